@@ -1,0 +1,55 @@
+"""Builds cset. `scons` makes the two programs; `scons -h` lists the rest."""
+
+from embed import embed_files
+from tree import files_under
+from toolchain import make_environment
+
+# Folders whose files are copied into each program; see base/embedded.h.
+EMBEDDED = ["algos", "cli/assets"]
+
+env = make_environment(ARGUMENTS)
+out = env["OUT"]
+VariantDir(f"{out}/obj", ".", duplicate=False)
+
+
+def objects(*folders, using=env, skip=()):
+    sources = files_under(folders, ".c", skip)
+    return [using.Object(f"{out}/obj/{source}")[0] for source in sources]
+
+
+def library(name, members):
+    return env.StaticLibrary(f"{out}/lib/{name}", members)
+
+
+# The engine diagnoses a null or tagged reference itself, with a better message.
+algorithm_env = env.Clone()
+algorithm_env.Append(CPPPATH=["#algos"], CCFLAGS=env["ALGORITHM_FLAGS"])
+
+embedded = env.Object(
+    env.Command(f"{out}/embedded.c", files_under(EMBEDDED), Action(embed_files, "EMBED $TARGET"))
+)
+algorithms = objects("algos", using=algorithm_env)
+auditor = library("auditor", objects("base", "traces", "sp_audit", skip=["traces/examples"]) + embedded)
+engine = library("engine", objects("engine", "explore"))
+views = library("views", objects("cli/view"))
+
+# Commands and algorithms announce themselves, so they are linked as objects.
+cset = env.Program(
+    f"{out}/bin/cset",
+    objects("cli", skip=["cli/view", "cli/audit"]) + algorithms + views + engine + auditor,
+    LIBS=env["LIBS"] + ["readline"],
+    LINKFLAGS=env["LINKFLAGS"] + ["-rdynamic"],
+)
+cset_audit = env.Program(f"{out}/bin/cset-audit", objects("cli/audit") + views + auditor)
+Default(cset, cset_audit)
+
+test_algorithms = objects("tests/algos", using=algorithm_env)
+test_support = library("test_support", objects("tests/support"))
+for test in objects("tests/unit"):
+    name = test.name.removesuffix(".o")
+    program = env.Program(
+        f"{out}/tests/{name}",
+        [test] + test_algorithms + algorithms + test_support + views + engine + auditor,
+        LIBS=env["LIBS"] + ["cmocka"],
+    )
+    Alias("tests", program)
