@@ -1,0 +1,88 @@
+/* What an algorithm tells the rest of cset about itself. Include cset.h, not this file. */
+#ifndef CSET_DESCRIPTION_H
+#define CSET_DESCRIPTION_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef int64_t cset_key;
+typedef int64_t cset_version;
+typedef int64_t cset_word; /* any field's value */
+
+#define CSET_MINUS_INFINITY INT64_MIN
+#define CSET_PLUS_INFINITY INT64_MAX
+#define CSET_SEALED ((cset_version)-1)
+#define CSET_TAG_BITS ((uintptr_t)7)
+#define CSET_PROTECT_SLOTS 4
+
+typedef enum { FAILED, DONE, RESTART } cset_outcome;
+
+typedef enum {
+    CSET_LIST,
+    CSET_HASH,
+    CSET_SKIPLIST,
+    CSET_INTERNAL_BST,
+    CSET_EXTERNAL_BST,
+    CSET_OBJECT, /* not a set */
+} cset_structure;
+
+typedef enum {
+    CSET_FIELD_INTEGER = 1,
+    CSET_FIELD_BOOLEAN,
+    CSET_FIELD_REFERENCE,
+    CSET_FIELD_LOCK,
+    CSET_FIELD_SHARED_LOCK,
+    CSET_FIELD_VERSION_LOCK,
+    CSET_FIELD_FIXED = 8, /* added to one of the first three */
+} cset_field_type;
+
+typedef struct {
+    const char *name;
+    size_t offset;
+    size_t count; /* 1, an array's length, or 0 for a flexible array */
+    unsigned type;
+} cset_field;
+
+typedef struct {
+    const char *name;
+    size_t size;
+    const cset_field *fields;
+    size_t field_count;
+} cset_layout;
+
+typedef struct {
+    enum { CSET_RESULT_NOTHING, CSET_RESULT_BOOLEAN, CSET_RESULT_INTEGER } kind;
+    int64_t number;
+} cset_result;
+
+#define NO_RESULT ((cset_result){CSET_RESULT_NOTHING, 0})
+#define BOOLEAN_RESULT(truth) ((cset_result){CSET_RESULT_BOOLEAN, (truth) ? 1 : 0})
+#define INTEGER_RESULT(number) ((cset_result){CSET_RESULT_INTEGER, (number)})
+
+typedef struct {
+    const char *name;
+    cset_result (*run)(void *root, cset_key key);
+    bool takes_key;
+    bool read_only;
+} cset_operation;
+
+typedef struct {
+    const char *name;
+    const char *summary; /* one line */
+    const char *paper;   /* author and title */
+    const char *flaw;    /* set only if the algorithm is broken on purpose: what goes wrong */
+    cset_structure structure;
+    /* Members for the trace's header, as a JSON object: link fields, key slots. cset-trace(5). */
+    const char *shape;
+    const cset_operation *operations; /* beyond the set's three; see OPERATIONS */
+    const cset_layout *thread_state;  /* LAYOUT_OF the type that MINE gives each thread */
+    bool protects;                    /* every node it follows was read with PROTECT */
+
+    /* Filled in by SET_ALGORITHM and OBJECT_ALGORITHM. */
+    const char *file;
+    void *(*create)(void); /* the first node that it allocates is the root */
+    const cset_operation *set_operations;
+} cset_algorithm;
+
+#endif

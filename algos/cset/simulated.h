@@ -1,0 +1,163 @@
+/* The macros of cset.h as requests to the simulator. Include cset.h, not this file. */
+#ifndef CSET_SIMULATED_H
+#define CSET_SIMULATED_H
+
+#include "preprocessor.h"
+#include "request.h"
+
+/* A field is one word that is never touched directly: its members exist only for their types,
+ * and are const so that copying a whole field does not compile either. */
+#define CSET_FIELD(type, code)                                                                     \
+    union {                                                                                        \
+        __typeof__(type) *const cset_type;                                                         \
+        char (*const cset_code)[code];                                                             \
+    }
+// clang-format off
+#define CSET_CODE_OF(type)                                                                         \
+    _Generic((type)0, bool: CSET_FIELD_BOOLEAN,                                                    \
+        char: CSET_FIELD_INTEGER, signed char: CSET_FIELD_INTEGER,                                 \
+        unsigned char: CSET_FIELD_INTEGER, short: CSET_FIELD_INTEGER,                              \
+        unsigned short: CSET_FIELD_INTEGER, int: CSET_FIELD_INTEGER,                               \
+        unsigned: CSET_FIELD_INTEGER, long: CSET_FIELD_INTEGER,                                    \
+        unsigned long: CSET_FIELD_INTEGER, long long: CSET_FIELD_INTEGER,                          \
+        unsigned long long: CSET_FIELD_INTEGER, default: CSET_FIELD_REFERENCE)
+// clang-format on
+#define CSET_SHARED(type) CSET_FIELD(type, CSET_CODE_OF(type))
+#define CSET_FIXED(type) CSET_FIELD(type, CSET_CODE_OF(type) + CSET_FIELD_FIXED)
+#define CSET_LOCK_FIELD(code)                                                                      \
+    union {                                                                                        \
+        char *const cset_is_lock;                                                                  \
+        char (*const cset_code)[code];                                                             \
+    }
+
+typedef CSET_LOCK_FIELD(CSET_FIELD_LOCK) cset_lock;
+typedef CSET_LOCK_FIELD(CSET_FIELD_LOCK) cset_queue_lock;
+typedef CSET_LOCK_FIELD(CSET_FIELD_SHARED_LOCK) cset_shared_lock;
+typedef CSET_LOCK_FIELD(CSET_FIELD_VERSION_LOCK) cset_version_lock;
+
+#define CSET_POINTER_CLASS 5 /* what __builtin_classify_type says of an array too */
+#define CSET_FIRST_ELEMENT(member)                                                                 \
+    __builtin_choose_expr(__builtin_classify_type(member) == CSET_POINTER_CLASS, (member),         \
+                          &(member))
+#define CSET_MEMBER(type, name) (((type *)0)->name)
+#define CSET_ENTRY(type, name, count)                                                              \
+    {#name, offsetof(type, name), count,                                                           \
+     sizeof *CSET_FIRST_ELEMENT(CSET_MEMBER(type, name))->cset_code},
+#define CSET_SIZED_ENTRY(type, name)                                                               \
+    CSET_ENTRY(type, name, sizeof CSET_MEMBER(type, name) / (sizeof(cset_word)))
+#define CSET_PLUS_SIZE(type, name) +sizeof CSET_MEMBER(type, name)
+#define CSET_LAYOUT_OF(type) (&cset_layout_of_##type)
+#define CSET_LAYOUT(type, last_entry, ...)                                                         \
+    static const cset_field cset_fields_of_##type[] = {                                            \
+        CSET_EACH(CSET_SIZED_ENTRY, type, __VA_ARGS__) last_entry};                                \
+    CSET_MAYBE_UNUSED static const cset_layout cset_layout_of_##type = {                           \
+        #type, sizeof(type), cset_fields_of_##type,                                                \
+        sizeof cset_fields_of_##type / sizeof(cset_field)};                                        \
+    _Static_assert(sizeof(type) == 0 CSET_EACH(CSET_PLUS_SIZE, type, __VA_ARGS__),                 \
+                   "DESCRIBE must list every member of " #type)
+#define CSET_DESCRIBE(type, ...) CSET_LAYOUT(type, , __VA_ARGS__)
+#define CSET_DESCRIBE_FLEXIBLE(type, array, ...)                                                   \
+    CSET_LAYOUT(type, CSET_ENTRY(type, array, 0), __VA_ARGS__)
+
+#define CSET_AT __FILE__ ":" CSET_QUOTE(__LINE__)
+#define CSET_TYPE(field) __typeof__(*(field).cset_type)
+#define CSET_WORD(field, value) ((cset_word)(CSET_TYPE(field)){(value)})
+#define CSET_ON(action, field, value, expect)                                                      \
+    cset_ask(action, CSET_AT, (cset_word) & (field).cset_type, value, expect, NULL)
+#define CSET_ON_LOCK(action, lock, expect)                                                         \
+    cset_ask(action, CSET_AT, (cset_word) & (lock).cset_is_lock, 0, expect, NULL)
+#define CSET_LOCALLY(action, value, detail) cset_ask(action, CSET_AT, 0, value, 0, detail)
+#define CSET_AS(field, word) __extension__({ (CSET_TYPE(field))(word); })
+#define CSET_TRUTH(word) __extension__({ (word) != 0; })
+#define CSET_OF_TYPE(type, lock) (*_Generic(&(lock), type * : &(lock)))
+
+#define CSET_NEW(type) CSET_NEW_FLEXIBLE(type, 0)
+#define CSET_NEW_FLEXIBLE(type, count)                                                             \
+    ((type *)CSET_LOCALLY(CSET_DO_NEW, count, CSET_LAYOUT_OF(type)))
+#define CSET_NEW_KEYED(type, element)                                                              \
+    __extension__({                                                                                \
+        cset_key cset_element = (element);                                                         \
+        type *cset_node =                                                                          \
+            (type *)CSET_LOCALLY(CSET_DO_NEW_KEYED, cset_element, CSET_LAYOUT_OF(type));           \
+        CSET_INIT(cset_node->key, cset_element);                                                   \
+        cset_node;                                                                                 \
+    })
+#define CSET_ON_NODE(action, node, value)                                                          \
+    ((void)cset_ask(action, CSET_AT, (cset_word)(const void *){(node)}, value, 0, NULL))
+#define CSET_FREE(node) CSET_ON_NODE(CSET_DO_FREE, node, 0)
+#define CSET_RETIRE(node) CSET_ON_NODE(CSET_DO_RETIRE, node, 0)
+#define CSET_KEEP(slot, node) CSET_ON_NODE(CSET_DO_KEEP, node, slot)
+#define CSET_MINE(type) ((type *)CSET_LOCALLY(CSET_DO_MINE, 0, NULL))
+
+#define CSET_READ(field) CSET_AS(field, CSET_ON(CSET_DO_READ, field, 0, 0))
+#define CSET_PROTECT(slot, field) CSET_AS(field, CSET_ON(CSET_DO_PROTECT, field, slot, 0))
+#define CSET_WRITE(field, value) ((void)CSET_ON(CSET_DO_WRITE, field, CSET_WORD(field, value), 0))
+#define CSET_INIT(field, value) ((void)CSET_ON(CSET_DO_INIT, field, CSET_WORD(field, value), 0))
+#define CSET_CAS(field, expect, value)                                                             \
+    CSET_TRUTH(CSET_ON(CSET_DO_CAS, field, CSET_WORD(field, value), CSET_WORD(field, expect)))
+#define CSET_SWAP(field, value)                                                                    \
+    CSET_AS(field, CSET_ON(CSET_DO_SWAP, field, CSET_WORD(field, value), 0))
+#define CSET_FETCH_ADD(field, amount) CSET_AS(field, CSET_ON(CSET_DO_ADD, field, amount, 0))
+#define CSET_FETCH_OR(field, bits) CSET_AS(field, CSET_ON(CSET_DO_OR, field, bits, 0))
+
+#define CSET_ON_SHARED(action, lock) CSET_ON_LOCK(action, CSET_OF_TYPE(cset_shared_lock, lock), 0)
+#define CSET_ON_VERSIONED(action, lock, version)                                                   \
+    CSET_ON_LOCK(action, CSET_OF_TYPE(cset_version_lock, lock), version)
+#define CSET_LOCK(lock) ((void)CSET_ON_LOCK(CSET_DO_LOCK, lock, 0))
+#define CSET_TRYLOCK(lock) CSET_TRUTH(CSET_ON_LOCK(CSET_DO_TRYLOCK, lock, 0))
+#define CSET_UNLOCK(lock) ((void)CSET_ON_LOCK(CSET_DO_UNLOCK, lock, 0))
+#define CSET_LOCK_SHARED(lock) ((void)CSET_ON_SHARED(CSET_DO_LOCK_SHARED, lock))
+#define CSET_UNLOCK_SHARED(lock) ((void)CSET_ON_SHARED(CSET_DO_UNLOCK_SHARED, lock))
+#define CSET_TRY_UPGRADE(lock) CSET_TRUTH(CSET_ON_SHARED(CSET_DO_UPGRADE, lock))
+#define CSET_VERSION(lock) CSET_ON_VERSIONED(CSET_DO_READ, lock, 0)
+#define CSET_TRYLOCK_AT(lock, version)                                                             \
+    CSET_TRUTH(CSET_ON_VERSIONED(CSET_DO_TRYLOCK_AT, lock, version))
+#define CSET_TRY_SEAL(lock, version) CSET_TRUTH(CSET_ON_VERSIONED(CSET_DO_SEAL, lock, version))
+#define CSET_REVERT(lock) ((void)CSET_ON_VERSIONED(CSET_DO_REVERT, lock, 0))
+
+#define CSET_VARIABLE(name) {&(name), sizeof(__typeof__(name))},
+#define CSET_NO_VARIABLE(name)
+#define CSET_MAYBE_VARIABLE(unused, name) CSET_IF_EMPTY(name, CSET_NO_VARIABLE, CSET_VARIABLE)(name)
+#define CSET_VARIABLES(...)                                                                        \
+    ((const cset_variable[]){CSET_EACH(CSET_MAYBE_VARIABLE, ~, __VA_ARGS__){NULL, 0}})
+#define CSET_NAMED_LOOP(loop, ...)                                                                 \
+    for (const cset_word loop = CSET_LOCALLY(CSET_DO_ENTER_LOOP, 0, NULL);                         \
+         cset_round(CSET_AT, loop, CSET_VARIABLES(__VA_ARGS__)), true;)
+#define CSET_LOOP(...) CSET_NAMED_LOOP(CSET_JOIN(cset_loop_, __LINE__), __VA_ARGS__)
+#define CSET_WAIT() ((void)CSET_LOCALLY(CSET_DO_WAIT, 0, NULL))
+
+#define CSET_BEGIN_PARSE() ((void)CSET_LOCALLY(CSET_DO_BEGIN_PARSE, 0, NULL))
+#define CSET_END_PARSE() ((void)CSET_LOCALLY(CSET_DO_END_PARSE, 0, NULL))
+#define CSET_BEGIN_MODIFY() ((void)CSET_LOCALLY(CSET_DO_BEGIN_MODIFY, 0, NULL))
+#define CSET_END_MODIFY(outcome) ((void)CSET_LOCALLY(CSET_DO_END_MODIFY, outcome, NULL))
+#define CSET_HEIGHT_OF(key) ((int)CSET_LOCALLY(CSET_DO_HEIGHT, key, NULL))
+#define CSET_ASSERT(condition)                                                                     \
+    ((condition) ? (void)0 : (void)CSET_LOCALLY(CSET_DO_CRASH, 0, "ASSERT(" #condition ") failed"))
+
+#define CSET_REGISTER(root, make_root, ...)                                                        \
+    static void *cset_create(void) {                                                               \
+        return (root *){make_root()};                                                              \
+    }                                                                                              \
+    static const cset_algorithm cset_this_algorithm = {                                            \
+        .file = __FILE__, .create = cset_create, __VA_ARGS__};                                     \
+    __attribute__((constructor)) static void cset_announce(void) {                                 \
+        cset_register(&cset_this_algorithm);                                                       \
+    }                                                                                              \
+    _Static_assert(true, "takes the semicolon")
+#define CSET_SET_OPERATION(name, root, function)                                                   \
+    static cset_result name(void *set, cset_key key) {                                             \
+        return BOOLEAN_RESULT(function((root *)set, key));                                         \
+    }
+#define CSET_SET_ALGORITHM(root, create, insert, delete, search, ...)                              \
+    CSET_SET_OPERATION(cset_insert, root, insert)                                                  \
+    CSET_SET_OPERATION(cset_delete, root, delete)                                                  \
+    CSET_SET_OPERATION(cset_search, root, search)                                                  \
+    static const cset_operation cset_set_operations[] = {{"insert", cset_insert, true, false},     \
+                                                         {"delete", cset_delete, true, false},     \
+                                                         {"search", cset_search, true, true},      \
+                                                         {0}};                                     \
+    CSET_REGISTER(root, create, .set_operations = cset_set_operations, __VA_ARGS__)
+#define CSET_OBJECT_ALGORITHM(root, create, ...)                                                   \
+    CSET_REGISTER(root, create, .structure = CSET_OBJECT, __VA_ARGS__)
+
+#endif
