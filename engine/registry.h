@@ -1,0 +1,20 @@
+/* The algorithms that are linked in, each of which announces itself before main. */
+#ifndef ENGINE_REGISTRY_H
+#define ENGINE_REGISTRY_H
+
+#include "algos/cset/request.h"
+
+/* Ordered by structure, then by name. */
+size_t algorithm_count(void);
+const cset_algorithm *algorithm_at(size_t index);
+const cset_algorithm *algorithm_named(const char *name);
+
+/* While `catcher` is not NULL, an algorithm that announces itself goes there and stays out of
+ * the list. This is how a user's file is loaded. */
+void registry_divert(const cset_algorithm **catcher);
+
+/* The set's three (in the order of op_kind) if it is a set, then its own. NULL past the last. */
+const cset_operation *operation_at(const cset_algorithm *algorithm, size_t index);
+const cset_operation *operation_named(const cset_algorithm *algorithm, const char *name);
+
+#endif

@@ -1,0 +1,27 @@
+/* One operation of an algorithm as a coroutine: it asks, and whoever runs it answers.
+ *
+ * The machine answers from its heap. The explorer may answer anything, since an algorithm never
+ * touches memory itself. A runner belongs to the system thread that made it. */
+#ifndef ENGINE_RUNNER_H
+#define ENGINE_RUNNER_H
+
+#include "engine/setup.h"
+
+typedef struct runner runner;
+
+runner *runner_new(void);
+void runner_free(runner *self);
+
+/* These drop whatever was running, and give the first request. A request holds until the next
+ * call. PROTECT and KEEP never show: the setup's scheme makes other requests in their place.
+ * An operation ends with CSET_DO_RETURN (for `create`, `value` is the root) or with
+ * CSET_DO_CRASH, which also stands for a signal, a full stack or a loop without requests. */
+const cset_request *runner_start(runner *self, const setup *start, cset_word root, operation op);
+const cset_request *runner_start_create(runner *self, const setup *start);
+const cset_request *runner_answer(runner *self, cset_word answer);
+
+/* The suspended stack, saved registers included. It determines all that the operation will do,
+ * but holds dead values too, and addresses that differ from one runner to the next. */
+cset_variable runner_stack(const runner *self);
+
+#endif

@@ -1,0 +1,35 @@
+/* What a run starts from, and the operations that threads are given. */
+#ifndef ENGINE_SETUP_H
+#define ENGINE_SETUP_H
+
+#include "algos/cset/request.h"
+#include "traces/event.h"
+
+enum { CHOSEN_HEIGHTS = 8 };
+
+typedef enum {
+    RECLAIM_NEVER, /* as if garbage-collected */
+} reclaim_scheme;
+
+/* Owns `initial`. */
+typedef struct {
+    const cset_algorithm *algorithm;
+    key_list initial;                /* inserted in this order, which shapes a tree */
+    uint8_t heights[CHOSEN_HEIGHTS]; /* of the keys from 1; 0 leaves one to setup_height */
+    reclaim_scheme reclaim;
+} setup;
+
+typedef struct {
+    const cset_operation *code;
+    cset_key key;
+} operation;
+typedef ARRAY(operation) program;
+
+setup setup_copy(const setup *start);
+void setup_free(setup *start);
+/* Unless chosen, one more than the key's trailing zero bits: a perfectly balanced skip list. */
+int setup_height(const setup *start, cset_key key);
+/* The caller frees it. */
+trace_header setup_header(const setup *start);
+
+#endif

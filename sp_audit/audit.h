@@ -1,0 +1,26 @@
+/* The auditor: events in, one at a time, and verdicts out. Auditors share nothing, so each
+ * thread can have its own. */
+#ifndef SP_AUDIT_AUDIT_H
+#define SP_AUDIT_AUDIT_H
+
+#include "base/text.h"
+#include "sp_audit/report.h"
+
+typedef struct auditor auditor;
+
+/* Judges the `wanted` ones among TRACE_PROPERTIES. `trace` is the name that witnesses give.
+ * NULL if the header describes its structure wrongly. */
+auditor *auditor_new(const trace_header *header, const char *trace, property_set wanted,
+                     problem *why);
+/* False if no trace may have this event here. The cause does not name the place, and the auditor
+ * takes no more events. */
+bool auditor_take(auditor *self, const event *next, problem *why);
+/* Ends the trace and frees the auditor. */
+algorithm_report auditor_finish(auditor *self);
+void auditor_free(auditor *self);
+
+/* All of the above for events in memory. The cause names the event's index. */
+bool audit_events(const trace_header *header, const event_list *events, const char *trace,
+                  property_set wanted, algorithm_report *result, problem *why);
+
+#endif

@@ -1,0 +1,113 @@
+#include "traces/event.h"
+
+#include <cjson/cJSON.h>
+#include <string.h>
+#include <strings.h>
+
+enum { LETTERS = 26 };
+
+static const char *const kind_names[EVENT_KINDS] = {
+    "invoke", "return",  "begin-parse", "end-parse", "begin-modify", "end-modify",
+    "alloc",  "read",    "write",       "cas",       "rmw",          "lock",
+    "unlock", "trylock", "wait",        "retire",    "free",         "contents",
+};
+static const char *const structure_names[STRUCTURE_KINDS] = {
+    "list", "hash", "skiplist", "internal-bst", "external-bst", "object",
+};
+static const char *const op_names[OP_OTHER] = {"insert", "delete", "search"};
+
+/* `count` if the name is not among them. */
+static size_t position_of(const char *name, const char *const *names, size_t count) {
+    size_t position = 0;
+    while (position < count &&
+           (name[0] != names[position][0] || strcmp(name, names[position]) != 0))
+        position++;
+    return position;
+}
+
+const char *event_kind_name(event_kind kind) {
+    return kind_names[kind];
+}
+
+bool event_kind_named(const char *name, event_kind *kind) {
+    *kind = (event_kind)position_of(name, kind_names, EVENT_KINDS);
+    return *kind != EVENT_KINDS;
+}
+
+const char *structure_name(structure_kind structure) {
+    return structure_names[structure];
+}
+
+bool structure_named(const char *name, structure_kind *structure) {
+    *structure = (structure_kind)position_of(name, structure_names, STRUCTURE_KINDS);
+    return *structure != STRUCTURE_KINDS;
+}
+
+op_kind op_kind_named(const char *name) {
+    return (op_kind)position_of(name, op_names, OP_OTHER);
+}
+
+thread_label thread_name(uint32_t thread) {
+    if (thread == 0)
+        return (thread_label){"main"};
+    size_t length = 0;
+    for (uint32_t rest = thread; rest; rest = (rest - 1) / LETTERS)
+        length++;
+    thread_label label = {0};
+    for (uint32_t rest = thread; rest; rest = (rest - 1) / LETTERS)
+        label.letters[--length] = (char)('A' + (rest - 1) % LETTERS);
+    return label;
+}
+
+bool thread_named(const char *name, uint32_t *thread) {
+    enum { LONGEST_NAME = 6 };
+    *thread = 0;
+    if (strcasecmp(name, "main") == 0)
+        return true;
+    if (!*name || strlen(name) > LONGEST_NAME)
+        return false;
+    for (; *name; name++) {
+        int letter = *name >= 'a' ? *name - 'a' : *name - 'A';
+        if (letter < 0 || letter >= LETTERS)
+            return false;
+        *thread = *thread * LETTERS + (uint32_t)letter + 1;
+    }
+    return true;
+}
+
+trace_header trace_header_copy(const trace_header *header) {
+    trace_header copy = *header;
+    ARRAY_COPY(&copy.initial, &header->initial);
+    copy.more = cJSON_Duplicate(header->more, true);
+    return copy;
+}
+
+void trace_header_free(trace_header *header) {
+    ARRAY_FREE(&header->initial);
+    cJSON_Delete(header->more);
+    header->more = NULL;
+}
+
+void event_list_add(event_list *events, const event *next) {
+    event kept = *next;
+    kept.keys = next->key_count ? copy_bytes(next->keys, next->key_count * sizeof(int64_t)) : NULL;
+    ARRAY_PUSH(events, kept);
+}
+
+static void add_to_list(void *events, const event *next) {
+    event_list_add(events, next);
+}
+
+event_sink event_list_sink(event_list *events) {
+    return (event_sink){add_to_list, events};
+}
+
+void event_list_truncate(event_list *events, size_t count) {
+    while (events->count > count)
+        free((void *)events->items[--events->count].keys);
+}
+
+void event_list_free(event_list *events) {
+    event_list_truncate(events, 0);
+    ARRAY_FREE(events);
+}

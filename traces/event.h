@@ -1,0 +1,119 @@
+/* One event of a trace, and the header that precedes them; cset-trace(5) gives their meaning. */
+#ifndef TRACES_EVENT_H
+#define TRACES_EVENT_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "base/intern.h"
+#include "base/memory.h"
+
+#define KEY_MINUS_INFINITY INT64_MIN
+#define KEY_PLUS_INFINITY INT64_MAX
+#define LARGEST_INTEGER ((INT64_C(1) << 53) - 1)
+
+typedef ARRAY(int64_t) key_list;
+
+typedef enum {
+    VALUE_ABSENT, /* the event has no such member */
+    VALUE_NULL,
+    VALUE_BOOLEAN,
+    VALUE_INTEGER,   /* the two infinite keys included */
+    VALUE_REFERENCE, /* `number` is the node */
+    VALUE_RESTART,   /* only as the result of a modify phase */
+} value_kind;
+
+typedef struct {
+    value_kind kind;
+    uint32_t tag;
+    int64_t number;
+} trace_value;
+
+typedef enum {
+    EV_INVOKE,
+    EV_RETURN,
+    EV_BEGIN_PARSE,
+    EV_END_PARSE,
+    EV_BEGIN_MODIFY,
+    EV_END_MODIFY,
+    EV_ALLOC,
+    EV_READ,
+    EV_WRITE,
+    EV_CAS,
+    EV_RMW,
+    EV_LOCK,
+    EV_UNLOCK,
+    EV_TRYLOCK,
+    EV_WAIT,
+    EV_RETIRE,
+    EV_FREE,
+    EV_CONTENTS,
+    EVENT_KINDS,
+} event_kind;
+
+typedef enum { OP_INSERT, OP_DELETE, OP_SEARCH, OP_OTHER } op_kind;
+
+typedef struct {
+    event_kind kind;
+    uint32_t thread;
+    op_kind op;     /* invoke */
+    symbol op_name; /* invoke */
+    bool has_node, ok, root, shared, reclaim;
+    int64_t node;
+    symbol field;      /* an array's element is "next[2]" */
+    trace_value key;   /* invoke, alloc */
+    trace_value value; /* also the result of return and end-modify */
+    trace_value expect, seen;
+    symbol at;           /* may be NULL */
+    const int64_t *keys; /* contents, sorted; lent for as long as the event is */
+    size_t key_count;
+} event;
+
+typedef enum {
+    STRUCTURE_LIST,
+    STRUCTURE_HASH,
+    STRUCTURE_SKIPLIST,
+    STRUCTURE_INTERNAL_BST,
+    STRUCTURE_EXTERNAL_BST,
+    STRUCTURE_OBJECT, /* not a set */
+    STRUCTURE_KINDS,
+} structure_kind;
+
+/* Owns what it points to. */
+typedef struct {
+    symbol algorithm;
+    structure_kind structure;
+    key_list initial;
+    struct cJSON *more; /* an object of all other members, or NULL: shape, how to run it again */
+} trace_header;
+
+/* Whoever consumes events: a writer, the auditor, a list. */
+typedef struct {
+    void (*take)(void *context, const event *next);
+    void *context;
+} event_sink;
+
+const char *event_kind_name(event_kind kind);
+bool event_kind_named(const char *name, event_kind *kind);
+const char *structure_name(structure_kind structure);
+bool structure_named(const char *name, structure_kind *structure);
+op_kind op_kind_named(const char *name);
+
+/* 0 is "main", then "A" to "Z", "AA" and on. */
+typedef struct {
+    char letters[8];
+} thread_label;
+thread_label thread_name(uint32_t thread);
+bool thread_named(const char *name, uint32_t *thread);
+
+trace_header trace_header_copy(const trace_header *header);
+void trace_header_free(trace_header *header);
+
+/* Events kept in memory, with their own copies of any keys. */
+typedef ARRAY(event) event_list;
+void event_list_add(event_list *events, const event *next);
+event_sink event_list_sink(event_list *events);
+void event_list_truncate(event_list *events, size_t count);
+void event_list_free(event_list *events);
+
+#endif
