@@ -31,12 +31,12 @@ embedded = env.Object(
 algorithms = objects("algos", using=algorithm_env)
 auditor = library("auditor", objects("base", "traces", "sp_audit", skip=["traces/examples"]) + embedded)
 engine = library("engine", objects("engine", "explore"))
-views = library("views", objects("cli/view"))
+views = library("views", objects("cli/view", "cli/common"))
 
 # Commands and algorithms announce themselves, so they are linked as objects.
 cset = env.Program(
     f"{out}/bin/cset",
-    objects("cli", skip=["cli/view", "cli/audit"]) + algorithms + views + engine + auditor,
+    objects("cli", skip=["cli/view", "cli/common", "cli/audit"]) + algorithms + views + engine + auditor,
     LIBS=env["LIBS"] + ["readline"],
     LINKFLAGS=env["LINKFLAGS"] + ["-rdynamic"],
 )
