@@ -1,0 +1,105 @@
+"""Fixtures that run the built programs: `pytest [--build build/sanitize] tests/cli`."""
+
+import json
+import os
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+SANITIZER_STATUS = 99  # the default, 1, would pass for a violated property
+
+
+def pytest_addoption(parser):
+    parser.addoption("--build", default=str(ROOT / "build"), help="the build folder to test")
+
+
+@dataclass
+class Result:
+    returncode: int
+    stdout: str
+    stderr: str
+
+    @property
+    def json(self):
+        return json.loads(self.stdout)
+
+
+@dataclass
+class Program:
+    """Call it with a command line. `path`, `env` and `cwd` serve tests that start it themselves."""
+
+    path: Path
+    env: dict
+    cwd: Path
+
+    def __call__(self, *arguments, status=0, stdin="", env=None, cwd=None, timeout=120):
+        """Fails the test on a crash, or on an exit status other than `status` (None takes any)."""
+        command = [str(self.path), *map(str, arguments)]
+        done = subprocess.run(
+            command,
+            input=stdin.encode() if isinstance(stdin, str) else stdin,
+            capture_output=True,
+            env={**self.env, **(env or {})},
+            cwd=cwd or self.cwd,
+            timeout=timeout,
+        )
+        output = (stream.decode(errors="backslashreplace") for stream in (done.stdout, done.stderr))
+        result = Result(done.returncode, *output)
+        story = f"{command} exited {result.returncode}\n{result.stdout[-2000:]}\n{result.stderr}"
+        assert result.returncode >= 0 and result.returncode != SANITIZER_STATUS, story
+        assert status in (None, result.returncode), story
+        return result
+
+
+def environment(home):
+    kept = {name: os.environ[name] for name in ("PATH", "CC", "TMPDIR") if name in os.environ}
+    return {
+        **kept,
+        "HOME": str(home),
+        "LANG": "C.UTF-8",
+        "TERM": "xterm",
+        "ASAN_OPTIONS": f"exitcode={SANITIZER_STATUS}",
+        "TSAN_OPTIONS": f"exitcode={SANITIZER_STATUS}",
+        "UBSAN_OPTIONS": f"exitcode={SANITIZER_STATUS}:print_stacktrace=1",
+    }
+
+
+@pytest.fixture(scope="session")
+def root():
+    """The top of the source tree."""
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def build(request):
+    return Path(request.config.getoption("--build")).resolve()
+
+
+@pytest.fixture(scope="session")
+def sanitized(build):
+    """Whether the programs run under a sanitizer, where a test should choose a smaller size."""
+    return build.name in ("sanitize", "thread")
+
+
+@pytest.fixture(scope="session")
+def program(build, tmp_path_factory):
+    """Makes a Program with a HOME of its own, for fixtures that outlive one test."""
+
+    def make(name, cwd=None):
+        home = tmp_path_factory.mktemp("home")
+        return Program(build / "bin" / name, environment(home), cwd or home)
+
+    return make
+
+
+@pytest.fixture
+def cset(program, tmp_path):
+    return program("cset", tmp_path)
+
+
+@pytest.fixture
+def cset_audit(program, tmp_path):
+    return program("cset-audit", tmp_path)
