@@ -1,0 +1,43 @@
+/* Printing for people: colour, widths, text that is safe to show, errors. */
+#ifndef CLI_COMMON_TERMINAL_H
+#define CLI_COMMON_TERMINAL_H
+
+#include <stdio.h>
+
+#include "base/text.h"
+
+typedef enum { PLAIN, BOLD, DIM, RED, GREEN, YELLOW, CYAN } style;
+
+/* A terminal that is not dumb. */
+bool is_terminal(FILE *stream);
+/* The same, and NO_COLOR is unset or empty. */
+bool has_colour(FILE *stream);
+/* Of standard output: the terminal's, else COLUMNS, else 100. */
+size_t terminal_width(void);
+
+/* The columns that UTF-8 text takes, in any locale. Colour codes take none. */
+size_t display_width(const char *string);
+
+/* Adds a user's text, with control characters and invalid UTF-8 spelled out ("\x1b", "\n"). */
+void text_add_safe(text *to, const char *string);
+/* Formats, makes safe, and colours if standard output has colour. */
+void text_add_styled(text *to, style look, const char *format, ...) PRINTF_LIKE(3, 4);
+/* Adds spaces until the last line is `column` wide. */
+void text_pad(text *to, size_t column);
+/* Adds a user's text, broken at spaces to fit `width`. Later lines start at `indent`. */
+void text_add_wrapped(text *to, const char *string, size_t indent, size_t width);
+/* "1,234,567 states", or "1 state". */
+void text_add_count(text *to, unsigned long long count, const char *one, const char *many);
+
+/* To standard output as it is, and then frees it. */
+void print_text(text *out);
+/* To standard output, made safe but for its newlines. */
+void print_safe(const char *format, ...) PRINTF_LIKE(1, 2);
+/* A line to standard error, made safe but for its newlines, after all that was printed before. */
+void print_error(const char *format, ...) PRINTF_LIKE(1, 2);
+/* The same, after "warning: ". */
+void print_warning(const char *format, ...) PRINTF_LIKE(1, 2);
+/* Flushes standard output. False if any of it was lost since the last call. */
+bool output_arrived(problem *why);
+
+#endif

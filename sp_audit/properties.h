@@ -1,0 +1,43 @@
+/* The one table of properties, which drives every view and every list of names. */
+#ifndef SP_AUDIT_PROPERTIES_H
+#define SP_AUDIT_PROPERTIES_H
+
+#include "base/text.h"
+#include "sp_audit/report.h"
+
+typedef struct {
+    const char *name;                  /* in JSON and on the command line: "SP6" */
+    const char *heading;               /* over its column of the matrix */
+    const char *title;                 /* "read-only failure" */
+    const char *one_case, *many_cases; /* "traversal", "traversals" */
+    const char *needs;                 /* what would test it: "an update that fails ..." */
+    bool fails_run;                    /* a violation makes the exit status 1 */
+} property;
+
+const property *property_of(property_id id) __attribute__((returns_nonnull));
+/* In any letter case. */
+bool property_named(const char *name, property_id *id);
+/* Adds to `chosen` the names in a list such as "SP1,sp6, linearizability". "SP" stands for the ten,
+ * "SP2-SP5" for a range of them, and "all" for `all`. The cause suggests the nearest name. */
+bool properties_parse(const char *list, property_set all, property_set *chosen, problem *why);
+
+/* "untested", "held", "unknown", "violated". */
+const char *verdict_name(verdict of);
+bool verdict_named(const char *name, verdict *found);
+
+static inline bool has_property(property_set set, property_id id) {
+    return (set & PROPERTY_BIT(id)) != 0;
+}
+
+/* The first member from `from` on, or PROPERTY_COUNT. */
+static inline property_id next_property(property_set set, unsigned from) {
+    while (from < PROPERTY_COUNT && !has_property(set, (property_id)from))
+        from++;
+    return (property_id)from;
+}
+
+#define PROPERTY_EACH(id, set)                                                                     \
+    for (property_id id = next_property(set, 0); (id) < PROPERTY_COUNT;                            \
+         (id) = next_property(set, (id) + 1))
+
+#endif
