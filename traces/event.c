@@ -16,8 +16,7 @@ static const char *const structure_names[STRUCTURE_KINDS] = {
 };
 static const char *const op_names[OP_OTHER] = {"insert", "delete", "search"};
 
-/* `count` if the name is not among them. */
-static size_t position_of(const char *name, const char *const *names, size_t count) {
+size_t position_of_name(const char *name, const char *const *names, size_t count) {
     size_t position = 0;
     while (position < count &&
            (name[0] != names[position][0] || strcmp(name, names[position]) != 0))
@@ -30,7 +29,7 @@ const char *event_kind_name(event_kind kind) {
 }
 
 bool event_kind_named(const char *name, event_kind *kind) {
-    *kind = (event_kind)position_of(name, kind_names, EVENT_KINDS);
+    *kind = (event_kind)position_of_name(name, kind_names, EVENT_KINDS);
     return *kind != EVENT_KINDS;
 }
 
@@ -39,12 +38,16 @@ const char *structure_name(structure_kind structure) {
 }
 
 bool structure_named(const char *name, structure_kind *structure) {
-    *structure = (structure_kind)position_of(name, structure_names, STRUCTURE_KINDS);
+    *structure = (structure_kind)position_of_name(name, structure_names, STRUCTURE_KINDS);
     return *structure != STRUCTURE_KINDS;
 }
 
+const char *op_kind_name(op_kind op) {
+    return op < OP_OTHER ? op_names[op] : "other";
+}
+
 op_kind op_kind_named(const char *name) {
-    return (op_kind)position_of(name, op_names, OP_OTHER);
+    return (op_kind)position_of_name(name, op_names, OP_OTHER);
 }
 
 thread_label thread_name(uint32_t thread) {

@@ -97,7 +97,10 @@ const char *event_kind_name(event_kind kind);
 bool event_kind_named(const char *name, event_kind *kind);
 const char *structure_name(structure_kind structure);
 bool structure_named(const char *name, structure_kind *structure);
+const char *op_kind_name(op_kind op);
 op_kind op_kind_named(const char *name);
+/* `count` if the name is not among them. */
+size_t position_of_name(const char *name, const char *const *names, size_t count);
 
 /* 0 is "main", then "A" to "Z", "AA" and on. */
 typedef struct {

@@ -1,0 +1,27 @@
+/* Writes a trace file, header first and one event on a line; base/output.h says how. */
+#ifndef TRACES_WRITER_H
+#define TRACES_WRITER_H
+
+#include "base/text.h"
+#include "traces/event.h"
+
+typedef struct trace_writer trace_writer;
+
+/* NULL on failure. */
+trace_writer *trace_writer_open(const char *path, const trace_header *header, problem *why);
+event_sink trace_writer_sink(trace_writer *self);
+/* Puts the file in place, and frees `self` either way. */
+bool trace_writer_close(trace_writer *self, problem *why);
+void trace_writer_discard(trace_writer *self);
+
+/* All of the above for events in memory. */
+bool trace_save(const char *path, const trace_header *header, const event_list *events,
+                problem *why);
+
+/* As the file has them. Two events mean the same if these are equal. */
+void add_event_json(text *to, const event *next);
+void add_value_json(text *to, trace_value value);
+/* With its quotes. */
+void add_string_json(text *to, const char *string);
+
+#endif
