@@ -42,7 +42,7 @@ char *copy_string(const char *string) __attribute__((returns_nonnull));
 #define ARRAY_LAST(array) ((array)->items[(array)->count - 1])
 /* `item` points at each element in turn. */
 #define ARRAY_EACH(item, array)                                                                    \
-    for (__typeof__((array)->items) item = (array)->items;                                         \
+    for (__typeof__(*(array)->items) *item = (array)->items;                                       \
          (item) && (item) != (array)->items + (array)->count; (item)++)
 
 void *array_grown(void *items, size_t *capacity, size_t wanted, size_t size)
