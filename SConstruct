@@ -1,5 +1,7 @@
 """Builds cset. `scons` makes the two programs; `scons -h` lists the rest."""
 
+import os
+
 from embed import embed_files
 from tree import files_under
 from toolchain import make_environment
@@ -7,8 +9,28 @@ from toolchain import make_environment
 # Folders whose files are copied into each program; see base/embedded.h.
 EMBEDDED = ["algos", "cli/assets"]
 
+Help("""\
+scons [SETTING...] [TARGET...]
+
+Targets
+  (none)              build/bin/cset and build/bin/cset-audit
+  tests               every unit test; `./dev test` builds and runs them
+  build/tests/NAME    one unit test
+
+Settings
+  MODE=release        optimized, in build/ (the default)
+  MODE=sanitize       with AddressSanitizer and UBSan, in build/sanitize/
+  CC=clang            another compiler
+  OUT=FOLDER          build there instead
+  CPPFLAGS, CFLAGS and LDFLAGS are taken from the environment.
+
+It uses every core unless -j says otherwise. `scons -c` removes what it built.
+""")
+
 env = make_environment(ARGUMENTS)
 out = env["OUT"]
+SetOption("num_jobs", os.cpu_count() or 1)
+SConsignFile(File(f"{out}/signatures").abspath)
 VariantDir(f"{out}/obj", ".", duplicate=False)
 
 
@@ -29,14 +51,17 @@ embedded = env.Object(
     env.Command(f"{out}/embedded.c", files_under(EMBEDDED), Action(embed_files, "EMBED $TARGET"))
 )
 algorithms = objects("algos", using=algorithm_env)
-auditor = library("auditor", objects("base", "traces", "sp_audit", skip=["traces/examples"]) + embedded)
+auditor = library(
+    "auditor", objects("base", "traces", "sp_audit", skip=["traces/examples"]) + embedded
+)
 engine = library("engine", objects("engine", "explore"))
 views = library("views", objects("cli/view", "cli/common"))
 
 # Commands and algorithms announce themselves, so they are linked as objects.
+commands = objects("cli", skip=["cli/view", "cli/common", "cli/audit"])
 cset = env.Program(
     f"{out}/bin/cset",
-    objects("cli", skip=["cli/view", "cli/common", "cli/audit"]) + algorithms + views + engine + auditor,
+    commands + algorithms + views + engine + auditor,
     LIBS=env["LIBS"] + ["readline"],
     LINKFLAGS=env["LINKFLAGS"] + ["-rdynamic"],
 )

@@ -1,6 +1,10 @@
 """The compiler and its flags for each kind of build."""
 
 import os
+import shlex
+import shutil
+import sys
+from pathlib import Path
 from typing import Any
 
 from SCons.Errors import UserError
@@ -13,6 +17,24 @@ MODES = {
     "sanitize": ["-O1", "-g1", "-fno-omit-frame-pointer", *SANITIZERS],
 }
 
+HOMEBREW = ["/opt/homebrew", "/usr/local"]
+
+
+def user_flags(name: str) -> list[str]:
+    return shlex.split(os.environ.get(name, ""))
+
+
+def homebrew(folder: str) -> list[str]:
+    """Homebrew keeps readline apart, since macOS has a lookalike."""
+    prefixes = HOMEBREW if sys.platform == "darwin" else []
+    paths = [Path(prefix, keg, folder) for prefix in prefixes for keg in ("opt/readline", "")]
+    return [str(path) for path in paths if path.is_dir()]
+
+
+def quick_linker(mode: str) -> list[str]:
+    """Each unit test is a program, and the default linker is slow on instrumented objects."""
+    return ["-fuse-ld=gold"] if mode != "release" and shutil.which("ld.gold") else []
+
 
 def make_environment(arguments: dict[str, str]) -> Any:
     mode = arguments.get("MODE", "release")
@@ -24,10 +46,11 @@ def make_environment(arguments: dict[str, str]) -> Any:
         ENV=os.environ,
         OUT=arguments.get("OUT", "build" if mode == "release" else f"build/{mode}"),
         CC=arguments.get("CC", os.environ.get("CC", "cc")),
-        CCFLAGS=["-std=c11", *WARNINGS, *flags],
+        CCFLAGS=["-std=c11", *WARNINGS, *flags, *user_flags("CPPFLAGS"), *user_flags("CFLAGS")],
         CPPDEFINES=["_GNU_SOURCE"],
-        CPPPATH=["#"],
-        LINKFLAGS=flags,
+        CPPPATH=["#", *homebrew("include")],
+        LIBPATH=homebrew("lib"),
+        LINKFLAGS=[*flags, *quick_linker(mode), *user_flags("LDFLAGS")],
         LIBS=["cjson", "z", "m", "dl"],
         ALGORITHM_FLAGS=["-fno-sanitize=all"],
         CCCOMSTR="CC $SOURCE",

@@ -1,0 +1,4 @@
+#!/usr/bin/env bash
+# run every test, optimized and under sanitizers (--mode MODE for one; WORD... for some)
+# needs: build test
+exec "$PYTHON" tools/run_tests.py "$@"
