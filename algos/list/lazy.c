@@ -24,35 +24,7 @@ typedef struct {
 } list;
 DESCRIBE(list, head);
 
-/* Where a key belongs: prev's key is smaller, and curr's is not. */
-typedef struct {
-    node *prev, *curr;
-    bool found;
-} window;
-
-static node *new_node(cset_key key, node *next) {
-    node *fresh = NEW_KEYED(node, key);
-    INIT(fresh->next, next);
-    return fresh;
-}
-
-static list *create(void) {
-    list *set = NEW(list);
-    node *tail = new_node(CSET_PLUS_INFINITY, NULL);
-    INIT(set->head, new_node(CSET_MINUS_INFINITY, tail));
-    return set;
-}
-
-static window locate(list *set, cset_key key) {
-    node *prev = READ(set->head);
-    LOOP(prev) {
-        node *curr = READ(prev->next);
-        cset_key seen = READ(curr->key);
-        if (seen >= key)
-            return (window){prev, curr, seen == key};
-        prev = curr;
-    }
-}
+#include "list/sorted.h"
 
 REPLACEABLE(bool, validate, (window w)) {
     return !READ(w.prev->marked) && !READ(w.curr->marked) && READ(w.prev->next) == w.curr;
@@ -85,11 +57,20 @@ REPLACEABLE(cset_outcome, try_delete, (window w)) {
     return outcome;
 }
 
+/* Whether the parse is enough to fail. Here it never is: that is what lazy-sp changes. */
+REPLACEABLE(bool, doomed, (window w, bool inserting)) {
+    (void)w, (void)inserting;
+    return false;
+}
+
 static bool update(list *set, cset_key key, bool inserting) {
     LOOP() {
         BEGIN_PARSE();
         window w = locate(set, key);
+        bool fails = doomed(w, inserting);
         END_PARSE();
+        if (fails)
+            return false;
 
         BEGIN_MODIFY();
         cset_outcome outcome = inserting ? try_insert(w, key) : try_delete(w);
