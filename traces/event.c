@@ -78,6 +78,26 @@ bool thread_named(const char *name, uint32_t *thread) {
     return true;
 }
 
+int key_order(const void *one, const void *other) {
+    int64_t first = *(const int64_t *)one;
+    int64_t second = *(const int64_t *)other;
+    return (first > second) - (first < second);
+}
+
+void sort_keys(key_list *keys) {
+    size_t distinct = 1;
+    while (distinct < keys->count && keys->items[distinct - 1] < keys->items[distinct])
+        distinct++;
+    if (distinct >= keys->count)
+        return;
+    qsort(keys->items, keys->count, sizeof *keys->items, key_order);
+    distinct = 1;
+    for (size_t i = 1; i < keys->count; i++)
+        if (keys->items[i] != keys->items[distinct - 1])
+            keys->items[distinct++] = keys->items[i];
+    keys->count = distinct;
+}
+
 trace_header trace_header_copy(const trace_header *header) {
     trace_header copy = *header;
     ARRAY_COPY(&copy.initial, &header->initial);

@@ -109,6 +109,11 @@ typedef struct {
 thread_label thread_name(uint32_t thread);
 bool thread_named(const char *name, uint32_t *thread);
 
+/* For qsort and bsearch. */
+int key_order(const void *one, const void *other);
+/* Also drops repeats. */
+void sort_keys(key_list *keys);
+
 trace_header trace_header_copy(const trace_header *header);
 void trace_header_free(trace_header *header);
 

@@ -1,0 +1,17 @@
+/* What a file may ask of us; cset-trace(5) lists the same figures. */
+#ifndef TRACES_LIMITS_H
+#define TRACES_LIMITS_H
+
+enum {
+    MEBIBYTE = 1 << 20,
+    MOST_BYTES = 64 * MEBIBYTE, /* in one event, and in the header */
+    MOST_VALUES = 4000000,      /* likewise */
+    MOST_NESTING = 100,
+    LONGEST_NUMBER = 63, /* characters; cJSON reads no further */
+    LONGEST_NAME = 4096, /* bytes in an algorithm, operation, field or source position */
+    MOST_NAME_BYTES = 32 * MEBIBYTE, /* in all the different ones */
+    MOST_NAMES = 1000000,
+    LARGEST_THREAD = (1 << 22) - 1, /* as for a thread id in Linux */
+};
+
+#endif

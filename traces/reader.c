@@ -1,0 +1,104 @@
+#include "traces/reader.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/parallel.h"
+#include "traces/reading.h"
+
+const char *trace_file_name(const char *path) {
+    return strcmp(path, "-") == 0 ? "stdin" : path;
+}
+
+static bool read_by_content(reading *self) {
+    int first = scanner_peek(&self->in);
+    if (first == '{')
+        return read_trace_object(self);
+    if (first == END_OF_TEXT)
+        return FAIL(&self->in.cause, "the file is empty");
+    if (first != SCAN_FAILED) {
+        scanner_expected(&self->in, "a JSON object");
+        if (!self->in.cut_off)
+            problem_set(&self->in.cause, "not a trace: %s", self->in.cause.message);
+    }
+    return false;
+}
+
+/* A long path gives way, so that the cause is never lost. */
+static void add_path(text *to, const char *path) {
+    size_t length = strlen(path);
+    size_t left_out = length > PROBLEM_LENGTH / 2 ? length - PROBLEM_LENGTH / 2 : 0;
+    text_add(to, "%s%s", left_out ? "..." : "", path + left_out);
+}
+
+static void explain_failure(const reading *self, const char *path, problem *why) {
+    text place = {0};
+    add_path(&place, trace_file_name(path));
+    if (self->in.failed_at.line)
+        text_add(&place, ":%" PRIu64, self->in.failed_at.line);
+    if (self->in.failed_at.column)
+        text_add(&place, ":%" PRIu64, self->in.failed_at.column);
+    if (self->is_among_events)
+        text_add(&place, ": event %" PRIu64, self->index);
+    problem_set(why, "%s: %s", place.bytes,
+                stop_requested() ? "interrupted" : self->in.cause.message);
+    text_free(&place);
+}
+
+static read_outcome outcome_of_failure(const reading *self) {
+    if (stop_requested())
+        return READ_STOPPED;
+    return self->in.cut_off && self->took_all_whole ? READ_CUT_OFF : READ_FAILED;
+}
+
+read_outcome trace_read(const char *path, const trace_consumer *consumer, problem *why) {
+    reading self = {.json.in = &self.in, .draft = header_draft_new(path), .consumer = consumer};
+    bool is_open = scanner_open(&self.in, path);
+    self.in.progress = consumer->progress;
+    self.in.context = consumer->context;
+    read_outcome outcome = READ_WHOLE;
+    if (!is_open || !read_by_content(&self)) {
+        outcome = outcome_of_failure(&self);
+        explain_failure(&self, path, why);
+    }
+    header_draft_free(&self.draft);
+    json_splitter_free(&self.json);
+    scanner_close(&self.in);
+    return outcome;
+}
+
+typedef struct {
+    trace_header header;
+    event_list events;
+} loaded_trace;
+
+static void loaded_trace_free(loaded_trace *loaded) {
+    trace_header_free(&loaded->header);
+    event_list_free(&loaded->events);
+}
+
+static bool keep_header(void *context, const trace_header *header, problem *why) {
+    (void)why;
+    loaded_trace *loaded = context;
+    loaded_trace_free(loaded);
+    loaded->header = trace_header_copy(header);
+    return true;
+}
+
+static bool keep_event(void *context, const event *next, problem *why) {
+    (void)why;
+    event_list_add(&((loaded_trace *)context)->events, next);
+    return true;
+}
+
+bool trace_load(const char *path, trace_header *header, event_list *events, problem *why) {
+    loaded_trace loaded = {0};
+    trace_consumer keeper = {.begin = keep_header, .take = keep_event, .context = &loaded};
+    if (trace_read(path, &keeper, why) != READ_WHOLE) {
+        loaded_trace_free(&loaded);
+        return false;
+    }
+    *header = loaded.header;
+    *events = loaded.events;
+    return true;
+}
