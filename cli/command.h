@@ -1,0 +1,72 @@
+/* The one table of commands, which drives parsing, help and completion. A file in cli/commands/
+ * adds its rows with COMMAND. */
+#ifndef CLI_COMMAND_H
+#define CLI_COMMAND_H
+
+#include "cli/common/options.h"
+#include "cli/session.h"
+
+/* The headings of `help`, in order. */
+typedef enum {
+    GROUP_LOOK_UP,
+    GROUP_STRUCTURE,
+    GROUP_SCHEDULE,
+    GROUP_TRACE,
+    GROUP_JUDGE,
+    GROUP_LEARN,
+    GROUP_SESSION,
+    GROUP_COUNT,
+} command_group;
+
+typedef enum {
+    NEEDS_NOTHING,
+    NEEDS_TRACE, /* a run or a loaded trace */
+    NEEDS_RUN,   /* an algorithm that is running, so session_machine is not NULL */
+} command_need;
+
+enum { MOST_SYNONYMS = 3, MOST_KINDS = 3, ANY_NUMBER = -1 };
+
+/* On STATUS_BAD_INPUT it has set `why`, which the caller prints, and changed nothing. */
+typedef exit_status command_handler(session *current, const arguments *given, problem *why);
+
+typedef struct {
+    const char *name;
+    const char *synonyms[MOST_SYNONYMS];
+    command_group group;
+    int rank;             /* its place in the group; ties go by name */
+    const char *usage;    /* the words after the name, without flags: "THREAD [N]"; or NULL */
+    const char *summary;  /* one short line, with no full stop */
+    const char *help;     /* lines of at most 80 columns, each ended; or NULL */
+    const char *examples; /* a command a line, each ended; or NULL */
+    const flag *flags;    /* FLAGS(...), or NULL */
+    argument_kind takes[MOST_KINDS]; /* of each word; the last one given repeats */
+    int least, most;                 /* how many words; `most` may be ANY_NUMBER */
+    command_need needs;
+    command_handler *run;
+} command;
+
+/* COMMAND(step, .name = "step", ...); the first argument only has to be unique in its file. */
+#define COMMAND(id, ...)                                                                           \
+    static const command id##_row = {__VA_ARGS__};                                                 \
+    __attribute__((constructor)) static void announce_##id(void) {                                 \
+        command_register(&id##_row);                                                               \
+    }                                                                                              \
+    _Static_assert(true, "takes the semicolon")
+
+void command_register(const command *row);
+/* By group, rank and name. NULL past the last. */
+const command *command_at(size_t index);
+/* By name or synonym, in any letter case. NULL if there is none. */
+const command *command_named(const char *name);
+/* The same, but `why` offers the nearest name. */
+const command *command_find(const session *current, const char *name, problem *why);
+
+/* Runs the command words[0], after checking its flags, its count of words and its need. */
+exit_status command_run(session *current, size_t count, char *const *words, problem *why);
+/* Runs commands as a script gives them ("use lazy 1; step A"), up to the first error. */
+exit_status command_run_line(session *current, const char *line, problem *why);
+
+/* A script in which any command has `--json -` must put nothing else on standard output, so there
+ * `stdout` is standard error's twin except while that command runs. Handlers just print. */
+
+#endif

@@ -1,0 +1,37 @@
+/* What commands work on: nothing yet, a run of an algorithm, or a trace that is only recorded. */
+#ifndef CLI_SESSION_H
+#define CLI_SESSION_H
+
+#include "engine/machine.h"
+#include "sp_audit/report.h"
+
+typedef struct session session;
+
+session *session_new(void);
+void session_free(session *self);
+
+/* What these lend holds until the session next changes. */
+
+/* NULL before the first `use` or `load`. */
+const trace_header *session_header(const session *self);
+/* All that has happened so far, set-up included. Of a recorded trace, up to where `back` and
+ * `step` have left it. */
+const event_list *session_events(const session *self);
+/* What witnesses call the trace: the file that it was loaded from, or "session". */
+const char *session_trace_name(const session *self);
+/* These two are NULL unless an algorithm is running. */
+const machine *session_machine(const session *self);
+const cset_algorithm *session_algorithm(const session *self);
+
+/* Whether a person is typing the commands. */
+bool session_interactive(const session *self);
+
+/* The auditor's verdicts on the trace so far and, if the run is now deadlocked or has faulted, a
+ * violation of deadlock-freedom or memory-safety. */
+bool session_audit(const session *self, algorithm_report *result, problem *why);
+
+/* What a user means by ALG: a name in any letter case, or the path of a .c file. If `word` is NULL,
+ * the running algorithm. NULL on failure, with the nearest name in `why`. */
+const cset_algorithm *resolve_algorithm(const session *self, const char *word, problem *why);
+
+#endif
