@@ -4,6 +4,7 @@
 #define SP_AUDIT_AUDIT_H
 
 #include "base/text.h"
+#include "sp_audit/image.h"
 #include "sp_audit/report.h"
 
 typedef struct auditor auditor;
@@ -15,6 +16,8 @@ auditor *auditor_new(const trace_header *header, const char *trace, property_set
 /* False if no trace may have this event here. The cause does not name the place, and the auditor
  * takes no more events. */
 bool auditor_take(auditor *self, const event *next, problem *why);
+/* Memory as the events so far have left it, whatever is wanted. */
+const image *auditor_image(const auditor *self);
 /* Ends the trace and frees the auditor. */
 algorithm_report auditor_finish(auditor *self);
 void auditor_free(auditor *self);

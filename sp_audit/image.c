@@ -1,0 +1,149 @@
+#include "sp_audit/image.h"
+
+#include <inttypes.h>
+
+#include "sp_audit/reach.h"
+
+/* A node's later fields are found through a map. */
+enum { FIELDS_SCANNED = 8 };
+
+/* Most recorders number their nodes in order, and then no map is needed. */
+static uint64_t place_in_order(const image *self, int64_t id) {
+    return self->nodes.count ? (uint64_t)id - (uint64_t)self->nodes.items[0].id : 0;
+}
+
+node_ref image_find_node(const image *self, int64_t id) {
+    uint64_t place = place_in_order(self, id);
+    if (place < self->nodes.count && self->nodes.items[place].id == id)
+        return (node_ref)place + 1;
+    const map_entry *entry = map_find(&self->scattered_nodes, (uint64_t)id);
+    return entry ? (node_ref)entry->number : 0;
+}
+
+static uint64_t field_key(node_ref node, symbol name) {
+    return (uint64_t)node << 32 | symbol_number(name);
+}
+
+field_ref image_find_field(const image *self, node_ref node, symbol name) {
+    field_ref field = image_node_at(self, node)->first_field;
+    for (int scanned = 0; field && scanned < FIELDS_SCANNED; scanned++) {
+        if (image_field_at(self, field)->name == name)
+            return field;
+        field = image_field_at(self, field)->next;
+    }
+    const map_entry *entry = field ? map_find(&self->crowded_fields, field_key(node, name)) : NULL;
+    return entry ? (field_ref)entry->number : 0;
+}
+
+static field_ref add_field(image *self, node_ref node, symbol name) {
+    ARRAY_PUSH(&self->fields, (image_field){.name = name, .node = node});
+    field_ref field = (field_ref)self->fields.count;
+    image_node *owner = image_node_at(self, node);
+    if (owner->last_field)
+        image_field_at(self, owner->last_field)->next = field;
+    else
+        owner->first_field = field;
+    owner->last_field = field;
+    if (++owner->field_count > FIELDS_SCANNED)
+        map_put(&self->crowded_fields, field_key(node, name))->number = field;
+    return field;
+}
+
+static node_ref add_node(image *self, const event *alloc) {
+    if (place_in_order(self, alloc->node) != self->nodes.count)
+        map_put(&self->scattered_nodes, (uint64_t)alloc->node)->number = self->nodes.count + 1;
+    ARRAY_PUSH(&self->nodes, (image_node){.id = alloc->node,
+                                          .key = alloc->key.number,
+                                          .has_key = alloc->key.kind == VALUE_INTEGER,
+                                          .root = alloc->root,
+                                          .linked = alloc->root});
+    node_ref node = (node_ref)self->nodes.count;
+    if (alloc->root)
+        ARRAY_PUSH(&self->gained, node);
+    if (alloc->root && !self->root)
+        self->root = node;
+    return node;
+}
+
+static bool check_reference(const image *self, trace_value value, problem *why) {
+    if (value.kind == VALUE_REFERENCE && !image_find_node(self, value.number))
+        return FAIL(why, "\"@%" PRId64 "\" refers to a node that was never allocated",
+                    value.number);
+    return true;
+}
+
+static bool check_references(const image *self, const event *next, problem *why) {
+    return check_reference(self, next->value, why) &&
+           (next->kind != EV_CAS ||
+            (check_reference(self, next->expect, why) && check_reference(self, next->seen, why)));
+}
+
+static void write_field(image *self, field_ref which, trace_value value) {
+    image_field *field = image_field_at(self, which);
+    field->value = value;
+    field->writes++;
+    bool is_link = value.kind == VALUE_REFERENCE;
+    reach_redirect(self, which, is_link ? image_find_node(self, value.number) : 0);
+}
+
+static void use_lock(image_field *lock, const event *next) {
+    lock->is_lock = true;
+    if (next->kind == EV_UNLOCK) {
+        lock->holders -= lock->holders > 0;
+    } else if (next->kind == EV_LOCK || next->ok) {
+        lock->holders = next->shared ? lock->holders + 1 : 1;
+        lock->holder = next->thread;
+        lock->held_shared = next->shared;
+    }
+}
+
+static field_ref access_field(image *self, node_ref node, const event *next) {
+    field_ref field = image_find_field(self, node, next->field);
+    if (!field)
+        field = add_field(self, node, next->field);
+    if (event_writes(next))
+        write_field(self, field, next->value);
+    else if (event_is_locking(next))
+        use_lock(image_field_at(self, field), next);
+    return field;
+}
+
+static bool apply_to_node(image *self, const event *next, image_place *place, problem *why) {
+    place->node = image_find_node(self, next->node);
+    if (next->kind == EV_ALLOC) {
+        if (place->node)
+            return FAIL(why, "node %" PRId64 " is allocated twice", next->node);
+        place->node = add_node(self, next);
+        return true;
+    }
+    if (!place->node)
+        return FAIL(why, "node %" PRId64 " was never allocated", next->node);
+    if (!check_references(self, next, why))
+        return false;
+    if (event_is_access(next))
+        place->field = access_field(self, place->node, next);
+    else if (next->kind == EV_RETIRE)
+        image_node_at(self, place->node)->retired = true;
+    else if (next->kind == EV_FREE)
+        image_node_at(self, place->node)->freed = true;
+    return true;
+}
+
+bool image_apply(image *self, const event *next, image_place *place, problem *why) {
+    image_place unwanted;
+    place = place ? place : &unwanted;
+    *place = (image_place){0};
+    self->gained.count = self->lost.count = 0;
+    return !event_names_node(next) || apply_to_node(self, next, place, why);
+}
+
+void image_free(image *self) {
+    ARRAY_FREE(&self->nodes);
+    ARRAY_FREE(&self->fields);
+    ARRAY_FREE(&self->gained);
+    ARRAY_FREE(&self->lost);
+    ARRAY_FREE(&self->work);
+    map_free(&self->scattered_nodes);
+    map_free(&self->crowded_fields);
+    *self = (image){0};
+}

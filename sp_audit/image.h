@@ -1,0 +1,99 @@
+/* The memory image: the nodes and fields that a trace's events have built so far, and which of
+ * them are linked. A zeroed image is empty. Pointers into it hold until the next event. */
+#ifndef SP_AUDIT_IMAGE_H
+#define SP_AUDIT_IMAGE_H
+
+#include "base/map.h"
+#include "base/text.h"
+#include "traces/event.h"
+
+/* Places in the image's arrays, counted from 1 so that 0 is none. */
+typedef uint32_t node_ref;
+typedef uint32_t field_ref;
+
+typedef struct {
+    symbol name;
+    trace_value value; /* absent if never written */
+    node_ref node;
+    node_ref target;  /* where it leads, if it is a link */
+    field_ref next;   /* the node's next field, in order of first use */
+    uint32_t writes;  /* how often it was written; may wrap */
+    uint32_t holders; /* of a lock: how many hold it now */
+    uint32_t holder;  /* the thread that took it last */
+    bool is_lock, held_shared;
+    field_ref earlier_in, later_in; /* among the links that lead to `target` from linked nodes */
+} image_field;
+
+typedef struct {
+    int64_t id; /* as events name it */
+    int64_t key;
+    bool has_key, root, linked, retired, freed;
+    bool deleted;       /* logically; only an auditor's image knows */
+    uint64_t allocator; /* which operation made it, for the auditor */
+    field_ref first_field, last_field;
+    uint32_t field_count;
+    field_ref first_in;        /* the links that lead here from linked nodes */
+    field_ref support;         /* the one of them on this node's chosen path from a root */
+    node_ref up, below, above; /* see forest.h */
+} image_node;
+
+typedef ARRAY(node_ref) node_list;
+
+typedef struct {
+    ARRAY(image_node) nodes; /* in order of allocation */
+    ARRAY(image_field) fields;
+    node_ref root;          /* the first */
+    node_list gained, lost; /* the nodes that the latest event linked and unlinked */
+    map scattered_nodes, crowded_fields;
+    node_list work;
+} image;
+
+/* What an event touched; 0 where it names none. */
+typedef struct {
+    node_ref node;
+    field_ref field;
+} image_place;
+
+/* False if the event names a node that was never allocated, or allocates one twice; the image is
+ * then unchanged. `place` may be NULL. */
+bool image_apply(image *self, const event *next, image_place *place, problem *why);
+void image_free(image *self);
+
+static inline image_node *image_node_at(const image *self, node_ref node) {
+    return &self->nodes.items[node - 1];
+}
+static inline image_field *image_field_at(const image *self, field_ref field) {
+    return &self->fields.items[field - 1];
+}
+node_ref image_find_node(const image *self, int64_t id);
+field_ref image_find_field(const image *self, node_ref node, symbol name);
+
+static inline image_field *image_field_or_null(const image *self, field_ref field) {
+    return field ? image_field_at(self, field) : NULL;
+}
+/* `field` points at each field of the node in turn. Its links are those with a `target`. */
+#define FIELD_EACH(field, memory, node)                                                            \
+    for (image_field *field =                                                                      \
+             image_field_or_null(memory, image_node_at(memory, node)->first_field);                \
+         field; (field) = image_field_or_null(memory, (field)->next))
+
+/* Whether the event puts its `value` into its field. */
+static inline bool event_writes(const event *next) {
+    return next->kind == EV_WRITE || next->kind == EV_RMW || (next->kind == EV_CAS && next->ok);
+}
+static inline bool event_is_locking(const event *next) {
+    return next->kind == EV_LOCK || next->kind == EV_UNLOCK || next->kind == EV_TRYLOCK;
+}
+static inline bool event_is_store(const event *next) {
+    return next->kind == EV_WRITE || next->kind == EV_CAS || next->kind == EV_RMW ||
+           event_is_locking(next);
+}
+static inline bool event_is_access(const event *next) {
+    return next->kind == EV_READ || event_is_store(next);
+}
+static inline bool event_names_node(const event *next) {
+    return event_is_access(next) || next->kind == EV_ALLOC || next->kind == EV_RETIRE ||
+           next->kind == EV_FREE || (next->kind == EV_WAIT && next->has_node);
+}
+
+#endif

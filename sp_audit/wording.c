@@ -1,0 +1,128 @@
+#include "sp_audit/wording.h"
+
+#include <inttypes.h>
+
+enum { MOST_KEYS_SHOWN = 16 };
+
+void word_key(text *to, int64_t key) {
+    if (key == KEY_MINUS_INFINITY || key == KEY_PLUS_INFINITY)
+        text_add_string(to, key < 0 ? "-inf" : "+inf");
+    else
+        text_add(to, "%" PRId64, key);
+}
+
+void word_node(text *to, const image *memory, int64_t id) {
+    node_ref found = image_find_node(memory, id);
+    const image_node *node = found ? image_node_at(memory, found) : NULL;
+    if (!node || (!node->has_key && found != memory->root))
+        text_add(to, "#%" PRId64, id);
+    else if (!node->has_key)
+        text_add_string(to, "root");
+    else if (node->key == KEY_MINUS_INFINITY || node->key == KEY_PLUS_INFINITY)
+        text_add_string(to, node->key < 0 ? "head" : "tail");
+    else
+        word_key(to, node->key);
+}
+
+void word_location(text *to, const image *memory, int64_t id, symbol field) {
+    word_node(to, memory, id);
+    if (field)
+        text_add(to, ".%s", field);
+}
+
+static void word_tag(text *to, uint32_t tag) {
+    if (tag == 1)
+        text_add_string(to, "✗");
+    else if (tag)
+        text_add(to, "|%" PRIu32, tag);
+}
+
+void word_value(text *to, const image *memory, trace_value value) {
+    switch (value.kind) {
+    case VALUE_ABSENT:
+    case VALUE_INTEGER:
+        word_key(to, value.number);
+        break;
+    case VALUE_NULL:
+        text_add_string(to, "null");
+        break;
+    case VALUE_BOOLEAN:
+        text_add_string(to, value.number ? "true" : "false");
+        break;
+    case VALUE_REFERENCE:
+        word_node(to, memory, value.number);
+        break;
+    case VALUE_RESTART:
+        text_add_string(to, "restart");
+        break;
+    }
+    word_tag(to, value.tag);
+}
+
+void word_operation(text *to, symbol name, trace_value key) {
+    text_add_string(to, name ? name : "operation");
+    if (key.kind == VALUE_ABSENT)
+        return;
+    text_add_string(to, " ");
+    word_key(to, key.number);
+}
+
+static void word_value_after(text *to, const char *sign, const image *memory, trace_value value) {
+    text_add_string(to, sign);
+    word_value(to, memory, value);
+}
+
+static void word_cas(text *to, const image *memory, const event *cas) {
+    word_value_after(to, " ", memory, cas->expect);
+    word_value_after(to, " ⇒ ", memory, cas->value);
+    if (cas->ok)
+        text_add_string(to, " ok");
+    else
+        word_value_after(to, " failed, saw ", memory, cas->seen);
+}
+
+static void word_contents(text *to, const event *contents) {
+    text_add_string(to, "{");
+    for (size_t i = 0; i < contents->key_count && i < MOST_KEYS_SHOWN; i++) {
+        text_add_string(to, i ? ", " : "");
+        word_key(to, contents->keys[i]);
+    }
+    if (contents->key_count > MOST_KEYS_SHOWN)
+        text_add(to, " and %zu more", contents->key_count - MOST_KEYS_SHOWN);
+    text_add_string(to, "}");
+}
+
+static void word_access(text *to, const image *memory, const event *which) {
+    word_location(to, memory, which->node, which->field);
+    if (which->kind == EV_READ)
+        word_value_after(to, " → ", memory, which->value);
+    else if (which->kind == EV_WRITE || which->kind == EV_RMW)
+        word_value_after(to, " ⇒ ", memory, which->value);
+    else if (which->kind == EV_CAS)
+        word_cas(to, memory, which);
+    else if (which->kind == EV_TRYLOCK)
+        text_add_string(to, which->ok ? " ok" : " failed");
+    if (which->shared)
+        text_add_string(to, " shared");
+    if (which->reclaim)
+        text_add_string(to, " (reclamation)");
+}
+
+void word_event_detail(text *to, const image *memory, const event *which) {
+    if (which->kind == EV_INVOKE)
+        word_operation(to, which->op_name, which->key);
+    else if (which->kind == EV_RETURN || which->kind == EV_END_MODIFY)
+        word_value(to, memory, which->value);
+    else if (which->kind == EV_CONTENTS)
+        word_contents(to, which);
+    else if (event_names_node(which))
+        word_access(to, memory, which);
+}
+
+void word_event(text *to, const image *memory, const event *which) {
+    text detail = {0};
+    word_event_detail(&detail, memory, which);
+    text_add(to, "%s%s%s", event_kind_name(which->kind), detail.length ? " " : "",
+             text_string(&detail));
+    text_free(&detail);
+}
