@@ -25,7 +25,7 @@ DESCRIBE(list, head, lock);
 
 /* A holder that wrote nothing leaves the version as it found it. Otherwise two updates could go
  * on restarting each other for ever. */
-REPLACEABLE(bool, lock_if_unchanged, (list * set, cset_version version)) {
+REPLACEABLE(bool, lock_if_unchanged, (list *set, cset_version version)) {
     LOCK(set->lock);
     bool unchanged = VERSION(set->lock) == (version | 1); /* odd, since we hold it */
     if (!unchanged)

@@ -51,7 +51,7 @@ static window walk(list *set, cset_key key, node **after_prev) {
 }
 
 /* One CAS unlinks a whole run of marked nodes. */
-REPLACEABLE(window, find, (list * set, cset_key key)) {
+REPLACEABLE(window, find, (list *set, cset_key key)) {
     LOOP() {
         node *after_prev;
         window w = walk(set, key, &after_prev);
@@ -70,13 +70,13 @@ static cset_outcome try_insert(window w, cset_key key) {
 }
 
 /* Once `find` has passed the place, somebody has unlinked the node. Its deleter retires it. */
-REPLACEABLE(void, unlink_marked, (list * set, window w, node *next, cset_key key)) {
+REPLACEABLE(void, unlink_marked, (list *set, window w, node *next, cset_key key)) {
     if (!CAS(w.prev->next, w.curr, next))
         find(set, key);
     RETIRE(w.curr);
 }
 
-REPLACEABLE(cset_outcome, try_delete, (list * set, window w, cset_key key)) {
+REPLACEABLE(cset_outcome, try_delete, (list *set, window w, cset_key key)) {
     node *next = READ(w.curr->next);
     if (is_marked(next) || !CAS(w.curr->next, next, TAGGED(next, MARK))) /* takes effect here */
         return RESTART;
