@@ -1,0 +1,119 @@
+#include "cli/audit/batch.h"
+
+#include <inttypes.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "base/parallel.h"
+#include "cli/common/progress.h"
+#include "cli/common/terminal.h"
+#include "sp_audit/audit.h"
+#include "traces/reader.h"
+
+/* Results wait to be merged in order, so only this many are under way. */
+enum { FILES_A_ROUND = 1024 };
+
+typedef struct {
+    uint64_t total_bytes; /* 0 if a pipe hides it */
+    atomic_uint_least64_t bytes, events;
+} batch_progress;
+
+typedef struct {
+    const char *path;
+    bool partial;
+    batch_progress *progress;
+    auditor *judge;
+    uint64_t events, bytes_shown, events_shown;
+    algorithm_report result; /* nameless if there is none */
+    char *error;
+} file_audit;
+
+static bool begin(void *context, const trace_header *header, problem *why) {
+    file_audit *self = context;
+    if (self->judge)
+        auditor_free(self->judge);
+    self->events = 0;
+    self->judge = auditor_new(header, trace_file_name(self->path), TRACE_PROPERTIES, why);
+    return self->judge != NULL;
+}
+
+static bool take(void *context, const event *next, problem *why) {
+    file_audit *self = context;
+    self->events++;
+    return auditor_take(self->judge, next, why);
+}
+
+/* In a second pass the differences wrap round, which takes the first one back. */
+static void show_progress(void *context, uint64_t bytes) {
+    file_audit *self = context;
+    batch_progress *all = self->progress;
+    uint64_t all_bytes = all->bytes += bytes - self->bytes_shown;
+    uint64_t all_events = all->events += self->events - self->events_shown;
+    self->bytes_shown = bytes;
+    self->events_shown = self->events;
+    progress_show(all->total_bytes ? (double)all_bytes / (double)all->total_bytes : -1,
+                  "%" PRIu64 " events audited", all_events);
+}
+
+static void audit_file(void *files, size_t index, unsigned worker) {
+    (void)worker;
+    /* On the stack: neighbours in the array would share cache lines between cores. */
+    file_audit self = ((file_audit *)files)[index];
+    problem why;
+    trace_consumer consumer = {begin, take, show_progress, &self};
+    read_outcome outcome = stop_requested() ? READ_STOPPED : trace_read(self.path, &consumer, &why);
+    if (outcome == READ_FAILED || (outcome == READ_CUT_OFF && !self.partial)) {
+        const char *hint = outcome == READ_CUT_OFF ? "; --partial audits what is whole" : "";
+        self.error = format_string("%s%s", why.message, hint);
+        if (self.judge)
+            auditor_free(self.judge);
+    } else if (self.judge) {
+        self.result = auditor_finish(self.judge);
+        if (outcome != READ_WHOLE)
+            ARRAY_PUSH(&self.result.warnings,
+                       format_string("%s; the verdicts cover only what came before", why.message));
+    }
+    ((file_audit *)files)[index] = self;
+}
+
+static uint64_t total_size(const word_list *paths) {
+    uint64_t total = 0;
+    ARRAY_EACH(path, paths) {
+        struct stat about;
+        if (strcmp(*path, "-") == 0)
+            return 0;
+        total += stat(*path, &about) == 0 ? (uint64_t)about.st_size : 0;
+    }
+    return total;
+}
+
+static bool gather(file_audit *files, size_t count, report *results) {
+    bool all_good = true;
+    for (file_audit *file = files; file < files + count; file++) {
+        if (file->result.name)
+            report_add(results, &file->result);
+        if (file->error)
+            print_error("%s", file->error);
+        all_good &= !file->error;
+        free(file->error);
+    }
+    return all_good;
+}
+
+bool audit_files(const word_list *paths, batch_options options, report *results) {
+    batch_progress progress = {.total_bytes = total_size(paths)};
+    file_audit *files = allocate(FILES_A_ROUND, sizeof *files);
+    bool all_good = true;
+    for (size_t done = 0; done < paths->count;) {
+        size_t count = 0;
+        while (count < FILES_A_ROUND && done < paths->count)
+            files[count++] = (file_audit){
+                .path = paths->items[done++], .partial = options.partial, .progress = &progress};
+        parallel_for(count, options.jobs, audit_file, files);
+        progress_end();
+        all_good &= gather(files, count, results);
+    }
+    free(files);
+    return all_good;
+}

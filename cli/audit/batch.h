@@ -1,0 +1,16 @@
+/* Audits many files at once, with the result that one at a time would give. */
+#ifndef CLI_AUDIT_BATCH_H
+#define CLI_AUDIT_BATCH_H
+
+#include "cli/common/options.h"
+#include "sp_audit/report.h"
+
+typedef struct {
+    unsigned jobs;
+    bool partial; /* a file that is cut off is audited as far as it goes */
+} batch_options;
+
+/* False if any file was bad. It prints why, and still reports the others. */
+bool audit_files(const word_list *paths, batch_options options, report *results);
+
+#endif

@@ -1,0 +1,14 @@
+/* The files that a command line names. */
+#ifndef CLI_AUDIT_FILES_H
+#define CLI_AUDIT_FILES_H
+
+#include "cli/common/options.h"
+
+/* Adds `path`, or for a directory the traces anywhere below it, by name. It passes over the file
+ * `report`, which may be NULL. Prints what goes wrong, and adds the rest. */
+bool find_traces(const char *path, const char *report, word_list *found);
+
+/* Whether the file exists and starts as a trace does. */
+bool holds_a_trace(const char *path);
+
+#endif

@@ -1,0 +1,129 @@
+/* cset-audit: judges trace files, whoever recorded them. */
+#include <signal.h>
+#include <string.h>
+
+#include "base/output.h"
+#include "base/parallel.h"
+#include "cli/audit/batch.h"
+#include "cli/audit/files.h"
+#include "cli/common/terminal.h"
+#include "cli/view/report.h"
+
+#define USAGE "usage: cset-audit [OPTION...] TRACE|DIRECTORY|-..."
+
+enum { MOST_JOBS = 1024 };
+
+static const flag flags[] = {
+    JSON_FLAG,
+    FLAG("--require", "LIST", ARG_PROPERTY, "exit 1 unless these hold: SP1,SP6 or all"),
+    SWITCH("--partial", "audit a trace that is cut off, as far as it is whole"),
+    FLAG("--jobs", "N", ARG_NUMBER, "audit N files at once; the default is one a core"),
+    SWITCH("--help", "show this"),
+    SWITCH("--version", "show the release"),
+    {0},
+};
+
+typedef struct {
+    batch_options batch;
+    report_options report;
+} settings;
+
+static void print_help(void) {
+    text out = {0};
+    text_add_string(&out,
+                    USAGE "\n\nJudges SP1-SP10 and linearizability on recorded traces, grouped "
+                          "by algorithm.\n- is standard input.\n\n");
+    describe_flags(flags, &out);
+    text_add_string(&out,
+                    "\nExit status: 0 fine, 1 not linearizable or --require not met, 2 bad "
+                    "input, 3 no answer.\nSee cset-audit(1), and cset-trace(5) for the format.\n");
+    print_text(&out);
+}
+
+static bool check_paths(const word_list *paths, problem *why) {
+    size_t pipes = 0;
+    ARRAY_EACH(path, paths)
+        pipes += strcmp(*path, "-") == 0;
+    if (pipes > 1)
+        return FAIL(why, "standard input can be read only once");
+    return paths->count || FAIL(why, "no trace was named\n" USAGE);
+}
+
+/* `--json *.json` must not cost the user the first of their traces. */
+static bool check_output(const arguments *given, const char *name, problem *why) {
+    const char *path = flag_value(given, name);
+    return !path || !holds_a_trace(path) ||
+           FAIL(why, "%s would overwrite the trace %s; name another file", name, path);
+}
+
+static bool read_settings(const arguments *given, settings *chosen, problem *why) {
+    int64_t jobs = core_count();
+    const char *required = flag_value(given, "--require");
+    if (!flag_integer(given, "--jobs", 1, MOST_JOBS, &jobs, why) ||
+        (required && !properties_parse(required, TRACE_PROPERTIES, &chosen->report.required, why)))
+        return false;
+    chosen->batch = (batch_options){(unsigned)jobs, flag_given(given, "--partial")};
+    chosen->report.json = flag_value(given, "--json");
+    return check_paths(&given->words, why) && check_output(given, "--json", why);
+}
+
+static exit_status refuse(const problem *why) {
+    print_error("cset-audit: %s", why->message);
+    return STATUS_BAD_INPUT;
+}
+
+static exit_status present(const report *results, report_options options) {
+    problem why;
+    options.cut_short = stop_requested();
+    if (options.cut_short)
+        print_error("cset-audit: interrupted");
+    if (!results->count)
+        return options.cut_short ? STATUS_NO_ANSWER : STATUS_FINE;
+    exit_status status = present_report(results, &options, &why);
+    return status == STATUS_BAD_INPUT ? refuse(&why) : status;
+}
+
+static exit_status audit(const word_list *named, const settings *chosen) {
+    word_list paths = {0};
+    bool all_good = true;
+    ARRAY_EACH(path, named)
+        all_good &= find_traces(*path, chosen->report.json, &paths);
+    report results = {0};
+    all_good &= audit_files(&paths, chosen->batch, &results);
+    exit_status status = present(&results, chosen->report);
+    report_free(&results);
+    word_list_free(&paths);
+    return all_good ? status : STATUS_BAD_INPUT;
+}
+
+static exit_status run(const arguments *given) {
+    problem why;
+    settings chosen = {0};
+    if (flag_given(given, "--help"))
+        print_help();
+    else if (flag_given(given, "--version"))
+        print_safe("cset-audit %s\n", CSET_RELEASE);
+    else
+        return read_settings(given, &chosen, &why) ? audit(&given->words, &chosen) : refuse(&why);
+    return flush_standard_output(&why) ? STATUS_FINE : refuse(&why);
+}
+
+static void interrupt(int signal_number) {
+    (void)signal_number;
+    request_stop(true);
+}
+
+int main(int count, char **words) {
+    report_write_failures();
+    /* A second Ctrl-C ends the program. */
+    sigaction(SIGINT, &(struct sigaction){.sa_handler = interrupt, .sa_flags = SA_RESETHAND}, NULL);
+    if (count == 2 && strcmp(words[1], "-h") == 0)
+        words[1] = "--help";
+    problem why;
+    arguments given = {0};
+    if (!arguments_parse(flags, count ? (size_t)count - 1 : 0, words + 1, &given, &why))
+        return refuse(&why);
+    exit_status status = run(&given);
+    arguments_free(&given);
+    return status;
+}
