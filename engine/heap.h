@@ -47,6 +47,8 @@ uint32_t heap_allocate(heap *memory, const cset_layout *layout, uint32_t word_co
 static inline heap_node *heap_node_at(const heap *memory, uint32_t node) {
     return &memory->nodes.items[node - 1];
 }
+/* Whether the address is in or near a node that was allocated. */
+bool heap_holds(const heap *memory, cset_word address);
 /* Fails for a null, tagged, wild or freed reference, with the end of a sentence about a thread. */
 bool heap_locate(const heap *memory, cset_word address, heap_place *place, problem *why);
 /* Marks what `word` refers to as published, and all that can be reached from there. */

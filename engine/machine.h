@@ -16,7 +16,7 @@ typedef struct machine machine;
 typedef enum {
     THREAD_IDLE,     /* has no operation left */
     THREAD_READY,    /* can step */
-    THREAD_SPINNING, /* can step, but only round a loop that changes nothing */
+    THREAD_SPINNING, /* can step, but left alone it would go round a loop for ever */
     THREAD_BLOCKED,  /* waits for a held lock */
 } thread_state;
 
@@ -70,9 +70,11 @@ const fault *machine_fault(const machine *self); /* or NULL */
 uint64_t machine_events(const machine *self);    /* how many it has sent */
 const setup *machine_setup(const machine *self);
 const heap *machine_heap(const machine *self);
+cset_word machine_root(const machine *self); /* what runner_start takes */
 
-/* True if work is left and every thread that has some is blocked or spinning. If `story` is not
- * NULL it gets who holds what and who waits for what. */
+/* True if work is left and no schedule can finish any of it. All threads may be blocked or
+ * spinning and this still be false, when a spinner lets go of a lock on its way round: step the
+ * spinners then. If `story` is not NULL it gets who holds what and who waits for what. */
 bool machine_stuck(const machine *self, text *story);
 /* "B waits for 10.lock, which A holds (lazy.c:63)", for a thread that is blocked or spinning. */
 void machine_tell_wait(const machine *self, uint32_t thread, text *story);

@@ -20,8 +20,9 @@ const cset_request *runner_start(runner *self, const setup *start, cset_word roo
 const cset_request *runner_start_create(runner *self, const setup *start);
 const cset_request *runner_answer(runner *self, cset_word answer);
 
-/* The suspended stack, saved registers included. It determines all that the operation will do,
- * but holds dead values too, and addresses that differ from one runner to the next. */
+/* The suspended stack, saved registers included. With the pending request, it determines all
+ * that the operation will do; but it holds dead values too, and addresses that differ from one
+ * runner to the next. */
 cset_variable runner_stack(const runner *self);
 
 #endif

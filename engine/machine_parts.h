@@ -1,0 +1,70 @@
+/* The machine's insides, for the files that implement machine.h. */
+#ifndef ENGINE_MACHINE_PARTS_H
+#define ENGINE_MACHINE_PARTS_H
+
+#include "engine/locks.h"
+#include "engine/machine.h"
+#include "engine/runner.h"
+#include "engine/spin.h"
+
+enum { CACHED_NAMES = 64 };
+
+typedef struct {
+    uint32_t number;
+    program operations;
+    size_t finished;
+    runner *runner;              /* only while an operation runs */
+    const cset_request *request; /* what it waits to have answered */
+    phase_kind phase;
+    cset_word own_node;
+    cset_result result;
+    spin_watch watch;
+    size_t nodes_when_disturbed;
+    uint64_t changes_seen; /* the machine's count as of this thread's last step */
+} simulated_thread;
+
+typedef struct {
+    const void *source;
+    symbol name;
+} cached_name;
+
+struct machine {
+    setup start;
+    heap memory;
+    lock_table locks;
+    cset_word root;
+    ARRAY(simulated_thread) threads;
+    map named_keys;
+    uint64_t changes; /* to published memory and locks */
+    event_sink sink;
+    uint64_t events;
+    bool silent; /* while it builds the structure or looks at the contents */
+    bool faulted;
+    fault fault;
+    cached_name names[CACHED_NAMES];
+};
+
+/* machine.c */
+void machine_send(machine *self, const event *next);
+/* Runs the thread's last operation, or else `create`, alone and to its end. */
+bool machine_run_alone(machine *self, simulated_thread *thread, problem *why);
+void simulated_thread_free(simulated_thread *thread);
+
+/* requests.c */
+bool is_field_access(cset_action action);
+bool is_recordable(cset_word number);
+event_kind event_kind_of(cset_action action);
+/* "lazy.c:31" from a request's full path. */
+symbol source_position(const char *at);
+/* Carries out the thread's request. False on a fault. */
+bool machine_serve(machine *self, simulated_thread *thread, cset_word *answer);
+
+/* stories.c */
+/* Records a fault of the thread's request. The format ends a sentence about its operation. */
+void machine_fail(machine *self, const simulated_thread *thread, fault_kind kind,
+                  const char *format, ...) PRINTF_LIKE(4, 5);
+/* "10.next", for an address that names a field. */
+void machine_name_field(const machine *self, cset_word address, text *name);
+void machine_tell_wait_of(const machine *self, const simulated_thread *thread, text *story);
+
+#endif
