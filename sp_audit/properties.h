@@ -2,7 +2,6 @@
 #ifndef SP_AUDIT_PROPERTIES_H
 #define SP_AUDIT_PROPERTIES_H
 
-#include "base/text.h"
 #include "sp_audit/report.h"
 
 typedef struct {
@@ -17,9 +16,6 @@ typedef struct {
 const property *property_of(property_id id) __attribute__((returns_nonnull));
 /* In any letter case. */
 bool property_named(const char *name, property_id *id);
-/* Adds to `chosen` the names in a list such as "SP1,sp6, linearizability". "SP" stands for the ten,
- * "SP2-SP5" for a range of them, and "all" for `all`. The cause suggests the nearest name. */
-bool properties_parse(const char *list, property_set all, property_set *chosen, problem *why);
 
 /* "untested", "held", "unknown", "violated". */
 const char *verdict_name(verdict of);

@@ -37,7 +37,5 @@ void print_safe(const char *format, ...) PRINTF_LIKE(1, 2);
 void print_error(const char *format, ...) PRINTF_LIKE(1, 2);
 /* The same, after "warning: ". */
 void print_warning(const char *format, ...) PRINTF_LIKE(1, 2);
-/* Flushes standard output. False if any of it was lost since the last call. */
-bool output_arrived(problem *why);
 
 #endif

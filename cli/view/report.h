@@ -3,8 +3,9 @@
 #define CLI_VIEW_REPORT_H
 
 #include "cli/common/json.h"
-#include "cli/common/status.h"
-#include "sp_audit/properties.h"
+#include "cli/common/options.h"
+#include "cli/common/property_list.h"
+#include "cli/common/terminal.h"
 
 /* What a command knows of an algorithm beyond its verdicts. */
 typedef struct {
@@ -28,6 +29,14 @@ typedef struct {
     bool cut_short;             /* by a budget or Ctrl-C, so that there is no answer */
 } report_options;
 
+/* The flags of every command that has a report, for use within FLAGS(...). */
+#define REPORT_FLAGS                                                                               \
+    JSON_FLAG, REPEATED_FLAG("--require", "LIST", ARG_PROPERTY,                                    \
+                             "exit 1 unless these hold: SP1,SP6 or all")
+/* Reads them. `all` is what "--require all" stands for. The options borrow from `given`. */
+bool report_options_read(const arguments *given, property_set all, report_options *options,
+                         problem *why);
+
 /* Prints the text (unless JSON goes to standard output) and the warnings, writes the files, and
  * names on standard error what was required and not met. `why` is set for STATUS_BAD_INPUT alone,
  * which means that output could not be written. */
@@ -37,8 +46,16 @@ exit_status present_report(const report *shown, const report_options *options, p
 exit_status report_status(const report *judged, const report_options *options);
 cJSON *report_to_json(const report *shown, const row_remarks *remarks);
 void view_matrix(text *out, const report *shown, const row_remarks *remarks);
+/* What the matrix's verdicts cover. */
+void view_coverage(text *out, const report *shown);
+/* One algorithm's table; view_findings adds its witnesses. */
+void view_verdicts(text *out, const algorithm_report *shown);
 void view_findings(text *out, const algorithm_report *shown);
 /* The sentence, the source line, the events in a column a thread, and the replay line. */
 void view_witness(text *out, property_id broken, const witness *shown);
+void view_columns(text *out, const excerpt *lines, uint64_t offending);
+/* A line to paste into a shell. */
+void view_replay(text *out, const char *commands);
+style verdict_style(verdict of);
 
 #endif

@@ -1,0 +1,12 @@
+/* The lists of properties that --require and --check take. */
+#ifndef CLI_COMMON_PROPERTY_LIST_H
+#define CLI_COMMON_PROPERTY_LIST_H
+
+#include "base/text.h"
+#include "sp_audit/properties.h"
+
+/* Adds to `chosen` the names in a list such as "SP1,sp6, linearizability". "SP" stands for the ten,
+ * "SP2-SP5" for a range of them, and "all" for `all`. The cause suggests the nearest name. */
+bool properties_parse(const char *list, property_set all, property_set *chosen, problem *why);
+
+#endif

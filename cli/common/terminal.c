@@ -1,0 +1,211 @@
+#include "cli/common/terminal.h"
+
+#include <locale.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+#include <wchar.h>
+#ifdef __APPLE__
+#include <xlocale.h>
+#endif
+
+#include "base/memory.h"
+#include "cli/common/characters.h"
+#include "cli/common/progress.h"
+
+enum { USUAL_WIDTH = 100, NARROWEST = 40, WIDEST = 1000 };
+
+bool is_terminal(FILE *stream) {
+    const char *kind = getenv("TERM");
+    return isatty(fileno(stream)) && !(kind && strcmp(kind, "dumb") == 0);
+}
+
+bool has_colour(FILE *stream) {
+    const char *refusal = getenv("NO_COLOR");
+    return !(refusal && *refusal) && is_terminal(stream);
+}
+
+size_t terminal_width(void) {
+    struct winsize window = {0};
+    const char *columns = getenv("COLUMNS");
+    long width = columns ? strtol(columns, NULL, 10) : 0;
+    if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0)
+        width = window.ws_col;
+    if (width <= 0 || width > WIDEST)
+        return USUAL_WIDTH;
+    return width < NARROWEST ? NARROWEST : (size_t)width;
+}
+
+static locale_t unicode_locale;
+
+static void find_unicode_locale(void) {
+    static const char *const names[] = {"C.UTF-8", "UTF-8", "en_US.UTF-8"};
+    for (size_t i = 0; i < COUNT_OF(names) && !unicode_locale; i++)
+        unicode_locale = newlocale(LC_CTYPE_MASK, names[i], (locale_t)0);
+}
+
+/* We write UTF-8 whatever the user's locale is, so we measure in a locale of our own. */
+static size_t character_width(uint32_t code) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    if (code < 0x80)
+        return 1;
+    pthread_once(&once, find_unicode_locale);
+    locale_t users = uselocale(unicode_locale);
+    int width = wcwidth((wchar_t)code);
+    uselocale(users);
+    return width < 0 ? 1 : (size_t)width;
+}
+
+static size_t width_between(const char *start, const char *end) {
+    size_t width = 0;
+    while (start < end) {
+        if (start[0] == '\033' && start[1] == '[') {
+            start += 2 + strspn(start + 2, "0123456789;");
+            start += *start != '\0';
+            continue;
+        }
+        character next = character_at(start);
+        width += next.valid ? character_width(next.code) : 1;
+        start += next.length;
+    }
+    return width;
+}
+
+size_t display_width(const char *string) {
+    return width_between(string, string + strlen(string));
+}
+
+static void add_escaped(text *to, character unsafe) {
+    if (unsafe.code == '\n' || unsafe.code == '\t' || unsafe.code == '\r')
+        text_add(to, "\\%c", unsafe.code == '\n' ? 'n' : unsafe.code == '\t' ? 't' : 'r');
+    else if (unsafe.length == 1)
+        text_add(to, "\\x%02x", (unsigned)unsafe.code);
+    else
+        text_add(to, "\\u%04x", (unsigned)unsafe.code);
+}
+
+static void add_safe(text *to, const char *string, bool keep_newlines) {
+    while (*string) {
+        character next = character_at(string);
+        if (is_printable(next) || (keep_newlines && next.code == '\n'))
+            text_add_bytes(to, string, next.length);
+        else
+            add_escaped(to, next);
+        string += next.length;
+    }
+}
+
+static PRINTF_LIKE(3, 0) void add_formatted(text *to, bool keep_newlines, const char *format,
+                                            va_list arguments) {
+    text raw = {0};
+    text_add_list(&raw, format, arguments);
+    add_safe(to, text_string(&raw), keep_newlines);
+    text_free(&raw);
+}
+
+void text_add_safe(text *to, const char *string) {
+    add_safe(to, string, false);
+}
+
+void text_add_styled(text *to, style look, const char *format, ...) {
+    static const char *const codes[] = {
+        [BOLD] = "1", [DIM] = "2", [RED] = "1;31", [GREEN] = "32", [YELLOW] = "33", [CYAN] = "36"};
+    bool coloured = look != PLAIN && has_colour(stdout);
+    if (coloured)
+        text_add(to, "\033[%sm", codes[look]);
+    va_list arguments;
+    va_start(arguments, format);
+    add_formatted(to, false, format, arguments);
+    va_end(arguments);
+    if (coloured)
+        text_add_string(to, "\033[0m");
+}
+
+static size_t last_line_width(const text *of) {
+    const char *start = text_string(of);
+    const char *line = start + of->length;
+    while (line > start && line[-1] != '\n')
+        line--;
+    return display_width(line);
+}
+
+void text_pad(text *to, size_t column) {
+    size_t width = last_line_width(to);
+    if (width < column)
+        text_add(to, "%*s", (int)(column - width), "");
+}
+
+void text_add_wrapped(text *to, const char *string, size_t indent, size_t width) {
+    text safe = {0};
+    text_add_safe(&safe, string);
+    size_t column = last_line_width(to);
+    for (const char *gap = text_string(&safe); *gap;) {
+        const char *word = gap + strspn(gap, " ");
+        const char *end = word + strcspn(word, " ");
+        if (gap != safe.bytes && column + width_between(gap, end) > width) {
+            text_add(to, "\n%*s", (int)indent, "");
+            column = indent;
+            gap = word;
+        }
+        text_add_bytes(to, gap, (size_t)(end - gap));
+        column += width_between(gap, end);
+        gap = end;
+    }
+    text_free(&safe);
+}
+
+static void add_grouped(text *to, unsigned long long number) {
+    unsigned long long unit = 1;
+    while (number / unit >= 1000)
+        unit *= 1000;
+    text_add(to, "%llu", number / unit);
+    for (unit /= 1000; unit > 0; unit /= 1000)
+        text_add(to, ",%03llu", number / unit % 1000);
+}
+
+void text_add_count(text *to, unsigned long long count, const char *one, const char *many) {
+    const char *noun = count == 1 ? one : many;
+    add_grouped(to, count);
+    if (*noun)
+        text_add(to, " %s", noun);
+}
+
+void print_text(text *out) {
+    progress_end();
+    fwrite(text_string(out), 1, out->length, stdout);
+    text_free(out);
+}
+
+void print_safe(const char *format, ...) {
+    text out = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    add_formatted(&out, true, format, arguments);
+    va_end(arguments);
+    print_text(&out);
+}
+
+static PRINTF_LIKE(2, 0) void complain(const char *prefix, const char *format, va_list arguments) {
+    text line = {0};
+    add_formatted(&line, true, format, arguments);
+    progress_end();
+    fflush(stdout);
+    fprintf(stderr, "%s%s\n", prefix, text_string(&line));
+    text_free(&line);
+}
+
+void print_error(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    complain("", format, arguments);
+    va_end(arguments);
+}
+
+void print_warning(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    complain("warning: ", format, arguments);
+    va_end(arguments);
+}

@@ -1,0 +1,74 @@
+/* The JSON report. */
+#include "cli/view/report.h"
+
+static void add_nearby(cJSON *to, const excerpt *lines) {
+    cJSON *array = cJSON_AddArrayToObject(to, "nearby");
+    ARRAY_EACH(line, lines) {
+        cJSON *item = json_append_object(array);
+        json_add_count(item, "index", line->index);
+        json_add_string(item, "thread", thread_name(line->thread).letters);
+        json_add_string(item, "ev", event_kind_name(line->kind));
+        json_add_string(item, "text", line->words);
+        json_add_string(item, "at", line->at);
+    }
+}
+
+static void add_witness(cJSON *to, const witness *shown) {
+    cJSON *object = cJSON_AddObjectToObject(to, "witness");
+    json_add_string(object, "trace", shown->trace ? shown->trace : "");
+    json_add_count(object, "event", shown->event);
+    json_add_string(object, "text", shown->text ? shown->text : "");
+    json_add_string(object, "at", shown->at);
+    json_add_string(object, "replay", shown->replay);
+    add_nearby(object, &shown->nearby);
+}
+
+static void add_finding(cJSON *properties, property_id id, const finding *found) {
+    cJSON *object = cJSON_AddObjectToObject(properties, property_of(id)->name);
+    json_add_string(object, "verdict", verdict_name(found->verdict));
+    json_add_count(object, "cases", found->cases);
+    json_add_string(object, "note", found->note);
+    if (found->verdict == UNTESTED)
+        json_add_string(object, "needs", property_of(id)->needs);
+    if (found->verdict == VIOLATED)
+        add_witness(object, &found->witness);
+}
+
+static void add_exploration(cJSON *to, exploration_summary exploration) {
+    cJSON *object = cJSON_AddObjectToObject(to, "exploration");
+    cJSON_AddBoolToObject(object, "complete", exploration.complete);
+    json_add_count(object, "states", exploration.states);
+}
+
+static void add_warnings(cJSON *to, const algorithm_report *shown) {
+    cJSON *array = cJSON_AddArrayToObject(to, "warnings");
+    ARRAY_EACH(warning, &shown->warnings)
+        cJSON_AddItemToArray(array, cJSON_CreateString(*warning));
+}
+
+static void add_algorithm(cJSON *array, const algorithm_report *shown, const char *claim) {
+    cJSON *object = json_append_object(array);
+    json_add_string(object, "name", shown->name);
+    json_add_count(object, "traces", shown->traces);
+    json_add_string(object, "coverage", shown->coverage);
+    json_add_string(object, "report_says", claim);
+    if (shown->exploration.searched)
+        add_exploration(object, shown->exploration);
+    cJSON *properties = cJSON_AddObjectToObject(object, "properties");
+    PROPERTY_EACH(id, shown->checked)
+        add_finding(properties, id, &shown->findings[id]);
+    if (shown->warnings.count)
+        add_warnings(object, shown);
+    for (const cJSON *more = shown->more ? shown->more->child : NULL; more; more = more->next)
+        cJSON_AddItemToObject(object, more->string, cJSON_Duplicate(more, true));
+}
+
+cJSON *report_to_json(const report *shown, const row_remarks *remarks) {
+    cJSON *document = cJSON_CreateObject();
+    json_add_string(document, "format", "cset-report");
+    json_add_count(document, "version", 1);
+    cJSON *array = cJSON_AddArrayToObject(document, "algorithms");
+    for (size_t row = 0; row < shown->count; row++)
+        add_algorithm(array, &shown->items[row], remarks ? remarks[row].claim : NULL);
+    return document;
+}

@@ -1,0 +1,171 @@
+/* A witness: what broke, the line of source, and the events around it in a column a thread. */
+#include <inttypes.h>
+#include <string.h>
+
+#include "cli/common/terminal.h"
+#include "cli/view/report.h"
+#include "cli/view/source_line.h"
+
+enum { MARGIN = 2, GAP = 2, SMALLEST_SHIFT = 2 };
+
+typedef struct {
+    uint32_t thread;
+    size_t start, width;
+} column;
+
+typedef struct {
+    ARRAY(column) columns; /* by rising thread */
+    int digits;
+    bool overlapping; /* the columns did not fit side by side, so each line names its thread */
+    size_t places;    /* where the source positions start */
+} columns_layout;
+
+static size_t larger(size_t one, size_t other) {
+    return one > other ? one : other;
+}
+
+static size_t safe_width(const char *string) {
+    text safe = {0};
+    text_add_safe(&safe, string ? string : "");
+    size_t width = display_width(text_string(&safe));
+    text_free(&safe);
+    return width;
+}
+
+static column *column_of(columns_layout *layout, uint32_t thread) {
+    size_t place = 0;
+    while (place < layout->columns.count && layout->columns.items[place].thread < thread)
+        place++;
+    if (place == layout->columns.count || layout->columns.items[place].thread != thread) {
+        ARRAY_PUSH(&layout->columns, (column){0});
+        column *slot = &layout->columns.items[place];
+        memmove(slot + 1, slot, (layout->columns.count - 1 - place) * sizeof(column));
+        *slot = (column){.thread = thread, .width = strlen(thread_name(thread).letters)};
+    }
+    return &layout->columns.items[place];
+}
+
+static void place_side_by_side(columns_layout *layout, size_t left) {
+    ARRAY_EACH(each, &layout->columns) {
+        each->start = left;
+        left += each->width + GAP;
+    }
+    layout->places = left;
+}
+
+/* A line has one event, so a column may run under the next without hiding anything. */
+static void place_overlapping(columns_layout *layout, size_t left, size_t right) {
+    size_t widest = 0;
+    ARRAY_EACH(each, &layout->columns) {
+        each->width += strlen(thread_name(each->thread).letters) + strlen(": ");
+        widest = larger(widest, each->width + GAP);
+    }
+    size_t spare = right > left + widest ? right - left - widest : 0;
+    size_t shift = larger(spare / (layout->columns.count - 1), SMALLEST_SHIFT);
+    layout->overlapping = true;
+    layout->places = 0;
+    ARRAY_EACH(each, &layout->columns) {
+        each->start = left;
+        layout->places = larger(layout->places, left + each->width + GAP);
+        left += shift;
+    }
+}
+
+static columns_layout lay_out(const excerpt *lines) {
+    columns_layout layout = {.digits = snprintf(NULL, 0, "%" PRIu64, ARRAY_LAST(lines).index)};
+    size_t widest_place = 0;
+    ARRAY_EACH(line, lines) {
+        column *own = column_of(&layout, line->thread);
+        own->width = larger(own->width, safe_width(line->words));
+        widest_place = larger(widest_place, safe_width(line->at));
+    }
+    size_t left = MARGIN + display_width("▶ ") + (size_t)layout.digits + GAP;
+    size_t width = terminal_width();
+    place_side_by_side(&layout, left);
+    if (layout.columns.count > 1 && layout.places + widest_place > width)
+        place_overlapping(&layout, left, width > widest_place ? width - widest_place : 0);
+    return layout;
+}
+
+static void add_thread_names(text *out, const columns_layout *layout) {
+    ARRAY_EACH(each, &layout->columns) {
+        text_pad(out, each->start);
+        text_add_styled(out, BOLD, "%s", thread_name(each->thread).letters);
+    }
+    text_add_string(out, "\n");
+}
+
+static void add_event(text *out, columns_layout *layout, const excerpt_line *line, bool offends) {
+    style look = offends ? RED : PLAIN;
+    text_pad(out, MARGIN);
+    text_add_styled(out, offends ? RED : DIM, "%s %*" PRIu64, offends ? "▶" : " ", layout->digits,
+                    line->index);
+    text_pad(out, column_of(layout, line->thread)->start);
+    if (layout->overlapping)
+        text_add_styled(out, look, "%s: ", thread_name(line->thread).letters);
+    text_add_styled(out, look, "%s", line->words ? line->words : event_kind_name(line->kind));
+    if (line->at) {
+        text_pad(out, layout->places);
+        text_add_styled(out, DIM, "%s", line->at);
+    }
+    text_add_string(out, "\n");
+}
+
+void view_columns(text *out, const excerpt *lines, uint64_t offending) {
+    if (lines->count == 0)
+        return;
+    columns_layout layout = lay_out(lines);
+    if (!layout.overlapping)
+        add_thread_names(out, &layout);
+    ARRAY_EACH(line, lines) {
+        if (line != lines->items && line->index > line[-1].index + 1)
+            text_add(out, "%*s⋮\n", MARGIN + 1 + layout.digits, "");
+        add_event(out, &layout, line, line->index == offending);
+    }
+    ARRAY_FREE(&layout.columns);
+}
+
+static void add_source(text *out, const witness *shown) {
+    char *code = witness_source_line(shown);
+    if (!code)
+        return;
+    text_pad(out, MARGIN);
+    text_add_styled(out, DIM, "%s  ", shown->at);
+    text_add_styled(out, CYAN, "%s", code);
+    text_add_string(out, "\n");
+    free(code);
+}
+
+void view_replay(text *out, const char *commands) {
+    text quoted = {0};
+    for (const char *letter = commands; *letter; letter++) {
+        if (*letter == '\'')
+            text_add_string(&quoted, "'\\''");
+        else
+            text_add_bytes(&quoted, letter, 1);
+    }
+    text_add_styled(out, PLAIN, "%*sreplay: cset -e '%s'", MARGIN, "", text_string(&quoted));
+    text_add_string(out, "\n");
+    text_free(&quoted);
+}
+
+static void add_heading(text *out, property_id broken, const witness *shown) {
+    text_add_styled(out, RED, "%s", property_of(broken)->name);
+    text_add(out, " (%s) is violated at event %" PRIu64, property_of(broken)->title, shown->event);
+    if (shown->trace)
+        text_add_styled(out, PLAIN, " of %s", shown->trace);
+    text_add_string(out, "\n");
+}
+
+void view_witness(text *out, property_id broken, const witness *shown) {
+    add_heading(out, broken, shown);
+    if (shown->text) {
+        text_pad(out, MARGIN);
+        text_add_wrapped(out, shown->text, MARGIN, terminal_width());
+        text_add_string(out, "\n");
+    }
+    add_source(out, shown);
+    view_columns(out, &shown->nearby, shown->event);
+    if (shown->replay)
+        view_replay(out, shown->replay);
+}
