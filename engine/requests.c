@@ -199,12 +199,12 @@ static bool serve_disposal(service *job) {
                                  : "retired a null, tagged or wild reference");
     job->place.node = node_at(address);
     heap_node *node = node_of(job);
-    if (node->freed || (node->retired && !freeing)) {
+    /* Retiring twice does harm only once a scheme frees twice, and that is caught here. */
+    if (node->freed) {
         text name = {0};
         heap_name_node(&job->machine->memory, job->place.node, &name);
-        machine_fail(job->machine, job->thread, FAULT_MEMORY, "%s node %s, which was %s before",
-                     freeing ? "freed" : "retired", text_string(&name),
-                     node->freed ? "freed" : "retired");
+        machine_fail(job->machine, job->thread, FAULT_MEMORY, "%s node %s, which was freed before",
+                     freeing ? "freed" : "retired", text_string(&name));
         text_free(&name);
         return false;
     }

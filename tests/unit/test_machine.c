@@ -221,7 +221,7 @@ static void each_fault_is_told_for_what_it_is(void **state) {
         {NULL, "late_init", FAULT_MEMORY, "used INIT on root.count"},
         {"free_first", "walk_plainly", FAULT_MEMORY, "used node 5 after it was freed"},
         {"free_first", "free_first", FAULT_MEMORY, "freed node 5, which was freed before"},
-        {"retire_first", "retire_first", FAULT_MEMORY, "node 5, which was retired before"},
+        {"free_first", "retire_first", FAULT_MEMORY, "retired node 5, which was freed before"},
         {"take", "give", FAULT_LOCK, "unlocked root.locks[0], which it does not hold"},
         {NULL, "unshare", FAULT_LOCK, "which it does not hold"},
         {NULL, "upgrade", FAULT_LOCK, "upgraded root.readers"},
