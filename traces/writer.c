@@ -1,6 +1,7 @@
 #include "traces/writer.h"
 
 #include <cjson/cJSON.h>
+#include <math.h>
 #include <string.h>
 
 #include "base/output.h"
@@ -152,6 +153,27 @@ void add_event_json(text *to, const event *next) {
     text_add_string(to, "}");
 }
 
+/* cJSON's printer would round the largest integers. */
+static void add_tree(text *to, const cJSON *value) {
+    if (cJSON_IsArray(value) || cJSON_IsObject(value)) {
+        text_add_string(to, cJSON_IsArray(value) ? "[" : "{");
+        for (const cJSON *item = value->child; item; item = item->next) {
+            if (cJSON_IsObject(value)) {
+                add_string_json(to, item->string);
+                text_add_string(to, ":");
+            }
+            add_tree(to, item);
+            text_add_string(to, item->next ? "," : "");
+        }
+        text_add_string(to, cJSON_IsArray(value) ? "]" : "}");
+    } else if (cJSON_IsNumber(value) && fabs(value->valuedouble) <= (double)LARGEST_INTEGER &&
+               value->valuedouble == trunc(value->valuedouble)) {
+        add_integer(to, (int64_t)value->valuedouble);
+    } else {
+        add_printed(to, cJSON_PrintUnformatted(value));
+    }
+}
+
 static void add_header(text *to, const trace_header *header) {
     text_add(to, "{\"format\":\"%s\",\"version\":%d", TRACE_FORMAT, TRACE_VERSION);
     if (header->algorithm) {
@@ -164,7 +186,7 @@ static void add_header(text *to, const trace_header *header) {
         text_add_string(to, ",\n");
         add_string_json(to, item->string);
         text_add_string(to, ":");
-        add_printed(to, cJSON_PrintUnformatted(item));
+        add_tree(to, item);
     }
     text_add_string(to, ",\n\"events\":[");
 }
