@@ -54,7 +54,19 @@ bool json_skip(json_splitter *self) {
     return self->start != NULL;
 }
 
+static bool take_flat_object(json_splitter *self) {
+    self->start = self->in->window.bytes + self->in->position;
+    self->length = parse_flat_object(self->start, &self->flat);
+    self->in->position += self->length;
+    self->survey.values = FLAT_MEMBERS;
+    return self->length > 0;
+}
+
 const cJSON *json_take(json_splitter *self) {
+    if (scanner_peek(self->in) == SCAN_FAILED)
+        return NULL;
+    if (!getenv("SLOW") && take_flat_object(self))
+        return &self->flat.object;
     if (!json_skip(self))
         return NULL;
     arena_reset(&self->pool);

@@ -5,6 +5,7 @@
 #include <cjson/cJSON.h>
 
 #include "base/arena.h"
+#include "traces/json_flat.h"
 #include "traces/json_syntax.h"
 
 /* Start as {.in = &scanner}. A failure leaves its cause and place in the scanner. */
@@ -12,6 +13,7 @@ typedef struct {
     scanner *in;
     json_survey survey;
     arena pool;
+    flat_object flat;
     const char *start; /* of the last value, in the window */
     size_t length;
 } json_splitter;

@@ -6,7 +6,7 @@
 #include "traces/event.h"
 #include "traces/limits.h"
 
-enum { SURELY_EXACT_DIGITS = 15, HUGE_EXPONENT = 1000 };
+enum { HUGE_EXPONENT = 1000 };
 
 static void skip_white_space(cursor *next) {
     while (is_white_space(*next->at))
@@ -72,7 +72,7 @@ static bool scan_string(cursor *next, json_survey *survey, bool is_name) {
     bool has_nul = false;
     for (;;) {
         const char *at = next->at;
-        while ((signed char)*at >= ' ' && *at != '"' && *at != '\\')
+        while (is_plain_in_string(*at))
             at++;
         next->at = at;
         if (takes(next, '"'))

@@ -18,6 +18,12 @@ typedef struct {
     ARRAY(doubtful_token) doubts;
 } json_survey;
 
+enum { SURELY_EXACT_DIGITS = 15 };
+
+static inline bool is_plain_in_string(char byte) {
+    return (signed char)byte >= ' ' && byte != '"' && byte != '\\';
+}
+
 /* A piece_scan, whose context is a json_survey. */
 bool scan_json_value(cursor *next, void *survey);
 

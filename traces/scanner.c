@@ -141,3 +141,8 @@ bool scanner_expected(scanner *self, const char *wanted) {
     scanner_scan(self, scan_nothing, (void *)wanted, &length);
     return false;
 }
+
+bool scanner_sees(scanner *self, int byte, const char *wanted) {
+    int next = scanner_peek(self);
+    return next == byte || (next != SCAN_FAILED && scanner_expected(self, wanted));
+}

@@ -45,6 +45,8 @@ int scanner_peek(scanner *self);
 const char *scanner_scan(scanner *self, piece_scan *scan, void *context, size_t *length);
 /* Fails, at the next byte, with "expected WANTED, found ...". */
 bool scanner_expected(scanner *self, const char *wanted);
+/* Peeks, and fails in the same way unless it finds `byte`. */
+bool scanner_sees(scanner *self, int byte, const char *wanted);
 /* The line of a byte in the window. Each call must be for a byte no earlier than the last. */
 uint64_t scanner_line(scanner *self, const char *at);
 

@@ -66,9 +66,8 @@ static void begin_events(object_reader *self) {
 
 static bool read_events(object_reader *self) {
     reading *file = self->file;
-    int first = scanner_peek(&file->in);
-    if (first != '[')
-        return first != SCAN_FAILED && scanner_expected(&file->in, "an array as \"events\"");
+    if (!scanner_sees(&file->in, '[', "an array as \"events\""))
+        return false;
     begin_events(self);
     file->is_among_events = true;
     for (file->index = 0;; file->index++) {
@@ -84,10 +83,8 @@ static bool read_events(object_reader *self) {
 
 static bool read_name(object_reader *self) {
     reading *file = self->file;
-    int first = scanner_peek(&file->in);
-    if (first != '"')
-        return first != SCAN_FAILED &&
-               scanner_expected(&file->in, "a member's name in double quotes");
+    if (!scanner_sees(&file->in, '"', "a member's name in double quotes"))
+        return false;
     const cJSON *name = json_take(&file->json);
     if (!name)
         return false;
@@ -97,9 +94,8 @@ static bool read_name(object_reader *self) {
         (!header_draft_name(&file->draft, name->valuestring, &file->in.cause) ||
          !header_draft_count(&file->draft, &file->json, &file->in.cause)))
         return fail_at_value(file);
-    int colon = scanner_peek(&file->in);
-    if (colon != ':')
-        return colon != SCAN_FAILED && scanner_expected(&file->in, "':' after a member's name");
+    if (!scanner_sees(&file->in, ':', "':' after a member's name"))
+        return false;
     file->in.position++;
     return true;
 }
@@ -139,9 +135,7 @@ static bool check_whole(object_reader *self) {
     if (!self->has_events)
         return FAIL(&in->cause, "\"events\" is missing");
     in->failed_at = (text_place){0};
-    int next = scanner_peek(in);
-    return next == END_OF_TEXT ||
-           (next != SCAN_FAILED && scanner_expected(in, "the file to end after the trace"));
+    return scanner_sees(in, END_OF_TEXT, "the file to end after the trace");
 }
 
 static bool read_once(object_reader *self) {
@@ -152,12 +146,8 @@ static bool read_once(object_reader *self) {
 static bool read_again(object_reader *self) {
     scanner *in = &self->file->in;
     self->is_second_pass = true;
-    if (!scanner_rewind(in))
-        return false;
-    int first = scanner_peek(in);
-    if (first != '{')
-        return first != SCAN_FAILED && FAIL(&in->cause, "the file changed while it was being read");
-    return read_once(self);
+    return scanner_rewind(in) && scanner_sees(in, '{', "the same file a second time") &&
+           read_once(self);
 }
 
 bool read_trace_object(reading *self) {

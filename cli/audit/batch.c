@@ -16,7 +16,7 @@ enum { FILES_A_ROUND = 1024 };
 
 typedef struct {
     uint64_t total_bytes; /* 0 if a pipe hides it */
-    atomic_uint_least64_t bytes, events;
+    _Atomic uint64_t bytes, events;
 } batch_progress;
 
 typedef struct {
@@ -48,12 +48,13 @@ static bool take(void *context, const event *next, problem *why) {
 static void show_progress(void *context, uint64_t bytes) {
     file_audit *self = context;
     batch_progress *all = self->progress;
-    uint64_t all_bytes = all->bytes += bytes - self->bytes_shown;
-    uint64_t all_events = all->events += self->events - self->events_shown;
+    atomic_fetch_add(&all->bytes, bytes - self->bytes_shown);
+    atomic_fetch_add(&all->events, self->events - self->events_shown);
     self->bytes_shown = bytes;
     self->events_shown = self->events;
-    progress_show(all->total_bytes ? (double)all_bytes / (double)all->total_bytes : -1,
-                  "%" PRIu64 " events audited", all_events);
+    progress_show(all->total_bytes ? (double)atomic_load(&all->bytes) / (double)all->total_bytes
+                                   : -1,
+                  "%" PRIu64 " events audited", atomic_load(&all->events));
 }
 
 static void audit_file(void *files, size_t index, unsigned worker) {

@@ -14,8 +14,7 @@
 enum { MOST_JOBS = 1024 };
 
 static const flag flags[] = {
-    JSON_FLAG,
-    FLAG("--require", "LIST", ARG_PROPERTY, "exit 1 unless these hold: SP1,SP6 or all"),
+    REPORT_FLAGS,
     SWITCH("--partial", "audit a trace that is cut off, as far as it is whole"),
     FLAG("--jobs", "N", ARG_NUMBER, "audit N files at once; the default is one a core"),
     SWITCH("--help", "show this"),
@@ -58,12 +57,12 @@ static bool check_output(const arguments *given, const char *name, problem *why)
 
 static bool read_settings(const arguments *given, settings *chosen, problem *why) {
     int64_t jobs = core_count();
-    const char *required = flag_value(given, "--require");
+
     if (!flag_integer(given, "--jobs", 1, MOST_JOBS, &jobs, why) ||
-        (required && !properties_parse(required, TRACE_PROPERTIES, &chosen->report.required, why)))
+        !report_options_read(given, TRACE_PROPERTIES, &chosen->report, why))
         return false;
     chosen->batch = (batch_options){(unsigned)jobs, flag_given(given, "--partial")};
-    chosen->report.json = flag_value(given, "--json");
+
     return check_paths(&given->words, why) && check_output(given, "--json", why);
 }
 

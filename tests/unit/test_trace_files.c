@@ -25,13 +25,12 @@ static const char *const every_kind[] = {
     "{\"t\":1,\"ev\":\"return\",\"result\":9007199254740991}",
     "{\"t\":1,\"ev\":\"invoke\",\"op\":\"delete-ge\",\"key\":-3}",
     "{\"t\":1,\"ev\":\"begin-parse\",\"at\":\"größe\\\\😀.c:1\"}",
-    "{\"t\":1,\"ev\":\"read\",\"node\":1,\"field\":\"next[2]\",\"value\":\"@-2|3\",\"reclaim\":"
-    "true}",
+    "{\"t\":1,\"ev\":\"read\",\"node\":1,\"field\":\"n[2]\",\"value\":\"@-2|3\",\"reclaim\":true}",
     "{\"t\":1,\"ev\":\"end-parse\"}",
     "{\"t\":1,\"ev\":\"begin-modify\"}",
     "{\"t\":1,\"ev\":\"write\",\"node\":1,\"field\":\"x\",\"value\":null}",
-    "{\"t\":1,\"ev\":\"cas\",\"node\":1,\"field\":\"x\",\"expect\":0,\"value\":\"+inf\",\"seen\":"
-    "false,\"ok\":false}",
+    ("{\"t\":1,\"ev\":\"cas\",\"node\":1,\"field\":\"x\",\"expect\":0,\"value\":\"+inf\",\"seen\":"
+     "false,\"ok\":false}"),
     "{\"t\":1,\"ev\":\"rmw\",\"node\":1,\"field\":\"x\",\"value\":true}",
     "{\"t\":1,\"ev\":\"lock\",\"node\":1,\"field\":\"l\",\"shared\":true}",
     "{\"t\":1,\"ev\":\"unlock\",\"node\":1,\"field\":\"l\"}",

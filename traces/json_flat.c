@@ -1,0 +1,85 @@
+#include "traces/json_flat.h"
+
+#include "traces/json_syntax.h"
+
+/* Each step gives the text after what it took, or NULL. */
+
+typedef struct {
+    char *next, *end;
+} string_room;
+
+static const char *after_white_space(const char *at) {
+    while (is_white_space(*at))
+        at++;
+    return at;
+}
+
+static inline const char *after_string(const char *at, string_room *room, char **string) {
+    char *to = *string = room->next;
+    for (at++; is_plain_in_string(*at) && to < room->end; at++)
+        *to++ = *at;
+    if (*at != '"' || to == room->end)
+        return NULL;
+    *to = '\0';
+    room->next = to + 1;
+    return at + 1;
+}
+
+static const char *after_integer(const char *at, cJSON *item) {
+    bool negative = *at == '-';
+    const char *first = at + negative;
+    int64_t number = 0;
+    for (at = first; is_digit(*at) && at - first < SURELY_EXACT_DIGITS; at++)
+        number = number * 10 + (*at - '0');
+    item->type = cJSON_Number;
+    item->valuedouble = (double)(negative ? -number : number);
+    return at == first || (*first == '0' && at > first + 1) ? NULL : at;
+}
+
+static const char *after_word(const char *at, const char *word, int type, cJSON *item) {
+    item->type = type;
+    for (; *word; word++)
+        if (*at++ != *word)
+            return NULL;
+    return at;
+}
+
+static const char *after_value(const char *at, string_room *room, cJSON *item) {
+    switch (*at) {
+    case '"':
+        item->type = cJSON_String;
+        return after_string(at, room, &item->valuestring);
+    case 't':
+        return after_word(at, "true", cJSON_True, item);
+    case 'f':
+        return after_word(at, "false", cJSON_False, item);
+    case 'n':
+        return after_word(at, "null", cJSON_NULL, item);
+    default:
+        return after_integer(at, item);
+    }
+}
+
+static const char *after_member(const char *at, string_room *room, cJSON *item) {
+    at = after_white_space(at);
+    at = *at == '"' ? after_string(at, room, &item->string) : NULL;
+    at = at ? after_white_space(at) : NULL;
+    at = at && *at == ':' ? after_value(after_white_space(at + 1), room, item) : NULL;
+    return at ? after_white_space(at) : NULL;
+}
+
+size_t parse_flat_object(const char *start, flat_object *into) {
+    string_room room = {into->strings, into->strings + FLAT_STRING_BYTES};
+    into->object = (cJSON){.type = cJSON_Object, .child = into->members};
+    const char *at = *start == '{' ? start : NULL;
+    for (cJSON *item = into->members; at && item < into->members + FLAT_MEMBERS; item++) {
+        *item = (cJSON){.next = item + 1};
+        at = after_member(at + 1, &room, item);
+        if (at && *at == '}') {
+            item->next = NULL;
+            return (size_t)(at + 1 - start);
+        }
+        at = at && *at == ',' ? at : NULL;
+    }
+    return 0;
+}
