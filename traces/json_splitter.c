@@ -65,7 +65,7 @@ static bool take_flat_object(json_splitter *self) {
 const cJSON *json_take(json_splitter *self) {
     if (scanner_peek(self->in) == SCAN_FAILED)
         return NULL;
-    if (!getenv("SLOW") && take_flat_object(self))
+    if (take_flat_object(self))
         return &self->flat.object;
     if (!json_skip(self))
         return NULL;

@@ -6,6 +6,7 @@
 #include "base/output.h"
 #include "base/rng.h"
 #include "tests/support/scratch.h"
+#include "traces/json_flat.h"
 #include "traces/json_syntax.h"
 #include "traces/reader.h"
 #include "traces/writer.h"
@@ -112,6 +113,47 @@ static void a_cut_anywhere_gives_the_whole_events_before_it(void **state) {
     text_free(&file);
 }
 
+/* Whether the short cut took it. */
+static bool check_short_cut(const char *object) {
+    flat_object flat;
+    size_t length = parse_flat_object(object, &flat);
+    if (!length)
+        return false;
+    json_survey survey = {0};
+    cursor next = {object, object, object + strlen(object), &why};
+    assert_true(scan_json_value(&next, &survey));
+    assert_int_equal(next.at - object, length);
+    assert_int_equal(survey.doubts.count, 0);
+    cJSON *parsed = cJSON_ParseWithLength(object, length);
+    const cJSON *ours = flat.object.child;
+    for (const cJSON *item = parsed->child; item; item = item->next, ours = ours->next) {
+        assert_string_equal(ours->string, item->string);
+        assert_true(cJSON_Compare(ours, item, true) &&
+                    ours->valuedouble == (item->type == cJSON_Number ? item->valuedouble : 0));
+    }
+    assert_null(ours);
+    cJSON_Delete(parsed);
+    return true;
+}
+
+static void the_short_cut_agrees_with_the_long_way(void **state) {
+    (void)state;
+    static const char alphabet[] = "{}[]\",:\\ \n\t\x01-+.eE019tnu\xc3";
+    enum { ROUNDS = 20000 };
+    rng random = rng_seeded(2);
+    int taken = 0;
+    for (int round = 0; round < ROUNDS; round++) {
+        const char *original = every_kind[rng_below(&random, COUNT_OF(every_kind))];
+        int kept = (int)rng_below(&random, strlen(original));
+        char *changed = format_string("%.*s%c%s", kept, original,
+                                      alphabet[rng_below(&random, sizeof alphabet - 1)],
+                                      original + kept + rng_below(&random, 2));
+        taken += check_short_cut(changed);
+        free(changed);
+    }
+    assert_in_range(taken, ROUNDS / 10, ROUNDS / 2);
+}
+
 static bool is_exact(const char *number, int64_t *value) {
     return exact_integer(number, number + strlen(number), value);
 }
@@ -144,6 +186,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_copy_is_the_same_byte_for_byte),
         cmocka_unit_test(a_cut_anywhere_gives_the_whole_events_before_it),
+        cmocka_unit_test(the_short_cut_agrees_with_the_long_way),
         cmocka_unit_test(an_integer_may_be_spelled_in_any_way),
     };
     return cmocka_run_group_tests(tests, enter_scratch_folder, leave_scratch_folder);
