@@ -1,5 +1,7 @@
 #include "traces/json_flat.h"
 
+#include <limits.h>
+
 #include "traces/json_syntax.h"
 
 /* Each step gives the text after what it took, or NULL. */
@@ -32,7 +34,9 @@ static const char *after_integer(const char *at, cJSON *item) {
     for (at = first; is_digit(*at) && at - first < SURELY_EXACT_DIGITS; at++)
         number = number * 10 + (*at - '0');
     item->type = cJSON_Number;
-    item->valuedouble = (double)(negative ? -number : number);
+    number = negative ? -number : number;
+    item->valuedouble = (double)number;
+    item->valueint = number > INT_MAX ? INT_MAX : number < INT_MIN ? INT_MIN : (int)number;
     return at == first || (*first == '0' && at > first + 1) ? NULL : at;
 }
 

@@ -128,8 +128,8 @@ static bool check_short_cut(const char *object) {
     const cJSON *ours = flat.object.child;
     for (const cJSON *item = parsed->child; item; item = item->next, ours = ours->next) {
         assert_string_equal(ours->string, item->string);
-        assert_true(cJSON_Compare(ours, item, true) &&
-                    ours->valuedouble == (item->type == cJSON_Number ? item->valuedouble : 0));
+        assert_true(cJSON_Compare(ours, item, true) && ours->valuedouble == item->valuedouble);
+        assert_true(!cJSON_IsNumber(item) || ours->valueint == item->valueint);
     }
     assert_null(ours);
     cJSON_Delete(parsed);
