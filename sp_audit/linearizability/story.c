@@ -1,0 +1,178 @@
+#include "sp_audit/linearizability/story.h"
+
+#include <inttypes.h>
+
+#include "base/text.h"
+
+enum { MOST_CALLS_SHOWN = 10 };
+
+static const char *const op_words[] = {"insert", "delete", "search"};
+static const char *const answer_words[] = {"false", "true", "null"};
+
+static bool is_contents(const key_call *call) {
+    return call->invoked == call->returned;
+}
+
+static bool may_flip(const key_call *call) {
+    return call->op != OP_SEARCH && call->answer != ANSWER_FALSE;
+}
+
+static bool leaves(const key_call *call, bool present) {
+    if (call->op == OP_SEARCH)
+        return call->answer == (present ? ANSWER_TRUE : ANSWER_FALSE);
+    return call->answer != ANSWER_PENDING && (call->op == OP_INSERT) == present;
+}
+
+/* The state that the offender has to find the key in. */
+static bool needed_state(const key_call *call) {
+    bool flips = call->op != OP_SEARCH && call->answer == ANSWER_TRUE;
+    return leaves(call, true) != flips;
+}
+
+/* Whether some other update can make the key `present` at the event `since` or later. */
+static bool can_become(const key_failure *failed, bool present, uint64_t since) {
+    ARRAY_EACH(call, &failed->others)
+        if (may_flip(call) && (call->op == OP_INSERT) == present && call->returned >= since)
+            return true;
+    return false;
+}
+
+/* The call that shows best that the key was not as the offender needs it: one that must come
+ * first, or else that made the same flip. An update is preferred to a later look at its effect. */
+static const key_call *contradicting_call(const key_failure *failed, bool needed) {
+    const key_call *offender = &failed->offender;
+    const key_call *best = NULL;
+    ARRAY_EACH(call, &failed->others) {
+        bool twin = call->op == offender->op && may_flip(call) && call->answer == ANSWER_TRUE &&
+                    offender->answer == ANSWER_TRUE;
+        uint64_t since = call->invoked < offender->invoked ? call->invoked : offender->invoked;
+        if (!leaves(call, !needed) || (call->returned > offender->invoked && !twin) ||
+            can_become(failed, needed, since))
+            continue;
+        if (!best || may_flip(call) > may_flip(best) ||
+            (may_flip(call) == may_flip(best) && call->returned > best->returned))
+            best = call;
+    }
+    return best;
+}
+
+static void tell_call(text *to, const key_call *call, int64_t key) {
+    if (is_contents(call)) {
+        text_add(to, "the contents %s %" PRId64, call->answer == ANSWER_TRUE ? "have" : "lack",
+                 key);
+        return;
+    }
+    text_add(to, "%s's %s %" PRId64, thread_name(call->thread).letters, op_words[call->op], key);
+    if (call->answer == ANSWER_NULL)
+        text_add(to, " took effect");
+    else
+        text_add(to, " returned %s", answer_words[call->answer]);
+}
+
+static void tell_needed_update(text *to, const key_failure *failed) {
+    bool inserts = failed->offender.op == OP_INSERT;
+    tell_call(to, &failed->offender, failed->key);
+    text_add(to,
+             ", so it changed nothing; but the answers of others need %" PRId64
+             " to have been %s while it ran, and no other %s can have done that",
+             failed->key, inserts ? "inserted" : "deleted", op_words[failed->offender.op]);
+}
+
+static void tell_missing_flip(text *to, const key_failure *failed, const key_call *before) {
+    bool needed = needed_state(&failed->offender);
+    const char *flipped = needed ? "inserted" : "deleted";
+    if (before) {
+        tell_call(to, before, failed->key);
+        text_add(to, ", nothing %s %" PRId64 " in between, and yet ", flipped, failed->key);
+    }
+    tell_call(to, &failed->offender, failed->key);
+    if (before)
+        return;
+    if (failed->initially_present != needed && !can_become(failed, needed, 0))
+        text_add(to, ", but %" PRId64 " was %s at the start and nothing %s it", failed->key,
+                 needed ? "absent" : "present", flipped);
+    else
+        text_add(to,
+                 ", which needs %" PRId64 " to be %s; but in every order that fits the other "
+                 "answers, no %s is left to make it so",
+                 failed->key, needed ? "present" : "absent", needed ? "insert" : "delete");
+}
+
+static void add_line(excerpt *lines, const key_call *call, event_kind kind, char *words) {
+    uint64_t index = kind == EV_INVOKE ? call->invoked : call->returned;
+    ARRAY_EACH(line, lines)
+        if (line->index == index) {
+            free(words);
+            return;
+        }
+    ARRAY_PUSH(lines, (excerpt_line){
+                          .index = index, .thread = call->thread, .kind = kind, .words = words});
+}
+
+static void show_call(excerpt *lines, const key_call *call, int64_t key) {
+    if (is_contents(call)) {
+        const char *verb = call->answer == ANSWER_TRUE ? "have" : "lack";
+        add_line(lines, call, EV_CONTENTS, format_string("contents %s %" PRId64, verb, key));
+        return;
+    }
+    add_line(lines, call, EV_INVOKE, format_string("invoke %s %" PRId64, op_words[call->op], key));
+    if (call->answer != ANSWER_PENDING)
+        add_line(lines, call, EV_RETURN, format_string("return %s", answer_words[call->answer]));
+}
+
+static int by_index(const void *left, const void *right) {
+    uint64_t first = ((const excerpt_line *)left)->index;
+    uint64_t second = ((const excerpt_line *)right)->index;
+    return (first > second) - (first < second);
+}
+
+static int latest_first(const void *left, const void *right) {
+    uint64_t first = ((const key_call *)left)->invoked;
+    uint64_t second = ((const key_call *)right)->invoked;
+    return (first < second) - (first > second);
+}
+
+/* Where the stretch begins: the key's state was last beyond doubt at this event. */
+static uint64_t stretch_start(const key_failure *failed, const key_call *before) {
+    if (before)
+        return before->invoked;
+    uint64_t start = 0;
+    ARRAY_EACH(call, &failed->others) {
+        size_t overlapping = 0;
+        ARRAY_EACH(other, &failed->others)
+            overlapping += other->invoked != call->invoked && other->invoked < call->returned &&
+                           other->returned > call->invoked;
+        if (!overlapping && call->returned < failed->offender.invoked && call->invoked > start &&
+            (leaves(call, true) || leaves(call, false)))
+            start = call->invoked;
+    }
+    return start;
+}
+
+static void show_stretch(excerpt *lines, const key_failure *failed, const key_call *before) {
+    show_call(lines, &failed->offender, failed->key);
+    if (before)
+        show_call(lines, before, failed->key);
+    uint64_t start = stretch_start(failed, before);
+    call_list calls;
+    ARRAY_COPY(&calls, &failed->others);
+    qsort(calls.items, calls.count, sizeof(key_call), latest_first);
+    ARRAY_EACH(call, &calls)
+        if (call->returned >= start && lines->count < (size_t)2 * MOST_CALLS_SHOWN)
+            show_call(lines, call, failed->key);
+    ARRAY_FREE(&calls);
+    qsort(lines->items, lines->count, sizeof(excerpt_line), by_index);
+}
+
+void tell_key_failure(const key_failure *failed, witness *told) {
+    text sentence = {0};
+    const key_call *before = NULL;
+    if (failed->failure == SWEEP_WAS_NEEDED) {
+        tell_needed_update(&sentence, failed);
+    } else {
+        before = contradicting_call(failed, needed_state(&failed->offender));
+        tell_missing_flip(&sentence, failed, before);
+    }
+    told->text = text_release(&sentence);
+    show_stretch(&told->nearby, failed, before);
+}
