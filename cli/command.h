@@ -60,6 +60,8 @@ const command *command_at(size_t index);
 const command *command_named(const char *name);
 /* The same, but `why` offers the nearest name. */
 const command *command_find(const session *current, const char *name, problem *why);
+/* Offers every name that a command may start with. */
+void offer_commands(const session *current, suggestion *best);
 
 /* Runs the command words[0], after checking its flags, its count of words and its need. */
 exit_status command_run(session *current, size_t count, char *const *words, problem *why);

@@ -2,7 +2,8 @@
 #ifndef CLI_SESSION_H
 #define CLI_SESSION_H
 
-#include "engine/machine.h"
+#include "cli/playback.h"
+#include "engine/recording.h"
 #include "sp_audit/report.h"
 
 typedef struct session session;
@@ -23,8 +24,24 @@ const char *session_trace_name(const session *self);
 const machine *session_machine(const session *self);
 const cset_algorithm *session_algorithm(const session *self);
 
+/* At most one of these is not NULL. Commands move the session on through them. */
+recording *session_run(const session *self);
+playback *session_playback(const session *self);
+
+/* These replace all that the session held, and take the run or the playback. `file` is where it
+ * was loaded from, or NULL. */
+void session_start_run(session *self, recording *run, const char *file);
+void session_start_playback(session *self, playback *record, const char *file);
+
+/* The seed of the latest random schedule in this run, or NULL. */
+const uint64_t *session_seed(const session *self);
+void session_set_seed(session *self, uint64_t seed);
+
 /* Whether a person is typing the commands. */
 bool session_interactive(const session *self);
+void session_set_interactive(session *self, bool interactive);
+bool session_has_quit(const session *self);
+void session_quit(session *self);
 
 /* The auditor's verdicts on the trace so far and, if the run is now deadlocked or has faulted, a
  * violation of deadlock-freedom or memory-safety. */

@@ -1,0 +1,135 @@
+#include "cli/batch.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "base/parallel.h"
+#include "cli/common/script.h"
+#include "cli/common/terminal.h"
+#include "cli/interrupt.h"
+
+enum { LARGEST_SCRIPT = 64 << 20 };
+
+static bool prints_json(const word_list *words) {
+    for (size_t i = 1; i < words->count; i++)
+        if (strcasecmp(words->items[i], "--json=-") == 0 ||
+            (strcasecmp(words->items[i - 1], "--json") == 0 && strcmp(words->items[i], "-") == 0))
+            return true;
+    return false;
+}
+
+static bool any_prints_json(script rest) {
+    statement next;
+    problem ignored;
+    bool found = false;
+    while (!found && script_next(&rest, &next, &ignored) == SCRIPT_COMMAND) {
+        found = prints_json(&next.words);
+        word_list_free(&next.words);
+    }
+    return found;
+}
+
+static exit_status run_and_flush(session *current, size_t count, char *const *words, problem *why) {
+    exit_status status = command_run(current, count, words, why);
+    problem lost;
+    if (!output_arrived(&lost) && status != STATUS_BAD_INPUT)
+        return REFUSE(why, "%s", lost.message);
+    return status;
+}
+
+static exit_status run_statement(session *current, const word_list *words, bool aside,
+                                 problem *why) {
+    int kept = aside ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1) : -1;
+    if (kept >= 0)
+        dup2(STDERR_FILENO, STDOUT_FILENO);
+    exit_status status = run_and_flush(current, words->count, words->items, why);
+    if (kept >= 0) {
+        dup2(kept, STDOUT_FILENO);
+        close(kept);
+    }
+    return status;
+}
+
+static void print_error_at(const char *name, size_t line, const char *cause) {
+    if (name)
+        print_error("%s:%zu: %s", name, line, cause);
+    else
+        print_error("%s", cause);
+}
+
+exit_status run_script(session *current, const char *name, const char *bytes, size_t length) {
+    script rest = script_of(bytes, length);
+    bool json_only = any_prints_json(rest);
+    exit_status status = STATUS_FINE;
+    catch_interrupts();
+    while (status != STATUS_BAD_INPUT && !session_has_quit(current)) {
+        statement next;
+        problem why = {0};
+        script_outcome outcome = script_next(&rest, &next, &why);
+        if (outcome == SCRIPT_END)
+            break;
+        if (stop_requested()) {
+            print_error_at(name, next.line, "interrupted; the remaining commands did not run");
+            word_list_free(&next.words);
+            return worse_status(status, STATUS_NO_ANSWER);
+        }
+        bool aside = json_only && !prints_json(&next.words);
+        status = worse_status(status, outcome == SCRIPT_MALFORMED
+                                          ? STATUS_BAD_INPUT
+                                          : run_statement(current, &next.words, aside, &why));
+        if (status == STATUS_BAD_INPUT)
+            print_error_at(name, next.line, why.message);
+        word_list_free(&next.words);
+    }
+    return status;
+}
+
+static bool read_script(const char *path, text *contents, problem *why) {
+    FILE *file = strcmp(path, "-") == 0 ? stdin : fopen(path, "rb");
+    if (!file)
+        return FAIL(why, "%s: %s", path, strerror(errno));
+    char block[4096];
+    for (size_t got; contents->length <= LARGEST_SCRIPT && (got = fread(block, 1, sizeof block, file));)
+        text_add_bytes(contents, block, got);
+    bool ok = !ferror(file) || FAIL(why, "%s: %s", path, strerror(errno));
+    if (file != stdin)
+        fclose(file);
+    return ok;
+}
+
+/* A trace or an algorithm would only give a puzzling "unknown command". */
+static bool check_is_script(const char *name, const text *contents, problem *why) {
+    const char *start = text_string(contents) + strspn(text_string(contents), " \t\r\n");
+    const char *extension = strrchr(name, '.');
+    if (*start == '{' || *start == '[')
+        return FAIL(why, "%s:1: this is data, not commands; for a trace use cset-audit or 'load'",
+                    name);
+    if (extension && strcmp(extension, ".c") == 0)
+        return FAIL(why, "%s:1: this is C, not commands; try 'cset verify %s'", name, name);
+    return true;
+}
+
+exit_status run_script_file(session *current, const char *path) {
+    const char *name = strcmp(path, "-") == 0 ? "<stdin>" : path;
+    text contents = {0};
+    problem why;
+    exit_status status = STATUS_BAD_INPUT;
+    if (read_script(path, &contents, &why) && check_is_script(name, &contents, &why))
+        status = run_script(current, name, text_string(&contents), contents.length);
+    else
+        print_error("%s", why.message);
+    text_free(&contents);
+    return status;
+}
+
+exit_status run_words(session *current, size_t count, char *const *words) {
+    problem why = {0};
+    catch_interrupts();
+    exit_status status = run_and_flush(current, count, words, &why);
+    if (status == STATUS_BAD_INPUT)
+        print_error("cset: %s", why.message);
+    return status;
+}

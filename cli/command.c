@@ -1,0 +1,162 @@
+#include "cli/command.h"
+
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+#include "base/output.h"
+#include "cli/common/json.h"
+#include "cli/common/progress.h"
+#include "cli/common/script.h"
+#include "engine/registry.h"
+
+static ARRAY(const command *) table;
+
+static bool comes_before(const command *one, const command *other) {
+    if (one->group != other->group)
+        return one->group < other->group;
+    if (one->rank != other->rank)
+        return one->rank < other->rank;
+    return strcmp(one->name, other->name) < 0;
+}
+
+void command_register(const command *row) {
+    ARRAY_PUSH(&table, row);
+    size_t place = table.count - 1;
+    for (; place > 0 && comes_before(row, table.items[place - 1]); place--)
+        table.items[place] = table.items[place - 1];
+    table.items[place] = row;
+}
+
+const command *command_at(size_t index) {
+    return index < table.count ? table.items[index] : NULL;
+}
+
+static bool answers_to(const command *row, const char *name) {
+    for (size_t i = 0; i < MOST_SYNONYMS && row->synonyms[i]; i++)
+        if (strcasecmp(row->synonyms[i], name) == 0)
+            return true;
+    return strcasecmp(row->name, name) == 0;
+}
+
+const command *command_named(const char *name) {
+    ARRAY_EACH(row, &table) {
+        if (answers_to(*row, name))
+            return *row;
+    }
+    return NULL;
+}
+
+void offer_commands(const session *current, suggestion *best) {
+    ARRAY_EACH(row, &table)
+        suggestion_offer(best, (*row)->name);
+    ARRAY_EACH(row, &table) {
+        for (size_t i = 0; i < MOST_SYNONYMS && (*row)->synonyms[i]; i++)
+            suggestion_offer(best, (*row)->synonyms[i]);
+    }
+    const cset_algorithm *algorithm = session_algorithm(current);
+    for (size_t i = 0; algorithm && operation_at(algorithm, i); i++)
+        suggestion_offer(best, operation_at(algorithm, i)->name);
+}
+
+const command *command_find(const session *current, const char *name, problem *why) {
+    const command *row = command_named(name);
+    if (row)
+        return row;
+    suggestion best = {.typed = name};
+    offer_commands(current, &best);
+    if (algorithm_named(name))
+        problem_set(why, "unknown command '%s'; did you mean 'use %s'?", name, name);
+    else
+        suggestion_fail(&best, "command", "'help' lists the commands", why);
+    return NULL;
+}
+
+static bool is_own_operation(const session *current, const char *name) {
+    const cset_algorithm *algorithm = session_algorithm(current);
+    for (size_t i = 0; algorithm && operation_at(algorithm, i); i++)
+        if (strcasecmp(operation_at(algorithm, i)->name, name) == 0)
+            return true;
+    return false;
+}
+
+static bool check_words(const command *row, const word_list *words, problem *why) {
+    const char *space = row->usage ? " " : "", *usage = row->usage ? row->usage : "";
+    if (words->count < (size_t)row->least)
+        return FAIL(why, "something is missing; usage: %s%s%s", row->name, space, usage);
+    if (row->most != ANY_NUMBER && words->count > (size_t)row->most)
+        return FAIL(why, "unexpected '%.80s'; usage: %s%s%s", words->items[row->most], row->name,
+                    space, usage);
+    return true;
+}
+
+static bool check_need(const session *current, command_need need, problem *why) {
+    if (need != NEEDS_NOTHING && !session_header(current))
+        return FAIL(why, "there is no structure yet; start with 'use lazy'%s",
+                    need == NEEDS_TRACE ? " or 'load FILE'" : ", for example");
+    if (need == NEEDS_RUN && !session_machine(current))
+        return FAIL(why, "%s is only a record, with no code to run; 'use' an algorithm first",
+                    session_trace_name(current));
+    return true;
+}
+
+/* Before the work, so that none is lost to a mistyped folder. Opening a pipe would disturb it. */
+static bool check_writable(const char *path, problem *why) {
+    struct stat file;
+    if (!path || is_standard_output(path) ||
+        (stat(path, &file) == 0 && !S_ISREG(file.st_mode) && !S_ISDIR(file.st_mode)))
+        return true;
+    output *trial = output_open(path, why);
+    if (trial)
+        output_discard(trial);
+    return trial != NULL;
+}
+
+static bool asks_for_help(size_t count, char *const *words) {
+    for (size_t i = 0; i < count && strcmp(words[i], "--") != 0; i++)
+        if (strcasecmp(words[i], "--help") == 0 || strcmp(words[i], "-h") == 0)
+            return true;
+    return false;
+}
+
+static exit_status run_row(session *current, const command *row, size_t count, char *const *words,
+                           problem *why) {
+    arguments given;
+    if (!arguments_parse(row->flags, count, words, &given, why))
+        return STATUS_BAD_INPUT;
+    bool ready = check_words(row, &given.words, why) && check_need(current, row->needs, why) &&
+                 check_writable(flag_value(&given, "--json"), why);
+    exit_status status = ready ? row->run(current, &given, why) : STATUS_BAD_INPUT;
+    progress_end();
+    arguments_free(&given);
+    return status;
+}
+
+exit_status command_run(session *current, size_t count, char *const *words, problem *why) {
+    bool own = !command_named(words[0]) && is_own_operation(current, words[0]);
+    const command *row = command_find(current, own ? "do" : words[0], why);
+    if (!row)
+        return STATUS_BAD_INPUT;
+    if (asks_for_help(count, words))
+        return run_row(current, command_named("help"), 1, (char *[]){(char *)row->name}, why);
+    exit_status status = own ? run_row(current, row, count, words, why)
+                             : run_row(current, row, count - 1, words + 1, why);
+    if (status == STATUS_BAD_INPUT)
+        problem_set(why, "%s: %s", own ? words[0] : row->name, why->message);
+    return status;
+}
+
+exit_status command_run_line(session *current, const char *line, problem *why) {
+    script rest = script_of(line, strlen(line));
+    exit_status status = STATUS_FINE;
+    while (status != STATUS_BAD_INPUT) {
+        statement next;
+        script_outcome outcome = script_next(&rest, &next, why);
+        if (outcome != SCRIPT_COMMAND)
+            return outcome == SCRIPT_END ? status : STATUS_BAD_INPUT;
+        status =
+            worse_status(status, command_run(current, next.words.count, next.words.items, why));
+        word_list_free(&next.words);
+    }
+    return status;
+}

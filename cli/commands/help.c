@@ -1,0 +1,84 @@
+/* help and quit. */
+#include <string.h>
+
+#include "cli/command.h"
+#include "cli/common/terminal.h"
+
+enum { SUMMARY_COLUMN = 14 };
+
+static const char *const headings[GROUP_COUNT] = {
+    [GROUP_LOOK_UP] = "Look things up",   [GROUP_STRUCTURE] = "Build a structure",
+    [GROUP_SCHEDULE] = "Run threads",     [GROUP_TRACE] = "Traces",
+    [GROUP_JUDGE] = "Judge and measure", [GROUP_LEARN] = "Learn and teach",
+    [GROUP_SESSION] = "The session",
+};
+
+static void list_commands(text *out) {
+    for (size_t i = 0; command_at(i); i++) {
+        const command *row = command_at(i);
+        if (i == 0 || command_at(i - 1)->group != row->group) {
+            text_add_styled(out, BOLD, "%s", headings[row->group]);
+            text_add_string(out, "\n");
+        }
+        text_add(out, "  %s ", row->name);
+        text_pad(out, SUMMARY_COLUMN);
+        text_add(out, "%s\n", row->summary);
+    }
+    text_add_string(out, "\n'help COMMAND' tells more. A ; separates commands, and # starts a comment.\n");
+}
+
+static void add_indented(text *out, const char *lines) {
+    while (*lines) {
+        size_t length = strcspn(lines, "\n");
+        text_add(out, "  %.*s\n", (int)length, lines);
+        lines += length + (lines[length] == '\n');
+    }
+}
+
+static void describe_command(text *out, const command *row) {
+    text_add(out, "usage: %s%s%s%s\n", row->name, row->usage ? " " : "", row->usage ? row->usage : "",
+             row->flags ? " [FLAGS]" : "");
+    text_add(out, "  %s\n", row->summary);
+    if (row->help)
+        text_add(out, "\n%s", row->help);
+    for (size_t i = 0; i < MOST_SYNONYMS && row->synonyms[i]; i++)
+        text_add(out, "%s%s", i ? ", " : "\nSynonyms: ", row->synonyms[i]);
+    if (row->synonyms[0])
+        text_add_string(out, "\n");
+    if (row->flags) {
+        text_add_string(out, "\nFlags:\n");
+        describe_flags(row->flags, out);
+    }
+    if (row->examples) {
+        text_add_string(out, "\nExamples:\n");
+        add_indented(out, row->examples);
+    }
+}
+
+static exit_status run_help(session *current, const arguments *given, problem *why) {
+    text out = {0};
+    if (given->words.count == 0) {
+        list_commands(&out);
+    } else {
+        const command *row = command_find(current, given->words.items[0], why);
+        if (!row)
+            return STATUS_BAD_INPUT;
+        describe_command(&out, row);
+    }
+    print_text(&out);
+    return STATUS_FINE;
+}
+
+static exit_status run_quit(session *current, const arguments *given, problem *why) {
+    (void)given;
+    (void)why;
+    session_quit(current);
+    return STATUS_FINE;
+}
+
+COMMAND(help, .name = "help", .synonyms = {"?"}, .group = GROUP_LOOK_UP, .rank = -1,
+        .usage = "[COMMAND]", .summary = "list the commands, or describe one",
+        .takes = {ARG_COMMAND}, .most = 1, .run = run_help);
+
+COMMAND(quit, .name = "quit", .synonyms = {"exit"}, .group = GROUP_SESSION, .rank = 9,
+        .summary = "leave the REPL, or end a script", .run = run_quit);

@@ -1,0 +1,143 @@
+#include "cli/repl.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/select.h>
+#include <unistd.h>
+
+#include <readline/history.h>
+#include <readline/readline.h>
+
+#include "base/parallel.h"
+#include "cli/batch.h"
+#include "cli/common/terminal.h"
+#include "cli/completion.h"
+#include "cli/interrupt.h"
+
+enum { HISTORY_LINES = 1000 };
+
+/* Readline's callbacks take no context. */
+static const session *completing;
+static word_list candidates;
+static char *typed_line;
+static bool line_ended;
+
+static char *next_candidate(const char *start, int state) {
+    (void)start;
+    (void)state;
+    return candidates.count ? candidates.items[--candidates.count] : NULL;
+}
+
+static char **complete(const char *start, int from, int to) {
+    (void)to;
+    word_list_free(&candidates);
+    argument_kind kind = find_completions(completing, rl_line_buffer, (size_t)from, start, &candidates);
+    bool files = kind == ARG_FILE || (kind == ARG_ALGORITHM && !candidates.count);
+    rl_attempted_completion_over = !files;
+    return files ? NULL : rl_completion_matches(start, next_candidate);
+}
+
+/* NULL if no history is to be kept. */
+static char *history_path(void) {
+    const char *chosen = getenv("CSET_HISTORY"), *home = getenv("HOME");
+    if (chosen)
+        return *chosen ? copy_string(chosen) : NULL;
+    return home ? format_string("%s/.cset_history", home) : NULL;
+}
+
+/* Appended at once, so that two sessions keep each other's lines. */
+static void remember(const char *line, const char *path) {
+    const HIST_ENTRY *last = history_get(history_base + history_length - 1);
+    if (!line[strspn(line, " \t")] || (last && strcmp(last->line, line) == 0))
+        return;
+    add_history(line);
+    if (path && append_history(1, path) == ENOENT)
+        write_history(path);
+}
+
+static void start_readline(const session *current, const char *history) {
+    completing = current;
+    rl_readline_name = "cset";
+    rl_attempted_completion_function = complete;
+    rl_completer_word_break_characters = (char *)" \t;,:='\"";
+    rl_completer_quote_characters = "'\"";
+    rl_filename_quote_characters = " \t;#'\"";
+    rl_outstream = isatty(STDOUT_FILENO) ? stdout : stderr;
+    using_history();
+    if (history) {
+        history_truncate_file(history, HISTORY_LINES);
+        read_history(history);
+    }
+}
+
+static void take_line(char *line) {
+    typed_line = line;
+    line_ended = true;
+    rl_callback_handler_remove();
+}
+
+/* False on Ctrl-C. The signal is let in only while waiting, so it cannot slip past the test. */
+static bool wait_for_key(void) {
+    sigset_t interrupt, before;
+    sigemptyset(&interrupt);
+    sigaddset(&interrupt, SIGINT);
+    pthread_sigmask(SIG_BLOCK, &interrupt, &before);
+    while (!stop_requested()) {
+        fd_set input;
+        FD_ZERO(&input);
+        FD_SET(STDIN_FILENO, &input);
+        if (pselect(STDIN_FILENO + 1, &input, NULL, NULL, NULL, &before) >= 0 || errno != EINTR)
+            break;
+    }
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return !stop_requested();
+}
+
+static void abandon_line(void) {
+    rl_free_line_state();
+    rl_callback_sigcleanup();
+    rl_point = rl_end;
+    rl_redisplay();
+    fputs("^C\n", rl_outstream);
+    take_line(copy_string(""));
+}
+
+/* NULL at the end of input, and empty after Ctrl-C. */
+static char *read_line(const session *current) {
+    text prompt = {0};
+    text_add_safe(&prompt, session_header(current) ? session_header(current)->algorithm : "cset");
+    text_add_string(&prompt, "> ");
+    request_stop(false);
+    line_ended = false;
+    rl_callback_handler_install(text_string(&prompt), take_line);
+    text_free(&prompt);
+    while (!line_ended)
+        if (wait_for_key())
+            rl_callback_read_char();
+        else
+            abandon_line();
+    return typed_line;
+}
+
+exit_status run_repl(session *current) {
+    char *history = history_path();
+    session_set_interactive(current, true);
+    catch_interrupts();
+    start_readline(current, history);
+    fprintf(rl_outstream, "cset %s. Try 'use lazy 10 20 30', or 'help'. Ctrl-D leaves.\n", CSET_RELEASE);
+    while (!session_has_quit(current)) {
+        char *line = read_line(current);
+        if (!line) {
+            fputs("\n", rl_outstream);
+            break;
+        }
+        remember(line, history);
+        run_script(current, NULL, line, strlen(line));
+        free(line);
+    }
+    word_list_free(&candidates);
+    free(history);
+    return STATUS_FINE;
+}

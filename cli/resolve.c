@@ -1,0 +1,23 @@
+/* From the word that a user types for an algorithm to the algorithm. */
+#include "cli/session.h"
+
+#include <strings.h>
+
+#include "cli/common/suggest.h"
+#include "engine/registry.h"
+
+const cset_algorithm *resolve_algorithm(const session *self, const char *word, problem *why) {
+    if (!word) {
+        if (!session_algorithm(self))
+            problem_set(why, "name an algorithm, such as lazy; 'algorithms' lists them");
+        return session_algorithm(self);
+    }
+    suggestion best = {.typed = word};
+    for (size_t i = 0; i < algorithm_count(); i++) {
+        if (strcasecmp(algorithm_at(i)->name, word) == 0)
+            return algorithm_at(i);
+        suggestion_offer(&best, algorithm_at(i)->name);
+    }
+    suggestion_fail(&best, "algorithm", "'algorithms' lists them", why);
+    return NULL;
+}
