@@ -1,0 +1,127 @@
+#include "cli/view/picture/scene.h"
+
+#include <string.h>
+
+enum { MOST_IN_HAND = 32 };
+
+/* How many nodes a walk remembers: predecessor, current and next in a list, more in a tree. */
+static const size_t walk_memory[STRUCTURE_KINDS] = {3, 3, 3, 4, 5, 3};
+
+scene scene_new(const trace_header *header) {
+    return (scene){.header = trace_header_copy(header)};
+}
+
+const scene_thread *scene_thread_of(const scene *self, uint32_t thread) {
+    const map_entry *entry = map_find(&self->thread_places, thread);
+    return entry ? &self->threads.items[entry->number - 1] : NULL;
+}
+
+static scene_thread *thread_for(scene *self, uint32_t thread) {
+    map_entry *entry = map_put(&self->thread_places, thread);
+    if (!entry->number) {
+        ARRAY_PUSH(&self->threads, (scene_thread){.thread = thread});
+        entry->number = self->threads.count;
+    }
+    return &self->threads.items[entry->number - 1];
+}
+
+/* Both node_ref and field_ref are such numbers. Returns the new count. */
+static size_t without(uint32_t *items, size_t count, uint32_t item) {
+    for (size_t i = 0; i < count; i++)
+        if (items[i] == item) {
+            memmove(&items[i], &items[i + 1], (count - i - 1) * sizeof *items);
+            return count - 1;
+        }
+    return count;
+}
+
+static size_t hand_size(const scene *self, const scene_thread *who) {
+    /* A skip list's parse keeps two nodes for every level. */
+    bool keeps_path = self->header.structure == STRUCTURE_SKIPLIST && who->invoke.op != OP_SEARCH;
+    bool modifying = who->phase && strcmp(who->phase, "modify") == 0;
+    return keeps_path || modifying ? MOST_IN_HAND : walk_memory[self->header.structure];
+}
+
+static void take_in_hand(const scene *self, scene_thread *who, node_ref node) {
+    node_list *hand = &who->in_hand;
+    if (!node || image_node_at(&self->memory, node)->root)
+        return;
+    hand->count = without(hand->items, hand->count, node);
+    ARRAY_PUSH(hand, node);
+    while (hand->count > hand_size(self, who))
+        hand->count = without(hand->items, hand->count, hand->items[0]);
+}
+
+static void follow_phases(scene_thread *who, const event *next) {
+    if (next->kind == EV_INVOKE)
+        who->invoke = *next;
+    if (next->kind == EV_INVOKE || next->kind == EV_RETURN) {
+        who->running = next->kind == EV_INVOKE;
+        who->phase = NULL;
+        who->stands = 0;
+        who->in_hand.count = 0;
+    } else if (next->kind == EV_BEGIN_PARSE || next->kind == EV_BEGIN_MODIFY) {
+        who->phase = next->kind == EV_BEGIN_PARSE ? "parse" : "modify";
+    }
+}
+
+static void follow_shared_locks(scene_thread *who, const event *next, field_ref lock) {
+    if (!event_is_locking(next) || (next->kind == EV_TRYLOCK && !next->ok))
+        return;
+    who->shared_locks.count = without(who->shared_locks.items, who->shared_locks.count, lock);
+    if (next->shared && next->kind != EV_UNLOCK)
+        ARRAY_PUSH(&who->shared_locks, lock);
+}
+
+static void follow_access(scene *self, scene_thread *who, const event *next, node_ref node) {
+    const image_node *touched = image_node_at(&self->memory, node);
+    node_past *past = &self->pasts.items[node - 1];
+    take_in_hand(self, who, node);
+    if (past->published)
+        who->stands = node;
+    if (next->kind == EV_READ && next->value.kind == VALUE_REFERENCE)
+        take_in_hand(self, who, image_find_node(&self->memory, next->value.number));
+    if (event_writes(next) && past->published && who->invoke.op == OP_DELETE && touched->has_key &&
+        touched->key == who->invoke.key.number)
+        past->struck = true;
+}
+
+bool scene_take(scene *self, const event *next, problem *why) {
+    image_place place;
+    if (!image_apply(&self->memory, next, &place, why))
+        return false;
+    self->events++;
+    if (next->kind == EV_CONTENTS)
+        return true;
+    ARRAY_RESIZE(&self->pasts, self->memory.nodes.count);
+    ARRAY_EACH(node, &self->memory.gained)
+        self->pasts.items[*node - 1].published = true;
+    scene_thread *who = thread_for(self, next->thread);
+    who->latest = *next;
+    follow_phases(who, next);
+    follow_shared_locks(who, next, place.field);
+    if (who->running && place.node && !next->reclaim)
+        follow_access(self, who, next, place.node);
+    return true;
+}
+
+scene scene_after(const trace_header *header, const event_list *events, size_t count) {
+    scene self = scene_new(header);
+    problem ignored;
+    for (size_t i = 0; i < count && i < events->count; i++)
+        if (!scene_take(&self, &events->items[i], &ignored))
+            self.events++;
+    return self;
+}
+
+void scene_free(scene *self) {
+    ARRAY_EACH(who, &self->threads) {
+        ARRAY_FREE(&who->in_hand);
+        ARRAY_FREE(&who->shared_locks);
+    }
+    ARRAY_FREE(&self->threads);
+    ARRAY_FREE(&self->pasts);
+    map_free(&self->thread_places);
+    image_free(&self->memory);
+    trace_header_free(&self->header);
+}

@@ -1,0 +1,45 @@
+/* What a trace's events add up to: the memory image, and where each thread has got to. It takes
+ * one event at a time, and its size follows the nodes and threads, not the events. */
+#ifndef CLI_VIEW_PICTURE_SCENE_H
+#define CLI_VIEW_PICTURE_SCENE_H
+
+#include "sp_audit/image.h"
+
+typedef struct {
+    uint32_t thread;
+    bool running;
+    event invoke;      /* of its latest operation */
+    event latest;      /* never `contents` */
+    const char *phase; /* "parse", "modify" or NULL */
+    node_ref stands;   /* the last published node that it touched */
+    /* Events do not show local variables. These stand in for them: the last few nodes that its
+     * walk met, and all that it has met in a modify phase since. */
+    node_list in_hand;
+    ARRAY(field_ref) shared_locks;
+} scene_thread;
+
+typedef struct {
+    bool published;
+    bool struck; /* a delete of its key has stored to it */
+} node_past;
+
+typedef struct {
+    trace_header header;
+    image memory;
+    ARRAY(node_past) pasts;      /* in the order of the image's nodes */
+    ARRAY(scene_thread) threads; /* in order of appearance */
+    map thread_places;
+    uint64_t events; /* how many it has taken */
+} scene;
+
+scene scene_new(const trace_header *header);
+/* False, with nothing changed, if the event names a node that does not exist. */
+bool scene_take(scene *self, const event *next, problem *why);
+/* After the first `count` events. One that it cannot take is passed over. */
+scene scene_after(const trace_header *header, const event_list *events, size_t count);
+void scene_free(scene *self);
+
+/* NULL for a thread that has made no event. */
+const scene_thread *scene_thread_of(const scene *self, uint32_t thread);
+
+#endif
