@@ -1,6 +1,6 @@
 #include "cli/session.h"
 
-#include "cli/run_audit.h"
+#include "explore/run_audit.h"
 #include "sp_audit/audit.h"
 
 struct session {

@@ -1,0 +1,14 @@
+/* The verdicts on one simulated run. */
+#ifndef EXPLORE_RUN_AUDIT_H
+#define EXPLORE_RUN_AUDIT_H
+
+#include "engine/recording.h"
+#include "sp_audit/report.h"
+
+/* The auditor's verdicts on the `wanted` properties and, if the run is now deadlocked or has
+ * faulted, a violation of deadlock-freedom or memory-safety. `trace` is the name that witnesses
+ * give. False if the algorithm recorded what no trace may hold. */
+bool audit_run(const recording *run, const char *trace, property_set wanted,
+               algorithm_report *result, problem *why);
+
+#endif
