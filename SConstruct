@@ -58,13 +58,20 @@ engine = library("engine", objects("engine", "explore"))
 views = library("views", objects("cli/view", "cli/common"))
 
 # Commands and algorithms announce themselves, so they are linked as objects.
-commands = objects("cli", skip=["cli/view", "cli/common", "cli/audit"])
-cset = env.Program(
-    f"{out}/bin/cset",
-    commands + algorithms + views + engine + auditor,
-    LIBS=env["LIBS"] + ["readline"],
-    LINKFLAGS=env["LINKFLAGS"] + ["-rdynamic"],
-)
+commands = objects("cli", skip=["cli/view", "cli/common", "cli/audit", "cli/main.c"])
+
+
+def with_commands(program, main):
+    return env.Program(
+        f"{out}/{program}",
+        env.Object(f"{out}/obj/{main}") + commands + algorithms + views + engine + auditor,
+        LIBS=env["LIBS"] + ["readline"],
+        LINKFLAGS=env["LINKFLAGS"] + ["-rdynamic"],
+    )
+
+
+cset = with_commands("bin/cset", "cli/main.c")
+with_commands("tools/manual", "tools/manual.c")
 cset_audit = env.Program(f"{out}/bin/cset-audit", objects("cli/audit") + views + auditor)
 Default(cset, cset_audit)
 

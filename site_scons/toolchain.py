@@ -18,6 +18,7 @@ MODES = {
 }
 
 HOMEBREW = ["/opt/homebrew", "/usr/local"]
+CCACHE = "/usr/lib/ccache"
 
 
 def user_flags(name: str) -> list[str]:
@@ -36,6 +37,14 @@ def quick_linker(mode: str) -> list[str]:
     return ["-fuse-ld=gold"] if mode != "release" and shutil.which("ld.gold") else []
 
 
+def process_environment() -> dict[str, str]:
+    """Compiles through ccache where Debian's is installed, sharing objects between checkouts."""
+    if not Path(CCACHE).is_dir():
+        return dict(os.environ)
+    path = os.pathsep.join([CCACHE, os.environ.get("PATH", os.defpath)])
+    return {**os.environ, "PATH": path, "CCACHE_NOHASHDIR": "1"}
+
+
 def make_environment(arguments: dict[str, str]) -> Any:
     mode = arguments.get("MODE", "release")
     if mode not in MODES:
@@ -43,7 +52,7 @@ def make_environment(arguments: dict[str, str]) -> Any:
     flags = [*MODES[mode], "-pthread"]
     return Environment(
         tools=["cc", "link", "ar"],
-        ENV=os.environ,
+        ENV=process_environment(),
         OUT=arguments.get("OUT", "build" if mode == "release" else f"build/{mode}"),
         CC=arguments.get("CC", os.environ.get("CC", "cc")),
         CCFLAGS=["-std=c11", *WARNINGS, *flags, *user_flags("CPPFLAGS"), *user_flags("CFLAGS")],

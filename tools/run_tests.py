@@ -57,7 +57,7 @@ def run_mode(mode: str, words: list[str]) -> Counter[str]:
     folder = FOLDERS[mode]
     units = [folder / "tests" / test.stem for test in chosen("unit/test_*.c", words)]
     print(f"== {mode}: building", flush=True)
-    targets = map(str, [folder / "bin", *units])
+    targets = map(str, [folder / "bin", *([folder / "tools"] if mode == "release" else []), *units])
     if subprocess.run(["scons", "-Q", "-s", f"MODE={mode}", *targets]).returncode:
         return Counter(failed=1)
     print(f"== {mode}: testing", flush=True)

@@ -16,6 +16,15 @@ def pytest_addoption(parser):
     parser.addoption("--build", default=str(ROOT / "build"), help="the build folder to test")
 
 
+def is_sanitized(config):
+    return Path(config.getoption("--build")).resolve().name in ("sanitize", "thread")
+
+
+def pytest_collection_modifyitems(config, items):
+    if is_sanitized(config):
+        items[:] = [item for item in items if not item.get_closest_marker("release_only")]
+
+
 @dataclass
 class Result:
     returncode: int
@@ -79,9 +88,9 @@ def build(request):
 
 
 @pytest.fixture(scope="session")
-def sanitized(build):
+def sanitized(request):
     """Whether the programs run under a sanitizer, where a test should choose a smaller size."""
-    return build.name in ("sanitize", "thread")
+    return is_sanitized(request.config)
 
 
 @pytest.fixture(scope="session")

@@ -8,10 +8,9 @@ from examples import TOP, matches, pages, refresh, stale_examples
 from roff import from_roff, to_roff
 
 
+@pytest.mark.release_only
 @pytest.mark.parametrize("page", pages(), ids=lambda page: str(page.relative_to(TOP)))
-def test_page_shows_real_output(page, build, sanitized):
-    if sanitized:
-        pytest.skip("examples are full-sized, and print the same in every build")
+def test_page_shows_real_output(page, build):
     stories = []
     for example, real in stale_examples(page, build):
         shown = [example.prompt + example.command, *example.shown]

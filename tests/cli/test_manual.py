@@ -13,6 +13,7 @@ def page(root):
     return (root / "man" / "cset.1").read_text()
 
 
+@pytest.mark.release_only
 def test_commands_section_is_fresh(page, build):
     fresh = subprocess.check_output([build / "tools" / "manual"], input=page, text=True)
     assert fresh == page, "run `./dev manual`"
