@@ -12,6 +12,17 @@
 
 static ARRAY(const command *) table;
 
+static const char *const headings[GROUP_COUNT] = {
+    [GROUP_LOOK_UP] = "Look things up",  [GROUP_STRUCTURE] = "Build a structure",
+    [GROUP_SCHEDULE] = "Run threads",    [GROUP_TRACE] = "Traces",
+    [GROUP_JUDGE] = "Judge and measure", [GROUP_LEARN] = "Learn and teach",
+    [GROUP_SESSION] = "The session",
+};
+
+const char *command_group_title(command_group group) {
+    return headings[group];
+}
+
 static bool comes_before(const command *one, const command *other) {
     if (one->group != other->group)
         return one->group < other->group;

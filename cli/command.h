@@ -53,6 +53,7 @@ typedef struct {
     }                                                                                              \
     _Static_assert(true, "takes the semicolon")
 
+const char *command_group_title(command_group group);
 void command_register(const command *row);
 /* By group, rank and name. NULL past the last. */
 const command *command_at(size_t index);

@@ -6,18 +6,11 @@
 
 enum { SUMMARY_COLUMN = 14 };
 
-static const char *const headings[GROUP_COUNT] = {
-    [GROUP_LOOK_UP] = "Look things up",   [GROUP_STRUCTURE] = "Build a structure",
-    [GROUP_SCHEDULE] = "Run threads",     [GROUP_TRACE] = "Traces",
-    [GROUP_JUDGE] = "Judge and measure", [GROUP_LEARN] = "Learn and teach",
-    [GROUP_SESSION] = "The session",
-};
-
 static void list_commands(text *out) {
     for (size_t i = 0; command_at(i); i++) {
         const command *row = command_at(i);
         if (i == 0 || command_at(i - 1)->group != row->group) {
-            text_add_styled(out, BOLD, "%s", headings[row->group]);
+            text_add_styled(out, BOLD, "%s", command_group_title(row->group));
             text_add_string(out, "\n");
         }
         text_add(out, "  %s ", row->name);
