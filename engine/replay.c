@@ -116,8 +116,11 @@ void replay_commands(const recording *run, const char *use_as, text *commands) {
 
 static void describe_setup(cJSON *described, const setup *start) {
     cJSON *initial = cJSON_AddArrayToObject(described, "initial");
-    ARRAY_EACH(key, &start->initial)
-        cJSON_AddItemToArray(initial, cJSON_CreateNumber((double)*key));
+    ARRAY_EACH(key, &start->initial) {
+        char *digits = format_string("%" PRId64, *key); /* cJSON would round the largest */
+        cJSON_AddItemToArray(initial, cJSON_CreateRaw(digits));
+        free(digits);
+    }
     cJSON *heights = chosen_heights(start) ? cJSON_AddArrayToObject(described, "heights") : NULL;
     for (size_t i = 0; i < chosen_heights(start); i++)
         cJSON_AddItemToArray(heights, cJSON_CreateNumber(start->heights[i]));
@@ -168,9 +171,10 @@ static bool is_between(const cJSON *number, double least, double most) {
 static bool read_setup(const cJSON *described, setup *start, problem *why) {
     const cJSON *item;
     cJSON_ArrayForEach(item, member(described, "initial")) {
-        if (!is_between(item, (double)-LARGEST_INTEGER, (double)LARGEST_INTEGER))
+        if (is_between(item, (double)-LARGEST_INTEGER, (double)LARGEST_INTEGER))
+            ARRAY_PUSH(&start->initial, (int64_t)item->valuedouble);
+        else if (!cJSON_IsRaw(item) || !parse_keys(item->valuestring, &start->initial, why))
             return FAIL(why, "\"initial\" in the header's \"run\" holds what is not a key");
-        ARRAY_PUSH(&start->initial, (int64_t)item->valuedouble);
     }
     size_t count = 0;
     cJSON_ArrayForEach(item, member(described, "heights")) {

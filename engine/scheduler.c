@@ -87,16 +87,16 @@ run_outcome run_schedule(recording *run, const schedule *turns, size_t *taken) {
     return outcome;
 }
 
-/* False if no thread is ready. */
-static bool pick_ready(const recording *run, rng *random, uint32_t *picked) {
-    uint32_t ready[MOST_THREADS];
+/* False if no thread is in that state. */
+static bool pick(const recording *run, thread_state state, rng *random, uint32_t *picked) {
+    uint32_t fitting[MOST_THREADS];
     size_t count = 0;
     uint32_t threads = machine_threads(recording_machine(run));
     for (uint32_t thread = 0; thread < threads; thread++)
-        if (state_of(run, thread) == THREAD_READY)
-            ready[count++] = thread;
+        if (state_of(run, thread) == state)
+            fitting[count++] = thread;
     if (count)
-        *picked = ready[rng_below(random, count)];
+        *picked = fitting[rng_below(random, count)];
     return count > 0;
 }
 
@@ -113,10 +113,16 @@ static run_status take_burst(driver *self, uint32_t thread, rng *random) {
 run_outcome run_randomly(recording *run, rng *random) {
     driver self = {run, 0};
     run_outcome outcome = {machine_fault(recording_machine(run)) ? RUN_FAULTED : RUN_DONE, 0};
-    while (outcome.status == RUN_DONE && pick_ready(run, random, &outcome.thread))
-        outcome.status = take_burst(&self, outcome.thread, random);
-    if (outcome.status == RUN_DONE && machine_stuck(recording_machine(run), NULL))
-        outcome.status = RUN_DEADLOCK;
+    while (outcome.status == RUN_DONE) {
+        if (pick(run, THREAD_READY, random, &outcome.thread))
+            outcome.status = take_burst(&self, outcome.thread, random);
+        else if (machine_stuck(recording_machine(run), NULL))
+            outcome.status = RUN_DEADLOCK;
+        else if (pick(run, THREAD_SPINNING, random, &outcome.thread))
+            outcome.status = take_step(&self, outcome.thread); /* it may let go of a lock */
+        else
+            break;
+    }
     return outcome;
 }
 
