@@ -6,6 +6,7 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "base/output.h"
 #include "base/parallel.h"
 #include "cli/common/script.h"
 #include "cli/common/terminal.h"
@@ -14,6 +15,8 @@
 enum { LARGEST_SCRIPT = 64 << 20 };
 
 static bool prints_json(const word_list *words) {
+    if (words->count == 2 && strcasecmp(words->items[0], "save") == 0)
+        return strcmp(words->items[1], "-") == 0;
     for (size_t i = 1; i < words->count; i++)
         if (strcasecmp(words->items[i], "--json=-") == 0 ||
             (strcasecmp(words->items[i - 1], "--json") == 0 && strcmp(words->items[i], "-") == 0))
@@ -35,7 +38,7 @@ static bool any_prints_json(script rest) {
 static exit_status run_and_flush(session *current, size_t count, char *const *words, problem *why) {
     exit_status status = command_run(current, count, words, why);
     problem lost;
-    if (!output_arrived(&lost) && status != STATUS_BAD_INPUT)
+    if (!flush_standard_output(&lost) && status != STATUS_BAD_INPUT)
         return REFUSE(why, "%s", lost.message);
     return status;
 }

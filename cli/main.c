@@ -39,7 +39,7 @@ static exit_status show_help(session *current) {
 static exit_status show_version(void) {
     problem why;
     printf("cset %s\n", CSET_RELEASE);
-    return output_arrived(&why) ? STATUS_FINE : complain(&why);
+    return flush_standard_output(&why) ? STATUS_FINE : complain(&why);
 }
 
 /* Each -e is a line of one script. */

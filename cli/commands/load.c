@@ -1,0 +1,124 @@
+/* load: a trace from a file, run again if it is ours. */
+#include "base/parallel.h"
+#include "cli/command.h"
+#include "cli/common/reply.h"
+#include "engine/registry.h"
+#include "engine/replay.h"
+#include "sp_audit/audit.h"
+#include "traces/reader.h"
+
+enum { DECIMAL = 10 };
+
+/* The auditor judges nothing here. It refuses a malformed trace while the line is still known. */
+typedef struct {
+    const char *name;
+    trace_header header;
+    event_list events;
+    auditor *checker;
+} loading;
+
+static void loading_clear(loading *self) {
+    if (self->checker)
+        auditor_free(self->checker);
+    trace_header_free(&self->header);
+    event_list_free(&self->events);
+    *self = (loading){.name = self->name};
+}
+
+static bool begin(void *context, const trace_header *header, problem *why) {
+    loading *self = context;
+    loading_clear(self);
+    self->header = trace_header_copy(header);
+    self->checker = auditor_new(header, self->name, 0, why);
+    return self->checker != NULL;
+}
+
+static bool take(void *context, const event *next, problem *why) {
+    loading *self = context;
+    event_list_add(&self->events, next);
+    return auditor_take(self->checker, next, why);
+}
+
+static const char *run_member(const trace_header *header, const char *name) {
+    const cJSON *described = cJSON_GetObjectItemCaseSensitive(header->more, "run");
+    return cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(described, name));
+}
+
+static recording *run_again(const session *current, const loading *read, problem *why) {
+    const cset_algorithm *algorithm = algorithm_named(read->header.algorithm);
+    (void)current;
+    if (!algorithm) {
+        problem_set(why, "there is no algorithm '%.80s' here", read->header.algorithm);
+        return NULL;
+    }
+    recording *run = replay_trace(algorithm, &read->header, &read->events, why);
+    if (!run)
+        problem_set(why, "%s has changed since this was recorded, or the file has: %s",
+                    algorithm->name, why->message);
+    return run;
+}
+
+static reply describe(const loading *read, bool restored, const char *obstacle) {
+    reply out = reply_new();
+    json_add_string(out.json, "algorithm", read->header.algorithm);
+    json_add_count(out.json, "events", read->events.count);
+    cJSON_AddBoolToObject(out.json, "restored", restored);
+    json_add_string(out.json, "obstacle", obstacle);
+    if (obstacle) {
+        text_add_styled(&out.words, YELLOW, "  %s", obstacle);
+        text_add_string(&out.words, "\n");
+    }
+    text_add_styled(&out.words, PLAIN, "  %s: ", read->header.algorithm);
+    text_add_count(&out.words, read->events.count, "event", "events");
+    text_add(&out.words, ", %s; 'back' and 'forward' step through %s\n",
+             restored ? "run again" : "as recorded", restored ? "the run" : "them");
+    return out;
+}
+
+static void start(session *current, loading *read, recording *run) {
+    if (!run) {
+        session_start_playback(current, playback_new(read->header, read->events), read->name);
+        *read = (loading){.checker = read->checker};
+        return;
+    }
+    session_start_run(current, run, read->name);
+    const char *seed = run_member(&read->header, "seed");
+    if (seed)
+        session_set_seed(current, strtoull(seed, NULL, DECIMAL));
+}
+
+static exit_status open_trace(session *current, loading *read, const arguments *given,
+                              problem *why) {
+    problem obstacle;
+    bool ours = is_replayable(&read->header);
+    recording *run = ours ? run_again(current, read, &obstacle) : NULL;
+    if (!run && stop_requested())
+        return REFUSE(why, "interrupted");
+    reply out = describe(read, run != NULL, ours && !run ? obstacle.message : NULL);
+    exit_status status = reply_send(&out, given, why);
+    if (status == STATUS_FINE)
+        start(current, read, run);
+    else
+        recording_free(run);
+    return status;
+}
+
+static exit_status run_load(session *current, const arguments *given, problem *why) {
+    const char *path = given->words.items[0];
+    loading read = {.name = trace_file_name(path)};
+    trace_consumer consumer = {.begin = begin, .take = take, .context = &read};
+    exit_status status = trace_read(path, &consumer, why) == READ_WHOLE
+                             ? open_trace(current, &read, given, why)
+                             : STATUS_BAD_INPUT;
+    loading_clear(&read);
+    return status;
+}
+
+COMMAND(load, .name = "load", .group = GROUP_TRACE, .rank = 2, .usage = "FILE",
+        .summary = "reopen a trace, ours or another recorder's",
+        .help = "A trace from 'save' is run again and its events compared, so that you can go on\n"
+                "from its end, or go back and schedule it differently. Any other trace, and one\n"
+                "whose algorithm has changed since, can be shown, audited and stepped through in\n"
+                "the order recorded.\n",
+        .examples = "load run.json\n", .flags = FLAGS(JSON_FLAG), .takes = {ARG_FILE}, .least = 1,
+        .most = 1, .run = run_load);

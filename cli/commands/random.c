@@ -1,0 +1,106 @@
+/* run and random: scheduling at random. */
+#include <inttypes.h>
+
+#include "cli/common/json.h"
+#include "cli/common/terminal.h"
+#include "cli/move.h"
+#include "cli/words.h"
+#include "engine/workload.h"
+
+enum { MOST_OPERATIONS = 2000000, PERCENT = 100 };
+
+static bool choose_seed(const session *current, const arguments *given, uint64_t *seed,
+                        problem *why) {
+    *seed = session_seed(current) ? (*session_seed(current) + 1) & INT64_MAX : 1;
+    return read_seed(given, seed, why);
+}
+
+static exit_status end_seeded(move *made, uint64_t seed, const arguments *given, problem *why) {
+    json_add_count(made->json, "seed", seed);
+    exit_status status = move_end(made, given, why);
+    if (status != STATUS_BAD_INPUT)
+        session_set_seed(made->current, seed);
+    return status;
+}
+
+static exit_status run_run(session *current, const arguments *given, problem *why) {
+    uint64_t seed;
+    if (!choose_seed(current, given, &seed, why))
+        return STATUS_BAD_INPUT;
+    move made = move_begin(current);
+    if (session_playback(current)) {
+        playback_seek(session_playback(current), SIZE_MAX);
+        return move_end(&made, given, why);
+    }
+    rng random = rng_seeded(seed);
+    move_note(&made, run_randomly(session_run(current), &random));
+    if (made.ending == RUN_DONE && recording_position(session_run(current)) == made.position) {
+        move_remark(&made, STATUS_FINE, "no thread has an operation left");
+        return move_end(&made, given, why);
+    }
+    if (!flag_given(given, "--seed"))
+        move_remark(&made, STATUS_FINE, "that was seed %" PRIu64, seed);
+    return end_seeded(&made, seed, given, why);
+}
+
+static bool read_workload(const session *current, const arguments *given, workload *load,
+                          problem *why) {
+    int64_t threads = 4, operations = 25, range = 8, update = 50;
+    if (!flag_integer(given, "--threads", 1, MOST_THREADS - 1, &threads, why) ||
+        !flag_integer(given, "--ops", 0, MOST_OPERATIONS, &operations, why) ||
+        !flag_integer(given, "--range", 1, LARGEST_INTEGER, &range, why) ||
+        !flag_integer(given, "--update", 0, PERCENT, &update, why))
+        return false;
+    if (threads * operations > MOST_OPERATIONS)
+        return FAIL(why, "--threads times --ops is out of range: a trace keeps up to %d operations",
+                    MOST_OPERATIONS);
+    *load = (workload){(uint32_t)threads, (uint64_t)operations, range, (unsigned)update, 0};
+    return choose_seed(current, given, &load->seed, why);
+}
+
+static void tell_workload(move *made, const workload *load) {
+    text words = {0};
+    text_add_count(&words, load->threads, "thread × ", "threads × ");
+    text_add_count(&words, load->operations, "operation", "operations");
+    text_add(&words, " on keys 1 to %" PRId64 ", %u%% updates, seed %" PRIu64 ": ", load->range,
+             load->update_percent, load->seed);
+    text_add_count(&words, session_events(made->current)->count - made->first_event, "event",
+                   "events");
+    move_remark(made, STATUS_FINE, "%s", text_string(&words));
+    text_free(&words);
+}
+
+static exit_status run_random(session *current, const arguments *given, problem *why) {
+    workload load;
+    if (!read_workload(current, given, &load, why))
+        return STATUS_BAD_INPUT;
+    move made = move_begin(current);
+    run_outcome outcome = run_workload(session_run(current), &load, why);
+    tell_workload(&made, &load);
+    if (outcome.status == RUN_DONE && why->message[0])
+        move_note_lost_contents(&made, why->message);
+    else
+        move_note(&made, outcome);
+    made.most_shown = 0;
+    return end_seeded(&made, load.seed, given, why);
+}
+
+COMMAND(run, .name = "run", .group = GROUP_SCHEDULE, .rank = 7,
+        .summary = "finish all threads under a random schedule",
+        .help = "Without --seed it takes 1, or the one after this run's latest, so that\n"
+                "'back all; run' tries another schedule each time.\n",
+        .examples = "run\nrun --seed 7\n", .flags = FLAGS(SEED_FLAG, JSON_FLAG),
+        .needs = NEEDS_TRACE, .run = run_run);
+
+COMMAND(random, .name = "random", .group = GROUP_SCHEDULE, .rank = 8,
+        .summary = "run a random workload, to audit or to save",
+        .help = "It first finishes any threads. Then comes a solo round in which each operation\n"
+                "succeeds once and fails once, then the threads under a random schedule, and\n"
+                "last a contents event.\n",
+        .examples = "random\nrandom --threads 3 --ops 100 --range 16 --update 80 --seed 7\n",
+        .flags = FLAGS(FLAG("--threads", "T", ARG_NUMBER, "how many threads (4)"),
+                       FLAG("--ops", "N", ARG_NUMBER, "operations of each thread (25)"),
+                       FLAG("--range", "R", ARG_NUMBER, "keys are 1 to R (8)"),
+                       FLAG("--update", "PERCENT", ARG_NUMBER, "inserts and deletes (50)"),
+                       SEED_FLAG, JSON_FLAG),
+        .needs = NEEDS_RUN, .run = run_random);

@@ -1,0 +1,138 @@
+/* thread, step, until, finish and play: scheduling by hand. */
+#include <string.h>
+#include <strings.h>
+
+#include "cli/move.h"
+#include "cli/words.h"
+
+static exit_status run_thread(session *current, const arguments *given, problem *why) {
+    char *name = join_words(&given->words, 0);
+    size_t length = strcspn(name, ": ");
+    const char *words = name + length + strspn(name + length, ": ");
+    name[length] = '\0';
+    uint32_t thread;
+    program operations = {0};
+    problem ignored;
+    bool sound = (!parse_operation_name(session_algorithm(current), name, &ignored) ||
+                  FAIL(why, "name the thread first, as in 'thread A: insert 2'")) &&
+                 parse_thread(name, &thread, why) &&
+                 read_program(session_algorithm(current), words, &operations, why);
+    ARRAY_EACH(op, &operations)
+        recording_give(session_run(current), thread, *op);
+    ARRAY_FREE(&operations);
+    free(name);
+    return sound ? STATUS_FINE : STATUS_BAD_INPUT;
+}
+
+static exit_status run_step(session *current, const arguments *given, problem *why) {
+    uint32_t thread;
+    int64_t steps = 1;
+    if (!read_thread(current, given->words.items[0], &thread, why) ||
+        (given->words.count > 1 &&
+         !parse_integer(given->words.items[1], "the count of steps", 1, INT64_MAX, &steps, why)))
+        return STATUS_BAD_INPUT;
+    move made = move_begin(current);
+    move_steps(&made, thread, (uint64_t)steps);
+    return move_end(&made, given, why);
+}
+
+static bool read_event_kind(const char *word, event_kind *kind, problem *why) {
+    suggestion best = {.typed = word};
+    for (int each = 0; each < EVENT_KINDS; each++) {
+        *kind = (event_kind)each;
+        if (strcasecmp(word, event_kind_name(*kind)) == 0)
+            return true;
+        suggestion_offer(&best, event_kind_name(*kind));
+    }
+    return suggestion_fail(&best, "event", "'help until' lists them", why);
+}
+
+static exit_status run_until_event(session *current, const arguments *given, problem *why) {
+    uint32_t thread;
+    event_kind kind;
+    if (!read_thread(current, given->words.items[0], &thread, why) ||
+        !read_event_kind(given->words.items[1], &kind, why))
+        return STATUS_BAD_INPUT;
+    move made = move_begin(current);
+    move_until(&made, thread, kind);
+    return move_end(&made, given, why);
+}
+
+/* Frees the turns. */
+static exit_status play_turns(session *current, schedule *turns, const arguments *given,
+                              problem *why) {
+    move made = move_begin(current);
+    ARRAY_EACH(next, turns)
+        move_steps(&made, next->thread, next->steps);
+    ARRAY_FREE(turns);
+    return move_end(&made, given, why);
+}
+
+static exit_status run_finish(session *current, const arguments *given, problem *why) {
+    char *joined = join_words(&given->words, 0);
+    word_list names = split_list(joined);
+    schedule turns = {0};
+    bool sound = true;
+    for (size_t i = 0; sound && i < names.count; i++) {
+        ARRAY_PUSH(&turns, {.steps = TO_THE_END});
+        sound = read_thread(current, names.items[i], &ARRAY_LAST(&turns).thread, why);
+    }
+    word_list_free(&names);
+    free(joined);
+    if (sound)
+        return play_turns(current, &turns, given, why);
+    ARRAY_FREE(&turns);
+    return STATUS_BAD_INPUT;
+}
+
+static exit_status run_play(session *current, const arguments *given, problem *why) {
+    char *words = join_words(&given->words, 0);
+    schedule turns = {0};
+    bool sound = parse_schedule(words, &turns, why);
+    free(words);
+    for (size_t i = 0; sound && i < turns.count; i++)
+        sound = check_thread(current, turns.items[i].thread, why);
+    if (sound)
+        return play_turns(current, &turns, given, why);
+    ARRAY_FREE(&turns);
+    return STATUS_BAD_INPUT;
+}
+
+COMMAND(thread, .name = "thread", .group = GROUP_SCHEDULE, .rank = 0, .usage = "NAME: OPERATIONS",
+        .summary = "give a thread operations to run",
+        .help = "Threads are named A to Z, then AA and on. The operations follow any that the\n"
+                "thread has already. Nothing runs until you step it.\n",
+        .examples = "thread A: insert 2, delete 3\nthread B: search 2\n",
+        .takes = {ARG_THREAD, ARG_OPERATION}, .least = 1, .most = ANY_NUMBER, .needs = NEEDS_RUN,
+        .run = run_thread);
+
+COMMAND(step, .name = "step", .group = GROUP_SCHEDULE, .rank = 1, .usage = "THREAD [N]",
+        .summary = "let a thread make one shared access, or N",
+        .help = "An invoke, phase marks, allocation and writes to a node not yet published go\n"
+                "along with a neighbouring step. A thread that meets a held lock stops there,\n"
+                "and says who holds it. A deadlock or a fault makes the exit status 1.\n",
+        .examples = "step A\nstep B 3\n", .flags = FLAGS(JSON_FLAG),
+        .takes = {ARG_THREAD, ARG_NUMBER}, .least = 1, .most = 2, .needs = NEEDS_TRACE,
+        .run = run_step);
+
+COMMAND(until, .name = "until", .group = GROUP_SCHEDULE, .rank = 2, .usage = "THREAD EVENT",
+        .summary = "step a thread until it has made an event of this kind",
+        .help = "The kinds are invoke, return, begin-parse, end-parse, begin-modify, end-modify,\n"
+                "alloc, read, write, cas, rmw, lock, unlock, trylock, wait, retire, free and\n"
+                "contents.\n",
+        .examples = "until A cas\nuntil B end-parse\n", .flags = FLAGS(JSON_FLAG),
+        .takes = {ARG_THREAD, ARG_EVENT}, .least = 2, .most = 2, .needs = NEEDS_TRACE,
+        .run = run_until_event);
+
+COMMAND(finish, .name = "finish", .group = GROUP_SCHEDULE, .rank = 3, .usage = "THREAD...",
+        .summary = "run a thread to its end, or until it has to wait",
+        .examples = "finish A\nfinish B A\n", .flags = FLAGS(JSON_FLAG), .takes = {ARG_THREAD},
+        .least = 1, .most = ANY_NUMBER, .needs = NEEDS_TRACE, .run = run_finish);
+
+COMMAND(play, .name = "play", .group = GROUP_SCHEDULE, .rank = 6, .usage = "SCHEDULE",
+        .summary = "follow a whole schedule, as witnesses print them",
+        .help = "3A is three steps of A, A is one, and A* runs A to its end. A thread that has\n"
+                "to wait says so and loses the rest of its turn.\n",
+        .examples = "play 3A 2B A\nplay 2A B* A*\n", .flags = FLAGS(JSON_FLAG),
+        .takes = {ARG_THREAD}, .least = 1, .most = ANY_NUMBER, .needs = NEEDS_TRACE,
+        .run = run_play);

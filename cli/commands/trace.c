@@ -1,0 +1,92 @@
+/* trace and save: the events so far, shown or written. */
+#include "cli/common/json.h"
+#include "cli/common/terminal.h"
+#include "cli/view/event_lines.h"
+#include "cli/words.h"
+#include "engine/replay.h"
+#include "traces/writer.h"
+
+static trace_header header_to_save(const session *current) {
+    if (session_run(current))
+        return replay_header(session_run(current), session_seed(current));
+    const playback *record = session_playback(current);
+    trace_header header = trace_header_copy(session_header(current));
+    if (is_replayable(&header) && playback_steps_done(record) < playback_step_count(record))
+        cJSON_DeleteItemFromObjectCaseSensitive(header.more, "run");
+    return header;
+}
+
+static exit_status save_to(const session *current, const char *path, problem *why) {
+    trace_header header = header_to_save(current);
+    bool saved = trace_save(path, &header, session_events(current), why);
+    trace_header_free(&header);
+    return saved ? STATUS_FINE : STATUS_BAD_INPUT;
+}
+
+static exit_status run_save(session *current, const arguments *given, problem *why) {
+    const char *path = given->words.items[0];
+    exit_status status = save_to(current, path, why);
+    if (status == STATUS_FINE && session_interactive(current) && !is_standard_output(path))
+        print_safe("  wrote %zu events to %s\n", session_events(current)->count, path);
+    return status;
+}
+
+static size_t set_up_length(const event_list *events) {
+    size_t length = 0;
+    while (length < events->count &&
+           (events->items[length].kind == EV_ALLOC || events->items[length].kind == EV_WRITE))
+        length++;
+    return length;
+}
+
+static bool read_selection(const session *current, const arguments *given, event_selection *which,
+                           problem *why) {
+    const event_list *events = session_events(current);
+    int64_t from = (int64_t)set_up_length(events), to = INT64_MAX - 1, last = INT64_MAX;
+    if (!flag_integer(given, "--from", 0, to, &from, why) ||
+        !flag_integer(given, "--to", 0, to, &to, why) ||
+        !flag_integer(given, "--last", 1, last, &last, why))
+        return false;
+    size_t end = (uint64_t)to < events->count ? (size_t)to + 1 : events->count;
+    *which = (event_selection){.first = end, .end = end, .numbered = true};
+    which->one_thread = flag_given(given, "--thread");
+    if (which->one_thread &&
+        !read_thread(current, flag_value(given, "--thread"), &which->thread, why))
+        return false;
+    while (which->first > (size_t)from && last > 0)
+        last -= events->items[--which->first].thread == which->thread || !which->one_thread;
+    return true;
+}
+
+static exit_status run_trace(session *current, const arguments *given, problem *why) {
+    const char *json = flag_value(given, "--json");
+    event_selection which;
+    if (json && given->flags.count > 1)
+        return REFUSE(why, "--json writes the whole trace, so it takes no other flag");
+    if (!read_selection(current, given, &which, why) ||
+        (json && save_to(current, json, why) != STATUS_FINE))
+        return STATUS_BAD_INPUT;
+    if (is_standard_output(json))
+        return STATUS_FINE;
+    if (which.first && !given->flags.count)
+        print_safe("  events 0 to %zu are set-up; 'trace --from 0' shows them\n", which.first - 1);
+    print_event_lines(stdout, session_header(current), session_events(current), which);
+    return STATUS_FINE;
+}
+
+COMMAND(trace, .name = "trace", .group = GROUP_TRACE, .rank = 0,
+        .summary = "list the events so far, with their numbers",
+        .help = "With --json it writes the whole trace, as 'save' does.\n",
+        .examples = "trace\ntrace --last 10\ntrace --thread A\n",
+        .flags = FLAGS(FLAG("--from", "EVENT", ARG_NUMBER, "start here, and not after the set-up"),
+                       FLAG("--to", "EVENT", ARG_NUMBER, "end with this one"),
+                       FLAG("--last", "N", ARG_NUMBER, "only the last N"),
+                       FLAG("--thread", "NAME", ARG_THREAD, "only this thread's"), JSON_FLAG),
+        .needs = NEEDS_TRACE, .run = run_trace);
+
+COMMAND(save, .name = "save", .group = GROUP_TRACE, .rank = 1, .usage = "FILE",
+        .summary = "write the trace, with all that it takes to run it again",
+        .help = "The file appears whole or not at all, and an older one survives a failure.\n"
+                "A name that ends in .gz is compressed, and - is standard output.\n",
+        .examples = "save run.json\n", .takes = {ARG_FILE}, .least = 1, .most = 1,
+        .needs = NEEDS_TRACE, .run = run_save);

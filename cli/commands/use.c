@@ -1,0 +1,22 @@
+/* use: a fresh structure. */
+#include "cli/words.h"
+
+static exit_status run_use(session *current, const arguments *given, problem *why) {
+    setup start = {0};
+    bool sound = parse_key_words(&given->words, 1, &start.initial, why) &&
+                 read_setup_flags(given, &start, why) &&
+                 (start.algorithm = resolve_algorithm(current, given->words.items[0], why));
+    recording *run = sound ? recording_new(&start, why) : NULL;
+    setup_free(&start);
+    if (!run)
+        return STATUS_BAD_INPUT;
+    session_start_run(current, run, NULL);
+    return STATUS_FINE;
+}
+
+COMMAND(use, .name = "use", .group = GROUP_STRUCTURE, .rank = 0, .usage = "ALG [KEY...]",
+        .summary = "start afresh, with a structure that holds these keys",
+        .help = "The keys are inserted in the order given, as set-up that is not judged. All\n"
+                "threads and the trace so far are dropped. 'algorithms' lists the names.\n",
+        .examples = "use lazy\nuse harris 10 20 30\n", .flags = FLAGS(SETUP_FLAGS),
+        .takes = {ARG_ALGORITHM, ARG_NUMBER}, .least = 1, .most = ANY_NUMBER, .run = run_use);

@@ -1,0 +1,41 @@
+/* What one command does to the run or the loaded trace, and how that is told: the events that it
+ * made, with remarks in between. */
+#ifndef CLI_MOVE_H
+#define CLI_MOVE_H
+
+#include "cli/command.h"
+#include "engine/scheduler.h"
+
+typedef struct {
+    size_t before; /* the event that it precedes */
+    exit_status status;
+    char *words;
+} remark;
+
+typedef struct {
+    session *current;
+    size_t position; /* where it began, in the recording or the playback */
+    size_t first_event;
+    size_t most_shown; /* of its events, the last ones */
+    ARRAY(remark) remarks;
+    run_status ending; /* RUN_DONE for as long as the command may go on */
+    exit_status status;
+    struct cJSON *json;
+} move;
+
+move move_begin(session *current);
+/* Prints it or writes the JSON, and frees it. If that fails, the move is undone. */
+exit_status move_end(move *self, const arguments *given, problem *why);
+
+void move_remark(move *self, exit_status status, const char *format, ...) PRINTF_LIKE(3, 4);
+/* Tells how a run ended, and if it ended well, whether the thread now waits. */
+void move_note(move *self, run_outcome outcome);
+
+/* Tells why the searches that find the contents did not finish. */
+void move_note_lost_contents(move *self, const char *cause);
+
+/* These do nothing once the move has ended. `steps` may be TO_THE_END. */
+void move_steps(move *self, uint32_t thread, uint64_t steps);
+void move_until(move *self, uint32_t thread, event_kind kind);
+
+#endif

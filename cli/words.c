@@ -1,0 +1,68 @@
+#include "cli/words.h"
+
+#include <ctype.h>
+
+#include "engine/registry.h"
+
+static void suggest_operation(const cset_algorithm *algorithm, const char *words, problem *why) {
+    word_list each = split_list(words);
+    ARRAY_EACH(word, &each) {
+        problem ignored;
+        if (!isalpha((unsigned char)**word) || parse_operation_name(algorithm, *word, &ignored))
+            continue;
+        suggestion best = {.typed = *word};
+        for (size_t i = 0; operation_at(algorithm, i); i++)
+            suggestion_offer(&best, operation_at(algorithm, i)->name);
+        if (best.nearest)
+            suggestion_fail(&best, "operation", NULL, why);
+        break;
+    }
+    word_list_free(&each);
+}
+
+bool read_program(const cset_algorithm *algorithm, const char *words, program *operations,
+                  problem *why) {
+    if (parse_program(algorithm, words, operations, why))
+        return true;
+    suggest_operation(algorithm, words, why);
+    return false;
+}
+
+bool check_thread(const session *current, uint32_t thread, problem *why) {
+    const machine *running = session_machine(current);
+    thread_label name = thread_name(thread);
+    if (running) {
+        thread_view view = machine_view(running, thread);
+        return view.operation_count || view.has_result ||
+               FAIL(why, "there is no thread %s; start one with 'thread %s: insert 2'",
+                    name.letters, name.letters);
+    }
+    ARRAY_EACH(next, playback_all_events(session_playback(current))) {
+        if (next->thread == thread)
+            return true;
+    }
+    return FAIL(why, "%s has no thread %s", session_trace_name(current), name.letters);
+}
+
+bool read_thread(const session *current, const char *name, uint32_t *thread, problem *why) {
+    bool recorded = session_playback(current) && thread_named(name, thread);
+    return (recorded || parse_thread(name, thread, why)) && check_thread(current, *thread, why);
+}
+
+bool read_setup_flags(const arguments *given, setup *start, problem *why) {
+    key_list heights = {0};
+    bool sound = flag_integers(given, "--heights", 1, CSET_MAX_HEIGHT, &heights, why) &&
+                 (heights.count <= CHOSEN_HEIGHTS ||
+                  FAIL(why, "--heights takes those of the keys 1 to %d only", CHOSEN_HEIGHTS));
+    for (size_t i = 0; sound && i < heights.count; i++)
+        start->heights[i] = (uint8_t)heights.items[i];
+    ARRAY_FREE(&heights);
+    return sound;
+}
+
+bool read_seed(const arguments *given, uint64_t *seed, problem *why) {
+    int64_t number = (int64_t)*seed;
+    bool sound = flag_integer(given, "--seed", 0, INT64_MAX, &number, why);
+    *seed = (uint64_t)number;
+    return sound;
+}

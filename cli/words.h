@@ -1,0 +1,23 @@
+/* The words of commands that name operations, threads and setups. */
+#ifndef CLI_WORDS_H
+#define CLI_WORDS_H
+
+#include "cli/command.h"
+
+/* As parse_program, but a mistyped operation gets the nearest right one. */
+bool read_program(const cset_algorithm *algorithm, const char *words, program *operations,
+                  problem *why);
+/* Fails unless the session's run or trace has such a thread. */
+bool check_thread(const session *current, uint32_t thread, problem *why);
+bool read_thread(const session *current, const char *name, uint32_t *thread, problem *why);
+
+/* The flags that choose the rest of a setup, for use within FLAGS(...). */
+#define SETUP_FLAGS                                                                                \
+    FLAG("--heights", "LIST", ARG_LIST, "of a skip list's towers for the keys 1, 2, ...")
+bool read_setup_flags(const arguments *given, setup *start, problem *why);
+
+#define SEED_FLAG FLAG("--seed", "S", ARG_NUMBER, "the same seed gives the same result")
+/* Leaves `seed` as it is if the flag was not given. */
+bool read_seed(const arguments *given, uint64_t *seed, problem *why);
+
+#endif
