@@ -28,8 +28,11 @@ typedef struct {
     int64_t id; /* as events name it */
     int64_t key;
     bool has_key, root, linked, retired, freed;
-    bool deleted;       /* logically; only an auditor's image knows */
-    uint64_t allocator; /* which operation made it, for the auditor */
+    /* Only an auditor's image knows these four. */
+    bool deleted;       /* logically */
+    void *deleter;      /* the operation that stays active while this node is linked */
+    node_ref twin;      /* the next linked node with the same key */
+    uint64_t allocator; /* one more than the index of the invoke of the operation that made it */
     field_ref first_field, last_field;
     uint32_t field_count;
     field_ref first_in;        /* the links that lead here from linked nodes */
@@ -76,6 +79,10 @@ static inline image_field *image_field_or_null(const image *self, field_ref fiel
     for (image_field *field =                                                                      \
              image_field_or_null(memory, image_node_at(memory, node)->first_field);                \
          field; (field) = image_field_or_null(memory, (field)->next))
+
+static inline bool same_value(trace_value one, trace_value other) {
+    return one.kind == other.kind && one.number == other.number && one.tag == other.tag;
+}
 
 /* Whether the event puts its `value` into its field. */
 static inline bool event_writes(const event *next) {

@@ -1,0 +1,132 @@
+#include "sp_audit/evidence.h"
+
+#include "sp_audit/wording.h"
+
+enum { REMEMBERED = 128, SHOWN_OF_ANY_THREAD = 6, SHOWN_OF_OWN_THREAD = 6 };
+
+void evidence_remember(auditor *self, const event *next) {
+    if (self->recent.count < REMEMBERED)
+        ARRAY_PUSH(&self->recent, (dated_event){*next, self->now});
+    else
+        self->recent.items[self->now % REMEMBERED] = (dated_event){*next, self->now};
+}
+
+/* NULL if it is forgotten. The keys of a `contents` were only lent, so it is never shown. */
+static const dated_event *recalled(const auditor *self, uint64_t index) {
+    const dated_event *kept = &self->recent.items[index % REMEMBERED];
+    return kept->index == index && kept->what.kind != EV_CONTENTS ? kept : NULL;
+}
+
+static void show(const auditor *self, excerpt *lines, const dated_event *shown) {
+    if (!shown)
+        return;
+    ARRAY_EACH(line, lines)
+        if (line->index == shown->index)
+            return;
+    text words = {0};
+    word_event(&words, &self->memory, &shown->what);
+    ARRAY_PUSH(lines, (excerpt_line){shown->index, shown->what.thread, shown->what.kind,
+                                     shown->what.at, text_release(&words)});
+}
+
+static void show_lead_up(const auditor *self, excerpt *lines, const charge *what) {
+    size_t own = 0;
+    uint64_t offence = what->offence->index;
+    for (uint64_t back = 1; back < REMEMBERED && back < offence - what->by->invoke.index; back++) {
+        const dated_event *earlier = recalled(self, offence - back);
+        bool is_own = earlier && earlier->what.thread == what->offence->what.thread;
+        if (back <= SHOWN_OF_ANY_THREAD || (is_own && own < SHOWN_OF_OWN_THREAD))
+            show(self, lines, earlier);
+        own += is_own;
+    }
+}
+
+static int by_index(const void *left, const void *right) {
+    uint64_t one = ((const excerpt_line *)left)->index;
+    uint64_t other = ((const excerpt_line *)right)->index;
+    return (one > other) - (one < other);
+}
+
+static excerpt nearby_events(const auditor *self, const charge *what) {
+    excerpt lines = {0};
+    show(self, &lines, what->offence);
+    show(self, &lines, &what->by->invoke);
+    show(self, &lines, recalled(self, self->now));
+    if (what->related)
+        show(self, &lines, recalled(self, what->related));
+    show_lead_up(self, &lines, what);
+    if (lines.items)
+        qsort(lines.items, lines.count, sizeof *lines.items, by_index);
+    return lines;
+}
+
+void convict(auditor *self, charge what, const char *format, ...) {
+    const event *invoke = &what.by->invoke.what;
+    text sentence = {0};
+    text_add(&sentence, "%s's ", thread_name(invoke->thread).letters);
+    word_operation(&sentence, invoke->op_name, invoke->key);
+    text_add_string(&sentence, " ");
+    va_list arguments;
+    va_start(arguments, format);
+    text_add_list(&sentence, format, arguments);
+    va_end(arguments);
+
+    if (!what.offence)
+        what.offence = &self->recent.items[self->now % REMEMBERED];
+    finding *found = &self->result.findings[what.broken];
+    found->verdict = VIOLATED;
+    found->witness = (witness){.trace = self->trace,
+                               .event = what.offence->index,
+                               .at = what.offence->what.at,
+                               .text = text_release(&sentence),
+                               .nearby = nearby_events(self, &what)};
+    self->open &= ~PROPERTY_BIT(what.broken);
+}
+
+const char *say_text(auditor *self, text *words) {
+    ARRAY_PUSH(&self->phrases, text_release(words));
+    return ARRAY_LAST(&self->phrases);
+}
+
+const char *say_node(auditor *self, node_ref node) {
+    text words = {0};
+    word_node(&words, &self->memory, image_node_at(&self->memory, node)->id);
+    return say_text(self, &words);
+}
+
+const char *say_location(auditor *self, const event *access) {
+    text words = {0};
+    word_location(&words, &self->memory, access->node, access->field);
+    return say_text(self, &words);
+}
+
+static const char *verb_for(const event *what) {
+    switch (what->kind) {
+    case EV_READ:
+        return "reads";
+    case EV_CAS:
+        return what->ok ? "does a CAS on" : "tries a CAS on";
+    case EV_RMW:
+        return "atomically updates";
+    case EV_LOCK:
+        return "locks";
+    case EV_UNLOCK:
+        return "unlocks";
+    case EV_TRYLOCK:
+        return what->ok ? "try-locks" : "tries to lock";
+    case EV_WAIT:
+        return what->has_node ? "waits on" : "waits for another thread";
+    case EV_BEGIN_MODIFY:
+        return "begins a modify phase";
+    default:
+        return "writes";
+    }
+}
+
+const char *say_deed(auditor *self, const event *what) {
+    text words = {0};
+    text_add_string(&words, verb_for(what));
+    if (event_names_node(what))
+        text_add(&words, " %s", say_location(self, what));
+    return say_text(self, &words);
+}

@@ -1,0 +1,155 @@
+/* A treap of the keys that were ever linked. Each subtree knows its least `quiet`, so a search
+ * passes over all that is unlinked or was touched too lately. */
+#include "sp_audit/keys.h"
+
+#define UNLINKED UINT64_MAX
+#define BEING_UPDATED (UINT64_MAX - 1)
+
+static key_entry *entry_at(const key_index *self, uint32_t ref) {
+    return &self->entries.items[ref - 1];
+}
+
+static uint32_t entry_for(key_index *self, int64_t key) {
+    map_entry *found = map_put(&self->entry_of_key, (uint64_t)key);
+    if (!found->number) {
+        ARRAY_PUSH(&self->entries, (key_entry){.key = key});
+        found->number = self->entries.count;
+    }
+    return (uint32_t)found->number;
+}
+
+static uint64_t quiet_from(const key_entry *entry) {
+    return !entry->node ? UNLINKED : entry->updates ? BEING_UPDATED : entry->quiet;
+}
+
+static void summarize(const key_index *self, key_entry *entry) {
+    entry->least_quiet = quiet_from(entry);
+    for (size_t side = 0; side < 2; side++)
+        if (entry->child[side] &&
+            entry_at(self, entry->child[side])->least_quiet < entry->least_quiet)
+            entry->least_quiet = entry_at(self, entry->child[side])->least_quiet;
+}
+
+/* Adds `changed` to the subtree if it is missing, and gives the subtree's new top. */
+static uint32_t settle(key_index *self, uint32_t top, uint32_t changed) {
+    if (!top || top == changed) {
+        summarize(self, entry_at(self, changed));
+        return changed;
+    }
+    key_entry *parent = entry_at(self, top);
+    bool side = entry_at(self, changed)->key > parent->key;
+    uint32_t below = parent->child[side] = settle(self, parent->child[side], changed);
+    if (below != changed || hash_word(below) < hash_word(top)) {
+        summarize(self, parent);
+        return top;
+    }
+    key_entry *risen = entry_at(self, below);
+    parent->child[side] = risen->child[!side];
+    risen->child[!side] = top;
+    summarize(self, parent);
+    summarize(self, risen);
+    return below;
+}
+
+static void refresh(key_index *self, uint32_t ref) {
+    key_entry *entry = entry_at(self, ref);
+    entry->in_tree |= entry->node != 0;
+    if (entry->in_tree)
+        self->top = settle(self, self->top, ref);
+}
+
+/* While no update is active, no later question can reach back to now. */
+static void flip(key_index *self, uint32_t ref, uint64_t now) {
+    key_entry *entry = entry_at(self, ref);
+    if (self->updates && !entry->updates) {
+        ARRAY_PUSH(&self->flips, (key_flip){now, entry->last_flip});
+        entry->last_flip = (uint32_t)self->flips.count;
+    }
+    refresh(self, ref);
+}
+
+void keys_link(key_index *self, image *memory, node_ref node, uint64_t now) {
+    uint32_t ref = entry_for(self, image_node_at(memory, node)->key);
+    node_ref twin = image_node_at(memory, node)->twin = entry_at(self, ref)->node;
+    entry_at(self, ref)->node = node;
+    if (!twin)
+        flip(self, ref, now);
+}
+
+void keys_unlink(key_index *self, image *memory, node_ref node, uint64_t now) {
+    uint32_t ref = entry_for(self, image_node_at(memory, node)->key);
+    node_ref *link = &entry_at(self, ref)->node;
+    while (*link != node)
+        link = &image_node_at(memory, *link)->twin;
+    *link = image_node_at(memory, node)->twin;
+    if (!entry_at(self, ref)->node)
+        flip(self, ref, now);
+}
+
+void keys_begin_update(key_index *self, int64_t key) {
+    uint32_t ref = entry_for(self, key);
+    self->updates++;
+    entry_at(self, ref)->updates++;
+    refresh(self, ref);
+}
+
+void keys_end_update(key_index *self, int64_t key, uint64_t now) {
+    uint32_t ref = entry_for(self, key);
+    self->updates--;
+    entry_at(self, ref)->updates--;
+    entry_at(self, ref)->quiet = now + 1;
+    refresh(self, ref);
+}
+
+node_ref keys_node(const key_index *self, int64_t key) {
+    const map_entry *found = map_find(&self->entry_of_key, (uint64_t)key);
+    return found ? entry_at(self, (uint32_t)found->number)->node : 0;
+}
+
+/* The first entry past `from`, going up or down, that has been quiet since `since`. */
+static const key_entry *nearest(const key_index *self, uint32_t top, int64_t from, bool up,
+                                uint64_t since) {
+    while (top && entry_at(self, top)->least_quiet <= since) {
+        const key_entry *entry = entry_at(self, top);
+        if (up ? entry->key > from : entry->key < from) {
+            const key_entry *nearer = nearest(self, entry->child[!up], from, up, since);
+            if (nearer || quiet_from(entry) <= since)
+                return nearer ? nearer : entry;
+        }
+        top = entry->child[up];
+    }
+    return NULL;
+}
+
+node_ref keys_node_below(const key_index *self, int64_t key) {
+    const key_entry *found = nearest(self, self->top, key, false, BEING_UPDATED);
+    return found ? found->node : 0;
+}
+
+/* Of a key that is linked now, and on which no update has been active since then. */
+static bool was_linked(const key_index *self, const key_entry *entry, uint64_t then) {
+    bool linked = true;
+    for (uint32_t at = entry->last_flip; at && self->flips.items[at - 1].time > then;
+         at = self->flips.items[at - 1].earlier)
+        linked = !linked;
+    return linked;
+}
+
+const key_entry *keys_steady_between(const key_index *self, int64_t from, int64_t to,
+                                     uint64_t since) {
+    bool up = to > from;
+    for (;;) {
+        const key_entry *found = nearest(self, self->top, from, up, since);
+        if (!found || (up ? found->key >= to : found->key <= to))
+            return NULL;
+        if (was_linked(self, found, since))
+            return found;
+        from = found->key;
+    }
+}
+
+void keys_free(key_index *self) {
+    ARRAY_FREE(&self->entries);
+    ARRAY_FREE(&self->flips);
+    map_free(&self->entry_of_key);
+}

@@ -1,0 +1,107 @@
+#include "sp_audit/operation.h"
+
+#include <inttypes.h>
+
+operation *operation_of(const operation_table *table, uint32_t thread) {
+    const map_entry *entry = map_find(&table->of_thread, thread);
+    return entry ? entry->pointer : NULL;
+}
+
+static event_kind mark_due(operation_phase phase) {
+    static const event_kind due[] = {[UNMARKED] = EV_BEGIN_PARSE,
+                                     [PARSING] = EV_END_PARSE,
+                                     [AFTER_PARSE] = EV_BEGIN_MODIFY,
+                                     [MODIFYING] = EV_END_MODIFY,
+                                     [AFTER_MODIFY] = EV_BEGIN_PARSE};
+    return due[phase];
+}
+
+static bool is_mark(const event *next) {
+    return next->kind >= EV_BEGIN_PARSE && next->kind <= EV_END_MODIFY;
+}
+
+static bool admits_result(const operation *current, trace_value result, problem *why) {
+    if (current->kind == OP_OTHER || result.kind == VALUE_BOOLEAN || result.kind == VALUE_NULL)
+        return true;
+    return FAIL(why, "the \"result\" of %s must be true, false or null",
+                op_kind_name(current->kind));
+}
+
+bool operation_admits(const operation *current, const event *next, problem *why) {
+    const char *name = event_kind_name(next->kind);
+    if (!current)
+        return (next->kind != EV_RETURN && !is_mark(next)) ||
+               FAIL(why, "%s outside an operation: thread %" PRIu32 " has none running", name,
+                    next->thread);
+    if (next->kind == EV_INVOKE)
+        return FAIL(why,
+                    "invoke inside an operation: the one that thread %" PRIu32
+                    " invoked at event %" PRIu64 " has not returned",
+                    next->thread, current->invoke.index);
+    if (next->kind == EV_RETURN)
+        return admits_result(current, next->value, why);
+    if (is_mark(next) && next->kind != mark_due(current->phase))
+        return FAIL(why, "%s where %s is due: phases must alternate parse, modify, parse", name,
+                    event_kind_name(mark_due(current->phase)));
+    bool between = current->phase == AFTER_PARSE || current->phase == AFTER_MODIFY;
+    if (between && is_update(current) && event_is_access(next) && !next->reclaim)
+        return FAIL(why, "%s between phases: after %s, an update may access memory only in its "
+                         "next phase, or for reclamation",
+                    name, current->phase == AFTER_PARSE ? "end-parse" : "end-modify");
+    return true;
+}
+
+static operation *blank_operation(operation_table *table) {
+    if (table->spare.count)
+        return table->spare.items[--table->spare.count];
+    ARRAY_PUSH(&table->all, allocate(1, sizeof(operation)));
+    return ARRAY_LAST(&table->all);
+}
+
+operation *operation_start(operation_table *table, const event *invoke, uint64_t index) {
+    operation *self = blank_operation(table);
+    self->kind = invoke->op;
+    self->key = invoke->key.number;
+    self->invoke = (dated_event){*invoke, index};
+    self->phase = UNMARKED;
+    self->running = true;
+    self->solo = self->if_false.found = self->if_true.found = false;
+    self->walk = (traversal){.began = index};
+    self->region.count = self->victims.count = self->past_rivals.count = 0;
+    map_put(&table->of_thread, invoke->thread)->pointer = self;
+    return self;
+}
+
+void operation_return(operation_table *table, operation *done) {
+    done->running = false;
+    done->visits.count = 0;
+    map_clear(&done->visit_of_field);
+    map_remove(&table->of_thread, done->invoke.what.thread);
+}
+
+void operation_forget(operation_table *table, operation *done) {
+    ARRAY_PUSH(&table->spare, done);
+}
+
+void operation_table_free(operation_table *table) {
+    ARRAY_EACH(each, &table->all) {
+        map_free(&(*each)->visit_of_field);
+        ARRAY_FREE(&(*each)->visits);
+        ARRAY_FREE(&(*each)->region);
+        ARRAY_FREE(&(*each)->victims);
+        ARRAY_FREE(&(*each)->past_rivals);
+        free(*each);
+    }
+    ARRAY_FREE(&table->all);
+    ARRAY_FREE(&table->spare);
+    map_free(&table->of_thread);
+}
+
+visit *operation_visit(operation *self, field_ref field) {
+    map_entry *entry = map_put(&self->visit_of_field, field);
+    if (!entry->number) {
+        ARRAY_PUSH(&self->visits, (visit){.field = field});
+        entry->number = self->visits.count;
+    }
+    return &self->visits.items[entry->number - 1];
+}

@@ -1,0 +1,103 @@
+/* What the auditor remembers of the operations that are running or still active. */
+#ifndef SP_AUDIT_OPERATION_H
+#define SP_AUDIT_OPERATION_H
+
+#include "sp_audit/image.h"
+
+typedef enum { UNMARKED, PARSING, AFTER_PARSE, MODIFYING, AFTER_MODIFY } operation_phase;
+
+typedef struct {
+    event what;
+    uint64_t index;
+} dated_event;
+
+/* What one operation has done at one location. */
+typedef struct {
+    field_ref field;
+    bool was_read;
+    uint32_t writes_known; /* the field's `writes` at the first read, plus this thread's since */
+    uint32_t looks;
+    uint64_t looked;     /* when last; this and `accessed` are 0 for never */
+    trace_value sighted; /* by that look */
+    uint64_t accessed;   /* when last, cleaning-up stores aside */
+} visit;
+
+typedef struct {
+    int64_t key;
+    uint64_t invoked;
+    uint32_t thread;
+    op_kind kind;
+} rival;
+
+/* The counts of the current traversal. A visit from before `began` belongs to an earlier one. */
+typedef struct {
+    uint64_t began;
+    bool is_case;
+    uint64_t news; /* when a look last saw something else than the one before it there */
+    node_ref node; /* the one accessed last */
+    node_ref node_before;
+    uint64_t arrived; /* when it came to `node` */
+} traversal;
+
+typedef struct {
+    uint32_t locks, writes;
+    bool cleaned;
+} modify_counts;
+
+/* An offence that counts only if the update stays solo and returns the right result. */
+typedef struct {
+    bool found;
+    dated_event offence;
+} suspicion;
+
+typedef struct {
+    op_kind kind;
+    int64_t key;
+    dated_event invoke;
+    operation_phase phase;
+    bool running, solo;
+
+    map visit_of_field;
+    ARRAY(visit) visits;
+    traversal walk;
+    modify_counts stores;
+    uint32_t budget;  /* B */
+    node_list region; /* while it is solo */
+    suspicion if_false, if_true;
+
+    node_list victims;        /* the nodes that it logically deleted */
+    uint32_t victims_linked;  /* after its return */
+    ARRAY(rival) past_rivals; /* no longer active, but they were since its latest parse began */
+    size_t distinct_rivals;   /* how many there were when repeats were last dropped */
+    size_t place_in_active;
+} operation;
+
+/* A zeroed table is empty. Operations keep their addresses. */
+typedef struct {
+    ARRAY(operation *) all;
+    ARRAY(operation *) spare;
+    map of_thread;
+} operation_table;
+
+/* The thread's running operation, or NULL. */
+operation *operation_of(const operation_table *table, uint32_t thread);
+/* False if the event does not fit the thread's operation, which may be NULL, and its phase. */
+bool operation_admits(const operation *current, const event *next, problem *why);
+operation *operation_start(operation_table *table, const event *invoke, uint64_t index);
+void operation_return(operation_table *table, operation *done);
+/* Once it has returned and is no longer active. */
+void operation_forget(operation_table *table, operation *done);
+void operation_table_free(operation_table *table);
+
+/* The address holds until the next call. */
+visit *operation_visit(operation *self, field_ref field);
+
+/* An operation that is none of the set's three may change anything, so it counts as an update. */
+static inline bool is_update(const operation *self) {
+    return self->kind != OP_SEARCH;
+}
+static inline bool is_traversing(const operation *self) {
+    return self->kind == OP_SEARCH || self->phase == PARSING;
+}
+
+#endif

@@ -1,0 +1,23 @@
+/* SP1 to SP10, as cset-properties(7) states them. */
+#ifndef SP_AUDIT_RULES_H
+#define SP_AUDIT_RULES_H
+
+#include "sp_audit/evidence.h"
+
+/* Each counted event of a traversal. */
+void judge_traversal(auditor *self, const counted_event *step); /* SP1, SP4, SP5, and the next two */
+void judge_blocking(auditor *self, const counted_event *step);  /* SP2 */
+void judge_back_step(auditor *self, const counted_event *step); /* SP3 */
+
+/* SP8 and SP10. */
+void judge_begin_modify(auditor *self, operation *update);
+void judge_modify(auditor *self, const counted_event *step);
+
+/* SP7. */
+void judge_end_modify(auditor *self, const operation *update, bool restarts);
+
+/* SP6 and SP9: a solo update's stores and its begin-modify, and then its return. */
+void watch_solo(auditor *self, const counted_event *step);
+void judge_solo(auditor *self, const operation *update, bool result);
+
+#endif

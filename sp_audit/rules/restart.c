@@ -1,0 +1,61 @@
+/* SP7: an update restarts only if another was at work next to it. */
+#include "sp_audit/activity.h"
+#include "sp_audit/baseline.h"
+#include "sp_audit/rules.h"
+#include "sp_audit/wording.h"
+
+typedef struct {
+    size_t count;
+    bool has_neighbour;
+    rival nearest;
+} rivalry;
+
+static bool is_neighbour(const auditor *self, const operation *update, const rival *other,
+                         text *reason) {
+    uint64_t since = other->invoked < update->invoke.index ? other->invoked : update->invoke.index;
+    return other->kind == OP_OTHER ||
+           self->baseline->are_neighbours(self, update, other, since, reason);
+}
+
+static uint64_t distance(int64_t one, int64_t other) {
+    return one > other ? (uint64_t)one - (uint64_t)other : (uint64_t)other - (uint64_t)one;
+}
+
+static void weigh(const auditor *self, const operation *update, rival other, rivalry *all) {
+    if (!all->count++ || distance(other.key, update->key) < distance(all->nearest.key, update->key))
+        all->nearest = other;
+    all->has_neighbour = is_neighbour(self, update, &other, NULL);
+}
+
+static rivalry rivals_of(const auditor *self, const operation *update) {
+    rivalry all = {0};
+    for (size_t i = 0; i < update->past_rivals.count && !all.has_neighbour; i++)
+        weigh(self, update, update->past_rivals.items[i], &all);
+    for (size_t i = 0; i < self->active.count && !all.has_neighbour; i++)
+        if (self->active.items[i] != update)
+            weigh(self, update, as_rival(self->active.items[i]), &all);
+    return all;
+}
+
+static const char *say_rivals(auditor *self, const operation *update, const rivalry *all) {
+    if (!all->count)
+        return "no other update was active since its parse began";
+    text words = {0};
+    text_add(&words, "%s was %s's %s ",
+             all->count == 1 ? "the only other active update" : "the nearest other active update",
+             thread_name(all->nearest.thread).letters, op_kind_name(all->nearest.kind));
+    word_key(&words, all->nearest.key);
+    text_add_string(&words, ", and ");
+    is_neighbour(self, update, &all->nearest, &words);
+    return say_text(self, &words);
+}
+
+void judge_end_modify(auditor *self, const operation *update, bool restarts) {
+    rivalry all = rivals_of(self, update);
+    if (all.has_neighbour || (!restarts && !all.count))
+        return;
+    count_case(self, SP7);
+    if (restarts && is_open(self, SP7))
+        convict(self, (charge){.broken = SP7, .by = update, .related = all.nearest.invoked},
+                "restarts without a conflict: %s.", say_rivals(self, update, &all));
+}

@@ -1,0 +1,36 @@
+/* SP1, SP4 and SP5: a traversal neither stores nor allocates, except that a parse may clean up. */
+#include "sp_audit/rules.h"
+
+static void count_traversal(auditor *self, operation *walker) {
+    walker->walk.is_case = true;
+    count_case(self, walker->kind == OP_SEARCH ? SP1 : SP5);
+    count_case(self, SP2);
+    count_case(self, SP3);
+    count_case(self, SP4);
+}
+
+static void judge_store(auditor *self, const counted_event *step) {
+    if (step->by->kind == OP_SEARCH && is_open(self, SP1))
+        convict(self, (charge){.broken = SP1, .by = step->by}, "%s%s. A search should only read.",
+                say_deed(self, step->what), step->cleans_up ? ", to help clean up" : "");
+    if (step->by->kind != OP_SEARCH && !step->cleans_up && is_open(self, SP5))
+        convict(self, (charge){.broken = SP5, .by = step->by},
+                "%s in its parse phase. A parse may store only to unlink a deleted node, and this "
+                "store does not.",
+                say_deed(self, step->what));
+}
+
+void judge_traversal(auditor *self, const counted_event *step) {
+    if (!step->by->walk.is_case)
+        count_traversal(self, step->by);
+    if (event_is_store(step->what))
+        judge_store(self, step);
+    if (step->what->kind == EV_ALLOC && is_open(self, SP4))
+        convict(self, (charge){.broken = SP4, .by = step->by},
+                "allocates a node while it is still looking for its key. Only a modify phase "
+                "should allocate.");
+    if (is_open(self, SP2))
+        judge_blocking(self, step);
+    if (is_open(self, SP3) && step->visit && !step->cleans_up)
+        judge_back_step(self, step);
+}

@@ -1,0 +1,46 @@
+/* The inside of the auditor, shared by its parts, the rules and the baselines. */
+#ifndef SP_AUDIT_STATE_H
+#define SP_AUDIT_STATE_H
+
+#include "sp_audit/audit.h"
+#include "sp_audit/keys.h"
+#include "sp_audit/operation.h"
+
+typedef struct {
+    dated_event read;
+    trace_value stored;
+} contradiction;
+
+struct auditor {
+    symbol trace;
+    const struct baseline *baseline; /* NULL if the structure has none */
+    uint64_t now;                    /* the index of the event being taken */
+    image memory;
+    key_index keys;
+    operation_table operations;
+
+    ARRAY(operation *) active; /* updates */
+    size_t running_updates;
+    size_t marked_updates; /* running */
+    size_t deleted_linked; /* nodes */
+    operation *solo;
+
+    property_set open; /* wanted, and not yet violated */
+    algorithm_report result;
+    struct history_checker *history;
+    ARRAY(dated_event) recent; /* a ring */
+    ARRAY(char *) phrases;
+    ARRAY(contradiction) contradictions; /* the first for each field name */
+    map contradicted_names;
+};
+
+/* A counted event, as the rules see it. */
+typedef struct {
+    const event *what;
+    operation *by;
+    image_place place;
+    visit *visit; /* NULL unless it is a read or a store */
+    bool cleans_up;
+} counted_event;
+
+#endif
