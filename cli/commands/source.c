@@ -43,7 +43,7 @@ static void add_threads_at(text *out, const machine *running, symbol path, size_
     for (uint32_t thread = 0; running && thread < machine_threads(running); thread++) {
         thread_view view = machine_view(running, thread);
         symbol file;
-        if (view.started && source_position(view.next.at, &file) == line &&
+        if (view.started && source_split_position(view.next.at, &file) == line &&
             strcmp(base_name(file), base_name(path)) == 0)
             text_add_styled(out, YELLOW, "  ◀ %s", thread_name(thread).letters);
     }
@@ -83,7 +83,7 @@ static void list_family(reply *out, const source_file *file) {
 
 static exit_status show_source(session *current, const arguments *given, problem *why) {
     const char *word = given->words.count ? given->words.items[0] : NULL;
-    size_t centre = source_position(word, &word);
+    size_t centre = source_split_position(word, &word);
     source_file file;
     if (!open_source(current, word, &file, why))
         return STATUS_BAD_INPUT;

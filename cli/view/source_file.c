@@ -93,7 +93,7 @@ void source_family(const source_file *file, path_list *family) {
     }
 }
 
-size_t source_position(const char *at, symbol *file) {
+size_t source_split_position(const char *at, symbol *file) {
     const char *colon = at ? strrchr(at, ':') : NULL;
     long line = colon ? strtol(colon + 1, NULL, 10) : 0;
     if (line <= 0)

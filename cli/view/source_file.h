@@ -22,6 +22,6 @@ typedef ARRAY(symbol) path_list;
 void source_family(const source_file *file, path_list *family);
 
 /* Splits "lazy.c:31". Returns 0, and leaves `file` alone, if `at` is NULL or has no line. */
-size_t source_position(const char *at, symbol *file);
+size_t source_split_position(const char *at, symbol *file);
 
 #endif
