@@ -1,0 +1,96 @@
+"""The REPL, driven through a pseudo-terminal."""
+
+import pexpect
+import pytest
+
+UP = "\x1b[A"
+
+
+class Terminal:
+    def __init__(self, cset, **env):
+        self.child = pexpect.spawn(
+            str(cset.path), cwd=cset.cwd, env={**cset.env, **env}, encoding="utf-8", timeout=120
+        )
+        self.child.delaybeforesend = None
+        self.child.expect_exact("cset> ")
+
+    def type(self, keys, prompt):
+        """What it prints up to the next fresh prompt."""
+        self.child.send(keys)
+        self.child.expect(rf"\n(\x1b\[[?0-9]*[hl]|\r)*{prompt}> ")
+        return self.child.before
+
+    def leave(self, keys="\x04"):
+        self.child.send(keys)
+        self.child.expect(pexpect.EOF)
+        return self.child.wait()
+
+
+@pytest.fixture
+def repl(cset):
+    terminal = Terminal(cset)
+    yield terminal
+    terminal.child.close(force=True)
+
+
+def test_completes_commands_algorithms_flags_events_and_files(repl, cset):
+    repl.type("us\tmich\t1\r", "michael")
+    assert "seed 7" in repl.type("rand\t--se\t7\r", "michael")
+    assert "end-parse" in repl.type("thr\tA: ins\t5; unt\tA end-p\t\r", "michael")
+    repl.type("save 'a long name.json'; use seq\r", "seq")
+    assert "run again" in repl.type("load a\t\r", "michael")
+
+
+def test_history_outlives_the_run(repl, cset):
+    repl.type("use lazy; insert 4\r", "lazy")
+    repl.type("insert 5\r", "lazy")
+    assert "insert 5 → false" in repl.type(UP + "\r", "lazy")
+    assert repl.leave() == 0
+    later = Terminal(cset)
+    assert "insert 4 → true" in later.type(UP + UP + "\r", "lazy")
+    assert later.leave("quit\r") == 0
+
+
+def test_ctrl_c_drops_the_line(repl):
+    repl.type("use lazy\r", "lazy")
+    repl.child.send("insert 1")
+    repl.child.expect_exact("insert 1")
+    repl.type("\x03", "lazy")
+    assert "search 1 → false" in repl.type("search 1\r", "lazy")
+
+
+def test_ctrl_c_stops_the_command_and_not_the_repl(repl):
+    repl.child.send("use lazy; insert 1; random --ops 20000 --range 100000; use seq\r")
+    repl.child.expect_exact("→ true")
+    assert "interrupted" in repl.type("\x03", "lazy")
+    repl.type("use harris\r", "harris")
+    assert repl.leave() == 0
+
+
+def test_no_error_ends_the_repl_or_changes_its_state(repl, cset):
+    repl.type("use lazy 1; thread A: insert 2; step A 2; save before.json\r", "lazy")
+    for wrong in [
+        "use lasy",
+        "use seq 1 x",
+        "insert 3 99999999999999999999",
+        "thread A: delete 1, frob 2",
+        "play A Q",
+        "load missing.json",
+        "step A --json /dev/full",
+        "back --json /dev/full",
+        "random --json /dev/full",
+        "save 'unclosed",
+    ]:
+        repl.type(wrong + "\r", "lazy")
+    repl.type("save after.json\r", "lazy")
+    assert (cset.cwd / "after.json").read_text() == (cset.cwd / "before.json").read_text()
+    assert repl.leave() == 0
+
+
+def test_colour_only_on_a_terminal_and_without_no_color(repl, cset):
+    command, bold = "use lazy; thread A: insert 1; finish A\r", "\x1b[1m"
+    assert bold in repl.type(command, "lazy")
+    plain = Terminal(cset, NO_COLOR="1")
+    assert bold not in plain.type(command, "lazy")
+    assert plain.leave() == 0
+    assert "\x1b" not in cset("-e", command).stdout
