@@ -53,7 +53,7 @@ def test_another_recorders_trace_is_shown_audited_and_stepped(cset, cset_audit, 
     [
         (lambda text: "", "empty"),
         (lambda text: "use lazy", "f.json:1"),
-        (lambda text: text[:2000], "end"),
+        (lambda text: text[:2000], "cut off"),
         (lambda text: text.replace('"return"', '"retrun"'), "retrun"),
         (lambda text: text.replace('"alloc"', '"retire"', 1), "event 0"),
     ],
