@@ -19,6 +19,7 @@ static const outcome_row outcomes[] = {
     [RUN_DEADLOCK] = {"deadlock", "deadlock: ", STATUS_FAILED, true},
     [RUN_FAULTED] = {"fault", "fault: ", STATUS_FAILED, true},
     [RUN_ENDLESS] = {"endless", "gave up: ", STATUS_NO_ANSWER, true},
+    [RUN_FULL] = {"full", "gave up: ", STATUS_NO_ANSWER, true},
     [RUN_STOPPED] = {"interrupted", "", STATUS_NO_ANSWER, true},
 };
 

@@ -29,6 +29,8 @@ static run_status take_step(driver *self, uint32_t thread) {
         return RUN_STOPPED;
     if (state_of(self->run, thread) == THREAD_IDLE)
         return RUN_IDLE;
+    if (recording_events(self->run)->count >= MOST_KEPT_EVENTS)
+        return RUN_FULL;
     if (self->fruitless++ == STEP_BUDGET)
         return RUN_ENDLESS;
     size_t before = work_left(self->run, thread);
@@ -163,6 +165,9 @@ void tell_outcome(const recording *run, run_outcome outcome, text *story) {
         break;
     case RUN_ENDLESS:
         tell_endless(run, outcome.thread, story);
+        break;
+    case RUN_FULL:
+        text_add(story, "the trace has %d events, which is all that it keeps", MOST_KEPT_EVENTS);
         break;
     case RUN_STOPPED:
         text_add(story, "interrupted");

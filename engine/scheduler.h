@@ -7,6 +7,8 @@
 
 /* Steps without any operation finishing, after which a run is taken to be endless. */
 enum { STEP_BUDGET = 200000 };
+/* About two gigabytes. A recording that streams its events has no limit. */
+enum { MOST_KEPT_EVENTS = 16000000 };
 
 typedef enum {
     RUN_DONE,     /* did what was asked */
@@ -15,6 +17,7 @@ typedef enum {
     RUN_DEADLOCK, /* see machine_stuck */
     RUN_FAULTED,  /* see machine_fault */
     RUN_ENDLESS,  /* STEP_BUDGET is spent */
+    RUN_FULL,     /* MOST_KEPT_EVENTS is reached */
     RUN_STOPPED,  /* by stop_requested */
 } run_status;
 
