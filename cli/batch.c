@@ -95,7 +95,8 @@ static bool read_script(const char *path, text *contents, problem *why) {
     if (!file)
         return FAIL(why, "%s: %s", path, strerror(errno));
     char block[4096];
-    for (size_t got; contents->length <= LARGEST_SCRIPT && (got = fread(block, 1, sizeof block, file));)
+    for (size_t got;
+         contents->length <= LARGEST_SCRIPT && (got = fread(block, 1, sizeof block, file));)
         text_add_bytes(contents, block, got);
     bool ok = !ferror(file) || FAIL(why, "%s: %s", path, strerror(errno));
     if (file != stdin)

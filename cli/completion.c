@@ -61,7 +61,8 @@ static void offer_kind(const request *to, argument_kind kind) {
 static const flag *flag_with_value(const command *row, const char *word) {
     size_t length = strcspn(word, "=");
     for (const flag *each = row->flags; each && each->name; each++)
-        if (each->value && strlen(each->name) == length && strncasecmp(each->name, word, length) == 0)
+        if (each->value && strlen(each->name) == length &&
+            strncasecmp(each->name, word, length) == 0)
             return each;
     return NULL;
 }

@@ -78,7 +78,8 @@ static exit_status run_as_asked(session *current, const arguments *given) {
 
 /* A bare word that names no file is taken for a mistyped command. */
 static bool is_command(const char *word) {
-    return command_named(word) || (word[0] != '-' && !strpbrk(word, "./") && access(word, F_OK) != 0);
+    return command_named(word) ||
+           (word[0] != '-' && !strpbrk(word, "./") && access(word, F_OK) != 0);
 }
 
 static exit_status run_program(session *current, size_t count, char *const *words) {

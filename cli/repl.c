@@ -33,7 +33,8 @@ static char *next_candidate(const char *start, int state) {
 static char **complete(const char *start, int from, int to) {
     (void)to;
     word_list_free(&candidates);
-    argument_kind kind = find_completions(completing, rl_line_buffer, (size_t)from, start, &candidates);
+    argument_kind kind =
+        find_completions(completing, rl_line_buffer, (size_t)from, start, &candidates);
     bool files = kind == ARG_FILE || (kind == ARG_ALGORITHM && !candidates.count);
     rl_attempted_completion_over = !files;
     return files ? NULL : rl_completion_matches(start, next_candidate);
@@ -126,7 +127,8 @@ exit_status run_repl(session *current) {
     session_set_interactive(current, true);
     catch_interrupts();
     start_readline(current, history);
-    fprintf(rl_outstream, "cset %s. Try 'use lazy 10 20 30', or 'help'. Ctrl-D leaves.\n", CSET_RELEASE);
+    fprintf(rl_outstream, "cset %s. Try 'use lazy 10 20 30', or 'help'. Ctrl-D leaves.\n",
+            CSET_RELEASE);
     while (!session_has_quit(current)) {
         char *line = read_line(current);
         if (!line) {

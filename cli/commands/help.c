@@ -17,7 +17,8 @@ static void list_commands(text *out) {
         text_pad(out, SUMMARY_COLUMN);
         text_add(out, "%s\n", row->summary);
     }
-    text_add_string(out, "\n'help COMMAND' tells more. A ; separates commands, and # starts a comment.\n");
+    text_add_string(
+        out, "\n'help COMMAND' tells more. A ; separates commands, and # starts a comment.\n");
 }
 
 static void add_indented(text *out, const char *lines) {
@@ -29,8 +30,8 @@ static void add_indented(text *out, const char *lines) {
 }
 
 static void describe_command(text *out, const command *row) {
-    text_add(out, "usage: %s%s%s%s\n", row->name, row->usage ? " " : "", row->usage ? row->usage : "",
-             row->flags ? " [FLAGS]" : "");
+    text_add(out, "usage: %s%s%s%s\n", row->name, row->usage ? " " : "",
+             row->usage ? row->usage : "", row->flags ? " [FLAGS]" : "");
     text_add(out, "  %s\n", row->summary);
     if (row->help)
         text_add(out, "\n%s", row->help);

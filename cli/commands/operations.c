@@ -33,8 +33,7 @@ static void tell_undone(move *made, operation op, size_t dropped) {
     print_operation(&words, op);
     move_remark(made, STATUS_FINE, "%s is undone%s; to step through it: thread %s: %s",
                 text_string(&words), dropped ? ", and those after it did not run" : "",
-                thread_name(threads ? threads : 1).letters,
-                text_string(&words));
+                thread_name(threads ? threads : 1).letters, text_string(&words));
     text_free(&words);
 }
 

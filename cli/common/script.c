@@ -63,7 +63,8 @@ static void skip_blanks(script *from) {
 static bool take_byte(script *from, text *word, problem *why) {
     unsigned char byte = (unsigned char)*from->next;
     if (byte < ' ' && byte != '\t')
-        return FAIL(why, "a command cannot hold the control character \\x%02x; is this text?", byte);
+        return FAIL(why, "a command cannot hold the control character \\x%02x; is this text?",
+                    byte);
     text_add_bytes(word, from->next++, 1);
     return true;
 }

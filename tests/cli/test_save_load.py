@@ -42,7 +42,8 @@ def test_a_changed_algorithm_is_said_and_the_record_is_stepped(cset):
 
 def test_another_recorders_trace_is_shown_audited_and_stepped(cset, cset_audit, foreign):
     assert "→" in cset("-e", "load f.json; show").stdout
-    assert cset("-e", "load f.json; audit --json -").json == cset_audit("--json", "-", "f.json").json
+    audited = cset("-e", "load f.json; audit --json -").json
+    assert audited == cset_audit("--json", "-", "f.json").json
     whole = cset("-e", "load f.json; back all; until A cas; run; save -").json["events"]
     assert whole == json.loads(foreign.read_text())["events"]
     assert "only a record" in cset("-e", "load f.json; insert 1", status=2).stderr
