@@ -34,7 +34,8 @@ static topic_list all_topics(void) {
         if (strncmp(file->path, FOLDER, strlen(FOLDER)) != 0)
             continue;
         const char *name = file->path + strlen(FOLDER);
-        ARRAY_PUSH(&topics, (topic){intern_bytes(name, strlen(name) - strlen(SUFFIX)), file->bytes});
+        ARRAY_PUSH(&topics,
+                   (topic){intern_bytes(name, strlen(name) - strlen(SUFFIX)), file->bytes});
     }
     if (topics.count)
         qsort(topics.items, topics.count, sizeof(topic), compare_topics);
@@ -85,7 +86,8 @@ static const topic *find_topic(const topic_list *topics, const char *word, probl
 static exit_status explain(session *current, const arguments *given, problem *why) {
     (void)current;
     topic_list topics = all_topics();
-    const topic *asked = given->words.count ? find_topic(&topics, given->words.items[0], why) : NULL;
+    const topic *asked =
+        given->words.count ? find_topic(&topics, given->words.items[0], why) : NULL;
     exit_status status = STATUS_BAD_INPUT;
     if (asked || !given->words.count) {
         reply out = reply_new();

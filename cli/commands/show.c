@@ -124,8 +124,11 @@ static void view_threads(text *out, const thread_table *table) {
             if (!row->cells[column].length)
                 continue;
             text_pad(out, starts[column]);
-            text_add_styled(out, column == NAME ? BOLD : column >= PLACE ? DIM : PLAIN, "%s",
-                            text_string(&row->cells[column]));
+            text_add_styled(out,
+                            column == NAME    ? BOLD
+                            : column >= PLACE ? DIM
+                                              : PLAIN,
+                            "%s", text_string(&row->cells[column]));
         }
         text_add_string(out, "\n");
     }
@@ -133,7 +136,8 @@ static void view_threads(text *out, const thread_table *table) {
 
 /* Frees the table. */
 static void report_threads(reply *out, thread_table *table) {
-    static const char *const members[COLUMNS] = {"name", "operation", "phase", "text", "at", "then"};
+    static const char *const members[COLUMNS] = {"name", "operation", "phase",
+                                                 "text", "at",        "then"};
     view_threads(&out->words, table);
     cJSON *array = cJSON_AddArrayToObject(out->json, "threads");
     ARRAY_EACH(row, table) {

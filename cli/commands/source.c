@@ -57,7 +57,9 @@ static void list_lines(reply *out, const source_file *file, size_t centre, const
     for (size_t line = first; line <= last && line <= file->lines.count; line++) {
         const char *code = file->lines.items[line - 1];
         text_add_styled(&out->words, line == centre ? YELLOW : DIM, "%4zu%s", line,
-                        line == centre ? "▶ " : *code ? "  " : "");
+                        line == centre ? "▶ "
+                        : *code        ? "  "
+                                       : "");
         add_code(&out->words, code);
         add_threads_at(&out->words, running, file->path, line);
         text_add_string(&out->words, "\n");

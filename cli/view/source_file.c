@@ -65,7 +65,8 @@ static bool is_listed(const path_list *paths, symbol path) {
 /* A neighbour of the file comes before a namesake in another folder. */
 static bool open_included(const source_file *from, symbol tail, source_file *found) {
     const char *slash = strrchr(from->path, '/');
-    char *beside = format_string("%.*s%s", slash ? (int)(slash + 1 - from->path) : 0, from->path, tail);
+    char *beside =
+        format_string("%.*s%s", slash ? (int)(slash + 1 - from->path) : 0, from->path, tail);
     bool opened = source_built_in(beside, found) || source_built_in(tail, found);
     free(beside);
     return opened;

@@ -32,7 +32,8 @@ def test_a_mark_in_a_link_and_what_comes_next(show):
 
 
 def test_lock_owners_and_who_waits(show):
-    lines = show("use lazy 10 20; thread A: delete 20; thread B: insert 15; until A write; finish B")
+    both = "use lazy 10 20; thread A: delete 20; thread B: insert 15"
+    lines = show(f"{both}; until A write; finish B")
     assert lines[0] == "  head → 10[A] → 20✗[A] → tail"
     assert "waits for 10.lock, which A holds" in lines[-1]
 
@@ -75,7 +76,8 @@ def test_another_recorders_field_names(show, tmp_path):
         {"t": 2, "ev": "lock", "node": 71, "field": "verrou"},
         {"t": 2, "ev": "write", "node": 72, "field": "mort\x1b[2J", "value": True},
     ]
-    (tmp_path / "t.json").write_text(json.dumps(dict(format="cset-trace", version=1, events=events)))
+    trace = {"format": "cset-trace", "version": 1, "events": events}
+    (tmp_path / "t.json").write_text(json.dumps(trace))
     lines = show("load t.json")
     assert lines[0] == "  root → 5[B] → 6✗"
     assert lines[-1] == "  B  delete 6  last: write 6.mort\\x1b[2J ⇒ true"

@@ -20,9 +20,8 @@ static void add_links(cJSON *array, const picture_node *node) {
     ARRAY_EACH(link, &node->links) {
         cJSON *object = json_append_object(array);
         json_add_string(object, "field", link->field);
-        cJSON_AddItemToObject(object, "to",
-                              link->to ? cJSON_CreateNumber((double)link->to->id)
-                                       : cJSON_CreateNull());
+        cJSON_AddItemToObject(
+            object, "to", link->to ? cJSON_CreateNumber((double)link->to->id) : cJSON_CreateNull());
         json_add_count(object, "tag", link->tag);
     }
 }
