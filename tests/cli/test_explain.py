@@ -19,10 +19,11 @@ def test_the_commands_show_what_the_topic_claims(cset, name):
     assert (rule["heading"], reason["heading"]) == ("The rule", "Why it matters")
     for section, opening, verdict in (kept, "Kept", "held"), (broken, "Broken", "violated"):
         algorithm = re.fullmatch(rf"{opening} by (\S+)", section["heading"])[1]
-        [command] = section["commands"]
-        assert command.startswith(f"use {algorithm} ")
-        [judged] = cset("-e", f"{command} --json -", status=None).json["algorithms"]
-        assert judged["properties"][name]["verdict"] == verdict
+        for command in section["commands"]:
+            assert command.startswith(f"use {algorithm} ")
+            [judged] = cset("-e", f"{command} --json -", status=None).json["algorithms"]
+            assert judged["properties"][name]["verdict"] == verdict
+    assert kept["commands"]
 
 
 def test_every_file_is_a_topic_with_a_title(cset):
