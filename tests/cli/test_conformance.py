@@ -17,10 +17,10 @@ def validator(root, name):
 
 
 def verdicts(algorithm):
-    """In the form of expected.json."""
+    """In the form of expected.json, which gives no event for linearizability."""
     return {
         name: {"verdict": found["verdict"]}
-        | ({"event": found["witness"]["event"]} if "witness" in found else {})
+        | ({"event": found["witness"]["event"]} if "witness" in found and name[0] == "S" else {})
         for name, found in algorithm["properties"].items()
     }
 
@@ -69,6 +69,18 @@ def test_examples_fit_the_schema(root):
     assert examples
     for path in [*examples, CONFORMANCE / "traces/reclamation.json"]:
         validator(root, "trace").validate(json.loads(path.read_text()))
+
+
+def test_examples_are_what_cset_records(root, cset, cset_audit, tmp_path):
+    def traces(folder):
+        return {path.name: path.read_text() for path in folder.glob("*.json")}
+
+    cset(root / "traces/examples/record.cset")
+    assert traces(tmp_path) == traces(root / "traces/examples"), "run ./dev examples"
+    found = by_name(cset_audit("--json", "-", tmp_path, status=1).json)
+    violated = {name: [p for p in row if row[p]["verdict"] == "violated"] for name, row in found.items()}
+    assert violated == {"harris": ["SP1"], "lazy": ["SP6"], "lazy-sp": [], "seq": ["linearizability"]}
+    assert {each["verdict"] for each in found["lazy-sp"].values()} == {"held"}
 
 
 @pytest.mark.parametrize("algorithm", ["harris", "lazy", "glock-version"])
