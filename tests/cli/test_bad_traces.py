@@ -14,7 +14,8 @@ def write(value):
 
 
 def refusal(cset_audit, contents, *flags):
-    (cset_audit.cwd / "t.json").write_bytes(contents.encode() if isinstance(contents, str) else contents)
+    data = contents.encode() if isinstance(contents, str) else contents
+    (cset_audit.cwd / "t.json").write_bytes(data)
     result = cset_audit(*flags, "t.json", status=2)
     assert result.stdout == ""
     assert result.stderr.count("\n") == 1
@@ -32,7 +33,7 @@ def refusal(cset_audit, contents, *flags):
         (START.encode("utf-32"), "t.json: ", "UTF-32"),
         ('{"events":[]}', "t.json:1: ", '"format": "cset-trace" is missing'),
         ('{"format":"cset-report"}', "t.json:1: ", '"cset-report", not "cset-trace"'),
-        ('{"events":[{"ev":"new"}],\n"format":"cset-trace","version":2}', "t.json:2: ", "version 2"),
+        ('{"events":[{"ev":"x"}],\n"format":"cset-trace","version":2}', "t.json:2: ", "version 2"),
         (HEADER + '"algorithm":"x"}', "t.json:1: ", '"events" is missing'),
         (HEADER + '"events":{}}', "t.json:1:45: ", "an array"),
         (HEADER + '"structure":"tree","events":[]}', "t.json:1: ", "one of list, hash"),

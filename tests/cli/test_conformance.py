@@ -60,7 +60,8 @@ def test_names_of_fields_nodes_and_threads_do_not_matter(cset_audit, tmp_path):
 def test_report_fits_its_schema(root, report):
     schema = validator(root, "report")
     schema.validate(report)
-    witnessless = {"name": "x", "traces": 1, "properties": {"SP1": {"verdict": "violated", "cases": 1}}}
+    violated = {"verdict": "violated", "cases": 1}
+    witnessless = {"name": "x", "traces": 1, "properties": {"SP1": violated}}
     assert not schema.is_valid(report | {"algorithms": [witnessless]})
 
 
@@ -78,8 +79,8 @@ def test_examples_are_what_cset_records(root, cset, cset_audit, tmp_path):
     cset(root / "traces/examples/record.cset")
     assert traces(tmp_path) == traces(root / "traces/examples"), "run ./dev examples"
     found = by_name(cset_audit("--json", "-", tmp_path, status=1).json)
-    violated = {name: [p for p in row if row[p]["verdict"] == "violated"] for name, row in found.items()}
-    assert violated == {"harris": ["SP1"], "lazy": ["SP6"], "lazy-sp": [], "seq": ["linearizability"]}
+    for name, broken in ("harris", "SP1"), ("lazy", "SP6"), ("seq", "linearizability"):
+        assert [p for p, said in found[name].items() if said["verdict"] == "violated"] == [broken]
     assert {each["verdict"] for each in found["lazy-sp"].values()} == {"held"}
 
 

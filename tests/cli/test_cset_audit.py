@@ -49,8 +49,8 @@ def test_bad_usage(cset_audit, words, cause):
 
 
 def test_help_names_every_flag_of_the_manual(cset_audit, root):
-    manual = (root / "man/cset-audit.1").read_text()
-    documented = {"-" + line.split()[2] for line in manual.splitlines() if line.startswith(".It Fl")}
+    manual = (root / "man/cset-audit.1").read_text().splitlines()
+    documented = {"-" + line.split()[2] for line in manual if line.startswith(".It Fl")}
     helped = {word for word in cset_audit("--help").stdout.split() if word.startswith("--")}
     assert documented == helped
 
@@ -95,7 +95,8 @@ def test_own_report_in_the_directory_is_passed_over(cset_audit, traces, tmp_path
 
 def start(cset_audit, *words, **how):
     command = [cset_audit.path, *words]
-    return subprocess.Popen(command, cwd=cset_audit.cwd, env=cset_audit.env, stderr=subprocess.PIPE, **how)
+    how |= {"cwd": cset_audit.cwd, "env": cset_audit.env, "stderr": subprocess.PIPE}
+    return subprocess.Popen(command, **how)
 
 
 def test_failed_write_keeps_the_old_file(cset_audit, traces, tmp_path):
