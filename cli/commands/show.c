@@ -183,14 +183,28 @@ static reply describe(const picture *drawn, const machine *running) {
     return out;
 }
 
+/* Events say only where a thread has been. */
+static void look_ahead(scene *now, const machine *running) {
+    ARRAY_EACH(who, &now->threads) {
+        if (who->thread >= machine_threads(running))
+            continue;
+        thread_view view = machine_view(running, who->thread);
+        if (view.started && view.next.has_node)
+            scene_move(now, who, image_find_node(&now->memory, view.next.node));
+    }
+}
+
 static exit_status show(session *current, const arguments *given, problem *why) {
     const event_list *events = session_events(current);
     int64_t last = (int64_t)events->count - 1;
     if (!flag_integer(given, "--at", 0, last, &last, why))
         return STATUS_BAD_INPUT;
     scene now = scene_after(session_header(current), events, (size_t)(last + 1));
+    const machine *running = flag_given(given, "--at") ? NULL : session_machine(current);
+    if (running)
+        look_ahead(&now, running);
     picture drawn = picture_take(&now);
-    reply out = describe(&drawn, flag_given(given, "--at") ? NULL : session_machine(current));
+    reply out = describe(&drawn, running);
     picture_free(&drawn);
     scene_free(&now);
     return reply_send(&out, given, why);
@@ -199,7 +213,7 @@ static exit_status show(session *current, const arguments *given, problem *why) 
 COMMAND(show, .name = "show", .group = GROUP_STRUCTURE, .rank = 90,
         .summary = "draw the structure, and say what each thread is about to do",
         .help = "20✗ is marked as deleted, 20[A] is locked by A, and ▲A is under the node that A\n"
-                "touched last. A node that is out of the structure, or not yet in it, is drawn\n"
+                "has reached. A node that is out of the structure, or not yet in it, is drawn\n"
                 "for as long as a running operation holds it.\n",
         .examples = "show\nshow --at 8\n",
         .flags = FLAGS(FLAG("--at", "EVENT", ARG_NUMBER, "as it was just after this event"),

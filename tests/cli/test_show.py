@@ -35,6 +35,7 @@ def test_lock_owners_and_who_waits(show):
     both = "use lazy 10 20; thread A: delete 20; thread B: insert 15"
     lines = show(f"{both}; until A write; finish B")
     assert lines[0] == "  head → 10[A] → 20✗[A] → tail"
+    assert lines[1] == "         ▲B      ▲A"
     assert "waits for 10.lock, which A holds" in lines[-1]
 
 

@@ -52,6 +52,12 @@ static void take_in_hand(const scene *self, scene_thread *who, node_ref node) {
         hand->count = without(hand->items, hand->count, hand->items[0]);
 }
 
+void scene_move(scene *self, scene_thread *who, node_ref node) {
+    take_in_hand(self, who, node);
+    if (node && self->pasts.items[node - 1].published)
+        who->stands = node;
+}
+
 static void follow_phases(scene_thread *who, const event *next) {
     if (next->kind == EV_INVOKE)
         who->invoke = *next;
@@ -76,9 +82,7 @@ static void follow_shared_locks(scene_thread *who, const event *next, field_ref 
 static void follow_access(scene *self, scene_thread *who, const event *next, node_ref node) {
     const image_node *touched = image_node_at(&self->memory, node);
     node_past *past = &self->pasts.items[node - 1];
-    take_in_hand(self, who, node);
-    if (past->published)
-        who->stands = node;
+    scene_move(self, who, node);
     if (next->kind == EV_READ && next->value.kind == VALUE_REFERENCE)
         take_in_hand(self, who, image_find_node(&self->memory, next->value.number));
     if (event_writes(next) && past->published && who->invoke.op == OP_DELETE && touched->has_key &&

@@ -37,6 +37,8 @@ scene scene_new(const trace_header *header);
 bool scene_take(scene *self, const event *next, problem *why);
 /* After the first `count` events. One that it cannot take is passed over. */
 scene scene_after(const trace_header *header, const event_list *events, size_t count);
+/* For one who knows which node the thread touches next. */
+void scene_move(scene *self, scene_thread *who, node_ref node);
 void scene_free(scene *self);
 
 /* NULL for a thread that has made no event. */
