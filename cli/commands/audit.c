@@ -2,6 +2,14 @@
 #include "cli/command.h"
 #include "cli/view/report.h"
 
+static void suggest_workload(const algorithm_report *shown) {
+    PROPERTY_EACH(id, shown->checked & SP_PROPERTIES)
+        if (shown->findings[id].verdict == UNTESTED) {
+            print_safe("\nTo test the rest: random --threads 4 --ops 50 --range 16; audit\n");
+            return;
+        }
+}
+
 static exit_status run_audit(session *current, const arguments *given, problem *why) {
     report_options options = {0};
     algorithm_report result = {0};
@@ -11,6 +19,9 @@ static exit_status run_audit(session *current, const arguments *given, problem *
     report shown = {0};
     report_add(&shown, &result);
     exit_status status = present_report(&shown, &options, why);
+    if (status == STATUS_FINE && session_interactive(current) && session_run(current) &&
+        !options.json)
+        suggest_workload(&shown.items[0]);
     report_free(&shown);
     return status;
 }

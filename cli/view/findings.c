@@ -31,8 +31,20 @@ static size_t widest_label(property_set shown) {
     return widest;
 }
 
+/* The first sentence says what happened. The reasons follow the table, with the witness. */
+static int first_sentence_length(const char *words) {
+    size_t length = strcspn(words, "\n");
+    const char *stop = strstr(words, ". ");
+    if (stop && (size_t)(stop - words) < length)
+        length = (size_t)(stop - words);
+    while (length && strchr(".:", words[length - 1]))
+        length--;
+    return (int)length;
+}
+
 static void add_violation(text *detail, const witness *shown) {
-    text_add(detail, "%s (", shown->text ? shown->text : "no witness was kept");
+    const char *words = shown->text ? shown->text : "no witness was kept";
+    text_add(detail, "%.*s (", first_sentence_length(words), words);
     if (shown->at)
         text_add(detail, "%s, ", shown->at);
     text_add(detail, "event %" PRIu64 ")", shown->event);

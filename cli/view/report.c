@@ -56,10 +56,14 @@ static void print_report(const report *shown, const report_options *options) {
 
 static void print_unmet(const algorithm_report *judged, property_set required) {
     text unmet = {0};
-    PROPERTY_EACH(id, required)
-        if (misses_requirement(verdict_of(judged, id)))
-            text_add(&unmet, "%s%s is %s", unmet.length ? ", " : "", property_of(id)->name,
-                     verdict_name(verdict_of(judged, id)));
+    PROPERTY_EACH(id, required) {
+        if (!misses_requirement(verdict_of(judged, id)))
+            continue;
+        text_add(&unmet, "%s%s is %s", unmet.length ? ", " : "", property_of(id)->name,
+                 verdict_name(verdict_of(judged, id)));
+        if (!has_property(judged->checked, id)) /* so no row has said what it needs */
+            text_add(&unmet, " (it needs %s)", property_of(id)->needs);
+    }
     if (unmet.length)
         print_error("%s does not meet --require: %s", judged->name, text_string(&unmet));
     text_free(&unmet);

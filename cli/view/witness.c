@@ -61,7 +61,7 @@ static void place_overlapping(columns_layout *layout, size_t left, size_t right)
         widest = larger(widest, each->width + GAP);
     }
     size_t spare = right > left + widest ? right - left - widest : 0;
-    size_t shift = larger(spare / (layout->columns.count - 1), SMALLEST_SHIFT);
+    size_t shift = larger(spare / larger(layout->columns.count - 1, 1), SMALLEST_SHIFT);
     layout->overlapping = true;
     layout->places = 0;
     ARRAY_EACH(each, &layout->columns) {
@@ -152,7 +152,7 @@ void view_replay(text *out, const char *commands) {
 static void add_heading(text *out, property_id broken, const witness *shown) {
     text_add_styled(out, RED, "%s", property_of(broken)->name);
     text_add(out, " (%s) is violated at event %" PRIu64, property_of(broken)->title, shown->event);
-    if (shown->trace)
+    if (shown->trace && strcmp(shown->trace, "session") != 0)
         text_add_styled(out, PLAIN, " of %s", shown->trace);
     text_add_string(out, "\n");
 }
