@@ -45,8 +45,9 @@ bool operation_admits(const operation *current, const event *next, problem *why)
                     event_kind_name(mark_due(current->phase)));
     bool between = current->phase == AFTER_PARSE || current->phase == AFTER_MODIFY;
     if (between && is_update(current) && event_is_access(next) && !next->reclaim)
-        return FAIL(why, "%s between phases: after %s, an update may access memory only in its "
-                         "next phase, or for reclamation",
+        return FAIL(why,
+                    "%s between phases: after %s, an update may access memory only in its "
+                    "next phase, or for reclamation",
                     name, current->phase == AFTER_PARSE ? "end-parse" : "end-modify");
     return true;
 }

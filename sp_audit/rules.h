@@ -5,8 +5,9 @@
 #include "sp_audit/evidence.h"
 
 /* Each counted event of a traversal. */
-void judge_traversal(auditor *self, const counted_event *step); /* SP1, SP4, SP5, and the next two */
-void judge_blocking(auditor *self, const counted_event *step);  /* SP2 */
+void judge_traversal(auditor *self,
+                     const counted_event *step);               /* SP1, SP4, SP5, and the next two */
+void judge_blocking(auditor *self, const counted_event *step); /* SP2 */
 void judge_back_step(auditor *self, const counted_event *step); /* SP3 */
 
 /* SP8 and SP10. */

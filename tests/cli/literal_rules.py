@@ -81,7 +81,7 @@ class Run:
                 current.end, current.result = time, event["result"]
                 del running[event["t"]]
             elif kind.startswith("begin-"):
-                current.phases.append(Phase(kind[len("begin-") :], time))
+                current.phases.append(Phase(kind.removeprefix("begin-"), time))
             elif kind.startswith("end-"):
                 current.phases[-1].end, current.phases[-1].result = time, event.get("result")
             elif current and kind in ACCESSES | {"wait", "alloc"}:
@@ -117,7 +117,7 @@ class Run:
         reads = [t for t in here if t < time and self.events[t]["ev"] == "read"]
         return event["ev"] == "cas" and any(
             writes(other) and location(other) == location(event) and other["t"] != event["t"]
-            for other in self.events[min(reads, default=time) : time]
+            for other in self.events[min(reads, default=time):time]
         )
 
     def is_solo(self, update):
@@ -126,7 +126,7 @@ class Run:
         return not overlapped and not self.deleted_by(update.start) & self.linked[update.start]
 
     def active_in(self, start, end):
-        return [each for each in self.updates if each.start <= end and self.active_until[each] >= start]
+        return [u for u in self.updates if u.start <= end and self.active_until[u] >= start]
 
     def linked_keys(self, time):
         return {self.keys[node] for node in self.linked[time] if node in self.keys}
@@ -138,7 +138,7 @@ class Run:
         return not any(min(one.key, other.key) < key < max(one.key, other.key) for key in steady)
 
     def region(self, update):
-        below = max((key for key in self.linked_keys(update.start) if key < update.key), default=None)
+        below = max((k for k in self.linked_keys(update.start) if k < update.key), default=None)
         keys = {below, update.key} if update.kind == "delete" else {below}
         return {node for node in self.linked[update.start] if self.keys.get(node, "none") in keys}
 
@@ -157,10 +157,10 @@ class Run:
                 yield time
 
     def back_steps(self, operation, times):
-        times = [time for time in self.of_kind(times, ACCESSES) if not self.cleans_up(operation, time)]
+        times = [t for t in self.of_kind(times, ACCESSES) if not self.cleans_up(operation, t)]
         places = [location(self.events[time]) for time in times]
         for step, place in enumerate(places):
-            if any(node != place[0] for node, _ in places[places.index(place) : step]):
+            if any(node != place[0] for node, _ in places[places.index(place):step]):
                 yield times[step]
 
     def traversal_cases(self, operation, times):
@@ -175,7 +175,8 @@ class Run:
 
     def modify_cases(self, update, parse, modify):
         budget = 2 if update.kind == "delete" else 1
-        locks = [t for t in self.of_kind(modify.counted, {"lock", "trylock"}) if self.events[t].get("ok", 1)]
+        attempts = self.of_kind(modify.counted, {"lock", "trylock"})
+        locks = [time for time in attempts if self.events[time].get("ok", True)]
         stores = self.of_kind(modify.counted, {"write", "cas", "rmw"})
         free = [time for time in stores if self.cleans_up(update, time)][1:]
         yield "SP8", locks[budget:] + [time for time in stores if time not in free][budget:]
@@ -185,7 +186,8 @@ class Run:
             return
         rivals = [each for each in self.active_in(parse.start, modify.end) if each is not update]
         restarts = modify.result == "restart"
-        if (restarts or rivals) and not any(self.are_neighbours(update, r, modify.end) for r in rivals):
+        conflict = any(self.are_neighbours(update, each, modify.end) for each in rivals)
+        if (restarts or rivals) and not conflict:
             yield "SP7", [modify.end] * restarts
 
     def solo_cases(self, update):
@@ -194,7 +196,7 @@ class Run:
             yield "SP6", self.of_kind(update.counted, STORES) + [phase.start for phase in modifies]
         if update.result is True:
             stores = [time for phase in modifies for time in self.of_kind(phase.counted, STORES)]
-            yield "SP9", [time for time in stores if self.events[time]["node"] not in self.region(update)]
+            yield "SP9", [t for t in stores if self.events[t]["node"] not in self.region(update)]
 
     def cases(self):
         """Each case as its property and the events in it that break the rule."""

@@ -2,7 +2,8 @@
 
 import random
 
-HABITS = "revisit spin wait lock trylock write rmw alloc help reclaim stale restart linger sloppy".split()
+HABITS = """revisit spin wait lock trylock write rmw alloc help reclaim stale restart linger
+            sloppy""".split()
 
 
 class UnrulyList:
@@ -90,7 +91,8 @@ class UnrulyList:
         fresh = self.new_node(thread, key, None if sloppy else after)
         self.cas(thread, before, f"@{after}", f"@{fresh}")
         yield
-        self.store(thread, "write", fresh, "next", f"@{after}" if sloppy else self.memory[fresh, "next"])
+        if sloppy:
+            self.store(thread, "write", fresh, "next", f"@{after}")
 
     def delete(self, thread, before, victim):
         after = self.after(victim) or 1
@@ -124,10 +126,12 @@ class UnrulyList:
 
     def client(self, thread):
         while True:
-            kind, key = self.chance.choice(["insert", "delete", "search"]), self.chance.randint(1, 8)
+            kind = self.chance.choice(["insert", "delete", "search"])
+            key = self.chance.randint(1, 8)
             self.emit(thread, "invoke", op=kind, key=key)
             yield
-            result = yield from self.walk(thread, key) if kind == "search" else self.update(thread, kind, key)
+            steps = self.walk(thread, key) if kind == "search" else self.update(thread, kind, key)
+            result = yield from steps
             self.emit(thread, "return", result=bool(result))
             for _ in range(self.chance.choice([1, 1, 20])):
                 yield
