@@ -1,10 +1,14 @@
-/* Breaks SP7 alone: an update restarts because of a delete that is a whole node away. */
+/* Breaks SP7 alone: an update restarts because of a delete anywhere further on. */
 #define REPLACE_validate
 #include "list/lazy-sp.c"
 
 static bool validate(window w) {
-    node *beyond = READ(w.curr->next);
-    return original_validate(w) && !(beyond && READ(beyond->marked));
+    node *beyond = w.curr;
+    LOOP(beyond) {
+        beyond = READ(beyond->next);
+        if (!beyond || READ(beyond->marked))
+            return !beyond && original_validate(w);
+    }
 }
 
 SET_ALGORITHM(list, create, insert_key, delete_key, search_key, .name = "breaks-sp7",

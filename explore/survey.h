@@ -1,0 +1,29 @@
+/* Audits algorithms over many seeded random workloads, on all cores. The reports are the same for
+ * any number of cores. */
+#ifndef EXPLORE_SURVEY_H
+#define EXPLORE_SURVEY_H
+
+#include "base/text.h"
+#include "engine/setup.h"
+#include "sp_audit/report.h"
+
+typedef struct {
+    const cset_algorithm *algorithm; /* a set */
+    const char *use_as;              /* what a replay gives to `use` */
+} survey_subject;
+
+typedef struct {
+    const survey_subject *subjects;
+    size_t subject_count;
+    uint64_t runs; /* of each subject */
+    uint64_t seed; /* of the first run; the others count on from it */
+    unsigned jobs;
+    void (*progress)(double done); /* called from any thread; may be NULL */
+} survey;
+
+/* Adds a report for each subject, in order, with a replay line for each violation. After
+ * request_stop they cover the runs that were finished. False if an algorithm cannot build its
+ * structure, or records what no trace may hold. */
+bool run_survey(const survey *plan, report *results, problem *why);
+
+#endif
