@@ -6,6 +6,7 @@ and a block whose first prompt is "cset> " starts a new one. The lines below are
 an ellipsis stands for anything.
 """
 
+import difflib
 import os
 import re
 import subprocess
@@ -62,14 +63,30 @@ def tidied(lines: list[str]) -> str:
     return "\n".join(line.rstrip() for line in lines).strip("\n")
 
 
+def is_gap(line: str) -> bool:
+    return line.strip() in ("…", "...")
+
+
 def matches(shown: list[str], printed: list[str]) -> bool:
     def pattern(line: str) -> str:
-        if line.strip() in ("…", "..."):
+        if is_gap(line):
             return r"(?:.*\n)*?"
         return ".*".join(map(re.escape, line.split("…"))) + r"\n"
 
     wanted = "".join(map(pattern, tidied(shown).split("\n")))
     return re.fullmatch(wanted, tidied(printed) + "\n") is not None
+
+
+def mended(shown: list[str], printed: list[str]) -> list[str]:
+    """What was printed, still abridged as on the page if putting single lines right is enough."""
+
+    def nearest(line: str) -> str:
+        if is_gap(line) or any(matches([line], [real]) for real in printed):
+            return line
+        return next(iter(difflib.get_close_matches(line, printed, n=1)), line)
+
+    abridged = list(map(nearest, shown))
+    return abridged if matches(abridged, printed) else tidied(printed).splitlines()
 
 
 def on_screen(output: str) -> list[str]:
@@ -139,7 +156,7 @@ def stale_examples(page: Path, build: Path) -> Iterator[tuple[Example, list[str]
             for example in examples_in(page):
                 prompt, printed = desk.run(example)
                 if prompt != example.prompt or not matches(example.shown, printed):
-                    yield example, [prompt + example.command, *tidied(printed).splitlines()]
+                    yield example, [prompt + example.command, *mended(example.shown, printed)]
         finally:
             desk.close()
 

@@ -20,6 +20,31 @@ static void put_words(const char *before, const char *words, const char *after) 
     fputs(after, stdout);
 }
 
+/* An escape takes up to eight bytes in mandoc's count, which wants no line longer than 80. */
+static size_t escaped_length(const char *start, size_t length) {
+    size_t total = length;
+    for (const char *c = start; c < start + length; c++)
+        total += strchr("-\\'", *c) || (*c & 0x80) ? 4 : 0;
+    return total;
+}
+
+static void put_filled(const char *start, size_t length) {
+    enum { WIDTH = 78 };
+    size_t column = 0;
+    for (const char *word = start; word < start + length;) {
+        size_t size = strcspn(word, " \n");
+        size_t width = escaped_length(word, size);
+        if (column && column + width > WIDTH)
+            column = 0;
+        if (word != start)
+            putchar(column ? ' ' : '\n');
+        fputs(!column && *word == '.' ? "\\&" : "", stdout);
+        put_escaped(word, size);
+        column += width + 1;
+        word += size + strspn(word + size, " ");
+    }
+}
+
 /* A line that is indented in the help is laid out by hand, so it is not filled. */
 static void put_lines(const char *lines, const char *indent) {
     bool filling = true;
@@ -29,8 +54,8 @@ static void put_lines(const char *lines, const char *indent) {
         if (laid_out == filling)
             puts(laid_out ? ".nf" : ".fi");
         filling = !laid_out;
-        fputs(!length ? ".IP" : *lines == '.' ? "\\&" : indent, stdout);
-        put_escaped(lines, length);
+        fputs(length ? indent : ".IP", stdout);
+        (laid_out ? put_escaped : put_filled)(lines, length);
         putchar('\n');
         lines += length + (lines[length] != '\0');
     }
@@ -44,7 +69,8 @@ static void put_flags(const flag *flags) {
         put_words(".TP\n\\fB", flags->name, "\\fR");
         if (flags->value)
             put_words(" \\fI", flags->value, "\\fR");
-        put_words("\n", flags->help, "\n");
+        putchar('\n');
+        put_lines(flags->help, "");
     }
     puts(".RE");
 }
@@ -55,7 +81,8 @@ static void put_command(const command *row) {
         put_words(" \\fI", row->usage, "\\fR");
     for (size_t i = 0; i < MOST_SYNONYMS && row->synonyms[i]; i++)
         put_words(i ? ", \\fB" : "; also \\fB", row->synonyms[i], "\\fR");
-    put_words("\n", row->summary, "\n");
+    putchar('\n');
+    put_lines(row->summary, "");
     if (row->help) {
         puts(".IP");
         put_lines(row->help, "");

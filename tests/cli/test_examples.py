@@ -4,7 +4,7 @@ import difflib
 
 import pytest
 
-from examples import TOP, matches, pages, refresh, stale_examples
+from examples import TOP, matches, mended, pages, refresh, stale_examples
 from roff import from_roff, to_roff
 
 
@@ -45,6 +45,12 @@ def test_stale_output_is_found_and_rewritten(tmp_path, build):
     assert [example.line for example, _ in stale_examples(page, build)] == [2]
     refresh(page, build)
     assert page.read_text() == fresh
+
+
+def test_rewriting_keeps_an_example_abridged():
+    printed = ["one", "cas at list.c:12", "took 3 s"]
+    assert mended(["…", "cas at list.c:11", "took … s"], printed) == ["…", printed[1], "took … s"]
+    assert mended(["…", "gone"], printed) == printed
 
 
 def test_roff_escapes_come_back():
