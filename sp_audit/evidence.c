@@ -5,6 +5,8 @@
 enum { REMEMBERED = 128, SHOWN_OF_ANY_THREAD = 6, SHOWN_OF_OWN_THREAD = 6 };
 
 void evidence_remember(auditor *self, const event *next) {
+    if (next->kind == EV_INVOKE && !self->first_invoke)
+        self->first_invoke = self->now;
     if (self->recent.count < REMEMBERED)
         ARRAY_PUSH(&self->recent, (dated_event){*next, self->now});
     else
@@ -41,6 +43,19 @@ static void show_lead_up(const auditor *self, excerpt *lines, const charge *what
     }
 }
 
+/* What another thread last did to a node is usually why the offender went there. */
+static void show_last_write(const auditor *self, excerpt *lines, const dated_event *offence,
+                            int64_t node) {
+    for (uint64_t back = 1; back < REMEMBERED && back <= offence->index; back++) {
+        const dated_event *earlier = recalled(self, offence->index - back);
+        if (!earlier || !event_writes(&earlier->what) || earlier->what.node != node)
+            continue;
+        if (earlier->what.thread != offence->what.thread && earlier->index > self->first_invoke)
+            show(self, lines, earlier);
+        return;
+    }
+}
+
 static int by_index(const void *left, const void *right) {
     uint64_t one = ((const excerpt_line *)left)->index;
     uint64_t other = ((const excerpt_line *)right)->index;
@@ -55,6 +70,11 @@ static excerpt nearby_events(const auditor *self, const charge *what) {
     if (what->related)
         show(self, &lines, recalled(self, what->related));
     show_lead_up(self, &lines, what);
+    const event *offence = &what->offence->what;
+    if (event_is_access(offence))
+        show_last_write(self, &lines, what->offence, offence->node);
+    if (offence->kind == EV_CAS && offence->expect.kind == VALUE_REFERENCE)
+        show_last_write(self, &lines, what->offence, offence->expect.number);
     if (lines.items)
         qsort(lines.items, lines.count, sizeof *lines.items, by_index);
     return lines;

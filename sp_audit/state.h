@@ -29,6 +29,7 @@ struct auditor {
     algorithm_report result;
     struct history_checker *history;
     ARRAY(dated_event) recent; /* a ring */
+    uint64_t first_invoke; /* where set-up ends */
     ARRAY(char *) phrases;
     ARRAY(contradiction) contradictions; /* the first for each field name */
     map contradicted_names;

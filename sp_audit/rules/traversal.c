@@ -9,10 +9,20 @@ static void count_traversal(auditor *self, operation *walker) {
     count_case(self, SP4);
 }
 
+static const char *say_purpose(auditor *self, const counted_event *store) {
+    text words = {0};
+    if (store->cleans_up && self->memory.lost.count)
+        text_add(&words, ", to unlink the deleted node %s",
+                 say_node(self, self->memory.lost.items[0]));
+    else if (store->cleans_up)
+        text_add_string(&words, ", which another thread has changed since it looked");
+    return say_text(self, &words);
+}
+
 static void judge_store(auditor *self, const counted_event *step) {
     if (step->by->kind == OP_SEARCH && is_open(self, SP1))
         convict(self, (charge){.broken = SP1, .by = step->by}, "%s%s. A search should only read.",
-                say_deed(self, step->what), step->cleans_up ? ", to help clean up" : "");
+                say_deed(self, step->what), say_purpose(self, step));
     if (step->by->kind != OP_SEARCH && !step->cleans_up && is_open(self, SP5))
         convict(self, (charge){.broken = SP5, .by = step->by},
                 "%s in its parse phase. A parse may store only to unlink a deleted node, and this "

@@ -38,10 +38,10 @@ def test_agrees_with_the_literal_rules_on_random_traces(cset_audit):
 
 
 @pytest.mark.parametrize("algorithm", ["harris", "michael", "pugh", "vbl", "glock-version"])
-def test_agrees_with_the_literal_rules_on_real_runs(cset, cset_audit, algorithm):
+def test_agrees_on_real_runs(cset, cset_audit, algorithm):
     runs = (f"use {algorithm} 2 4; random --seed {seed}; save {seed}.trace" for seed in range(5))
     cset("-e", "; ".join(runs), status=None)
-    traces = {path.stem: json.loads(path.read_text())["events"] for path in cset.cwd.glob("*.trace")}
+    traces = {run.stem: json.loads(run.read_text())["events"] for run in cset.cwd.glob("*.trace")}
     assert assert_agreement(audit(cset_audit, traces), traces)["SP2", "untested"] == 0 < len(traces)
 
 
