@@ -18,6 +18,7 @@
 #ifndef CSET_H
 #define CSET_H
 
+#include "cset/annotations.h"
 #include "cset/description.h"
 #include "cset/preprocessor.h"
 
@@ -100,6 +101,13 @@
 
 /* An invariant that the simulator checks. The condition makes no access. */
 #define ASSERT(condition) CSET_ASSERT(condition)
+
+/* For base points. A reader's local state is its place in the code, the variables of its LOOPs and
+ * all it has read since. LOCAL_STATE says that from here on only these variables matter. */
+#define LOCAL_STATE(...) CSET_LOCAL_STATE(__VA_ARGS__)
+/* Claims that, run alone from any memory where the predicate holds, the reader gets here with the
+ * same local state. Only that check evaluates the predicate, which may READ and nothing else. */
+#define BASE_CONDITION(predicate) CSET_BASE_CONDITION(predicate, #predicate)
 
 /* Ends the file of a set: the root's type, its four functions, then members of cset_algorithm. */
 #define SET_ALGORITHM(root, create, insert, delete, search, ...)                                   \

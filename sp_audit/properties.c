@@ -4,6 +4,8 @@
 
 #define CASES(noun) noun, noun "s"
 #define SEARCHED "an exhaustive search: cset verify"
+#define RUN_AGAIN "an operation that returns, in code that cset can run again"
+#define READERS "a read-only operation and one update at a time, in code that cset can run again"
 
 static const property table[PROPERTY_COUNT] = {
     [SP1] = {"SP1", "SP1", "read-only search", "search", "searches",
@@ -46,6 +48,35 @@ static const property table[PROPERTY_COUNT] = {
                           CASES("case"), SEARCHED, false},
     [WAIT_FREE_SEARCH] = {"wait-free-search", "WFs", "every search ends, whatever the others do",
                           CASES("case"), SEARCHED, false},
+    [LS_LINEARIZABILITY] = {"ls-linearizability", "LSL",
+                            "linearizable, and each operation could have run alone",
+                            CASES("operation"), RUN_AGAIN, false},
+    [STRICT_SERIALIZABILITY] = {"strict-serializability", "ser", "one order explains every read",
+                                CASES("operation"), RUN_AGAIN, false},
+    [SAFE_STRICT_SERIALIZABILITY] = {"safe-strict-serializability", "safe",
+                                     "even an attempt that aborts sees a serial state",
+                                     CASES("attempt"), RUN_AGAIN, false},
+    [BASE_POINT_CONSISTENCY] = {"base-point-consistency", "BP",
+                                "every local state of a reader has a base point",
+                                CASES("local state"), READERS, false},
+    [REGULARITY_BASE_POINTS] = {"regularity-base-points", "rBP",
+                                "a reader returns from a recent base point", CASES("reader"),
+                                READERS, false},
+    [LINEARIZABILITY_BASE_POINTS] = {"linearizability-base-points", "lBP",
+                                     "a later reader never has an earlier base point",
+                                     CASES("reader"), READERS, false},
+    [BASE_CONDITIONS] = {"base-conditions", "cond", "each stated condition is a base condition",
+                         CASES("stated condition"),
+                         "a reader that passes a BASE_CONDITION, and one update at a time", false},
+    [VALIDITY] = {"validity", "val", "some sequential run reaches each local state",
+                  CASES("local state"), READERS, false},
+    [REGULARITY] = {"regularity", "reg", "each reader alone is linearizable with the updates",
+                    CASES("reader"), READERS, false},
+    [SEQUENTIAL_CONSISTENCY] = {"sequential-consistency", "SC",
+                                "one order that keeps each thread's explains every result",
+                                CASES("operation"), READERS, false},
+    [SVMP] = {"svmp", "SVMP", "readers see an update happen at a single step", CASES("update"),
+              "an update, one at a time, in code that cset can run again", false},
 };
 
 static const char *const verdict_names[] = {

@@ -25,6 +25,10 @@ static property_set set_named(char *word, property_set all) {
         return PROPERTY_BIT(id);
     if (strcasecmp(word, "all") == 0)
         return all;
+    if (strcasecmp(word, "serializability") == 0)
+        return SERIAL_PROPERTIES;
+    if (strcasecmp(word, "base-points") == 0)
+        return BASE_POINT_PROPERTIES | PROPERTY_BIT(LINEARIZABILITY);
     return strcasecmp(word, "SP") == 0 ? SP_PROPERTIES : range_named(word);
 }
 
