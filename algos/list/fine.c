@@ -15,9 +15,12 @@ static bool validate(window w) {
     return !READ(w.prev->marked) && READ(w.prev->next) == w.curr;
 }
 
+REPLACEABLE(bool, is_present, (window w)) {
+    return w.found && !READ(w.curr->marked);
+}
+
 static bool doomed(window w, bool inserting) {
-    bool present = w.found && !READ(w.curr->marked);
-    return present == inserting;
+    return is_present(w) == inserting;
 }
 
 SET_ALGORITHM(list, create, insert_key, delete_key, search_key, .name = "fine",
