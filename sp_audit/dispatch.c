@@ -114,6 +114,7 @@ static void take_in_operation(auditor *self, counted_event *step) {
     case EV_RETIRE:
     case EV_FREE:
     case EV_CONTENTS:
+    case EV_OTHER:
         break;
     default:
         if (is_judged(self, step->by))

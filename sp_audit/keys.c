@@ -11,7 +11,11 @@ static key_entry *entry_at(const key_index *self, uint32_t ref) {
 
 static uint32_t entry_for(key_index *self, int64_t key) {
     map_entry *found = map_put(&self->entry_of_key, (uint64_t)key);
-    if (!found->number) {
+    if (!found->number && self->spare) {
+        found->number = self->spare;
+        self->spare = entry_at(self, self->spare)->child[0];
+        *entry_at(self, (uint32_t)found->number) = (key_entry){.key = key};
+    } else if (!found->number) {
         ARRAY_PUSH(&self->entries, (key_entry){.key = key});
         found->number = self->entries.count;
     }
@@ -99,6 +103,12 @@ void keys_end_update(key_index *self, int64_t key, uint64_t now) {
     entry_at(self, ref)->updates--;
     entry_at(self, ref)->quiet = now + 1;
     refresh(self, ref);
+    /* A key that no node ever had cannot be steady across now, so nothing of it is needed. */
+    if (!entry_at(self, ref)->in_tree && !entry_at(self, ref)->updates) {
+        map_remove(&self->entry_of_key, (uint64_t)key);
+        entry_at(self, ref)->child[0] = self->spare;
+        self->spare = ref;
+    }
 }
 
 node_ref keys_node(const key_index *self, int64_t key) {

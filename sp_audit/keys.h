@@ -27,6 +27,7 @@ typedef struct {
     ARRAY(key_flip) flips;
     map entry_of_key;
     uint32_t top;
+    uint32_t spare; /* an entry to use again, whose first child is the next */
     size_t updates; /* active, on any key */
 } key_index;
 

@@ -21,9 +21,16 @@ static bool is_mark(const event *next) {
 }
 
 static bool admits_result(const operation *current, trace_value result, problem *why) {
-    if (current->kind == OP_OTHER || result.kind == VALUE_BOOLEAN || result.kind == VALUE_NULL)
+    if (result.kind == VALUE_NULL || !took_effect(result))
         return true;
-    return FAIL(why, "the \"result\" of %s must be true, false or null",
+    if (is_read_all(&current->invoke.what))
+        return result.kind == VALUE_KEYS ||
+               FAIL(why, "the \"result\" of " READ_ALL " must be an array of keys");
+    if (current->kind == OP_OTHER)
+        return result.kind != VALUE_KEYS ||
+               FAIL(why, "only the \"result\" of " READ_ALL " may be an array");
+    return result.kind == VALUE_BOOLEAN ||
+           FAIL(why, "the \"result\" of %s must be true, false or null",
                 op_kind_name(current->kind));
 }
 

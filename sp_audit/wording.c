@@ -55,6 +55,14 @@ void word_value(text *to, const image *memory, trace_value value) {
     case VALUE_RESTART:
         text_add_string(to, "restart");
         break;
+    case VALUE_FAILED:
+        text_add_string(to, "failed");
+        break;
+    case VALUE_UNKNOWN:
+        text_add_string(to, "unknown");
+        break;
+    case VALUE_KEYS: /* they are the event's */
+        break;
     }
     word_tag(to, value.tag);
 }
@@ -111,10 +119,10 @@ static void word_access(text *to, const image *memory, const event *which) {
 void word_event_detail(text *to, const image *memory, const event *which) {
     if (which->kind == EV_INVOKE)
         word_operation(to, which->op_name, which->key);
+    else if (which->kind == EV_CONTENTS || which->value.kind == VALUE_KEYS)
+        word_contents(to, which);
     else if (which->kind == EV_RETURN || which->kind == EV_END_MODIFY)
         word_value(to, memory, which->value);
-    else if (which->kind == EV_CONTENTS)
-        word_contents(to, which);
     else if (event_names_node(which))
         word_access(to, memory, which);
 }

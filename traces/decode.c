@@ -131,14 +131,6 @@ static bool decode_key(const cJSON *item, event *next, problem *why) {
     return item->type == cJSON_Number || refuse(item, AN_INTEGER, why);
 }
 
-static bool decode_result(const cJSON *item, event *next, problem *why) {
-    if (next->kind == EV_RETURN)
-        return decode_value(item, &next->value, why);
-    next->value = value_of(item);
-    return next->value.kind == VALUE_BOOLEAN || next->value.kind == VALUE_RESTART ||
-           refuse(item, "true, false or \"restart\"", why);
-}
-
 static bool decode_node(const cJSON *item, event *next, problem *why) {
     next->has_node = item->type == cJSON_Number;
     next->node = next->has_node ? (int64_t)item->valuedouble : 0;
@@ -158,6 +150,26 @@ static bool decode_contents(event_decoder *self, const cJSON *item, event *next,
     next->keys = self->keys.items;
     next->key_count = self->keys.count;
     return true;
+}
+
+static bool decode_outcome(event_decoder *self, const cJSON *item, event *next, problem *why) {
+    if (item->type == cJSON_Array) {
+        next->value.kind = VALUE_KEYS;
+        return decode_contents(self, item, next, why);
+    }
+    if (item->type == cJSON_String && strcmp(item->valuestring, "failed") == 0)
+        next->value.kind = VALUE_FAILED;
+    if (item->type == cJSON_String && strcmp(item->valuestring, "unknown") == 0)
+        next->value.kind = VALUE_UNKNOWN;
+    return next->value.kind != VALUE_ABSENT || decode_value(item, &next->value, why);
+}
+
+static bool decode_result(event_decoder *self, const cJSON *item, event *next, problem *why) {
+    if (next->kind == EV_RETURN)
+        return decode_outcome(self, item, next, why);
+    next->value = value_of(item);
+    return next->value.kind == VALUE_BOOLEAN || next->value.kind == VALUE_RESTART ||
+           refuse(item, "true, false or \"restart\"", why);
 }
 
 static bool decode_member(event_decoder *self, event_member member, const cJSON *item, event *next,
@@ -182,7 +194,7 @@ static bool decode_member(event_decoder *self, event_member member, const cJSON 
     case MEMBER_OK:
         return decode_flag(item, &next->ok, why);
     case MEMBER_RESULT:
-        return decode_result(item, next, why);
+        return decode_result(self, item, next, why);
     case MEMBER_KEYS:
         return decode_contents(self, item, next, why);
     case MEMBER_ROOT:

@@ -7,9 +7,9 @@
 enum { LETTERS = 26 };
 
 static const char *const kind_names[EVENT_KINDS] = {
-    "invoke", "return",  "begin-parse", "end-parse", "begin-modify", "end-modify",
-    "alloc",  "read",    "write",       "cas",       "rmw",          "lock",
-    "unlock", "trylock", "wait",        "retire",    "free",         "contents",
+    "invoke", "return", "begin-parse", "end-parse", "begin-modify", "end-modify", "alloc",
+    "read",   "write",  "cas",         "rmw",       "lock",         "unlock",     "trylock",
+    "wait",   "retire", "free",        "contents",  "other",
 };
 static const char *const structure_names[STRUCTURE_KINDS] = {
     "list", "hash", "skiplist", "internal-bst", "external-bst", "object",
@@ -48,6 +48,10 @@ const char *op_kind_name(op_kind op) {
 
 op_kind op_kind_named(const char *name) {
     return (op_kind)position_of_name(name, op_names, OP_OTHER);
+}
+
+bool is_read_all(const event *invoke) {
+    return invoke->op == OP_OTHER && invoke->op_name && strcmp(invoke->op_name, READ_ALL) == 0;
 }
 
 thread_label thread_name(uint32_t thread) {
@@ -96,6 +100,11 @@ void sort_keys(key_list *keys) {
         if (keys->items[i] != keys->items[distinct - 1])
             keys->items[distinct++] = keys->items[i];
     keys->count = distinct;
+}
+
+bool is_from_jepsen(const trace_header *header) {
+    const cJSON *source = cJSON_GetObjectItemCaseSensitive(header->more, "source");
+    return cJSON_IsString(source) && strcmp(source->valuestring, JEPSEN_SOURCE) == 0;
 }
 
 trace_header trace_header_copy(const trace_header *header) {

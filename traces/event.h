@@ -21,6 +21,10 @@ typedef enum {
     VALUE_INTEGER,   /* the two infinite keys included */
     VALUE_REFERENCE, /* `number` is the node */
     VALUE_RESTART,   /* only as the result of a modify phase */
+    /* Only as the result of an operation: */
+    VALUE_FAILED,  /* it had no effect */
+    VALUE_UNKNOWN, /* it may take effect at any time from its invoke on, or never */
+    VALUE_KEYS,    /* the event's `keys`, which a READ_ALL saw */
 } value_kind;
 
 typedef struct {
@@ -48,10 +52,12 @@ typedef enum {
     EV_RETIRE,
     EV_FREE,
     EV_CONTENTS,
+    EV_OTHER, /* holds the place of something that is not judged */
     EVENT_KINDS,
 } event_kind;
 
 typedef enum { OP_INSERT, OP_DELETE, OP_SEARCH, OP_OTHER } op_kind;
+#define READ_ALL "read-all" /* an OP_OTHER: a search for every key */
 
 typedef struct {
     event_kind kind;
@@ -65,7 +71,7 @@ typedef struct {
     trace_value value; /* also the result of return and end-modify */
     trace_value expect, seen;
     symbol at;           /* may be NULL */
-    const int64_t *keys; /* contents, sorted; lent for as long as the event is */
+    const int64_t *keys; /* contents and VALUE_KEYS, sorted; lent for as long as the event is */
     size_t key_count;
 } event;
 
@@ -99,6 +105,11 @@ const char *structure_name(structure_kind structure);
 bool structure_named(const char *name, structure_kind *structure);
 const char *op_kind_name(op_kind op);
 op_kind op_kind_named(const char *name);
+bool is_read_all(const event *invoke);
+/* Whether an operation with this result is known to have happened. */
+static inline bool took_effect(trace_value result) {
+    return result.kind != VALUE_FAILED && result.kind != VALUE_UNKNOWN;
+}
 /* `count` if the name is not among them. */
 size_t position_of_name(const char *name, const char *const *names, size_t count);
 
@@ -113,6 +124,10 @@ bool thread_named(const char *name, uint32_t *thread);
 int key_order(const void *one, const void *other);
 /* Also drops repeats. */
 void sort_keys(key_list *keys);
+
+/* The header's "source" in a converted history, whose process 0 is thread A. */
+#define JEPSEN_SOURCE "jepsen"
+bool is_from_jepsen(const trace_header *header);
 
 trace_header trace_header_copy(const trace_header *header);
 void trace_header_free(trace_header *header);

@@ -17,7 +17,8 @@ header_draft header_draft_new(const char *path) {
     const char *slash = strrchr(path, '/');
     const char *name = slash ? slash + 1 : trace_file_name(path);
     size_t length = length_without(name, strlen(name), ".gz");
-    length = length_without(name, length_without(name, length, ".json"), ".edn");
+    length = length_without(name, length_without(name, length, ".json"), ".jsonl");
+    length = length_without(name, length, ".edn");
     return (header_draft){.header.algorithm = intern_bytes(name, length)};
 }
 

@@ -1,14 +1,17 @@
 #include "traces/json_flat.h"
 
 #include <limits.h>
+#include <string.h>
 
 #include "traces/json_syntax.h"
+#include "traces/limits.h"
 
 /* Each step gives the text after what it took, or NULL. */
 
 typedef struct {
     char *next, *end;
-} string_room;
+    cJSON *item, *last_item;
+} flat_room;
 
 static const char *after_white_space(const char *at) {
     while (is_white_space(*at))
@@ -16,7 +19,7 @@ static const char *after_white_space(const char *at) {
     return at;
 }
 
-static inline const char *after_string(const char *at, string_room *room, char **string) {
+static inline const char *after_string(const char *at, flat_room *room, char **string) {
     char *to = *string = room->next;
     for (at++; is_plain_in_string(*at) && to < room->end; at++)
         *to++ = *at;
@@ -27,12 +30,28 @@ static inline const char *after_string(const char *at, string_room *room, char *
     return at + 1;
 }
 
-static const char *after_integer(const char *at, cJSON *item) {
+/* Such as a time in nanoseconds. */
+static const char *after_huge_integer(const char *start, flat_room *room, cJSON *item) {
+    enum { SURELY_TOO_MANY = SURELY_EXACT_DIGITS + 2 };
+    size_t length = strspn(start, "0123456789");
+    if (*start == '0' || length < SURELY_TOO_MANY || length > LONGEST_NUMBER ||
+        length >= (size_t)(room->end - room->next))
+        return NULL;
+    item->type = cJSON_Raw;
+    item->valuestring = memcpy(room->next, start, length);
+    room->next[length] = '\0';
+    room->next += length + 1;
+    return start + length;
+}
+
+static const char *after_integer(const char *at, flat_room *room, cJSON *item) {
     bool negative = *at == '-';
     const char *first = at + negative;
     int64_t number = 0;
     for (at = first; is_digit(*at) && at - first < SURELY_EXACT_DIGITS; at++)
         number = number * 10 + (*at - '0');
+    if (is_digit(*at))
+        return negative ? NULL : after_huge_integer(first, room, item);
     item->type = cJSON_Number;
     number = negative ? -number : number;
     item->valuedouble = (double)number;
@@ -48,7 +67,7 @@ static const char *after_word(const char *at, const char *word, int type, cJSON 
     return at;
 }
 
-static const char *after_value(const char *at, string_room *room, cJSON *item) {
+static inline const char *after_scalar(const char *at, flat_room *room, cJSON *item) {
     switch (*at) {
     case '"':
         item->type = cJSON_String;
@@ -60,11 +79,28 @@ static const char *after_value(const char *at, string_room *room, cJSON *item) {
     case 'n':
         return after_word(at, "null", cJSON_NULL, item);
     default:
-        return after_integer(at, item);
+        return after_integer(at, room, item);
     }
 }
 
-static const char *after_member(const char *at, string_room *room, cJSON *item) {
+static const char *after_array(const char *at, flat_room *room, cJSON *array) {
+    array->type = cJSON_Array;
+    for (cJSON **link = &array->child; room->item <= room->last_item; link = &(*link)->next) {
+        *link = room->item++;
+        **link = (cJSON){0};
+        at = after_scalar(after_white_space(at + 1), room, *link);
+        at = at ? after_white_space(at) : NULL;
+        if (!at || *at != ',')
+            return at && *at == ']' ? at + 1 : NULL;
+    }
+    return NULL;
+}
+
+static const char *after_value(const char *at, flat_room *room, cJSON *item) {
+    return *at == '[' ? after_array(at, room, item) : after_scalar(at, room, item);
+}
+
+static const char *after_member(const char *at, flat_room *room, cJSON *item) {
     at = after_white_space(at);
     at = *at == '"' ? after_string(at, room, &item->string) : NULL;
     at = at ? after_white_space(at) : NULL;
@@ -73,7 +109,8 @@ static const char *after_member(const char *at, string_room *room, cJSON *item) 
 }
 
 size_t parse_flat_object(const char *start, flat_object *into) {
-    string_room room = {into->strings, into->strings + FLAT_STRING_BYTES};
+    flat_room room = {into->strings, into->strings + FLAT_STRING_BYTES, into->items,
+                      into->items + FLAT_ITEMS - 1};
     into->object = (cJSON){.type = cJSON_Object, .child = into->members};
     const char *at = *start == '{' ? start : NULL;
     for (cJSON *item = into->members; at && item < into->members + FLAT_MEMBERS; item++) {

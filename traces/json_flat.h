@@ -1,14 +1,15 @@
-/* A short cut for the usual event: a small object of plain ASCII strings, short integers, booleans
- * and nulls. It gives what cJSON would, in one pass and with no allocation. */
+/* A short cut for the usual event: a small object of plain ASCII strings, integers, booleans,
+ * nulls and short arrays of those. It gives what the long way would, in one pass and with no
+ * allocation. */
 #ifndef TRACES_JSON_FLAT_H
 #define TRACES_JSON_FLAT_H
 
 #include <cjson/cJSON.h>
 
-enum { FLAT_MEMBERS = 16, FLAT_STRING_BYTES = 1024 };
+enum { FLAT_MEMBERS = 16, FLAT_ITEMS = 64, FLAT_STRING_BYTES = 1024 };
 
 typedef struct {
-    cJSON object, members[FLAT_MEMBERS];
+    cJSON object, members[FLAT_MEMBERS], items[FLAT_ITEMS];
     char strings[FLAT_STRING_BYTES];
 } flat_object;
 

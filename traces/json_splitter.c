@@ -58,7 +58,7 @@ static bool take_flat_object(json_splitter *self) {
     self->start = self->in->window.bytes + self->in->position;
     self->length = parse_flat_object(self->start, &self->flat);
     self->in->position += self->length;
-    self->survey.values = FLAT_MEMBERS;
+    self->survey.values = FLAT_MEMBERS + FLAT_ITEMS;
     return self->length > 0;
 }
 
@@ -103,7 +103,7 @@ void json_splitter_free(json_splitter *self) {
 static void quote(json_description *said, const char *before, const char *string,
                   const char *after) {
     size_t length = strnlen(string, LONGEST_QUOTE);
-    while ((string[length] & 0xc0) == 0x80)
+    while (length && (string[length] & 0xc0) == 0x80)
         length--;
     snprintf(said->words, sizeof said->words, "%s%.*s%s%s", before, (int)length, string,
              string[length] ? "..." : "", after);

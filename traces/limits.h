@@ -11,6 +11,8 @@ enum {
     LONGEST_NAME = 4096, /* bytes in an algorithm, operation, field or source position */
     MOST_NAME_BYTES = 32 * MEBIBYTE, /* in all the different ones */
     MOST_NAMES = 1000000,
+    MOST_NODES = 10000000,
+    MOST_RUNNING = 100000,          /* operations at one time */
     LARGEST_THREAD = (1 << 22) - 1, /* as for a thread id in Linux */
 };
 

@@ -4,24 +4,34 @@
 #include <string.h>
 
 #include "base/parallel.h"
+#include "traces/limits.h"
 #include "traces/reading.h"
 
 const char *trace_file_name(const char *path) {
     return strcmp(path, "-") == 0 ? "stdin" : path;
 }
 
+bool pass_header(reading *self) {
+    self->nodes = self->running = 0;
+    return self->consumer->begin(self->consumer->context, &self->draft.header, &self->in.cause);
+}
+
+bool pass_event(reading *self, const event *next) {
+    problem *why = &self->in.cause;
+    self->nodes += next->kind == EV_ALLOC;
+    self->running += (next->kind == EV_INVOKE) - (next->kind == EV_RETURN);
+    if (self->nodes > MOST_NODES)
+        return FAIL(why, "this node passes the limit of %d in one trace", MOST_NODES);
+    if (self->running > MOST_RUNNING)
+        return FAIL(why, "this passes the limit of %d operations running at once", MOST_RUNNING);
+    return self->consumer->take(self->consumer->context, next, why);
+}
+
 static bool read_by_content(reading *self) {
-    int first = scanner_peek(&self->in);
-    if (first == '{')
-        return read_trace_object(self);
-    if (first == END_OF_TEXT)
-        return FAIL(&self->in.cause, "the file is empty");
-    if (first != SCAN_FAILED) {
-        scanner_expected(&self->in, "a JSON object");
-        if (!self->in.cut_off)
-            problem_set(&self->in.cause, "not a trace: %s", self->in.cause.message);
-    }
-    return false;
+    file_format format = detect_format(&self->in);
+    if (format == FORMAT_NONE)
+        return false;
+    return format == FORMAT_TRACE ? read_trace_object(self) : read_history(self, format);
 }
 
 /* A long path gives way, so that the cause is never lost. */

@@ -1,5 +1,5 @@
-/* Reads a trace file as a stream, in memory that does not grow with it. The path "-" is standard
- * input. Threads may read different files at once. */
+/* Reads a trace or a Jepsen history as a stream, in memory that does not grow with it. The path "-"
+ * is standard input. Threads may read different files at once. */
 #ifndef TRACES_READER_H
 #define TRACES_READER_H
 
@@ -15,6 +15,8 @@ typedef struct {
     /* May be NULL. Called now and then with the bytes of the file read so far. */
     void (*progress)(void *context, uint64_t bytes);
     void *context;
+    /* May be NULL. The warning names its event, and not the file. */
+    void (*warn)(void *context, const char *warning);
 } trace_consumer;
 
 typedef enum {

@@ -44,7 +44,7 @@ static bool take_event(object_reader *self) {
     event next;
     if (decode_event(&self->decoder, object, file->draft.header.structure, &next,
                      &file->in.cause) &&
-        file->consumer->take(file->consumer->context, &next, &file->in.cause))
+        pass_event(file, &next))
         return true;
     fail_at_value(file);
     keep_refusal(self);
@@ -58,8 +58,7 @@ static void begin_events(object_reader *self) {
     self->needs_second_pass = !file->draft.has_format || !file->draft.has_version;
     if (self->needs_second_pass)
         return;
-    file->took_all_whole =
-        file->consumer->begin(file->consumer->context, &file->draft.header, &file->in.cause);
+    file->took_all_whole = pass_header(file);
     if (!file->took_all_whole)
         keep_refusal(self);
 }

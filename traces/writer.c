@@ -4,7 +4,9 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/encoding.h"
 #include "base/output.h"
+#include "traces/json_syntax.h"
 #include "traces/members.h"
 
 enum { FLUSH_AT = 1 << 16 };
@@ -62,6 +64,8 @@ void add_value_json(text *to, trace_value value) {
         add_reference(to, value);
     else if (value.kind == VALUE_BOOLEAN)
         text_add_string(to, value.number ? "true" : "false");
+    else if (!took_effect(value))
+        text_add_string(to, value.kind == VALUE_FAILED ? "\"failed\"" : "\"unknown\"");
     else
         text_add_string(to, value.kind == VALUE_RESTART ? "\"restart\"" : "null");
 }
@@ -74,17 +78,26 @@ static void add_printed(text *to, char *printed) {
     cJSON_free(printed);
 }
 
+/* No control character gets through, nor a byte that is not UTF-8, as a file's name may have. */
 void add_string_json(text *to, const char *string) {
-    size_t plain = 0;
-    while ((unsigned char)string[plain] >= ' ' && string[plain] != '"' && string[plain] != '\\')
-        plain++;
-    if (string[plain]) {
-        cJSON item = {.type = cJSON_String, .valuestring = (char *)string};
-        add_printed(to, cJSON_PrintUnformatted(&item));
-        return;
-    }
+    enum { DELETE = 0x7f, LAST_CONTROL = 0x9f, REPLACEMENT = 0xfffd };
     text_add_string(to, "\"");
-    text_add_bytes(to, string, plain);
+    while (*string) {
+        size_t length = 0;
+        while (is_plain_in_string(string[length]) && string[length] != DELETE)
+            length++;
+        uint32_t code = UINT32_MAX;
+        length = length ? length : read_character(string, &code);
+        if (!length)
+            text_add_character(to, REPLACEMENT);
+        else if (code == '"' || code == '\\' || code == '\n')
+            text_add(to, "\\%c", code == '\n' ? 'n' : (char)code);
+        else if (code <= LAST_CONTROL)
+            text_add(to, "\\u%04x", code);
+        else
+            text_add_bytes(to, string, length);
+        string += length ? length : 1;
+    }
     text_add_string(to, "\"");
 }
 
@@ -133,7 +146,8 @@ static void add_member(text *to, const event *next, event_member member, bool re
         add_string_member(to, member, next->op_name ? next->op_name : op_kind_name(next->op));
     } else if (member == MEMBER_FIELD || member == MEMBER_AT) {
         add_string_member(to, member, member == MEMBER_AT ? next->at : next->field);
-    } else if (member == MEMBER_KEYS) {
+    } else if (member == MEMBER_KEYS ||
+               (member == MEMBER_RESULT && next->value.kind == VALUE_KEYS)) {
         add_name(to, member);
         add_keys(to, next->keys, next->key_count);
     } else if (required || value_of(next, member).kind != VALUE_ABSENT) {

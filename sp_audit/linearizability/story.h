@@ -10,6 +10,8 @@ typedef ARRAY(key_call) call_list;
 typedef struct {
     int64_t key;
     bool initially_present;
+    bool has_whole_past;  /* else it may have been inserted and deleted long ago */
+    bool names_processes; /* as a Jepsen history does */
     sweep_result failure;
     key_call offender;
     /* In any order, perhaps twice: all open calls, the recent ones, and the last insert and delete

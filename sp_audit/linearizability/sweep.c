@@ -15,6 +15,7 @@ typedef enum { OWED, CREDITED, LEDGERS } ledger;
 typedef struct {
     uint64_t present;
     uint64_t flipped_after; /* operations invoked before this have seen both states */
+    int64_t spare[2];       /* abandoned updates, older than all in the rows, that owe no flip */
     uint64_t rows[][LEDGERS][2];
 } explanation;
 
@@ -68,7 +69,7 @@ static bool book_before(row bits, size_t end) {
             return true;
         }
     }
-    return false;
+    return bits.book == OWED && bits.of->spare[bits.inserts]-- > 0;
 }
 
 static void close_gap(row bits, size_t position) {
@@ -130,7 +131,9 @@ static void drop(key_sweep *sweep, size_t index) {
 
 /* Whether no stretch from the oldest update on has more booked in `few` than in `many`. */
 static bool owes_no_more(row few, row many) {
-    int slack = 0;
+    int64_t slack = few.of->spare[few.inserts] - many.of->spare[many.inserts];
+    if (slack < 0)
+        return false;
     for (size_t position = 0; position < few.length; position += WORD_BITS) {
         uint64_t more = *word_at(many, position);
         for (uint64_t differ = *word_at(few, position) ^ more; differ; differ &= differ - 1)
@@ -193,9 +196,9 @@ static void observe(key_sweep *sweep, bool present, uint64_t since) {
 }
 
 static size_t position_of(const key_sweep *sweep, const key_call *call) {
-    const uint64_t *invokes = sweep->updates[call->op == OP_INSERT].items;
+    const open_update *updates = sweep->updates[call->op == OP_INSERT].items;
     size_t position = sweep->updates[call->op == OP_INSERT].count - 1;
-    while (invokes[position] != call->invoked)
+    while (updates[position].invoked != call->invoked)
         position--;
     return position;
 }
@@ -217,6 +220,24 @@ static void take_last_chance(key_sweep *sweep, const key_call *call, size_t posi
     }
 }
 
+static void remove_update(key_sweep *sweep, bool inserts, size_t position) {
+    open_update *update = sweep->updates[inserts].items + position;
+    memmove(update, update + 1, (--sweep->updates[inserts].count - position) * sizeof *update);
+}
+
+/* Once no older update can take over its flip, an abandoned one need only be counted. */
+static void count_abandoned(key_sweep *sweep, bool inserts) {
+    while (sweep->updates[inserts].count && sweep->updates[inserts].items[0].abandoned) {
+        for (size_t index = explanation_count(sweep); index-- > 0;) {
+            row owed = row_of(sweep, explanation_at(sweep, index), OWED, inserts);
+            owed.of->spare[inserts] += !(*word_at(owed, 0) & 1);
+            close_gap(owed, 0);
+            close_gap(row_of(sweep, owed.of, CREDITED, inserts), 0);
+        }
+        remove_update(sweep, inserts, 0);
+    }
+}
+
 static void withdraw(key_sweep *sweep, const key_call *call, size_t position) {
     bool inserts = call->op == OP_INSERT;
     for (size_t index = explanation_count(sweep); index-- > 0;) {
@@ -226,30 +247,40 @@ static void withdraw(key_sweep *sweep, const key_call *call, size_t position) {
             leave_with_flip(credited, position);
         else
             leave_without_flip(credited, position);
-        if (call->answer != ANSWER_FALSE)
+        if (call->answer == ANSWER_TRUE || call->answer == ANSWER_NULL)
             leave_with_flip(owed, position);
         else if (!leave_without_flip(owed, position))
             drop(sweep, index);
     }
-    uint64_t *invoke = sweep->updates[inserts].items + position;
-    memmove(invoke, invoke + 1, (--sweep->updates[inserts].count - position) * sizeof *invoke);
+    remove_update(sweep, inserts, position);
+}
+
+/* False if only its success explains an earlier answer. */
+static bool end_update(key_sweep *sweep, const key_call *call) {
+    bool inserts = call->op == OP_INSERT;
+    size_t position = position_of(sweep, call);
+    if (call->answer == ANSWER_PENDING) {
+        sweep->updates[inserts].items[position].abandoned = true;
+    } else if (call->answer == ANSWER_TRUE || call->answer == ANSWER_NULL) {
+        take_last_chance(sweep, call, position);
+        withdraw(sweep, call, position);
+    } else {
+        withdraw(sweep, call, position);
+        if (!sweep->explanations.count)
+            return false;
+    }
+    count_abandoned(sweep, inserts);
+    if (call->answer == ANSWER_FALSE)
+        observe(sweep, inserts, call->invoked);
+    return true;
 }
 
 sweep_result sweep_return(key_sweep *sweep, const key_call *call) {
-    sweep->open--;
-    if (call->op == OP_SEARCH) {
-        if (call->answer != ANSWER_NULL)
-            observe(sweep, call->answer == ANSWER_TRUE, call->invoked);
-    } else if (call->answer == ANSWER_FALSE) {
-        withdraw(sweep, call, position_of(sweep, call));
-        if (!sweep->explanations.count)
-            return SWEEP_WAS_NEEDED;
-        observe(sweep, call->op == OP_INSERT, call->invoked);
-    } else {
-        size_t position = position_of(sweep, call);
-        take_last_chance(sweep, call, position);
-        withdraw(sweep, call, position);
-    }
+    sweep->open -= call->op == OP_SEARCH || call->answer != ANSWER_PENDING;
+    if (call->op != OP_SEARCH && !end_update(sweep, call))
+        return SWEEP_WAS_NEEDED;
+    if (call->op == OP_SEARCH && (call->answer == ANSWER_TRUE || call->answer == ANSWER_FALSE))
+        observe(sweep, call->answer == ANSWER_TRUE, call->invoked);
     if (sweep->explanations.count > sweep->stride)
         prune(sweep);
     return sweep->explanations.count ? SWEEP_EXPLAINED : SWEEP_NO_FLIP;
@@ -267,30 +298,44 @@ static void widen(key_sweep *sweep) {
     }
 }
 
+void sweep_note_invoke(key_sweep *sweep, uint64_t index) {
+    if (index > sweep->last_invoke)
+        sweep->last_invoke = index;
+}
+
 void sweep_invoke(key_sweep *sweep, op_kind op, uint64_t index) {
     sweep->open++;
-    sweep->last_invoke = index;
+    sweep_note_invoke(sweep, index);
     if (op == OP_SEARCH)
         return;
-    ARRAY_PUSH(&sweep->updates[op == OP_INSERT], index);
+    ARRAY_PUSH(&sweep->updates[op == OP_INSERT], (open_update){.invoked = index});
     size_t room = (sweep->stride - HEAD_WORDS) / COLUMN_WORDS * WORD_BITS;
     if (sweep->updates[op == OP_INSERT].count > room)
         widen(sweep);
 }
 
-void sweep_start(key_sweep *sweep, unsigned states) {
+void sweep_start(key_sweep *sweep, const key_states *states) {
     sweep->stride = HEAD_WORDS + COLUMN_WORDS;
     sweep->explanations.count = 0;
     sweep->dropped_some = false;
-    bool both = states == (MAY_BE_ABSENT | MAY_BE_PRESENT);
-    ARRAY_RESIZE(&sweep->explanations, (both ? 2 : 1) * sweep->stride);
-    explanation_at(sweep, 0)->present = (states & MAY_BE_PRESENT) != 0;
+    for (size_t present = 0, count = 0; present < 2; present++) {
+        if (!states->may_be[present])
+            continue;
+        ARRAY_RESIZE(&sweep->explanations, (count + 1) * sweep->stride);
+        explanation *story = explanation_at(sweep, count++);
+        story->present = present;
+        story->flipped_after = states->flipped_after[present];
+    }
 }
 
-unsigned sweep_states(const key_sweep *sweep) {
-    unsigned states = 0;
-    for (size_t index = 0; index < explanation_count(sweep); index++)
-        states |= explanation_at(sweep, index)->present ? MAY_BE_PRESENT : MAY_BE_ABSENT;
+/* With no update open, pruning has left at most one explanation for each state. */
+key_states sweep_states(const key_sweep *sweep) {
+    key_states states = {0};
+    for (size_t index = explanation_count(sweep); index-- > 0;) {
+        const explanation *story = explanation_at(sweep, index);
+        states.may_be[story->present] = true;
+        states.flipped_after[story->present] = story->flipped_after;
+    }
     return states;
 }
 

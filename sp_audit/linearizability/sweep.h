@@ -9,7 +9,7 @@
 
 #include "traces/event.h"
 
-typedef enum { ANSWER_FALSE, ANSWER_TRUE, ANSWER_NULL, ANSWER_PENDING } call_answer;
+typedef enum { ANSWER_FALSE, ANSWER_TRUE, ANSWER_NULL, ANSWER_FAILED, ANSWER_PENDING } call_answer;
 
 /* An operation on the key. A `contents` event is a search that returns as it is invoked. */
 typedef struct {
@@ -17,14 +17,23 @@ typedef struct {
     uint32_t thread;
     uint8_t op;     /* an op_kind */
     uint8_t answer; /* a call_answer */
+    bool reads_all; /* a search for every key, not for this one alone */
 } key_call;
 
-/* A set of the key's two states. */
-enum { MAY_BE_ABSENT = 1, MAY_BE_PRESENT = 2 };
+/* What is left of a sweep when no call is open, for the key absent [0] and present [1]. */
+typedef struct {
+    uint64_t flipped_after[2]; /* a search invoked before this has seen both states */
+    bool may_be[2];
+} key_states;
 
 typedef struct {
-    ARRAY(uint64_t) updates[2]; /* when each open delete [0] and insert [1] was invoked */
-    size_t open;                /* searches included */
+    uint64_t invoked;
+    bool abandoned; /* it will never return */
+} open_update;
+
+typedef struct {
+    ARRAY(open_update) updates[2]; /* the deletes [0] and inserts [1], oldest first */
+    size_t open;                   /* searches included */
     uint64_t last_invoke;
     ARRAY(uint64_t) explanations; /* `stride` words each */
     size_t stride;
@@ -38,10 +47,13 @@ typedef enum {
 } sweep_result;
 
 /* Takes a zeroed sweep, or one that was used before. */
-void sweep_start(key_sweep *sweep, unsigned states);
+void sweep_start(key_sweep *sweep, const key_states *states);
 void sweep_invoke(key_sweep *sweep, op_kind op, uint64_t index);
+/* Tells of a search that is open on all keys. It is invoked on this one just before it returns. */
+void sweep_note_invoke(key_sweep *sweep, uint64_t index);
+/* With ANSWER_PENDING the call is abandoned: an update may still take effect at any time. */
 sweep_result sweep_return(key_sweep *sweep, const key_call *call);
-unsigned sweep_states(const key_sweep *sweep);
+key_states sweep_states(const key_sweep *sweep);
 void sweep_free(key_sweep *sweep);
 
 #endif

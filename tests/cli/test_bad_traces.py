@@ -29,6 +29,10 @@ def refusal(cset_audit, contents, *flags):
         (" \r\n", "t.json: ", "empty"),
         ("hello world", "t.json:1:1: ", "not a trace"),
         (b"\x7fELF\x02\x01\x01\0", "t.json:1:1: ", "not a trace"),
+        ("[]", "t.json:1:2: ", "not a trace"),
+        ("[1, 2]", "t.json:1:2: ", "not a trace"),
+        (f"[{INSERT}]", "t.json:1: event 0: ", '"process" is missing'),
+        ("# a script\nuse lazy", "t.json:1:1: ", "not a trace"),
         (b"PK\x03\x04....", "t.json: ", "zip"),
         (START.encode("utf-32"), "t.json: ", "UTF-32"),
         ('{"events":[]}', "t.json:1: ", '"format": "cset-trace" is missing'),
@@ -96,7 +100,7 @@ def test_bad_event(cset_audit, event, cause):
     assert message.startswith("t.json:3:") and "event 1: " in message and cause in message
 
 
-@pytest.mark.parametrize("second", [INSERT, '{"t":1,"ev":"return","result":1}'])
+@pytest.mark.parametrize("second", [INSERT, '{"t":1,"ev":"return","result":[1]}'])
 def test_event_out_of_place_is_located_in_any_member_order(cset_audit, second):
     events = f'"events":[\n{INSERT},\n\n{second}]'
     for contents in (HEADER + events + "}", "{" + events + ',"version":1,"format":"cset-trace"}'):

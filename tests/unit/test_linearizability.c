@@ -11,12 +11,14 @@
 
 enum { MOST_CALLS = 12, MOST_KEYS = 2, MOST_THREADS = 6, PENDING = 1000, HISTORIES = 20000 };
 
-/* A `contents` event is a call of kind OP_OTHER whose answer has a bit for each key. */
+/* A `contents` event or a read of the whole set is a call of kind OP_OTHER whose answer has a bit
+ * for each key. */
 typedef struct {
     op_kind op;
     unsigned key, answer;
     bool answered;
     size_t invoked, returned;
+    bool failed;
 } call;
 
 typedef struct {
@@ -24,6 +26,7 @@ typedef struct {
     call calls[MOST_CALLS];
     size_t call_count;
     event_list events;
+    bool reads_all; /* which is judged key by key */
 } history;
 
 static unsigned apply(const call *made, unsigned *set) {
@@ -38,7 +41,8 @@ static unsigned apply(const call *made, unsigned *set) {
 
 typedef struct {
     const history *of;
-    size_t last; /* later events have not happened */
+    size_t last;     /* later events have not happened */
+    unsigned judged; /* the keys on which a whole set must be right */
     bool tried[1 << MOST_CALLS][1 << MOST_KEYS];
 } ordering;
 
@@ -55,10 +59,11 @@ static bool some_order_fits(ordering *search, unsigned placed, unsigned set) {
         return true;
     for (size_t i = 0; i < search->of->call_count; i++) {
         unsigned after = set;
-        unsigned answer = apply(&calls[i], &after);
+        bool is_void = calls[i].failed && calls[i].returned <= search->last;
+        unsigned wrong = is_void ? 0 : apply(&calls[i], &after) ^ calls[i].answer;
+        wrong &= calls[i].op == OP_OTHER ? search->judged : 1;
         bool bound = calls[i].answered && calls[i].returned <= search->last;
-        if (!(placed >> i & 1) && calls[i].invoked <= deadline &&
-            (!bound || answer == calls[i].answer) &&
+        if (!(placed >> i & 1) && calls[i].invoked <= deadline && (!bound || !wrong) &&
             some_order_fits(search, placed | 1U << i, after))
             return true;
     }
@@ -66,26 +71,33 @@ static bool some_order_fits(ordering *search, unsigned placed, unsigned set) {
 }
 
 static bool is_linearizable(const history *of, size_t last) {
-    ordering search = {of, last, {{false}}};
-    return some_order_fits(&search, 0, of->initial);
+    if (!of->reads_all)
+        return some_order_fits(&(ordering){of, last, .judged = ~0U}, 0, of->initial);
+    return some_order_fits(&(ordering){of, last, .judged = 1}, 0, of->initial) &&
+           some_order_fits(&(ordering){of, last, .judged = 2}, 0, of->initial);
+}
+
+static void add_keys(history *to, event seen, unsigned set) {
+    int64_t keys[MOST_KEYS];
+    for (unsigned key = 0; key < MOST_KEYS; key++)
+        if (set >> key & 1)
+            keys[seen.key_count++] = key;
+    seen.keys = keys;
+    event_list_add(&to->events, &seen);
 }
 
 static void add_contents(history *to, unsigned set) {
-    int64_t keys[MOST_KEYS];
-    size_t count = 0;
-    for (unsigned key = 0; key < MOST_KEYS; key++)
-        if (set >> key & 1)
-            keys[count++] = key;
     to->calls[to->call_count++] =
-        (call){OP_OTHER, 0, set, true, to->events.count, to->events.count};
-    event_list_add(&to->events, &(event){.kind = EV_CONTENTS, .keys = keys, .key_count = count});
+        (call){OP_OTHER, 0, set, true, to->events.count, to->events.count, false};
+    add_keys(to, (event){.kind = EV_CONTENTS}, set);
 }
 
 static call *add_invoke(history *to, uint32_t thread, op_kind op, unsigned key) {
-    to->calls[to->call_count] = (call){op, key, 0, false, to->events.count, PENDING};
-    event_list_add(
-        &to->events,
-        &(event){.kind = EV_INVOKE, .thread = thread, .op = op, .key = {VALUE_INTEGER, 0, key}});
+    to->calls[to->call_count] = (call){op, key, 0, false, to->events.count, PENDING, false};
+    event invoke = {.kind = EV_INVOKE, .thread = thread, .op = op, .key = {VALUE_INTEGER, 0, key}};
+    invoke.op_name = op == OP_OTHER ? READ_ALL : NULL;
+    to->reads_all |= op == OP_OTHER;
+    event_list_add(&to->events, &invoke);
     return &to->calls[to->call_count++];
 }
 
@@ -97,11 +109,34 @@ static void add_return(history *to, uint32_t thread, call *made, bool answered, 
     event_list_add(&to->events, &(event){.kind = EV_RETURN, .thread = thread, .value = result});
 }
 
+static void end_call(history *to, uint32_t thread, call *made, value_kind how, bool lies) {
+    if (how == VALUE_FAILED || how == VALUE_UNKNOWN) {
+        made->failed = how == VALUE_FAILED;
+        made->returned = made->failed ? to->events.count : PENDING;
+        event_list_add(&to->events,
+                       &(event){.kind = EV_RETURN, .thread = thread, .value.kind = how});
+    } else if (made->op == OP_OTHER) {
+        *made =
+            (call){OP_OTHER, 0, made->answer ^ lies, true, made->invoked, to->events.count, false};
+        add_keys(to, (event){.kind = EV_RETURN, .thread = thread, .value.kind = VALUE_KEYS},
+                 made->answer);
+    } else {
+        add_return(to, thread, made, how == VALUE_BOOLEAN, made->answer != lies);
+    }
+}
+
+static value_kind random_ending(rng *random, uint64_t lost_in_four, bool as_in_jepsen) {
+    if (as_in_jepsen && rng_below(random, 3) == 0)
+        return rng_below(random, 3) ? VALUE_UNKNOWN : VALUE_FAILED;
+    return rng_below(random, 4) >= lost_in_four ? VALUE_BOOLEAN : VALUE_NULL;
+}
+
 /* A true set whose calls take effect at random instants, with some answers falsified or lost. */
 static history random_history(rng *random) {
     unsigned keys = rng_below(random, 4) ? 1 : MOST_KEYS;
     uint64_t threads = 2 + rng_below(random, MOST_THREADS - 1);
-    uint64_t lost_in_four = rng_below(random, 3);
+    uint64_t lost_in_four = rng_below(random, 5);
+    bool as_in_jepsen = rng_below(random, 2);
     history made = {.initial = rng_below(random, 1U << keys)};
     unsigned set = made.initial;
     call *open[MOST_THREADS] = {0};
@@ -113,15 +148,15 @@ static history random_history(rng *random) {
         if (has_room && rng_below(random, 24) == 0) {
             add_contents(&made, set ^ lies);
         } else if (!open[thread] && has_room) {
-            open[thread] =
-                add_invoke(&made, thread + 1, rng_below(random, 3), rng_below(random, keys));
+            open[thread] = add_invoke(&made, thread + 1, rng_below(random, 3 + as_in_jepsen),
+                                      rng_below(random, keys));
             applied[thread] = false;
         } else if (open[thread] && !applied[thread]) {
             open[thread]->answer = apply(open[thread], &set);
             applied[thread] = true;
         } else if (open[thread]) {
-            add_return(&made, thread + 1, open[thread], rng_below(random, 4) >= lost_in_four,
-                       open[thread]->answer != lies);
+            end_call(&made, thread + 1, open[thread],
+                     random_ending(random, lost_in_four, as_in_jepsen), lies);
             open[thread] = NULL;
         }
     }
@@ -168,7 +203,7 @@ static void agrees_with_trying_every_order(void **state) {
         event_list_free(&made.events);
     }
     assert_int_equal(verdicts[UNKNOWN], 0);
-    assert_true(verdicts[HELD] > HISTORIES / 4 && verdicts[VIOLATED] > HISTORIES / 4);
+    assert_true(verdicts[HELD] > HISTORIES / 5 && verdicts[VIOLATED] > HISTORIES / 5);
 }
 
 static void tells_a_lost_insert(void **state) {
@@ -208,9 +243,37 @@ static void judges_hundreds_of_overlapping_updates(void **state) {
     assert_int_equal(judge_crowd(200, 201), VIOLATED);
 }
 
+/* Enough other keys pass by for the checker to forget some, while a read is open. */
+static finding judge_read_across_a_crowd(bool is_open_in_time) {
+    history made = {0};
+    call *read = is_open_in_time ? add_invoke(&made, 2, OP_OTHER, 0) : NULL;
+    add_return(&made, 1, add_invoke(&made, 1, OP_INSERT, 1), true, true);
+    add_return(&made, 1, add_invoke(&made, 1, OP_DELETE, 1), true, true);
+    read = read ? read : add_invoke(&made, 2, OP_OTHER, 0);
+    for (unsigned key = 2; key < 10000; key++, made.call_count--)
+        add_return(&made, 1, add_invoke(&made, 1, OP_SEARCH, key), true, false);
+    read->answer = 1U << 1;
+    end_call(&made, 2, read, VALUE_KEYS, false);
+    finding found = judge(&made);
+    event_list_free(&made.events);
+    return found;
+}
+
+static void forgets_only_what_no_open_read_can_have_seen(void **state) {
+    (void)state;
+    finding found = judge_read_across_a_crowd(true);
+    assert_int_equal(found.verdict, HELD);
+    finding_free(&found);
+    found = judge_read_across_a_crowd(false);
+    assert_int_equal(found.verdict, VIOLATED);
+    assert_null(strstr(found.witness.text, "nothing inserted it"));
+    finding_free(&found);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(agrees_with_trying_every_order),
+        cmocka_unit_test(forgets_only_what_no_open_read_can_have_seen),
         cmocka_unit_test(tells_a_lost_insert),
         cmocka_unit_test(judges_hundreds_of_overlapping_updates),
     };

@@ -40,6 +40,10 @@ static const char *const every_kind[] = {
     "{\"t\":1,\"ev\":\"end-modify\",\"result\":\"restart\"}",
     "{\"t\":1,\"ev\":\"retire\",\"node\":-2}",
     "{\"t\":1,\"ev\":\"free\",\"node\":-2}",
+    "{\"t\":1,\"ev\":\"return\",\"result\":\"failed\",\"at\":\"\\u001b\\u007f\\u009b\"}",
+    "{\"t\":1,\"ev\":\"return\",\"result\":\"unknown\"}",
+    "{\"t\":1,\"ev\":\"return\",\"result\":[-1,0,30]}",
+    "{\"t\":0,\"ev\":\"other\"}",
     "{\"t\":4194303,\"ev\":\"contents\",\"keys\":[1,2]}",
 };
 
@@ -123,15 +127,20 @@ static bool check_short_cut(const char *object) {
     cursor next = {object, object, object + strlen(object), &why};
     assert_true(scan_json_value(&next, &survey));
     assert_int_equal(next.at - object, length);
-    assert_int_equal(survey.doubts.count, 0);
+    size_t doubts = survey.doubts.count;
+    ARRAY_FREE(&survey.doubts);
     cJSON *parsed = cJSON_ParseWithLength(object, length);
     const cJSON *ours = flat.object.child;
     for (const cJSON *item = parsed->child; item; item = item->next, ours = ours->next) {
         assert_string_equal(ours->string, item->string);
+        if (cJSON_IsRaw(ours)) {
+            assert_true(doubts-- && strtod(ours->valuestring, NULL) == item->valuedouble);
+            continue;
+        }
         assert_true(cJSON_Compare(ours, item, true) && ours->valuedouble == item->valuedouble);
         assert_true(!cJSON_IsNumber(item) || ours->valueint == item->valueint);
     }
-    assert_null(ours);
+    assert_true(!ours && !doubts);
     cJSON_Delete(parsed);
     return true;
 }
