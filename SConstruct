@@ -20,6 +20,7 @@ Targets
 Settings
   MODE=release        optimized, in build/ (the default)
   MODE=sanitize       with AddressSanitizer and UBSan, in build/sanitize/
+  MODE=fuzz           the same with libFuzzer, in build/fuzz/; `./dev fuzz` runs it
   CC=clang            another compiler
   OUT=FOLDER          build there instead
   CPPFLAGS, CFLAGS and LDFLAGS are taken from the environment.
@@ -74,6 +75,13 @@ cset = with_commands("bin/cset", "cli/main.c")
 with_commands("tools/manual", "tools/manual.c")
 cset_audit = env.Program(f"{out}/bin/cset-audit", objects("cli/audit") + views + auditor)
 Default(cset, cset_audit)
+
+for fuzzer in objects("tests/fuzz"):
+    env.Program(
+        f"{out}/fuzzers/{fuzzer.name.removesuffix('.o')}",
+        [fuzzer] + views + auditor,
+        LINKFLAGS=env["LINKFLAGS"] + ["-fsanitize=fuzzer"],
+    )
 
 test_algorithms = objects("tests/algos", using=algorithm_env)
 test_support = library("test_support", objects("tests/support"))

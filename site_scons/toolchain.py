@@ -15,6 +15,7 @@ SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 MODES = {
     "release": ["-O2"],
     "sanitize": ["-O1", "-g1", "-fno-omit-frame-pointer", *SANITIZERS],
+    "fuzz": ["-O1", "-g1", "-fno-omit-frame-pointer", *SANITIZERS, "-fsanitize=fuzzer-no-link"],
 }
 
 HOMEBREW = ["/opt/homebrew", "/usr/local"]
@@ -34,7 +35,7 @@ def homebrew(folder: str) -> list[str]:
 
 def quick_linker(mode: str) -> list[str]:
     """Each unit test is a program, and the default linker is slow on instrumented objects."""
-    return ["-fuse-ld=gold"] if mode != "release" and shutil.which("ld.gold") else []
+    return ["-fuse-ld=gold"] if mode == "sanitize" and shutil.which("ld.gold") else []
 
 
 def process_environment() -> dict[str, str]:
@@ -54,7 +55,7 @@ def make_environment(arguments: dict[str, str]) -> Any:
         tools=["cc", "link", "ar"],
         ENV=process_environment(),
         OUT=arguments.get("OUT", "build" if mode == "release" else f"build/{mode}"),
-        CC=arguments.get("CC", os.environ.get("CC", "cc")),
+        CC=arguments.get("CC", "clang" if mode == "fuzz" else os.environ.get("CC", "cc")),
         CCFLAGS=["-std=c11", *WARNINGS, *flags, *user_flags("CPPFLAGS"), *user_flags("CFLAGS")],
         CPPDEFINES=["_GNU_SOURCE"],
         CPPPATH=["#", *homebrew("include")],

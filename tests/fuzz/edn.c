@@ -1,0 +1,7 @@
+/* The EDN parser, which a comment at the start of a file selects. */
+#include "tests/fuzz/reading.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+    fuzz_file(";;;;\n", bytes, size);
+    return 0;
+}
