@@ -21,9 +21,11 @@ typedef struct {
 
 typedef struct {
     const char *path;
-    bool partial;
+    const batch_options *options;
     batch_progress *progress;
     auditor *judge;
+    exporter *exports; /* NULL if none is wanted */
+    char *warning;
     uint64_t events, bytes_shown, events_shown;
     algorithm_report result; /* nameless if there is none */
     char *error;
@@ -31,17 +33,23 @@ typedef struct {
 
 static bool begin(void *context, const trace_header *header, problem *why) {
     file_audit *self = context;
-    if (self->judge)
-        auditor_free(self->judge);
+    auditor_free(self->judge);
     self->events = 0;
     self->judge = auditor_new(header, trace_file_name(self->path), TRACE_PROPERTIES, why);
-    return self->judge != NULL;
+    return self->judge && (!self->exports || export_begin(self->exports, header, why));
 }
 
 static bool take(void *context, const event *next, problem *why) {
     file_audit *self = context;
     self->events++;
-    return auditor_take(self->judge, next, why);
+    return auditor_take(self->judge, next, why) &&
+           (!self->exports || export_take(self->exports, auditor_image(self->judge), next, why));
+}
+
+static void warn(void *context, const char *warning) {
+    file_audit *self = context;
+    free(self->warning);
+    self->warning = format_string("%s: %s", trace_file_name(self->path), warning);
 }
 
 /* In a second pass the differences wrap round, which takes the first one back. */
@@ -57,24 +65,43 @@ static void show_progress(void *context, uint64_t bytes) {
                   "%" PRIu64 " events audited", atomic_load(&all->events));
 }
 
+static void conclude(file_audit *self, read_outcome outcome, const problem *ending) {
+    self->result = auditor_finish(self->judge);
+    if (self->warning)
+        ARRAY_PUSH(&self->result.warnings, copy_string(self->warning));
+    if (outcome != READ_WHOLE)
+        ARRAY_PUSH(&self->result.warnings,
+                   format_string("%s; the verdicts cover only what came before", ending->message));
+    problem why;
+    if (self->exports && outcome != READ_STOPPED &&
+        !export_finish(self->exports, &self->result, &why))
+        self->error = format_string("cset-audit: %s", why.message);
+}
+
+static void read_file(file_audit *self) {
+    problem why;
+    trace_consumer consumer = {begin, take, show_progress, self, warn};
+    read_outcome outcome = trace_read(self->path, &consumer, &why);
+    if (outcome == READ_FAILED || (outcome == READ_CUT_OFF && !self->options->partial)) {
+        const char *hint = outcome == READ_CUT_OFF ? "; --partial audits what is whole" : "";
+        self->error = format_string("%s%s", why.message, hint);
+        auditor_free(self->judge);
+    } else if (self->judge) {
+        conclude(self, outcome, &why);
+    }
+    free(self->warning);
+}
+
 static void audit_file(void *files, size_t index, unsigned worker) {
     (void)worker;
     /* On the stack: neighbours in the array would share cache lines between cores. */
     file_audit self = ((file_audit *)files)[index];
-    problem why;
-    trace_consumer consumer = {begin, take, show_progress, &self};
-    read_outcome outcome = stop_requested() ? READ_STOPPED : trace_read(self.path, &consumer, &why);
-    if (outcome == READ_FAILED || (outcome == READ_CUT_OFF && !self.partial)) {
-        const char *hint = outcome == READ_CUT_OFF ? "; --partial audits what is whole" : "";
-        self.error = format_string("%s%s", why.message, hint);
-        if (self.judge)
-            auditor_free(self.judge);
-    } else if (self.judge) {
-        self.result = auditor_finish(self.judge);
-        if (outcome != READ_WHOLE)
-            ARRAY_PUSH(&self.result.warnings,
-                       format_string("%s; the verdicts cover only what came before", why.message));
-    }
+    exporter exports = {.wanted = self.options->exports};
+    self.exports = wants_export(&exports.wanted) ? &exports : NULL;
+    if (!stop_requested())
+        read_file(&self);
+    export_free(&exports);
+    self.exports = NULL;
     ((file_audit *)files)[index] = self;
 }
 
@@ -89,13 +116,20 @@ static uint64_t total_size(const word_list *paths) {
     return total;
 }
 
+static void print_on_one_line(const char *error) {
+    text safe = {0};
+    text_add_safe(&safe, error);
+    print_error("%s", safe.bytes);
+    text_free(&safe);
+}
+
 static bool gather(file_audit *files, size_t count, report *results) {
     bool all_good = true;
     for (file_audit *file = files; file < files + count; file++) {
         if (file->result.name)
             report_add(results, &file->result);
         if (file->error)
-            print_error("%s", file->error);
+            print_on_one_line(file->error);
         all_good &= !file->error;
         free(file->error);
     }
@@ -110,7 +144,7 @@ bool audit_files(const word_list *paths, batch_options options, report *results)
         size_t count = 0;
         while (count < FILES_A_ROUND && done < paths->count)
             files[count++] = (file_audit){
-                .path = paths->items[done++], .partial = options.partial, .progress = &progress};
+                .path = paths->items[done++], .options = &options, .progress = &progress};
         parallel_for(count, options.jobs, audit_file, files);
         progress_end();
         all_good &= gather(files, count, results);

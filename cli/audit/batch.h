@@ -2,12 +2,14 @@
 #ifndef CLI_AUDIT_BATCH_H
 #define CLI_AUDIT_BATCH_H
 
+#include "cli/audit/export.h"
 #include "cli/common/options.h"
 #include "sp_audit/report.h"
 
 typedef struct {
     unsigned jobs;
-    bool partial; /* a file that is cut off is audited as far as it goes */
+    bool partial;           /* a file that is cut off is audited as far as it goes */
+    export_options exports; /* only if there is one file */
 } batch_options;
 
 /* False if any file was bad. It prints why, and still reports the others. */

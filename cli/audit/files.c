@@ -9,11 +9,13 @@
 #include "cli/common/terminal.h"
 #include "traces/reader.h"
 
+/* Jepsen keeps its own verdict beside the history. */
 static bool has_trace_name(const char *name) {
-    static const char *const patterns[] = {"*.json", "*.json.gz"};
+    static const char *const patterns[] = {"*.json",     "*.json.gz", "*.jsonl",
+                                           "*.jsonl.gz", "*.edn",     "*.edn.gz"};
     for (size_t i = 0; i < COUNT_OF(patterns); i++)
         if (fnmatch(patterns[i], name, FNM_CASEFOLD) == 0)
-            return true;
+            return strcmp(name, "results.edn") != 0;
     return false;
 }
 
@@ -65,7 +67,7 @@ bool find_traces(const char *path, const char *report, word_list *found) {
     if (!search_directory(path, report, found))
         return false;
     if (found->count == before)
-        print_error("%s: this directory holds no .json or .json.gz file", path);
+        print_error("%s: this directory holds no .json, .jsonl or .edn file", path);
     return found->count > before;
 }
 

@@ -16,6 +16,8 @@ enum { MOST_JOBS = 1024 };
 static const flag flags[] = {
     REPORT_FLAGS,
     SWITCH("--partial", "audit a trace that is cut off, as far as it is whole"),
+    FLAG("--save", "FILE", ARG_FILE, "write the trace or history again, as a plain cset trace"),
+    FLAG("--chrome", "FILE", ARG_FILE, "write a timeline for Perfetto, as Chrome trace events"),
     FLAG("--jobs", "N", ARG_NUMBER, "audit N files at once; the default is one a core"),
     SWITCH("--help", "show this"),
     SWITCH("--version", "show the release"),
@@ -29,9 +31,9 @@ typedef struct {
 
 static void print_help(void) {
     text out = {0};
-    text_add_string(&out,
-                    USAGE "\n\nJudges SP1-SP10 and linearizability on recorded traces, grouped "
-                          "by algorithm.\n- is standard input.\n\n");
+    text_add_string(&out, USAGE
+                    "\n\nJudges SP1-SP10 and linearizability on traces and Jepsen histories, "
+                    "by algorithm.\n- is standard input or output, and a file may be gzipped.\n\n");
     describe_flags(flags, &out);
     text_add_string(&out,
                     "\nExit status: 0 fine, 1 not linearizable or --require not met, 2 bad "
@@ -55,15 +57,40 @@ static bool check_output(const arguments *given, const char *name, problem *why)
            FAIL(why, "%s would overwrite the trace %s; name another file", name, path);
 }
 
+static bool check_outputs(const arguments *given, problem *why) {
+    static const char *const names[] = {"--json", "--save", "--chrome", "--dot"};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        const char *path = flag_value(given, names[i]);
+        for (size_t other = 0; path && other < i; other++)
+            if (flag_given(given, names[other]) &&
+                strcmp(flag_value(given, names[other]), path) == 0)
+                return FAIL(why, "%s and %s cannot both write to %s", names[other], names[i], path);
+        if (!check_output(given, names[i], why))
+            return false;
+    }
+    return true;
+}
+
+static bool read_exports(const arguments *given, settings *chosen, problem *why) {
+    export_options *wanted = &chosen->batch.exports;
+    *wanted = (export_options){flag_value(given, "--save"), flag_value(given, "--chrome"),
+                               flag_value(given, "--dot"), LAST_EVENT};
+    if (is_standard_output(wanted->save) || is_standard_output(wanted->chrome) ||
+        is_standard_output(wanted->dot))
+        chosen->report.layout = LAYOUT_NOTHING;
+    if (flag_given(given, "--at") && !wanted->dot)
+        return FAIL(why, "--at needs --dot FILE");
+    return flag_integer(given, "--at", 0, LARGEST_INTEGER, &wanted->dot_event, why);
+}
+
 static bool read_settings(const arguments *given, settings *chosen, problem *why) {
     int64_t jobs = core_count();
-
     if (!flag_integer(given, "--jobs", 1, MOST_JOBS, &jobs, why) ||
         !report_options_read(given, TRACE_PROPERTIES, &chosen->report, why))
         return false;
-    chosen->batch = (batch_options){(unsigned)jobs, flag_given(given, "--partial")};
-
-    return check_paths(&given->words, why) && check_output(given, "--json", why);
+    chosen->batch = (batch_options){.jobs = (unsigned)jobs, flag_given(given, "--partial")};
+    return read_exports(given, chosen, why) && check_paths(&given->words, why) &&
+           check_outputs(given, why);
 }
 
 static exit_status refuse(const problem *why) {
@@ -87,6 +114,11 @@ static exit_status audit(const word_list *named, const settings *chosen) {
     bool all_good = true;
     ARRAY_EACH(path, named)
         all_good &= find_traces(*path, chosen->report.json, &paths);
+    if (paths.count > 1 && wants_export(&chosen->batch.exports)) {
+        print_error("cset-audit: --save, --chrome and --dot take one trace, not %zu", paths.count);
+        word_list_free(&paths);
+        return STATUS_BAD_INPUT;
+    }
     report results = {0};
     all_good &= audit_files(&paths, chosen->batch, &results);
     exit_status status = present(&results, chosen->report);

@@ -1,0 +1,59 @@
+#include "cli/audit/export.h"
+
+#include <inttypes.h>
+#include <sys/stat.h>
+
+#include "cli/common/json.h"
+#include "cli/view/picture/picture.h"
+
+static bool can_start_over(const char *path, problem *why) {
+    struct stat about;
+    bool is_stream =
+        is_standard_output(path) || (path && stat(path, &about) == 0 && !S_ISREG(about.st_mode));
+    return !is_stream || FAIL(why, "some of the header follows the events, so the output must "
+                                   "start over, which a pipe cannot: write to a file");
+}
+
+bool export_begin(exporter *self, const trace_header *header, problem *why) {
+    const export_options *wanted = &self->wanted;
+    if (self->has_begun &&
+        !(can_start_over(wanted->save, why) && can_start_over(wanted->chrome, why)))
+        return false;
+    export_free(self);
+    self->has_begun = true;
+    self->drawn = scene_new(header);
+    self->save = wanted->save ? trace_writer_open(wanted->save, header, why) : NULL;
+    if (wanted->save && !self->save)
+        return false;
+    self->chrome = wanted->chrome ? chrome_open(wanted->chrome, header, why) : NULL;
+    return !wanted->chrome || self->chrome;
+}
+
+bool export_take(exporter *self, const image *memory, const event *next, problem *why) {
+    if (self->save)
+        trace_writer_sink(self->save).take(self->save, next);
+    if (self->chrome)
+        chrome_take(self->chrome, memory, next);
+    (void)why;
+    return true;
+}
+
+bool export_finish(exporter *self, const algorithm_report *verdicts, problem *why) {
+    trace_writer *save = self->save;
+    self->save = NULL;
+    if (save && !trace_writer_close(save, why))
+        return false;
+    chrome_writer *chrome = self->chrome;
+    self->chrome = NULL;
+    return !chrome || chrome_close(chrome, verdicts, why);
+}
+
+void export_free(exporter *self) {
+    if (self->save)
+        trace_writer_discard(self->save);
+    if (self->chrome)
+        chrome_discard(self->chrome);
+    if (self->has_begun)
+        scene_free(&self->drawn);
+    *self = (exporter){.wanted = self->wanted};
+}
