@@ -78,6 +78,7 @@ typedef struct {
     const cset_operation *operations; /* beyond the set's three; see OPERATIONS */
     const cset_layout *thread_state;  /* LAYOUT_OF the type that MINE gives each thread */
     bool protects;                    /* every node it follows was read with PROTECT */
+    bool late_helpers; /* one can meet a retired node in the record of an operation still running */
 
     /* Filled in by SET_ALGORITHM and OBJECT_ALGORITHM. */
     const char *file;
