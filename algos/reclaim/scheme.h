@@ -1,0 +1,33 @@
+/* A reclamation scheme for the simulator. It sits between an algorithm and the engine, so one
+ * algorithm file serves every scheme. What a scheme does with the macros of cset.h is recorded as
+ * `reclaim`, and no property counts it. */
+#ifndef RECLAIM_SCHEME_H
+#define RECLAIM_SCHEME_H
+
+#include "../cset/request.h"
+
+/* One operation's dealings with its scheme. It does not change after `enter`. */
+typedef struct {
+    const cset_algorithm *algorithm;
+    void *root;      /* what the scheme's `adopt` gave */
+    void *structure; /* what the algorithm's `create` gave */
+    void *own;       /* the scheme's node for this operation; NULL while the structure is created */
+} cset_client;
+
+/* Any of the functions may be NULL. */
+typedef struct {
+    void *(*adopt)(void *structure);
+    void (*enter)(cset_client *client);
+    /* Answers a request of the algorithm, usually by passing it on. */
+    cset_word (*serve)(const cset_client *client, cset_request asked);
+    void (*leave)(const cset_client *client);
+    const cset_layout *header; /* fields that go in front of those of every node */
+} cset_scheme;
+
+extern const cset_scheme cset_epochs, cset_hazard_pointers, cset_reference_counts, cset_at_once;
+
+/* Makes the request in the algorithm's name. PROTECT becomes READ, and KEEP does nothing. */
+cset_word cset_pass(cset_request asked);
+bool cset_is_reference(cset_word word);
+
+#endif
