@@ -57,7 +57,8 @@ bool read_setup_flags(const arguments *given, setup *start, problem *why) {
     for (size_t i = 0; sound && i < heights.count; i++)
         start->heights[i] = (uint8_t)heights.items[i];
     ARRAY_FREE(&heights);
-    return sound;
+    const char *scheme = flag_value(given, "--reclaim");
+    return sound && (!scheme || reclaim_named(scheme, &start->reclaim, why));
 }
 
 bool read_seed(const arguments *given, uint64_t *seed, problem *why) {

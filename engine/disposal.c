@@ -12,8 +12,8 @@ uint32_t machine_allocate(machine *self, const cset_layout *layout, uint32_t wor
     for (size_t i = self->pool.count; !place && i-- > 0;)
         if (has_type(heap_node_at(&self->memory, self->pool.items[i]), layout, word_count)) {
             place = self->pool.items[i];
-            self->pool.items[i] = ARRAY_LAST(&self->pool);
-            self->pool.count--;
+            memmove(self->pool.items + i, self->pool.items + i + 1,
+                    (--self->pool.count - i) * sizeof place);
         }
     if (!place)
         return heap_allocate(&self->memory, layout, word_count);
@@ -41,18 +41,22 @@ event with_trace_ids(const heap *memory, event of) {
     return of;
 }
 
+/* A node's place and its id, in one number. */
+static uint64_t sighting_of(const heap *memory, cset_word value) {
+    uint32_t place = node_at(value);
+    return is_address(value) ? (uint64_t)place << 32 | heap_node_at(memory, place)->id : 0;
+}
+
 void note_sighting(const machine *self, simulated_thread *thread, cset_word value) {
     map_put(&thread->sightings, (uint64_t)thread->request->address)->number =
-        is_address(value) ? heap_node_at(&self->memory, node_at(value))->id : 0;
+        sighting_of(&self->memory, value);
 }
 
 bool check_for_aba(machine *self, const simulated_thread *thread) {
     const cset_request *cas = thread->request;
     const map_entry *seen = map_find(&thread->sightings, (uint64_t)cas->address);
-    if (!seen || !is_address(cas->expect))
-        return true;
-    const heap_node *now = heap_node_at(&self->memory, node_at(cas->expect));
-    if (!now->earlier_id || seen->number != now->earlier_id)
+    uint64_t now = sighting_of(&self->memory, cas->expect);
+    if (!seen || seen->number == now || seen->number >> 32 != now >> 32)
         return true;
     text field = {0};
     text node = {0};
@@ -82,9 +86,7 @@ static void mark_reachable(const heap *memory, cset_word from, bool *reached) {
     ARRAY_FREE(&pending);
 }
 
-uint32_t machine_leaked_node(const machine *self, const simulated_thread *helper) {
-    if (self->start.reclaim == RECLAIM_NEVER)
-        return 0;
+static uint32_t leaked_node(const machine *self) {
     bool *reached = allocate(self->memory.nodes.count + 1, sizeof *reached);
     mark_reachable(&self->memory, self->root, reached);
     ARRAY_EACH(thread, &self->threads)
@@ -96,4 +98,21 @@ uint32_t machine_leaked_node(const machine *self, const simulated_thread *helper
             leaked = node;
     free(reached);
     return leaked;
+}
+
+bool check_for_leaks(machine *self) {
+    uint32_t leaked = self->start.reclaim == RECLAIM_NEVER ? 0 : leaked_node(self);
+    if (!leaked)
+        return true;
+    text name = {0};
+    heap_name_node(&self->memory, leaked, &name);
+    self->faulted = true;
+    self->fault = (fault){.kind = FAULT_MEMORY};
+    problem_set(&self->fault.why, "node %s is leaked: nothing leads to it any more, and %s",
+                text_string(&name),
+                self->start.reclaim == RECLAIM_REFCOUNT
+                    ? "a circle of dead nodes keeps its count above zero"
+                    : "it was neither retired nor freed");
+    text_free(&name);
+    return false;
 }

@@ -2,12 +2,20 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
 uint32_t heap_allocate(heap *memory, const cset_layout *layout, uint32_t word_count) {
     ARRAY_PUSH(&memory->nodes, (heap_node){.layout = layout,
                                            .words = allocate(word_count, sizeof(cset_word)),
-                                           .word_count = word_count});
+                                           .word_count = word_count,
+ .id = ++memory->allocations});
     return (uint32_t)memory->nodes.count;
+}
+
+void heap_reuse(heap *memory, uint32_t node) {
+    heap_node *old = heap_node_at(memory, node);
+    memset(old->words, 0, old->word_count * sizeof(cset_word));
+    *old = (heap_node){old->layout, old->words, old->word_count, .id = ++memory->allocations};
 }
 
 bool heap_holds(const heap *memory, cset_word address) {
@@ -37,9 +45,9 @@ bool heap_locate(const heap *memory, cset_word address, heap_place *place, probl
                             " without removing its tag (UNTAGGED)", why);
     if (place->word >= node->word_count)
         return fail_on_node(memory, place->node, "went past the end of node", "", why);
-    if (node->freed)
-        return fail_on_node(memory, place->node, "used node", " after it was freed", why);
     place->field = layout_field(node->layout, place->word);
+    if (node->freed && !memory->pooled && !(place->field->type & CSET_FIELD_STABLE))
+        return fail_on_node(memory, place->node, "used node", " after it was freed", why);
     return true;
 }
 
@@ -61,7 +69,7 @@ void heap_publish(heap *memory, cset_word word) {
 }
 
 heap heap_copy(const heap *memory) {
-    heap copy = {0};
+    heap copy = {.allocations = memory->allocations, .pooled = memory->pooled};
     ARRAY_COPY(&copy.nodes, &memory->nodes);
     ARRAY_EACH(node, &copy.nodes)
         node->words = copy_bytes(node->words, node->word_count * sizeof(cset_word));
@@ -106,7 +114,7 @@ void heap_name_node(const heap *memory, uint32_t node, text *name) {
     if (node == 1)
         text_add_string(name, "root");
     else if (!named->has_key)
-        text_add(name, "%s#%" PRIu32, named->layout->name, node);
+        text_add(name, "%s#%" PRIu32, named->layout->name, named->id);
     else if (named->key == CSET_MINUS_INFINITY)
         text_add_string(name, "head");
     else if (named->key == CSET_PLUS_INFINITY)

@@ -28,6 +28,7 @@ typedef struct {
     const cset_layout *layout;
     cset_word *words; /* a lock's word is its version */
     uint32_t word_count;
+    uint32_t id; /* in the trace; its place in the heap, unless places are used again */
     bool has_key, published, retired, freed;
     cset_key key;
 } heap_node;
@@ -35,6 +36,8 @@ typedef struct {
 /* Node n is nodes.items[n - 1]. A zeroed heap is empty. */
 typedef struct {
     ARRAY(heap_node) nodes;
+    uint32_t allocations;
+    bool pooled; /* freed nodes stay usable */
 } heap;
 
 /* A field that an address was found to name. */
@@ -44,6 +47,8 @@ typedef struct {
 } heap_place;
 
 uint32_t heap_allocate(heap *memory, const cset_layout *layout, uint32_t word_count);
+/* Makes a new node, of the same type, in the place of a freed one. */
+void heap_reuse(heap *memory, uint32_t node);
 static inline heap_node *heap_node_at(const heap *memory, uint32_t node) {
     return &memory->nodes.items[node - 1];
 }

@@ -10,6 +10,11 @@ void machine_send(machine *self, const event *next) {
     if (self->silent)
         return;
     self->events++;
+    event renumbered;
+    if (self->memory.pooled) {
+        renumbered = with_trace_ids(&self->memory, *next);
+        next = &renumbered;
+    }
     if (self->sink.take)
         self->sink.take(self->sink.context, next);
 }
@@ -89,6 +94,7 @@ static void provide_own_node(machine *self, simulated_thread *thread) {
 
 static bool invoke(machine *self, simulated_thread *thread) {
     spin_begin_operation(&thread->watch);
+    map_clear(&thread->sightings);
     thread->nodes_when_disturbed = self->memory.nodes.count;
     thread->runner = runner_new();
     if (thread->finished == thread->operations.count) {
@@ -191,7 +197,7 @@ static event coming_event(const machine *self, const simulated_thread *thread) {
     next.field = next.has_node ? field_name(layout_field(node->layout, word), word) : NULL;
     next.shared =
         request->action == CSET_DO_LOCK_SHARED || request->action == CSET_DO_UNLOCK_SHARED;
-    return next;
+    return with_trace_ids(&self->memory, next);
 }
 
 thread_view machine_view(const machine *self, uint32_t thread) {
@@ -240,6 +246,7 @@ void simulated_thread_free(simulated_thread *thread) {
     runner_free(thread->runner);
     ARRAY_FREE(&thread->operations);
     spin_free(&thread->watch);
+    map_free(&thread->sightings);
 }
 
 void machine_free(machine *self) {
@@ -249,6 +256,7 @@ void machine_free(machine *self) {
         simulated_thread_free(thread);
     ARRAY_FREE(&self->threads);
     map_free(&self->named_keys);
+    ARRAY_FREE(&self->pool);
     locks_free(&self->locks);
     heap_free(&self->memory);
     setup_free(&self->start);

@@ -19,6 +19,7 @@ typedef struct {
     cset_word own_node;
     cset_result result;
     spin_watch watch;
+    map sightings; /* with a pooled heap: the node that it last read in each field */
     size_t nodes_when_disturbed;
     uint64_t changes_seen; /* the machine's count as of this thread's last step */
 } simulated_thread;
@@ -31,8 +32,10 @@ typedef struct {
 struct machine {
     setup start;
     heap memory;
+    ARRAY(uint32_t) pool; /* freed nodes whose places are to be used again */
     lock_table locks;
     cset_word root;
+    cset_word builders_node; /* the thread state with which the initial keys were inserted */
     ARRAY(simulated_thread) threads;
     map named_keys;
     uint64_t changes; /* to published memory and locks */
@@ -58,6 +61,17 @@ event_kind event_kind_of(cset_action action);
 symbol source_position(const char *at);
 /* Carries out the thread's request. False on a fault. */
 bool machine_serve(machine *self, simulated_thread *thread, cset_word *answer);
+
+/* disposal.c */
+uint32_t machine_allocate(machine *self, const cset_layout *layout, uint32_t word_count);
+void machine_release(machine *self, uint32_t node);
+/* Inside the machine an event names nodes by their places. */
+event with_trace_ids(const heap *memory, event of);
+void note_sighting(const machine *self, simulated_thread *thread, cset_word value);
+/* For a CAS that is about to succeed. False on a fault. */
+bool check_for_aba(machine *self, const simulated_thread *thread);
+/* While no operation runs. False on a fault. */
+bool check_for_leaks(machine *self);
 
 /* stories.c */
 /* Records a fault of the thread's request. The format ends a sentence about its operation. */

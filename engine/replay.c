@@ -83,6 +83,8 @@ static void tell_use(const setup *start, const char *use_as, text *commands) {
         text_add(commands, " %" PRId64, *key);
     for (size_t i = 0; i < chosen_heights(start); i++)
         text_add(commands, "%s%d", i ? "," : " --heights ", setup_height(start, (cset_key)i + 1));
+    if (start->reclaim != RECLAIM_NEVER)
+        text_add(commands, " --reclaim %s", reclaim_name(start->reclaim));
 }
 
 /* If main was given just one of a set's operations and ran it at once, skips those steps. */
@@ -124,6 +126,8 @@ static void describe_setup(cJSON *described, const setup *start) {
     cJSON *heights = chosen_heights(start) ? cJSON_AddArrayToObject(described, "heights") : NULL;
     for (size_t i = 0; i < chosen_heights(start); i++)
         cJSON_AddItemToArray(heights, cJSON_CreateNumber(start->heights[i]));
+    if (start->reclaim != RECLAIM_NEVER)
+        cJSON_AddStringToObject(described, "reclaim", reclaim_name(start->reclaim));
 }
 
 static cJSON *describe_passage(const passage *read) {
@@ -182,7 +186,8 @@ static bool read_setup(const cJSON *described, setup *start, problem *why) {
             return FAIL(why, "\"heights\" in the header's \"run\" is out of range");
         start->heights[count++] = (uint8_t)item->valueint;
     }
-    return true;
+    const char *scheme = cJSON_GetStringValue(member(described, "reclaim"));
+    return !scheme || reclaim_named(scheme, &start->reclaim, why);
 }
 
 static bool give_again(recording *run, const char *name, const char *words, problem *why) {

@@ -140,6 +140,13 @@ static bool serve_data(service *job) {
                           : request->value;
     job->event.value = field_value(field, value);
     job->answer = job->event.kind == EV_WRITE ? 0 : old;
+    bool pooled = job->machine->memory.pooled;
+    if (pooled && request->action == CSET_DO_CAS && old == request->expect &&
+        !check_for_aba(job->machine, job->thread))
+        return false;
+    if (pooled)
+        note_sighting(job->machine, job->thread,
+                      request->action == CSET_DO_CAS && old != request->expect ? 0 : value);
     if (request->action == CSET_DO_READ)
         return true;
     if (!check_value(job, value))
@@ -208,7 +215,10 @@ static bool serve_disposal(service *job) {
         text_free(&name);
         return false;
     }
-    *(freeing ? &node->freed : &node->retired) = true;
+    if (freeing)
+        machine_release(job->machine, job->place.node);
+    else
+        node->retired = true;
     if (freeing && node->published)
         note_change(job);
     job->event.has_node = true;
@@ -225,7 +235,7 @@ static bool serve_allocation(service *job) {
         return fail_with(job, FAULT_MEMORY, "asked for a node of a negative or enormous size");
     if (keyed && !is_recordable(job->request->value))
         return fail_with(job, FAULT_MEMORY, "made a node with a key beyond ±(2^53−1)");
-    job->place.node = heap_allocate(&job->machine->memory, layout, (uint32_t)(fixed + extra));
+    job->place.node = machine_allocate(job->machine, layout, (uint32_t)(fixed + extra));
     if (keyed) {
         node_of(job)->has_key = true;
         node_of(job)->key = job->request->value;
@@ -261,6 +271,9 @@ static bool dispatch(service *job) {
         job->answer = job->thread->own_node;
         return job->answer || fail_with(job, FAULT_MEMORY,
                                         "used MINE outside an operation or without .thread_state");
+    case CSET_DO_ENTER_LOOP: /* Tells apart the depths at which a recursion has one loop open. */
+        job->answer = (cset_word)runner_stack(job->thread->runner).size;
+        return true;
     case CSET_DO_HEIGHT:
         job->answer = setup_height(&job->machine->start, job->request->value);
         return true;

@@ -3,12 +3,14 @@
 #include <string.h>
 
 #include "engine/fiber.h"
+#include "engine/heap.h"
 
 struct runner {
     fiber *fiber;
-    const setup *start;
-    cset_word root;
     operation op; /* without code, the runner creates the structure */
+    const cset_scheme *scheme;
+    cset_client client;
+    bool in_scheme; /* so requests are the scheme's own */
     cset_request request;
     cset_word answer;
     ARRAY(cset_word) variables;
@@ -30,31 +32,67 @@ void runner_free(runner *self) {
     free(self);
 }
 
-ON_FIBER cset_word cset_ask(cset_action action, const char *at, cset_word address, cset_word value,
-                            cset_word expect, const void *detail) {
-    if (action == CSET_DO_KEEP)
+bool cset_is_reference(cset_word word) {
+    return is_address(word);
+}
+
+ON_FIBER cset_word cset_pass(cset_request asked) {
+    if (asked.action == CSET_DO_KEEP)
         return 0;
-    if (action == CSET_DO_PROTECT) {
-        action = CSET_DO_READ;
-        value = 0;
+    if (asked.action == CSET_DO_PROTECT) {
+        asked.action = CSET_DO_READ;
+        asked.value = 0;
     }
-    running->request = (cset_request){action, false, at, address, value, expect, detail};
+    running->request = asked;
     fiber_yield();
     return running->answer;
+}
+
+ON_FIBER cset_word cset_ask(cset_action action, const char *at, cset_word address, cset_word value,
+                            cset_word expect, const void *detail) {
+    cset_request asked = {action, running->in_scheme, at, address, value, expect, detail};
+    if (running->in_scheme || !running->scheme->serve)
+        return cset_pass(asked);
+    running->in_scheme = true;
+    cset_word answer = running->scheme->serve(&running->client, asked);
+    running->in_scheme = false;
+    return answer;
 }
 
 ON_FIBER void cset_round(const char *at, cset_word loop, const cset_variable *variables) {
     cset_ask(CSET_DO_ROUND, at, 0, 0, loop, variables);
 }
 
+ON_FIBER static cset_result run_create(runner *self) {
+    void *root = self->client.algorithm->create();
+    self->in_scheme = true;
+    if (self->scheme->adopt)
+        root = self->scheme->adopt(root);
+    return (cset_result){CSET_RESULT_NOTHING, (cset_word)root};
+}
+
+ON_FIBER static cset_result run_operation(runner *self) {
+    self->in_scheme = true;
+    if (self->scheme->enter)
+        self->scheme->enter(&self->client);
+    self->in_scheme = false;
+    cset_result result = self->op.code->run(self->client.structure, self->op.key);
+    self->in_scheme = true;
+    if (self->scheme->leave)
+        self->scheme->leave(&self->client);
+    return result;
+}
+
 ON_FIBER static void run_to_end(void) {
-    cset_result result = {CSET_RESULT_NOTHING, 0};
-    if (running->op.code)
-        result = running->op.code->run((void *)running->root, running->op.key);
-    else
-        result.number = (cset_word)running->start->algorithm->create();
+    cset_result result = running->op.code ? run_operation(running) : run_create(running);
     for (;;)
-        cset_ask(CSET_DO_RETURN, NULL, 0, result.number, result.kind, NULL);
+        cset_pass((cset_request){CSET_DO_RETURN, .value = result.number, .expect = result.kind});
+}
+
+static bool needs_header(const runner *self) {
+    cset_action action = self->request.action;
+    return self->scheme->header && !self->request.reclaim &&
+           (action == CSET_DO_NEW || action == CSET_DO_NEW_KEYED);
 }
 
 /* Each variable starts a new word, so that a reference is always a whole one. */
@@ -81,12 +119,15 @@ const cset_request *runner_answer(runner *self, cset_word answer) {
             (cset_request){.action = CSET_DO_CRASH, .at = self->request.at, .detail = death};
     else if (self->request.action == CSET_DO_ROUND)
         gather_variables(self);
+    else if (needs_header(self))
+        self->request.detail = layout_with_header(self->scheme->header, self->request.detail);
     return &self->request;
 }
 
 const cset_request *runner_start(runner *self, const setup *start, cset_word root, operation op) {
-    self->start = start;
-    self->root = root;
+    self->scheme = reclaim_code(start->reclaim);
+    self->client = (cset_client){start->algorithm, (void *)root, (void *)root, NULL};
+    self->in_scheme = false;
     self->op = op;
     self->request = (cset_request){0};
     fiber_prepare(self->fiber, run_to_end);

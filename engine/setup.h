@@ -2,14 +2,10 @@
 #ifndef ENGINE_SETUP_H
 #define ENGINE_SETUP_H
 
-#include "algos/cset/request.h"
+#include "engine/reclaim.h"
 #include "traces/event.h"
 
 enum { CHOSEN_HEIGHTS = 8 };
-
-typedef enum {
-    RECLAIM_NEVER, /* as if garbage-collected */
-} reclaim_scheme;
 
 /* Owns `initial`. */
 typedef struct {

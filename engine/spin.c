@@ -34,11 +34,11 @@ static void look_for_cycle(spin_watch *watch, cycle_finder *finder, uint64_t loc
     }
 }
 
-static uint64_t *entry_state(spin_watch *watch, symbol at) {
+static uint64_t *entry_state(spin_watch *watch, symbol at, cset_word depth) {
     ARRAY_EACH(loop, &watch->loops)
-        if (loop->at == at)
+        if (loop->at == at && loop->depth == depth)
             return &loop->state;
-    ARRAY_PUSH(&watch->loops, (loop_entry){at, 0});
+    ARRAY_PUSH(&watch->loops, (loop_entry){at, depth, 0});
     return &ARRAY_LAST(&watch->loops).state;
 }
 
@@ -47,10 +47,10 @@ void spin_note_answer(spin_watch *watch, const cset_request *request, symbol at,
     if (request->action == CSET_DO_WAIT) {
         watch->by_rounds.waited = watch->by_stack.waited = true;
     } else if (request->action == CSET_DO_ENTER_LOOP) {
-        *entry_state(watch, at) = watch->local;
+        *entry_state(watch, at, answer) = watch->local;
     } else if (request->action == CSET_DO_ROUND) {
         const cset_word *variables = request->detail;
-        watch->local = *entry_state(watch, at);
+        watch->local = *entry_state(watch, at, request->expect);
         for (cset_word i = 0; i < request->value; i++)
             watch->local = hash_word(watch->local + (uint64_t)variables[i]) + 1;
         look_for_cycle(watch, &watch->by_rounds, watch->local);

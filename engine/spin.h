@@ -16,6 +16,7 @@ typedef struct {
 
 typedef struct {
     symbol at;
+    cset_word depth;
     uint64_t state;
 } loop_entry;
 

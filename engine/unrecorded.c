@@ -29,6 +29,9 @@ static bool insert_initial_keys(machine *self, simulated_thread *helper, problem
 }
 
 static bool build(machine *self, simulated_thread *helper, problem *why) {
+    if (!reclaim_suits(self->start.reclaim, self->start.algorithm, why))
+        return false;
+    self->memory.pooled = self->start.reclaim == RECLAIM_REUSE;
     if (self->start.initial.count && !self->start.algorithm->set_operations)
         return FAIL(why, "it is not a set, so it takes no initial keys");
     if (!machine_run_alone(self, helper, why))
@@ -83,6 +86,7 @@ machine *machine_new(const setup *start, event_sink sink, problem *why) {
     self->silent = true;
     simulated_thread helper = {0};
     bool built = build(self, &helper, why);
+    self->builders_node = helper.own_node;
     simulated_thread_free(&helper);
     if (!built) {
         problem_set(why, "%s could not be set up: %s", start->algorithm->name, why->message);
@@ -119,6 +123,7 @@ static bool search_a_copy(machine *self, key_list *keys, problem *why) {
         self->faulted = true;
         self->fault = copy.fault;
     }
+    ARRAY_FREE(&copy.pool);
     locks_free(&copy.locks);
     heap_free(&copy.memory);
     return sound;
@@ -133,6 +138,8 @@ bool machine_contents(machine *self, problem *why) {
         if (thread->runner)
             return FAIL(why, "%s is in the middle of an operation, so the contents are not settled",
                         thread_name(thread->number).letters);
+    if (!check_for_leaks(self))
+        return FAIL(why, "%s", self->fault.why.message);
     key_list keys = {0};
     MAP_EACH(named, &self->named_keys)
         ARRAY_PUSH(&keys, (cset_key)named->key);

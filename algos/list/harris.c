@@ -61,7 +61,7 @@ REPLACEABLE(window, find, (list *set, cset_key key)) {
     }
 }
 
-static cset_outcome try_insert(window w, cset_key key) {
+REPLACEABLE(cset_outcome, try_insert, (window w, cset_key key)) {
     node *fresh = new_node(key, w.curr);
     if (CAS(w.prev->next, w.curr, fresh)) /* takes effect here */
         return DONE;
