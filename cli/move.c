@@ -73,7 +73,7 @@ void move_note(move *self, run_outcome outcome) {
 
 void move_note_lost_contents(move *self, const char *cause) {
     self->ending = machine_fault(session_machine(self->current)) ? RUN_FAULTED : RUN_DEADLOCK;
-    move_remark(self, STATUS_FAILED, "%sin a search for the contents, %s",
+    move_remark(self, STATUS_FAILED, "%sin checking the contents, %s",
                 outcomes[self->ending].opening, cause);
 }
 

@@ -8,7 +8,7 @@ uint32_t heap_allocate(heap *memory, const cset_layout *layout, uint32_t word_co
     ARRAY_PUSH(&memory->nodes, (heap_node){.layout = layout,
                                            .words = allocate(word_count, sizeof(cset_word)),
                                            .word_count = word_count,
- .id = ++memory->allocations});
+                                           .id = ++memory->allocations});
     return (uint32_t)memory->nodes.count;
 }
 

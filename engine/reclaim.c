@@ -57,7 +57,8 @@ typedef struct {
 static joined_layout *join_layouts(const cset_layout *header, const cset_layout *layout) {
     size_t count = header->field_count + layout->field_count;
     joined_layout *joined = allocate(1, sizeof *joined + count * sizeof(cset_field));
-    joined->layout = (cset_layout){layout->name, header->size + layout->size, joined->fields, count};
+    joined->layout =
+        (cset_layout){layout->name, header->size + layout->size, joined->fields, count};
     for (size_t i = 0; i < count; i++) {
         bool own = i >= header->field_count;
         joined->fields[i] = own ? layout->fields[i - header->field_count] : header->fields[i];

@@ -1,7 +1,7 @@
 /* BST-TK: an external tree in which taking a lock also validates the walk.
  *
- * David, Guerraoui and Trigonakis, "Asynchronized Concurrency". The paper packs a router's two locks
- * into one word and takes both with one CAS; here that is two try-locks.
+ * David, Guerraoui and Trigonakis, "Asynchronized Concurrency". The paper packs a router's two
+ * locks into one word and takes both with one CAS; here that is two try-locks.
  *
  * Each link has a version lock, which guards it. A parse reads the version before the link, so a
  * try-lock at that version succeeds only if the link is unchanged. A removed router stays locked

@@ -148,7 +148,8 @@ static cset_outcome try_delete(path p, claims read) {
     record *work = new_record(p.to_parent, p.to_leaf.from);
     INIT(work->sibling_side, (int)opposite(p.to_leaf).side);
     INIT(work->child_claim, read.parent);
-    if (!try_claim(p.to_parent.from, read.grandparent, TAGGED(work, DELETING)) || !help_delete(work))
+    if (!try_claim(p.to_parent.from, read.grandparent, TAGGED(work, DELETING)) ||
+        !help_delete(work))
         return RESTART;
     retire_claim(read.parent);
     RETIRE(p.to_leaf.from);

@@ -7,8 +7,8 @@
  * last node, so that no word holds one value twice.
  *
  * An insert takes effect when it claims the parent. A delete does when it marks a node with under
- * two children, or else when the node is claimed for the relocation of its successor's key. Anything
- * else does at an instant of its walk when the claims that it checks twice were unchanged.
+ * two children, or else when the node is claimed for the relocation of its successor's key.
+ * Anything else does at an instant of its walk when the claims that it checks twice were unchanged.
  */
 #include "cset.h"
 

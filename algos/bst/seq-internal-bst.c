@@ -1,8 +1,9 @@
 /* The sequential internal tree, with no synchronization at all. It is the baseline that the ten
  * properties compare an internal tree with.
  *
- * Every node holds a key, and the tree hangs to the right of a sentinel. A delete splices out a node
- * with under two children. One with two takes over its successor's key, and the successor goes.
+ * Every node holds a key, and the tree hangs to the right of a sentinel. A delete splices out a
+ * node with under two children. One with two takes over its successor's key, and the successor
+ * goes.
  */
 #include "cset.h"
 

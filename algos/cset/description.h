@@ -34,7 +34,7 @@ typedef enum {
     CSET_FIELD_LOCK,
     CSET_FIELD_SHARED_LOCK,
     CSET_FIELD_VERSION_LOCK,
-    CSET_FIELD_FIXED = 8, /* added to one of the first three */
+    CSET_FIELD_FIXED = 8,   /* added to one of the first three */
     CSET_FIELD_STABLE = 16, /* added to an integer that may be used after its node is freed */
 } cset_field_type;
 

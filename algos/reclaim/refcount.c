@@ -1,9 +1,9 @@
 /* Reference counts: a node counts the fields and the operations that refer to it, and whoever drops
  * the last reference frees it and lets go of what it refers to. RETIRE and FREE are not needed.
  *
- * Valois, "Lock-Free Linked Lists Using Compare-and-Swap", as corrected by Michael and Scott, and as
- * Harris uses it. Here an operation keeps all that it has read until it ends. Every step of a walk
- * writes to the node, and nodes that refer to each other in a circle are never freed.
+ * Valois, "Lock-Free Linked Lists Using Compare-and-Swap", as corrected by Michael and Scott, and
+ * as Harris uses it. Here an operation keeps all that it has read until it ends. Every step of a
+ * walk writes to the node, and nodes that refer to each other in a circle are never freed.
  */
 #include "cset.h"
 #include "reclaim/scheme.h"
