@@ -2,12 +2,15 @@
 """cset-audit beside jq, on traces made for the purpose. Name some benchmarks, or get all."""
 
 import json
+import os
 import sys
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from measure import PROGRAMS, Cost, measure, target
+from synthetic import EDN_ENTRY, JSON_ENTRY, History, LazyList
 
 MILLION = 1_000_000
 MOST_MEGABYTES = 64
@@ -41,7 +44,72 @@ def million(folder: Path) -> list[bool]:
     ]
 
 
-BENCHMARKS: dict[str, Callable[[Path], list[bool]]] = {each.__name__: each for each in [million]}
+def growth(folder: Path) -> list[bool]:
+    """Ten times the events, on the same few keys. Only the allocated nodes grow with them."""
+    small, large = (
+        audit(f"{events:,} events", LazyList(50, False).save(folder / "list.json", events))
+        for events in (MILLION, 10 * MILLION)
+    )
+    return [
+        target("times the cost", large.cpu / small.cpu, most=11),
+        target("megabytes", large.megabytes, most=MOST_MEGABYTES),
+    ]
+
+
+def structure(folder: Path) -> list[bool]:
+    """Long walks are mostly reads, so short ones are tried too, which are mostly updates."""
+    met = []
+    for walks, short in ("whole", False), ("short", True):
+        small, large = (
+            audit(
+                f"{size:,} nodes, {walks} walks, 2,000,000 events",
+                LazyList(size, short).save(folder / "list.json", 2 * MILLION),
+            )
+            for size in (50, 20_000)
+        )
+        met.append(target("times the cost", large.cpu / small.cpu, most=2))
+    return met
+
+
+def judge_history(folder: Path, shape: History) -> list[bool]:
+    verdict = "violated" if shape.failing else "held"
+    print(shape)
+    met = []
+    for label, path, query in (
+        ("as a trace", shape.save_as_trace(folder / "trace.json"), ".events|length"),
+        ("as Jepsen's JSON", shape.save_as_jepsen(folder / "jepsen.json", JSON_ENTRY), "empty"),
+    ):
+        peer, ours = measure("jq", query, path, repeat=1), audit(f"  {label}", path, verdict)
+        print(f"{'    jq':<52}{peer}")
+        met.append(target("of jq's time", ours.cpu / peer.cpu, most=1 / 3))
+        met.append(target("megabytes", ours.megabytes, most=MOST_MEGABYTES))
+    audit("  as EDN", shape.save_as_jepsen(folder / "jepsen.edn", EDN_ENTRY), verdict)
+    return met
+
+
+def histories(folder: Path) -> list[bool]:
+    return [
+        met
+        for shape in (History(MILLION, 16, 64), History(200_000, 64, 1))
+        for variant in (shape, replace(shape, unknown=5000, failing=True))
+        for met in judge_history(folder, variant)
+    ]
+
+
+def cores(folder: Path) -> list[bool]:
+    """The one figure that is read off the wall clock."""
+    first = LazyList(50, False).save(folder / "0.json", 200_000)
+    for copy in range(1, 40):
+        os.link(first, folder / f"{copy}.json")
+    one, every = (measure(PROGRAMS / "cset-audit", *jobs, folder) for jobs in (["--jobs=1"], []))
+    assert one.output == every.output
+    print(f"40 files: {one.wall:.2f} s on one core, {every.wall:.2f} s on {os.cpu_count()}")
+    return [target("times as fast", one.wall / every.wall, least=1)]
+
+
+BENCHMARKS: dict[str, Callable[[Path], list[bool]]] = {
+    each.__name__: each for each in [million, growth, structure, histories, cores]
+}
 
 
 def main(names: list[str]) -> int:

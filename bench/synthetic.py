@@ -1,13 +1,19 @@
 """Traces of any size, written as they are made."""
 
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, islice
 from math import inf
 from pathlib import Path
+from typing import Optional, TypeVar
 
 OPERATIONS = ("insert", "delete", "search")
+JSON_ENTRY = '{"process":%d,"type":"%s","f":"%s","value":%s}\n'
+EDN_ENTRY = "{:process %d, :type :%s, :f :%s, :value %s}\n"
+
+Entry = tuple[int, str, str, int, bool]  # thread, Jepsen's type, operation, key, result
+Step = TypeVar("Step")
 
 
 def save(path: Path, events: Iterator[str], initial: Iterable[int] = ()) -> Path:
@@ -27,45 +33,68 @@ def answer(thread: int, result: bool, kind: str = "return") -> str:
     return f'{{"t":{thread},"ev":"{kind}","result":{"true" if result else "false"}}}'
 
 
-def interleave(threads: list[Iterator[str]], chance: random.Random) -> Iterator[str]:
-    """A thread gives "" for a step that leaves no event."""
-    while threads:
-        thread = threads[int(chance.random() * len(threads))]
-        event = next(thread, None)
-        if event is None:
-            threads.remove(thread)
-        elif event:
-            yield event
+def interleave(
+    threads: Sequence[Iterator[Optional[Step]]], chance: random.Random
+) -> Iterator[Step]:
+    """A thread gives None or "" for a step that leaves no event."""
+    running = list(threads)
+    while running:
+        thread = running[int(chance.random() * len(running))]
+        try:
+            if step := next(thread):
+                yield step
+        except StopIteration:
+            running.remove(thread)
 
 
-def history(
-    operations: int, threads: int, keys: int, unknown: int = 0, failing: bool = False
-) -> Iterator[str]:
-    """About `unknown` operations never return. A failing history ends with a lost insert."""
-    chance = random.Random(1)
-    present: set[int] = set()
-    fresh_threads = count(1)
+@dataclass(frozen=True)
+class History:
+    """Calls on a true set. A failing history ends with answers that nothing can explain."""
 
-    def client() -> Iterator[str]:
-        thread = next(fresh_threads)
-        for _ in range(operations // threads):
-            operation, key = chance.choice(OPERATIONS), chance.randrange(keys)
-            yield invoke(thread, operation, key)
-            is_lost = chance.random() < unknown / operations
-            result = (key in present) != (operation == "insert")
-            if operation != "search" and not (is_lost and chance.random() < 0.5):
-                (present.add if operation == "insert" else present.discard)(key)
-            yield ""
-            if is_lost:
-                thread = next(fresh_threads)
-            else:
-                yield answer(thread, result)
+    operations: int
+    threads: int
+    keys: int
+    unknown: int = 0  # about this many have no outcome
+    failing: bool = False
 
-    yield from interleave([client() for _ in range(threads)], chance)
-    if failing:
-        # Each extra success uses up one of the deletes that might still explain it.
-        for _ in range(unknown + 2):
-            yield from (invoke(0, "insert", 0), answer(0, True))
+    def calls(self) -> Iterator[Entry]:
+        chance = random.Random(1)
+        present: set[int] = set()
+        fresh_threads = count(1)
+
+        def client() -> Iterator[Optional[Entry]]:
+            thread = next(fresh_threads)
+            for _ in range(self.operations // self.threads):
+                operation, key = chance.choice(OPERATIONS), chance.randrange(self.keys)
+                yield thread, "invoke", operation, key, False
+                is_lost = chance.random() < self.unknown / self.operations
+                result = (key in present) != (operation == "insert")
+                if operation != "search" and not (is_lost and chance.random() < 0.5):
+                    (present.add if operation == "insert" else present.discard)(key)
+                yield None
+                yield thread, "info" if is_lost else "ok", operation, key, result
+                thread = next(fresh_threads) if is_lost else thread
+
+        yield from interleave([client() for _ in range(self.threads)], chance)
+        # Each change of the answer uses up one of the updates that might still explain it.
+        for look in range(2 * (self.unknown + 1) if self.failing else 0):
+            yield from ((0, kind, "search", 0, look % 2 == 0) for kind in ("invoke", "ok"))
+
+    def save_as_trace(self, path: Path) -> Path:
+        events = (
+            invoke(thread, operation, key) if kind == "invoke" else answer(thread, result)
+            for thread, kind, operation, key, result in self.calls()
+            if kind != "info"
+        )
+        return save(path, events)
+
+    def save_as_jepsen(self, path: Path, template: str) -> Path:
+        """Updates have no answer, as is usual there, which leaves more to be explained."""
+        with path.open("w") as file:
+            for thread, kind, operation, key, result in self.calls():
+                value = str(result).lower() if (kind, operation) == ("ok", "search") else key
+                file.write(template % (thread, kind, operation, value))
+        return path
 
 
 @dataclass
