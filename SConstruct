@@ -3,6 +3,7 @@
 import os
 
 from embed import embed_files
+from install import destination, install, uninstall
 from tree import files_under
 from toolchain import make_environment
 
@@ -16,8 +17,12 @@ Targets
   (none)              build/bin/cset and build/bin/cset-audit
   tests               every unit test; `./dev test` builds and runs them
   build/tests/NAME    one unit test
+  install             the programs, manual, headers, labs, examples and completion
+  uninstall           removes them again
 
 Settings
+  PREFIX=/usr/local   where to install
+  DESTDIR=FOLDER      stage the installation below this folder
   MODE=release        optimized, in build/ (the default)
   MODE=sanitize       with AddressSanitizer and UBSan, in build/sanitize/
   MODE=fuzz           the same with libFuzzer, in build/fuzz/; `./dev fuzz` runs it
@@ -75,6 +80,10 @@ cset = with_commands("bin/cset", "cli/main.c")
 with_commands("tools/manual", "tools/manual.c")
 cset_audit = env.Program(f"{out}/bin/cset-audit", objects("cli/audit") + views + auditor)
 Default(cset, cset_audit)
+
+for job, needs in (install, [cset, cset_audit]), (uninstall, []):
+    action = Action(lambda target, source, env, job=job: job(out, destination(ARGUMENTS)), None)
+    AlwaysBuild(Alias(job.__name__, needs, action))
 
 for fuzzer in objects("tests/fuzz"):
     env.Program(

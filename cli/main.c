@@ -5,6 +5,7 @@
 #include "base/output.h"
 #include "cli/batch.h"
 #include "cli/common/terminal.h"
+#include "cli/completion.h"
 #include "cli/repl.h"
 
 static const flag *const program_flags =
@@ -82,7 +83,19 @@ static bool is_command(const char *word) {
            (word[0] != '-' && !strpbrk(word, "./") && access(word, F_OK) != 0);
 }
 
+/* For the shell's Tab key: see tools/packaging/completion.bash. */
+static exit_status complete(const session *current, const char *before, const char *start) {
+    word_list found = {0};
+    find_completions(current, before, strlen(before), start, &found);
+    ARRAY_EACH(word, &found)
+        print_safe("%s\n", *word);
+    word_list_free(&found);
+    return STATUS_FINE;
+}
+
 static exit_status run_program(session *current, size_t count, char *const *words) {
+    if (count == 3 && strcmp(words[0], "--complete") == 0)
+        return complete(current, words[1], words[2]);
     if (count && is_command(words[0]))
         return run_words(current, count, words);
     arguments given;
