@@ -1,63 +1,13 @@
 /* `compare`: the matrix of algorithms against properties. */
 #include "base/parallel.h"
-#include "cli/claims.h"
 #include "cli/command.h"
 #include "cli/common/progress.h"
-#include "cli/view/report.h"
-#include "engine/registry.h"
-#include "explore/survey.h"
+#include "cli/subjects.h"
+#include "cli/view/claims.h"
+#include "cli/view/matrix_files.h"
+#include "cli/view/table4.h"
 
 enum { USUAL_RUNS = 400, MOST_RUNS = 1000000, MOST_JOBS = 1024 };
-
-/* In the order in which each answers a fault of those before. */
-static const char *const usual_lists[] = {
-    "seq",           "glock",         "glock-free-search",
-    "glock-version", "fine",          "hand-over-hand",
-    "optimistic",    "lazy-textbook", "lazy",
-    "lazy-sp",       "vbl",           "pugh",
-    "harris",        "harris-sp",     "michael",
-};
-
-typedef ARRAY(survey_subject) subject_list;
-
-static void add_subject(subject_list *subjects, const cset_algorithm *algorithm,
-                        const char *use_as) {
-    ARRAY_EACH(earlier, subjects)
-        if (earlier->algorithm == algorithm)
-            return;
-    ARRAY_PUSH(subjects, (survey_subject){algorithm, use_as});
-}
-
-static bool is_built_in(const cset_algorithm *algorithm) {
-    return algorithm_named(algorithm->name) == algorithm;
-}
-
-static bool add_named(const session *current, const char *word, subject_list *subjects,
-                      problem *why) {
-    const cset_algorithm *algorithm = resolve_algorithm(current, word, why);
-    if (!algorithm)
-        return false;
-    if (algorithm->structure == CSET_OBJECT)
-        return FAIL(why, "%s is not a set, so the ten properties do not apply", algorithm->name);
-    add_subject(subjects, algorithm, is_built_in(algorithm) ? algorithm->name : word);
-    return true;
-}
-
-static bool choose_subjects(const session *current, const arguments *given, subject_list *subjects,
-                            problem *why) {
-    ARRAY_EACH(word, &given->words)
-        if (!add_named(current, *word, subjects, why))
-            return false;
-    if (flag_given(given, "--all")) {
-        for (size_t i = 0; i < algorithm_count(); i++)
-            if (algorithm_at(i)->structure != CSET_OBJECT)
-                add_subject(subjects, algorithm_at(i), algorithm_at(i)->name);
-    } else if (subjects->count == 0) {
-        for (size_t i = 0; i < COUNT_OF(usual_lists); i++)
-            add_subject(subjects, algorithm_named(usual_lists[i]), usual_lists[i]);
-    }
-    return true;
-}
 
 static void show_progress(double done) {
     progress_show(done, "comparing");
@@ -76,47 +26,84 @@ static bool read_plan(const arguments *given, survey *plan, problem *why) {
     return true;
 }
 
-static bool read_options(const arguments *given, report_options *options, problem *why) {
-    *options = (report_options){0};
-    bool understood = report_options_read(given, TRACE_PROPERTIES, options, why);
-    options->layout = flag_given(given, "--witnesses") ? LAYOUT_BOTH : LAYOUT_MATRIX;
-    return understood;
+typedef struct {
+    report_options report;
+    matrix_files files;
+    bool witnesses;
+} outputs;
+
+static int data_on_standard_output(const outputs *wanted) {
+    return is_standard_output(wanted->report.json) + is_standard_output(wanted->files.csv) +
+           is_standard_output(wanted->files.markdown);
+}
+
+static bool read_outputs(const arguments *given, outputs *wanted, problem *why) {
+    *wanted = (outputs){.files = {flag_value(given, "--csv"), flag_value(given, "--markdown"),
+                                  flag_given(given, "--table4")},
+                        .witnesses = flag_given(given, "--witnesses")};
+    if (!report_options_read(given, TRACE_PROPERTIES, &wanted->report, why))
+        return false;
+    if (data_on_standard_output(wanted) > 1)
+        return FAIL(why, "only one of --json, --csv and --markdown can go to standard output");
+    wanted->report.layout = wanted->files.table4 || data_on_standard_output(wanted) ? LAYOUT_NOTHING
+                            : wanted->witnesses                                     ? LAYOUT_BOTH
+                                                                                    : LAYOUT_MATRIX;
+    return true;
 }
 
 static row_remarks *remarks_on(const survey *plan) {
     row_remarks *remarks = allocate(plan->subject_count, sizeof *remarks);
     for (size_t i = 0; i < plan->subject_count; i++) {
         const cset_algorithm *algorithm = plan->subjects[i].algorithm;
+        const claim *said = is_built_in(algorithm) ? claim_about(algorithm->name) : NULL;
         remarks[i].broken_on_purpose = algorithm->flaw != NULL;
-        remarks[i].claim = is_built_in(algorithm) ? claim_about(algorithm->name) : NULL;
+        remarks[i].claim = said ? said->violates : NULL;
     }
     return remarks;
 }
 
-static exit_status survey_and_present(const survey *plan, report_options options, problem *why) {
-    report results = {0};
-    bool surveyed = run_survey(plan, &results, why);
-    progress_end();
+static void print_table4(const report *results, bool witnesses) {
+    text out = {0};
+    view_table4(&out, results);
+    view_coverage(&out, results);
+    for (size_t row = 0; witnesses && row < results->count; row++) {
+        text_add_string(&out, "\n");
+        view_findings(&out, &results->items[row]);
+    }
+    print_text(&out);
+}
+
+static exit_status present(const survey *plan, report *results, outputs wanted, problem *why) {
     row_remarks *remarks = remarks_on(plan);
-    options.remarks = remarks;
-    options.cut_short = stop_requested();
-    exit_status status = surveyed ? present_report(&results, &options, why) : STATUS_BAD_INPUT;
+    wanted.report.remarks = remarks;
+    wanted.report.cut_short = stop_requested();
+    if (wanted.files.table4)
+        add_table4_members(results);
+    if (wanted.files.table4 && !data_on_standard_output(&wanted))
+        print_table4(results, wanted.witnesses);
+    exit_status status = present_report(results, &wanted.report, why);
+    if (status != STATUS_BAD_INPUT && !write_matrix_files(results, remarks, wanted.files, why))
+        status = STATUS_BAD_INPUT;
     free(remarks);
-    report_free(&results);
     return status;
 }
 
 static exit_status compare(session *current, const arguments *given, problem *why) {
     survey plan;
-    report_options options;
+    outputs wanted;
     subject_list subjects = {0};
+    report results = {0};
     exit_status status = STATUS_BAD_INPUT;
-    if (read_plan(given, &plan, why) && read_options(given, &options, why) &&
+    if (read_plan(given, &plan, why) && read_outputs(given, &wanted, why) &&
         choose_subjects(current, given, &subjects, why)) {
         plan.subjects = subjects.items;
         plan.subject_count = subjects.count;
-        status = survey_and_present(&plan, options, why);
+        bool surveyed = run_survey(&plan, &results, why);
+        progress_end();
+        if (surveyed)
+            status = present(&plan, &results, wanted, why);
     }
+    report_free(&results);
     ARRAY_FREE(&subjects);
     return status;
 }
@@ -127,10 +114,16 @@ COMMAND(compare, .name = "compare", .group = GROUP_JUDGE, .rank = 20, .usage = "
                 "a name it takes the fifteen classic lists. The last column is the verdict of\n"
                 "the SP report. An algorithm that is broken on purpose does not fail the run.\n",
         .examples = "compare\n"
-                    "compare lazy lazy-sp --witnesses\n",
+                    "compare lazy lazy-sp --witnesses\n"
+                    "compare --all --csv matrix.csv\n"
+                    "compare --table4\n",
         .flags = FLAGS(SWITCH("--all", "every set that is built in"),
+                       SWITCH("--table4", "the 24 rows of the SP report's Table 4, beside ours"),
                        SWITCH("--witnesses", "also show how each violation comes about"),
                        FLAG("--runs", "N", ARG_NUMBER, "random runs of each algorithm (400)"),
                        FLAG("--seed", "S", ARG_NUMBER, "the seed of the first run (1)"),
-                       FLAG("--jobs", "J", ARG_NUMBER, "cores to use (all)"), REPORT_FLAGS),
+                       FLAG("--jobs", "J", ARG_NUMBER, "cores to use (all)"),
+                       FLAG("--csv", "FILE", ARG_FILE,
+                            "write the matrix as CSV; - is standard output"),
+                       FLAG("--markdown", "FILE", ARG_FILE, "the same as Markdown"), REPORT_FLAGS),
         .takes = {ARG_ALGORITHM}, .most = ANY_NUMBER, .run = compare);

@@ -7,6 +7,10 @@
 static const char *const signs[] = {
     [UNTESTED] = "-", [HELD] = "✓", [UNKNOWN] = "?", [VIOLATED] = "✗"};
 
+const char *verdict_sign(verdict of) {
+    return signs[of];
+}
+
 typedef struct {
     property_set columns;
     size_t starts[PROPERTY_COUNT];

@@ -57,5 +57,6 @@ void view_columns(text *out, const excerpt *lines, uint64_t offending);
 /* A line to paste into a shell. */
 void view_replay(text *out, const char *commands);
 style verdict_style(verdict of);
+const char *verdict_sign(verdict of);
 
 #endif

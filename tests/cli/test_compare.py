@@ -1,5 +1,7 @@
 """`cset compare`: its verdicts on the fifteen lists, its witnesses and its flags."""
 
+import csv
+
 import pytest
 
 SP = [f"SP{number}" for number in range(1, 11)]
@@ -87,8 +89,37 @@ def test_a_name_given_twice_has_one_row(cset):
 
 @pytest.mark.parametrize(
     "words, cause",
-    [(["lasy"], "'lazy'"), (["--runs", 0], "--runs"), (["--require", "SP11"], "SP11")],
+    [
+        (["lasy"], "'lazy'"),
+        (["--runs", 0], "--runs"),
+        (["--require", "SP11"], "SP11"),
+        (["--all", "--table4"], "--all"),
+        (["--table4", "vbl"], "vbl has no row"),
+        (["--csv", "-", "--json", "-"], "only one"),
+        (["lazy", "--runs", 1, "--markdown", "-", "--csv", "no/m.csv"], "no/m.csv"),
+    ],
 )
 def test_bad_input(cset, words, cause):
     result = cset("compare", *words, status=2)
     assert cause in result.stderr and result.stdout == ""
+
+
+def test_csv_has_the_verdicts_of_the_json(cset, tmp_path):
+    result = cset("compare", "lazy", "seq", "--runs", 8, "--csv", "m.csv", "--json", "-")
+    with open(tmp_path / "m.csv", newline="", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    assert [row["algorithm"] for row in rows] == ["lazy", "seq"]
+    for row in rows:
+        reported = by_name(result)[row["algorithm"]]
+        for key, finding in reported["properties"].items():
+            assert row[key] == finding["verdict"]
+        assert row["covers"] == reported["coverage"]
+    assert [row["the report says"] for row in rows] == ["6", ""]
+
+
+def test_markdown_on_standard_output_is_the_table_alone(cset):
+    lines = cset("compare", "lazy", "--runs", 8, "--markdown", "-").stdout.splitlines()
+    headings, rule, row = ([cell.strip() for cell in line.split("|")[1:-1]] for line in lines[:3])
+    assert set(rule) == {"---"} and len(rule) == len(headings)
+    cells = dict(zip(headings, row, strict=True))
+    assert (cells["algorithm"], cells["SP5"], cells["SP6"]) == ("lazy", "✓", "✗")
