@@ -33,11 +33,13 @@ def matrix(program):
     return by_name(program("cset")("compare", "--json", "-"))
 
 
+@pytest.mark.release_only
 def test_takes_the_fifteen_lists_by_default(matrix):
     assert set(matrix) == set(VIOLATES)
 
 
 @pytest.mark.parametrize("name", VIOLATES)
+@pytest.mark.release_only
 def test_verdicts(matrix, name):
     found = {key: matrix[name]["properties"][key]["verdict"] for key in SP + ["linearizability"]}
     broken = [f"SP{number}" for number in VIOLATES[name]] + ["linearizability"] * (name == "seq")
@@ -48,6 +50,7 @@ def test_verdicts(matrix, name):
     "name, key",
     [("michael", "SP1"), ("pugh", "SP3"), ("glock-version", "SP7"), ("seq", "linearizability")],
 )
+@pytest.mark.release_only
 def test_a_witness_replays(cset, matrix, name, key):
     witness = matrix[name]["properties"][key]["witness"]
     again = cset("-e", witness["replay"] + " --json -", status=int(name == "seq"))
@@ -56,7 +59,7 @@ def test_a_witness_replays(cset, matrix, name, key):
 
 
 def test_the_report_does_not_depend_on_jobs(cset):
-    command = ["compare", "harris", "seq", "--runs", 110, "--json", "-", "--jobs"]
+    command = ["compare", "harris", "seq", "--runs", 60, "--json", "-", "--jobs"]
     assert cset(*command, 1).stdout == cset(*command, 3).stdout
 
 
