@@ -26,6 +26,7 @@ Settings
   MODE=release        optimized, in build/ (the default)
   MODE=sanitize       with AddressSanitizer and UBSan, in build/sanitize/
   MODE=fuzz           the same with libFuzzer, in build/fuzz/; `./dev fuzz` runs it
+  MODE=coverage       counts the lines of algos/ that run, for `./dev verify`
   CC=clang            another compiler
   OUT=FOLDER          build there instead
   CPPFLAGS, CFLAGS and LDFLAGS are taken from the environment.

@@ -14,9 +14,12 @@ WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wstrict-prototypes", "-Wformat=2",
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 MODES = {
     "release": ["-O2"],
+    "coverage": ["-O2"],
     "sanitize": ["-O1", "-g1", "-fno-omit-frame-pointer", *SANITIZERS],
     "fuzz": ["-O1", "-g1", "-fno-omit-frame-pointer", *SANITIZERS, "-fsanitize=fuzzer-no-link"],
 }
+
+COUNT_LINES = ["--coverage", "-O0", "-fprofile-update=atomic"]
 
 HOMEBREW = ["/opt/homebrew", "/usr/local"]
 CCACHE = "/usr/lib/ccache"
@@ -51,6 +54,7 @@ def make_environment(arguments: dict[str, str]) -> Any:
     if mode not in MODES:
         raise UserError(f"MODE={mode}: choose one of {', '.join(MODES)}")
     flags = [*MODES[mode], "-pthread"]
+    counting = COUNT_LINES if mode == "coverage" else []
     return Environment(
         tools=["cc", "link", "ar"],
         ENV=process_environment(),
@@ -60,9 +64,9 @@ def make_environment(arguments: dict[str, str]) -> Any:
         CPPDEFINES=["_GNU_SOURCE"],
         CPPPATH=["#", *homebrew("include")],
         LIBPATH=homebrew("lib"),
-        LINKFLAGS=[*flags, *quick_linker(mode), *user_flags("LDFLAGS")],
+        LINKFLAGS=[*flags, *counting, *quick_linker(mode), *user_flags("LDFLAGS")],
         LIBS=["cjson", "z", "m", "dl"],
-        ALGORITHM_FLAGS=["-fno-sanitize=all"],
+        ALGORITHM_FLAGS=["-fno-sanitize=all", *counting],
         CCCOMSTR="CC $SOURCE",
         ARCOMSTR="AR $TARGET",
         RANLIBCOMSTR="INDEX $TARGET",
