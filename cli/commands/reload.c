@@ -1,0 +1,40 @@
+/* reload: the same run on the edited file. */
+#include "cli/move.h"
+#include "cli/user/user_file.h"
+#include "engine/registry.h"
+#include "engine/replay.h"
+
+static recording *run_on(const cset_algorithm *edited, const recording *run, problem *why) {
+    trace_header header = replay_header(run, NULL);
+    recording *again = replay_log(edited, &header, MOST_KEPT_EVENTS, why);
+    trace_header_free(&header);
+    if (!again)
+        problem_set(why, "%s; 'use %s' starts afresh", why->message, edited->file);
+    return again;
+}
+
+static exit_status run_reload(session *current, const arguments *given, problem *why) {
+    const cset_algorithm *before = session_algorithm(current);
+    if (!algorithm_path(before))
+        return REFUSE(why, "%s is built in; 'new mine.c --from %s' makes a copy to edit",
+                      before->name, before->name);
+    const cset_algorithm *edited = load_user_algorithm(before->file, NULL, why);
+    recording *again = edited ? run_on(edited, session_run(current), why) : NULL;
+    if (!again)
+        return STATUS_BAD_INPUT;
+    session_start_run(current, again, NULL);
+    move made = move_begin(current);
+    if (edited == before)
+        move_remark(&made, STATUS_FINE, "%s has not changed", before->file);
+    else
+        move_remark(&made, STATUS_FINE, "compiled %s%s", edited->file,
+                    recording_position(again) ? ", and took the same steps again" : "");
+    move_note(&made, (run_outcome){RUN_DONE, 0});
+    return move_end(&made, given, why);
+}
+
+COMMAND(reload, .name = "reload", .group = GROUP_STRUCTURE, .rank = 96,
+        .summary = "compile your file again, and repeat the run on it",
+        .help = "The keys, the threads' operations and the schedule so far stay the same, as far\n"
+                "as the new code can follow it. If the file does not compile, nothing changes.\n",
+        .needs = NEEDS_RUN, .run = run_reload);

@@ -1,0 +1,37 @@
+/* What printf and its kin become in a user's file. They keep standard output clean, and take no
+ * lock, since a fiber may be abandoned at any instant. */
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "engine/fiber.h"
+#include "base/text.h"
+
+enum { LONGEST_LINE = 1024 };
+
+ON_FIBER PRINTF_LIKE(1, 0) static int print_list(const char *format, va_list list) {
+    char line[LONGEST_LINE] = "";
+    vsnprintf(line, sizeof line, format, list);
+    return write(STDERR_FILENO, line, strlen(line)) < 0 ? -1 : 0;
+}
+
+ON_FIBER PRINTF_LIKE(1, 2) int cset_printf(const char *format, ...) {
+    va_list list;
+    va_start(list, format);
+    int result = print_list(format, list);
+    va_end(list);
+    return result;
+}
+
+ON_FIBER PRINTF_LIKE(2, 3) int cset_fprintf(FILE *stream, const char *format, ...) {
+    (void)stream;
+    va_list list;
+    va_start(list, format);
+    int result = print_list(format, list);
+    va_end(list);
+    return result;
+}
+
+ON_FIBER int cset_puts(const char *line) {
+    return cset_printf("%s\n", line);
+}
