@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "cli/common/suggest.h"
+#include "cli/user/user_file.h"
 #include "engine/registry.h"
 
 const cset_algorithm *resolve_algorithm(const session *self, const char *word, problem *why) {
@@ -12,6 +13,10 @@ const cset_algorithm *resolve_algorithm(const session *self, const char *word, p
             problem_set(why, "name an algorithm, such as lazy; 'algorithms' lists them");
         return session_algorithm(self);
     }
+    if (is_user_path(word))
+        return load_user_algorithm(word, NULL, why);
+    if (session_algorithm(self) && strcasecmp(session_algorithm(self)->name, word) == 0)
+        return session_algorithm(self);
     suggestion best = {.typed = word};
     for (size_t i = 0; i < algorithm_count(); i++) {
         if (strcasecmp(algorithm_at(i)->name, word) == 0)

@@ -44,6 +44,10 @@ const cset_algorithm *algorithm_named(const char *name) {
     return NULL;
 }
 
+const char *algorithm_path(const cset_algorithm *algorithm) {
+    return algorithm_named(algorithm->name) == algorithm ? NULL : algorithm->file;
+}
+
 const cset_operation *operation_at(const cset_algorithm *algorithm, size_t index) {
     if (algorithm->set_operations) {
         if (index < OP_OTHER)

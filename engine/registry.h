@@ -8,6 +8,8 @@
 size_t algorithm_count(void);
 const cset_algorithm *algorithm_at(size_t index);
 const cset_algorithm *algorithm_named(const char *name);
+/* The .c file of a user's algorithm, as the user gave it. NULL if it is built in. */
+const char *algorithm_path(const cset_algorithm *algorithm);
 
 /* While `catcher` is not NULL, an algorithm that announces itself goes there and stays out of
  * the list. This is how a user's file is loaded. */

@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "engine/registry.h"
 #include "engine/scheduler.h"
 
 /* Neighbouring entries of one kind, as a single command would make them. */
@@ -75,10 +76,24 @@ static size_t chosen_heights(const setup *start) {
     return count;
 }
 
+/* As one word of a script. */
+static void tell_name(const char *name, text *commands) {
+    bool plain = true;
+    for (const char *letter = name; *letter; letter++)
+        plain &= (unsigned char)*letter <= '~' && !strchr(" \t;#,'\"\\", *letter);
+    text_add(commands, "%s%s", plain ? "" : "\"", *name == '-' ? "./" : "");
+    for (; *name; name++)
+        if (*name == '"')
+            text_add_string(commands, "\"\\\"\"");
+        else
+            text_add_bytes(commands, name, 1);
+    text_add_string(commands, plain ? "" : "\"");
+}
+
 static void tell_use(const setup *start, const char *use_as, text *commands) {
-    const char *name = use_as ? use_as : start->algorithm->name;
-    const char *quote = strpbrk(name, " \t;#,'") ? "\"" : "";
-    text_add(commands, "use %s%s%s", quote, name, quote);
+    const char *name = use_as ? use_as : algorithm_path(start->algorithm);
+    text_add_string(commands, "use ");
+    tell_name(name ? name : start->algorithm->name, commands);
     ARRAY_EACH(key, &start->initial)
         text_add(commands, " %" PRId64, *key);
     for (size_t i = 0; i < chosen_heights(start); i++)
@@ -117,6 +132,8 @@ void replay_commands(const recording *run, const char *use_as, text *commands) {
 }
 
 static void describe_setup(cJSON *described, const setup *start) {
+    if (algorithm_path(start->algorithm))
+        cJSON_AddStringToObject(described, "source", algorithm_path(start->algorithm));
     cJSON *initial = cJSON_AddArrayToObject(described, "initial");
     ARRAY_EACH(key, &start->initial) {
         char *digits = format_string("%" PRId64, *key); /* cJSON would round the largest */
@@ -258,22 +275,31 @@ static bool same_events(const event_list *now, const event_list *recorded, probl
            FAIL(why, "the run has %zu events now, and had %zu", now->count, recorded->count);
 }
 
-static bool redo_log(recording *run, const cJSON *log, const event_list *events, problem *why) {
+static bool redo_log(recording *run, const cJSON *log, size_t most_events, problem *why) {
     const cJSON *item;
     cJSON_ArrayForEach(item, log) {
-        if (!redo_item(run, item, events->count, why))
+        if (!redo_item(run, item, most_events, why))
             return false;
     }
-    return same_events(recording_events(run), events, why);
+    return true;
 }
 
-recording *replay_trace(const cset_algorithm *algorithm, const trace_header *header,
-                        const event_list *events, problem *why) {
+recording *replay_log(const cset_algorithm *algorithm, const trace_header *header,
+                      size_t most_events, problem *why) {
     const cJSON *described = member(header->more, "run");
     setup start = {.algorithm = algorithm};
     recording *run = read_setup(described, &start, why) ? recording_new(&start, why) : NULL;
     setup_free(&start);
-    if (run && redo_log(run, member(described, "log"), events, why))
+    if (run && redo_log(run, member(described, "log"), most_events, why))
+        return run;
+    recording_free(run);
+    return NULL;
+}
+
+recording *replay_trace(const cset_algorithm *algorithm, const trace_header *header,
+                        const event_list *events, problem *why) {
+    recording *run = replay_log(algorithm, header, events->count, why);
+    if (run && same_events(recording_events(run), events, why))
         return run;
     recording_free(run);
     return NULL;

@@ -1,7 +1,11 @@
 /* load: a trace from a file, run again if it is ours. */
+#include <string.h>
+#include <unistd.h>
+
 #include "base/parallel.h"
 #include "cli/command.h"
 #include "cli/common/reply.h"
+#include "cli/user/user_file.h"
 #include "engine/registry.h"
 #include "engine/replay.h"
 #include "sp_audit/audit.h"
@@ -44,13 +48,42 @@ static const char *run_member(const trace_header *header, const char *name) {
     return cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(described, name));
 }
 
-static recording *run_again(const session *current, const loading *read, problem *why) {
-    const cset_algorithm *algorithm = algorithm_named(read->header.algorithm);
-    (void)current;
-    if (!algorithm) {
+/* Where it was when the trace was saved, or else beside the trace. */
+static const cset_algorithm *load_source(const char *source, const char *trace, problem *why) {
+    const char *slash = strrchr(trace, '/'), *name = strrchr(source, '/');
+    int folder = slash ? (int)(slash + 1 - trace) : 0;
+    char *places[] = {copy_string(source), format_string("%.*s%s", folder, trace, source),
+                      format_string("%.*s%s", folder, trace, name ? name + 1 : source)};
+    size_t found = 0;
+    while (found < COUNT_OF(places) && access(places[found], F_OK) != 0)
+        found++;
+    const cset_algorithm *algorithm = NULL;
+    if (found < COUNT_OF(places))
+        algorithm = load_user_algorithm(places[found], NULL, why);
+    else
+        problem_set(why, "its source, %.200s, is neither here nor beside the trace", source);
+    for (size_t i = 0; i < COUNT_OF(places); i++)
+        free(places[i]);
+    return algorithm;
+}
+
+static const cset_algorithm *find_algorithm(const session *current, const loading *read,
+                                            problem *why) {
+    const char *source = run_member(&read->header, "source");
+    const cset_algorithm *in_use = session_algorithm(current);
+    if (source && in_use && algorithm_path(in_use) && !strcmp(in_use->name, read->header.algorithm))
+        source = algorithm_path(in_use);
+    if (source)
+        return load_source(source, read->name, why);
+    if (!algorithm_named(read->header.algorithm))
         problem_set(why, "there is no algorithm '%.80s' here", read->header.algorithm);
+    return algorithm_named(read->header.algorithm);
+}
+
+static recording *run_again(const session *current, const loading *read, problem *why) {
+    const cset_algorithm *algorithm = find_algorithm(current, read, why);
+    if (!algorithm)
         return NULL;
-    }
     recording *run = replay_trace(algorithm, &read->header, &read->events, why);
     if (!run)
         problem_set(why, "%s has changed since this was recorded, or the file has: %s",
@@ -90,7 +123,7 @@ static void start(session *current, loading *read, recording *run) {
 static exit_status open_trace(session *current, loading *read, const arguments *given,
                               problem *why) {
     problem obstacle;
-    bool ours = is_replayable(&read->header);
+    bool ours = is_replayable(&read->header) && !flag_given(given, "--as-recorded");
     recording *run = ours ? run_again(current, read, &obstacle) : NULL;
     if (!run && stop_requested())
         return REFUSE(why, "interrupted");
@@ -119,6 +152,9 @@ COMMAND(load, .name = "load", .group = GROUP_TRACE, .rank = 2, .usage = "FILE",
         .help = "A trace from 'save' is run again and its events compared, so that you can go on\n"
                 "from its end, or go back and schedule it differently. Any other trace, and one\n"
                 "whose algorithm has changed since, can be shown, audited and stepped through in\n"
-                "the order recorded.\n",
-        .examples = "load run.json\n", .flags = FLAGS(JSON_FLAG), .takes = {ARG_FILE}, .least = 1,
+                "the order recorded.\n"
+                "\n"
+                "A trace of a user's own .c file names that file, and loading it compiles and\n"
+                "runs the code. Give --as-recorded for a trace that you do not trust.\n",
+        .examples = "load run.json\n", .flags = FLAGS(SWITCH("--as-recorded", "run no code: only read the events"), JSON_FLAG), .takes = {ARG_FILE}, .least = 1,
         .most = 1, .run = run_load);

@@ -17,6 +17,7 @@ static exit_status run_use(session *current, const arguments *given, problem *wh
 COMMAND(use, .name = "use", .group = GROUP_STRUCTURE, .rank = 0, .usage = "ALG [KEY...]",
         .summary = "start afresh, with a structure that holds these keys",
         .help = "The keys are inserted in the order given, as set-up that is not judged. All\n"
-                "threads and the trace so far are dropped. 'algorithms' lists the names.\n",
+                "threads and the trace so far are dropped. 'algorithms' lists the names; ALG\n"
+                "may also be the path of your own .c file, which 'new' starts.\n",
         .examples = "use lazy\nuse harris 10 20 30\n", .flags = FLAGS(SETUP_FLAGS),
         .takes = {ARG_ALGORITHM, ARG_NUMBER}, .least = 1, .most = ANY_NUMBER, .run = run_use);

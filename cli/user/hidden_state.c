@@ -12,7 +12,7 @@ enum { NAME, VALUE, CLASS, TYPE, SIZE, LINE, SECTION, PLACE, COLUMNS };
 static const char harmless[] =
     "cset_* mem* bcmp bzero strlen strcmp strncmp strchr abs labs llabs ffs* qsort bsearch sqrt "
     "pow log log2 floor ceil snprintf abort raise fflush stdout stderr __std*p __assert* "
-    "__stack_chk_* __chkstk* __*[sdt]i[234] _GLOBAL_OFFSET_TABLE_";
+    "__stack_chk_* __chkstk* *tls_get_addr __*[sdt]i[234] _GLOBAL_OFFSET_TABLE_";
 
 static const struct {
     const char *patterns, *advice;

@@ -144,7 +144,7 @@ const cset_algorithm *load_user_algorithm(const char *path, text *messages, prob
         return NULL;
     path = intern(path);
     uint64_t fingerprint = file_fingerprint(path);
-    source_add_folder_of(path);
+    source_remember(path);
     ARRAY_EACH(file, &loaded) {
         if ((*file)->algorithm.file == path && (*file)->fingerprint == fingerprint)
             return &(*file)->algorithm;

@@ -32,7 +32,23 @@ bool source_built_in(const char *path, source_file *found) {
     return file && read_lines(fmemopen((void *)file->bytes, file->size, "r"), file->path, found);
 }
 
+static path_list remembered;
+
+void source_remember(symbol path) {
+    ARRAY_PUSH(&remembered, path);
+}
+
+const char *source_locate(const char *name) {
+    for (size_t i = remembered.count; i-- > 0;) {
+        const char *path = remembered.items[i], *slash = strrchr(path, '/');
+        if (strcmp(slash ? slash + 1 : path, name) == 0)
+            return path;
+    }
+    return name;
+}
+
 bool source_on_disk(const char *path, source_file *found) {
+    path = source_locate(path);
     struct stat about;
     return is_c_source(path) && stat(path, &about) == 0 && S_ISREG(about.st_mode) &&
            about.st_size <= LARGEST_SOURCE && read_lines(fopen(path, "r"), path, found);

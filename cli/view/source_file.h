@@ -17,6 +17,11 @@ bool source_built_in(const char *path, source_file *found);
 bool source_on_disk(const char *path, source_file *found);
 void source_free(source_file *file);
 
+/* Events name a file without its folder. After the first, the second leads from such a name to the
+ * path; it gives any other name back. */
+void source_remember(symbol path);
+const char *source_locate(const char *name);
+
 typedef ARRAY(symbol) path_list;
 /* Adds the built-in algorithm files that it includes, directly or not. */
 void source_family(const source_file *file, path_list *family);

@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 
 #include "base/embedded.h"
+#include "cli/view/source_file.h"
 #include "base/text.h"
 
 enum { LONGEST_LINE = 400, LARGEST_SOURCE = 1 << 24, MOST_SIGNS = 5 };
@@ -80,7 +81,7 @@ char *source_line(const char *at, event_kind kind) {
     if (number <= 0)
         return NULL;
     char *path = format_string("%.*s", (int)(colon - at), at);
-    char *found = line_of(open_on_disk(path), number, kind);
+    char *found = line_of(open_on_disk(source_locate(path)), number, kind);
     if (!found)
         found = line_of(open_built_in(path), number, kind);
     free(path);

@@ -94,3 +94,16 @@ def test_colour_only_on_a_terminal_and_without_no_color(repl, cset):
     assert bold not in plain.type(command, "lazy")
     assert plain.leave() == 0
     assert "\x1b" not in cset("-e", command).stdout
+
+
+def test_reload_picks_up_edits_and_survives_bad_ones(repl, cset):
+    assert "built in" in repl.type("use lazy; reload\r", "lazy")
+    repl.type("new mine.c --from lazy; use mine.c 1; insert 2\r", "mine")
+    file = cset.cwd / "mine.c"
+    code = file.read_text()
+    file.write_text(code + "nonsense")
+    assert "does not compile" in repl.type("reload\r", "mine")
+    assert "search 2 → true" in repl.type("search 2\r", "mine")
+    file.write_text(code.replace("return w.found &&", "return w.found && key != 1 &&"))
+    told = repl.type("reload; search 1 2\r", "mine")
+    assert "search 1 → false" in told and "search 2 → true" in told
