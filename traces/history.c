@@ -74,7 +74,7 @@ static bool read_edn(history_reader *self) {
     return edn_peek(&self->edn) != SCAN_FAILED;
 }
 
-bool read_history(reading *self, file_format format) {
+bool read_jepsen_history(reading *self, file_format format) {
     trace_header *header = &self->draft.header;
     header->more = cJSON_CreateObject();
     cJSON_AddStringToObject(header->more, "source", JEPSEN_SOURCE);

@@ -31,7 +31,7 @@ static bool read_by_content(reading *self) {
     file_format format = detect_format(&self->in);
     if (format == FORMAT_NONE)
         return false;
-    return format == FORMAT_TRACE ? read_trace_object(self) : read_history(self, format);
+    return format == FORMAT_TRACE ? read_trace_object(self) : read_jepsen_history(self, format);
 }
 
 /* A long path gives way, so that the cause is never lost. */

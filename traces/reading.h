@@ -23,7 +23,7 @@ bool pass_header(reading *self);
 bool pass_event(reading *self, const event *next);
 
 bool read_trace_object(reading *self);
-bool read_history(reading *self, file_format format);
+bool read_jepsen_history(reading *self, file_format format);
 
 /* Gives the cause that is already set the line of a byte in the window, and is false. */
 static inline bool fail_on_line_of(reading *self, const char *byte) {

@@ -1,5 +1,9 @@
 """The REPL, driven through a pseudo-terminal."""
 
+import re
+import shutil
+import subprocess
+
 import pexpect
 import pytest
 
@@ -107,3 +111,15 @@ def test_reload_picks_up_edits_and_survives_bad_ones(repl, cset):
     file.write_text(code.replace("return w.found &&", "return w.found && key != 1 &&"))
     told = repl.type("reload; search 1 2\r", "mine")
     assert "search 1 → false" in told and "search 2 → true" in told
+
+
+def test_no_function_of_ours_takes_the_place_of_one_of_readlines(cset):
+    def functions(file):
+        listed = subprocess.check_output(["nm", "-D", "--defined-only", file], text=True)
+        return {line.split()[2] for line in listed.splitlines() if line.split()[1] == "T"}
+
+    if not shutil.which("ldd"):
+        pytest.skip("needs ldd")
+    libraries = subprocess.check_output(["ldd", cset.path], text=True)
+    for library in re.findall(r"/\S*lib(?:readline|tinfo)\S*", libraries):
+        assert not functions(cset.path) & functions(library)
