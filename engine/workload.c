@@ -30,6 +30,10 @@ static operation random_operation(const cset_algorithm *algorithm, const workloa
         algorithm->set_operations
             ? operation_at(algorithm, updates ? rng_below(random, 2) : OP_SEARCH)
             : random_own_operation(algorithm, updates, random);
+    /* A set's further operations, such as delete-ge, share the turns of delete and search. */
+    if (algorithm->set_operations && algorithm->operations &&
+        code != operation_at(algorithm, OP_INSERT))
+        code = random_own_operation(algorithm, updates, random);
     return (operation){code, code->takes_key ? random_key(load, random) : 0};
 }
 

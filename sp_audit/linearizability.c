@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/text.h"
+#include "sp_audit/linearizability/coupled.h"
 #include "sp_audit/linearizability/keys.h"
 #include "sp_audit/linearizability/story.h"
 
@@ -22,6 +23,7 @@ struct history_checker {
     ARRAY(keyed_call) abandoned; /* updates whose outcome will never be known */
     ARRAY(keyed_call) recent;    /* a ring of those that returned */
     size_t oldest_recent;
+    call_log log;
     finding found;
     bool has_read_all;
     bool settled; /* later events cannot change the verdict */
@@ -40,6 +42,7 @@ history_checker *history_checker_new(const trace_header *header, symbol trace) {
     history_checker *self = allocate(1, sizeof *self);
     self->trace = trace;
     self->names_processes = is_from_jepsen(header);
+    ARRAY_COPY(&self->log.initial, &header->initial);
     ARRAY_EACH(key, &header->initial) {
         key_record *record = key_record_of(&self->keys, *key);
         record->states = (key_states){.may_be[true] = true};
@@ -176,6 +179,7 @@ static bool is_case(const event *next) {
 
 void history_checker_take(history_checker *self, const event *next, uint64_t index) {
     self->found.cases += is_case(next);
+    call_log_take(&self->log, next, index);
     if (self->settled)
         return;
     if (next->kind == EV_INVOKE)
@@ -191,6 +195,12 @@ void history_checker_take(history_checker *self, const event *next, uint64_t ind
 }
 
 finding history_checker_finish(history_checker *self) {
+    if (self->log.coupled && self->found.verdict != VIOLATED) {
+        free(self->found.note);
+        self->found = (finding){.cases = self->found.cases};
+        search_for_order(&self->log, ORDER_BUDGET, &self->found);
+        self->found.witness.trace = self->trace;
+    }
     finding found = self->found;
     if (!self->settled && found.cases)
         found.verdict = HELD;
@@ -206,6 +216,7 @@ void history_checker_free(history_checker *self) {
     if (!self)
         return;
     key_table_free(&self->keys);
+    call_log_free(&self->log);
     ARRAY_FREE(&self->calls);
     ARRAY_FREE(&self->abandoned);
     ARRAY_FREE(&self->recent);

@@ -1,7 +1,8 @@
 /* Whether a set's history is linearizable, judged as it streams by.
  *
  * Keys are independent and each has two states, so no search is needed: a key is flipped only when
- * a returning operation needs it, by the open update that returns first. */
+ * a returning operation needs it, by the open update that returns first. Only a history with
+ * delete-ge needs the search of linearizability/coupled.h. */
 #ifndef SP_AUDIT_LINEARIZABILITY_H
 #define SP_AUDIT_LINEARIZABILITY_H
 
