@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Optional, TypeVar
 
 OPERATIONS = ("insert", "delete", "search")
-JSON_ENTRY = '{"process":%d,"type":"%s","f":"%s","value":%s}\n'
-EDN_ENTRY = "{:process %d, :type :%s, :f :%s, :value %s}\n"
+JSON_ENTRY = '{"process":%d,"type":"%s","f":"%s","value":%s,"time":%d,"index":%d}\n'
+EDN_ENTRY = "{:process %d, :type :%s, :f :%s, :value %s, :time %d, :index %d}\n"
 
 Entry = tuple[int, str, str, int, bool]  # thread, Jepsen's type, operation, key, result
 Step = TypeVar("Step")
@@ -91,9 +91,9 @@ class History:
     def save_as_jepsen(self, path: Path, template: str) -> Path:
         """Updates have no answer, as is usual there, which leaves more to be explained."""
         with path.open("w") as file:
-            for thread, kind, operation, key, result in self.calls():
+            for index, (thread, kind, operation, key, result) in enumerate(self.calls()):
                 value = str(result).lower() if (kind, operation) == ("ok", "search") else key
-                file.write(template % (thread, kind, operation, value))
+                file.write(template % (thread, kind, operation, value, index * 40_000, index))
         return path
 
 

@@ -31,12 +31,8 @@ typedef struct {
     size_t length;
 } row;
 
-static size_t explanation_count(const key_sweep *sweep) {
-    return sweep->explanations.count / sweep->stride;
-}
-
 static explanation *explanation_at(const key_sweep *sweep, size_t index) {
-    return (explanation *)(sweep->explanations.items + index * sweep->stride);
+    return (explanation *)(sweep->words.items + index * sweep->stride);
 }
 
 static row row_of(const key_sweep *sweep, explanation *of, ledger book, bool inserts) {
@@ -116,17 +112,16 @@ static bool has_seen(const explanation *story, bool present, uint64_t since) {
 }
 
 static size_t add_copy(key_sweep *sweep, size_t index) {
-    size_t copy = explanation_count(sweep);
-    ARRAY_RESIZE(&sweep->explanations, (copy + 1) * sweep->stride);
+    size_t copy = sweep->count++;
+    ARRAY_RESERVE(&sweep->words, (copy + 1) * sweep->stride);
     memcpy(explanation_at(sweep, copy), explanation_at(sweep, index),
            sweep->stride * sizeof(uint64_t));
     return copy;
 }
 
 static void drop(key_sweep *sweep, size_t index) {
-    memmove(explanation_at(sweep, index), explanation_at(sweep, explanation_count(sweep) - 1),
+    memmove(explanation_at(sweep, index), explanation_at(sweep, --sweep->count),
             sweep->stride * sizeof(uint64_t));
-    sweep->explanations.count -= sweep->stride;
 }
 
 /* Whether no stretch from the oldest update on has more booked in `few` than in `many`. */
@@ -170,7 +165,7 @@ static bool is_as_good(const key_sweep *sweep, explanation *one, explanation *ot
 }
 
 static bool is_needless(const key_sweep *sweep, size_t index) {
-    for (size_t other = explanation_count(sweep); other-- > 0;)
+    for (size_t other = sweep->count; other-- > 0;)
         if (other != index &&
             is_as_good(sweep, explanation_at(sweep, other), explanation_at(sweep, index)))
             return true;
@@ -178,17 +173,17 @@ static bool is_needless(const key_sweep *sweep, size_t index) {
 }
 
 static void prune(key_sweep *sweep) {
-    for (size_t index = explanation_count(sweep); index-- > 0;)
+    for (size_t index = sweep->count; index-- > 0;)
         if (is_needless(sweep, index))
             drop(sweep, index);
-    if (explanation_count(sweep) > MOST_EXPLANATIONS) {
-        sweep->explanations.count = MOST_EXPLANATIONS * sweep->stride;
+    if (sweep->count > MOST_EXPLANATIONS) {
+        sweep->count = MOST_EXPLANATIONS;
         sweep->dropped_some = true;
     }
 }
 
 static void observe(key_sweep *sweep, bool present, uint64_t since) {
-    for (size_t index = explanation_count(sweep); index-- > 0;) {
+    for (size_t index = sweep->count; index-- > 0;) {
         explanation *story = explanation_at(sweep, index);
         if (!has_seen(story, present, since) && !flip(sweep, story))
             drop(sweep, index);
@@ -206,7 +201,7 @@ static size_t position_of(const key_sweep *sweep, const key_call *call) {
 /* An update that took effect flips now if it must, and may if it has no flip to pay for. */
 static void take_last_chance(key_sweep *sweep, const key_call *call, size_t position) {
     bool inserts = call->op == OP_INSERT;
-    for (size_t index = explanation_count(sweep); index-- > 0;) {
+    for (size_t index = sweep->count; index-- > 0;) {
         explanation *story = explanation_at(sweep, index);
         bool must =
             call->answer == ANSWER_TRUE
@@ -228,7 +223,7 @@ static void remove_update(key_sweep *sweep, bool inserts, size_t position) {
 /* Once no older update can take over its flip, an abandoned one need only be counted. */
 static void count_abandoned(key_sweep *sweep, bool inserts) {
     while (sweep->updates[inserts].count && sweep->updates[inserts].items[0].abandoned) {
-        for (size_t index = explanation_count(sweep); index-- > 0;) {
+        for (size_t index = sweep->count; index-- > 0;) {
             row owed = row_of(sweep, explanation_at(sweep, index), OWED, inserts);
             owed.of->spare[inserts] += !(*word_at(owed, 0) & 1);
             close_gap(owed, 0);
@@ -240,7 +235,7 @@ static void count_abandoned(key_sweep *sweep, bool inserts) {
 
 static void withdraw(key_sweep *sweep, const key_call *call, size_t position) {
     bool inserts = call->op == OP_INSERT;
-    for (size_t index = explanation_count(sweep); index-- > 0;) {
+    for (size_t index = sweep->count; index-- > 0;) {
         row owed = row_of(sweep, explanation_at(sweep, index), OWED, inserts);
         row credited = row_of(sweep, owed.of, CREDITED, inserts);
         if (call->answer == ANSWER_TRUE)
@@ -266,7 +261,7 @@ static bool end_update(key_sweep *sweep, const key_call *call) {
         withdraw(sweep, call, position);
     } else {
         withdraw(sweep, call, position);
-        if (!sweep->explanations.count)
+        if (!sweep->count)
             return false;
     }
     count_abandoned(sweep, inserts);
@@ -276,24 +271,26 @@ static bool end_update(key_sweep *sweep, const key_call *call) {
 }
 
 sweep_result sweep_return(key_sweep *sweep, const key_call *call) {
+    size_t before = sweep->count;
     sweep->open -= call->op == OP_SEARCH || call->answer != ANSWER_PENDING;
     if (call->op != OP_SEARCH && !end_update(sweep, call))
         return SWEEP_WAS_NEEDED;
     if (call->op == OP_SEARCH && (call->answer == ANSWER_TRUE || call->answer == ANSWER_FALSE))
         observe(sweep, call->answer == ANSWER_TRUE, call->invoked);
-    if (sweep->explanations.count > sweep->stride)
+    /* Comparing costs more than carrying a needless explanation until the next one is added. */
+    if (sweep->count > (sweep->open ? before : 1))
         prune(sweep);
-    return sweep->explanations.count ? SWEEP_EXPLAINED : SWEEP_NO_FLIP;
+    return sweep->count ? SWEEP_EXPLAINED : SWEEP_NO_FLIP;
 }
 
 static void widen(key_sweep *sweep) {
-    size_t count = explanation_count(sweep);
+    size_t count = sweep->count;
     size_t narrow = sweep->stride;
     sweep->stride += COLUMN_WORDS;
-    ARRAY_RESIZE(&sweep->explanations, count * sweep->stride);
+    ARRAY_RESERVE(&sweep->words, count * sweep->stride);
     for (size_t index = count; index-- > 0;) {
-        uint64_t *moved = sweep->explanations.items + index * sweep->stride;
-        memmove(moved, sweep->explanations.items + index * narrow, narrow * sizeof *moved);
+        uint64_t *moved = sweep->words.items + index * sweep->stride;
+        memmove(moved, sweep->words.items + index * narrow, narrow * sizeof *moved);
         memset(moved + narrow, 0, COLUMN_WORDS * sizeof *moved);
     }
 }
@@ -316,13 +313,14 @@ void sweep_invoke(key_sweep *sweep, op_kind op, uint64_t index) {
 
 void sweep_start(key_sweep *sweep, const key_states *states) {
     sweep->stride = HEAD_WORDS + COLUMN_WORDS;
-    sweep->explanations.count = 0;
+    sweep->count = 0;
     sweep->dropped_some = false;
-    for (size_t present = 0, count = 0; present < 2; present++) {
+    for (size_t present = 0; present < 2; present++) {
         if (!states->may_be[present])
             continue;
-        ARRAY_RESIZE(&sweep->explanations, (count + 1) * sweep->stride);
-        explanation *story = explanation_at(sweep, count++);
+        ARRAY_RESERVE(&sweep->words, (sweep->count + 1) * sweep->stride);
+        explanation *story = explanation_at(sweep, sweep->count++);
+        memset(story, 0, sweep->stride * sizeof(uint64_t));
         story->present = present;
         story->flipped_after = states->flipped_after[present];
     }
@@ -331,7 +329,7 @@ void sweep_start(key_sweep *sweep, const key_states *states) {
 /* With no update open, pruning has left at most one explanation for each state. */
 key_states sweep_states(const key_sweep *sweep) {
     key_states states = {0};
-    for (size_t index = explanation_count(sweep); index-- > 0;) {
+    for (size_t index = sweep->count; index-- > 0;) {
         const explanation *story = explanation_at(sweep, index);
         states.may_be[story->present] = true;
         states.flipped_after[story->present] = story->flipped_after;
@@ -342,5 +340,5 @@ key_states sweep_states(const key_sweep *sweep) {
 void sweep_free(key_sweep *sweep) {
     ARRAY_FREE(&sweep->updates[0]);
     ARRAY_FREE(&sweep->updates[1]);
-    ARRAY_FREE(&sweep->explanations);
+    ARRAY_FREE(&sweep->words);
 }

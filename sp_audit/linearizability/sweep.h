@@ -35,8 +35,8 @@ typedef struct {
     ARRAY(open_update) updates[2]; /* the deletes [0] and inserts [1], oldest first */
     size_t open;                   /* searches included */
     uint64_t last_invoke;
-    ARRAY(uint64_t) explanations; /* `stride` words each */
-    size_t stride;
+    ARRAY(uint64_t) words; /* room for `count` explanations, of `stride` words each */
+    size_t count, stride;
     bool dropped_some; /* there were too many, so a failure proves nothing */
 } key_sweep;
 
