@@ -101,7 +101,8 @@ def cores(folder: Path) -> list[bool]:
     first = LazyList(50, False).save(folder / "0.json", 200_000)
     for copy in range(1, 40):
         os.link(first, folder / f"{copy}.json")
-    one, every = (measure(PROGRAMS / "cset-audit", *jobs, folder) for jobs in (["--jobs=1"], []))
+    one = measure(PROGRAMS / "cset-audit", "--jobs=1", folder)
+    every = measure(PROGRAMS / "cset-audit", folder)
     assert one.output == every.output
     print(f"40 files: {one.wall:.2f} s on one core, {every.wall:.2f} s on {os.cpu_count()}")
     return [target("times as fast", one.wall / every.wall, least=1)]

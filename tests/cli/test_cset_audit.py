@@ -1,8 +1,11 @@
 """The command line of cset-audit: what it reads, what it writes, how it exits."""
 
 import json
+import os
 import resource
+import select
 import shutil
+import signal
 import subprocess
 
 import pytest
@@ -95,7 +98,7 @@ def test_own_report_in_the_directory_is_passed_over(cset_audit, traces, tmp_path
 
 def start(cset_audit, *words, **how):
     command = [cset_audit.path, *words]
-    how |= {"cwd": cset_audit.cwd, "env": cset_audit.env, "stderr": subprocess.PIPE}
+    how = {"cwd": cset_audit.cwd, "env": cset_audit.env, "stderr": subprocess.PIPE} | how
     return subprocess.Popen(command, **how)
 
 
@@ -110,9 +113,27 @@ def test_failed_write_keeps_the_old_file(cset_audit, traces, tmp_path):
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"report.json": "old"}
 
 
-@pytest.mark.parametrize("flags", [[], ["--json", "-"]])
+@pytest.mark.parametrize("flags", [[], ["--json", "-"], ["--save", "-"], ["--chrome", "-"]])
 def test_closed_pipe_is_an_error(cset_audit, traces, flags):
     process = start(cset_audit, *flags, "-", stdin=subprocess.PIPE, stdout=subprocess.PIPE)
     process.stdout.close()
     errors = process.communicate((traces / "history.json").read_bytes())[1]
     assert process.returncode == 2 and errors.count(b"standard output") == 1
+
+
+def test_long_audit_shows_progress_and_ctrl_c_reports_what_it_has(cset_audit):
+    screen, terminal = os.openpty()
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": terminal}
+    process = start(cset_audit, "--json", "-", "-", bufsize=0, **pipes)
+    process.stdin.write(b'{"format":"cset-trace","version":1,"events":[')
+    call = b'{"t":1,"ev":"invoke","op":"search","key":1},{"t":1,"ev":"return","result":false},'
+    shown = b""
+    while b"events audited" not in shown:
+        process.stdin.write(call * 1000)
+        shown += os.read(screen, 999) if select.select([screen], [], [], 0.05)[0] else b""
+    process.send_signal(signal.SIGINT)
+    [found] = json.loads(process.communicate()[0])["algorithms"]
+    assert process.returncode == 3 and "interrupted" in found["warnings"][0]
+    assert found["properties"]["linearizability"]["cases"] > 0
+    os.close(screen)
+    os.close(terminal)
