@@ -7,7 +7,7 @@
 #include "sp_audit/linearizability/keys.h"
 #include "sp_audit/linearizability/story.h"
 
-enum { RECENT_CALLS = 1024 };
+enum { RECENT_CALLS = 1024, FEW_THREADS = 1024 };
 
 typedef struct {
     int64_t key; /* unless it reads all */
@@ -36,6 +36,17 @@ static keyed_call *call_of(history_checker *self, uint32_t thread) {
         entry->number = self->calls.count;
     }
     return &self->calls.items[entry->number - 1];
+}
+
+/* A few threads keep their places, which is quicker. */
+static void end_call(history_checker *self, keyed_call *latest) {
+    latest->call.answer = ANSWER_NULL;
+    if (self->calls.count <= FEW_THREADS)
+        return;
+    uint32_t thread = latest->call.thread;
+    *latest = self->calls.items[--self->calls.count];
+    map_put(&self->call_of_thread, latest->call.thread)->number = latest - self->calls.items + 1;
+    map_remove(&self->call_of_thread, thread);
 }
 
 history_checker *history_checker_new(const trace_header *header, symbol trace) {
@@ -132,6 +143,7 @@ static void take_invoke(history_checker *self, const event *next, uint64_t index
 static void look_at_all(history_checker *self, key_call look, const event *seen) {
     for (size_t i = 0; i < seen->key_count; i++)
         key_record_of(&self->keys, seen->keys[i]);
+    self->keys.looks_at_absent += self->keys.records.count - seen->key_count;
     keyed_call offender = {.key = KEY_PLUS_INFINITY};
     ARRAY_EACH(record, &self->keys.records) {
         look.answer = seen->key_count && bsearch(&record->key, seen->keys, seen->key_count,
@@ -154,7 +166,7 @@ static call_answer answer_of(trace_value result) {
 static void take_return(history_checker *self, const event *next, uint64_t index) {
     keyed_call *latest = call_of(self, next->thread);
     keyed_call closed = *latest;
-    latest->call.answer = ANSWER_NULL;
+    end_call(self, latest);
     closed.call.answer = (uint8_t)answer_of(next->value);
     closed.call.returned = closed.call.answer == ANSWER_PENDING ? UINT64_MAX : index;
     if (closed.call.reads_all) {

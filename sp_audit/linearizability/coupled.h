@@ -27,8 +27,8 @@ typedef struct {
     ARRAY(logged_call) calls; /* in the order of their invokes */
     map open;                 /* from a thread to its call's index */
     size_t keys_kept;
-    bool coupled; /* a delete-ge has come */
-    bool cut;     /* there was more than the log holds */
+    bool coupled;   /* a delete-ge has come */
+    bool cut;       /* there was more than the log holds */
     symbol foreign; /* an operation that the search does not know, at which the log ends */
 } call_log;
 

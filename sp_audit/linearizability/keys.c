@@ -1,6 +1,6 @@
 #include "sp_audit/linearizability/keys.h"
 
-enum { FEW_RECORDS = 4096 };
+enum { FEW_RECORDS = 4096, FEW_LOOKS = 1 << 20 };
 
 key_record *key_record_of(key_table *self, int64_t key) {
     map_entry *entry = map_put(&self->places, (uint64_t)key);
@@ -54,7 +54,8 @@ bool key_explains_look(key_table *self, key_record *record, const key_call *look
 }
 
 bool key_table_is_untidy(const key_table *self) {
-    return self->records.count > FEW_RECORDS + 2 * self->kept;
+    return self->records.count > FEW_RECORDS + 2 * self->kept ||
+           self->looks_at_absent > FEW_LOOKS + 16 * self->kept;
 }
 
 static bool is_as_new(const key_record *record, uint64_t oldest_read) {
@@ -63,7 +64,7 @@ static bool is_as_new(const key_record *record, uint64_t oldest_read) {
 }
 
 void key_table_tidy(key_table *self, uint64_t oldest_read) {
-    self->kept = 0;
+    self->kept = self->looks_at_absent = 0;
     map_clear(&self->places);
     ARRAY_EACH(record, &self->records) {
         if (is_as_new(record, oldest_read))

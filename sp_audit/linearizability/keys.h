@@ -22,6 +22,7 @@ typedef struct {
     ARRAY(key_record) records;
     ARRAY(key_sweep *) spare_sweeps;
     size_t kept;            /* how many records the last tidying left */
+    size_t looks_at_absent; /* since then, by reads of the whole set */
     uint64_t last_read_all; /* when it was invoked: it is a search that is open on every key */
     bool forgot_some;
 } key_table;

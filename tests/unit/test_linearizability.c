@@ -238,6 +238,8 @@ static verdict judge_crowd(uint32_t inserts, uint32_t deletes) {
 static void judges_hundreds_of_overlapping_updates(void **state) {
     (void)state;
     assert_int_equal(judge_crowd(200, 200), HELD);
+    assert_int_equal(judge_crowd(1000, 1000), HELD);
+    assert_int_equal(judge_crowd(1000, 1001), VIOLATED);
     assert_int_equal(judge_crowd(201, 200), HELD);
     assert_int_equal(judge_crowd(202, 200), VIOLATED);
     assert_int_equal(judge_crowd(200, 201), VIOLATED);

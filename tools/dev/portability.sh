@@ -7,7 +7,7 @@ mapfile -t units < <(basename -s .c tests/unit/test_*.c)
 
 # apt keeps its state for arm64 in the build folder, so the system gains no foreign architecture.
 fetch_libraries() {
-    local work=$TOP/build/aarch64/apt
+    local work=$TOP/build/aarch64/apt lib=usr/lib/aarch64-linux-gnu
     local apt=(apt-get -qq -o APT::Architecture=arm64 -o APT::Architectures=arm64
         -o Dir::State::Lists="$work/lists" -o Dir::State::Status=/dev/null -o Dir::Cache="$work"
         -o APT::Sandbox::User="$(id -un)")
@@ -16,6 +16,7 @@ fetch_libraries() {
     (cd "$work" && "${apt[@]}" download libcjson{1,-dev} libcmocka{0,-dev} libxxhash-dev \
         zlib1g{,-dev} libreadline{8,-dev} libtinfo6)
     for package in "$work"/*.deb; do dpkg-deb --extract "$package" "$sysroot.part"; done
+    ln -sf ../../../lib/aarch64-linux-gnu/libreadline.so.8 "$sysroot.part/$lib/libreadline.so"
     mv "$sysroot.part" "$sysroot"
 }
 
