@@ -41,6 +41,7 @@ static bool serve_one(machine *self, simulated_thread *thread) {
     cset_word answer = 0;
     if (!machine_serve(self, thread, &answer))
         return false;
+    ARRAY_PUSH(&thread->answers, answer);
     thread->request = runner_answer(thread->runner, answer);
     return true;
 }
@@ -97,6 +98,7 @@ static bool invoke(machine *self, simulated_thread *thread) {
     map_clear(&thread->sightings);
     thread->nodes_when_disturbed = self->memory.nodes.count;
     thread->runner = runner_new();
+    thread->answers.count = 0;
     if (thread->finished == thread->operations.count) {
         thread->request = runner_start_create(thread->runner, &self->start);
         return serve_local_requests(self, thread);
@@ -128,7 +130,7 @@ static bool take_step(machine *self, simulated_thread *thread) {
         spin_disturb(&thread->watch);
         thread->nodes_when_disturbed = self->memory.nodes.count;
     }
-    bool sound = thread->runner || invoke(self, thread);
+    bool sound = thread->runner ? machine_wake(self, thread) : invoke(self, thread);
     if (sound && thread->runner && !is_blocked(self, thread))
         sound = serve_one(self, thread) && serve_local_requests(self, thread);
     thread->changes_seen = self->changes;
@@ -242,9 +244,20 @@ cset_word machine_root(const machine *self) {
     return self->root;
 }
 
+const cset_request *machine_request(const machine *self, uint32_t thread) {
+    bool running = thread < self->threads.count && self->threads.items[thread].runner;
+    return running ? self->threads.items[thread].request : NULL;
+}
+
+void machine_listen(machine *self, event_sink sink, request_listener *listener) {
+    self->sink = sink;
+    self->listener = listener;
+}
+
 void simulated_thread_free(simulated_thread *thread) {
     runner_free(thread->runner);
     ARRAY_FREE(&thread->operations);
+    ARRAY_FREE(&thread->answers);
     spin_free(&thread->watch);
     map_free(&thread->sightings);
 }

@@ -54,6 +54,17 @@ typedef struct {
 machine *machine_new(const setup *start, event_sink sink, problem *why);
 void machine_free(machine *self);
 
+/* The copy sends its events nowhere. It starts at rest: a thread has no stack until it steps, so
+ * that a search can keep many machines and hand them to other system threads. */
+machine *machine_copy(const machine *self);
+void machine_rest(machine *self);
+
+/* Hears of each request once it is served, with the sink's context. `made` has the thread and the
+ * source line even if the request makes no event. */
+typedef void request_listener(void *context, const cset_request *request, const event *made,
+                              cset_word answer);
+void machine_listen(machine *self, event_sink sink, request_listener *listener);
+
 void machine_give(machine *self, uint32_t thread, operation op);
 step_result machine_step(machine *self, uint32_t thread);
 
@@ -71,6 +82,10 @@ uint64_t machine_events(const machine *self);    /* how many it has sent */
 const setup *machine_setup(const machine *self);
 const heap *machine_heap(const machine *self);
 cset_word machine_root(const machine *self); /* what runner_start takes */
+/* What the thread asks for in its next step; NULL between operations. */
+const cset_request *machine_request(const machine *self, uint32_t thread);
+/* "lazy.c:31" from a request's full path. */
+symbol source_position(const char *at);
 
 /* True if work is left and no schedule can finish any of it. All threads may be blocked or
  * spinning and this still be false, when a spinner lets go of a lock on its way round: step the

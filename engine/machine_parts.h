@@ -15,6 +15,7 @@ typedef struct {
     size_t finished;
     runner *runner;              /* only while an operation runs */
     const cset_request *request; /* what it waits to have answered */
+    ARRAY(cset_word) answers;    /* what it has had, with which a runner at rest is woken */
     phase_kind phase;
     cset_word own_node;
     cset_result result;
@@ -40,6 +41,7 @@ struct machine {
     map named_keys;
     uint64_t changes; /* to published memory and locks */
     event_sink sink;
+    request_listener *listener;
     uint64_t events;
     bool silent; /* while it builds the structure or looks at the contents */
     bool faulted;
@@ -57,10 +59,12 @@ void simulated_thread_free(simulated_thread *thread);
 bool is_field_access(cset_action action);
 bool is_recordable(cset_word number);
 event_kind event_kind_of(cset_action action);
-/* "lazy.c:31" from a request's full path. */
-symbol source_position(const char *at);
 /* Carries out the thread's request. False on a fault. */
 bool machine_serve(machine *self, simulated_thread *thread, cset_word *answer);
+
+/* copy.c */
+/* Brings a thread whose runner is at rest back to where it was. False on a fault. */
+bool machine_wake(machine *self, simulated_thread *thread);
 
 /* disposal.c */
 uint32_t machine_allocate(machine *self, const cset_layout *layout, uint32_t word_count);

@@ -66,3 +66,8 @@ const cset_operation *operation_named(const cset_algorithm *algorithm, const cha
         candidate = operation_at(algorithm, next);
     return candidate;
 }
+
+bool takes_initial_keys(const cset_algorithm *algorithm) {
+    const cset_operation *first = operation_at(algorithm, 0);
+    return first && first->takes_key && !first->read_only;
+}

@@ -17,6 +17,8 @@ void registry_divert(const cset_algorithm **catcher);
 
 /* The set's three (in the order of op_kind) if it is a set, then its own. NULL past the last. */
 const cset_operation *operation_at(const cset_algorithm *algorithm, size_t index);
+/* They go to the first operation, which for a set is insert. */
+bool takes_initial_keys(const cset_algorithm *algorithm);
 const cset_operation *operation_named(const cset_algorithm *algorithm, const char *name);
 
 #endif

@@ -300,6 +300,8 @@ bool machine_serve(machine *self, simulated_thread *thread, cset_word *answer) {
         return false;
     if (job.event.kind != EV_INVOKE) /* which the table gives for a request without an event */
         machine_send(self, &job.event);
+    if (self->listener)
+        self->listener(self->sink.context, request, &job.event, job.answer);
     spin_note_answer(&thread->watch, request, job.event.at, job.answer);
     *answer = job.answer;
     return true;

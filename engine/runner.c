@@ -19,15 +19,33 @@ struct runner {
 static _Thread_local runner *running;
 
 runner *runner_new(void) {
-    runner *self = allocate(1, sizeof *self);
-    self->fiber = fiber_new();
-    return self;
+    return allocate(1, sizeof(runner));
+}
+
+runner *runner_copy(const runner *self) {
+    runner *copy = runner_new();
+    copy->request = self->request;
+    return copy;
+}
+
+void runner_rest(runner *self) {
+    if (self->fiber)
+        fiber_free(self->fiber);
+    self->fiber = NULL;
+}
+
+bool runner_is_resting(const runner *self) {
+    return !self->fiber;
+}
+
+const cset_request *runner_request(const runner *self) {
+    return &self->request;
 }
 
 void runner_free(runner *self) {
     if (!self)
         return;
-    fiber_free(self->fiber);
+    runner_rest(self);
     ARRAY_FREE(&self->variables);
     free(self);
 }
@@ -130,6 +148,7 @@ const cset_request *runner_start(runner *self, const setup *start, cset_word roo
     self->in_scheme = false;
     self->op = op;
     self->request = (cset_request){0};
+    self->fiber = self->fiber ? self->fiber : fiber_new();
     fiber_prepare(self->fiber, run_to_end);
     return runner_answer(self, 0);
 }

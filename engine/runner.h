@@ -20,6 +20,13 @@ const cset_request *runner_start(runner *self, const setup *start, cset_word roo
 const cset_request *runner_start_create(runner *self, const setup *start);
 const cset_request *runner_answer(runner *self, cset_word answer);
 
+/* A runner at rest has given up its stack and knows only its request, of which `detail` is void.
+ * To go on, start it again and give it the same answers. A copy is at rest. */
+void runner_rest(runner *self);
+bool runner_is_resting(const runner *self);
+runner *runner_copy(const runner *self);
+const cset_request *runner_request(const runner *self);
+
 /* The suspended stack, saved registers included. With the pending request, it determines all
  * that the operation will do; but it holds dead values too, and addresses that differ from one
  * runner to the next. */

@@ -32,8 +32,8 @@ static bool build(machine *self, simulated_thread *helper, problem *why) {
     if (!reclaim_suits(self->start.reclaim, self->start.algorithm, why))
         return false;
     self->memory.pooled = self->start.reclaim == RECLAIM_REUSE;
-    if (self->start.initial.count && !self->start.algorithm->set_operations)
-        return FAIL(why, "it is not a set, so it takes no initial keys");
+    if (self->start.initial.count && !takes_initial_keys(self->start.algorithm))
+        return FAIL(why, "its first operation takes no key, so it takes no initial keys");
     if (!machine_run_alone(self, helper, why))
         return false;
     self->root = helper->result.number;
