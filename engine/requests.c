@@ -289,6 +289,13 @@ static bool dispatch(service *job) {
     }
 }
 
+/* The table gives EV_INVOKE for a request without an event. A scheme's looks at its own private
+ * notes would only bury the algorithm's events. */
+static bool is_worth_recording(const service *job) {
+    return job->event.kind != EV_INVOKE &&
+           !(job->event.kind == EV_READ && job->event.reclaim && !node_of(job)->published);
+}
+
 bool machine_serve(machine *self, simulated_thread *thread, cset_word *answer) {
     const cset_request *request = thread->request;
     service job = {.machine = self, .thread = thread, .request = request};
@@ -298,7 +305,7 @@ bool machine_serve(machine *self, simulated_thread *thread, cset_word *answer) {
     job.event.at = cached_position(self, request->at);
     if (!dispatch(&job))
         return false;
-    if (job.event.kind != EV_INVOKE) /* which the table gives for a request without an event */
+    if (is_worth_recording(&job))
         machine_send(self, &job.event);
     if (self->listener)
         self->listener(self->sink.context, request, &job.event, job.answer);

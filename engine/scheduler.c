@@ -66,7 +66,8 @@ run_outcome run_until(recording *run, uint32_t thread, event_kind kind) {
         if (status != RUN_DONE)
             return (run_outcome){status, thread};
         for (; seen < events->count; seen++)
-            if (events->items[seen].kind == kind && events->items[seen].thread == thread)
+            if (events->items[seen].kind == kind && events->items[seen].thread == thread &&
+                (!events->items[seen].reclaim || kind == EV_FREE))
                 return (run_outcome){RUN_DONE, thread};
     }
 }
