@@ -2,8 +2,11 @@
 #ifndef CSET_SIMULATED_H
 #define CSET_SIMULATED_H
 
-#include "preprocessor.h"
+#include "common.h"
 #include "request.h"
+
+#define CSET_PADS_NODES false
+#define CSET_ANNOUNCE cset_register
 
 /* A field is one word that is never touched directly: its members exist only for their types,
  * and are const so that copying a whole field does not compile either. */
@@ -12,18 +15,6 @@
         __typeof__(type) *const cset_type;                                                         \
         char (*const cset_code)[code];                                                             \
     }
-// clang-format off
-#define CSET_CODE_OF(type)                                                                         \
-    _Generic((type)0, bool: CSET_FIELD_BOOLEAN,                                                    \
-        char: CSET_FIELD_INTEGER, signed char: CSET_FIELD_INTEGER,                                 \
-        unsigned char: CSET_FIELD_INTEGER, short: CSET_FIELD_INTEGER,                              \
-        unsigned short: CSET_FIELD_INTEGER, int: CSET_FIELD_INTEGER,                               \
-        unsigned: CSET_FIELD_INTEGER, long: CSET_FIELD_INTEGER,                                    \
-        unsigned long: CSET_FIELD_INTEGER, long long: CSET_FIELD_INTEGER,                          \
-        unsigned long long: CSET_FIELD_INTEGER, default: CSET_FIELD_REFERENCE)
-// clang-format on
-#define CSET_SHARED(type) CSET_FIELD(type, CSET_CODE_OF(type))
-#define CSET_FIXED(type) CSET_FIELD(type, CSET_CODE_OF(type) + CSET_FIELD_FIXED)
 #define CSET_LOCK_FIELD(code)                                                                      \
     union {                                                                                        \
         char *const cset_is_lock;                                                                  \
@@ -35,32 +26,7 @@ typedef CSET_LOCK_FIELD(CSET_FIELD_LOCK) cset_queue_lock;
 typedef CSET_LOCK_FIELD(CSET_FIELD_SHARED_LOCK) cset_shared_lock;
 typedef CSET_LOCK_FIELD(CSET_FIELD_VERSION_LOCK) cset_version_lock;
 
-#define CSET_POINTER_CLASS 5 /* what __builtin_classify_type says of an array too */
-#define CSET_FIRST_ELEMENT(member)                                                                 \
-    __builtin_choose_expr(__builtin_classify_type(member) == CSET_POINTER_CLASS, (member),         \
-                          &(member))
-#define CSET_MEMBER(type, name) (((type *)0)->name)
-#define CSET_ENTRY(type, name, count)                                                              \
-    {#name, offsetof(type, name), count,                                                           \
-     sizeof *CSET_FIRST_ELEMENT(CSET_MEMBER(type, name))->cset_code},
-#define CSET_SIZED_ENTRY(type, name)                                                               \
-    CSET_ENTRY(type, name, sizeof CSET_MEMBER(type, name) / (sizeof(cset_word)))
-#define CSET_PLUS_SIZE(type, name) +sizeof CSET_MEMBER(type, name)
-#define CSET_LAYOUT_OF(type) (&cset_layout_of_##type)
-#define CSET_LAYOUT(type, last_entry, ...)                                                         \
-    static const cset_field cset_fields_of_##type[] = {                                            \
-        CSET_EACH(CSET_SIZED_ENTRY, type, __VA_ARGS__) last_entry};                                \
-    CSET_MAYBE_UNUSED static const cset_layout cset_layout_of_##type = {                           \
-        #type, sizeof(type), cset_fields_of_##type,                                                \
-        sizeof cset_fields_of_##type / sizeof(cset_field)};                                        \
-    _Static_assert(sizeof(type) == 0 CSET_EACH(CSET_PLUS_SIZE, type, __VA_ARGS__),                 \
-                   "DESCRIBE must list every member of " #type)
-#define CSET_DESCRIBE(type, ...) CSET_LAYOUT(type, , __VA_ARGS__)
-#define CSET_DESCRIBE_FLEXIBLE(type, array, ...)                                                   \
-    CSET_LAYOUT(type, CSET_ENTRY(type, array, 0), __VA_ARGS__)
-
 #define CSET_AT __FILE__ ":" CSET_QUOTE(__LINE__)
-#define CSET_TYPE(field) __typeof__(*(field).cset_type)
 #define CSET_WORD(field, value) ((cset_word)(CSET_TYPE(field)){(value)})
 #define CSET_ON(action, field, value, expect)                                                      \
     cset_ask(action, CSET_AT, (cset_word) & (field).cset_type, value, expect, NULL)
@@ -68,10 +34,7 @@ typedef CSET_LOCK_FIELD(CSET_FIELD_VERSION_LOCK) cset_version_lock;
     cset_ask(action, CSET_AT, (cset_word) & (lock).cset_is_lock, 0, expect, NULL)
 #define CSET_LOCALLY(action, value, detail) cset_ask(action, CSET_AT, 0, value, 0, detail)
 #define CSET_AS(field, word) __extension__({ (CSET_TYPE(field))(word); })
-#define CSET_TRUTH(word) __extension__({ (word) != 0; })
-#define CSET_OF_TYPE(type, lock) (*_Generic(&(lock), type * : &(lock)))
 
-#define CSET_NEW(type) CSET_NEW_FLEXIBLE(type, 0)
 #define CSET_NEW_FLEXIBLE(type, count)                                                             \
     ((type *)CSET_LOCALLY(CSET_DO_NEW, count, CSET_LAYOUT_OF(type)))
 #define CSET_NEW_KEYED(type, element)                                                              \
@@ -133,31 +96,5 @@ typedef CSET_LOCK_FIELD(CSET_FIELD_VERSION_LOCK) cset_version_lock;
 #define CSET_HEIGHT_OF(key) ((int)CSET_LOCALLY(CSET_DO_HEIGHT, key, NULL))
 #define CSET_ASSERT(condition)                                                                     \
     ((condition) ? (void)0 : (void)CSET_LOCALLY(CSET_DO_CRASH, 0, "ASSERT(" #condition ") failed"))
-
-#define CSET_REGISTER(root, make_root, ...)                                                        \
-    static void *cset_create(void) {                                                               \
-        return (root *){make_root()};                                                              \
-    }                                                                                              \
-    static const cset_algorithm cset_this_algorithm = {                                            \
-        .file = __FILE__, .create = cset_create, __VA_ARGS__};                                     \
-    __attribute__((constructor)) static void cset_announce(void) {                                 \
-        cset_register(&cset_this_algorithm);                                                       \
-    }                                                                                              \
-    _Static_assert(true, "takes the semicolon")
-#define CSET_SET_OPERATION(name, root, function)                                                   \
-    static cset_result name(void *set, cset_key key) {                                             \
-        return BOOLEAN_RESULT(function((root *)set, key));                                         \
-    }
-#define CSET_SET_ALGORITHM(root, create, insert, delete, search, ...)                              \
-    CSET_SET_OPERATION(cset_insert, root, insert)                                                  \
-    CSET_SET_OPERATION(cset_delete, root, delete)                                                  \
-    CSET_SET_OPERATION(cset_search, root, search)                                                  \
-    static const cset_operation cset_set_operations[] = {{"insert", cset_insert, true, false},     \
-                                                         {"delete", cset_delete, true, false},     \
-                                                         {"search", cset_search, true, true},      \
-                                                         {0}};                                     \
-    CSET_REGISTER(root, create, .set_operations = cset_set_operations, __VA_ARGS__)
-#define CSET_OBJECT_ALGORITHM(root, create, ...)                                                   \
-    CSET_REGISTER(root, create, .structure = CSET_OBJECT, __VA_ARGS__)
 
 #endif

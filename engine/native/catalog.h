@@ -1,0 +1,14 @@
+/* The algorithms as compiled for real threads. */
+#ifndef ENGINE_NATIVE_CATALOG_H
+#define ENGINE_NATIVE_CATALOG_H
+
+#include "algos/cset/native_runtime.h"
+#include "engine/reclaim.h"
+
+cset_build build_for(reclaim_scheme scheme);
+/* Of a built-in algorithm; NULL if there is no such build. */
+const cset_algorithm *native_named(const char *name, cset_build build);
+/* While `catcher` is not NULL, a build that announces itself goes there: a user's file. */
+void native_divert(const cset_algorithm **catcher);
+
+#endif
