@@ -3,6 +3,7 @@
 import os
 
 from embed import embed_files
+from native import native_algorithms, under_thread_sanitizer
 from install import destination, install, uninstall
 from tree import files_under
 from toolchain import make_environment
@@ -17,6 +18,7 @@ Targets
   (none)              build/bin/cset and build/bin/cset-audit
   tests               every unit test; `./dev test` builds and runs them
   build/tests/NAME    one unit test
+  thread              build/thread/bin/cset, whose real threads run under ThreadSanitizer
   install             the programs, manual, headers, labs, examples and completion
   uninstall           removes them again
 
@@ -68,17 +70,20 @@ views = library("views", objects("cli/view", "cli/common"))
 commands = objects("cli", skip=["cli/view", "cli/common", "cli/audit", "cli/main.c"])
 
 
-def with_commands(program, main):
-    return env.Program(
+def with_commands(program, first, using=env):
+    return using.Program(
         f"{out}/{program}",
-        env.Object(f"{out}/obj/{main}") + commands + algorithms + views + engine + auditor,
+        first + commands + algorithms + views + engine + auditor,
         LIBS=env["LIBS"] + ["readline"],
-        LINKFLAGS=env["LINKFLAGS"] + ["-rdynamic"],
+        LINKFLAGS=using["LINKFLAGS"] + ["-rdynamic"],
     )
 
 
-cset = with_commands("bin/cset", "cli/main.c")
-with_commands("tools/manual", "tools/manual.c")
+main = env.Object(f"{out}/obj/cli/main.c")
+cset = with_commands("bin/cset", main + native_algorithms(env, f"{out}/native"))
+with_commands("tools/manual", env.Object(f"{out}/obj/tools/manual.c"))
+thread_env, instrumented = under_thread_sanitizer(env, f"{out}/thread/obj")
+Alias("thread", with_commands("thread/bin/cset", main + instrumented, using=thread_env))
 cset_audit = env.Program(f"{out}/bin/cset-audit", objects("cli/audit") + views + auditor)
 Default(cset, cset_audit)
 

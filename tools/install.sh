@@ -18,7 +18,7 @@ advise() {
     cat >&2 <<END
 This system has no apt, so nothing was installed. If the next step fails, install what Debian calls
     $*
-With Homebrew, the build needs: brew install scons readline cjson xxhash
+With Homebrew, the build needs: brew install concurrencykit scons readline cjson xxhash
 END
 }
 
