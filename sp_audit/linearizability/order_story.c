@@ -56,6 +56,10 @@ static char *tell_sentence(const order_failure *failed) {
 }
 
 static void add_line(excerpt *lines, const logged_call *call, event_kind kind) {
+    uint64_t index = kind == EV_INVOKE ? call->invoked : call->returned;
+    ARRAY_EACH(shown, lines)
+        if (shown->index == index)
+            return;
     text words = {0};
     text_add(&words, "%s ", event_kind_name(kind));
     if (kind == EV_CONTENTS)
@@ -64,8 +68,7 @@ static void add_line(excerpt *lines, const logged_call *call, event_kind kind) {
         tell_operation(&words, call);
     else
         tell_answer(&words, call->result);
-    excerpt_line line = {kind == EV_INVOKE ? call->invoked : call->returned, call->thread, kind,
-                         .words = text_release(&words)};
+    excerpt_line line = {index, call->thread, kind, .words = text_release(&words)};
     size_t place = lines->count;
     ARRAY_PUSH(lines, line);
     for (; place && lines->items[place - 1].index > line.index; place--)
@@ -83,11 +86,13 @@ void tell_order_failure(const call_log *log, const order_failure *failed, witnes
     told->event = failed->offender->returned;
     told->at = failed->offender->at;
     told->text = tell_sentence(failed);
+    show_call(&told->nearby, failed->offender);
+    if (failed->rules_out_earlier)
+        show_call(&told->nearby, failed->rules_out_earlier);
     size_t shown = 0;
     for (size_t i = log->calls.count; i-- > 0;) {
         const logged_call *call = &log->calls.items[i];
-        if (call == failed->offender || call == failed->rules_out_earlier ||
-            (call->invoked < told->event && shown++ < MOST_CALLS_SHOWN))
+        if (call->invoked < told->event && shown++ < MOST_CALLS_SHOWN)
             show_call(&told->nearby, call);
     }
 }
