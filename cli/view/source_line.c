@@ -30,7 +30,7 @@ static const char *const signs[EVENT_KINDS][MOST_SIGNS] = {
     [EV_FREE] = {"free", "retire"},
 };
 
-static bool can_make(const char *line, event_kind kind) {
+bool line_can_make(const char *line, event_kind kind) {
     for (const char *const *sign = signs[kind]; *sign; sign++)
         if (strcasestr(line, *sign))
             return true;
@@ -53,7 +53,7 @@ static char *line_of(FILE *file, long number, event_kind kind) {
     size_t room = 0;
     while (number > 0 && getline(&line, &room, file) >= 0)
         number--;
-    char *found = line && number == 0 && can_make(line, kind) ? trimmed(line) : NULL;
+    char *found = line && number == 0 && line_can_make(line, kind) ? trimmed(line) : NULL;
     free(line);
     fclose(file);
     return found;

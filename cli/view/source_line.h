@@ -11,4 +11,6 @@ char *source_line(const char *at, event_kind kind);
 /* The same for the offending event. */
 char *witness_source_line(const witness *shown);
 
+bool line_can_make(const char *line, event_kind kind);
+
 #endif

@@ -1,18 +1,27 @@
-/* The structure at one instant, as every drawing of it needs it. It comes from events alone, so it
- * serves any recorder's trace. Names are the trace's own: a view must still make them safe. */
+/* The structure at one instant, laid out on a grid, as every drawing of it needs it. It comes from
+ * events alone, so it serves any recorder's trace. Names are the trace's own: a view must still
+ * make them safe. */
 #ifndef CLI_VIEW_PICTURE_PICTURE_H
 #define CLI_VIEW_PICTURE_PICTURE_H
 
-#include "cli/view/picture/scene.h"
+#include "cli/view/picture/roles.h"
+
+/* How many nodes a drawing of one instant shows. */
+enum { MOST_NODES_DRAWN = 1000 };
 
 typedef struct picture_node picture_node;
 typedef ARRAY(uint32_t) thread_list;
+typedef ARRAY(char *) string_list;
 
 typedef struct {
     symbol field;
-    picture_node *to; /* NULL for a null link */
+    picture_node *to; /* NULL for a null link, and for one that goes `beyond` the picture */
     uint32_t tag;
-    bool forward; /* a walk follows it; a back link or a helping record is not */
+    link_role role;
+    size_t index; /* a skip list's level, or a bucket's number */
+    size_t row;   /* of a bucket, counted from its table's row */
+    bool beyond;
+    bool hidden; /* it would only clutter: a parent link, an empty level */
 } picture_link;
 
 typedef struct {
@@ -31,34 +40,51 @@ typedef enum { NODE_LINKED, NODE_UNLINKED, NODE_NEW } node_state;
 struct picture_node {
     node_ref ref;
     int64_t id;
-    char *name;
+    char *name;        /* as event lines call it */
+    string_list cells; /* what its box says: one key, or an array's slots */
+    string_list notes; /* "version 3": its other fields, unless they are zero */
     node_state state;
     bool root, has_key, marked, freed;
+    bool round; /* it holds no element: a router, an auxiliary node, a record */
     int64_t key;
     ARRAY(picture_link) links;
     ARRAY(picture_lock) locks;   /* those held */
     ARRAY(picture_field) fields; /* all that is neither link nor lock */
     thread_list visitors;        /* the threads that stand here */
     thread_list holders;         /* if it is not linked, those that can still get to it */
+
+    size_t column, row;
+    size_t rows;   /* more than 1 for a table of buckets */
+    size_t height; /* of a skip list's tower; else 0 */
 };
 
 typedef struct {
     const scene *of;
     /* The linked nodes from the root on, then those that only a running operation can reach. */
     ARRAY(picture_node) nodes;
+    size_t left_out; /* linked nodes */
 } picture;
 
-/* Holds until the scene changes. */
-picture picture_take(const scene *of);
+/* Of a structure with more than `most` nodes, those nearest to the threads. It holds until the
+ * scene changes. */
+picture picture_take(const scene *of, size_t most);
 void picture_free(picture *self);
 
-/* NULL if it has none. */
-const picture_link *first_forward_link(const picture_node *node);
+/* NULL if it has none. An `index` of SIZE_MAX stands for any. */
+const picture_link *find_link(const picture_node *node, link_role role, size_t index);
 const char *node_state_name(node_state state);
+/* "A,B". */
+void add_thread_names(text *to, const thread_list *threads, const char *between);
+/* "A", "A:left_lock" where a node may have several locks, "A:read" for a shared hold. */
+void add_lock_label(text *to, const picture *self, const picture_lock *lock);
 
-/* An array of the nodes. */
+/* The nodes, for programs. */
 struct cJSON *picture_json(const picture *self);
+/* What the page draws of one. */
+struct cJSON *picture_box_json(const picture *self, const picture_node *node);
 /* Lines for a terminal, ended by a legend of the signs used. */
 void view_picture(text *out, const picture *self);
+/* A Graphviz file. */
+void view_graphviz(text *out, const picture *self);
 
 #endif

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "cli/view/picture/roles.h"
+
 enum { MOST_IN_HAND = 32 };
 
 /* How many nodes a walk remembers: predecessor, current and next in a list, more in a tree. */
@@ -59,8 +61,10 @@ void scene_move(scene *self, scene_thread *who, node_ref node) {
 }
 
 static void follow_phases(scene_thread *who, const event *next) {
-    if (next->kind == EV_INVOKE)
+    if (next->kind == EV_INVOKE) {
         who->invoke = *next;
+        who->invoke_index = who->latest_index;
+    }
     if (next->kind == EV_INVOKE || next->kind == EV_RETURN) {
         who->running = next->kind == EV_INVOKE;
         who->phase = NULL;
@@ -85,36 +89,49 @@ static void follow_access(scene *self, scene_thread *who, const event *next, nod
     scene_move(self, who, node);
     if (next->kind == EV_READ && next->value.kind == VALUE_REFERENCE)
         take_in_hand(self, who, image_find_node(&self->memory, next->value.number));
-    if (event_writes(next) && past->published && who->invoke.op == OP_DELETE && touched->has_key &&
-        touched->key == who->invoke.key.number)
-        past->struck = true;
+    if (!event_writes(next) || !past->published || !touched->has_key ||
+        touched->key != who->invoke.key.number)
+        return;
+    if (who->invoke.op == OP_DELETE)
+        *past = (node_past){.published = true, .struck = true, .struck_key = touched->key};
+    else if (who->invoke.op == OP_INSERT && next->value.kind == VALUE_BOOLEAN && touched->linked &&
+             is_tree(self))
+        past->struck = false;
 }
 
-bool scene_take(scene *self, const event *next, problem *why) {
-    image_place place;
-    if (!image_apply(&self->memory, next, &place, why))
-        return false;
-    self->events++;
-    if (next->kind == EV_CONTENTS)
-        return true;
+static void follow_memory(scene *self, const event *next, image_place place) {
     ARRAY_RESIZE(&self->pasts, self->memory.nodes.count);
     ARRAY_EACH(node, &self->memory.gained)
         self->pasts.items[*node - 1].published = true;
+    self->linked += self->memory.gained.count - self->memory.lost.count;
+    if (next->kind == EV_ALLOC && next->root)
+        ARRAY_PUSH(&self->roots, place.node);
+    if (place.node) {
+        self->touched = place;
+        self->toucher = next->thread;
+    }
+}
+
+void scene_take(scene *self, const event *next) {
+    uint64_t index = self->events++;
+    image_place place;
+    problem ignored;
+    if (!image_apply(&self->memory, next, &place, &ignored) || next->kind == EV_CONTENTS)
+        return;
+    follow_memory(self, next, place);
     scene_thread *who = thread_for(self, next->thread);
     who->latest = *next;
+    who->latest_index = index;
     follow_phases(who, next);
     follow_shared_locks(who, next, place.field);
     if (who->running && place.node && !next->reclaim)
         follow_access(self, who, next, place.node);
-    return true;
 }
 
 scene scene_after(const trace_header *header, const event_list *events, size_t count) {
     scene self = scene_new(header);
-    problem ignored;
     for (size_t i = 0; i < count && i < events->count; i++)
-        if (!scene_take(&self, &events->items[i], &ignored))
-            self.events++;
+        scene_take(&self, &events->items[i]);
     return self;
 }
 
@@ -125,6 +142,7 @@ void scene_free(scene *self) {
     }
     ARRAY_FREE(&self->threads);
     ARRAY_FREE(&self->pasts);
+    ARRAY_FREE(&self->roots);
     map_free(&self->thread_places);
     image_free(&self->memory);
     trace_header_free(&self->header);

@@ -8,8 +8,9 @@
 typedef struct {
     uint32_t thread;
     bool running;
-    event invoke;      /* of its latest operation */
-    event latest;      /* never `contents` */
+    event invoke; /* of its latest operation */
+    event latest; /* never `contents` */
+    uint64_t invoke_index, latest_index;
     const char *phase; /* "parse", "modify" or NULL */
     node_ref stands;   /* the last published node that it touched */
     /* Events do not show local variables. These stand in for them: the last few nodes that its
@@ -20,7 +21,8 @@ typedef struct {
 
 typedef struct {
     bool published;
-    bool struck; /* a delete of its key has stored to it */
+    bool struck; /* a delete of its key has stored to it, and no insert of that key since */
+    int64_t struck_key;
 } node_past;
 
 typedef struct {
@@ -29,13 +31,17 @@ typedef struct {
     ARRAY(node_past) pasts;      /* in the order of the image's nodes */
     ARRAY(scene_thread) threads; /* in order of appearance */
     map thread_places;
+    node_list roots;
+    size_t linked;   /* how many nodes are */
     uint64_t events; /* how many it has taken */
+    image_place touched; /* by the latest event that touched anything */
+    uint32_t toucher;
 } scene;
 
 scene scene_new(const trace_header *header);
-/* False, with nothing changed, if the event names a node that does not exist. */
-bool scene_take(scene *self, const event *next, problem *why);
-/* After the first `count` events. One that it cannot take is passed over. */
+/* An event that names a node which does not exist is only counted. */
+void scene_take(scene *self, const event *next);
+/* After the first `count` events. */
 scene scene_after(const trace_header *header, const event_list *events, size_t count);
 /* For one who knows which node the thread touches next. */
 void scene_move(scene *self, scene_thread *who, node_ref node);

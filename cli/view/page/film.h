@@ -1,0 +1,22 @@
+/* A run as frames for the player: all of a short one, and of a long one the stretches that matter.
+ * It takes events as a stream, and its size does not grow with a long trace. */
+#ifndef CLI_VIEW_PAGE_FILM_H
+#define CLI_VIEW_PAGE_FILM_H
+
+#include "cli/view/page/listings.h"
+#include "sp_audit/report.h"
+#include "traces/reader.h"
+
+typedef struct film film;
+
+film *film_new(listings *sources);
+/* Before any event. With no witness, a film keeps the opening of the run. */
+void film_keep_around(film *self, const witness *shown);
+trace_consumer film_consumer(film *self);
+/* Frees the film, and gives {"structure", "events", "parts", "frames"}; NULL if it has no frame. */
+cJSON *film_finish(film *self);
+
+/* The same object, with no structure to draw, from the events that a witness kept. */
+cJSON *film_of_excerpt(const witness *shown, listings *sources);
+
+#endif

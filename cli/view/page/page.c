@@ -1,0 +1,144 @@
+#include "cli/view/page/page.h"
+
+#include <string.h>
+
+#include "base/embedded.h"
+#include "cli/common/terminal.h"
+#include "cli/view/article.h"
+#include "cli/view/page/document.h"
+#include "cli/view/page/film.h"
+#include "sp_audit/properties.h"
+
+typedef struct {
+    run_source source;
+    listings sources;
+    cJSON *runs;
+    cJSON *showings; /* what the player can open: a run, and the witness in it if there is one */
+} page;
+
+/* The first paragraph of the property's topic. */
+static void add_rule(cJSON *object, const char *name) {
+    char *path = format_string("cli/assets/explain/%s.md", name);
+    const embedded_file *topic = embedded_find(path);
+    free(path);
+    article parsed = article_parse(topic ? topic->bytes : "");
+    ARRAY_EACH(block, &parsed.blocks)
+        if (block->kind == BLOCK_PARAGRAPH && !cJSON_HasObjectItem(object, "rule"))
+            json_add_string(object, "rule", text_string(&block->words));
+    article_free(&parsed);
+}
+
+static void add_properties(cJSON *array, const report *shown) {
+    property_set columns = 0;
+    ARRAY_EACH(algorithm, shown)
+        columns |= algorithm->checked;
+    PROPERTY_EACH(id, columns) {
+        cJSON *object = json_append_object(array);
+        json_add_string(object, "name", property_of(id)->name);
+        json_add_string(object, "heading", property_of(id)->heading);
+        json_add_string(object, "title", property_of(id)->title);
+        add_rule(object, property_of(id)->name);
+    }
+}
+
+/* Of the latest run. */
+static cJSON *add_showing(page *self, size_t row) {
+    cJSON *showing = json_append_object(self->showings);
+    json_add_count(showing, "row", row);
+    json_add_count(showing, "run", (uint64_t)cJSON_GetArraySize(self->runs) - 1);
+    return showing;
+}
+
+static void add_witness(page *self, size_t row, property_id id) {
+    json_add_string(add_showing(self, row), "property", property_of(id)->name);
+}
+
+static cJSON *film_run(page *self, const algorithm_report *of, property_set together,
+                       problem *why) {
+    film *camera = film_new(&self->sources);
+    const witness *shown = NULL;
+    PROPERTY_EACH(id, together) {
+        shown = &of->findings[id].witness;
+        film_keep_around(camera, shown);
+    }
+    trace_consumer to = film_consumer(camera);
+    problem_set(why, "it has no events");
+    bool whole = self->source.read && self->source.read(self->source.context, of, shown, &to, why);
+    cJSON *run = film_finish(camera);
+    if (whole)
+        return run;
+    cJSON_Delete(run);
+    return NULL;
+}
+
+static void add_shared_run(page *self, const algorithm_report *of, size_t row,
+                           property_set together) {
+    problem why;
+    cJSON *run = film_run(self, of, together, &why);
+    if (run)
+        cJSON_AddItemToArray(self->runs, run);
+    PROPERTY_EACH(id, together) {
+        if (!run) {
+            print_warning("the page cannot draw the run in which %s violates %s: %s", of->name,
+                          property_of(id)->name, why.message);
+            cJSON_AddItemToArray(self->runs,
+                                 film_of_excerpt(&of->findings[id].witness, &self->sources));
+        }
+        add_witness(self, row, id);
+    }
+}
+
+static bool in_same_run(const witness *one, const witness *other) {
+    return one->trace == other->trace &&
+           strcmp(one->replay ? one->replay : "", other->replay ? other->replay : "") == 0;
+}
+
+static void add_algorithm(page *self, const algorithm_report *of, size_t row) {
+    property_set left = 0;
+    PROPERTY_EACH(id, of->checked)
+        left |= of->findings[id].verdict == VIOLATED ? PROPERTY_BIT(id) : 0;
+    problem ignored;
+    cJSON *any_run = left ? NULL : film_run(self, of, 0, &ignored);
+    if (any_run) {
+        cJSON_AddItemToArray(self->runs, any_run);
+        add_showing(self, row);
+    }
+    while (left) {
+        const witness *first = &of->findings[next_property(left, 0)].witness;
+        property_set together = 0;
+        PROPERTY_EACH(id, left)
+            together |= in_same_run(first, &of->findings[id].witness) ? PROPERTY_BIT(id) : 0;
+        add_shared_run(self, of, row, together);
+        left &= ~together;
+    }
+}
+
+bool write_page(const char *path, const report *shown, cJSON *judged, run_source runs,
+                problem *why) {
+    cJSON *data = cJSON_CreateObject();
+    cJSON_AddItemToObject(data, "report", judged);
+    add_properties(cJSON_AddArrayToObject(data, "properties"), shown);
+    page self = {.source = runs};
+    self.sources.files = cJSON_AddArrayToObject(data, "sources");
+    self.runs = cJSON_AddArrayToObject(data, "runs");
+    self.showings = cJSON_AddArrayToObject(data, "showings");
+    for (size_t row = 0; row < shown->count; row++)
+        add_algorithm(&self, &shown->items[row], row);
+    listings_free(&self.sources);
+    text document = {0};
+    add_document(&document, data);
+    cJSON_Delete(data);
+    bool written = write_text(path, &document, why);
+    text_free(&document);
+    return written;
+}
+
+bool send_events(const trace_header *header, const event_list *events, const trace_consumer *to,
+                 problem *why) {
+    if (!to->begin(to->context, header, why))
+        return false;
+    ARRAY_EACH(next, events)
+        if (!to->take(to->context, next, why))
+            return false;
+    return true;
+}

@@ -1,0 +1,26 @@
+/* A report as one HTML file that works offline, with a player for each witness. */
+#ifndef CLI_VIEW_PAGE_PAGE_H
+#define CLI_VIEW_PAGE_PAGE_H
+
+#include "sp_audit/report.h"
+#include "traces/reader.h"
+
+/* Where the events come from, since a report does not keep them. */
+typedef struct {
+    /* Sends the whole run that `shown` points into. If `shown` is NULL, any run of the algorithm.
+     * False if there is none. */
+    bool (*read)(void *context, const algorithm_report *of, const witness *shown,
+                 const trace_consumer *to, problem *why);
+    void *context;
+} run_source;
+
+/* `judged` is the JSON report of `shown`, which it takes. A witness whose run cannot be read gets
+ * a warning, and the page shows the events that the witness kept. */
+bool write_page(const char *path, const report *shown, struct cJSON *judged, run_source runs,
+                problem *why);
+
+/* For a run_source that has the events in memory. */
+bool send_events(const trace_header *header, const event_list *events, const trace_consumer *to,
+                 problem *why);
+
+#endif

@@ -1,0 +1,28 @@
+/* Gives each node of a picture its column and row, as a textbook draws its structure. A node that
+ * is not linked goes below the place where it was, or will be. */
+#ifndef CLI_VIEW_PICTURE_LAYOUT_H
+#define CLI_VIEW_PICTURE_LAYOUT_H
+
+#include "cli/view/picture/picture.h"
+
+typedef ARRAY(picture_node *) node_order;
+
+void lay_out_chains(picture *self);
+void lay_out_towers(picture *self);
+void lay_out_tree(picture *self);
+
+/* All nodes: a keyless root, then by key, then those with no key. The caller frees it. */
+node_order nodes_by_key(const picture *self);
+/* For each node, whether a walk comes to it from another of the picture that is as linked, or as
+ * unlinked, as it is. The caller frees it. */
+bool *find_followers(const picture *self);
+
+/* A layout gives every node at least one row, so 0 says that it has not come to it yet. */
+static inline bool is_placed(const picture_node *node) {
+    return node->rows != 0;
+}
+static inline bool is_linked(const picture_node *node) {
+    return node->state == NODE_LINKED;
+}
+
+#endif
