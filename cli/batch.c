@@ -14,12 +14,22 @@
 
 enum { LARGEST_SCRIPT = 64 << 20 };
 
+static bool sends_to_output(const word_list *words, size_t place, const char *name) {
+    const char *word = words->items[place];
+    if (strncasecmp(word, name, strlen(name)) != 0)
+        return false;
+    return strcmp(word + strlen(name), "=-") == 0 ||
+           (!word[strlen(name)] && place + 1 < words->count &&
+            strcmp(words->items[place + 1], "-") == 0);
+}
+
+/* Or any other data that text must not get mixed into. */
 static bool prints_json(const word_list *words) {
     if (words->count == 2 && strcasecmp(words->items[0], "save") == 0)
         return strcmp(words->items[1], "-") == 0;
     for (size_t i = 1; i < words->count; i++)
-        if (strcasecmp(words->items[i], "--json=-") == 0 ||
-            (strcasecmp(words->items[i - 1], "--json") == 0 && strcmp(words->items[i], "-") == 0))
+        if (sends_to_output(words, i, "--json") || sends_to_output(words, i, "--html") ||
+            sends_to_output(words, i, "--dot"))
             return true;
     return false;
 }

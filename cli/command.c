@@ -136,7 +136,8 @@ static exit_status run_row(session *current, const command *row, size_t count, c
     if (!arguments_parse(row->flags, count, words, &given, why))
         return STATUS_BAD_INPUT;
     bool ready = check_words(row, &given.words, why) && check_need(current, row->needs, why) &&
-                 check_writable(flag_value(&given, "--json"), why);
+                 check_writable(flag_value(&given, "--json"), why) &&
+ check_writable(flag_value(&given, "--html"), why);
     exit_status status = ready ? row->run(current, &given, why) : STATUS_BAD_INPUT;
     progress_end();
     arguments_free(&given);

@@ -6,6 +6,7 @@
 #include "base/parallel.h"
 #include "cli/audit/batch.h"
 #include "cli/audit/files.h"
+#include "cli/audit/page_runs.h"
 #include "cli/common/terminal.h"
 #include "cli/view/report.h"
 
@@ -58,7 +59,7 @@ static bool check_output(const arguments *given, const char *name, problem *why)
 }
 
 static bool check_outputs(const arguments *given, problem *why) {
-    static const char *const names[] = {"--json", "--save", "--chrome", "--dot"};
+    static const char *const names[] = {"--json", "--html", "--save", "--chrome", "--dot"};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         const char *path = flag_value(given, names[i]);
         for (size_t other = 0; path && other < i; other++)
@@ -110,6 +111,9 @@ static exit_status present(const report *results, report_options options) {
 }
 
 static exit_status audit(const word_list *named, const settings *chosen) {
+    problem why;
+    if (chosen->report.html && !keep_standard_input(named, &why))
+        return refuse(&why);
     word_list paths = {0};
     bool all_good = true;
     ARRAY_EACH(path, named)
@@ -121,7 +125,9 @@ static exit_status audit(const word_list *named, const settings *chosen) {
     }
     report results = {0};
     all_good &= audit_files(&paths, chosen->batch, &results);
-    exit_status status = present(&results, chosen->report);
+    report_options options = chosen->report;
+    options.runs = file_runs(&paths);
+    exit_status status = present(&results, options);
     report_free(&results);
     word_list_free(&paths);
     return all_good ? status : STATUS_BAD_INPUT;

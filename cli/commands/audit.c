@@ -1,5 +1,6 @@
 /* audit: the report on the trace so far. */
 #include "cli/command.h"
+#include "cli/page_runs.h"
 #include "cli/view/report.h"
 
 static void suggest_workload(const algorithm_report *shown) {
@@ -11,7 +12,7 @@ static void suggest_workload(const algorithm_report *shown) {
 }
 
 static exit_status run_audit(session *current, const arguments *given, problem *why) {
-    report_options options = {0};
+    report_options options = {.runs = session_runs(current)};
     algorithm_report result = {0};
     if (!report_options_read(given, TRACE_PROPERTIES, &options, why) ||
         !session_audit(current, &result, why))

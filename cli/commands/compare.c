@@ -2,6 +2,7 @@
 #include "base/parallel.h"
 #include "cli/command.h"
 #include "cli/common/progress.h"
+#include "cli/page_runs.h"
 #include "cli/subjects.h"
 #include "cli/view/claims.h"
 #include "cli/view/matrix_files.h"
@@ -33,7 +34,7 @@ typedef struct {
 } outputs;
 
 static int data_on_standard_output(const outputs *wanted) {
-    return is_standard_output(wanted->report.json) + is_standard_output(wanted->files.csv) +
+    return is_standard_output(wanted->report.json) + is_standard_output(wanted->report.html) + is_standard_output(wanted->files.csv) +
            is_standard_output(wanted->files.markdown);
 }
 
@@ -44,7 +45,7 @@ static bool read_outputs(const arguments *given, outputs *wanted, problem *why) 
     if (!report_options_read(given, TRACE_PROPERTIES, &wanted->report, why))
         return false;
     if (data_on_standard_output(wanted) > 1)
-        return FAIL(why, "only one of --json, --csv and --markdown can go to standard output");
+        return FAIL(why, "only one of --json, --html, --csv and --markdown can go to standard output");
     wanted->report.layout = wanted->files.table4 || data_on_standard_output(wanted) ? LAYOUT_NOTHING
                             : wanted->witnesses                                     ? LAYOUT_BOTH
                                                                                     : LAYOUT_MATRIX;
@@ -75,7 +76,11 @@ static void print_table4(const report *results, bool witnesses) {
 
 static exit_status present(const survey *plan, report *results, outputs wanted, problem *why) {
     row_remarks *remarks = remarks_on(plan);
+    const char **words = allocate(plan->subject_count, sizeof *words);
+    for (size_t i = 0; i < plan->subject_count; i++)
+        words[i] = plan->subjects[i].use_as;
     wanted.report.remarks = remarks;
+    wanted.report.runs = replayed_runs(words);
     wanted.report.cut_short = stop_requested();
     if (wanted.files.table4)
         add_table4_members(results);
@@ -85,6 +90,7 @@ static exit_status present(const survey *plan, report *results, outputs wanted, 
     if (status != STATUS_BAD_INPUT && !write_matrix_files(results, remarks, wanted.files, why))
         status = STATUS_BAD_INPUT;
     free(remarks);
+    free(words);
     return status;
 }
 

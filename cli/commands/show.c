@@ -175,12 +175,31 @@ static reply describe(const picture *drawn, const machine *running) {
     json_add_string(out.json, "structure", structure_name(now->header.structure));
     json_add_count(out.json, "events", now->events);
     cJSON_AddItemToObject(out.json, "nodes", picture_json(drawn));
+    json_add_count(out.json, "left_out", drawn->left_out);
     view_picture(&out.words, drawn);
     thread_table table = list_threads(now, running);
     report_threads(&out, &table);
     if (running)
         report_trouble(&out, running);
     return out;
+}
+
+static exit_status present(const picture *drawn, const machine *running, const arguments *given,
+                           problem *why) {
+    const char *dot = flag_value(given, "--dot"), *json = flag_value(given, "--json");
+    if (dot && json && strcmp(dot, json) == 0)
+        return REFUSE(why, "--dot and --json cannot both write to %s", dot);
+    text graph = {0};
+    if (dot)
+        view_graphviz(&graph, drawn);
+    bool written = !dot || write_text(dot, &graph, why);
+    text_free(&graph);
+    if (!written)
+        return STATUS_BAD_INPUT;
+    reply out = describe(drawn, running);
+    if (is_standard_output(dot))
+        text_clear(&out.words);
+    return reply_send(&out, given, why);
 }
 
 /* Events say only where a thread has been. */
@@ -203,11 +222,11 @@ static exit_status show(session *current, const arguments *given, problem *why) 
     const machine *running = flag_given(given, "--at") ? NULL : session_machine(current);
     if (running)
         look_ahead(&now, running);
-    picture drawn = picture_take(&now);
-    reply out = describe(&drawn, running);
+    picture drawn = picture_take(&now, MOST_NODES_DRAWN);
+    exit_status status = present(&drawn, running, given, why);
     picture_free(&drawn);
     scene_free(&now);
-    return reply_send(&out, given, why);
+    return status;
 }
 
 COMMAND(show, .name = "show", .group = GROUP_STRUCTURE, .rank = 90,
@@ -215,7 +234,7 @@ COMMAND(show, .name = "show", .group = GROUP_STRUCTURE, .rank = 90,
         .help = "20✗ is marked as deleted, 20[A] is locked by A, and ▲A is under the node that A\n"
                 "has reached. A node that is out of the structure, or not yet in it, is drawn\n"
                 "for as long as a running operation holds it.\n",
-        .examples = "show\nshow --at 8\n",
+        .examples = "show\nshow --at 8\nshow --dot set.dot\n",
         .flags = FLAGS(FLAG("--at", "EVENT", ARG_NUMBER, "as it was just after this event"),
-                       JSON_FLAG),
+FLAG("--dot", "FILE", ARG_FILE, "write it for Graphviz; - is standard output"), JSON_FLAG),
         .needs = NEEDS_TRACE, .run = show);

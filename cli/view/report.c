@@ -1,10 +1,15 @@
 #include "cli/view/report.h"
 
+#include <string.h>
+
 #include "base/output.h"
 
 bool report_options_read(const arguments *given, property_set all, report_options *options,
                          problem *why) {
     options->json = flag_value(given, "--json");
+    options->html = flag_value(given, "--html");
+    if (options->json && options->html && strcmp(options->json, options->html) == 0)
+        return FAIL(why, "--json and --html cannot both write to %s", options->json);
     for (size_t use = 0; flag_value_at(given, "--require", use); use++)
         if (!properties_parse(flag_value_at(given, "--require", use), all, &options->required, why))
             return FAIL(why, "--require: %s", why->message);
@@ -70,7 +75,8 @@ static void print_unmet(const algorithm_report *judged, property_set required) {
 }
 
 exit_status present_report(const report *shown, const report_options *options, problem *why) {
-    if (!is_standard_output(options->json) && options->layout != LAYOUT_NOTHING && shown->count)
+    bool data_instead = is_standard_output(options->json) || is_standard_output(options->html);
+    if (!data_instead && options->layout != LAYOUT_NOTHING && shown->count)
         print_report(shown, options);
     ARRAY_EACH(algorithm, shown) {
         ARRAY_EACH(warning, &algorithm->warnings)
@@ -78,6 +84,9 @@ exit_status present_report(const report *shown, const report_options *options, p
         print_unmet(algorithm, options->required);
     }
     if (options->json && !write_json(options->json, report_to_json(shown, options->remarks), why))
+        return STATUS_BAD_INPUT;
+    if (options->html && !write_page(options->html, shown, report_to_json(shown, options->remarks),
+                                     options->runs, why))
         return STATUS_BAD_INPUT;
     return flush_standard_output(why) ? report_status(shown, options) : STATUS_BAD_INPUT;
 }

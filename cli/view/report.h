@@ -6,6 +6,7 @@
 #include "cli/common/options.h"
 #include "cli/common/property_list.h"
 #include "cli/common/terminal.h"
+#include "cli/view/page/page.h"
 
 /* What a command knows of an algorithm beyond its verdicts. */
 typedef struct {
@@ -24,6 +25,8 @@ typedef enum {
 typedef struct {
     const char *json;      /* --json: a file, "-" or NULL */
     property_set required; /* --require */
+    const char *html;      /* --html: a file, "-" or NULL */
+    run_source runs;       /* for its player */
     report_layout layout;
     const row_remarks *remarks; /* one for each algorithm, or NULL */
     bool cut_short;             /* by a budget or Ctrl-C, so that there is no answer */
@@ -31,7 +34,8 @@ typedef struct {
 
 /* The flags of every command that has a report, for use within FLAGS(...). */
 #define REPORT_FLAGS                                                                               \
-    JSON_FLAG, REPEATED_FLAG("--require", "LIST", ARG_PROPERTY,                                    \
+    JSON_FLAG, FLAG("--html", "FILE", ARG_FILE, "write a page that steps through each witness"), \
+    REPEATED_FLAG("--require", "LIST", ARG_PROPERTY,                                    \
                              "exit 1 unless these hold: SP1,SP6 or all")
 /* Reads them. `all` is what "--require all" stands for. The options borrow from `given`. */
 bool report_options_read(const arguments *given, property_set all, report_options *options,

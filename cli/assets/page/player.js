@@ -76,7 +76,7 @@ function explain(showing) {
     `${algorithm.name} violates ${property.name}: ${property.title}` : `A run of ${algorithm.name}`;
   byId("explanation").textContent = witness ? witness.text : "";
   byId("rule").textContent = property && property.rule ? `The rule: ${property.rule}` : "";
-  byId("replay").textContent = showing.replay || data.runs[showing.run].name;
+  byId("replay").textContent = witness ? witness.replay || witness.trace : "";
 }
 
 const addressOf = (showing) => `#${showing.row}/${showing.property || "run"}`;

@@ -31,7 +31,7 @@ static uint64_t find_file(listings *self, symbol path, size_t line, event_kind k
 
 void listings_locate(listings *self, const char *at, event_kind kind, cJSON *frame) {
     symbol path;
-    size_t line = source_position(at, &path);
+    size_t line = source_split_position(at, &path);
     if (!line)
         return;
     uint64_t key = (uint64_t)symbol_number(intern(at)) * EVENT_KINDS + kind;

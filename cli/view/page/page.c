@@ -53,7 +53,7 @@ static void add_witness(page *self, size_t row, property_id id) {
     json_add_string(add_showing(self, row), "property", property_of(id)->name);
 }
 
-static cJSON *film_run(page *self, const algorithm_report *of, property_set together,
+static cJSON *film_run(page *self, const algorithm_report *of, size_t row, property_set together,
                        problem *why) {
     film *camera = film_new(&self->sources);
     const witness *shown = NULL;
@@ -63,7 +63,7 @@ static cJSON *film_run(page *self, const algorithm_report *of, property_set toge
     }
     trace_consumer to = film_consumer(camera);
     problem_set(why, "it has no events");
-    bool whole = self->source.read && self->source.read(self->source.context, of, shown, &to, why);
+    bool whole = self->source.read && self->source.read(self->source.context, (run_request){row, of, shown}, &to, why);
     cJSON *run = film_finish(camera);
     if (whole)
         return run;
@@ -74,7 +74,7 @@ static cJSON *film_run(page *self, const algorithm_report *of, property_set toge
 static void add_shared_run(page *self, const algorithm_report *of, size_t row,
                            property_set together) {
     problem why;
-    cJSON *run = film_run(self, of, together, &why);
+    cJSON *run = film_run(self, of, row, together, &why);
     if (run)
         cJSON_AddItemToArray(self->runs, run);
     PROPERTY_EACH(id, together) {
@@ -98,7 +98,7 @@ static void add_algorithm(page *self, const algorithm_report *of, size_t row) {
     PROPERTY_EACH(id, of->checked)
         left |= of->findings[id].verdict == VIOLATED ? PROPERTY_BIT(id) : 0;
     problem ignored;
-    cJSON *any_run = left ? NULL : film_run(self, of, 0, &ignored);
+    cJSON *any_run = left ? NULL : film_run(self, of, row, 0, &ignored);
     if (any_run) {
         cJSON_AddItemToArray(self->runs, any_run);
         add_showing(self, row);

@@ -5,12 +5,16 @@
 #include "sp_audit/report.h"
 #include "traces/reader.h"
 
+typedef struct {
+    size_t row; /* of the report */
+    const algorithm_report *of;
+    const witness *shown; /* if NULL, any run of the algorithm will do */
+} run_request;
+
 /* Where the events come from, since a report does not keep them. */
 typedef struct {
-    /* Sends the whole run that `shown` points into. If `shown` is NULL, any run of the algorithm.
-     * False if there is none. */
-    bool (*read)(void *context, const algorithm_report *of, const witness *shown,
-                 const trace_consumer *to, problem *why);
+    /* Sends the whole run. False if there is none. */
+    bool (*read)(void *context, run_request wanted, const trace_consumer *to, problem *why);
     void *context;
 } run_source;
 

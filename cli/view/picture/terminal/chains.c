@@ -1,8 +1,8 @@
 /* A list on a line, and a hash table with a line for each bucket. */
-#include "cli/view/picture/terminal/sheet.h"
+#include "cli/view/picture/terminal/canvas.h"
 
 /* Returns the table of buckets at which it ends, if it does. */
-static const picture_node *put_chain(sheet *self, const picture_node *node) {
+static const picture_node *put_chain(canvas *self, const picture_node *node) {
     for (;;) {
         put_node(self, node);
         if (find_link(node, LINK_BUCKET, SIZE_MAX))
@@ -21,7 +21,7 @@ static const picture_node *put_chain(sheet *self, const picture_node *node) {
     }
 }
 
-static void put_bucket(sheet *self, const picture_link *bucket, int digits) {
+static void put_bucket(canvas *self, const picture_link *bucket, int digits) {
     text_pad(&self->row, MARGIN);
     text_add_styled(&self->row, DIM, "%*zu │ ", digits, bucket->index);
     if (!bucket->to)
@@ -33,7 +33,7 @@ static void put_bucket(sheet *self, const picture_link *bucket, int digits) {
     end_row(self);
 }
 
-void draw_chain(sheet *self, const picture_node *first) {
+void draw_chain(canvas *self, const picture_node *first) {
     const picture_node *table = put_chain(self, first);
     if (table == first && first->root && !first->locks.count && !first->visitors.count)
         text_clear(&self->row);

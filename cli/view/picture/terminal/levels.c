@@ -1,5 +1,5 @@
 /* A skip list: a line a level, with each tower in a column. One too wide goes on below. */
-#include "cli/view/picture/terminal/sheet.h"
+#include "cli/view/picture/terminal/canvas.h"
 
 enum { FIRST_COLUMN = 6, ARROW_WIDTH = 3 };
 
@@ -39,7 +39,7 @@ static void draw_line(text *row, size_t end, bool arrives) {
     text_add_string(row, arrives ? "→ " : "──");
 }
 
-static void put_cell(sheet *self, const tower *which, size_t level) {
+static void put_cell(canvas *self, const tower *which, size_t level) {
     const picture_link *link = find_link(which->node, LINK_NEXT, level);
     if (level == 0) {
         put_node(self, which->node);
@@ -53,7 +53,7 @@ static void put_cell(sheet *self, const tower *which, size_t level) {
     text_add_safe(&self->row, link->to ? link->to->cells.items[0] : "…");
 }
 
-static void draw_level(sheet *self, const tower *first, const tower *past, size_t level,
+static void draw_level(canvas *self, const tower *first, const tower *past, size_t level,
                        const tower *last_of_all) {
     text_add_styled(&self->row, DIM, "%*zu │ ", MARGIN + 1, level);
     for (const tower *each = first; each < past; each++) {
@@ -71,7 +71,7 @@ static void draw_level(sheet *self, const tower *first, const tower *past, size_
     end_row(self);
 }
 
-static tower_list find_towers(sheet *self, size_t *height) {
+static tower_list find_towers(canvas *self, size_t *height) {
     tower_list towers = {0};
     node_order order = nodes_by_key(self->of);
     ARRAY_EACH(each, &order) {
@@ -90,7 +90,7 @@ static tower_list find_towers(sheet *self, size_t *height) {
     return towers;
 }
 
-void draw_levels(sheet *self) {
+void draw_levels(canvas *self) {
     size_t height = 0;
     tower_list towers = find_towers(self, &height);
     for (size_t first = 0, past = 0; first < towers.count; first = past) {

@@ -1,5 +1,5 @@
 /* A tree from the top down or, if that is too wide, as an outline. */
-#include "cli/view/picture/terminal/sheet.h"
+#include "cli/view/picture/terminal/canvas.h"
 
 enum { DEEPEST_INDENT = 24 };
 
@@ -13,16 +13,16 @@ static size_t centre(const branch *self) {
     return self->start + (self->width - 1) / 2;
 }
 
-static branch *grow(sheet *self, const picture_link *to, size_t depth, size_t *column);
+static branch *grow(canvas *self, const picture_link *to, size_t depth, size_t *column);
 
-static branch *grow_side(sheet *self, const picture_node *node, link_role side, size_t depth,
+static branch *grow_side(canvas *self, const picture_node *node, link_role side, size_t depth,
                          size_t *column) {
     const picture_link *link = node ? find_link(node, side, SIZE_MAX) : NULL;
     return link && (link->to || link->beyond) ? grow(self, link, depth + 1, column) : NULL;
 }
 
 /* A node that two links lead to, as in the middle of a rotation, is only named the second time. */
-static branch *grow(sheet *self, const picture_link *to, size_t depth, size_t *column) {
+static branch *grow(canvas *self, const picture_link *to, size_t depth, size_t *column) {
     branch *made = allocate(1, sizeof *made);
     const picture_node *node = to->to && !*is_drawn(self, to->to) ? to->to : NULL;
     add_tag(self, &made->label, to->tag);
@@ -67,13 +67,13 @@ static void draw_depth(text *row, const branch *self, size_t depth) {
     }
 }
 
-static void draw_top_down(sheet *self, const branch *top) {
+static void draw_top_down(canvas *self, const branch *top) {
     text_clear(&self->row);
     for (size_t depth = 0; draw_depth(&self->row, top, depth), self->row.length; depth++)
         end_row(self);
 }
 
-static void draw_outline(sheet *self, const branch *node, const char *indent) {
+static void draw_outline(canvas *self, const branch *node, const char *indent) {
     text_add_string(&self->row, text_string(&node->label));
     end_row(self);
     for (int side = 0; side < 2; side++) {
@@ -99,7 +99,7 @@ static void free_branch(branch *self) {
     free(self);
 }
 
-void draw_tree(sheet *self, const picture_node *first) {
+void draw_tree(canvas *self, const picture_node *first) {
     size_t column = MARGIN;
     branch *top = grow(self, &(picture_link){.to = (picture_node *)first}, 0, &column);
     if (column <= terminal_width()) {

@@ -1,5 +1,5 @@
 /* The whole drawing: the structure, then each node that is outside it, then the legend. */
-#include "cli/view/picture/terminal/sheet.h"
+#include "cli/view/picture/terminal/canvas.h"
 
 /* A root block that only points at a sentinel says nothing. */
 static bool is_idle_root(const picture *self, const picture_node *node) {
@@ -10,7 +10,7 @@ static bool is_idle_root(const picture *self, const picture_node *node) {
     return is_tree(self->of) || (next->to->has_key && next->to->key == KEY_MINUS_INFINITY);
 }
 
-static void draw_linked(sheet *self, const picture_node *node) {
+static void draw_linked(canvas *self, const picture_node *node) {
     bool is_chain = !is_tree(self->of->of) && self->of->of->header.structure != STRUCTURE_SKIPLIST;
     bool has_branches = find_link(node, LINK_LEFT, SIZE_MAX) || find_link(node, LINK_RIGHT, SIZE_MAX);
     if (node->height) {
@@ -31,7 +31,7 @@ static void draw_linked(sheet *self, const picture_node *node) {
     }
 }
 
-static void draw_loose(sheet *self, const picture_node *node) {
+static void draw_loose(canvas *self, const picture_node *node) {
     text_add(&self->row, "%*s%s: ", MARGIN, "", node_state_name(node->state));
     put_node(self, node);
     const char *between = " → ";
@@ -51,7 +51,7 @@ static void draw_loose(sheet *self, const picture_node *node) {
     end_row(self);
 }
 
-static void put_legend(sheet *self) {
+static void put_legend(canvas *self) {
     const char *unkeyed = is_tree(self->of->of) ? "(n) routes, and holds no key" : "(#n) holds no key";
     const char *const meanings[] = {"✗ marked", "[A] locked by A", "▲A A is here", "◀A A is here",
                                     unkeyed};
@@ -82,7 +82,7 @@ static int in_reading_order(const void *one, const void *other) {
 }
 
 void view_picture(text *out, const picture *self) {
-    sheet page = {.out = out, .of = self, .drawn = allocate(self->nodes.count, sizeof(bool))};
+    canvas page = {.out = out, .of = self, .drawn = allocate(self->nodes.count, sizeof(bool))};
     node_order order = nodes_by_key(self);
     if (order.count)
         qsort(order.items, order.count, sizeof(picture_node *), in_reading_order);

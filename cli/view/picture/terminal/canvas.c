@@ -1,12 +1,12 @@
-#include "cli/view/picture/terminal/sheet.h"
+#include "cli/view/picture/terminal/canvas.h"
 
 #include <string.h>
 
-bool *is_drawn(const sheet *self, const picture_node *node) {
+bool *is_drawn(const canvas *self, const picture_node *node) {
     return &self->drawn[node - self->of->nodes.items];
 }
 
-void add_name(sheet *self, text *to, const picture_node *node) {
+void add_name(canvas *self, text *to, const picture_node *node) {
     bool is_array = node->cells.count > 1 || (!node->has_key && strcmp(node->cells.items[0], node->name) != 0);
     bool encircled = node->round && self->of->of->header.structure != STRUCTURE_INTERNAL_BST;
     text name = {0};
@@ -20,7 +20,7 @@ void add_name(sheet *self, text *to, const picture_node *node) {
     self->signs |= (node->marked ? SIGN_MARK : 0) | (encircled ? SIGN_ROUTER : 0);
 }
 
-void add_tag(sheet *self, text *to, uint32_t tag) {
+void add_tag(canvas *self, text *to, uint32_t tag) {
     if (tag == 1)
         text_add_styled(to, RED, "✗");
     else if (tag)
@@ -35,7 +35,7 @@ static void add_visitors(text *to, const char *pointer, const picture_node *node
     text_free(&names);
 }
 
-void add_node(sheet *self, text *to, const picture_node *node, bool with_visitors) {
+void add_node(canvas *self, text *to, const picture_node *node, bool with_visitors) {
     add_name(self, to, node);
     ARRAY_EACH(link, &node->links)
         if (link->role == LINK_ASIDE && link->tag)
@@ -54,7 +54,7 @@ void add_node(sheet *self, text *to, const picture_node *node, bool with_visitor
     *is_drawn(self, node) = true;
 }
 
-void end_row(sheet *self) {
+void end_row(canvas *self) {
     text_add(self->out, "%s\n", text_string(&self->row));
     if (self->below.length)
         text_add(self->out, "%s\n", text_string(&self->below));
@@ -62,7 +62,7 @@ void end_row(sheet *self) {
     text_clear(&self->below);
 }
 
-void put_node(sheet *self, const picture_node *node) {
+void put_node(canvas *self, const picture_node *node) {
     text label = {0};
     add_node(self, &label, node, false);
     size_t column = display_width(text_string(&self->row));
