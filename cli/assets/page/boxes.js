@@ -49,8 +49,9 @@ function drawPadlock(x, y, locks) {
 }
 
 function remarksOn(node) {
-  const holders = node.held_by.length ? `, held by ${node.held_by.join(",")}` : "";
-  return [...node.notes, ...(node.state === "linked" ? [] : [node.state + holders])];
+  const holders = node.held_by.length ? `held by ${node.held_by.join(",")}` : "";
+  const state = node.freed ? "freed" : node.state;
+  return [...node.notes, state === "linked" ? "" : state, holders].filter(Boolean);
 }
 
 function drawSigns(box) {

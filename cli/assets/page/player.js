@@ -68,15 +68,21 @@ function togglePlay() {
   }, PLAY_INTERVAL_MS);
 }
 
+function witnessOf(showing) {
+  const finding = data.report.algorithms[showing.row].properties[showing.property];
+  return finding && finding.witness;
+}
+
 function explain(showing) {
   const algorithm = data.report.algorithms[showing.row];
   const property = data.properties.find((each) => each.name === showing.property);
-  const witness = property && algorithm.properties[property.name].witness;
+  const witness = witnessOf(showing);
   byId("heading").textContent = property ?
     `${algorithm.name} violates ${property.name}: ${property.title}` : `A run of ${algorithm.name}`;
   byId("explanation").textContent = witness ? witness.text : "";
   byId("rule").textContent = property && property.rule ? `The rule: ${property.rule}` : "";
-  byId("replay").textContent = witness ? witness.replay || witness.trace : "";
+  byId("replay").textContent = !witness ? "" :
+    witness.replay ? `Replay: ${witness.replay}` : `Trace: ${witness.trace}`;
 }
 
 const addressOf = (showing) => `#${showing.row}/${showing.property || "run"}`;
@@ -84,12 +90,17 @@ const addressOf = (showing) => `#${showing.row}/${showing.property || "run"}`;
 function openShowing(showing) {
   pause();
   const run = player.run = data.runs[showing.run];
-  player.offence = showing.property ? run.frames.findIndex((each) => each.index === showing.event) : -1;
+  const witness = witnessOf(showing);
+  /* A deadlock or a fault makes no event of its own, and gets the last one before it. */
+  player.offence = witness ? run.frames.filter((each) => each.index <= witness.event).length - 1 : -1;
+  if (!run.frames.length) {
+    run.frames.push({index: 0, thread: "main", text: "no event is kept", nodes: [], running: []});
+  }
   byId("player").hidden = false;
   byId("offence").hidden = player.offence < 0;
   byId("slider").max = run.frames.length - 1;
   for (const link of byId("matrix").querySelectorAll("a")) {
-    link.toggleAttribute("aria-current", link.hash === addressOf(showing));
+    link.setAttribute("aria-current", link.hash === addressOf(showing));
   }
   explain(showing);
   seek(player.offence);
@@ -142,6 +153,7 @@ function start() {
   byId("matrix").addEventListener("click", (event) =>
     event.target.hash === location.hash && followAddress());
   addEventListener("keydown", onKey);
+  addEventListener("resize", () => player.run && seek(player.place));
   addEventListener("hashchange", followAddress);
   if (!followAddress() && data.showings.length) {
     openShowing(data.showings[0]);

@@ -63,7 +63,7 @@ function edgeTowards(box, other) {
 }
 
 /* From, the point that bends it, and to. */
-function route(from, to, link) {
+function route(from, to, link, boxes) {
   const y = heightOfLink(from, link, true);
   const sideways = link.role === "next" || link.role === "bucket";
   if (!to) {
@@ -72,9 +72,10 @@ function route(from, to, link) {
     return [sideways ? [from.right, y] : [from.x, from.bottom], end, end];
   }
   const sameRow = to.row === from.row + link.row;
-  const clear = !sameRow || to.column === from.column + 1 || from.node.height;
-  if (sideways && to.column > from.column && clear) {
-    const end = [to.left - 2, heightOfLink(to, link, false)];
+  const clear = !sameRow || from.node.height ||
+    !boxes.some((box) => box.row === to.row && box.column > from.column && box.column < to.column);
+  if (sideways && to.column > from.column && clear && (sameRow || from.node.height)) {
+    const end = [to.left - 2, from.node.height ? heightOfLink(to, link, false) : to.y];
     return [[from.right, y], end, end];
   }
   if (sameRow) {
@@ -86,8 +87,9 @@ function route(from, to, link) {
   return [start, [(start[0] + end[0]) / 2 + bend, (start[1] + end[1]) / 2 + bend], end];
 }
 
-function drawArrow(from, to, link, touched) {
-  const [start, bend, end] = route(from, to, link);
+function drawArrow(from, link, boxes, touched) {
+  const to = boxes.find((box) => box.node.id === link.to);
+  const [start, bend, end] = route(from, to, link, boxes);
   const classes = ["arrow", link.role, touched ? "touched" : ""].join(" ");
   const shapes = to || link.beyond ?
     [svg("path", {class: classes, d: `M${start} Q${bend} ${end}`}, svg("title", {}, link.field))] : [];
@@ -120,7 +122,7 @@ function viewOf(sheet, focus) {
 
 function legendOf(frame) {
   if (!frame.nodes.length) {
-    return "No structure to draw: the trace has no root node.";
+    return "No structure to draw: the trace has no root node, or could not be read again.";
   }
   return (frame.left_out ? `${frame.left_out.toLocaleString("en")} nodes are left out. ` : "") +
     "✗ marked · padlock: locked by · ▲A: A is here · dashed: not linked · thick: this step";
@@ -128,16 +130,17 @@ function legendOf(frame) {
 
 function drawStructure(run, frame) {
   const sheet = sheets.get(run) || sheets.set(run, {...measure(run), focus: {x: 0, y: 0}}).get(run);
-  const boxes = new Map(placedNodes(run, frame).map((each) => [each.node.id, boxAt(sheet, each)]));
-  const arrows = [...boxes.values()].flatMap((box) => box.node.links.flatMap((link) => drawArrow(
-    box, boxes.get(link.to), link, box.node.id === frame.node && link.field === frame.field)));
+  const boxes = placedNodes(run, frame).map((each) => boxAt(sheet, each));
+  const touched = boxes.find((box) => box.node.id === frame.node);
+  const arrows = boxes.flatMap((box) => box.node.links.flatMap((link) =>
+    drawArrow(box, link, boxes, box === touched && link.field === frame.field)));
   const tip = svg("marker", {
     id: "tip", viewBox: "0 0 10 10", refX: 8, refY: 5, markerWidth: 13, markerHeight: 13,
     markerUnits: "userSpaceOnUse", orient: "auto",
   }, svg("path", {d: "M0 0 L10 5 L0 10 z"}));
-  sheet.focus = boxes.get(frame.node) || sheet.focus;
+  sheet.focus = touched || sheet.focus;
   byId("legend").textContent = legendOf(frame);
   byId("structure").setAttribute("viewBox", viewOf(sheet, sheet.focus).join(" "));
   byId("structure").replaceChildren(tip, ...arrows,
-    ...[...boxes.values()].map((box) => drawBox(box, box.node.id === frame.node)));
+    ...boxes.map((box) => drawBox(box, box === touched)));
 }

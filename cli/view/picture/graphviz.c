@@ -80,8 +80,8 @@ static void add_table(const drawing *self, const picture_node *node) {
     if (find_link(node, LINK_BUCKET, SIZE_MAX)) {
         add_buckets(self, node);
     } else {
-        char *opening = format_string("<td width=\"%zu\" height=\"%d\">",
-                                      box_width(node) / node->cells.count, CELL);
+        char *opening = format_string("<td%s width=\"%zu\" height=\"%d\">",
+node->height ? " port=\"foot\"" : "",                                      box_width(node) / node->cells.count, CELL);
         text_add_string(self->out, "<tr>");
         add_cells(self->out, node, opening, "</td>");
         text_add_string(self->out, "</tr>");
@@ -146,7 +146,7 @@ static void add_edge(const drawing *self, const picture_node *node, const pictur
     text_add(out, "  n%u", node->ref);
     if (on_level || link->role == LINK_BUCKET)
         text_add(out, ":p%zu", link->index);
-    text_add(out, " -> n%u", link->to->ref);
+    text_add(out, " -> n%u%s", link->to->ref, !node->height && link->to->height ? ":foot" : "");
     if (on_level && link->index < link->to->height)
         text_add(out, ":p%zu", link->index);
     text_add(out, " [style=%s", link->role == LINK_ASIDE ? "dashed" : "solid");

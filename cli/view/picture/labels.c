@@ -47,7 +47,7 @@ static void note_tags(picture_node *node) {
 }
 
 void label_node(const scene *of, picture_node *node) {
-    bool is_router = false;
+    bool is_router = false, in_focus = node->ref == of->touched.node;
     ARRAY_EACH(each, &node->fields) {
         field_role role = role_of_field(of, each->field);
         if (role == FIELD_SLOT) {
@@ -56,13 +56,15 @@ void label_node(const scene *of, picture_node *node) {
             is_router = !node->has_key;
             node->has_key = true;
             node->key = each->value.number;
-        } else if (role == FIELD_PLAIN && each->value.number &&
+        } else if (role == FIELD_PLAIN && in_focus && each->value.number &&
                    !(node->has_key && each->value.kind == VALUE_INTEGER &&
                      each->value.number == node->key)) {
             add_note(of, node, each->field, each->value);
         }
     }
     note_tags(node);
+    if (is_router && in_focus)
+        ARRAY_PUSH(&node->notes, copy_string(node->name));
     if (node->cells.count)
         return;
     ARRAY_PUSH(&node->cells, node->has_key ? key_in_words(of, node->key) : copy_string(node->name));
@@ -78,10 +80,15 @@ void add_thread_names(text *to, const thread_list *threads, const char *between)
         text_add(to, "%s%s", thread == threads->items ? "" : between, thread_name(*thread).letters);
 }
 
+static size_t length_without_suffix(const char *name, const char *suffix) {
+    size_t length = strlen(name), cut = strlen(suffix);
+    return length > cut && strcmp(name + length - cut, suffix) == 0 ? length - cut : length;
+}
+
 void add_lock_label(text *to, const picture *self, const picture_lock *lock) {
     text_add_string(to, thread_name(lock->thread).letters);
     if (self->of->header.structure != STRUCTURE_LIST && strcmp(lock->field, "lock") != 0)
-        text_add(to, ":%s", lock->field);
+        text_add(to, ":%.*s", (int)length_without_suffix(lock->field, "_lock"), lock->field);
     if (lock->shared)
         text_add_string(to, ":read");
 }

@@ -42,7 +42,7 @@ struct picture_node {
     int64_t id;
     char *name;        /* as event lines call it */
     string_list cells; /* what its box says: one key, or an array's slots */
-    string_list notes; /* "version 3": its other fields, unless they are zero */
+    string_list notes; /* "version 3": other fields of the node touched last */
     node_state state;
     bool root, has_key, marked, freed;
     bool round; /* it holds no element: a router, an auxiliary node, a record */
