@@ -19,11 +19,10 @@ def test_the_commands_show_what_the_topic_claims(cset, name):
     assert (rule["heading"], reason["heading"]) == ("The rule", "Why it matters")
     for section, opening, verdict in (kept, "Kept", "held"), (broken, "Broken", "violated"):
         algorithm = re.fullmatch(rf"{opening} by (\S+)", section["heading"])[1]
-        for command in section["commands"]:
-            assert command.startswith(f"use {algorithm} ")
-            [judged] = cset("-e", f"{command} --json -", status=None).json["algorithms"]
-            assert judged["properties"][name]["verdict"] == verdict
-    assert kept["commands"]
+        [command] = section["commands"]
+        assert command.startswith(f"use {algorithm} ")
+        [judged] = cset("-e", f"{command} --json -", status=None).json["algorithms"]
+        assert judged["properties"][name]["verdict"] == verdict
 
 
 def test_every_file_is_a_topic_with_a_title(cset):
