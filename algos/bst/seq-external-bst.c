@@ -20,19 +20,7 @@ typedef struct {
 DESCRIBE(tree, root);
 
 #include "bst/external.h"
-
-static path locate(tree *set, cset_key key) {
-    edge above = {0};
-    edge down = {READ(set->root), LEFT};
-    LOOP(above, down) {
-        node *curr = READ(*link_at(down));
-        cset_key seen = READ(curr->key);
-        if (READ(curr->is_leaf))
-            return (path){above, down, curr, seen};
-        above = down;
-        down = toward(key, curr, seen);
-    }
-}
+#include "bst/plain-walk.h"
 
 static void link_new(path p, cset_key key) {
     WRITE(*link_at(p.to_leaf), new_router(new_leaf(key), key, p.leaf, p.seen));
