@@ -4,26 +4,51 @@
 
 enum { FEW_RIVALS = 64 };
 
+static void widen_footprint(auditor *self, operation *update) {
+    self->scratch.count = 0;
+    self->baseline->find_region(view_of(self), &update->task, &self->scratch);
+    ARRAY_EACH(member, &self->scratch)
+        map_put(&update->footprint, member->node);
+}
+
+static bool footprints_meet(const map *one, const map *other) {
+    const map *smaller = one->count < other->count ? one : other;
+    if (smaller->count)
+        MAP_EACH(node, smaller)
+            if (map_find(smaller == one ? other : one, node->key))
+                return true;
+    return false;
+}
+
+rival as_rival(const operation *other, const operation *update) {
+    return (rival){other->task, other->invoke.index, other->invoke.what.thread,
+                   footprints_meet(&other->footprint, &update->footprint)};
+}
+
 void activity_invoke(auditor *self, operation *update) {
     if (self->solo)
         self->solo->solo = false;
-    update->solo = !self->running_updates && !self->deleted_linked && update->kind != OP_OTHER;
+    update->solo = !self->running_updates && !self->deleted_linked && update->task.kind != OP_OTHER;
     self->solo = update->solo ? update : NULL;
     if (update->solo)
-        self->baseline->find_region(self, update);
+        self->baseline->find_region(view_of(self), &update->task, &update->region);
+    if (self->baseline->has_footprints)
+        widen_footprint(self, update);
     self->running_updates++;
     update->place_in_active = self->active.count;
     ARRAY_PUSH(&self->active, update);
-    keys_begin_update(&self->keys, update->key);
+    keys_begin_update(&self->keys, update->task.key);
 }
 
 static int by_key_and_age(const void *left, const void *right) {
     const rival *one = left;
     const rival *other = right;
-    if ((one->kind == OP_OTHER) != (other->kind == OP_OTHER))
-        return one->kind == OP_OTHER ? -1 : 1;
-    if (one->key != other->key)
-        return key_order(&one->key, &other->key);
+    if ((one->update.kind == OP_OTHER) != (other->update.kind == OP_OTHER))
+        return one->update.kind == OP_OTHER ? -1 : 1;
+    if (one->update.key != other->update.key)
+        return key_order(&one->update.key, &other->update.key);
+    if (one->update.size != other->update.size)
+        return one->update.size < other->update.size ? -1 : 1;
     return (one->invoked > other->invoked) - (one->invoked < other->invoked);
 }
 
@@ -32,9 +57,12 @@ static void drop_repeated_rivals(operation *update) {
     rival *rivals = update->past_rivals.items;
     qsort(rivals, update->past_rivals.count, sizeof *rivals, by_key_and_age);
     size_t kept = 1;
-    for (size_t i = 1; i < update->past_rivals.count; i++)
-        if (rivals[i].key != rivals[kept - 1].key)
+    for (size_t i = 1; i < update->past_rivals.count; i++) {
+        const subject *last = &rivals[kept - 1].update;
+        if (rivals[i].update.key != last->key || rivals[i].update.size != last->size)
             rivals[kept++] = rivals[i];
+        rivals[kept - 1].met |= rivals[i].met;
+    }
     update->past_rivals.count = update->distinct_rivals = kept;
 }
 
@@ -43,7 +71,7 @@ static void tell_rivals(auditor *self, const operation *ended) {
         operation *other = *each;
         if (!other->running || other->phase == UNMARKED)
             continue;
-        ARRAY_PUSH(&other->past_rivals, as_rival(ended));
+        ARRAY_PUSH(&other->past_rivals, as_rival(ended, other));
         if (other->past_rivals.count > 2 * other->distinct_rivals + FEW_RIVALS)
             drop_repeated_rivals(other);
     }
@@ -53,7 +81,7 @@ static void end_activity(auditor *self, operation *update) {
     operation *last = self->active.items[--self->active.count];
     last->place_in_active = update->place_in_active;
     self->active.items[update->place_in_active] = last;
-    keys_end_update(&self->keys, update->key, self->now);
+    keys_end_update(&self->keys, update->task.key, self->now);
     if (self->marked_updates)
         tell_rivals(self, update);
     operation_forget(&self->operations, update);
@@ -66,45 +94,82 @@ void activity_return(auditor *self, operation *update) {
     update->victims_linked = 0;
     ARRAY_EACH(victim, &update->victims) {
         image_node *node = image_node_at(&self->memory, *victim);
-        node->deleter = node->linked ? update : NULL;
-        update->victims_linked += node->linked;
+        if (node->deleter == update && node->linked)
+            update->victims_linked++;
+        else if (node->deleter == update)
+            node->deleter = NULL;
     }
     if (!update->victims_linked)
         end_activity(self, update);
 }
 
-static void lose_deleted(auditor *self, image_node *node) {
+static void release_deleter(auditor *self, image_node *node) {
     operation *deleter = node->deleter;
+    if (!deleter || deleter->running)
+        return;
     node->deleter = NULL;
-    self->deleted_linked--;
-    if (deleter && --deleter->victims_linked == 0)
+    if (--deleter->victims_linked == 0)
         end_activity(self, deleter);
 }
 
-bool activity_follow_links(auditor *self) {
-    image *memory = &self->memory;
-    ARRAY_EACH(gained, &memory->gained) {
-        self->deleted_linked += image_node_at(memory, *gained)->deleted;
-        if (image_node_at(memory, *gained)->has_key)
-            keys_link(&self->keys, memory, *gained, self->now);
-    }
-    bool cleaned = false;
-    ARRAY_EACH(lost, &memory->lost) {
-        image_node *node = image_node_at(memory, *lost);
-        if (node->has_key)
-            keys_unlink(&self->keys, memory, *lost, self->now);
-        if (node->deleted)
-            lose_deleted(self, node);
-        cleaned |= node->deleted;
-    }
-    return cleaned;
+static void revive(auditor *self, image_node *node) {
+    self->deleted_linked -= node->linked;
+    release_deleter(self, node);
+    node->deleted = false;
+    node->deleter = NULL;
 }
 
+/* `update` may be NULL, or one that has returned. */
 void activity_delete(auditor *self, operation *update, node_ref victim) {
     image_node *node = image_node_at(&self->memory, victim);
     if (node->deleted)
         return;
     node->deleted = true;
+    node->deleter = update;
     self->deleted_linked += node->linked;
+    if (!update)
+        return;
+    update->victims_linked++;
+    ARRAY_EACH(earlier, &update->victims)
+        if (*earlier == victim)
+            return;
     ARRAY_PUSH(&update->victims, victim);
+}
+
+void activity_insert(auditor *self, int64_t key) {
+    const key_holder *only = keys_first_holder(&self->keys, keys_find(&self->keys, key));
+    if (only && !only->next && image_node_at(&self->memory, only->node)->deleted)
+        revive(self, image_node_at(&self->memory, only->node));
+}
+
+/* A deleted node that takes another's key lives on, and the other is deleted in its place. */
+static void pass_deletion_on(auditor *self, node_ref taker) {
+    image_node *node = image_node_at(&self->memory, taker);
+    node_ref giver = key_source(view_of(self), taker);
+    if (giver)
+        activity_delete(self, node->deleter, giver);
+    revive(self, node);
+}
+
+bool activity_follow(auditor *self, const counted_event *change) {
+    image *memory = &self->memory;
+    keys_follow(&self->keys, memory, change->place.field, self->now);
+    ARRAY_EACH(gained, &memory->gained)
+        self->deleted_linked += image_node_at(memory, *gained)->deleted;
+    bool reshapes = change->field.role != ROLE_NONE || memory->gained.count || memory->lost.count;
+    if (reshapes && self->baseline->has_footprints)
+        ARRAY_EACH(each, &self->active)
+            if ((*each)->running)
+                widen_footprint(self, *each);
+    bool cleaned = false;
+    ARRAY_EACH(lost, &memory->lost) {
+        image_node *node = image_node_at(memory, *lost);
+        self->deleted_linked -= node->deleted;
+        cleaned |= node->deleted;
+        release_deleter(self, node);
+    }
+    store_facts facts = facts_of(self, change);
+    if (moves_key(memory, &facts) && image_node_at(memory, facts.node)->deleted)
+        pass_deletion_on(self, facts.node);
+    return cleaned;
 }

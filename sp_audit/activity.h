@@ -6,13 +6,13 @@
 
 void activity_invoke(auditor *self, operation *update);
 void activity_return(auditor *self, operation *update);
-/* Takes note of the nodes that the latest event linked and unlinked. True if it unlinked one that
+/* Takes note of what an allocation or a write did to the structure. True if it unlinked a node that
  * was logically deleted. */
-bool activity_follow_links(auditor *self);
+bool activity_follow(auditor *self, const counted_event *change);
 void activity_delete(auditor *self, operation *update, node_ref victim);
+/* An insert has succeeded. If only a deleted node has its key, it has brought that back to life. */
+void activity_insert(auditor *self, int64_t key);
 
-static inline rival as_rival(const operation *update) {
-    return (rival){update->key, update->invoke.index, update->invoke.what.thread, update->kind};
-}
+rival as_rival(const operation *other, const operation *update);
 
 #endif

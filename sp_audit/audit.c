@@ -8,11 +8,15 @@
 
 auditor *auditor_new(const trace_header *header, const char *trace, property_set wanted,
                      problem *why) {
-    (void)why;
     auditor *self = allocate(1, sizeof *self);
+    if (!shape_read(header, &self->form, why)) {
+        free(self);
+        return NULL;
+    }
+    self->memory.shape = &self->form;
     self->trace = intern(trace);
     self->open = wanted & SP_PROPERTIES;
-    self->baseline = header->structure == STRUCTURE_LIST ? &list_baseline : NULL;
+    self->baseline = baseline_for(header->structure);
     self->result = (algorithm_report){
         .name = header->algorithm, .traces = 1, .checked = wanted & TRACE_PROPERTIES};
     if (has_property(wanted, LINEARIZABILITY))
@@ -43,8 +47,19 @@ const image *auditor_image(const auditor *self) {
     return &self->memory;
 }
 
+/* A verdict that rests on a guess about the structure is no verdict. */
+static void withdraw_guesses(auditor *self) {
+    const baseline *of = self->baseline;
+    const char *lack = of && of->lack && self->memory.root ? of->lack(&self->memory) : NULL;
+    PROPERTY_EACH(id, lack ? of->needy & self->result.checked : 0) {
+        finding_free(&self->result.findings[id]);
+        self->result.findings[id].note = copy_string(lack);
+    }
+}
+
 algorithm_report auditor_finish(auditor *self) {
     contradictions_report(self);
+    withdraw_guesses(self);
     PROPERTY_EACH(id, SP_PROPERTIES) {
         finding *found = &self->result.findings[id];
         if (!has_property(self->result.checked, id))
@@ -65,6 +80,8 @@ void auditor_free(auditor *self) {
     if (!self)
         return;
     image_free(&self->memory);
+    shape_free(&self->form);
+    ARRAY_FREE(&self->scratch);
     keys_free(&self->keys);
     operation_table_free(&self->operations);
     ARRAY_FREE(&self->active);

@@ -1,23 +1,97 @@
-/* What the rules need to know of a structure: what its sequential version would do. */
+/* What the rules need to know of a structure: what its sequential version would do. A baseline
+ * sees only memory and the update, so it serves the exhaustive search too. */
 #ifndef SP_AUDIT_BASELINE_H
 #define SP_AUDIT_BASELINE_H
 
-#include "sp_audit/state.h"
+#include "sp_audit/keys.h"
 
-typedef struct baseline {
+typedef struct {
+    const image *memory;
+    const key_index *keys;
+} structure_view;
+
+/* An update, as far as a baseline cares. */
+typedef struct {
+    op_kind kind;
+    int64_t key;
+    /* In a skip list, its node's height once known. In an internal tree, 1 once its node has been
+     * seen with two children. Otherwise 0. */
+    uint32_t size;
+} subject;
+
+typedef struct {
+    node_ref node;
+    uint32_t least_size; /* it belongs only if the update's size turns out to be this or more */
+} region_node;
+typedef ARRAY(region_node) region;
+
+/* A store that memory has just taken. */
+typedef struct {
+    const event *what;
+    node_ref node;
+    field_meaning field;
+    trace_value before;
+} store_facts;
+
+/* A barrier is how tall a steady key between two updates must be to part them, or one of these. */
+#define ALWAYS_APART UINT32_MAX
+#define NEVER_APART (UINT32_MAX - 1)
+
+typedef struct {
     const char *name; /* "the sequential list" */
-    /* B, for an update that begins a modify phase. */
-    uint32_t (*budget)(const auditor *self, const operation *update);
-    /* Fills the region of a solo update, at its invoke. */
-    void (*find_region)(const auditor *self, operation *update);
-    /* Whether this write, in a modify phase of a delete, logically deletes its node. */
-    bool (*deletes)(const auditor *self, const counted_event *write);
-    /* Whether the two are neighbours, by what has been steady since the invoke at `since`. If they
-     * are not and `reason` is not NULL, it adds why. */
-    bool (*are_neighbours)(const auditor *self, const operation *update, const rival *other,
-                           uint64_t since, text *reason);
+    uint32_t (*budget)(const shape *form, const subject *update); /* B */
+    /* Adds the nodes that it would write or free now. It may learn the update's size. */
+    void (*find_region)(structure_view now, subject *update, region *nodes);
+    uint32_t (*barrier)(const image *memory, const subject *one, const subject *other);
+    /* The node that a delete logically deletes by this write in a modify phase, or 0. */
+    node_ref (*victim)(structure_view now, int64_t key, const store_facts *write);
+    /* Whether a store cleans up although it unlinks no deleted node. May be NULL. */
+    bool (*helps_to_unlink)(const image *memory, const store_facts *store);
+    /* What the trace lacks for the rules in `needy` to be judged, or NULL. May be NULL. */
+    const char *(*lack)(const image *memory);
+    uint64_t needy;
+    /* Updates are also neighbours if their regions, over all their time, share a node. */
+    bool has_footprints;
 } baseline;
 
-extern const baseline list_baseline;
+extern const baseline list_baseline, hash_baseline, skiplist_baseline, internal_bst_baseline,
+    external_bst_baseline;
+
+/* NULL for what is no set. */
+const baseline *baseline_for(structure_kind structure);
+
+/* Answers that several baselines share. */
+uint32_t one_write_and_free(const shape *form, const subject *update);
+uint32_t any_steady_key(const image *memory, const subject *one, const subject *other);
+node_ref node_with_key(structure_view now, int64_t key, const store_facts *write);
+/* Does nothing if `node` is 0. */
+void region_add(region *nodes, node_ref node, uint32_t least_size);
+
+/* The least size that the update needs for a store there to lie in its region, or NO_SIZE. */
+#define NO_SIZE UINT32_MAX
+uint32_t size_to_reach(const image *memory, const subject *update, const region *nodes,
+                       const store_facts *store);
+static inline bool size_reaches(const subject *update, uint32_t least_size) {
+    return least_size != NO_SIZE && (!update->size || least_size <= update->size);
+}
+/* The node that this write in a modify phase logically deletes, or 0. */
+node_ref victim_of(const baseline *of, structure_view now, const subject *update,
+                   const store_facts *write);
+/* After a write that changed a node's key: another linked node with the new one, or 0. */
+node_ref key_source(structure_view now, node_ref node);
+/* Whether an access to a node with this key shows the height that the update works with. */
+static inline bool shows_size(const subject *update, int64_t key, bool is_own) {
+    return key == update->key && is_own == (update->kind == OP_INSERT);
+}
+static inline bool only_sets_tags(const store_facts *store) {
+    trace_value after = store->what->value;
+    return after.kind == VALUE_REFERENCE && store->before.kind == VALUE_REFERENCE &&
+           after.number == store->before.number && after.tag;
+}
+static inline bool moves_key(const image *memory, const store_facts *write) {
+    return write->field.role == ROLE_KEY && memory->shape->structure == STRUCTURE_INTERNAL_BST &&
+           write->before.kind == VALUE_INTEGER && write->what->value.kind == VALUE_INTEGER &&
+           write->before.number != write->what->value.number;
+}
 
 #endif

@@ -4,12 +4,8 @@
 #include "sp_audit/baseline.h"
 #include "sp_audit/rules.h"
 
-static bool is_judged(const auditor *self, const operation *current) {
-    return self->baseline && current->kind != OP_OTHER;
-}
-
 static bool is_judged_update(const auditor *self, const operation *current) {
-    return is_judged(self, current) && is_update(current);
+    return self->baseline && current->task.kind != OP_OTHER && is_update(current);
 }
 
 static void take_invoke(auditor *self, const event *invoke) {
@@ -47,6 +43,9 @@ static void begin_modify(auditor *self, operation *current, const event *mark) {
 
 static void end_modify(auditor *self, operation *current, const event *mark) {
     current->phase = AFTER_MODIFY;
+    bool inserted = current->task.kind == OP_INSERT && mark->value.kind == VALUE_BOOLEAN && mark->value.number;
+    if (inserted && self->form.structure == STRUCTURE_INTERNAL_BST)
+        activity_insert(self, current->task.key);
     if (is_judged_update(self, current) && has_property(self->result.checked, SP7))
         judge_end_modify(self, current, mark->value.kind == VALUE_RESTART);
 }
@@ -61,22 +60,33 @@ static void visit_field(auditor *self, counted_event *step) {
     } else if (event_writes(step->what)) {
         here->writes_known++;
     } else if (step->what->kind == EV_CAS) {
-        step->cleans_up = here->was_read && here->writes_known != writes;
+        step->cleans_up |= here->was_read && here->writes_known != writes;
     }
+}
+
+static void take_store(auditor *self, counted_event *step) {
+    store_facts facts = facts_of(self, step);
+    if (self->baseline->helps_to_unlink)
+        step->cleans_up |= self->baseline->helps_to_unlink(&self->memory, &facts);
+    if (step->by->phase != MODIFYING || !event_writes(step->what))
+        return;
+    node_ref victim = victim_of(self->baseline, view_of(self), &step->by->task, &facts);
+    if (victim)
+        activity_delete(self, step->by, victim);
 }
 
 static void take_counted(auditor *self, counted_event *step) {
     operation *current = step->by;
+    if (event_is_store(step->what) && !event_is_locking(step->what))
+        take_store(self, step);
+    if (current->task.kind == OP_OTHER)
+        return;
     if (step->place.field)
         visit_field(self, step);
-    if (is_traversing(current)) {
+    if (is_traversing(current))
         judge_traversal(self, step);
-    } else if (current->phase == MODIFYING) {
-        if (current->kind == OP_DELETE && event_writes(step->what) &&
-            self->baseline->deletes(self, step))
-            activity_delete(self, current, step->place.node);
+    else if (current->phase == MODIFYING)
         judge_modify(self, step);
-    }
     if (current->solo && event_is_store(step->what))
         watch_solo(self, step);
 }
@@ -86,6 +96,9 @@ static void take_memory_event(auditor *self, counted_event *step) {
     uint64_t own = step->by->invoke.index + 1;
     if (node && step->what->kind == EV_ALLOC)
         node->allocator = own;
+    subject *task = &step->by->task;
+    if (node && node->height > task->size && shows_size(task, node->key, node->allocator == own))
+        task->size = node->height;
     if (node && step->place.field && node->allocator == own)
         return;
     if (!step->what->reclaim)
@@ -117,15 +130,17 @@ static void take_in_operation(auditor *self, counted_event *step) {
     case EV_OTHER:
         break;
     default:
-        if (is_judged(self, step->by))
+        if (self->baseline)
             take_memory_event(self, step);
     }
 }
 
 void dispatch(auditor *self, operation *current, const event *next, image_place place) {
     counted_event step = {.what = next, .by = current, .place = place};
-    if (self->baseline && (self->memory.gained.count || self->memory.lost.count))
-        step.cleans_up = activity_follow_links(self);
+    if (place.field)
+        step.field = image_field_at(&self->memory, place.field)->meaning;
+    if (self->baseline && (event_writes(next) || next->kind == EV_ALLOC))
+        step.cleans_up = activity_follow(self, &step);
     if (current)
         take_in_operation(self, &step);
     else if (next->kind == EV_INVOKE)

@@ -13,10 +13,10 @@ void evidence_remember(auditor *self, const event *next) {
         self->recent.items[self->now % REMEMBERED] = (dated_event){*next, self->now};
 }
 
-/* NULL if it is forgotten. The keys of a `contents` were only lent, so it is never shown. */
+/* NULL if it is forgotten. An event's keys were only lent, so one that has any is never shown. */
 static const dated_event *recalled(const auditor *self, uint64_t index) {
     const dated_event *kept = &self->recent.items[index % REMEMBERED];
-    return kept->index == index && kept->what.kind != EV_CONTENTS ? kept : NULL;
+    return kept->index == index && !kept->what.key_count ? kept : NULL;
 }
 
 static void show(const auditor *self, excerpt *lines, const dated_event *shown) {

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "sp_audit/reach.h"
+#include "sp_audit/roles.h"
 
 /* A node's later fields are found through a map. */
 enum { FIELDS_SCANNED = 8 };
@@ -35,9 +36,16 @@ field_ref image_find_field(const image *self, node_ref node, symbol name) {
     return entry ? (field_ref)entry->number : 0;
 }
 
+const image_node *image_referent(const image *self, trace_value value) {
+    node_ref node = value.kind == VALUE_REFERENCE ? image_find_node(self, value.number) : 0;
+    return node ? image_node_at(self, node) : NULL;
+}
+
 static field_ref add_field(image *self, node_ref node, symbol name) {
     ARRAY_PUSH(&self->fields, (image_field){.name = name, .node = node});
     field_ref field = (field_ref)self->fields.count;
+    if (self->shape)
+        roles_assign(self, field);
     image_node *owner = image_node_at(self, node);
     if (owner->last_field)
         image_field_at(self, owner->last_field)->next = field;
@@ -80,9 +88,12 @@ static bool check_references(const image *self, const event *next, problem *why)
 
 static void write_field(image *self, field_ref which, trace_value value) {
     image_field *field = image_field_at(self, which);
+    self->replaced = field->value;
     field->value = value;
     field->writes++;
-    bool is_link = value.kind == VALUE_REFERENCE;
+    if (self->shape)
+        roles_take_write(self, field);
+    bool is_link = value.kind == VALUE_REFERENCE && (!self->shape || roles_is_link(self, field));
     reach_redirect(self, which, is_link ? image_find_node(self, value.number) : 0);
 }
 
@@ -134,6 +145,7 @@ bool image_apply(image *self, const event *next, image_place *place, problem *wh
     place = place ? place : &unwanted;
     *place = (image_place){0};
     self->gained.count = self->lost.count = 0;
+    self->in_use |= next->kind == EV_INVOKE;
     return !event_names_node(next) || apply_to_node(self, next, place, why);
 }
 
@@ -145,5 +157,7 @@ void image_free(image *self) {
     ARRAY_FREE(&self->work);
     map_free(&self->scattered_nodes);
     map_free(&self->crowded_fields);
+    map_free(&self->meanings);
+    map_free(&self->buckets);
     *self = (image){0};
 }

@@ -3,9 +3,7 @@
 #ifndef SP_AUDIT_IMAGE_H
 #define SP_AUDIT_IMAGE_H
 
-#include "base/map.h"
-#include "base/text.h"
-#include "traces/event.h"
+#include "sp_audit/shape.h"
 
 /* Places in the image's arrays, counted from 1 so that 0 is none. */
 typedef uint32_t node_ref;
@@ -21,17 +19,19 @@ typedef struct {
     uint32_t holders; /* of a lock: how many hold it now */
     uint32_t holder;  /* the thread that took it last */
     bool is_lock, held_shared;
+    field_meaning meaning;
+    field_ref same_bucket; /* the table's next field for this bucket */
     field_ref earlier_in, later_in; /* among the links that lead to `target` from linked nodes */
 } image_field;
 
 typedef struct {
     int64_t id; /* as events name it */
     int64_t key;
+    uint32_t height; /* in a skip list; 0 if unknown */
     bool has_key, root, linked, retired, freed;
-    /* Only an auditor's image knows these four. */
+    /* Only an auditor's image knows these three. */
     bool deleted;       /* logically */
     void *deleter;      /* the operation that stays active while this node is linked */
-    node_ref twin;      /* the next linked node with the same key */
     uint64_t allocator; /* one more than the index of the invoke of the operation that made it */
     field_ref first_field, last_field;
     uint32_t field_count;
@@ -43,11 +43,20 @@ typedef struct {
 typedef ARRAY(node_ref) node_list;
 
 typedef struct {
+    const shape *shape; /* borrowed; if NULL, every reference is a link and no field has a role */
     ARRAY(image_node) nodes; /* in order of allocation */
     ARRAY(image_field) fields;
     node_ref root;          /* the first */
     node_list gained, lost; /* the nodes that the latest event linked and unlinked */
-    map scattered_nodes, crowded_fields;
+    trace_value replaced;   /* what the latest write overwrote */
+    int64_t former_key;     /* and, if that was a key field, its node's key before */
+    node_ref table;         /* of a hash table: the node that has the buckets */
+    map buckets;            /* to the first field of each */
+    uint32_t bucket_count;  /* how many of them were seen before the first operation */
+    bool in_use;            /* an operation has been invoked */
+    /* Whether it has seen a height, a named link, and a reference between nodes by another name. */
+    bool has_heights, has_links, has_strays;
+    map scattered_nodes, crowded_fields, meanings;
     node_list work;
 } image;
 
@@ -70,6 +79,9 @@ static inline image_field *image_field_at(const image *self, field_ref field) {
 }
 node_ref image_find_node(const image *self, int64_t id);
 field_ref image_find_field(const image *self, node_ref node, symbol name);
+/* NULL unless the value is a reference. */
+const image_node *image_referent(const image *self, trace_value value);
+uint32_t image_bucket(const image *self, int64_t key);
 
 static inline image_field *image_field_or_null(const image *self, field_ref field) {
     return field ? image_field_at(self, field) : NULL;

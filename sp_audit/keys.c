@@ -23,7 +23,7 @@ static uint32_t entry_for(key_index *self, int64_t key) {
 }
 
 static uint64_t quiet_from(const key_entry *entry) {
-    return !entry->node ? UNLINKED : entry->updates ? BEING_UPDATED : entry->quiet;
+    return !entry->holder ? UNLINKED : entry->updates ? BEING_UPDATED : entry->quiet;
 }
 
 static void summarize(const key_index *self, key_entry *entry) {
@@ -57,7 +57,7 @@ static uint32_t settle(key_index *self, uint32_t top, uint32_t changed) {
 
 static void refresh(key_index *self, uint32_t ref) {
     key_entry *entry = entry_at(self, ref);
-    entry->in_tree |= entry->node != 0;
+    entry->in_tree |= entry->holder != 0;
     if (entry->in_tree)
         self->top = settle(self, self->top, ref);
 }
@@ -72,22 +72,69 @@ static void flip(key_index *self, uint32_t ref, uint64_t now) {
     refresh(self, ref);
 }
 
-void keys_link(key_index *self, image *memory, node_ref node, uint64_t now) {
-    uint32_t ref = entry_for(self, image_node_at(memory, node)->key);
-    node_ref twin = image_node_at(memory, node)->twin = entry_at(self, ref)->node;
-    entry_at(self, ref)->node = node;
-    if (!twin)
+static void link_key(key_index *self, int64_t key, node_ref node, uint64_t now) {
+    if (!self->spare_holder) {
+        ARRAY_PUSH(&self->holders, (key_holder){0});
+        self->spare_holder = (uint32_t)self->holders.count;
+    }
+    uint32_t ref = entry_for(self, key);
+    key_holder *holder = &self->holders.items[self->spare_holder - 1];
+    uint32_t others = entry_at(self, ref)->holder;
+    entry_at(self, ref)->holder = self->spare_holder;
+    self->spare_holder = holder->next;
+    *holder = (key_holder){node, others};
+    if (!others)
         flip(self, ref, now);
 }
 
-void keys_unlink(key_index *self, image *memory, node_ref node, uint64_t now) {
-    uint32_t ref = entry_for(self, image_node_at(memory, node)->key);
-    node_ref *link = &entry_at(self, ref)->node;
-    while (*link != node)
-        link = &image_node_at(memory, *link)->twin;
-    *link = image_node_at(memory, node)->twin;
-    if (!entry_at(self, ref)->node)
+static void unlink_key(key_index *self, int64_t key, node_ref node, uint64_t now) {
+    uint32_t ref = entry_for(self, key);
+    uint32_t *link = &entry_at(self, ref)->holder;
+    while (self->holders.items[*link - 1].node != node)
+        link = &self->holders.items[*link - 1].next;
+    uint32_t freed = *link;
+    *link = self->holders.items[freed - 1].next;
+    self->holders.items[freed - 1].next = self->spare_holder;
+    self->spare_holder = freed;
+    if (!entry_at(self, ref)->holder)
         flip(self, ref, now);
+}
+
+static void each_key(key_index *self, const image *memory, node_ref node, uint64_t now,
+                     void (*change)(key_index *, int64_t, node_ref, uint64_t)) {
+    if (image_node_at(memory, node)->has_key)
+        change(self, image_node_at(memory, node)->key, node, now);
+    if (memory->shape && memory->shape->key_slots)
+        FIELD_EACH(field, memory, node)
+            if (field->meaning.role == ROLE_SLOT &&
+                shape_is_key(memory->shape, field->value))
+                change(self, field->value.number, node, now);
+}
+
+static void follow_rewrite(key_index *self, const image *memory, const image_field *field,
+                           uint64_t now) {
+    const image_node *node = image_node_at(memory, field->node);
+    if (!node->linked)
+        return;
+    if (field->meaning.role == ROLE_SLOT) {
+        if (shape_is_key(memory->shape, field->value))
+            link_key(self, field->value.number, field->node, now);
+        if (shape_is_key(memory->shape, memory->replaced))
+            unlink_key(self, memory->replaced.number, field->node, now);
+    } else if (field->meaning.role == ROLE_KEY && node->key != memory->former_key) {
+        link_key(self, node->key, field->node, now);
+        unlink_key(self, memory->former_key, field->node, now);
+    }
+}
+
+/* Links come first, so that a key which passes to a copy is never unlinked. */
+void keys_follow(key_index *self, const image *memory, field_ref written, uint64_t now) {
+    ARRAY_EACH(gained, &memory->gained)
+        each_key(self, memory, *gained, now, link_key);
+    if (written)
+        follow_rewrite(self, memory, image_field_at(memory, written), now);
+    ARRAY_EACH(lost, &memory->lost)
+        each_key(self, memory, *lost, now, unlink_key);
 }
 
 void keys_begin_update(key_index *self, int64_t key) {
@@ -111,9 +158,17 @@ void keys_end_update(key_index *self, int64_t key, uint64_t now) {
     }
 }
 
-node_ref keys_node(const key_index *self, int64_t key) {
+const key_entry *keys_find(const key_index *self, int64_t key) {
     const map_entry *found = map_find(&self->entry_of_key, (uint64_t)key);
-    return found ? entry_at(self, (uint32_t)found->number)->node : 0;
+    return found ? entry_at(self, (uint32_t)found->number) : NULL;
+}
+
+uint32_t keys_height(const key_index *self, const image *memory, const key_entry *entry) {
+    uint32_t tallest = 0;
+    HOLDER_EACH(holder, self, entry)
+        if (image_node_at(memory, holder->node)->height > tallest)
+            tallest = image_node_at(memory, holder->node)->height;
+    return tallest;
 }
 
 /* The first entry past `from`, going up or down, that has been quiet since `since`. */
@@ -131,9 +186,8 @@ static const key_entry *nearest(const key_index *self, uint32_t top, int64_t fro
     return NULL;
 }
 
-node_ref keys_node_below(const key_index *self, int64_t key) {
-    const key_entry *found = nearest(self, self->top, key, false, BEING_UPDATED);
-    return found ? found->node : 0;
+const key_entry *keys_below(const key_index *self, int64_t key) {
+    return nearest(self, self->top, key, false, BEING_UPDATED);
 }
 
 /* Of a key that is linked now, and on which no update has been active since then. */
@@ -160,6 +214,7 @@ const key_entry *keys_steady_between(const key_index *self, int64_t from, int64_
 
 void keys_free(key_index *self) {
     ARRAY_FREE(&self->entries);
+    ARRAY_FREE(&self->holders);
     ARRAY_FREE(&self->flips);
     map_free(&self->entry_of_key);
 }

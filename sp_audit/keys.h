@@ -7,7 +7,7 @@
 
 typedef struct {
     int64_t key;
-    node_ref node;      /* the first linked node that has it; the others follow by `twin` */
+    uint32_t holder;    /* the first, in `holders`, from 1; 0 if the key is not linked */
     uint32_t updates;   /* how many on it are active */
     uint64_t quiet;     /* no update on it has been active from this time on */
     uint32_t last_flip; /* in `flips`, from 1 */
@@ -15,6 +15,12 @@ typedef struct {
     uint32_t child[2];
     uint64_t least_quiet; /* in its subtree */
 } key_entry;
+
+/* A linked node that has a key, as its own or in a slot. */
+typedef struct {
+    node_ref node;
+    uint32_t next;
+} key_holder;
 
 /* A key was linked or unlinked, and not by an update on it. */
 typedef struct {
@@ -24,6 +30,8 @@ typedef struct {
 
 typedef struct {
     ARRAY(key_entry) entries;
+    ARRAY(key_holder) holders;
+    uint32_t spare_holder;
     ARRAY(key_flip) flips;
     map entry_of_key;
     uint32_t top;
@@ -31,18 +39,31 @@ typedef struct {
     size_t updates; /* active, on any key */
 } key_index;
 
-void keys_link(key_index *self, image *memory, node_ref node, uint64_t now);
-void keys_unlink(key_index *self, image *memory, node_ref node, uint64_t now);
+/* Follows the image's latest event. `written` is the field that it wrote, or 0. */
+void keys_follow(key_index *self, const image *memory, field_ref written, uint64_t now);
 void keys_begin_update(key_index *self, int64_t key);
 void keys_end_update(key_index *self, int64_t key, uint64_t now);
 
-/* The first linked node with this key, or with the largest key below it; 0 if there is none. */
-node_ref keys_node(const key_index *self, int64_t key);
-node_ref keys_node_below(const key_index *self, int64_t key);
+/* This key, or the largest linked key below it; NULL if there is none. */
+const key_entry *keys_find(const key_index *self, int64_t key);
+const key_entry *keys_below(const key_index *self, int64_t key);
 /* The key nearest to `from`, strictly between it and `to`, that has been steady since the invoke
  * at `since`; NULL if there is none. */
 const key_entry *keys_steady_between(const key_index *self, int64_t from, int64_t to,
                                      uint64_t since);
+/* The height of the tallest linked node with the key. */
+uint32_t keys_height(const key_index *self, const image *memory, const key_entry *entry);
 void keys_free(key_index *self);
+
+static inline const key_holder *keys_holder(const key_index *self, uint32_t ref) {
+    return ref ? &self->holders.items[ref - 1] : NULL;
+}
+static inline const key_holder *keys_first_holder(const key_index *self, const key_entry *entry) {
+    return entry ? keys_holder(self, entry->holder) : NULL;
+}
+/* `entry` may be NULL. */
+#define HOLDER_EACH(each, index, entry)                                                            \
+    for (const key_holder *each = keys_first_holder(index, entry); each;                           \
+         (each) = keys_holder(index, (each)->next))
 
 #endif

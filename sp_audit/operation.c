@@ -26,12 +26,12 @@ static bool admits_result(const operation *current, trace_value result, problem 
     if (is_read_all(&current->invoke.what))
         return result.kind == VALUE_KEYS ||
                FAIL(why, "the \"result\" of " READ_ALL " must be an array of keys");
-    if (current->kind == OP_OTHER)
+    if (current->task.kind == OP_OTHER)
         return result.kind != VALUE_KEYS ||
                FAIL(why, "only the \"result\" of " READ_ALL " may be an array");
     return result.kind == VALUE_BOOLEAN ||
            FAIL(why, "the \"result\" of %s must be true, false or null",
-                op_kind_name(current->kind));
+                op_kind_name(current->task.kind));
 }
 
 bool operation_admits(const operation *current, const event *next, problem *why) {
@@ -68,12 +68,13 @@ static operation *blank_operation(operation_table *table) {
 
 operation *operation_start(operation_table *table, const event *invoke, uint64_t index) {
     operation *self = blank_operation(table);
-    self->kind = invoke->op;
-    self->key = invoke->key.number;
+    self->task = (subject){.kind = invoke->op, .key = invoke->key.number};
     self->invoke = (dated_event){*invoke, index};
     self->phase = UNMARKED;
     self->running = true;
-    self->solo = self->if_false.found = self->if_true.found = false;
+    self->solo = false;
+    self->if_false.count = self->if_true.count = 0;
+    map_clear(&self->footprint);
     self->walk = (traversal){.began = index};
     self->region.count = self->victims.count = self->past_rivals.count = 0;
     map_put(&table->of_thread, invoke->thread)->pointer = self;
@@ -96,6 +97,9 @@ void operation_table_free(operation_table *table) {
         map_free(&(*each)->visit_of_field);
         ARRAY_FREE(&(*each)->visits);
         ARRAY_FREE(&(*each)->region);
+        ARRAY_FREE(&(*each)->if_false);
+        ARRAY_FREE(&(*each)->if_true);
+        map_free(&(*each)->footprint);
         ARRAY_FREE(&(*each)->victims);
         ARRAY_FREE(&(*each)->past_rivals);
         free(*each);

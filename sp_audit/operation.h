@@ -2,7 +2,7 @@
 #ifndef SP_AUDIT_OPERATION_H
 #define SP_AUDIT_OPERATION_H
 
-#include "sp_audit/image.h"
+#include "sp_audit/baseline.h"
 
 typedef enum { UNMARKED, PARSING, AFTER_PARSE, MODIFYING, AFTER_MODIFY } operation_phase;
 
@@ -23,16 +23,18 @@ typedef struct {
 } visit;
 
 typedef struct {
-    int64_t key;
+    subject update;
     uint64_t invoked;
     uint32_t thread;
-    op_kind kind;
+    bool met; /* its footprint shares a node with that of the update whose rival it is */
 } rival;
 
 /* The counts of the current traversal. A visit from before `began` belongs to an earlier one. */
 typedef struct {
     uint64_t began;
     bool is_case;
+    uint32_t level;     /* one more than the lowest of a skip list's that it has been on */
+    uint64_t descended; /* when it came to that level */
     uint64_t news; /* when a look last saw something else than the one before it there */
     node_ref node; /* the one accessed last */
     node_ref node_before;
@@ -43,16 +45,17 @@ typedef struct {
     uint32_t locks, writes;
     bool cleaned;
 } modify_counts;
+void count_store(modify_counts *counts, const event *store, bool cleans_up);
 
 /* An offence that counts only if the update stays solo and returns the right result. */
 typedef struct {
-    bool found;
     dated_event offence;
+    uint32_t least_size; /* with which the update would be innocent */
 } suspicion;
+typedef ARRAY(suspicion) suspicion_list;
 
 typedef struct {
-    op_kind kind;
-    int64_t key;
+    subject task;
     dated_event invoke;
     operation_phase phase;
     bool running, solo;
@@ -61,9 +64,9 @@ typedef struct {
     ARRAY(visit) visits;
     traversal walk;
     modify_counts stores;
-    uint32_t budget;  /* B */
-    node_list region; /* while it is solo */
-    suspicion if_false, if_true;
+    region region; /* while it is solo */
+    suspicion_list if_false, if_true;
+    map footprint; /* every node that has been in its region */
 
     node_list victims;        /* the nodes that it logically deleted */
     uint32_t victims_linked;  /* after its return */
@@ -94,10 +97,10 @@ visit *operation_visit(operation *self, field_ref field);
 
 /* An operation that is none of the set's three may change anything, so it counts as an update. */
 static inline bool is_update(const operation *self) {
-    return self->kind != OP_SEARCH;
+    return self->task.kind != OP_SEARCH;
 }
 static inline bool is_traversing(const operation *self) {
-    return self->kind == OP_SEARCH || self->phase == PARSING;
+    return self->task.kind == OP_SEARCH || self->phase == PARSING;
 }
 
 #endif

@@ -4,6 +4,13 @@
 
 #include "sp_audit/evidence.h"
 
+/* Visits up to this time are not held against a traversal. In a skip list it meets the same nodes
+ * again on each level, and only their links tell one level from another. */
+static inline uint64_t horizon(const counted_event *step) {
+    const traversal *walk = &step->by->walk;
+    return walk->descended && step->field.role != ROLE_LINK ? walk->descended : walk->began;
+}
+
 /* Each counted event of a traversal. */
 void judge_traversal(auditor *self,
                      const counted_event *step);               /* SP1, SP4, SP5, and the next two */

@@ -13,7 +13,8 @@ typedef struct {
 
 struct auditor {
     symbol trace;
-    const struct baseline *baseline; /* NULL if the structure has none */
+    shape form;
+    const baseline *baseline; /* NULL if the structure has none */
     uint64_t now;                    /* the index of the event being taken */
     image memory;
     key_index keys;
@@ -24,6 +25,7 @@ struct auditor {
     size_t marked_updates; /* running */
     size_t deleted_linked; /* nodes */
     operation *solo;
+    region scratch;
 
     property_set open; /* wanted, and not yet violated */
     algorithm_report result;
@@ -40,8 +42,16 @@ typedef struct {
     const event *what;
     operation *by;
     image_place place;
+    field_meaning field;
     visit *visit; /* NULL unless it is a read or a store */
     bool cleans_up;
 } counted_event;
+
+static inline structure_view view_of(const auditor *self) {
+    return (structure_view){&self->memory, &self->keys};
+}
+static inline store_facts facts_of(const auditor *self, const counted_event *store) {
+    return (store_facts){store->what, store->place.node, store->field, self->memory.replaced};
+}
 
 #endif

@@ -12,7 +12,7 @@ void judge_back_step(auditor *self, const counted_event *step) {
     }
     uint64_t before = step->visit->accessed;
     step->visit->accessed = self->now;
-    if (before > walk->began && before < walk->arrived)
+    if (before > horizon(step) && before < walk->arrived)
         convict(self, (charge){.broken = SP3, .by = step->by, .related = before},
                 "steps back: it %s, where it already was at event %" PRIu64
                 ", after moving on to node %s. A traversal should only go forward.",

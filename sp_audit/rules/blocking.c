@@ -13,7 +13,7 @@ static void judge_look(auditor *self, const counted_event *look) {
     traversal *walk = &look->by->walk;
     visit *here = look->visit;
     trace_value sight = sight_of(look->what);
-    bool looked_before = here->looked > walk->began;
+    bool looked_before = here->looked > horizon(look);
     if (looked_before && !same_value(sight, here->sighted))
         walk->news = self->now;
     here->looks = looked_before && here->looked >= walk->news ? here->looks + 1 : 1;

@@ -10,11 +10,34 @@ typedef struct {
     rival nearest;
 } rivalry;
 
-static bool is_neighbour(const auditor *self, const operation *update, const rival *other,
-                         text *reason) {
+static const key_entry *steady_barrier(const auditor *self, const operation *update,
+                                       const rival *other, uint32_t height) {
     uint64_t since = other->invoked < update->invoke.index ? other->invoked : update->invoke.index;
-    return other->kind == OP_OTHER ||
-           self->baseline->are_neighbours(self, update, other, since, reason);
+    const key_entry *steady = NULL;
+    do {
+        int64_t from = steady ? steady->key : update->task.key;
+        steady = keys_steady_between(&self->keys, from, other->update.key, since);
+    } while (steady && keys_height(&self->keys, &self->memory, steady) < height);
+    return steady;
+}
+
+static bool is_neighbour(const auditor *self, const operation *update, const rival *other) {
+    uint32_t barrier = self->baseline->barrier(&self->memory, &update->task, &other->update);
+    if (other->update.kind == OP_OTHER || other->met || barrier == NEVER_APART)
+        return true;
+    return barrier != ALWAYS_APART && !steady_barrier(self, update, other, barrier);
+}
+
+static void add_what_parts(const auditor *self, const operation *update, const rival *other,
+                           text *words) {
+    uint32_t barrier = self->baseline->barrier(&self->memory, &update->task, &other->update);
+    if (barrier == ALWAYS_APART) {
+        text_add_string(words, ", in another bucket");
+        return;
+    }
+    text_add_string(words, self->baseline->has_footprints ? ", at other nodes, and " : ", and ");
+    word_key(words, steady_barrier(self, update, other, barrier)->key);
+    text_add_string(words, " lay untouched between the two keys");
 }
 
 static uint64_t distance(int64_t one, int64_t other) {
@@ -22,9 +45,10 @@ static uint64_t distance(int64_t one, int64_t other) {
 }
 
 static void weigh(const auditor *self, const operation *update, rival other, rivalry *all) {
-    if (!all->count++ || distance(other.key, update->key) < distance(all->nearest.key, update->key))
+    int64_t key = update->task.key;
+    if (!all->count++ || distance(other.update.key, key) < distance(all->nearest.update.key, key))
         all->nearest = other;
-    all->has_neighbour = is_neighbour(self, update, &other, NULL);
+    all->has_neighbour = is_neighbour(self, update, &other);
 }
 
 static rivalry rivals_of(const auditor *self, const operation *update) {
@@ -33,7 +57,7 @@ static rivalry rivals_of(const auditor *self, const operation *update) {
         weigh(self, update, update->past_rivals.items[i], &all);
     for (size_t i = 0; i < self->active.count && !all.has_neighbour; i++)
         if (self->active.items[i] != update)
-            weigh(self, update, as_rival(self->active.items[i]), &all);
+            weigh(self, update, as_rival(self->active.items[i], update), &all);
     return all;
 }
 
@@ -43,10 +67,9 @@ static const char *say_rivals(auditor *self, const operation *update, const riva
     text words = {0};
     text_add(&words, "%s was %s's %s ",
              all->count == 1 ? "the only other active update" : "the nearest other active update",
-             thread_name(all->nearest.thread).letters, op_kind_name(all->nearest.kind));
-    word_key(&words, all->nearest.key);
-    text_add_string(&words, ", and ");
-    is_neighbour(self, update, &all->nearest, &words);
+             thread_name(all->nearest.thread).letters, op_kind_name(all->nearest.update.kind));
+    word_key(&words, all->nearest.update.key);
+    add_what_parts(self, update, &all->nearest, &words);
     return say_text(self, &words);
 }
 

@@ -1,0 +1,43 @@
+/* The chained hash table. Its chains have no order, so an update may work anywhere in its bucket:
+ * the bucket is the region, and all updates in it are neighbours. */
+#include "sp_audit/baseline.h"
+#include "sp_audit/report.h"
+
+static void add_target(const image *memory, const image_field *link, map *seen, region *nodes) {
+    if (link->target && link->target != memory->table && link->target != memory->root &&
+        !map_put(seen, link->target)->number++)
+        region_add(nodes, link->target, 0);
+}
+
+static void find_region(structure_view now, subject *update, region *nodes) {
+    map seen = {0};
+    const map_entry *first = map_find(&now.memory->buckets, image_bucket(now.memory, update->key));
+    for (field_ref each = first ? (field_ref)first->number : 0; each;
+         each = image_field_at(now.memory, each)->same_bucket)
+        add_target(now.memory, image_field_at(now.memory, each), &seen, nodes);
+    for (size_t i = 0; i < nodes->count; i++)
+        FIELD_EACH(field, now.memory, nodes->items[i].node)
+            add_target(now.memory, field, &seen, nodes);
+    map_free(&seen);
+}
+
+static uint32_t barrier(const image *memory, const subject *one, const subject *other) {
+    bool shared = image_bucket(memory, one->key) == image_bucket(memory, other->key);
+    return shared ? NEVER_APART : ALWAYS_APART;
+}
+
+static const char *lack(const image *memory) {
+    if (!memory->table)
+        return "the trace shows no array of buckets; name it in \"bucket_fields\"";
+    if (!memory->shape->bucket_count && !memory->bucket_count)
+        return "the set-up does not show how many buckets there are; give \"bucket_count\"";
+    return NULL;
+}
+
+const baseline hash_baseline = {.name = "the sequential hash table",
+                                .budget = one_write_and_free,
+                                .find_region = find_region,
+                                .barrier = barrier,
+                                .victim = node_with_key,
+                                .lack = lack,
+                                .needy = PROPERTY_BIT(SP7) | PROPERTY_BIT(SP9)};

@@ -1,0 +1,41 @@
+/* The internal tree. An insert writes the parent. A delete writes the parent and frees its node,
+ * or with two children copies the successor's key, writes the successor's parent and frees it. */
+#include "sp_audit/baselines/tree.h"
+
+static uint32_t budget(const shape *form, const subject *update) {
+    (void)form;
+    return update->kind == OP_DELETE ? 2 + update->size : 1;
+}
+
+static void find_region(structure_view now, subject *update, region *nodes) {
+    tree_path path = tree_walk(now.memory, now.memory->root, update->key, true);
+    region_add(nodes, path.last, 0);
+    const image_node *last = path.last ? image_node_at(now.memory, path.last) : NULL;
+    if (update->kind != OP_DELETE || !last || !last->has_key || last->key != update->key)
+        return;
+    node_ref right = tree_child(now.memory, path.last, RIGHT);
+    if (!right || !tree_child(now.memory, path.last, LEFT)) {
+        region_add(nodes, path.parent, 0);
+        return;
+    }
+    update->size = 1;
+    tree_path successor = tree_walk(now.memory, right, KEY_MINUS_INFINITY, false);
+    region_add(nodes, successor.parent, 0);
+    region_add(nodes, successor.last, 0);
+}
+
+/* A node that takes another's key lives on, and the one that gave it is deleted in its place. */
+static node_ref victim(structure_view now, int64_t key, const store_facts *write) {
+    if (!moves_key(now.memory, write))
+        return node_with_key(now, key, write);
+    return write->before.number == key ? key_source(now, write->node) : 0;
+}
+
+const baseline internal_bst_baseline = {.name = "the sequential internal tree",
+                                        .budget = budget,
+                                        .find_region = find_region,
+                                        .barrier = any_steady_key,
+                                        .victim = victim,
+                                        .lack = tree_lack,
+                                        .needy = TREE_NEEDY,
+                                        .has_footprints = true};

@@ -1,0 +1,84 @@
+/* The skip list: an update writes its predecessor on each of its node's levels, and a delete frees
+ * one node. Until the trace shows that node's height, any height is granted. */
+#include "sp_audit/baseline.h"
+#include "sp_audit/report.h"
+
+static uint32_t budget(const shape *form, const subject *update) {
+    (void)form;
+    return update->size ? update->size + (update->kind == OP_DELETE) : UINT32_MAX;
+}
+
+static node_ref head_of(structure_view now) {
+    HOLDER_EACH(holder, now.keys, keys_find(now.keys, KEY_MINUS_INFINITY))
+        return holder->node;
+    return now.memory->root;
+}
+
+/* The link with the highest level below `ceiling`, or NULL. */
+static const image_field *top_link(const image *memory, node_ref node, uint32_t ceiling) {
+    const image_field *top = NULL;
+    FIELD_EACH(field, memory, node)
+        if (field->meaning.role == ROLE_LINK && field->meaning.index < ceiling &&
+            (!top || field->meaning.index > top->meaning.index))
+            top = field;
+    return top;
+}
+
+/* Keys must rise, so a link that points back ends the level. */
+static bool leads_on(const image *memory, const image_field *link, int64_t key) {
+    const image_node *from = image_node_at(memory, link->node);
+    const image_node *to = link->target ? image_node_at(memory, link->target) : NULL;
+    return to && to->has_key && to->key < key && (!from->has_key || from->key < to->key);
+}
+
+static void find_region(structure_view now, subject *update, region *nodes) {
+    node_ref node = head_of(now);
+    uint32_t ceiling = UINT32_MAX;
+    for (const image_field *link; node && (link = top_link(now.memory, node, ceiling));) {
+        uint32_t level = link->meaning.index;
+        if (leads_on(now.memory, link, update->key)) {
+            /* Links never written are null, so this node precedes the key on all higher levels. */
+            if (ceiling > level + 1)
+                region_add(nodes, node, level + 2);
+            node = link->target;
+            ceiling = level + 1;
+        } else {
+            ceiling = level;
+            region_add(nodes, node, level + 1);
+        }
+    }
+    region_add(nodes, node, 0);
+    if (update->kind == OP_DELETE)
+        HOLDER_EACH(holder, now.keys, keys_find(now.keys, update->key))
+            region_add(nodes, holder->node, 0);
+}
+
+/* A key as tall as the larger one's node lies at or before all that node's predecessors. */
+static uint32_t barrier(const image *memory, const subject *one, const subject *other) {
+    (void)memory;
+    uint32_t height = one->key > other->key ? one->size : other->size;
+    return height ? height : NEVER_APART;
+}
+
+/* A node is unlinked level by level, and each of those stores cleans up. */
+static bool helps_to_unlink(const image *memory, const store_facts *store) {
+    if (!event_writes(store->what) || store->field.role != ROLE_LINK)
+        return false;
+    const image_node *was = image_referent(memory, store->before);
+    const image_node *is = image_referent(memory, store->what->value);
+    return was && was->deleted && (!is || is->key > was->key);
+}
+
+static const char *lack(const image *memory) {
+    return memory->has_heights ? NULL : "the trace shows no heights; name their \"height_field\"";
+}
+
+const baseline skiplist_baseline = {
+    .name = "the sequential skip list",
+    .budget = budget,
+    .find_region = find_region,
+    .barrier = barrier,
+    .victim = node_with_key,
+    .helps_to_unlink = helps_to_unlink,
+    .lack = lack,
+    .needy = PROPERTY_BIT(SP7) | PROPERTY_BIT(SP8) | PROPERTY_BIT(SP9)};
