@@ -8,7 +8,7 @@ static field_meaning meaning_of(image *memory, symbol name) {
         field_meaning meaning = shape_field(memory->shape, name);
         known->number = (uint64_t)meaning.index << 32 | (meaning.role + 1);
     }
-    return (field_meaning){(field_role)((uint32_t)known->number - 1),
+    return (field_meaning){(field_purpose)((uint32_t)known->number - 1),
                            (uint32_t)(known->number >> 32)};
 }
 
@@ -46,7 +46,7 @@ void roles_take_write(image *memory, const image_field *field) {
 }
 
 bool roles_is_link(const image *memory, const image_field *field) {
-    field_role role = field->meaning.role;
+    field_purpose role = field->meaning.role;
     if (role == ROLE_SLOT || role == ROLE_KEY || (field->value.tag & memory->shape->null_tag))
         return false;
     return !memory->shape->links.count || role == ROLE_LINK || role == ROLE_BUCKET ||

@@ -102,7 +102,7 @@ bool shape_read(const trace_header *header, shape *self, problem *why) {
         read_count(header, "null_tag", &self->null_tag, why) && read_slots(header, self, why) &&
         (structure != STRUCTURE_HASH || read_hash(header, self, why)) &&
         (structure != STRUCTURE_SKIPLIST || read_skiplist(header, self, why)) &&
-        (!is_tree(structure) || read_tree(header, self, why)))
+        (!is_bst(structure) || read_tree(header, self, why)))
         return true;
     shape_free(self);
     return false;
@@ -131,7 +131,7 @@ field_meaning shape_field(const shape *self, symbol name) {
             return (field_meaning){ROLE_BUCKET, index};
     for (uint32_t side = 0; side < self->links.count; side++)
         if (names_field(self->links.items[side], name, &index))
-            return (field_meaning){ROLE_LINK, is_tree(self->structure) ? side : index};
+            return (field_meaning){ROLE_LINK, is_bst(self->structure) ? side : index};
     if (names_field(self->key_slots, name, &index))
         return (field_meaning){ROLE_SLOT, index};
     if (name == self->key_field)

@@ -19,10 +19,10 @@ typedef struct {
     map bucket_of;
 } shape;
 
-typedef enum { ROLE_NONE, ROLE_LINK, ROLE_KEY, ROLE_HEIGHT, ROLE_SLOT, ROLE_BUCKET } field_role;
+typedef enum { ROLE_NONE, ROLE_LINK, ROLE_KEY, ROLE_HEIGHT, ROLE_SLOT, ROLE_BUCKET } field_purpose;
 
 typedef struct {
-    field_role role;
+    field_purpose role;
     uint32_t index; /* a tree link's side, a skip list link's level, a bucket's number */
 } field_meaning;
 
@@ -34,7 +34,7 @@ field_meaning shape_field(const shape *self, symbol name);
 /* Whether this value of a key slot is a key, and not an empty slot. */
 bool shape_is_key(const shape *self, trace_value value);
 
-static inline bool is_tree(structure_kind structure) {
+static inline bool is_bst(structure_kind structure) {
     return structure == STRUCTURE_INTERNAL_BST || structure == STRUCTURE_EXTERNAL_BST;
 }
 

@@ -121,4 +121,5 @@ static bool search_key(table *set, cset_key key) {
 
 SET_ALGORITHM(table, create_table, insert_key, delete_key, search_key, .name = "clht",
               .structure = CSET_HASH, .summary = "keys in the bucket itself, one cache line each",
-              .paper = "David, Guerraoui and Trigonakis, Asynchronized Concurrency");
+              .paper = "David, Guerraoui and Trigonakis, Asynchronized Concurrency",
+              .shape = "{\"key_slots\": \"keys\", \"value_slots\": \"values\"}");

@@ -31,4 +31,5 @@ static bool search_hashed(table *set, cset_key key) {
 
 SET_ALGORITHM(table, create_table, insert_hashed, delete_hashed, search_hashed, .name = "cow-hash",
               .structure = CSET_HASH, .summary = "a copy-on-write array in each bucket",
-              .paper = "Oracle, java.util.concurrent.CopyOnWriteArrayList");
+              .paper = "Oracle, java.util.concurrent.CopyOnWriteArrayList",
+              .shape = "{\"key_slots\": \"keys\"}");

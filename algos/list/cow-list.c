@@ -85,4 +85,5 @@ static bool search_key(list *set, cset_key key) {
 
 SET_ALGORITHM(list, create, insert_key, delete_key, search_key, .name = "cow-list",
               .summary = "an immutable array, copied under one lock by every update",
-              .paper = "Oracle, java.util.concurrent.CopyOnWriteArrayList");
+              .paper = "Oracle, java.util.concurrent.CopyOnWriteArrayList",
+              .shape = "{\"key_slots\": \"keys\"}");

@@ -187,4 +187,5 @@ static bool search_key(list *set, cset_key key) {
 
 SET_ALGORITHM(list, create, insert_key, delete_key, search_key, .name = "valois",
               .summary = "lock-free: auxiliary nodes keep neighbouring updates apart",
-              .paper = "Valois, Lock-Free Linked Lists Using Compare-and-Swap");
+              .paper = "Valois, Lock-Free Linked Lists Using Compare-and-Swap",
+              .shape = "{\"links\": [\"next\"]}");
