@@ -137,7 +137,7 @@ static exit_status run_row(session *current, const command *row, size_t count, c
         return STATUS_BAD_INPUT;
     bool ready = check_words(row, &given.words, why) && check_need(current, row->needs, why) &&
                  check_writable(flag_value(&given, "--json"), why) &&
- check_writable(flag_value(&given, "--html"), why);
+                 check_writable(flag_value(&given, "--html"), why);
     exit_status status = ready ? row->run(current, &given, why) : STATUS_BAD_INPUT;
     progress_end();
     arguments_free(&given);

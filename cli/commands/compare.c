@@ -34,8 +34,8 @@ typedef struct {
 } outputs;
 
 static int data_on_standard_output(const outputs *wanted) {
-    return is_standard_output(wanted->report.json) + is_standard_output(wanted->report.html) + is_standard_output(wanted->files.csv) +
-           is_standard_output(wanted->files.markdown);
+    return is_standard_output(wanted->report.json) + is_standard_output(wanted->report.html) +
+           is_standard_output(wanted->files.csv) + is_standard_output(wanted->files.markdown);
 }
 
 static bool read_outputs(const arguments *given, outputs *wanted, problem *why) {
@@ -45,7 +45,8 @@ static bool read_outputs(const arguments *given, outputs *wanted, problem *why) 
     if (!report_options_read(given, TRACE_PROPERTIES, &wanted->report, why))
         return false;
     if (data_on_standard_output(wanted) > 1)
-        return FAIL(why, "only one of --json, --html, --csv and --markdown can go to standard output");
+        return FAIL(why,
+                    "only one of --json, --html, --csv and --markdown can go to standard output");
     wanted->report.layout = wanted->files.table4 || data_on_standard_output(wanted) ? LAYOUT_NOTHING
                             : wanted->witnesses                                     ? LAYOUT_BOTH
                                                                                     : LAYOUT_MATRIX;

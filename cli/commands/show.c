@@ -236,5 +236,7 @@ COMMAND(show, .name = "show", .group = GROUP_STRUCTURE, .rank = 90,
                 "for as long as a running operation holds it.\n",
         .examples = "show\nshow --at 8\nshow --dot set.dot\n",
         .flags = FLAGS(FLAG("--at", "EVENT", ARG_NUMBER, "as it was just after this event"),
-FLAG("--dot", "FILE", ARG_FILE, "write it for Graphviz; - is standard output"), JSON_FLAG),
+                       FLAG("--dot", "FILE", ARG_FILE,
+                            "write it for Graphviz; - is standard output"),
+                       JSON_FLAG),
         .needs = NEEDS_TRACE, .run = show);

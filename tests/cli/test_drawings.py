@@ -48,7 +48,7 @@ def test_as_a_textbook_would(cset, structure):
 
 def test_a_wide_tree_becomes_an_outline(cset):
     keys = "400 200 600 300 700 800 900 999"
-    out = cset("-e", f"use seq-internal-bst {keys}; show", env={"COLUMNS": "30"})
+    out = cset("-e", f"use seq-internal-bst {keys}; show", env={"COLUMNS": "24"})
     assert out.stdout.startswith("  -∞\n  └R 400\n    ├L 200\n    │ └R 300\n    └R 600\n")
 
 

@@ -18,5 +18,6 @@ function html(tag, attributes, ...children) {
 }
 
 function svg(tag, attributes, ...children) {
-  return filled(document.createElementNS(byId("structure").namespaceURI, tag), attributes, children);
+  const element = document.createElementNS(byId("structure").namespaceURI, tag);
+  return filled(element, attributes, children);
 }

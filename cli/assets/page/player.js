@@ -92,7 +92,7 @@ function openShowing(showing) {
   const run = player.run = data.runs[showing.run];
   const witness = witnessOf(showing);
   /* A deadlock or a fault makes no event of its own, and gets the last one before it. */
-  player.offence = witness ? run.frames.filter((each) => each.index <= witness.event).length - 1 : -1;
+  player.offence = run.frames.filter((each) => witness && each.index <= witness.event).length - 1;
   if (!run.frames.length) {
     run.frames.push({index: 0, thread: "main", text: "no event is kept", nodes: [], running: []});
   }
@@ -120,7 +120,7 @@ const ACTIONS = [
   {button: "previous", key: "ArrowLeft", act: () => seek(player.place - 1)},
   {button: "next", key: "ArrowRight", act: () => seek(player.place + 1)},
   {button: "last", key: "End", act: () => seek(Infinity)},
-  {button: "offence", key: "w", act: () => seek(player.offence < 0 ? player.place : player.offence)},
+  {button: "offence", key: "w", act: () => player.offence >= 0 && seek(player.offence)},
   {button: "play", key: " ", act: togglePlay},
   {key: "PageUp", act: () => seekStore(-1)},
   {key: "PageDown", act: () => seekStore(1)},

@@ -1,4 +1,4 @@
-/* The structure as boxes and arrows. Columns and rows come with the data; this makes them pixels. */
+/* The structure as boxes and arrows. Its columns and rows come with the data. */
 /* global BOX, boxWidth, byId, drawBox, svg */
 /* exported drawStructure */
 "use strict";
@@ -58,7 +58,8 @@ function heightOfLink(box, link, leaving) {
 /* Where the line from a box's centre towards another box leaves it. */
 function edgeTowards(box, other) {
   const [dx, dy] = [other.x - box.x, other.y - box.y];
-  const part = Math.min((box.right - box.x + 2) / Math.abs(dx), (BOX.height / 2 + 2) / Math.abs(dy));
+  const [across, down] = [box.right - box.x + 2, BOX.height / 2 + 2];
+  const part = Math.min(across / Math.abs(dx), down / Math.abs(dy));
   return Number.isFinite(part) ? [box.x + dx * part, box.y + dy * part] : [box.x, box.top];
 }
 
@@ -91,8 +92,8 @@ function drawArrow(from, link, boxes, touched) {
   const to = boxes.find((box) => box.node.id === link.to);
   const [start, bend, end] = route(from, to, link, boxes);
   const classes = ["arrow", link.role, touched ? "touched" : ""].join(" ");
-  const shapes = to || link.beyond ?
-    [svg("path", {class: classes, d: `M${start} Q${bend} ${end}`}, svg("title", {}, link.field))] : [];
+  const path = {class: classes, d: `M${start} Q${bend} ${end}`};
+  const shapes = to || link.beyond ? [svg("path", path, svg("title", {}, link.field))] : [];
   const sign = (kind, [x, y], words) => shapes.push(svg("text", {class: kind, x, y}, words));
   const along = (part) => start.map((each, axis) =>
     (1 - part) ** 2 * each + 2 * part * (1 - part) * bend[axis] + part ** 2 * end[axis]);

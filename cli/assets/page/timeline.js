@@ -66,7 +66,8 @@ function drawTimeline(run, place, offence, seek) {
   const lanes = chooseLanes(run, place);
   const height = lanes.length * LANE.height;
   const left = (at) => LANE.names + (at - range.first) * LANE.step;
-  const shapes = lanes.flatMap((name, lane) => drawLane(run, name, lane * LANE.height, range, left));
+  const shapes = lanes.flatMap((name, lane) =>
+    drawLane(run, name, lane * LANE.height, range, left));
   for (let at = range.first; at < range.end; at++) {
     const frame = run.frames[at];
     const lane = lanes.indexOf(frame.thread);
@@ -83,8 +84,8 @@ function drawTimeline(run, place, offence, seek) {
     target.addEventListener("click", () => seek(at));
     shapes.push(target);
   }
-  const cursorY = lanes.indexOf(run.frames[place].thread) * LANE.height + 21;
-  shapes.push(svg("rect", {class: "cursor", x: left(place), y: cursorY, width: LANE.step, height: 23}));
+  const y = lanes.indexOf(run.frames[place].thread) * LANE.height + 21;
+  shapes.push(svg("rect", {class: "cursor", x: left(place), y, width: LANE.step, height: 23}));
   byId("timeline").setAttribute("viewBox", `0 0 ${LANE.width} ${height}`);
   byId("timeline").replaceChildren(...shapes);
 }

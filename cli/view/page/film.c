@@ -119,7 +119,8 @@ static cJSON *add_frame(cJSON *frames, const excerpt_line *line, listings *sourc
 static void shoot(film *self, const event *latest) {
     text words = {0};
     word_event(&words, &self->now.memory, latest);
-    excerpt_line line = {self->now.events - 1, latest->thread, latest->kind, latest->at, words.bytes};
+    excerpt_line line = {self->now.events - 1, latest->thread, latest->kind, latest->at,
+                         words.bytes};
     cJSON *frame = add_frame(self->frames, &line, self->sources);
     text_free(&words);
     const scene_thread *who = scene_thread_of(&self->now, latest->thread);
@@ -172,7 +173,8 @@ static void rewind_film(film *self) {
     cJSON_Delete(self->frames);
     cJSON_Delete(self->parts);
     map_free(&self->part_places);
-    *self = (film){.sources = self->sources, .wanted = self->wanted, .last_wanted = self->last_wanted};
+    *self =
+        (film){.sources = self->sources, .wanted = self->wanted, .last_wanted = self->last_wanted};
 }
 
 static bool begin(void *context, const trace_header *header, problem *why) {

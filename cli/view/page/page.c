@@ -63,7 +63,8 @@ static cJSON *film_run(page *self, const algorithm_report *of, size_t row, prope
     }
     trace_consumer to = film_consumer(camera);
     problem_set(why, "it has no events");
-    bool whole = self->source.read && self->source.read(self->source.context, (run_request){row, of, shown}, &to, why);
+    bool whole = self->source.read &&
+                 self->source.read(self->source.context, (run_request){row, of, shown}, &to, why);
     cJSON *run = film_finish(camera);
     if (whole)
         return run;

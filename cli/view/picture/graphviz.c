@@ -81,7 +81,8 @@ static void add_table(const drawing *self, const picture_node *node) {
         add_buckets(self, node);
     } else {
         char *opening = format_string("<td%s width=\"%zu\" height=\"%d\">",
-node->height ? " port=\"foot\"" : "",                                      box_width(node) / node->cells.count, CELL);
+                                      node->height ? " port=\"foot\"" : "",
+                                      box_width(node) / node->cells.count, CELL);
         text_add_string(self->out, "<tr>");
         add_cells(self->out, node, opening, "</td>");
         text_add_string(self->out, "</tr>");
@@ -123,7 +124,9 @@ static void add_node(const drawing *self, const picture_node *node) {
     long spread = (long)((node->rows - 1) * self->pitch);
     text_add(self->out, "  n%u [pos=\"%ld,%ld!\", style=\"filled%s\", fillcolor=%s, ", node->ref, x,
              y + ((long)node->height * LEVEL - spread) / 2, is_linked(node) ? "" : ",dashed",
-             node->marked ? "mistyrose" : node->locks.count ? "lemonchiffon" : "white");
+             node->marked        ? "mistyrose"
+             : node->locks.count ? "lemonchiffon"
+                                 : "white");
     if (node->round && !node->height) {
         text_add_string(self->out, "shape=ellipse, label=<");
         add_cells(self->out, node, "", ">");
@@ -173,9 +176,10 @@ void view_graphviz(text *out, const picture *self) {
     text_add_count(out, self->of->events, "event", "events");
     if (self->left_out)
         text_add(out, ", less %zu nodes", self->left_out);
-    text_add_string(out, ">;\n"
-                         "  node [shape=box, fontname=Helvetica, width=0.42, height=0.42, margin=0.02];\n"
-                         "  edge [fontname=Helvetica, fontsize=11, arrowsize=0.7];\n");
+    text_add_string(
+        out, ">;\n"
+             "  node [shape=box, fontname=Helvetica, width=0.42, height=0.42, margin=0.02];\n"
+             "  edge [fontname=Helvetica, fontsize=11, arrowsize=0.7];\n");
     ARRAY_EACH(node, &self->nodes)
         add_node(&made, node);
     ARRAY_EACH(node, &self->nodes)

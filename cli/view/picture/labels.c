@@ -10,7 +10,8 @@ static char *key_in_words(const scene *of, int64_t key) {
     bool infinite = key == KEY_MINUS_INFINITY || key == KEY_PLUS_INFINITY;
     if (infinite && is_tree(of))
         return copy_string(key < 0 ? "-∞" : "∞");
-    return infinite ? copy_string(key < 0 ? "head" : "tail") : format_string("%lld", (long long)key);
+    return infinite ? copy_string(key < 0 ? "head" : "tail")
+                    : format_string("%lld", (long long)key);
 }
 
 static void add_slot(picture_node *node, const picture_field *slot) {
@@ -68,7 +69,8 @@ void label_node(const scene *of, picture_node *node) {
     if (node->cells.count)
         return;
     ARRAY_PUSH(&node->cells, node->has_key ? key_in_words(of, node->key) : copy_string(node->name));
-    bool has_children = find_link(node, LINK_LEFT, SIZE_MAX) || find_link(node, LINK_RIGHT, SIZE_MAX);
+    bool has_children =
+        find_link(node, LINK_LEFT, SIZE_MAX) || find_link(node, LINK_RIGHT, SIZE_MAX);
     if (of->header.structure == STRUCTURE_EXTERNAL_BST && node->has_key)
         node->round = is_router || has_children;
     else

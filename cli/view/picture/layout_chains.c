@@ -98,7 +98,8 @@ static void gather_loose(planner *self, const node_order *by_key) {
     for (bool more = true; more;) {
         more = false;
         for (size_t i = by_key->count; i > 0; i--)
-            more |= !is_placed(by_key->items[i - 1]) && put_loose(self, by_key->items[i - 1], false);
+            more |=
+                !is_placed(by_key->items[i - 1]) && put_loose(self, by_key->items[i - 1], false);
     }
     size_t strays = self->chains.count;
     ARRAY_EACH(each, by_key) {

@@ -56,7 +56,8 @@ static bool is_marked(const scene *of, const picture_node *node) {
             return true;
     const node_past *past = &of->pasts.items[node->ref - 1];
     const picture_link *next = find_link(node, LINK_NEXT, 0);
-    return node->has_key && ((past->struck && past->struck_key == node->key) || (next && next->tag));
+    return node->has_key &&
+           ((past->struck && past->struck_key == node->key) || (next && next->tag));
 }
 
 static int by_index(const void *one, const void *other) {

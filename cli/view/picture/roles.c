@@ -54,6 +54,7 @@ field_role role_of_field(const scene *of, symbol name) {
         return FIELD_SLOT;
     if (NAME_HAS(name, "mark", "delet", "remov", "dead"))
         return FIELD_MARK;
-    bool is_height = of->header.structure == STRUCTURE_SKIPLIST && NAME_HAS(name, "height", "level");
+    bool is_height =
+        of->header.structure == STRUCTURE_SKIPLIST && NAME_HAS(name, "height", "level");
     return is_height || NAME_HAS(name, "leaf", "length", "values[") ? FIELD_EVIDENT : FIELD_PLAIN;
 }

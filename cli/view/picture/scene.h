@@ -32,8 +32,8 @@ typedef struct {
     ARRAY(scene_thread) threads; /* in order of appearance */
     map thread_places;
     node_list roots;
-    size_t linked;   /* how many nodes are */
-    uint64_t events; /* how many it has taken */
+    size_t linked;       /* how many nodes are */
+    uint64_t events;     /* how many it has taken */
     image_place touched; /* by the latest event that touched anything */
     uint32_t toucher;
 } scene;

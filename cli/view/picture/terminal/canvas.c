@@ -7,7 +7,8 @@ bool *is_drawn(const canvas *self, const picture_node *node) {
 }
 
 void add_name(canvas *self, text *to, const picture_node *node) {
-    bool is_array = node->cells.count > 1 || (!node->has_key && strcmp(node->cells.items[0], node->name) != 0);
+    bool is_array =
+        node->cells.count > 1 || (!node->has_key && strcmp(node->cells.items[0], node->name) != 0);
     bool encircled = node->round && self->of->of->header.structure != STRUCTURE_INTERNAL_BST;
     text name = {0};
     text_add_string(&name, is_array ? "⟨" : encircled ? "(" : "");

@@ -7,7 +7,13 @@
 
 enum { MARGIN = 2 };
 
-typedef enum { SIGN_MARK = 1, SIGN_LOCK = 2, SIGN_UNDER = 4, SIGN_BESIDE = 8, SIGN_ROUTER = 16 } sign;
+typedef enum {
+    SIGN_MARK = 1,
+    SIGN_LOCK = 2,
+    SIGN_UNDER = 4,
+    SIGN_BESIDE = 8,
+    SIGN_ROUTER = 16
+} sign;
 
 typedef struct {
     text *out;

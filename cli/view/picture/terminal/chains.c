@@ -35,7 +35,7 @@ static void put_bucket(canvas *self, const picture_link *bucket, int digits) {
 
 void draw_chain(canvas *self, const picture_node *first) {
     const picture_node *table = put_chain(self, first);
-    if (table == first && first->root && !first->locks.count && !first->visitors.count)
+    if (table && table == first && first->root && !first->locks.count && !first->visitors.count)
         text_clear(&self->row);
     else
         end_row(self);

@@ -14,7 +14,8 @@ typedef ARRAY(tower) tower_list;
 
 static void find_levels(tower_list *towers) {
     ARRAY_EACH(each, towers) {
-        uint64_t own = each->node->height < 64 ? (UINT64_C(1) << each->node->height) - 1 : UINT64_MAX;
+        uint64_t own =
+            each->node->height < 64 ? (UINT64_C(1) << each->node->height) - 1 : UINT64_MAX;
         if (each == towers->items || !each->levels)
             each->levels = own | 1;
         ARRAY_EACH(link, &each->node->links) {
@@ -102,7 +103,8 @@ void draw_levels(canvas *self) {
         }
         text_add_string(self->out, first ? "\n" : "");
         for (size_t level = height; level-- > 0;)
-            draw_level(self, &towers.items[first], towers.items + past, level, &ARRAY_LAST(&towers));
+            draw_level(self, &towers.items[first], towers.items + past, level,
+                       &ARRAY_LAST(&towers));
     }
     ARRAY_EACH(each, &towers)
         text_free(&each->foot);

@@ -84,7 +84,9 @@ static void draw_outline(canvas *self, const branch *node, const char *indent) {
         if (node->depth >= DEEPEST_INDENT)
             text_add_styled(&self->row, DIM, "depth %zu: ", node->depth + 1);
         char *deeper = format_string("%s%s", indent,
-                                     node->depth >= DEEPEST_INDENT ? "" : last ? "  " : "│ ");
+                                     node->depth >= DEEPEST_INDENT ? ""
+                                     : last                        ? "  "
+                                                                   : "│ ");
         draw_outline(self, node->sides[side], deeper);
         free(deeper);
     }

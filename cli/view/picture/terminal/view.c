@@ -12,7 +12,8 @@ static bool is_idle_root(const picture *self, const picture_node *node) {
 
 static void draw_linked(canvas *self, const picture_node *node) {
     bool is_chain = !is_tree(self->of->of) && self->of->of->header.structure != STRUCTURE_SKIPLIST;
-    bool has_branches = find_link(node, LINK_LEFT, SIZE_MAX) || find_link(node, LINK_RIGHT, SIZE_MAX);
+    bool has_branches =
+        find_link(node, LINK_LEFT, SIZE_MAX) || find_link(node, LINK_RIGHT, SIZE_MAX);
     if (node->height) {
         draw_levels(self);
         return;
@@ -52,7 +53,8 @@ static void draw_loose(canvas *self, const picture_node *node) {
 }
 
 static void put_legend(canvas *self) {
-    const char *unkeyed = is_tree(self->of->of) ? "(n) routes, and holds no key" : "(#n) holds no key";
+    const char *unkeyed =
+        is_tree(self->of->of) ? "(n) routes, and holds no key" : "(#n) holds no key";
     const char *const meanings[] = {"✗ marked", "[A] locked by A", "▲A A is here", "◀A A is here",
                                     unkeyed};
     text legend = {0};
