@@ -5,6 +5,7 @@
 #include "base/parallel.h"
 #include "cli/common/json.h"
 #include "cli/common/terminal.h"
+#include "cli/view/picture/scene.h"
 #include "sp_audit/wording.h"
 
 enum { KIND_WIDTH = 7, WORDS_WIDTH = 34 };
@@ -17,14 +18,18 @@ static bool is_selected(const event *next, event_selection which) {
     return !which.one_thread || next->thread == which.thread;
 }
 
-/* A node's name comes from its allocation alone. */
-static image named_nodes(const event_list *events, size_t end) {
-    image names = {0};
+/* A node's name comes from its allocation, and from any key that has moved into it since. */
+static const image *names_at(scene *names, const event_list *events, size_t index) {
     problem ignored;
-    for (size_t i = 0; i < end; i++)
-        if (events->items[i].kind == EV_ALLOC)
-            image_apply(&names, &events->items[i], NULL, &ignored);
-    return names;
+    for (; names->events <= index; names->events++) {
+        const event *next = &events->items[names->events];
+        if (next->kind == EV_ALLOC || (event_writes(next) && next->field == names->form->key_field &&
+                                       names->events < index))
+            image_apply(&names->memory, next, NULL, &ignored);
+        else if (names->events == index)
+            break;
+    }
+    return &names->memory;
 }
 
 static style look_of(const event *next) {
@@ -61,9 +66,8 @@ static int widest_thread(const event_list *events, event_selection which) {
 
 void print_event_lines(FILE *out, const trace_header *header, const event_list *events,
                        event_selection which) {
-    (void)header;
     size_t end = end_of(events, which);
-    image names = named_nodes(events, end);
+    scene names = scene_new(header);
     int digits = snprintf(NULL, 0, "%zu", end ? end - 1 : 0);
     int letters = widest_thread(events, which);
     text line = {0};
@@ -75,11 +79,11 @@ void print_event_lines(FILE *out, const trace_header *header, const event_list *
         if (which.numbered)
             text_add_styled(&line, DIM, "  %*zu", digits, i);
         text_add(&line, "  %-*s  ", letters, thread_name(next->thread).letters);
-        add_words(&line, &names, next);
+        add_words(&line, names_at(&names, events, i), next);
         fprintf(out, "%s\n", text_string(&line));
     }
     text_free(&line);
-    image_free(&names);
+    scene_free(&names);
 }
 
 static void event_line_json(cJSON *object, const image *names, const event *next, uint64_t index) {
@@ -95,13 +99,12 @@ static void event_line_json(cJSON *object, const image *names, const event *next
 
 cJSON *event_lines_json(const trace_header *header, const event_list *events,
                         event_selection which) {
-    (void)header;
     size_t end = end_of(events, which);
-    image names = named_nodes(events, end);
+    scene names = scene_new(header);
     cJSON *lines = cJSON_CreateArray();
     for (size_t i = which.first; i < end; i++)
         if (is_selected(&events->items[i], which))
-            event_line_json(json_append_object(lines), &names, &events->items[i], i);
-    image_free(&names);
+            event_line_json(json_append_object(lines), names_at(&names, events, i), &events->items[i], i);
+    scene_free(&names);
     return lines;
 }

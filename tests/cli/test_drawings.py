@@ -47,8 +47,8 @@ def test_as_a_textbook_would(cset, structure):
 
 
 def test_a_wide_tree_becomes_an_outline(cset):
-    keys = "400 200 600 300 700 800 900 999"
-    out = cset("-e", f"use seq-internal-bst {keys}; show", env={"COLUMNS": "24"})
+    keys = "400 200 600 300 " + " ".join(map(str, range(700, 720)))
+    out = cset("-e", f"use seq-internal-bst {keys}; show", env={"COLUMNS": "60"})
     assert out.stdout.startswith("  -∞\n  └R 400\n    ├L 200\n    │ └R 300\n    └R 600\n")
 
 
@@ -132,3 +132,19 @@ def test_a_name_stays_text_in_graphviz(cset, tmp_path):
     trace = {"format": "cset-trace", "version": 1, "algorithm": name, "events": events}
     (tmp_path / "t.json").write_text(json.dumps(trace))
     assert f"{name} after 1 event" in rendered(cset("-e", "load t.json; show --dot -").stdout)
+
+
+def test_the_header_says_which_fields_make_the_tree(cset, tmp_path):
+    events = [{"t": 0, "ev": "alloc", "node": 1, "root": True}]
+    events += [{"t": 0, "ev": "alloc", "node": key, "key": key} for key in (4, 5, 6)]
+    for node, field, target in (1, "top", 5), (5, "right", 4), (5, "hi", 6), (4, "up", 5):
+        events.append({"t": 0, "ev": "write", "node": node, "field": field, "value": f"@{target}"})
+    header = {"format": "cset-trace", "version": 1, "structure": "internal-bst"}
+    trace = {**header, "links": ["right", "hi"], "events": events}
+    (tmp_path / "t.json").write_text(json.dumps(trace))
+    assert cset("-e", "load t.json; show").stdout.endswith("  ┌─5─┐\n  4   6\n")
+
+
+def test_a_key_that_moves_renames_its_node(cset):
+    out = cset("-e", "use seq-internal-bst 2 1 3; delete 2; search 1; trace").stdout
+    assert "write   2.key ⇒ 3" in out and "read    3.left → 1" in out

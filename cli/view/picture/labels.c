@@ -14,14 +14,14 @@ static char *key_in_words(const scene *of, int64_t key) {
                     : format_string("%lld", (long long)key);
 }
 
-static void add_slot(picture_node *node, const picture_field *slot) {
-    size_t index = index_in_name(slot->field);
+static void add_slot(const scene *of, picture_node *node, const picture_field *slot) {
+    size_t index = shape_field(of->form, slot->field).index;
     if (index > MOST_SLOTS)
         return;
     while (node->cells.count <= index)
         ARRAY_PUSH(&node->cells, copy_string("·"));
     int64_t key = slot->value.number;
-    if (key == KEY_MINUS_INFINITY)
+    if (!shape_is_key(of->form, slot->value))
         return;
     free(node->cells.items[index]);
     node->cells.items[index] =
@@ -48,11 +48,11 @@ static void note_tags(picture_node *node) {
 }
 
 void label_node(const scene *of, picture_node *node) {
-    bool is_router = false, in_focus = node->ref == of->touched.node;
+    bool is_router = false, in_focus = node->ref == of->touched.node || of->header.structure == STRUCTURE_OBJECT;
     ARRAY_EACH(each, &node->fields) {
         field_role role = role_of_field(of, each->field);
         if (role == FIELD_SLOT) {
-            add_slot(node, each);
+            add_slot(of, node, each);
         } else if (role == FIELD_KEY && each->value.kind == VALUE_INTEGER) {
             is_router = !node->has_key;
             node->has_key = true;
@@ -96,5 +96,6 @@ void add_lock_label(text *to, const picture *self, const picture_lock *lock) {
 }
 
 const char *node_state_name(node_state state) {
-    return state == NODE_LINKED ? "linked" : state == NODE_UNLINKED ? "unlinked" : "new";
+    static const char *const names[] = {"linked", "unlinked", "new", "record"};
+    return names[state];
 }

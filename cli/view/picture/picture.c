@@ -29,7 +29,7 @@ static void add_link(const painter *self, picture_node *node, const image_field 
                          .role = role_of_link(of, field)};
     link.beyond = target && !link.to && link.role != LINK_ASIDE;
     if (link.role == LINK_BUCKET || of->header.structure == STRUCTURE_SKIPLIST)
-        link.index = index_in_name(field->name);
+        link.index = field->meaning.index;
     if (link.role == LINK_BUCKET && !link.to &&
         image_node_at(&of->memory, node->ref)->field_count > FEW_BUCKETS)
         return;
@@ -88,6 +88,8 @@ static void describe_node(const painter *self, picture_node *node, node_ref ref)
     if (node->links.count && of->header.structure != STRUCTURE_LIST)
         qsort(node->links.items, node->links.count, sizeof(picture_link), by_index);
     label_node(of, node);
+    if (node->state == NODE_NEW && is_tree(of) && !node->has_key && known->field_count)
+        node->state = NODE_RECORD;
     node->marked = is_marked(of, node);
 }
 

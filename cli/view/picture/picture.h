@@ -35,7 +35,7 @@ typedef struct {
     trace_value value;
 } picture_field;
 
-typedef enum { NODE_LINKED, NODE_UNLINKED, NODE_NEW } node_state;
+typedef enum { NODE_LINKED, NODE_UNLINKED, NODE_NEW, NODE_RECORD } node_state;
 
 struct picture_node {
     node_ref ref;

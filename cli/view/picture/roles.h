@@ -27,8 +27,6 @@ link_role role_of_link(const scene *of, const image_field *field);
 node_ref link_target(const scene *of, const image_field *field);
 /* Of any other. */
 field_role role_of_field(const scene *of, symbol name);
-/* 2 for "next[2]"; else 0. */
-size_t index_in_name(symbol name);
 bool is_tree(const scene *of);
 
 #endif

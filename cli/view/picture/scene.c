@@ -10,7 +10,11 @@ enum { MOST_IN_HAND = 32 };
 static const size_t walk_memory[STRUCTURE_KINDS] = {3, 3, 3, 4, 5, 3};
 
 scene scene_new(const trace_header *header) {
-    return (scene){.header = trace_header_copy(header)};
+    shape *form = allocate(1, sizeof *form);
+    problem ignored; /* the auditor reports a shape that is wrong; a drawing takes the usual one */
+    if (!shape_read(header, form, &ignored))
+        shape_read(&(trace_header){.structure = header->structure}, form, &ignored);
+    return (scene){.header = trace_header_copy(header), .form = form, .memory.shape = form};
 }
 
 const scene_thread *scene_thread_of(const scene *self, uint32_t thread) {
@@ -83,11 +87,13 @@ static void follow_shared_locks(scene_thread *who, const event *next, field_ref 
         ARRAY_PUSH(&who->shared_locks, lock);
 }
 
-static void follow_access(scene *self, scene_thread *who, const event *next, node_ref node) {
+static void follow_access(scene *self, scene_thread *who, const event *next, image_place place) {
+    node_ref node = place.node;
     const image_node *touched = image_node_at(&self->memory, node);
     node_past *past = &self->pasts.items[node - 1];
     scene_move(self, who, node);
-    if (next->kind == EV_READ && next->value.kind == VALUE_REFERENCE)
+    if (next->kind == EV_READ && next->value.kind == VALUE_REFERENCE && place.field &&
+        image_field_at(&self->memory, place.field)->target)
         take_in_hand(self, who, image_find_node(&self->memory, next->value.number));
     if (!event_writes(next) || !past->published || !touched->has_key ||
         touched->key != who->invoke.key.number)
@@ -125,7 +131,7 @@ void scene_take(scene *self, const event *next) {
     follow_phases(who, next);
     follow_shared_locks(who, next, place.field);
     if (who->running && place.node && !next->reclaim)
-        follow_access(self, who, next, place.node);
+        follow_access(self, who, next, place);
 }
 
 scene scene_after(const trace_header *header, const event_list *events, size_t count) {
@@ -145,5 +151,8 @@ void scene_free(scene *self) {
     ARRAY_FREE(&self->roots);
     map_free(&self->thread_places);
     image_free(&self->memory);
+    if (self->form)
+        shape_free(self->form);
+    free(self->form);
     trace_header_free(&self->header);
 }

@@ -27,6 +27,7 @@ typedef struct {
 
 typedef struct {
     trace_header header;
+    shape *form; /* apart, since the image points at it */
     image memory;
     ARRAY(node_past) pasts;      /* in the order of the image's nodes */
     ARRAY(scene_thread) threads; /* in order of appearance */

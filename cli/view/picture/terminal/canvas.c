@@ -41,6 +41,9 @@ void add_node(canvas *self, text *to, const picture_node *node, bool with_visito
     ARRAY_EACH(link, &node->links)
         if (link->role == LINK_ASIDE && link->tag)
             text_add_styled(to, YELLOW, "{%s|%u}", link->field, link->tag);
+    if (self->of->of->header.structure == STRUCTURE_OBJECT && !node->has_key)
+        ARRAY_EACH(note, &node->notes)
+            text_add_styled(to, DIM, "{%s}", *note);
     ARRAY_EACH(lock, &node->locks) {
         text label = {0};
         add_lock_label(&label, self->of, lock);

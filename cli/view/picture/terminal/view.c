@@ -24,6 +24,9 @@ static void draw_linked(canvas *self, const picture_node *node) {
     }
     text_pad(&self->row, MARGIN);
     text_add_string(&self->row, self->of->left_out && !node->root && node->column ? "… → " : "");
+    ARRAY_EACH(link, &self->of->nodes.items[0].links)
+        if (link->role == LINK_ASIDE && link->to == node)
+            text_add_styled(&self->row, DIM, "%s: ", link->field);
     if (is_chain) {
         draw_chain(self, node);
     } else {
