@@ -86,8 +86,11 @@ static int type_of_symbol(const char *name) {
 
 static bool scan_token(edn_parser *self, cursor *next, cJSON *item) {
     const char *start = next->at;
-    if (start[0] == '\\' && start[1]) /* a character, which may be a bracket */
-        next->at += 2;
+    if (*start == '\\') { /* a character, which may be a bracket */
+        if (!*++next->at || is_white_space(*next->at))
+            return cursor_expected(next, "a character after a backslash");
+        next->at++;
+    }
     skip_token(next);
     if (next->at == start)
         return cursor_expected(next, "an EDN value");

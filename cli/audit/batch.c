@@ -42,8 +42,11 @@ static bool begin(void *context, const trace_header *header, problem *why) {
 static bool take(void *context, const event *next, problem *why) {
     file_audit *self = context;
     self->events++;
-    return auditor_take(self->judge, next, why) &&
-           (!self->exports || export_take(self->exports, auditor_image(self->judge), next, why));
+    if (!auditor_take(self->judge, next, why))
+        return false;
+    if (self->exports)
+        export_take(self->exports, auditor_image(self->judge), next);
+    return true;
 }
 
 static void warn(void *context, const char *warning) {

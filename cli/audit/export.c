@@ -29,16 +29,32 @@ bool export_begin(exporter *self, const trace_header *header, problem *why) {
     return !wanted->chrome || self->chrome;
 }
 
-bool export_take(exporter *self, const image *memory, const event *next, problem *why) {
+void export_take(exporter *self, const image *memory, const event *next) {
     if (self->save)
         trace_writer_sink(self->save).take(self->save, next);
     if (self->chrome)
         chrome_take(self->chrome, memory, next);
-    (void)why;
-    return true;
+    if (self->wanted.dot && self->drawn.events <= (uint64_t)self->wanted.dot_event)
+        scene_take(&self->drawn, next);
+}
+
+static bool write_drawing(const exporter *self, problem *why) {
+    int64_t index = self->wanted.dot_event;
+    if (index != LAST_EVENT && (uint64_t)index >= self->drawn.events)
+        return FAIL(why, "--at %" PRId64 ": the trace has %" PRIu64 " events, counted from 0",
+                    index, self->drawn.events);
+    picture taken = picture_take(&self->drawn, MOST_NODES_DRAWN);
+    text out = {0};
+    view_graphviz(&out, &taken);
+    bool written = write_text(self->wanted.dot, &out, why);
+    text_free(&out);
+    picture_free(&taken);
+    return written;
 }
 
 bool export_finish(exporter *self, const algorithm_report *verdicts, problem *why) {
+    if (self->wanted.dot && !write_drawing(self, why))
+        return false;
     trace_writer *save = self->save;
     self->save = NULL;
     if (save && !trace_writer_close(save, why))

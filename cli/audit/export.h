@@ -29,7 +29,7 @@ typedef struct {
 
 /* May be called again, to start over. */
 bool export_begin(exporter *self, const trace_header *header, problem *why);
-bool export_take(exporter *self, const image *memory, const event *next, problem *why);
+void export_take(exporter *self, const image *memory, const event *next);
 /* Puts the files in place. */
 bool export_finish(exporter *self, const algorithm_report *verdicts, problem *why);
 /* Discards those that are not. */

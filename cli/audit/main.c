@@ -19,6 +19,8 @@ static const flag flags[] = {
     SWITCH("--partial", "audit a trace that is cut off, as far as it is whole"),
     FLAG("--save", "FILE", ARG_FILE, "write the trace or history again, as a plain cset trace"),
     FLAG("--chrome", "FILE", ARG_FILE, "write a timeline for Perfetto, as Chrome trace events"),
+    FLAG("--dot", "FILE", ARG_FILE, "draw the structure for Graphviz"),
+    FLAG("--at", "EVENT", ARG_NUMBER, "draw it just after this event, not after the last"),
     FLAG("--jobs", "N", ARG_NUMBER, "audit N files at once; the default is one a core"),
     SWITCH("--help", "show this"),
     SWITCH("--version", "show the release"),

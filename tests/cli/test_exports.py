@@ -3,6 +3,7 @@
 import gzip
 import json
 import shutil
+import subprocess
 from collections import defaultdict
 
 import pytest
@@ -50,6 +51,20 @@ def test_timeline_pairs_locks_and_closes_pending_operations(root, cset_audit, ex
     assert slices(pending.json["traceEvents"]) and '"pending"' in pending.stdout
 
 
+def test_drawing_at_an_event(cset_audit, examples):
+    events = json.loads((examples / "lazy.json").read_text())["events"]
+    [fresh] = [each["node"] for each in events if each["ev"] == "alloc" and each.get("key") == 15]
+    link = next(index for index, event in enumerate(events) if event.get("value") == f"@{fresh}")
+
+    def edges(*at):
+        drawing = cset_audit("--dot", "-", *at, examples / "lazy.json").stdout
+        laid_out = subprocess.run(["dot", "-Tplain"], input=drawing, capture_output=True, text=True)
+        assert laid_out.returncode == 0 and laid_out.stderr == ""
+        return {tuple(line.split()[1:3]) for line in laid_out.stdout.splitlines() if line[0] == "e"}
+
+    assert edges("--at", link - 1) != edges("--at", link) == edges()
+
+
 def test_saved_trace_is_the_clean_one(cset_audit, examples, tmp_path):
     trace = json.loads((examples / "lazy.json").read_text())
     trace["initial"] = trace.pop("initial")
@@ -63,13 +78,17 @@ def test_saved_trace_is_the_clean_one(cset_audit, examples, tmp_path):
 @pytest.mark.parametrize(
     "words, cause",
     [
+        ("--dot x --at 9999 lazy.json", "--at 9999: the trace has"),
+        ("--at 1 lazy.json", "needs --dot"),
         ("--chrome x lazy.json lazy.json", "one trace, not 2"),
         ("--chrome - --json - lazy.json", "cannot both"),
+        ("--dot lazy.json lazy.json", "would overwrite"),
         ("--chrome missing/x lazy.json", "cannot write missing/x"),
         ("--chrome x --save y cut.json", "cut off"),
         ("--json /dev/full lazy.json", "No space"),
         ("--save /dev/full lazy.json", "No space"),
         ("--chrome /dev/full lazy.json", "No space"),
+        ("--dot /dev/full lazy.json", "No space"),
     ],
 )
 def test_refusal_leaves_no_file(cset_audit, examples, tmp_path, words, cause):

@@ -118,6 +118,7 @@ def test_every_form_of_edn(root, cset_audit):
         ("{:process 1 :type :invoke :f :add :value 1 :value 2}", "appears twice"),
         ("{:process 1 :type}\n", "has no value"),
         ("{:process 1 :type :ok]\n", "found ']'"),
+        ("{:process 1 :x \\ }", "a character after a backslash"),
         ('{:process 1 :error "no', "cut off"),
     ],
 )

@@ -63,7 +63,7 @@ def test_partial_forgives_nothing_else(cset_audit):
 NASTY = "\x1b]0;x\x07\r\x7f\x9b\nforged"
 
 
-@pytest.mark.parametrize("flag", [None, "--json", "--save", "--chrome"])
+@pytest.mark.parametrize("flag", [None, "--json", "--save", "--chrome", "--dot"])
 def test_control_characters_are_spelled_out(root, cset_audit, tmp_path, flag):
     trace = json.loads((root / "traces/examples/harris.json").read_text()) | {"algorithm": NASTY}
     for event in trace["events"]:

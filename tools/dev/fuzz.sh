@@ -24,7 +24,7 @@ for name in "${names[@]}"; do
     if [ -d "tests/fuzz/$name" ]; then seeds=("$TOP/tests/fuzz/$name"); fi
     echo "== $name, for $seconds s; the log is $work/log"
     if ! (cd "$work" && "../../fuzzers/$name" "${options[@]}" corpus "${seeds[@]}" >log 2>&1); then
-        tail -n 60 "$work/log"
+        grep -v '^#[0-9]' "$work/log" | tail -n 60
         echo "Mend it, then keep the input, which is in $work, in tests/fuzz/$name/." >&2
         exit 1
     fi
