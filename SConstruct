@@ -94,7 +94,7 @@ for job, needs in (install, [cset, cset_audit]), (uninstall, []):
 for fuzzer in objects("tests/fuzz"):
     env.Program(
         f"{out}/fuzzers/{fuzzer.name.removesuffix('.o')}",
-        [fuzzer] + views + auditor,
+        [fuzzer] + views + engine + auditor,
         LINKFLAGS=env["LINKFLAGS"] + ["-fsanitize=fuzzer"],
     )
 

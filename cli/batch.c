@@ -1,6 +1,5 @@
 #include "cli/batch.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <string.h>
 #include <strings.h>
@@ -10,9 +9,8 @@
 #include "base/parallel.h"
 #include "cli/common/script.h"
 #include "cli/common/terminal.h"
+#include "cli/common/text_file.h"
 #include "cli/interrupt.h"
-
-enum { LARGEST_SCRIPT = 64 << 20 };
 
 static bool sends_to_output(const word_list *words, size_t place, const char *name) {
     const char *word = words->items[place];
@@ -100,20 +98,6 @@ exit_status run_script(session *current, const char *name, const char *bytes, si
     return status;
 }
 
-static bool read_script(const char *path, text *contents, problem *why) {
-    FILE *file = strcmp(path, "-") == 0 ? stdin : fopen(path, "rb");
-    if (!file)
-        return FAIL(why, "%s: %s", path, strerror(errno));
-    char block[4096];
-    for (size_t got;
-         contents->length <= LARGEST_SCRIPT && (got = fread(block, 1, sizeof block, file));)
-        text_add_bytes(contents, block, got);
-    bool ok = !ferror(file) || FAIL(why, "%s: %s", path, strerror(errno));
-    if (file != stdin)
-        fclose(file);
-    return ok;
-}
-
 /* A trace or an algorithm would only give a puzzling "unknown command". */
 static bool check_is_script(const char *name, const text *contents, problem *why) {
     const char *start = text_string(contents) + strspn(text_string(contents), " \t\r\n");
@@ -131,7 +115,7 @@ exit_status run_script_file(session *current, const char *path) {
     text contents = {0};
     problem why;
     exit_status status = STATUS_BAD_INPUT;
-    if (read_script(path, &contents, &why) && check_is_script(name, &contents, &why))
+    if (read_text_file(path, &contents, &why) && check_is_script(name, &contents, &why))
         status = run_script(current, name, text_string(&contents), contents.length);
     else
         print_error("%s", why.message);

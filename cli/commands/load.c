@@ -156,5 +156,6 @@ COMMAND(load, .name = "load", .group = GROUP_TRACE, .rank = 2, .usage = "FILE",
                 "\n"
                 "A trace of a user's own .c file names that file, and loading it compiles and\n"
                 "runs the code. Give --as-recorded for a trace that you do not trust.\n",
-        .examples = "load run.json\n", .flags = FLAGS(SWITCH("--as-recorded", "run no code: only read the events"), JSON_FLAG), .takes = {ARG_FILE}, .least = 1,
-        .most = 1, .run = run_load);
+        .examples = "load run.json\n",
+        .flags = FLAGS(SWITCH("--as-recorded", "run no code: only read the events"), JSON_FLAG),
+        .takes = {ARG_FILE}, .least = 1, .most = 1, .run = run_load);

@@ -15,7 +15,7 @@ void word_list_free(word_list *words) {
 }
 
 word_list split_list(const char *list) {
-    static const char separators[] = ", \t\r\n";
+    static const char separators[] = ", \t\r\n{}";
     word_list words = {0};
     for (list += strspn(list, separators); *list; list += strspn(list, separators)) {
         size_t length = strcspn(list, separators);

@@ -89,7 +89,7 @@ bool parse_integers(const char *list, const char *what, int64_t least, int64_t m
                     key_list *numbers, problem *why);
 /* Adds the keys in the words from `first` on. */
 bool parse_key_words(const word_list *words, size_t first, key_list *keys, problem *why);
-/* Splits at commas and white space. */
+/* Splits at commas and white space, and drops the braces of "{1, 3}". */
 word_list split_list(const char *list);
 /* The words from `first` on, with a space between. The caller frees it. */
 char *join_words(const word_list *words, size_t first);

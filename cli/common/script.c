@@ -15,6 +15,8 @@ static const quotes all_quotes[] = {
 static const char escapable[] = " '\";#\\";
 
 script script_of(const char *bytes, size_t length) {
+    if (length && bytes[length - 1] == '\x1a') /* how DOS ends a file */
+        length--;
     return (script){bytes, bytes + length, 1};
 }
 
@@ -52,8 +54,21 @@ static bool at_command_end(const script *from) {
     return at_line_end(from) || *from->next == ';';
 }
 
+/* As in text that was captured from a terminal. */
+static bool skip_colour(script *from) {
+    script ahead = *from;
+    if (!skip(&ahead, "\033["))
+        return false;
+    while (ahead.next != ahead.end && (isdigit((unsigned char)*ahead.next) || *ahead.next == ';'))
+        ahead.next++;
+    if (!skip(&ahead, "m") && !skip(&ahead, "K"))
+        return false;
+    *from = ahead;
+    return true;
+}
+
 static void skip_blanks(script *from) {
-    while (skip_space(from))
+    while (skip_space(from) || skip_colour(from))
         continue;
     if (skip(from, "#"))
         while (!at_line_end(from))
@@ -79,7 +94,18 @@ static bool take_quoted(script *from, const quotes *pair, text *word, problem *w
     return true;
 }
 
+/* Word processors make a dash of "--", and a minus sign of "-". */
+static bool take_dash(script *from, text *word) {
+    if (word->length || !(skip(from, "\u2013") || skip(from, "\u2014") || skip(from, "\u2212")))
+        return false;
+    bool flag_follows = from->next != from->end && isalpha((unsigned char)*from->next);
+    text_add_string(word, flag_follows ? "--" : "-");
+    return true;
+}
+
 static bool take_piece(script *from, text *word, problem *why) {
+    if (take_dash(from, word) || skip_colour(from))
+        return true;
     for (size_t i = 0; i < COUNT_OF(all_quotes); i++)
         if (skip(from, all_quotes[i].open))
             return take_quoted(from, &all_quotes[i], word, why);

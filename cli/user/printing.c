@@ -4,8 +4,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "engine/fiber.h"
 #include "base/text.h"
+#include "engine/fiber.h"
 
 enum { LONGEST_LINE = 1024 };
 

@@ -1,6 +1,7 @@
 """The user's own .c file wherever an algorithm is named: new, use, reload, load, and mistakes."""
 
 import os
+import re
 
 import pytest
 
@@ -112,3 +113,11 @@ def test_a_saved_trace_finds_its_source_and_notices_edits(cset):
     assert "has changed" in cset(*load).json["obstacle"]
     file.unlink()
     assert "neither here nor beside" in cset(*load).json["obstacle"]
+
+
+def test_the_manual_names_the_whole_header_and_its_example_runs(cset, root):
+    page = (root / "man/cset.3").read_text()
+    macros = re.findall(r"^#define (\w+)\(", (root / "algos/cset.h").read_text(), re.MULTILINE)
+    assert len(macros) > 40 and [name for name in macros if f"Fn {name}" not in page] == []
+    (cset.cwd / "flags.c").write_text(re.search(r"^#include.*?(?=^\.Ed)", page, re.M | re.S)[0])
+    assert cset("-e", "use flags.c 1 2; delete 1; contents --json -").json["keys"] == [2]
