@@ -1,0 +1,133 @@
+/* Each BASE_CONDITION against the paper's Definition 1: from any state where it holds, the reader
+ * run alone reaches the local state at which it stands. */
+#include "algos/cset/annotations.h"
+#include "engine/notation.h"
+#include "engine/runner.h"
+#include "explore/histories/parts.h"
+
+enum { MOST_REQUESTS = 1000000 };
+#define LATER_MAKER UINT32_MAX
+
+typedef enum { CONDITION_FALSE, CONDITION_TRUE, CONDITION_TOO_WEAK, CONDITION_ILLEGAL } outcome;
+
+/* A node that this memory lacks makes the predicate false. */
+static outcome answer_predicate(runner *code, const heap *memory) {
+    const cset_request *request = runner_answer(code, 1);
+    for (int left = MOST_REQUESTS; left; left--) {
+        heap_place place;
+        problem ignored;
+        cset_word answer = 0;
+        if (request->action == CSET_DO_NOTE && request->value == CSET_NOTE_TRUTH)
+            return request->expect ? CONDITION_TRUE : CONDITION_FALSE;
+        if (request->action == CSET_DO_READ) {
+            if (!heap_locate(memory, request->address, &place, &ignored))
+                return CONDITION_FALSE;
+            answer = heap_node_at(memory, place.node)->words[place.word];
+        } else if (request->action != CSET_DO_ENTER_LOOP && request->action != CSET_DO_ROUND &&
+                   request->action != CSET_DO_NOTE) {
+            break;
+        }
+        request = runner_answer(code, answer);
+    }
+    return CONDITION_ILLEGAL;
+}
+
+/* The reader runs again on the answers that it had, which brings back its variables. The predicate
+ * then reads from the other state. */
+static outcome evaluate(const probe *state, const call *reader, const local_state *local) {
+    const machine *simulator = probe_machine(state);
+    runner *code = runner_new();
+    runner_start(code, machine_setup(simulator), machine_root(simulator), reader->op);
+    for (size_t i = 0; i < local->answers; i++)
+        runner_answer(code, word_named(probe_names(state), reader->answers.items[i]));
+    outcome found = answer_predicate(code, machine_heap(simulator));
+    runner_free(code);
+    return found;
+}
+
+static outcome try_state(judge *self, uint32_t state, const call *reader, const local_state *local) {
+    outcome found = evaluate(sequential_probe(self->post_states, state), reader, local);
+    const solo_run *alone =
+        found == CONDITION_TRUE ? sequential_run(self->post_states, state, reader->op, 0) : NULL;
+    return alone && !call_reaches(&alone->done, local->hash) ? CONDITION_TOO_WEAK : found;
+}
+
+typedef struct {
+    outcome worst;
+    size_t state;      /* of the timeline */
+    operation further; /* an update after it, if that is where the condition fails */
+} trial;
+
+/* The post-state itself, and each state that one more update leads to. */
+static trial try_around(judge *self, uint32_t state, const call *reader, const local_state *local) {
+    trial found = {.worst = try_state(self, state, reader, local)};
+    program updates = operations_on(self->start.algorithm, &self->keys, false);
+    for (size_t i = 0; found.worst <= CONDITION_TRUE && i < updates.count; i++) {
+        const solo_run *run = sequential_run(self->post_states, state, updates.items[i], LATER_MAKER);
+        outcome there = run ? try_state(self, run->target, reader, local) : CONDITION_FALSE;
+        if (there > CONDITION_TRUE)
+            found = (trial){there, 0, updates.items[i]};
+    }
+    ARRAY_FREE(&updates);
+    return found;
+}
+
+static trial try_timeline(judge *self, const timeline *line, const call *reader,
+                          const local_state *local) {
+    trial worst = {0};
+    for (size_t i = 0; worst.worst <= CONDITION_TRUE && i < line->states.count; i++) {
+        uint64_t asked = hash_more(hash_more(ASK_CONDITION + hash_operation(reader->op), local->hash),
+                                   line->states.items[i]);
+        const map_entry *known = map_find(&self->remembered, asked);
+        trial found = known && known->number <= CONDITION_TRUE
+                          ? (trial){.worst = (outcome)known->number}
+                          : try_around(self, line->states.items[i], reader, local);
+        map_put(&self->remembered, asked)->number = found.worst;
+        found.state = i;
+        worst = found.worst > worst.worst ? found : worst;
+    }
+    return worst;
+}
+
+static void tell_failure(finding *of, const timeline *line, const call *reader,
+                         const local_state *local, trial found) {
+    text sentence = {0};
+    text_add(&sentence, "'%s' is not a base condition", local->condition);
+    if (found.worst == CONDITION_ILLEGAL) {
+        text_add_string(&sentence, ". It may only READ, and must come to an end.");
+    } else {
+        text_add_string(&sentence, " for ");
+        word_call(&sentence, reader);
+        text_add_string(&sentence, ". It holds in ");
+        word_post_state(&sentence, line, found.state);
+        if (found.further.code) {
+            text_add_string(&sentence, " followed by ");
+            print_operation(&sentence, found.further);
+        }
+        text_add_string(&sentence, ", but run alone from there the reader does not reach the local "
+                                   "state that it has here, after reading ");
+        word_reads(&sentence, reader, local->actions);
+        text_add_string(&sentence, ".");
+    }
+    show_accesses(of, line->calls, reader, local->actions);
+    tell_violation(of, local->event, local->at, &sentence);
+}
+
+finding check_base_conditions(judge *self, const timeline *line) {
+    finding result = {0};
+    ARRAY_EACH(reader, &line->readers)
+        ARRAY_EACH(local, &(*reader)->states) {
+            if (!local->condition)
+                continue;
+            trial found = try_timeline(self, line, *reader, local);
+            if (note_case(&result, found.worst > CONDITION_TRUE             ? VIOLATED
+                                   : sequential_is_spent(self->post_states) ? UNKNOWN
+                                                                            : HELD))
+                tell_failure(&result, line, *reader, local, found);
+            if (found.worst == CONDITION_FALSE && !result.note)
+                result.note = format_string("the one at %s can be false in every post-state, and "
+                                            "then gives no base point",
+                                            local->at);
+        }
+    return result;
+}
