@@ -1,5 +1,6 @@
 #include "explore/run_audit.h"
 
+#include "explore/histories/judge.h"
 #include "sp_audit/audit.h"
 #include "sp_audit/wording.h"
 
@@ -47,8 +48,14 @@ static void add_ending(const recording *run, const char *trace, algorithm_report
 bool audit_run(const recording *run, const char *trace, property_set wanted,
                algorithm_report *result, problem *why) {
     trace_header header = setup_header(machine_setup(recording_machine(run)));
-    bool audited = audit_events(&header, recording_events(run), trace, wanted, result, why);
+    property_set rerun = wanted & HISTORY_PROPERTIES;
+    if (header.structure == STRUCTURE_OBJECT) /* which has no specification but its code */
+        rerun |= wanted & PROPERTY_BIT(LINEARIZABILITY);
+    bool audited = audit_events(&header, recording_events(run), trace,
+                                wanted & TRACE_PROPERTIES & ~rerun, result, why);
     trace_header_free(&header);
+    if (audited && rerun)
+        judge_run(run, trace, rerun, result);
     if (audited)
         add_ending(run, trace, result);
     return audited;

@@ -2,6 +2,8 @@
 #include "cli/command.h"
 #include "cli/page_runs.h"
 #include "cli/view/report.h"
+#include "explore/run_audit.h"
+#include "sp_audit/audit.h"
 
 static void suggest_workload(const algorithm_report *shown) {
     PROPERTY_EACH(id, shown->checked & SP_PROPERTIES)
@@ -11,12 +13,43 @@ static void suggest_workload(const algorithm_report *shown) {
         }
 }
 
+#define AUDITED (TRACE_PROPERTIES | HISTORY_PROPERTIES)
+
+/* The ten properties say nothing of what is not a set. */
+static property_set usual_checks(const session *current) {
+    const cset_algorithm *algorithm = session_algorithm(current);
+    return algorithm && algorithm->structure == CSET_OBJECT
+               ? BASE_POINT_PROPERTIES | PROPERTY_BIT(LINEARIZABILITY)
+               : TRACE_PROPERTIES;
+}
+
+static bool read_checks(const session *current, const arguments *given, property_set *checks,
+                        problem *why) {
+    for (size_t use = 0; flag_value_at(given, "--check", use); use++)
+        if (!properties_parse(flag_value_at(given, "--check", use), AUDITED, checks, why))
+            return FAIL(why, "--check: %s", why->message);
+    *checks = *checks ? *checks : usual_checks(current);
+    return true;
+}
+
+static bool judge_session(const session *current, property_set wanted, algorithm_report *result,
+                          problem *why) {
+    const char *name = session_trace_name(current);
+    if (session_run(current))
+        return audit_run(session_run(current), name, wanted, result, why);
+    return audit_events(session_header(current), session_events(current), name,
+                        wanted & TRACE_PROPERTIES, result, why);
+}
+
 static exit_status run_audit(session *current, const arguments *given, problem *why) {
     report_options options = {.runs = session_runs(current)};
     algorithm_report result = {0};
-    if (!report_options_read(given, TRACE_PROPERTIES, &options, why) ||
-        !session_audit(current, &result, why))
+    property_set checks = 0;
+    if (!read_checks(current, given, &checks, why) ||
+        !report_options_read(given, checks, &options, why) ||
+        !judge_session(current, checks | (options.required & AUDITED), &result, why))
         return STATUS_BAD_INPUT;
+    result.checked |= checks | (options.required & AUDITED); /* untested, if nothing judged it */
     report shown = {0};
     report_add(&shown, &result);
     exit_status status = present_report(&shown, &options, why);
@@ -34,9 +67,14 @@ COMMAND(audit, .name = "audit", .group = GROUP_JUDGE, .rank = 0,
                 "Held means that no case in this trace breaks the rule, which is evidence and\n"
                 "not proof. For an untested one the report says what would test it.\n"
                 "\n"
+                "--check chooses other properties: 'serializability' and 'base-points' stand for\n"
+                "two families, which 'explain' teaches. They run the code again, so they are\n"
+                "untested on another recorder's trace. What is not a set gets the second.\n"
+                "\n"
                 "The exit status is 1 if the trace is not linearizable, if the run has\n"
                 "deadlocked or faulted, or if a required property is violated or untested.\n",
         .examples = "audit\n"
                     "audit --require SP1,SP6\n"
+                    "audit --check base-points\n"
                     "audit --json report.json\n",
-        .flags = FLAGS(REPORT_FLAGS), .needs = NEEDS_TRACE, .run = run_audit);
+        .flags = FLAGS(REPEATED_FLAG("--check", "LIST", ARG_PROPERTY, "judge these instead"), REPORT_FLAGS), .needs = NEEDS_TRACE, .run = run_audit);

@@ -109,12 +109,30 @@ void view_verdicts(text *out, const algorithm_report *shown) {
         add_row(out, id, &shown->findings[id], verdict_column);
 }
 
+/* The first property that has this one's witness. */
+static property_id first_with_witness(const algorithm_report *shown, property_id of) {
+    const witness *own = &shown->findings[of].witness;
+    PROPERTY_EACH(id, shown->checked) {
+        const witness *other = &shown->findings[id].witness;
+        if (shown->findings[id].verdict == VIOLATED && own->text && other->text &&
+            other->event == own->event && strcmp(other->text, own->text) == 0)
+            return id;
+    }
+    return of;
+}
+
 void view_findings(text *out, const algorithm_report *shown) {
     view_verdicts(out, shown);
     PROPERTY_EACH(id, shown->checked) {
         if (shown->findings[id].verdict != VIOLATED)
             continue;
         text_add_string(out, "\n");
-        view_witness(out, id, &shown->findings[id].witness);
+        property_id first = first_with_witness(shown, id);
+        if (first == id) {
+            view_witness(out, id, &shown->findings[id].witness);
+            continue;
+        }
+        text_add_styled(out, RED, "%s", property_of(id)->name);
+        text_add(out, " is violated in the same way as %s.\n", property_of(first)->name);
     }
 }

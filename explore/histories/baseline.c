@@ -44,7 +44,7 @@ static bool marks_links(const cset_algorithm *algorithm) {
     return marks;
 }
 
-const cset_algorithm *baseline_for(const cset_algorithm *algorithm) {
+const cset_algorithm *sequential_code_for(const cset_algorithm *algorithm) {
     return baseline_of_structure(algorithm->structure,
                                  algorithm->structure == CSET_LIST && marks_links(algorithm));
 }

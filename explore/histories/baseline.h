@@ -7,7 +7,7 @@
 
 /* That of its structure; for a list whose delete puts a tag on a link, the one that only marks.
  * NULL for what is not a set. */
-const cset_algorithm *baseline_for(const cset_algorithm *algorithm);
+const cset_algorithm *sequential_code_for(const cset_algorithm *algorithm);
 /* The usual one, or with `marking` the adjusted one. NULL if there is none. */
 const cset_algorithm *baseline_of_structure(cset_structure structure, bool marking);
 bool is_marking_baseline(const cset_algorithm *baseline);

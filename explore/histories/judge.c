@@ -7,7 +7,7 @@ enum { MOST_CALLS = 1000 };
 
 static void choose_baseline(judge *self) {
     const cset_algorithm *algorithm = self->start.algorithm;
-    const cset_algorithm *baseline = baseline_for(algorithm);
+    const cset_algorithm *baseline = sequential_code_for(algorithm);
     self->follows = baseline && follows_baseline(algorithm, baseline);
     self->baseline = self->follows ? baseline : algorithm;
     int64_t key = 1;

@@ -35,8 +35,8 @@ typedef enum { ASK_LOCALLY_SERIALIZABLE = 1, ASK_REACHABLE, ASK_CONDITION } ques
 /* Counts a case. True if it is the first violation, for which the caller then tells. */
 bool note_case(finding *of, verdict found);
 /* Takes the sentence. */
-void tell_violation(finding *of, uint64_t event, symbol at, text *sentence);
-void show_event(finding *of, uint64_t event);
+void tell_violation(finding *of, uint64_t index, symbol at, text *sentence);
+void show_event(finding *of, uint64_t index);
 /* Its invoke and return. */
 void show_call(finding *of, const call *shown);
 /* The call's latest accesses among its first `count`, and what others wrote meanwhile. */

@@ -137,10 +137,10 @@ static void tell_points(finding *of, const call *update, const visibility *found
     text_add(&sentence, " has %zu visible mutation points. One is ", found->points.count);
     tell_point(of, &sentence, update, in_order ? first : second);
     text_add_string(&sentence, "; another is ");
-    uint64_t event = tell_point(of, &sentence, update, in_order ? second : first);
+    uint64_t latest = tell_point(of, &sentence, update, in_order ? second : first);
     text_add_string(&sentence, ".");
     show_call(of, update);
-    tell_violation(of, event, (in_order ? second : first)->access.at, &sentence);
+    tell_violation(of, latest, (in_order ? second : first)->access.at, &sentence);
 }
 
 finding check_svmp(judge *self, const timeline *line) {

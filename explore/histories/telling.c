@@ -11,22 +11,22 @@ bool note_case(finding *of, verdict found) {
     return first;
 }
 
-void tell_violation(finding *of, uint64_t event, symbol at, text *sentence) {
-    of->witness.event = event;
+void tell_violation(finding *of, uint64_t index, symbol at, text *sentence) {
+    of->witness.event = index;
     of->witness.at = at;
     of->witness.text = text_release(sentence);
-    show_event(of, event);
+    show_event(of, index);
 }
 
-void show_event(finding *of, uint64_t event) {
+void show_event(finding *of, uint64_t index) {
     excerpt *lines = &of->witness.nearby;
     ARRAY_EACH(line, lines)
-        if (line->index == event)
+        if (line->index == index)
             return;
-    ARRAY_PUSH(lines, (excerpt_line){.index = event});
-    for (size_t i = lines->count - 1; i && lines->items[i - 1].index > event; i--) {
+    ARRAY_PUSH(lines, (excerpt_line){.index = index});
+    for (size_t i = lines->count - 1; i && lines->items[i - 1].index > index; i--) {
         lines->items[i].index = lines->items[i - 1].index;
-        lines->items[i - 1].index = event;
+        lines->items[i - 1].index = index;
     }
 }
 
@@ -78,9 +78,7 @@ void word_reads(text *to, const call *reader, size_t count) {
     text_add_string(to, first ? "…, " : reads.count ? "" : "nothing that changes");
     for (size_t i = first; i < reads.count; i++) {
         text_add_string(to, i == first ? "" : i + 1 == reads.count ? " and " : ", ");
-        word_place(to, reads.items[i]);
-        text_add_string(to, " → ");
-        word_named_value(to, reads.items[i]->value);
+        word_read(to, reads.items[i]);
     }
     ARRAY_FREE(&reads);
     free(voided);

@@ -46,6 +46,15 @@ void word_named_value(text *to, named_value value) {
     text_add_string(to, value.number ? "✗" : "");
 }
 
+void word_read(text *to, const action *of) {
+    word_place(to, of);
+    text_add_string(to, " → ");
+    if (of->link && !of->value.node.kind)
+        text_add_string(to, "null");
+    else
+        word_named_value(to, of->value);
+}
+
 void word_result(text *to, cset_result result) {
     if (result.kind == CSET_RESULT_INTEGER)
         word_key(to, result.number);

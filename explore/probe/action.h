@@ -44,6 +44,7 @@ typedef struct {
     action_kind kind;
     bool published; /* the node is */
     bool fixed;     /* the field is */
+    bool link;      /* the field holds references */
     bool implied;   /* the reading half of a CAS, or of another atomic update */
     bool failed;    /* a CAS */
     node_name node;
@@ -83,6 +84,8 @@ void word_name(text *to, node_name node);
 void word_place(text *to, const action *of);
 /* "7", "+inf", "3", or "3✗" with a tag. */
 void word_named_value(text *to, named_value value);
+/* "3.next → null". */
+void word_read(text *to, const action *of);
 /* "true", "7" or "nothing". */
 void word_result(text *to, cset_result result);
 

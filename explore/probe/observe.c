@@ -31,7 +31,7 @@ static void see_invoke(probe *self, uint32_t thread) {
     own->call = self->calls->count;
     ARRAY_PUSH(self->calls, (call){.thread = thread,
                                    .maker = own->maker,
-                                   .op = machine_view(self->simulator, thread).operations[0],
+                                   .op = self->stepping,
                                    .begin = machine_events(self->simulator) - 1,
                                    .end = NOT_YET});
 }
@@ -65,6 +65,7 @@ static void see_access(probe *self, const cset_request *request, const event *ma
     action done = {.kind = ACT_READ,
                    .published = node->published,
                    .fixed = (type & CSET_FIELD_FIXED) != 0,
+                   .link = (type & ~(unsigned)CSET_FIELD_FIXED) == CSET_FIELD_REFERENCE,
                    .implied = made->kind == EV_CAS || made->kind == EV_RMW,
                    .node.key = address_of(node_at(request->address)),
                    .field = made->field,
