@@ -24,10 +24,14 @@ typedef struct {
 
 uint32_t world_node_count(const world *self);
 world_node world_node_at(const world *self, uint32_t node);
+/* The structure's own root: 1, unless a reclamation scheme has put a node of its own before it. */
+uint32_t world_structure(const world *self);
 uint32_t world_thread_count(const world *self);
 /* From its invoke event to its return event, both included; otherwise the code is NULL. */
 operation world_operation(const world *self, uint32_t thread);
-const setup *world_setup(const world *self); /* for the algorithm and the heights */
+const setup *world_setup(const world *self);   /* for the algorithm and the heights */
+const key_list *world_keys(const world *self); /* sorted: every key that the search can name */
+bool world_may_cas(const world *self);         /* false only if no execution has a cas */
 
 /* Sixteen bits on each node, zero at first. */
 unsigned world_marks(const world *self, uint32_t node);
@@ -37,7 +41,7 @@ void world_set_marks(world *self, uint32_t node, unsigned marks);
  * an address is renumbered too, and becomes DROPPED_NODE when that node is dropped. */
 typedef struct {
     uint8_t thread; /* or 0 */
-    uint8_t kind;   /* the monitor's own */
+    uint8_t kind;   /* the monitor's own, below 63 */
     uint16_t node;  /* or 0 */
     uint32_t index; /* the monitor's own: a word of the node, say; never a thread or a node */
 } note_key;

@@ -6,8 +6,7 @@
 
 enum { EVENTS_SHOWN = 16 };
 
-/* The threads' last events, without those that set the structure up. */
-static excerpt last_events(const event_list *events) {
+excerpt last_events(const event_list *events) {
     image memory = {0};
     excerpt lines = {0};
     bool begun = false;

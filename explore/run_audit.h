@@ -11,4 +11,7 @@
 bool audit_run(const recording *run, const char *trace, property_set wanted,
                algorithm_report *result, problem *why);
 
+/* The threads' last events, without those that set the structure up. */
+excerpt last_events(const event_list *events);
+
 #endif

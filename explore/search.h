@@ -31,10 +31,10 @@ typedef struct {
     /* Each thread runs `operations` operations, any that the algorithm has, on the keys from 1. */
     unsigned threads, operations, keys;
 
-    property_set checks; /* ALWAYS_CHECKED is added */
-    bool given_initial;  /* within bounds, start only from the scene's keys and heights */
-    unsigned tallest;    /* a skip list's keys get every height up to this; by default 2 */
-    unsigned jobs;       /* by default, every core */
+    property_set checks;    /* ALWAYS_CHECKED is added */
+    bool given_initial;     /* within bounds, start only from the scene's keys and heights */
+    unsigned tallest;       /* a skip list's keys get every height up to this; by default 2 */
+    unsigned jobs;          /* by default, every core */
     unsigned shard, shards; /* from 1 to `shards` */
     bool first_failure;     /* end as soon as anything in `checks` is violated */
 
@@ -69,7 +69,7 @@ typedef struct {
     algorithm_report report;
     counterexample examples[PROPERTY_COUNT]; /* of each violation; confirmed, but not shrunk */
     search_ending ending;
-    problem cause; /* unless it finished: a sentence, with the source line if there is one */
+    problem cause; /* unless it finished: "it ran out of time", or a diagnosis with its line */
     uint64_t steps;
 } search_result;
 

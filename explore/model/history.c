@@ -1,0 +1,205 @@
+#include "explore/model/history.h"
+
+#include <string.h>
+
+#include "explore/model/sequential.h"
+
+/* In the pool: a word for each thread, with its operation in the low bits and a digest above, and
+ * then the sorted ways, each of which is the object's state and a result for each thread. */
+enum { OPERATION_BITS = 16, MOST_REMEMBERED = 1 << 18, SMALL_RESULT = 1 << 20 };
+#define NO_EFFECT_YET ((uint64_t)1 << 60)
+
+typedef struct {
+    uint64_t state;
+    uint64_t results[MOST_SEARCH_THREADS];
+} way;
+
+typedef enum { CHANGE_INVOKE, CHANGE_RETURN, CHANGE_ORDER } change_kind;
+
+struct historian {
+    model *rules;
+    sequential spec;
+    map changes;
+    unsigned running[MOST_SEARCH_THREADS]; /* places in the menu, from 1 */
+    ARRAY(way) ways;
+    ARRAY(uint64_t) words;
+};
+
+historian *historian_new(model *rules) {
+    historian *self = allocate(1, sizeof *self);
+    self->rules = self->spec.rules = rules;
+    return self;
+}
+
+void historian_rest(historian *self) {
+    sequential_rest(&self->spec);
+}
+
+void historian_free(historian *self) {
+    sequential_free(&self->spec);
+    map_free(&self->changes);
+    ARRAY_FREE(&self->ways);
+    ARRAY_FREE(&self->words);
+    free(self);
+}
+
+static uint64_t result_word(cset_result result) {
+    return result.kind == CSET_RESULT_INTEGER   ? (uint64_t)result.number
+           : result.kind == CSET_RESULT_BOOLEAN ? NO_EFFECT_YET + 2 + (result.number != 0)
+                                                : NO_EFFECT_YET + 1;
+}
+
+static int way_order(const void *one, const void *other) {
+    return memcmp(one, other, sizeof(way));
+}
+
+static void unpack(historian *self, pool_id history) {
+    unsigned threads = self->rules->threads;
+    const uint64_t *words = pool_words(&self->rules->parts, history);
+    const uint64_t *end = words + pool_count(&self->rules->parts, history);
+    for (unsigned thread = 0; thread < threads; thread++)
+        self->running[thread] = (uint16_t)*words++;
+    for (self->ways.count = 0; words < end; words += threads + 1) {
+        way next = {0};
+        memcpy(&next, words, (threads + 1) * sizeof *words);
+        ARRAY_PUSH(&self->ways, next);
+    }
+}
+
+static pool_id pack(historian *self) {
+    unsigned threads = self->rules->threads;
+    size_t count = threads + self->ways.count * (threads + 1);
+    if (count >= POOL_CHUNK_WORDS)
+        self->rules->unjudged = "too many operations overlap to follow every order of them";
+    if (!self->ways.count || count >= POOL_CHUNK_WORDS)
+        return 0;
+    qsort(self->ways.items, self->ways.count, sizeof(way), way_order);
+    ARRAY_RESERVE(&self->words, count);
+    uint64_t *words = self->words.items;
+    for (unsigned thread = 0; thread < threads; thread++)
+        words[thread] = self->running[thread];
+    uint64_t *end = words + threads;
+    ARRAY_EACH(next, &self->ways) {
+        for (unsigned thread = 0; thread < threads; thread++)
+            words[thread] += hash_word(next->results[thread]) << OPERATION_BITS;
+        memcpy(end, next, (threads + 1) * sizeof *end);
+        end += threads + 1;
+    }
+    return pool_add(&self->rules->parts, words, count);
+}
+
+static void add_way(historian *self, size_t first_new, const way *next) {
+    for (size_t i = first_new; i < self->ways.count; i++)
+        if (self->ways.items[i].state == next->state && way_order(&self->ways.items[i], next) == 0)
+            return;
+    ARRAY_PUSH(&self->ways, *next);
+}
+
+/* The ways so far are closed under the other threads, so a new one has `invoker` take effect. */
+static void let_take_effect(historian *self, unsigned invoker) {
+    size_t old = self->ways.count;
+    for (size_t i = 0; i < self->ways.count && i < POOL_CHUNK_WORDS / 2; i++)
+        for (unsigned thread = 0; thread < self->rules->threads; thread++) {
+            way next = self->ways.items[i];
+            cset_result result;
+            if (!self->running[thread] || next.results[thread] != NO_EFFECT_YET ||
+                (i < old && thread != invoker) ||
+                !sequential_apply(&self->spec, &next.state, self->running[thread] - 1, &result))
+                continue;
+            next.results[thread] = result_word(result);
+            add_way(self, old, &next);
+        }
+}
+
+pool_id history_begin(historian *self, const setup *start, pool_id linked) {
+    way first = {.state = sequential_begin(&self->spec, start, linked)};
+    for (unsigned thread = 0; thread < self->rules->threads; thread++) {
+        self->running[thread] = 0;
+        first.results[thread] = NO_EFFECT_YET;
+    }
+    self->ways.count = 0;
+    ARRAY_PUSH(&self->ways, first);
+    return pack(self);
+}
+
+/* Its number is one more than the history that the change leads to, or 0 until that is known. */
+static map_entry *remembered(historian *self, pool_id history, change_kind kind, uint32_t detail) {
+    uint64_t key = (uint64_t)history << 32 | detail << 2 | kind;
+    map_entry *known = map_find(&self->changes, key);
+    if (!known && self->changes.count == MOST_REMEMBERED)
+        map_clear(&self->changes);
+    return known ? known : map_put(&self->changes, key);
+}
+
+pool_id history_invoke(historian *self, pool_id history, unsigned thread, unsigned menu_place) {
+    map_entry *after =
+        remembered(self, history, CHANGE_INVOKE, menu_place * MOST_SEARCH_THREADS + thread);
+    if (!after->number) {
+        unpack(self, history);
+        self->running[thread] = menu_place + 1;
+        let_take_effect(self, thread);
+        after->number = pack(self) + (uint64_t)1;
+    }
+    return (pool_id)(after->number - 1);
+}
+
+static pool_id keep_result(historian *self, pool_id history, unsigned thread, cset_result result) {
+    unpack(self, history);
+    self->running[thread] = 0;
+    size_t kept = 0;
+    ARRAY_EACH(next, &self->ways)
+        if (next->results[thread] == result_word(result)) {
+            next->results[thread] = NO_EFFECT_YET;
+            self->ways.items[kept++] = *next;
+        }
+    self->ways.count = kept;
+    return pack(self);
+}
+
+pool_id history_return(historian *self, pool_id history, unsigned thread, cset_result result) {
+    if ((uint64_t)result.number >= SMALL_RESULT)
+        return keep_result(self, history, thread, result);
+    uint32_t detail = (uint32_t)(result.number << 2 | result.kind) * MOST_SEARCH_THREADS + thread;
+    map_entry *after = remembered(self, history, CHANGE_RETURN, detail);
+    if (!after->number)
+        after->number = keep_result(self, history, thread, result) + (uint64_t)1;
+    return (pool_id)(after->number - 1);
+}
+
+static pool_id reorder(historian *self, pool_id history, const uint8_t *from) {
+    unpack(self, history);
+    const uint64_t *heads = pool_words(&self->rules->parts, history);
+    for (unsigned thread = 0; thread < self->rules->threads; thread++)
+        self->running[thread] = (uint16_t)heads[from[thread]];
+    ARRAY_EACH(next, &self->ways) {
+        way before = *next;
+        for (unsigned thread = 0; thread < self->rules->threads; thread++)
+            next->results[thread] = before.results[from[thread]];
+    }
+    return pack(self);
+}
+
+pool_id history_reorder(historian *self, pool_id history, const uint8_t *from) {
+    if (!history)
+        return 0;
+    uint32_t detail = 0;
+    for (unsigned thread = 0; thread < self->rules->threads; thread++)
+        detail = detail * MOST_SEARCH_THREADS + from[thread];
+    map_entry *after = remembered(self, history, CHANGE_ORDER, detail);
+    if (!after->number)
+        after->number = reorder(self, history, from) + (uint64_t)1;
+    return (pool_id)(after->number - 1);
+}
+
+bool history_allows(const model *rules, pool_id history, uint64_t contents) {
+    const uint64_t *words = pool_words(&rules->parts, history);
+    for (size_t i = rules->threads; i < pool_count(&rules->parts, history); i += rules->threads + 1)
+        if (words[i] == contents)
+            return true;
+    return false;
+}
+
+uint64_t outcome_hash(uint64_t earlier, operation op, cset_result result) {
+    uint64_t name = hash_bytes(op.code->name, strlen(op.code->name));
+    return hash_more(hash_more(earlier + name, (uint64_t)op.key), result_word(result));
+}

@@ -1,0 +1,53 @@
+/* Addresses that come back. Freed nodes form a stack through their `key`, from the root's. Notes
+ * hold what each thread last saw in a field, to know a cas that falls for ABA. */
+#include <string.h>
+
+#include "explore/model/world_parts.h"
+
+/* A note's value is the node seen; its tag says that the node has been made anew since. */
+enum { NOTE_SEEN = 63, REBORN = 1 };
+
+void pool_node(world *self, uint32_t node) {
+    flat_node *root = change_node(self, 1);
+    node_in(self, node)->key = is_address(root->key) ? root->key : 0;
+    root->key = address_of(node);
+}
+
+static void make_anew(world *self, uint32_t number) {
+    flat_node *node = change_node(self, number);
+    memset(node->words, 0, node->word_count * sizeof(cset_word));
+    node->marks = 0;
+    self->loaded[PART_NOTES] = NOT_LOADED;
+    ARRAY_EACH(seen, &self->notes)
+        if (seen->key.kind == NOTE_SEEN && seen->value == address_of(number))
+            seen->value |= REBORN;
+}
+
+uint32_t reuse_node(world *self, const cset_layout *layout, uint64_t word_count) {
+    for (uint32_t above = 1; is_address(node_in(self, above)->key);) {
+        uint32_t number = node_at(node_in(self, above)->key);
+        const flat_node *node = node_in(self, number);
+        if (self->rules->types.types[node->type]->layout == layout &&
+            node->word_count == word_count) {
+            change_node(self, above)->key = node->key;
+            make_anew(self, number);
+            return number;
+        }
+        above = number;
+    }
+    return 0;
+}
+
+bool note_seen(const model_request *job, cset_word value, bool swaps) {
+    note_key key = {(uint8_t)(job->thread - job->in->threads + 1), NOTE_SEEN, (uint16_t)job->node,
+                    job->word};
+    if (swaps && is_address(job->before) &&
+        world_note(job->in, key) == (address_of(node_at(job->before)) | REBORN))
+        return false;
+    world_set_note(job->in, key, is_address(value) ? address_of(node_at(value)) : 0);
+    return true;
+}
+
+void forget_seen(world *self, const model_thread *thread) {
+    world_forget(self, (uint32_t)(thread - self->threads + 1), (uint64_t)1 << NOTE_SEEN);
+}

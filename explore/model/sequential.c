@@ -1,0 +1,112 @@
+#include "explore/model/sequential.h"
+
+#include "explore/model/world_parts.h"
+
+void sequential_rest(sequential *self) {
+    if (self->scratch)
+        world_rest(self->scratch);
+}
+
+void sequential_free(sequential *self) {
+    world_free(self->scratch);
+    ARRAY_EACH(known, &self->known)
+        map_free(known);
+    ARRAY_FREE(&self->known);
+    ARRAY_FREE(&self->runs);
+}
+
+uint64_t key_bit(const model *rules, cset_key key) {
+    ARRAY_EACH(known, &rules->keys)
+        if (*known == key)
+            return (uint64_t)1 << (known - rules->keys.items);
+    return 0;
+}
+
+uint64_t sequential_begin(sequential *self, const setup *start, pool_id linked) {
+    uint64_t contents = 0;
+    ARRAY_EACH(key, &start->initial)
+        contents |= key_bit(self->rules, *key);
+    return start->algorithm->set_operations ? contents : linked;
+}
+
+static void load_structure(sequential *self, pool_id linked) {
+    packed_state state = {{[PART_LINKED] = linked}};
+    thread_head idle = {0};
+    for (unsigned thread = 0; thread < self->rules->threads; thread++)
+        state.parts[PART_THREADS + thread] =
+            pool_add(&self->rules->parts, &idle, sizeof idle / sizeof(uint64_t));
+    world_load(self->scratch, state.parts);
+}
+
+static solo_run run_on_object(sequential *self, uint64_t state, operation op) {
+    solo_run run = {0};
+    packed_state after;
+    load_structure(self, (pool_id)state);
+    run.ends = world_run_alone(self->scratch, op, &run.result) == MOVE_RETURNED;
+    if (run.ends) {
+        world_pack(self->scratch, after.parts, NULL);
+        run.state = after.parts[PART_LINKED];
+    }
+    return run;
+}
+
+static bool build_set(sequential *self, uint64_t contents) {
+    setup start = setup_copy(&self->rules->start);
+    start.initial.count = 0;
+    ARRAY_EACH(key, &self->rules->keys)
+        if (contents & key_bit(self->rules, *key))
+            ARRAY_PUSH(&start.initial, *key);
+    problem ignored;
+    machine *built = machine_new(&start, (event_sink){0}, &ignored);
+    bool imported = built && world_import(self->scratch, built);
+    machine_free(built);
+    setup_free(&start);
+    return imported;
+}
+
+static solo_run run_on_set(sequential *self, uint64_t state, operation op) {
+    const cset_operation *search_code = &self->rules->start.algorithm->set_operations[OP_SEARCH];
+    solo_run run = {0};
+    run.ends =
+        build_set(self, state) && world_run_alone(self->scratch, op, &run.result) == MOVE_RETURNED;
+    ARRAY_EACH(key, &self->rules->keys) {
+        cset_result found = {0};
+        run.ends = run.ends && world_run_alone(self->scratch, (operation){search_code, *key},
+                                               &found) == MOVE_RETURNED;
+        run.state |= found.number ? key_bit(self->rules, *key) : 0;
+    }
+    return run;
+}
+
+static const solo_run *own_run(sequential *self, uint64_t state, unsigned menu_place) {
+    if (!self->scratch) {
+        self->scratch = world_new(self->rules);
+        ARRAY_RESIZE(&self->known, self->rules->menu.count);
+    }
+    map_entry *known = map_put(&self->known.items[menu_place], state);
+    if (!known->number) {
+        operation op = self->rules->menu.items[menu_place];
+        ARRAY_PUSH(&self->runs, self->rules->start.algorithm->set_operations
+                                    ? run_on_set(self, state, op)
+                                    : run_on_object(self, state, op));
+        known->number = self->runs.count;
+    }
+    return &self->runs.items[known->number - 1];
+}
+
+bool sequential_apply(sequential *self, uint64_t *state, unsigned menu_place, cset_result *result) {
+    operation op = self->rules->menu.items[menu_place];
+    const cset_operation *three = self->rules->start.algorithm->set_operations;
+    for (op_kind kind = 0; three && kind < OP_OTHER; kind++) {
+        if (op.code != &three[kind])
+            continue;
+        uint64_t bit = key_bit(self->rules, op.key);
+        *result = BOOLEAN_RESULT(((*state & bit) != 0) != (kind == OP_INSERT));
+        *state = kind == OP_INSERT ? *state | bit : kind == OP_DELETE ? *state & ~bit : *state;
+        return true;
+    }
+    const solo_run *run = own_run(self, *state, menu_place);
+    *state = run->state;
+    *result = run->result;
+    return run->ends;
+}

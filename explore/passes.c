@@ -1,0 +1,225 @@
+/* The passes of a search. Each has the strongest reductions that its properties allow. */
+#include "explore/inquiry.h"
+#include "explore/sweep/starvation.h"
+#include "sp_audit/properties.h"
+
+/* After a failure, the other verdicts are worth about a second's wait. */
+enum { STATES_AFTER_FAILURE = 1500000, USUAL_TALLEST = 2, MOST_STARVATION_KEYS = 3 };
+
+#define FAILURES (PROPERTY_BIT(LINEARIZABILITY) | ALWAYS_CHECKED | PROPERTY_BIT(LIVELOCK_FREEDOM))
+#define WAIT_FREEDOMS (PROPERTY_BIT(WAIT_FREE_SEARCH + 1) - PROPERTY_BIT(WAIT_FREEDOM))
+
+static const monitor *const proximity = NULL;
+
+typedef enum { SWEEP_GOES_ON, SWEEP_DONE, SWEEP_AGAIN, SWEEP_CUT } sweep_status;
+
+static bool reduces(const inquiry *self, reduction which) {
+    return !(self->options->without & which);
+}
+
+/* A cycle must tell threads apart, and a fused move hides the moment at which a lock is held. */
+static void choose_reductions(inquiry *self) {
+    model *rules = &self->rules;
+    property_set progress = rules->watcher ? 0 : self->checks & PROGRESS_PROPERTIES;
+    rules->sorts_twins = reduces(self, REDUCE_SYMMETRY) && !progress;
+    rules->fuses_reads = reduces(self, REDUCE_READS);
+    rules->fuses_locks =
+        reduces(self, REDUCE_LOCKS) && !(progress & ~PROPERTY_BIT(LIVELOCK_FREEDOM));
+}
+
+static void take_clues(inquiry *self, const start_list *starts, layer_findings *found) {
+    for (unsigned kind = 0; kind < CLUE_KINDS; kind++) {
+        property_id id = kind == RUNAWAY ? MEMORY_SAFETY : kind;
+        if (found->clues[kind].found && !has_property(self->violated, id) &&
+            !try_clue(self, &self->rules, starts, &found->clues[kind], id) && kind != RUNAWAY)
+            self->unconfirmed |= PROPERTY_BIT(id);
+        clue_free(&found->clues[kind]);
+    }
+}
+
+static bool has_seen_enough(inquiry *self, uint64_t states) {
+    bool long_search = self->states + states > STATES_AFTER_FAILURE;
+    self->stopped_at_failure = self->options->first_failure
+                                   ? self->violated != 0
+                                   : long_search && self->violated & FAILURES;
+    return self->stopped_at_failure || (long_search && self->trouble);
+}
+
+static sweep_status after_layer(inquiry *self, const layer_findings *found, uint64_t states) {
+    const automaton *code = self->rules.code;
+    self->needs_one_job =
+        self->jobs > 1 && (automaton_compared_stacks(code) || automaton_doubted(code, NULL));
+    if (self->limits.ending || self->needs_one_job)
+        return SWEEP_CUT;
+    if (!self->trouble)
+        self->trouble = found->trouble;
+    bool revised = types_revise(&self->rules.types);
+    if (found->traps) /* as grave as a deadlock, so it is reported even if it was not asked for */
+        self->checks |= PROPERTY_BIT(LIVELOCK_FREEDOM);
+    if (found->traps || (revised && (self->rules.fuses_reads || self->rules.fuses_locks)))
+        return SWEEP_AGAIN;
+    return has_seen_enough(self, states) ? SWEEP_CUT : SWEEP_GOES_ON;
+}
+
+static property_set sought_by_pass(const inquiry *self) {
+    return self->rules.watcher ? self->checks & self->rules.watcher->judges
+                               : self->checks & ~SP_PROPERTIES;
+}
+
+static sweep_status sweep_once(inquiry *self, const start_list *starts, double share) {
+    choose_reductions(self);
+    cell_orders orders = {.rules = &self->rules, .limits = &self->limits};
+    layers *cells = layers_new(&orders, starts, self->jobs, share);
+    sweep_status status = SWEEP_GOES_ON;
+    uint64_t states = 0;
+    while (status == SWEEP_GOES_ON) {
+        self->rules.watched = sought_by_pass(self) & ~self->violated;
+        orders.sought = self->rules.watched | PROPERTY_BIT(RUNAWAY);
+        orders.endless = self->trouble;
+        layer_findings found;
+        if (!self->rules.watched || !layers_next(cells, &found)) {
+            status = SWEEP_DONE;
+            break;
+        }
+        states += found.states;
+        take_clues(self, starts, &found);
+        status = after_layer(self, &found, states);
+    }
+    property_set judged = status == SWEEP_AGAIN ? 0 : sought_by_pass(self);
+    PROPERTY_EACH(id, judged)
+        self->cases[id] += has_property(TRACE_PROPERTIES, id) ? layers_cases(cells, id) : states;
+    self->states += judged ? states : 0;
+    layers_free(cells);
+    return status;
+}
+
+static bool is_bounded(const inquiry *self) {
+    return !self->options->scene.programs.count;
+}
+
+static bool grows_starts(const inquiry *self) {
+    return is_bounded(self) && !self->options->given_initial;
+}
+
+/* Counts through the heights of the keys. False after the last. */
+static bool next_heights(inquiry *self) {
+    uint8_t *heights = self->rules.start.heights;
+    for (unsigned key = 0; self->tallest && key < self->options->keys && key < CHOSEN_HEIGHTS;
+         key++) {
+        if (++heights[key] <= self->tallest)
+            return true;
+        heights[key] = 1;
+    }
+    return false;
+}
+
+/* Gives how many ways there are to choose them. */
+static double first_heights(inquiry *self) {
+    double ways = 1;
+    for (unsigned key = 0; self->tallest && key < self->options->keys && key < CHOSEN_HEIGHTS;
+         key++) {
+        self->rules.start.heights[key] = 1;
+        ways *= self->tallest;
+    }
+    return ways;
+}
+
+static sweep_status sweep_until_sound(inquiry *self, const start_list *starts, double share) {
+    uint32_t done = self->limits.done;
+    sweep_status status = SWEEP_AGAIN;
+    while (status == SWEEP_AGAIN) {
+        self->limits.done = done;
+        self->limits.states = self->states;
+        status = sweep_once(self, starts, share);
+    }
+    return status;
+}
+
+static bool run_pass(inquiry *self, double share, problem *why) {
+    model *rules = &self->rules;
+    if (rules->code)
+        automaton_free(rules->code);
+    rules->code = automaton_new(&rules->start, rules->watcher);
+    share /= first_heights(self);
+    sweep_status status = SWEEP_DONE;
+    bool built = true;
+    do {
+        start_list starts;
+        built = starts_find(&starts, rules, grows_starts(self), why);
+        if (built)
+            status = sweep_until_sound(self, &starts, share);
+        starts_free(&starts);
+    } while (built && status == SWEEP_DONE && next_heights(self));
+    if (!self->limits.ending && !self->needs_one_job)
+        automaton_cross_check(rules->code);
+    self->needs_one_job |= self->jobs > 1 && automaton_doubted(rules->code, NULL);
+    if (automaton_doubted(rules->code, NULL) == DOUBT_UNRELIABLE)
+        self->limits.ending = SEARCH_UNRELIABLE;
+    else if (built && status == SWEEP_DONE && !self->trouble)
+        self->settled |= sought_by_pass(self);
+    automaton_doubted(rules->code, &self->result->cause);
+    return built;
+}
+
+static void hunt_starvation(inquiry *self, model *rules, const start_list *starts) {
+    for (unsigned place = 0; place < rules->menu.count; place++) {
+        property_set open =
+            wait_freedoms_of(rules, rules->menu.items[place]) & self->checks & ~self->violated;
+        if (!open || !budget_check(&self->limits, rules))
+            continue;
+        clue found = find_starvation(rules, &self->limits, starts, place);
+        for (property_id id = 0; found.found && id < PROPERTY_COUNT; id++)
+            if (has_property(open, id))
+                try_clue(self, rules, starts, &found, id);
+        clue_free(&found);
+    }
+}
+
+static void look_for_starvation(inquiry *self) {
+    search_options solo = *self->options;
+    solo.threads = solo.operations = 1;
+    solo.keys = solo.keys < MOST_STARVATION_KEYS ? solo.keys : MOST_STARVATION_KEYS;
+    model rules;
+    start_list starts = {0};
+    problem ignored;
+    if (model_init(&rules, &solo, &ignored)) {
+        rules.code = automaton_new(&rules.start, false);
+        if (starts_find(&starts, &rules, grows_starts(self), &ignored))
+            hunt_starvation(self, &rules, &starts);
+    }
+    starts_free(&starts);
+    model_free(&rules);
+}
+
+static bool can_watch(const monitor *watcher, const setup *start) {
+    void *scratch = watcher ? watcher->open(start) : NULL;
+    if (scratch)
+        watcher->close(scratch);
+    return scratch;
+}
+
+static bool goes_on(inquiry *self) {
+    return !self->limits.ending && !self->needs_one_job && !has_seen_enough(self, 0);
+}
+
+bool run_passes(inquiry *self, problem *why) {
+    model *rules = &self->rules;
+    const search_options *options = self->options;
+    if (grows_starts(self) && rules->start.algorithm->structure == CSET_SKIPLIST)
+        self->tallest = options->tallest ? options->tallest : USUAL_TALLEST;
+    bool watches = self->checks & SP_PROPERTIES && can_watch(proximity, &rules->start);
+    self->settled = watches ? 0 : SP_PROPERTIES;
+    rules->tracks_history = has_property(self->checks, LINEARIZABILITY);
+    rules->tracks_results = options->outcome;
+    if (!run_pass(self, watches ? 0.3 : 1, why))
+        return false;
+    rules->may_cas = automaton_has(rules->code, CSET_DO_CAS) || options->shards > 1 ||
+                     !has_property(self->settled & ~self->violated, MEMORY_SAFETY);
+    if (self->checks & WAIT_FREEDOMS && is_bounded(self) && options->threads > 1 && goes_on(self))
+        look_for_starvation(self);
+    if (!watches || !goes_on(self))
+        return true;
+    rules->watcher = proximity;
+    rules->tracks_history = rules->tracks_results = false;
+    return run_pass(self, 0.7, why);
+}

@@ -1,0 +1,45 @@
+#include "explore/search.h"
+
+#include "base/parallel.h"
+#include "explore/inquiry.h"
+
+enum { MOST_JOBS = 1024 };
+
+static bool inquire(inquiry *self, problem *why) {
+    const search_options *options = self->options;
+    *self->result = (search_result){0};
+    self->checks = (options->checks & SEARCH_PROPERTIES) | ALWAYS_CHECKED;
+    bool searched = model_init(&self->rules, options, why) && run_passes(self, why);
+    if (searched)
+        give_verdicts(self);
+    else
+        search_result_free(self->result);
+    model_free(&self->rules);
+    return searched;
+}
+
+bool search(const search_options *options, search_result *result, problem *why) {
+    if (options->shards && (options->shard < 1 || options->shard > options->shards))
+        return FAIL(why, "there is no shard %u of %u", options->shard, options->shards);
+    if (options->tallest > CSET_MAX_HEIGHT)
+        return FAIL(why, "a skip list's nodes are at most %d high", CSET_MAX_HEIGHT);
+    unsigned jobs = options->jobs ? options->jobs : core_count();
+    inquiry first = {
+        .options = options, .result = result, .jobs = jobs < MOST_JOBS ? jobs : MOST_JOBS};
+    budget_init(&first.limits, options);
+    if (!inquire(&first, why))
+        return false;
+    if (!first.needs_one_job)
+        return true;
+    search_result_free(result);
+    inquiry again = {.options = options, .result = result, .jobs = 1};
+    budget_init(&again.limits, options);
+    again.limits.deadline = first.limits.deadline;
+    return inquire(&again, why);
+}
+
+void search_result_free(search_result *self) {
+    algorithm_report_free(&self->report);
+    for (size_t id = 0; id < PROPERTY_COUNT; id++)
+        counterexample_free(&self->examples[id]);
+}

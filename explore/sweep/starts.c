@@ -1,0 +1,52 @@
+#include "explore/sweep/starts.h"
+
+/* Takes the setup. */
+static bool add_start(start_list *self, world *scratch, setup start, problem *why) {
+    machine *built = machine_new(&start, (event_sink){0}, why);
+    bool added = built && (world_import(scratch, built) || FAIL(why, "%s", world_trouble(scratch)));
+    machine_free(built);
+    packed_state state;
+    if (added)
+        world_pack(scratch, state.parts, NULL);
+    if (added && states_add(&self->states, state.parts) == self->setups.count)
+        ARRAY_PUSH(&self->setups, start);
+    else
+        setup_free(&start);
+    return added;
+}
+
+static bool may_follow(const setup *start, cset_key key) {
+    cset_structure structure = start->algorithm->structure;
+    bool sorted = structure == CSET_LIST || structure == CSET_SKIPLIST;
+    ARRAY_EACH(earlier, &start->initial)
+        if (*earlier == key || (sorted && *earlier > key))
+            return false;
+    return true;
+}
+
+/* An insert that fails here is left for the search to find, from the start before it. */
+bool starts_find(start_list *self, model *rules, bool grows, problem *why) {
+    *self = (start_list){0};
+    states_clear(&self->states, PART_THREADS + rules->threads, 0);
+    world *scratch = world_new(rules);
+    bool built = add_start(self, scratch, setup_copy(&rules->start), why);
+    for (size_t i = 0; grows && rules->start.algorithm->set_operations && i < self->setups.count;
+         i++)
+        ARRAY_EACH(key, &rules->keys) {
+            if (!may_follow(&self->setups.items[i], *key))
+                continue;
+            setup larger = setup_copy(&self->setups.items[i]);
+            problem ignored;
+            ARRAY_PUSH(&larger.initial, *key);
+            add_start(self, scratch, larger, &ignored);
+        }
+    world_free(scratch);
+    return built;
+}
+
+void starts_free(start_list *self) {
+    ARRAY_EACH(start, &self->setups)
+        setup_free(start);
+    ARRAY_FREE(&self->setups);
+    states_free(&self->states);
+}

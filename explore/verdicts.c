@@ -1,0 +1,135 @@
+/* From what a search has seen to what it may claim. */
+#include <inttypes.h>
+
+#include "explore/inquiry.h"
+#include "sp_audit/properties.h"
+
+bool try_clue(inquiry *self, model *rules, const start_list *starts, const clue *found,
+              property_id id) {
+    counterexample example = clue_follow(found, rules, &starts->setups.items[found->start],
+                                         !self->options->scene.programs.count);
+    recording *run =
+        counterexample_confirm(&example, id, &self->result->report.findings[id].witness);
+    if (!run) {
+        counterexample_free(&example);
+        return false;
+    }
+    recording_free(run);
+    self->result->examples[id] = example;
+    self->violated |= PROPERTY_BIT(id);
+    return true;
+}
+
+static void add_count(text *to, unsigned count, const char *noun) {
+    text_add(to, "%u %s%s", count, noun, count == 1 ? "" : "s");
+}
+
+static void add_scenario(text *to, const scenario *scene) {
+    const char *separator = "";
+    ARRAY_EACH(given, &scene->programs) {
+        text_add_string(to, given->count ? separator : "");
+        print_program(to, given->items, given->count);
+        separator = given->count ? " ‖ " : separator;
+    }
+}
+
+static void add_initial(text *to, const key_list *keys) {
+    enum { MOST_SHOWN = 12 };
+    text_add(to, " from {");
+    for (size_t i = 0; i < keys->count && i < MOST_SHOWN; i++)
+        text_add(to, "%s%" PRId64, i ? ", " : "", keys->items[i]);
+    text_add(to, "%s}", keys->count > MOST_SHOWN ? ", …" : "");
+}
+
+static char *coverage_of(const inquiry *self) {
+    const search_options *options = self->options;
+    text words = {0};
+    if (options->shards > 1)
+        text_add(&words, "shard %u of %u of ", options->shard, options->shards);
+    text_add(&words, "%s schedules of ", self->result->ending ? "only some" : "all");
+    if (options->scene.programs.count) {
+        add_scenario(&words, &options->scene);
+    } else {
+        add_count(&words, options->threads, "thread");
+        text_add(&words, " × ");
+        add_count(&words, options->operations, "operation");
+        text_add(&words, " on ");
+        add_count(&words, options->keys, "key");
+    }
+    if (options->scene.programs.count || options->given_initial)
+        add_initial(&words, &options->scene.start.initial);
+    if (self->tallest)
+        text_add(&words, " of height up to %u", self->tallest);
+    return text_release(&words);
+}
+
+static search_ending ending_of(const inquiry *self) {
+    if (self->limits.ending)
+        return self->limits.ending;
+    if (!(self->checks & ~self->settled))
+        return SEARCH_FINISHED;
+    return self->trouble && !self->stopped_at_failure ? SEARCH_UNBOUNDED : SEARCH_FAILURE_FOUND;
+}
+
+/* The automaton has left its own cause, if it had a doubt. */
+static void give_cause(const inquiry *self) {
+    static const char *const causes[] = {
+        [SEARCH_FINISHED] = "",
+        [SEARCH_FAILURE_FOUND] = "it had found a failure",
+        [SEARCH_OUT_OF_TIME] = "it ran out of time",
+        [SEARCH_OUT_OF_MEMORY] = "it ran out of memory",
+        [SEARCH_OUT_OF_STEPS] = "it ran out of steps",
+        [SEARCH_INTERRUPTED] = "it was interrupted",
+    };
+    search_result *result = self->result;
+    if (result->ending < COUNT_OF(causes))
+        problem_set(&result->cause, "%s", causes[result->ending]);
+    else if (result->ending == SEARCH_UNBOUNDED && (*self->trouble || !result->cause.message[0]))
+        problem_set(&result->cause, "%s",
+                    *self->trouble ? self->trouble : "the structure grows without end");
+}
+
+static void give_verdict(const inquiry *self, property_id id) {
+    finding *found = &self->result->report.findings[id];
+    const char *unjudged = id == LINEARIZABILITY ? self->rules.unjudged : NULL;
+    found->cases = self->cases[id];
+    found->verdict = UNKNOWN;
+    if (has_property(self->violated, id)) {
+        found->verdict = VIOLATED;
+        found->cases += !found->cases;
+    } else if (!has_property(self->settled, id) || self->result->ending == SEARCH_UNRELIABLE) {
+        found->note =
+            format_string("the search was cut short, since %s", self->result->cause.message);
+    } else if (unjudged || has_property(self->unconfirmed, id)) {
+        found->note = copy_string(unjudged ? unjudged
+                                           : "the search found a violation, but that run did "
+                                             "not show it when it was played again");
+    } else {
+        found->verdict = found->cases ? HELD : UNTESTED;
+    }
+}
+
+/* An operation that no thread runs has not been shown to end. */
+static property_set never_run(const model *rules) {
+    property_set unseen = PROPERTY_BIT(WAIT_FREE_SEARCH + 1) - PROPERTY_BIT(WAIT_FREE_INSERT);
+    ARRAY_EACH(op, &rules->menu)
+        unseen &= ~wait_freedoms_of(rules, *op);
+    return unseen;
+}
+
+void give_verdicts(inquiry *self) {
+    search_result *result = self->result;
+    result->ending = ending_of(self);
+    result->steps = self->limits.steps;
+    give_cause(self);
+    property_set tested = self->checks & ~never_run(&self->rules);
+    PROPERTY_EACH(id, tested)
+        give_verdict(self, id);
+    result->report.name = intern(self->rules.start.algorithm->name);
+    result->report.checked = self->checks;
+    result->report.coverage = coverage_of(self);
+    result->report.exploration =
+        (exploration_summary){.searched = true,
+                              .complete = !result->ending && self->options->shards < 2,
+                              .states = self->states};
+}
