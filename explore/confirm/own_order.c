@@ -1,7 +1,7 @@
 /* The auditor knows a set's operations. For any others, the machine's history is put to the
  * search's own judge. */
 #include "explore/confirm/parts.h"
-#include "explore/model/sequential.h"
+#include "explore/model/specification.h"
 #include "explore/model/world.h"
 #include "sp_audit/wording.h"
 

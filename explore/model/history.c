@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "explore/model/sequential.h"
+#include "explore/model/specification.h"
 
 /* In the pool: a word for each thread, with its operation in the low bits and a digest above, and
  * then the sorted ways, each of which is the object's state and a result for each thread. */
@@ -18,7 +18,7 @@ typedef enum { CHANGE_INVOKE, CHANGE_RETURN, CHANGE_ORDER } change_kind;
 
 struct historian {
     model *rules;
-    sequential spec;
+    specification spec;
     map changes;
     unsigned running[MOST_SEARCH_THREADS]; /* places in the menu, from 1 */
     ARRAY(way) ways;
@@ -32,11 +32,11 @@ historian *historian_new(model *rules) {
 }
 
 void historian_rest(historian *self) {
-    sequential_rest(&self->spec);
+    spec_rest(&self->spec);
 }
 
 void historian_free(historian *self) {
-    sequential_free(&self->spec);
+    spec_free(&self->spec);
     map_free(&self->changes);
     ARRAY_FREE(&self->ways);
     ARRAY_FREE(&self->words);
@@ -104,7 +104,7 @@ static void let_take_effect(historian *self, unsigned invoker) {
             cset_result result;
             if (!self->running[thread] || next.results[thread] != NO_EFFECT_YET ||
                 (i < old && thread != invoker) ||
-                !sequential_apply(&self->spec, &next.state, self->running[thread] - 1, &result))
+                !spec_apply(&self->spec, &next.state, self->running[thread] - 1, &result))
                 continue;
             next.results[thread] = result_word(result);
             add_way(self, old, &next);
@@ -112,7 +112,7 @@ static void let_take_effect(historian *self, unsigned invoker) {
 }
 
 pool_id history_begin(historian *self, const setup *start, pool_id linked) {
-    way first = {.state = sequential_begin(&self->spec, start, linked)};
+    way first = {.state = spec_begin(&self->spec, start, linked)};
     for (unsigned thread = 0; thread < self->rules->threads; thread++) {
         self->running[thread] = 0;
         first.results[thread] = NO_EFFECT_YET;

@@ -1,5 +1,5 @@
 /* Looking at what a set holds, whenever no operation is running. */
-#include "explore/model/sequential.h"
+#include "explore/model/specification.h"
 #include "explore/sweep/cell.h"
 
 typedef struct {

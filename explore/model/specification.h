@@ -3,8 +3,8 @@
  * A set's state has a bit for each of the model's keys, and its three operations are known. Any
  * other operation, and all of an object that is not a set, is taken from the algorithm's own code.
  */
-#ifndef EXPLORE_MODEL_SEQUENTIAL_H
-#define EXPLORE_MODEL_SEQUENTIAL_H
+#ifndef EXPLORE_MODEL_SPECIFICATION_H
+#define EXPLORE_MODEL_SPECIFICATION_H
 
 #include "base/map.h"
 #include "explore/model/model.h"
@@ -20,16 +20,16 @@ typedef struct {
     model *rules;
     world *scratch;
     ARRAY(map)
-        known; /* for each operation of the menu: by state, one more than a place in `runs` */
+    known; /* for each operation of the menu: by state, one more than a place in `runs` */
     ARRAY(solo_run) runs;
-} sequential;
+} specification;
 
-void sequential_rest(sequential *self);
-void sequential_free(sequential *self);
+void spec_rest(specification *self);
+void spec_free(specification *self);
 
-uint64_t sequential_begin(sequential *self, const setup *start, pool_id linked);
+uint64_t spec_begin(specification *self, const setup *start, pool_id linked);
 /* False if the operation, run alone from that state, does not end. */
-bool sequential_apply(sequential *self, uint64_t *state, unsigned menu_place, cset_result *result);
+bool spec_apply(specification *self, uint64_t *state, unsigned menu_place, cset_result *result);
 
 /* The bit of a key, or 0 if it is none of the model's. */
 uint64_t key_bit(const model *rules, cset_key key);

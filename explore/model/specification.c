@@ -1,13 +1,13 @@
-#include "explore/model/sequential.h"
+#include "explore/model/specification.h"
 
 #include "explore/model/world_parts.h"
 
-void sequential_rest(sequential *self) {
+void spec_rest(specification *self) {
     if (self->scratch)
         world_rest(self->scratch);
 }
 
-void sequential_free(sequential *self) {
+void spec_free(specification *self) {
     world_free(self->scratch);
     ARRAY_EACH(known, &self->known)
         map_free(known);
@@ -22,14 +22,14 @@ uint64_t key_bit(const model *rules, cset_key key) {
     return 0;
 }
 
-uint64_t sequential_begin(sequential *self, const setup *start, pool_id linked) {
+uint64_t spec_begin(specification *self, const setup *start, pool_id linked) {
     uint64_t contents = 0;
     ARRAY_EACH(key, &start->initial)
         contents |= key_bit(self->rules, *key);
     return start->algorithm->set_operations ? contents : linked;
 }
 
-static void load_structure(sequential *self, pool_id linked) {
+static void load_structure(specification *self, pool_id linked) {
     packed_state state = {{[PART_LINKED] = linked}};
     thread_head idle = {0};
     for (unsigned thread = 0; thread < self->rules->threads; thread++)
@@ -38,7 +38,7 @@ static void load_structure(sequential *self, pool_id linked) {
     world_load(self->scratch, state.parts);
 }
 
-static solo_run run_on_object(sequential *self, uint64_t state, operation op) {
+static solo_run run_on_object(specification *self, uint64_t state, operation op) {
     solo_run run = {0};
     packed_state after;
     load_structure(self, (pool_id)state);
@@ -50,7 +50,7 @@ static solo_run run_on_object(sequential *self, uint64_t state, operation op) {
     return run;
 }
 
-static bool build_set(sequential *self, uint64_t contents) {
+static bool build_set(specification *self, uint64_t contents) {
     setup start = setup_copy(&self->rules->start);
     start.initial.count = 0;
     ARRAY_EACH(key, &self->rules->keys)
@@ -64,7 +64,7 @@ static bool build_set(sequential *self, uint64_t contents) {
     return imported;
 }
 
-static solo_run run_on_set(sequential *self, uint64_t state, operation op) {
+static solo_run run_on_set(specification *self, uint64_t state, operation op) {
     const cset_operation *search_code = &self->rules->start.algorithm->set_operations[OP_SEARCH];
     solo_run run = {0};
     run.ends =
@@ -78,7 +78,7 @@ static solo_run run_on_set(sequential *self, uint64_t state, operation op) {
     return run;
 }
 
-static const solo_run *own_run(sequential *self, uint64_t state, unsigned menu_place) {
+static const solo_run *own_run(specification *self, uint64_t state, unsigned menu_place) {
     if (!self->scratch) {
         self->scratch = world_new(self->rules);
         ARRAY_RESIZE(&self->known, self->rules->menu.count);
@@ -94,7 +94,7 @@ static const solo_run *own_run(sequential *self, uint64_t state, unsigned menu_p
     return &self->runs.items[known->number - 1];
 }
 
-bool sequential_apply(sequential *self, uint64_t *state, unsigned menu_place, cset_result *result) {
+bool spec_apply(specification *self, uint64_t *state, unsigned menu_place, cset_result *result) {
     operation op = self->rules->menu.items[menu_place];
     const cset_operation *three = self->rules->start.algorithm->set_operations;
     for (op_kind kind = 0; three && kind < OP_OTHER; kind++) {
