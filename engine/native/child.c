@@ -27,7 +27,9 @@ static shared_state *shared;
 
 void *share_memory(size_t size) {
     void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    return memory == MAP_FAILED ? NULL : memory;
+    if (memory == MAP_FAILED)
+        out_of_memory();
+    return memory;
 }
 
 void unshare_memory(void *memory, size_t size) {
@@ -168,8 +170,6 @@ static child_end start_child(void (*work)(void *), void *context, unsigned threa
 child_end run_in_child(void (*work)(void *context), void *context, unsigned threads,
                        double patience, problem *why) {
     shared = share_memory(sizeof *shared);
-    if (!shared)
-        return cannot_start(why);
     child_end end = start_child(work, context, threads, patience, why);
     unshare_memory(shared, sizeof *shared);
     return end;

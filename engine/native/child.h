@@ -29,7 +29,7 @@ typedef struct {
 child_end run_in_child(void (*work)(void *context), void *context, unsigned threads,
                        double patience, problem *why);
 
-/* Zeroed memory that the parent shares with later children. NULL if there is not that much. */
+/* Zeroed memory that the parent shares with later children. */
 void *share_memory(size_t size);
 void unshare_memory(void *memory, size_t size);
 

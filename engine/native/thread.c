@@ -16,8 +16,7 @@ _Thread_local cset_thread cset_self;
 void native_join(unsigned index) {
     native_self = (native_thread){.index = index,
                                   .pulse = child_pulse(index),
-                                  .has_chores = native_run.reclaim == RECLAIM_REFCOUNT,
-                                  .jitter = rng_seeded(index)};
+                                  .has_chores = native_run.reclaim == RECLAIM_REFCOUNT};
     native_self.pulse->active = true;
     hazards_join();
     epoch_join();
