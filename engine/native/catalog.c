@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "engine/native/sanitizers.h"
 
 typedef struct {
     const cset_algorithm *algorithm;
@@ -34,4 +35,10 @@ const cset_algorithm *native_named(const char *name, cset_build build) {
         if (entry->build == build && strcmp(entry->algorithm->name, name) == 0)
             return entry->algorithm;
     return NULL;
+}
+
+const char *native_sanitizer_flag(void) {
+    if (UNDER_THREAD_SANITIZER)
+        return "-fsanitize=thread";
+    return UNDER_ADDRESS_SANITIZER ? "-fsanitize=address" : NULL;
 }

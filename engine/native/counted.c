@@ -1,7 +1,7 @@
-/* Valois's reference counts, as corrected by Michael and Scott and used by Harris. A node counts the
- * fields and the operations that refer to it, so a walk may pass through unlinked nodes, as Harris's
- * does. An operation keeps what it has read until it ends; that costs the same two atomic updates
- * a node as letting go on the way would. */
+/* Valois's reference counts, as corrected by Michael and Scott and used by Harris. A node counts
+ * the fields and the operations that refer to it, so a walk may pass through unlinked nodes, as
+ * Harris's does. An operation keeps what it has read until it ends; that costs the same two atomic
+ * updates a node as letting go on the way would. */
 #include "base/memory.h"
 #include "engine/native/pool.h"
 #include "engine/native/schemes.h"

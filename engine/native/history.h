@@ -1,4 +1,5 @@
-/* One run on real threads, recorded as a history: each invoke and return, and the final contents. */
+/* One run on real threads, recorded as a history: each invoke and return, and the final contents.
+ */
 #ifndef ENGINE_NATIVE_HISTORY_H
 #define ENGINE_NATIVE_HISTORY_H
 

@@ -1,0 +1,178 @@
+#include "cli/bench/forecast.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "cli/bench/views.h"
+#include "engine/registry.h"
+
+enum { BAR_WIDTH = 24 };
+
+/* Slowest first, as section 7.1 of the SP report describes its Fig. 7.2. */
+static const char *const reported_order[] = {"glock", "glock-free-search", "glock-version", "lazy",
+                                             "fine"};
+
+/* In each pair the second keeps what the first breaks, and they differ in little else. */
+static const struct {
+    const char *property, *breaks, *keeps;
+} pairs[] = {{"SP1", "glock", "glock-free-search"},
+             {"SP6", "lazy", "lazy-sp"},
+             {"SP7 and SP9", "glock-version", "fine"},
+             {"SP8 and SP9", "lazy-textbook", "lazy"}};
+
+static double rate_of(const forecast_point *point) {
+    return 1e9 * (double)point->cost.operations / (double)point->cost.nanoseconds;
+}
+
+static double each_operation(const forecast_point *point, uint64_t count) {
+    return (double)count / (double)point->cost.operations;
+}
+
+static const forecast_point *at_most_threads(const forecast *shown, const char *name) {
+    ARRAY_EACH(point, &shown->points)
+        if (point->algorithm == algorithm_named(name) && point->threads == shown->load.threads)
+            return point->known ? point : NULL;
+    return NULL;
+}
+
+static void add_row(text *out, const forecast_point *point, size_t width, double best) {
+    text_add_styled(out, PLAIN, "  %s", point->algorithm->name);
+    text_pad(out, width);
+    text_add(out, " %7u", point->threads);
+    if (point->failure) {
+        text_add_styled(out, RED, "  FAILED: %s", point->failure);
+    } else {
+        text_add(out, " %10.3f %11.3f %9.3f %7s  ", each_operation(point, point->cost.transfers),
+                 each_operation(point, point->cost.lock_waits),
+                 each_operation(point, point->cost.restarts), shortened(rate_of(point)).letters);
+        add_bar(out, rate_of(point) / best, BAR_WIDTH);
+    }
+    text_add_string(out, "\n");
+}
+
+static void add_table(text *out, const forecast *shown) {
+    size_t width = strlen("algorithm");
+    double best = 0;
+    ARRAY_EACH(point, &shown->points) {
+        size_t own = display_width(point->algorithm->name);
+        width = own > width ? own : width;
+        best = point->known ? fmax(best, rate_of(point)) : best;
+    }
+    text_add_styled(out, DIM, "  %-*s threads  transfers  lock waits  restarts   ops/s", (int)width,
+                    "algorithm");
+    text_add_string(out, "\n");
+    ARRAY_EACH(point, &shown->points)
+        if (point->known || point->failure)
+            add_row(out, point, width + 2, best);
+}
+
+static void add_pairs(text *out, const forecast *shown) {
+    for (size_t i = 0, added = 0; i < COUNT_OF(pairs); i++) {
+        const forecast_point *breaks = at_most_threads(shown, pairs[i].breaks);
+        const forecast_point *keeps = at_most_threads(shown, pairs[i].keeps);
+        if (!breaks || !keeps)
+            continue;
+        if (added++ == 0)
+            text_add(out, "\nWhat breaking a property costs at %u threads:\n", shown->load.threads);
+        text_add(out, "  %-12s %s has %.2f of the throughput of %s\n", pairs[i].property,
+                 pairs[i].breaks, rate_of(breaks) / rate_of(keeps), pairs[i].keeps);
+    }
+}
+
+static void add_ranking(reply *said, const forecast *shown) {
+    const forecast_point *order[COUNT_OF(reported_order)];
+    bool agrees = true;
+    for (size_t i = 0; i < COUNT_OF(order); i++) {
+        const forecast_point *next = at_most_threads(shown, reported_order[i]);
+        if (!next)
+            return;
+        agrees &= i == 0 || rate_of(order[i - 1]) < rate_of(next);
+        size_t place = i;
+        for (; place > 0 && rate_of(order[place - 1]) > rate_of(next); place--)
+            order[place] = order[place - 1];
+        order[place] = next;
+    }
+    cJSON *ranking = cJSON_AddObjectToObject(said->json, "ranking");
+    cJSON *names = cJSON_AddArrayToObject(ranking, "slowest_first");
+    cJSON_AddBoolToObject(ranking, "as_reported", agrees);
+    text_add(&said->words, "\nSlowest first, the model ranks the lists of Fig. 7.2 %s the SP report does:\n",
+             agrees ? "as" : "otherwise than");
+    for (size_t i = 0; i < COUNT_OF(order); i++) {
+        text_add(&said->words, "%s%s", i ? ", " : "  ", order[i]->algorithm->name);
+        cJSON_AddItemToArray(names, cJSON_CreateString(order[i]->algorithm->name));
+    }
+    for (size_t i = 0; i < COUNT_OF(order) && !agrees; i++)
+        text_add(&said->words, "%s%s", i ? ", " : "\n  the report: ", reported_order[i]);
+    text_add_string(&said->words, "\n");
+}
+
+static void add_result(cJSON *object, const forecast_point *point) {
+    json_add_string(object, "algorithm", point->algorithm->name);
+    json_add_count(object, "threads", point->threads);
+    if (point->failure) {
+        json_add_string(object, "failure", point->failure);
+        return;
+    }
+    const modelled_cost *cost = &point->cost;
+    json_add_count(object, "operations", cost->operations);
+    cJSON_AddNumberToObject(object, "transfers_per_op", each_operation(point, cost->transfers));
+    cJSON_AddNumberToObject(object, "lock_waits_per_op", each_operation(point, cost->lock_waits));
+    cJSON_AddNumberToObject(object, "restarts_per_op", each_operation(point, cost->restarts));
+    cJSON_AddNumberToObject(object, "modelled_ops_per_second", round(rate_of(point)));
+}
+
+static void add_json(cJSON *document, const forecast *shown) {
+    json_add_string(document, "format", "cset-model");
+    json_add_count(document, "version", 1);
+    json_add_count(document, "range", (uint64_t)shown->load.range);
+    json_add_count(document, "update_percent", shown->load.update_percent);
+    json_add_count(document, "transfer_ns", shown->transfer_nanoseconds);
+    cJSON *results = cJSON_AddArrayToObject(document, "results");
+    cJSON *failures = cJSON_AddArrayToObject(document, "failures");
+    ARRAY_EACH(point, &shown->points)
+        if (point->known || point->failure)
+            add_result(json_append_object(point->known ? results : failures), point);
+}
+
+static void add_assumptions(text *out, const forecast *shown) {
+    add_workload(out, shown->load.range, shown->load.update_percent);
+    text_add(out, "; a hit takes %d ns and a cache-line transfer %u ns", HIT_NANOSECONDS,
+             shown->transfer_nanoseconds);
+}
+
+void view_forecast(reply *said, const forecast *shown) {
+    text_add_styled(&said->words, BOLD, "A model, not a measurement: ");
+    add_assumptions(&said->words, shown);
+    text_add_string(&said->words, ".\nEach thread has a core. Counts are for one operation.\n");
+    add_table(&said->words, shown);
+    add_pairs(&said->words, shown);
+    add_json(said->json, shown);
+    add_ranking(said, shown);
+}
+
+figure plot_forecast(const forecast *shown) {
+    static const char *const titles[][2] = {{"Cache-line transfers", "transfers an operation"},
+                                            {"Lock waits", "waits an operation"},
+                                            {"Restarts", "restarts an operation"},
+                                            {"Modelled throughput", "operations a second"}};
+    text subtitle = {0};
+    add_assumptions(&subtitle, shown);
+    figure plots = {copy_string("A model of cache coherence, not a measurement"),
+                    text_release(&subtitle), .columns = 2};
+    for (size_t i = 0; i < COUNT_OF(titles); i++) {
+        chart next = {.title = copy_string(titles[i][0]),
+                      .x = {"simulated threads", AXIS_COUNTS},
+                      .y = {titles[i][1]}};
+        ARRAY_EACH(point, &shown->points) {
+            if (!point->known)
+                continue;
+            double values[] = {each_operation(point, point->cost.transfers),
+                               each_operation(point, point->cost.lock_waits),
+                               each_operation(point, point->cost.restarts), rate_of(point)};
+            chart_add(&next, intern(point->algorithm->name),
+                      (chart_point){point->threads, values[i], values[i], values[i]});
+        }
+        ARRAY_PUSH(&plots.charts, next);
+    }
+    return plots;
+}

@@ -1,0 +1,127 @@
+#include "cli/bench/rounds.h"
+
+#include <math.h>
+
+#include "base/parallel.h"
+#include "cli/common/json.h"
+#include "cli/common/terminal.h"
+#include "engine/native/history.h"
+#include "sp_audit/linearizability.h"
+#include "traces/writer.h"
+
+/* Few keys make updates meet; more give a tree or a skip list its rarer shapes. */
+static const int64_t small_ranges[] = {8, 3, 48};
+
+typedef struct {
+    history_checker *checker;
+    uint64_t events, operations, overlapping;
+    unsigned running;
+} judge;
+
+static void judge_event(void *context, const event *next) {
+    judge *self = context;
+    if (next->kind == EV_INVOKE)
+        self->overlapping += self->running++ > 0;
+    if (next->kind == EV_RETURN) {
+        self->running--;
+        self->operations++;
+    }
+    history_checker_take(self->checker, next, self->events++);
+}
+
+static trace_header header_of(const contender *who, const recorded_run *run) {
+    trace_header header = {.algorithm = intern(who->algorithm->name),
+                           .structure = (structure_kind)who->algorithm->structure};
+    ARRAY_COPY(&header.initial, recorded_initial(run));
+    return header;
+}
+
+static finding ending_of(child_end end, const char *cause, symbol trace, uint64_t events) {
+    if (end != CHILD_CRASHED && end != CHILD_DEADLOCKED)
+        return (finding){.verdict = UNKNOWN, .note = copy_string(cause)};
+    witness shown = {.trace = trace, .event = events ? events - 1 : 0, .text = copy_string(cause)};
+    return (finding){.verdict = VIOLATED, .cases = 1, .witness = shown};
+}
+
+/* What was recorded before a crash or a hang may well show the cause. */
+static algorithm_report judge_round(const contender *who, const recorded_run *run, symbol trace,
+                                    child_end end, const char *cause, judge *totals) {
+    trace_header header = header_of(who, run);
+    *totals = (judge){history_checker_new(&header, trace), 0, totals->operations,
+                      totals->overlapping, 0};
+    recorded_events(run, (event_sink){judge_event, totals});
+    algorithm_report found = {
+        .name = who->label, .traces = 1, .checked = PROPERTY_BIT(LINEARIZABILITY)};
+    found.findings[LINEARIZABILITY] = history_checker_finish(totals->checker);
+    trace_header_free(&header);
+    if (end != CHILD_FINISHED && end != CHILD_STOPPED) {
+        property_id id = end == CHILD_DEADLOCKED ? DEADLOCK_FREEDOM
+                         : end == CHILD_STALLED  ? LIVELOCK_FREEDOM
+                                                 : MEMORY_SAFETY;
+        found.checked |= PROPERTY_BIT(id);
+        found.findings[id] = ending_of(end, cause, trace, totals->events);
+    }
+    return found;
+}
+
+static bool save_round(const char *path, const contender *who, const recorded_run *run,
+                       problem *why) {
+    trace_header header = header_of(who, run);
+    trace_writer *writer = trace_writer_open(path, &header, why);
+    if (writer)
+        recorded_events(run, trace_writer_sink(writer));
+    bool saved = writer && trace_writer_close(writer, why);
+    trace_header_free(&header);
+    return saved;
+}
+
+static trial trial_of(const stress_plan *plan, const contender *who, uint64_t round) {
+    trial next = plan->common;
+    next.code = who->code;
+    next.reclaim = scheme_for(who, next.threads);
+    next.seed = hash_more(next.seed, round);
+    next.range = next.range ? next.range : small_ranges[round % COUNT_OF(small_ranges)];
+    return next;
+}
+
+static void describe(algorithm_report *result, const stress_plan *plan, const contender *who,
+                     const judge *totals) {
+    text words = {0};
+    text_add_count(&words, totals->operations, "operation", "operations");
+    text_add_string(&words, " of ");
+    text_add_count(&words, plan->common.threads, "real thread in ", "real threads in ");
+    text_add_count(&words, result->traces, "round", "rounds");
+    text_add(&words, ", %.0f%% overlapping",
+             fmin(100, 100 * (double)totals->overlapping / fmax(1, (double)totals->operations)));
+    result->coverage = text_release(&words);
+    result->more = cJSON_CreateObject();
+    cJSON *stress = cJSON_AddObjectToObject(result->more, "stress");
+    json_add_count(stress, "threads", plan->common.threads);
+    json_add_string(stress, "reclaim", reclaim_name(scheme_for(who, plan->common.threads)));
+    json_add_count(stress, "operations", totals->operations);
+    json_add_count(stress, "overlapping", totals->overlapping);
+}
+
+bool stress_rounds(const stress_plan *plan, const contender *who, algorithm_report *result,
+                   problem *why) {
+    symbol trace = intern(plan->save ? plan->save : "stress");
+    double deadline = clock_seconds() + plan->seconds;
+    *result = (algorithm_report){.name = who->label};
+    judge totals = {0};
+    recorded_run *run = NULL;
+    for (bool more = true; more;) {
+        trial next = trial_of(plan, who, result->traces);
+        child_end end;
+        problem cause;
+        recorded_run_free(run);
+        run = record_run(&next, plan->operations, deadline - clock_seconds(), &end, &cause);
+        algorithm_report found = judge_round(who, run, trace, end, cause.message, &totals);
+        algorithm_report_merge(result, &found);
+        more = end == CHILD_FINISHED && result->findings[LINEARIZABILITY].verdict != VIOLATED &&
+               result->traces != plan->rounds && clock_seconds() < deadline && !stop_requested();
+    }
+    describe(result, plan, who, &totals);
+    bool saved = !plan->save || save_round(plan->save, who, run, why);
+    recorded_run_free(run);
+    return saved;
+}

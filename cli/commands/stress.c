@@ -1,0 +1,143 @@
+/* `stress`: histories of real threads, checked for linearizability. */
+#include <math.h>
+
+#include "base/parallel.h"
+#include "cli/bench/rounds.h"
+#include "cli/common/progress.h"
+#include "cli/view/report.h"
+#include "engine/native/history.h"
+#include "engine/registry.h"
+
+enum { USUAL_THREADS = 4, USUAL_OPERATIONS = 5000, USUAL_UPDATES = 70 };
+#define SECONDS_FOR_ONE 1.0
+#define SECONDS_AMONG_ALL 0.1
+
+static bool takes_all(const session *current, const arguments *given) {
+    return flag_given(given, "--all") || (!given->words.count && !session_algorithm(current));
+}
+
+static bool read_plan(const session *current, const arguments *given, stress_plan *plan,
+                      problem *why) {
+    int64_t threads = USUAL_THREADS, operations = USUAL_OPERATIONS, update = USUAL_UPDATES;
+    int64_t rounds = 0;
+    plan->save = flag_value(given, "--save");
+    plan->seconds = takes_all(current, given) ? SECONDS_AMONG_ALL : SECONDS_FOR_ONE;
+    plan->seconds = flag_given(given, "--rounds") ? INFINITY : plan->seconds;
+    if (!read_trial_flags(given, &plan->common, why) ||
+        !flag_integer(given, "--threads", 1, MOST_NATIVE_THREADS, &threads, why) ||
+        !flag_integer(given, "--ops", 1, MOST_RECORDED_OPERATIONS / threads, &operations, why) ||
+        !flag_integer(given, "--range", 1, MOST_NATIVE_RANGE, &plan->common.range, why) ||
+        !flag_integer(given, "--update", 0, 100, &update, why) ||
+        !flag_integer(given, "--rounds", 1, LARGEST_INTEGER, &rounds, why) ||
+        !flag_seconds(given, "--seconds", &plan->seconds, why))
+        return false;
+    plan->common.threads = (unsigned)threads;
+    plan->common.update_percent = (unsigned)update;
+    plan->operations = (uint32_t)operations;
+    plan->rounds = (uint64_t)rounds;
+    return !is_standard_output(plan->save) || FAIL(why, "--save needs a file");
+}
+
+static bool add_word(const session *current, const char *word, const char *schemes,
+                     contender_list *list, problem *why) {
+    const cset_algorithm *algorithm = resolve_set(current, word, why);
+    return algorithm && add_contenders(list, algorithm, schemes, why);
+}
+
+static bool choose(const session *current, const arguments *given, contender_list *list,
+                   problem *why) {
+    const char *schemes = flag_value(given, "--reclaim");
+    ARRAY_EACH(word, &given->words)
+        if (!add_word(current, *word, schemes, list, why))
+            return false;
+    if (!takes_all(current, given))
+        return list->count || add_word(current, NULL, schemes, list, why);
+    for (size_t i = 0; i < algorithm_count(); i++)
+        if (algorithm_at(i)->set_operations && !algorithm_at(i)->flaw &&
+            !add_contenders(list, algorithm_at(i), schemes, why))
+            return false;
+    return true;
+}
+
+static bool has_passed(const algorithm_report *result) {
+    return result->checked == PROPERTY_BIT(LINEARIZABILITY) &&
+           result->findings[LINEARIZABILITY].verdict == HELD;
+}
+
+static void print_results(const report *results) {
+    size_t widest = 0;
+    ARRAY_EACH(each, results)
+        widest = display_width(each->name) > widest ? display_width(each->name) : widest;
+    text out = {0};
+    ARRAY_EACH(each, results) {
+        if (!has_passed(each))
+            continue;
+        text_add_safe(&out, each->name);
+        text_pad(&out, widest + 2);
+        text_add_styled(&out, GREEN, "linearizable");
+        text_add(&out, "  %s\n", each->coverage);
+    }
+    ARRAY_EACH(each, results) {
+        if (has_passed(each))
+            continue;
+        text_add_string(&out, out.length ? "\n" : "");
+        view_findings(&out, each);
+    }
+    print_text(&out);
+}
+
+static exit_status run_all(const stress_plan *plan, const contender_list *list,
+                           report_options options, problem *why) {
+    report results = {0};
+    bool saved = true;
+    problem unsaved;
+    for (size_t i = 0; i < list->count && !stop_requested(); i++) {
+        progress_show((double)i / (double)list->count, "stressing %s", list->items[i].label);
+        algorithm_report result;
+        saved &= stress_rounds(plan, &list->items[i], &result, &unsaved);
+        ARRAY_PUSH(&results, result);
+    }
+    progress_end();
+    options.layout = LAYOUT_NOTHING;
+    options.cut_short = stop_requested();
+    if (!is_standard_output(options.json))
+        print_results(&results);
+    exit_status status = present_report(&results, &options, why);
+    report_free(&results);
+    return saved ? status : REFUSE(why, "%s", unsaved.message);
+}
+
+static exit_status stress(session *current, const arguments *given, problem *why) {
+    stress_plan plan = {0};
+    contender_list list = {0};
+    exit_status status = STATUS_BAD_INPUT;
+    if (read_plan(current, given, &plan, why) && choose(current, given, &list, why) &&
+        (!plan.save || list.count == 1 || FAIL(why, "--save holds the history of one algorithm")))
+        status = run_all(&plan, &list, (report_options){.json = flag_value(given, "--json")}, why);
+    ARRAY_FREE(&list);
+    return status;
+}
+
+COMMAND(stress, .name = "stress", .group = GROUP_JUDGE, .rank = 62, .usage = "[ALG...]",
+        .summary = "run on real threads, and check the history for linearizability",
+        .help = "Runs rounds on a fresh set, records every invoke and return in their real order,\n"
+                "and checks each history with the set's final contents. Threads give up their\n"
+                "core at random inside updates, so that they collide even on one core. Without a\n"
+                "name it takes the algorithm in use, or else every correct set.\n"
+                "\n"
+                "The exit status is 1 if a history is not linearizable or a run crashes or\n"
+                "deadlocks. Real threads do not repeat a run, so use --save to keep the history,\n"
+                "and 'verify' to find a small schedule that can be replayed.\n",
+        .examples = "stress lazy harris\n"
+                    "stress seq --save lost.json\n"
+                    "stress michael --reclaim hazard --threads 8 --seconds 5\n",
+        .flags = FLAGS(SWITCH("--all", "every correct set that is built in"),
+                       FLAG("--threads", "T", ARG_NUMBER, "real threads (4)"),
+                       FLAG("--ops", "N", ARG_NUMBER, "operations a thread in each round (5000)"),
+                       FLAG("--range", "R", ARG_NUMBER, "keys to choose from (8, 3, 48 in turn)"),
+                       FLAG("--update", "PERCENT", ARG_NUMBER, "of inserts and deletes (70)"),
+                       FLAG("--seconds", "S", ARG_NUMBER, "for each algorithm (1; 0.1 among all)"),
+                       FLAG("--rounds", "N", ARG_NUMBER, "so many rounds, however long they take"),
+                       FLAG("--save", "FILE", ARG_FILE, "write the last round as a trace"),
+                       TRIAL_FLAGS, JSON_FLAG),
+        .takes = {ARG_ALGORITHM}, .most = ANY_NUMBER, .run = stress);

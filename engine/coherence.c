@@ -1,0 +1,185 @@
+#include "engine/coherence.h"
+
+#include <string.h>
+
+#include "base/parallel.h"
+#include "engine/native/crew.h"
+
+enum { ELEMENTS_A_LINE = 8, MOST_IDLE_STEPS = 20000000 };
+#define NEVER UINT64_MAX
+
+typedef unsigned __int128 core_set;
+
+typedef struct {
+    core_set holders;
+    uint64_t busy_until;
+} cache_line;
+
+typedef struct {
+    uint64_t clock;
+    bool waits;       /* for a lock, also while it has been woken and does not have it yet */
+    uint64_t arrived; /* at that lock */
+    int64_t lock_node;
+    symbol lock_field;
+} core;
+
+typedef struct {
+    machine *simulator;
+    uint32_t threads;
+    unsigned transfer;
+    core cores[MOST_MODELLED_THREADS + 1];
+    uint64_t due[MOST_MODELLED_THREADS + 1]; /* its clock, or NEVER if it cannot step */
+    ARRAY(cache_line) lines;
+    map line_numbers; /* from 1 */
+    int64_t root;
+    event stored; /* in this step, if it has a field */
+    modelled_cost cost;
+} model;
+
+/* A line that nobody has written yet is in every cache: the run starts warm. */
+static cache_line *line_of(model *self, const event *access) {
+    const char *index = strchr(access->field, '[');
+    uint64_t part = index ? strtoull(index + 1, NULL, 10) / ELEMENTS_A_LINE : 0;
+    if (access->node == self->root)
+        part = (uintptr_t)access->field;
+    map_entry *entry = map_put(&self->line_numbers, hash_more((uint64_t)access->node, part));
+    if (!entry->number) {
+        ARRAY_PUSH(&self->lines, (cache_line){~(core_set)0, 0});
+        entry->number = self->lines.count;
+    }
+    return &self->lines.items[entry->number - 1];
+}
+
+static void charge_access(model *self, const event *access) {
+    bool stores = access->kind != EV_READ;
+    bool is_private =
+        !heap_node_at(machine_heap(self->simulator), (uint32_t)access->node)->published;
+    core *own = &self->cores[access->thread];
+    core_set me = (core_set)1 << (access->thread - 1);
+    cache_line *line = line_of(self, access);
+    if (is_private || (stores ? line->holders == me : (line->holders & me) != 0)) {
+        own->clock += HIT_NANOSECONDS;
+    } else {
+        self->cost.transfers++;
+        own->clock =
+            (own->clock > line->busy_until ? own->clock : line->busy_until) + self->transfer;
+        line->busy_until = stores ? own->clock : line->busy_until;
+    }
+    line->holders = stores ? me : line->holders | me;
+    if (stores && !is_private)
+        self->stored = *access;
+}
+
+static void charge(void *context, const event *next) {
+    model *self = context;
+    if (next->thread == 0)
+        return;
+    if (next->kind >= EV_READ && next->kind <= EV_TRYLOCK) {
+        charge_access(self, next);
+    } else if (next->kind == EV_RETURN) {
+        self->cost.operations++;
+        self->cores[next->thread].clock += CALL_NANOSECONDS;
+    } else if (next->kind == EV_END_MODIFY) {
+        self->cost.restarts += next->value.kind == VALUE_RESTART;
+    }
+}
+
+static void begin_waiting(model *self, uint32_t thread) {
+    core *own = &self->cores[thread];
+    if (!own->waits) {
+        event next = machine_view(self->simulator, thread).next;
+        *own = (core){own->clock, true, own->clock, next.node, next.field};
+        self->cost.lock_waits++;
+    }
+    self->due[thread] = NEVER;
+}
+
+static void wake_longest_waiter(model *self, uint64_t now) {
+    uint32_t chosen = 0;
+    for (uint32_t thread = 1; thread <= self->threads; thread++) {
+        const core *each = &self->cores[thread];
+        if (each->waits && self->due[thread] == NEVER && each->lock_node == self->stored.node &&
+            each->lock_field == self->stored.field &&
+            (!chosen || each->arrived < self->cores[chosen].arrived) &&
+            machine_state(self->simulator, thread) != THREAD_BLOCKED)
+            chosen = thread;
+    }
+    core *woken = &self->cores[chosen];
+    if (chosen)
+        self->due[chosen] = woken->clock = woken->clock > now ? woken->clock : now;
+}
+
+static uint32_t earliest(const model *self) {
+    uint32_t chosen = 0;
+    uint64_t soonest = NEVER;
+    for (uint32_t thread = 1; thread <= self->threads; thread++)
+        if (self->due[thread] < soonest)
+            soonest = self->due[chosen = thread];
+    return chosen;
+}
+
+static bool take_turn(model *self, uint32_t thread, problem *why) {
+    thread_state state = machine_state(self->simulator, thread);
+    core *own = &self->cores[thread];
+    if (state == THREAD_BLOCKED) {
+        begin_waiting(self, thread);
+    } else if (state == THREAD_IDLE) {
+        self->due[thread] = NEVER;
+        self->cost.nanoseconds = own->clock;
+    } else {
+        own->waits = false;
+        self->stored.field = NULL;
+        if (machine_step(self->simulator, thread) == STEP_FAULTED)
+            return FAIL(why, "%s", machine_fault(self->simulator)->why.message);
+        self->due[thread] = own->clock;
+        if (self->stored.field)
+            wake_longest_waiter(self, own->clock);
+    }
+    return true;
+}
+
+static bool run_by_the_clocks(model *self, uint64_t operations, problem *why) {
+    uint64_t idle_steps = 0;
+    for (uint32_t thread; (thread = earliest(self)) != 0;) {
+        uint64_t before = self->cost.operations;
+        if (!take_turn(self, thread, why))
+            return false;
+        idle_steps = self->cost.operations == before ? idle_steps + 1 : 0;
+        if (idle_steps == MOST_IDLE_STEPS)
+            return FAIL(why, "no operation ended in %d steps", MOST_IDLE_STEPS);
+        if (stop_requested())
+            return FAIL(why, "interrupted");
+    }
+    return self->cost.operations == operations || FAIL(why, "the threads deadlock");
+}
+
+static void give_programs(model *self, const cset_algorithm *algorithm, const workload *load) {
+    for (uint32_t thread = 1; thread <= load->threads; thread++) {
+        rng random = rng_seeded(hash_more(load->seed, thread));
+        for (uint64_t i = 0; i < load->operations; i++) {
+            draw next = draw_operation(load->range, load->update_percent, &random);
+            machine_give(self->simulator, thread,
+                         (operation){&algorithm->set_operations[next.op], next.key});
+        }
+    }
+}
+
+bool model_coherence(const cset_algorithm *algorithm, const workload *load,
+                     unsigned transfer_nanoseconds, modelled_cost *cost, problem *why) {
+    model self = {.threads = load->threads, .transfer = transfer_nanoseconds};
+    setup start = {.algorithm = algorithm,
+                   .initial = half_of_range(algorithm->structure, load->range, load->seed)};
+    self.simulator = machine_new(&start, (event_sink){charge, &self}, why);
+    bool finished = false;
+    if (self.simulator) {
+        self.root = node_at(machine_root(self.simulator));
+        give_programs(&self, algorithm, load);
+        finished = run_by_the_clocks(&self, load->threads * load->operations, why);
+        machine_free(self.simulator);
+    }
+    *cost = self.cost;
+    setup_free(&start);
+    ARRAY_FREE(&self.lines);
+    map_free(&self.line_numbers);
+    return finished;
+}
