@@ -5,7 +5,7 @@
 #include "base/parallel.h"
 #include "engine/native/crew.h"
 
-enum { ELEMENTS_A_LINE = 8, MOST_IDLE_STEPS = 20000000 };
+enum { ELEMENTS_A_LINE = 8, WARM_UP_OPERATIONS = 10, MOST_IDLE_STEPS = 20000000 };
 #define NEVER UINT64_MAX
 
 typedef unsigned __int128 core_set;
@@ -17,6 +17,7 @@ typedef struct {
 
 typedef struct {
     uint64_t clock;
+    rng random;
     bool waits;       /* for a lock, also while it has been woken and does not have it yet */
     uint64_t arrived; /* at that lock */
     int64_t lock_node;
@@ -25,6 +26,7 @@ typedef struct {
 
 typedef struct {
     machine *simulator;
+    const workload *load;
     uint32_t threads;
     unsigned transfer;
     core cores[MOST_MODELLED_THREADS + 1];
@@ -33,6 +35,7 @@ typedef struct {
     map line_numbers; /* from 1 */
     int64_t root;
     event stored; /* in this step, if it has a field */
+    uint64_t stored_at;
     modelled_cost cost;
 } model;
 
@@ -44,7 +47,8 @@ static cache_line *line_of(model *self, const event *access) {
         part = (uintptr_t)access->field;
     map_entry *entry = map_put(&self->line_numbers, hash_more((uint64_t)access->node, part));
     if (!entry->number) {
-        ARRAY_PUSH(&self->lines, (cache_line){~(core_set)0, 0});
+        ARRAY_PUSH(&self->lines,
+                   (cache_line){~(core_set)0 >> (MOST_MODELLED_THREADS - self->threads), 0});
         entry->number = self->lines.count;
     }
     return &self->lines.items[entry->number - 1];
@@ -66,8 +70,10 @@ static void charge_access(model *self, const event *access) {
         line->busy_until = stores ? own->clock : line->busy_until;
     }
     line->holders = stores ? me : line->holders | me;
-    if (stores && !is_private)
+    if (stores && !is_private) {
         self->stored = *access;
+        self->stored_at = own->clock;
+    }
 }
 
 static void charge(void *context, const event *next) {
@@ -88,7 +94,7 @@ static void begin_waiting(model *self, uint32_t thread) {
     core *own = &self->cores[thread];
     if (!own->waits) {
         event next = machine_view(self->simulator, thread).next;
-        *own = (core){own->clock, true, own->clock, next.node, next.field};
+        *own = (core){own->clock, own->random, true, own->clock, next.node, next.field};
         self->cost.lock_waits++;
     }
     self->due[thread] = NEVER;
@@ -124,8 +130,9 @@ static bool take_turn(model *self, uint32_t thread, problem *why) {
     if (state == THREAD_BLOCKED) {
         begin_waiting(self, thread);
     } else if (state == THREAD_IDLE) {
-        self->due[thread] = NEVER;
-        self->cost.nanoseconds = own->clock;
+        draw next = draw_operation(self->load->range, self->load->update_percent, &own->random);
+        const cset_operation *codes = machine_setup(self->simulator)->algorithm->set_operations;
+        machine_give(self->simulator, thread, (operation){&codes[next.op], next.key});
     } else {
         own->waits = false;
         self->stored.field = NULL;
@@ -133,48 +140,46 @@ static bool take_turn(model *self, uint32_t thread, problem *why) {
             return FAIL(why, "%s", machine_fault(self->simulator)->why.message);
         self->due[thread] = own->clock;
         if (self->stored.field)
-            wake_longest_waiter(self, own->clock);
+            wake_longest_waiter(self, self->stored_at);
     }
     return true;
 }
 
-static bool run_by_the_clocks(model *self, uint64_t operations, problem *why) {
-    uint64_t idle_steps = 0;
-    for (uint32_t thread; (thread = earliest(self)) != 0;) {
+/* Goes on until so many more operations have ended, and counts afresh. No thread runs out of work,
+ * since the last ones would have the structure to themselves. */
+static bool run_for(model *self, uint64_t operations, problem *why) {
+    uint64_t start = self->due[earliest(self)], idle_steps = 0;
+    self->cost = (modelled_cost){0};
+    while (self->cost.operations < operations) {
+        uint32_t thread = earliest(self);
         uint64_t before = self->cost.operations;
+        if (!thread)
+            return FAIL(why, "the threads deadlock");
         if (!take_turn(self, thread, why))
             return false;
+        self->cost.nanoseconds = self->cores[thread].clock - start;
         idle_steps = self->cost.operations == before ? idle_steps + 1 : 0;
         if (idle_steps == MOST_IDLE_STEPS)
             return FAIL(why, "no operation ended in %d steps", MOST_IDLE_STEPS);
         if (stop_requested())
             return FAIL(why, "interrupted");
     }
-    return self->cost.operations == operations || FAIL(why, "the threads deadlock");
-}
-
-static void give_programs(model *self, const cset_algorithm *algorithm, const workload *load) {
-    for (uint32_t thread = 1; thread <= load->threads; thread++) {
-        rng random = rng_seeded(hash_more(load->seed, thread));
-        for (uint64_t i = 0; i < load->operations; i++) {
-            draw next = draw_operation(load->range, load->update_percent, &random);
-            machine_give(self->simulator, thread,
-                         (operation){&algorithm->set_operations[next.op], next.key});
-        }
-    }
+    return true;
 }
 
 bool model_coherence(const cset_algorithm *algorithm, const workload *load,
                      unsigned transfer_nanoseconds, modelled_cost *cost, problem *why) {
-    model self = {.threads = load->threads, .transfer = transfer_nanoseconds};
+    model self = {.load = load, .threads = load->threads, .transfer = transfer_nanoseconds};
     setup start = {.algorithm = algorithm,
                    .initial = half_of_range(algorithm->structure, load->range, load->seed)};
     self.simulator = machine_new(&start, (event_sink){charge, &self}, why);
     bool finished = false;
     if (self.simulator) {
         self.root = node_at(machine_root(self.simulator));
-        give_programs(&self, algorithm, load);
-        finished = run_by_the_clocks(&self, load->threads * load->operations, why);
+        for (uint32_t thread = 1; thread <= load->threads; thread++)
+            self.cores[thread].random = rng_seeded(hash_more(load->seed, thread));
+        finished = run_for(&self, (uint64_t)load->threads * WARM_UP_OPERATIONS, why) &&
+                   run_for(&self, load->operations, why);
         machine_free(self.simulator);
     }
     *cost = self.cost;

@@ -14,10 +14,11 @@ enum { MOST_MODELLED_THREADS = 128, HIT_NANOSECONDS = 2, CALL_NANOSECONDS = 10 }
 
 typedef struct {
     uint64_t operations, transfers, lock_waits, restarts;
-    uint64_t nanoseconds; /* until the last thread is done */
+    uint64_t nanoseconds;
 } modelled_cost;
 
-/* On a set that starts half full. Fails if the run faults, deadlocks or is stopped. */
+/* On a set that starts half full, after a warm-up. Here the workload's `operations` is for all
+ * threads together. Fails if the run faults, deadlocks or is stopped. */
 bool model_coherence(const cset_algorithm *algorithm, const workload *load,
                      unsigned transfer_nanoseconds, modelled_cost *cost, problem *why);
 

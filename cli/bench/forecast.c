@@ -95,7 +95,8 @@ static void add_ranking(reply *said, const forecast *shown) {
     cJSON *ranking = cJSON_AddObjectToObject(said->json, "ranking");
     cJSON *names = cJSON_AddArrayToObject(ranking, "slowest_first");
     cJSON_AddBoolToObject(ranking, "as_reported", agrees);
-    text_add(&said->words, "\nSlowest first, the model ranks the lists of Fig. 7.2 %s the SP report does:\n",
+    text_add(&said->words,
+             "\nSlowest first, the model ranks the lists of Fig. 7.2 %s the SP report does:\n",
              agrees ? "as" : "otherwise than");
     for (size_t i = 0; i < COUNT_OF(order); i++) {
         text_add(&said->words, "%s%s", i ? ", " : "  ", order[i]->algorithm->name);

@@ -47,8 +47,8 @@ static finding ending_of(child_end end, const char *cause, symbol trace, uint64_
 static algorithm_report judge_round(const contender *who, const recorded_run *run, symbol trace,
                                     child_end end, const char *cause, judge *totals) {
     trace_header header = header_of(who, run);
-    *totals = (judge){history_checker_new(&header, trace), 0, totals->operations,
-                      totals->overlapping, 0};
+    *totals =
+        (judge){history_checker_new(&header, trace), 0, totals->operations, totals->overlapping, 0};
     recorded_events(run, (event_sink){judge_event, totals});
     algorithm_report found = {
         .name = who->label, .traces = 1, .checked = PROPERTY_BIT(LINEARIZABILITY)};

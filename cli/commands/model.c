@@ -6,7 +6,7 @@
 #include "cli/common/progress.h"
 #include "cli/words.h"
 
-enum { USUAL_RANGE = 128, USUAL_UPDATES = 20, USUAL_OPERATIONS = 6400, USUAL_TRANSFER = 60 };
+enum { USUAL_RANGE = 128, USUAL_UPDATES = 20, USUAL_OPERATIONS = 4000, USUAL_TRANSFER = 60 };
 enum { MOST_RANGE = 1 << 16, MOST_OPERATIONS = 1 << 24, MOST_TRANSFER = 100000 };
 
 static const char usual_threads[] = "1,2,4,8,16,32,64,128";
@@ -70,7 +70,6 @@ static void work_out(void *context, size_t index, unsigned worker) {
     progress_show((double)index / (double)plan->points.count, "modelling");
     workload load = plan->load;
     load.threads = point->threads;
-    load.operations = (load.operations + load.threads - 1) / load.threads;
     problem why;
     point->known =
         model_coherence(point->algorithm, &load, plan->transfer_nanoseconds, &point->cost, &why);
@@ -103,7 +102,8 @@ static exit_status model(session *current, const arguments *given, problem *why)
 }
 
 COMMAND(model, .name = "model", .synonyms = {"coherence"}, .group = GROUP_JUDGE, .rank = 61,
-        .usage = "[ALG...]", .summary = "model cache-line transfers and lock waits on up to 128 cores",
+        .usage = "[ALG...]",
+        .summary = "model cache-line transfers and lock waits on up to 128 cores",
         .help = "A model, not a measurement. The simulator runs the workload of 'bench' with a\n"
                 "core, a cache and a clock for each thread. A node is a cache line, which is\n"
                 "transferred when another core has written it, or holds it and this one stores.\n"
@@ -115,7 +115,7 @@ COMMAND(model, .name = "model", .synonyms = {"coherence"}, .group = GROUP_JUDGE,
         .flags = FLAGS(FLAG("--threads", "LIST", ARG_LIST, "numbers of threads (1, 2, 4... 128)"),
                        FLAG("--range", "R", ARG_NUMBER, "keys are 1 to this (128)"),
                        FLAG("--update", "PERCENT", ARG_NUMBER, "of inserts and deletes (20)"),
-                       FLAG("--ops", "N", ARG_NUMBER, "operations of all threads together (6400)"),
+                       FLAG("--ops", "N", ARG_NUMBER, "operations of all threads together (4000)"),
                        FLAG("--transfer", "NS", ARG_NUMBER, "nanoseconds for a transfer (60)"),
                        SEED_FLAG, OUTPUT_FLAGS),
         .takes = {ARG_ALGORITHM}, .most = ANY_NUMBER, .run = model);
