@@ -1,0 +1,19 @@
+/* Probabilistic concurrency testing: the ready thread of highest priority runs, and at a few random
+ * steps the running thread drops below all others.
+ *
+ * Burckhardt et al., "A Randomized Scheduler with Probabilistic Guarantees of Finding Bugs". */
+#ifndef EXPLORE_PCT_H
+#define EXPLORE_PCT_H
+
+#include "base/rng.h"
+#include "engine/recording.h"
+
+/* Runs the threads until all are done or none can go on, and adds the steps to `taken`. The
+ * `changes` of priority fall among the first `length` steps. False if it had to give up. */
+bool run_pct(recording *run, uint64_t changes, uint64_t length, rng *random, schedule *taken);
+
+/* Mostly a few, for which PCT has its guarantee. Otherwise up to two for each operation, since a
+ * few would leave most of a long program running alone. */
+uint64_t pct_changes(uint64_t operations, rng *random);
+
+#endif

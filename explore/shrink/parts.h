@@ -1,0 +1,38 @@
+/* What the stages of shrinking share. */
+#ifndef EXPLORE_SHRINK_PARTS_H
+#define EXPLORE_SHRINK_PARTS_H
+
+#include "explore/shrink/shrink.h"
+
+typedef struct {
+    counterexample *best;
+    property_id broken;
+    bool keeps_keys; /* the user chose them, so they are not renumbered */
+    int64_t effort;  /* the steps that it may still spend */
+} shrinker;
+
+bool can_go_on(const shrinker *self);
+/* Takes the candidate, and makes it the best if it breaks the property and is smaller. */
+bool offer(shrinker *self, counterexample *candidate);
+/* Those in the initial set and the programs, sorted. The caller frees them. */
+key_list keys_of(const scenario *scene);
+
+/* Drops threads, operations and keys for as long as some schedule still fails. */
+void shrink_scenario(shrinker *self);
+/* Finds a schedule of the same scenario with fewer context switches. */
+void shrink_schedule(shrinker *self);
+
+/* A step of the best run, tied to its operation so that it means something in a smaller run. */
+typedef struct {
+    uint32_t thread;
+    uint32_t left; /* the thread's unfinished operations before it */
+    bool returns;
+} traced_step;
+typedef ARRAY(traced_step) step_list;
+
+step_list traced_steps(const counterexample *example);
+/* Takes the scenario, and offers it under a schedule as close to `steps` as it allows, and failing
+ * that under any other that can be found. */
+bool offer_scenario(shrinker *self, scenario *scene, const step_list *steps);
+
+#endif

@@ -1,0 +1,145 @@
+/* The order of the stages, and the first of them: searching smaller bounds. */
+#include <string.h>
+
+#include "base/parallel.h"
+#include "explore/shrink/parts.h"
+#include "sp_audit/properties.h"
+
+enum {
+    SWEPT_THREADS = 4,
+    SWEPT_OPERATIONS = 3,
+    SWEPT_KEYS = 4,
+    STEPS_FOR_BOUNDS = 3000000, /* of the search, for each choice of bounds */
+    EFFORT_FOR_FAILURE = 3000000,
+    EFFORT_FOR_FINDING = 100000,
+};
+
+key_list keys_of(const scenario *scene) {
+    key_list keys;
+    ARRAY_COPY(&keys, &scene->start.initial);
+    ARRAY_EACH(own, &scene->programs) {
+        ARRAY_EACH(op, own) {
+            if (op->code->takes_key)
+                ARRAY_PUSH(&keys, op->key);
+        }
+    }
+    sort_keys(&keys);
+    return keys;
+}
+
+example_size size_of_example(const counterexample *example) {
+    key_list keys = keys_of(&example->scene);
+    example_size size = {.keys = keys.count,
+                         .initial_keys = example->scene.start.initial.count,
+                         .highest_key = keys.count ? (uint64_t)llabs(ARRAY_LAST(&keys)) : 0,
+                         .turns = example->steps.count + example->cycle.count};
+    ARRAY_FREE(&keys);
+    ARRAY_EACH(own, &example->scene.programs) {
+        size.threads += own->count > 0;
+        size.operations += own->count;
+    }
+    ARRAY_EACH(next, &example->steps)
+        size.steps += next->steps == TO_THE_END ? 1 : next->steps;
+    return size;
+}
+
+bool is_smaller(example_size one, example_size other) {
+    uint64_t ours[sizeof one / sizeof(uint64_t)], theirs[COUNT_OF(ours)];
+    memcpy(ours, &one, sizeof one);
+    memcpy(theirs, &other, sizeof other);
+    for (size_t i = 0; i < COUNT_OF(ours); i++)
+        if (ours[i] != theirs[i])
+            return ours[i] < theirs[i];
+    return false;
+}
+
+bool can_go_on(const shrinker *self) {
+    return self->effort > 0 && !stop_requested();
+}
+
+bool offer(shrinker *self, counterexample *candidate) {
+    example_size size = size_of_example(candidate);
+    recording *run = is_smaller(size, size_of_example(self->best))
+                         ? counterexample_confirm(candidate, self->broken, NULL)
+                         : NULL;
+    self->effort -= (int64_t)(1 + size.steps + size.initial_keys);
+    counterexample_free(run ? self->best : candidate);
+    if (run)
+        *self->best = *candidate;
+    recording_free(run);
+    return run != NULL;
+}
+
+static shrinker shrinker_of(const search_options *bounds, counterexample *example, property_id id) {
+    return (shrinker){example, id, bounds->given_initial || bounds->scene.programs.count,
+                      property_of(id)->fails_run ? EFFORT_FOR_FAILURE : EFFORT_FOR_FINDING};
+}
+
+/* Those whose example is larger than the smallest that needs these bounds. */
+static property_set improvable(const search_options *smaller, property_set violated,
+                               const counterexample *examples) {
+    example_size least = {smaller->threads, smaller->threads + smaller->operations - 1,
+                          smaller->keys, UINT64_MAX, 0, 0, 0};
+    property_set chosen = 0;
+    PROPERTY_EACH(id, violated)
+        if (is_smaller(least, size_of_example(&examples[id])))
+            chosen |= PROPERTY_BIT(id);
+    return chosen;
+}
+
+/* False if the bounds are too large for the budget. */
+static bool search_within(search_options smaller, property_set violated, counterexample *examples) {
+    property_set wanted = improvable(&smaller, violated, examples);
+    smaller.checks = wanted;
+    smaller.first_failure = false;
+    search_result result;
+    problem ignored;
+    if (!wanted || !search(&smaller, &result, &ignored))
+        return true;
+    PROPERTY_EACH(id, wanted) {
+        if (result.report.findings[id].verdict != VIOLATED)
+            continue;
+        counterexample found = counterexample_copy(&result.examples[id]);
+        shrinker inner = shrinker_of(&smaller, &found, id);
+        shrink_scenario(&inner);
+        shrinker outer = shrinker_of(&smaller, &examples[id], id);
+        offer(&outer, &found);
+    }
+    bool finished = result.ending == SEARCH_FINISHED || result.ending == SEARCH_FAILURE_FOUND;
+    search_result_free(&result);
+    return finished;
+}
+
+static unsigned at_most(unsigned number, unsigned most) {
+    return number < most ? number : most;
+}
+
+static void sweep_bounds(const search_options *bounds, property_set violated,
+                         counterexample *examples) {
+    search_options smaller = {.scene = bounds->scene,
+                              .given_initial = bounds->given_initial,
+                              .tallest = bounds->tallest,
+                              .jobs = 1,
+                              .steps = STEPS_FOR_BOUNDS};
+    unsigned most_operations = at_most(bounds->operations, SWEPT_OPERATIONS);
+    for (smaller.threads = 1; smaller.threads <= at_most(bounds->threads, SWEPT_THREADS);
+         smaller.threads++) {
+        unsigned most_keys = at_most(bounds->keys, SWEPT_KEYS);
+        for (smaller.operations = 1; smaller.operations <= most_operations; smaller.operations++)
+            for (smaller.keys = 1; smaller.keys <= most_keys && !stop_requested(); smaller.keys++)
+                if (!search_within(smaller, violated, examples))
+                    most_keys = smaller.keys - 1;
+    }
+}
+
+void shrink(const search_options *bounds, property_set violated,
+            counterexample examples[PROPERTY_COUNT]) {
+    if (!bounds->scene.programs.count)
+        sweep_bounds(bounds, violated, examples);
+    PROPERTY_EACH(id, violated) {
+        shrinker self = shrinker_of(bounds, &examples[id], id);
+        shrink_scenario(&self);
+        self = shrinker_of(bounds, &examples[id], id);
+        shrink_schedule(&self);
+    }
+}

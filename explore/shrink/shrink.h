@@ -1,0 +1,20 @@
+/* Makes counterexamples small: the fewest threads, then operations, keys and context switches. */
+#ifndef EXPLORE_SHRINK_SHRINK_H
+#define EXPLORE_SHRINK_SHRINK_H
+
+#include "explore/search.h"
+
+/* Replaces the example of each `violated` property by one that is no larger. Its budget counts
+ * steps, so the result is the same on every machine unless request_stop cuts in. */
+void shrink(const search_options *bounds, property_set violated,
+            counterexample examples[PROPERTY_COUNT]);
+
+/* In the order of their weight. */
+typedef struct {
+    uint64_t threads, operations, keys, initial_keys, highest_key, turns, steps;
+} example_size;
+
+example_size size_of_example(const counterexample *example);
+bool is_smaller(example_size one, example_size other);
+
+#endif
