@@ -24,7 +24,7 @@ static void draw_initial(key_list *initial, unsigned keys, rng *random) {
 }
 
 static void draw_setup(setup *start, const search_options *bounds, rng *random) {
-    if (start->algorithm->set_operations)
+    if (takes_initial_keys(start->algorithm))
         draw_initial(&start->initial, bounds->keys, random);
     unsigned tallest = bounds->tallest ? bounds->tallest : USUAL_TALLEST;
     for (unsigned i = 0; i < bounds->keys && i < CHOSEN_HEIGHTS; i++)

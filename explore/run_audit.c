@@ -4,9 +4,7 @@
 #include "sp_audit/audit.h"
 #include "sp_audit/wording.h"
 
-enum { EVENTS_SHOWN = 16 };
-
-excerpt last_events(const event_list *events) {
+excerpt last_events(const event_list *events, size_t most) {
     image memory = {0};
     excerpt lines = {0};
     bool begun = false;
@@ -15,7 +13,7 @@ excerpt last_events(const event_list *events) {
         problem ignored;
         image_apply(&memory, next, NULL, &ignored);
         begun |= next->kind == EV_INVOKE;
-        if (!begun || i + EVENTS_SHOWN < events->count)
+        if (!begun || i + most < events->count)
             continue;
         text words = {0};
         word_event(&words, &memory, next);
@@ -39,7 +37,7 @@ static void add_ending(const recording *run, const char *trace, algorithm_report
                      .event = events->count - 1,
                      .at = faulted ? faulted->at : NULL,
                      .text = text_release(&story),
-                     .nearby = last_events(events)};
+                     .nearby = last_events(events, EVENTS_SHOWN)};
     result->checked |= PROPERTY_BIT(broken);
     result->findings[broken] = (finding){.verdict = VIOLATED, .cases = 1, .witness = shown};
 }

@@ -11,7 +11,9 @@
 bool audit_run(const recording *run, const char *trace, property_set wanted,
                algorithm_report *result, problem *why);
 
+enum { EVENTS_SHOWN = 16 }; /* in a witness */
+
 /* The threads' last events, without those that set the structure up. */
-excerpt last_events(const event_list *events);
+excerpt last_events(const event_list *events, size_t most);
 
 #endif

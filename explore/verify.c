@@ -20,7 +20,7 @@ static void tell_initial(const setup *start, text *story) {
 
 void tell_scenario(const scenario *scene, text *story) {
     const char *separator = "";
-    if (scene->start.algorithm->set_operations) {
+    if (scene->start.algorithm->set_operations || scene->start.initial.count) {
         tell_initial(&scene->start, story);
         separator = ", ";
     }

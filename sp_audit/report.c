@@ -7,6 +7,7 @@ void witness_free(witness *of) {
         free(line->words);
     ARRAY_FREE(&of->nearby);
     free(of->text);
+    free(of->scenario);
     free(of->replay);
     *of = (witness){0};
 }

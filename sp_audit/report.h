@@ -69,6 +69,7 @@ typedef struct {
     symbol at;      /* may be NULL */
     char *text;     /* a sentence that a student can follow */
     excerpt nearby; /* by rising index, with the offending event; there may be gaps */
+    char *scenario; /* if a search found it: the initial set, programs and schedule; or NULL */
     char *replay;   /* commands that reproduce it, or NULL */
 } witness;
 

@@ -25,6 +25,14 @@ static property_set set_named(char *word, property_set all) {
         return PROPERTY_BIT(id);
     if (strcasecmp(word, "all") == 0)
         return all;
+    if (strcasecmp(word, "progress") == 0)
+        return PROPERTY_RANGE(LIVELOCK_FREEDOM, WAIT_FREE_SEARCH);
+    if (strcasecmp(word, "deadlock") == 0)
+        return PROPERTY_BIT(DEADLOCK_FREEDOM);
+    if (strcasecmp(word, "livelock") == 0)
+        return PROPERTY_BIT(LIVELOCK_FREEDOM);
+    if (strcasecmp(word, "memory") == 0)
+        return PROPERTY_BIT(MEMORY_SAFETY);
     if (strcasecmp(word, "serializability") == 0)
         return SERIAL_PROPERTIES;
     if (strcasecmp(word, "base-points") == 0)

@@ -19,6 +19,7 @@ static void add_witness(cJSON *to, const witness *shown) {
     json_add_count(object, "event", shown->event);
     json_add_string(object, "text", shown->text ? shown->text : "");
     json_add_string(object, "at", shown->at);
+    json_add_string(object, "scenario", shown->scenario);
     json_add_string(object, "replay", shown->replay);
     add_nearby(object, &shown->nearby);
 }

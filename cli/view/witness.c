@@ -164,6 +164,11 @@ void view_witness(text *out, property_id broken, const witness *shown) {
         text_add_wrapped(out, shown->text, MARGIN, terminal_width());
         text_add_string(out, "\n");
     }
+    if (shown->scenario) {
+        text_add_styled(out, BOLD, "%*ssmallest scenario: ", MARGIN, "");
+        text_add_wrapped(out, shown->scenario, MARGIN + GAP, terminal_width());
+        text_add_string(out, "\n");
+    }
     add_source(out, shown);
     view_columns(out, &shown->nearby, shown->event);
     if (shown->replay)

@@ -1,0 +1,96 @@
+/* verify: every schedule within bounds, or a sample of them. */
+#include "cli/common/progress.h"
+#include "cli/page_runs.h"
+#include "cli/shard.h"
+#include "cli/user/user_file.h"
+#include "cli/verify_request.h"
+#include "cli/view/verification.h"
+#include "engine/registry.h"
+
+static void show_progress(void *context, search_progress now) {
+    const verify_options *options = context;
+    text count = {0};
+    text_add_count(&count, now.states, options->samples ? "schedule" : "state",
+                   options->samples ? "schedules" : "states");
+    progress_show(now.done, "%s: %s", options->search.scene.start.algorithm->name,
+                  text_string(&count));
+    text_free(&count);
+}
+
+static void load_failure(session *current, recording *run, const report_options *options) {
+    session_start_run(current, run, NULL);
+    if (session_interactive(current) && !is_standard_output(options->json))
+        print_safe("\nThis run is loaded, at its end: try 'show', 'back' and 'forward'.\n");
+}
+
+static exit_status present(session *current, const verify_request *request, search_result *result,
+                           report_options options, problem *why) {
+    bool ended = result->ending == SEARCH_FINISHED || result->ending == SEARCH_FAILURE_FOUND;
+    if (request->options.search.shards)
+        shard_label_add(&result->report,
+                        shard_label_of(&request->options,
+                                       result->ending ? result->cause.message : NULL));
+    const char *word = algorithm_path(request->options.search.scene.start.algorithm);
+    options.runs = replayed_runs(&word);
+    report shown = {&result->report, 1, 1};
+    property_set named = request->named;
+    exit_status status =
+        present_verification(&shown, options, named, ended ? NULL : result->cause.message, why);
+    property_id broken = main_violation(&result->report, named | options.required);
+    recording *run =
+        status != STATUS_BAD_INPUT && broken != PROPERTY_COUNT ? failing_run(result, broken) : NULL;
+    if (run)
+        load_failure(current, run, &options);
+    else if (request->from_session && session_interactive(current) && !options.json)
+        print_safe("That was the threads' scenario alone; name the algorithm to verify them all.\n");
+    return status;
+}
+
+static exit_status search_and_present(session *current, verify_request *request,
+                                      const arguments *given, problem *why) {
+    search_options *bounds = &request->options.search;
+    report_options options = {0};
+    if (!report_options_read(given, request->named ? bounds->checks : TRACE_PROPERTIES, &options,
+                             why))
+        return STATUS_BAD_INPUT;
+    if (algorithm_is_stale(bounds->scene.start.algorithm))
+        print_warning("%s has changed since it was compiled; 'reload' picks up the edits",
+                      bounds->scene.start.algorithm->file);
+    bounds->checks |= options.required;
+    bounds->progress = show_progress;
+    bounds->context = &request->options;
+    search_result result;
+    bool searched = verify(&request->options, &result, why);
+    progress_end();
+    if (!searched)
+        return STATUS_BAD_INPUT;
+    exit_status status = present(current, request, &result, options, why);
+    search_result_free(&result);
+    return status;
+}
+
+static exit_status run_verify(session *current, const arguments *given, problem *why) {
+    verify_request request;
+    if (!verify_request_read(current, given, &request, why))
+        return STATUS_BAD_INPUT;
+    exit_status status = search_and_present(current, &request, given, why);
+    verify_request_free(&request);
+    return status;
+}
+
+COMMAND(verify, .name = "verify", .group = GROUP_JUDGE, .rank = 30, .usage = "[ALG]",
+        .summary = "check every initial set, program and schedule within bounds",
+        .help = "It checks linearizability, deadlock, memory safety, progress and SP1 to SP10 on\n"
+                "the C code itself. ALG may be the path of your own file. Without it, verify\n"
+                "takes the algorithm in use and, if threads have operations, just that scenario.\n"
+                "\n"
+                "A failure is shrunk, told with a line that replays it, and loaded, ready for\n"
+                "'back' and 'forward'. A search that --time, --memory or Ctrl-C cuts short is no\n"
+                "proof, and its exit status is 3 unless it found a failure.\n",
+        .examples = "verify lazy\n"
+                    "verify mylist.c --threads 3 --ops 1 --check linearizability\n"
+                    "verify fine-printed --initial 2 --thread 'delete 2' --thread 'search 2, insert 2'\n"
+                    "verify harris --threads 8 --ops 20 --keys 50 --random 1000\n"
+                    "verify lazy --threads 4 --ops 1 --shard 1/8 --json 1.json\n",
+        .flags = FLAGS(VERIFY_FLAGS, REPORT_FLAGS), .takes = {ARG_ALGORITHM}, .most = 1,
+        .run = run_verify);

@@ -1,0 +1,20 @@
+/* The "shard" member of a report: which part of which search it is. */
+#ifndef CLI_SHARD_H
+#define CLI_SHARD_H
+
+#include "explore/verify.h"
+
+typedef struct {
+    uint64_t index, count;
+    symbol job;   /* the same only for parts of one search of the same code */
+    symbol whole; /* what all parts together cover */
+    symbol cut;   /* why this part did not finish, or NULL */
+    bool sampled;
+} shard_label;
+
+shard_label shard_label_of(const verify_options *options, const char *cut);
+void shard_label_add(algorithm_report *to, shard_label label);
+/* From an element of a report's "algorithms". False if it has none. */
+bool shard_label_read(const struct cJSON *algorithm, shard_label *label);
+
+#endif

@@ -1,0 +1,195 @@
+#include "cli/verify_request.h"
+
+#include <string.h>
+
+#include "cli/common/property_list.h"
+#include "cli/common/terminal.h"
+#include "explore/sample.h"
+
+enum { USUAL_THREADS = 2, USUAL_OPERATIONS = 2, USUAL_KEYS = 3 };
+enum { MOST_JOBS = 1024, MOST_SHARDS = 1000000, LARGEST_CURRENT_SCENARIO = 24 };
+
+static bool has_bounds(const arguments *given) {
+    return flag_given(given, "--threads") || flag_given(given, "--ops") ||
+           flag_given(given, "--keys");
+}
+
+static void apply_to_set(key_list *keys, operation op) {
+    size_t place = 0;
+    while (place < keys->count && keys->items[place] != op.key)
+        place++;
+    op_kind kind = op_kind_named(op.code->name);
+    if (kind == OP_INSERT && place == keys->count)
+        ARRAY_PUSH(keys, op.key);
+    if (kind == OP_DELETE && place < keys->count)
+        memmove(keys->items + place, keys->items + place + 1,
+                (--keys->count - place) * sizeof *keys->items);
+}
+
+/* What ran alone before any thread stepped makes the initial set. Whatever ran alone later is one
+ * more thread. Tells how many operations the threads have. */
+static size_t read_current_scenario(const recording *run, scenario *scene) {
+    program late = {0};
+    size_t operations = 0;
+    bool begun = false;
+    for (size_t i = 0; i < recording_position(run); i++) {
+        const log_entry *entry = recording_entry(run, i);
+        begun |= entry->kind == ENTRY_STEP && entry->thread != 0;
+        if (entry->kind != ENTRY_GIVE)
+            continue;
+        if (entry->thread > scene->programs.count)
+            ARRAY_RESIZE(&scene->programs, entry->thread);
+        operations += entry->thread != 0;
+        if (entry->thread)
+            ARRAY_PUSH(&scene->programs.items[entry->thread - 1], entry->op);
+        else if (!begun && op_kind_named(entry->op.code->name) != OP_OTHER)
+            apply_to_set(&scene->start.initial, entry->op);
+        else
+            ARRAY_PUSH(&late, entry->op);
+    }
+    if (late.count)
+        ARRAY_PUSH(&scene->programs, late);
+    return operations;
+}
+
+static void drop_programs(scenario *scene) {
+    ARRAY_EACH(own, &scene->programs)
+        ARRAY_FREE(own);
+    scene->programs.count = 0;
+}
+
+static void start_from_session(const session *current, const arguments *given,
+                               verify_request *request) {
+    scenario *scene = &request->options.search.scene;
+    scene->start = setup_copy(machine_setup(session_machine(current)));
+    size_t operations = read_current_scenario(session_run(current), scene);
+    bool replaced = has_bounds(given) || flag_given(given, "--thread");
+    bool too_large = operations > LARGEST_CURRENT_SCENARIO && !flag_given(given, "--random");
+    if (too_large && !replaced)
+        print_warning("the threads have %zu operations, too many for every schedule; verifying "
+                      "the usual bounds instead",
+                      operations);
+    request->from_session = operations && !replaced && !too_large;
+    if (request->from_session)
+        return;
+    drop_programs(scene);
+    if (!flag_given(given, "--thread")) {
+        scene->start.initial.count = 0;
+        memset(scene->start.heights, 0, sizeof scene->start.heights);
+    }
+}
+
+static bool read_threads(const arguments *given, scenario *scene, problem *why) {
+    if (flag_given(given, "--thread") && has_bounds(given))
+        return FAIL(why, "--thread fixes the operations, so it cannot go with --threads, --ops or "
+                         "--keys");
+    for (size_t i = 0; flag_value_at(given, "--thread", i); i++) {
+        ARRAY_PUSH(&scene->programs, {0});
+        if (!read_program(scene->start.algorithm, flag_value_at(given, "--thread", i),
+                          &ARRAY_LAST(&scene->programs), why))
+            return FAIL(why, "--thread: %s", why->message);
+    }
+    return scene->programs.count < MOST_THREADS || FAIL(why, "there are too many threads");
+}
+
+static bool read_scene(const session *current, const arguments *given, verify_request *request,
+                       problem *why) {
+    search_options *search = &request->options.search;
+    const char *word = given->words.count ? given->words.items[0] : NULL;
+    search->scene.start.algorithm = resolve_algorithm(current, word, why);
+    if (!search->scene.start.algorithm)
+        return false;
+    if (!word)
+        start_from_session(current, given, request);
+    search->given_initial = flag_given(given, "--initial");
+    if (search->given_initial)
+        search->scene.start.initial.count = 0;
+    return flag_keys(given, "--initial", &search->scene.start.initial, why) &&
+           read_setup_flags(given, &search->scene.start, why) &&
+           read_threads(given, &search->scene, why);
+}
+
+static bool read_count(const arguments *given, const char *name, unsigned most, unsigned *count,
+                       problem *why) {
+    int64_t number = *count;
+    bool sound = flag_integer(given, name, 1, most, &number, why);
+    *count = (unsigned)number;
+    return sound;
+}
+
+static bool read_bounds(const arguments *given, search_options *search, problem *why) {
+    bool sampled = flag_given(given, "--random");
+    unsigned most_keys = sampled ? MOST_SAMPLED_KEYS : MOST_SEARCH_KEYS;
+    search->threads = USUAL_THREADS;
+    search->operations = USUAL_OPERATIONS;
+    search->keys = USUAL_KEYS;
+    ARRAY_EACH(key, &search->scene.start.initial) {
+        if (*key > search->keys && *key <= most_keys)
+            search->keys = (unsigned)*key;
+    }
+    if (read_count(given, "--threads", sampled ? MOST_SAMPLED_THREADS : MOST_SEARCH_THREADS,
+                   &search->threads, why) &&
+        read_count(given, "--ops", sampled ? MOST_SAMPLED_OPERATIONS : MOST_SEARCH_OPERATIONS,
+                   &search->operations, why) &&
+        read_count(given, "--keys", most_keys, &search->keys, why))
+        return true;
+    return FAIL(why, "%s%s", why->message,
+                !sampled && strstr(why->message, "range") ? "; --random N goes further" : "");
+}
+
+static bool read_shard(const char *word, search_options *search, problem *why) {
+    if (!word)
+        return true;
+    const char *slash = strchr(word, '/');
+    if (!slash)
+        return FAIL(why, "--shard takes I/N, as in 2/8 for the second of eight");
+    char *first = format_string("%.*s", (int)(slash - word), word);
+    int64_t shard = 0, shards = 0;
+    bool sound = parse_integer(slash + 1, "--shard's N", 1, MOST_SHARDS, &shards, why) &&
+                 parse_integer(first, "--shard's I", 1, shards, &shard, why);
+    free(first);
+    search->shard = (unsigned)shard;
+    search->shards = (unsigned)shards;
+    return sound;
+}
+
+static bool read_checks(const arguments *given, verify_request *request, problem *why) {
+    for (size_t i = 0; flag_value_at(given, "--check", i); i++)
+        if (!properties_parse(flag_value_at(given, "--check", i), SEARCH_PROPERTIES,
+                              &request->named, why))
+            return FAIL(why, "--check: %s", why->message);
+    property_set usual = SEARCH_PROPERTIES & ~(request->options.samples ? PROGRESS_PROPERTIES : 0);
+    request->options.search.checks = ALWAYS_CHECKED | (request->named ? request->named : usual);
+    return true;
+}
+
+static bool read_effort(const arguments *given, verify_options *options, problem *why) {
+    search_options *search = &options->search;
+    int64_t samples = 0;
+    options->seed = 1;
+    search->first_failure = flag_given(given, "--first");
+    bool sound = flag_integer(given, "--random", 1, LARGEST_INTEGER, &samples, why) &&
+                 read_seed(given, &options->seed, why) &&
+                 flag_seconds(given, "--time", &search->seconds, why) &&
+                 flag_bytes(given, "--memory", &search->bytes, why) &&
+                 read_count(given, "--jobs", MOST_JOBS, &search->jobs, why) &&
+                 read_count(given, "--tallest", CSET_MAX_HEIGHT, &search->tallest, why) &&
+                 read_shard(flag_value(given, "--shard"), search, why);
+    options->samples = (uint64_t)samples;
+    return sound;
+}
+
+bool verify_request_read(const session *current, const arguments *given, verify_request *request,
+                         problem *why) {
+    *request = (verify_request){0};
+    if (read_effort(given, &request->options, why) && read_checks(given, request, why) &&
+        read_scene(current, given, request, why) &&
+        read_bounds(given, &request->options.search, why))
+        return true;
+    verify_request_free(request);
+    return false;
+}
+
+void verify_request_free(verify_request *self) {
+    scenario_free(&self->options.search.scene);
+}
