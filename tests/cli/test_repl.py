@@ -123,3 +123,12 @@ def test_no_function_of_ours_takes_the_place_of_one_of_readlines(cset):
     libraries = subprocess.check_output(["ldd", cset.path], text=True)
     for library in re.findall(r"/\S*lib(?:readline|tinfo)\S*", libraries):
         assert not functions(cset.path) & functions(library)
+
+
+def test_verify_shows_progress_and_reports_on_ctrl_c(repl):
+    repl.child.send("verify lazy --threads 6 --ops 4 --keys 6 --check linearizability\r")
+    repl.child.expect("░.*states")
+    told = repl.type("\x03", "cset")
+    assert "cut short" in told and "unknown" in told
+    assert "is loaded" in repl.type("verify seq --ops 1 --check linearizability\r", "seq")
+    assert "undid 1 step" in repl.type("back\r", "seq")
