@@ -37,7 +37,7 @@ void tell_operation_of(const recording *run, uint32_t thread, text *story) {
 witness witness_at_end(const recording *run, symbol at, text *story) {
     const event_list *events = recording_events(run);
     return (witness){intern(WITNESS_TRACE), events->count - 1,   at,
-                     text_release(story),   last_events(events, EVENTS_SHOWN), NULL};
+                     text_release(story),   last_events(events, EVENTS_SHOWN), NULL, NULL};
 }
 
 /* Lets the threads take turns until they are done, or the machine knows that they are stuck. */

@@ -12,6 +12,10 @@ typedef struct {
 } shrinker;
 
 bool can_go_on(const shrinker *self);
+/* If so, its steps become just those that were taken. */
+bool still_fails(shrinker *self, counterexample *candidate);
+/* Makes the candidate the best, or frees it. */
+bool take_if(bool wanted, shrinker *self, counterexample *candidate);
 /* Takes the candidate, and makes it the best if it breaks the property and is smaller. */
 bool offer(shrinker *self, counterexample *candidate);
 /* Those in the initial set and the programs, sorted. The caller frees them. */

@@ -81,7 +81,7 @@ static uint64_t longest_turn(shrinker *self, const schedule *turns, uint32_t thr
 static bool offer_turns(shrinker *self, const schedule *turns, bool contents) {
     counterexample candidate = {.scene = scenario_copy(&self->best->scene), .contents = contents};
     ARRAY_COPY(&candidate.steps, turns);
-    return offer(self, &candidate);
+    return offer(self, &candidate) && self->best->steps.count <= turns->count;
 }
 
 /* A last turn goes as far as it can, since a violation stays one when the run goes on. */
@@ -125,14 +125,6 @@ static void swap_threads(counterexample *example, uint32_t one, uint32_t other) 
     swap_names(&example->thread, one, other);
 }
 
-static void take_if_failing(shrinker *self, counterexample *candidate) {
-    recording *run = counterexample_confirm(candidate, self->broken, NULL);
-    counterexample_free(run ? self->best : candidate);
-    if (run)
-        *self->best = *candidate;
-    recording_free(run);
-}
-
 /* A steps first, and the contents are shown only if they matter. */
 static void tidy(shrinker *self) {
     counterexample candidate = counterexample_copy(self->best);
@@ -140,13 +132,14 @@ static void tidy(shrinker *self) {
     for (size_t i = 0; !self->keeps_keys && i < candidate.steps.count; i++)
         if (candidate.steps.items[i].thread >= unmet)
             swap_threads(&candidate, candidate.steps.items[i].thread, unmet++);
-    take_if_failing(self, &candidate);
+    take_if(still_fails(self, &candidate), self, &candidate);
     candidate = counterexample_copy(self->best);
     candidate.contents = false;
-    take_if_failing(self, &candidate);
+    take_if(still_fails(self, &candidate), self, &candidate);
 }
 
 void shrink_schedule(shrinker *self) {
+    still_fails(self, self->best);
     count_steps(self->best);
     join_turns(self);
     if (!has_property(PROGRESS_PROPERTIES, self->broken))

@@ -57,17 +57,36 @@ bool can_go_on(const shrinker *self) {
     return self->effort > 0 && !stop_requested();
 }
 
-bool offer(shrinker *self, counterexample *candidate) {
+/* Confirming may let the threads run on, and those steps count too. */
+static void adopt_steps(counterexample *example, const recording *run) {
+    example->steps.count = 0;
+    for (size_t i = 0; i < recording_position(run); i++)
+        if (recording_entry(run, i)->kind == ENTRY_STEP)
+            schedule_add_step(&example->steps, recording_entry(run, i)->thread);
+}
+
+bool still_fails(shrinker *self, counterexample *candidate) {
     example_size size = size_of_example(candidate);
-    recording *run = is_smaller(size, size_of_example(self->best))
-                         ? counterexample_confirm(candidate, self->broken, NULL)
-                         : NULL;
-    self->effort -= (int64_t)(1 + size.steps + size.initial_keys);
-    counterexample_free(run ? self->best : candidate);
-    if (run)
-        *self->best = *candidate;
+    recording *run = counterexample_confirm(candidate, self->broken, NULL);
+    self->effort -= (int64_t)(1 + size.steps + size.operations + size.initial_keys);
+    if (run && !has_property(PROGRESS_PROPERTIES, self->broken))
+        adopt_steps(candidate, run);
     recording_free(run);
     return run != NULL;
+}
+
+bool take_if(bool wanted, shrinker *self, counterexample *candidate) {
+    counterexample_free(wanted ? self->best : candidate);
+    if (wanted)
+        *self->best = *candidate;
+    return wanted;
+}
+
+bool offer(shrinker *self, counterexample *candidate) {
+    example_size best = size_of_example(self->best);
+    bool better = is_smaller(size_of_example(candidate), best) && still_fails(self, candidate) &&
+                  is_smaller(size_of_example(candidate), best);
+    return take_if(better, self, candidate);
 }
 
 static shrinker shrinker_of(const search_options *bounds, counterexample *example, property_id id) {
