@@ -5,7 +5,7 @@
 #include "base/parallel.h"
 #include "engine/native/crew.h"
 
-enum { ELEMENTS_A_LINE = 8, WARM_UP_OPERATIONS = 10, MOST_IDLE_STEPS = 20000000 };
+enum { ELEMENTS_A_LINE = 8, WARM_UP_OPERATIONS = 20, MOST_IDLE_STEPS = 20000000 };
 #define NEVER UINT64_MAX
 
 typedef unsigned __int128 core_set;
@@ -18,9 +18,7 @@ typedef struct {
 typedef struct {
     uint64_t clock;
     rng random;
-    bool waits;       /* for a lock, also while it has been woken and does not have it yet */
-    uint64_t arrived; /* at that lock */
-    int64_t lock_node;
+    int64_t lock_node; /* of the lock that it waits for */
     symbol lock_field;
 } core;
 
@@ -91,28 +89,39 @@ static void charge(void *context, const event *next) {
 }
 
 static void begin_waiting(model *self, uint32_t thread) {
-    core *own = &self->cores[thread];
-    if (!own->waits) {
-        event next = machine_view(self->simulator, thread).next;
-        *own = (core){own->clock, own->random, true, own->clock, next.node, next.field};
-        self->cost.lock_waits++;
-    }
+    event next = machine_view(self->simulator, thread).next;
+    self->cores[thread].lock_node = next.node;
+    self->cores[thread].lock_field = next.field;
     self->due[thread] = NEVER;
+    self->cost.lock_waits++;
 }
 
-static void wake_longest_waiter(model *self, uint64_t now) {
+/* Of those that the latest store has set free; or 0. */
+static uint32_t longest_waiter(const model *self) {
     uint32_t chosen = 0;
-    for (uint32_t thread = 1; thread <= self->threads; thread++) {
+    for (uint32_t thread = 1; thread <= self->threads && self->stored.field; thread++) {
         const core *each = &self->cores[thread];
-        if (each->waits && self->due[thread] == NEVER && each->lock_node == self->stored.node &&
+        if (self->due[thread] == NEVER && each->lock_node == self->stored.node &&
             each->lock_field == self->stored.field &&
-            (!chosen || each->arrived < self->cores[chosen].arrived) &&
+            (!chosen || each->clock < self->cores[chosen].clock) &&
             machine_state(self->simulator, thread) != THREAD_BLOCKED)
             chosen = thread;
     }
-    core *woken = &self->cores[chosen];
-    if (chosen)
-        self->due[chosen] = woken->clock = woken->clock > now ? woken->clock : now;
+    return chosen;
+}
+
+/* A waiter takes the lock at once, so that no newcomer gets in between. */
+static bool step_and_hand_over(model *self, uint32_t thread, problem *why) {
+    while (thread) {
+        self->stored.field = NULL;
+        if (machine_step(self->simulator, thread) == STEP_FAULTED)
+            return FAIL(why, "%s", machine_fault(self->simulator)->why.message);
+        self->due[thread] = self->cores[thread].clock;
+        thread = longest_waiter(self);
+        if (self->cores[thread].clock < self->stored_at)
+            self->cores[thread].clock = self->stored_at;
+    }
+    return true;
 }
 
 static uint32_t earliest(const model *self) {
@@ -124,24 +133,20 @@ static uint32_t earliest(const model *self) {
     return chosen;
 }
 
+static void give_operation(model *self, uint32_t thread) {
+    const workload *load = self->load;
+    draw next = draw_operation(load->range, load->update_percent, &self->cores[thread].random);
+    const cset_operation *codes = machine_setup(self->simulator)->algorithm->set_operations;
+    machine_give(self->simulator, thread, (operation){&codes[next.op], next.key});
+}
+
 static bool take_turn(model *self, uint32_t thread, problem *why) {
     thread_state state = machine_state(self->simulator, thread);
-    core *own = &self->cores[thread];
-    if (state == THREAD_BLOCKED) {
-        begin_waiting(self, thread);
-    } else if (state == THREAD_IDLE) {
-        draw next = draw_operation(self->load->range, self->load->update_percent, &own->random);
-        const cset_operation *codes = machine_setup(self->simulator)->algorithm->set_operations;
-        machine_give(self->simulator, thread, (operation){&codes[next.op], next.key});
-    } else {
-        own->waits = false;
-        self->stored.field = NULL;
-        if (machine_step(self->simulator, thread) == STEP_FAULTED)
-            return FAIL(why, "%s", machine_fault(self->simulator)->why.message);
-        self->due[thread] = own->clock;
-        if (self->stored.field)
-            wake_longest_waiter(self, self->stored_at);
-    }
+    if (state == THREAD_IDLE)
+        give_operation(self, thread);
+    if (state != THREAD_BLOCKED)
+        return step_and_hand_over(self, thread, why);
+    begin_waiting(self, thread);
     return true;
 }
 

@@ -28,9 +28,9 @@ static double each_operation(const forecast_point *point, uint64_t count) {
     return (double)count / (double)point->cost.operations;
 }
 
-static const forecast_point *at_most_threads(const forecast *shown, const char *name) {
+static const forecast_point *point_at(const forecast *shown, const char *name, uint32_t threads) {
     ARRAY_EACH(point, &shown->points)
-        if (point->algorithm == algorithm_named(name) && point->threads == shown->load.threads)
+        if (point->algorithm == algorithm_named(name) && point->threads == threads)
             return point->known ? point : NULL;
     return NULL;
 }
@@ -68,8 +68,8 @@ static void add_table(text *out, const forecast *shown) {
 
 static void add_pairs(text *out, const forecast *shown) {
     for (size_t i = 0, added = 0; i < COUNT_OF(pairs); i++) {
-        const forecast_point *breaks = at_most_threads(shown, pairs[i].breaks);
-        const forecast_point *keeps = at_most_threads(shown, pairs[i].keeps);
+        const forecast_point *breaks = point_at(shown, pairs[i].breaks, shown->load.threads);
+        const forecast_point *keeps = point_at(shown, pairs[i].keeps, shown->load.threads);
         if (!breaks || !keeps)
             continue;
         if (added++ == 0)
@@ -79,32 +79,45 @@ static void add_pairs(text *out, const forecast *shown) {
     }
 }
 
-static void add_ranking(reply *said, const forecast *shown) {
+static void add_ranking(text *out, cJSON *rankings, const forecast *shown, uint32_t threads) {
     const forecast_point *order[COUNT_OF(reported_order)];
     bool agrees = true;
     for (size_t i = 0; i < COUNT_OF(order); i++) {
-        const forecast_point *next = at_most_threads(shown, reported_order[i]);
+        const forecast_point *next = point_at(shown, reported_order[i], threads);
         if (!next)
             return;
-        agrees &= i == 0 || rate_of(order[i - 1]) < rate_of(next);
         size_t place = i;
         for (; place > 0 && rate_of(order[place - 1]) > rate_of(next); place--)
             order[place] = order[place - 1];
         order[place] = next;
+        agrees &= place == i;
     }
-    cJSON *ranking = cJSON_AddObjectToObject(said->json, "ranking");
-    cJSON *names = cJSON_AddArrayToObject(ranking, "slowest_first");
+    cJSON *ranking = json_append_object(rankings);
+    json_add_count(ranking, "threads", threads);
     cJSON_AddBoolToObject(ranking, "as_reported", agrees);
-    text_add(&said->words,
-             "\nSlowest first, the model ranks the lists of Fig. 7.2 %s the SP report does:\n",
-             agrees ? "as" : "otherwise than");
+    cJSON *names = cJSON_AddArrayToObject(ranking, "slowest_first");
+    text_add(out, "  %3u threads  %-9s", threads, agrees ? "the same" : "differs");
     for (size_t i = 0; i < COUNT_OF(order); i++) {
-        text_add(&said->words, "%s%s", i ? ", " : "  ", order[i]->algorithm->name);
+        text_add(out, "%s%s", i ? " < " : " ", order[i]->algorithm->name);
         cJSON_AddItemToArray(names, cJSON_CreateString(order[i]->algorithm->name));
     }
-    for (size_t i = 0; i < COUNT_OF(order) && !agrees; i++)
-        text_add(&said->words, "%s%s", i ? ", " : "\n  the report: ", reported_order[i]);
-    text_add_string(&said->words, "\n");
+    text_add_string(out, "\n");
+}
+
+static void add_rankings(reply *said, const forecast *shown) {
+    cJSON *rankings = cJSON_AddArrayToObject(said->json, "rankings");
+    text lines = {0};
+    ARRAY_EACH(point, &shown->points)
+        if (point->algorithm == shown->points.items[0].algorithm && point->threads > 1)
+            add_ranking(&lines, rankings, shown, point->threads);
+    if (lines.length) {
+        text_add(&said->words, "\nThe order of the lists of Fig. 7.2, by throughput:\n  %-22s",
+                 "the SP report");
+        for (size_t i = 0; i < COUNT_OF(reported_order); i++)
+            text_add(&said->words, "%s%s", i ? " < " : " ", reported_order[i]);
+        text_add(&said->words, "\n%s", text_string(&lines));
+    }
+    text_free(&lines);
 }
 
 static void add_result(cJSON *object, const forecast_point *point) {
@@ -148,7 +161,7 @@ void view_forecast(reply *said, const forecast *shown) {
     add_table(&said->words, shown);
     add_pairs(&said->words, shown);
     add_json(said->json, shown);
-    add_ranking(said, shown);
+    add_rankings(said, shown);
 }
 
 figure plot_forecast(const forecast *shown) {

@@ -1,0 +1,108 @@
+#!/usr/bin/env python3
+"""`cset bench` beside libcds's lists and a bare sequential one, at 20% updates."""
+
+import argparse
+import json
+import resource
+import subprocess
+import sys
+import time
+from collections import defaultdict
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+from measure import PROGRAMS, target
+
+SOURCES = Path(__file__).resolve().parent
+PEERS = PROGRAMS.parent / "peers"
+UPDATES = 20
+
+
+class Case(NamedTuple):
+    program: str
+    algorithm: str
+    threads: int
+    range: int
+
+
+class Rate(NamedTuple):
+    wall: float  # operations a second
+    cpu: float  # operations a CPU second
+
+
+TARGETS = [
+    (Case("cset", name, threads, keys), Case("libcds", name, threads, keys), 1.1)
+    for keys in (200, 2000)
+    for name in ("lazy", "michael")
+    for threads in (1, 2)
+] + [(Case("cset", name, 1, 2000), Case("bare", "list", 1, 2000), 0.9) for name in ("lazy-sp", "vbl")]
+
+
+def build(compiler: str, source: str, *flags: str) -> None:
+    program = PEERS / Path(source).stem
+    if not program.exists() or program.stat().st_mtime < (SOURCES / source).stat().st_mtime:
+        PEERS.mkdir(exist_ok=True)
+        optimized = ["-O3", "-DNDEBUG", "-falign-loops=32"]
+        subprocess.check_call([compiler, *optimized, str(SOURCES / source), "-o", program, *flags])
+
+
+def output_of(*command: object) -> str:
+    return subprocess.check_output(list(map(str, command)), text=True)
+
+
+def cpu_so_far() -> float:
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return used.ru_utime + used.ru_stime
+
+
+def run_peer(*command: object) -> Rate:
+    cpu, wall = cpu_so_far(), time.monotonic()
+    rate = float(output_of(*command))
+    return Rate(rate, rate * (time.monotonic() - wall) / (cpu_so_far() - cpu))
+
+
+def run(case: Case, seconds: float, seed: int) -> Rate:
+    workload = (case.range, UPDATES, seconds)
+    if case.program == "libcds":
+        return run_peer(PEERS / "cds_list", case.algorithm, case.threads, *workload)
+    if case.program == "bare":
+        return run_peer(PEERS / "bare_list", *workload)
+    flags = f"--threads {case.threads} --range {case.range} --update {UPDATES} --seconds {seconds}"
+    flags += f" --seed {seed} --repeat 1 --warmup 0.02 --json -"
+    found = json.loads(output_of(PROGRAMS / "cset", "bench", case.algorithm, *flags.split()))
+    return Rate(found["results"][0]["ops_per_second"], 1e9 / found["results"][0]["cpu_ns_per_op"])
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="./dev bench native", description=__doc__)
+    parser.add_argument("--seconds", type=float, default=0.3, help="the length of a run")
+    parser.add_argument("--repeat", type=int, default=7, help="runs to take the median of")
+    parser.add_argument("--cpu", action="store_true", help="by CPU time, on a busy machine")
+    options = parser.parse_args()
+    build("c++", "cds_list.cpp", "-std=c++17", "-lcds", "-pthread")
+    build("cc", "bare_list.c")
+
+    rates: dict[Case, list[float]] = defaultdict(list)
+    for seed in range(options.repeat):
+        for case in dict.fromkeys(case for *pair, _ in TARGETS for case in pair):
+            rate = run(case, options.seconds, seed)
+            rates[case].append((rate.cpu if options.cpu else rate.wall) / 1e6)
+
+    print("| List | Range | Threads | cset, M ops/s | Peer | Peer, M ops/s | Ratio | Target |")
+    print("|---|---|---|---|---|---|---|---|")
+    ratios = [median(rates[ours]) / median(rates[peer]) for ours, peer, _ in TARGETS]
+    for (ours, peer, least), ratio in zip(TARGETS, ratios):
+        print(
+            f"| `{ours.algorithm}` | {ours.range:,} | {ours.threads} | {median(rates[ours]):.2f} "
+            f"| {peer.program} | {median(rates[peer]):.2f} | {ratio:.2f} | {least} |"
+        )
+    met = [
+        target(f"{ours.algorithm}, range {ours.range}, {ours.threads} threads", ratio, least)
+        for (ours, _, least), ratio in zip(TARGETS, ratios)
+    ]
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
