@@ -137,9 +137,9 @@ void activity_delete(auditor *self, operation *update, node_ref victim) {
 }
 
 void activity_insert(auditor *self, int64_t key) {
-    const key_holder *only = keys_first_holder(&self->keys, keys_find(&self->keys, key));
-    if (only && !only->next && image_node_at(&self->memory, only->node)->deleted)
-        revive(self, image_node_at(&self->memory, only->node));
+    node_ref revived = revived_by_insert(view_of(self), key);
+    if (revived)
+        revive(self, image_node_at(&self->memory, revived));
 }
 
 /* A deleted node that takes another's key lives on, and the other is deleted in its place. */

@@ -57,3 +57,10 @@ node_ref key_source(structure_view now, node_ref node) {
             return holder->node;
     return 0;
 }
+
+node_ref revived_by_insert(structure_view now, int64_t key) {
+    if (now.memory->shape->structure != STRUCTURE_INTERNAL_BST)
+        return 0;
+    const key_holder *only = keys_first_holder(now.keys, keys_find(now.keys, key));
+    return only && !only->next && image_node_at(now.memory, only->node)->deleted ? only->node : 0;
+}

@@ -4,6 +4,8 @@
 
 #include "sp_audit/baseline.h"
 
+enum { MOST_LOOKS = 8 }; /* at one location, with nothing changing */
+
 typedef enum { UNMARKED, PARSING, AFTER_PARSE, MODIFYING, AFTER_MODIFY } operation_phase;
 
 typedef struct {

@@ -1,8 +1,6 @@
 /* SP2: a traversal takes no lock, does not wait, and does not spin. */
 #include "sp_audit/rules.h"
 
-enum { MOST_LOOKS = 8 };
-
 static trace_value sight_of(const event *look) {
     if (look->kind == EV_TRYLOCK)
         return (trace_value){.kind = VALUE_BOOLEAN, .number = look->ok};
