@@ -142,13 +142,23 @@ void activity_insert(auditor *self, int64_t key) {
         revive(self, image_node_at(&self->memory, revived));
 }
 
-/* A deleted node that takes another's key lives on, and the other is deleted in its place. */
-static void pass_deletion_on(auditor *self, node_ref taker) {
-    image_node *node = image_node_at(&self->memory, taker);
-    node_ref giver = key_source(view_of(self), taker);
+static operation *running_delete(const auditor *self, int64_t key) {
+    ARRAY_EACH(each, &self->active)
+        if ((*each)->running && (*each)->task.kind == OP_DELETE && (*each)->task.key == key)
+            return *each;
+    return NULL;
+}
+
+/* A node that takes another's key lives on, and the other is deleted in its place, even if a helper
+ * moved the key. */
+static void follow_key(auditor *self, const store_facts *write) {
+    image_node *taker = image_node_at(&self->memory, write->node);
+    node_ref giver = key_source(view_of(self), write->node);
+    operation *deleter = taker->deleter;
     if (giver)
-        activity_delete(self, node->deleter, giver);
-    revive(self, node);
+        activity_delete(self, deleter ? deleter : running_delete(self, write->before.number), giver);
+    if (taker->deleted)
+        revive(self, taker);
 }
 
 bool activity_follow(auditor *self, const counted_event *change) {
@@ -169,7 +179,7 @@ bool activity_follow(auditor *self, const counted_event *change) {
         release_deleter(self, node);
     }
     store_facts facts = facts_of(self, change);
-    if (moves_key(memory, &facts) && image_node_at(memory, facts.node)->deleted)
-        pass_deletion_on(self, facts.node);
+    if (moves_key(memory, &facts) && image_node_at(memory, facts.node)->linked)
+        follow_key(self, &facts);
     return cleaned;
 }

@@ -2,6 +2,7 @@
 
 #include "sp_audit/activity.h"
 #include "sp_audit/baseline.h"
+#include "sp_audit/evasion.h"
 #include "sp_audit/rules.h"
 
 static bool is_judged_update(const auditor *self, const operation *current) {
@@ -15,6 +16,8 @@ static void take_invoke(auditor *self, const event *invoke) {
 }
 
 static void take_return(auditor *self, operation *done, trace_value result) {
+    if (self->baseline)
+        evasion_take_return(self, done, result);
     if (done->solo && done->phase != UNMARKED && result.kind == VALUE_BOOLEAN)
         judge_solo(self, done, result.number);
     operation_return(&self->operations, done);
@@ -26,7 +29,7 @@ static void take_return(auditor *self, operation *done, trace_value result) {
 
 static void begin_parse(auditor *self, operation *current) {
     if (is_update(current)) {
-        self->marked_updates += current->phase == UNMARKED;
+        self->marked_updates += self->baseline && current->phase == UNMARKED;
         current->walk = (traversal){.began = self->now};
         current->past_rivals.count = current->distinct_rivals = 0;
     }
@@ -35,6 +38,8 @@ static void begin_parse(auditor *self, operation *current) {
 
 static void begin_modify(auditor *self, operation *current, const event *mark) {
     current->phase = MODIFYING;
+    if (current->solo)
+        evasion_take_begin_modify(self, current);
     if (is_judged_update(self, current))
         judge_begin_modify(self, current);
     if (current->solo)
@@ -81,6 +86,7 @@ static void take_counted(auditor *self, counted_event *step) {
         take_store(self, step);
     if (current->task.kind == OP_OTHER)
         return;
+    evasion_take_counted(self, step);
     if (step->place.field)
         visit_field(self, step);
     if (is_traversing(current))
@@ -141,6 +147,8 @@ void dispatch(auditor *self, operation *current, const event *next, image_place 
         step.field = image_field_at(&self->memory, place.field)->meaning;
     if (self->baseline && (event_writes(next) || next->kind == EV_ALLOC))
         step.cleans_up = activity_follow(self, &step);
+    if (current && next->reclaim && self->baseline)
+        evasion_take_reclaim(self, &step);
     if (current)
         take_in_operation(self, &step);
     else if (next->kind == EV_INVOKE)

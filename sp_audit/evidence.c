@@ -81,11 +81,8 @@ static excerpt nearby_events(const auditor *self, const charge *what) {
 }
 
 void convict(auditor *self, charge what, const char *format, ...) {
-    const event *invoke = &what.by->invoke.what;
     text sentence = {0};
-    text_add(&sentence, "%s's ", thread_name(invoke->thread).letters);
-    word_operation(&sentence, invoke->op_name, invoke->key);
-    text_add_string(&sentence, " ");
+    text_add(&sentence, "%s ", say_operation(self, what.by));
     va_list arguments;
     va_start(arguments, format);
     text_add_list(&sentence, format, arguments);
@@ -106,6 +103,14 @@ void convict(auditor *self, charge what, const char *format, ...) {
 const char *say_text(auditor *self, text *words) {
     ARRAY_PUSH(&self->phrases, text_release(words));
     return ARRAY_LAST(&self->phrases);
+}
+
+const char *say_operation(auditor *self, const operation *which) {
+    const event *invoke = &which->invoke.what;
+    text words = {0};
+    text_add(&words, "%s's ", thread_name(invoke->thread).letters);
+    word_operation(&words, invoke->op_name, invoke->key);
+    return say_text(self, &words);
 }
 
 const char *say_node(auditor *self, node_ref node) {

@@ -28,6 +28,8 @@ void convict(auditor *self, charge what, const char *format, ...) PRINTF_LIKE(3,
 
 /* Parts of a sentence. They last as long as the auditor. */
 const char *say_text(auditor *self, text *words);
+/* "A's insert 3". */
+const char *say_operation(auditor *self, const operation *which);
 const char *say_node(auditor *self, node_ref node);
 const char *say_location(auditor *self, const event *access);
 /* "locks 10.lock", "writes 10.next". */

@@ -15,7 +15,8 @@ static uint64_t place_in_order(const image *self, int64_t id) {
 
 node_ref image_find_node(const image *self, int64_t id) {
     uint64_t place = place_in_order(self, id);
-    if (place < self->nodes.count && self->nodes.items[place].id == id)
+    if (place < self->nodes.count &&
+        (!self->scattered_nodes.count || self->nodes.items[place].id == id))
         return (node_ref)place + 1;
     const map_entry *entry = map_find(&self->scattered_nodes, (uint64_t)id);
     return entry ? (node_ref)entry->number : 0;
@@ -155,6 +156,7 @@ void image_free(image *self) {
     ARRAY_FREE(&self->gained);
     ARRAY_FREE(&self->lost);
     ARRAY_FREE(&self->work);
+    ARRAY_FREE(&self->moved);
     map_free(&self->scattered_nodes);
     map_free(&self->crowded_fields);
     map_free(&self->meanings);

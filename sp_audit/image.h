@@ -37,6 +37,7 @@ typedef struct {
     uint32_t field_count;
     field_ref first_in;        /* the links that lead here from linked nodes */
     field_ref support;         /* the one of them on this node's chosen path from a root */
+    bool moved;                /* its support has changed, and the forest does not know yet */
     node_ref up, below, above; /* see forest.h */
 } image_node;
 
@@ -57,7 +58,7 @@ typedef struct {
     /* Whether it has seen a height, a named link, and a reference between nodes by another name. */
     bool has_heights, has_links, has_strays;
     map scattered_nodes, crowded_fields, meanings;
-    node_list work;
+    node_list work, moved;
 } image;
 
 /* What an event touched; 0 where it names none. */

@@ -1,5 +1,6 @@
 /* A treap of the keys that were ever linked. Each subtree knows its least `quiet`, so a search
- * passes over all that is unlinked or was touched too lately. */
+ * passes over all that is unlinked or was touched too lately. That figure may be too low, since it
+ * is raised only by the searches that it misleads; so most updates never touch the tree. */
 #include "sp_audit/keys.h"
 
 #define UNLINKED UINT64_MAX
@@ -27,7 +28,7 @@ static uint64_t quiet_from(const key_entry *entry) {
 }
 
 static void summarize(const key_index *self, key_entry *entry) {
-    entry->least_quiet = quiet_from(entry);
+    entry->least_quiet = entry->holder ? entry->quiet : UNLINKED;
     for (size_t side = 0; side < 2; side++)
         if (entry->child[side] &&
             entry_at(self, entry->child[side])->least_quiet < entry->least_quiet)
@@ -57,9 +58,9 @@ static uint32_t settle(key_index *self, uint32_t top, uint32_t changed) {
 
 static void refresh(key_index *self, uint32_t ref) {
     key_entry *entry = entry_at(self, ref);
-    entry->in_tree |= entry->holder != 0;
-    if (entry->in_tree)
+    if (entry->holder && (!entry->in_tree || entry->least_quiet > entry->quiet))
         self->top = settle(self, self->top, ref);
+    entry->in_tree = true;
 }
 
 /* While no update is active, no later question can reach back to now. */
@@ -141,7 +142,6 @@ void keys_begin_update(key_index *self, int64_t key) {
     uint32_t ref = entry_for(self, key);
     self->updates++;
     entry_at(self, ref)->updates++;
-    refresh(self, ref);
 }
 
 void keys_end_update(key_index *self, int64_t key, uint64_t now) {
@@ -149,7 +149,6 @@ void keys_end_update(key_index *self, int64_t key, uint64_t now) {
     self->updates--;
     entry_at(self, ref)->updates--;
     entry_at(self, ref)->quiet = now + 1;
-    refresh(self, ref);
     /* A key that no node ever had cannot be steady across now, so nothing of it is needed. */
     if (!entry_at(self, ref)->in_tree && !entry_at(self, ref)->updates) {
         map_remove(&self->entry_of_key, (uint64_t)key);
@@ -174,16 +173,18 @@ uint32_t keys_height(const key_index *self, const image *memory, const key_entry
 /* The first entry past `from`, going up or down, that has been quiet since `since`. */
 static const key_entry *nearest(const key_index *self, uint32_t top, int64_t from, bool up,
                                 uint64_t since) {
-    while (top && entry_at(self, top)->least_quiet <= since) {
-        const key_entry *entry = entry_at(self, top);
-        if (up ? entry->key > from : entry->key < from) {
-            const key_entry *nearer = nearest(self, entry->child[!up], from, up, since);
-            if (nearer || quiet_from(entry) <= since)
-                return nearer ? nearer : entry;
-        }
-        top = entry->child[up];
+    if (!top || entry_at(self, top)->least_quiet > since)
+        return NULL;
+    key_entry *entry = entry_at(self, top);
+    if (up ? entry->key > from : entry->key < from) {
+        const key_entry *nearer = nearest(self, entry->child[!up], from, up, since);
+        if (nearer || quiet_from(entry) <= since)
+            return nearer ? nearer : entry;
     }
-    return NULL;
+    const key_entry *farther = nearest(self, entry->child[up], from, up, since);
+    if (!farther)
+        summarize(self, entry);
+    return farther;
 }
 
 const key_entry *keys_below(const key_index *self, int64_t key) {

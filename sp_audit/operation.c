@@ -72,7 +72,7 @@ operation *operation_start(operation_table *table, const event *invoke, uint64_t
     self->invoke = (dated_event){*invoke, index};
     self->phase = UNMARKED;
     self->running = true;
-    self->solo = false;
+    self->solo = self->has_counted = self->saw_key = false;
     self->if_false.count = self->if_true.count = 0;
     map_clear(&self->footprint);
     self->walk = (traversal){.began = index};

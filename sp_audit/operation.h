@@ -3,10 +3,7 @@
 #define SP_AUDIT_OPERATION_H
 
 #include "sp_audit/baseline.h"
-
-enum { MOST_LOOKS = 8 }; /* at one location, with nothing changing */
-
-typedef enum { UNMARKED, PARSING, AFTER_PARSE, MODIFYING, AFTER_MODIFY } operation_phase;
+#include "sp_audit/counts.h"
 
 typedef struct {
     event what;
@@ -43,12 +40,6 @@ typedef struct {
     uint64_t arrived; /* when it came to `node` */
 } traversal;
 
-typedef struct {
-    uint32_t locks, writes;
-    bool cleaned;
-} modify_counts;
-void count_store(modify_counts *counts, const event *store, bool cleans_up);
-
 /* An offence that counts only if the update stays solo and returns the right result. */
 typedef struct {
     dated_event offence;
@@ -61,6 +52,8 @@ typedef struct {
     dated_event invoke;
     operation_phase phase;
     bool running, solo;
+    bool has_counted; /* any event */
+    bool saw_key;     /* a search has accessed a node with its key */
 
     map visit_of_field;
     ARRAY(visit) visits;

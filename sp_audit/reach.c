@@ -27,9 +27,29 @@ static void unlist_incoming(image *memory, const image_field *link) {
         image_field_at(memory, link->later_in)->earlier_in = link->earlier_in;
 }
 
+static void note_move(image *memory, node_ref node) {
+    if (!image_node_at(memory, node)->moved)
+        ARRAY_PUSH(&memory->moved, node);
+    image_node_at(memory, node)->moved = true;
+}
+
+/* Plain inserts and deletes never ask the forest anything, so it is brought up to date late. */
+static bool has_root(image *memory, node_ref node) {
+    ARRAY_EACH(moved, &memory->moved)
+        forest_cut(memory, *moved);
+    ARRAY_EACH(moved, &memory->moved) {
+        image_node *child = image_node_at(memory, *moved);
+        child->moved = false;
+        if (child->support)
+            forest_link(memory, *moved, image_field_at(memory, child->support)->node);
+    }
+    memory->moved.count = 0;
+    return image_node_at(memory, forest_top(memory, node))->root;
+}
+
 static void rest_on(image *memory, const image_field *link) {
     image_node_at(memory, link->target)->support = ref_of(memory, link);
-    forest_link(memory, link->target, link->node);
+    note_move(memory, link->target);
 }
 
 /* If the link was its target's support, the target joins the work list of orphans. */
@@ -38,7 +58,7 @@ static void withdraw(image *memory, const image_field *link) {
     if (target->support != ref_of(memory, link))
         return;
     target->support = 0;
-    forest_cut(memory, link->target);
+    note_move(memory, link->target);
     ARRAY_PUSH(&memory->work, link->target);
 }
 
@@ -60,10 +80,19 @@ static void spread(image *memory, size_t first) {
                 follow(memory, field);
 }
 
-static bool find_support(image *memory, node_ref orphan) {
+/* The node that was written to keeps its root, and so do those that its new link has brought. */
+static bool plainly_has_root(const image *memory, node_ref node, node_ref writer) {
+    enum { FEW = 4 };
+    for (size_t i = 0; i < memory->gained.count && i < FEW; i++)
+        if (memory->gained.items[i] == node)
+            return true;
+    return node == writer;
+}
+
+static bool find_support(image *memory, node_ref orphan, node_ref writer) {
     for (field_ref in = image_node_at(memory, orphan)->first_in; in;) {
         const image_field *link = image_field_at(memory, in);
-        if (image_node_at(memory, forest_top(memory, link->node))->root) {
+        if (plainly_has_root(memory, link->node, writer) || has_root(memory, link->node)) {
             rest_on(memory, link);
             return true;
         }
@@ -103,9 +132,9 @@ static void recover_dropped(image *memory) {
     memory->lost.count = kept;
 }
 
-static void settle_orphans(image *memory) {
+static void settle_orphans(image *memory, node_ref writer) {
     for (size_t i = 0; i < memory->work.count; i++)
-        if (!find_support(memory, memory->work.items[i]))
+        if (!find_support(memory, memory->work.items[i], writer))
             drop(memory, memory->work.items[i]);
     memory->work.count = 0;
     recover_dropped(memory);
@@ -126,5 +155,5 @@ void reach_redirect(image *memory, field_ref link, node_ref target) {
         follow(memory, field);
         spread(memory, 0);
     }
-    settle_orphans(memory);
+    settle_orphans(memory, field->node);
 }

@@ -24,6 +24,8 @@ void algorithm_report_free(algorithm_report *of) {
     ARRAY_EACH(warning, &of->warnings)
         free(*warning);
     ARRAY_FREE(&of->warnings);
+    for (size_t kind = 0; kind < EVASION_KINDS; kind++)
+        free(of->evasions[kind]);
     free(of->coverage);
     cJSON_Delete(of->more);
     *of = (algorithm_report){0};
@@ -81,6 +83,8 @@ void algorithm_report_merge(algorithm_report *into, algorithm_report *from) {
     for (size_t id = 0; id < PROPERTY_COUNT; id++)
         merge_finding(&into->findings[id], &from->findings[id]);
     take_if_missing(&into->coverage, &from->coverage);
+    for (size_t kind = 0; kind < EVASION_KINDS; kind++)
+        take_if_missing(&into->evasions[kind], &from->evasions[kind]);
     merge_exploration(&into->exploration, from->exploration);
     ARRAY_EACH(warning, &from->warnings)
         ARRAY_PUSH(&into->warnings, *warning);

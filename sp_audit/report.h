@@ -86,6 +86,16 @@ typedef struct {
     uint64_t states;
 } exploration_summary;
 
+/* Ways in which a run keeps its work out of the rules' sight. None is an error, but a verdict of
+ * "held" beside one says little. */
+typedef enum {
+    EVASION_UNMARKED,   /* an update accesses memory outside any phase */
+    EVASION_NO_WALK,    /* a parse or a search does not get to where its key is */
+    EVASION_RECLAIM,    /* a store marked `reclaim` changes the structure */
+    EVASION_NO_ACCESS,  /* an operation returns without a counted event */
+    EVASION_KINDS,
+} evasion;
+
 /* Owns everything that it points to. */
 typedef struct {
     symbol name;
@@ -95,6 +105,7 @@ typedef struct {
     char *coverage; /* "all schedules of 2 threads × 2 operations on 4 keys", or NULL */
     exploration_summary exploration;
     ARRAY(char *) warnings;
+    char *evasions[EVASION_KINDS]; /* a sentence on the first of each kind, or NULL */
     struct cJSON *more; /* an object of further members for the JSON report, or NULL */
 } algorithm_report;
 

@@ -47,6 +47,16 @@ static void add_warnings(cJSON *to, const algorithm_report *shown) {
         cJSON_AddItemToArray(array, cJSON_CreateString(*warning));
 }
 
+static void add_evasions(cJSON *to, const algorithm_report *shown) {
+    cJSON *array = NULL;
+    for (size_t kind = 0; kind < EVASION_KINDS; kind++) {
+        if (!shown->evasions[kind])
+            continue;
+        array = array ? array : cJSON_AddArrayToObject(to, "out_of_sight");
+        cJSON_AddItemToArray(array, cJSON_CreateString(shown->evasions[kind]));
+    }
+}
+
 static void add_algorithm(cJSON *array, const algorithm_report *shown, const char *claim) {
     cJSON *object = json_append_object(array);
     json_add_string(object, "name", shown->name);
@@ -60,6 +70,7 @@ static void add_algorithm(cJSON *array, const algorithm_report *shown, const cha
         add_finding(properties, id, &shown->findings[id]);
     if (shown->warnings.count)
         add_warnings(object, shown);
+    add_evasions(object, shown);
     for (const cJSON *more = shown->more ? shown->more->child : NULL; more; more = more->next)
         cJSON_AddItemToObject(object, more->string, cJSON_Duplicate(more, true));
 }

@@ -26,8 +26,19 @@ static void revive(sp_step *step, uint32_t node, uint32_t heir) {
     world_set_marks(step->now, node, 0);
 }
 
+/* If a helper moved the key before any delete had touched the node, a running one is to blame. */
+static void follow_key(sp_step *step, int64_t former, uint32_t giver) {
+    bool untouched = !world_marks(step->now, step->node) && wants(step, PROPERTY_BIT(SP7));
+    for (uint32_t thread = 1; untouched && thread <= world_thread_count(step->now); thread++) {
+        standing state = standing_of(step, thread);
+        if (state.running && state.kind == OP_DELETE && task_of(step, thread, state).key == former)
+            world_set_note(step->now, (note_key){(uint8_t)thread, NOTE_VICTIM, step->node, 0}, 1);
+    }
+    revive(step, step->node, giver);
+}
+
 void deletion_follow(sp_step *step) {
-    if (!has_marks(step, DELETED))
+    if (step->field.role != ROLE_KEY && !has_marks(step, DELETED))
         return;
     structure_view view = view_now(step);
     for (uint32_t node = 1; node <= world_node_count(step->now); node++) {
@@ -41,8 +52,8 @@ void deletion_follow(sp_step *step) {
         }
     }
     store_facts write = store_now(step);
-    if (moves_key(view.memory, &write) && world_marks(step->now, step->node))
-        revive(step, step->node, key_source(view, step->node));
+    if (moves_key(view.memory, &write) && image_node_at(view.memory, step->node)->linked)
+        follow_key(step, write.before.number, key_source(view, step->node));
 }
 
 void deletion_take_store(sp_step *step, standing mine) {

@@ -3,7 +3,10 @@
 #define EXPLORE_SP_PARTS_H
 
 #include "explore/sp/snapshot.h"
-#include "sp_audit/operation.h"
+#include "sp_audit/counts.h"
+
+const key_list *world_keys(const world *self);
+bool world_may_cas(const world *self);
 
 enum { DELETED = 1, STILL_LINKED = 2 }; /* a node's marks */
 

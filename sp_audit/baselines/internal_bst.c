@@ -24,18 +24,11 @@ static void find_region(structure_view now, subject *update, region *nodes) {
     region_add(nodes, successor.last, 0);
 }
 
-/* A node that takes another's key lives on, and the one that gave it is deleted in its place. */
-static node_ref victim(structure_view now, int64_t key, const store_facts *write) {
-    if (!moves_key(now.memory, write))
-        return node_with_key(now, key, write);
-    return write->before.number == key ? key_source(now, write->node) : 0;
-}
-
 const baseline internal_bst_baseline = {.name = "the sequential internal tree",
                                         .budget = budget,
                                         .find_region = find_region,
                                         .barrier = any_steady_key,
-                                        .victim = victim,
+                                        .victim = node_with_key,
                                         .lack = tree_lack,
                                         .needy = TREE_NEEDY,
                                         .has_footprints = true};

@@ -9,6 +9,7 @@ import pytest
 pytestmark = pytest.mark.release_only  # a sanitizer needs more address space than any cap
 
 START = b'{"format":"cset-trace","version":1,"structure":"list","events":['
+MARKED_UPDATE = b'{"t":#,"ev":"invoke","op":"insert","key":1},{"t":#,"ev":"begin-parse"},'
 EDN = b"{:process 0 :type :invoke :f :add :value "
 
 
@@ -48,6 +49,7 @@ CASES = {
     "header": (b'{"format":"cset-trace",', numbered(b'"#":"%s",' % (b"x" * 999)), "64 MiB", 256),
     "thread": (START + b'{"t":4194304,"ev":"wait"}', endless(b" "), "4194303", 64),
     "running": (START, numbered(b'{"t":#,"ev":"invoke","op":"insert","key":1},'), "100000", 256),
+    "marked": (START, numbered(MARKED_UPDATE), "4096", 256),
     "nodes": (START, numbered(b'{"t":0,"ev":"alloc","node":#},'), "10000000", 2000),
     "EDN entry": (EDN + b'"', endless(b"xxxxxxxx"), "64 MiB", 800),
     "EDN values": (EDN + b"[", endless(b"1 "), "4000000 values", 800),
