@@ -1,5 +1,6 @@
 /* The passes of a search. Each has the strongest reductions that its properties allow. */
 #include "explore/inquiry.h"
+#include "explore/sp/monitor.h"
 #include "explore/sweep/starvation.h"
 #include "sp_audit/properties.h"
 
@@ -9,7 +10,7 @@ enum { STATES_AFTER_FAILURE = 1500000, USUAL_TALLEST = 2, MOST_STARVATION_KEYS =
 #define FAILURES (PROPERTY_BIT(LINEARIZABILITY) | ALWAYS_CHECKED | PROPERTY_BIT(LIVELOCK_FREEDOM))
 #define WAIT_FREEDOMS (PROPERTY_BIT(WAIT_FREE_SEARCH + 1) - PROPERTY_BIT(WAIT_FREEDOM))
 
-static const monitor *const proximity = NULL;
+static const monitor *const proximity = &sp_monitor;
 
 typedef enum { SWEEP_GOES_ON, SWEEP_DONE, SWEEP_AGAIN, SWEEP_CUT } sweep_status;
 

@@ -10,7 +10,7 @@ void activity_return(auditor *self, operation *update);
  * was logically deleted. */
 bool activity_follow(auditor *self, const counted_event *change);
 void activity_delete(auditor *self, operation *update, node_ref victim);
-/* An insert has succeeded. If only a deleted node has its key, it has brought that back to life. */
+/* An insert has succeeded without a new node, so it may have brought a deleted one back. */
 void activity_insert(auditor *self, int64_t key);
 
 rival as_rival(const operation *other, const operation *update);

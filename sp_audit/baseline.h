@@ -79,7 +79,7 @@ node_ref victim_of(const baseline *of, structure_view now, const subject *update
                    const store_facts *write);
 /* After a write that changed a node's key: another linked node with the new one, or 0. */
 node_ref key_source(structure_view now, node_ref node);
-/* The deleted node that a successful insert of the key has brought back to life, or 0. */
+/* The deleted node that an insert has brought back to life instead of making one, or 0. */
 node_ref revived_by_insert(structure_view now, int64_t key);
 /* Whether an access to a node with this key shows the height that the update works with. */
 static inline bool shows_size(const subject *update, int64_t key, bool is_own) {

@@ -11,6 +11,7 @@ typedef enum { UNMARKED, PARSING, AFTER_PARSE, MODIFYING, AFTER_MODIFY } operati
 typedef struct {
     uint32_t locks, writes;
     bool cleaned;
+    bool made_node; /* with a key */
 } modify_counts;
 
 void count_store(modify_counts *counts, const event *store, bool cleans_up);

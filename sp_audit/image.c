@@ -5,9 +5,6 @@
 #include "sp_audit/reach.h"
 #include "sp_audit/roles.h"
 
-/* A node's later fields are found through a map. */
-enum { FIELDS_SCANNED = 8 };
-
 /* Most recorders number their nodes in order, and then no map is needed. */
 static uint64_t place_in_order(const image *self, int64_t id) {
     return self->nodes.count ? (uint64_t)id - (uint64_t)self->nodes.items[0].id : 0;
@@ -27,13 +24,12 @@ static uint64_t field_key(node_ref node, symbol name) {
 }
 
 field_ref image_find_field(const image *self, node_ref node, symbol name) {
-    field_ref field = image_node_at(self, node)->first_field;
-    for (int scanned = 0; field && scanned < FIELDS_SCANNED; scanned++) {
-        if (image_field_at(self, field)->name == name)
-            return field;
-        field = image_field_at(self, field)->next;
-    }
-    const map_entry *entry = field ? map_find(&self->crowded_fields, field_key(node, name)) : NULL;
+    const image_node *owner = image_node_at(self, node);
+    uint32_t number = symbol_number(name);
+    for (size_t i = 0; i < NEAR_FIELDS; i++)
+        if (!owner->near[i].field || owner->near[i].name == number)
+            return owner->near[i].field;
+    const map_entry *entry = map_find(&self->crowded_fields, field_key(node, name));
     return entry ? (field_ref)entry->number : 0;
 }
 
@@ -53,8 +49,13 @@ static field_ref add_field(image *self, node_ref node, symbol name) {
     else
         owner->first_field = field;
     owner->last_field = field;
-    if (++owner->field_count > FIELDS_SCANNED)
+    if (owner->field_count < NEAR_FIELDS) {
+        owner->near[owner->field_count].name = symbol_number(name);
+        owner->near[owner->field_count].field = field;
+    } else {
         map_put(&self->crowded_fields, field_key(node, name))->number = field;
+    }
+    owner->field_count++;
     return field;
 }
 
@@ -113,6 +114,12 @@ static field_ref access_field(image *self, node_ref node, const event *next) {
     field_ref field = image_find_field(self, node, next->field);
     if (!field)
         field = add_field(self, node, next->field);
+    /* In a large structure the cost is in cache misses, and a walk goes where it has just read. */
+    const image_node *ahead = image_referent(self, next->value);
+    if (ahead) {
+        __builtin_prefetch(ahead);
+        __builtin_prefetch(&ahead->allocator);
+    }
     if (event_writes(next))
         write_field(self, field, next->value);
     else if (event_is_locking(next))

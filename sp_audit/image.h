@@ -24,7 +24,14 @@ typedef struct {
     field_ref earlier_in, later_in; /* among the links that lead to `target` from linked nodes */
 } image_field;
 
+/* A node's first fields are found without leaving it, and the others through a map. */
+enum { NEAR_FIELDS = 4 };
+
 typedef struct {
+    struct {
+        uint32_t name; /* its symbol_number */
+        field_ref field;
+    } near[NEAR_FIELDS];
     int64_t id; /* as events name it */
     int64_t key;
     uint32_t height; /* in a skip list; 0 if unknown */

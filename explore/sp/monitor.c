@@ -68,10 +68,11 @@ static void begin_modify(sp_step *step, standing mine) {
 
 static void end_modify(sp_step *step, standing mine) {
     trace_value result = step->what->value;
+    bool may_revive = mine.kind == OP_INSERT && !mine.made_node;
     mine.phase = AFTER_MODIFY;
-    mine.locks = mine.writes = mine.cleaned = 0;
+    mine.locks = mine.writes = mine.cleaned = mine.made_node = 0;
     set_standing(step, step->thread, mine);
-    if (mine.kind == OP_INSERT && result.kind == VALUE_BOOLEAN && result.number &&
+    if (may_revive && result.kind == VALUE_BOOLEAN && result.number &&
         any_deleted_linked(step))
         deletion_take_insert(step, task_of(step, step->thread, mine).key);
     if (mine.kind != OP_OTHER)
@@ -92,9 +93,10 @@ static void judge_traversal_step(sp_step *step, standing *mine) {
 
 static void judge_modify_step(sp_step *step, standing *mine) {
     violate_if(step, SP10, step->what->kind == EV_ALLOC && mine->kind == OP_DELETE);
+    mine->made_node |= step->what->kind == EV_ALLOC && step->what->key.kind != VALUE_ABSENT;
     if (!event_is_store(step->what) || !wants(step, PROPERTY_BIT(SP8)))
         return;
-    modify_counts counts = {mine->locks, mine->writes, mine->cleaned};
+    modify_counts counts = {mine->locks, mine->writes, mine->cleaned, false};
     count_store(&counts, step->what, step->cleans_up);
     mine->locks = at_most(counts.locks);
     mine->writes = at_most(counts.writes);

@@ -5,9 +5,6 @@
 #include "explore/sp/snapshot.h"
 #include "sp_audit/counts.h"
 
-const key_list *world_keys(const world *self);
-bool world_may_cas(const world *self);
-
 enum { DELETED = 1, STILL_LINKED = 2 }; /* a node's marks */
 
 /* Of a thread's operation; with thread 0, of an update that has returned and is still active. */
@@ -33,6 +30,7 @@ typedef union {
         uint64_t running : 1, kind : 2, phase : 3, size : SIZE_BITS;
         uint64_t is_case : 1, level : SIZE_BITS;                      /* of a traversal */
         uint64_t locks : SIZE_BITS, writes : SIZE_BITS, cleaned : 1;  /* of a modify phase */
+        uint64_t made_node : 1;
         uint64_t solo : 1, stored : 1, least_size : SIZE_BITS;        /* MOST for NO_SIZE */
         uint64_t has_rival : 1, has_neighbour : 1;
     };

@@ -34,6 +34,7 @@ static void judge_count(auditor *self, const counted_event *step, uint32_t count
 void judge_modify(auditor *self, const counted_event *step) {
     modify_counts *counts = &step->by->stores;
     event_kind kind = step->what->kind;
+    counts->made_node |= kind == EV_ALLOC && step->what->key.kind != VALUE_ABSENT;
     if (event_is_store(step->what)) {
         count_store(counts, step->what, step->cleans_up);
         /* Both, since a skip list's B may be known only after the locks are taken. */
