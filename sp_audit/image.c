@@ -110,16 +110,28 @@ static void use_lock(image_field *lock, const event *next) {
     }
 }
 
+/* In a large structure the cost is in cache misses, and a walk goes to the node that it has just
+ * read of. So that node is fetched early, and an event later its first fields. */
+static void look_ahead(image *self, trace_value read) {
+    for (size_t i = 0; self->ahead && i < 2; i++) {
+        field_ref field = image_node_at(self, self->ahead)->near[i].field;
+        if (field) {
+            __builtin_prefetch(image_field_at(self, field));
+            __builtin_prefetch(&image_field_at(self, field)->meaning);
+        }
+    }
+    self->ahead = read.kind == VALUE_REFERENCE ? image_find_node(self, read.number) : 0;
+    if (self->ahead) {
+        __builtin_prefetch(image_node_at(self, self->ahead));
+        __builtin_prefetch(&image_node_at(self, self->ahead)->allocator);
+    }
+}
+
 static field_ref access_field(image *self, node_ref node, const event *next) {
     field_ref field = image_find_field(self, node, next->field);
     if (!field)
         field = add_field(self, node, next->field);
-    /* In a large structure the cost is in cache misses, and a walk goes where it has just read. */
-    const image_node *ahead = image_referent(self, next->value);
-    if (ahead) {
-        __builtin_prefetch(ahead);
-        __builtin_prefetch(&ahead->allocator);
-    }
+    look_ahead(self, next->value);
     if (event_writes(next))
         write_field(self, field, next->value);
     else if (event_is_locking(next))

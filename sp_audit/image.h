@@ -66,6 +66,7 @@ typedef struct {
     bool has_heights, has_links, has_strays;
     map scattered_nodes, crowded_fields, meanings;
     node_list work, moved;
+    node_ref ahead;
 } image;
 
 /* What an event touched; 0 where it names none. */

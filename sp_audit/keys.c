@@ -200,16 +200,27 @@ static bool was_linked(const key_index *self, const key_entry *entry, uint64_t t
     return linked;
 }
 
-const key_entry *keys_steady_between(const key_index *self, int64_t from, int64_t to,
-                                     uint64_t since) {
-    bool up = to > from;
+static bool parts(const key_index *self, const key_entry *entry, steady_query query) {
+    return quiet_from(entry) <= query.since && was_linked(self, entry, query.since) &&
+           (!query.height || keys_height(self, query.memory, entry) >= query.height);
+}
+
+/* The topmost key in the range nearly always serves, and the top of the tree stays in the cache. */
+const key_entry *keys_steady_between(const key_index *self, steady_query query) {
+    int64_t low = query.one < query.other ? query.one : query.other;
+    int64_t high = query.one < query.other ? query.other : query.one;
+    uint32_t top = self->top;
+    while (top && (entry_at(self, top)->key <= low || entry_at(self, top)->key >= high))
+        top = entry_at(self, top)->child[entry_at(self, top)->key <= low];
+    if (!top || parts(self, entry_at(self, top), query))
+        return top ? entry_at(self, top) : NULL;
     for (;;) {
-        const key_entry *found = nearest(self, self->top, from, up, since);
-        if (!found || (up ? found->key >= to : found->key <= to))
+        const key_entry *found = nearest(self, top, low, true, query.since);
+        if (!found || found->key >= high)
             return NULL;
-        if (was_linked(self, found, since))
+        if (parts(self, found, query))
             return found;
-        from = found->key;
+        low = found->key;
     }
 }
 

@@ -47,10 +47,15 @@ void keys_end_update(key_index *self, int64_t key, uint64_t now);
 /* This key, or the largest linked key below it; NULL if there is none. */
 const key_entry *keys_find(const key_index *self, int64_t key);
 const key_entry *keys_below(const key_index *self, int64_t key);
-/* The key nearest to `from`, strictly between it and `to`, that has been steady since the invoke
- * at `since`; NULL if there is none. */
-const key_entry *keys_steady_between(const key_index *self, int64_t from, int64_t to,
-                                     uint64_t since);
+
+typedef struct {
+    const image *memory;
+    int64_t one, other;
+    uint64_t since;  /* an invoke */
+    uint32_t height; /* the least */
+} steady_query;
+/* A key strictly between the two that has been steady since then; NULL if there is none. */
+const key_entry *keys_steady_between(const key_index *self, steady_query query);
 /* The height of the tallest linked node with the key. */
 uint32_t keys_height(const key_index *self, const image *memory, const key_entry *entry);
 void keys_free(key_index *self);

@@ -13,12 +13,8 @@ typedef struct {
 static const key_entry *steady_barrier(const auditor *self, const operation *update,
                                        const rival *other, uint32_t height) {
     uint64_t since = other->invoked < update->invoke.index ? other->invoked : update->invoke.index;
-    const key_entry *steady = NULL;
-    do {
-        int64_t from = steady ? steady->key : update->task.key;
-        steady = keys_steady_between(&self->keys, from, other->update.key, since);
-    } while (steady && keys_height(&self->keys, &self->memory, steady) < height);
-    return steady;
+    return keys_steady_between(&self->keys, (steady_query){&self->memory, update->task.key,
+                                                           other->update.key, since, height});
 }
 
 static bool is_neighbour(const auditor *self, const operation *update, const rival *other) {
