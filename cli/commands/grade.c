@@ -1,0 +1,221 @@
+/* `grade`: submissions against a lab's rubric. */
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "base/output.h"
+#include "base/parallel.h"
+#include "cli/command.h"
+#include "cli/common/reply.h"
+#include "cli/course/files.h"
+#include "cli/course/judge.h"
+#include "cli/course/results.h"
+#include "cli/course/shelf.h"
+#include "cli/course/workers.h"
+
+enum { USUAL_SECONDS = 120, USUAL_BYTES = 1 << 30, LEAST_BYTES = 128 << 20, MOST_JOBS = 1024 };
+
+static const char *const file_flags[] = {"--json", "--csv", "--gradescope"};
+
+static bool is_submission(const lab *of, const char *path) {
+    return of->kind == LAB_CODE ? has_ending(path, ".c")
+                                : has_ending(path, ".json") || has_ending(path, ".cset");
+}
+
+static void add_once(const lab *of, const char *path, gradebook *grades) {
+    ARRAY_EACH(each, grades)
+        if (strcmp(each->path, path) == 0)
+            return;
+    ARRAY_PUSH(grades, grade_new(of, path));
+}
+
+/* A folder with nothing to grade gets a row too, so that no student goes missing. Links to
+ * folders are not followed, since they may go round. */
+static bool add_folder(const lab *of, const char *path, size_t depth, gradebook *grades,
+                       problem *why) {
+    word_list inside = {0};
+    size_t before = grades->count;
+    bool listed = list_folder(path, &inside, why);
+    ARRAY_EACH(each, &inside) {
+        struct stat about;
+        if (lstat(*each, &about) == 0 && S_ISDIR(about.st_mode))
+            listed = listed && add_folder(of, *each, depth + 1, grades, why);
+        else if (is_submission(of, *each))
+            add_once(of, *each, grades);
+    }
+    word_list_free(&inside);
+    if (grades->count == before && depth <= 1)
+        add_once(of, path, grades);
+    return listed;
+}
+
+/* One student's folder may have a stray subfolder beside the one file that counts. */
+static void keep_only_file(gradebook *grades) {
+    size_t files = 0, place = 0;
+    for (size_t i = 0; i < grades->count; i++)
+        if (!is_folder(grades->items[i].path))
+            files++, place = i;
+    if (files > 1)
+        return;
+    for (size_t i = 0; i < grades->count; i++)
+        if (i != place)
+            grade_free(&grades->items[i]);
+    grades->items[0] = grades->items[place];
+    grades->count = 1;
+}
+
+static bool names_folder(const char *path) {
+    return *path && (path[strlen(path) - 1] == '/' || is_folder(path));
+}
+
+static bool gather(const lab *of, const arguments *given, gradebook *grades, problem *why) {
+    for (size_t i = 1; i < given->words.count; i++) {
+        const char *path = given->words.items[i];
+        struct stat about;
+        if (stat(path, &about) != 0)
+            return FAIL(why, "%s: %s", path, strerror(errno));
+        if (!S_ISDIR(about.st_mode))
+            add_once(of, path, grades);
+        else if (!add_folder(of, path, 0, grades, why))
+            return false;
+    }
+    const char *gradescope = flag_value(given, "--gradescope");
+    if (!gradescope || names_folder(gradescope) || !grades->count)
+        return true;
+    keep_only_file(grades);
+    return grades->count == 1 ||
+           FAIL(why, "a results.json is for one submission, and these are %zu; give --gradescope "
+                     "a folder, ending in /", grades->count);
+}
+
+/* Before the work, so that none is lost; and `--csv *.c` must not cost a student their file. */
+static bool check_outputs(const arguments *given, problem *why) {
+    for (size_t i = 0; i < COUNT_OF(file_flags); i++) {
+        const char *path = flag_value(given, file_flags[i]);
+        for (size_t other = 0; path && other < i; other++)
+            if (flag_given(given, file_flags[other]) &&
+                strcmp(flag_value(given, file_flags[other]), path) == 0)
+                return FAIL(why, "%s and %s cannot both write to %s", file_flags[other],
+                            file_flags[i], path);
+        if (path && (has_ending(path, ".c") || has_ending(path, ".cset") || holds_a_trace(path)))
+            return FAIL(why, "%s would write over %s; name another file", file_flags[i], path);
+    }
+    const char *gradescope = flag_value(given, "--gradescope");
+    const char *feedback = flag_value(given, "--feedback");
+    return check_writable(flag_value(given, "--csv"), why) &&
+           (!gradescope || (names_folder(gradescope) ? make_folder : check_writable)(gradescope, why)) &&
+           (!feedback || make_folder(feedback, why));
+}
+
+/* "out/class%2Fada.c.txt": one name for each path, and never outside the folder. */
+static char *place_in(const char *folder, const char *path, const char *ending) {
+    text place = {0};
+    text_add(&place, "%s/", folder);
+    for (const char *each = path; *each; each++)
+        text_add(&place, *each == '/' || *each == '%' || (each == path && *each == '.') ? "%%%02X" : "%c", *each);
+    text_add_string(&place, ending);
+    return text_release(&place);
+}
+
+static bool write_own_files(const lab *of, const grade *shown, const arguments *given,
+                            problem *why) {
+    const char *feedback = flag_value(given, "--feedback");
+    const char *gradescope = flag_value(given, "--gradescope");
+    bool written = true;
+    if (feedback) {
+        char *path = place_in(feedback, shown->path, ".txt");
+        text words = {0};
+        view_feedback(&words, of, shown);
+        written = write_text(path, &words, why);
+        text_free(&words);
+        free(path);
+    }
+    if (gradescope && written) {
+        char *path = names_folder(gradescope) ? place_in(gradescope, shown->path, ".results.json")
+                                              : copy_string(gradescope);
+        written = write_json(path, gradescope_json(of, shown), why);
+        free(path);
+    }
+    return written;
+}
+
+static bool write_files(const lab *of, const gradebook *grades, const arguments *given,
+                        problem *why) {
+    text csv = {0};
+    view_grades_csv(&csv, of, grades);
+    bool written = !flag_given(given, "--csv") || write_text(flag_value(given, "--csv"), &csv, why);
+    text_free(&csv);
+    ARRAY_EACH(each, grades)
+        written = written && write_own_files(of, each, given, why);
+    return written && write_json(flag_value(given, "--json"), grades_json(of, grades), why);
+}
+
+static void print_grades(const lab *of, const gradebook *grades, const arguments *given) {
+    for (size_t i = 0; i < COUNT_OF(file_flags); i++)
+        if (is_standard_output(flag_value(given, file_flags[i])))
+            return;
+    text out = {0};
+    view_grade_table(&out, of, grades);
+    ARRAY_EACH(each, grades)
+        if (grades->count == 1 || flag_given(given, "--details")) {
+            text_add_string(&out, "\n");
+            view_feedback(&out, of, each);
+        }
+    print_text(&out);
+}
+
+static bool read_limits(const arguments *given, worker_limits *limits, problem *why) {
+    int64_t jobs = core_count();
+    *limits = (worker_limits){.seconds = USUAL_SECONDS, .bytes = USUAL_BYTES};
+    if (!flag_integer(given, "--jobs", 1, MOST_JOBS, &jobs, why) ||
+        !flag_seconds(given, "--time", &limits->seconds, why) ||
+        !flag_bytes(given, "--memory", &limits->bytes, why))
+        return false;
+    limits->jobs = (unsigned)jobs;
+    return limits->bytes >= LEAST_BYTES ||
+           FAIL(why, "--memory must be at least %dM, which the compiler needs", LEAST_BYTES >> 20);
+}
+
+static exit_status run_grade(session *current, const arguments *given, problem *why) {
+    (void)current;
+    lab which;
+    worker_limits limits;
+    if (!read_limits(given, &limits, why) || !lab_find(given->words.items[0], &which, why))
+        return STATUS_BAD_INPUT;
+    gradebook grades = {0};
+    exit_status status = STATUS_BAD_INPUT;
+    if (check_gradable(&which, why) && gather(&which, given, &grades, why) &&
+        check_outputs(given, why)) {
+        grade_all(&which, &grades, limits);
+        print_grades(&which, &grades, given);
+        status = write_files(&which, &grades, given, why) ? STATUS_FINE : STATUS_BAD_INPUT;
+    }
+    ARRAY_EACH(each, &grades) {
+        if (each->status == GRADE_NOT_GRADED)
+            status = worse_status(status, STATUS_NO_ANSWER);
+        grade_free(each);
+    }
+    ARRAY_FREE(&grades);
+    lab_free(&which);
+    return status;
+}
+
+COMMAND(grade, .name = "grade", .group = GROUP_LEARN, .rank = 40, .usage = "LAB FILE|DIRECTORY...",
+        .summary = "judge submissions against a lab's rubric",
+        .help = "A submission is a .c file or, for a scheduling lab, a saved trace or a .cset\n"
+                "script. A directory stands for all of them below it. Budgets count steps, so a\n"
+                "grade is the same on every machine. One that --time or --memory stops is not\n"
+                "graded, and makes the exit status 3; a low score does not change the status.\n"
+                "\n"
+                "Each runs in a process of its own, but this is NO SANDBOX: hostile code can do\n"
+                "whatever you can. Grade strangers' files in a container or a virtual machine.\n",
+        .examples = "grade sp-search sp-search.c\n"
+                    "grade sp-all class/ --csv grades.csv --feedback feedback/\n",
+        .flags = FLAGS(FLAG("--csv", "FILE", ARG_FILE, "write the table for a spreadsheet"),
+                       FLAG("--gradescope", "PATH", ARG_FILE, "write results.json; for many, into a folder/"),
+                       FLAG("--feedback", "FOLDER", ARG_FILE, "write a text file for each submission"),
+                       SWITCH("--details", "print each one's feedback after the table"),
+                       FLAG("--jobs", "J", ARG_NUMBER, "submissions at once (one a core)"),
+                       FLAG("--time", "SECONDS", ARG_NUMBER, "for each submission (120)"),
+                       FLAG("--memory", "SIZE", ARG_NUMBER, "for each submission (1G)"), JSON_FLAG),
+        .takes = {ARG_LAB, ARG_FILE}, .least = 2, .most = ANY_NUMBER, .run = run_grade);

@@ -1,0 +1,230 @@
+/* `lab` and `hint`: list the exercises, start one, and watch for its goal. */
+#include <string.h>
+#include <sys/stat.h>
+
+#include "cli/command.h"
+#include "cli/common/reply.h"
+#include "cli/common/script.h"
+#include "cli/course/files.h"
+#include "cli/course/goal.h"
+#include "cli/course/shelf.h"
+#include "cli/quiet.h"
+
+typedef struct {
+    lab of;
+    size_t hints_given;
+    bool solved;
+} lab_in_progress;
+
+static void describe_lab(cJSON *object, const lab *which) {
+    json_add_string(object, "name", which->name);
+    json_add_string(object, "title", text_string(&which->handout.title));
+    json_add_string(object, "kind", which->kind == LAB_CODE ? "code" : "schedule");
+    cJSON_AddNumberToObject(object, "points", lab_points(which));
+    json_add_string(object, "folder", which->folder);
+}
+
+static int in_course_order(const void *one, const void *other) {
+    const lab *first = one, *second = other;
+    if (first->kind != second->kind)
+        return (int)first->kind - (int)second->kind;
+    int order = key_order(&first->order, &second->order);
+    return order ? order : strcmp(first->name, second->name);
+}
+
+static void list_labs(reply *out) {
+    word_list folders = lab_folders();
+    ARRAY(lab) labs = {0};
+    int widest = 0;
+    ARRAY_EACH(folder, &folders) {
+        lab found;
+        problem why;
+        if (lab_read(*folder, &found, &why))
+            ARRAY_PUSH(&labs, found);
+        else
+            print_warning("%s", why.message);
+        widest = (int)strlen(found.name) > widest ? (int)strlen(found.name) : widest;
+    }
+    if (labs.count)
+        qsort(labs.items, labs.count, sizeof(lab), in_course_order);
+    cJSON *array = cJSON_AddArrayToObject(out->json, "labs");
+    ARRAY_EACH(each, &labs) {
+        if (each == labs.items || each->kind != each[-1].kind) {
+            text_add_styled(&out->words, BOLD, each->kind == LAB_CODE ? "Fix it" : "Be the scheduler");
+            text_add_string(&out->words, "\n");
+        }
+        text_add_styled(&out->words, PLAIN, "  %-*s  %s", widest, each->name,
+                        text_string(&each->handout.title));
+        text_add_string(&out->words, "\n");
+        describe_lab(json_append_object(array), each);
+        lab_free(each);
+    }
+    text_add_string(&out->words, labs.count ? "\n`lab NAME` starts one.\n"
+                                            : "No labs were found. CSET_LABS names their folder.\n");
+    ARRAY_FREE(&labs);
+    word_list_free(&folders);
+}
+
+static void watch_goal(void *context, session *current, const word_list *typed) {
+    (void)typed;
+    lab_in_progress *self = context;
+    text story = {0}, out = {0};
+    bool was_solved = self->solved;
+    self->solved = self->of.kind == LAB_SCHEDULE && goal_is_met(&self->of, current, &story);
+    if (self->solved && !was_solved) {
+        text_add_string(&out, "\n");
+        text_add_styled(&out, GREEN, "✓ Solved: %s.", self->of.name);
+        text_add_string(&out, "\n  ");
+        text_add_wrapped(&out, text_string(&story), 2, terminal_width());
+        text_add(&out, "\n  `%saudit` shows the witness, and `save FILE.json` writes the run to hand in.\n",
+                 self->of.goal == LINEARIZABILITY ? "contents; " : "");
+    }
+    print_text(&out);
+    text_free(&story);
+}
+
+static void end_lab(void *context) {
+    lab_free(&((lab_in_progress *)context)->of);
+    free(context);
+}
+
+/* On a spare session first, so that a faulty lab changes nothing. */
+static bool set_up_run(session *current, const lab *which, text *out, problem *why) {
+    text commands = {0};
+    add_starting_commands(&commands, which);
+    session *trial = session_new();
+    bool ready = run_line_quietly(trial, text_string(&commands), why) &&
+                 run_line_quietly(current, text_string(&commands), why);
+    session_free(trial);
+    text_add_string(out, "\nReady: ");
+    text_add_styled(out, CYAN, "%s", text_string(&commands));
+    text_add_string(out, "\n`show` draws it, `hint` helps, and cset says when you have got there.\n");
+    text_free(&commands);
+    return ready || FAIL(why, "%s/lab.json: %s", which->folder, why->message);
+}
+
+static bool write_starting_file(session *current, const lab *which, text *out, problem *why) {
+    char *path = format_string("%s.c", which->name);
+    struct stat about;
+    bool exists = lstat(path, &about) == 0;
+    char *words[] = {"new", "--from", (char *)which->algorithm, "--", path};
+    bool ready = exists || run_words_quietly(current, COUNT_OF(words), words, why);
+    text_add_string(out, "\n");
+    text_add_styled(out, PLAIN, exists ? "%s is there already, and is left as it is." : "Wrote %s.", path);
+    text_add_string(out, " Edit it, then see what it earns:\n");
+    text_add_styled(out, CYAN, "  cset grade %s %s", which->name, path);
+    text_add_string(out, "\n");
+    text_add_styled(out, PLAIN, "`cset hint %s 1` gives the first hint.", which->name);
+    text_add_string(out, "\n");
+    free(path);
+    return ready;
+}
+
+static void tell_rubric(text *out, const lab *which) {
+    text_add_string(out, "\n");
+    text_add_styled(out, BOLD, "Points");
+    ARRAY_EACH(item, &which->rubric) {
+        text_add_string(out, "\n");
+        text_add_styled(out, PLAIN, "%4g  %s%s", item->points, item->name,
+                        item->required ? " (required for any points)" : "");
+    }
+    text_add_string(out, "\n");
+}
+
+static bool start_lab(session *current, const arguments *given, reply *out, problem *why) {
+    lab found;
+    if (!lab_find(given->words.items[0], &found, why))
+        return false;
+    text_add_styled(&out->words, BOLD, "%s: %s", found.name, text_string(&found.handout.title));
+    text_add_string(&out->words, "\n");
+    view_article(&out->words, &found.handout);
+    if (found.kind == LAB_CODE)
+        tell_rubric(&out->words, &found);
+    describe_lab(out->json, &found);
+    cJSON_AddItemToObject(out->json, "sections", article_sections_json(&found.handout));
+    bool only_read = flag_given(given, "--handout");
+    bool started = !only_read && (found.kind == LAB_CODE ? write_starting_file : set_up_run)(
+                                     current, &found, &out->words, why);
+    if (!started) {
+        lab_free(&found);
+        return only_read;
+    }
+    lab_in_progress *progress = allocate(1, sizeof *progress);
+    progress->of = found;
+    session_set_guide(current, (guide){watch_goal, end_lab, progress,
+                                       .wants_commands = found.kind == LAB_SCHEDULE});
+    return true;
+}
+
+static exit_status finish(reply *out, bool fine, const arguments *given, problem *why) {
+    if (fine)
+        return reply_send(out, given, why);
+    text_free(&out->words);
+    cJSON_Delete(out->json);
+    return STATUS_BAD_INPUT;
+}
+
+static exit_status run_lab(session *current, const arguments *given, problem *why) {
+    reply out = reply_new();
+    if (!given->words.count)
+        list_labs(&out);
+    return finish(&out, !given->words.count || start_lab(current, given, &out, why), given, why);
+}
+
+/* The last one again, once they have run out. */
+static bool tell_hint(const lab *which, size_t number, reply *out, problem *why) {
+    article hints = lab_hints(which);
+    ARRAY(const char *) each_hint = {0};
+    ARRAY_EACH(block, &hints.blocks)
+        if (block->kind == BLOCK_PARAGRAPH)
+            ARRAY_PUSH(&each_hint, text_string(&block->words));
+    size_t count = each_hint.count;
+    if (count) {
+        number = number < count ? number : count;
+        text_add_styled(&out->words, BOLD, "Hint %zu of %zu. ", number, count);
+        text_add_wrapped(&out->words, each_hint.items[number - 1], 2, terminal_width());
+        text_add_string(&out->words, "\n");
+        json_add_count(out->json, "number", number);
+        json_add_count(out->json, "of", count);
+        json_add_string(out->json, "hint", each_hint.items[number - 1]);
+    }
+    ARRAY_FREE(&each_hint);
+    article_free(&hints);
+    return count || FAIL(why, "%s has no hints", which->name);
+}
+
+static bool tell_named_hint(const word_list *words, reply *out, problem *why) {
+    int64_t number = 1;
+    lab found;
+    if ((words->count > 1 && !parse_integer(words->items[1], "N", 1, INT32_MAX, &number, why)) ||
+        !lab_find(words->items[0], &found, why))
+        return false;
+    bool told = tell_hint(&found, (size_t)number, out, why);
+    lab_free(&found);
+    return told;
+}
+
+static exit_status run_hint(session *current, const arguments *given, problem *why) {
+    const guide *now = session_guide(current);
+    lab_in_progress *self = now->after == watch_goal ? now->context : NULL;
+    reply out = reply_new();
+    bool told = given->words.count ? tell_named_hint(&given->words, &out, why)
+                : self             ? tell_hint(&self->of, ++self->hints_given, &out, why)
+                                   : FAIL(why, "no lab is under way; name one, as in 'hint coarse'");
+    return finish(&out, told, given, why);
+}
+
+COMMAND(lab, .name = "lab", .synonyms = {"labs"}, .group = GROUP_LEARN, .rank = 20, .usage = "[LAB]",
+        .summary = "list the exercises, or start one",
+        .help = "A scheduling lab sets up a run, and says so when the auditor finds its goal met.\n"
+                "A coding lab writes LAB.c to edit, unless it exists; 'grade' judges it.\n"
+                "LAB is a name or the path of a lab's folder. Names are looked up in the folders\n"
+                "of CSET_LABS, then in ./labs, then among the labs that came with cset.\n",
+        .examples = "lab\nlab lose-insert\nlab lazy --handout\n",
+        .flags = FLAGS(SWITCH("--handout", "only print its handout"), JSON_FLAG),
+        .takes = {ARG_LAB}, .most = 1, .run = run_lab);
+
+COMMAND(hint, .name = "hint", .group = GROUP_LEARN, .rank = 30, .usage = "[LAB [N]]",
+        .summary = "the next hint for the lab under way, or a lab's Nth",
+        .examples = "hint lose-insert 2\n", .flags = FLAGS(JSON_FLAG),
+        .takes = {ARG_LAB, ARG_NUMBER}, .most = 2, .run = run_hint);
