@@ -93,6 +93,8 @@ exit_status run_script(session *current, const char *name, const char *bytes, si
                                           : run_statement(current, &next.words, aside, &why));
         if (status == STATUS_BAD_INPUT)
             print_error_at(name, next.line, why.message);
+        else if (session_guide(current)->after && !json_only && !session_has_quit(current))
+            session_guide(current)->after(session_guide(current)->context, current, &next.words);
         word_list_free(&next.words);
     }
     return status;

@@ -2,10 +2,8 @@
 
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
 
-#include "base/output.h"
-#include "cli/common/json.h"
+#include "cli/common/destinations.h"
 #include "cli/common/progress.h"
 #include "cli/common/script.h"
 #include "engine/registry.h"
@@ -109,18 +107,6 @@ static bool check_need(const session *current, command_need need, problem *why) 
         return FAIL(why, "%s is only a record, with no code to run; 'use' an algorithm first",
                     session_trace_name(current));
     return true;
-}
-
-/* Before the work, so that none is lost to a mistyped folder. Opening a pipe would disturb it. */
-static bool check_writable(const char *path, problem *why) {
-    struct stat file;
-    if (!path || is_standard_output(path) ||
-        (stat(path, &file) == 0 && !S_ISREG(file.st_mode) && !S_ISDIR(file.st_mode)))
-        return true;
-    output *trial = output_open(path, why);
-    if (trial)
-        output_discard(trial);
-    return trial != NULL;
 }
 
 static bool asks_for_help(size_t count, char *const *words) {

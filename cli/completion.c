@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "cli/common/script.h"
+#include "cli/course/shelf.h"
 #include "engine/registry.h"
 #include "sp_audit/properties.h"
 
@@ -43,9 +44,18 @@ static void offer_threads(const request *to) {
             offer(to, thread_name(thread).letters);
 }
 
+static void offer_labs(const request *to) {
+    word_list folders = lab_folders();
+    ARRAY_EACH(folder, &folders)
+        offer(to, lab_name_of(*folder));
+    word_list_free(&folders);
+}
+
 static void offer_kind(const request *to, argument_kind kind) {
     if (kind == ARG_COMMAND)
         offer_command_names(to);
+    if (kind == ARG_LAB)
+        offer_labs(to);
     if (kind == ARG_THREAD)
         offer_threads(to);
     if (kind == ARG_OPERATION)

@@ -93,11 +93,18 @@ static exit_status complete(const session *current, const char *before, const ch
     return STATUS_FINE;
 }
 
+static exit_status run_one_command(session *current, size_t count, char *const *words) {
+    exit_status status = run_words(current, count, words);
+    if (status != STATUS_FINE || !session_guide(current)->wants_commands)
+        return status;
+    return isatty(STDIN_FILENO) ? run_repl(current) : run_script_file(current, "-");
+}
+
 static exit_status run_program(session *current, size_t count, char *const *words) {
     if (count == 3 && strcmp(words[0], "--complete") == 0)
         return complete(current, words[1], words[2]);
     if (count && is_command(words[0]))
-        return run_words(current, count, words);
+        return run_one_command(current, count, words);
     arguments given;
     problem why;
     if (!arguments_parse(program_flags, count, words, &given, &why))

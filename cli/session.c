@@ -10,6 +10,7 @@ struct session {
     symbol file;
     bool has_seed, interactive, has_quit;
     uint64_t seed;
+    guide guiding;
 };
 
 session *session_new(void) {
@@ -22,10 +23,11 @@ static void clear(session *self, const char *file) {
         trace_header_free(&self->header);
     }
     playback_free(self->record);
-    *self = (session){.file = file ? intern(file) : NULL, .interactive = self->interactive};
+    *self = (session){.file = file ? intern(file) : NULL, .interactive = self->interactive, .guiding = self->guiding};
 }
 
 void session_free(session *self) {
+    session_set_guide(self, (guide){0});
     clear(self, NULL);
     free(self);
 }
@@ -80,6 +82,16 @@ const uint64_t *session_seed(const session *self) {
 void session_set_seed(session *self, uint64_t seed) {
     self->has_seed = true;
     self->seed = seed;
+}
+
+const guide *session_guide(const session *self) {
+    return &self->guiding;
+}
+
+void session_set_guide(session *self, guide next) {
+    if (self->guiding.end)
+        self->guiding.end(self->guiding.context);
+    self->guiding = next;
 }
 
 bool session_interactive(const session *self) {

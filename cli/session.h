@@ -2,6 +2,7 @@
 #ifndef CLI_SESSION_H
 #define CLI_SESSION_H
 
+#include "cli/common/options.h"
 #include "cli/playback.h"
 #include "engine/recording.h"
 #include "sp_audit/report.h"
@@ -36,6 +37,17 @@ void session_start_playback(session *self, playback *record, const char *file);
 /* The seed of the latest random schedule in this run, or NULL. */
 const uint64_t *session_seed(const session *self);
 void session_set_seed(session *self, uint64_t seed);
+
+/* A lab or the tutorial, which has a word to say after each command. Zeroed, there is none. */
+typedef struct {
+    void (*after)(void *context, session *current, const word_list *typed);
+    void (*end)(void *context);
+    void *context;
+    bool wants_commands; /* so that `cset tutorial` stays for more */
+} guide;
+const guide *session_guide(const session *self);
+/* Ends the one before. */
+void session_set_guide(session *self, guide next);
 
 /* Whether a person is typing the commands. */
 bool session_interactive(const session *self);

@@ -25,6 +25,7 @@ struct fiber {
 static _Thread_local fiber *volatile running;
 /* Mapping a stack costs more than a short run does. */
 static _Thread_local fiber *spares;
+static _Thread_local volatile bool timed_out;
 
 static char *top_of(const fiber *self) {
     return self->mapping + FENCE_SIZE + STACK_SIZE;
@@ -52,8 +53,13 @@ ON_FIBER static void on_signal(int signal, const void *address) {
     fiber *victim = running;
     if (!victim || (signal == SIGVTALRM && ++victim->ticks <= PATIENCE_TICKS))
         return;
+    timed_out |= signal == SIGVTALRM;
     victim->death = cause_of(signal, victim, address);
     fiber_yield();
+}
+
+bool fiber_has_timed_out(void) {
+    return timed_out;
 }
 
 static void unmap_spares(void) {

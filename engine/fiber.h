@@ -2,6 +2,7 @@
 #ifndef ENGINE_FIBER_H
 #define ENGINE_FIBER_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 /* Fibers are abandoned in mid-call, which would leave AddressSanitizer's marks on the stack. */
@@ -17,6 +18,8 @@ void fiber_prepare(fiber *self, void (*entry)(void));
 /* Runs it until it yields. Returns NULL, or how it died: "overflowed its stack". */
 const char *fiber_resume(fiber *self);
 void fiber_yield(void);
+/* Whether the clock has ever ended a fiber of this thread, as it may not on a faster machine. */
+bool fiber_has_timed_out(void);
 
 /* What is in use of a suspended fiber's stack. */
 const void *fiber_stack(const fiber *self, size_t *size);

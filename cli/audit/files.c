@@ -70,18 +70,3 @@ bool find_traces(const char *path, const char *report, word_list *found) {
         print_error("%s: this directory holds no .json, .jsonl or .edn file", path);
     return found->count > before;
 }
-
-static bool note_header(void *is_trace, const trace_header *header, problem *why) {
-    (void)header;
-    *(bool *)is_trace = true;
-    return FAIL(why, "the header is enough");
-}
-
-bool holds_a_trace(const char *path) {
-    struct stat about;
-    bool is_trace = false;
-    problem ignored;
-    if (strcmp(path, "-") != 0 && stat(path, &about) == 0 && S_ISREG(about.st_mode))
-        trace_read(path, &(trace_consumer){.begin = note_header, .context = &is_trace}, &ignored);
-    return is_trace;
-}

@@ -8,7 +8,4 @@
  * `report`, which may be NULL. Prints what goes wrong, and adds the rest. */
 bool find_traces(const char *path, const char *report, word_list *found);
 
-/* Whether the file exists and starts as a trace does. */
-bool holds_a_trace(const char *path);
-
 #endif

@@ -7,6 +7,7 @@
 #include "cli/audit/batch.h"
 #include "cli/audit/files.h"
 #include "cli/audit/page_runs.h"
+#include "cli/common/destinations.h"
 #include "cli/common/terminal.h"
 #include "cli/view/report.h"
 

@@ -6,6 +6,7 @@
 #include "base/output.h"
 #include "base/parallel.h"
 #include "cli/command.h"
+#include "cli/common/destinations.h"
 #include "cli/common/reply.h"
 #include "cli/course/files.h"
 #include "cli/course/judge.h"

@@ -152,7 +152,7 @@ static bool start_lab(session *current, const arguments *given, reply *out, prob
     lab_in_progress *progress = allocate(1, sizeof *progress);
     progress->of = found;
     session_set_guide(current, (guide){watch_goal, end_lab, progress,
-                                       .wants_commands = found.kind == LAB_SCHEDULE});
+                                       .wants_commands = found.kind == LAB_SCHEDULE && !flag_given(given, "--json")});
     return true;
 }
 

@@ -12,7 +12,6 @@
 typedef struct {
     article script;
     size_t awaited; /* the block of the command that comes next, or past the last */
-    bool just_told;
 } tutorial;
 
 static article whole_script(void) {
@@ -60,9 +59,8 @@ static void follow(void *context, session *current, const word_list *typed) {
     tutorial *self = context;
     if (is_awaited(self, typed))
         tell_from(self, self->awaited + 1);
-    else if (!self->just_told && words_at(self, self->awaited))
+    else if (strcasecmp(typed->items[0], "tutorial") != 0 && words_at(self, self->awaited))
         print_safe("  (The tutorial waits for: %s. See 'help tutorial'.)\n", words_at(self, self->awaited));
-    self->just_told = false;
 }
 
 static void end_tutorial(void *context) {
@@ -85,7 +83,6 @@ static void resume(tutorial *self, session *current, size_t first) {
         if (is_kind(self, block, BLOCK_COMMAND))
             run_line_quietly(current, words_at(self, block), &ignored);
     tell_from(self, first);
-    self->just_told = true;
 }
 
 static exit_status begin(session *current, const char *part, problem *why) {
@@ -108,10 +105,8 @@ static exit_status type_for_them(tutorial *self, session *current, problem *why)
         return REFUSE(why, "it is not under way; 'tutorial' starts it");
     print_safe("> %s\n", words_at(self, self->awaited));
     exit_status status = command_run_line(current, words_at(self, self->awaited), why);
-    if (status != STATUS_BAD_INPUT) {
+    if (status != STATUS_BAD_INPUT)
         tell_from(self, self->awaited + 1);
-        self->just_told = true;
-    }
     return status;
 }
 

@@ -24,6 +24,7 @@ typedef enum {
     ARG_EVENT,
     ARG_PROPERTY, /* as a flag's value, a list of them */
     ARG_OPERATION,
+    ARG_LAB,
 } argument_kind;
 
 typedef struct {

@@ -7,10 +7,6 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-#include "base/encoding.h"
-
-enum { LARGEST_FILE = 1 << 24 };
-
 bool is_folder(const char *path) {
     struct stat about;
     return stat(path, &about) == 0 && S_ISDIR(about.st_mode);
@@ -24,23 +20,6 @@ bool is_file(const char *path) {
 bool has_ending(const char *path, const char *ending) {
     const char *dot = strrchr(path, '.');
     return dot && strcasecmp(dot, ending) == 0;
-}
-
-bool read_text_file(const char *path, text *contents, problem *why) {
-    FILE *file = fopen(path, "rb");
-    if (!file)
-        return FAIL(why, "%s: %s", path, strerror(errno));
-    text_decoder decoder = {0};
-    char block[4096];
-    bool whole = true;
-    for (size_t got; whole && (got = fread(block, 1, sizeof block, file));)
-        whole = decode_text(&decoder, block, got, contents, why) &&
-                (contents->length <= LARGEST_FILE || FAIL(why, "it is too large"));
-    whole = whole && (!ferror(file) || FAIL(why, "%s", strerror(errno)));
-    fclose(file);
-    if (!whole)
-        text_free(contents);
-    return whole || FAIL(why, "%s: %s", path, why->message);
 }
 
 static int by_bytes(const void *one, const void *other) {

@@ -1,11 +1,10 @@
-/* Reading the plain files that labs and submissions are. */
+/* Finding the plain files that labs and submissions are. */
 #ifndef CLI_COURSE_FILES_H
 #define CLI_COURSE_FILES_H
 
 #include "cli/common/options.h"
+#include "cli/common/text_file.h"
 
-/* As UTF-8, however it was saved. On failure there is nothing to free. */
-bool read_text_file(const char *path, text *contents, problem *why);
 bool is_folder(const char *path);
 bool is_file(const char *path);
 bool has_ending(const char *path, const char *ending);

@@ -1,0 +1,4 @@
+/* The built-in `lazy`: `cset source lazy` shows it. */
+#include "list/lazy.c"
+
+SET_ALGORITHM(list, create, insert_key, delete_key, search_key, .name = "solution");
