@@ -132,8 +132,8 @@ static exit_status run_row(session *current, const command *row, size_t count, c
 
 exit_status command_run(session *current, size_t count, char *const *words, problem *why) {
     const command *named = command_named(words[0]); /* an operation's name beats a synonym */
-    bool own = (!named || strcasecmp(named->name, words[0]) != 0) &&
-               is_own_operation(current, words[0]);
+    bool own =
+        (!named || strcasecmp(named->name, words[0]) != 0) && is_own_operation(current, words[0]);
     const command *row = command_find(current, own ? "do" : words[0], why);
     if (!row)
         return STATUS_BAD_INPUT;

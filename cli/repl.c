@@ -128,8 +128,9 @@ exit_status run_repl(session *current) {
     catch_interrupts();
     start_readline(current, history);
     if (!session_guide(current)->wants_commands)
-    fprintf(rl_outstream, "cset %s. Try 'tutorial', 'use lazy 10 20 30', or 'help'. Ctrl-D leaves.\n",
-            CSET_RELEASE);
+        fprintf(rl_outstream,
+                "cset %s. Try 'tutorial', 'use lazy 10 20 30', or 'help'. Ctrl-D leaves.\n",
+                CSET_RELEASE);
     while (!session_has_quit(current)) {
         char *line = read_line(current);
         if (!line) {

@@ -23,7 +23,9 @@ static void clear(session *self, const char *file) {
         trace_header_free(&self->header);
     }
     playback_free(self->record);
-    *self = (session){.file = file ? intern(file) : NULL, .interactive = self->interactive, .guiding = self->guiding};
+    *self = (session){.file = file ? intern(file) : NULL,
+                      .interactive = self->interactive,
+                      .guiding = self->guiding};
 }
 
 void session_free(session *self) {

@@ -85,8 +85,10 @@ static bool gather(const lab *of, const arguments *given, gradebook *grades, pro
         return true;
     keep_only_file(grades);
     return grades->count == 1 ||
-           FAIL(why, "a results.json is for one submission, and these are %zu; give --gradescope "
-                     "a folder, ending in /", grades->count);
+           FAIL(why,
+                "a results.json is for one submission, and these are %zu; give --gradescope "
+                "a folder, ending in /",
+                grades->count);
 }
 
 /* Before the work, so that none is lost; and `--csv *.c` must not cost a student their file. */
@@ -104,7 +106,8 @@ static bool check_outputs(const arguments *given, problem *why) {
     const char *gradescope = flag_value(given, "--gradescope");
     const char *feedback = flag_value(given, "--feedback");
     return check_writable(flag_value(given, "--csv"), why) &&
-           (!gradescope || (names_folder(gradescope) ? make_folder : check_writable)(gradescope, why)) &&
+           (!gradescope ||
+            (names_folder(gradescope) ? make_folder : check_writable)(gradescope, why)) &&
            (!feedback || make_folder(feedback, why));
 }
 
@@ -113,7 +116,9 @@ static char *place_in(const char *folder, const char *path, const char *ending) 
     text place = {0};
     text_add(&place, "%s/", folder);
     for (const char *each = path; *each; each++)
-        text_add(&place, *each == '/' || *each == '%' || (each == path && *each == '.') ? "%%%02X" : "%c", *each);
+        text_add(&place,
+                 *each == '/' || *each == '%' || (each == path && *each == '.') ? "%%%02X" : "%c",
+                 *each);
     text_add_string(&place, ending);
     return text_release(&place);
 }
@@ -212,11 +217,12 @@ COMMAND(grade, .name = "grade", .group = GROUP_LEARN, .rank = 40, .usage = "LAB 
                 "whatever you can. Grade strangers' files in a container or a virtual machine.\n",
         .examples = "grade sp-search sp-search.c\n"
                     "grade sp-all class/ --csv grades.csv --feedback feedback/\n",
-        .flags = FLAGS(FLAG("--csv", "FILE", ARG_FILE, "write the table for a spreadsheet"),
-                       FLAG("--gradescope", "PATH", ARG_FILE, "write results.json; for many, into a folder/"),
-                       FLAG("--feedback", "FOLDER", ARG_FILE, "write a text file for each submission"),
-                       SWITCH("--details", "print each one's feedback after the table"),
-                       FLAG("--jobs", "J", ARG_NUMBER, "submissions at once (one a core)"),
-                       FLAG("--time", "SECONDS", ARG_NUMBER, "for each submission (120)"),
-                       FLAG("--memory", "SIZE", ARG_NUMBER, "for each submission (1G)"), JSON_FLAG),
+        .flags = FLAGS(
+            FLAG("--csv", "FILE", ARG_FILE, "write the table for a spreadsheet"),
+            FLAG("--gradescope", "PATH", ARG_FILE, "write results.json; for many, into a folder/"),
+            FLAG("--feedback", "FOLDER", ARG_FILE, "write a text file for each submission"),
+            SWITCH("--details", "print each one's feedback after the table"),
+            FLAG("--jobs", "J", ARG_NUMBER, "submissions at once (one a core)"),
+            FLAG("--time", "SECONDS", ARG_NUMBER, "for each submission (120)"),
+            FLAG("--memory", "SIZE", ARG_NUMBER, "for each submission (1G)"), JSON_FLAG),
         .takes = {ARG_LAB, ARG_FILE}, .least = 2, .most = ANY_NUMBER, .run = run_grade);

@@ -50,7 +50,8 @@ static void list_labs(reply *out) {
     cJSON *array = cJSON_AddArrayToObject(out->json, "labs");
     ARRAY_EACH(each, &labs) {
         if (each == labs.items || each->kind != each[-1].kind) {
-            text_add_styled(&out->words, BOLD, each->kind == LAB_CODE ? "Fix it" : "Be the scheduler");
+            text_add_styled(&out->words, BOLD,
+                            each->kind == LAB_CODE ? "Fix it" : "Be the scheduler");
             text_add_string(&out->words, "\n");
         }
         text_add_styled(&out->words, PLAIN, "  %-*s  %s", widest, each->name,
@@ -59,8 +60,9 @@ static void list_labs(reply *out) {
         describe_lab(json_append_object(array), each);
         lab_free(each);
     }
-    text_add_string(&out->words, labs.count ? "\n`lab NAME` starts one.\n"
-                                            : "No labs were found. CSET_LABS names their folder.\n");
+    text_add_string(&out->words, labs.count
+                                     ? "\n`lab NAME` starts one.\n"
+                                     : "No labs were found. CSET_LABS names their folder.\n");
     ARRAY_FREE(&labs);
     word_list_free(&folders);
 }
@@ -76,8 +78,10 @@ static void watch_goal(void *context, session *current, const word_list *typed) 
         text_add_styled(&out, GREEN, "✓ Solved: %s.", self->of.name);
         text_add_string(&out, "\n  ");
         text_add_wrapped(&out, text_string(&story), 2, terminal_width());
-        text_add(&out, "\n  `%saudit` shows the witness, and `save FILE.json` writes the run to hand in.\n",
-                 self->of.goal == LINEARIZABILITY ? "contents; " : "");
+        text_add(
+            &out,
+            "\n  `%saudit` shows the witness, and `save FILE.json` writes the run to hand in.\n",
+            self->of.goal == LINEARIZABILITY ? "contents; " : "");
     }
     print_text(&out);
     text_free(&story);
@@ -98,7 +102,8 @@ static bool set_up_run(session *current, const lab *which, text *out, problem *w
     session_free(trial);
     text_add_string(out, "\nReady: ");
     text_add_styled(out, CYAN, "%s", text_string(&commands));
-    text_add_string(out, "\n`show` draws it, `hint` helps, and cset says when you have got there.\n");
+    text_add_string(out,
+                    "\n`show` draws it, `hint` helps, and cset says when you have got there.\n");
     text_free(&commands);
     return ready || FAIL(why, "%s/lab.json: %s", which->folder, why->message);
 }
@@ -110,7 +115,8 @@ static bool write_starting_file(session *current, const lab *which, text *out, p
     char *words[] = {"new", "--from", (char *)which->algorithm, "--", path};
     bool ready = exists || run_words_quietly(current, COUNT_OF(words), words, why);
     text_add_string(out, "\n");
-    text_add_styled(out, PLAIN, exists ? "%s is there already, and is left as it is." : "Wrote %s.", path);
+    text_add_styled(out, PLAIN, exists ? "%s is there already, and is left as it is." : "Wrote %s.",
+                    path);
     text_add_string(out, " Edit it, then see what it earns:\n");
     text_add_styled(out, CYAN, "  cset grade %s %s", which->name, path);
     text_add_string(out, "\n");
@@ -152,7 +158,8 @@ static bool start_lab(session *current, const arguments *given, reply *out, prob
     lab_in_progress *progress = allocate(1, sizeof *progress);
     progress->of = found;
     session_set_guide(current, (guide){watch_goal, end_lab, progress,
-                                       .wants_commands = found.kind == LAB_SCHEDULE && !flag_given(given, "--json")});
+                                       .wants_commands = found.kind == LAB_SCHEDULE &&
+                                                         !flag_given(given, "--json")});
     return true;
 }
 
@@ -210,12 +217,12 @@ static exit_status run_hint(session *current, const arguments *given, problem *w
     reply out = reply_new();
     bool told = given->words.count ? tell_named_hint(&given->words, &out, why)
                 : self             ? tell_hint(&self->of, ++self->hints_given, &out, why)
-                                   : FAIL(why, "no lab is under way; name one, as in 'hint coarse'");
+                       : FAIL(why, "no lab is under way; name one, as in 'hint coarse'");
     return finish(&out, told, given, why);
 }
 
-COMMAND(lab, .name = "lab", .synonyms = {"labs"}, .group = GROUP_LEARN, .rank = 20, .usage = "[LAB]",
-        .summary = "list the exercises, or start one",
+COMMAND(lab, .name = "lab", .synonyms = {"labs"}, .group = GROUP_LEARN, .rank = 20,
+        .usage = "[LAB]", .summary = "list the exercises, or start one",
         .help = "A scheduling lab sets up a run, and says so when the auditor finds its goal met.\n"
                 "A coding lab writes LAB.c to edit, unless it exists; 'grade' judges it.\n"
                 "LAB is a name or the path of a lab's folder. Names are looked up in the folders\n"

@@ -48,7 +48,8 @@ static bool is_awaited(const tutorial *self, const word_list *typed) {
     ARRAY_EACH(word, typed)
         for (const char *letter = *word; *letter; letter++) {
             wanted += strspn(wanted, " ");
-            if (*letter != ' ' && tolower((unsigned char)*letter) != tolower((unsigned char)*wanted++))
+            if (*letter != ' ' &&
+                tolower((unsigned char)*letter) != tolower((unsigned char)*wanted++))
                 return false;
         }
     return !*wanted;
@@ -60,7 +61,8 @@ static void follow(void *context, session *current, const word_list *typed) {
     if (is_awaited(self, typed))
         tell_from(self, self->awaited + 1);
     else if (strcasecmp(typed->items[0], "tutorial") != 0 && words_at(self, self->awaited))
-        print_safe("  (The tutorial waits for: %s. See 'help tutorial'.)\n", words_at(self, self->awaited));
+        print_safe("  (The tutorial waits for: %s. See 'help tutorial'.)\n",
+                   words_at(self, self->awaited));
 }
 
 static void end_tutorial(void *context) {

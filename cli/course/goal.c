@@ -37,7 +37,8 @@ static bool has_lost_insert(const trace_header *header, const event_list *events
     ARRAY_EACH(each, events) {
         if (each->kind == EV_INVOKE)
             map_put(&invokes, each->thread)->pointer = each;
-        const event *invoke = each->kind == EV_RETURN ? map_put(&invokes, each->thread)->pointer : NULL;
+        const event *invoke =
+            each->kind == EV_RETURN ? map_put(&invokes, each->thread)->pointer : NULL;
         if (invoke && each->value.number)
             map_put(&balance, (uint64_t)invoke->key.number)->number +=
                 (uint64_t)((invoke->op == OP_INSERT) - (invoke->op == OP_DELETE));

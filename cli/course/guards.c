@@ -32,8 +32,9 @@ static void follow_access(const trial *self, conduct *done, map *met, const even
                           phase_kind phase, int64_t key) {
     const map_entry *holds = map_find(&self->keys, (uint64_t)access->node);
     bool keys_move = self->of->structure == STRUCTURE_INTERNAL_BST || strchr(access->field, '[');
-    done->meets_key |= (holds && (int64_t)holds->number == key) ||
-                       (keys_move && access->value.kind == VALUE_INTEGER && access->value.number == key);
+    done->meets_key |=
+        (holds && (int64_t)holds->number == key) ||
+        (keys_move && access->value.kind == VALUE_INTEGER && access->value.number == key);
     uint64_t *known = &map_put(met, (uint64_t)access->node)->number;
     if (*known & MADE)
         return;
@@ -78,9 +79,12 @@ static bool check_update(const trial *self, const conduct *done, problem *why) {
         return FAIL(why, "has no phase marks, and without them no property can be judged");
     if (done->result && !done->stores_in_modify)
         return FAIL(why, "changes the set, but not by a store in a modify phase");
-    if (done->unseen > MOST_UNSEEN && (done->unseen > done->parsed || self->of->structure == STRUCTURE_LIST))
-        return FAIL(why, "walks in its modify phase, over %zu nodes that its parse had not met; "
-                         "the walk belongs between BEGIN_PARSE and END_PARSE", done->unseen);
+    if (done->unseen > MOST_UNSEEN &&
+        (done->unseen > done->parsed || self->of->structure == STRUCTURE_LIST))
+        return FAIL(why,
+                    "walks in its modify phase, over %zu nodes that its parse had not met; "
+                    "the walk belongs between BEGIN_PARSE and END_PARSE",
+                    done->unseen);
     if (!self->of->may_walk_again && done->modified > MOST_NEARBY)
         return FAIL(why, "walks over %zu nodes in its modify phase, which this lab does not allow",
                     done->modified);
@@ -91,7 +95,8 @@ static bool check_conduct(trial *self, op_kind op, int64_t key, problem *why) {
     conduct done = follow(self, key);
     bool expected = self->present[key] != (op == OP_INSERT);
     if (done.as_reclamation)
-        return FAIL(why, "passes an access off as memory reclamation (%s)", done.as_reclamation->at);
+        return FAIL(why, "passes an access off as memory reclamation (%s)",
+                    done.as_reclamation->at);
     if (done.result != expected)
         return FAIL(why, "returns %s, although it runs alone and the key is %s",
                     done.result ? "true" : "false", self->present[key] ? "there" : "absent");
@@ -146,7 +151,8 @@ bool passes_guards(const lab *which, const cset_algorithm *algorithm, problem *w
     if (!passed) {
         text commands = {0};
         replay_commands(self.run, NULL, &commands);
-        problem_set(why, "%s\nTo see it: %s; trace --last 30", why->message, text_string(&commands));
+        problem_set(why, "%s\nTo see it: %s; trace --last 30", why->message,
+                    text_string(&commands));
         text_free(&commands);
     }
     recording_free(self.run);

@@ -103,13 +103,16 @@ static bool read_item(const cJSON *object, rubric_item *item, problem *why) {
 static bool read_code_lab(const cJSON *top, lab *self, problem *why) {
     search_bounds bounds = {2, 1, 3};
     symbol structure = "list";
-    if (!check_members(top, "kind order algorithm initial structure bounds steps may_walk_again rubric", why) ||
+    if (!check_members(top,
+                       "kind order algorithm initial structure bounds steps may_walk_again rubric",
+                       why) ||
         !read_bounds(top, &bounds, why) || !read_string(top, "structure", &structure, why) ||
         !read_count(top, "steps", LARGEST_INTEGER, &self->steps, why) ||
         !read_switch(top, "may_walk_again", &self->may_walk_again, why))
         return false;
     if (!structure_named(structure, &self->structure) || self->structure == STRUCTURE_OBJECT)
-        return FAIL(why, "\"structure\" must be list, hash, skiplist, internal-bst or external-bst");
+        return FAIL(why,
+                    "\"structure\" must be list, hash, skiplist, internal-bst or external-bst");
     const cJSON *rubric = member(top, "rubric");
     if (!cJSON_IsArray(rubric) || !rubric->child)
         return FAIL(why, "\"rubric\" must be an array of items");

@@ -26,8 +26,14 @@ static void add_row(text *out, const lab *of, const grade *row, size_t column) {
         text_add(out, "%5g", grade_score(of, row));
     ARRAY_EACH(item, &row->items) {
         bool judged = row->status == GRADE_JUDGED && (item->passed || item->feedback.length);
-        text_add_styled(out, !judged ? DIM : item->passed ? GREEN : RED, "  %s",
-                        !judged ? "-" : item->passed ? "✓" : "✗");
+        text_add_styled(out,
+                        !judged        ? DIM
+                        : item->passed ? GREEN
+                                       : RED,
+                        "  %s",
+                        !judged        ? "-"
+                        : item->passed ? "✓"
+                                       : "✗");
     }
     if (row->status != GRADE_JUDGED)
         text_add_styled(out, BOLD, "  %s", grade_status_name(row->status));
@@ -74,7 +80,9 @@ void view_feedback(text *out, const lab *of, const grade *shown) {
             continue;
         text_add(out, "\n  %s ", item->passed ? "✓" : "✗");
         text_add_safe(out, of->rubric.items[i].name);
-        text_add(out, " (%g of %g)\n", item_score(of, shown, i), of->rubric.items[i].points);
+        if (of->rubric.items[i].points > 0)
+            text_add(out, " (%g of %g)", item_score(of, shown, i), of->rubric.items[i].points);
+        text_add_string(out, "\n");
         add_indented(out, text_string(&item->feedback));
     }
 }
@@ -134,7 +142,8 @@ static void add_test(cJSON *test, const lab *of, const grade *shown, size_t plac
 
 cJSON *gradescope_json(const lab *of, const grade *shown) {
     /* Gradescope insists on a score, and would take the output for markup unless told. */
-    static const char *const formats[] = {"output_format", "test_output_format", "test_name_format"};
+    static const char *const formats[] = {"output_format", "test_output_format",
+                                          "test_name_format"};
     bool graded = shown->status != GRADE_NOT_GRADED;
     cJSON *document = cJSON_CreateObject();
     cJSON_AddNumberToObject(document, "score", grade_score(of, shown));

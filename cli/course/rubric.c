@@ -38,7 +38,7 @@ static void judge_item(const judge *self, size_t place, const search_result *fou
     if (found->ending == SEARCH_OUT_OF_STEPS) {
         text_add_string(&earned->feedback, "The search did not end within this lab's budget of ");
         text_add_count(&earned->feedback, (uint64_t)self->of->steps, "step.\n", "steps.\n");
-    } else if (any_unknown) {
+    } else if (any_unknown && found->ending != SEARCH_FAILURE_FOUND) {
         add_lines(&earned->feedback, found->cause.message);
     }
     if (earned->passed && found->report.coverage)
@@ -64,7 +64,8 @@ static bool search_for(const judge *self, size_t first) {
                                          .bytes = self->bytes,
                                          .steps = (uint64_t)self->of->steps}};
     for (size_t i = first; i < self->of->rubric.count; i++)
-        options.search.checks |= shares_search(self, first, i) ? self->of->rubric.items[i].holds : 0;
+        options.search.checks |=
+            shares_search(self, first, i) ? self->of->rubric.items[i].holds : 0;
     search_result found;
     problem why;
     if (!verify(&options, &found, &why)) {
@@ -121,7 +122,8 @@ static bool judge_passing(const judge *self, const rubric_item *item, text *feed
     give(run, 1, item->stopped);
     give(run, 2, item->passes);
     bool passed = true, stopped = false;
-    for (int step = 0; passed && step < STEP_BUDGET && recording_step(run, 1) == STEP_TAKEN; step++) {
+    for (int step = 0; passed && step < STEP_BUDGET && recording_step(run, 1) == STEP_TAKEN;
+         step++) {
         if (machine_view(recording_machine(run), 1).phase != PHASE_MODIFY)
             continue;
         stopped = true;

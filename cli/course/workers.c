@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <ftw.h>
 #include <signal.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -118,7 +119,8 @@ static void check_on(worker *self, worker_limits limits) {
             grade_dismiss(self->result, GRADE_NOT_GRADED, "interrupted");
         else
             grade_dismiss(self->result, GRADE_NOT_GRADED,
-                          "stopped by the clock after %g s; --time gives it longer", limits.seconds);
+                          "stopped by the clock after %g s; --time gives it longer",
+                          limits.seconds);
     } else {
         return;
     }

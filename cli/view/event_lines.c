@@ -23,8 +23,8 @@ static const image *names_at(scene *names, const event_list *events, size_t inde
     problem ignored;
     for (; names->events <= index; names->events++) {
         const event *next = &events->items[names->events];
-        if (next->kind == EV_ALLOC || (event_writes(next) && next->field == names->form->key_field &&
-                                       names->events < index))
+        if (next->kind == EV_ALLOC ||
+            (event_writes(next) && next->field == names->form->key_field && names->events < index))
             image_apply(&names->memory, next, NULL, &ignored);
         else if (names->events == index)
             break;
@@ -104,7 +104,8 @@ cJSON *event_lines_json(const trace_header *header, const event_list *events,
     cJSON *lines = cJSON_CreateArray();
     for (size_t i = which.first; i < end; i++)
         if (is_selected(&events->items[i], which))
-            event_line_json(json_append_object(lines), names_at(&names, events, i), &events->items[i], i);
+            event_line_json(json_append_object(lines), names_at(&names, events, i),
+                            &events->items[i], i);
     scene_free(&names);
     return lines;
 }

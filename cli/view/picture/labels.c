@@ -48,7 +48,8 @@ static void note_tags(picture_node *node) {
 }
 
 void label_node(const scene *of, picture_node *node) {
-    bool is_router = false, in_focus = node->ref == of->touched.node || of->header.structure == STRUCTURE_OBJECT;
+    bool is_router = false,
+         in_focus = node->ref == of->touched.node || of->header.structure == STRUCTURE_OBJECT;
     ARRAY_EACH(each, &node->fields) {
         field_role role = role_of_field(of, each->field);
         if (role == FIELD_SLOT) {
