@@ -51,6 +51,8 @@ void word_read(text *to, const action *of) {
     text_add_string(to, " → ");
     if (of->link && !of->value.node.kind)
         text_add_string(to, "null");
+    else if (of->boolean)
+        text_add_string(to, of->value.number ? "true" : "false");
     else
         word_named_value(to, of->value);
 }

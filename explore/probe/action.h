@@ -45,6 +45,8 @@ typedef struct {
     bool published; /* the node is */
     bool fixed;     /* the field is */
     bool link;      /* the field holds references */
+    bool boolean;   /* or truths */
+    bool releases;  /* a lock */
     bool implied;   /* the reading half of a CAS, or of another atomic update */
     bool failed;    /* a CAS */
     node_name node;

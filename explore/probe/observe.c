@@ -66,6 +66,8 @@ static void see_access(probe *self, const cset_request *request, const event *ma
                    .published = node->published,
                    .fixed = (type & CSET_FIELD_FIXED) != 0,
                    .link = (type & ~(unsigned)CSET_FIELD_FIXED) == CSET_FIELD_REFERENCE,
+                   .boolean = (type & ~(unsigned)CSET_FIELD_FIXED) == CSET_FIELD_BOOLEAN,
+                   .releases = made->kind == EV_UNLOCK,
                    .implied = made->kind == EV_CAS || made->kind == EV_RMW,
                    .node.key = address_of(node_at(request->address)),
                    .field = made->field,

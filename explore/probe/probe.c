@@ -1,8 +1,6 @@
 #include "base/map.h"
 #include "explore/probe/parts.h"
 
-enum { MAKERS_PER_THREAD = 1 << 20 };
-
 probe *probe_new(const setup *start, problem *why) {
     machine *simulator = machine_new(start, (event_sink){0}, why);
     if (!simulator)

@@ -7,6 +7,9 @@
 #include "explore/probe/call.h"
 #include "explore/probe/names.h"
 
+/* As makers of nodes, a thread's operations count on from its number times this. */
+enum { MAKERS_PER_THREAD = 1 << 20 };
+
 typedef struct probe probe;
 
 /* What the latest step or stride did. It holds until the next. */

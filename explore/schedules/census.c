@@ -1,0 +1,146 @@
+#include "explore/histories/baseline.h"
+#include "explore/schedules/census_parts.h"
+
+static bool lay_out_lanes(census *self, key_list *keys, problem *why) {
+    const scenario *scene = self->request.scene;
+    for (size_t thread = 0; thread < scene->programs.count; thread++)
+        ARRAY_EACH(op, &scene->programs.items[thread]) {
+            if (self->lanes.count == MOST_LANES)
+                return FAIL(why, "a scenario may have at most %d operations in all", MOST_LANES);
+            self->threads[self->lanes.count] = (uint32_t)thread + 1;
+            ARRAY_PUSH(&self->lanes, operation_for(scene->start.algorithm, *op));
+            ARRAY_PUSH(keys, op->key);
+            if (!ARRAY_LAST(&self->lanes).code)
+                return FAIL(why, "the sequential code has no %s, so that has no schedules",
+                            op->code->name);
+        }
+    return true;
+}
+
+static bool build_all(census *self, problem *why) {
+    setup start = self->request.scene->start;
+    self->baseline = graph_new(&start, &self->lanes, why);
+    for (size_t i = 0; self->baseline && i < self->request.algorithms->count; i++) {
+        start.algorithm = self->request.algorithms->items[i];
+        ARRAY_PUSH(&self->acceptors, acceptor_new(&start, &self->lanes, why));
+        if (!ARRAY_LAST(&self->acceptors))
+            return false;
+    }
+    return self->baseline != NULL;
+}
+
+static void free_groups(census *self) {
+    ARRAY_EACH(group, &self->groups)
+        ARRAY_FREE(&group->example);
+    ARRAY_FREE(&self->groups);
+}
+
+census *census_take(const census_request *request, problem *why) {
+    census *self = allocate(1, sizeof *self);
+    self->request = *request;
+    key_list keys = {0};
+    if (lay_out_lanes(self, &keys, why) && build_all(self, why) &&
+        (!request->only || read_only_schedule(self, why))) {
+        self->judging = judge_new(&request->scene->start, &keys);
+        find_groups(self);
+        if (self->cut_short)
+            free_groups(self);
+    } else {
+        census_free(self);
+        self = NULL;
+    }
+    ARRAY_FREE(&keys);
+    return self;
+}
+
+void census_free(census *self) {
+    if (!self)
+        return;
+    free_groups(self);
+    ARRAY_EACH(each, &self->acceptors)
+        acceptor_free(*each);
+    ARRAY_FREE(&self->acceptors);
+    graph_free(self->baseline);
+    judge_free(self->judging);
+    ARRAY_FREE(&self->lanes);
+    ARRAY_FREE(&self->only);
+    free(self);
+}
+
+const char *census_cut_short(const census *self) {
+    return self->cut_short;
+}
+
+const group_list *census_groups(const census *self) {
+    return &self->groups;
+}
+
+void census_count(const census *self, schedule_counts *counts) {
+    ARRAY_EACH(group, &self->groups) {
+        counts->schedules += group->count;
+        counts->locally_serializable += group->count * group->kind.locally_serializable;
+        counts->linearizable += group->count * group->kind.linearizable;
+        counts->correct += group->count * group->kind.correct;
+        counts->strictly_serializable += group->count * group->kind.strictly_serializable;
+        uint64_t *accepted = group->kind.correct ? counts->accepted : counts->accepted_incorrect;
+        for (size_t i = 0; i < self->acceptors.count; i++)
+            accepted[i] += group->count * (group->accepted >> i & 1);
+    }
+}
+
+static size_t changes_of_lane(const lane_order *order) {
+    size_t changes = 0;
+    for (size_t i = 1; i < order->count; i++)
+        changes += order->items[i] != order->items[i - 1];
+    return changes;
+}
+
+const schedule_group *census_example(const census *self, size_t algorithm, bool correct) {
+    const schedule_group *best = NULL;
+    ARRAY_EACH(group, &self->groups)
+        if (group->kind.correct == correct && (group->accepted >> algorithm & 1) != correct &&
+            (!best || changes_of_lane(&group->example) < changes_of_lane(&best->example)))
+            best = group;
+    return best;
+}
+
+step_list census_steps(census *self, const lane_order *order) {
+    step_list steps = {0};
+    prefix_after(self, order, &steps);
+    return steps;
+}
+
+schedule census_turns(const census *self, const lane_order *order) {
+    schedule turns = {0};
+    ARRAY_EACH(lane, order)
+        schedule_add_step(&turns, self->threads[*lane]);
+    return turns;
+}
+
+schedule_context census_context(const census *self, const step_list *steps) {
+    return (schedule_context){steps, &self->request.scene->start, &self->lanes, self->threads};
+}
+
+size_t census_obstacle(census *self, const lane_order *order, size_t algorithm, text *reason) {
+    acceptor *follower = self->acceptors.items[algorithm];
+    schedule_prefix prefix = empty_prefix(self);
+    position_set positions = AT_THE_START;
+    for (size_t i = 0; i < order->count; i++) {
+        agenda next = extend_prefix(self, &prefix, order->items[i]);
+        position_set after = acceptor_advance(follower, positions, &next);
+        if (after == REJECTED) {
+            step_list steps = census_steps(self, order);
+            schedule_context context = census_context(self, &steps);
+            acceptor_tell_obstacle(follower, positions, &next, &context, reason);
+            ARRAY_FREE(&steps);
+            return i;
+        }
+        positions = after;
+    }
+    return order->count;
+}
+
+bool census_contents(census *self, const lane_order *order, key_list *keys) {
+    schedule_prefix whole = prefix_after(self, order, NULL);
+    return !whole.broken && final_contents(&whole.at, keys);
+}
