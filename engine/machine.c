@@ -244,6 +244,10 @@ cset_word machine_root(const machine *self) {
     return self->root;
 }
 
+operation machine_operation(const machine *self, uint32_t thread) {
+    return self->threads.items[thread].operations.items[self->threads.items[thread].finished];
+}
+
 const cset_request *machine_request(const machine *self, uint32_t thread) {
     bool running = thread < self->threads.count && self->threads.items[thread].runner;
     return running ? self->threads.items[thread].request : NULL;

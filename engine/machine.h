@@ -82,6 +82,8 @@ uint64_t machine_events(const machine *self);    /* how many it has sent */
 const setup *machine_setup(const machine *self);
 const heap *machine_heap(const machine *self);
 cset_word machine_root(const machine *self); /* what runner_start takes */
+/* The one that it is running or will run next, for a thread that is not idle. */
+operation machine_operation(const machine *self, uint32_t thread);
 /* What the thread asks for in its next step; NULL between operations. */
 const cset_request *machine_request(const machine *self, uint32_t thread);
 /* "lazy.c:31" from a request's full path. */

@@ -1,6 +1,7 @@
 #include "explore/search.h"
 
 #include "base/parallel.h"
+#include "explore/histories/search.h"
 #include "explore/inquiry.h"
 
 enum { MOST_JOBS = 1024 };
@@ -18,7 +19,7 @@ static bool inquire(inquiry *self, problem *why) {
     return searched;
 }
 
-bool search(const search_options *options, search_result *result, problem *why) {
+static bool search_states(const search_options *options, search_result *result, problem *why) {
     if (options->shards && (options->shard < 1 || options->shard > options->shards))
         return FAIL(why, "there is no shard %u of %u", options->shard, options->shards);
     if (options->tallest > CSET_MAX_HEIGHT)
@@ -36,6 +37,15 @@ bool search(const search_options *options, search_result *result, problem *why) 
     budget_init(&again.limits, options);
     again.limits.deadline = first.limits.deadline;
     return inquire(&again, why);
+}
+
+bool search(const search_options *options, search_result *result, problem *why) {
+    double deadline = options->seconds > 0 ? clock_seconds() + options->seconds : 0;
+    if (!search_states(options, result, why))
+        return false;
+    if (options->checks & HISTORY_PROPERTIES)
+        search_histories(options, deadline, result);
+    return true;
 }
 
 void search_result_free(search_result *self) {

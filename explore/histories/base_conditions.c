@@ -76,13 +76,13 @@ static trial try_timeline(judge *self, const timeline *line, const call *reader,
                           const local_state *local) {
     trial worst = {0};
     for (size_t i = 0; worst.worst <= CONDITION_TRUE && i < line->states.count; i++) {
-        uint64_t asked = hash_more(hash_more(ASK_CONDITION + hash_operation(reader->op), local->hash),
+        uint64_t asked = hash_more(hash_more(hash_operation(reader->op), local->hash),
                                    line->states.items[i]);
-        const map_entry *known = map_find(&self->remembered, asked);
+        const map_entry *known = map_find(&self->conditions, asked);
         trial found = known && known->number <= CONDITION_TRUE
                           ? (trial){.worst = (outcome)known->number}
                           : try_around(self, line->states.items[i], reader, local);
-        map_put(&self->remembered, asked)->number = found.worst;
+        map_put(&self->conditions, asked)->number = found.worst;
         found.state = i;
         worst = found.worst > worst.worst ? found : worst;
     }

@@ -34,6 +34,12 @@ judge *judge_new(const setup *start, const key_list *keys) {
     return self;
 }
 
+void judge_forget_post_states(judge *self) {
+    sequential_free(self->post_states);
+    self->post_states = sequential_new_exact(&self->start);
+    map_clear(&self->conditions);
+}
+
 void judge_free(judge *self) {
     if (!self)
         return;
@@ -43,6 +49,7 @@ void judge_free(judge *self) {
     sequential_free(self->post_states);
     mutation_points_free(&self->mutation_points);
     map_free(&self->remembered);
+    map_free(&self->conditions);
     map_free(&self->initial_values);
     map_free(&self->data_fields);
     ARRAY_FREE(&self->points);

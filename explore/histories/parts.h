@@ -18,6 +18,7 @@ struct judge {
     sequential *specification; /* of a set, the sequential list's; otherwise `reachable` */
     sequential *post_states;   /* exact */
     map remembered;            /* answers, by a hash of the question */
+    map conditions;            /* the same, for base conditions in post-states */
     map mutation_points;       /* see svmp.c */
     symbol_list points;
 };
@@ -29,7 +30,7 @@ typedef struct {
     ARRAY(uint32_t) states; /* in the judge's `post_states` */
 } timeline;
 
-typedef enum { ASK_LOCALLY_SERIALIZABLE = 1, ASK_REACHABLE, ASK_CONDITION } question;
+typedef enum { ASK_LOCALLY_SERIALIZABLE = 1, ASK_REACHABLE } question;
 
 /* telling.c */
 /* Counts a case. True if it is the first violation, for which the caller then tells. */

@@ -92,7 +92,9 @@ static void try_reader(visibility *found, const probe *before, operation update,
 }
 
 static const visibility *visibility_of(judge *self, uint32_t state, operation update) {
-    map_entry *known = map_put(&self->mutation_points, hash_more(state, hash_operation(update)));
+    const machine *before = probe_machine(sequential_probe(self->post_states, state));
+    uint64_t shape = hash_heap_shape(machine_heap(before), machine_root(before));
+    map_entry *known = map_put(&self->mutation_points, hash_more(shape, hash_operation(update)));
     if (known->pointer)
         return known->pointer;
     visibility *found = known->pointer = allocate(1, sizeof *found);

@@ -31,7 +31,7 @@ static void see_invoke(probe *self, uint32_t thread) {
     own->call = self->calls->count;
     ARRAY_PUSH(self->calls, (call){.thread = thread,
                                    .maker = own->maker,
-                                   .op = self->stepping,
+                                   .op = machine_operation(self->simulator, thread),
                                    .begin = machine_events(self->simulator) - 1,
                                    .end = NOT_YET});
 }

@@ -21,7 +21,6 @@ struct probe {
     stride latest;
     ARRAY(cset_word) answers; /* of the step that is being taken */
     call_list *calls;         /* or NULL */
-    operation stepping;       /* known only if calls are recorded */
     key_list *contents;       /* or NULL */
 };
 

@@ -68,9 +68,6 @@ static step_result take_step(probe *self, uint32_t thread) {
     size_t first = self->latest.actions.count;
     if (machine_fault(self->simulator))
         return STEP_FAULTED;
-    if (self->calls && !machine_request(self->simulator, thread) &&
-        machine_state(self->simulator, thread) == THREAD_READY)
-        self->stepping = machine_view(self->simulator, thread).operations[0];
     step_result result = machine_step(self->simulator, thread);
     if (result == STEP_REFUSED)
         return result;

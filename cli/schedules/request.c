@@ -1,0 +1,196 @@
+#include "cli/schedules/request.h"
+
+#include <string.h>
+
+#include "cli/words.h"
+#include "engine/registry.h"
+#include "explore/histories/baseline.h"
+
+enum { USUAL_THREADS = 2, USUAL_OPERATIONS = 1, USUAL_KEYS = 3, MOST_JOBS = 1024 };
+
+static bool enter_algorithm(schedules_request *request, const cset_algorithm *algorithm,
+                            const cset_algorithm *baseline, problem *why) {
+    contest *joined = NULL;
+    ARRAY_EACH(each, &request->contests) {
+        if (each->baseline->structure != algorithm->structure)
+            return FAIL(why, "%s is a %s and %s a %s, so they have no schedules in common",
+                        algorithm->name, structure_name((structure_kind)algorithm->structure),
+                        each->algorithms.items[0]->name,
+                        structure_name((structure_kind)each->baseline->structure));
+        joined = each->baseline == baseline ? each : joined;
+    }
+    if (!joined) {
+        ARRAY_PUSH(&request->contests, (contest){baseline, {0}});
+        joined = &ARRAY_LAST(&request->contests);
+    }
+    ARRAY_EACH(known, &joined->algorithms)
+        if (*known == algorithm)
+            return true;
+    ARRAY_PUSH(&joined->algorithms, algorithm);
+    return joined->algorithms.count <= MOST_CONTESTANTS ||
+           FAIL(why, "name at most %d algorithms", MOST_CONTESTANTS);
+}
+
+static bool enter_named(const session *current, const char *word, const cset_algorithm *chosen,
+                        schedules_request *request, problem *why) {
+    const cset_algorithm *algorithm = resolve_algorithm(current, word, why);
+    if (!algorithm)
+        return false;
+    if (!algorithm->set_operations)
+        return FAIL(why, "%s is not a set, so there is no sequential code to schedule",
+                    algorithm->name);
+    if (chosen && chosen->structure != algorithm->structure)
+        return FAIL(why, "--baseline: %s is not of the same structure as %s", chosen->name,
+                    algorithm->name);
+    return enter_algorithm(request, algorithm, chosen ? chosen : sequential_code_for(algorithm), why);
+}
+
+/* Those of one structure that are correct and take the sequential code's steps when run alone. */
+static bool enter_usual(const session *current, const cset_algorithm *chosen,
+                        schedules_request *request, problem *why) {
+    const cset_algorithm *running = session_algorithm(current);
+    running = running && running->set_operations ? running : NULL;
+    cset_structure structure = chosen ? chosen->structure : running ? running->structure : CSET_LIST;
+    for (size_t i = 0; i < algorithm_count(); i++) {
+        const cset_algorithm *algorithm = algorithm_at(i);
+        if (algorithm->structure != structure || algorithm->flaw || algorithm->operations)
+            continue;
+        const cset_algorithm *baseline = sequential_code_for(algorithm);
+        if ((!chosen || chosen == baseline) && follows_baseline(algorithm, baseline) &&
+            !enter_algorithm(request, algorithm, baseline, why))
+            return false;
+    }
+    return !running || running->structure != structure ||
+           enter_named(current, NULL, chosen, request, why);
+}
+
+static bool read_baseline(const session *current, const arguments *given,
+                          const cset_algorithm **chosen, problem *why) {
+    if (!flag_given(given, "--baseline"))
+        return true;
+    *chosen = resolve_algorithm(current, flag_value(given, "--baseline"), why);
+    if (!*chosen)
+        return FAIL(why, "--baseline: %s", why->message);
+    return *chosen == baseline_of_structure((*chosen)->structure, false) ||
+           is_marking_baseline(*chosen) ||
+           FAIL(why, "--baseline: %s is not sequential code, as seq and seq-marking are",
+                (*chosen)->name);
+}
+
+static bool read_contests(const session *current, const arguments *given,
+                          schedules_request *request, problem *why) {
+    const cset_algorithm *chosen = NULL;
+    request->named = given->words.count > 0;
+    if (!read_baseline(current, given, &chosen, why) ||
+        (!request->named && !enter_usual(current, chosen, request, why)))
+        return false;
+    ARRAY_EACH(word, &given->words)
+        if (!enter_named(current, *word, chosen, request, why))
+            return false;
+    if (!request->contests.count)
+        ARRAY_PUSH(&request->contests, (contest){chosen, {0}});
+    contest first = request->contests.items[0];
+    if (is_marking_baseline(first.baseline)) {
+        request->contests.items[0] = ARRAY_LAST(&request->contests);
+        ARRAY_LAST(&request->contests) = first;
+    }
+    return true;
+}
+
+static bool asks_for_sweep(const arguments *given) {
+    return flag_given(given, "--sweep") || flag_given(given, "--threads") ||
+           flag_given(given, "--ops") || flag_given(given, "--keys");
+}
+
+/* What main did before any thread had work is part of the initial set. */
+static void take_session_start(const recording *run, setup *start) {
+    const setup *own = machine_setup(recording_machine(run));
+    memcpy(start->heights, own->heights, sizeof start->heights);
+    ARRAY_COPY(&start->initial, &own->initial);
+    for (size_t i = 0; i < recording_position(run) && !recording_entry(run, i)->thread; i++) {
+        const log_entry *entry = recording_entry(run, i);
+        op_kind kind = entry->kind == ENTRY_GIVE ? op_kind_named(entry->op.code->name) : OP_OTHER;
+        size_t kept = 0;
+        ARRAY_EACH(key, &start->initial)
+            if (kind != OP_DELETE || *key != entry->op.key)
+                start->initial.items[kept++] = *key;
+        start->initial.count = kept;
+        if (kind == OP_INSERT)
+            ARRAY_PUSH(&start->initial, entry->op.key);
+    }
+}
+
+/* All that the threads of the REPL's run were given, however far they have come. */
+static void take_session_scenario(const session *current, const arguments *given, scenario *scene) {
+    const recording *run = session_run(current);
+    if (!run || session_algorithm(current)->structure != scene->start.algorithm->structure)
+        return;
+    for (size_t i = 0; i < recording_position(run); i++) {
+        const log_entry *entry = recording_entry(run, i);
+        if (entry->kind != ENTRY_GIVE || entry->thread == 0)
+            continue;
+        if (scene->programs.count < entry->thread)
+            ARRAY_RESIZE(&scene->programs, entry->thread);
+        ARRAY_PUSH(&scene->programs.items[entry->thread - 1], entry->op);
+    }
+    if (scene->programs.count && !flag_given(given, "--initial"))
+        take_session_start(run, &scene->start);
+}
+
+static bool read_scenario(const session *current, const arguments *given, scenario *scene,
+                          problem *why) {
+    for (size_t i = 0; flag_value_at(given, "--thread", i); i++) {
+        ARRAY_PUSH(&scene->programs, (program){0});
+        if (!read_program(scene->start.algorithm, flag_value_at(given, "--thread", i),
+                          &ARRAY_LAST(&scene->programs), why))
+            return FAIL(why, "--thread: %s", why->message);
+    }
+    if (!scene->programs.count && !asks_for_sweep(given))
+        take_session_scenario(current, given, scene);
+    return flag_keys(given, "--initial", &scene->start.initial, why) &&
+           read_setup_flags(given, &scene->start, why);
+}
+
+static bool read_bounds(const arguments *given, search_options *bounds, problem *why) {
+    int64_t threads = USUAL_THREADS, operations = USUAL_OPERATIONS, keys = USUAL_KEYS, jobs = 0;
+    if (!flag_integer(given, "--threads", 1, MOST_LANES, &threads, why) ||
+        !flag_integer(given, "--ops", 1, MOST_LANES, &operations, why) ||
+        !flag_integer(given, "--keys", 1, MOST_SEARCH_KEYS, &keys, why) ||
+        !flag_integer(given, "--jobs", 1, MOST_JOBS, &jobs, why))
+        return false;
+    bounds->threads = (unsigned)threads;
+    bounds->operations = (unsigned)operations;
+    bounds->keys = (unsigned)keys;
+    bounds->jobs = (unsigned)jobs;
+    bounds->given_initial = flag_given(given, "--initial");
+    return true;
+}
+
+bool read_schedules_request(const session *current, const arguments *given,
+                            schedules_request *request, problem *why) {
+    *request = (schedules_request){.typed = flag_given(given, "--schedule"),
+                                   .listing = flag_given(given, "--list")};
+    if (flag_given(given, "--thread") && asks_for_sweep(given))
+        return FAIL(why, "--thread fixes one scenario, and --sweep, --threads, --ops and --keys "
+                         "go through many: choose one");
+    if (!read_contests(current, given, request, why))
+        return false;
+    request->bounds.scene.start.algorithm = request->contests.items[0].baseline;
+    if (!read_scenario(current, given, &request->bounds.scene, why) ||
+        !read_bounds(given, &request->bounds, why))
+        return false;
+    if ((request->typed || request->listing) && !request->bounds.scene.programs.count)
+        return FAIL(why, "%s needs a scenario, such as --initial 1 --thread 'insert 1' --thread "
+                         "'insert 2'",
+                    request->typed ? "--schedule" : "--list");
+    return !request->typed || parse_schedule(flag_value(given, "--schedule"), &request->turns, why) ||
+           FAIL(why, "--schedule: %s", why->message);
+}
+
+void schedules_request_free(schedules_request *request) {
+    ARRAY_EACH(each, &request->contests)
+        ARRAY_FREE(&each->algorithms);
+    ARRAY_FREE(&request->contests);
+    scenario_free(&request->bounds.scene);
+    ARRAY_FREE(&request->turns);
+}

@@ -1,0 +1,92 @@
+#include "explore/schedules/ranking.h"
+
+#include <pthread.h>
+
+#include "base/parallel.h"
+#include "explore/scenario_space.h"
+
+typedef struct {
+    const search_options *options;
+    const algorithm_list *algorithms;
+    scenario_space space;
+    pthread_mutex_t guard; /* of all below */
+    ranking *result;
+    bool failed;
+    problem *why;
+} sweeping;
+
+static void note_advantages(ranking *result, const census *taken, const schedule_group *group,
+                            const scenario *scene, uint64_t number) {
+    for (size_t one = 0; one < result->algorithms; one++)
+        for (size_t other = 0; group->accepted >> one & 1 && other < result->algorithms; other++) {
+            advantage *known = advantage_of(result, one, other);
+            if (group->accepted >> other & 1 || (known->found && known->number <= number))
+                continue;
+            scenario_free(&known->scene);
+            ARRAY_FREE(&known->turns);
+            *known = (advantage){true, number, scenario_copy(scene), census_turns(taken, &group->example)};
+        }
+}
+
+static void add_census(sweeping *self, const census *taken, const scenario *scene, uint64_t number) {
+    ranking *result = self->result;
+    if (census_cut_short(taken)) {
+        result->cut_short = census_cut_short(taken);
+        return;
+    }
+    result->scenarios++;
+    census_count(taken, &result->counts);
+    ARRAY_EACH(group, census_groups(taken))
+        if (group->kind.correct)
+            note_advantages(result, taken, group, scene, number);
+    if (self->options->progress)
+        self->options->progress(self->options->context,
+                                (search_progress){result->counts.schedules,
+                                                  (double)number / (double)scenario_numbers(&self->space)});
+}
+
+static void take_one(void *context, size_t number, unsigned worker) {
+    (void)worker;
+    sweeping *self = context;
+    scenario scene;
+    if (stop_requested() || !scenario_numbered(&self->space, number, &scene))
+        return;
+    problem why;
+    census *taken = census_take(&(census_request){&scene, self->algorithms, NULL, false}, &why);
+    pthread_mutex_lock(&self->guard);
+    if (taken)
+        add_census(self, taken, &scene, number);
+    else
+        *self->why = why;
+    self->failed |= !taken;
+    pthread_mutex_unlock(&self->guard);
+    census_free(taken);
+    scenario_free(&scene);
+}
+
+bool rank_algorithms(const search_options *options, const algorithm_list *algorithms,
+                     ranking *result, problem *why) {
+    sweeping self = {options, algorithms, .guard = PTHREAD_MUTEX_INITIALIZER, .result = result, .why = why};
+    *result = (ranking){.algorithms = algorithms->count};
+    if (options->threads * options->operations > MOST_LANES)
+        return FAIL(why, "a scenario may have at most %d operations in all", MOST_LANES);
+    if (!scenario_space_init(&self.space, options, why))
+        return false;
+    result->advantages = allocate(algorithms->count * algorithms->count + 1, sizeof(advantage));
+    parallel_for(scenario_numbers(&self.space), options->jobs ? options->jobs : core_count(), take_one, &self);
+    if (stop_requested())
+        result->cut_short = "it was interrupted";
+    scenario_space_free(&self.space);
+    if (self.failed)
+        ranking_free(result);
+    return !self.failed;
+}
+
+void ranking_free(ranking *self) {
+    for (size_t i = 0; self->advantages && i < self->algorithms * self->algorithms; i++) {
+        scenario_free(&self->advantages[i].scene);
+        ARRAY_FREE(&self->advantages[i].turns);
+    }
+    free(self->advantages);
+    self->advantages = NULL;
+}

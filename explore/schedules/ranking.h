@@ -1,0 +1,33 @@
+/* The census of every scenario within bounds: who accepts most, and who cannot be compared. */
+#ifndef EXPLORE_SCHEDULES_RANKING_H
+#define EXPLORE_SCHEDULES_RANKING_H
+
+#include "explore/schedules/census.h"
+#include "explore/search.h"
+
+/* A correct schedule that one algorithm accepts and another does not. */
+typedef struct {
+    bool found;
+    uint64_t number; /* of its scenario; the lowest is kept */
+    scenario scene;
+    schedule turns;
+} advantage;
+
+typedef struct {
+    schedule_counts counts;
+    uint64_t scenarios;
+    size_t algorithms;
+    advantage *advantages;
+    const char *cut_short; /* why some scenarios are missing, or NULL */
+} ranking;
+
+/* Takes the baseline, the bounds, `jobs` and `progress` from `options`. */
+bool rank_algorithms(const search_options *options, const algorithm_list *algorithms,
+                     ranking *result, problem *why);
+void ranking_free(ranking *self);
+
+static inline advantage *advantage_of(const ranking *self, size_t accepting, size_t rejecting) {
+    return &self->advantages[accepting * self->algorithms + rejecting];
+}
+
+#endif
