@@ -20,6 +20,7 @@ FOLDERS = {
 FILES = {
     "README.md": "share/doc/cset/README.md",
     "algos/cset.h": "include/cset.h",
+    "tools/verify.sbatch": "share/cset/verify.sbatch",
     "traces/recorder/cset_record.h": "include/cset_record.h",
 }
 COMPLETION = "tools/packaging/completion.bash"

@@ -24,6 +24,11 @@ def use_installed(prefix, cset):
     cset = replace(cset, path=prefix / "bin/cset")
     cset_audit = replace(cset, path=prefix / "bin/cset-audit")
     assert len(cset("compare", "--json", "-").json["algorithms"]) == 15
+    cset("new", "mine.c", "--from", "lazy")
+    run("cc", "-fsyntax-only", f"-I{prefix}/include", "mine.c", cwd=cset.cwd)
+    [verified] = cset("verify", "mine.c", "--ops", 1, "--json", "-").json["algorithms"]
+    assert verified["exploration"]["complete"]
+    assert verified["properties"]["linearizability"]["verdict"] == "held"
     examples = prefix / "share/cset/examples"
     run("cc", "-pthread", f"-I{prefix}/include", examples / "recorded_list.c", cwd=cset.cwd)
     run("./a.out", "mine.json", cwd=cset.cwd)
