@@ -37,7 +37,7 @@ static void gather(acceptor *self, position_numbers *into, const graph_position 
 }
 
 acceptor *acceptor_new(const setup *start, const program *lanes, problem *why) {
-    graph *executions = graph_new(start, lanes, why);
+    graph *executions = lane_graph_new(start, lanes, why);
     if (!executions)
         return NULL;
     acceptor *self = allocate(1, sizeof *self);
@@ -45,7 +45,7 @@ acceptor *acceptor_new(const setup *start, const program *lanes, problem *why) {
     self->gatherings = 1;
     set_of(self, &(position_numbers){0});
     position_numbers first = {0};
-    graph_position at = graph_start(executions);
+    graph_position at = lane_graph_start(executions);
     gather(self, &first, &at);
     set_of(self, &first);
     return self;
@@ -54,7 +54,7 @@ acceptor *acceptor_new(const setup *start, const program *lanes, problem *why) {
 void acceptor_free(acceptor *self) {
     if (!self)
         return;
-    graph_free(self->executions);
+    lane_graph_free(self->executions);
     ARRAY_FREE(&self->positions);
     ARRAY_EACH(set, &self->sets)
         ARRAY_FREE(set);
@@ -66,7 +66,7 @@ void acceptor_free(acceptor *self) {
 }
 
 size_t acceptor_size(const acceptor *self) {
-    return graph_size(self->executions);
+    return lane_graph_size(self->executions);
 }
 
 static const action *first_match(const graph_move *move, uint32_t from, uint32_t to,

@@ -19,7 +19,7 @@ static bool lay_out_lanes(census *self, key_list *keys, problem *why) {
 
 static bool build_all(census *self, problem *why) {
     setup start = self->request.scene->start;
-    self->baseline = graph_new(&start, &self->lanes, why);
+    self->baseline = lane_graph_new(&start, &self->lanes, why);
     for (size_t i = 0; self->baseline && i < self->request.algorithms->count; i++) {
         start.algorithm = self->request.algorithms->items[i];
         ARRAY_PUSH(&self->acceptors, acceptor_new(&start, &self->lanes, why));
@@ -60,7 +60,7 @@ void census_free(census *self) {
     ARRAY_EACH(each, &self->acceptors)
         acceptor_free(*each);
     ARRAY_FREE(&self->acceptors);
-    graph_free(self->baseline);
+    lane_graph_free(self->baseline);
     judge_free(self->judging);
     ARRAY_FREE(&self->lanes);
     ARRAY_FREE(&self->only);

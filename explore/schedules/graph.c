@@ -44,7 +44,7 @@ static graph_state *add_state(graph *self, probe *at, const graph_state *from, u
     return state;
 }
 
-graph *graph_new(const setup *start, const program *lanes, problem *why) {
+graph *lane_graph_new(const setup *start, const program *lanes, problem *why) {
     probe *first = probe_new(start, why);
     if (!first)
         return NULL;
@@ -56,7 +56,7 @@ graph *graph_new(const setup *start, const program *lanes, problem *why) {
     return self;
 }
 
-void graph_free(graph *self) {
+void lane_graph_free(graph *self) {
     if (!self)
         return;
     ARRAY_EACH(state, &self->states)
@@ -67,11 +67,11 @@ void graph_free(graph *self) {
     free(self);
 }
 
-size_t graph_size(const graph *self) {
+size_t lane_graph_size(const graph *self) {
     return self->states.count;
 }
 
-graph_position graph_start(const graph *self) {
+graph_position lane_graph_start(const graph *self) {
     return (graph_position){.state = self->states.items[0]};
 }
 

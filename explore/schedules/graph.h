@@ -36,14 +36,14 @@ typedef struct {
 } graph_position;
 
 /* The operations may be another algorithm's. NULL as for machine_new. */
-graph *graph_new(const setup *start, const program *lanes, problem *why);
-void graph_free(graph *self);
-size_t graph_size(const graph *self);
+graph *lane_graph_new(const setup *start, const program *lanes, problem *why);
+void lane_graph_free(graph *self);
+size_t lane_graph_size(const graph *self);
 
 /* The lane whose operation has this name as the maker of nodes. */
 unsigned lane_of_maker(uint32_t maker);
 
-graph_position graph_start(const graph *self);
+graph_position lane_graph_start(const graph *self);
 uint64_t hash_position(const graph_position *of);
 /* NULL if the lane has not moved. */
 const graph_move *latest_move(const graph_position *at, unsigned lane);

@@ -5,7 +5,7 @@
 #include "explore/schedules/census_parts.h"
 
 schedule_prefix empty_prefix(const census *self) {
-    return (schedule_prefix){.at = graph_start(self->baseline)};
+    return (schedule_prefix){.at = lane_graph_start(self->baseline)};
 }
 
 bool prefix_is_whole(const census *self, const schedule_prefix *of) {

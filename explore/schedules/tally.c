@@ -103,7 +103,7 @@ static void extend_tally(tallying *self, const tally *from, unsigned lane, tally
 }
 
 static void check_budget(const tallying *self) {
-    size_t states = graph_size(self->of->baseline);
+    size_t states = lane_graph_size(self->of->baseline);
     ARRAY_EACH(each, &self->of->acceptors)
         states += acceptor_size(*each);
     if (self->made > MOST_PREFIXES || states > MOST_STATES)
