@@ -4,9 +4,8 @@
 #include <stdatomic.h>
 
 #include "base/parallel.h"
-#include "engine/workload.h"
-#include "explore/run_audit.h"
-#include "sp_audit/properties.h"
+#include "explore/random_run.h"
+#include "explore/verify.h"
 
 /* The runs are shared out equally. Small workloads come first, since the first witness is kept. */
 static const workload sizes[] = {
@@ -18,15 +17,20 @@ static const workload sizes[] = {
 
 enum { RUNS_IN_BATCH = 25 };
 
+/* Far beyond what any built-in algorithm needs. Unlike seconds, steps are the same everywhere. */
+#define SEARCH_STEPS 50000000
+
+/* What one core does at a time: a subject's search, or a batch of its runs. */
 typedef struct {
     algorithm_report found;
+    uint64_t last_run;
     char *error;
-} batch;
+} piece;
 
 typedef struct {
     const survey *plan;
-    size_t batches_each;
-    batch *batches; /* by subject, then by run */
+    size_t pieces_each;
+    piece *pieces; /* by subject; the search comes first, so that its shrunk witnesses are kept */
     atomic_size_t finished;
 } survey_state;
 
@@ -36,143 +40,99 @@ static workload workload_of(const survey *plan, uint64_t run) {
     return load;
 }
 
-/* About half of the keys, which is where equal numbers of inserts and deletes lead. */
-static key_list initial_keys(const workload *load) {
-    rng random = rng_seeded(~load->seed);
-    key_list keys = {0};
-    for (int64_t key = 1; key <= load->range; key++) {
-        if (rng_below(&random, 2))
-            continue;
-        ARRAY_PUSH(&keys, key);
-        size_t other = rng_below(&random, keys.count); /* shuffled, for trees of every shape */
-        ARRAY_LAST(&keys) = keys.items[other];
-        keys.items[other] = key;
-    }
-    return keys;
-}
-
-static char *commands_for(const survey_subject *subject, const setup *start, const workload *load) {
-    text commands = {0};
-    text_add(&commands, "use %s", subject->use_as);
-    ARRAY_EACH(key, &start->initial)
-        text_add(&commands, " %" PRId64, *key);
-    text_add(&commands,
-             "; random --threads %" PRIu32 " --ops %" PRIu64 " --range %" PRId64
-             " --update %u --seed %" PRIu64 "; audit",
-             load->threads, load->operations, load->range, load->update_percent, load->seed);
-    return text_release(&commands);
-}
-
-static void label_witnesses(algorithm_report *found, const survey_subject *subject,
-                            const setup *start, const workload *load) {
-    PROPERTY_EACH(id, found->checked) {
-        if (found->findings[id].verdict != VIOLATED)
-            continue;
-        witness *shown = &found->findings[id].witness;
-        char *name = format_string("seed %" PRIu64, load->seed);
-        shown->trace = intern(name);
-        free(name);
-        free(shown->replay);
-        shown->replay = commands_for(subject, start, load);
-    }
-}
-
-/* A run that never ends has no final contents, so it cannot vouch for the set. */
-static void doubt(algorithm_report *found, const char *cause, const workload *load) {
-    finding *of_set = &found->findings[LINEARIZABILITY];
-    if (of_set->verdict == VIOLATED)
+static void search_subject(const cset_algorithm *algorithm, piece *mine) {
+    verify_options options = {
+        .search = {.scene.start.algorithm = algorithm,
+                   .threads = 2,
+                   .operations = 1,
+                   .keys = 3,
+                   .checks = TRACE_PROPERTIES | PROPERTY_BIT(LIVELOCK_FREEDOM),
+                   .jobs = 1,
+                   .steps = SEARCH_STEPS}};
+    search_result result;
+    problem why;
+    if (!verify(&options, &result, &why)) {
+        mine->error = format_string("%s: %s", algorithm->name, why.message);
         return;
-    of_set->verdict = UNKNOWN;
-    free(of_set->note);
-    of_set->note = format_string("with seed %" PRIu64 ", %s", load->seed, cause);
-}
-
-static bool run_and_audit(recording *run, const workload *load, algorithm_report *found,
-                          problem *why) {
-    problem ending = {0};
-    run_status status = run_workload(run, load, &ending).status;
-    if (status == RUN_STOPPED)
-        return true;
-    if (!audit_run(run, "", TRACE_PROPERTIES, found, why))
-        return false;
-    if (status == RUN_ENDLESS || (status == RUN_DONE && ending.message[0]))
-        doubt(found, ending.message, load);
-    return true;
-}
-
-static bool add_run(const survey_subject *subject, workload load, algorithm_report *into,
-                    problem *why) {
-    setup start = {.algorithm = subject->algorithm, .initial = initial_keys(&load)};
-    algorithm_report found = {0};
-    recording *run = recording_new(&start, why);
-    bool audited = run && run_and_audit(run, &load, &found, why);
-    if (audited) {
-        label_witnesses(&found, subject, &start, &load);
-        algorithm_report_merge(into, &found);
-    } else {
-        char *commands = commands_for(subject, &start, &load);
-        problem_set(why, "%s, in: %s", why->message, commands);
-        free(commands);
     }
-    if (run)
-        recording_free(run);
-    setup_free(&start);
-    return audited;
+    mine->found = result.report;
+    result.report = (algorithm_report){0};
+    search_result_free(&result);
 }
 
-static void run_batch(void *context, size_t index, unsigned worker) {
+/* An endless run costs as much as hundreds of others, so it ends its batch. */
+static void run_batch(const survey *plan, const cset_algorithm *algorithm, uint64_t first,
+                      piece *mine) {
+    random_run_ending ending = RANDOM_RUN_AUDITED;
+    problem why;
+    for (uint64_t run = first; run < first + RUNS_IN_BATCH && run < plan->runs; run++) {
+        if (stop_requested() || ending != RANDOM_RUN_AUDITED)
+            break;
+        ending = audit_random_run(algorithm, workload_of(plan, run), &mine->found, &why);
+        mine->last_run = run;
+    }
+    if (ending == RANDOM_RUN_REFUSED)
+        mine->error = copy_string(why.message);
+}
+
+static void do_piece(void *context, size_t index, unsigned worker) {
     (void)worker;
     survey_state *state = context;
     const survey *plan = state->plan;
     /* The subjects take turns, so that a survey which is stopped has something on each. */
     size_t subject = index % plan->subject_count, round = index / plan->subject_count;
-    batch *mine = &state->batches[subject * state->batches_each + round];
-    uint64_t first = round * RUNS_IN_BATCH;
-    for (uint64_t run = first; run < first + RUNS_IN_BATCH && run < plan->runs; run++) {
-        problem why;
-        if (stop_requested() || mine->error)
-            break;
-        if (!add_run(&plan->subjects[subject], workload_of(plan, run), &mine->found, &why))
-            mine->error = copy_string(why.message);
-    }
+    piece *mine = &state->pieces[subject * state->pieces_each + round];
+    if (round > 0)
+        run_batch(plan, plan->subjects[subject].algorithm, (round - 1) * RUNS_IN_BATCH, mine);
+    else if (plan->exhaustive && !stop_requested())
+        search_subject(plan->subjects[subject].algorithm, mine);
     size_t finished = ++state->finished;
     if (plan->progress)
-        plan->progress((double)finished / (double)(plan->subject_count * state->batches_each));
+        plan->progress((double)finished / (double)(plan->subject_count * state->pieces_each));
 }
 
-static char *coverage_of(const survey *plan, uint64_t runs) {
-    workload largest = workload_of(plan, runs ? runs - 1 : 0);
-    return format_string("%" PRIu64 " random run%s of up to %" PRIu32 " threads × %" PRIu64
-                         " operations on %" PRId64 " keys",
-                         runs, runs == 1 ? "" : "s", largest.threads, largest.operations,
-                         largest.range);
+static void add_runs_to_coverage(algorithm_report *whole, workload largest) {
+    text words = {0};
+    if (whole->coverage)
+        text_add(&words, "%s, and ", whole->coverage);
+    text_add(&words, "%" PRIu64 " random run%s", whole->traces, whole->traces == 1 ? "" : "s");
+    if (whole->traces)
+        text_add(&words,
+                 " of up to %" PRIu32 " threads × %" PRIu64 " operations on %" PRId64 " keys",
+                 largest.threads, largest.operations, largest.range);
+    free(whole->coverage);
+    whole->coverage = text_release(&words);
 }
 
-static algorithm_report join_batches(const survey_state *state, size_t subject) {
+static algorithm_report join_pieces(const survey_state *state, size_t subject) {
     const survey *plan = state->plan;
     algorithm_report whole = {.name = intern(plan->subjects[subject].algorithm->name),
                               .checked = TRACE_PROPERTIES};
-    for (size_t i = 0; i < state->batches_each; i++)
-        algorithm_report_merge(&whole, &state->batches[subject * state->batches_each + i].found);
-    whole.coverage = coverage_of(plan, whole.traces);
+    uint64_t last_run = 0;
+    for (size_t i = 0; i < state->pieces_each; i++) {
+        piece *next = &state->pieces[subject * state->pieces_each + i];
+        last_run = next->found.traces ? next->last_run : last_run;
+        algorithm_report_merge(&whole, &next->found);
+    }
+    add_runs_to_coverage(&whole, workload_of(plan, last_run));
     return whole;
 }
 
 bool run_survey(const survey *plan, report *results, problem *why) {
     survey_state state = {.plan = plan};
-    state.batches_each = (plan->runs + RUNS_IN_BATCH - 1) / RUNS_IN_BATCH;
-    size_t count = plan->subject_count * state.batches_each;
-    state.batches = allocate(count, sizeof *state.batches);
-    parallel_for(count, plan->jobs, run_batch, &state);
+    state.pieces_each = 1 + (plan->runs + RUNS_IN_BATCH - 1) / RUNS_IN_BATCH;
+    size_t count = plan->subject_count * state.pieces_each;
+    state.pieces = allocate(count, sizeof *state.pieces);
+    parallel_for(count, plan->jobs, do_piece, &state);
 
     for (size_t subject = 0; subject < plan->subject_count; subject++)
-        ARRAY_PUSH(results, join_batches(&state, subject));
+        ARRAY_PUSH(results, join_pieces(&state, subject));
     bool fine = true;
     for (size_t i = 0; i < count; i++) {
-        if (fine && state.batches[i].error)
-            fine = FAIL(why, "%s", state.batches[i].error);
-        free(state.batches[i].error);
+        if (fine && state.pieces[i].error)
+            fine = FAIL(why, "%s", state.pieces[i].error);
+        free(state.pieces[i].error);
     }
-    free(state.batches);
+    free(state.pieces);
     return fine;
 }

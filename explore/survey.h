@@ -1,5 +1,5 @@
-/* Audits algorithms over many seeded random workloads, on all cores. The reports are the same for
- * any number of cores. */
+/* Audits algorithms by a small exhaustive search and many seeded random workloads, on all cores.
+ * The reports are the same for any number of cores. */
 #ifndef EXPLORE_SURVEY_H
 #define EXPLORE_SURVEY_H
 
@@ -9,14 +9,15 @@
 
 typedef struct {
     const cset_algorithm *algorithm; /* a set */
-    const char *use_as;              /* what a replay gives to `use` */
+    const char *use_as;              /* the name or path that `use` takes */
 } survey_subject;
 
 typedef struct {
     const survey_subject *subjects;
     size_t subject_count;
-    uint64_t runs; /* of each subject */
-    uint64_t seed; /* of the first run; the others count on from it */
+    bool exhaustive; /* also all schedules of 2 threads × 1 operation on 3 keys */
+    uint64_t runs;   /* of each subject */
+    uint64_t seed;   /* of the first run; the others count on from it */
     unsigned jobs;
     void (*progress)(double done); /* called from any thread; may be NULL */
 } survey;

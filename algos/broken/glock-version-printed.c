@@ -12,7 +12,7 @@ static cset_version acquisitions(cset_version version) {
 
 static bool lock_if_unchanged(list *set, cset_version version) {
     LOCK(set->lock);
-    bool unchanged = acquisitions(VERSION(set->lock)) == acquisitions(version) + 1; /* the flaw */
+    bool unchanged = acquisitions(VERSION(set->lock)) <= acquisitions(version) + 1; /* the flaw */
     if (!unchanged)
         REVERT(set->lock); /* as in glock-version, so that restarts come to an end */
     return unchanged;

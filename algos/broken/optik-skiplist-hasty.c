@@ -13,4 +13,4 @@ static cset_outcome on_half_linked(void) {
 SET_ALGORITHM(skiplist, create, insert_key, delete_key, search_key, .name = "optik-skiplist-hasty",
               .structure = CSET_SKIPLIST,
               .summary = "optik-skiplist, with a delete that fails on a half-linked node",
-              .flaw = "a delete misses a key that a search has already found");
+              .flaw = "a delete misses a key that another operation has already found");

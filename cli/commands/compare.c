@@ -20,7 +20,8 @@ static bool read_plan(const arguments *given, survey *plan, problem *why) {
         !flag_integer(given, "--seed", 0, LARGEST_INTEGER - MOST_RUNS, &seed, why) ||
         !flag_integer(given, "--jobs", 1, MOST_JOBS, &jobs, why))
         return false;
-    *plan = (survey){.runs = (uint64_t)runs,
+    *plan = (survey){.exhaustive = true,
+                     .runs = (uint64_t)runs,
                      .seed = (uint64_t)seed,
                      .jobs = (unsigned)jobs,
                      .progress = show_progress};
@@ -117,9 +118,11 @@ static exit_status compare(session *current, const arguments *given, problem *wh
 
 COMMAND(compare, .name = "compare", .group = GROUP_JUDGE, .rank = 20, .usage = "[ALG...]",
         .summary = "the matrix of algorithms against properties",
-        .help = "Runs each algorithm on seeded random workloads and audits every trace. Without\n"
-                "a name it takes the fifteen classic lists. The last column is the verdict of\n"
-                "the SP report. An algorithm that is broken on purpose does not fail the run.\n",
+        .help = "Searches all schedules of 2 threads with 1 operation each on 3 keys, and audits\n"
+                "larger, seeded random runs for the rare paths. Without a name it takes the\n"
+                "fifteen classic lists; ALG may be the path of your own file. The last column is\n"
+                "the verdict of the SP report, with a star where we infer it. An algorithm that\n"
+                "is broken on purpose does not fail the run.\n",
         .examples = "compare\n"
                     "compare lazy lazy-sp --witnesses\n"
                     "compare --all --csv matrix.csv\n"

@@ -86,11 +86,17 @@ static void add_legend(text *out, const report *shown, property_set columns) {
         if (shows_verdict(shown, order[i]))
             text_add(&legend, "%s%s %s", legend.length ? "   " : "", signs[order[i]],
                      verdict_name(order[i]));
-    PROPERTY_EACH(id, columns & ~SP_PROPERTIES)
-        text_add(&legend, "   %s: %s", property_of(id)->heading, property_of(id)->name);
-    text_add_string(out, "\n");
-    text_add_wrapped(out, text_string(&legend), 0, terminal_width());
-    text_add_string(out, "\n");
+    PROPERTY_EACH(id, columns & ~SP_PROPERTIES) {
+        char *entry = format_string("%s: %s", property_of(id)->heading, property_of(id)->name);
+        if (display_width(text_string(&legend)) + strlen("   ") + strlen(entry) >
+            terminal_width()) {
+            text_add(out, "\n%s", text_string(&legend));
+            text_clear(&legend);
+        }
+        text_add(&legend, "%s%s", legend.length ? "   " : "", entry);
+        free(entry);
+    }
+    text_add(out, "\n%s\n", text_string(&legend));
     text_free(&legend);
 }
 
@@ -106,28 +112,40 @@ static bool same_coverage(const algorithm_report *one, const algorithm_report *o
     return one->coverage && other->coverage && strcmp(one->coverage, other->coverage) == 0;
 }
 
-/* One sentence for all the algorithms that were run as `first` was, unless it was said before. */
-static void add_coverage(text *out, const report *shown, const algorithm_report *first) {
-    text names = {0};
+static bool is_shared_by_most(const report *shown, const algorithm_report *row) {
     size_t sharing = 0;
+    ARRAY_EACH(other, shown)
+        sharing += same_coverage(row, other);
+    return sharing > shown->count / 2;
+}
+
+/* One sentence for all the algorithms that were run as `first` was, unless it was said before. */
+static void add_coverage(text *out, const report *shown, const algorithm_report *first,
+                         const char *opening, bool by_name) {
+    text names = {0};
     ARRAY_EACH(other, shown) {
         if (!same_coverage(first, other))
             continue;
         if (other < first)
             return;
-        text_add(&names, "%s%s", sharing++ ? ", " : " for ", other->name);
+        if (by_name)
+            text_add(&names, "%s%s", names.length ? ", " : " for ", other->name);
     }
     char *sentence =
-        format_string("The verdicts%s cover %s.",
-                      sharing == shown->count ? "" : text_string(&names), first->coverage);
+        format_string("%s verdicts%s cover %s.", opening, text_string(&names), first->coverage);
     text_add_wrapped(out, sentence, 0, terminal_width());
     text_add_string(out, "\n");
     free(sentence);
     text_free(&names);
 }
 
+/* The exceptions by name, and then the rest. */
 void view_coverage(text *out, const report *shown) {
-    ARRAY_EACH(algorithm, shown)
-        if (algorithm->coverage)
-            add_coverage(out, shown, algorithm);
+    size_t before = out->length;
+    ARRAY_EACH(row, shown)
+        if (row->coverage && !is_shared_by_most(shown, row))
+            add_coverage(out, shown, row, "The", true);
+    ARRAY_EACH(row, shown)
+        if (row->coverage && is_shared_by_most(shown, row))
+            add_coverage(out, shown, row, out->length > before ? "The other" : "The", false);
 }
