@@ -5,7 +5,8 @@
 #include "sp_audit/properties.h"
 
 /* After a failure, the other verdicts are worth about a second's wait. */
-enum { STATES_AFTER_FAILURE = 1500000, USUAL_TALLEST = 2, MOST_STARVATION_KEYS = 3 };
+enum { STATES_AFTER_FAILURE = 1500000, USUAL_TALLEST = 2};
+enum { MOST_STARVATION_KEYS = 3, HORIZON_BEYOND_KEYS = 5 };
 
 #define FAILURES (PROPERTY_BIT(LINEARIZABILITY) | ALWAYS_CHECKED | PROPERTY_BIT(LIVELOCK_FREEDOM))
 #define WAIT_FREEDOMS (PROPERTY_BIT(WAIT_FREE_SEARCH + 1) - PROPERTY_BIT(WAIT_FREEDOM))
@@ -168,7 +169,9 @@ static void hunt_starvation(inquiry *self, model *rules, const start_list *start
             wait_freedoms_of(rules, rules->menu.items[place]) & self->checks & ~self->violated;
         if (!open || !budget_check(&self->limits, rules))
             continue;
-        clue found = find_starvation(rules, &self->limits, starts, place);
+        bool saw_all;
+ clue found = find_starvation(rules, &self->limits, starts, place, &saw_all);
+ self->may_starve |= saw_all && !found.found ? 0 : open;
         for (property_id id = 0; found.found && id < PROPERTY_COUNT; id++)
             if (has_property(open, id))
                 try_clue(self, rules, starts, &found, id);
@@ -176,15 +179,16 @@ static void hunt_starvation(inquiry *self, model *rules, const start_list *start
     }
 }
 
-static void look_for_starvation(inquiry *self) {
+static void look_for_starvation(inquiry *self, unsigned keys) {
     search_options solo = *self->options;
     solo.threads = solo.operations = 1;
-    solo.keys = solo.keys < MOST_STARVATION_KEYS ? solo.keys : MOST_STARVATION_KEYS;
+    solo.keys = keys;
     model rules;
     start_list starts = {0};
     problem ignored;
     if (model_init(&rules, &solo, &ignored)) {
         rules.code = automaton_new(&rules.start, false);
+        rules.horizon = (unsigned)rules.all_keys.count + HORIZON_BEYOND_KEYS;
         if (starts_find(&starts, &rules, grows_starts(self), &ignored))
             hunt_starvation(self, &rules, &starts);
     }
@@ -216,8 +220,11 @@ bool run_passes(inquiry *self, problem *why) {
         return false;
     rules->may_cas = automaton_has(rules->code, CSET_DO_CAS) || options->shards > 1 ||
                      !has_property(self->settled & ~self->violated, MEMORY_SAFETY);
-    if (self->checks & WAIT_FREEDOMS && is_bounded(self) && options->threads > 1 && goes_on(self))
-        look_for_starvation(self);
+    bool has_rivals = is_bounded(self) && options->threads > 1;
+    self->may_starve = has_rivals ? 0 : WAIT_FREEDOMS;
+    for (unsigned keys = 1; has_rivals && keys <= options->keys && keys <= MOST_STARVATION_KEYS; keys++)
+        if (self->checks & WAIT_FREEDOMS & ~self->violated && goes_on(self))
+            look_for_starvation(self, keys);
     if (!watches || !goes_on(self))
         return true;
     rules->watcher = proximity;

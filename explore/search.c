@@ -32,11 +32,20 @@ static bool search_states(const search_options *options, search_result *result, 
         return false;
     if (!first.needs_one_job)
         return true;
-    search_result_free(result);
-    inquiry again = {.options = options, .result = result, .jobs = 1};
+    search_result second;
+    inquiry again = {.options = options, .result = &second, .jobs = 1};
     budget_init(&again.limits, options);
     again.limits.deadline = first.limits.deadline;
-    return inquire(&again, why);
+    if (!inquire(&again, why)) {
+        search_result_free(result);
+        return false;
+    }
+    /* Hidden state may show only the first time. */
+    bool keeps_first = result->ending == SEARCH_UNRELIABLE && second.ending != SEARCH_UNRELIABLE;
+    search_result_free(keeps_first ? &second : result);
+    if (!keeps_first)
+        *result = second;
+    return true;
 }
 
 bool search(const search_options *options, search_result *result, problem *why) {

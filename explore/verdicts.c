@@ -106,6 +106,8 @@ static void give_verdict(const inquiry *self, property_id id) {
                                              "not show it when it was played again");
     } else {
         found->verdict = found->cases ? HELD : UNTESTED;
+        if (has_property(self->may_starve, id))
+            found->note = copy_string("only as long as the other threads run out of operations");
     }
 }
 

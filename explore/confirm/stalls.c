@@ -39,13 +39,29 @@ static bool go_round(recording *run, const schedule *cycle, unsigned count, laps
     return true;
 }
 
-/* Where others finish operations, the programs have run out by now. */
-static bool keeps_going(recording *run, const schedule *cycle, laps *seen) {
-    if (seen->finishing)
-        return true;
-    size_t position = recording_position(run);
-    bool endless = go_round(run, cycle, TESTED_LAPS, seen) && !seen->finishing;
-    recording_truncate(run, position);
+/* A thread that finishes operations in the cycle is given those of its last laps again. */
+static void give_again(const counterexample *example, recording *run, const size_t *left_before) {
+    for (uint32_t thread = 1; thread <= example->scene.programs.count; thread++) {
+        const program *given = &example->scene.programs.items[thread - 1];
+        size_t again = work_left(run, thread) ? 0 : left_before[thread];
+        for (size_t i = given->count - again; i < given->count; i++)
+            recording_give(run, thread, given->items[i]);
+    }
+}
+
+static bool goes_round(const counterexample *example, recording *run, laps *seen) {
+    size_t *left_before = allocate(example->scene.programs.count + 1, sizeof *left_before);
+    for (uint32_t thread = 1; thread <= example->scene.programs.count; thread++)
+        left_before[thread] = work_left(run, thread);
+    bool endless = go_round(run, &example->cycle, SHOWN_LAPS, seen);
+    size_t shown = recording_position(run);
+    for (unsigned lap = SHOWN_LAPS; endless && lap < TESTED_LAPS; lap += SHOWN_LAPS) {
+        give_again(example, run, left_before);
+        endless = go_round(run, &example->cycle, SHOWN_LAPS, seen);
+    }
+    if (endless)
+        recording_truncate(run, shown);
+    free(left_before);
     return endless;
 }
 
@@ -103,7 +119,7 @@ bool confirm_stall(const counterexample *example, recording *run, property_id br
     if (!concerns(&stalled, broken))
         return false;
     bool breaks = cycle->count
-                      ? go_round(run, cycle, SHOWN_LAPS, &seen) && keeps_going(run, cycle, &seen) &&
+                      ? goes_round(example, run, &seen) &&
                             cycle_breaks(&seen, example->thread, broken)
                       : stalled.state == THREAD_BLOCKED && broken != LIVELOCK_FREEDOM;
     if (!breaks || !told)

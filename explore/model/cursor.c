@@ -81,7 +81,7 @@ bool cursor_replay(cursor *self, const position *to, cursor_visitor *visit, void
         cursor_adopt(self, at);
         same = cursor_is_at(self, at);
         if (!same)
-            automaton_raise(self->of, DOUBT_UNRELIABLE, to->origin->op, at->at,
+            automaton_raise(self->of, DOUBT_UNRELIABLE, to->origin->op, at->at || !at->origin->parent ? at->at : at->origin->parent->at,
                             "did something else when it was run again and read the same values, "
                             "so it has hidden state, such as a static variable, an uninitialized "
                             "one or rand(); keep all state in nodes");

@@ -40,6 +40,9 @@ typedef struct {
 
     bool sorts_twins; /* threads of equal status change places; cycles then mix them up */
     bool fuses_reads, fuses_locks;
+    /* If not 0, packing cuts references this far from the root or a thread. That makes states
+     * wrong, but a chain of old records finite. */
+    unsigned horizon;
     bool tracks_history, tracks_results;
     bool may_cas;
     const monitor *watcher; /* or NULL */

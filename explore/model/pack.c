@@ -33,11 +33,23 @@ static cset_word renamed(packer *self, cset_word word) {
     return is_address(word) ? address_of(give_name(self, node_at(word))) + offset_at(word) : word;
 }
 
+static void cut_at_horizon(const packer *self, flat_node *node) {
+    for (uint32_t word = 0; word < node->word_count; word++)
+        if (is_address(node->words[word]) && !name_of(self, node_at(node->words[word])))
+            node->words[word] = offset_at(node->words[word]);
+}
+
 /* Writes the nodes named since the last call, and all that they lead to. */
 static pool_id pack_nodes(packer *self) {
     cset_word *end = self->of->packing;
-    while (self->written < self->count) {
-        const flat_node *from = node_in(self->of, self->of->named[++self->written]);
+    for (uint32_t depth = 1, depth_end = self->count; self->written < self->count;) {
+        if (self->written == depth_end) {
+            depth++;
+            depth_end = self->count;
+        }
+        flat_node *from = node_in(self->of, self->of->named[++self->written]);
+        if (depth == self->of->rules->horizon)
+            cut_at_horizon(self, change_node(self->of, self->of->named[self->written]));
         flat_node *to = (flat_node *)end;
         uint32_t word_count = from->word_count;
         *to = *from;

@@ -30,18 +30,21 @@ static void note_ending(clue *found, clue_ending ending, unsigned thread) {
     }
 }
 
-static bool runs_alone(const cell *self, unsigned thread) {
+/* A set's operation may not wait for one that has yet to begin; another object's may. */
+static bool runs_alone(const cell_searcher *self, unsigned thread) {
+    const thread_status *statuses = self->current->of.of;
+    bool is_set = self->orders->rules->start.algorithm->set_operations;
     for (unsigned other = 0; other < MOST_SEARCH_THREADS; other++)
-        if (!running_in(self->of.of[other]) != (other != thread))
+        if (other != thread && (is_set ? running_in(statuses[other]) : statuses[other]))
             return false;
-    return true;
+    return running_in(statuses[thread]);
 }
 
 static void give_up_on(cell_searcher *self, footprint way, const char *trouble) {
     if (!self->current->trouble)
         self->current->trouble = trouble ? trouble : "";
     for (unsigned thread = 0; !way.feed && thread < self->orders->rules->threads; thread++)
-        if (runs_alone(self->current, thread))
+        if (runs_alone(self, thread))
             note_ending(note_clue(self, RUNAWAY, way.parent), THEN_ALONE, thread);
 }
 

@@ -2,7 +2,7 @@
 
 #include "explore/sweep/graph.h"
 
-enum { MOST_STATES = 3000, VICTIM = 0, RIVAL = 1 };
+enum { MOST_STATES = 30000, VICTIM = 0, RIVAL = 1 };
 
 typedef struct {
     uint32_t parent; /* or, for a state that the invoke made, the number of a start */
@@ -72,11 +72,11 @@ static void take_component(void *context, const number_list *members) {
     ARRAY_FREE(&slots);
 }
 
-clue find_starvation(model *rules, budget *limits, const start_list *starts, unsigned menu_place) {
+clue find_starvation(model *rules, budget *limits, const start_list *starts, unsigned menu_place, bool *saw_all) {
     hunt job = {.rules = rules, .now = world_new(rules)};
     job.moves.width = (unsigned)rules->menu.count + 1;
     states_clear(&job.states, starts->states.width, 0);
-    for (uint32_t start = 0; start < starts->states.count && start < MOST_STATES / 10; start++) {
+    for (uint32_t start = 0; start < starts->states.count ; start++) {
         world_load(job.now, state_at(&starts->states, start));
         if (world_invoke(job.now, VICTIM, menu_place) == MOVE_MADE)
             keep(&job, start, (model_move){VICTIM, (uint16_t)(menu_place + 1)});
@@ -87,6 +87,7 @@ clue find_starvation(model *rules, budget *limits, const start_list *starts, uns
     if (job.states.count)
         graph_components(&job.moves, NULL, take_component, &job);
     limits->steps += job.steps;
+    *saw_all = job.states.count <= MOST_STATES;
     world_free(job.now);
     states_free(&job.states);
     ARRAY_FREE(&job.origins);

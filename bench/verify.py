@@ -1,0 +1,102 @@
+#!/usr/bin/env python3
+"""cset verify beside Spin, on the lazy list.
+
+./dev bench verify          the comparison, with its targets
+./dev bench verify reach    the largest bounds that finish in a minute
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from measure import PROGRAMS, Cost, measure, measure_once, target
+
+Bounds = tuple[int, int, int]
+
+MODEL = Path(__file__).resolve().with_name("lazy.pml")
+COMPARED: list[Bounds] = [(3, 1, 3), (2, 2, 4)]
+BEYOND_SPIN: Bounds = (4, 1, 3)
+# Each row grows until a search takes longer than the limit.
+LADDERS: list[list[Bounds]] = [
+    [(threads, 1, 3) for threads in range(5, 9)],
+    [(4, 1, keys) for keys in range(5, 17)],
+    [(3, 2, keys) for keys in range(4, 17)],
+    [(2, 2, keys) for keys in range(8, 17)],
+    [(3, operations, 3) for operations in (3, 4, 5, 6)],
+]
+LIMIT_SECONDS = 60
+
+
+def name(bounds: Bounds) -> str:
+    return "×".join(map(str, bounds))
+
+
+def show(who: str, bounds: Bounds, cost: Cost, states: int) -> None:
+    print(f"{who:5} {name(bounds):7} {cost.wall:6.2f} s {cost} {states:13,} states", flush=True)
+
+
+def spin(bounds: Bounds) -> Cost:
+    """The search alone: generating and compiling the verifier are not counted."""
+    sizes = [f"-D{macro}={size}" for macro, size in zip(("THREADS", "OPS", "KEYS"), bounds)]
+    with tempfile.TemporaryDirectory() as folder:
+        for command in (
+            ["spin", *sizes, "-a", str(MODEL)],
+            ["cc", "-O2", "-w", "-DSAFETY", "-DNOFAIR", "-o", "pan", "pan.c"],
+        ):
+            subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+        cost = measure(Path(folder, "pan"), "-w26", repeat=1)
+    stored = re.search(r"(\S+) states, stored", cost.output)
+    if not stored or "errors: 0" not in cost.output or "not completed" in cost.output:
+        sys.exit(f"Spin did not verify the model:\n{cost.output}")
+    show("Spin", bounds, cost, int(float(stored[1])))
+    return cost
+
+
+def verify_command(bounds: Bounds) -> tuple[object, ...]:
+    threads, operations, keys = bounds
+    sizes = ("--threads", threads, "--ops", operations, "--keys", keys)
+    return (PROGRAMS / "cset", "verify", "lazy", "--check", "linearizability", *sizes, "--json", "-")
+
+
+def show_cset(bounds: Bounds, cost: Cost) -> Cost:
+    exploration = json.loads(cost.output)["algorithms"][0]["exploration"]
+    if not exploration["complete"]:
+        sys.exit(f"cset did not finish {name(bounds)}")
+    show("cset", bounds, cost, exploration["states"])
+    return cost
+
+
+def compare() -> bool:
+    """By processor time, summed over cset's threads, so that its cores give it no advantage."""
+    met = []
+    for bounds in COMPARED:
+        theirs, ours = spin(bounds), show_cset(bounds, measure(*verify_command(bounds)))
+        met.append(target("times faster", theirs.cpu / max(ours.cpu, 0.01), least=10))
+        met.append(target("share of Spin's memory", ours.megabytes / theirs.megabytes, most=0.25))
+    ours = show_cset(BEYOND_SPIN, measure(*verify_command(BEYOND_SPIN)))
+    met.append(target(f"share of Spin's time for {name(COMPARED[-1])}", ours.cpu / theirs.cpu, most=1))
+    return all(met)
+
+
+def reach() -> None:
+    print(f"The largest bounds within {LIMIT_SECONDS} s, on {os.cpu_count()} cores")
+    for ladder in LADDERS:
+        for bounds in ladder:
+            cost = measure_once((*verify_command(bounds), "--time", LIMIT_SECONDS), (0, 3))
+            if not json.loads(cost.output)["algorithms"][0]["exploration"]["complete"]:
+                break
+            if show_cset(bounds, cost).wall > LIMIT_SECONDS / 2:
+                break
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] == ["reach"]:
+        reach()
+    elif sys.argv[1:]:
+        sys.exit(__doc__)
+    elif not compare():
+        sys.exit(1)

@@ -1,0 +1,207 @@
+/* The search against the reference, and each reduction against none. CSET_ROUNDS=100 tries more. */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#include <cmocka.h>
+
+#include "base/rng.h"
+#include "engine/registry.h"
+#include "sp_audit/properties.h"
+#include "tests/support/reference.h"
+
+#define CORE (SEARCH_PROPERTIES & ~SP_PROPERTIES)
+#define SAFETY (PROPERTY_BIT(LINEARIZABILITY) | ALWAYS_CHECKED)
+#define FAIRNESS (SAFETY | PROPERTY_BIT(LIVELOCK_FREEDOM))
+
+static unsigned rounds(void) {
+    const char *asked = getenv("CSET_ROUNDS");
+    return asked ? (unsigned)strtoul(asked, NULL, 10) : 1;
+}
+
+static void keep_outcome(void *context, uint64_t hash) {
+    map_put(context, hash);
+}
+
+/* False if it did not finish. */
+static bool run(search_options options, reference_result *found) {
+    *found = (reference_result){0};
+    options.jobs = 1;
+    options.outcome = keep_outcome;
+    options.context = &found->outcomes;
+    search_result result;
+    problem why;
+    assert_true(search(&options, &result, &why));
+    PROPERTY_EACH(id, result.report.checked) {
+        verdict given = result.report.findings[id].verdict;
+        if (given == UNKNOWN && !result.ending)
+            fail_msg("%s: %s", result.report.name, result.report.findings[id].note);
+        if (given == VIOLATED)
+            found->violated |= PROPERTY_BIT(id == LIVELOCK_FREEDOM ? DEADLOCK_FREEDOM : id);
+    }
+    bool finished = !result.ending;
+    search_result_free(&result);
+    return finished;
+}
+
+static bool same_outcomes(const map *one, const map *other) {
+    MAP_EACH(outcome, one)
+        if (!map_find(other, outcome->key))
+            return false;
+    return one->count == other->count;
+}
+
+/* Without livelock among the checks, only one with no way out is found. A leak spoils an outcome. */
+static void assert_agrees(search_options options, const reference_result *expected,
+                          property_set compared) {
+    reference_result found;
+    assert_true(run(options, &found));
+    property_set differ = (found.violated ^ expected->violated) & options.checks & compared;
+    if (options.checks == SAFETY && !has_property(found.violated, DEADLOCK_FREEDOM) &&
+        has_property(expected->violated, OBSTRUCTION_FREEDOM))
+        differ &= ~PROPERTY_BIT(DEADLOCK_FREEDOM);
+    bool leaks = options.scene.start.reclaim && has_property(found.violated, MEMORY_SAFETY);
+    if (differ || !(leaks || same_outcomes(&found.outcomes, &expected->outcomes))) {
+        text words = {0};
+        ARRAY_EACH(given, &options.scene.programs) {
+            print_program(&words, given->items, given->count);
+            text_add(&words, "; ");
+        }
+        fail_msg("%s (%s, %s) without %u: verdicts %#x, not %#x; %zu outcomes, not %zu",
+                 options.scene.start.algorithm->name, reclaim_name(options.scene.start.reclaim),
+                 text_string(&words), options.without, (unsigned)found.violated,
+                 (unsigned)expected->violated, found.outcomes.count, expected->outcomes.count);
+    }
+    map_free(&found.outcomes);
+}
+
+static bool is_plain_set(const cset_algorithm *algorithm) {
+    return algorithm->set_operations && !algorithm->operations;
+}
+
+static bool is_subject(const cset_algorithm *algorithm) {
+    return strncmp(algorithm->name, "test-", strlen("test-")) != 0;
+}
+
+static bool agrees_on(const scenario *scene, size_t most_states) {
+    static const property_set checks[] = {CORE, FAIRNESS, SAFETY};
+    property_set compared =
+        is_plain_set(scene->start.algorithm) ? CORE : CORE & ~PROPERTY_BIT(LINEARIZABILITY);
+    reference_result expected;
+    bool whole = reference_search(scene, most_states, &expected);
+    for (size_t i = 0; whole && i < COUNT_OF(checks); i++)
+        assert_agrees((search_options){*scene, .checks = checks[i]}, &expected, compared);
+    map_free(&expected.outcomes);
+    return whole;
+}
+
+static scenario random_scenario(const cset_algorithm *algorithm, rng *random) {
+    scenario scene = {.start.algorithm = algorithm};
+    size_t codes = 0;
+    while (operation_at(algorithm, codes))
+        codes++;
+    for (uint64_t left = algorithm->set_operations ? rng_below(random, 4) : 0; left > 0; left--)
+        ARRAY_PUSH(&scene.start.initial, 1 + (cset_key)rng_below(random, 3));
+    for (size_t key = 0; key < 3; key++)
+        scene.start.heights[key] = 1 + rng_below(random, 2);
+    ARRAY_RESIZE(&scene.programs, rounds() > 1 ? 2 + rng_below(random, 2) : 2);
+    for (size_t i = 0; i < (rounds() > 1 ? 3 + rng_below(random, 2) : 2); i++) {
+        const cset_operation *code = operation_at(algorithm, rng_below(random, codes));
+        ARRAY_PUSH(&scene.programs.items[i % scene.programs.count],
+                   (operation){code, code->takes_key ? 1 + (cset_key)rng_below(random, 3) : 0});
+    }
+    return scene;
+}
+
+static size_t most_states(void) {
+    return rounds() > 1 ? 20000 : 1500;
+}
+
+static void agrees_with_the_machine_on_random_scenarios(void **state) {
+    (void)state;
+    rng random = rng_seeded(rounds());
+    size_t compared = 0;
+    for (size_t i = 0; i < rounds() * algorithm_count(); i++) {
+        scenario scene = random_scenario(algorithm_at(i % algorithm_count()), &random);
+        compared += is_subject(scene.start.algorithm) && agrees_on(&scene, most_states());
+        scenario_free(&scene);
+    }
+    print_message("%zu scenarios\n", compared);
+    assert_true(compared > rounds() * algorithm_count() / 2);
+}
+
+static void agrees_with_the_machine_under_reclamation(void **state) {
+    (void)state;
+    rng random = rng_seeded(rounds());
+    size_t compared = 0;
+    for (size_t i = 0; i < (size_t)rounds() * 2 * RECLAIM_SCHEMES; i++) {
+        scenario scene = random_scenario(algorithm_named("michael"), &random);
+        scene.start.reclaim = i % RECLAIM_SCHEMES;
+        compared += agrees_on(&scene, 2 * most_states());
+        scenario_free(&scene);
+    }
+    print_message("%zu scenarios\n", compared);
+    assert_true(compared >= RECLAIM_SCHEMES);
+}
+
+static void agrees_with_the_machine_where_broken_lists_fail(void **state) {
+    (void)state;
+    size_t compared = 0;
+    for (size_t i = 0; i < algorithm_count(); i++) {
+        const cset_algorithm *algorithm = algorithm_at(i);
+        if (!algorithm->flaw || algorithm->structure != CSET_LIST || !is_subject(algorithm))
+            continue;
+        search_options options = {{.start.algorithm = algorithm}, 2, 1, 2, FAIRNESS, .jobs = 1};
+        search_result result;
+        problem why;
+        assert_true(search(&options, &result, &why));
+        PROPERTY_EACH(id, FAIRNESS)
+            if (result.examples[id].scene.programs.count)
+                compared += agrees_on(&result.examples[id].scene, most_states());
+        search_result_free(&result);
+    }
+    assert_true(compared >= 12);
+}
+
+static void compare_reductions(const cset_algorithm *algorithm, unsigned threads,
+                               unsigned operations) {
+    search_options options = {{.start.algorithm = algorithm}, threads,       operations, 2,
+                              .without = ALL_REDUCTIONS,      .steps = 3000000};
+    options.checks = FAIRNESS;
+    reference_result expected;
+    bool finished = run(options, &expected);
+    for (unsigned alone = 1; finished && alone <= ALL_REDUCTIONS + 1; alone *= 2) {
+        options.without = alone > ALL_REDUCTIONS ? 0 : ALL_REDUCTIONS & ~alone;
+        bool stalls = has_property(expected.violated, DEADLOCK_FREEDOM);
+        options.checks = stalls ? FAIRNESS : SAFETY;
+        assert_agrees(options, &expected, CORE);
+    }
+    map_free(&expected.outcomes);
+}
+
+static void each_reduction_keeps_verdicts_and_outcomes(void **state) {
+    (void)state;
+    for (size_t i = 0; i < algorithm_count(); i++) {
+        const cset_algorithm *algorithm = algorithm_at(i);
+        if (!is_subject(algorithm) || (rounds() == 1 && algorithm->structure != CSET_LIST))
+            continue;
+        if (algorithm->flaw || rounds() > 1 || i % 3 == 0)
+            compare_reductions(algorithm, 2, 1);
+        if (rounds() > 1) {
+            compare_reductions(algorithm, 3, 1);
+            compare_reductions(algorithm, 2, 2);
+        }
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(agrees_with_the_machine_on_random_scenarios),
+        cmocka_unit_test(agrees_with_the_machine_under_reclamation),
+        cmocka_unit_test(agrees_with_the_machine_where_broken_lists_fail),
+        cmocka_unit_test(each_reduction_keeps_verdicts_and_outcomes),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
