@@ -20,12 +20,12 @@ class Cost:
         return f"{self.cpu:6.2f} s CPU {self.megabytes:7.1f} MB"
 
 
-def measure_once(command: tuple[object, ...], status: int) -> Cost:
+def measure_once(command: tuple[object, ...], *statuses: int) -> Cost:
     # A child of Python would count Python's memory as its own; a child of time does not.
     with tempfile.NamedTemporaryFile("r") as figures:
         timed = ["time", "-o", figures.name, "-f", "%U %S %e %M", *map(str, command)]
         done = subprocess.run(timed, capture_output=True, text=True)
-        if done.returncode != status:
+        if done.returncode not in statuses:
             sys.exit(f"{' '.join(timed[5:])} exited {done.returncode}\n{done.stderr}")
         user, system, wall, kilobytes = map(float, figures.read().splitlines()[-1].split())
     return Cost(user + system, wall, kilobytes / 1024, done.stdout)

@@ -86,7 +86,7 @@ def reach() -> None:
     print(f"The largest bounds within {LIMIT_SECONDS} s, on {os.cpu_count()} cores")
     for ladder in LADDERS:
         for bounds in ladder:
-            cost = measure_once((*verify_command(bounds), "--time", LIMIT_SECONDS), (0, 3))
+            cost = measure_once((*verify_command(bounds), "--time", LIMIT_SECONDS), 0, 3)
             if not json.loads(cost.output)["algorithms"][0]["exploration"]["complete"]:
                 break
             if show_cset(bounds, cost).wall > LIMIT_SECONDS / 2:

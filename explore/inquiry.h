@@ -13,8 +13,8 @@ typedef struct {
     property_set checks, violated;
     property_set settled;     /* a pass has looked at every state for these */
     property_set unconfirmed; /* the machine did not bear out a clue to these */
-    property_set may_starve; /* wait-freedoms that rivals without limit were not shown to keep */
- unsigned tallest;         /* the heights that were tried, or 0 if only the given ones */
+    property_set may_starve;  /* wait-freedoms that rivals without limit were not shown to keep */
+    unsigned tallest;         /* the heights that were tried, or 0 if only the given ones */
     uint64_t states;
     uint64_t cases[PROPERTY_COUNT];
     const char *trouble; /* why the states do not end */

@@ -5,7 +5,7 @@
 #include "sp_audit/properties.h"
 
 /* After a failure, the other verdicts are worth about a second's wait. */
-enum { STATES_AFTER_FAILURE = 1500000, USUAL_TALLEST = 2};
+enum { STATES_AFTER_FAILURE = 1500000, USUAL_TALLEST = 2 };
 enum { MOST_STARVATION_KEYS = 3, HORIZON_BEYOND_KEYS = 5 };
 
 #define FAILURES (PROPERTY_BIT(LINEARIZABILITY) | ALWAYS_CHECKED | PROPERTY_BIT(LIVELOCK_FREEDOM))
@@ -170,8 +170,8 @@ static void hunt_starvation(inquiry *self, model *rules, const start_list *start
         if (!open || !budget_check(&self->limits, rules))
             continue;
         bool saw_all;
- clue found = find_starvation(rules, &self->limits, starts, place, &saw_all);
- self->may_starve |= saw_all && !found.found ? 0 : open;
+        clue found = find_starvation(rules, &self->limits, starts, place, &saw_all);
+        self->may_starve |= saw_all && !found.found ? 0 : open;
         for (property_id id = 0; found.found && id < PROPERTY_COUNT; id++)
             if (has_property(open, id))
                 try_clue(self, rules, starts, &found, id);
@@ -222,7 +222,8 @@ bool run_passes(inquiry *self, problem *why) {
                      !has_property(self->settled & ~self->violated, MEMORY_SAFETY);
     bool has_rivals = is_bounded(self) && options->threads > 1;
     self->may_starve = has_rivals ? 0 : WAIT_FREEDOMS;
-    for (unsigned keys = 1; has_rivals && keys <= options->keys && keys <= MOST_STARVATION_KEYS; keys++)
+    for (unsigned keys = 1; has_rivals && keys <= options->keys && keys <= MOST_STARVATION_KEYS;
+         keys++)
         if (self->checks & WAIT_FREEDOMS & ~self->violated && goes_on(self))
             look_for_starvation(self, keys);
     if (!watches || !goes_on(self))

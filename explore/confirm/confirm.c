@@ -36,8 +36,13 @@ void tell_operation_of(const recording *run, uint32_t thread, text *story) {
 
 witness witness_at_end(const recording *run, symbol at, text *story) {
     const event_list *events = recording_events(run);
-    return (witness){intern(WITNESS_TRACE), events->count - 1,   at,
-                     text_release(story),   last_events(events, EVENTS_SHOWN), NULL, NULL};
+    return (witness){intern(WITNESS_TRACE),
+                     events->count - 1,
+                     at,
+                     text_release(story),
+                     last_events(events, EVENTS_SHOWN),
+                     NULL,
+                     NULL};
 }
 
 /* Lets the threads take turns until they are done, or the machine knows that they are stuck. */
@@ -62,7 +67,9 @@ static bool has_other_operations(const scenario *scene) {
 static bool confirm_by_audit(const recording *run, property_id broken, witness *told) {
     algorithm_report audited;
     problem ignored;
-    if (!audit_run(run, WITNESS_TRACE, PROPERTY_BIT(broken) & (TRACE_PROPERTIES | HISTORY_PROPERTIES), &audited, &ignored))
+    if (!audit_run(run, WITNESS_TRACE,
+                   PROPERTY_BIT(broken) & (TRACE_PROPERTIES | HISTORY_PROPERTIES), &audited,
+                   &ignored))
         return false;
     bool violated = audited.findings[broken].verdict == VIOLATED;
     if (violated && told) {

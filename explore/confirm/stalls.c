@@ -118,10 +118,9 @@ bool confirm_stall(const counterexample *example, recording *run, property_id br
     laps seen = {0};
     if (!concerns(&stalled, broken))
         return false;
-    bool breaks = cycle->count
-                      ? goes_round(example, run, &seen) &&
-                            cycle_breaks(&seen, example->thread, broken)
-                      : stalled.state == THREAD_BLOCKED && broken != LIVELOCK_FREEDOM;
+    bool breaks = cycle->count ? goes_round(example, run, &seen) &&
+                                     cycle_breaks(&seen, example->thread, broken)
+                               : stalled.state == THREAD_BLOCKED && broken != LIVELOCK_FREEDOM;
     if (!breaks || !told)
         return breaks;
     text story = {0};

@@ -59,6 +59,7 @@ typedef struct {
     uint32_t stand_ins[MOST_REGISTERS + 2];
     uint32_t register_count, last_stand_in;
     const char *loop_at; /* of the latest round */
+    bool mirrored;       /* in a replay, the code sees the stand-ins in the opposite order */
 } cursor;
 
 /* As many as the machine allows between two steps; `runaway_request` stands for the next. */

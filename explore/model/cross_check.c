@@ -9,7 +9,6 @@ enum {
     WALK_LENGTH = 100,
     LONG_WALKS = 40,
     LONG_WALK_LENGTH = 6000, /* enough for a counter of a thousand short rounds to run out */
-    STAND_IN_BITS = 30,
 };
 
 /* The code and the automaton, side by side. */
@@ -17,21 +16,14 @@ typedef struct {
     cursor now;
     const position *at;
     rng random;
-    uint32_t nodes_met;
 } walk;
-
-/* Out of order, which shows up code that sorts or hashes addresses. */
-static uint32_t scattered_stand_in(walk *self) {
-    uint32_t scattered = ++self->nodes_met * 0x2545f491U;
-    return 1U << STAND_IN_BITS | (scattered & ((1U << STAND_IN_BITS) - 1));
-}
 
 static bool follow(walk *self, const transition *by) {
     cursor *now = &self->now;
     cset_word answer = by->answer;
     if (is_address(answer)) {
         if (node_at(answer) > now->register_count)
-            now->stand_ins[++now->register_count] = scattered_stand_in(self);
+            now->stand_ins[++now->register_count] = ++now->last_stand_in;
         answer = address_of(now->stand_ins[node_at(answer)]) + offset_at(answer);
     }
     now->request = runner_answer(now->code, answer);
@@ -75,8 +67,8 @@ static void walk_from(automaton *self, runner *code, const junction *joint, uint
     automaton_raise(self, DOUBT_UNRELIABLE, joint->from->origin->op,
                     both.now.loop_at ? both.now.loop_at : both.at->at,
                     "behaves in two ways from what should be one state: a LOOP omits a variable "
-                    "that one round hands to the next, or addresses are compared by order, or "
-                    "there is hidden state, such as a static variable or rand()");
+                    "that one round hands to the next, or there is hidden state, such as a static "
+                    "variable or rand()");
 }
 
 static bool leads_into(const position *from, const map *targets) {
@@ -121,11 +113,25 @@ static void walk_from_junctions(automaton *self, runner *code) {
     map_free(&cyclic);
 }
 
+/* Every position is on the way to one that leads to no new one. */
+static bool ends_a_path(const position *at) {
+    for (const transition *next = at->transitions; next; next = next->next)
+        if (next->target->origin->parent == at && next->target->action != CSET_DO_CRASH)
+            return false;
+    return at->action != CSET_DO_CRASH;
+}
+
+static void replay_all(automaton *self, cursor *again) {
+    ARRAY_EACH(at, &self->all)
+        if (!self->doubt && ends_a_path(*at))
+            cursor_replay(again, *at, NULL, NULL);
+}
+
 void automaton_cross_check(automaton *self) {
     cursor again = {.of = self, .code = runner_new()};
-    ARRAY_EACH(at, &self->all)
-        if (!(*at)->transitions && (*at)->action != CSET_DO_CRASH && !self->doubt)
-            cursor_replay(&again, *at, NULL, NULL);
+    replay_all(self, &again);
+    again.mirrored = true;
+    replay_all(self, &again);
     if (self->junctions.count)
         walk_from_junctions(self, again.code);
     runner_free(again.code);

@@ -26,9 +26,13 @@ cset_word passing_answer(const cursor *self) {
                                                        : 0;
 }
 
+static cset_word as_seen(const cursor *self, cset_word word) {
+    return self->mirrored && is_address(word) ? word ^ (cset_word)INT32_MAX << NODE_SHIFT : word;
+}
+
 void cursor_start(cursor *self, operation op) {
     self->stand_ins[1] = self->register_count = self->last_stand_in = 1;
-    self->request = runner_start(self->code, self->of->start, address_of(1), op);
+    self->request = runner_start(self->code, self->of->start, as_seen(self, address_of(1)), op);
 }
 
 void cursor_pass_over(cursor *self) {
@@ -48,7 +52,9 @@ uint32_t cursor_register_of(const cursor *self, cset_word address) {
 }
 
 static bool is_operand(const cursor *self, operand expected, cset_word word) {
-    return word == expected.rest + (expected.base ? address_of(self->stand_ins[expected.base]) : 0);
+    return word ==
+           expected.rest +
+               (expected.base ? as_seen(self, address_of(self->stand_ins[expected.base])) : 0);
 }
 
 bool cursor_is_at(const cursor *self, const position *expected) {
@@ -67,6 +73,17 @@ void cursor_adopt(cursor *self, const position *at) {
         self->stand_ins[number] = at->origin->stand_ins[number];
 }
 
+static void doubt_replay(const cursor *self, const position *at) {
+    const position *before = at->origin->parent;
+    automaton_raise(
+        self->of, DOUBT_UNRELIABLE, at->origin->op, at->at || !before ? at->at : before->at, "%s",
+        self->mirrored ? "does something else when its nodes lie at other addresses; "
+                         "compare references only for equality, and order locks by key"
+                       : "did something else when it was run again and read the same values, "
+                         "so it has hidden state, such as a static variable, an uninitialized "
+                         "one or rand(); keep all state in nodes");
+}
+
 bool cursor_replay(cursor *self, const position *to, cursor_visitor *visit, void *context) {
     position_list path = {0};
     for (const position *at = to; at; at = at->origin->parent)
@@ -76,15 +93,12 @@ bool cursor_replay(cursor *self, const position *to, cursor_visitor *visit, void
     while (same && path.count) {
         const position *at = path.items[--path.count];
         if (at->origin->parent)
-            self->request = runner_answer(self->code, at->origin->answer);
+            self->request = runner_answer(self->code, as_seen(self, at->origin->answer));
         cursor_pass_over(self);
         cursor_adopt(self, at);
         same = cursor_is_at(self, at);
         if (!same)
-            automaton_raise(self->of, DOUBT_UNRELIABLE, to->origin->op, at->at || !at->origin->parent ? at->at : at->origin->parent->at,
-                            "did something else when it was run again and read the same values, "
-                            "so it has hidden state, such as a static variable, an uninitialized "
-                            "one or rand(); keep all state in nodes");
+            doubt_replay(self, at);
         else if (visit)
             visit(self, at, context);
     }

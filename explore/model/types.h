@@ -12,8 +12,9 @@
 
 /* Of a field of published nodes. Each bit but the first names a lock that every writer holds. */
 typedef uint64_t discipline;
-#define UNDISTURBED ((discipline)1) /* data is never written; a lock is never tried or looked at   \
-                                     */
+#define UNDISTURBED                                                                                \
+    ((discipline)1) /* data is never written; a lock is never tried or looked at                   \
+                     */
 enum { GUARD_WORDS = 31, MOST_TYPES = 255 };
 
 static inline discipline own_lock_guard(uint32_t word) {

@@ -72,11 +72,12 @@ static void take_component(void *context, const number_list *members) {
     ARRAY_FREE(&slots);
 }
 
-clue find_starvation(model *rules, budget *limits, const start_list *starts, unsigned menu_place, bool *saw_all) {
+clue find_starvation(model *rules, budget *limits, const start_list *starts, unsigned menu_place,
+                     bool *saw_all) {
     hunt job = {.rules = rules, .now = world_new(rules)};
     job.moves.width = (unsigned)rules->menu.count + 1;
     states_clear(&job.states, starts->states.width, 0);
-    for (uint32_t start = 0; start < starts->states.count ; start++) {
+    for (uint32_t start = 0; start < starts->states.count; start++) {
         world_load(job.now, state_at(&starts->states, start));
         if (world_invoke(job.now, VICTIM, menu_place) == MOVE_MADE)
             keep(&job, start, (model_move){VICTIM, (uint16_t)(menu_place + 1)});

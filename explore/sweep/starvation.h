@@ -8,7 +8,9 @@
 #include "explore/sweep/clue.h"
 #include "explore/sweep/starts.h"
 
-/* The model has one thread. It looks at a limited number of states, and tells whether that was all. */
-clue find_starvation(model *rules, budget *limits, const start_list *starts, unsigned menu_place, bool *saw_all);
+/* The model has one thread. It looks at a limited number of states, and tells whether that was all.
+ */
+clue find_starvation(model *rules, budget *limits, const start_list *starts, unsigned menu_place,
+                     bool *saw_all);
 
 #endif

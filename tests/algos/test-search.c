@@ -93,6 +93,5 @@ OBJECT_ALGORITHM(board, create, .name = "test-search", .summary = "exercises the
                                           ROW(walking), ROW(both_by_hand), ROW(both), ROW(back_off),
                                           ROW(polite), ROW(duel), ROW(swapping), ROW(fidget),
                                           ROW(raise_flag), ROW(peek), ROW(touch), ROW(read_twice),
-                                          ROW(bump), ROW(count_tries),
-                                          ROW(omit_node), ROW(omit_tries), ROW(omit_flag),
-                                          ROW(hide), ROW(order)));
+                                          ROW(bump), ROW(count_tries), ROW(omit_node),
+                                          ROW(omit_tries), ROW(omit_flag), ROW(hide), ROW(order)));

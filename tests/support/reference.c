@@ -7,7 +7,8 @@
 enum { IDLE = -1, BLOCKED = -2, ENDS = -3 };
 
 typedef struct {
-    int64_t next[MOST_SEARCH_THREADS]; /* a state in which no more operations have ended, or above */
+    int64_t
+        next[MOST_SEARCH_THREADS]; /* a state in which no more operations have ended, or above */
     op_kind ops[MOST_SEARCH_THREADS];
     uint64_t stamp;
 } state;
@@ -67,10 +68,9 @@ static void note_outcome(explorer *self) {
     ARRAY_EACH(next, &self->history) {
         size_t thread = next->thread - 1;
         if (next->kind == EV_RETURN)
-            results[thread] =
-                outcome_hash(results[thread],
-                             self->scene->programs.items[thread].items[returns[thread]++],
-                             (cset_result){next->value.kind - VALUE_NULL, next->value.number});
+            results[thread] = outcome_hash(
+                results[thread], self->scene->programs.items[thread].items[returns[thread]++],
+                (cset_result){next->value.kind - VALUE_NULL, next->value.number});
         for (size_t i = 0; i < next->key_count; i++)
             outcome += hash_word((uint64_t)next->keys[i]);
     }

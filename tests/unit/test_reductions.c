@@ -53,7 +53,8 @@ static bool same_outcomes(const map *one, const map *other) {
     return one->count == other->count;
 }
 
-/* Without livelock among the checks, only one with no way out is found. A leak spoils an outcome. */
+/* Without livelock among the checks, only one with no way out is found. A leak spoils an outcome.
+ */
 static void assert_agrees(search_options options, const reference_result *expected,
                           property_set compared) {
     reference_result found;
@@ -167,7 +168,7 @@ static void agrees_with_the_machine_where_broken_lists_fail(void **state) {
 
 static void compare_reductions(const cset_algorithm *algorithm, unsigned threads,
                                unsigned operations) {
-    search_options options = {{.start.algorithm = algorithm}, threads,       operations, 2,
+    search_options options = {{.start.algorithm = algorithm}, threads,         operations, 2,
                               .without = ALL_REDUCTIONS,      .steps = 3000000};
     options.checks = FAIRNESS;
     reference_result expected;

@@ -130,7 +130,7 @@ static void diagnoses_code_that_it_cannot_trust(void **state) {
         {"omit_tries 1000|raise_flag 0", "LOOP omits"},
         {"omit_flag 0|raise_flag 0", "LOOP omits"},
         {"hide 0|racy 0", "hidden state"},
-        {"order 0|raise_flag 0", "compared by order"},
+        {"order 0|raise_flag 0", "other addresses"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         run_scene("test-search", cases[i][0], 0);
