@@ -40,8 +40,6 @@ static instant observe(container *set, cset_key key, intent why, plan *p) {
         instant start = READ(set->clock);
         if (parse(set, key, why, start, p))
             return start;
-        if (READ(set->clock) == start)
-            WAIT(); /* for the commit that it met */
     }
 }
 

@@ -159,6 +159,8 @@ static bool read_checks(const arguments *given, verify_request *request, problem
                               &request->named, why))
             return FAIL(why, "--check: %s", why->message);
     property_set usual = SEARCH_PROPERTIES & ~(request->options.samples ? PROGRESS_PROPERTIES : 0);
+    if (request->options.search.scene.start.algorithm->structure == CSET_OBJECT)
+        usual = (usual & ~SP_PROPERTIES) | BASE_POINT_PROPERTIES;
     request->options.search.checks = ALWAYS_CHECKED | (request->named ? request->named : usual);
     return true;
 }
@@ -182,8 +184,8 @@ static bool read_effort(const arguments *given, verify_options *options, problem
 bool verify_request_read(const session *current, const arguments *given, verify_request *request,
                          problem *why) {
     *request = (verify_request){0};
-    if (read_effort(given, &request->options, why) && read_checks(given, request, why) &&
-        read_scene(current, given, request, why) &&
+    if (read_effort(given, &request->options, why) && read_scene(current, given, request, why) &&
+        read_checks(given, request, why) &&
         read_bounds(given, &request->options.search, why))
         return true;
     verify_request_free(request);

@@ -86,7 +86,10 @@ COMMAND(verify, .name = "verify", .group = GROUP_JUDGE, .rank = 30, .usage = "[A
                 "\n"
                 "A failure is shrunk, told with a line that replays it, and loaded, ready for\n"
                 "'back' and 'forward'. A search that --time, --memory or Ctrl-C cuts short is no\n"
-                "proof, and its exit status is 3 unless it found a failure.\n",
+                "proof, and its exit status is 3 unless it found a failure.\n"
+                "\n"
+                "--check also takes the families 'serializability' and 'base-points', which are\n"
+                "slower. What is not a set gets the second in place of SP1 to SP10.\n",
         .examples = "verify lazy\n"
                     "verify mylist.c --threads 3 --ops 1 --check linearizability\n"
                     "verify fine-printed --initial 2 --thread 'delete 2' --thread 'search 2, insert 2'\n"

@@ -59,6 +59,8 @@ static bool must_stop(const walk *self) {
     execution_tally *tally = self->tally;
     if (self->visited.count > tally->most_states || self->path.count > LONGEST_PATH)
         tally->ending = WALK_OUT_OF_MEMORY;
+    else if (tally->budget && tally->states > tally->budget)
+        tally->ending = WALK_OUT_OF_STEPS;
     else if (stop_requested())
         tally->ending = WALK_INTERRUPTED;
     else if (tally->deadline > 0 && tally->states % STATES_BETWEEN_LOOKS == 0 &&

@@ -8,6 +8,8 @@
 /* A property that one batch finds violated is not looked for in the next. Batches do not depend on
  * the number of jobs, so neither does the report. */
 enum { TASKS_PER_BATCH = 32, SCENARIOS_PER_TASK = 128, BYTES_PER_STATE = 64 };
+/* What one of these states costs, in steps of the search for the other properties. */
+enum { STEPS_PER_STATE = 32 };
 #define USUAL_MOST_STATES 20000000
 
 typedef struct {
@@ -84,6 +86,8 @@ static void add_tally(execution_tally *total, execution_tally *part) {
     total->states += part->states;
     total->restarts_cut |= part->restarts_cut;
     total->ending = total->ending ? total->ending : part->ending;
+    if (!total->ending && total->budget && total->states > total->budget)
+        total->ending = WALK_OUT_OF_STEPS;
 }
 
 static void run_batches(history_search *self, uint64_t tasks) {
@@ -97,7 +101,8 @@ static void run_batches(history_search *self, uint64_t tasks) {
         for (size_t i = 0; i < count; i++)
             self->parts[i] = (execution_tally){.wanted = total->wanted,
                                                .deadline = total->deadline,
-                                               .most_states = total->most_states};
+                                               .most_states = total->most_states,
+.budget = total->budget};
         parallel_for(count, (unsigned)self->workers.count, run_task, self);
         for (size_t i = 0; i < count; i++)
             add_tally(total, &self->parts[i]);
@@ -134,6 +139,7 @@ static void note_ending(const execution_tally *total, search_result *result) {
         const char *cause;
     } endings[] = {[WALK_OUT_OF_TIME] = {SEARCH_OUT_OF_TIME, "it ran out of time"},
                    [WALK_OUT_OF_MEMORY] = {SEARCH_OUT_OF_MEMORY, "it ran out of memory"},
+                   [WALK_OUT_OF_STEPS] = {SEARCH_OUT_OF_STEPS, "it ran out of steps"},
                    [WALK_INTERRUPTED] = {SEARCH_INTERRUPTED, "it was interrupted"}};
     if (!total->ending)
         return;
@@ -165,6 +171,7 @@ void search_histories(const search_options *options, double deadline, search_res
     self->total = (execution_tally){
         .wanted = asked,
         .deadline = deadline,
+        .budget = options->steps ? options->steps / STEPS_PER_STATE + 1 : 0,
         .most_states = options->bytes ? options->bytes / BYTES_PER_STATE : USUAL_MOST_STATES};
     bool whole = result->ending == SEARCH_FINISHED || result->ending == SEARCH_FAILURE_FOUND;
     if (whole && options->scene.start.reclaim == RECLAIM_NEVER && !search_all(self, result))
@@ -181,6 +188,7 @@ void search_histories(const search_options *options, double deadline, search_res
         ARRAY_FREE(&own->points);
     }
     note_mutation_points(&result->report.findings[SVMP], &points);
+    result->steps += self->total.states * STEPS_PER_STATE;
     result->report.checked |= asked;
     result->report.exploration.states += self->total.states;
     result->report.exploration.complete &= whole;
