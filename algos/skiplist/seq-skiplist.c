@@ -18,40 +18,45 @@ DESCRIBE(node, key, height, next);
 
 #include "skiplist/levels.h"
 
-static bool insert_key(skiplist *set, cset_key key) {
+static void link_new(const path *p, cset_key key) {
+    int height = HEIGHT_OF(key);
+    node *fresh = new_node(key, height);
+    for (int level = 0; level < height; level++)
+        INIT(fresh->next[level], p->curr[level]);
+    for (int level = 0; level < height; level++)
+        WRITE(p->prev[level]->next[level], fresh);
+}
+
+static void unlink_found(const path *p) {
+    node *victim = found_node(p);
+    for (int level = (int)p->found_on; level >= 0; level--)
+        WRITE(p->prev[level]->next[level], READ(victim->next[level]));
+    RETIRE(victim);
+}
+
+static bool update(skiplist *set, cset_key key, bool inserting) {
     BEGIN_PARSE();
     path p;
     locate(set, key, &p);
     END_PARSE();
-    if (found_node(&p))
+    if ((found_node(&p) != NULL) == inserting)
         return false;
 
     BEGIN_MODIFY();
-    int height = HEIGHT_OF(key);
-    node *fresh = new_node(key, height);
-    for (int level = 0; level < height; level++)
-        INIT(fresh->next[level], p.curr[level]);
-    for (int level = 0; level < height; level++)
-        WRITE(p.prev[level]->next[level], fresh);
+    if (inserting)
+        link_new(&p, key);
+    else
+        unlink_found(&p);
     END_MODIFY(DONE);
     return true;
 }
 
-static bool delete_key(skiplist *set, cset_key key) {
-    BEGIN_PARSE();
-    path p;
-    locate(set, key, &p);
-    END_PARSE();
-    node *victim = found_node(&p);
-    if (!victim)
-        return false;
+static bool insert_key(skiplist *set, cset_key key) {
+    return update(set, key, true);
+}
 
-    BEGIN_MODIFY();
-    for (int level = (int)p.found_on; level >= 0; level--)
-        WRITE(p.prev[level]->next[level], READ(victim->next[level]));
-    RETIRE(victim);
-    END_MODIFY(DONE);
-    return true;
+static bool delete_key(skiplist *set, cset_key key) {
+    return update(set, key, false);
 }
 
 static bool search_key(skiplist *set, cset_key key) {

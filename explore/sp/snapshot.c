@@ -53,9 +53,19 @@ static void apply(snapshot *self, const event *next) {
         keys_follow(&self->keys, &self->memory, place.field, 0);
 }
 
+/* A slot that was never written is empty, but here it cannot be told from one that holds 0. */
+static bool may_hold_zero(const world *now) {
+    ARRAY_EACH(key, world_keys(now))
+        if (*key == 0)
+            return true;
+    return false;
+}
+
 static snapshot *build(snapshot_cache *cache, const world *now) {
     snapshot *self = allocate(1, sizeof *self);
     self->memory.shape = &cache->form;
+    if (cache->form.empty_key.kind == VALUE_ABSENT && !may_hold_zero(now))
+        cache->form.empty_key = (trace_value){.kind = VALUE_INTEGER};
     for (uint32_t number = 1; number <= world_node_count(now); number++) {
         world_node node = world_node_at(now, number);
         apply(self, &(event){.kind = EV_ALLOC,
