@@ -156,7 +156,8 @@ static void follow_key(auditor *self, const store_facts *write) {
     node_ref giver = key_source(view_of(self), write->node);
     operation *deleter = taker->deleter;
     if (giver)
-        activity_delete(self, deleter ? deleter : running_delete(self, write->before.number), giver);
+        activity_delete(self, deleter ? deleter : running_delete(self, write->before.number),
+                        giver);
     if (taker->deleted)
         revive(self, taker);
 }

@@ -38,7 +38,7 @@ typedef struct {
 #define NEVER_APART (UINT32_MAX - 1)
 
 typedef struct {
-    const char *name; /* "the sequential list" */
+    const char *name;                                             /* "the sequential list" */
     uint32_t (*budget)(const shape *form, const subject *update); /* B */
     /* Adds the nodes that it would write or free now. It may learn the update's size. */
     void (*find_region)(structure_view now, subject *update, region *nodes);

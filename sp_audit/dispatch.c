@@ -48,7 +48,8 @@ static void begin_modify(auditor *self, operation *current, const event *mark) {
 
 static void end_modify(auditor *self, operation *current, const event *mark) {
     current->phase = AFTER_MODIFY;
-    bool inserted = current->task.kind == OP_INSERT && mark->value.kind == VALUE_BOOLEAN && mark->value.number;
+    bool inserted =
+        current->task.kind == OP_INSERT && mark->value.kind == VALUE_BOOLEAN && mark->value.number;
     if (inserted && !current->stores.made_node && self->baseline)
         activity_insert(self, current->task.key);
     if (is_judged_update(self, current) && has_property(self->result.checked, SP7))

@@ -20,7 +20,7 @@ typedef struct {
     uint32_t holder;  /* the thread that took it last */
     bool is_lock, held_shared;
     field_meaning meaning;
-    field_ref same_bucket; /* the table's next field for this bucket */
+    field_ref same_bucket;          /* the table's next field for this bucket */
     field_ref earlier_in, later_in; /* among the links that lead to `target` from linked nodes */
 } image_field;
 

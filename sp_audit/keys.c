@@ -107,8 +107,7 @@ static void each_key(key_index *self, const image *memory, node_ref node, uint64
         change(self, image_node_at(memory, node)->key, node, now);
     if (memory->shape && memory->shape->key_slots)
         FIELD_EACH(field, memory, node)
-            if (field->meaning.role == ROLE_SLOT &&
-                shape_is_key(memory->shape, field->value))
+            if (field->meaning.role == ROLE_SLOT && shape_is_key(memory->shape, field->value))
                 change(self, field->value.number, node, now);
 }
 

@@ -34,8 +34,8 @@ typedef struct {
     bool is_case;
     uint32_t level;     /* one more than the lowest of a skip list's that it has been on */
     uint64_t descended; /* when it came to that level */
-    uint64_t news; /* when a look last saw something else than the one before it there */
-    node_ref node; /* the one accessed last */
+    uint64_t news;      /* when a look last saw something else than the one before it there */
+    node_ref node;      /* the one accessed last */
     node_ref node_before;
     uint64_t arrived; /* when it came to `node` */
 } traversal;

@@ -89,10 +89,10 @@ typedef struct {
 /* Ways in which a run keeps its work out of the rules' sight. None is an error, but a verdict of
  * "held" beside one says little. */
 typedef enum {
-    EVASION_UNMARKED,   /* an update accesses memory outside any phase */
-    EVASION_NO_WALK,    /* a parse or a search does not get to where its key is */
-    EVASION_RECLAIM,    /* a store marked `reclaim` changes the structure */
-    EVASION_NO_ACCESS,  /* an operation returns without a counted event */
+    EVASION_UNMARKED,  /* an update accesses memory outside any phase */
+    EVASION_NO_WALK,   /* a parse or a search does not get to where its key is */
+    EVASION_RECLAIM,   /* a store marked `reclaim` changes the structure */
+    EVASION_NO_ACCESS, /* an operation returns without a counted event */
     EVASION_KINDS,
 } evasion;
 
@@ -106,7 +106,7 @@ typedef struct {
     exploration_summary exploration;
     ARRAY(char *) warnings;
     char *evasions[EVASION_KINDS]; /* a sentence on the first of each kind, or NULL */
-    struct cJSON *more; /* an object of further members for the JSON report, or NULL */
+    struct cJSON *more;            /* an object of further members for the JSON report, or NULL */
 } algorithm_report;
 
 typedef ARRAY(algorithm_report) report;

@@ -15,7 +15,7 @@ struct auditor {
     symbol trace;
     shape form;
     const baseline *baseline; /* NULL if the structure has none */
-    uint64_t now;                    /* the index of the event being taken */
+    uint64_t now;             /* the index of the event being taken */
     image memory;
     key_index keys;
     operation_table operations;
@@ -31,7 +31,7 @@ struct auditor {
     algorithm_report result;
     struct history_checker *history;
     ARRAY(dated_event) recent; /* a ring */
-    uint64_t first_invoke; /* where set-up ends */
+    uint64_t first_invoke;     /* where set-up ends */
     ARRAY(char *) phrases;
     ARRAY(contradiction) contradictions; /* the first for each field name */
     map contradicted_names;

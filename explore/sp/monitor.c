@@ -72,8 +72,7 @@ static void end_modify(sp_step *step, standing mine) {
     mine.phase = AFTER_MODIFY;
     mine.locks = mine.writes = mine.cleaned = mine.made_node = 0;
     set_standing(step, step->thread, mine);
-    if (may_revive && result.kind == VALUE_BOOLEAN && result.number &&
-        any_deleted_linked(step))
+    if (may_revive && result.kind == VALUE_BOOLEAN && result.number && any_deleted_linked(step))
         deletion_take_insert(step, task_of(step, step->thread, mine).key);
     if (mine.kind != OP_OTHER)
         rivals_end_modify(step, result.kind == VALUE_RESTART);

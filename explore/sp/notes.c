@@ -14,8 +14,8 @@ structure_view view_now(sp_step *step) {
 }
 
 store_facts store_now(const sp_step *step) {
-    const cset_field *field = layout_field(world_node_at(step->now, step->node).layout,
-                                           step->seen->word);
+    const cset_field *field =
+        layout_field(world_node_at(step->now, step->node).layout, step->seen->word);
     return (store_facts){step->what, step->node, step->field,
                          field_value(field, step->seen->before)};
 }

@@ -28,10 +28,10 @@ typedef union {
     cset_word word;
     struct {
         uint64_t running : 1, kind : 2, phase : 3, size : SIZE_BITS;
-        uint64_t is_case : 1, level : SIZE_BITS;                      /* of a traversal */
-        uint64_t locks : SIZE_BITS, writes : SIZE_BITS, cleaned : 1;  /* of a modify phase */
+        uint64_t is_case : 1, level : SIZE_BITS;                     /* of a traversal */
+        uint64_t locks : SIZE_BITS, writes : SIZE_BITS, cleaned : 1; /* of a modify phase */
         uint64_t made_node : 1;
-        uint64_t solo : 1, stored : 1, least_size : SIZE_BITS;        /* MOST for NO_SIZE */
+        uint64_t solo : 1, stored : 1, least_size : SIZE_BITS; /* MOST for NO_SIZE */
         uint64_t has_rival : 1, has_neighbour : 1;
     };
 } standing;

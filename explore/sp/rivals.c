@@ -50,12 +50,13 @@ void note_neighbour(sp_step *step, uint32_t thread) {
 /* Most rivals can be settled as they end, and then the state need not tell them apart. */
 static void tell(sp_step *step, const active_update *watcher, const active_update *ended) {
     uint8_t thread = watcher->home.thread;
-    key_mask steady =
-        steady_of(step, watcher) & steady_of(step, ended) & keys_between(watcher->place, ended->place);
+    key_mask steady = steady_of(step, watcher) & steady_of(step, ended) &
+                      keys_between(watcher->place, ended->place);
     bool by_bucket = step->scratch->baseline == &hash_baseline;
-    if (by_bucket ? is_neighbour(step, &watcher->task, &ended->task, 0)
-                  : ended->task.kind == OP_OTHER ||
-                        (!steady && !has_unnamed_between(step, watcher->task.key, ended->task.key))) {
+    if (by_bucket
+            ? is_neighbour(step, &watcher->task, &ended->task, 0)
+            : ended->task.kind == OP_OTHER ||
+                  (!steady && !has_unnamed_between(step, watcher->task.key, ended->task.key))) {
         note_neighbour(step, thread);
         return;
     }

@@ -39,7 +39,8 @@ void visits_take_write(sp_step *step) {
         word_visit visited = {world_note(step->now, key)};
         if (!visited.word)
             continue;
-        visited.overwritten |= visited.was_read && thread != step->thread && event_writes(step->what);
+        visited.overwritten |=
+            visited.was_read && thread != step->thread && event_writes(step->what);
         if (after != step->seen->before)
             take_change(step, key, &visited, after);
         world_set_note(step->now, key, visited.word);
@@ -135,5 +136,5 @@ void visits_take_access(sp_step *step, standing *mine, bool traversing) {
         visited.presence = HERE;
     }
     visited.is_level |= is_level;
-        world_set_note(step->now, key, visited.word);
+    world_set_note(step->now, key, visited.word);
 }

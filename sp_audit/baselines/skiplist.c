@@ -73,12 +73,12 @@ static const char *lack(const image *memory) {
     return memory->has_heights ? NULL : "the trace shows no heights; name their \"height_field\"";
 }
 
-const baseline skiplist_baseline = {
-    .name = "the sequential skip list",
-    .budget = budget,
-    .find_region = find_region,
-    .barrier = barrier,
-    .victim = node_with_key,
-    .helps_to_unlink = helps_to_unlink,
-    .lack = lack,
-    .needy = PROPERTY_BIT(SP7) | PROPERTY_BIT(SP8) | PROPERTY_BIT(SP9)};
+const baseline skiplist_baseline = {.name = "the sequential skip list",
+                                    .budget = budget,
+                                    .find_region = find_region,
+                                    .barrier = barrier,
+                                    .victim = node_with_key,
+                                    .helps_to_unlink = helps_to_unlink,
+                                    .lack = lack,
+                                    .needy =
+                                        PROPERTY_BIT(SP7) | PROPERTY_BIT(SP8) | PROPERTY_BIT(SP9)};

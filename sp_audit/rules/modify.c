@@ -27,8 +27,8 @@ static void judge_count(auditor *self, const counted_event *step, uint32_t count
         convict(self, (charge){.broken = SP8, .by = step->by},
                 "%s, and has now %s %" PRIu32 " times in one modify phase. The limit is %" PRIu32
                 ": what this %s writes and frees in %s.",
-                say_deed(self, step->what), verb, count, budget,
-                op_kind_name(step->by->task.kind), self->baseline->name);
+                say_deed(self, step->what), verb, count, budget, op_kind_name(step->by->task.kind),
+                self->baseline->name);
 }
 
 void judge_modify(auditor *self, const counted_event *step) {

@@ -93,3 +93,83 @@ def test_event_out_of_order_is_refused(cset_audit, words, cause):
 def test_first_contradicting_read_is_named(cset_audit, words, warning):
     warnings = audit(cset_audit, script(words), status=0).json["algorithms"][0].get("warnings", [])
     assert [warning in each for each in warnings] == ([True] if warning else [])
+
+
+def conformance(root, name):
+    return json.loads((root / f"tests/conformance/traces/{name}.json").read_text())["events"]
+
+
+def hide_walks(events):
+    """Each parse phase ends at once, and its reads go into the modify phase."""
+    for event in events:
+        if event["ev"] == "begin-parse":
+            yield from (event, {**event, "ev": "end-parse"}, {**event, "ev": "begin-modify"})
+        elif event["ev"] not in ("end-parse", "begin-modify"):
+            yield event
+
+
+def as_reclamation(kind):
+    return lambda events: ({**event, "reclaim": event["ev"] == kind} for event in events)
+
+
+@pytest.mark.parametrize(
+    "change, told",
+    [
+        (list, None),
+        (lambda events: (e for e in events if "-" not in e["ev"]), "outside any phase"),
+        (hide_walks, "never got to the key's place"),
+        (as_reclamation("read"), "without having read the structure"),
+        (as_reclamation("write"), "links or unlinks a key"),
+    ],
+)
+def test_work_out_of_sight_is_reported(cset_audit, root, change, told):
+    result = audit(cset_audit, {"t": list(change(conformance(root, "clean-locking")))})
+    sentences = result.json["algorithms"][0].get("out_of_sight", [])
+    assert any(told in each for each in sentences) if told else sentences == []
+
+
+RENAMED = dict(left="kid[0]", right="kid[1]", key="k", next="up", height="h", buckets="b")
+BY_PARITY = {key: key % 2 for key in range(99)}
+
+
+@pytest.mark.parametrize(
+    "structure, shape",
+    [
+        ("hash", {"bucket_fields": ["b"]}),
+        ("hash", {"bucket_fields": ["b"], "bucket_count": 9, "bucket_of": BY_PARITY}),
+        ("skiplist", {"links": ["up"], "height_field": "h"}),
+        ("internal-bst", {"links": ["kid[0]", "kid[1]"], "key_field": "k"}),
+        ("external-bst", {"links": ["kid[0]", "kid[1]"], "key_field": "k"}),
+    ],
+)
+def test_header_says_what_other_field_names_mean(cset, cset_audit, structure, shape):
+    cset("-e", f"use seq-{structure} 4 2 6; random --ops 20 --range 9; save run", status=None)
+    events = json.loads((cset.cwd / "run").read_text())["events"]
+
+    def outcome(**header):
+        report = audit(cset_audit, {"t": events}, structure=structure, **header).json
+        return {name: (each["verdict"], each["cases"], "note" in each)
+                for name, each in report["algorithms"][0]["properties"].items()}
+
+    expected = outcome()
+    for event in (each for each in events if "field" in each):
+        name, bracket, rest = event["field"].partition("[")
+        event["field"] = RENAMED.get(name, name) + bracket + rest
+    assert outcome(**shape) == expected and expected["SP8"][0] == "held"
+    assert outcome()["SP9"] == ("untested", 0, True)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        {"links": "next"},
+        {"links": [1]},
+        {"structure": "internal-bst", "links": ["child"]},
+        {"structure": "hash", "bucket_count": 0},
+        {"structure": "hash", "bucket_of": {"x": 1}},
+        {"structure": "skiplist", "height_field": 3},
+        {"empty_key": 0.5},
+    ],
+)
+def test_wrong_shape_is_refused(cset_audit, header):
+    assert f'"{list(header)[-1]}"' in audit(cset_audit, script(""), status=2, **header).stderr

@@ -51,7 +51,8 @@ static void expect_alone(const cset_algorithm *algorithm, property_set broken, u
 }
 
 static verdict two_deletes(const cset_algorithm *algorithm, const int64_t *keys) {
-    search_options options = {.scene.start.algorithm = algorithm, .checks = SP_PROPERTIES, .jobs = 1};
+    search_options options = {
+        .scene.start.algorithm = algorithm, .checks = SP_PROPERTIES, .jobs = 1};
     for (; *keys; keys++)
         ARRAY_PUSH(&options.scene.start.initial, *keys);
     ARRAY_RESIZE(&options.scene.programs, 2);

@@ -1,4 +1,5 @@
 #define OFFENCE 3
 #include "external-bst.h"
 
-OFFENDER(.name = "external-bst-breaks-sp3", .summary = "a search that finds its key looks for it again");
+OFFENDER(.name = "external-bst-breaks-sp3",
+         .summary = "a search that finds its key looks for it again");

@@ -1,4 +1,5 @@
 #define OFFENCE 7
 #include "hash.h"
 
-OFFENDER(.name = "hash-breaks-sp7", .summary = "an update restarts because a distant key has changed");
+OFFENDER(.name = "hash-breaks-sp7",
+         .summary = "an update restarts because a distant key has changed");

@@ -1,4 +1,5 @@
 #define OFFENCE 7
 #include "internal-bst.h"
 
-OFFENDER(.name = "internal-bst-breaks-sp7", .summary = "an update restarts because a distant key has changed");
+OFFENDER(.name = "internal-bst-breaks-sp7",
+         .summary = "an update restarts because a distant key has changed");

@@ -56,7 +56,7 @@ static bool offending_search(set_type *set, cset_key key) {
 }
 
 #define OFFENDER(...)                                                                              \
-    SET_ALGORITHM(set_type, CREATE, offending_insert, offending_delete, offending_search,         \
+    SET_ALGORITHM(set_type, CREATE, offending_insert, offending_delete, offending_search,          \
                   .structure = STRUCTURE, __VA_ARGS__)
 
 #endif

@@ -1,4 +1,5 @@
 #define OFFENCE 7
 #include "skiplist.h"
 
-OFFENDER(.name = "skiplist-breaks-sp7", .summary = "an update restarts because a distant key has changed");
+OFFENDER(.name = "skiplist-breaks-sp7",
+         .summary = "an update restarts because a distant key has changed");
