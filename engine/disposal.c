@@ -41,31 +41,33 @@ event with_trace_ids(const heap *memory, event of) {
     return of;
 }
 
-/* A node's place and its id, in one number. */
-static uint64_t sighting_of(const heap *memory, cset_word value) {
-    uint32_t place = node_at(value);
-    return is_address(value) ? (uint64_t)place << 32 | heap_node_at(memory, place)->id : 0;
-}
-
+/* A sighting is the place of the node that a field referred to, and the count of allocations. */
 void note_sighting(const machine *self, simulated_thread *thread, cset_word value) {
     map_put(&thread->sightings, (uint64_t)thread->request->address)->number =
-        sighting_of(&self->memory, value);
+        is_address(value) ? (uint64_t)node_at(value) << 32 | self->memory.allocations : 0;
+}
+
+static bool is_newer(const heap *memory, cset_word address, uint64_t sighting) {
+    return heap_node_at(memory, node_at(address))->id > (uint32_t)sighting;
 }
 
 bool check_for_aba(machine *self, const simulated_thread *thread) {
     const cset_request *cas = thread->request;
     const map_entry *seen = map_find(&thread->sightings, (uint64_t)cas->address);
-    uint64_t now = sighting_of(&self->memory, cas->expect);
-    if (!seen || seen->number == now || seen->number >> 32 != now >> 32)
+    if (!seen || !is_address(cas->expect) || seen->number >> 32 != node_at(cas->expect))
+        return true;
+    bool new_value = is_newer(&self->memory, cas->expect, seen->number);
+    if (!new_value && !is_newer(&self->memory, cas->address, seen->number))
         return true;
     text field = {0};
     text node = {0};
     machine_name_field(self, cas->address, &field);
-    heap_name_node(&self->memory, node_at(cas->expect), &node);
+    heap_name_node(&self->memory, node_at(new_value ? cas->expect : cas->address), &node);
     machine_fail(self, thread, FAULT_MEMORY,
-                 "fell for ABA: its cas on %s finds the address that it read there, but that node "
-                 "was freed, and the address now belongs to a new node %s",
-                 text_string(&field), text_string(&node));
+                 "fell for ABA: its cas on %s finds the address that it read there, but %s was "
+                 "freed, and that memory is now a new node %s",
+                 text_string(&field), new_value ? "that node" : "the node with the field",
+                 text_string(&node));
     text_free(&field);
     text_free(&node);
     return false;

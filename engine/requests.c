@@ -144,7 +144,7 @@ static bool serve_data(service *job) {
     if (pooled && request->action == CSET_DO_CAS && old == request->expect &&
         !check_for_aba(job->machine, job->thread))
         return false;
-    if (pooled)
+    if (pooled && request->action != CSET_DO_INIT)
         note_sighting(job->machine, job->thread,
                       request->action == CSET_DO_CAS && old != request->expect ? 0 : value);
     if (request->action == CSET_DO_READ)

@@ -4,7 +4,8 @@
 
 #include "explore/model/world_parts.h"
 
-/* A note's value is the node seen; its tag says that the node has been made anew since. */
+/* A note's value is the node seen; its tag says that it, or the field's node, was made anew since.
+ */
 enum { NOTE_SEEN = 63, REBORN = 1 };
 
 void pool_node(world *self, uint32_t node) {
@@ -19,7 +20,8 @@ static void make_anew(world *self, uint32_t number) {
     node->marks = 0;
     self->loaded[PART_NOTES] = NOT_LOADED;
     ARRAY_EACH(seen, &self->notes)
-        if (seen->key.kind == NOTE_SEEN && seen->value == address_of(number))
+        if (seen->key.kind == NOTE_SEEN && seen->value &&
+            (seen->value == address_of(number) || seen->key.node == number))
             seen->value |= REBORN;
 }
 

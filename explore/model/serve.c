@@ -96,7 +96,8 @@ static bool serve_data(model_request *job) {
     job->answer = action == CSET_DO_CAS ? stores : action > CSET_DO_CAS ? job->before : 0;
     if (!is_storable(job, value) || (action == CSET_DO_CAS && !is_storable(job, expect)))
         return false;
-    if (is_pooled(job->in) && !note_seen(job, stores ? value : 0, stores && action == CSET_DO_CAS))
+    if (is_pooled(job->in) && action != CSET_DO_INIT &&
+        !note_seen(job, stores ? value : 0, stores && action == CSET_DO_CAS))
         return false;
     return !stores || store(job, value);
 }

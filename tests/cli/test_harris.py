@@ -125,3 +125,34 @@ def test_a_saved_run_keeps_its_scheme(cset, cset_audit, scheme):
     cset("-e", f"use michael 1 2 --reclaim {scheme}; delete 1; insert 3; save t.json")
     assert "run again" in cset("-e", "load t.json").stdout
     cset_audit("t.json")
+
+
+def verified(cset, *arguments, status):
+    command = ["verify", *arguments, "--keys", 2, "--check", "linearizability", "--json", "-"]
+    [judged] = cset(*command, status=status).json["algorithms"]
+    return judged["properties"]
+
+
+def test_verify_finds_the_counterexample_to_delete_ge(cset):
+    witness = verified(cset, "harris-delete-ge-naive", status=1)["linearizability"]["witness"]
+    assert "delete-ge 1 returned 2" in witness["text"]
+    assert "delete-ge 1 returned 2" in cset("-e", witness["replay"], status=1).stdout
+    assert verified(cset, "harris-delete-ge", status=0)["linearizability"]["verdict"] == "held"
+
+
+@pytest.mark.parametrize("scheme, cause", [("immediate", "after it was freed"), ("reuse", "ABA")])
+def test_verify_catches_freeing_at_once(cset, scheme, cause):
+    found = verified(cset, "harris", "--reclaim", scheme, status=1)
+    assert cause in found["memory-safety"]["witness"]["text"]
+
+
+@pytest.mark.release_only
+@pytest.mark.parametrize(
+    "name, scheme",
+    [("harris", "epoch"), ("michael", "hazard"), ("harris", "refcount"), ("glock", "reuse")],
+)
+def test_verify_passes_a_sound_pairing(cset, name, scheme):
+    scenario = ["--initial", "1,2", "--thread", "delete 1", "--thread", "delete 2"]
+    command = ["verify", name, "--reclaim", scheme, *scenario, "--check", "linearizability"]
+    [judged] = cset(*command, "--json", "-").json["algorithms"]
+    assert judged["properties"]["memory-safety"]["verdict"] == "held"
