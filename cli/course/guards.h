@@ -3,10 +3,10 @@
 #define CLI_COURSE_GUARDS_H
 
 #include "algos/cset/description.h"
-#include "cli/course/lab.h"
+#include "cli/course/grade.h"
 
-/* Runs operations one at a time on more keys than a search has. If something is amiss, the cause
- * tells the student what, with the commands that show it. */
-bool passes_guards(const lab *which, const cset_algorithm *algorithm, problem *why);
+/* Runs it, alone and with seeded random schedules, on more keys than a search has. If something is
+ * amiss it dismisses the grade, with the commands that show why. */
+bool passes_guards(const lab *which, const cset_algorithm *algorithm, grade *result);
 
 #endif

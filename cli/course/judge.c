@@ -44,9 +44,7 @@ static void judge_code(const lab *of, grade *result, uint64_t bytes) {
     if (!algorithm) {
         grade_dismiss(result, status_of_unloadable(&why), "%s\n%.*s", why.message, LONGEST_MESSAGES,
                       text_string(&messages));
-    } else if (!passes_guards(of, algorithm, &why)) {
-        grade_dismiss(result, GRADE_REFUSED, "%s", why.message);
-    } else {
+    } else if (passes_guards(of, algorithm, result)) {
         judge_rubric(of, algorithm, result, bytes);
         remark_on_includes(result);
     }
