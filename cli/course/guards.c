@@ -30,7 +30,8 @@ static bool follow(const lab *which, conduct *self, const event *next, problem *
     }
     if (!which->may_walk_again && self->met.count > MOST_NEARBY)
         return FAIL(why, "walks in its modify phase, which this lab does not allow");
-    bool has_changed_set = next->kind == EV_RETURN && next->value.number && self->invoke->op < OP_SEARCH;
+    bool has_changed_set =
+        next->kind == EV_RETURN && next->value.number && self->invoke->op < OP_SEARCH;
     return !has_changed_set || self->has_stored ||
            FAIL(why, "returns true without a store in a modify phase");
 }
