@@ -1,4 +1,6 @@
 /* The passes of a search. Each has the strongest reductions that its properties allow. */
+#include <string.h>
+
 #include "explore/inquiry.h"
 #include "explore/sp/monitor.h"
 #include "explore/sweep/starvation.h"
@@ -70,7 +72,10 @@ static property_set sought_by_pass(const inquiry *self) {
 
 static sweep_status sweep_once(inquiry *self, const start_list *starts, double share) {
     choose_reductions(self);
-    cell_orders orders = {.rules = &self->rules, .limits = &self->limits};
+    cell_orders orders = {.rules = &self->rules, .limits = &self->limits,
+                          .shard = self->splits ? self->options->shard - 1 : 0,
+                          .shards = self->splits ? self->options->shards : 1,
+                          .splits_early = self->options->operations > 1};
     layers *cells = layers_new(&orders, starts, self->jobs, share);
     sweep_status status = SWEEP_GOES_ON;
     uint64_t states = 0;
@@ -126,10 +131,38 @@ static double first_heights(inquiry *self) {
     return ways;
 }
 
+/* The runs of one shard stand for runs of others, so all shards must reduce alike. They get the
+ * same assumptions from a sweep of two operations. */
+static void agree_on_assumptions(inquiry *self) {
+    model *rules = &self->rules;
+    unsigned plans[MOST_SEARCH_THREADS];
+    memcpy(plans, rules->first_plans, sizeof plans);
+    for (unsigned thread = 0; thread < rules->threads; thread++) {
+        unsigned *first = &rules->first_plans[thread];
+        while (*first && (thread >= 2 || rules->plans.items[*first].length > 1))
+            *first = rules->plans.items[*first].then;
+    }
+    rules->fuses_reads = rules->fuses_locks = rules->tracks_results = false;
+    start_list starts;
+    problem ignored;
+    if (starts_find(&starts, rules, grows_starts(self), &ignored)) {
+        cell_orders orders = {.rules = rules, .limits = &self->limits, .shards = 1};
+        layers *cells = layers_new(&orders, &starts, self->jobs, 0);
+        for (layer_findings found; layers_next(cells, &found);)
+            orders.endless |= found.trouble != NULL;
+        layers_free(cells);
+    }
+    starts_free(&starts);
+    types_revise(&rules->types);
+    memcpy(rules->first_plans, plans, sizeof plans);
+ rules->tracks_results = self->options->outcome;
+}
+
+/* A shard that has to drop an assumption cannot know that the others did, so it does all. */
 static sweep_status sweep_until_sound(inquiry *self, const start_list *starts, double share) {
     uint32_t done = self->limits.done;
     sweep_status status = SWEEP_AGAIN;
-    while (status == SWEEP_AGAIN) {
+    for (self->splits = self->options->shards > 1; status == SWEEP_AGAIN; self->splits = false) {
         self->limits.done = done;
         self->limits.states = self->states;
         status = sweep_once(self, starts, share);
@@ -146,6 +179,8 @@ static bool run_pass(inquiry *self, double share, problem *why) {
     sweep_status status = SWEEP_DONE;
     bool built = true;
     do {
+        if (self->options->shards > 1 && !rules->watcher)
+            agree_on_assumptions(self);
         start_list starts;
         built = starts_find(&starts, rules, grows_starts(self), why);
         if (built)

@@ -1,4 +1,6 @@
 /* Counterexamples to progress: a thread that waits for a lock, or a cycle. */
+#include <string.h>
+
 #include "explore/confirm/parts.h"
 
 /* A loop that only seems endless, with a count of tries that its LOOP omits, shows by then. */
@@ -96,7 +98,11 @@ static void tell_cycle(const counterexample *example, const recording *run, cons
 
 static void tell_wait(const recording *run, uint32_t thread, text *story) {
     thread_view waiter = machine_view(recording_machine(run), thread);
-    machine_tell_wait(recording_machine(run), thread, story);
+    text wait = {0};
+    machine_tell_wait(recording_machine(run), thread, &wait);
+    const char *place = strrchr(wait.bytes, '('); /* which the witness gives by itself */
+    text_add_bytes(story, wait.bytes, place ? (size_t)(place - wait.bytes) - 1 : wait.length);
+    text_free(&wait);
     if (waiter.holder != thread && machine_view(recording_machine(run), waiter.holder).started)
         text_add(story, "; if %s is stopped here, ", thread_name(waiter.holder).letters);
     else

@@ -65,6 +65,8 @@ typedef struct {
     model *rules;
     budget *limits;
     property_set sought;
+ unsigned shard, shards; /* from 0; the whole search is shard 0 of 1 */
+ bool splits_early; /* by the first invoke and not the last */
     bool endless; /* the states are known not to end, so only some are looked at */
 } cell_orders;
 

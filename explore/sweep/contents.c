@@ -53,6 +53,6 @@ void judge_contents(cell_searcher *self, uint32_t state) {
     if (history && rules->start.algorithm->set_operations &&
         !(found.has_others && history_allows(rules, history, found.bits)))
         note_with(self, LINEARIZABILITY, state, THEN_CONTENTS);
-    if (options->outcome && !self->current->of.of[0])
+    if (rules->tracks_results && !self->current->of.of[0])
         options->outcome(options->context, world_results(self->now) + found.hash);
 }

@@ -51,15 +51,14 @@ static int falling_order(const void *one, const void *other) {
 /* Every run makes one first invoke and one last, so either splits the runs among shards. The last
  * leaves them least in common if each thread has one operation; otherwise it comes too late. */
 static void add_invoke(layers *self, const signature *after, bag *states, model_move invoke) {
-    const search_options *options = self->orders->limits->options;
-    bool by_first = options->operations > 1;
-    if (options->shards < 2 || (by_first ? self->depth > 0 : plan_in(after->of[0]) != 0)) {
+    const cell_orders *orders = self->orders;
+    if (orders->splits_early ? self->depth > 0 : plan_in(after->of[0]) != 0) {
         add_feed(self, after, states, invoke);
-    } else if (by_first) {
+    } else if (orders->splits_early) {
         feed *added = add_feed(self, after, states, invoke);
-        added->skips = options->shards - 1;
-        added->first = (options->shard + invoke.invokes * states->count) % options->shards;
-    } else if (hash_bytes(after, sizeof *after) % options->shards == options->shard - 1) {
+        added->skips = orders->shards - 1;
+        added->first = (orders->shard + invoke.invokes * states->count) % orders->shards;
+    } else if (hash_bytes(after, sizeof *after) % orders->shards == orders->shard) {
         add_feed(self, after, states, invoke);
     }
 }

@@ -1,5 +1,7 @@
 #include "explore/sweep/starts.h"
 
+#include "engine/registry.h"
+
 /* Takes the setup. */
 static bool add_start(start_list *self, world *scratch, setup start, problem *why) {
     machine *built = machine_new(&start, (event_sink){0}, why);
@@ -30,7 +32,7 @@ bool starts_find(start_list *self, model *rules, bool grows, problem *why) {
     states_clear(&self->states, PART_THREADS + rules->threads, 0);
     world *scratch = world_new(rules);
     bool built = add_start(self, scratch, setup_copy(&rules->start), why);
-    for (size_t i = 0; grows && rules->start.algorithm->set_operations && i < self->setups.count;
+    for (size_t i = 0; grows && takes_initial_keys(rules->start.algorithm) && i < self->setups.count;
          i++)
         ARRAY_EACH(key, &rules->keys) {
             if (!may_follow(&self->setups.items[i], *key))
