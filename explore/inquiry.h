@@ -18,8 +18,8 @@ typedef struct {
     uint64_t states;
     uint64_t cases[PROPERTY_COUNT];
     const char *trouble; /* why the states do not end */
-    bool splits; /* the sweep does only its shard */
- bool stopped_at_failure;
+    bool splits;         /* the sweep does only its shard */
+    bool stopped_at_failure;
     /* What the automaton has met depends on the order of learning, so only one job gives a report
      * that is the same every time. */
     bool needs_one_job;

@@ -72,7 +72,8 @@ static property_set sought_by_pass(const inquiry *self) {
 
 static sweep_status sweep_once(inquiry *self, const start_list *starts, double share) {
     choose_reductions(self);
-    cell_orders orders = {.rules = &self->rules, .limits = &self->limits,
+    cell_orders orders = {.rules = &self->rules,
+                          .limits = &self->limits,
                           .shard = self->splits ? self->options->shard - 1 : 0,
                           .shards = self->splits ? self->options->shards : 1,
                           .splits_early = self->options->operations > 1};
@@ -155,7 +156,7 @@ static void agree_on_assumptions(inquiry *self) {
     starts_free(&starts);
     types_revise(&rules->types);
     memcpy(rules->first_plans, plans, sizeof plans);
- rules->tracks_results = self->options->outcome;
+    rules->tracks_results = self->options->outcome;
 }
 
 /* A shard that has to drop an assumption cannot know that the others did, so it does all. */

@@ -107,7 +107,8 @@ static void give_verdict(const inquiry *self, property_id id) {
     } else {
         found->verdict = found->cases ? HELD : UNTESTED;
         if (has_property(self->may_starve, id))
-            found->note = copy_string("only as long as the other threads run out of operations");
+            found->note = copy_string("within these bounds only: starvation by a rival whose "
+                                      "operations never run out was not ruled out");
     }
 }
 

@@ -40,8 +40,8 @@ typedef struct {
 
     bool sorts_twins; /* threads of equal status change places; cycles then mix them up */
     bool fuses_reads, fuses_locks;
-    /* If not 0, packing cuts references this far from the root or a thread. That makes states
-     * wrong, but a chain of old records finite. */
+    /* If not 0, packing cuts references this far from the root or a thread, and versions wrap.
+     * That makes states wrong, but finite even if operations never run out. */
     unsigned horizon;
     bool tracks_history, tracks_results;
     bool may_cas;

@@ -2,6 +2,8 @@
 #include "engine/machine_parts.h"
 #include "explore/model/world_parts.h"
 
+enum { WRAPPED_VERSIONS = 4 };
+
 bool locate_field(model_request *job) {
     cset_word address = value_of(job->thread, job->at->address);
     job->node = 0;
@@ -127,6 +129,8 @@ static bool set_version(model_request *job, cset_word version) {
     job->in->effects.changed = true;
     if (job->type->type != CSET_FIELD_VERSION_LOCK)
         return true;
+    if (job->in->rules->horizon && version != CSET_SEALED)
+        version %= WRAPPED_VERSIONS;
     change_node(job->in, job->node)->words[job->word] = version;
     if (version <= job->in->rules->top_version)
         return true;

@@ -65,9 +65,9 @@ typedef struct {
     model *rules;
     budget *limits;
     property_set sought;
- unsigned shard, shards; /* from 0; the whole search is shard 0 of 1 */
- bool splits_early; /* by the first invoke and not the last */
-    bool endless; /* the states are known not to end, so only some are looked at */
+    unsigned shard, shards; /* from 0; the whole search is shard 0 of 1 */
+    bool splits_early;      /* by the first invoke and not the last */
+    bool endless;           /* the states are known not to end, so only some are looked at */
 } cell_orders;
 
 /* One system thread's means of searching cells. Zeroed, but for the first two, at first. */

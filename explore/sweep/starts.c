@@ -32,8 +32,8 @@ bool starts_find(start_list *self, model *rules, bool grows, problem *why) {
     states_clear(&self->states, PART_THREADS + rules->threads, 0);
     world *scratch = world_new(rules);
     bool built = add_start(self, scratch, setup_copy(&rules->start), why);
-    for (size_t i = 0; grows && takes_initial_keys(rules->start.algorithm) && i < self->setups.count;
-         i++)
+    for (size_t i = 0;
+         grows && takes_initial_keys(rules->start.algorithm) && i < self->setups.count; i++)
         ARRAY_EACH(key, &rules->keys) {
             if (!may_follow(&self->setups.items[i], *key))
                 continue;

@@ -67,8 +67,11 @@ static void take_component(void *context, const number_list *members) {
     add_way_to(self, first);
     number_list slots = {0};
     graph_cycle(&self->moves, first, 1U << VICTIM, &slots);
-    ARRAY_EACH(slot, &slots)
-        ARRAY_PUSH(&self->found.cycle, move_in(*slot));
+    size_t lead_in = 0; /* so that the cycle ends with the victim's steps, which a witness shows */
+    for (; lead_in < slots.count && slots.items[lead_in] == VICTIM; lead_in++)
+        ARRAY_PUSH(&self->found.moves, move_in(VICTIM));
+    for (size_t i = 0; i < slots.count; i++)
+        ARRAY_PUSH(&self->found.cycle, move_in(slots.items[(lead_in + i) % slots.count]));
     ARRAY_FREE(&slots);
 }
 

@@ -35,7 +35,8 @@ def test_the_propositions_hold_of_every_correct_list(cset):
     obstruction_free = wait_free | {name for name in names if starves(found[name])}
 
     assert non_blocking <= obstruction_free
-    assert ordered <= wait_free
+    # Valois's list has no bound on its nodes: a rival can keep adding auxiliary ones.
+    assert ordered - wait_free == {"valois"}
     # Each premise is met by some, and is needed by others.
     assert {"lazy", "harris-sp", "vbl"} <= ordered
     assert {"harris", "michael"} <= non_blocking - wait_free
