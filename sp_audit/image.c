@@ -117,7 +117,7 @@ static void look_ahead(image *self, trace_value read) {
         field_ref field = image_node_at(self, self->ahead)->near[i].field;
         if (field) {
             __builtin_prefetch(image_field_at(self, field));
-            __builtin_prefetch(&image_field_at(self, field)->meaning);
+            __builtin_prefetch(&image_field_at(self, field)->is_lock);
         }
     }
     self->ahead = read.kind == VALUE_REFERENCE ? image_find_node(self, read.number) : 0;

@@ -9,17 +9,18 @@
 typedef uint32_t node_ref;
 typedef uint32_t field_ref;
 
+/* In both of these, what every read needs comes first. */
 typedef struct {
-    symbol name;
     trace_value value; /* absent if never written */
-    node_ref node;
-    node_ref target;  /* where it leads, if it is a link */
-    field_ref next;   /* the node's next field, in order of first use */
-    uint32_t writes;  /* how often it was written; may wrap */
-    uint32_t holders; /* of a lock: how many hold it now */
-    uint32_t holder;  /* the thread that took it last */
-    bool is_lock, held_shared;
     field_meaning meaning;
+    uint32_t writes; /* how often it was written; may wrap */
+    bool is_lock, held_shared;
+    symbol name;
+    node_ref node;
+    node_ref target;                /* where it leads, if it is a link */
+    field_ref next;                 /* the node's next field, in order of first use */
+    uint32_t holders;               /* of a lock: how many hold it now */
+    uint32_t holder;                /* the thread that took it last */
     field_ref same_bucket;          /* the table's next field for this bucket */
     field_ref earlier_in, later_in; /* among the links that lead to `target` from linked nodes */
 } image_field;
@@ -32,19 +33,20 @@ typedef struct {
         uint32_t name; /* its symbol_number */
         field_ref field;
     } near[NEAR_FIELDS];
-    int64_t id; /* as events name it */
     int64_t key;
     uint32_t height; /* in a skip list; 0 if unknown */
-    bool has_key, root, linked, retired, freed;
+    bool has_key, root, linked;
     /* Only an auditor's image knows these three. */
     bool deleted;       /* logically */
-    void *deleter;      /* the operation that stays active while this node is linked */
     uint64_t allocator; /* one more than the index of the invoke of the operation that made it */
+    void *deleter;      /* the operation that stays active while this node is linked */
+    int64_t id;         /* as events name it */
+    bool retired, freed;
+    bool moved; /* its support has changed, and the forest does not know yet */
     field_ref first_field, last_field;
     uint32_t field_count;
     field_ref first_in;        /* the links that lead here from linked nodes */
     field_ref support;         /* the one of them on this node's chosen path from a root */
-    bool moved;                /* its support has changed, and the forest does not know yet */
     node_ref up, below, above; /* see forest.h */
 } image_node;
 

@@ -4,7 +4,6 @@
 #include "sp_audit/keys.h"
 
 #define UNLINKED UINT64_MAX
-#define BEING_UPDATED (UINT64_MAX - 1)
 
 static key_entry *entry_at(const key_index *self, uint32_t ref) {
     return &self->entries.items[ref - 1];
@@ -21,10 +20,6 @@ static uint32_t entry_for(key_index *self, int64_t key) {
         found->number = self->entries.count;
     }
     return (uint32_t)found->number;
-}
-
-static uint64_t quiet_from(const key_entry *entry) {
-    return !entry->holder ? UNLINKED : entry->updates ? BEING_UPDATED : entry->quiet;
 }
 
 static void summarize(const key_index *self, key_entry *entry) {
@@ -169,25 +164,23 @@ uint32_t keys_height(const key_index *self, const image *memory, const key_entry
     return tallest;
 }
 
-/* The first entry past `from`, going up or down, that has been quiet since `since`. */
-static const key_entry *nearest(const key_index *self, uint32_t top, int64_t from, bool up,
-                                uint64_t since) {
-    if (!top || entry_at(self, top)->least_quiet > since)
+static const key_entry *largest_below(const key_index *self, uint32_t top, int64_t key) {
+    if (!top || entry_at(self, top)->least_quiet == UNLINKED)
         return NULL;
     key_entry *entry = entry_at(self, top);
-    if (up ? entry->key > from : entry->key < from) {
-        const key_entry *nearer = nearest(self, entry->child[!up], from, up, since);
-        if (nearer || quiet_from(entry) <= since)
-            return nearer ? nearer : entry;
+    if (entry->key < key) {
+        const key_entry *larger = largest_below(self, entry->child[1], key);
+        if (larger || entry->holder)
+            return larger ? larger : entry;
     }
-    const key_entry *farther = nearest(self, entry->child[up], from, up, since);
-    if (!farther)
+    const key_entry *smaller = largest_below(self, entry->child[0], key);
+    if (!smaller)
         summarize(self, entry);
-    return farther;
+    return smaller;
 }
 
 const key_entry *keys_below(const key_index *self, int64_t key) {
-    return nearest(self, self->top, key, false, BEING_UPDATED);
+    return largest_below(self, self->top, key);
 }
 
 /* Of a key that is linked now, and on which no update has been active since then. */
@@ -199,28 +192,30 @@ static bool was_linked(const key_index *self, const key_entry *entry, uint64_t t
     return linked;
 }
 
-static bool parts(const key_index *self, const key_entry *entry, steady_query query) {
-    return quiet_from(entry) <= query.since && was_linked(self, entry, query.since) &&
-           (!query.height || keys_height(self, query.memory, entry) >= query.height);
+static bool parts(const key_index *self, const key_entry *entry, const steady_query *query) {
+    return entry->holder && !entry->updates && entry->quiet <= query->since && was_linked(self, entry, query->since) &&
+           (!query->height || keys_height(self, query->memory, entry) >= query->height);
 }
 
-/* The topmost key in the range nearly always serves, and the top of the tree stays in the cache. */
+/* Any key will do, so it takes the topmost: the top of the tree stays in the cache. */
+static const key_entry *any_steady(const key_index *self, uint32_t top, const steady_query *query) {
+    if (!top || entry_at(self, top)->least_quiet > query->since)
+        return NULL;
+    key_entry *entry = entry_at(self, top);
+    bool above_one = entry->key > query->one || entry->key > query->other;
+    bool below_one = entry->key < query->one || entry->key < query->other;
+    if (above_one && below_one && parts(self, entry, query))
+        return entry;
+    const key_entry *found = above_one ? any_steady(self, entry->child[0], query) : NULL;
+    if (!found && below_one)
+        found = any_steady(self, entry->child[1], query);
+    if (!found)
+        summarize(self, entry);
+    return found;
+}
+
 const key_entry *keys_steady_between(const key_index *self, steady_query query) {
-    int64_t low = query.one < query.other ? query.one : query.other;
-    int64_t high = query.one < query.other ? query.other : query.one;
-    uint32_t top = self->top;
-    while (top && (entry_at(self, top)->key <= low || entry_at(self, top)->key >= high))
-        top = entry_at(self, top)->child[entry_at(self, top)->key <= low];
-    if (!top || parts(self, entry_at(self, top), query))
-        return top ? entry_at(self, top) : NULL;
-    for (;;) {
-        const key_entry *found = nearest(self, top, low, true, query.since);
-        if (!found || found->key >= high)
-            return NULL;
-        if (parts(self, found, query))
-            return found;
-        low = found->key;
-    }
+    return any_steady(self, self->top, &query);
 }
 
 void keys_free(key_index *self) {
