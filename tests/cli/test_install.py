@@ -29,6 +29,11 @@ def use_installed(prefix, cset):
     [verified] = cset("verify", "mine.c", "--ops", 1, "--json", "-").json["algorithms"]
     assert verified["exploration"]["complete"]
     assert verified["properties"]["linearizability"]["verdict"] == "held"
+    cset("lab", "sp-search")
+    assert (cset.cwd / "sp-search.c").exists()
+    solution = prefix / "share/cset/labs/lose-insert/solution.cset"
+    graded = cset("grade", "lose-insert", solution, "--json", "-").json
+    assert graded["grades"][0]["score"] == graded["points"] > 0
     examples = prefix / "share/cset/examples"
     run("cc", "-pthread", f"-I{prefix}/include", examples / "recorded_list.c", cwd=cset.cwd)
     run("./a.out", "mine.json", cwd=cset.cwd)
