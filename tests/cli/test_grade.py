@@ -29,9 +29,9 @@ RETRY_IN_MODIFY = """while (outcome == RESTART) {
     END_MODIFY(outcome);
     if (outcome == FAILED) return false;
 """
-AS_RECLAMATION = """cset_word cset_pass(const cset_request *);
+AS_RECLAMATION = """cset_word cset_pass(cset_request);
     cset_request look = {CSET_DO_READ, true, CSET_AT, (cset_word)&set->head, 0, 0, NULL};
-    return locate_from((node *)cset_pass(&look), key).found;
+    return locate_from((node *)cset_pass(look), key).found;
 """
 SEARCH = "return locate(set, key).found;"
 NO_MARKS = "".join(
