@@ -18,10 +18,12 @@ void word_node(text *to, const image *memory, int64_t id) {
         text_add(to, "#%" PRId64, id);
     else if (!node->has_key)
         text_add_string(to, "root");
-    else if (node->key == KEY_MINUS_INFINITY || node->key == KEY_PLUS_INFINITY)
-        text_add_string(to, node->key < 0 ? "head" : "tail");
-    else
+    else if (node->key != KEY_MINUS_INFINITY && node->key != KEY_PLUS_INFINITY)
         word_key(to, node->key);
+    else if (memory->shape && is_bst(memory->shape->structure))
+        text_add_string(to, node->key < 0 ? "-∞" : "∞");
+    else
+        text_add_string(to, node->key < 0 ? "head" : "tail");
 }
 
 void word_location(text *to, const image *memory, int64_t id, symbol field) {

@@ -7,7 +7,7 @@
 
 /* "20", "-inf", "+inf". */
 void word_key(text *to, int64_t key);
-/* Its key, "head" or "tail" for a sentinel, "root", or else "#7". */
+/* Its key, "head" or "tail" for a sentinel ("∞" in a tree), "root", or else "#7". */
 void word_node(text *to, const image *memory, int64_t id);
 /* "10.next". */
 void word_location(text *to, const image *memory, int64_t id, symbol field);

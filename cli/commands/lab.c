@@ -78,10 +78,8 @@ static void watch_goal(void *context, session *current, const word_list *typed) 
         text_add_styled(&out, GREEN, "✓ Solved: %s.", self->of.name);
         text_add_string(&out, "\n  ");
         text_add_wrapped(&out, text_string(&story), 2, terminal_width());
-        text_add(
-            &out,
-            "\n  `%saudit` shows the witness, and `save FILE.json` writes the run to hand in.\n",
-            self->of.goal == LINEARIZABILITY ? "contents; " : "");
+        text_add(&out, "\n  `%saudit` shows the witness. Hand in what `save FILE.json` writes.\n",
+                 self->of.goal == LINEARIZABILITY ? "contents; " : "");
     }
     print_text(&out);
     text_free(&story);

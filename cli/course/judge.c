@@ -1,5 +1,6 @@
 #include "cli/course/judge.h"
 
+#include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -29,8 +30,15 @@ static void remark_on_includes(grade *result) {
     source_free(&file);
 }
 
-static grade_status status_of_unloadable(const problem *why) {
-    if (strstr(why->message, "was not compiled"))
+static grade_status status_of_unloadable(problem *why, const char *messages) {
+    static const char *const shortages[] = {": out of memory", "memory exhausted",
+                                            "No space left on device"};
+    for (size_t i = 0; i < COUNT_OF(shortages); i++)
+        if (strstr(messages, shortages[i])) {
+            problem_set(why, "the compiler ran out of memory or of space");
+            return GRADE_NOT_GRADED;
+        }
+    if (strstr(why->message, "was not compiled") || strstr(why->message, "cannot compile in"))
         return GRADE_NOT_GRADED;
     if (strstr(why->message, "does not compile") || strstr(why->message, "does not link"))
         return GRADE_NO_COMPILE;
@@ -42,7 +50,8 @@ static void judge_code(const lab *of, grade *result, uint64_t bytes) {
     problem why;
     const cset_algorithm *algorithm = load_user_algorithm(result->path, &messages, &why);
     if (!algorithm) {
-        grade_dismiss(result, status_of_unloadable(&why), "%s\n%.*s", why.message, LONGEST_MESSAGES,
+        grade_status status = status_of_unloadable(&why, text_string(&messages));
+        grade_dismiss(result, status, "%s\n%.*s", why.message, LONGEST_MESSAGES,
                       text_string(&messages));
     } else if (passes_guards(of, algorithm, result)) {
         judge_rubric(of, algorithm, result, bytes);
@@ -92,6 +101,8 @@ void judge_submission(const lab *of, grade *result, const char *scratch, uint64_
     if (is_folder(result->path))
         grade_dismiss(result, GRADE_REFUSED, "this folder holds no %s file",
                       of->kind == LAB_CODE ? ".c" : ".json or .cset");
+    else if (access(result->path, R_OK) != 0)
+        grade_dismiss(result, GRADE_NOT_GRADED, "cannot read it: %s", strerror(errno));
     else if (of->kind == LAB_CODE)
         judge_code(of, result, bytes);
     else

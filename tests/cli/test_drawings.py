@@ -16,6 +16,9 @@ DRAWINGS = {
     f"cow-list {KEYS}": """
   root → ⟨4 2 6 1 3⟩
 """,
+    "cow-list": """
+  root → ⟨ ⟩
+""",
     f"clht {KEYS} 8 10": """
   0 │ ⟨4 2 6⟩ → ⟨8 10 ·⟩
   1 │ ⟨1 3 ·⟩

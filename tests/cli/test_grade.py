@@ -167,6 +167,16 @@ def test_the_step_budget_is_a_grade_and_the_clock_is_not(cset, root, solution, t
     assert (late["grades"][0]["status"], late["grades"][0]["score"]) == ("not graded", None)
 
 
+@pytest.mark.release_only
+def test_the_memory_limit_stops_one_and_not_the_rest(cset, solution, tmp_path):
+    (tmp_path / "huge.c").write_text('#include "hole.h"\n')
+    with open(tmp_path / "hole.h", "wb") as hole:
+        hole.truncate(300 << 20)
+    flags = ["--memory", "128M", "--json", "-"]
+    rows = cset("grade", "coarse", "huge.c", solution, *flags, status=3).json["grades"]
+    assert [row["score"] for row in rows] == [None, 10] and "memory" in rows[0]["remark"]
+
+
 def test_a_missing_compiler_is_no_verdict(cset, solution):
     out = cset("grade", "coarse", solution, env={"CC": "no-such-compiler"}, status=3).stdout
     assert "not graded" in out

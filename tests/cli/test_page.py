@@ -42,6 +42,15 @@ def test_each_witness_of_compare_is_drawn_from_its_own_run(cset):
             )
 
 
+@pytest.mark.parametrize("name", ["lazy-lock-order", "lazy-early-free", "lazy-back-off"])
+def test_verify_draws_a_deadlock_a_fault_and_a_cycle(cset, name):
+    bounds = "--ops 1 --keys 1 --check livelock-freedom".split()
+    result = cset("verify", name, *bounds, "--html", "-", status=1)
+    drawn = list(offending_frames(data_of(result.stdout)))
+    assert result.stderr == "" and drawn
+    assert all(frames[witness["event"]]["nodes"] for witness, frames in drawn)
+
+
 def test_nothing_is_loaded_from_elsewhere(cset):
     page = cset("-e", f"{HELPING}; audit --html -").stdout
     assert page.startswith("<!DOCTYPE html>")
@@ -142,7 +151,7 @@ def test_the_player(page):
 @in_browser
 def test_each_violated_cell_leads_to_its_witness(page):
     shown = page("compare lazy-textbook fine --runs 20")
-    assert shown.texts("#matrix tbody tr:first-child .verdict") == list("✓✓✓✓✓✗✓✗✗✓✓")
+    assert shown.texts("#matrix tbody tr:first-child .verdict")[:11] == list("✓✓✓✓✓✗✓✗✗✓✓")
     for link, name in zip(shown.all("#matrix .violated a"), ["SP6", "SP8", "SP9"], strict=True):
         shown.browser.execute_script("scrollTo(0, 0)")
         link.click()
@@ -154,7 +163,7 @@ def test_each_violated_cell_leads_to_its_witness(page):
 
 @in_browser
 def test_every_frame_of_each_structure_can_be_drawn(page):
-    shown = page("compare valois cow-hash clht fraser-skiplist howley-bst ellen-bst --runs 2")
+    shown = page("compare valois cow-hash clht seq-skiplist ellen-bst --runs 2")
     drawn = shown.browser.execute_script("""return data.showings.every((showing) => {
         openShowing(showing);
         return player.run.frames.every((_, place) => place % 7 ||

@@ -104,7 +104,7 @@ function drawArrow(from, link, boxes, touched) {
     sign("tag", along(0.15), link.tag === 1 ? "✗" : `|${link.tag}`);
   }
   if (to && link.role === "aside") {
-    sign("note", along(0.5), link.field + (link.tag ? `|${link.tag}` : ""));
+    sign("note", along(0.38), link.field + (link.tag ? `|${link.tag}` : ""));
   }
   return shapes;
 }

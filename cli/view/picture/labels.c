@@ -67,6 +67,10 @@ void label_node(const scene *of, picture_node *node) {
     note_tags(node);
     if (is_router && in_focus)
         ARRAY_PUSH(&node->notes, copy_string(node->name));
+    bool is_empty_array = of->form->key_slots && !node->cells.count && !node->has_key &&
+                          !node->root && !node->links.count;
+    if (is_empty_array)
+        ARRAY_PUSH(&node->cells, copy_string(" "));
     if (node->cells.count)
         return;
     ARRAY_PUSH(&node->cells, node->has_key ? key_in_words(of, node->key) : copy_string(node->name));
