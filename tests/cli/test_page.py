@@ -158,7 +158,7 @@ def test_each_violated_cell_leads_to_its_witness(page):
         shown.browser.execute_async_script("setTimeout(arguments[0])")
         assert shown.texts("#heading")[0].startswith(f"lazy-textbook violates {name}:")
         assert "offending" in shown.texts("#step")[0]
-    assert shown.texts(".node .lock text") == ["main", "main"]
+    assert shown.texts(".node .lock text") == ["A", "A"]
 
 
 @in_browser
