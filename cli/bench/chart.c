@@ -92,16 +92,16 @@ static void add_series(text *out, const chart *shown, const chart_series *series
     for (size_t i = 0; i < series->points.count && !shown->plain_lines; i++) {
         const chart_point *point = &series->points.items[i];
         if (point->high > point->low)
-            text_add(out, "<path d='M%.1f %.1fh6h-3V%.1fh-3h6'/>\n", across(x, point->x) - 3,
+            text_add(out, "<path d='M%.1f %.1fh6h-3V%.1fh-3h6' fill='none'/>\n", across(x, point->x) - 3,
                      down(y, point->low), down(y, point->high));
         add_marker(out, place, across(x, point->x), down(y, point->y));
     }
     text_add_string(out, "</g>\n");
 }
 
-static void add_tick(text *out, double x, double y, const char *anchor, double value) {
+static void add_tick(text *out, double x, double y, const char *anchor, axis_kind kind, double value) {
     text label = {0};
-    add_tick_label(&label, value);
+    add_tick_label(&label, kind, value);
     add_words(out, x, y, anchor, text_string(&label));
     text_free(&label);
 }
@@ -109,11 +109,11 @@ static void add_tick(text *out, double x, double y, const char *anchor, double v
 static void add_axes(text *out, const chart *shown, const scale *x, const scale *y) {
     ARRAY_EACH(tick, &y->ticks) {
         text_add(out, "<path d='M0 %.1fh%d' stroke='#ddd'/>\n", down(y, *tick), WIDE);
-        add_tick(out, -6, down(y, *tick) + 4, "text-anchor='end'", *tick);
+        add_tick(out, -6, down(y, *tick) + 4, "text-anchor='end'", shown->y.kind, *tick);
     }
     ARRAY_EACH(tick, &x->ticks) {
         text_add(out, "<path d='M%.1f %dv4' stroke='#444'/>\n", across(x, *tick), HIGH);
-        add_tick(out, across(x, *tick), HIGH + 17, "text-anchor='middle'", *tick);
+        add_tick(out, across(x, *tick), HIGH + 17, "text-anchor='middle'", shown->x.kind, *tick);
     }
     text_add(out, "<path d='M0 0V%dH%d' fill='none' stroke='#444'/>\n", HIGH, WIDE);
     add_words(out, WIDE / 2.0, -12, "text-anchor='middle' font-weight='bold'", shown->title);

@@ -18,6 +18,8 @@ static chart_point point_of(const cell *shown, emphasis shows) {
 
 static void add_scaling(figure *to, const panel *shown, emphasis shows) {
     text title = {0};
+    if (shows == SHOW_CPU_TIME)
+        text_add(&title, "(%c) ", 'a' + (int)(to->charts.count % 26));
     add_workload(&title, shown->range, shown->update_percent);
     chart next = {.title = text_release(&title),
                   .x = {"threads", AXIS_COUNTS},
@@ -57,7 +59,7 @@ static void add_distribution(figure *to, const panel *shown, unsigned threads, o
     text_add(&title, "%s %s; ", succeeded ? "successful" : "failed", op_kind_name(op));
     text_add_count(&title, threads, "thread, ", "threads, ");
     text_add(&title, "range %lld, %u%%", (long long)shown->range, shown->update_percent);
-    chart next = {.x = {"nanoseconds", AXIS_DECADES},
+    chart next = {.x = {"latency", AXIS_TIMES},
                   .y = {"percent of these operations", AXIS_DECADES},
                   .plain_lines = true};
     ARRAY_EACH(each, &shown->cells)
@@ -106,7 +108,7 @@ figure plot_experiment(const experiment *shown) {
     text subtitle = {0};
     add_method(&subtitle, shown);
     if (!latency && shown->repeats > 1)
-        text_add_string(&subtitle, ". Whiskers span the runs");
+        text_add_string(&subtitle, ". Points are medians, whiskers extremes");
     if (crowded)
         text_add(&subtitle, ". %s outnumber cores", latency ? "Threads" : "Grey: threads");
     text_add_string(&subtitle, ".");

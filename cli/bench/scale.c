@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { MOST_STEPS = 6 };
+enum { MOST_STEPS = 6, MOST_DECADES = 8 };
 #define CLOSEST_TICKS 0.07
 #define OVERHANG 1.12
 
@@ -32,7 +32,7 @@ static void tick_evenly(scale *self) {
 
 static void tick_decades(scale *self) {
     int first = (int)floor(log10(self->least)), last = (int)floor(log10(self->most)) + 1;
-    for (int power = first; power <= last; power++)
+    for (int power = first; power <= last; power += 1 + (last - first) / MOST_DECADES)
         ARRAY_PUSH(&self->ticks, pow(10, power));
     self->least = pow(10, first);
     self->most = pow(10, last);
@@ -58,7 +58,7 @@ scale scale_of(const chart *shown, bool vertical) {
     span(&self, shown, vertical);
     if (kind == AXIS_LINEAR)
         tick_evenly(&self);
-    else if (kind == AXIS_DECADES)
+    else if (kind != AXIS_COUNTS)
         tick_decades(&self);
     else
         tick_values(&self, shown);
@@ -71,8 +71,10 @@ double scale_place(const scale *self, double value) {
     return log(fmax(value, self->least) / self->least) / log(self->most / self->least);
 }
 
-void add_tick_label(text *out, double value) {
-    const char *const *unit = (const char *const[]){"", "k", "M", "G", NULL};
+void add_tick_label(text *out, axis_kind kind, double value) {
+    static const char *const counts[] = {"", "k", "M", "G", NULL};
+    static const char *const times[] = {"ns", "µs", "ms", "s", NULL};
+    const char *const *unit = kind == AXIS_TIMES ? times : counts;
     for (; unit[1] && value >= 1000; unit++)
         value /= 1000;
     text_add(out, "%.4g%s", value, *unit);

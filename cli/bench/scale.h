@@ -13,7 +13,7 @@ typedef struct {
 scale scale_of(const chart *shown, bool vertical);
 /* From 0 to 1 along the axis. */
 double scale_place(const scale *self, double value);
-/* "0.25", "40", "2.5M". */
-void add_tick_label(text *out, double value);
+/* "0.25", "40", "2.5M", "10µs". */
+void add_tick_label(text *out, axis_kind kind, double value);
 
 #endif

@@ -17,9 +17,8 @@ void add_workload(text *out, int64_t range, unsigned update_percent) {
 }
 
 void add_method(text *out, const experiment *shown) {
-    text_add_string(out, shown->repeats > 1 ? "Medians of " : "");
     text_add_count(out, shown->repeats, "run", "runs");
-    text_add(out, " of %g s, each after a warm-up of %g s, on ", shown->times.seconds,
+    text_add(out, " of %g s after %g s of warm-up, on ", shown->times.seconds,
              shown->times.warm_up);
     text_add_count(out, core_count(), "core", "cores");
 }
@@ -154,10 +153,8 @@ static void add_notes(text *out, const experiment *shown) {
         }
     }
     add_method(out, shown);
-    text_add(out,
-             ", threads %spinned.\nThe spread is half of fastest minus slowest. Restarts and "
-             "CAS fails are for one operation.\n",
-             unpinned ? "not " : "");
+    text_add(out, ", threads %spinned. Restarts and CAS fails are\n", unpinned ? "not " : "");
+    text_add_string(out, "for one operation. Throughput is the median run's; its spread is half the runs' range.\n");
     if (!failed)
         text_add_string(out, "After each run the contents matched the successful updates.\n");
     if (crowded)

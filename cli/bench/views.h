@@ -11,7 +11,7 @@ figure plot_experiment(const experiment *shown);
 
 /* "range 2,000, 20% updates" */
 void add_workload(text *out, int64_t range, unsigned update_percent);
-/* "median of 3 runs of 0.2 s, on 2 cores" */
+/* "3 runs of 0.2 s after 0.05 s of warm-up, on 2 cores" */
 void add_method(text *out, const experiment *shown);
 
 #endif

@@ -1,0 +1,92 @@
+"""`stress`: correct algorithms pass on real threads, and broken ones are caught."""
+
+import pytest
+
+UNTIL_CAUGHT = ["--seconds", "60"]
+
+
+@pytest.fixture
+def under_tsan(program, build):
+    cset = program("cset")
+    cset.path = build / "thread" / "bin" / "cset"
+    return cset
+
+
+def verdicts(cset, *arguments, status=0):
+    found = cset("stress", *arguments, "--json", "-", status=status).json["algorithms"]
+    return {
+        each["name"]: {name: check["verdict"] for name, check in each["properties"].items()}
+        for each in found
+    }
+
+
+def check_that_all_pass(cset):
+    listed = cset("algorithms", "--json", "-").json["algorithms"]
+    correct = [a["name"] for a in listed if a["correct"] and a["structure"] != "object"]
+    found = verdicts(cset, "--all", "--rounds=1", "--ops=600", "--threads=3", "--seconds=0.2")
+    assert found == {name: {"linearizability": "held"} for name in correct}
+
+
+def check_each_scheme(cset):
+    briefly = ["--rounds=2", "--ops=1000", "--seconds=0.5"]
+    found = verdicts(cset, "michael", "--reclaim=never,hazard,refcount", *briefly)
+    found |= verdicts(cset, "harris", "valois", "--reclaim=refcount", *briefly)
+    assert list(found.values()) == [{"linearizability": "held"}] * 5
+
+
+@pytest.mark.parametrize("check", [check_that_all_pass, check_each_scheme])
+def test_correct_algorithms_pass(cset, check):
+    check(cset)
+
+
+@pytest.mark.release_only
+@pytest.mark.parametrize("check", [check_that_all_pass, check_each_scheme])
+def test_correct_algorithms_pass_under_thread_sanitizer(under_tsan, check):
+    check(under_tsan)
+
+
+@pytest.mark.parametrize("name", ["seq", "seq-hash", "lazy-no-validation", "harris-single-cas"])
+def test_catches_a_lost_update(cset, name):
+    assert verdicts(cset, name, *UNTIL_CAUGHT, status=1)[name]["linearizability"] == "violated"
+
+
+def test_the_saved_history_has_the_same_witness(cset, cset_audit):
+    ours = cset("stress", "seq", *UNTIL_CAUGHT, "--save=lost.json", "--json=-", status=1).json
+    again = cset_audit("--json", "-", "lost.json", status=1).json
+    first, second = (each["algorithms"][0]["properties"]["linearizability"] for each in (ours, again))
+    assert first["witness"]["event"] == second["witness"]["event"]
+
+
+def test_one_thread_cannot_break_the_sequential_list(cset):
+    found = cset("stress", "seq", "--threads=1", "--ops=100", "--rounds=3", "--json=-").json
+    assert found["algorithms"][0]["stress"] == {
+        "threads": 1, "reclaim": "epoch", "operations": 300, "overlapping": 0
+    }  # fmt: skip
+
+
+def test_a_deadlock_is_reported(cset):
+    found = verdicts(cset, "lazy-lock-order", *UNTIL_CAUGHT, "--timeout=1", status=None)
+    # On a busy machine a thread may not get to show that it waits.
+    checks = found["lazy-lock-order"]
+    assert checks.get("deadlock-freedom") == "violated" or checks["livelock-freedom"] == "unknown"
+
+
+def test_address_sanitizer_sees_into_the_pools(cset, sanitized):
+    if sanitized:
+        done = cset("stress", "lazy-early-free", *UNTIL_CAUGHT, status=1)
+        assert "use-after-poison" in done.stderr and "memory-safety" in done.stdout
+    else:
+        assert "VIOLATED" in cset("stress", "lazy-early-free", *UNTIL_CAUGHT, "--timeout=1",
+                                  status=1).stdout
+
+
+@pytest.mark.release_only
+def test_thread_sanitizer_sees_a_race(under_tsan):
+    done = under_tsan("stress", "lazy-early-free", *UNTIL_CAUGHT, "--timeout=1", status=1)
+    assert "ThreadSanitizer: data race" in done.stderr
+
+
+def test_a_users_file_runs_with_any_scheme(cset, root):
+    mine = root / "algos" / "list" / "michael.c"
+    found = verdicts(cset, mine, "--reclaim=hazard,refcount", "--rounds=1", "--seconds=0.2")
+    assert list(found.values()) == [{"linearizability": "held"}] * 2
