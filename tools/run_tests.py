@@ -13,6 +13,10 @@ from xml.etree import ElementTree
 
 FOLDERS = {"release": Path("build"), "sanitize": Path("build/sanitize")}
 UNIT_TIMEOUT = 300
+FEWER_PAGE_FAULTS = (
+    "quarantine_size_mb=8:malloc_context_size=4:allocator_release_to_os_interval_ms=-1"
+)
+EXTRAS = {"test_manual": "build/tools", "test_stress": "thread"}
 
 
 def chosen(pattern: str, words: list[str]) -> list[Path]:
@@ -53,11 +57,17 @@ def run_pytest(folder: Path, tests: list[Path]) -> Counter[str]:
     return Counter(passed=total - failed - skipped, failed=failed or int(status != 0))
 
 
+def extra_targets(mode: str, words: list[str]) -> list[str]:
+    """The programs that single test files need."""
+    tests = {test.stem for test in chosen("cli/test_*.py", words)}
+    return [target for test, target in EXTRAS.items() if mode == "release" and test in tests]
+
+
 def run_mode(mode: str, words: list[str]) -> Counter[str]:
     folder = FOLDERS[mode]
     units = [folder / "tests" / test.stem for test in chosen("unit/test_*.c", words)]
     print(f"== {mode}: building", flush=True)
-    targets = map(str, [folder / "bin", *([folder / "tools"] if mode == "release" else []), *units])
+    targets = map(str, [folder / "bin", *extra_targets(mode, words), *units])
     if subprocess.run(["scons", "-Q", "-s", f"MODE={mode}", *targets]).returncode:
         return Counter(failed=1)
     print(f"== {mode}: testing", flush=True)
@@ -73,6 +83,7 @@ def main() -> int:
     parser.add_argument("--mode", choices=FOLDERS, action="append", help="only this build")
     parser.add_argument("words", nargs="*", metavar="WORD", help="only files whose path has one")
     options = parser.parse_args()
+    os.environ.setdefault("ASAN_OPTIONS", FEWER_PAGE_FAULTS)
     if not chosen("*/test_*", options.words):
         parser.error(f"no test file's path has {' or '.join(options.words)}")
     results: Counter[str] = Counter()

@@ -92,14 +92,15 @@ static void add_series(text *out, const chart *shown, const chart_series *series
     for (size_t i = 0; i < series->points.count && !shown->plain_lines; i++) {
         const chart_point *point = &series->points.items[i];
         if (point->high > point->low)
-            text_add(out, "<path d='M%.1f %.1fh6h-3V%.1fh-3h6' fill='none'/>\n", across(x, point->x) - 3,
-                     down(y, point->low), down(y, point->high));
+            text_add(out, "<path d='M%.1f %.1fh6h-3V%.1fh-3h6' fill='none'/>\n",
+                     across(x, point->x) - 3, down(y, point->low), down(y, point->high));
         add_marker(out, place, across(x, point->x), down(y, point->y));
     }
     text_add_string(out, "</g>\n");
 }
 
-static void add_tick(text *out, double x, double y, const char *anchor, axis_kind kind, double value) {
+static void add_tick(text *out, double x, double y, const char *anchor, axis_kind kind,
+                     double value) {
     text label = {0};
     add_tick_label(&label, kind, value);
     add_words(out, x, y, anchor, text_string(&label));

@@ -19,7 +19,7 @@ typedef struct {
 typedef enum {
     AXIS_LINEAR,  /* from zero */
     AXIS_DECADES, /* logarithmic */
-    AXIS_TIMES, /* the same, of nanoseconds */
+    AXIS_TIMES,   /* the same, of nanoseconds */
     AXIS_COUNTS,  /* logarithmic, with a tick at each value: for x */
 } axis_kind;
 

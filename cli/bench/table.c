@@ -154,7 +154,9 @@ static void add_notes(text *out, const experiment *shown) {
     }
     add_method(out, shown);
     text_add(out, ", threads %spinned. Restarts and CAS fails are\n", unpinned ? "not " : "");
-    text_add_string(out, "for one operation. Throughput is the median run's; its spread is half the runs' range.\n");
+    text_add_string(
+        out,
+        "for one operation. Throughput is the median run's; its spread is half the runs' range.\n");
     if (!failed)
         text_add_string(out, "After each run the contents matched the successful updates.\n");
     if (crowded)

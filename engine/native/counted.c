@@ -114,6 +114,6 @@ void counted_let_go(void) {
     held.count = 0;
 }
 
-void counted_keep_all(void) {
-    held.count = 0;
+void counted_keep(void *root) {
+    count((uintptr_t)root);
 }

@@ -43,7 +43,9 @@ native_set crew_build(const trial *plan, const key_list *initial, bool jitter) {
         (native_settings){plan->reclaim, plan->threads, plan->threads > core_count(), false};
     native_join(0);
     native_set set = {plan->code->set_operations, plan->code->create()};
-    counted_keep_all();
+    if (plan->reclaim == RECLAIM_REFCOUNT)
+        counted_keep(set.root);
+    native_rest();
     ARRAY_EACH(key, initial) {
         native_apply(set, OP_INSERT, *key);
         native_beat();

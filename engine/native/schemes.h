@@ -15,7 +15,7 @@ void hazards_retire(void *node);
 void *counted_new(const cset_layout *layout, size_t size);
 /* Drops the references that the operation took. */
 void counted_let_go(void);
-/* Keeps them for good instead: those to the root. */
-void counted_keep_all(void);
+/* Takes one that is never dropped. */
+void counted_keep(void *root);
 
 #endif

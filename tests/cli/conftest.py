@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from run_tests import FEWER_PAGE_FAULTS
+
 ROOT = Path(__file__).resolve().parents[2]
 SANITIZER_STATUS = 99  # the default, 1, would pass for a violated property
 
@@ -70,7 +72,7 @@ def environment(home):
         "HOME": str(home),
         "LANG": "C.UTF-8",
         "TERM": "xterm",
-        "ASAN_OPTIONS": f"exitcode={SANITIZER_STATUS}",
+        "ASAN_OPTIONS": f"exitcode={SANITIZER_STATUS}:{FEWER_PAGE_FAULTS}",
         "TSAN_OPTIONS": f"exitcode={SANITIZER_STATUS}",
         "UBSAN_OPTIONS": f"exitcode={SANITIZER_STATUS}:print_stacktrace=1",
     }

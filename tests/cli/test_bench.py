@@ -93,9 +93,10 @@ def test_memory_is_flat_unless_nothing_is_freed(cset, name, scheme):
     arguments = ["--threads=1", "--range=8", "--update=100", "--sample=1", "--seconds=0.03"]
     for row in results(cset, name, "--reclaim", f"never,{scheme}", *arguments, "--repeat=1"):
         inserts = row["latency"]["insert"]["succeeded"]["samples"]
-        assert row["node_bytes"] >= 16 * inserts if row["reclaim"] == "never" else (
-            row["node_bytes"] < 8192
-        )
+        if row["reclaim"] == "never":
+            assert row["node_bytes"] >= 16 * inserts
+        else:
+            assert row["node_bytes"] < 8192
 
 
 def test_says_when_threads_outnumber_cores(cset):
