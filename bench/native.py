@@ -10,7 +10,7 @@ import time
 from collections import defaultdict
 from pathlib import Path
 from statistics import median
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from measure import PROGRAMS, target
 
@@ -36,7 +36,9 @@ TARGETS = [
     for keys in (200, 2000)
     for name in ("lazy", "michael")
     for threads in (1, 2)
-] + [(Case("cset", name, 1, 2000), Case("bare", "list", 1, 2000), 0.9) for name in ("lazy-sp", "vbl")]
+]
+BARE = Case("bare", "list", 1, 2000)
+TARGETS += [(Case("cset", name, 1, 2000), BARE, 0.9) for name in ("lazy-sp", "vbl")]
 
 
 def build(compiler: str, source: str, *flags: str) -> None:
@@ -62,16 +64,28 @@ def run_peer(*command: object) -> Rate:
     return Rate(rate, rate * (time.monotonic() - wall) / (cpu_so_far() - cpu))
 
 
+def bench(case: Case, flags: str) -> Any:
+    flags += f" --threads {case.threads} --range {case.range} --repeat 1 --warmup 0.02 --json -"
+    printed = output_of(PROGRAMS / "cset", "bench", case.algorithm, *flags.split())
+    return json.loads(printed)["results"][0]
+
+
 def run(case: Case, seconds: float, seed: int) -> Rate:
     workload = (case.range, UPDATES, seconds)
     if case.program == "libcds":
         return run_peer(PEERS / "cds_list", case.algorithm, case.threads, *workload)
     if case.program == "bare":
         return run_peer(PEERS / "bare_list", *workload)
-    flags = f"--threads {case.threads} --range {case.range} --update {UPDATES} --seconds {seconds}"
-    flags += f" --seed {seed} --repeat 1 --warmup 0.02 --json -"
-    found = json.loads(output_of(PROGRAMS / "cset", "bench", case.algorithm, *flags.split()))
-    return Rate(found["results"][0]["ops_per_second"], 1e9 / found["results"][0]["cpu_ns_per_op"])
+    found = bench(case, f"--update {UPDATES} --seconds {seconds} --seed {seed}")
+    return Rate(found["ops_per_second"], 1e9 / found["cpu_ns_per_op"])
+
+
+def memory_is_flat() -> bool:
+    case = Case("cset", "lazy", 2, 200)
+    runs = [bench(case, f"--update 100 --seconds {seconds}") for seconds in (0.5, 5)]
+    short, long = (each["node_bytes"] / 2**20 for each in runs)
+    print(f"Nodes of lazy, 2 threads, only updates: {short:.2f} MB in 0.5 s, {long:.2f} MB in 5 s")
+    return target("megabytes of nodes in the long run", long, most=4)
 
 
 def main() -> int:
@@ -101,7 +115,7 @@ def main() -> int:
         target(f"{ours.algorithm}, range {ours.range}, {ours.threads} threads", ratio, least)
         for (ours, _, least), ratio in zip(TARGETS, ratios)
     ]
-    return 0 if all(met) else 1
+    return 0 if memory_is_flat() and all(met) else 1
 
 
 if __name__ == "__main__":
