@@ -71,18 +71,19 @@ def test_a_deadlock_is_reported(cset):
     assert checks.get("deadlock-freedom") == "violated" or checks["livelock-freedom"] == "unknown"
 
 
-def test_address_sanitizer_sees_into_the_pools(cset, sanitized):
-    if sanitized:
+def test_freeing_too_early_does_not_pass(cset, sanitized):
+    if sanitized:  # AddressSanitizer sees into the pools
         done = cset("stress", "lazy-early-free", *UNTIL_CAUGHT, status=1)
         assert "use-after-poison" in done.stderr and "memory-safety" in done.stdout
-    else:
-        assert "VIOLATED" in cset("stress", "lazy-early-free", *UNTIL_CAUGHT, "--timeout=1",
-                                  status=1).stdout
+    else:  # a node that is used again can lose a key, or close a cycle
+        done = cset("stress", "lazy-early-free", *UNTIL_CAUGHT, "--timeout=1", status=None)
+        assert "VIOLATED" in done.stdout or "no operation ended" in done.stdout
 
 
 @pytest.mark.release_only
 def test_thread_sanitizer_sees_a_race(under_tsan):
-    done = under_tsan("stress", "lazy-early-free", *UNTIL_CAUGHT, "--timeout=1", status=1)
+    under_tsan.env["TSAN_OPTIONS"] += ":halt_on_error=1:symbolize=0"
+    done = under_tsan("stress", "lazy-early-free", *UNTIL_CAUGHT, status=1)
     assert "ThreadSanitizer: data race" in done.stderr
 
 
