@@ -25,6 +25,12 @@ rival as_rival(const operation *other, const operation *update) {
                    footprints_meet(&other->footprint, &update->footprint)};
 }
 
+static void move_in_active(auditor *self, operation *update, size_t place) {
+    operation *displaced = self->active.items[place];
+    self->active.items[displaced->place_in_active = update->place_in_active] = displaced;
+    self->active.items[update->place_in_active = place] = update;
+}
+
 void activity_invoke(auditor *self, operation *update) {
     if (self->solo)
         self->solo->solo = false;
@@ -34,9 +40,9 @@ void activity_invoke(auditor *self, operation *update) {
         self->baseline->find_region(view_of(self), &update->task, &update->region);
     if (self->baseline->has_footprints)
         widen_footprint(self, update);
-    self->running_updates++;
     update->place_in_active = self->active.count;
     ARRAY_PUSH(&self->active, update);
+    move_in_active(self, update, self->running_updates++);
     keys_begin_update(&self->keys, update->task.key);
 }
 
@@ -67,9 +73,9 @@ static void drop_repeated_rivals(operation *update) {
 }
 
 static void tell_rivals(auditor *self, const operation *ended) {
-    ARRAY_EACH(each, &self->active) {
-        operation *other = *each;
-        if (!other->running || other->phase == UNMARKED)
+    for (size_t i = 0; i < self->running_updates; i++) {
+        operation *other = self->active.items[i];
+        if (other->phase == UNMARKED)
             continue;
         ARRAY_PUSH(&other->past_rivals, as_rival(ended, other));
         if (other->past_rivals.count > 2 * other->distinct_rivals + FEW_RIVALS)
@@ -78,9 +84,7 @@ static void tell_rivals(auditor *self, const operation *ended) {
 }
 
 static void end_activity(auditor *self, operation *update) {
-    operation *last = self->active.items[--self->active.count];
-    last->place_in_active = update->place_in_active;
-    self->active.items[update->place_in_active] = last;
+    move_in_active(self, update, --self->active.count);
     keys_end_update(&self->keys, update->task.key, self->now);
     if (self->marked_updates)
         tell_rivals(self, update);
@@ -88,7 +92,7 @@ static void end_activity(auditor *self, operation *update) {
 }
 
 void activity_return(auditor *self, operation *update) {
-    self->running_updates--;
+    move_in_active(self, update, --self->running_updates);
     self->marked_updates -= update->phase != UNMARKED;
     self->solo = NULL;
     update->victims_linked = 0;
@@ -143,9 +147,11 @@ void activity_insert(auditor *self, int64_t key) {
 }
 
 static operation *running_delete(const auditor *self, int64_t key) {
-    ARRAY_EACH(each, &self->active)
-        if ((*each)->running && (*each)->task.kind == OP_DELETE && (*each)->task.key == key)
-            return *each;
+    for (size_t i = 0; i < self->running_updates; i++) {
+        operation *each = self->active.items[i];
+        if (each->task.kind == OP_DELETE && each->task.key == key)
+            return each;
+    }
     return NULL;
 }
 
@@ -169,9 +175,8 @@ bool activity_follow(auditor *self, const counted_event *change) {
         self->deleted_linked += image_node_at(memory, *gained)->deleted;
     bool reshapes = change->field.role != ROLE_NONE || memory->gained.count || memory->lost.count;
     if (reshapes && self->baseline->has_footprints)
-        ARRAY_EACH(each, &self->active)
-            if ((*each)->running)
-                widen_footprint(self, *each);
+        for (size_t i = 0; i < self->running_updates; i++)
+            widen_footprint(self, self->active.items[i]);
     bool cleaned = false;
     ARRAY_EACH(lost, &memory->lost) {
         image_node *node = image_node_at(memory, *lost);

@@ -20,7 +20,7 @@ struct auditor {
     key_index keys;
     operation_table operations;
 
-    ARRAY(operation *) active; /* updates */
+    ARRAY(operation *) active; /* updates, the running ones first */
     size_t running_updates;
     size_t marked_updates; /* running */
     size_t deleted_linked; /* nodes */
