@@ -11,6 +11,7 @@ from pathlib import Path
 
 from measure import PROGRAMS, Cost, measure, target
 from synthetic import EDN_ENTRY, JSON_ENTRY, History, LazyList
+from synthetic_shapes import SHAPES
 
 MILLION = 1_000_000
 MOST_MEGABYTES = 64
@@ -71,6 +72,24 @@ def structure(folder: Path) -> list[bool]:
     return met
 
 
+def shapes(folder: Path) -> list[bool]:
+    """The same for the other structures."""
+    met = []
+    for shape in SHAPES:
+        small, large = (
+            audit(
+                f"{shape.name}, {size:,} keys, 2,000,000 events",
+                shape(size).save(folder / "shape.json", 2 * MILLION),
+            )
+            for size in (50, 20_000)
+        )
+        for cost in small, large:
+            report = json.loads(cost.output)["algorithms"][0]
+            assert report["properties"]["SP7"]["cases"] and not report.get("warnings"), report
+        met.append(target("times the cost", large.cpu / small.cpu, most=2))
+    return met
+
+
 def judge_history(folder: Path, shape: History) -> list[bool]:
     verdict = "violated" if shape.failing else "held"
     print(shape)
@@ -109,7 +128,7 @@ def cores(folder: Path) -> list[bool]:
 
 
 BENCHMARKS: dict[str, Callable[[Path], list[bool]]] = {
-    each.__name__: each for each in [million, growth, structure, histories, cores]
+    each.__name__: each for each in [million, growth, structure, shapes, histories, cores]
 }
 
 

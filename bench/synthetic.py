@@ -16,9 +16,12 @@ Entry = tuple[int, str, str, int, bool]  # thread, Jepsen's type, operation, key
 Step = TypeVar("Step")
 
 
-def save(path: Path, events: Iterator[str], initial: Iterable[int] = ()) -> Path:
+def save(
+    path: Path, events: Iterator[str], initial: Iterable[int] = (), kind: str = "list"
+) -> Path:
     with path.open("w") as file:
-        file.write(f'{{"format":"cset-trace","version":1,"initial":{list(initial)},"events":[\n')
+        file.write(f'{{"format":"cset-trace","version":1,"structure":"{kind}",')
+        file.write(f'"initial":{list(initial)},"events":[\n')
         file.write(next(events))
         file.writelines(",\n" + each for each in events)
         file.write("\n]}\n")
