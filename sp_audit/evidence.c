@@ -2,7 +2,7 @@
 
 #include "sp_audit/wording.h"
 
-enum { REMEMBERED = 128, SHOWN_OF_ANY_THREAD = 6, SHOWN_OF_OWN_THREAD = 6 };
+enum { REMEMBERED = 128, SHOWN_OF_ANY_THREAD = 6, SHOWN_OF_OWN_THREAD = 6, SHOWN_STORES = 8 };
 
 void evidence_remember(auditor *self, const event *next) {
     if (next->kind == EV_INVOKE && !self->first_invoke)
@@ -56,6 +56,20 @@ static void show_last_write(const auditor *self, excerpt *lines, const dated_eve
     }
 }
 
+static void show_stores(const auditor *self, excerpt *lines, const charge *what) {
+    size_t shown = 0;
+    uint64_t oldest = self->now < REMEMBERED ? 0 : self->now - REMEMBERED + 1;
+    for (uint64_t index = what->stores_since > oldest ? what->stores_since : oldest;
+         index < self->now && shown < SHOWN_STORES; index++) {
+        const dated_event *each = recalled(self, index);
+        if (each && each->what.thread == what->offence->what.thread &&
+            event_is_store(&each->what) && !each->what.reclaim) {
+            show(self, lines, each);
+            shown++;
+        }
+    }
+}
+
 static int by_index(const void *left, const void *right) {
     uint64_t one = ((const excerpt_line *)left)->index;
     uint64_t other = ((const excerpt_line *)right)->index;
@@ -70,6 +84,8 @@ static excerpt nearby_events(const auditor *self, const charge *what) {
     if (what->related)
         show(self, &lines, recalled(self, what->related));
     show_lead_up(self, &lines, what);
+    if (what->stores_since)
+        show_stores(self, &lines, what);
     const event *offence = &what->offence->what;
     if (event_is_access(offence))
         show_last_write(self, &lines, what->offence, offence->node);

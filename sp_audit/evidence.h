@@ -21,6 +21,7 @@ typedef struct {
     const operation *by;
     const dated_event *offence; /* NULL for the event being taken */
     uint64_t related;           /* an earlier event that the sentence speaks of, or 0 */
+    uint64_t stores_since;      /* the operation's stores from this event on are shown; or 0 */
 } charge;
 
 /* The sentence begins with the operation, "A's insert 3 ", and `format` goes on from there. */

@@ -52,12 +52,14 @@ typedef struct {
     dated_event invoke;
     operation_phase phase;
     bool running, solo;
-    bool has_counted; /* any event */
-    bool saw_key;     /* a search has accessed a node with its key */
+    bool has_counted;  /* any event */
+    bool key_in_place; /* a solo delete's region holds its key */
+    bool saw_key;      /* a search has accessed a node with its key */
 
     map visit_of_field;
     ARRAY(visit) visits;
     traversal walk;
+    uint64_t began_modify;
     modify_counts stores;
     region region; /* while it is solo */
     suspicion_list if_false, if_true;

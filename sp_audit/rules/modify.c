@@ -14,6 +14,7 @@ void count_store(modify_counts *counts, const event *store, bool cleans_up) {
 }
 
 void judge_begin_modify(auditor *self, operation *update) {
+    update->began_modify = self->now;
     update->stores = (modify_counts){0};
     count_case(self, SP8);
     if (update->task.kind == OP_DELETE)
@@ -24,7 +25,11 @@ static void judge_count(auditor *self, const counted_event *step, uint32_t count
                         const char *verb) {
     uint32_t budget = self->baseline->budget(&self->form, &step->by->task);
     if (count > budget && is_open(self, SP8))
-        convict(self, (charge){.broken = SP8, .by = step->by},
+        convict(self,
+                (charge){.broken = SP8,
+                         .by = step->by,
+                         .related = step->by->began_modify,
+                         .stores_since = step->by->began_modify},
                 "%s, and has now %s %" PRIu32 " times in one modify phase. The limit is %" PRIu32
                 ": what this %s writes and frees in %s.",
                 say_deed(self, step->what), verb, count, budget, op_kind_name(step->by->task.kind),

@@ -61,6 +61,7 @@ void judge_solo(auditor *self, const operation *update, bool result) {
     if (!held || !is_open(self, rule))
         return;
     charge what = {.broken = rule, .by = update, .offence = &held->offence};
+    what.stores_since = result ? 0 : held->offence.index;
     const char *deed = say_deed(self, &held->offence.what);
     if (result)
         convict(self, what, "runs alone and %s. In %s it would change only %s.", deed,
