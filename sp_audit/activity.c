@@ -128,7 +128,7 @@ void activity_delete(auditor *self, operation *update, node_ref victim) {
     image_node *node = image_node_at(&self->memory, victim);
     if (node->deleted)
         return;
-    node->deleted = true;
+    node->deleted = self->has_deleted = true;
     node->deleter = update;
     self->deleted_linked += node->linked;
     if (!update)

@@ -4,6 +4,7 @@
 #include "sp_audit/contradictions.h"
 #include "sp_audit/dispatch.h"
 #include "sp_audit/evidence.h"
+#include "sp_audit/gaps.h"
 #include "sp_audit/linearizability.h"
 #include "traces/limits.h"
 
@@ -52,19 +53,9 @@ const image *auditor_image(const auditor *self) {
     return &self->memory;
 }
 
-/* A verdict that rests on a guess about the structure is no verdict. */
-static void withdraw_guesses(auditor *self) {
-    const baseline *of = self->baseline;
-    const char *lack = of && of->lack && self->memory.root ? of->lack(&self->memory) : NULL;
-    PROPERTY_EACH(id, lack ? of->needy & self->result.checked : 0) {
-        finding_free(&self->result.findings[id]);
-        self->result.findings[id].note = copy_string(lack);
-    }
-}
-
 algorithm_report auditor_finish(auditor *self) {
     contradictions_report(self);
-    withdraw_guesses(self);
+    gaps_withdraw_guesses(self);
     PROPERTY_EACH(id, SP_PROPERTIES) {
         finding *found = &self->result.findings[id];
         if (!has_property(self->result.checked, id))
@@ -87,6 +78,7 @@ void auditor_free(auditor *self) {
     image_free(&self->memory);
     shape_free(&self->form);
     ARRAY_FREE(&self->scratch);
+    free(self->astray);
     keys_free(&self->keys);
     operation_table_free(&self->operations);
     ARRAY_FREE(&self->active);

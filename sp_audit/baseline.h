@@ -4,6 +4,7 @@
 #define SP_AUDIT_BASELINE_H
 
 #include "sp_audit/keys.h"
+#include "sp_audit/report.h"
 
 typedef struct {
     const image *memory;
@@ -33,6 +34,13 @@ typedef struct {
     trace_value before;
 } store_facts;
 
+/* Something that a trace fails to show of its structure. */
+typedef struct {
+    const char *note;   /* NULL if it shows enough */
+    property_set needy; /* the rules that cannot be judged without it */
+    bool hides_links;   /* what is linked is unknown too */
+} gap;
+
 /* A barrier is how tall a steady key between two updates must be to part them, or one of these. */
 #define ALWAYS_APART UINT32_MAX
 #define NEVER_APART (UINT32_MAX - 1)
@@ -47,9 +55,9 @@ typedef struct {
     node_ref (*victim)(structure_view now, int64_t key, const store_facts *write);
     /* Whether a store cleans up although it unlinks no deleted node. May be NULL. */
     bool (*helps_to_unlink)(const image *memory, const store_facts *store);
-    /* What the trace lacks for the rules in `needy` to be judged, or NULL. May be NULL. */
-    const char *(*lack)(const image *memory);
-    uint64_t needy;
+    gap (*lack)(const image *memory); /* may be NULL */
+    /* What to check in a trace whose keys are not where `find_region` looks. */
+    gap if_astray;
     /* Updates are also neighbours if their regions, over all their time, share a node. */
     bool has_footprints;
 } baseline;

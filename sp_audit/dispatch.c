@@ -3,6 +3,7 @@
 #include "sp_audit/activity.h"
 #include "sp_audit/baseline.h"
 #include "sp_audit/evasion.h"
+#include "sp_audit/gaps.h"
 #include "sp_audit/rules.h"
 
 static bool is_judged_update(const auditor *self, const operation *current) {
@@ -13,13 +14,18 @@ static void take_invoke(auditor *self, const event *invoke) {
     operation *started = operation_start(&self->operations, invoke, self->now);
     if (self->baseline && is_update(started))
         activity_invoke(self, started);
+    if (started->solo)
+        gaps_take_invoke(self, started);
 }
 
 static void take_return(auditor *self, operation *done, trace_value result) {
     if (self->baseline)
         evasion_take_return(self, done, result);
-    if (done->solo && done->phase != UNMARKED && result.kind == VALUE_BOOLEAN)
+    if (done->solo && done->phase != UNMARKED && result.kind == VALUE_BOOLEAN) {
         judge_solo(self, done, result.number);
+        if (result.number)
+            gaps_take_success(self, done);
+    }
     operation_return(&self->operations, done);
     if (self->baseline && is_update(done))
         activity_return(self, done);

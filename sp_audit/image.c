@@ -68,6 +68,7 @@ static node_ref add_node(image *self, const event *alloc) {
                                           .root = alloc->root,
                                           .linked = alloc->root});
     node_ref node = (node_ref)self->nodes.count;
+    self->has_keys |= alloc->key.kind == VALUE_INTEGER;
     if (alloc->root)
         ARRAY_PUSH(&self->gained, node);
     if (alloc->root && !self->root)

@@ -66,6 +66,10 @@ typedef struct {
     bool in_use;            /* an operation has been invoked */
     /* Whether it has seen a height, a named link, and a reference between nodes by another name. */
     bool has_heights, has_links, has_strays;
+    bool has_keys; /* a node was allocated with one */
+    bool has_key_field;
+    bool may_move_keys; /* some field of a node that held its key has changed */
+    bool is_too_short;  /* a node was linked on a level that its height does not reach */
     map scattered_nodes, crowded_fields, meanings;
     node_list work, moved;
     node_ref ahead;

@@ -26,8 +26,14 @@ void roles_assign(image *memory, field_ref fresh) {
     image_field *field = image_field_at(memory, fresh);
     field->meaning = meaning_of(memory, field->name);
     memory->has_links |= field->meaning.role == ROLE_LINK;
+    memory->has_key_field |= field->meaning.role == ROLE_KEY;
     if (field->meaning.role == ROLE_BUCKET)
         add_to_bucket(memory, fresh);
+}
+
+static bool leads_too_high(const image *memory, const image_field *link) {
+    const image_node *to = image_referent(memory, link->value);
+    return to && to->height && to->height <= link->meaning.index && to->key != KEY_PLUS_INFINITY;
 }
 
 void roles_take_write(image *memory, const image_field *field) {
@@ -36,9 +42,13 @@ void roles_take_write(image *memory, const image_field *field) {
     bool is_integer = field->value.kind == VALUE_INTEGER;
     memory->former_key = node->key;
     memory->has_strays |= field->value.kind == VALUE_REFERENCE && !node->root;
-    if (field->meaning.role == ROLE_KEY && is_integer && node->has_key &&
-        memory->shape->structure == STRUCTURE_INTERNAL_BST)
-        node->key = number;
+    if (is_integer && node->has_key && memory->shape->structure == STRUCTURE_INTERNAL_BST) {
+        memory->may_move_keys |= memory->replaced.kind == VALUE_INTEGER &&
+                                 memory->replaced.number == node->key && number != node->key;
+        node->key = field->meaning.role == ROLE_KEY ? number : node->key;
+    }
+    if (field->meaning.role == ROLE_LINK && memory->has_heights)
+        memory->is_too_short |= leads_too_high(memory, field);
     if (field->meaning.role == ROLE_HEIGHT && is_integer && number > 0 && number <= TALLEST) {
         node->height = (uint32_t)number;
         memory->has_heights = true;

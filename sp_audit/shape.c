@@ -124,6 +124,11 @@ static bool names_field(symbol declared, symbol name, uint32_t *index) {
     return true;
 }
 
+/* A tree's sides, and levels with names of their own, are in the order of "links". */
+static bool is_by_place(const shape *self, uint32_t place, symbol name) {
+    return is_bst(self->structure) || name == self->links.items[place];
+}
+
 field_meaning shape_field(const shape *self, symbol name) {
     uint32_t index = 0;
     ARRAY_EACH(array, &self->bucket_fields)
@@ -131,7 +136,7 @@ field_meaning shape_field(const shape *self, symbol name) {
             return (field_meaning){ROLE_BUCKET, index};
     for (uint32_t side = 0; side < self->links.count; side++)
         if (names_field(self->links.items[side], name, &index))
-            return (field_meaning){ROLE_LINK, is_bst(self->structure) ? side : index};
+            return (field_meaning){ROLE_LINK, is_by_place(self, side, name) ? side : index};
     if (names_field(self->key_slots, name, &index))
         return (field_meaning){ROLE_SLOT, index};
     if (name == self->key_field)

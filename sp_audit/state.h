@@ -24,6 +24,8 @@ struct auditor {
     size_t running_updates;
     size_t marked_updates; /* running */
     size_t deleted_linked; /* nodes */
+    bool has_deleted;      /* any, ever */
+    char *astray;          /* a note on the first key that the baseline would not have found */
     operation *solo;
     region scratch;
 

@@ -24,6 +24,9 @@ static void close_scratch(void *opened) {
 }
 
 static void take_invoke(sp_step *step) {
+    /* What the shape lacks must be known before the first case is counted. */
+    if (!step->scratch->cache.built.count)
+        view_now(step);
     standing mine = {0};
     mine.running = true;
     mine.kind = step->what->op;

@@ -4,8 +4,9 @@ structure_view view_now(sp_step *step) {
     sp_scratch *scratch = step->scratch;
     if (!step->built) {
         step->built = snapshot_of(&scratch->cache, step->now);
-        if (scratch->baseline->lack && scratch->baseline->lack(&step->built->memory))
-            scratch->unjudged = scratch->baseline->needy;
+        gap found =
+            scratch->baseline->lack ? scratch->baseline->lack(&step->built->memory) : (gap){0};
+        scratch->unjudged |= found.note ? found.needy : 0;
     }
     image *memory = &step->built->memory;
     for (uint32_t node = 1; node <= memory->nodes.count; node++)

@@ -52,5 +52,5 @@ const baseline external_bst_baseline = {.name = "the sequential external tree",
                                         .victim = victim,
                                         .helps_to_unlink = helps_to_unlink,
                                         .lack = tree_lack,
-                                        .needy = TREE_NEEDY,
+                                        .if_astray = TREE_ASTRAY,
                                         .has_footprints = true};

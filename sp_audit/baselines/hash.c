@@ -1,7 +1,6 @@
 /* The chained hash table. Its chains have no order, so an update may work anywhere in its bucket:
  * the bucket is the region, and all updates in it are neighbours. */
 #include "sp_audit/baseline.h"
-#include "sp_audit/report.h"
 
 static void add_target(const image *memory, const image_field *link, map *seen, region *nodes) {
     if (link->target && link->target != memory->table && link->target != memory->root &&
@@ -26,18 +25,22 @@ static uint32_t barrier(const image *memory, const subject *one, const subject *
     return shared ? NEVER_APART : ALWAYS_APART;
 }
 
-static const char *lack(const image *memory) {
+#define NEED_BUCKETS (PROPERTY_BIT(SP7) | PROPERTY_BIT(SP9))
+
+static gap lack(const image *memory) {
+    gap found = {.needy = NEED_BUCKETS};
     if (!memory->table)
-        return "the trace shows no array of buckets; name it in \"bucket_fields\"";
-    if (!memory->shape->bucket_count && !memory->bucket_count)
-        return "the set-up does not show how many buckets there are; give \"bucket_count\"";
-    return NULL;
+        found.note = "the trace shows no array of buckets; name it in \"bucket_fields\"";
+    else if (!memory->shape->bucket_count && !memory->bucket_count)
+        found.note = "the set-up does not show how many buckets there are; give \"bucket_count\"";
+    return found;
 }
 
-const baseline hash_baseline = {.name = "the sequential hash table",
-                                .budget = one_write_and_free,
-                                .find_region = find_region,
-                                .barrier = barrier,
-                                .victim = node_with_key,
-                                .lack = lack,
-                                .needy = PROPERTY_BIT(SP7) | PROPERTY_BIT(SP9)};
+const baseline hash_baseline = {
+    .name = "the sequential hash table",
+    .budget = one_write_and_free,
+    .find_region = find_region,
+    .barrier = barrier,
+    .victim = node_with_key,
+    .lack = lack,
+    .if_astray = {"check \"bucket_count\" and \"bucket_of\"", NEED_BUCKETS, false}};

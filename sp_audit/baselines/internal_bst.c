@@ -30,5 +30,5 @@ const baseline internal_bst_baseline = {.name = "the sequential internal tree",
                                         .barrier = any_steady_key,
                                         .victim = node_with_key,
                                         .lack = tree_lack,
-                                        .needy = TREE_NEEDY,
+                                        .if_astray = TREE_ASTRAY,
                                         .has_footprints = true};

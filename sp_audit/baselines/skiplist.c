@@ -1,7 +1,6 @@
 /* The skip list: an update writes its predecessor on each of its node's levels, and a delete frees
  * one node. Until the trace shows that node's height, any height is granted. */
 #include "sp_audit/baseline.h"
-#include "sp_audit/report.h"
 
 static uint32_t budget(const shape *form, const subject *update) {
     (void)form;
@@ -69,16 +68,24 @@ static bool helps_to_unlink(const image *memory, const store_facts *store) {
     return was && was->deleted && (!is || is->key > was->key);
 }
 
-static const char *lack(const image *memory) {
-    return memory->has_heights ? NULL : "the trace shows no heights; name their \"height_field\"";
+static gap lack(const image *memory) {
+    gap found = {.needy = PROPERTY_RANGE(SP7, SP9)};
+    if (!memory->has_links)
+        return (gap){"the trace shows no next[0]; name the array of levels in \"links\"",
+                     found.needy | PROPERTY_BIT(SP2) | PROPERTY_BIT(SP3), true};
+    if (!memory->has_heights)
+        found.note = "the trace shows no heights; name their \"height_field\"";
+    else if (memory->is_too_short)
+        found.note = "a node is linked above its height; levels count from 0, and heights from 1";
+    return found;
 }
 
-const baseline skiplist_baseline = {.name = "the sequential skip list",
-                                    .budget = budget,
-                                    .find_region = find_region,
-                                    .barrier = barrier,
-                                    .victim = node_with_key,
-                                    .helps_to_unlink = helps_to_unlink,
-                                    .lack = lack,
-                                    .needy =
-                                        PROPERTY_BIT(SP7) | PROPERTY_BIT(SP8) | PROPERTY_BIT(SP9)};
+const baseline skiplist_baseline = {
+    .name = "the sequential skip list",
+    .budget = budget,
+    .find_region = find_region,
+    .barrier = barrier,
+    .victim = node_with_key,
+    .helps_to_unlink = helps_to_unlink,
+    .lack = lack,
+    .if_astray = {"check \"links\", and each alloc's \"key\"", PROPERTY_RANGE(SP7, SP9), true}};

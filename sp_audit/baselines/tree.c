@@ -47,8 +47,12 @@ tree_path tree_walk(const image *memory, node_ref from, int64_t key, bool stops_
     return path;
 }
 
-const char *tree_lack(const image *memory) {
+gap tree_lack(const image *memory) {
     if (memory->has_strays && !memory->has_links)
-        return "the trace shows no left or right link; name the two in \"links\"";
-    return NULL;
+        return (gap){"the trace shows no left or right link; name the two in \"links\"",
+                     PROPERTY_RANGE(SP7, SP9), true};
+    if (memory->may_move_keys && !memory->has_key_field)
+        return (gap){"a node's key seems to change in an unknown field; name it as \"key_field\"",
+                     PROPERTY_RANGE(SP7, SP9), true};
+    return (gap){0};
 }

@@ -3,7 +3,6 @@
 #define SP_AUDIT_BASELINES_TREE_H
 
 #include "sp_audit/baseline.h"
-#include "sp_audit/report.h"
 
 enum { LEFT, RIGHT };
 
@@ -15,8 +14,12 @@ typedef struct {
 node_ref tree_child(const image *memory, node_ref node, uint32_t side);
 /* Goes down towards the key until a link is null or, if it `stops_at_key`, a node holds it. */
 tree_path tree_walk(const image *memory, node_ref from, int64_t key, bool stops_at_key);
-const char *tree_lack(const image *memory);
+gap tree_lack(const image *memory);
 
-#define TREE_NEEDY (PROPERTY_BIT(SP7) | PROPERTY_BIT(SP8) | PROPERTY_BIT(SP9))
+#define TREE_ASTRAY                                                                                \
+    {                                                                                              \
+        "check \"links\" and \"key_field\", and that equal keys go right",                         \
+            PROPERTY_RANGE(SP7, SP9), true                                                         \
+    }
 
 #endif

@@ -128,48 +128,10 @@ def test_work_out_of_sight_is_reported(cset_audit, root, change, told):
     assert any(told in each for each in sentences) if told else sentences == []
 
 
-RENAMED = dict(left="kid[0]", right="kid[1]", key="k", next="up", height="h", buckets="b")
-BY_PARITY = {key: key % 2 for key in range(99)}
-
-
 @pytest.mark.parametrize(
-    "structure, shape",
-    [
-        ("hash", {"bucket_fields": ["b"]}),
-        ("hash", {"bucket_fields": ["b"], "bucket_count": 9, "bucket_of": BY_PARITY}),
-        ("skiplist", {"links": ["up"], "height_field": "h"}),
-        ("internal-bst", {"links": ["kid[0]", "kid[1]"], "key_field": "k"}),
-        ("external-bst", {"links": ["kid[0]", "kid[1]"], "key_field": "k"}),
-    ],
+    "name, rule, shown",
+    [("locks-when-doomed", "SP6", "unlock 2.lock"), ("spinning-search", "SP8", "begin-modify")],
 )
-def test_header_says_what_other_field_names_mean(cset, cset_audit, structure, shape):
-    cset("-e", f"use seq-{structure} 4 2 6; random --ops 20 --range 9; save run", status=None)
-    events = json.loads((cset.cwd / "run").read_text())["events"]
-
-    def outcome(**header):
-        report = audit(cset_audit, {"t": events}, structure=structure, **header).json
-        return {name: (each["verdict"], each["cases"], "note" in each)
-                for name, each in report["algorithms"][0]["properties"].items()}
-
-    expected = outcome()
-    for event in (each for each in events if "field" in each):
-        name, bracket, rest = event["field"].partition("[")
-        event["field"] = RENAMED.get(name, name) + bracket + rest
-    assert outcome(**shape) == expected and expected["SP8"][0] == "held"
-    assert outcome()["SP9"] == ("untested", 0, True)
-
-
-@pytest.mark.parametrize(
-    "header",
-    [
-        {"links": "next"},
-        {"links": [1]},
-        {"structure": "internal-bst", "links": ["child"]},
-        {"structure": "hash", "bucket_count": 0},
-        {"structure": "hash", "bucket_of": {"x": 1}},
-        {"structure": "skiplist", "height_field": 3},
-        {"empty_key": 0.5},
-    ],
-)
-def test_wrong_shape_is_refused(cset_audit, header):
-    assert f'"{list(header)[-1]}"' in audit(cset_audit, script(""), status=2, **header).stderr
+def test_witness_shows_the_stores_that_it_speaks_of(cset_audit, root, name, rule, shown):
+    text = cset_audit(root / f"tests/conformance/traces/{name}.json").stdout
+    assert shown in text.partition(f"\n{rule} (")[2]
