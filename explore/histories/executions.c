@@ -14,6 +14,10 @@ typedef struct {
     probe *start;
     ARRAY(uint32_t) path; /* the thread of each step */
     map visited;
+    /* The base-point checks would only call any other execution untested. */
+    bool one_update_at_a_time;
+    /* They then see only a sequence of updates, and other scenarios have each such sequence. */
+    bool one_thread_at_a_time;
 } walk;
 
 /* Real time, as far as it matters: what had returned when each operation began. */
@@ -73,12 +77,15 @@ static bool is_updating(const probe *at, uint32_t thread) {
     return !machine_operation(probe_machine(at), thread).code->read_only;
 }
 
-/* The base-point checks would only call an execution with two updates at once untested. */
 static bool may_step(const walk *self, const probe *at, chronology time, uint32_t thread) {
     const machine *simulator = probe_machine(at);
+    uint32_t latest = self->path.count ? ARRAY_LAST(&self->path) : thread;
+    if (self->one_thread_at_a_time && latest != thread &&
+        machine_state(simulator, latest) != THREAD_IDLE)
+        return false;
     return machine_state(simulator, thread) == THREAD_READY &&
-           (machine_request(simulator, thread) || !time.updates_running ||
-            !is_updating(at, thread) || self->tally->wanted & ~BASE_POINT_PROPERTIES);
+           (!self->one_update_at_a_time || !time.updates_running ||
+            machine_request(simulator, thread) || !is_updating(at, thread));
 }
 
 static void visit(walk *self, probe *at, chronology time);
@@ -87,7 +94,7 @@ static void visit(walk *self, probe *at, chronology time);
 static bool follow(walk *self, probe *at, chronology time, uint32_t thread) {
     bool updating = is_updating(at, thread);
     uint64_t before = probe_history(at, thread);
-    stride_result result = probe_stride(at, thread);
+    stride_result result = probe_stride(at, thread, updating && self->one_update_at_a_time);
     const stride *taken = probe_latest(at);
     if (taken->invoked)
         time.overlaps += hash_more(hash_more(before, thread), time.returned);
@@ -130,12 +137,16 @@ static void visit(walk *self, probe *at, chronology time) {
 
 void judge_executions(judge *judging, const scenario *scene, execution_tally *tally) {
     problem ignored;
-    walk self = {judging, scene, tally, probe_new(&scene->start, &ignored), {0}, {0}};
+    walk self = {judging, scene, tally, .start = probe_new(&scene->start, &ignored)};
     if (!self.start)
         return;
+    self.one_update_at_a_time = !(tally->wanted & ~BASE_POINT_PROPERTIES);
+    self.one_thread_at_a_time = self.one_update_at_a_time && tally->all_scenarios;
     for (uint32_t thread = 0; thread < scene->programs.count; thread++)
-        ARRAY_EACH(op, &scene->programs.items[thread])
+        ARRAY_EACH(op, &scene->programs.items[thread]) {
             probe_give(self.start, thread + 1, *op);
+            self.one_thread_at_a_time &= !op->code->read_only;
+        }
     visit(&self, probe_copy(self.start), (chronology){0});
     probe_free(self.start);
     ARRAY_FREE(&self.path);

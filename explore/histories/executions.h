@@ -15,6 +15,7 @@ typedef struct {
     uint64_t cases[PROPERTY_COUNT];
     counterexample examples[PROPERTY_COUNT];
     uint64_t states, executions;
+    bool all_scenarios; /* within some bounds are judged, of which this is one */
     bool restarts_cut;
     double deadline; /* by clock_seconds, or 0 */
     uint64_t most_states; /* of one scenario */

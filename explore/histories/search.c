@@ -102,6 +102,7 @@ static void run_batches(history_search *self, uint64_t tasks) {
             self->parts[i] = (execution_tally){.wanted = total->wanted,
                                                .deadline = total->deadline,
                                                .most_states = total->most_states,
+.all_scenarios = !options->scene.programs.count,
 .budget = total->budget};
         parallel_for(count, (unsigned)self->workers.count, run_task, self);
         for (size_t i = 0; i < count; i++)

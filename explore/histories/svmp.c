@@ -31,7 +31,7 @@ static const probe *add_successor(interleavings *self, probe_list *layer, const 
     if (state != THREAD_READY || machine_fault(probe_machine(from)))
         return NULL;
     probe *next = probe_copy(from);
-    stride_result result = probe_stride(next, thread);
+    stride_result result = probe_stride(next, thread, false);
     if (result == STRIDE_BLOCKED || probe_restarts(next, thread) > MOST_RESTARTS ||
         map_put(&self->states, probe_hash(next) + result)->number++) {
         probe_free(next);

@@ -87,26 +87,30 @@ static bool locate_coming(const probe *self, uint32_t thread, heap_place *place)
     return coming && heap_locate(machine_heap(self->simulator), coming->address, place, &ignored);
 }
 
-static bool has_shared_action(const stride *of) {
+static bool has_been_noticed(const stride *of, bool only_writer) {
     ARRAY_EACH(done, &of->actions)
-        if (is_shared(done))
+        if (is_shared(done) && !(only_writer && done->kind == ACT_READ))
             return true;
     return false;
 }
 
-static bool goes_on(const probe *self, uint32_t thread) {
+static bool goes_on(const probe *self, uint32_t thread, bool only_writer) {
     heap_place place;
     if (self->latest.returned || self->latest.restarted ||
         machine_state(self->simulator, thread) == THREAD_SPINNING)
         return false;
-    return !has_shared_action(&self->latest) ||
-           (locate_coming(self, thread, &place) && (place.field->type & CSET_FIELD_FIXED));
+    if (!has_been_noticed(&self->latest, only_writer))
+        return true;
+    return locate_coming(self, thread, &place) &&
+           (place.field->type & CSET_FIELD_FIXED ||
+            (only_writer && place.field->type < CSET_FIELD_LOCK &&
+             machine_request(self->simulator, thread)->action == CSET_DO_READ));
 }
 
-stride_result probe_stride(probe *self, uint32_t thread) {
+stride_result probe_stride(probe *self, uint32_t thread, bool only_writer) {
     begin_stride(self);
     step_result result = take_step(self, thread);
-    while (result == STEP_TAKEN && goes_on(self, thread))
+    while (result == STEP_TAKEN && goes_on(self, thread, only_writer))
         result = take_step(self, thread);
     return result == STEP_TAKEN     ? STRIDE_TAKEN
            : result == STEP_REFUSED ? STRIDE_BLOCKED

@@ -39,9 +39,9 @@ const stride *probe_latest(const probe *self);
 
 void probe_give(probe *self, uint32_t thread, operation op);
 step_result probe_step(probe *self, uint32_t thread);
-/* One access that other threads can notice, with the reads of FIXED fields around it. Unless it is
- * taken, the probe may be left halfway. */
-stride_result probe_stride(probe *self, uint32_t thread);
+/* One access that other threads can notice, with the reads of FIXED fields around it; for the
+ * `only_writer`, with all its reads of data. Unless it is taken, the probe may be left halfway. */
+stride_result probe_stride(probe *self, uint32_t thread, bool only_writer);
 /* As machine_contents. `keys` may be NULL. */
 bool probe_contents(probe *self, key_list *keys);
 

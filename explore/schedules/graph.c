@@ -125,7 +125,7 @@ const graph_move *next_move(graph *self, const graph_position *at, unsigned lane
     else
         from->at = NULL;
     graph_move *move = arena_take(&self->pool, sizeof *move);
-    *move = describe_move(self, after, thread_of(lane), probe_stride(after, thread_of(lane)));
+    *move = describe_move(self, after, thread_of(lane), probe_stride(after, thread_of(lane), false));
     move->previous = from->lanes[lane].latest;
     move->depth = move->previous ? move->previous->depth + 1 : 0;
     map_entry *known = move->kind == MOVE_TAKEN ? map_put(&self->by_hash, probe_hash(after)) : NULL;
