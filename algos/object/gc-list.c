@@ -101,8 +101,9 @@ static cset_result read_last(void *root, cset_key unused) {
 }
 
 #define LIST_OPERATIONS                                                                            \
-    {"insert-last", insert_last, .takes_key = true}, {"remove", remove_key, .takes_key = true},    \
-        {"read-last", read_last, .read_only = true}
+    {"insert-last", insert_last, .takes_key = true}, {"remove", remove_key, .takes_key = true}, {  \
+        "read-last", read_last, .read_only = true                                                  \
+    }
 
 OBJECT_ALGORITHM(list, create, .name = "gc-list", .operations = OPERATIONS(LIST_OPERATIONS),
                  .summary = "a list whose reader takes no lock, for collected memory",

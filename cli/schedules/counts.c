@@ -78,14 +78,17 @@ static void add_totals(reply *out, const contest *of, const schedule_counts *cou
     text_add(&line, " of %s: ", of->baseline->name);
     text_add_count(&line, counts->correct, "correct", "correct");
     text_add_string(&line, " (");
-    text_add_count(&line, counts->locally_serializable, "locally serializable, ", "locally serializable, ");
+    text_add_count(&line, counts->locally_serializable, "locally serializable, ",
+                   "locally serializable, ");
     text_add_count(&line, counts->linearizable, "linearizable, ", "linearizable, ");
-    text_add_count(&line, counts->strictly_serializable, "strictly serializable)", "strictly serializable)");
+    text_add_count(&line, counts->strictly_serializable, "strictly serializable)",
+                   "strictly serializable)");
     add_sentence(&out->words, 0, "%s", text_string(&line));
     text_free(&line);
 }
 
-static cJSON *add_row_json(cJSON *json, const contest *of, const schedule_counts *counts, size_t which) {
+static cJSON *add_row_json(cJSON *json, const contest *of, const schedule_counts *counts,
+                           size_t which) {
     cJSON *object = json_append_object(cJSON_GetObjectItem(json, "algorithms"));
     json_add_string(object, "name", of->algorithms.items[which]->name);
     json_add_count(object, "accepted", counts->accepted[which]);
@@ -97,7 +100,8 @@ static cJSON *add_row_json(cJSON *json, const contest *of, const schedule_counts
 }
 
 /* Rounded down, so that only all of them are 100%. */
-static void add_row(text *to, const contest *of, const schedule_counts *counts, size_t which, size_t column) {
+static void add_row(text *to, const contest *of, const schedule_counts *counts, size_t which,
+                    size_t column) {
     const cset_algorithm *algorithm = of->algorithms.items[which];
     uint64_t accepted = counts->accepted[which];
     text_pad(to, MARGIN);
@@ -115,7 +119,8 @@ static void add_row(text *to, const contest *of, const schedule_counts *counts, 
     text_add_string(to, "\n");
 }
 
-void view_counts(reply *out, const contest *of, const schedule_counts *counts, bool ranked, cJSON **objects) {
+void view_counts(reply *out, const contest *of, const schedule_counts *counts, bool ranked,
+                 cJSON **objects) {
     add_totals(out, of, counts);
     size_t order[MOST_CONTESTANTS];
     rank_by_share(of, counts, order);

@@ -76,7 +76,8 @@ static void add_lane(text *out, const drawing *self, unsigned lane, size_t first
     text_free(&row);
 }
 
-static void add_marks(text *out, const drawing *self, const bool *marked, size_t first, size_t end) {
+static void add_marks(text *out, const drawing *self, const bool *marked, size_t first,
+                      size_t end) {
     size_t column = self->left;
     bool any = false;
     for (size_t i = first; i < end; column += display_width(self->cells.items[i++]) + 1)

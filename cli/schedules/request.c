@@ -13,10 +13,11 @@ static bool enter_algorithm(schedules_request *request, const cset_algorithm *al
     contest *joined = NULL;
     ARRAY_EACH(each, &request->contests) {
         if (each->baseline->structure != algorithm->structure)
-            return FAIL(why, "%s is a %s and %s a %s, so they have no schedules in common",
-                        algorithm->name, structure_name((structure_kind)algorithm->structure),
-                        each->algorithms.items[0]->name,
-                        structure_name((structure_kind)each->baseline->structure));
+            return FAIL(
+                why, "%s (%s) and %s (%s) differ in structure, so they have no schedules in common",
+                algorithm->name, structure_name((structure_kind)algorithm->structure),
+                each->algorithms.items[0]->name,
+                structure_name((structure_kind)each->baseline->structure));
         joined = each->baseline == baseline ? each : joined;
     }
     if (!joined) {
@@ -42,7 +43,8 @@ static bool enter_named(const session *current, const char *word, const cset_alg
     if (chosen && chosen->structure != algorithm->structure)
         return FAIL(why, "--baseline: %s is not of the same structure as %s", chosen->name,
                     algorithm->name);
-    return enter_algorithm(request, algorithm, chosen ? chosen : sequential_code_for(algorithm), why);
+    return enter_algorithm(request, algorithm, chosen ? chosen : sequential_code_for(algorithm),
+                           why);
 }
 
 /* Those of one structure that are correct and take the sequential code's steps when run alone. */
@@ -50,7 +52,9 @@ static bool enter_usual(const session *current, const cset_algorithm *chosen,
                         schedules_request *request, problem *why) {
     const cset_algorithm *running = session_algorithm(current);
     running = running && running->set_operations ? running : NULL;
-    cset_structure structure = chosen ? chosen->structure : running ? running->structure : CSET_LIST;
+    cset_structure structure = chosen    ? chosen->structure
+                               : running ? running->structure
+                                         : CSET_LIST;
     for (size_t i = 0; i < algorithm_count(); i++) {
         const cset_algorithm *algorithm = algorithm_at(i);
         if (algorithm->structure != structure || algorithm->flaw || algorithm->operations)
@@ -137,12 +141,14 @@ static void take_session_scenario(const session *current, const arguments *given
         take_session_start(run, &scene->start);
 }
 
-static bool read_scenario(const session *current, const arguments *given, scenario *scene,
-                          problem *why) {
+static bool read_scenario(const session *current, const arguments *given, const contest *first,
+                          scenario *scene, problem *why) {
+    const cset_algorithm *asked =
+        first->algorithms.count ? first->algorithms.items[0] : first->baseline;
     for (size_t i = 0; flag_value_at(given, "--thread", i); i++) {
         ARRAY_PUSH(&scene->programs, (program){0});
-        if (!read_program(scene->start.algorithm, flag_value_at(given, "--thread", i),
-                          &ARRAY_LAST(&scene->programs), why))
+        if (!read_program(asked, flag_value_at(given, "--thread", i), &ARRAY_LAST(&scene->programs),
+                          why))
             return FAIL(why, "--thread: %s", why->message);
     }
     if (!scene->programs.count && !asks_for_sweep(given))
@@ -176,14 +182,16 @@ bool read_schedules_request(const session *current, const arguments *given,
     if (!read_contests(current, given, request, why))
         return false;
     request->bounds.scene.start.algorithm = request->contests.items[0].baseline;
-    if (!read_scenario(current, given, &request->bounds.scene, why) ||
+    if (!read_scenario(current, given, request->contests.items, &request->bounds.scene, why) ||
         !read_bounds(given, &request->bounds, why))
         return false;
     if ((request->typed || request->listing) && !request->bounds.scene.programs.count)
-        return FAIL(why, "%s needs a scenario, such as --initial 1 --thread 'insert 1' --thread "
-                         "'insert 2'",
+        return FAIL(why,
+                    "%s needs a scenario, such as --initial 1 --thread 'insert 1' --thread "
+                    "'insert 2'",
                     request->typed ? "--schedule" : "--list");
-    return !request->typed || parse_schedule(flag_value(given, "--schedule"), &request->turns, why) ||
+    return !request->typed ||
+           parse_schedule(flag_value(given, "--schedule"), &request->turns, why) ||
            FAIL(why, "--schedule: %s", why->message);
 }
 

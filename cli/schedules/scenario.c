@@ -44,7 +44,8 @@ static cJSON *group_json(const showing *self, const schedule_group *group) {
     cJSON *accepting = cJSON_AddArrayToObject(object, "accepted_by");
     for (size_t i = 0; i < self->of->algorithms.count; i++)
         if (group->accepted >> i & 1)
-            cJSON_AddItemToArray(accepting, cJSON_CreateString(self->of->algorithms.items[i]->name));
+            cJSON_AddItemToArray(accepting,
+                                 cJSON_CreateString(self->of->algorithms.items[i]->name));
     step_list steps = census_steps(self->taken, &group->example);
     schedule_context context = census_context(self->taken, &steps);
     cJSON_AddItemToObject(object, "steps", steps_json(&context));
@@ -61,14 +62,16 @@ static size_t tell_answer(showing *self, const schedule_group *group, size_t whi
     if (accepts)
         add_sentence(answers, MARGIN, "%s accepts it.", name);
     else
-        add_sentence(answers, MARGIN, "%s rejects it at step %zu: %s.", name, stop + 1, text_string(&reason));
+        add_sentence(answers, MARGIN, "%s rejects it at step %zu: %s.", name, stop + 1,
+                     text_string(&reason));
     if (accepts != group->kind.correct || !accepts) {
         cJSON *object = group_json(self, group);
         if (!accepts) {
             json_add_count(object, "step", stop + 1);
             json_add_string(object, "reason", text_string(&reason));
         }
-        cJSON_AddItemToObject(self->objects[which], accepts ? "incorrect_example" : "rejected", object);
+        cJSON_AddItemToObject(self->objects[which], accepts ? "incorrect_example" : "rejected",
+                              object);
     }
     text_free(&reason);
     return stop;
@@ -116,7 +119,8 @@ static void show_examples(showing *self, bool correct) {
     for (size_t first = 0; first < self->of->algorithms.count; first++) {
         const schedule_group *group = census_example(self->taken, first, correct);
         uint64_t sharing = 0;
-        for (size_t i = first; group && !(shown >> first & 1) && i < self->of->algorithms.count; i++)
+        for (size_t i = first; group && !(shown >> first & 1) && i < self->of->algorithms.count;
+             i++)
             sharing |= (uint64_t)(census_example(self->taken, i, correct) == group) << i;
         if (sharing)
             show_group(self, group, sharing);
@@ -128,8 +132,10 @@ static void list_group(showing *self, const schedule_group *group, size_t column
     text *to = &self->out->words;
     char *notation = notation_of(self, group);
     text_add(to, "  %-*s  %s %s %s %s ", (int)column, notation,
-             group->kind.correct ? "correct" : "-      ", group->kind.locally_serializable ? "LS" : "- ",
-             group->kind.linearizable ? "lin" : "-  ", group->kind.strictly_serializable ? "ser" : "-  ");
+             group->kind.correct ? "correct" : "-      ",
+             group->kind.locally_serializable ? "LS" : "- ",
+             group->kind.linearizable ? "lin" : "-  ",
+             group->kind.strictly_serializable ? "ser" : "-  ");
     for (size_t i = 0; i < self->of->algorithms.count; i++)
         if (group->accepted >> i & 1)
             text_add_styled(to, PLAIN, " %s", self->of->algorithms.items[i]->name);
@@ -152,7 +158,8 @@ static void list_all(showing *self, bool as_text) {
     if (!as_text)
         return;
     text_add_string(&self->out->words, "\n");
-    add_sentence(&self->out->words, 0, "Each schedule, whether it is correct, locally serializable, "
+    add_sentence(&self->out->words, 0,
+                 "Each schedule, whether it is correct, locally serializable, "
                  "linearizable and strictly serializable, and who accepts it:");
     ARRAY_EACH(group, census_groups(self->taken))
         list_group(self, group, widest);
@@ -162,7 +169,8 @@ static void show_census(showing *self, const schedules_request *request) {
     schedule_counts counts = {0};
     census_count(self->taken, &counts);
     reply silent = {.json = self->out->json};
-    view_counts(request->typed ? &silent : self->out, self->of, &counts, !request->named, self->objects);
+    view_counts(request->typed ? &silent : self->out, self->of, &counts, !request->named,
+                self->objects);
     text_free(&silent.words);
     if (request->typed || request->listing)
         list_all(self, !request->typed);
@@ -174,10 +182,12 @@ static void show_census(showing *self, const schedules_request *request) {
     }
 }
 
-exit_status report_scenario(const schedules_request *request, const contest *of, reply *out, problem *why) {
+exit_status report_scenario(const schedules_request *request, const contest *of, reply *out,
+                            problem *why) {
     scenario scene = request->bounds.scene;
     scene.start.algorithm = of->baseline;
-    census_request asked = {&scene, &of->algorithms, request->typed ? &request->turns : NULL, request->listing};
+    census_request asked = {&scene, &of->algorithms, request->typed ? &request->turns : NULL,
+                            request->listing};
     showing self = {of, census_take(&asked, why), out, {0}};
     if (!self.taken)
         return request->typed && request->contests.count > 1

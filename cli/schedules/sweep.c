@@ -22,10 +22,15 @@ static void add_relation(text *to, const ranking *ranked, size_t row, size_t col
     bool more = advantage_of(ranked, row, column)->found;
     bool fewer = advantage_of(ranked, column, row)->found;
     text_add_styled(to, more && fewer ? YELLOW : PLAIN, "%*s", CELL_WIDTH,
-                    row == column ? "." : more && fewer ? "#" : more ? ">" : fewer ? "<" : "=");
+                    row == column   ? "."
+                    : more && fewer ? "#"
+                    : more          ? ">"
+                    : fewer         ? "<"
+                                    : "=");
 }
 
-static void view_relations(text *to, const contest *of, const ranking *ranked, const size_t *order) {
+static void view_relations(text *to, const contest *of, const ranking *ranked,
+                           const size_t *order) {
     size_t left = 0;
     ARRAY_EACH(algorithm, &of->algorithms)
         left = strlen((*algorithm)->name) > left ? strlen((*algorithm)->name) : left;
@@ -42,7 +47,8 @@ static void view_relations(text *to, const contest *of, const ranking *ranked, c
             add_relation(to, ranked, order[row], order[column]);
     }
     text_add_string(to, "\n");
-    add_sentence(to, 0, "> the row accepts all that the column does, and more   < the reverse   = the same");
+    add_sentence(
+        to, 0, "> the row accepts all that the column does, and more   < the reverse   = the same");
     add_sentence(to, 0, "# incomparable: each accepts a correct schedule that the other rejects");
 }
 
@@ -54,7 +60,8 @@ static void add_algorithm_word(text *to, const cset_algorithm *algorithm) {
     text_add_string(to, path ? "'" : "");
 }
 
-static char *command_for(const contest *of, const ranking *ranked, size_t accepting, size_t rejecting) {
+static char *command_for(const contest *of, const ranking *ranked, size_t accepting,
+                         size_t rejecting) {
     const advantage *shown = advantage_of(ranked, accepting, rejecting);
     text line = {0};
     text_add_string(&line, "schedules");
@@ -70,7 +77,8 @@ static char *command_for(const contest *of, const ranking *ranked, size_t accept
     return text_release(&line);
 }
 
-static void tell_pair(reply *out, const contest *of, const ranking *ranked, const size_t pair[2], bool in_words) {
+static void tell_pair(reply *out, const contest *of, const ranking *ranked, const size_t pair[2],
+                      bool in_words) {
     cJSON *object = json_append_object(cJSON_GetObjectItem(out->json, "incomparable"));
     cJSON *names = cJSON_AddArrayToObject(object, "algorithms");
     cJSON *commands = cJSON_AddArrayToObject(object, "examples");
@@ -90,14 +98,16 @@ static void tell_pair(reply *out, const contest *of, const ranking *ranked, cons
     }
 }
 
-static void tell_incomparable(reply *out, const contest *of, const ranking *ranked, const size_t *order) {
+static void tell_incomparable(reply *out, const contest *of, const ranking *ranked,
+                              const size_t *order) {
     if (!cJSON_HasObjectItem(out->json, "incomparable"))
         cJSON_AddArrayToObject(out->json, "incomparable");
     size_t pairs = 0;
     for (size_t row = 0; row < ranked->algorithms; row++)
         for (size_t column = row + 1; column < ranked->algorithms; column++)
             if (are_incomparable(ranked, order[row], order[column]))
-                tell_pair(out, of, ranked, (size_t[]){order[row], order[column]}, pairs++ < MOST_PAIRS_TOLD);
+                tell_pair(out, of, ranked, (size_t[]){order[row], order[column]},
+                          pairs++ < MOST_PAIRS_TOLD);
     if (pairs > MOST_PAIRS_TOLD)
         add_sentence(&out->words, 0, "For the examples of another pair, name just those two.");
 }
@@ -111,7 +121,8 @@ static void add_containments(const contest *of, const ranking *ranked, cJSON **o
     }
 }
 
-exit_status report_sweep(const schedules_request *request, const contest *of, reply *out, problem *why) {
+exit_status report_sweep(const schedules_request *request, const contest *of, reply *out,
+                         problem *why) {
     search_options bounds = request->bounds;
     bounds.scene.start.algorithm = of->baseline;
     bounds.progress = show_progress;

@@ -45,7 +45,8 @@ static outcome evaluate(const probe *state, const call *reader, const local_stat
     return found;
 }
 
-static outcome try_state(judge *self, uint32_t state, const call *reader, const local_state *local) {
+static outcome try_state(judge *self, uint32_t state, const call *reader,
+                         const local_state *local) {
     outcome found = evaluate(sequential_probe(self->post_states, state), reader, local);
     const solo_run *alone =
         found == CONDITION_TRUE ? sequential_run(self->post_states, state, reader->op, 0) : NULL;
@@ -63,7 +64,8 @@ static trial try_around(judge *self, uint32_t state, const call *reader, const l
     trial found = {.worst = try_state(self, state, reader, local)};
     program updates = operations_on(self->start.algorithm, &self->keys, false);
     for (size_t i = 0; found.worst <= CONDITION_TRUE && i < updates.count; i++) {
-        const solo_run *run = sequential_run(self->post_states, state, updates.items[i], LATER_MAKER);
+        const solo_run *run =
+            sequential_run(self->post_states, state, updates.items[i], LATER_MAKER);
         outcome there = run ? try_state(self, run->target, reader, local) : CONDITION_FALSE;
         if (there > CONDITION_TRUE)
             found = (trial){there, 0, updates.items[i]};
@@ -76,8 +78,8 @@ static trial try_timeline(judge *self, const timeline *line, const call *reader,
                           const local_state *local) {
     trial worst = {0};
     for (size_t i = 0; worst.worst <= CONDITION_TRUE && i < line->states.count; i++) {
-        uint64_t asked = hash_more(hash_more(hash_operation(reader->op), local->hash),
-                                   line->states.items[i]);
+        uint64_t asked =
+            hash_more(hash_more(hash_operation(reader->op), local->hash), line->states.items[i]);
         const map_entry *known = map_find(&self->conditions, asked);
         trial found = known && known->number <= CONDITION_TRUE
                           ? (trial){.worst = (outcome)known->number}

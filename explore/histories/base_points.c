@@ -1,4 +1,4 @@
-/* Base point consistency in its three strengths, and validity. */
+/* Base point consistency in its three strengths. */
 #include "engine/notation.h"
 #include "explore/histories/parts.h"
 
@@ -25,8 +25,8 @@ static const call *run_from(judge *self, const timeline *line, size_t state, con
     return run ? &run->done : NULL;
 }
 
-bool is_base_point(judge *self, const timeline *line, size_t state, const call *reader,
-                   const local_state *local) {
+static bool is_base_point(judge *self, const timeline *line, size_t state, const call *reader,
+                          const local_state *local) {
     const call *alone = run_from(self, line, state, reader);
     return alone && call_reaches(alone, local->hash);
 }
@@ -39,8 +39,8 @@ static size_t first_base_point(judge *self, const timeline *line, state_range ra
     return range.first;
 }
 
-static bool has_base_point(judge *self, const timeline *line, const call *reader,
-                           const local_state *local) {
+bool has_base_point(judge *self, const timeline *line, const call *reader,
+                    const local_state *local) {
     state_range near = range_of(line, reader);
     state_range all = {0, line->updates.count};
     return first_base_point(self, line, near, reader, local) <= near.last ||
@@ -51,7 +51,7 @@ static verdict verdict_for(const judge *self, bool found) {
     return found ? HELD : sequential_is_spent(self->post_states) ? UNKNOWN : VIOLATED;
 }
 
-static void word_local_state(text *to, const call *of, const local_state *local) {
+void word_local_state(text *to, const call *of, const local_state *local) {
     word_call(to, of);
     text_add_string(to, " has read ");
     word_reads(to, of, local->actions);
@@ -63,7 +63,8 @@ static void word_local_state(text *to, const call *of, const local_state *local)
 
 static void word_runs_alone(judge *self, text *to, const timeline *line, state_range range,
                             const call *reader) {
-    for (size_t state = range.first; state <= range.last && state < range.first + STATES_TOLD; state++) {
+    for (size_t state = range.first; state <= range.last && state < range.first + STATES_TOLD;
+         state++) {
         const call *alone = run_from(self, line, state, reader);
         text_add_string(to, state == range.first ? " Run alone from " : "; from ");
         word_post_state(to, line, state);
@@ -101,8 +102,9 @@ finding check_regularity_points(judge *self, const timeline *line) {
     ARRAY_EACH(reader, &line->readers) {
         state_range range = range_of(line, *reader);
         const local_state *last = has_returned(*reader) ? &ARRAY_LAST(&(*reader)->states) : NULL;
-        if (last && note_case(&result, verdict_for(self, first_base_point(self, line, range, *reader,
-                                                                          last) <= range.last)))
+        if (last &&
+            note_case(&result, verdict_for(self, first_base_point(self, line, range, *reader,
+                                                                  last) <= range.last)))
             tell_no_point(self, &result, line, *reader, last,
                           "base point among the updates that overlap it or last precede it");
     }
@@ -119,7 +121,8 @@ static void tell_inversion(judge *self, finding *of, const timeline *line, const
     text_add_string(&sentence, " has returned, and yet has only earlier base points. It returns ");
     word_result(&sentence, later->result);
     text_add_string(&sentence, " from ");
-    word_post_state(&sentence, line, first_base_point(self, line, range_of(line, later), later, last));
+    word_post_state(&sentence, line,
+                    first_base_point(self, line, range_of(line, later), later, last));
     text_add_string(&sentence, "; the other returned ");
     word_result(&sentence, earlier->result);
     text_add_string(&sentence, " from ");
@@ -151,52 +154,5 @@ finding check_linearizability_points(judge *self, const timeline *line) {
                            reader);
     }
     free(points);
-    return result;
-}
-
-static verdict look_for_shape(sequential *runs, operation op, uint64_t shape) {
-    for (uint32_t state = 0; sequential_reaches(runs, state); state++) {
-        const solo_run *run = sequential_run(runs, state, op, 0);
-        for (size_t i = 0; run && i < run->done.states.count; i++)
-            if (run->done.states.items[i].shape == shape)
-                return HELD;
-    }
-    return sequential_is_spent(runs) ? UNKNOWN : VIOLATED;
-}
-
-/* The execution's own post-states are the likeliest to reach it, so they are tried first. */
-static verdict reachability(judge *self, const timeline *line, const call *of,
-                            const local_state *local) {
-    uint64_t asked = hash_more(hash_more(ASK_REACHABLE, hash_operation(of->op)), local->shape);
-    const map_entry *known = map_find(&self->remembered, asked);
-    if (known)
-        return (verdict)known->number;
-    verdict found = has_base_point(self, line, of, local)
-                        ? HELD
-                        : look_for_shape(self->reachable, of->op, local->shape);
-    map_put(&self->remembered, asked)->number = found;
-    return found;
-}
-
-static void tell_unreachable(const judge *self, finding *of, const timeline *line, const call *one,
-                             const local_state *local) {
-    text sentence = {0};
-    word_local_state(&sentence, one, local);
-    text_add_string(&sentence, ": a local state that no sequential run reaches");
-    for (size_t i = 0; i < self->keys.count; i++) {
-        text_add_string(&sentence, i ? ", " : ". All runs were tried whose operations take the keys ");
-        word_named_value(&sentence, (named_value){.number = self->keys.items[i]});
-    }
-    text_add_string(&sentence, ".");
-    show_accesses(of, line->calls, one, local->actions);
-    tell_violation(of, local->event, local->at, &sentence);
-}
-
-finding check_validity(judge *self, const timeline *line) {
-    finding result = {0};
-    ARRAY_EACH(one, line->calls)
-        ARRAY_EACH(local, &one->states)
-            if (!local->condition && note_case(&result, reachability(self, line, one, local)))
-                tell_unreachable(self, &result, line, one, local);
     return result;
 }

@@ -74,15 +74,16 @@ static void tell_no_order(finding *of, specified *self, const order_found *found
 
 static specified begin_specified(judge *self) {
     const probe *first = sequential_probe(self->specification, 0);
-    return (specified){self->specification, machine_setup(probe_machine(first))->algorithm, {0}, {0}};
+    return (specified){
+        self->specification, machine_setup(probe_machine(first))->algorithm, {0}, {0}};
 }
 
 /* Counts one case, and frees what `object` holds. */
 static void judge_order(finding *of, specified *object, order_rule rule, const char *which_orders) {
     order_puzzle puzzle = {{0}, rule, enter_call, leave_call, present_state, object};
     ARRAY_EACH(each, &object->calls)
-        ARRAY_PUSH(&puzzle.items,
-                   (order_item){(*each)->thread, (*each)->begin, (*each)->end, !has_returned(*each)});
+        ARRAY_PUSH(&puzzle.items, (order_item){(*each)->thread, (*each)->begin, (*each)->end,
+                                               !has_returned(*each)});
     ARRAY_PUSH(&object->states, 0);
     order_found found = find_order(&puzzle);
     if (found.verdict == VIOLATED && sequential_is_spent(object->runs))

@@ -70,7 +70,8 @@ static void tell_precedence(finding *of, text *to, const footprint *one, const f
     }
     text_add_string(to, reason.earlier ? " before " : " returns before ");
     word_call(to, other->by);
-    text_add(to, reason.earlier ? " %s it." : " %s.", reason.later ? verb_of(reason.later) : "begins");
+    text_add(to, reason.earlier ? " %s it." : " %s.",
+             reason.later ? verb_of(reason.later) : "begins");
     show_call(of, one->by);
     if (!reason.earlier || !reason.later)
         return;

@@ -17,10 +17,16 @@ typedef struct {
     uint64_t states, executions;
     bool all_scenarios; /* within some bounds are judged, of which this is one */
     bool restarts_cut;
-    double deadline; /* by clock_seconds, or 0 */
+    double deadline;      /* by clock_seconds, or 0 */
     uint64_t most_states; /* of one scenario */
     uint64_t budget;      /* of states in all, or 0 */
-    enum { WALK_FINISHED, WALK_OUT_OF_TIME, WALK_OUT_OF_MEMORY, WALK_OUT_OF_STEPS, WALK_INTERRUPTED } ending;
+    enum {
+        WALK_FINISHED,
+        WALK_OUT_OF_TIME,
+        WALK_OUT_OF_MEMORY,
+        WALK_OUT_OF_STEPS,
+        WALK_INTERRUPTED
+    } ending;
     /* For tests: hears of each execution's findings, and then nothing leaves `wanted`. */
     void (*each)(void *context, const finding *findings);
     void *context;

@@ -40,12 +40,18 @@ void judge_forget_post_states(judge *self) {
     map_clear(&self->conditions);
 }
 
+void judge_validity_afresh(judge *self) {
+    self->validity_afresh = true;
+}
+
 void judge_free(judge *self) {
     if (!self)
         return;
     if (self->specification != self->reachable)
         sequential_free(self->specification);
     sequential_free(self->reachable);
+    sequential_free(self->roomier);
+    ARRAY_FREE(&self->more_keys);
     sequential_free(self->post_states);
     mutation_points_free(&self->mutation_points);
     map_free(&self->remembered);
@@ -72,10 +78,11 @@ static finding both(finding one, finding other, bool adding) {
     return worse;
 }
 
-static void judge_serial(judge *self, const call_list *calls, property_set wanted, finding *findings) {
+static void judge_serial(judge *self, const call_list *calls, property_set wanted,
+                         finding *findings) {
     if (has_property(wanted, LS_LINEARIZABILITY))
-        findings[LS_LINEARIZABILITY] =
-            both(check_linearizability(self, calls), check_local_serializability(self, calls), false);
+        findings[LS_LINEARIZABILITY] = both(check_linearizability(self, calls),
+                                            check_local_serializability(self, calls), false);
     if (has_property(wanted, STRICT_SERIALIZABILITY))
         findings[STRICT_SERIALIZABILITY] = check_strict_serializability(self, calls);
     if (has_property(wanted, SAFE_STRICT_SERIALIZABILITY))
@@ -97,10 +104,10 @@ static bool writes_shared_memory(const call *one) {
 static bool extend_timeline(judge *self, timeline *line, const call *next, text *why) {
     const call *latest = line->updates.count ? ARRAY_LAST(&line->updates) : NULL;
     bool overlaps = !is_reader(next) && latest && latest->end > next->begin;
-    const solo_run *alone = is_reader(next) || overlaps
-                                ? NULL
-                                : sequential_run(self->post_states, ARRAY_LAST(&line->states),
-                                                 next->op, next->maker);
+    const solo_run *alone =
+        is_reader(next) || overlaps
+            ? NULL
+            : sequential_run(self->post_states, ARRAY_LAST(&line->states), next->op, next->maker);
     if (is_reader(next) && !writes_shared_memory(next)) {
         ARRAY_PUSH(&line->readers, next);
         return true;
@@ -142,7 +149,8 @@ static void judge_timeline(judge *self, const call_list *calls, property_set wan
     timeline line = {.calls = calls};
     ARRAY_PUSH(&line.states, 0);
     text why = {0};
-    for (size_t i = 0; i < calls->count && extend_timeline(self, &line, &calls->items[i], &why); i++)
+    for (size_t i = 0; i < calls->count && extend_timeline(self, &line, &calls->items[i], &why);
+         i++)
         continue;
     if (why.length)
         decline(wanted, findings, UNTESTED, text_string(&why));

@@ -15,6 +15,8 @@ typedef ARRAY(symbol) symbol_list;
 judge *judge_new(const setup *start, const key_list *keys);
 /* Drops the runs that are of use only for executions with the same updates. */
 void judge_forget_post_states(judge *self);
+/* For the test of the theorem that base points imply validity: it is then judged without them. */
+void judge_validity_afresh(judge *self);
 void judge_free(judge *self);
 
 /* Sets the `wanted` ones of `findings`, which are PROPERTY_COUNT and zeroed. The lines of a

@@ -36,8 +36,8 @@ static void word_excerpt(excerpt *lines, const event_list *events) {
         const event *shown = &events->items[line->index];
         text words = {0};
         word_event(&words, &memory, shown);
-        *line =
-            (excerpt_line){line->index, shown->thread, shown->kind, shown->at, text_release(&words)};
+        *line = (excerpt_line){line->index, shown->thread, shown->kind, shown->at,
+                               text_release(&words)};
     }
     image_free(&memory);
 }

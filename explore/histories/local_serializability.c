@@ -1,4 +1,5 @@
 /* Whether each operation saw what it could see in some run of the sequential code. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "explore/histories/parts.h"
@@ -50,9 +51,29 @@ static verdict look_for_model(sequential *runs, const call *one, operation op) {
     return sequential_is_spent(runs) ? UNKNOWN : VIOLATED;
 }
 
+static void raise_tower(uint8_t *heights, const call *seer, node_name node, uint8_t height) {
+    if (node.kind == NODE_KEYED && node.maker != seer->maker && node.key >= 1 &&
+        node.key <= CHOSEN_HEIGHTS && heights[node.key - 1] < height)
+        heights[node.key - 1] = height;
+}
+
+/* A skip list's heights are its own choice, so a tower that is half built passes for a lower one.
+ */
+static void take_heights_seen(setup *start, const call *one) {
+    enum { DECIMAL = 10 };
+    uint8_t seen[CHOSEN_HEIGHTS] = {0};
+    ARRAY_EACH(done, &one->actions) {
+        const char *index = done->kind == ACT_READ && done->link ? strchr(done->field, '[') : NULL;
+        unsigned long level = index ? strtoul(index + 1, NULL, DECIMAL) : CSET_MAX_HEIGHT;
+        if (level < CSET_MAX_HEIGHT)
+            raise_tower(seen, one, done->value.node, (uint8_t)(level + 1));
+    }
+    for (size_t i = 0; i < CHOSEN_HEIGHTS; i++)
+        start->heights[i] = seen[i] ? seen[i] : start->heights[i];
+}
+
 /* The search starts from the keys that it met, which is nearly always the state that it wants. */
-static verdict look_in_baseline(const judge *self, const call *one) {
-    setup start = self->start;
+static verdict look_from_keys_met(const judge *self, const call *one, setup start) {
     start.algorithm = self->baseline;
     start.initial = keys_met(one);
     if (self->baseline->structure == CSET_EXTERNAL_BST)
@@ -61,11 +82,21 @@ static verdict look_in_baseline(const judge *self, const call *one) {
     ARRAY_COPY(&keys, &start.initial);
     add_once(&keys, one->op.key);
     sequential *runs = sequential_new(&start, &keys);
-    verdict found = runs ? look_for_model(runs, one, operation_for(self->baseline, one->op)) : UNKNOWN;
+    verdict found =
+        runs ? look_for_model(runs, one, operation_for(self->baseline, one->op)) : UNKNOWN;
     sequential_free(runs);
     ARRAY_FREE(&keys);
     setup_free(&start);
     return found;
+}
+
+static verdict look_in_baseline(const judge *self, const call *one) {
+    setup start = self->start;
+    verdict found = look_from_keys_met(self, one, start);
+    if (found != VIOLATED || self->baseline->structure != CSET_SKIPLIST)
+        return found;
+    take_heights_seen(&start, one);
+    return look_from_keys_met(self, one, start);
 }
 
 verdict judge_locally_serializable(judge *self, const call *one) {
@@ -78,9 +109,8 @@ verdict judge_locally_serializable(judge *self, const call *one) {
     if (known)
         return (verdict)known->number;
     bool own_code = !self->follows || !operation_for(self->baseline, one->op).code;
-    verdict found = own_code
-                        ? look_for_model(self->reachable, one, one->op)
-                        : look_in_baseline(self, one);
+    verdict found =
+        own_code ? look_for_model(self->reachable, one, one->op) : look_in_baseline(self, one);
     map_put(&self->remembered, asked)->number = found;
     return found;
 }

@@ -56,7 +56,8 @@ static bool extend_order(order_search *self) {
     }
     if (!self->missing)
         return true;
-    if (map_put(&self->visited, hash_more(self->placed_hash, puzzle->state(puzzle->object)))->number++)
+    if (map_put(&self->visited, hash_more(self->placed_hash, puzzle->state(puzzle->object)))
+            ->number++)
         return false;
     for (size_t i = 0; i < puzzle->items.count && self->tries < MOST_TRIES; i++) {
         if (self->placed[i] || !may_come_next(self, i, earliest))

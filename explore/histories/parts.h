@@ -12,9 +12,12 @@ struct judge {
     key_list keys;
     const cset_algorithm *baseline; /* the algorithm itself, unless it `follows` one */
     bool follows;
-    map data_fields;                /* the baseline's */
+    map data_fields; /* the baseline's */
     map initial_values;
-    sequential *reachable;     /* the algorithm's own runs */
+    sequential *reachable; /* the algorithm's own runs */
+    sequential *roomier;   /* the same with `more_keys`, made when validity needs them */
+    key_list more_keys;
+    bool validity_afresh;
     sequential *specification; /* of a set, the sequential list's; otherwise `reachable` */
     sequential *post_states;   /* exact */
     map remembered;            /* answers, by a hash of the question */
@@ -60,15 +63,16 @@ finding check_strict_serializability(judge *self, const call_list *calls);
 finding check_attempts(judge *self, const call_list *calls);
 
 /* base_points.c */
-/* Whether the reader, run alone from that state of the timeline, reaches the local state. */
-bool is_base_point(judge *self, const timeline *line, size_t state, const call *reader,
-                   const local_state *local);
+/* Whether the reader, run alone from some state of the timeline, reaches the local state. */
+bool has_base_point(judge *self, const timeline *line, const call *reader,
+                    const local_state *local);
+void word_local_state(text *to, const call *of, const local_state *local);
 finding check_base_points(judge *self, const timeline *line);
 finding check_regularity_points(judge *self, const timeline *line);
 finding check_linearizability_points(judge *self, const timeline *line);
-finding check_validity(judge *self, const timeline *line);
 
-/* base_conditions.c, svmp.c */
+/* validity.c, base_conditions.c, svmp.c */
+finding check_validity(judge *self, const timeline *line);
 finding check_base_conditions(judge *self, const timeline *line);
 finding check_svmp(judge *self, const timeline *line);
 void mutation_points_free(map *points);

@@ -49,7 +49,8 @@ static bool stands_for(const action *own, const action *wanted) {
 static bool matches_from(matching *self, size_t next);
 
 /* `met` tells whether there was any access to try. */
-static bool matches_with(matching *self, size_t next, const action *wanted, bool voided, bool *met) {
+static bool matches_with(matching *self, size_t next, const action *wanted, bool voided,
+                         bool *met) {
     size_t paired = self->pairs.count;
     const action *tried = NULL;
     for (size_t i = 0; i < self->own->actions.count; i++) {

@@ -34,7 +34,8 @@ static void dismiss_judge(worker *own) {
     own->judging = NULL;
 }
 
-static judge *judge_for(const history_search *self, worker *own, uint64_t index, const setup *start) {
+static judge *judge_for(const history_search *self, worker *own, uint64_t index,
+                        const setup *start) {
     if (own->judging && own->setup != index)
         dismiss_judge(own);
     if (own->judging)
@@ -97,19 +98,21 @@ static void run_batches(history_search *self, uint64_t tasks) {
     for (; self->first_task < tasks && total->wanted && !total->ending &&
            (!options->first_failure || total->wanted == asked);
          self->first_task += TASKS_PER_BATCH) {
-        size_t count = tasks - self->first_task < TASKS_PER_BATCH ? tasks - self->first_task : TASKS_PER_BATCH;
+        size_t count =
+            tasks - self->first_task < TASKS_PER_BATCH ? tasks - self->first_task : TASKS_PER_BATCH;
         for (size_t i = 0; i < count; i++)
             self->parts[i] = (execution_tally){.wanted = total->wanted,
                                                .deadline = total->deadline,
                                                .most_states = total->most_states,
-.all_scenarios = !options->scene.programs.count,
-.budget = total->budget};
+                                               .all_scenarios = !options->scene.programs.count,
+                                               .budget = total->budget};
         parallel_for(count, (unsigned)self->workers.count, run_task, self);
         for (size_t i = 0; i < count; i++)
             add_tally(total, &self->parts[i]);
         if (options->progress)
-            options->progress(options->context,
-                              (search_progress){total->states, (double)self->first_task / (double)tasks});
+            options->progress(
+                options->context,
+                (search_progress){total->states, (double)self->first_task / (double)tasks});
     }
 }
 
@@ -148,7 +151,8 @@ static void note_ending(const execution_tally *total, search_result *result) {
     problem_set(&result->cause, "%s", endings[total->ending].cause);
 }
 
-static void give_finding(execution_tally *total, property_id id, bool whole, search_result *result) {
+static void give_finding(execution_tally *total, property_id id, bool whole,
+                         search_result *result) {
     finding *found = &result->report.findings[id];
     *found = (finding){.verdict = total->verdicts[id], .cases = total->cases[id]};
     if (found->verdict == VIOLATED) {
@@ -160,7 +164,8 @@ static void give_finding(execution_tally *total, property_id id, bool whole, sea
         found->verdict = UNKNOWN;
         found->note = format_string("the search was cut short, since %s", result->cause.message);
     } else if (found->verdict == HELD && total->restarts_cut) {
-        found->note = format_string("with up to %d restarts of an operation", MOST_RESTARTS_FOLLOWED);
+        found->note =
+            format_string("with up to %d restarts of an operation", MOST_RESTARTS_FOLLOWED);
     }
 }
 
@@ -180,7 +185,8 @@ void search_histories(const search_options *options, double deadline, search_res
     note_ending(&self->total, result);
     whole &= !self->total.ending;
     PROPERTY_EACH(id, asked)
-        give_finding(&self->total, id, whole && (!options->first_failure || self->total.wanted == asked), result);
+        give_finding(&self->total, id,
+                     whole && (!options->first_failure || self->total.wanted == asked), result);
     symbol_list points = {0};
     ARRAY_EACH(own, &self->workers) {
         dismiss_judge(own);

@@ -19,7 +19,8 @@ program operations_on(const cset_algorithm *algorithm, const key_list *keys, boo
     program all = {0};
     for (size_t i = 0; operation_at(algorithm, i); i++) {
         const cset_operation *code = operation_at(algorithm, i);
-        for (size_t k = 0; code->read_only == read_only && k < (code->takes_key ? keys->count : 1); k++)
+        for (size_t k = 0; code->read_only == read_only && k < (code->takes_key ? keys->count : 1);
+             k++)
             ARRAY_PUSH(&all, (operation){code, code->takes_key ? keys->items[k] : 0});
     }
     return all;

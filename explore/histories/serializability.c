@@ -17,7 +17,8 @@ typedef struct {
 } serial_memory;
 
 static bool is_data(const judge *self, const action *done) {
-    bool accesses = done->kind == ACT_WRITE ? !done->failed : done->kind == ACT_READ && done->published;
+    bool accesses =
+        done->kind == ACT_WRITE ? !done->failed : done->kind == ACT_READ && done->published;
     return accesses && !done->fixed &&
            (!self->follows || map_find(&self->data_fields, (uintptr_t)done->field));
 }
@@ -135,7 +136,8 @@ static void tell_attempt(finding *of, const call_list *calls, const footprint *a
     text sentence = {0};
     text_add_string(&sentence, "An attempt of ");
     word_call(&sentence, attempt->by);
-    text_add_string(&sentence, " sees a state that no order of the other operations leaves. It reads ");
+    text_add_string(&sentence,
+                    " sees a state that no order of the other operations leaves. It reads ");
     word_reads(&sentence, attempt->by, count);
     text_add_string(&sentence, ", and goes on.");
     show_accesses(of, calls, attempt->by, count);

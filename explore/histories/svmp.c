@@ -150,7 +150,9 @@ finding check_svmp(judge *self, const timeline *line) {
     for (size_t i = 0; i < line->updates.count; i++) {
         const call *update = line->updates.items[i];
         const visibility *found = visibility_of(self, line->states.items[i], update->op);
-        if (note_case(&result, found->points.count > 1 ? VIOLATED : found->cut_short ? UNKNOWN : HELD))
+        if (note_case(&result, found->points.count > 1 ? VIOLATED
+                               : found->cut_short      ? UNKNOWN
+                                                       : HELD))
             tell_points(&result, update, found);
     }
     return result;

@@ -46,7 +46,8 @@ static void keep_only(locals *self, const cset_request *request) {
         for (size_t done = 0; done < named->size; done += sizeof(cset_word)) {
             cset_word word = 0;
             size_t left = named->size - done;
-            memcpy(&word, (const char *)named->start + done, left < sizeof word ? left : sizeof word);
+            memcpy(&word, (const char *)named->start + done,
+                   left < sizeof word ? left : sizeof word);
             keep(self, request->at, word, false);
         }
 }

@@ -111,10 +111,10 @@ uint64_t hash_heap_shape(const heap *memory, cset_word root) {
         const heap_node *node = heap_node_at(memory, *number);
         hash = hash_more(hash, (uintptr_t)node->layout + node->freed);
         for (const cset_word *word = node->words; word != node->words + node->word_count; word++)
-            hash = hash_more(hash, (uint64_t)(is_address(*word)
-                                                  ? address_of(places[node_at(*word)]) +
-                                                        offset_at(*word)
-                                                  : *word));
+            hash = hash_more(hash,
+                             (uint64_t)(is_address(*word)
+                                            ? address_of(places[node_at(*word)]) + offset_at(*word)
+                                            : *word));
     }
     ARRAY_FREE(&order);
     free(places);

@@ -124,9 +124,8 @@ static void extend_call(probe *self, uint32_t thread, size_t first) {
         current->end = machine_events(self->simulator) - 1;
         current->result = machine_view(self->simulator, thread).result;
     }
-    uint64_t place =
-        coming ? hash_more((uintptr_t)coming->at, coming->action)
-               : hash_more(current->result.kind, (uint64_t)current->result.number);
+    uint64_t place = coming ? hash_more((uintptr_t)coming->at, coming->action)
+                            : hash_more(current->result.kind, (uint64_t)current->result.number);
     note_state(self, thread, place,
                current->actions.count ? ARRAY_LAST(&current->actions).at : NULL, NULL);
 }

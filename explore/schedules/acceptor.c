@@ -120,7 +120,8 @@ static void gather_settled(acceptor *self, position_numbers *into, graph_positio
     gather(self, into, &at);
 }
 
-position_numbers after_free_moves(acceptor *self, const position_numbers *from, const agenda *next) {
+position_numbers after_free_moves(acceptor *self, const position_numbers *from,
+                                  const agenda *next) {
     position_numbers all = {0};
     self->gatherings++;
     ARRAY_EACH(number, from)

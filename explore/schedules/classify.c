@@ -10,10 +10,13 @@ static void add_actions(call *to, const graph_move *move) {
         ARRAY_PUSH(&to->actions, move->actions[i]);
 }
 
-static call_list calls_of(const census *self, const schedule_prefix *whole, const step_list *steps) {
+static call_list calls_of(const census *self, const schedule_prefix *whole,
+                          const step_list *steps) {
     call_list calls = {0};
     for (unsigned lane = 0; lane < self->lanes.count; lane++) {
-        ARRAY_PUSH(&calls, (call){.thread = self->threads[lane], .op = self->lanes.items[lane]});
+        ARRAY_PUSH(&calls, (call){.thread = self->threads[lane],
+                                  .maker = maker_of_lane(lane),
+                                  .op = self->lanes.items[lane]});
         add_actions(&ARRAY_LAST(&calls), latest_move(&whole->at, lane));
     }
     for (size_t i = 0; i < steps->count; i++) {
@@ -68,11 +71,14 @@ schedule_class classify_schedule(census *self, const lane_order *order) {
         call_list calls = calls_of(self, &whole, &steps);
         key_list contents = {0};
         ARRAY_EACH(each, &calls)
-            kind.locally_serializable &= holds(self, judge_locally_serializable(self->judging, each));
-        kind.strictly_serializable = holds(self, judge_strictly_serializable(self->judging, &calls));
+            kind.locally_serializable &=
+                holds(self, judge_locally_serializable(self->judging, each));
+        kind.strictly_serializable =
+            holds(self, judge_strictly_serializable(self->judging, &calls));
         kind.linearizable = is_linearizable(self, &steps, NULL);
         kind.correct = kind.locally_serializable && kind.linearizable &&
-                       final_contents(&whole.at, &contents) && is_linearizable(self, &steps, &contents);
+                       final_contents(&whole.at, &contents) &&
+                       is_linearizable(self, &steps, &contents);
         ARRAY_FREE(&contents);
         call_list_free(&calls);
     }

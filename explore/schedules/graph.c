@@ -26,6 +26,10 @@ static uint32_t thread_of(unsigned lane) {
     return lane + 1;
 }
 
+uint32_t maker_of_lane(unsigned lane) {
+    return thread_of(lane) * MAKERS_PER_THREAD + 1;
+}
+
 unsigned lane_of_maker(uint32_t maker) {
     return maker / MAKERS_PER_THREAD - thread_of(0);
 }
@@ -125,7 +129,8 @@ const graph_move *next_move(graph *self, const graph_position *at, unsigned lane
     else
         from->at = NULL;
     graph_move *move = arena_take(&self->pool, sizeof *move);
-    *move = describe_move(self, after, thread_of(lane), probe_stride(after, thread_of(lane), false));
+    *move =
+        describe_move(self, after, thread_of(lane), probe_stride(after, thread_of(lane), false));
     move->previous = from->lanes[lane].latest;
     move->depth = move->previous ? move->previous->depth + 1 : 0;
     map_entry *known = move->kind == MOVE_TAKEN ? map_put(&self->by_hash, probe_hash(after)) : NULL;

@@ -40,7 +40,8 @@ graph *lane_graph_new(const setup *start, const program *lanes, problem *why);
 void lane_graph_free(graph *self);
 size_t lane_graph_size(const graph *self);
 
-/* The lane whose operation has this name as the maker of nodes. */
+/* The name of a lane's operation as the maker of nodes, and back. */
+uint32_t maker_of_lane(unsigned lane);
 unsigned lane_of_maker(uint32_t maker);
 
 graph_position lane_graph_start(const graph *self);

@@ -64,7 +64,7 @@ static void tell_misfit(const telling *self, const action *offered) {
     add_line(self, offered);
 }
 
-/* The latest access whose answer can have made it restart. */
+/* The latest access whose answer can have decided its course. */
 static const action *latest_look(const graph_move *move) {
     for (; move; move = move->previous)
         for (const action *done = move->actions + move->count; done != move->actions;) {
@@ -75,9 +75,8 @@ static const action *latest_look(const graph_move *move) {
     return NULL;
 }
 
-static void tell_restart(const telling *self, const graph_move *move) {
+static void tell_latest_look(const telling *self, const graph_move *move) {
     const action *look = latest_look(move);
-    text_add_string(self->to, " has to restart");
     if (!look)
         return;
     text_add_string(self->to, look->kind == ACT_READ      ? " after it reads "
@@ -109,7 +108,8 @@ static void tell_stop(const telling *self, const graph_move *move) {
     } else if (move->kind == MOVE_FAULTS) {
         text_add(self->to, " faults: %s", move->fault);
     } else {
-        tell_restart(self, move);
+        text_add_string(self->to, " has to restart");
+        tell_latest_look(self, move);
     }
 }
 
@@ -121,7 +121,8 @@ static void tell_return(const telling *self, const graph_move *last, const actio
         word_step(self->to, self->in, expected);
     else
         word_result(self->to, self->next->step.result);
-    add_line(self, latest_look(last));
+    text_add_string(self->to, latest_look(last) ? "," : "");
+    tell_latest_look(self, last);
 }
 
 static void tell_at(const telling *self, const position_numbers *all) {

@@ -13,13 +13,14 @@ bool prefix_is_whole(const census *self, const schedule_prefix *of) {
 }
 
 bool lane_may_step(const census *self, const schedule_prefix *of, unsigned lane) {
-    bool waits = lane && self->threads[lane - 1] == self->threads[lane] &&
-                 !(of->ended >> (lane - 1) & 1);
+    bool waits =
+        lane && self->threads[lane - 1] == self->threads[lane] && !(of->ended >> (lane - 1) & 1);
     return !of->broken && !waits && !(of->ended >> lane & 1);
 }
 
 uint64_t hash_prefix(const schedule_prefix *of) {
-    return hash_more(hash_position(&of->at) + of->broken, hash_bytes(of->before, sizeof of->before));
+    return hash_more(hash_position(&of->at) + of->broken,
+                     hash_bytes(of->before, sizeof of->before));
 }
 
 static uint64_t hash_agenda(const agenda *of) {
@@ -30,7 +31,8 @@ static uint64_t hash_agenda(const agenda *of) {
         hash = hash_more(hash + hash_value(what->value), hash_value(what->onward));
     for (unsigned lane = 0; lane < MOST_LANES; lane++)
         if (of->expected[lane])
-            hash = hash_more(hash + lane, hash_location(of->expected[lane]) + of->expected[lane]->kind);
+            hash = hash_more(hash + lane,
+                             hash_location(of->expected[lane]) + of->expected[lane]->kind);
     return hash;
 }
 
@@ -50,7 +52,8 @@ agenda extend_prefix(census *self, schedule_prefix *of, unsigned lane) {
     of->begun |= bit;
     of->ended |= next.step.last ? bit : 0;
     of->broken = !what;
-    if (what && next.step.last && what->kind == ACT_WRITE && what->value.node.kind && what->value.number)
+    if (what && next.step.last && what->kind == ACT_WRITE && what->value.node.kind &&
+        what->value.number)
         of->lingering |= bit;
     next.lingering = of->lingering;
     next.hash = hash_agenda(&next);
@@ -70,7 +73,8 @@ schedule_prefix prefix_after(census *self, const lane_order *order, step_list *s
 /* Past the last lane if the thread has no step left. */
 static unsigned lane_of_thread(const census *self, const schedule_prefix *of, uint32_t thread) {
     unsigned lane = 0;
-    while (lane < self->lanes.count && !(self->threads[lane] == thread && lane_may_step(self, of, lane)))
+    while (lane < self->lanes.count &&
+           !(self->threads[lane] == thread && lane_may_step(self, of, lane)))
         lane++;
     return lane;
 }

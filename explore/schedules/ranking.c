@@ -24,11 +24,13 @@ static void note_advantages(ranking *result, const census *taken, const schedule
                 continue;
             scenario_free(&known->scene);
             ARRAY_FREE(&known->turns);
-            *known = (advantage){true, number, scenario_copy(scene), census_turns(taken, &group->example)};
+            *known = (advantage){true, number, scenario_copy(scene),
+                                 census_turns(taken, &group->example)};
         }
 }
 
-static void add_census(sweeping *self, const census *taken, const scenario *scene, uint64_t number) {
+static void add_census(sweeping *self, const census *taken, const scenario *scene,
+                       uint64_t number) {
     ranking *result = self->result;
     if (census_cut_short(taken)) {
         result->cut_short = census_cut_short(taken);
@@ -40,9 +42,10 @@ static void add_census(sweeping *self, const census *taken, const scenario *scen
         if (group->kind.correct)
             note_advantages(result, taken, group, scene, number);
     if (self->options->progress)
-        self->options->progress(self->options->context,
-                                (search_progress){result->counts.schedules,
-                                                  (double)number / (double)scenario_numbers(&self->space)});
+        self->options->progress(
+            self->options->context,
+            (search_progress){result->counts.schedules,
+                              (double)number / (double)scenario_numbers(&self->space)});
 }
 
 static void take_one(void *context, size_t number, unsigned worker) {
@@ -66,14 +69,16 @@ static void take_one(void *context, size_t number, unsigned worker) {
 
 bool rank_algorithms(const search_options *options, const algorithm_list *algorithms,
                      ranking *result, problem *why) {
-    sweeping self = {options, algorithms, .guard = PTHREAD_MUTEX_INITIALIZER, .result = result, .why = why};
+    sweeping self = {options, algorithms, .guard = PTHREAD_MUTEX_INITIALIZER, .result = result,
+                     .why = why};
     *result = (ranking){.algorithms = algorithms->count};
     if (options->threads * options->operations > MOST_LANES)
         return FAIL(why, "a scenario may have at most %d operations in all", MOST_LANES);
     if (!scenario_space_init(&self.space, options, why))
         return false;
     result->advantages = allocate(algorithms->count * algorithms->count + 1, sizeof(advantage));
-    parallel_for(scenario_numbers(&self.space), options->jobs ? options->jobs : core_count(), take_one, &self);
+    parallel_for(scenario_numbers(&self.space), options->jobs ? options->jobs : core_count(),
+                 take_one, &self);
     if (stop_requested())
         result->cut_short = "it was interrupted";
     scenario_space_free(&self.space);

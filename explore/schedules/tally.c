@@ -58,8 +58,9 @@ static void add_to_groups(tallying *self, const tally *whole) {
     found.kind = class_of(self, whole, &found.example);
     for (size_t i = 0; i < self->of->acceptors.count; i++)
         found.accepted |= (uint64_t)(whole->sets[i] != REJECTED) << i;
-    map_entry *known = map_put(&self->group_by_kind,
-                               hash_more(found.accepted, hash_bytes(&found.kind, sizeof found.kind)));
+    map_entry *known =
+        map_put(&self->group_by_kind,
+                hash_more(found.accepted, hash_bytes(&found.kind, sizeof found.kind)));
     if (!known->number || self->of->request.one_by_one) {
         ARRAY_PUSH(groups, (schedule_group){.kind = found.kind, .accepted = found.accepted});
         ARRAY_PUSH(&self->changes, UINT32_MAX);
@@ -80,8 +81,9 @@ static void add_to_groups(tallying *self, const tally *whole) {
 
 static void extend_tally(tallying *self, const tally *from, unsigned lane, tally *next) {
     census *of = self->of;
-    *next = (tally){from->prefix, from->count, from, (uint8_t)lane, from->length + 1,
-                    from->changes + (from->length && from->lane != lane)};
+    *next = (tally){
+        from->prefix,  from->count,      from,
+        (uint8_t)lane, from->length + 1, from->changes + (from->length && from->lane != lane)};
     agenda asked = extend_prefix(of, &next->prefix, lane);
     uint64_t hash = hash_more(hash_prefix(&next->prefix), of->request.one_by_one ? self->made : 0);
     for (size_t i = 0; i < of->acceptors.count; i++) {

@@ -1,0 +1,141 @@
+/* The theorems of Lev-Ari et al. over all small executions of their subjects; and the search that
+ * finds those executions, with its shortcuts against without. */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "engine/registry.h"
+#include "explore/histories/executions.h"
+#include "explore/scenario_space.h"
+#include "sp_audit/properties.h"
+
+#define BIT PROPERTY_BIT
+
+static const char *const subjects[] = {"read-last-safe", "read-last-unsafe", "gc-list",
+                                       "rcu-list",       "hoh-list",         "full-name",
+                                       "counted-list"};
+
+static const struct {
+    property_set premises;
+    property_id conclusion;
+} theorems[] = {
+    {BIT(BASE_POINT_CONSISTENCY), VALIDITY},
+    {BIT(REGULARITY_BASE_POINTS), REGULARITY},
+    {BIT(LINEARIZABILITY_BASE_POINTS), LINEARIZABILITY},
+    {BIT(SVMP) | BIT(REGULARITY_BASE_POINTS), LINEARIZABILITY},
+};
+
+typedef struct {
+    const char *subject;
+    uint64_t applied[COUNT_OF(theorems)]; /* executions in which the premises hold */
+    uint64_t refused[COUNT_OF(theorems)]; /* and in which the conclusion does not */
+} evidence;
+
+static void weigh_execution(void *context, const finding *findings) {
+    evidence *self = context;
+    property_set held = 0;
+    for (property_id id = 0; id < PROPERTY_COUNT; id++)
+        held |= findings[id].verdict == HELD ? BIT(id) : 0;
+    for (size_t i = 0; i < COUNT_OF(theorems); i++) {
+        bool applies = (held & theorems[i].premises) == theorems[i].premises;
+        if (applies && !has_property(held, theorems[i].conclusion))
+            fail_msg("theorem %zu fails on %s", i + 1, self->subject);
+        self->applied[i] += applies;
+        self->refused[i] += findings[theorems[i].conclusion].verdict == VIOLATED;
+    }
+}
+
+/* One thread makes all the updates, so every execution is within the paper's model. */
+static bool has_one_writer(const scenario *scene) {
+    unsigned writers = 0;
+    ARRAY_EACH(own, &scene->programs) {
+        ARRAY_EACH(op, own)
+            if (op->code->read_only != own->items[0].code->read_only)
+                return false;
+        writers += !own->items[0].code->read_only;
+    }
+    return writers == 1;
+}
+
+static void judge_all(const char *subject, search_options bounds, bool one_writer,
+                      execution_tally *tally) {
+    int64_t both[] = {1, 2};
+    key_list keys = {both, bounds.keys, bounds.keys};
+    scenario_space space;
+    problem why;
+    bounds.scene.start.algorithm = algorithm_named(subject);
+    assert_true(scenario_space_init(&space, &bounds, &why));
+    tally->most_states = UINT64_MAX;
+    for (size_t start = 0; start < space.setups.count; start++) {
+        judge *judging = judge_new(&space.setups.items[start], &keys);
+        judge_validity_afresh(judging);
+        for (uint64_t i = 0; i < space.per_setup; i++) {
+            scenario scene;
+            if (!scenario_numbered(&space, start * space.per_setup + i, &scene))
+                continue;
+            if (!one_writer || has_one_writer(&scene))
+                judge_executions(judging, &scene, tally);
+            judge_forget_post_states(judging);
+            scenario_free(&scene);
+        }
+        judge_free(judging);
+    }
+    assert_int_equal(tally->ending, WALK_FINISHED);
+    PROPERTY_EACH(id, tally->wanted)
+        counterexample_free(&tally->examples[id]);
+    scenario_space_free(&space);
+}
+
+static void the_four_theorems_hold_and_none_is_vacuous(void **state) {
+    (void)state;
+    static const search_options sizes[] = {{.threads = 2, .operations = 2, .keys = 2},
+                                           {.threads = 3, .operations = 1, .keys = 1}};
+    evidence found = {0};
+    for (size_t i = 0; i < COUNT_OF(subjects); i++)
+        for (size_t size = 0; size < COUNT_OF(sizes); size++) {
+            found.subject = subjects[i];
+            execution_tally tally = {.wanted = BASE_POINT_PROPERTIES | BIT(LINEARIZABILITY),
+                                     .each = weigh_execution,
+                                     .context = &found};
+            judge_all(subjects[i], sizes[size], true, &tally);
+            assert_true(tally.executions > 0);
+        }
+    for (size_t i = 0; i < COUNT_OF(theorems); i++) {
+        print_message("theorem %zu: premises hold in %llu executions\n", i + 1,
+                      (unsigned long long)found.applied[i]);
+        assert_true(found.applied[i] > 0 && found.refused[i] > 0);
+    }
+}
+
+static void ignore_execution(void *context, const finding *findings) {
+    (void)context, (void)findings;
+}
+
+/* Asking for linearizability too makes the search take every step, in every order. */
+static void the_shortcuts_change_no_verdict(void **state) {
+    (void)state;
+    static const search_options size = {.threads = 2, .operations = 2, .keys = 1};
+    for (size_t i = 0; i < COUNT_OF(subjects); i++) {
+        execution_tally quick = {
+            .wanted = BASE_POINT_PROPERTIES, .all_scenarios = true, .each = ignore_execution};
+        execution_tally plain = {.wanted = BASE_POINT_PROPERTIES | BIT(LINEARIZABILITY),
+                                 .each = ignore_execution};
+        judge_all(subjects[i], size, false, &quick);
+        judge_all(subjects[i], size, false, &plain);
+        assert_true(quick.states < plain.states);
+        PROPERTY_EACH(id, BASE_POINT_PROPERTIES)
+            if (quick.verdicts[id] != plain.verdicts[id])
+                fail_msg("%s of %s differs", property_of(id)->name, subjects[i]);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_four_theorems_hold_and_none_is_vacuous),
+        cmocka_unit_test(the_shortcuts_change_no_verdict),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
