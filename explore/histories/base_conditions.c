@@ -60,30 +60,30 @@ typedef struct {
 } trial;
 
 /* The post-state itself, and each state that one more update leads to. */
-static trial try_around(judge *self, uint32_t state, const call *reader, const local_state *local) {
+static trial try_around(judge *self, const program *updates, uint32_t state, const call *reader,
+                        const local_state *local) {
     trial found = {.worst = try_state(self, state, reader, local)};
-    program updates = operations_on(self->start.algorithm, &self->keys, false);
-    for (size_t i = 0; found.worst <= CONDITION_TRUE && i < updates.count; i++) {
+    for (size_t i = 0; found.worst <= CONDITION_TRUE && i < updates->count; i++) {
         const solo_run *run =
-            sequential_run(self->post_states, state, updates.items[i], LATER_MAKER);
+            sequential_run(self->post_states, state, updates->items[i], LATER_MAKER);
         outcome there = run ? try_state(self, run->target, reader, local) : CONDITION_FALSE;
         if (there > CONDITION_TRUE)
-            found = (trial){there, 0, updates.items[i]};
+            found = (trial){there, 0, updates->items[i]};
     }
-    ARRAY_FREE(&updates);
     return found;
 }
 
 static trial try_timeline(judge *self, const timeline *line, const call *reader,
                           const local_state *local) {
     trial worst = {0};
+    uint64_t subject = hash_more(hash_operations(&line->other_updates), hash_operation(reader->op));
     for (size_t i = 0; worst.worst <= CONDITION_TRUE && i < line->states.count; i++) {
-        uint64_t asked =
-            hash_more(hash_more(hash_operation(reader->op), local->hash), line->states.items[i]);
+        uint64_t asked = hash_more(hash_more(subject, local->hash), line->states.items[i]);
         const map_entry *known = map_find(&self->conditions, asked);
-        trial found = known && known->number <= CONDITION_TRUE
-                          ? (trial){.worst = (outcome)known->number}
-                          : try_around(self, line->states.items[i], reader, local);
+        trial found =
+            known && known->number <= CONDITION_TRUE
+                ? (trial){.worst = (outcome)known->number}
+                : try_around(self, &line->other_updates, line->states.items[i], reader, local);
         map_put(&self->conditions, asked)->number = found.worst;
         found.state = i;
         worst = found.worst > worst.worst ? found : worst;

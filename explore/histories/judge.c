@@ -130,6 +130,21 @@ static bool extend_timeline(judge *self, timeline *line, const call *next, text 
     return false;
 }
 
+/* With the execution's keys, the least that it lacks, and for a reader one past them all. */
+static void choose_other_operations(const judge *self, timeline *line) {
+    key_list keys;
+    ARRAY_COPY(&keys, &self->start.initial);
+    ARRAY_EACH(each, line->calls)
+        if (each->op.code->takes_key)
+            ARRAY_PUSH(&keys, each->op.key);
+    add_spare_keys(&keys, 1);
+    line->other_updates = operations_on(self->start.algorithm, &keys, false);
+    int64_t beyond = ARRAY_LAST(&keys) + 1;
+    ARRAY_PUSH(&keys, beyond);
+    line->other_readers = operations_on(self->start.algorithm, &keys, true);
+    ARRAY_FREE(&keys);
+}
+
 static finding check_timeline_consistency(judge *self, const timeline *line) {
     return check_sequential_consistency(self, line->calls);
 }
@@ -148,6 +163,7 @@ static void judge_timeline(judge *self, const call_list *calls, property_set wan
     };
     timeline line = {.calls = calls};
     ARRAY_PUSH(&line.states, 0);
+    choose_other_operations(self, &line);
     text why = {0};
     for (size_t i = 0; i < calls->count && extend_timeline(self, &line, &calls->items[i], &why);
          i++)
@@ -161,6 +177,8 @@ static void judge_timeline(judge *self, const call_list *calls, property_set wan
     ARRAY_FREE(&line.updates);
     ARRAY_FREE(&line.readers);
     ARRAY_FREE(&line.states);
+    ARRAY_FREE(&line.other_updates);
+    ARRAY_FREE(&line.other_readers);
 }
 
 void judge_calls(judge *self, const call_list *calls, property_set wanted, finding *findings) {

@@ -31,6 +31,9 @@ typedef struct {
     const call_list *calls;
     ARRAY(const call *) updates, readers;
     ARRAY(uint32_t) states; /* in the judge's `post_states` */
+    /* What to try beside it. These depend on the execution alone, so that a search and the audit
+     * of its counterexample agree. */
+    program other_updates, other_readers;
 } timeline;
 
 typedef enum { ASK_LOCALLY_SERIALIZABLE = 1, ASK_REACHABLE } question;

@@ -30,6 +30,22 @@ uint64_t hash_operation(operation op) {
     return hash_more((uintptr_t)op.code, (uint64_t)op.key);
 }
 
+uint64_t hash_operations(const program *all) {
+    uint64_t hash = 0;
+    ARRAY_EACH(op, all)
+        hash = hash_more(hash, hash_operation(*op));
+    return hash;
+}
+
+void add_spare_keys(key_list *keys, size_t count) {
+    sort_keys(keys);
+    size_t wanted = keys->count + count;
+    for (int64_t key = 1; keys->count < wanted; key++) {
+        ARRAY_PUSH(keys, key);
+        sort_keys(keys);
+    }
+}
+
 /* Takes the probe. */
 static uint32_t state_of_probe(sequential *self, probe *reached) {
     const machine *simulator = probe_machine(reached);

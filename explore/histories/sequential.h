@@ -30,5 +30,8 @@ bool sequential_is_spent(const sequential *self);
 /* Each operation that only reads, or else each update, with each key if it takes one. */
 program operations_on(const cset_algorithm *algorithm, const key_list *keys, bool read_only);
 uint64_t hash_operation(operation op);
+uint64_t hash_operations(const program *all);
+/* Sorts the keys, and adds the least positive ones that they lack. */
+void add_spare_keys(key_list *keys, size_t count);
 
 #endif

@@ -91,21 +91,18 @@ static void try_reader(visibility *found, const probe *before, operation update,
     map_free(&self.readings);
 }
 
-static const visibility *visibility_of(judge *self, uint32_t state, operation update) {
+static const visibility *visibility_of(judge *self, const program *readers, uint32_t state,
+                                       operation update) {
     const machine *before = probe_machine(sequential_probe(self->post_states, state));
     uint64_t shape = hash_heap_shape(machine_heap(before), machine_root(before));
-    map_entry *known = map_put(&self->mutation_points, hash_more(shape, hash_operation(update)));
+    map_entry *known =
+        map_put(&self->mutation_points,
+                hash_more(shape, hash_more(hash_operations(readers), hash_operation(update))));
     if (known->pointer)
         return known->pointer;
     visibility *found = known->pointer = allocate(1, sizeof *found);
-    key_list keys;
-    ARRAY_COPY(&keys, &self->keys);
-    ARRAY_PUSH(&keys, keys.count ? ARRAY_LAST(&keys) + 1 : 1); /* for a walk past them all */
-    program readers = operations_on(self->start.algorithm, &keys, true);
-    ARRAY_EACH(reader, &readers)
+    ARRAY_EACH(reader, readers)
         try_reader(found, sequential_probe(self->post_states, state), update, *reader);
-    ARRAY_FREE(&readers);
-    ARRAY_FREE(&keys);
     ARRAY_EACH(point, &found->points) {
         char *words = format_string("%s at %s", update.code->name, point->access.at);
         ARRAY_PUSH(&self->points, intern(words));
@@ -149,7 +146,8 @@ finding check_svmp(judge *self, const timeline *line) {
     finding result = {0};
     for (size_t i = 0; i < line->updates.count; i++) {
         const call *update = line->updates.items[i];
-        const visibility *found = visibility_of(self, line->states.items[i], update->op);
+        const visibility *found =
+            visibility_of(self, &line->other_readers, line->states.items[i], update->op);
         if (note_case(&result, found->points.count > 1 ? VIOLATED
                                : found->cut_short      ? UNKNOWN
                                                        : HELD))

@@ -18,10 +18,7 @@ static verdict look_for_shape(sequential *runs, operation op, uint64_t shape) {
 static verdict look_with_more_keys(judge *self, operation op, uint64_t shape) {
     if (!self->roomier) {
         ARRAY_COPY(&self->more_keys, &self->keys);
-        for (int64_t key = 1; self->more_keys.count < self->keys.count + SPARE_KEYS; key++) {
-            ARRAY_PUSH(&self->more_keys, key);
-            sort_keys(&self->more_keys);
-        }
+        add_spare_keys(&self->more_keys, SPARE_KEYS);
         self->roomier = sequential_new(&self->start, &self->more_keys);
     }
     return look_for_shape(self->roomier, op, shape) == HELD ? HELD : VIOLATED;

@@ -224,7 +224,9 @@ def test_the_exercise_on_base_conditions(cset):
     file = cset.cwd / "mine.c"
     file.write_text(file.read_text().replace(" && READ(values->v[slot]) == value", ""))
     done = cset("verify", "mine.c", "--check", "base-conditions", "--json", "-")
-    assert "is not a base condition" in properties(done)["base-conditions"]["witness"]["text"]
+    witness = properties(done)["base-conditions"]["witness"]
+    assert "is not a base condition" in witness["text"]
+    assert "VIOLATED" in cset("-e", witness["replay"]).stdout
 
 
 @pytest.mark.parametrize(
