@@ -1,5 +1,5 @@
 /* The verdicts that need a whole execution and the code to run again: HISTORY_PROPERTIES, and the
- * linearizability of what is not a set. docs/papers.md gives the definitions. */
+ * linearizability of what is not a set. cset-properties(7) gives the definitions. */
 #ifndef EXPLORE_HISTORIES_JUDGE_H
 #define EXPLORE_HISTORIES_JUDGE_H
 

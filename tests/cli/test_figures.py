@@ -81,7 +81,8 @@ def test_algorithm_4(figure):
 def test_algorithm_5(figure):
     out = figure("base-points-algorithm5", status=1)
     assert "B  return  99" in out and held(out) == ["base-conditions"]
-    assert re.search(r"no base point\. Run alone .* returns 7; .* returns 80", " ".join(out.split()))
+    words = " ".join(out.split())
+    assert re.search(r"no base point\. Run alone .* returns 7; .* returns 80", words)
 
 
 def test_fig_6(figure):

@@ -40,6 +40,14 @@ def test_the_table(cset, initial, threads, count, correct, accepted):
     assert column(report, "optimal") == [each == correct for each in accepted]
 
 
+def test_the_manual_and_its_script_have_that_table(cset, root):
+    rows = [[count, correct, *accepted] for _, _, count, correct, accepted in TABLE]
+    page = (root / "docs/schedules.md").read_text()
+    assert all(f"| {' | '.join(map(str, row))} |\n" in page for row in rows)
+    out = cset(root / "examples/figures/schedules-table.cset").stdout
+    assert re.findall(r"accepts +(\d+)", out) == [str(n) for row in rows for n in row[2:]]
+
+
 def list_operation(links, name, key, fresh):
     """Pauses between the steps of the sequential list. A node is its key and a serial number."""
     prev, curr = "head", links["head"]
@@ -152,7 +160,8 @@ def test_a_rejected_schedule_is_drawn_with_its_obstacle(cset):
 def test_one_typed_schedule_is_classified(cset, algorithm, initial, threads, steps, kinds):
     [found] = schedules(cset, algorithm, *scenario(initial, threads), "--schedule", steps)["list"]
     members = ["correct", "locally_serializable", "linearizable", "strictly_serializable"]
-    assert [k for k, m in zip(["correct", "LS", "lin", "ser"], members) if found[m]] == kinds.split()
+    short = dict(zip(members, ["correct", "LS", "lin", "ser"]))
+    assert [short[member] for member in members if found[member]] == kinds.split()
     assert found["accepted_by"] == [algorithm]
 
 
@@ -173,8 +182,8 @@ def test_each_baseline_is_counted_apart(cset):
 
 
 def test_in_the_repl_the_scenario_is_the_current_one(cset):
-    commands = "use lazy; insert 1; thread A: insert 1; thread B: insert 2; schedules glock --json -"
-    assert column(cset("-e", commands).json, "accepted") == [2]
+    commands = "use lazy; insert 1; thread A: insert 1; thread B: insert 2"
+    assert column(cset("-e", f"{commands}; schedules glock --json -").json, "accepted") == [2]
 
 
 def test_the_sweep_ranks_and_its_examples_run(cset):
