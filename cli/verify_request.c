@@ -159,8 +159,9 @@ static bool read_checks(const arguments *given, verify_request *request, problem
                               &request->named, why))
             return FAIL(why, "--check: %s", why->message);
     property_set usual = SEARCH_PROPERTIES & ~(request->options.samples ? PROGRESS_PROPERTIES : 0);
+    property_set of_sets = SP_PROPERTIES | PROPERTY_RANGE(WAIT_FREE_INSERT, WAIT_FREE_SEARCH);
     if (request->options.search.scene.start.algorithm->structure == CSET_OBJECT)
-        usual = (usual & ~SP_PROPERTIES) | BASE_POINT_PROPERTIES;
+        usual = (usual & ~of_sets) | BASE_POINT_PROPERTIES;
     request->options.search.checks = ALWAYS_CHECKED | (request->named ? request->named : usual);
     return true;
 }

@@ -110,6 +110,12 @@ def test_verify_on_each_subject_and_each_witness_replays(cset, sanitized, subjec
         assert properties(again)[name]["witness"]["text"] == found[name]["witness"]["text"]
 
 
+def test_by_default_verify_asks_nothing_that_only_a_set_has(cset):
+    found = properties(cset("verify", "gc-list", "--ops", 1, "--keys", 1, "--json", "-"))
+    assert set(SHORT.values()) <= set(found)
+    assert "untested" not in {each["verdict"] for each in found.values()}
+
+
 def test_the_visible_mutation_point_is_named(cset, root):
     lines = (root / "algos/object/read-last-safe.c").read_text().splitlines()
     [line] = [i for i, words in enumerate(lines, 1) if "/* takes effect here */" in words]
