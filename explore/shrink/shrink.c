@@ -9,7 +9,8 @@ enum {
     SWEPT_THREADS = 4,
     SWEPT_OPERATIONS = 3,
     SWEPT_KEYS = 4,
-    STEPS_FOR_BOUNDS = 3000000, /* of the search, for each choice of bounds */
+    STEPS_FOR_FAILURES = 3000000, /* of the search, for each choice of bounds */
+    STEPS_FOR_FINDINGS = 200000,
     EFFORT_FOR_FAILURE = 3000000,
     EFFORT_FOR_FINDING = 100000,
 };
@@ -110,7 +111,9 @@ static property_set improvable(const search_options *smaller, property_set viola
 static bool search_within(search_options smaller, property_set violated, counterexample *examples) {
     property_set wanted = improvable(&smaller, violated, examples);
     smaller.checks = wanted;
-    smaller.first_failure = false;
+    smaller.steps = STEPS_FOR_FINDINGS;
+    PROPERTY_EACH(id, wanted)
+        smaller.steps = property_of(id)->fails_run ? STEPS_FOR_FAILURES : smaller.steps;
     search_result result;
     problem ignored;
     if (!wanted || !search(&smaller, &result, &ignored))
@@ -138,8 +141,7 @@ static void sweep_bounds(const search_options *bounds, property_set violated,
     search_options smaller = {.scene = bounds->scene,
                               .given_initial = bounds->given_initial,
                               .tallest = bounds->tallest,
-                              .jobs = 1,
-                              .steps = STEPS_FOR_BOUNDS};
+                              .jobs = 1};
     unsigned most_operations = at_most(bounds->operations, SWEPT_OPERATIONS);
     for (smaller.threads = 1; smaller.threads <= at_most(bounds->threads, SWEPT_THREADS);
          smaller.threads++) {
