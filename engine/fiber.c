@@ -12,12 +12,15 @@ enum {
     STACK_SIZE = 256 << 10,
     FENCE_SIZE = 1 << 20, /* unmapped below the stack; wide, so that a large frame lands in it */
     PATIENCE_TICKS = GUARD_TICKS_PER_SECOND,
+    SHORT_PATIENCE_TICKS = 1,
 };
 
 struct fiber {
     char *mapping;
     void *stack_pointer, *resumer;
     const char *volatile death;
+    const void *volatile place_of_death;
+    int patience;
     volatile int ticks; /* since it was resumed */
     fiber *next_spare;
 };
@@ -34,7 +37,7 @@ static char *top_of(const fiber *self) {
 ON_FIBER static const char *cause_of(int signal, const fiber *victim, const void *address) {
     switch (signal) {
     case SIGVTALRM:
-        return "ran for a second without touching shared memory: an endless local loop";
+        return "ran on and on without touching shared memory: an endless local loop";
     case SIGFPE:
         return "divided by zero";
     case SIGABRT:
@@ -49,12 +52,13 @@ ON_FIBER static const char *cause_of(int signal, const fiber *victim, const void
     }
 }
 
-ON_FIBER static void on_signal(int signal, const void *address) {
+ON_FIBER static void on_signal(int signal, const void *address, const void *instruction) {
     fiber *victim = running;
-    if (!victim || (signal == SIGVTALRM && ++victim->ticks <= PATIENCE_TICKS))
+    if (!victim || (signal == SIGVTALRM && ++victim->ticks <= victim->patience))
         return;
     timed_out |= signal == SIGVTALRM;
     victim->death = cause_of(signal, victim, address);
+    victim->place_of_death = instruction;
     fiber_yield();
 }
 
@@ -91,9 +95,19 @@ void fiber_free(fiber *self) {
     spares = self;
 }
 
-void fiber_prepare(fiber *self, void (*entry)(void)) {
+void fiber_prepare(fiber *self, void (*entry)(void), bool patient) {
     self->stack_pointer = context_prepare(top_of(self), entry);
     self->death = NULL;
+    self->place_of_death = NULL;
+    self->patience = patient ? PATIENCE_TICKS : SHORT_PATIENCE_TICKS;
+}
+
+const void *fiber_place_of_death(const fiber *self) {
+    return self->place_of_death;
+}
+
+bool fiber_ran_out_of_time(const fiber *self) {
+    return self->ticks > self->patience;
 }
 
 const char *fiber_resume(fiber *self) {

@@ -13,11 +13,15 @@ typedef struct fiber fiber;
 fiber *fiber_new(void);
 void fiber_free(fiber *self);
 
-/* Drops whatever was running. `entry` must end by yielding, not by returning. */
-void fiber_prepare(fiber *self, void (*entry)(void));
+/* Drops whatever was running. `entry` must end by yielding, not by returning. It has a second of
+ * processor time between yields if `patient`, and otherwise about a hundredth. */
+void fiber_prepare(fiber *self, void (*entry)(void), bool patient);
 /* Runs it until it yields. Returns NULL, or how it died: "overflowed its stack". */
 const char *fiber_resume(fiber *self);
 void fiber_yield(void);
+/* Of one that has died. The instruction may be NULL. */
+const void *fiber_place_of_death(const fiber *self);
+bool fiber_ran_out_of_time(const fiber *self);
 /* Whether the clock has ever ended a fiber of this thread, as it may not on a faster machine. */
 bool fiber_has_timed_out(void);
 

@@ -49,11 +49,22 @@ static void stop_ticking(void) {
 }
 #endif
 
-static void on_signal(int signal, siginfo_t *info, void *context) {
+/* NULL where we do not know how to tell. */
+static const void *instruction_of(const ucontext_t *context) {
+#if defined(__linux__) && defined(__x86_64__)
+    return (const void *)context->uc_mcontext.gregs[REG_RIP];
+#elif defined(__linux__) && defined(__aarch64__)
+    return (const void *)context->uc_mcontext.pc;
+#else
     (void)context;
+    return NULL;
+#endif
+}
+
+static void on_signal(int signal, siginfo_t *info, void *context) {
     guard_handler *handler = current_handler;
     if (handler)
-        handler(signal, info->si_addr);
+        handler(signal, info->si_addr, instruction_of(context));
     for (size_t i = 0; i < COUNT_OF(fatal_signals); i++) {
         if (signal != fatal_signals[i])
             continue;

@@ -2,11 +2,11 @@
 #ifndef ENGINE_GUARD_H
 #define ENGINE_GUARD_H
 
-enum { GUARD_TICKS_PER_SECOND = 4 };
+enum { GUARD_TICKS_PER_SECOND = 100 };
 
 /* Gets each fatal signal, and SIGVTALRM for each tick of this thread's processor time. It returns
  * if the signal is none of its business, and a fatal one then takes its usual course. */
-typedef void guard_handler(int signal, const void *address);
+typedef void guard_handler(int signal, const void *address, const void *instruction);
 
 /* Guards the calling thread until it ends, which then calls `at_thread_end`. Cheap to repeat;
  * every call passes the same functions. */

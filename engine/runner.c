@@ -17,6 +17,9 @@ struct runner {
 };
 
 static _Thread_local runner *running;
+static crash_locator *_Atomic locator;
+/* A search meets the same endless loop hundreds of times, and waits a whole second only once. */
+static const cset_algorithm *_Atomic known_to_loop;
 
 runner *runner_new(void) {
     return allocate(1, sizeof(runner));
@@ -132,6 +135,8 @@ const cset_request *runner_answer(runner *self, cset_word answer) {
     self->answer = answer;
     running = self;
     const char *death = fiber_resume(self->fiber);
+    if (death && fiber_ran_out_of_time(self->fiber))
+        known_to_loop = self->client.algorithm;
     if (death) /* The last line that is known to have run stands in for the place. */
         self->request =
             (cset_request){.action = CSET_DO_CRASH, .at = self->request.at, .detail = death};
@@ -149,12 +154,22 @@ const cset_request *runner_start(runner *self, const setup *start, cset_word roo
     self->op = op;
     self->request = (cset_request){0};
     self->fiber = self->fiber ? self->fiber : fiber_new();
-    fiber_prepare(self->fiber, run_to_end);
+    fiber_prepare(self->fiber, run_to_end, start->algorithm != known_to_loop);
     return runner_answer(self, 0);
 }
 
 const cset_request *runner_start_create(runner *self, const setup *start) {
     return runner_start(self, start, 0, (operation){0});
+}
+
+void runner_locate_crashes(crash_locator *with) {
+    locator = with;
+}
+
+const char *runner_crash_site(const runner *self) {
+    crash_locator *locate = locator;
+    const void *instruction = self->fiber ? fiber_place_of_death(self->fiber) : NULL;
+    return locate && instruction ? locate(instruction) : NULL;
 }
 
 cset_variable runner_stack(const runner *self) {

@@ -27,6 +27,13 @@ bool runner_is_resting(const runner *self);
 runner *runner_copy(const runner *self);
 const cset_request *runner_request(const runner *self);
 
+/* After a signal, the request has only the last line that made an access. Whoever has debugging
+ * information can do better: "mine.c:31", or NULL. It is called from any thread. */
+typedef const char *crash_locator(const void *instruction);
+void runner_locate_crashes(crash_locator *with);
+/* NULL if it has not died by a signal, or the place is not known. */
+const char *runner_crash_site(const runner *self);
+
 /* The suspended stack, saved registers included. With the pending request, it determines all
  * that the operation will do; but it holds dead values too, and addresses that differ from one
  * runner to the next. */

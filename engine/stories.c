@@ -24,7 +24,9 @@ void machine_fail(machine *self, const simulated_thread *thread, fault_kind kind
     text_add_list(&story, format, arguments);
     va_end(arguments);
     self->faulted = true;
-    self->fault = (fault){kind, thread->number, source_position(thread->request->at), {{0}}};
+    const char *site = thread->runner ? runner_crash_site(thread->runner) : NULL;
+    self->fault =
+        (fault){kind, thread->number, source_position(site ? site : thread->request->at), {{0}}};
     problem_set(&self->fault.why, "%s", text_string(&story));
     text_free(&story);
 }

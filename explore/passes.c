@@ -2,12 +2,13 @@
 #include <string.h>
 
 #include "explore/inquiry.h"
+#include "explore/scope.h"
 #include "explore/sp/monitor.h"
 #include "explore/sweep/starvation.h"
 #include "sp_audit/properties.h"
 
 /* After a failure, the other verdicts are worth about a second's wait. */
-enum { STATES_AFTER_FAILURE = 1500000, USUAL_TALLEST = 2 };
+enum { STATES_AFTER_FAILURE = 1500000 };
 enum { MOST_STARVATION_KEYS = 3, HORIZON_BEYOND_KEYS = 5 };
 
 #define FAILURES (PROPERTY_BIT(LINEARIZABILITY) | ALWAYS_CHECKED | PROPERTY_BIT(LIVELOCK_FREEDOM))
@@ -246,8 +247,7 @@ static bool goes_on(inquiry *self) {
 bool run_passes(inquiry *self, problem *why) {
     model *rules = &self->rules;
     const search_options *options = self->options;
-    if (grows_starts(self) && rules->start.algorithm->structure == CSET_SKIPLIST)
-        self->tallest = options->tallest ? options->tallest : USUAL_TALLEST;
+    self->tallest = tallest_in(options);
     bool watches = self->checks & SP_PROPERTIES && can_watch(proximity, &rules->start);
     self->settled = watches ? 0 : SP_PROPERTIES;
     rules->tracks_history = has_property(self->checks, LINEARIZABILITY);

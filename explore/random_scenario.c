@@ -1,8 +1,9 @@
 #include "explore/random_scenario.h"
 
 #include "engine/registry.h"
+#include "explore/scope.h"
 
-enum { USUAL_TALLEST = 2, NARROW_WINDOW = 4 };
+enum { NARROW_WINDOW = 4 };
 
 typedef struct {
     cset_key first;
@@ -26,9 +27,9 @@ static void draw_initial(key_list *initial, unsigned keys, rng *random) {
 static void draw_setup(setup *start, const search_options *bounds, rng *random) {
     if (takes_initial_keys(start->algorithm))
         draw_initial(&start->initial, bounds->keys, random);
-    unsigned tallest = bounds->tallest ? bounds->tallest : USUAL_TALLEST;
+    unsigned tallest = tallest_in(bounds);
     for (unsigned i = 0; i < bounds->keys && i < CHOSEN_HEIGHTS; i++)
-        if (start->algorithm->structure == CSET_SKIPLIST && !start->heights[i])
+        if (tallest && !start->heights[i])
             start->heights[i] = (uint8_t)(1 + rng_below(random, tallest));
 }
 

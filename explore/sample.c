@@ -52,15 +52,20 @@ static recording *play_sample(const sampler *self, uint64_t number, sample *made
     return run;
 }
 
-static void judge_by_replay(sample *made, property_id id) {
-    recording *again = counterexample_confirm(&made->played, id, NULL);
-    finding *found = &made->judged.findings[id];
-    found->verdict = again ? VIOLATED : HELD;
-    found->cases += !found->cases;
+/* Looking at the contents met a lock that nobody will release. So would one more search. */
+static void judge_as_one_more_search(sample *made) {
+    scenario *scene = &made->played.scene;
+    key_list keys = keys_of(scene);
+    made->played.contents = false;
+    ARRAY_EACH(key, &keys)
+        ARRAY_PUSH(&scene->programs.items[0],
+                   {&scene->start.algorithm->set_operations[OP_SEARCH], *key});
+    ARRAY_FREE(&keys);
+    recording *again = counterexample_confirm(&made->played, DEADLOCK_FREEDOM, NULL);
+    made->judged.findings[DEADLOCK_FREEDOM].verdict = again ? VIOLATED : UNKNOWN;
     recording_free(again);
 }
 
-/* A trace alone does not say what an algorithm's own operations should return. */
 static void judge(const sampler *self, recording *run, sample *made) {
     const machine *simulator = recording_machine(run);
     const cset_algorithm *algorithm = machine_setup(simulator)->algorithm;
@@ -76,9 +81,7 @@ static void judge(const sampler *self, recording *run, sample *made) {
         if (made->judged.findings[id].verdict != VIOLATED)
             made->judged.findings[id] = (finding){.verdict = HELD, .cases = 1};
     if (lost && !machine_fault(simulator))
-        judge_by_replay(made, DEADLOCK_FREEDOM);
-    if (algorithm->operations && has_property(self->checks, LINEARIZABILITY))
-        judge_by_replay(made, LINEARIZABILITY);
+        judge_as_one_more_search(made);
 }
 
 static bool is_late(const sampler *self) {

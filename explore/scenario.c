@@ -36,3 +36,16 @@ void counterexample_free(counterexample *self) {
     ARRAY_FREE(&self->steps);
     ARRAY_FREE(&self->cycle);
 }
+
+key_list keys_of(const scenario *scene) {
+    key_list keys;
+    ARRAY_COPY(&keys, &scene->start.initial);
+    ARRAY_EACH(own, &scene->programs) {
+        ARRAY_EACH(op, own) {
+            if (op->code->takes_key)
+                ARRAY_PUSH(&keys, op->key);
+        }
+    }
+    sort_keys(&keys);
+    return keys;
+}

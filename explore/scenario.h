@@ -26,6 +26,8 @@ typedef struct {
 
 scenario scenario_copy(const scenario *from);
 void scenario_free(scenario *self);
+/* Those in the initial set and the programs, sorted. The caller frees them. */
+key_list keys_of(const scenario *scene);
 /* A run in which each thread has its program and none has stepped. NULL as for recording_new. */
 recording *scenario_begin(const scenario *self, problem *why);
 

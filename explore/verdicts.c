@@ -1,7 +1,6 @@
 /* From what a search has seen to what it may claim. */
-#include <inttypes.h>
-
 #include "explore/inquiry.h"
+#include "explore/scope.h"
 #include "sp_audit/properties.h"
 
 bool try_clue(inquiry *self, model *rules, const start_list *starts, const clue *found,
@@ -20,46 +19,13 @@ bool try_clue(inquiry *self, model *rules, const start_list *starts, const clue 
     return true;
 }
 
-static void add_count(text *to, unsigned count, const char *noun) {
-    text_add(to, "%u %s%s", count, noun, count == 1 ? "" : "s");
-}
-
-static void add_scenario(text *to, const scenario *scene) {
-    const char *separator = "";
-    ARRAY_EACH(given, &scene->programs) {
-        text_add_string(to, given->count ? separator : "");
-        print_program(to, given->items, given->count);
-        separator = given->count ? " ‖ " : separator;
-    }
-}
-
-static void add_initial(text *to, const key_list *keys) {
-    enum { MOST_SHOWN = 12 };
-    text_add(to, " from {");
-    for (size_t i = 0; i < keys->count && i < MOST_SHOWN; i++)
-        text_add(to, "%s%" PRId64, i ? ", " : "", keys->items[i]);
-    text_add(to, "%s}", keys->count > MOST_SHOWN ? ", …" : "");
-}
-
 static char *coverage_of(const inquiry *self) {
     const search_options *options = self->options;
     text words = {0};
     if (options->shards > 1)
         text_add(&words, "shard %u of %u of ", options->shard, options->shards);
     text_add(&words, "%s schedules of ", self->result->ending ? "only some" : "all");
-    if (options->scene.programs.count) {
-        add_scenario(&words, &options->scene);
-    } else {
-        add_count(&words, options->threads, "thread");
-        text_add(&words, " × ");
-        add_count(&words, options->operations, "operation");
-        text_add(&words, " on ");
-        add_count(&words, options->keys, "key");
-    }
-    if (options->scene.programs.count || options->given_initial)
-        add_initial(&words, &options->scene.start.initial);
-    if (self->tallest)
-        text_add(&words, " of height up to %u", self->tallest);
+    tell_scope(options, &words);
     return text_release(&words);
 }
 

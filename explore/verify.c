@@ -1,7 +1,5 @@
 #include "explore/verify.h"
 
-#include <inttypes.h>
-
 #include "base/parallel.h"
 #include "engine/replay.h"
 #include "explore/run_audit.h"
@@ -10,49 +8,6 @@
 #include "sp_audit/properties.h"
 
 enum { LONGEST_SHOWN_WHOLE = 90 };
-
-static void tell_initial(const setup *start, text *story) {
-    text_add_string(story, "from {");
-    ARRAY_EACH(key, &start->initial)
-        text_add(story, "%s%" PRId64, key == start->initial.items ? "" : ", ", *key);
-    text_add_string(story, "}");
-}
-
-void tell_scenario(const scenario *scene, text *story) {
-    const char *separator = "";
-    if (scene->start.algorithm->set_operations || scene->start.initial.count) {
-        tell_initial(&scene->start, story);
-        separator = ", ";
-    }
-    for (uint32_t i = 0; i < scene->programs.count; i++) {
-        const program *own = &scene->programs.items[i];
-        if (!own->count)
-            continue;
-        text_add(story, "%s%s: ", separator, thread_name(i + 1).letters);
-        print_program(story, own->items, own->count);
-        separator = "; ";
-    }
-}
-
-static const char *plural(unsigned count) {
-    return count == 1 ? "" : "s";
-}
-
-void tell_scope(const search_options *options, text *scope) {
-    if (options->scene.programs.count) {
-        text_add_string(scope, "one scenario (");
-        tell_scenario(&options->scene, scope);
-        text_add_string(scope, ")");
-    } else {
-        text_add(scope, "%u thread%s × %u operation%s on %u key%s%s", options->threads,
-                 plural(options->threads), options->operations, plural(options->operations),
-                 options->keys, plural(options->keys), options->given_initial ? ", " : "");
-        if (options->given_initial)
-            tell_initial(&options->scene.start, scope);
-    }
-    if (options->scene.start.reclaim != RECLAIM_NEVER)
-        text_add(scope, ", with reclamation by %s", reclaim_name(options->scene.start.reclaim));
-}
 
 static char *scenario_of(const counterexample *example) {
     text story = {0};
@@ -94,23 +49,9 @@ static void show_whole_run(const recording *run, witness *told) {
     witness_free(&dropped);
 }
 
-static recording *confirm_regardless(const counterexample *example, property_id broken,
-                                     witness *told) {
-    bool stopped = stop_requested();
-    request_stop(false);
-    recording *run = counterexample_confirm(example, broken, told);
-    if (stopped)
-        request_stop(true);
-    return run;
-}
-
-recording *failing_run(const search_result *result, property_id broken) {
-    return confirm_regardless(&result->examples[broken], broken, NULL);
-}
-
 static void retell(const counterexample *example, property_id broken, finding *found) {
     witness told = {0};
-    recording *run = confirm_regardless(example, broken, &told);
+    recording *run = counterexample_confirm(example, broken, &told);
     if (!run)
         return;
     show_whole_run(run, &told);

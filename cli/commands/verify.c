@@ -38,7 +38,7 @@ static exit_status present(session *current, const verify_request *request, sear
         present_verification(&shown, options, named, ended ? NULL : result->cause.message, why);
     property_id broken = main_violation(&result->report, named | options.required);
     recording *run =
-        status != STATUS_BAD_INPUT && broken != PROPERTY_COUNT ? failing_run(result, broken) : NULL;
+        status != STATUS_BAD_INPUT && broken != PROPERTY_COUNT ? counterexample_confirm(&result->examples[broken], broken, NULL) : NULL;
     if (run)
         load_failure(current, run, &options);
     else if (request->from_session && session_interactive(current) && !options.json)

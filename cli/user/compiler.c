@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "base/embedded.h"
+#include "cli/user/crash_site.h"
 #include "cli/user/hidden_state.h"
 #include "cli/user/tool.h"
 
@@ -40,7 +41,7 @@ static const char *const simulated[] = {"-O1",
                                         "-U_FORTIFY_SOURCE",
                                         "-Dprintf=cset_printf",
                                         "-Dfprintf=cset_fprintf",
-                                        "-Dputs=cset_puts",
+                                        "-Dputs=cset_puts", "-D__assert_fail=cset_assert_fail",
                                         NULL};
 /* The same, where the compiler has them. */
 static const char *const newer[] = {"-ftrivial-auto-var-init=pattern", "-fno-finite-loops",
@@ -166,8 +167,10 @@ static bool survives_loading(const build *self) {
 static bool open_library(const build *self, problem *why) {
     if (!survives_loading(self))
         return FAIL(why, "%s crashes or hangs as it is loaded, in a constructor", self->path);
-    return dlopen(self->library, RTLD_NOW | RTLD_LOCAL) ||
-           FAIL(why, "%s cannot be loaded: %s", self->path, dlerror());
+    if (!dlopen(self->library, RTLD_NOW | RTLD_LOCAL))
+        return FAIL(why, "%s cannot be loaded: %s", self->path, dlerror());
+    remember_library(self->library);
+    return true;
 }
 
 bool load_user_code(const char *path, const char *const *flags, text *messages, problem *why) {

@@ -46,14 +46,15 @@ static char *trimmed(const char *line) {
 }
 
 /* Closes the file, which may be NULL. */
-static char *line_of(FILE *file, long number, event_kind kind) {
+/* Without a kind, any line will do. */
+static char *line_of(FILE *file, long number, const event_kind *kind) {
     if (!file)
         return NULL;
     char *line = NULL;
     size_t room = 0;
     while (number > 0 && getline(&line, &room, file) >= 0)
         number--;
-    char *found = line && number == 0 && line_can_make(line, kind) ? trimmed(line) : NULL;
+    char *found = line && number == 0 && (!kind || line_can_make(line, *kind)) ? trimmed(line) : NULL;
     free(line);
     fclose(file);
     return found;
@@ -81,9 +82,11 @@ char *source_line(const char *at, event_kind kind) {
     if (number <= 0)
         return NULL;
     char *path = format_string("%.*s", (int)(colon - at), at);
-    char *found = line_of(open_on_disk(source_locate(path)), number, kind);
+    /* A file that we compiled is no namesake, and any of its lines can crash. */
+    const char *located = source_locate(path);
+    char *found = line_of(open_on_disk(located), number, located == path ? &kind : NULL);
     if (!found)
-        found = line_of(open_built_in(path), number, kind);
+        found = line_of(open_built_in(path), number, &kind);
     free(path);
     return found;
 }

@@ -75,14 +75,36 @@ static void add_line(text *out, style look, const char *words) {
     text_free(&wrapped);
 }
 
+/* The cause is told once, below the table, and not in each row. */
+static void view_table(text *out, algorithm_report brief, const char *cut) {
+    PROPERTY_EACH(id, cut ? with_verdict(&brief, UNKNOWN) : 0)
+        brief.findings[id].note = (char *)"the search was cut short";
+    view_verdicts(out, &brief);
+}
+
+static void tell_open_questions(text *out, const algorithm_report *judged, const char *cut) {
+    text sentence = {0};
+    if (cut && main_violation(judged, 0) != PROPERTY_COUNT)
+        text_add(&sentence, "The search was cut short, since %s", cut);
+    PROPERTY_EACH(id, cut ? 0 : with_verdict(judged, UNKNOWN))
+        text_add(&sentence, "%s%s", sentence.length ? ", " : "There is no answer on ",
+                 property_of(id)->name);
+    if (sentence.length) {
+        text_add_string(&sentence, ".");
+        add_line(out, YELLOW, text_string(&sentence));
+    }
+    text_free(&sentence);
+}
+
 static void view_verification(text *out, const algorithm_report *judged, property_set named,
                               const char *cut) {
-    view_verdicts(out, judged);
+    view_table(out, *judged, cut);
     text_add_string(out, "\n");
     text sentence = {0};
     style look = tell_verdict(&sentence, judged, cut);
     add_line(out, look, text_string(&sentence));
     text_clear(&sentence);
+    tell_open_questions(out, judged, cut);
     property_id first = main_violation(judged, 0);
     PROPERTY_EACH(id, with_verdict(judged, VIOLATED)) {
         if (property_of(id)->fails_run || has_property(named, id)) {

@@ -90,7 +90,7 @@ static bool confirm(const counterexample *self, recording *run, property_id brok
     if (self->contents)
         recording_contents(run, &ignored);
     return confirm_by_audit(run, broken, told) ||
-           (broken == LINEARIZABILITY && has_other_operations(&self->scene) &&
+           (told && broken == LINEARIZABILITY && has_other_operations(&self->scene) &&
             confirm_disorder(&self->scene, run, told));
 }
 

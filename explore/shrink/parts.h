@@ -18,8 +18,6 @@ bool still_fails(shrinker *self, counterexample *candidate);
 bool take_if(bool wanted, shrinker *self, counterexample *candidate);
 /* Takes the candidate, and makes it the best if it breaks the property and is smaller. */
 bool offer(shrinker *self, counterexample *candidate);
-/* Those in the initial set and the programs, sorted. The caller frees them. */
-key_list keys_of(const scenario *scene);
 
 /* Drops threads, operations and keys for as long as some schedule still fails. */
 void shrink_scenario(shrinker *self);

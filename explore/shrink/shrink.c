@@ -15,19 +15,6 @@ enum {
     EFFORT_FOR_FINDING = 100000,
 };
 
-key_list keys_of(const scenario *scene) {
-    key_list keys;
-    ARRAY_COPY(&keys, &scene->start.initial);
-    ARRAY_EACH(own, &scene->programs) {
-        ARRAY_EACH(op, own) {
-            if (op->code->takes_key)
-                ARRAY_PUSH(&keys, op->key);
-        }
-    }
-    sort_keys(&keys);
-    return keys;
-}
-
 example_size size_of_example(const counterexample *example) {
     key_list keys = keys_of(&example->scene);
     example_size size = {.keys = keys.count,

@@ -102,6 +102,28 @@ def test_faults_and_deadlocks_are_told_and_the_session_lives_on(cset, root):
     assert "deadlock-freedom" in told and told.endswith("B  return  null\n")
 
 
+@pytest.mark.parametrize(
+    "before, body, cause",
+    [
+        ("", "if (key == 2) { *(volatile int *)8 = 1; }", "crashed on a bad pointer"),
+        ("#include <assert.h>", "assert(key != 2);", "assert(key != 2) failed"),
+        pytest.param("", "while (key == 2) {}", "endless local", marks=pytest.mark.release_only),
+    ],
+)
+def test_verify_finds_a_crash_and_its_line(cset, before, body, cause):
+    file = edited(cset, body, before)
+    told = cset("verify", "mine.c", "--ops", 1, "--check", "memory", status=1).stdout
+    assert cause in told and "from {}, A: search 2; schedule A\n" in told
+    assert f"mine.c:{line_of(file, body)}  {body}" in told
+
+
+def test_a_loop_that_omits_a_variable_gets_no_verdict(cset):
+    file = edited(cset, "")
+    file.write_text(file.read_text().replace("LOOP(prev)", "LOOP()"))
+    told = cset("verify", "mine.c", "--check", "linearizability", status=3).stdout
+    assert "a LOOP omits a variable" in told and "held" not in told
+
+
 def test_a_saved_trace_finds_its_source_and_notices_edits(cset):
     (cset.cwd / "work").mkdir()
     file = edited(cset, "", name="work/mine.c")

@@ -1,9 +1,11 @@
-/* What printf and its kin become in a user's file. They keep standard output clean, and take no
- * lock, since a fiber may be abandoned at any instant. */
+/* What printf, its kin and assert become in a user's file. They keep standard output clean, and
+ * leave stdio's locks alone, since a fiber may be abandoned at any instant. */
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "algos/cset/request.h"
+#include "base/intern.h"
 #include "base/text.h"
 #include "engine/fiber.h"
 
@@ -34,4 +36,14 @@ ON_FIBER PRINTF_LIKE(2, 3) int cset_fprintf(FILE *stream, const char *format, ..
 
 ON_FIBER int cset_puts(const char *line) {
     return cset_printf("%s\n", line);
+}
+
+ON_FIBER _Noreturn void cset_assert_fail(const char *condition, const char *file, unsigned line,
+                                         const char *function) {
+    (void)function;
+    char at[LONGEST_LINE], words[LONGEST_LINE];
+    snprintf(at, sizeof at, "%s:%u", file, line);
+    snprintf(words, sizeof words, "assert(%s) failed", condition);
+    for (;;)
+        cset_ask(CSET_DO_CRASH, intern(at), 0, 0, 0, intern(words));
 }
