@@ -47,6 +47,13 @@ static void tell_holder(const machine *self, uint32_t waiter, uint32_t holder, t
                  running ? "" : " although its operation has returned");
 }
 
+static bool has_company(const machine *self, const simulated_thread *thread) {
+    ARRAY_EACH(other, &self->threads)
+        if (other != thread && other->finished < other->operations.count)
+            return true;
+    return false;
+}
+
 void machine_tell_wait_of(const machine *self, const simulated_thread *thread, text *story) {
     const cset_request *request = thread->request;
     uint32_t holder = 0;
@@ -56,7 +63,9 @@ void machine_tell_wait_of(const machine *self, const simulated_thread *thread, t
         machine_name_field(self, request->address, story);
         tell_holder(self, thread->number, holder, story);
     } else {
-        text_add_string(story, " spins, and cannot leave its loop until another thread acts");
+        text_add(story, " spins%s",
+                 has_company(self, thread) ? ", and cannot leave its loop until another thread acts"
+                                           : " in an endless loop, with no other thread running");
     }
     text_add(story, " (%s)", source_position(request->at));
 }

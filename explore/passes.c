@@ -7,7 +7,7 @@
 #include "explore/sweep/starvation.h"
 #include "sp_audit/properties.h"
 
-/* After a failure, the other verdicts are worth about a second's wait. */
+/* After a failure, the other verdicts are worth about a second's wait, if they can be had at all. */
 enum { STATES_AFTER_FAILURE = 1500000 };
 enum { MOST_STARVATION_KEYS = 3, HORIZON_BEYOND_KEYS = 5 };
 
@@ -46,7 +46,7 @@ static bool has_seen_enough(inquiry *self, uint64_t states) {
     bool long_search = self->states + states > STATES_AFTER_FAILURE;
     self->stopped_at_failure = self->options->first_failure
                                    ? self->violated != 0
-                                   : long_search && self->violated & FAILURES;
+                                   : (long_search || self->trouble) && self->violated & FAILURES;
     return self->stopped_at_failure || (long_search && self->trouble);
 }
 

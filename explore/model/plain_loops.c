@@ -5,7 +5,7 @@
 #include "explore/model/automaton_parts.h"
 
 /* The first lap is left out, since its stack may still hold what earlier runs left there. */
-enum { MOST_LAPS_COMPARED = 8, FARTHEST_LOOK_BACK = 2000 };
+enum { MOST_LAPS_COMPARED = 8, FARTHEST_LOOK_BACK = 2000, ALWAYS_COMPARED_DEPTH = 256 };
 
 typedef struct {
     const position *at[MOST_LAPS_COMPARED + 2]; /* the arrival, then the earlier laps */
@@ -43,7 +43,18 @@ static void note_stack(const cursor *now, const position *at, void *context) {
             found->stacks[lap] = hash_stack(now);
 }
 
+/* A comparison replays the whole path, so a long path that has not closed is tried ever more
+ * rarely. A cycle can be closed at any of its positions. */
+static bool is_worth_comparing(uint32_t depth) {
+    uint32_t interval = 1;
+    while (depth / interval >= ALWAYS_COMPARED_DEPTH)
+        interval *= 4;
+    return depth % interval == 0;
+}
+
 const position *find_plain_loop(cursor *now, const position *arrival) {
+    if (!is_worth_comparing(arrival->origin->depth))
+        return NULL;
     laps found = {.at = {arrival}, .count = 1};
     const position *earlier = arrival->origin->recalled;
     for (size_t looked = 0;

@@ -22,7 +22,10 @@ step_list traced_steps(const counterexample *example) {
     recording *run = scenario_begin(&example->scene, &ignored);
     for (size_t i = 0; run && i < example->steps.count; i++) {
         turn next = example->steps.items[i];
+        bool to_the_end = next.steps == TO_THE_END;
         for (step_result result = STEP_TAKEN; next.steps-- && result == STEP_TAKEN;) {
+            if (to_the_end && machine_state(recording_machine(run), next.thread) != THREAD_READY)
+                break;
             uint32_t left = work_left(run, next.thread);
             result = recording_step(run, next.thread);
             if (result != STEP_REFUSED)

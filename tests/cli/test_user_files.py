@@ -117,6 +117,33 @@ def test_verify_finds_a_crash_and_its_line(cset, before, body, cause):
     assert f"mine.c:{line_of(file, body)}  {body}" in told
 
 
+@pytest.mark.parametrize(
+    "body, broken, cause",
+    [
+        ("while (key == 2 && READ(set->head)) {}", "deadlock-freedom", "in an endless loop"),
+        pytest.param(
+            "if (key == 2 && READ(set->head)) { return search_key(set, key); }",
+            "memory-safety",
+            "overflowed its stack",
+            marks=pytest.mark.release_only,
+        ),
+        pytest.param(
+            "while (key == 2) { (void)NEW(list); }",
+            "memory-safety",
+            "ran away",
+            marks=pytest.mark.release_only,
+        ),
+    ],
+)
+def test_an_endless_operation_is_shrunk_and_replays(cset, body, broken, cause):
+    file = edited(cset, body)
+    row = cset("verify", "mine.c", "--ops", 1, "--json", "-", status=1).json["algorithms"][0]
+    witness = row["properties"][broken]["witness"]
+    assert cause in witness["text"] and witness["scenario"].startswith("from {}, A: search 2; sch")
+    told = cset("-e", witness["replay"], status=1).stdout
+    assert cause in told and f"mine.c:{line_of(file, body)}" in told
+
+
 def test_a_loop_that_omits_a_variable_gets_no_verdict(cset):
     file = edited(cset, "")
     file.write_text(file.read_text().replace("LOOP(prev)", "LOOP()"))
