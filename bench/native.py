@@ -3,6 +3,7 @@
 
 import argparse
 import json
+import os
 import resource
 import subprocess
 import sys
@@ -88,6 +89,19 @@ def memory_is_flat() -> bool:
     return target("megabytes of nodes in the long run", long, most=4)
 
 
+def crowds_are_bearable(by_cpu: bool) -> bool:
+    """One algorithm for each kind of lock, and one whose updates restart instead of waiting."""
+
+    def rate(name: str, threads: int) -> float:
+        found = bench(Case("cset", name, threads, 200), "--update 100 --seconds 0.5")
+        return float(1e9 / found["cpu_ns_per_op"] if by_cpu else found["ops_per_second"])
+
+    cores = min(len(os.sched_getaffinity(0)), 64)
+    print(f"Only updates on range 200, {4 * cores} threads over {cores}:")
+    names = ("lazy", "glock", "optik", "tbb-hash", "herlihy-skiplist")
+    return all([target(name, rate(name, 4 * cores) / rate(name, cores), 0.4) for name in names])
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev bench native", description=__doc__)
     parser.add_argument("--seconds", type=float, default=0.3, help="the length of a run")
@@ -115,7 +129,8 @@ def main() -> int:
         target(f"{ours.algorithm}, range {ours.range}, {ours.threads} threads", ratio, least)
         for (ours, _, least), ratio in zip(TARGETS, ratios)
     ]
-    return 0 if memory_is_flat() and all(met) else 1
+    met += [memory_is_flat(), crowds_are_bearable(options.cpu)]
+    return 0 if all(met) else 1
 
 
 if __name__ == "__main__":

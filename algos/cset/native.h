@@ -11,8 +11,7 @@
  *   that publishes the node, which releases, and a reader gets the node from a seq_cst load, which
  *   acquires. So they happen before its reads, and nothing relies on an address dependency.
  * - Taking a lock acquires and releasing it releases, so critical sections follow each other. A
- *   TRYLOCK may still find a lock held just after its holder has moved on, as if it had been
- * slower.
+ *   TRYLOCK may still find a lock held just after its holder has moved on, as if that were slower.
  * - A node is used again only after a seq_cst handshake with every thread that could hold it: an
  *   announced epoch, a hazard pointer that is stored before the link is read again, or a count.
  *
@@ -141,7 +140,7 @@ static inline void cset_keep(int slot, const void *node) {
 
 static inline void cset_end_modify(cset_outcome outcome) {
     if (outcome == RESTART)
-        cset_self.restarts++;
+        cset_restart();
 }
 
 /* Each level holds half of the one below, and a key has the same height in every algorithm. */

@@ -47,6 +47,7 @@ bool cset_shared_lock_upgrade(cset_shared_lock *lock);
 bool cset_version_lock_try_at(cset_version_lock *lock, cset_version version, bool for_good);
 void cset_version_lock_revert(cset_version_lock *lock);
 void cset_wait(void);
+void cset_restart(void);
 
 void *cset_new(const cset_layout *layout, size_t size);
 void cset_free(void *node);

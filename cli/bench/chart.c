@@ -166,6 +166,8 @@ void view_figure(text *out, const figure *shown) {
     text body = {0};
     add_words(&body, MARGIN, 28, "font-size='17' font-weight='bold'", shown->title);
     add_words(&body, MARGIN, 48, "fill='#555'", shown->subtitle);
+    if (shown->warning)
+        add_words(&body, width - MARGIN, 28, "fill='#b00000' text-anchor='end'", shown->warning);
     double top = add_legend(&body, &labels, width), height = top;
     for (size_t i = 0; i < shown->charts.count; i++) {
         size_t row = i / shown->columns, column = i % shown->columns;

@@ -40,6 +40,7 @@ typedef struct {
     char *title, *subtitle;
     size_t columns;
     ARRAY(chart) charts;
+    const char *warning; /* or NULL; not owned */
 } figure;
 
 /* To the series of that label, which it starts if need be. */

@@ -128,6 +128,14 @@ exit_status run_experiment(experiment *self) {
     return worse_status(status, self->cut_short ? STATUS_NO_ANSWER : STATUS_FINE);
 }
 
+bool was_disturbed(const experiment *self) {
+    ARRAY_EACH(each, &self->panels)
+        ARRAY_EACH(one, &each->cells)
+            if (one->starved)
+                return true;
+    return false;
+}
+
 void experiment_free(experiment *self) {
     ARRAY_EACH(each, &self->panels) {
         ARRAY_EACH(one, &each->cells) {

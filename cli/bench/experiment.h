@@ -47,6 +47,9 @@ bool read_experiment(const session *current, const arguments *given, experiment 
 exit_status run_experiment(experiment *self);
 void experiment_free(experiment *self);
 
+/* Whether other work took part of the cores during some run. */
+bool was_disturbed(const experiment *self);
+
 /* The sequential algorithm of that structure. */
 const cset_algorithm *baseline_algorithm(cset_structure structure);
 /* The cell where it runs on one thread, or NULL. */

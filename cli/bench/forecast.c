@@ -176,7 +176,7 @@ figure plot_forecast(const forecast *shown) {
     for (size_t i = 0; i < COUNT_OF(titles); i++) {
         chart next = {.title = copy_string(titles[i][0]),
                       .x = {"simulated threads", AXIS_COUNTS},
-                      .y = {titles[i][1]}};
+                      .y = {.label = titles[i][1]}};
         ARRAY_EACH(point, &shown->points) {
             if (!point->known)
                 continue;

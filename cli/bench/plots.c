@@ -1,4 +1,6 @@
 /* An experiment as charts: one for each workload, or for each kind of operation. */
+#include <math.h>
+
 #include "base/parallel.h"
 #include "cli/bench/views.h"
 
@@ -23,8 +25,8 @@ static void add_scaling(figure *to, const panel *shown, emphasis shows) {
     add_workload(&title, shown->range, shown->update_percent);
     chart next = {.title = text_release(&title),
                   .x = {"threads", AXIS_COUNTS},
-                  .y = {shows == SHOW_CPU_TIME ? "CPU seconds for 1M operations a thread"
-                                               : "operations a second"},
+                  .y = {.label = shows == SHOW_CPU_TIME ? "CPU seconds for 1M operations a thread"
+                                                        : "operations a second"},
                   .cores = core_count()};
     ARRAY_EACH(each, &shown->cells)
         if (is_plotted(each))
@@ -39,7 +41,8 @@ static uint64_t count_in_step(const histogram *times, unsigned first) {
     return count;
 }
 
-/* An outline in steps. An empty stretch lies on the axis. */
+/* An outline in steps. An empty stretch lies on the axis. On a logarithmic axis the steps differ in
+ * width, so each is scaled to the mean width; otherwise every doubling would show a tooth. */
 static void add_outline(chart *to, symbol label, const histogram *times) {
     double shortest = histogram_quantile(times, 0), longest = histogram_quantile(times, 1);
     for (unsigned bucket = BUCKETS_A_STEP; bucket < HISTOGRAM_BUCKETS; bucket += BUCKETS_A_STEP) {
@@ -48,6 +51,7 @@ static void add_outline(chart *to, symbol label, const histogram *times) {
         if (until <= shortest || from > longest)
             continue;
         double share = 100 * (double)count_in_step(times, bucket) / (double)histogram_total(times);
+        share *= (double)BUCKETS_A_STEP / BUCKETS_A_DOUBLING / log2(until / from);
         chart_add(to, label, (chart_point){from, share, share, share});
         chart_add(to, label, (chart_point){until, share, share, share});
     }
@@ -112,6 +116,7 @@ figure plot_experiment(const experiment *shown) {
     if (crowded)
         text_add(&subtitle, ". %s outnumber cores", latency ? "Threads" : "Grey: threads");
     text_add_string(&subtitle, ".");
+    plots.warning = was_disturbed(shown) ? "Other work took part of the cores" : NULL;
     plots.subtitle = text_release(&subtitle);
     plots.title = copy_string(shown->title ? shown->title
                               : latency    ? "Latency on real threads"

@@ -88,6 +88,7 @@ void add_experiment_json(cJSON *document, const experiment *shown) {
     cJSON_AddNumberToObject(document, "warmup_seconds", shown->times.warm_up);
     json_add_count(document, "repeat", shown->repeats);
     cJSON_AddBoolToObject(document, "complete", !shown->cut_short);
+    cJSON_AddBoolToObject(document, "disturbed", was_disturbed(shown));
     cJSON *results = cJSON_AddArrayToObject(document, "results");
     cJSON *baselines = cJSON_AddArrayToObject(document, "baselines");
     ARRAY_EACH(each, &shown->panels) {

@@ -143,12 +143,11 @@ static void add_panel(text *out, const experiment *whole, const panel *shown) {
 }
 
 static void add_notes(text *out, const experiment *shown) {
-    bool crowded = false, unpinned = false, starved = false, failed = false;
+    bool crowded = false, unpinned = false, failed = false;
     ARRAY_EACH(each, &shown->panels) {
         ARRAY_EACH(one, &each->cells) {
             crowded |= one->threads > core_count();
             unpinned |= one->unpinned;
-            starved |= one->starved;
             failed |= one->failure != NULL;
         }
     }
@@ -162,7 +161,7 @@ static void add_notes(text *out, const experiment *shown) {
     if (crowded)
         text_add_string(out, "* Threads outnumber cores, so they take turns: this does not show "
                              "scaling. Try `model`.\n");
-    if (starved)
+    if (was_disturbed(shown))
         text_add_string(out, "Other work took part of the cores, so these figures are too low.\n");
     if (native_sanitizer_flag())
         text_add_string(out, "This build runs under a sanitizer, which makes it far slower.\n");

@@ -10,7 +10,8 @@ enum { USUAL_RANGE = 128, USUAL_UPDATES = 20, USUAL_OPERATIONS = 4000, USUAL_TRA
 enum { MOST_RANGE = 1 << 16, MOST_OPERATIONS = 1 << 24, MOST_TRANSFER = 100000 };
 
 static const char usual_threads[] = "1,2,4,8,16,32,64,128";
-static const char usual_lists[] = "glock,glock-free-search,glock-version,lazy-textbook,lazy,lazy-sp,fine";
+static const char usual_lists[] =
+    "glock,glock-free-search,glock-version,lazy-textbook,lazy,lazy-sp,fine";
 
 static bool read_load(const arguments *given, forecast *plan, problem *why) {
     int64_t range = USUAL_RANGE, update = USUAL_UPDATES, operations = USUAL_OPERATIONS;

@@ -136,13 +136,10 @@ static bool try_version(cset_version_lock *lock, cset_version version, cset_vers
                            atomic_compare_exchange_strong(&lock->cset_word, &version, next));
 }
 
-/* A failure means a restart, which goes round for as long as the holder has no core. */
 bool cset_version_lock_try_at(cset_version_lock *lock, cset_version version, bool for_good) {
     if (try_version(lock, version, for_good ? CSET_SEALED : version + 1))
         return true;
     cset_self.failed_cas++;
-    if (native_run.crowded)
-        native_pause();
     return false;
 }
 

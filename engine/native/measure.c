@@ -9,6 +9,8 @@
 
 typedef enum { WARMING_UP, MEASURING, OVER } stage;
 
+enum { MOST_EXTRA_MILLISECONDS = 1000 };
+
 /* A set of keys as two sums, so that keeping track takes no cache from the structure. */
 typedef struct {
     int64_t size;
@@ -24,6 +26,7 @@ typedef struct {
 
 typedef struct {
     _Alignas(CSET_CACHE_LINE) _Atomic stage now;
+    _Atomic unsigned measuring; /* threads that have seen that stage */
     const trial *plan;
     const timing *times;
     native_set set;
@@ -91,6 +94,7 @@ static void work(void *context, unsigned thread) {
     work_through(WARMING_UP, self, own);
     own->counts = (tally){0};
     cset_self.restarts = cset_self.failed_cas = 0;
+    atomic_fetch_add_explicit(&self->measuring, 1, memory_order_relaxed);
     work_through(MEASURING, self, own);
     own->counts.restarts = cset_self.restarts;
     own->counts.failed_cas = cset_self.failed_cas;
@@ -104,12 +108,22 @@ static void sleep_for(double seconds) {
         continue;
 }
 
+/* On a crowded or busy machine a short run can pass before a thread gets a core at all. */
+static void let_all_take_part(run *self) {
+    for (int extra = 0; extra < MOST_EXTRA_MILLISECONDS; extra++) {
+        if (atomic_load_explicit(&self->measuring, memory_order_relaxed) == self->plan->threads)
+            return;
+        sleep_for(0.001);
+    }
+}
+
 static void time_the_crew(run *self) {
     crew *threads = crew_start(self->plan, work, self);
     sleep_for(self->times->warm_up);
     uint64_t cpu = nanoseconds_on(CLOCK_PROCESS_CPUTIME_ID), wall = nanoseconds_on(CLOCK_MONOTONIC);
     atomic_store_explicit(&self->now, MEASURING, memory_order_relaxed);
     sleep_for(self->times->seconds);
+    let_all_take_part(self);
     atomic_store_explicit(&self->now, OVER, memory_order_relaxed);
     self->result->seconds = (double)(nanoseconds_on(CLOCK_MONOTONIC) - wall) / NANOSECONDS;
     self->result->pinned = crew_finish(threads);

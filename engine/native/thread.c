@@ -8,6 +8,7 @@
 #include "engine/native/schemes.h"
 
 enum { SPINS = 256, CROWDED_SPINS = 16, YIELDS = 256, NAP_NANOSECONDS = 200000, JITTER_ODDS = 64 };
+enum { RESTARTS_A_YIELD = 16 };
 
 native_settings native_run;
 _Thread_local native_thread native_self;
@@ -72,6 +73,12 @@ void native_jitter(void) {
 
 void cset_wait(void) {
     native_pause();
+}
+
+/* An update may restart until another ends, which cannot while it waits for this core. */
+void cset_restart(void) {
+    if (++cset_self.restarts % RESTARTS_A_YIELD == 0 && native_run.crowded)
+        sched_yield();
 }
 
 void *cset_new(const cset_layout *layout, size_t size) {

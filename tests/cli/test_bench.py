@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import os
 import signal
 import subprocess
@@ -104,6 +105,19 @@ def test_says_when_threads_outnumber_cores(cset):
     crowded = cset("bench", "glock", "--threads", cores + 1, *BRIEFLY).stdout
     assert "outnumber cores" in crowded and f" {cores + 1}* " in crowded and "█" in crowded
     assert "outnumber" not in cset("bench", "glock", "--threads=1", *BRIEFLY).stdout
+
+
+@pytest.mark.release_only
+def test_says_when_other_work_takes_the_core(cset, tmp_path):
+    one_core = ["taskset", "--cpu-list", str(min(os.sched_getaffinity(0)))]
+    bench = "bench seq --seconds=0.1 --repeat=1 --json=out.json --svg=out.svg".split()
+    with subprocess.Popen([*one_core, "sh", "-c", "while :; do :; done"]) as rival:
+        try:
+            said = subprocess.check_output([*one_core, cset.path, *bench], cwd=tmp_path, text=True)
+        finally:
+            rival.kill()
+    assert "Other work" in said and "Other work" in (tmp_path / "out.svg").read_text()
+    assert json.loads((tmp_path / "out.json").read_text())["disturbed"]
 
 
 def test_csv_and_svg_agree_with_json_and_keep_names_as_text(cset, root, tmp_path):

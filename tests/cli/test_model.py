@@ -33,7 +33,8 @@ def test_the_ranking_follows_the_results(cset):
     reported = ["glock", "glock-free-search", "glock-version", "lazy", "fine"]
     assert [ranking["threads"] for ranking in found["rankings"]] == [2, 16]
     for ranking in found["rankings"]:
-        speeds = {name: rows[name, ranking["threads"]]["modelled_ops_per_second"] for name in reported}
+        threads = ranking["threads"]
+        speeds = {name: rows[name, threads]["modelled_ops_per_second"] for name in reported}
         assert ranking["slowest_first"] == sorted(reported, key=speeds.get)
         assert ranking["as_reported"] == (ranking["slowest_first"] == reported)
 

@@ -14,7 +14,8 @@ def test_the_list_walk(build, name):
     compiled = build / "native" / "algos" / "list" / f"{name}.plain.o"
     command = ["objdump", "--disassemble=cset_search", "--no-show-raw-insn", compiled]
     listing = subprocess.check_output(command, text=True)
-    code = [(int(at, 16), op, rest) for at, op, rest in re.findall(r"(\w+):\t(\w+) *(\w*)", listing)]
+    lines = re.findall(r"(\w+):\t(\w+) *(\w*)", listing)
+    code = [(int(at, 16), op, rest) for at, op, rest in lines]
     assert not {"call", "lock", "mfence"} & {op for _, op, _ in code}
     end, start = next(
         (at, int(to, 16)) for at, op, to in code if op.startswith("j") and int(to, 16) < at

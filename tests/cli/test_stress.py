@@ -53,8 +53,9 @@ def test_catches_a_lost_update(cset, name):
 def test_the_saved_history_has_the_same_witness(cset, cset_audit):
     ours = cset("stress", "seq", *UNTIL_CAUGHT, "--save=lost.json", "--json=-", status=1).json
     again = cset_audit("--json", "-", "lost.json", status=1).json
-    first, second = (each["algorithms"][0]["properties"]["linearizability"] for each in (ours, again))
-    assert first["witness"]["event"] == second["witness"]["event"]
+    first, second = (each["algorithms"][0]["properties"] for each in (ours, again))
+    events = [checks["linearizability"]["witness"]["event"] for checks in (first, second)]
+    assert events[0] == events[1]
 
 
 def test_one_thread_cannot_break_the_sequential_list(cset):
