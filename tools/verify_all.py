@@ -5,6 +5,7 @@ the searches of all of them together leave too much of algos/ unreached.
 """
 
 import json
+import resource
 import subprocess
 import sys
 from pathlib import Path
@@ -15,6 +16,7 @@ LEAST_COVERAGE = 95
 EXHAUSTIVE = [(2, 1, 3), (2, 2, 3), (3, 1, 3)]
 # Enough keys for double rotations, relocations, overflow buckets and every level of a skip list.
 RANDOM = [((4, 8, 12), 5000), ((4, 6, 4), 5000)]
+TALLEST = 4
 # Each scheme beside an algorithm that it suits, and whether the pair is safe.
 SCHEMES = [
     ("harris", "epoch", True),
@@ -49,12 +51,19 @@ def print_row(*cells: str) -> None:
     print("|", " | ".join(cells), "|", flush=True)
 
 
-def check_correct(name: str) -> bool:
+def seconds_spent() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def check_correct(name: str, structure: str) -> bool:
+    began = seconds_spent()
+    heights = ["--tallest", TALLEST] if structure == "skiplist" else []
     searched = [verify(name, bounds)[1] for bounds in EXHAUSTIVE]
-    sampled = [verify(name, bounds, "--random", runs) for bounds, runs in RANDOM]
+    sampled = [verify(name, bounds, "--random", runs, *heights) for bounds, runs in RANDOM]
     cells = [trouble(row) or f"{row['exploration']['states']:,}" for row in searched]
     cells += [trouble(row) if status else "passed" for status, row in sampled]
-    print_row(f"`{name}`", *cells)
+    print_row(f"`{name}`", *cells, f"{seconds_spent() - began:.0f}")
     return not any(map(trouble, searched)) and not any(status for status, _ in sampled)
 
 
@@ -110,8 +119,9 @@ def main(wanted: list[str]) -> int:
         counts.unlink()
 
     samples = [f"{runs:,} random at {label(bounds)}" for bounds, runs in RANDOM]
-    print_headings("Algorithm", *(f"States at {label(each)}" for each in EXHAUSTIVE), *samples)
-    fine = [check_correct(each["name"]) for each in chosen if each["correct"]]
+    searches = [f"States at {label(each)}" for each in EXHAUSTIVE]
+    print_headings("Algorithm", *searches, *samples, "CPU s")
+    fine = [check_correct(each["name"], each["structure"]) for each in chosen if each["correct"]]
     print_headings("Broken on purpose", "Caught at", "Violates")
     fine += [check_broken(each["name"]) for each in chosen if not each["correct"]]
     if not wanted:

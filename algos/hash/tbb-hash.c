@@ -1,7 +1,7 @@
 /* A reader-writer lock in each bucket: look as a reader, and become the writer only to change it.
  *
  * After concurrent_hash_map in Intel's Threading Building Blocks, without its element locks and
- * its size, which a set does not need.
+ * its size, which a set does not need. tbb-hash-counted has the size.
  *
  * A bucket's lock guards its `head` and every `next` in its chain, for readers too. An operation
  * takes effect at any instant while it holds that lock for the last time.
@@ -48,16 +48,20 @@ static bool modify(place seen, cset_key key, bool inserting) {
     return succeeds;
 }
 
-static bool update(table *set, cset_key key, bool inserting) {
-    BEGIN_PARSE();
-    bucket *home = bucket_for(set, key);
+/* Keeps the lock, unless the update is bound to fail. */
+static place parse(bucket *home, cset_key key, bool inserting) {
     LOCK_SHARED(home->lock);
     place p = locate(home, key);
-    bool doomed = is_found(p) == inserting;
-    if (doomed)
+    if (is_found(p) == inserting)
         UNLOCK_SHARED(home->lock);
+    return p;
+}
+
+static bool update(table *set, cset_key key, bool inserting) {
+    BEGIN_PARSE();
+    place p = parse(bucket_for(set, key), key, inserting);
     END_PARSE();
-    if (doomed)
+    if (is_found(p) == inserting)
         return false;
 
     BEGIN_MODIFY();
@@ -74,12 +78,15 @@ static bool delete_key(table *set, cset_key key) {
     return update(set, key, false);
 }
 
-static bool search_key(table *set, cset_key key) {
-    bucket *home = bucket_for(set, key);
+static bool bucket_holds(bucket *home, cset_key key) {
     LOCK_SHARED(home->lock);
     bool found = is_found(locate(home, key));
     UNLOCK_SHARED(home->lock);
     return found;
+}
+
+static bool search_key(table *set, cset_key key) {
+    return bucket_holds(bucket_for(set, key), key);
 }
 
 SET_ALGORITHM(table, create_table, insert_key, delete_key, search_key, .name = "tbb-hash",
