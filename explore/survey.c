@@ -6,6 +6,7 @@
 #include "base/parallel.h"
 #include "explore/random_run.h"
 #include "explore/verify.h"
+#include "sp_audit/properties.h"
 
 /* The runs are shared out equally. Small workloads come first, since the first witness is kept. */
 static const workload sizes[] = {
@@ -17,13 +18,15 @@ static const workload sizes[] = {
 
 enum { RUNS_IN_BATCH = 25 };
 
-/* Far beyond what any built-in algorithm needs. Unlike seconds, steps are the same everywhere. */
-#define SEARCH_STEPS 50000000
+/* Unlike seconds, steps are the same everywhere. The first is enough for most lists, and the second
+ * far beyond what any built-in algorithm needs. */
+enum { FIRST_SEARCH_STEPS = 400000, SEARCH_STEPS = 50000000 };
 
 /* What one core does at a time: a subject's search, or a batch of its runs. */
 typedef struct {
     algorithm_report found;
     uint64_t last_run;
+    bool out_of_steps;
     char *error;
 } piece;
 
@@ -40,21 +43,23 @@ static workload workload_of(const survey *plan, uint64_t run) {
     return load;
 }
 
-static void search_subject(const cset_algorithm *algorithm, piece *mine) {
+static void search_subject(const cset_algorithm *algorithm, property_set left_out, uint64_t steps,
+                           piece *mine) {
     verify_options options = {
         .search = {.scene.start.algorithm = algorithm,
                    .threads = 2,
                    .operations = 1,
                    .keys = 3,
-                   .checks = TRACE_PROPERTIES | PROPERTY_BIT(LIVELOCK_FREEDOM),
+                   .checks = (TRACE_PROPERTIES & ~left_out) | PROPERTY_BIT(LIVELOCK_FREEDOM),
                    .jobs = 1,
-                   .steps = SEARCH_STEPS}};
+                   .steps = steps}};
     search_result result;
     problem why;
     if (!verify(&options, &result, &why)) {
         mine->error = format_string("%s: %s", algorithm->name, why.message);
         return;
     }
+    mine->out_of_steps = result.ending == SEARCH_OUT_OF_STEPS;
     mine->found = result.report;
     result.report = (algorithm_report){0};
     search_result_free(&result);
@@ -75,6 +80,13 @@ static void run_batch(const survey *plan, const cset_algorithm *algorithm, uint6
         mine->error = copy_string(why.message);
 }
 
+static void note_progress(survey_state *state) {
+    const survey *plan = state->plan;
+    size_t finished = ++state->finished;
+    if (plan->progress)
+        plan->progress((double)finished / (double)(plan->subject_count * (state->pieces_each + 1)));
+}
+
 static void do_piece(void *context, size_t index, unsigned worker) {
     (void)worker;
     survey_state *state = context;
@@ -85,10 +97,31 @@ static void do_piece(void *context, size_t index, unsigned worker) {
     if (round > 0)
         run_batch(plan, plan->subjects[subject].algorithm, (round - 1) * RUNS_IN_BATCH, mine);
     else if (plan->exhaustive && !stop_requested())
-        search_subject(plan->subjects[subject].algorithm, mine);
-    size_t finished = ++state->finished;
-    if (plan->progress)
-        plan->progress((double)finished / (double)(plan->subject_count * state->pieces_each));
+        search_subject(plan->subjects[subject].algorithm, 0, FIRST_SEARCH_STEPS, mine);
+    note_progress(state);
+}
+
+/* Watching a property multiplies the states, so a long search leaves out those that the short one
+ * or the runs have already found violated. */
+static void search_at_length(void *context, size_t subject, unsigned worker) {
+    (void)worker;
+    survey_state *state = context;
+    piece *first = &state->pieces[subject * state->pieces_each];
+    if (first->out_of_steps) {
+        property_set known = 0;
+        for (size_t i = 0; i < state->pieces_each; i++)
+            known |= violated_in(&first[i].found) & SP_PROPERTIES;
+        algorithm_report cut = first->found;
+        first->found = (algorithm_report){0};
+        search_subject(state->plan->subjects[subject].algorithm, known, SEARCH_STEPS, first);
+        PROPERTY_EACH(id, violated_in(&cut) & known) {
+            finding unchecked = first->found.findings[id];
+            first->found.findings[id] = cut.findings[id];
+            cut.findings[id] = unchecked;
+        }
+        algorithm_report_free(&cut);
+    }
+    note_progress(state);
 }
 
 static void add_runs_to_coverage(algorithm_report *whole, workload largest) {
@@ -124,6 +157,7 @@ bool run_survey(const survey *plan, report *results, problem *why) {
     size_t count = plan->subject_count * state.pieces_each;
     state.pieces = allocate(count, sizeof *state.pieces);
     parallel_for(count, plan->jobs, do_piece, &state);
+    parallel_for(plan->subject_count, plan->jobs, search_at_length, &state);
 
     for (size_t subject = 0; subject < plan->subject_count; subject++)
         ARRAY_PUSH(results, join_pieces(&state, subject));

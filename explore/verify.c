@@ -62,7 +62,7 @@ static void retell(const counterexample *example, property_id broken, finding *f
     recording_free(run);
 }
 
-static property_set violated_in(const algorithm_report *judged) {
+property_set violated_in(const algorithm_report *judged) {
     property_set violated = 0;
     PROPERTY_EACH(id, judged->checked)
         if (judged->findings[id].verdict == VIOLATED)

@@ -14,4 +14,6 @@ typedef struct {
  * numbers refer to. The budgets do not cover the shrinking, which has a fixed one. */
 bool verify(const verify_options *options, search_result *result, problem *why);
 
+property_set violated_in(const algorithm_report *judged);
+
 #endif
