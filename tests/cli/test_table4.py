@@ -124,7 +124,8 @@ def test_a_parse_with_both_scans_of_clht_breaks_more_than_sp3(cset, cset_audit, 
     kinds = [each["ev"] for each in events]
     marks = kinds.index("end-parse")
     store = kinds.index("write", marks)
-    events[marks:store] = events[marks + 2 : store] + events[marks : marks + 2]
+    for _ in ("end-parse", "begin-modify"):
+        events.insert(store - 1, events.pop(marks))
     (tmp_path / "moved.json").write_text(json.dumps(trace))
     [row] = cset_audit("moved.json", "--json", "-").json["algorithms"]
     assert violations(row) == ["SP2", "SP3", "SP5"]
