@@ -13,7 +13,7 @@
 typedef struct {
     lab of;
     size_t hints_given;
-    bool solved;
+    bool solved, over;
 } lab_in_progress;
 
 static void describe_lab(cJSON *object, const lab *which) {
@@ -67,11 +67,21 @@ static void list_labs(reply *out) {
     word_list_free(&folders);
 }
 
+/* Whether threads were given work, and have finished all of it. */
+static bool is_over(const session *current) {
+    uint32_t threads = session_run(current) ? machine_threads(session_machine(current)) : 0;
+    for (uint32_t thread = 1; thread < threads; thread++)
+        if (machine_state(session_machine(current), thread) != THREAD_IDLE)
+            return false;
+    return threads > 1;
+}
+
 static void watch_goal(void *context, session *current, const word_list *typed) {
     (void)typed;
     lab_in_progress *self = context;
     text story = {0}, out = {0};
-    bool was_solved = self->solved;
+    bool was_solved = self->solved, was_over = self->over;
+    self->over = self->of.kind == LAB_SCHEDULE && is_over(current);
     self->solved = self->of.kind == LAB_SCHEDULE && goal_is_met(&self->of, current, &story);
     if (self->solved && !was_solved) {
         text_add_string(&out, "\n");
@@ -80,6 +90,10 @@ static void watch_goal(void *context, session *current, const word_list *typed) 
         text_add_wrapped(&out, text_string(&story), 2, terminal_width());
         text_add(&out, "\n  `%saudit` shows the witness. Hand in what `save FILE.json` writes.\n",
                  self->of.goal == LINEARIZABILITY ? "contents; " : "");
+    } else if (!self->solved && self->over && !was_over) {
+        text_add_string(&out, "\n");
+        text_add_styled(&out, YELLOW, "Not this time. %s", text_string(&story));
+        text_add_string(&out, "\n  `back N` undoes steps, and `hint` helps.\n");
     }
     print_text(&out);
     text_free(&story);

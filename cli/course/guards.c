@@ -36,20 +36,42 @@ static bool follow(const lab *which, conduct *self, const event *next, problem *
            FAIL(why, "returns true without a store in a modify phase");
 }
 
-static bool check_conduct(const lab *which, const event_list *events, problem *why) {
+static bool has_key(const image *memory, const node_list *nodes, int64_t key) {
+    ARRAY_EACH(each, nodes)
+        if (image_node_at(memory, *each)->has_key && image_node_at(memory, *each)->key == key)
+            return true;
+    return false;
+}
+
+/* For an update alone in a fresh set, which has no other's work to finish. A delete that has
+ * marked its node may leave the unlinking to another parse. */
+static bool check_change(const conduct *self, const image *memory, problem *why) {
+    int64_t key = self->invoke->key.number;
+    bool changes = self->invoke->op == OP_INSERT ? has_key(memory, &memory->gained, key)
+                                                 : has_key(memory, &memory->lost, key);
+    return !changes || self->modifying || (self->invoke->op != OP_INSERT && self->has_stored) ||
+           FAIL(why, "changes the set outside its modify phase");
+}
+
+static bool check_conduct(const lab *which, const event_list *events, bool alone, problem *why) {
     conduct threads[THREADS + 1] = {0};
+    image memory = {0};
     bool fine = true;
     for (size_t i = 0; fine && i < events->count; i++) {
         const event *next = &events->items[i];
         conduct *self = &threads[next->thread];
         if (next->kind == EV_INVOKE)
             *self = (conduct){.invoke = next, .met = self->met};
-        fine = !self->invoke || follow(which, self, next, why) ||
+        image_apply(&memory, next, NULL, why);
+        bool links = alone && event_writes(next);
+        fine = !self->invoke ||
+               (follow(which, self, next, why) && (!links || check_change(self, &memory, why))) ||
                FAIL(why, "%s's %s %lld %s (event %zu)", thread_name(next->thread).letters,
                     self->invoke->op_name, (long long)self->invoke->key.number, why->message, i);
     }
     for (size_t i = 0; i < COUNT_OF(threads); i++)
         map_free(&threads[i].met);
+    image_free(&memory);
     return fine;
 }
 
@@ -65,7 +87,7 @@ static bool check_run(const lab *which, const recording *run, bool alone, proble
         fine = !audited.evasions[kind] ||
                FAIL(why, "it keeps its work out of the rules' sight: %s", audited.evasions[kind]);
     algorithm_report_free(&audited);
-    return fine && check_conduct(which, recording_events(run), why);
+    return fine && check_conduct(which, recording_events(run), alone, why);
 }
 
 static bool try_alone(const lab *which, const setup *start, op_kind op, int64_t key,

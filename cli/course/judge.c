@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "cli/common/script.h"
+#include "cli/common/terminal.h"
 #include "cli/course/files.h"
 #include "cli/course/goal.h"
 #include "cli/course/guards.h"
@@ -90,6 +91,8 @@ static void judge_schedule(const lab *of, grade *result, const char *scratch) {
         result->status = GRADE_JUDGED;
         result->items.items[0].passed = goal_is_met(of, current, &story);
         add_lines(&result->items.items[0].feedback, text_string(&story));
+        if (!result->items.items[0].passed)
+            text_add_safe(&result->remark, text_string(&story));
         text_free(&story);
     } else {
         grade_dismiss(result, GRADE_REFUSED, "%s", why.message);

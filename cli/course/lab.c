@@ -8,7 +8,8 @@
 #include "engine/notation.h"
 #include "explore/search.h"
 
-enum { USUAL_ORDER = 1000, USUAL_POINTS = 10, MOST_POINTS = 1000000, USUAL_STEPS = 200000000 };
+enum { USUAL_ORDER = 1000, USUAL_POINTS = 10, MOST_POINTS = 1000000 };
+enum { USUAL_STEPS = 200000000, USUAL_RUNS = 300 };
 
 static const cJSON *member(const cJSON *object, const char *name) {
     return cJSON_GetObjectItemCaseSensitive(object, name);
@@ -104,10 +105,12 @@ static bool read_code_lab(const cJSON *top, lab *self, problem *why) {
     search_bounds bounds = {2, 1, 3};
     symbol structure = "list";
     if (!check_members(top,
-                       "kind order algorithm initial structure bounds steps may_walk_again rubric",
+                       "kind order algorithm initial structure bounds steps runs may_walk_again "
+                       "rubric",
                        why) ||
         !read_bounds(top, &bounds, why) || !read_string(top, "structure", &structure, why) ||
         !read_count(top, "steps", LARGEST_INTEGER, &self->steps, why) ||
+        !read_count(top, "runs", LARGEST_INTEGER, &self->runs, why) ||
         !read_switch(top, "may_walk_again", &self->may_walk_again, why))
         return false;
     if (!structure_named(structure, &self->structure) || self->structure == STRUCTURE_OBJECT)
@@ -204,6 +207,7 @@ bool lab_read(const char *folder, lab *self, problem *why) {
                   .folder = path,
                   .order = USUAL_ORDER,
                   .steps = USUAL_STEPS,
+                  .runs = USUAL_RUNS,
                   .may_walk_again = true};
     if (read_description(self, why) && read_article(self, "handout.md", &self->handout, why))
         return true;

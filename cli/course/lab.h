@@ -41,6 +41,7 @@ typedef struct {
 
     structure_kind structure;
     int64_t steps; /* the budget of each search */
+    int64_t runs;  /* random ones that follow each search, on more threads and keys */
     bool may_walk_again;
 } lab;
 

@@ -53,8 +53,8 @@ void view_grade_table(text *out, const lab *of, const gradebook *grades) {
     text_add_string(out, "\n");
     for (size_t i = 0; i < of->rubric.count; i++) {
         const rubric_item *item = &of->rubric.items[i];
-        text_add_styled(out, DIM, "%zu  %s (%g of %g%s)", i + 1, item->name, item->points,
-                        lab_points(of), item->required ? ", required" : "");
+        text_add_styled(out, DIM, "%zu  %s (worth %g%s)", i + 1, item->name, item->points,
+                        item->required ? ", required" : "");
         text_add_string(out, "\n");
     }
 }

@@ -7,6 +7,8 @@
 #include "engine/scheduler.h"
 #include "explore/verify.h"
 
+enum { RANDOM_THREADS = 3, RANDOM_OPERATIONS = 6, RANDOM_KEYS = 10, RANDOM_SEED = 1 };
+
 typedef struct {
     const lab *of;
     const cset_algorithm *algorithm;
@@ -41,8 +43,35 @@ static void judge_item(const judge *self, size_t place, const search_result *fou
     } else if (any_unknown && found->ending != SEARCH_FAILURE_FOUND) {
         add_lines(&earned->feedback, found->cause.message);
     }
-    if (earned->passed && found->report.coverage)
-        text_add(&earned->feedback, "Held in %s.\n", found->report.coverage);
+}
+
+/* Random runs prove nothing, so only a violation counts. */
+static void judge_item_by_samples(const judge *self, size_t place, const search_result *found,
+                                  const search_result *sampled) {
+    item_grade *earned = &self->result->items.items[place];
+    PROPERTY_EACH(id, self->of->rubric.items[place].holds | ALWAYS_CHECKED)
+        if (sampled->report.findings[id].verdict == VIOLATED)
+            earned->passed &= tell_finding(&earned->feedback, id, &sampled->report.findings[id]);
+    if (earned->passed)
+        text_add(&earned->feedback, "Held in %s,\nand in %s.\n", found->report.coverage,
+                 sampled->report.coverage);
+    else
+        text_add(&earned->feedback, "A random run found this, beyond the search of %s.\n",
+                 found->report.coverage);
+}
+
+/* False, with nothing to free, if it ended the grading. */
+static bool try_to_verify(const judge *self, const verify_options *options, search_result *found) {
+    problem why;
+    if (!verify(options, found, &why)) {
+        grade_dismiss(self->result, GRADE_REFUSED, "%s", why.message);
+        return false;
+    }
+    if (found->ending != SEARCH_OUT_OF_MEMORY && found->ending != SEARCH_INTERRUPTED)
+        return true;
+    grade_dismiss(self->result, GRADE_NOT_GRADED, "%s", found->cause.message);
+    search_result_free(found);
+    return false;
 }
 
 static bool shares_search(const judge *self, size_t first, size_t other) {
@@ -50,6 +79,28 @@ static bool shares_search(const judge *self, size_t first, size_t other) {
     return items[other].holds && !self->searched[other] &&
            items[first].required == items[other].required &&
            memcmp(&items[first].bounds, &items[other].bounds, sizeof(search_bounds)) == 0;
+}
+
+/* A search's bounds are small, and code can be right within them alone. */
+static void sample_for(const judge *self, size_t first, verify_options options,
+                       const search_result *found) {
+    const item_grade *earned = self->result->items.items;
+    options.samples = (uint64_t)self->of->runs;
+    options.seed = RANDOM_SEED;
+    options.search.threads = RANDOM_THREADS;
+    options.search.operations = RANDOM_OPERATIONS;
+    options.search.keys = RANDOM_KEYS;
+    options.search.checks = 0;
+    for (size_t i = first; i < self->of->rubric.count; i++)
+        if (shares_search(self, first, i) && earned[i].passed)
+            options.search.checks |= self->of->rubric.items[i].holds;
+    search_result sampled;
+    if (!options.search.checks || !try_to_verify(self, &options, &sampled))
+        return;
+    for (size_t i = first; i < self->of->rubric.count; i++)
+        if (shares_search(self, first, i) && earned[i].passed)
+            judge_item_by_samples(self, i, found, &sampled);
+    search_result_free(&sampled);
 }
 
 /* One search serves all the items that have its bounds. False if it ended the grading. */
@@ -67,18 +118,14 @@ static bool search_for(const judge *self, size_t first) {
         options.search.checks |=
             shares_search(self, first, i) ? self->of->rubric.items[i].holds : 0;
     search_result found;
-    problem why;
-    if (!verify(&options, &found, &why)) {
-        grade_dismiss(self->result, GRADE_REFUSED, "%s", why.message);
+    if (!try_to_verify(self, &options, &found))
         return false;
-    }
-    if (found.ending == SEARCH_OUT_OF_MEMORY || found.ending == SEARCH_INTERRUPTED)
-        grade_dismiss(self->result, GRADE_NOT_GRADED, "%s", found.cause.message);
-    for (size_t i = self->of->rubric.count; i-- > first;)
-        if (self->result->status == GRADE_JUDGED && shares_search(self, first, i)) {
+    for (size_t i = first; i < self->of->rubric.count; i++)
+        if (shares_search(self, first, i))
             judge_item(self, i, &found);
-            self->searched[i] = true;
-        }
+    sample_for(self, first, options, &found);
+    for (size_t i = first; i < self->of->rubric.count; i++)
+        self->searched[i] |= shares_search(self, first, i);
     search_result_free(&found);
     return self->result->status == GRADE_JUDGED;
 }

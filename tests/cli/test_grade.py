@@ -33,6 +33,8 @@ AS_RECLAMATION = """cset_word cset_pass(cset_request);
     cset_request look = {CSET_DO_READ, true, CSET_AT, (cset_word)&set->head, 0, 0, NULL};
     return locate_from((node *)cset_pass(look), key).found;
 """
+IN_PARSE = "if (inserting && !w.found) link_new(w, key); END_PARSE();"
+VALIDATION = "if (!lock_if_unchanged"
 SEARCH = "return locate(set, key).found;"
 NO_MARKS = "".join(
     f"#undef {mark}\n#define {mark}(...)\n"
@@ -69,6 +71,7 @@ CHANGES = {
     "walk-in-modify": (PARSE, WALK_IN_MODIFY, "refused", "never got to the key's place"),
     "retry-in-modify": ("END_MODIFY(outcome);", RETRY_IN_MODIFY, "refused", "walks in its modify"),
     "reclaim": (SEARCH, AS_RECLAMATION, "refused", "off as memory reclamation"),
+    "changes-in-parse": ("END_PARSE();", IN_PARSE, "refused", "changes the set outside its modify"),
     "static": (SEARCH, "static bool in[99]; return in[key] ^= 1;", "refused", "static"),
 }
 # Gradescope's "Autograder Specifications", section "Output format".
@@ -100,6 +103,8 @@ def graded(program, root):
         assert old in right
         (folder / f"{name}.c").write_text(right.replace(old, new) if old else right)
     (folder / "one-word.c").write_text(IN_ONE_WORD + ENDING)
+    beyond = right.replace(VALIDATION, f"if (key > 3) LOCK(set->lock); else {VALIDATION}")
+    (folder / "beyond.c").write_text(beyond)
     shutil.copy(root / "algos/broken/glock-version-printed.c", folder / "racy.c")
     shutil.copy(root / "algos/list/glock-free-search.c", folder / "partly.c")
     flags = "--json all.json --csv all.csv --gradescope scope/ --feedback notes".split()
@@ -135,6 +140,13 @@ def test_a_race_earns_nothing_and_its_witness_replays(graded, program):
     assert feedback.splitlines()[0] in (folder / "notes/class%2Fracy.c.txt").read_text()
     commands = feedback.split("replay: cset -e '")[1].split("'")[0]
     assert "VIOLATED" in program("cset", folder)("-e", commands, status=1).stdout
+
+
+@whole_class
+def test_random_runs_find_a_race_beyond_the_bounds(graded):
+    beyond, right = (graded[0][name]["items"][0] for name in ("beyond", "right"))
+    assert not beyond["passed"] and "A random run found this" in beyond["feedback"]
+    assert right["passed"] and "300 random schedules" in right["feedback"]
 
 
 @whole_class

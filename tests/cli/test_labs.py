@@ -32,7 +32,9 @@ def test_the_solution_is_recognized_at_its_last_command(cset, name):
     *before, last = (ROOT / "labs" / name / "solution.cset").read_text().splitlines(keepends=True)
     assert "Solved" not in play(cset, name, "".join(before))
     assert play(cset, name, "".join(before) + last + "show").count(f"✓ Solved: {name}.") == 1
-    assert "Solved" not in play(cset, name, "finish A; finish B; contents")
+    missed = play(cset, name, "finish A; finish B; contents")
+    assert "Solved" not in missed and missed.count("Not this time") == 1
+    assert "Not this time" not in play(cset, name, "".join(before) + last + "play A* B*")
 
 
 @pytest.mark.release_only
@@ -125,7 +127,7 @@ def test_the_tutorial_from_start_to_end(cset):
     assert re.findall(r"^(\d) of 6", out, re.MULTILINE) == list("123456")
     assert "That is the tour" in out and "waits for:" not in out
     assert "search 30 → false" in out
-    assert out.count("about to: write 10.next") == 2
+    assert out.count("about to: write 10.next") == out.count("head → 10 → 30 → 40 → tail") == 2
     assert re.search(r"SP6 .* VIOLATED", out) and "seq is not linearizable" in out
 
 
