@@ -104,7 +104,7 @@ def rendered(dot):
     graph = json.loads(done.stdout)
     places = {}
     for shape in [graph, *graph["objects"]]:
-        for stroke in shape["_ldraw_"]:
+        for stroke in shape.get("_ldraw_", []):
             if "text" in stroke:
                 places[stroke["text"]] = stroke["pt"]
     return places
@@ -121,6 +121,18 @@ def test_graphviz_shows_marks_locks_and_unlinked_nodes(cset):
     at = rendered(cset("-e", f"{run}; show --dot -").stdout)
     assert {"lock A", "▲A", "unlinked"} <= at.keys()
     assert at["10"][1] == at["30"][1] > at["20✗"][1]
+
+
+def test_graphviz_takes_a_link_over_a_tower_that_it_passes(cset):
+    start = f"use fraser-skiplist {KEYS}; thread A: delete 2"
+    assert "shape=point" not in cset("-e", f"{start}; show --dot -").stdout
+    dot = cset("-e", f"{start}; until A cas; until A cas; show --dot -").stdout
+    assert dot.count("shape=point") == 3 and "2✗" in rendered(dot)
+
+
+def test_an_array_shows_its_number_and_an_object_its_fields(cset):
+    assert "⟨1 3 ·⟩#3" in cset("-e", "use clht 1 3; thread A: insert 5; step A 4; show").stdout
+    assert "{v[2] 80}" in cset("-e", "use read-last-safe; write-safe 80; show").stdout
 
 
 @pytest.mark.parametrize("name", ["java-hash", "clht", "fraser-skiplist", "ellen-bst", "valois"])

@@ -142,7 +142,9 @@ def test_the_player(page):
     assert shown.texts(".node.unlinked") == []
     assert "A (modify): cas 20.next" in shown.press(Keys.PAGE_UP)
     assert "A: invoke delete 20" in shown.press(Keys.HOME)
+    assert shown.texts("#source-name")[0].startswith("before harris.c:")
     assert "B: return true" in shown.press(Keys.END)
+    assert re.search(r"▷ .*READ\(", shown.texts("#source .current")[0])
     assert shown.press("w") == step
     shown.all("#slider")[0].click()
     assert shown.texts("#step") != [step]
@@ -156,7 +158,7 @@ def test_each_violated_cell_leads_to_its_witness(page):
         shown.browser.execute_script("scrollTo(0, 0)")
         link.click()
         shown.browser.execute_async_script("setTimeout(arguments[0])")
-        assert shown.texts("#heading")[0].startswith(f"lazy-textbook violates {name}:")
+        assert shown.texts("#heading")[0].startswith(f"lazy-textbook violates {name} (")
         assert "offending" in shown.texts("#step")[0]
     assert shown.texts(".node .lock text") == ["A", "A"]
 
@@ -170,6 +172,21 @@ def test_every_frame_of_each_structure_can_be_drawn(page):
             (seek(place), !/NaN|undefined/.test(byId("player").innerHTML)));
     })""")
     assert drawn
+
+
+@in_browser
+def test_a_link_goes_over_a_tower_that_it_passes_and_all_can_be_fitted(page):
+    start = "use fraser-skiplist 4 2 6 1 3 8 7 9 10 11; thread A: delete 4; thread B: search 6"
+    shown = page(f"{start}; until A cas; until A cas; finish B; audit")
+    [tower], [link] = shown.all(".node.marked .box"), shown.all(".arrow.touched")
+    assert link.rect["y"] < tower.rect["y"]
+    shown.press(Keys.HOME)
+    assert not any("H" in arrow.get_attribute("d") for arrow in shown.all(".arrow"))
+    pane = shown.all("#structure-pane")[0].rect
+    for fits in False, True:
+        [tail] = shown.all('.node[data-name="tail"]')
+        assert (tail.rect["x"] < pane["x"] + pane["width"]) == fits
+        shown.press("f")
 
 
 @in_browser

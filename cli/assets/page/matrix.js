@@ -32,14 +32,19 @@ function matrixRow(algorithm, row, claims) {
     ...(claims ? [html("td", {}, algorithm.report_says || "")] : []));
 }
 
-/* What the verdicts cover, said once if it is the same for all. */
+/* What the verdicts cover, said once for all that share it. */
+function coverageLines(algorithms) {
+  const all = new Set(algorithms.map((each) => each.coverage));
+  return [...all].filter(Boolean).map((coverage) => {
+    const names = algorithms.filter((each) => each.coverage === coverage).map((each) => each.name);
+    return `The verdicts${all.size > 1 ? ` for ${names.join(", ")}` : ""} cover ${coverage}.`;
+  });
+}
+
 function remarks(algorithms) {
-  const coverage = new Set(algorithms.map((each) => each.coverage));
-  const lines = [];
-  for (const each of coverage.size > 1 ? algorithms : algorithms.slice(0, 1)) {
-    if (each.coverage) {
-      lines.push(`${coverage.size > 1 ? each.name : "Each row"} covers ${each.coverage}.`);
-    }
+  const lines = coverageLines(algorithms);
+  if (algorithms.some((each) => (each.report_says || "").includes("*"))) {
+    lines.push("* inferred: the report's prose does not name it, but its total calls for it.");
   }
   for (const each of algorithms) {
     if (each.exploration && !each.exploration.complete) {

@@ -4,7 +4,7 @@
 
 const PLAY_INTERVAL_MS = 700;
 const STORES = new Set(["write", "cas", "rmw", "lock", "trylock", "unlock"]);
-const player = {run: null, place: 0, offence: -1, timer: 0};
+const player = {run: null, place: 0, offence: -1, timer: 0, whole: false};
 
 function stepInWords(frame, place) {
   const before = player.run.frames[place - 1];
@@ -17,11 +17,12 @@ function stepInWords(frame, place) {
   ].filter(Boolean).join("   ");
 }
 
-/* The frame itself if it has a position, else the nearest one before or after that has. */
+/* An invoke has no position, so it gets its thread's next one; any other such event, its last. */
 function nearestWithPosition(place) {
   const frames = player.run.frames;
-  const placed = (frame) => frame.at;
-  return frames.slice(0, place + 1).reverse().find(placed) || frames.find(placed) || frames[place];
+  const now = frames[place];
+  const around = now.ev === "invoke" ? frames.slice(place) : frames.slice(0, place + 1).reverse();
+  return around.find((frame) => frame.at && frame.thread === now.thread) || now;
 }
 
 function seek(wanted) {
@@ -32,7 +33,7 @@ function seek(wanted) {
   byId("step").textContent = stepInWords(frames[place], place);
   byId("step").className = offending ? "offending" : "";
   drawTimeline(player.run, place, player.offence, seek);
-  drawStructure(player.run, frames[place]);
+  drawStructure(player.run, frames[place], player.whole);
   drawSource(frames[place], nearestWithPosition(place), offending);
 }
 
@@ -68,6 +69,12 @@ function togglePlay() {
   }, PLAY_INTERVAL_MS);
 }
 
+function toggleWhole() {
+  player.whole = !player.whole;
+  byId("whole").textContent = player.whole ? "zoom in" : "fit all";
+  seek(player.place);
+}
+
 function witnessOf(showing) {
   const finding = data.report.algorithms[showing.row].properties[showing.property];
   return finding && finding.witness;
@@ -78,7 +85,8 @@ function explain(showing) {
   const property = data.properties.find((each) => each.name === showing.property);
   const witness = witnessOf(showing);
   byId("heading").textContent = property ?
-    `${algorithm.name} violates ${property.name}: ${property.title}` : `A run of ${algorithm.name}`;
+    `${algorithm.name} violates ${property.name} (${property.title})` :
+    `A run of ${algorithm.name}`;
   byId("explanation").textContent = witness ? witness.text : "";
   byId("rule").textContent = property && property.rule ? `The rule: ${property.rule}` : "";
   byId("replay").textContent = !witness ? "" :
@@ -122,6 +130,7 @@ const ACTIONS = [
   {button: "last", key: "End", act: () => seek(Infinity)},
   {button: "offence", key: "w", act: () => player.offence >= 0 && seek(player.offence)},
   {button: "play", key: " ", act: togglePlay},
+  {button: "whole", key: "f", act: toggleWhole},
   {key: "PageUp", act: () => seekStore(-1)},
   {key: "PageDown", act: () => seekStore(1)},
 ];
@@ -156,7 +165,7 @@ function start() {
   addEventListener("resize", () => player.run && seek(player.place));
   addEventListener("hashchange", followAddress);
   if (!followAddress() && data.showings.length) {
-    openShowing(data.showings[0]);
+    openShowing(data.showings.find((each) => each.property) || data.showings[0]);
   }
 }
 

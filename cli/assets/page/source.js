@@ -22,13 +22,14 @@ function saySourceIsMissing(at) {
     "This file was not at hand when the page was made." : "The event names no source line."));
 }
 
-/* An event with no position of its own, such as a return, leaves the listing in view. */
+/* An event with no position of its own, such as a return, points beside its `nearest`. */
 function drawSource(frame, nearest, offending) {
   const pane = byId("source");
   const source = data.sources[nearest.source];
-  byId("source-name").textContent = frame.at || (source ? source.name : "source");
+  const beside = `${frame.ev === "invoke" ? "before" : "after"} ${nearest.at}`;
+  byId("source-name").textContent = frame.at || (nearest.at ? beside : "source");
   if (!source) {
-    saySourceIsMissing(frame.at);
+    saySourceIsMissing(nearest.at);
     return;
   }
   if (source !== listedSource) {
@@ -38,6 +39,8 @@ function drawSource(frame, nearest, offending) {
   const row = pane.children[nearest.line - 1];
   if (frame === nearest) {
     pointAt(row, offending ? "current offending" : "current", offending ? "✗" : "▶");
+  } else {
+    pointAt(row, "current beside", "▷");
   }
   const fromTop = row.offsetTop - pane.scrollTop;
   if (fromTop < 2 * row.offsetHeight || fromTop > pane.clientHeight - 3 * row.offsetHeight) {

@@ -3,7 +3,7 @@
 /* exported drawStructure */
 "use strict";
 
-const SHEET = {margin: 44, pitch: 96, gap: 40, smallest: 0.72, largest: 1.7};
+const SHEET = {margin: 44, pitch: 96, gap: 40, smallest: 0.66, largest: 1.7};
 const sheets = new WeakMap();
 
 function placedNodes(run, frame) {
@@ -88,11 +88,25 @@ function route(from, to, link, boxes) {
   return [start, [(start[0] + end[0]) / 2 + bend, (start[1] + end[1]) / 2 + bend], end];
 }
 
+/* A link that passes towers as high as its level goes over them, or it would seem to lead there. */
+function bridge(from, to, link, boxes) {
+  const towers = boxes.filter((box) => box.row === from.row && box.row === to.row &&
+    box.column > from.column && box.column < to.column && box.node.height > link.index);
+  if (link.role !== "next" || !towers.length) {
+    return "";
+  }
+  const left = Math.min(...towers.map((box) => box.left));
+  const right = Math.max(...towers.map((box) => box.right));
+  const top = Math.min(...towers.map((box) => box.top - 2 - 4 * (box.node.height - link.index)));
+  return `H${left - SHEET.gap / 2} L${left - 6},${top} H${right + 6} L`;
+}
+
 function drawArrow(from, link, boxes, touched) {
   const to = boxes.find((box) => box.node.id === link.to);
   const [start, bend, end] = route(from, to, link, boxes);
   const classes = ["arrow", link.role, touched ? "touched" : ""].join(" ");
-  const path = {class: classes, d: `M${start} Q${bend} ${end}`};
+  const way = (to && bridge(from, to, link, boxes)) || `Q${bend} `;
+  const path = {class: classes, d: `M${start} ${way}${end}`};
   const shapes = to || link.beyond ? [svg("path", path, svg("title", {}, link.field))] : [];
   const sign = (kind, [x, y], words) => shapes.push(svg("text", {class: kind, x, y}, words));
   const along = (part) => start.map((each, axis) =>
@@ -109,14 +123,14 @@ function drawArrow(from, link, boxes, touched) {
   return shapes;
 }
 
-/* All of it if that stays legible, else the part around the focus. */
-function viewOf(sheet, focus) {
+/* All of it if that stays legible or is asked for, else the part around the focus. */
+function viewOf(sheet, focus, whole) {
   const pane = byId("structure").getBoundingClientRect();
   const zoom = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
   const fit = Math.min(pane.width / sheet.width, pane.height / sheet.height);
-  const scale = Math.max(SHEET.smallest * zoom, Math.min(SHEET.largest * zoom, fit));
-  const start = (whole, seen, centre) => (whole <= seen ? (whole - seen) / 2 :
-    Math.max(0, Math.min(whole - seen, (Math.round(3 * centre / seen) / 3 - 0.5) * seen)));
+  const scale = Math.max(whole ? 0 : SHEET.smallest * zoom, Math.min(SHEET.largest * zoom, fit));
+  const start = (size, seen, centre) => (size <= seen ? (size - seen) / 2 :
+    Math.max(0, Math.min(size - seen, (Math.round(3 * centre / seen) / 3 - 0.5) * seen)));
   const [width, height] = [pane.width / scale, pane.height / scale];
   return [start(sheet.width, width, focus.x), start(sheet.height, height, focus.y), width, height];
 }
@@ -129,7 +143,7 @@ function legendOf(frame) {
     "✗ marked · padlock: locked by · ▲A: A is here · dashed: not linked · thick: this step";
 }
 
-function drawStructure(run, frame) {
+function drawStructure(run, frame, whole) {
   const sheet = sheets.get(run) || sheets.set(run, {...measure(run), focus: {x: 0, y: 0}}).get(run);
   const boxes = placedNodes(run, frame).map((each) => boxAt(sheet, each));
   const touched = boxes.find((box) => box.node.id === frame.node);
@@ -141,7 +155,7 @@ function drawStructure(run, frame) {
   }, svg("path", {d: "M0 0 L10 5 L0 10 z"}));
   sheet.focus = touched || sheet.focus;
   byId("legend").textContent = legendOf(frame);
-  byId("structure").setAttribute("viewBox", viewOf(sheet, sheet.focus).join(" "));
+  byId("structure").setAttribute("viewBox", viewOf(sheet, sheet.focus, whole).join(" "));
   byId("structure").replaceChildren(tip, ...arrows,
     ...boxes.map((box) => drawBox(box, box === touched)));
 }

@@ -1,5 +1,6 @@
 /* A picture for Graphviz. Every node is pinned to its place, since dot's own layout would not keep
  * a left child on the left or a level on a line. */
+#include <limits.h>
 #include <string.h>
 
 #include "cli/common/terminal.h"
@@ -7,6 +8,7 @@
 
 /* In points. */
 enum { CELL = 30, LEVEL = 22, LETTER = 9, GAP = 40, PITCH = 84, TREE_PITCH = 66, LINE = 14 };
+enum { CLEARANCE = 4 };
 
 typedef struct {
     text *out;
@@ -143,16 +145,52 @@ static void add_node(const drawing *self, const picture_node *node) {
     text_free(&signs);
 }
 
+/* A link that passes towers as high as its level goes over them, or it would seem to lead there.
+ * This draws it up to its last corner, which is the node b<ref>_<level>_2. */
+static bool add_bridge(const drawing *self, const picture_node *node, const picture_link *link) {
+    long left = LONG_MAX, right = 0;
+    size_t height = 0;
+    ARRAY_EACH(tower, &self->of->nodes) {
+        if (tower->row != node->row || tower->row != link->to->row ||
+            tower->height <= link->index || tower->column <= node->column ||
+            tower->column >= link->to->column)
+            continue;
+        long centre = (long)self->centres.items[tower->column], half = (long)box_width(tower) / 2;
+        left = centre - half < left ? centre - half : left;
+        right = centre + half > right ? centre + half : right;
+        height = tower->height > height ? tower->height : height;
+    }
+    if (!height)
+        return false;
+    long floor = CELL / 2 - (long)(node->row * self->pitch);
+    long top = floor + (long)(height * LEVEL + (height - link->index) * CLEARANCE);
+    long corners[][2] = {{left - GAP / 2, floor + (long)link->index * LEVEL + LEVEL / 2},
+                         {left - CLEARANCE, top},
+                         {right + CLEARANCE, top}};
+    for (size_t i = 0; i < COUNT_OF(corners); i++)
+        text_add(self->out, "  b%u_%zu_%zu [pos=\"%ld,%ld!\", shape=point, width=0, height=0];\n",
+                 node->ref, link->index, i, corners[i][0], corners[i][1]);
+    text_add(self->out, "  n%u:p%zu", node->ref, link->index);
+    for (size_t i = 0; i < COUNT_OF(corners); i++)
+        text_add(self->out, " -> b%u_%zu_%zu", node->ref, link->index, i);
+    text_add_string(self->out, " [arrowhead=none];\n");
+    return true;
+}
+
 static void add_edge(const drawing *self, const picture_node *node, const picture_link *link) {
     text *out = self->out;
     bool on_level = link->role == LINK_NEXT && link->index < node->height;
-    text_add(out, "  n%u", node->ref);
-    if (on_level || link->role == LINK_BUCKET)
-        text_add(out, ":p%zu", link->index);
+    if (on_level && add_bridge(self, node, link))
+        text_add(out, "  b%u_%zu_2", node->ref, link->index);
+    else if (on_level || link->role == LINK_BUCKET)
+        text_add(out, "  n%u:p%zu", node->ref, link->index);
+    else
+        text_add(out, "  n%u", node->ref);
     text_add(out, " -> n%u%s", link->to->ref, !node->height && link->to->height ? ":foot" : "");
     if (on_level && link->index < link->to->height)
         text_add(out, ":p%zu", link->index);
-    text_add(out, " [style=%s", link->role == LINK_ASIDE ? "dashed" : "solid");
+    text_add(out, " [style=%s",
+             link->role == LINK_ASIDE ? "dashed, color=gray60, fontcolor=gray30" : "solid");
     if (link->role == LINK_ASIDE || link->tag) {
         text_add_string(out, ", label=<");
         add_escaped(out, link->role == LINK_ASIDE ? link->field : "");

@@ -4,7 +4,7 @@
 
 #include "sp_audit/wording.h"
 
-enum { MOST_SLOTS = 64, MOST_NOTES = 3 };
+enum { MOST_SLOTS = 64, MOST_NOTES = 3, MOST_NOTES_OF_OBJECT = 12 };
 
 static char *key_in_words(const scene *of, int64_t key) {
     bool infinite = key == KEY_MINUS_INFINITY || key == KEY_PLUS_INFINITY;
@@ -29,7 +29,10 @@ static void add_slot(const scene *of, picture_node *node, const picture_field *s
 }
 
 static void add_note(const scene *of, picture_node *node, symbol name, trace_value value) {
-    if (node->notes.count == MOST_NOTES)
+    size_t most = of->header.structure == STRUCTURE_OBJECT ? MOST_NOTES_OF_OBJECT : MOST_NOTES;
+    if (node->notes.count == most)
+        ARRAY_PUSH(&node->notes, copy_string("…"));
+    if (node->notes.count > most)
         return;
     text note = {0};
     text_add_string(&note, name);
@@ -65,12 +68,12 @@ void label_node(const scene *of, picture_node *node) {
         }
     }
     note_tags(node);
-    if (is_router && in_focus)
-        ARRAY_PUSH(&node->notes, copy_string(node->name));
     bool is_empty_array = of->form->key_slots && !node->cells.count && !node->has_key &&
                           !node->root && !node->links.count;
     if (is_empty_array)
         ARRAY_PUSH(&node->cells, copy_string(" "));
+    if (in_focus && (is_router || (node->cells.count && !node->root)))
+        ARRAY_PUSH(&node->notes, copy_string(node->name)); /* as event lines call it */
     if (node->cells.count)
         return;
     ARRAY_PUSH(&node->cells, node->has_key ? key_in_words(of, node->key) : copy_string(node->name));

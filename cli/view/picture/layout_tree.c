@@ -30,9 +30,12 @@ static void place(cursor *free_space, picture_node *node, size_t row) {
         place(free_space, below, row + 1);
 }
 
-/* That of the last linked node with a key no larger. */
+/* That of the last linked node with a key no larger; for a record, of a node that it refers to. */
 static size_t column_for(const picture *self, const picture_node *loose) {
     size_t column = 0;
+    ARRAY_EACH(link, &loose->links)
+        if (!loose->has_key && link->to && is_linked(link->to))
+            return link->to->column;
     ARRAY_EACH(node, &self->nodes)
         if (is_linked(node) && node->has_key && node->key <= loose->key && node->column > column)
             column = node->column;

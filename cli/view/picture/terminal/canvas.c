@@ -38,8 +38,9 @@ static void add_visitors(text *to, const char *pointer, const picture_node *node
 
 void add_node(canvas *self, text *to, const picture_node *node, bool with_visitors) {
     add_name(self, to, node);
-    if (node->has_key && node->name[0] == '#' && (node->visitors.count || node->locks.count))
-        text_add_styled(to, DIM, "%s", node->name); /* as event lines call a router */
+    bool hides_number = node->name[0] == '#' && strcmp(node->cells.items[0], node->name) != 0;
+    if (hides_number && (node->visitors.count || node->locks.count))
+        text_add_styled(to, DIM, "%s", node->name); /* as event lines call a router or an array */
     ARRAY_EACH(link, &node->links)
         if (link->role == LINK_ASIDE && link->tag)
             text_add_styled(to, YELLOW, "{%s|%u}", link->field, link->tag);
