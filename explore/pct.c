@@ -4,7 +4,7 @@
 #include "engine/scheduler.h"
 
 /* A thread that takes so many steps in one operation may be waiting in a way that never repeats. */
-enum { PATIENCE = 2000, FEW_CHANGES = 3 };
+enum { PATIENCE = 2000, FEW_CHANGES = 3, STEPS_PER_CHECK = 1024 };
 
 typedef struct {
     recording *run;
@@ -45,27 +45,40 @@ static size_t work_left(const ranking *self, uint32_t thread) {
     return machine_view(recording_machine(self->run), thread).operation_count;
 }
 
-bool run_pct(recording *run, uint64_t changes, uint64_t length, rng *random, schedule *taken) {
+static search_ending limit_met(const recording *run, const pct_plan *planned) {
+    if (stop_requested())
+        return SEARCH_INTERRUPTED;
+    if (recording_events(run)->count > planned->most_events)
+        return SEARCH_OUT_OF_MEMORY;
+    return planned->deadline > 0 && clock_seconds() > planned->deadline ? SEARCH_OUT_OF_TIME
+                                                                        : SEARCH_FINISHED;
+}
+
+search_ending run_pct(recording *run, pct_plan planned, rng *random, schedule *taken) {
     ranking self = {run, random, machine_threads(recording_machine(run)), {0}};
     shuffle_priorities(&self);
-    for (uint64_t step = 0, fruitless = 0; fruitless < STEP_BUDGET && !stop_requested(); step++) {
+    for (uint64_t step = 0, fruitless = 0; fruitless < STEP_BUDGET; step++) {
+        search_ending limit = step % STEPS_PER_CHECK ? SEARCH_FINISHED : limit_met(run, &planned);
+        if (limit)
+            return limit;
         uint32_t place = first_in_state(&self, THREAD_READY);
         bool spins = place == self.threads;
         if (spins)
             place = first_in_state(&self, THREAD_SPINNING);
         if (spins && (place == self.threads || machine_stuck(recording_machine(run), NULL)))
-            return true;
+            return SEARCH_FINISHED;
         uint32_t thread = self.by_priority[place];
         size_t before = work_left(&self, thread);
         schedule_add_step(taken, thread);
         if (recording_step(run, thread) == STEP_FAULTED)
-            return true;
+            return SEARCH_FINISHED;
         fruitless = work_left(&self, thread) < before ? 0 : fruitless + 1;
         /* Selection sampling: every choice of `changes` steps is equally likely. */
-        bool change = step < length && rng_below(random, length - step) < changes;
-        changes -= change;
+        bool change =
+            step < planned.length && rng_below(random, planned.length - step) < planned.changes;
+        planned.changes -= change;
         if (change || spins || fruitless % PATIENCE == PATIENCE - 1)
             demote(&self, place);
     }
-    return false;
+    return SEARCH_UNBOUNDED;
 }

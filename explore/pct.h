@@ -7,10 +7,17 @@
 
 #include "base/rng.h"
 #include "engine/recording.h"
+#include "explore/search.h"
 
-/* Runs the threads until all are done or none can go on, and adds the steps to `taken`. The
- * `changes` of priority fall among the first `length` steps. False if it had to give up. */
-bool run_pct(recording *run, uint64_t changes, uint64_t length, rng *random, schedule *taken);
+typedef struct {
+    uint64_t changes, length; /* the changes of priority fall among the first `length` steps */
+    double deadline;          /* 0 for none */
+    size_t most_events;
+} pct_plan;
+
+/* Runs the threads until all are done or none can go on, and adds the steps to `taken`. Gives
+ * SEARCH_FINISHED, SEARCH_UNBOUNDED if no operation ends, or the limit that it met. */
+search_ending run_pct(recording *run, pct_plan planned, rng *random, schedule *taken);
 
 /* Mostly a few, for which PCT has its guarantee. Otherwise up to two for each operation, since a
  * few would leave most of a long program running alone. */

@@ -6,6 +6,8 @@
 #include "explore/run_audit.h"
 #include "sp_audit/properties.h"
 
+enum { TRIAL_RUNS = 60 };
+
 /* About half of the keys, which is where equal numbers of inserts and deletes lead. */
 static key_list initial_keys(const workload *load) {
     rng random = rng_seeded(~load->seed);
@@ -73,10 +75,10 @@ random_run_ending audit_random_run(const cset_algorithm *algorithm, workload loa
     setup start = {.algorithm = algorithm, .initial = initial_keys(&load)};
     recording *run = recording_new(&start, why);
     setup_free(&start);
-    if (!run) {
-        problem_set(why, "%s: %s", algorithm->name, why->message);
+    if (!run) /* the inserts fail even alone, which the workload will show with a witness */
+        run = recording_new(&(setup){.algorithm = algorithm}, why);
+    if (!run)
         return RANDOM_RUN_REFUSED;
-    }
     char *commands = commands_for(run, &load);
     algorithm_report found = {0};
     random_run_ending ending = run_and_audit(run, &load, &found, why);
@@ -87,4 +89,15 @@ random_run_ending audit_random_run(const cset_algorithm *algorithm, workload loa
     free(commands);
     recording_free(run);
     return ending;
+}
+
+bool check_auditable(const cset_algorithm *algorithm, problem *why) {
+    workload load = {.threads = 3, .operations = 3, .range = 3, .update_percent = 90};
+    algorithm_report found = {0};
+    random_run_ending ending = RANDOM_RUN_AUDITED;
+    while (ending == RANDOM_RUN_AUDITED && load.seed++ < TRIAL_RUNS &&
+           found.findings[MEMORY_SAFETY].verdict != VIOLATED)
+        ending = audit_random_run(algorithm, load, &found, why);
+    algorithm_report_free(&found);
+    return ending != RANDOM_RUN_REFUSED;
 }

@@ -15,4 +15,8 @@ typedef enum {
 random_run_ending audit_random_run(const cset_algorithm *algorithm, workload load,
                                    algorithm_report *into, problem *why);
 
+/* False if the auditor refuses one of a few small runs, as it does for a misplaced phase mark. A
+ * search of such code could confirm nothing that it found. */
+bool check_auditable(const cset_algorithm *algorithm, problem *why);
+
 #endif

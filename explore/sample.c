@@ -3,12 +3,16 @@
 #include <inttypes.h>
 
 #include "base/parallel.h"
+#include "engine/registry.h"
 #include "explore/pct.h"
 #include "explore/random_scenario.h"
 #include "explore/run_audit.h"
+#include "explore/sweep/budget.h"
 #include "sp_audit/properties.h"
 
 enum { PILOTS = 4, SMALLEST_BATCH = 32, LARGEST_BATCH = 1024, STEPS_IN_BATCH = 1 << 20 };
+/* A run keeps its events and its log in arrays that double. */
+enum { BYTES_PER_EVENT = 2 * (sizeof(event) + sizeof(log_entry)) };
 
 typedef enum { NOT_RUN, JUDGED, ENDLESS, REFUSED } sample_state;
 
@@ -26,7 +30,10 @@ typedef struct {
     uint64_t length; /* of a run, at a guess */
     uint64_t first;  /* of the batch, among this shard's samples */
     uint64_t endless;
+    unsigned jobs;
     double deadline;
+    size_t most_events; /* of one run */
+    _Atomic search_ending limit; /* once a run has met one, no other begins */
     sample *batch;
 } sampler;
 
@@ -38,16 +45,33 @@ static uint64_t offset_of(const search_options *bounds) {
     return bounds->shards ? bounds->shard - 1 : 0;
 }
 
-static recording *play_sample(const sampler *self, uint64_t number, sample *made) {
+/* If the drawn keys cannot even be inserted, those inserts are the run that shows why. */
+static recording *begin_drawn(const search_options *bounds, scenario *scene, problem *why) {
+    recording *run = scenario_begin(scene, why);
+    if (run || bounds->given_initial || bounds->scene.programs.count || !scene->start.initial.count)
+        return run;
+    ARRAY_EACH(own, &scene->programs)
+        ARRAY_FREE(own);
+    scene->programs.count = 1;
+    ARRAY_EACH(key, &scene->start.initial)
+        ARRAY_PUSH(&scene->programs.items[0], {operation_at(scene->start.algorithm, 0), *key});
+    scene->start.initial.count = 0;
+    return scenario_begin(scene, why);
+}
+
+static recording *play_sample(sampler *self, uint64_t number, sample *made) {
     rng random = rng_seeded(hash_more(self->options->seed, number));
     made->played.scene = random_scenario(&self->options->search, &random);
-    recording *run = scenario_begin(&made->played.scene, &made->why);
+    recording *run = begin_drawn(&self->options->search, &made->played.scene, &made->why);
     made->state = REFUSED;
     if (!run)
         return NULL;
-    uint64_t changes = pct_changes(recording_position(run), &random);
-    bool ended = run_pct(run, changes, self->length, &random, &made->played.steps);
-    made->state = ended ? JUDGED : stop_requested() ? NOT_RUN : ENDLESS;
+    pct_plan planned = {pct_changes(recording_position(run), &random), self->length, self->deadline,
+                        self->most_events};
+    search_ending ending = run_pct(run, planned, &random, &made->played.steps);
+    made->state = !ending ? JUDGED : ending == SEARCH_UNBOUNDED ? ENDLESS : NOT_RUN;
+    if (made->state == NOT_RUN)
+        self->limit = ending;
     made->steps = recording_steps_done(run);
     return run;
 }
@@ -84,15 +108,11 @@ static void judge(const sampler *self, recording *run, sample *made) {
         judge_as_one_more_search(made);
 }
 
-static bool is_late(const sampler *self) {
-    return self->deadline > 0 && clock_seconds() > self->deadline;
-}
-
 static void take_sample(void *context, size_t index, unsigned worker) {
-    const sampler *self = context;
+    sampler *self = context;
     const search_options *bounds = &self->options->search;
     sample *made = &self->batch[index];
-    if (stop_requested() || is_late(self))
+    if (self->limit)
         return;
     uint64_t mine = self->first + index;
     recording *run = play_sample(self, mine * stride_of(bounds) + offset_of(bounds), made);
@@ -113,7 +133,7 @@ static void sample_clear(sample *made) {
 
 static void measure_length(sampler *self) {
     uint64_t longest = 1;
-    for (uint64_t number = 0; number < PILOTS; number++) {
+    for (uint64_t number = 0; number < PILOTS && longest < STEPS_IN_BATCH && !self->limit; number++) {
         sample pilot = {0};
         recording_free(play_sample(self, number, &pilot));
         longest = pilot.steps > longest && pilot.state == JUDGED ? pilot.steps : longest;
@@ -137,19 +157,17 @@ static void add_sample(sampler *self, sample *made, search_result *result) {
 }
 
 static bool run_batch(sampler *self, size_t count, search_result *result, problem *why) {
-    unsigned jobs = self->options->search.jobs;
-    parallel_for(count, jobs ? jobs : core_count(), take_sample, self);
-    bool sound = true, whole = true;
+    parallel_for(count, self->jobs, take_sample, self);
+    bool sound = true;
     for (sample *made = self->batch; made < self->batch + count; made++) {
         if (made->state == REFUSED && sound)
             sound = FAIL(why, "%s", made->why.message);
         if (made->state == JUDGED || made->state == ENDLESS)
             add_sample(self, made, result);
-        whole &= made->state != NOT_RUN;
         sample_clear(made);
     }
-    if (!whole)
-        result->ending = stop_requested() ? SEARCH_INTERRUPTED : SEARCH_OUT_OF_TIME;
+    if (self->limit)
+        result->ending = self->limit;
     self->first += count;
     return sound;
 }
@@ -166,7 +184,9 @@ static void tell_ending(const sampler *self, search_result *result) {
         problem_set(&result->cause, "%s",
                     result->ending == SEARCH_FAILURE_FOUND ? "it stopped at the first failure"
                     : result->ending == SEARCH_INTERRUPTED ? "it was interrupted"
-                                                           : "it ran out of time");
+                    : result->ending == SEARCH_OUT_OF_MEMORY
+                        ? "a run did not fit in memory; try fewer --jobs, or smaller bounds"
+                        : "it ran out of time");
 }
 
 static void finish_report(const sampler *self, algorithm_report *judged) {
@@ -188,18 +208,28 @@ static size_t batch_size(uint64_t length) {
     return size < SMALLEST_BATCH ? SMALLEST_BATCH : size > LARGEST_BATCH ? LARGEST_BATCH : size;
 }
 
+static void set_limits(sampler *self, const search_options *bounds) {
+    budget limits;
+    budget_init(&limits, bounds);
+    self->jobs = bounds->jobs ? bounds->jobs : core_count();
+    self->deadline = bounds->seconds > 0 ? limits.deadline : 0;
+    self->most_events = limits.most_bytes / self->jobs / BYTES_PER_EVENT;
+}
+
 bool sample_schedules(const verify_options *options, search_result *result, problem *why) {
     const search_options *bounds = &options->search;
     sampler self = {.options = options, .checks = bounds->checks | ALWAYS_CHECKED};
-    self.deadline = bounds->seconds > 0 ? clock_seconds() + bounds->seconds : 0;
+    set_limits(&self, bounds);
     measure_length(&self);
-    uint64_t count = (options->samples + stride_of(bounds) - 1 - offset_of(bounds)) / stride_of(bounds);
+    uint64_t count =
+        (options->samples + stride_of(bounds) - 1 - offset_of(bounds)) / stride_of(bounds);
     size_t most = batch_size(self.length);
     self.batch = allocate(most, sizeof *self.batch);
     *result = (search_result){0};
     bool sound = true;
     for (size_t size = SMALLEST_BATCH; sound && self.first < count && !result->ending;) {
-        sound = run_batch(&self, count - self.first < size ? count - self.first : size, result, why);
+        sound =
+            run_batch(&self, count - self.first < size ? count - self.first : size, result, why);
         size = 2 * size < most ? 2 * size : most;
     }
     free(self.batch);

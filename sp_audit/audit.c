@@ -101,7 +101,8 @@ bool audit_events(const trace_header *header, const event_list *events, const ch
     for (size_t i = 0; i < events->count; i++) {
         if (!auditor_take(self, &events->items[i], why)) {
             auditor_free(self);
-            return FAIL(why, "event %zu: %s", i, why->message);
+            symbol at = events->items[i].at;
+            return FAIL(why, "event %zu%s%s: %s", i, at ? ", at " : "", at ? at : "", why->message);
         }
     }
     *result = auditor_finish(self);

@@ -6,6 +6,7 @@
 #include "cli/verify_request.h"
 #include "cli/view/verification.h"
 #include "engine/registry.h"
+#include "explore/random_run.h"
 
 static void show_progress(void *context, search_progress now) {
     const verify_options *options = context;
@@ -53,9 +54,12 @@ static exit_status search_and_present(session *current, verify_request *request,
     if (!report_options_read(given, request->named ? bounds->checks : TRACE_PROPERTIES, &options,
                              why))
         return STATUS_BAD_INPUT;
-    if (algorithm_is_stale(bounds->scene.start.algorithm))
+    const cset_algorithm *algorithm = bounds->scene.start.algorithm;
+    if (algorithm_is_stale(algorithm))
         print_warning("%s has changed since it was compiled; 'reload' picks up the edits",
-                      bounds->scene.start.algorithm->file);
+                      algorithm->file);
+    if (algorithm_path(algorithm) && algorithm->set_operations && !check_auditable(algorithm, why))
+        return STATUS_BAD_INPUT;
     bounds->checks |= options.required;
     bounds->progress = show_progress;
     bounds->context = &request->options;

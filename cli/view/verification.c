@@ -39,7 +39,9 @@ static property_set list_failures(text *sentence, const algorithm_report *judged
             continue;
         left--;
         text_add(sentence, "%s%s", wanted == VIOLATED ? failures[i].broken : failures[i].kept,
-                 left > 1 ? ", " : left ? " and " : "");
+                 left > 1 ? ", "
+                 : left   ? " and "
+                          : "");
     }
     return listed;
 }
@@ -54,7 +56,8 @@ static style tell_verdict(text *sentence, const algorithm_report *judged, const 
     if (cut) {
         text_add(sentence, "No answer: the search was cut short, since %s.", cut);
     } else if (!judged->exploration.complete) {
-        text_add(sentence, "No failure showed in %s. That is not every schedule, so it is no proof.",
+        text_add(sentence,
+                 "No failure showed in %s. That is not every schedule, so it is no proof.",
                  judged->coverage);
     } else {
         text_add(sentence, "%s is ", judged->name);
@@ -84,9 +87,13 @@ static void view_table(text *out, algorithm_report brief, const char *cut) {
 
 static void tell_open_questions(text *out, const algorithm_report *judged, const char *cut) {
     text sentence = {0};
-    if (cut && main_violation(judged, 0) != PROPERTY_COUNT)
+    bool failed = main_violation(judged, 0) != PROPERTY_COUNT;
+    property_set open = cut ? 0 : with_verdict(judged, UNKNOWN);
+    if (cut && failed)
         text_add(&sentence, "The search was cut short, since %s", cut);
-    PROPERTY_EACH(id, cut ? 0 : with_verdict(judged, UNKNOWN))
+    if (open && failed)
+        text_add_string(&sentence, "Some verdicts are unknown; mend the failure first");
+    PROPERTY_EACH(id, failed ? 0 : open)
         text_add(&sentence, "%s%s", sentence.length ? ", " : "There is no answer on ",
                  property_of(id)->name);
     if (sentence.length) {
@@ -111,8 +118,10 @@ static void view_verification(text *out, const algorithm_report *judged, propert
             text_add_string(out, "\n");
             view_witness(out, id, &judged->findings[id].witness);
         } else if (first == PROPERTY_COUNT && !sentence.length) {
-            text_add(&sentence, "The violations above are findings, not failures; --check %s shows "
-                     "how that one comes about.", property_of(id)->name);
+            text_add(&sentence,
+                     "The violations above are findings, not failures. To see how one "
+                     "comes about, name it: --check %s",
+                     property_of(id)->name);
         }
     }
     if (sentence.length)

@@ -152,7 +152,7 @@ void view_replay(text *out, const char *commands) {
 static void add_heading(text *out, property_id broken, const witness *shown) {
     text_add_styled(out, RED, "%s", property_of(broken)->name);
     text_add(out, " (%s) is violated at event %" PRIu64, property_of(broken)->title, shown->event);
-    if (shown->trace && strcmp(shown->trace, "session") != 0)
+    if (shown->trace && !shown->scenario && strcmp(shown->trace, "session") != 0)
         text_add_styled(out, PLAIN, " of %s", shown->trace);
     text_add_string(out, "\n");
 }

@@ -83,7 +83,9 @@ static bool offer_searched(shrinker *self, const scenario *scene) {
     example_size size = size_of_example(&(counterexample){.scene = *scene});
     bool small = size.threads <= SEARCHED_THREADS && size.operations <= SEARCHED_OPERATIONS;
     verify_options options = {
-        .search = {.scene = *scene, .checks = PROPERTY_BIT(self->broken), .jobs = 1,
+        .search = {.scene = *scene,
+                   .checks = PROPERTY_BIT(self->broken),
+                   .jobs = 1,
                    .steps = SEARCH_STEPS},
         .samples = SAMPLES,
         .seed = (uint64_t)self->effort,
@@ -107,8 +109,9 @@ static bool offer_searched(shrinker *self, const scenario *scene) {
 bool offer_scenario(shrinker *self, scenario *scene, const step_list *steps) {
     bool has_work = size_of_example(&(counterexample){.scene = *scene}).operations > 0;
     bool can_follow = !has_property(PROGRESS_PROPERTIES, self->broken);
-    bool taken = has_work && can_go_on(self) &&
-                 ((can_follow && offer_followed(self, scene, steps)) || offer_searched(self, scene));
+    bool taken =
+        has_work && can_go_on(self) &&
+        ((can_follow && offer_followed(self, scene, steps)) || offer_searched(self, scene));
     scenario_free(scene);
     return taken;
 }

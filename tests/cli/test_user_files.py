@@ -144,6 +144,29 @@ def test_an_endless_operation_is_shrunk_and_replays(cset, body, broken, cause):
     assert cause in told and f"mine.c:{line_of(file, body)}" in told
 
 
+def test_inserts_that_cannot_build_the_initial_set_get_a_witness(cset):
+    insert = SEARCH.replace("search", "insert")
+    file = edited(cset, "")
+    file.write_text(file.read_text().replace(insert, f"{insert} ASSERT(key != 2);"))
+    for command in (["verify", "mine.c", "--random", 20], ["compare", "mine.c", "--runs", 8]):
+        row = cset(*command, "--json", "-", status=1).json["algorithms"][0]
+        replay = row["properties"]["memory-safety"]["witness"]["replay"]
+        assert replay == "use mine.c; thread A: insert 2; play A; audit"
+    assert "could not be set up" in cset("use", "mine.c", 2, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "instead, cause",
+    [("", "begin-modify where end-parse is due"), ("END_PARSE(); READ(set->head);", "between")],
+)
+def test_misplaced_phase_marks_get_a_diagnosis_and_no_verdict(cset, instead, cause):
+    file = edited(cset, "")
+    file.write_text(file.read_text().replace("END_PARSE();", instead))
+    done = cset("verify", "mine.c", status=2)
+    assert re.search(rf"at mine.c:\d+: .*{cause}", done.stderr) and not done.stdout
+    assert cause in cset("-e", done.stderr.partition(", in: ")[2], status=2).stderr
+
+
 def test_a_loop_that_omits_a_variable_gets_no_verdict(cset):
     file = edited(cset, "")
     file.write_text(file.read_text().replace("LOOP(prev)", "LOOP()"))

@@ -113,6 +113,13 @@ def test_a_search_cut_short_is_no_proof(cset, limit):
     assert "cut short" in told and "is linearizable" not in told
 
 
+@pytest.mark.parametrize("limit, cause", [("--time=0.05", "time"), ("--memory=1M", "memory")])
+def test_the_limits_end_a_random_search_within_one_run(cset, limit, cause):
+    huge = ["--threads", 200, "--ops", 1000, "--keys", 100, "--random", 1]
+    told = cset("verify", "lazy", *LIN, *huge, limit, status=3).stdout
+    assert "0 random schedules" in told and re.search(f"cut short, since .* {cause}", told)
+
+
 def test_a_random_search_is_seeded_and_no_proof(cset):
     flags = ["harris", *LARGE, "--random", 40]
     row = verified(cset, *flags, "--jobs", 1)
