@@ -3,7 +3,7 @@
 
 #include "explore/model/automaton_parts.h"
 
-enum { MOST_DEPTH = 20000 };
+enum { MOST_DEPTH = 20000, MOST_ANSWERS = 4096 };
 
 /* A transition in the making. */
 typedef struct {
@@ -165,6 +165,12 @@ static position describe(const lesson *self) {
                           .identity = self->identity};
     if (request->action == CSET_DO_NEW || request->action == CSET_DO_NEW_KEYED)
         described.layout = request->detail;
+    if (request->action == CSET_DO_CRASH && request->detail &&
+        strstr(request->detail, "endless local loop")) {
+        automaton_raise(self->now.of, DOUBT_ENDLESS, self->path.op, request->at,
+                        "loops without touching shared memory");
+        self->now.of->hangs = true;
+    }
     return described;
 }
 
@@ -223,16 +229,21 @@ static cursor cursor_for(automaton *self, learner *pupil) {
     return (cursor){.of = self, .code = pupil->code};
 }
 
+static bool can_learn(const automaton *self) {
+    return self->doubt != DOUBT_UNRELIABLE && !self->hangs;
+}
+
 const transition *automaton_begin(automaton *self, learner *pupil, operation op) {
     uint64_t identity = hash_more(hash_bytes(op.code->name, strlen(op.code->name)), op.key);
     pthread_mutex_lock(&self->learning);
-    if (!map_find(&self->beginnings, identity)) {
+    if (!map_find(&self->beginnings, identity) && can_learn(self)) {
         lesson first = {.now = cursor_for(self, pupil), .path.op = op, .identity = identity};
         cursor_start(&first.now, op);
         transition *learnt = finish(&first, pupil, 0);
         map_put(&self->beginnings, identity)->pointer = learnt;
     }
-    const transition *begun = map_find(&self->beginnings, identity)->pointer;
+    const map_entry *known = map_find(&self->beginnings, identity);
+    const transition *begun = known ? known->pointer : NULL;
     pthread_mutex_unlock(&self->learning);
     return self->doubt == DOUBT_UNRELIABLE ? NULL : begun;
 }
@@ -245,12 +256,24 @@ static cset_word give_stand_in(cursor *now, cset_word answer) {
     return address_of(now->stand_ins[node_at(answer)]) + offset_at(answer);
 }
 
+static size_t answers_at(const position *at) {
+    size_t count = 0;
+    for (const transition *known = at->transitions; known; known = known->next)
+        count++;
+    return count;
+}
+
 static const transition *learn(automaton *self, learner *pupil, position *from, cset_word answer) {
     const origin *path = from->origin;
     if (path->depth == MOST_DEPTH || from->register_count == MOST_REGISTERS) {
         automaton_raise(self, DOUBT_ENDLESS, path->op, from->at,
                         "goes on and on without coming back to a state that it was in; write each "
                         "walk, retry and spin with LOOP, and let none count its rounds");
+        return NULL;
+    }
+    if (answers_at(from) == MOST_ANSWERS) {
+        automaton_raise(self, DOUBT_ENDLESS, path->op, from->at,
+                        "reads thousands of different values, as from a counter that never stops");
         return NULL;
     }
     lesson next = {.now = cursor_for(self, pupil),
@@ -275,7 +298,7 @@ const transition *automaton_learn(automaton *self, learner *pupil, const positio
                                   cset_word answer) {
     pthread_mutex_lock(&self->learning);
     const transition *known = known_transition(from, answer);
-    if (!known && self->doubt != DOUBT_UNRELIABLE)
+    if (!known && can_learn(self))
         known = learn(self, pupil, (position *)from, answer);
     pthread_mutex_unlock(&self->learning);
     return known;

@@ -6,7 +6,7 @@
 
 /* In the pool: a word for each thread, with its operation in the low bits and a digest above, and
  * then the sorted ways, each of which is the object's state and a result for each thread. */
-enum { OPERATION_BITS = 16, MOST_REMEMBERED = 1 << 18, SMALL_RESULT = 1 << 20 };
+enum { OPERATION_BITS = 16, FEWEST_REMEMBERED = 1 << 8, MOST_REMEMBERED = 1 << 16, SMALL_RESULT = 1 << 20 };
 #define NO_EFFECT_YET ((uint64_t)1 << 60)
 
 typedef struct {
@@ -16,10 +16,16 @@ typedef struct {
 
 typedef enum { CHANGE_INVOKE, CHANGE_RETURN, CHANGE_ORDER } change_kind;
 
+typedef struct {
+    uint64_t key;
+    uint64_t number; /* one more than the history that it leads to, or 0 until that is known */
+} change;
+
 struct historian {
     model *rules;
     specification spec;
-    map changes;
+    ARRAY(change) changes; /* a cache, which grows as it is missed */
+ size_t misses;
     unsigned running[MOST_SEARCH_THREADS]; /* places in the menu, from 1 */
     ARRAY(way) ways;
     ARRAY(uint64_t) words;
@@ -28,6 +34,7 @@ struct historian {
 historian *historian_new(model *rules) {
     historian *self = allocate(1, sizeof *self);
     self->rules = self->spec.rules = rules;
+ ARRAY_RESIZE(&self->changes, FEWEST_REMEMBERED);
     return self;
 }
 
@@ -37,7 +44,7 @@ void historian_rest(historian *self) {
 
 void historian_free(historian *self) {
     spec_free(&self->spec);
-    map_free(&self->changes);
+    ARRAY_FREE(&self->changes);
     ARRAY_FREE(&self->ways);
     ARRAY_FREE(&self->words);
     free(self);
@@ -50,7 +57,12 @@ static uint64_t result_word(cset_result result) {
 }
 
 static int way_order(const void *one, const void *other) {
-    return memcmp(one, other, sizeof(way));
+    const uint64_t *first = one;
+    const uint64_t *second = other;
+    for (size_t i = 0; i < sizeof(way) / sizeof *first; i++)
+        if (first[i] != second[i])
+            return first[i] < second[i] ? -1 : 1;
+    return 0;
 }
 
 static void unpack(historian *self, pool_id history) {
@@ -60,8 +72,9 @@ static void unpack(historian *self, pool_id history) {
     for (unsigned thread = 0; thread < threads; thread++)
         self->running[thread] = (uint16_t)*words++;
     for (self->ways.count = 0; words < end; words += threads + 1) {
-        way next = {0};
-        memcpy(&next, words, (threads + 1) * sizeof *words);
+        way next = {words[0], {0}};
+        for (unsigned thread = 0; thread < threads; thread++)
+            next.results[thread] = words[thread + 1];
         ARRAY_PUSH(&self->ways, next);
     }
 }
@@ -80,10 +93,9 @@ static pool_id pack(historian *self) {
         words[thread] = self->running[thread];
     uint64_t *end = words + threads;
     ARRAY_EACH(next, &self->ways) {
+        *end++ = next->state;
         for (unsigned thread = 0; thread < threads; thread++)
-            words[thread] += hash_word(next->results[thread]) << OPERATION_BITS;
-        memcpy(end, next, (threads + 1) * sizeof *end);
-        end += threads + 1;
+            words[thread] += hash_word(*end++ = next->results[thread]) << OPERATION_BITS;
     }
     return pool_add(&self->rules->parts, words, count);
 }
@@ -122,17 +134,20 @@ pool_id history_begin(historian *self, const setup *start, pool_id linked) {
     return pack(self);
 }
 
-/* Its number is one more than the history that the change leads to, or 0 until that is known. */
-static map_entry *remembered(historian *self, pool_id history, change_kind kind, uint32_t detail) {
+static change *remembered(historian *self, pool_id history, change_kind kind, uint32_t detail) {
     uint64_t key = (uint64_t)history << 32 | detail << 2 | kind;
-    map_entry *known = map_find(&self->changes, key);
-    if (!known && self->changes.count == MOST_REMEMBERED)
-        map_clear(&self->changes);
-    return known ? known : map_put(&self->changes, key);
+    if (self->misses > self->changes.count && self->changes.count < MOST_REMEMBERED)
+        ARRAY_RESIZE(&self->changes, 4 * self->changes.count);
+    change *known = &self->changes.items[hash_fold(key, 0) & (self->changes.count - 1)];
+    if (known->key != key) {
+        *known = (change){key, 0};
+        self->misses++;
+    }
+    return known;
 }
 
 pool_id history_invoke(historian *self, pool_id history, unsigned thread, unsigned menu_place) {
-    map_entry *after =
+    change *after =
         remembered(self, history, CHANGE_INVOKE, menu_place * MOST_SEARCH_THREADS + thread);
     if (!after->number) {
         unpack(self, history);
@@ -160,7 +175,7 @@ pool_id history_return(historian *self, pool_id history, unsigned thread, cset_r
     if ((uint64_t)result.number >= SMALL_RESULT)
         return keep_result(self, history, thread, result);
     uint32_t detail = (uint32_t)(result.number << 2 | result.kind) * MOST_SEARCH_THREADS + thread;
-    map_entry *after = remembered(self, history, CHANGE_RETURN, detail);
+    change *after = remembered(self, history, CHANGE_RETURN, detail);
     if (!after->number)
         after->number = keep_result(self, history, thread, result) + (uint64_t)1;
     return (pool_id)(after->number - 1);
@@ -185,7 +200,7 @@ pool_id history_reorder(historian *self, pool_id history, const uint8_t *from) {
     uint32_t detail = 0;
     for (unsigned thread = 0; thread < self->rules->threads; thread++)
         detail = detail * MOST_SEARCH_THREADS + from[thread];
-    map_entry *after = remembered(self, history, CHANGE_ORDER, detail);
+    change *after = remembered(self, history, CHANGE_ORDER, detail);
     if (!after->number)
         after->number = reorder(self, history, from) + (uint64_t)1;
     return (pool_id)(after->number - 1);

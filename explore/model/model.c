@@ -3,7 +3,7 @@
 #include "engine/registry.h"
 
 /* A set's contents must fit the bits of a word. */
-enum { MOST_NAMED_KEYS = 64, MOST_PLANS = 60000, VERSIONS_PER_OPERATION = 12 };
+enum { MOST_NAMED_KEYS = 64, MOST_PLANS = 4000, VERSIONS_PER_OPERATION = 12 };
 
 unsigned menu_place(model *self, operation op) {
     ARRAY_EACH(known, &self->menu)

@@ -65,6 +65,17 @@ static uint32_t hash_of(const char *bytes, size_t count) {
     return (uint32_t)hash_fold(hash, 0);
 }
 
+/* Most parts are a few words, for which a call of memcmp costs more than the comparing. */
+static bool same_words(const uint64_t *kept, const char *bytes, size_t count) {
+    uint64_t differences = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t word;
+        memcpy(&word, bytes + i * sizeof word, sizeof word);
+        differences |= word ^ kept[i];
+    }
+    return !differences;
+}
+
 static pool_id find(const pool *self, uint32_t hash, const void *words, size_t count) {
     const pool_index *index = atomic_load_explicit(&self->index, memory_order_acquire);
     for (size_t place = hash;; place++) {
@@ -72,7 +83,7 @@ static pool_id find(const pool *self, uint32_t hash, const void *words, size_t c
             atomic_load_explicit(&index->slots[place & index->mask], memory_order_acquire);
         pool_id id = (pool_id)slot;
         if (!slot || (slot >> ID_BITS == hash && pool_count(self, id) == count &&
-                      memcmp(pool_words(self, id), words, count * sizeof(uint64_t)) == 0))
+                      same_words(pool_words(self, id), words, count)))
             return id;
     }
 }

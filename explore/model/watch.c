@@ -69,10 +69,12 @@ cset_word world_note(const world *self, note_key key) {
 
 void world_set_note(world *self, note_key key, cset_word value) {
     note *found = find_note(self, key);
+    if (value == (found ? found->value : 0))
+        return;
     self->loaded[PART_NOTES] = NOT_LOADED;
     if (found)
         *found = value ? (note){key, value} : self->notes.items[--self->notes.count];
-    else if (value && self->notes.count < MOST_HEAP_WORDS * sizeof(cset_word) / sizeof(note))
+    else if (self->notes.count < MOST_HEAP_WORDS * sizeof(cset_word) / sizeof(note))
         ARRAY_PUSH(&self->notes, (note){key, value});
 }
 
@@ -82,11 +84,12 @@ const note *world_notes(const world *self, size_t *count) {
 }
 
 void world_forget(world *self, uint32_t thread, uint64_t kinds) {
-    self->loaded[PART_NOTES] = NOT_LOADED;
     for (size_t i = self->notes.count; i-- > 0;) {
         note_key key = self->notes.items[i].key;
-        if (key.thread == thread && key.kind < 64 && kinds >> key.kind & 1)
+        if (key.thread == thread && key.kind < 64 && kinds >> key.kind & 1) {
             self->notes.items[i] = self->notes.items[--self->notes.count];
+            self->loaded[PART_NOTES] = NOT_LOADED;
+        }
     }
 }
 

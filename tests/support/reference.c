@@ -37,10 +37,13 @@ static machine *copy_of(explorer *self, const machine *now) {
 static uint64_t hash_state(const explorer *self, const machine *now) {
     uint64_t hash = hash_bytes(now->pool.items, now->pool.count * sizeof(uint32_t));
     ARRAY_EACH(node, &now->memory.nodes)
-        hash = hash_more(hash + node->freed,
+        hash = hash_more(hash + node->freed + (uint64_t)node->published * 2,
                          hash_bytes(node->words, node->word_count * sizeof(cset_word)));
-    ARRAY_EACH(thread, &now->threads)
+    ARRAY_EACH(thread, &now->threads) {
         hash = hash_more(hash, thread->runner ? thread->watch.local + 1 : 0);
+        MAP_EACH(seen, &thread->sightings)
+            hash += hash_more(seen->key, seen->number);
+    }
     ARRAY_EACH(next, &self->history)
         hash = hash_more(hash + next->thread, (uint64_t)next->value.number);
     MAP_EACH(lock, &now->locks.writers)
