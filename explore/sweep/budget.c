@@ -1,21 +1,16 @@
 #include "explore/sweep/budget.h"
 
-#include <unistd.h>
-
 #include "base/parallel.h"
+#include "explore/sweep/room.h"
 
 #define REPORT_SECONDS 0.1
-
-static uint64_t most_of_memory(void) {
-    long pages = sysconf(_SC_PHYS_PAGES);
-    return pages > 0 ? (uint64_t)pages * (uint64_t)sysconf(_SC_PAGESIZE) / 4 * 3 : UINT64_MAX;
-}
+enum { BYTES_PER_LOOK = 8 << 20 };
 
 void budget_init(budget *self, const search_options *options) {
     double now = clock_seconds();
     *self = (budget){.options = options,
                      .deadline = now + options->seconds,
-                     .most_bytes = options->bytes ? options->bytes : most_of_memory(),
+                     .next_look = BYTES_PER_LOOK,
                      .next_report = now + REPORT_SECONDS};
 }
 
@@ -30,6 +25,17 @@ static void report_progress(budget *self, double now) {
     atomic_flag_clear(&self->reporting);
 }
 
+/* By default a search may hold as much as is still free. That leaves room for a table to double,
+ * and for others that grow at the same time, such as more shards. */
+static bool is_too_much(budget *self, uint64_t bytes) {
+    if (self->options->bytes)
+        return bytes > self->options->bytes;
+    if (bytes < self->next_look)
+        return false;
+    self->next_look = bytes + BYTES_PER_LOOK;
+    return bytes > free_bytes("", bytes);
+}
+
 bool budget_check(budget *self, const model *rules) {
     double now = clock_seconds();
     report_progress(self, now);
@@ -41,7 +47,7 @@ bool budget_check(budget *self, const model *rules) {
         self->ending = SEARCH_UNRELIABLE;
     else if (self->options->steps && self->steps > self->options->steps)
         self->ending = SEARCH_OUT_OF_STEPS;
-    else if (self->bytes + rules->parts.bytes + automaton_bytes(rules->code) > self->most_bytes)
+    else if (is_too_much(self, self->bytes + rules->parts.bytes + automaton_bytes(rules->code)))
         self->ending = SEARCH_OUT_OF_MEMORY;
     else if (self->options->seconds > 0 && now > self->deadline)
         self->ending = SEARCH_OUT_OF_TIME;

@@ -7,7 +7,7 @@
 typedef struct {
     const search_options *options;
     double deadline;
-    uint64_t most_bytes;
+    _Atomic uint64_t next_look;   /* the size at which to ask again how much memory is free */
     _Atomic search_ending ending; /* SEARCH_FINISHED until a limit is met */
     _Atomic uint64_t states, steps;
     _Atomic int64_t bytes; /* apart from the model's */
