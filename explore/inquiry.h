@@ -4,6 +4,9 @@
 
 #include "explore/sweep/layers.h"
 
+#define FAILURES (PROPERTY_BIT(LINEARIZABILITY) | ALWAYS_CHECKED | PROPERTY_BIT(LIVELOCK_FREEDOM))
+#define WAIT_FREEDOMS (PROPERTY_BIT(WAIT_FREE_SEARCH + 1) - PROPERTY_BIT(WAIT_FREEDOM))
+
 typedef struct {
     const search_options *options;
     search_result *result;
@@ -13,12 +16,13 @@ typedef struct {
     property_set checks, violated;
     property_set settled;     /* a pass has looked at every state for these */
     property_set unconfirmed; /* the machine did not bear out a clue to these */
-    property_set may_starve;  /* wait-freedoms that rivals without limit were not shown to keep */
+    property_set may_starve;  /* wait-freedoms that a rival was not shown to leave alone */
     unsigned tallest;         /* the heights that were tried, or 0 if only the given ones */
     uint64_t states;
     uint64_t cases[PROPERTY_COUNT];
     const char *trouble; /* why the states do not end */
     bool splits;         /* the sweep does only its shard */
+    bool has_rivals; /* the bounds leave room for one that runs updates without limit */
     bool stopped_at_failure;
     /* What the automaton has met depends on the order of learning, so only one job gives a report
      * that is the same every time. */
@@ -27,6 +31,9 @@ typedef struct {
 
 /* passes.c. False if the structure cannot be built. */
 bool run_passes(inquiry *self, problem *why);
+
+/* rivals.c. Leaves in `may_starve` what it could not decide. */
+void look_for_starvation(inquiry *self);
 
 /* verdicts.c */
 /* Plays it on the machine, and records the violation if that bears it out. */

@@ -4,15 +4,10 @@
 #include "explore/inquiry.h"
 #include "explore/scope.h"
 #include "explore/sp/monitor.h"
-#include "explore/sweep/starvation.h"
 #include "sp_audit/properties.h"
 
-/* After a failure, the other verdicts are worth about a second's wait, if they can be had at all. */
+/* After a failure, the other verdicts are worth about a second, if they can be had at all. */
 enum { STATES_AFTER_FAILURE = 1500000 };
-enum { MOST_STARVATION_KEYS = 3, HORIZON_BEYOND_KEYS = 5 };
-
-#define FAILURES (PROPERTY_BIT(LINEARIZABILITY) | ALWAYS_CHECKED | PROPERTY_BIT(LIVELOCK_FREEDOM))
-#define WAIT_FREEDOMS (PROPERTY_BIT(WAIT_FREE_SEARCH + 1) - PROPERTY_BIT(WAIT_FREEDOM))
 
 static const monitor *const proximity = &sp_monitor;
 
@@ -110,29 +105,6 @@ static bool grows_starts(const inquiry *self) {
     return is_bounded(self) && !self->options->given_initial;
 }
 
-/* Counts through the heights of the keys. False after the last. */
-static bool next_heights(inquiry *self) {
-    uint8_t *heights = self->rules.start.heights;
-    for (unsigned key = 0; self->tallest && key < self->options->keys && key < CHOSEN_HEIGHTS;
-         key++) {
-        if (++heights[key] <= self->tallest)
-            return true;
-        heights[key] = 1;
-    }
-    return false;
-}
-
-/* Gives how many ways there are to choose them. */
-static double first_heights(inquiry *self) {
-    double ways = 1;
-    for (unsigned key = 0; self->tallest && key < self->options->keys && key < CHOSEN_HEIGHTS;
-         key++) {
-        self->rules.start.heights[key] = 1;
-        ways *= self->tallest;
-    }
-    return ways;
-}
-
 /* The runs of one shard stand for runs of others, so all shards must reduce alike. They get the
  * same assumptions from a sweep of two operations. */
 static void agree_on_assumptions(inquiry *self) {
@@ -147,7 +119,7 @@ static void agree_on_assumptions(inquiry *self) {
     rules->fuses_reads = rules->fuses_locks = rules->tracks_results = false;
     start_list starts;
     problem ignored;
-    if (starts_find(&starts, rules, grows_starts(self), &ignored)) {
+    if (starts_find(&starts, rules, &self->limits, grows_starts(self), &ignored)) {
         cell_orders orders = {.rules = rules, .limits = &self->limits, .shards = 1};
         layers *cells = layers_new(&orders, &starts, self->jobs, 0);
         for (layer_findings found; layers_next(cells, &found);)
@@ -177,19 +149,20 @@ static bool run_pass(inquiry *self, double share, problem *why) {
     if (rules->code)
         automaton_free(rules->code);
     rules->code = automaton_new(&rules->start, rules->watcher);
-    share /= first_heights(self);
+    share /= first_heights(&rules->start, self->options->keys, self->tallest);
     sweep_status status = SWEEP_DONE;
     bool built = true;
     do {
         if (self->options->shards > 1 && !rules->watcher)
             agree_on_assumptions(self);
         start_list starts;
-        built = starts_find(&starts, rules, grows_starts(self), why);
+        built = starts_find(&starts, rules, &self->limits, grows_starts(self), why);
         if (built)
             status = sweep_until_sound(self, &starts, share);
         starts_free(&starts);
-    } while (built && status == SWEEP_DONE && next_heights(self));
-    if (!self->limits.ending && !self->needs_one_job)
+    } while (built && status == SWEEP_DONE &&
+             next_heights(&rules->start, self->options->keys, self->tallest));
+    if (!self->limits.ending && !self->needs_one_job && !self->options->violations_only)
         automaton_cross_check(rules->code);
     self->needs_one_job |= self->jobs > 1 && automaton_doubted(rules->code, NULL);
     if (automaton_doubted(rules->code, NULL) == DOUBT_UNRELIABLE)
@@ -198,39 +171,6 @@ static bool run_pass(inquiry *self, double share, problem *why) {
         self->settled |= sought_by_pass(self);
     automaton_doubted(rules->code, &self->result->cause);
     return built;
-}
-
-static void hunt_starvation(inquiry *self, model *rules, const start_list *starts) {
-    for (unsigned place = 0; place < rules->menu.count; place++) {
-        property_set open =
-            wait_freedoms_of(rules, rules->menu.items[place]) & self->checks & ~self->violated;
-        if (!open || !budget_check(&self->limits, rules))
-            continue;
-        bool saw_all;
-        clue found = find_starvation(rules, &self->limits, starts, place, &saw_all);
-        self->may_starve |= saw_all && !found.found ? 0 : open;
-        for (property_id id = 0; found.found && id < PROPERTY_COUNT; id++)
-            if (has_property(open, id))
-                try_clue(self, rules, starts, &found, id);
-        clue_free(&found);
-    }
-}
-
-static void look_for_starvation(inquiry *self, unsigned keys) {
-    search_options solo = *self->options;
-    solo.threads = solo.operations = 1;
-    solo.keys = keys;
-    model rules;
-    start_list starts = {0};
-    problem ignored;
-    if (model_init(&rules, &solo, &ignored)) {
-        rules.code = automaton_new(&rules.start, false);
-        rules.horizon = (unsigned)rules.all_keys.count + HORIZON_BEYOND_KEYS;
-        if (starts_find(&starts, &rules, grows_starts(self), &ignored))
-            hunt_starvation(self, &rules, &starts);
-    }
-    starts_free(&starts);
-    model_free(&rules);
 }
 
 static bool can_watch(const monitor *watcher, const setup *start) {
@@ -256,12 +196,10 @@ bool run_passes(inquiry *self, problem *why) {
         return false;
     rules->may_cas = automaton_has(rules->code, CSET_DO_CAS) || options->shards > 1 ||
                      !has_property(self->settled & ~self->violated, MEMORY_SAFETY);
-    bool has_rivals = is_bounded(self) && options->threads > 1;
-    self->may_starve = has_rivals ? 0 : WAIT_FREEDOMS;
-    for (unsigned keys = 1; has_rivals && keys <= options->keys && keys <= MOST_STARVATION_KEYS;
-         keys++)
-        if (self->checks & WAIT_FREEDOMS & ~self->violated && goes_on(self))
-            look_for_starvation(self, keys);
+    self->has_rivals = is_bounded(self) && options->threads > 1;
+    self->may_starve = self->has_rivals ? WAIT_FREEDOMS : 0;
+    if (self->has_rivals && goes_on(self))
+        look_for_starvation(self);
     if (!watches || !goes_on(self))
         return true;
     rules->watcher = proximity;

@@ -37,11 +37,14 @@ typedef struct {
     unsigned jobs;          /* by default, every core */
     unsigned shard, shards; /* from 1 to `shards` */
     bool first_failure;     /* end as soon as anything in `checks` is violated */
+    /* The caller believes no verdict but a violation, which saves testing what the others rest on.
+     */
+    bool violations_only;
 
     /* Budgets. With one job, only `seconds` makes a result depend on the machine. The search also
      * polls stop_requested. */
     double seconds;
-    uint64_t bytes; /* by default, most of the machine's memory */
+    uint64_t bytes; /* by default, as much as is still free */
     uint64_t steps;
 
     /* Called a few times a second, on any one of the search's threads at a time. */

@@ -70,9 +70,15 @@ static void give_verdict(const inquiry *self, property_id id) {
         found->note = copy_string(unjudged ? unjudged
                                            : "the search found a violation, but that run did "
                                              "not show it when it was played again");
+    } else if (has_property(self->may_starve, id)) {
+        found->note = format_string(
+            "it ends within these bounds, but the search for starvation by endless updates was cut "
+            "short, since %s",
+            self->result->ending ? self->result->cause.message
+            : self->stopped_at_failure ? "a failure had been found" : "it could not see all states");
     } else {
         found->verdict = found->cases ? HELD : UNTESTED;
-        if (has_property(self->may_starve, id))
+        if (has_property(WAIT_FREEDOMS, id) && !self->has_rivals)
             found->note = copy_string("within these bounds only: starvation by a rival whose "
                                       "operations never run out was not ruled out");
     }

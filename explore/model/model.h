@@ -40,9 +40,11 @@ typedef struct {
 
     bool sorts_twins; /* threads of equal status change places; cycles then mix them up */
     bool fuses_reads, fuses_locks;
-    /* If not 0, packing cuts references this far from the root or a thread, and versions wrap.
-     * That makes states wrong, but finite even if operations never run out. */
+    /* If not 0, packing forgets fields not known to be read, and references that lead farther than
+     * this from a thread, or much farther from the root. Only for one system thread. */
     unsigned horizon;
+    bool forgot_too_much, met_horizon; /* a move was abandoned for the one or the other */
+    bool wraps_versions;
     bool tracks_history, tracks_results;
     bool may_cas;
     const monitor *watcher; /* or NULL */
@@ -59,5 +61,7 @@ bool model_init(model *self, const search_options *options, problem *why);
 void model_free(model *self);
 /* Adds the operation if it is new. */
 unsigned menu_place(model *self, operation op);
+/* Takes every field to be unread again; see `horizon`. */
+void remember_nothing(model *rules);
 
 #endif

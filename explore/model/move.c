@@ -263,7 +263,6 @@ move_result world_run_alone(world *self, operation op, cset_result *result) {
     self->effects.steps += moved != MOVE_MADE;
     for (unsigned left = MOST_SOLO_STEPS + STEPS_PER_NODE * self->node_count; moved == MOVE_MADE;)
         moved = !left-- || is_blocked(&next) ? MOVE_BLOCKED : step(&next);
-    self->effects.keeps_locks = next.job.thread->head.held_count > 0;
     *result = self->result;
     return moved;
 }

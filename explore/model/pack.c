@@ -4,6 +4,9 @@
 
 #include "explore/model/world_parts.h"
 
+/* About how many nodes lie on a path besides those of keys: the root and sentinels. */
+enum { ROOT_NODES = 3 };
+
 typedef struct {
     world *of;
     uint32_t kept;  /* the nodes up to this one keep their numbers */
@@ -33,14 +36,19 @@ static cset_word renamed(packer *self, cset_word word) {
     return is_address(word) ? address_of(give_name(self, node_at(word))) + offset_at(word) : word;
 }
 
-static void cut_at_horizon(const packer *self, flat_node *node) {
-    for (uint32_t word = 0; word < node->word_count; word++)
+static void forget(const packer *self, uint32_t number, field_place place, uint32_t depth) {
+    const model *rules = self->of->rules;
+    size_t horizon =
+        rules->horizon + (place == IN_LINKED_NODE ? rules->all_keys.count + ROOT_NODES : 0);
+    flat_node *node = node_in(self->of, number);
+    forget_unread(self->of, number, place);
+    for (uint32_t word = 0; depth >= horizon && word < node->word_count; word++)
         if (is_address(node->words[word]) && !name_of(self, node_at(node->words[word])))
-            node->words[word] = offset_at(node->words[word]);
+            node->words[word] = BEYOND_HORIZON;
 }
 
 /* Writes the nodes named since the last call, and all that they lead to. */
-static pool_id pack_nodes(packer *self) {
+static pool_id pack_nodes(packer *self, field_place place) {
     cset_word *end = self->of->packing;
     for (uint32_t depth = 1, depth_end = self->count; self->written < self->count;) {
         if (self->written == depth_end) {
@@ -48,8 +56,8 @@ static pool_id pack_nodes(packer *self) {
             depth_end = self->count;
         }
         flat_node *from = node_in(self->of, self->of->named[++self->written]);
-        if (depth == self->of->rules->horizon)
-            cut_at_horizon(self, change_node(self->of, self->of->named[self->written]));
+        if (self->of->rules->horizon)
+            forget(self, self->of->named[self->written], place, depth);
         flat_node *to = (flat_node *)end;
         uint32_t word_count = from->word_count;
         *to = *from;
@@ -110,7 +118,7 @@ static pool_id pack_loose(packer *self) {
         for (unsigned i = 2; i <= thread->head.register_count; i++)
             give_name(self, thread->registers[i]);
     }
-    return pack_nodes(self);
+    return pack_nodes(self, IN_LOOSE_NODE);
 }
 
 /* A lock that is held for good goes with its node. */
@@ -181,7 +189,7 @@ void world_pack(world *self, pool_id *parts, thread_order *order) {
     for (uint32_t node = job.kept + 1; node <= self->node_count; node++)
         self->names[node] = 0;
     give_name(&job, 1);
-    parts[PART_LINKED] = intact ? self->loaded[PART_LINKED] : pack_nodes(&job);
+    parts[PART_LINKED] = intact ? self->loaded[PART_LINKED] : pack_nodes(&job, IN_LINKED_NODE);
     bool reorders = sort_threads(&job);
     parts[PART_LOOSE] = pack_loose(&job);
     bool drops = job.count < self->node_count;
@@ -194,7 +202,9 @@ void world_pack(world *self, pool_id *parts, thread_order *order) {
     }
     parts[PART_HISTORY] =
         reorders ? history_reorder(self->judge, self->history, job.order.from) : self->history;
-    parts[PART_NOTES] = self->notes.count ? pack_notes(&job) : 0;
+    parts[PART_NOTES] = self->loaded[PART_NOTES];
+    if (parts[PART_NOTES] == NOT_LOADED || job.renames || reorders || drops)
+        parts[PART_NOTES] = self->notes.count ? pack_notes(&job) : 0;
     self->effects.leaked =
         drops && self->rules->start.reclaim != RECLAIM_NEVER && drops_unfreed(&job);
     if (order)

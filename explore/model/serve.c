@@ -129,7 +129,7 @@ static bool set_version(model_request *job, cset_word version) {
     job->in->effects.changed = true;
     if (job->type->type != CSET_FIELD_VERSION_LOCK)
         return true;
-    if (job->in->rules->horizon && version != CSET_SEALED)
+    if (job->in->rules->wraps_versions && version != CSET_SEALED)
         version %= WRAPPED_VERSIONS;
     change_node(job->in, job->node)->words[job->word] = version;
     if (version <= job->in->rules->top_version)
@@ -156,6 +156,8 @@ static bool try_lock(model_request *job) {
 bool serve_field(model_request *job) {
     cset_action action = job->at->action;
     job->answer = 0;
+    if (is_forgotten(job->before) && !recall(job))
+        return false;
     switch (action) {
     case CSET_DO_READ:
         if (job->type->type == CSET_FIELD_VERSION_LOCK)

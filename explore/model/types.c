@@ -18,7 +18,7 @@ static node_type *new_type(const cset_layout *layout) {
     type->fixed_words = fixed;
     for (uint32_t word = 0; word <= fixed; word++) {
         const cset_field *field = layout_field(layout, word);
-        type->words[word] = (word_type){field, field->type, UINT64_MAX, UINT64_MAX};
+        type->words[word] = (word_type){field, field->type, {false}, UINT64_MAX, UINT64_MAX};
     }
     return type;
 }

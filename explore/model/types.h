@@ -12,9 +12,8 @@
 
 /* Of a field of published nodes. Each bit but the first names a lock that every writer holds. */
 typedef uint64_t discipline;
-#define UNDISTURBED                                                                                \
-    ((discipline)1) /* data is never written; a lock is never tried or looked at                   \
-                     */
+/* Data is never written; a lock is never tried or looked at. */
+#define UNDISTURBED ((discipline)1)
 enum { GUARD_WORDS = 31, MOST_TYPES = 255 };
 
 static inline discipline own_lock_guard(uint32_t word) {
@@ -24,9 +23,12 @@ static inline discipline root_lock_guard(uint32_t word) {
     return own_lock_guard(word) << GUARD_WORDS;
 }
 
+typedef enum { IN_LINKED_NODE, IN_LOOSE_NODE, FIELD_PLACES } field_place;
+
 typedef struct {
     const cset_field *field;
     unsigned type;
+    bool is_read[FIELD_PLACES]; /* see forget.c */
     discipline assumed;
     _Atomic discipline kept;
 } word_type;

@@ -39,7 +39,6 @@ typedef struct {
     uint32_t steps;   /* as the machine counts them */
     bool changed;     /* published memory or a lock */
     bool leaked;      /* known once it is packed */
-    bool keeps_locks; /* an operation that ran alone did, which a packed state cannot hold */
     property_set violated;
 } move_effects;
 

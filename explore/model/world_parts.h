@@ -118,6 +118,16 @@ uint32_t reuse_node(world *self, const cset_layout *layout, uint64_t word_count)
 bool note_seen(const model_request *job, cset_word value, bool swaps);
 void forget_seen(world *self, const model_thread *thread);
 
+/* forget.c. A forgotten field holds FORGOTTEN plus its place at the time, or BEYOND_HORIZON. */
+#define FORGOTTEN (HEAP_BASE - 8)
+#define BEYOND_HORIZON (FORGOTTEN + FIELD_PLACES)
+static inline bool is_forgotten(cset_word word) {
+    return (uint64_t)word - FORGOTTEN <= FIELD_PLACES;
+}
+void forget_unread(world *self, uint32_t number, field_place place);
+/* For a request to a forgotten field. False, with a trouble, if it needs what was there. */
+bool recall(model_request *job);
+
 /* watch.c */
 void watch_request(const model_request *job);
 void watch_event(world *self, const model_thread *thread, event what);

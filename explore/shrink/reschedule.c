@@ -86,6 +86,7 @@ static bool offer_searched(shrinker *self, const scenario *scene) {
         .search = {.scene = *scene,
                    .checks = PROPERTY_BIT(self->broken),
                    .jobs = 1,
+                   .violations_only = true,
                    .steps = SEARCH_STEPS},
         .samples = SAMPLES,
         .seed = (uint64_t)self->effort,

@@ -85,8 +85,13 @@ static shrinker shrinker_of(const search_options *bounds, counterexample *exampl
 /* Those whose example is larger than the smallest that needs these bounds. */
 static property_set improvable(const search_options *smaller, property_set violated,
                                const counterexample *examples) {
-    example_size least = {smaller->threads, smaller->threads + smaller->operations - 1,
-                          smaller->keys, UINT64_MAX, 0, 0, 0};
+    example_size least = {smaller->threads,
+                          smaller->threads + smaller->operations - 1,
+                          smaller->keys,
+                          UINT64_MAX,
+                          0,
+                          0,
+                          0};
     property_set chosen = 0;
     PROPERTY_EACH(id, violated)
         if (is_smaller(least, size_of_example(&examples[id])))
@@ -128,7 +133,8 @@ static void sweep_bounds(const search_options *bounds, property_set violated,
     search_options smaller = {.scene = bounds->scene,
                               .given_initial = bounds->given_initial,
                               .tallest = bounds->tallest,
-                              .jobs = 1};
+                              .jobs = 1,
+                              .violations_only = true};
     unsigned most_operations = at_most(bounds->operations, SWEPT_OPERATIONS);
     for (smaller.threads = 1; smaller.threads <= at_most(bounds->threads, SWEPT_THREADS);
          smaller.threads++) {

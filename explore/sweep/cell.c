@@ -5,6 +5,7 @@
 
 enum {
     STATES_PER_CHECK = 256,
+ STEPS_PER_CHECK = 20000,
     STATES_OF_ENDLESS_CELL = 10000,
     /* No operation on a small structure takes so many moves, even with its retries. */
     DEPTH_PER_THREAD = 250,
@@ -162,7 +163,7 @@ static bool expand_all(cell_searcher *self) {
         }
         expand(self, state, self->moves.edges.items + first);
         self->current->states++;
-        if (++self->unreported == STATES_PER_CHECK && !spend(self))
+        if ((++self->unreported == STATES_PER_CHECK || self->steps > STEPS_PER_CHECK) && !spend(self))
             return false;
         if (self->states.count > EDGE_NONE / 2)
             self->orders->limits->ending = SEARCH_OUT_OF_MEMORY;

@@ -4,7 +4,7 @@ typedef struct {
     model *rules;
     world *now;
     packed_state state;
-    uint32_t names[MOST_SEARCH_THREADS + 1]; /* by place; 0 until the thread has one */
+    uint32_t names[MOST_SEARCH_THREADS]; /* by place; 0 until the thread has one */
     counterexample made;
 } follower;
 
@@ -31,10 +31,7 @@ static uint32_t name_at(follower *self, unsigned place) {
 }
 
 static move_result make(follower *self, model_move next) {
-    cset_result ignored;
     world_load(self->now, self->state.parts);
-    if (next.thread == self->rules->threads)
-        return world_run_alone(self->now, self->rules->menu.items[next.invokes - 1], &ignored);
     return next.invokes ? world_invoke(self->now, next.thread, next.invokes - 1U)
                         : world_move(self->now, next.thread);
 }

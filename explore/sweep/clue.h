@@ -4,7 +4,6 @@
 
 #include "explore/model/world.h"
 
-/* A thread past the model's last runs the whole operation alone. */
 typedef struct {
     uint16_t thread;  /* by its place in the packed state */
     uint16_t invokes; /* one more than a place in the menu, or 0 */

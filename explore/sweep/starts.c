@@ -27,21 +27,25 @@ static bool may_follow(const setup *start, cset_key key) {
 }
 
 /* An insert that fails here is left for the search to find, from the start before it. */
-bool starts_find(start_list *self, model *rules, bool grows, problem *why) {
+static void add_larger(start_list *self, world *scratch, size_t smaller, const key_list *keys) {
+    ARRAY_EACH(key, keys) {
+        if (!may_follow(&self->setups.items[smaller], *key))
+            continue;
+        setup larger = setup_copy(&self->setups.items[smaller]);
+        problem ignored;
+        ARRAY_PUSH(&larger.initial, *key);
+        add_start(self, scratch, larger, &ignored);
+    }
+}
+
+bool starts_find(start_list *self, model *rules, budget *limits, bool grows, problem *why) {
     *self = (start_list){0};
     states_clear(&self->states, PART_THREADS + rules->threads, 0);
     world *scratch = world_new(rules);
     bool built = add_start(self, scratch, setup_copy(&rules->start), why);
-    for (size_t i = 0;
-         grows && takes_initial_keys(rules->start.algorithm) && i < self->setups.count; i++)
-        ARRAY_EACH(key, &rules->keys) {
-            if (!may_follow(&self->setups.items[i], *key))
-                continue;
-            setup larger = setup_copy(&self->setups.items[i]);
-            problem ignored;
-            ARRAY_PUSH(&larger.initial, *key);
-            add_start(self, scratch, larger, &ignored);
-        }
+    grows &= takes_initial_keys(rules->start.algorithm);
+    for (size_t i = 0; grows && i < self->setups.count && budget_check(limits, rules); i++)
+        add_larger(self, scratch, i, &rules->keys);
     world_free(scratch);
     return built;
 }
@@ -51,4 +55,22 @@ void starts_free(start_list *self) {
         setup_free(start);
     ARRAY_FREE(&self->setups);
     states_free(&self->states);
+}
+
+double first_heights(setup *start, unsigned keys, unsigned tallest) {
+    double ways = 1;
+    for (unsigned key = 0; tallest && key < keys && key < CHOSEN_HEIGHTS; key++) {
+        start->heights[key] = 1;
+        ways *= tallest;
+    }
+    return ways;
+}
+
+bool next_heights(setup *start, unsigned keys, unsigned tallest) {
+    for (unsigned key = 0; tallest && key < keys && key < CHOSEN_HEIGHTS; key++) {
+        if (++start->heights[key] <= tallest)
+            return true;
+        start->heights[key] = 1;
+    }
+    return false;
 }

@@ -2,6 +2,7 @@
 #ifndef EXPLORE_SWEEP_STARTS_H
 #define EXPLORE_SWEEP_STARTS_H
 
+#include "explore/sweep/budget.h"
 #include "explore/sweep/states.h"
 
 typedef struct {
@@ -11,7 +12,12 @@ typedef struct {
 
 /* The model's own start and, if `grows`, all that inserting its keys makes of that: in every order
  * where the order shapes the structure. False if the first cannot be built; free it either way. */
-bool starts_find(start_list *self, model *rules, bool grows, problem *why);
+bool starts_find(start_list *self, model *rules, budget *limits, bool grows, problem *why);
 void starts_free(start_list *self);
+
+/* Count through the heights of the keys from 1, unless `tallest` is 0. The first gives how many
+ * ways there are to choose them; the second is false after the last. */
+double first_heights(setup *start, unsigned keys, unsigned tallest);
+bool next_heights(setup *start, unsigned keys, unsigned tallest);
 
 #endif

@@ -1,6 +1,6 @@
 /* Whether others can keep an operation from ending by finishing operations of their own for ever.
  * Within bounds they run out of operations, and every lock-free algorithm would seem wait-free. So
- * this puts one operation beside a thread that runs whole updates without limit. */
+ * a hunt puts one operation, the victim, beside a rival that runs updates without limit. */
 #ifndef EXPLORE_SWEEP_STARVATION_H
 #define EXPLORE_SWEEP_STARVATION_H
 
@@ -8,9 +8,25 @@
 #include "explore/sweep/clue.h"
 #include "explore/sweep/starts.h"
 
-/* The model has one thread. It looks at a limited number of states, and tells whether that was all.
- */
-clue find_starvation(model *rules, budget *limits, const start_list *starts, unsigned menu_place,
-                     bool *saw_all);
+typedef struct {
+    model *rules; /* of two threads with one operation each, and then given to add_rival */
+    budget *limits;
+    const start_list *starts;
+    unsigned victim; /* a place in the menu */
+    /* The victim steps only between the rival's updates. That finds most starvation, and the
+     * plainest, in few states, but cannot rule it out. */
+    bool whole_updates;
+    uint64_t most_states;
+} hunt_orders;
+
+typedef enum {
+    HUNT_SAW_ALL,
+    HUNT_FOUND,
+    HUNT_CUT_OFF,
+} hunt_ending;
+
+void add_rival(model *rules);
+/* Fills in the clue if it found one. */
+hunt_ending hunt_starvation(const hunt_orders *orders, clue *found);
 
 #endif

@@ -25,6 +25,11 @@ static void keep_outcome(void *context, uint64_t hash) {
     map_put(context, hash);
 }
 
+/* An unsound algorithm can spoil its structure in endless ways beside a rival. */
+static bool may_be_undecided(const search_options *options, property_id id) {
+    return options->scene.start.algorithm->flaw && id >= WAIT_FREEDOM && id <= WAIT_FREE_SEARCH;
+}
+
 /* False if it did not finish. */
 static bool run(search_options options, reference_result *found) {
     *found = (reference_result){0};
@@ -36,7 +41,7 @@ static bool run(search_options options, reference_result *found) {
     assert_true(search(&options, &result, &why));
     PROPERTY_EACH(id, result.report.checked) {
         verdict given = result.report.findings[id].verdict;
-        if (given == UNKNOWN && !result.ending)
+        if (given == UNKNOWN && !result.ending && !may_be_undecided(&options, id))
             fail_msg("%s: %s", result.report.name, result.report.findings[id].note);
         if (given == VIOLATED)
             found->violated |= PROPERTY_BIT(id == LIVELOCK_FREEDOM ? DEADLOCK_FREEDOM : id);
@@ -166,11 +171,17 @@ static void agrees_with_the_machine_where_broken_lists_fail(void **state) {
     assert_true(compared >= 12);
 }
 
-static void compare_reductions(const cset_algorithm *algorithm, unsigned threads,
-                               unsigned operations) {
-    search_options options = {{.start.algorithm = algorithm}, threads,         operations, 2,
-                              .without = ALL_REDUCTIONS,      .steps = 3000000};
-    options.checks = FAIRNESS;
+/* False if the unreduced search is too large. */
+static bool compare_reductions(const cset_algorithm *algorithm, unsigned threads,
+                               unsigned operations, unsigned keys) {
+    search_options options = {{.start.algorithm = algorithm},
+                              threads,
+                              operations,
+                              keys,
+                              FAIRNESS,
+                              .without = ALL_REDUCTIONS,
+                              .steps = rounds() > 1 ? 3000000 : 100000,
+                              .violations_only = true};
     reference_result expected;
     bool finished = run(options, &expected);
     for (unsigned alone = 1; finished && alone <= ALL_REDUCTIONS + 1; alone *= 2) {
@@ -180,20 +191,45 @@ static void compare_reductions(const cset_algorithm *algorithm, unsigned threads
         assert_agrees(options, &expected, CORE);
     }
     map_free(&expected.outcomes);
+    return finished;
 }
 
 static void each_reduction_keeps_verdicts_and_outcomes(void **state) {
     (void)state;
+    size_t compared = 0;
     for (size_t i = 0; i < algorithm_count(); i++) {
         const cset_algorithm *algorithm = algorithm_at(i);
-        if (!is_subject(algorithm) || (rounds() == 1 && algorithm->structure != CSET_LIST))
+        if (!is_subject(algorithm))
             continue;
-        if (algorithm->flaw || rounds() > 1 || i % 3 == 0)
-            compare_reductions(algorithm, 2, 1);
-        if (rounds() > 1) {
-            compare_reductions(algorithm, 3, 1);
-            compare_reductions(algorithm, 2, 2);
-        }
+        bool is_cheap = algorithm->structure == CSET_LIST && algorithm->flaw;
+        assert_true(compare_reductions(algorithm, 2, 1, is_cheap || rounds() > 1 ? 2 : 1));
+        compared++;
+        if (is_cheap || rounds() > 1)
+            compared += compare_reductions(algorithm, 3, 1, 1);
+        if (rounds() > 1)
+            compared += (size_t)compare_reductions(algorithm, 3, 1, 2) +
+                        compare_reductions(algorithm, 2, 2, 2);
+    }
+    print_message("%zu bounds\n", compared);
+}
+
+/* These have reductions of their own, and wait-freedom has a search of its own. */
+static void reductions_keep_the_verdicts_on_progress(void **state) {
+    (void)state;
+    for (size_t i = 0; i < algorithm_count(); i++) {
+        const cset_algorithm *algorithm = algorithm_at(i);
+        bool is_sound = algorithm->set_operations && !algorithm->flaw;
+        if (!is_subject(algorithm) || (rounds() == 1 && (!is_sound || i % 4)))
+            continue;
+        bool is_small = rounds() > 1 || algorithm->structure == CSET_LIST;
+        search_options options = {
+            {.start.algorithm = algorithm}, 2, 1, is_small ? 2 : 1, CORE, .without = ALL_REDUCTIONS,
+            .violations_only = true};
+        reference_result expected;
+        assert_true(run(options, &expected));
+        options.without = 0;
+        assert_agrees(options, &expected, CORE);
+        map_free(&expected.outcomes);
     }
 }
 
@@ -203,6 +239,7 @@ int main(void) {
         cmocka_unit_test(agrees_with_the_machine_under_reclamation),
         cmocka_unit_test(agrees_with_the_machine_where_broken_lists_fail),
         cmocka_unit_test(each_reduction_keeps_verdicts_and_outcomes),
+        cmocka_unit_test(reductions_keep_the_verdicts_on_progress),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -220,6 +220,28 @@ static void a_lock_free_update_can_starve(void **state) {
     assert_verdicts("ellen-bst, whose records form an ever longer chain", "WF WFi WFd");
 }
 
+static void starvation_may_need_updates_that_are_half_done(void **state) {
+    (void)state;
+    run(bounds("test-helping", 2, 1, 1, CORE));
+    assert_verdicts("test-helping", "WF");
+    assert_mentions(result.report.findings[WAIT_FREEDOM].witness.text, "look starves");
+}
+
+static void a_hunt_that_is_cut_off_proves_nothing(void **state) {
+    (void)state;
+    run(bounds("test-patience", 2, 1, 1, PROGRESS_PROPERTIES));
+    assert_verdicts("endless states", "WF?");
+    assert_mentions(result.report.findings[WAIT_FREEDOM].note, "could not see all states");
+
+    search_options options = bounds("lazy", 2, 1, 2, PROPERTY_BIT(WAIT_FREE_SEARCH));
+    run(options);
+    assert_verdicts("enough steps", "");
+    options.steps = result.steps * 9 / 10;
+    run(options);
+    assert_verdicts("too few steps", "WFs?");
+    assert_false(result.report.exploration.complete);
+}
+
 static char *describe_result(void) {
     text words = {0};
     text_add(&words, "%llu states", (unsigned long long)result.report.exploration.states);
@@ -323,6 +345,8 @@ int main(void) {
         cmocka_unit_test(judges_other_operations_by_their_own_runs),
         cmocka_unit_test(knows_which_reclamation_is_safe),
         cmocka_unit_test(a_lock_free_update_can_starve),
+        cmocka_unit_test(starvation_may_need_updates_that_are_half_done),
+        cmocka_unit_test(a_hunt_that_is_cut_off_proves_nothing),
         cmocka_unit_test(no_report_depends_on_jobs),
         cmocka_unit_test(shards_cover_the_whole),
         cmocka_unit_test(a_search_cut_short_proves_nothing),
