@@ -7,6 +7,7 @@
 #include "cli/common/progress.h"
 #include "cli/common/script.h"
 #include "engine/registry.h"
+#include "sp_audit/properties.h"
 
 static ARRAY(const command *) table;
 
@@ -76,6 +77,8 @@ const command *command_find(const session *current, const char *name, problem *w
     offer_commands(current, &best);
     if (algorithm_named(name))
         problem_set(why, "unknown command '%s'; did you mean 'use %s'?", name, name);
+    else if (property_named(name, &(property_id){SP1}))
+        problem_set(why, "unknown command '%s'; did you mean 'explain %s'?", name, name);
     else
         suggestion_fail(&best, "command", "'help' lists the commands", why);
     return NULL;

@@ -32,7 +32,7 @@ typedef struct {
     uint64_t endless;
     unsigned jobs;
     double deadline;
-    size_t most_events; /* of one run */
+    size_t most_events;          /* of one run */
     _Atomic search_ending limit; /* once a run has met one, no other begins */
     sample *batch;
 } sampler;
@@ -133,7 +133,8 @@ static void sample_clear(sample *made) {
 
 static void measure_length(sampler *self) {
     uint64_t longest = 1;
-    for (uint64_t number = 0; number < PILOTS && longest < STEPS_IN_BATCH && !self->limit; number++) {
+    for (uint64_t number = 0; number < PILOTS && longest < STEPS_IN_BATCH && !self->limit;
+         number++) {
         sample pilot = {0};
         recording_free(play_sample(self, number, &pilot));
         longest = pilot.steps > longest && pilot.state == JUDGED ? pilot.steps : longest;

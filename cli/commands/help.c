@@ -18,7 +18,9 @@ static void list_commands(text *out) {
         text_add(out, "%s\n", row->summary);
     }
     text_add_string(
-        out, "\n'help COMMAND' tells more. A ; separates commands, and # starts a comment.\n");
+        out, "\n'help COMMAND' tells more. A ; separates commands, and # starts a comment.\n"
+             "SP1 to SP10 ask how close an algorithm stays to sequential code: 'explain SP1'.\n"
+             "New here? Take the 'tutorial', or see a bug found: 'verify lazy-no-marks'.\n");
 }
 
 static void add_indented(text *out, const char *lines) {

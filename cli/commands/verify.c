@@ -28,9 +28,9 @@ static exit_status present(session *current, const verify_request *request, sear
                            report_options options, problem *why) {
     bool ended = result->ending == SEARCH_FINISHED || result->ending == SEARCH_FAILURE_FOUND;
     if (request->options.search.shards)
-        shard_label_add(&result->report,
-                        shard_label_of(&request->options,
-                                       result->ending ? result->cause.message : NULL));
+        shard_label_add(
+            &result->report,
+            shard_label_of(&request->options, result->ending ? result->cause.message : NULL));
     const char *word = algorithm_path(request->options.search.scene.start.algorithm);
     options.runs = replayed_runs(&word);
     report shown = {&result->report, 1, 1};
@@ -38,12 +38,14 @@ static exit_status present(session *current, const verify_request *request, sear
     exit_status status =
         present_verification(&shown, options, named, ended ? NULL : result->cause.message, why);
     property_id broken = main_violation(&result->report, named | options.required);
-    recording *run =
-        status != STATUS_BAD_INPUT && broken != PROPERTY_COUNT ? counterexample_confirm(&result->examples[broken], broken, NULL) : NULL;
+    recording *run = status != STATUS_BAD_INPUT && broken != PROPERTY_COUNT
+                         ? counterexample_confirm(&result->examples[broken], broken, NULL)
+                         : NULL;
     if (run)
         load_failure(current, run, &options);
     else if (request->from_session && session_interactive(current) && !options.json)
-        print_safe("That was the threads' scenario alone; name the algorithm to verify them all.\n");
+        print_safe(
+            "That was the threads' scenario alone; name the algorithm to verify them all.\n");
     return status;
 }
 
@@ -92,12 +94,15 @@ COMMAND(verify, .name = "verify", .group = GROUP_JUDGE, .rank = 30, .usage = "[A
                 "'back' and 'forward'. A search that --time, --memory or Ctrl-C cuts short is no\n"
                 "proof, and its exit status is 3 unless it found a failure.\n"
                 "\n"
-                "--check also takes the families 'serializability' and 'base-points', which are\n"
-                "slower. What is not a set gets the second in place of SP1 to SP10.\n",
-        .examples = "verify lazy\n"
-                    "verify mylist.c --threads 3 --ops 1 --check linearizability\n"
-                    "verify fine-printed --initial 2 --thread 'delete 2' --thread 'search 2, insert 2'\n"
-                    "verify harris --threads 8 --ops 20 --keys 50 --random 1000\n"
-                    "verify lazy --threads 4 --ops 1 --shard 1/8 --json 1.json\n",
+                "--check takes a property, as 'explain' lists them, or a family: SP, SP2-SP5,\n"
+                "progress, and the slower serializability and base-points. What is not a set\n"
+                "gets base-points in place of SP. To see the witness of a mere finding, such as\n"
+                "SP6 or lock-freedom, name it there.\n",
+        .examples =
+            "verify lazy\n"
+            "verify mylist.c --threads 3 --ops 1 --check linearizability\n"
+            "verify fine-printed --initial 2 --thread 'delete 2' --thread 'search 2, insert 2'\n"
+            "verify harris --threads 8 --ops 20 --keys 50 --random 1000\n"
+            "verify lazy --threads 4 --ops 1 --shard 1/8 --json 1.json\n",
         .flags = FLAGS(VERIFY_FLAGS, REPORT_FLAGS), .takes = {ARG_ALGORITHM}, .most = 1,
         .run = run_verify);

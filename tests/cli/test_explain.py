@@ -80,3 +80,7 @@ def test_algorithms(cset):
     out = cset("algorithms").stdout
     assert all(f"\n  {name} " in out for name in listed)
     assert "\n  seq ! " in out
+
+
+def test_help_on_a_property_points_to_explain(cset):
+    assert "did you mean 'explain SP6'" in cset("help", "SP6", status=2).stderr
