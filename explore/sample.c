@@ -8,6 +8,7 @@
 #include "explore/random_scenario.h"
 #include "explore/run_audit.h"
 #include "explore/sweep/budget.h"
+#include "explore/sweep/room.h"
 #include "sp_audit/properties.h"
 
 enum { PILOTS = 4, SMALLEST_BATCH = 32, LARGEST_BATCH = 1024, STEPS_IN_BATCH = 1 << 20 };
@@ -214,7 +215,8 @@ static void set_limits(sampler *self, const search_options *bounds) {
     budget_init(&limits, bounds);
     self->jobs = bounds->jobs ? bounds->jobs : core_count();
     self->deadline = bounds->seconds > 0 ? limits.deadline : 0;
-    self->most_events = limits.most_bytes / self->jobs / BYTES_PER_EVENT;
+    uint64_t most_bytes = bounds->bytes ? bounds->bytes : free_bytes("", 0) / 2;
+    self->most_events = most_bytes / self->jobs / BYTES_PER_EVENT;
 }
 
 bool sample_schedules(const verify_options *options, search_result *result, problem *why) {
