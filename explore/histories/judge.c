@@ -172,7 +172,8 @@ static void judge_timeline(judge *self, const call_list *calls, property_set wan
         decline(wanted, findings, UNTESTED, text_string(&why));
     else
         PROPERTY_EACH(id, wanted)
-            findings[id] = checks[id](self, &line);
+            if (checks[id])
+                findings[id] = checks[id](self, &line);
     text_free(&why);
     ARRAY_FREE(&line.updates);
     ARRAY_FREE(&line.readers);

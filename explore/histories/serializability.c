@@ -155,7 +155,7 @@ static void check_attempt(judge *self, finding *of, const call_list *calls,
         if (attempt.accesses.count && other->by != attempt.by && writes_data(other) &&
             other->by->begin < ARRAY_LAST(&attempt.accesses)->event)
             ARRAY_PUSH(&some, *other);
-    if (note_case(of, find_serial_order(self, &some, ANY_ORDER)))
+    if (note_case(of, find_serial_order(self, &some, ANY_ORDER)) && attempt.accesses.count)
         tell_attempt(of, calls, &attempt);
     ARRAY_FREE(&attempt.accesses);
     ARRAY_FREE(&some);

@@ -10,6 +10,15 @@ static void add_actions(call *to, const graph_move *move) {
         ARRAY_PUSH(&to->actions, move->actions[i]);
 }
 
+static void time_call(call *own, const step_list *steps, unsigned lane) {
+    for (size_t i = 0; i < steps->count; i++)
+        if (steps->items[i].lane == lane) {
+            own->begin = steps->items[i].first ? i : own->begin;
+            own->end = i;
+            own->result = steps->items[i].result;
+        }
+}
+
 static call_list calls_of(const census *self, const schedule_prefix *whole,
                           const step_list *steps) {
     call_list calls = {0};
@@ -18,12 +27,7 @@ static call_list calls_of(const census *self, const schedule_prefix *whole,
                                   .maker = maker_of_lane(lane),
                                   .op = self->lanes.items[lane]});
         add_actions(&ARRAY_LAST(&calls), latest_move(&whole->at, lane));
-    }
-    for (size_t i = 0; i < steps->count; i++) {
-        call *own = &calls.items[steps->items[i].lane];
-        own->begin = steps->items[i].first ? i : own->begin;
-        own->end = i;
-        own->result = steps->items[i].result;
+        time_call(&ARRAY_LAST(&calls), steps, lane);
     }
     return calls;
 }
