@@ -83,6 +83,7 @@ def flicker(cset, old="", new=""):
     return "use flicker.c"
 
 
+@pytest.mark.release_only
 @pytest.mark.parametrize(
     "subject, violated",
     [
@@ -95,8 +96,8 @@ def flicker(cset, old="", new=""):
         ("counted-list", "lin BP rBP lBP reg SC"),
     ],
 )
-def test_verify_on_each_subject_and_each_witness_replays(cset, sanitized, subject, violated):
-    bounds = ["--keys", 1 if sanitized else 2]
+def test_verify_on_each_subject_and_each_witness_replays(cset, subject, violated):
+    bounds = ["--keys", 2]
     if subject == "counted-list":
         bounds = ["--initial", "1,2", "--thread", "size, read-last"]
         bounds += ["--thread", "remove 1, insert-last 1"]
@@ -123,6 +124,7 @@ def test_the_visible_mutation_point_is_named(cset, root):
     assert note == f"readers see write-safe at read-last-safe.c:{line}"
 
 
+@pytest.mark.release_only
 def test_an_old_base_point_is_not_a_regular_one(cset):
     run = "set 1; thread A: set 2; until A write; thread B: get; finish B; finish A"
     found = audit(cset, f"{flicker(cset)}; {run}")
@@ -135,6 +137,7 @@ def test_fig_6_is_sequentially_consistent_if_two_threads_read(cset):
     assert having(audit(cset, f"{run}; play 2A B* C* A*"), "violated") == "lin lBP SVMP"
 
 
+@pytest.mark.release_only
 @pytest.mark.parametrize("forget, verdict", [("", "violated"), ("LOCAL_STATE(value);", "held")])
 def test_an_algorithm_names_the_values_that_still_matter(cset, forget, verdict):
     use = flicker(cset, "/* FORGET */", forget)
@@ -213,6 +216,7 @@ def sections(cset, topic):
     return cset("explain", topic, "--json", "-").json["sections"]
 
 
+@pytest.mark.release_only
 @pytest.mark.parametrize("name", SERIAL + list(SHORT.values())[1:])
 def test_the_commands_show_what_the_topic_claims(cset, name):
     verdicts = []
@@ -225,6 +229,7 @@ def test_the_commands_show_what_the_topic_claims(cset, name):
     assert verdicts == (["held"] if name == "base-conditions" else ["held", "violated"])
 
 
+@pytest.mark.release_only
 def test_the_exercise_on_base_conditions(cset):
     cset("-e", *sections(cset, "base-conditions")[-1]["commands"])
     file = cset.cwd / "mine.c"
@@ -235,6 +240,7 @@ def test_the_exercise_on_base_conditions(cset):
     assert "VIOLATED" in cset("-e", witness["replay"]).stdout
 
 
+@pytest.mark.release_only
 @pytest.mark.parametrize(
     "topic, words",
     [

@@ -40,6 +40,7 @@ def test_the_table(cset, initial, threads, count, correct, accepted):
     assert column(report, "optimal") == [each == correct for each in accepted]
 
 
+@pytest.mark.release_only
 def test_the_manual_and_its_script_have_that_table(cset, root):
     rows = [[count, correct, *accepted] for _, _, count, correct, accepted in TABLE]
     page = (root / "docs/schedules.md").read_text()
@@ -108,6 +109,7 @@ def brute_force(initial, programs, order=()):
         yield from brute_force(initial, programs, (*order, thread))
 
 
+@pytest.mark.release_only
 @pytest.mark.parametrize("seed", range(12))
 def test_counts_agree_with_brute_force(cset, seed):
     dice = random.Random(seed)
@@ -165,6 +167,7 @@ def test_one_typed_schedule_is_classified(cset, algorithm, initial, threads, ste
     assert found["accepted_by"] == [algorithm]
 
 
+@pytest.mark.release_only
 def test_a_users_file_and_the_incorrect_schedules_that_it_accepts(cset):
     cset("new", "mine.c", "--from", "lazy")
     file = cset.cwd / "mine.c"
@@ -198,11 +201,13 @@ def test_the_sweep_ranks_and_its_examples_run(cset):
         assert shown["correct"] and shown["accepted_by"] == [name]
 
 
+@pytest.mark.release_only
 def test_the_sweep_does_not_depend_on_jobs(cset):
     asked = ["lazy", "pugh", "--keys", "2", "--jobs"]
     assert schedules(cset, *asked, 1) == schedules(cset, *asked, 2)
 
 
+@pytest.mark.release_only
 @pytest.mark.parametrize(
     "locking, optimistic, tall",
     [

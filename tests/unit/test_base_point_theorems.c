@@ -14,9 +14,9 @@
 
 #define BIT PROPERTY_BIT
 #ifdef __SANITIZE_ADDRESS__
-enum { KEYS = 1, COMPARED_SUBJECTS = 2 };
+enum { KEYS = 1, SUBJECTS = 3, COMPARED_SUBJECTS = 1 };
 #else
-enum { KEYS = 2, COMPARED_SUBJECTS = 7 };
+enum { KEYS = 2, SUBJECTS = 7, COMPARED_SUBJECTS = 7 };
 #endif
 
 static const char *const subjects[] = {"read-last-safe", "read-last-unsafe", "gc-list",
@@ -99,7 +99,7 @@ static void the_four_theorems_hold_and_none_is_vacuous(void **state) {
     static const search_options sizes[] = {{.threads = 2, .operations = 2, .keys = KEYS},
                                            {.threads = 3, .operations = 1, .keys = 1}};
     evidence found = {0};
-    for (size_t i = 0; i < COUNT_OF(subjects); i++)
+    for (size_t i = 0; i < SUBJECTS; i++)
         for (size_t size = 0; size < COUNT_OF(sizes); size++) {
             found.subject = subjects[i];
             execution_tally tally = {.wanted = BASE_POINT_PROPERTIES | BIT(LINEARIZABILITY),
