@@ -14,6 +14,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "engine/native/sanitizers.h"
 
 enum { TICK_MILLISECONDS = 25 };
 
@@ -24,6 +25,14 @@ typedef struct {
 } shared_state;
 
 static shared_state *shared;
+
+#if UNDER_THREAD_SANITIZER
+/* It would otherwise sleep for a second as each run exits. */
+const char *__tsan_default_options(void);
+const char *__tsan_default_options(void) {
+    return "atexit_sleep_ms=0";
+}
+#endif
 
 void *share_memory(size_t size) {
     void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
