@@ -8,8 +8,8 @@ enum { MOST_DEPTH = 20000, MOST_ANSWERS = 4096 };
 /* A transition in the making. */
 typedef struct {
     cursor now;
-    origin path; /* of the target, should that be new */
     uint64_t identity;
+    origin path; /* of the target, should that be new; without its stand-ins */
 } lesson;
 
 automaton *automaton_new(const setup *start, bool marks) {

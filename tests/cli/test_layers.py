@@ -6,9 +6,10 @@ import pytest
 
 ALLOWED = {
     "base": ["base/"],
-    "traces": ["base/", "traces/"],
+    "traces": ["base/", "traces/", "cset_record.h"],
     "sp_audit": ["base/", "traces/", "sp_audit/"],
-    "engine": ["base/", "traces/", "engine/", "algos/cset"],
+    "engine": ["base/", "traces/", "engine/", "algos/cset", "algos/reclaim/"],
+    "explore": ["base/", "traces/", "sp_audit/", "engine/", "explore/", "algos/cset"],
 }
 
 
