@@ -198,7 +198,7 @@ bool run_passes(inquiry *self, problem *why) {
                      !has_property(self->settled & ~self->violated, MEMORY_SAFETY);
     self->has_rivals = is_bounded(self) && options->threads > 1;
     self->may_starve = self->has_rivals ? WAIT_FREEDOMS : 0;
-    if (self->has_rivals && goes_on(self))
+    if (self->has_rivals && !options->violations_only && goes_on(self))
         look_for_starvation(self);
     if (!watches || !goes_on(self))
         return true;

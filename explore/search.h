@@ -37,8 +37,8 @@ typedef struct {
     unsigned jobs;          /* by default, every core */
     unsigned shard, shards; /* from 1 to `shards` */
     bool first_failure;     /* end as soon as anything in `checks` is violated */
-    /* The caller believes no verdict but a violation, which saves testing what the others rest on.
-     */
+    /* The caller wants violations within the bounds and believes no other verdict, which saves
+     * testing the automaton and hunting for starvation. */
     bool violations_only;
 
     /* Budgets. With one job, only `seconds` makes a result depend on the machine. The search also

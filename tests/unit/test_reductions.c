@@ -223,8 +223,7 @@ static void reductions_keep_the_verdicts_on_progress(void **state) {
             continue;
         bool is_small = rounds() > 1 || algorithm->structure == CSET_LIST;
         search_options options = {
-            {.start.algorithm = algorithm}, 2, 1, is_small ? 2 : 1, CORE, .without = ALL_REDUCTIONS,
-            .violations_only = true};
+            {.start.algorithm = algorithm}, 2, 1, is_small ? 2 : 1, CORE, .without = ALL_REDUCTIONS};
         reference_result expected;
         assert_true(run(options, &expected));
         options.without = 0;
