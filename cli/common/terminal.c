@@ -209,3 +209,11 @@ void print_warning(const char *format, ...) {
     complain("warning: ", format, arguments);
     va_end(arguments);
 }
+
+size_t widen_for(size_t least, const char *string) {
+    text safe = {0};
+    text_add_safe(&safe, string);
+    size_t width = display_width(text_string(&safe));
+    text_free(&safe);
+    return width > least ? width : least;
+}

@@ -20,6 +20,8 @@ size_t display_width(const char *string);
 
 /* Adds a user's text, with control characters and invalid UTF-8 spelled out ("\x1b", "\n"). */
 void text_add_safe(text *to, const char *string);
+/* The columns that text_add_safe would fill, or `least` if that is more. */
+size_t widen_for(size_t least, const char *string);
 /* Formats, makes safe, and colours if standard output has colour. */
 void text_add_styled(text *to, style look, const char *format, ...) PRINTF_LIKE(3, 4);
 /* Adds spaces until the last line is `column` wide. */

@@ -7,13 +7,8 @@
 
 static size_t widest_path(const gradebook *grades) {
     size_t widest = strlen("submission");
-    ARRAY_EACH(each, grades) {
-        text safe = {0};
-        text_add_safe(&safe, each->path);
-        size_t width = display_width(text_string(&safe));
-        widest = width > widest ? width : widest;
-        text_free(&safe);
-    }
+    ARRAY_EACH(each, grades)
+        widest = widen_for(widest, each->path);
     return widest;
 }
 

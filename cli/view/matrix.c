@@ -19,13 +19,8 @@ typedef struct {
 
 static size_t widest_name(const report *shown) {
     size_t widest = 0;
-    ARRAY_EACH(algorithm, shown) {
-        text name = {0};
-        text_add_safe(&name, algorithm->name);
-        size_t width = display_width(text_string(&name));
-        widest = width > widest ? width : widest;
-        text_free(&name);
-    }
+    ARRAY_EACH(algorithm, shown)
+        widest = widen_for(widest, algorithm->name);
     return widest;
 }
 

@@ -1,16 +1,20 @@
 /* The JSON report. */
 #include "cli/view/report.h"
 
+cJSON *json_append_event(cJSON *array, const excerpt_line *line) {
+    cJSON *item = json_append_object(array);
+    json_add_count(item, "index", line->index);
+    json_add_string(item, "thread", thread_name(line->thread).letters);
+    json_add_string(item, "ev", event_kind_name(line->kind));
+    json_add_string(item, "text", line->words);
+    json_add_string(item, "at", line->at);
+    return item;
+}
+
 static void add_nearby(cJSON *to, const excerpt *lines) {
     cJSON *array = cJSON_AddArrayToObject(to, "nearby");
-    ARRAY_EACH(line, lines) {
-        cJSON *item = json_append_object(array);
-        json_add_count(item, "index", line->index);
-        json_add_string(item, "thread", thread_name(line->thread).letters);
-        json_add_string(item, "ev", event_kind_name(line->kind));
-        json_add_string(item, "text", line->words);
-        json_add_string(item, "at", line->at);
-    }
+    ARRAY_EACH(line, lines)
+        json_append_event(array, line);
 }
 
 static void add_witness(cJSON *to, const witness *shown) {

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "cli/view/picture/picture.h"
+#include "cli/view/report.h"
 #include "sp_audit/wording.h"
 
 enum { SHORT_RUN = 1000, BEFORE = 200, AFTER = 40, BESIDE_EXCERPT = 3 };
@@ -105,12 +106,7 @@ static void add_running(film *self, cJSON *frame, uint32_t latest) {
 }
 
 static cJSON *add_frame(cJSON *frames, const excerpt_line *line, listings *sources) {
-    cJSON *frame = json_append_object(frames);
-    json_add_count(frame, "index", line->index);
-    json_add_string(frame, "thread", thread_name(line->thread).letters);
-    json_add_string(frame, "ev", event_kind_name(line->kind));
-    json_add_string(frame, "text", line->words);
-    json_add_string(frame, "at", line->at);
+    cJSON *frame = json_append_event(frames, line);
     listings_locate(sources, line->at, line->kind, frame);
     return frame;
 }
