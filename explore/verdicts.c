@@ -66,6 +66,9 @@ static void give_verdict(const inquiry *self, property_id id) {
     } else if (!has_property(self->settled, id) || self->result->ending == SEARCH_UNRELIABLE) {
         found->note =
             format_string("the search was cut short, since %s", self->result->cause.message);
+    } else if (has_property(self->unconfirmed & SP_PROPERTIES, id)) {
+        found->note = copy_string("the auditor cannot read the structure: make each node that "
+                                  "holds a key with NEW_KEYED, or see what `audit` says of a run");
     } else if (unjudged || has_property(self->unconfirmed, id)) {
         found->note = copy_string(unjudged ? unjudged
                                            : "the search found a violation, but that run did "
@@ -74,8 +77,9 @@ static void give_verdict(const inquiry *self, property_id id) {
         found->note = format_string(
             "it ends within these bounds, but the search for starvation by endless updates was cut "
             "short, since %s",
-            self->result->ending ? self->result->cause.message
-            : self->stopped_at_failure ? "a failure had been found" : "it could not see all states");
+            self->result->ending       ? self->result->cause.message
+            : self->stopped_at_failure ? "a failure had been found"
+                                       : "it could not see all states");
     } else {
         found->verdict = found->cases ? HELD : UNTESTED;
         if (has_property(WAIT_FREEDOMS, id) && !self->has_rivals)

@@ -6,12 +6,20 @@ static void add_holders(const key_index *keys, const key_entry *key, region *nod
         region_add(nodes, holder->node, 0);
 }
 
-/* In a list with no -inf sentinel, the root holds the first link. */
+/* With no -inf sentinel, the first link is in the root, or in a head that has no key. */
+static void add_front(const image *memory, region *nodes) {
+    region_add(nodes, memory->root, 0);
+    if (memory->root && !memory->shape->key_slots)
+        FIELD_EACH(field, memory, memory->root)
+            if (field->target && !image_node_at(memory, field->target)->has_key)
+                region_add(nodes, field->target, 0);
+}
+
 static void find_region(structure_view now, subject *update, region *nodes) {
     const key_entry *below = keys_below(now.keys, update->key);
     add_holders(now.keys, below, nodes);
     if (!below)
-        region_add(nodes, now.memory->root, 0);
+        add_front(now.memory, nodes);
     if (update->kind == OP_DELETE)
         add_holders(now.keys, keys_find(now.keys, update->key), nodes);
 }

@@ -100,6 +100,25 @@ def test_list_without_keys(cset_audit, root):
     assert found["SP9"][0] == "untested" and '"key"' in found["SP9"][2]
 
 
+@pytest.mark.release_only
+def test_search_names_the_missing_keys(cset):
+    body = "({ type *n = NEW(type); INIT(n->key, k); n; })"
+    keyless = f"#undef NEW_KEYED\n#define NEW_KEYED(type, k) {body}"
+    cset("new", "mine.c", "--from", "lazy")
+    source, header = cset.cwd / "mine.c", '#include "cset.h"\n'
+    source.write_text(source.read_text().replace(header, f"{header}{keyless}\n"))
+    done = cset("verify", "mine.c", "--ops", 1, "--keys", 2, "--check", "SP9", status=3)
+    assert "NEW_KEYED" in done.stdout
+
+
+def test_sentinels_without_keys(cset, cset_audit, root):
+    cset("-e", "use lazy-sp 4; insert 1; delete 1; delete 4; save run")
+    at_the_front = json.loads((cset.cwd / "run").read_text())["events"]
+    for events in at_the_front, conformance(root, "global-version"):
+        bare = [without("key")(e) if isinstance(e.get("key"), str) else e for e in events]
+        assert outcome(cset_audit, bare) == outcome(cset_audit, events)
+
+
 @pytest.mark.parametrize(
     "header",
     [
