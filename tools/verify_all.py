@@ -60,9 +60,10 @@ def check_correct(name: str, structure: str) -> bool:
     began = seconds_spent()
     heights = ["--tallest", TALLEST] if structure == "skiplist" else []
     searched = [verify(name, bounds)[1] for bounds in EXHAUSTIVE]
-    sampled = [verify(name, bounds, "--random", runs, *heights) for bounds, runs in RANDOM]
+    samples = [] if structure == "object" else RANDOM  # judging a run of theirs takes a search
+    sampled = [verify(name, bounds, "--random", runs, *heights) for bounds, runs in samples]
     cells = [trouble(row) or f"{row['exploration']['states']:,}" for row in searched]
-    cells += [trouble(row) if status else "passed" for status, row in sampled]
+    cells += [trouble(row) if status else "passed" for status, row in sampled] or ["", ""]
     print_row(f"`{name}`", *cells, f"{seconds_spent() - began:.0f}")
     return not any(map(trouble, searched)) and not any(status for status, _ in sampled)
 
