@@ -7,7 +7,7 @@ enum { STATES_PER_HUNT = 100000, STATES_PER_HUNT_AFTER_FAILURE = 10000 };
 
 typedef struct {
     inquiry *of;
-    hunt_orders orders;
+    bool whole_updates;
     property_set given_up;
 } campaign;
 
@@ -15,38 +15,41 @@ static property_set still_open(const campaign *self) {
     return self->of->checks & WAIT_FREEDOMS & ~self->of->violated & ~self->given_up;
 }
 
-/* Gives the properties for which a hunt neither saw all nor found a run that the machine bore out.
- */
-static property_set hunt_each_operation(campaign *self) {
-    hunt_orders *orders = &self->orders;
-    model *rules = orders->rules;
+static uint64_t most_states(const inquiry *self) {
+    if (self->violated & FAILURES)
+        return STATES_PER_HUNT_AFTER_FAILURE;
+    return self->states > STATES_PER_HUNT ? self->states : STATES_PER_HUNT;
+}
+
+/* Gives the properties for which some hunt did not see every state. */
+static property_set hunt_each_operation(campaign *self, model *rules, const start_list *starts) {
+    hunt_orders orders = {rules, &self->of->limits,   starts,
+                          0,     self->whole_updates, most_states(self->of)};
     property_set undecided = 0;
-    for (orders->victim = 0; orders->victim < rules->menu.count; orders->victim++) {
+    for (orders.victim = 0; orders.victim < rules->menu.count; orders.victim++) {
         property_set open =
-            wait_freedoms_of(rules, rules->menu.items[orders->victim]) & still_open(self);
+            wait_freedoms_of(rules, rules->menu.items[orders.victim]) & still_open(self);
         if (!open)
             continue;
         clue found = {0};
-        if (!budget_check(orders->limits, rules) || hunt_starvation(orders, &found) != HUNT_SAW_ALL)
+        if (!budget_check(orders.limits, rules) || hunt_starvation(&orders, &found) != HUNT_SAW_ALL)
             undecided |= open;
         for (property_id id = 0; found.found && id < PROPERTY_COUNT; id++)
             if (has_property(open, id))
-                try_clue(self->of, rules, orders->starts, &found, id);
+                try_clue(self->of, rules, starts, &found, id);
         clue_free(&found);
     }
     return undecided;
 }
 
-static void hunt_from_all_starts(campaign *self, unsigned keys) {
-    model *rules = self->orders.rules;
+static void hunt_from_all_starts(campaign *self, model *rules, unsigned keys) {
     first_heights(&rules->start, keys, self->of->tallest);
     do {
         start_list starts;
         problem ignored;
         bool built = starts_find(&starts, rules, &self->of->limits,
                                  !self->of->options->given_initial, &ignored);
-        self->orders.starts = &starts;
-        self->given_up |= built ? hunt_each_operation(self) : WAIT_FREEDOMS;
+        self->given_up |= built ? hunt_each_operation(self, rules, &starts) : WAIT_FREEDOMS;
         starts_free(&starts);
     } while (still_open(self) && next_heights(&rules->start, keys, self->of->tallest));
 }
@@ -62,8 +65,7 @@ static void hunt_on_keys(campaign *self, unsigned keys) {
         add_rival(&rules);
         rules.fuses_reads = !(pair.without & REDUCE_READS);
         rules.code = automaton_new(&rules.start, false);
-        self->orders.rules = &rules;
-        hunt_from_all_starts(self, keys);
+        hunt_from_all_starts(self, &rules, keys);
         if (automaton_doubted(rules.code, NULL) == DOUBT_UNRELIABLE) {
             automaton_doubted(rules.code, &self->of->result->cause);
             self->of->limits.ending = SEARCH_UNRELIABLE;
@@ -74,16 +76,8 @@ static void hunt_on_keys(campaign *self, unsigned keys) {
     model_free(&rules);
 }
 
-static uint64_t most_states(const inquiry *self) {
-    if (self->violated & FAILURES)
-        return STATES_PER_HUNT_AFTER_FAILURE;
-    return self->states > STATES_PER_HUNT ? self->states : STATES_PER_HUNT;
-}
-
 static property_set run_campaign(inquiry *self, bool whole_updates) {
-    campaign job = {.of = self};
-    job.orders = (hunt_orders){
-        .limits = &self->limits, .whole_updates = whole_updates, .most_states = most_states(self)};
+    campaign job = {self, whole_updates, 0};
     for (unsigned keys = 1; keys <= self->options->keys && still_open(&job); keys++)
         hunt_on_keys(&job, keys);
     return job.given_up;

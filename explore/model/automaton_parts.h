@@ -48,7 +48,7 @@ struct automaton {
     atomic_size_t bytes;
     _Atomic automaton_doubt doubt;
     problem cause;
- bool hangs; /* each path into an endless loop costs a second, so nothing more is learnt */
+    bool hangs; /* each path into an endless loop costs a second, so nothing more is learnt */
     atomic_bool compared_stacks;
 };
 

@@ -6,7 +6,12 @@
 
 /* In the pool: a word for each thread, with its operation in the low bits and a digest above, and
  * then the sorted ways, each of which is the object's state and a result for each thread. */
-enum { OPERATION_BITS = 16, FEWEST_REMEMBERED = 1 << 8, MOST_REMEMBERED = 1 << 16, SMALL_RESULT = 1 << 20 };
+enum {
+    OPERATION_BITS = 16,
+    FEWEST_REMEMBERED = 1 << 8,
+    MOST_REMEMBERED = 1 << 16,
+    SMALL_RESULT = 1 << 20
+};
 #define NO_EFFECT_YET ((uint64_t)1 << 60)
 
 typedef struct {
@@ -25,7 +30,7 @@ struct historian {
     model *rules;
     specification spec;
     ARRAY(change) changes; /* a cache, which grows as it is missed */
- size_t misses;
+    size_t misses;
     unsigned running[MOST_SEARCH_THREADS]; /* places in the menu, from 1 */
     ARRAY(way) ways;
     ARRAY(uint64_t) words;
@@ -34,7 +39,7 @@ struct historian {
 historian *historian_new(model *rules) {
     historian *self = allocate(1, sizeof *self);
     self->rules = self->spec.rules = rules;
- ARRAY_RESIZE(&self->changes, FEWEST_REMEMBERED);
+    ARRAY_RESIZE(&self->changes, FEWEST_REMEMBERED);
     return self;
 }
 

@@ -152,13 +152,15 @@ static uint64_t rank_of(note_key key) {
     return rank;
 }
 
-static pool_id pack_notes(const packer *self) {
+static pool_id pack_notes(const packer *self, unsigned keeper) {
     uint8_t places[MOST_SEARCH_THREADS + 2] = {0};
     for (unsigned place = 0; place < self->of->rules->threads; place++)
         places[self->order.from[place] + 1] = (uint8_t)(place + 1);
     note *packed = (note *)self->of->packing;
     size_t count = 0;
     ARRAY_EACH(old, &self->of->notes) {
+        if (keeper_of(self->of, old->key) != keeper)
+            continue;
         note next = *old;
         next.key.thread = places[old->key.thread];
         next.key.node = (uint16_t)name_of(self, old->key.node);
@@ -202,9 +204,13 @@ void world_pack(world *self, pool_id *parts, thread_order *order) {
     }
     parts[PART_HISTORY] =
         reorders ? history_reorder(self->judge, self->history, job.order.from) : self->history;
-    parts[PART_NOTES] = self->loaded[PART_NOTES];
-    if (parts[PART_NOTES] == NOT_LOADED || job.renames || reorders || drops)
-        parts[PART_NOTES] = self->notes.count ? pack_notes(&job) : 0;
+    for (unsigned place = 0; place <= parts_of_own_notes(self->rules); place++) {
+        unsigned keeper = place ? job.order.from[place - 1] + 1U : 0;
+        pool_id part = self->loaded_notes[keeper];
+        if (part == NOT_LOADED || job.renames || reorders || drops)
+            part = self->notes.count ? pack_notes(&job, keeper) : 0;
+        parts[part_of_keeper(self, place)] = part;
+    }
     self->effects.leaked =
         drops && self->rules->start.reclaim != RECLAIM_NEVER && drops_unfreed(&job);
     if (order)

@@ -18,11 +18,12 @@ static void make_anew(world *self, uint32_t number) {
     flat_node *node = change_node(self, number);
     memset(node->words, 0, node->word_count * sizeof(cset_word));
     node->marks = 0;
-    self->loaded[PART_NOTES] = NOT_LOADED;
     ARRAY_EACH(seen, &self->notes)
         if (seen->key.kind == NOTE_SEEN && seen->value &&
-            (seen->value == address_of(number) || seen->key.node == number))
+            (seen->value == address_of(number) || seen->key.node == number)) {
             seen->value |= REBORN;
+            change_note(self, seen->key);
+        }
 }
 
 uint32_t reuse_node(world *self, const cset_layout *layout, uint64_t word_count) {

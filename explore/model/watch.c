@@ -71,7 +71,7 @@ void world_set_note(world *self, note_key key, cset_word value) {
     note *found = find_note(self, key);
     if (value == (found ? found->value : 0))
         return;
-    self->loaded[PART_NOTES] = NOT_LOADED;
+    change_note(self, key);
     if (found)
         *found = value ? (note){key, value} : self->notes.items[--self->notes.count];
     else if (self->notes.count < MOST_HEAP_WORDS * sizeof(cset_word) / sizeof(note))
@@ -88,7 +88,7 @@ void world_forget(world *self, uint32_t thread, uint64_t kinds) {
         note_key key = self->notes.items[i].key;
         if (key.thread == thread && key.kind < 64 && kinds >> key.kind & 1) {
             self->notes.items[i] = self->notes.items[--self->notes.count];
-            self->loaded[PART_NOTES] = NOT_LOADED;
+            change_note(self, key);
         }
     }
 }

@@ -6,6 +6,8 @@
 static void forget_loaded(world *self) {
     for (size_t part = 0; part < COUNT_OF(self->loaded); part++)
         self->loaded[part] = NOT_LOADED;
+    for (size_t keeper = 0; keeper < COUNT_OF(self->loaded_notes); keeper++)
+        self->loaded_notes[keeper] = NOT_LOADED;
 }
 
 world *world_new(model *rules) {
@@ -140,17 +142,30 @@ static void load_thread(model_thread *thread, const thread_head *head) {
         memcpy(&thread->held[lock], registers + head->register_count + 2 * lock, sizeof(held_lock));
 }
 
+static void load_notes(world *self, const pool_id *parts) {
+    const pool *kept = &self->rules->parts;
+    unsigned keepers = 1 + parts_of_own_notes(self->rules);
+    bool same = true;
+    for (unsigned keeper = 0; keeper < keepers; keeper++)
+        same &= self->loaded_notes[keeper] == parts[part_of_keeper(self, keeper)];
+    if (same)
+        return;
+    self->notes.count = 0;
+    for (unsigned keeper = 0; keeper < keepers; keeper++) {
+        pool_id part = self->loaded_notes[keeper] = parts[part_of_keeper(self, keeper)];
+        size_t count = pool_count(kept, part) * sizeof(uint64_t) / sizeof(note);
+        ARRAY_RESERVE(&self->notes, self->notes.count + count);
+        memcpy(self->notes.items + self->notes.count, pool_words(kept, part), count * sizeof(note));
+        self->notes.count += count;
+    }
+}
+
 void world_load(world *self, const pool_id *parts) {
     const pool *kept = &self->rules->parts;
     load_heap(self, parts);
     self->history = parts[PART_HISTORY];
     self->effects = (move_effects){0};
-    if (self->loaded[PART_NOTES] != parts[PART_NOTES]) {
-        pool_id notes = self->loaded[PART_NOTES] = parts[PART_NOTES];
-        self->notes.count = pool_count(kept, notes) * sizeof(uint64_t) / sizeof(note);
-        ARRAY_RESERVE(&self->notes, self->notes.count + 1);
-        memcpy(self->notes.items, pool_words(kept, notes), self->notes.count * sizeof(note));
-    }
+    load_notes(self, parts);
     for (unsigned thread = 0; thread < self->rules->threads; thread++) {
         pool_id part = parts[PART_THREADS + thread];
         if (self->loaded[PART_THREADS + thread] != part)

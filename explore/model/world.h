@@ -14,8 +14,17 @@ enum {
     PART_HISTORY,
     PART_NOTES,
     PART_THREADS,
-    MOST_PARTS = PART_THREADS + MOST_SEARCH_THREADS,
+    MOST_PARTS = PART_THREADS + 2 * MOST_SEARCH_THREADS,
 };
+
+/* Under a monitor, each thread's notes are a part of their own, after the threads. Kept together
+ * they would be new in nearly every state. */
+static inline unsigned parts_of_own_notes(const model *rules) {
+    return rules->watcher ? rules->threads : 0;
+}
+static inline unsigned state_width(const model *rules) {
+    return PART_THREADS + rules->threads + parts_of_own_notes(rules);
+}
 
 typedef struct {
     pool_id parts[MOST_PARTS];
@@ -36,9 +45,9 @@ typedef enum {
 
 /* What has happened since the world was loaded. */
 typedef struct {
-    uint32_t steps;   /* as the machine counts them */
-    bool changed;     /* published memory or a lock */
-    bool leaked;      /* known once it is packed */
+    uint32_t steps; /* as the machine counts them */
+    bool changed;   /* published memory or a lock */
+    bool leaked;    /* known once it is packed */
     property_set violated;
 } move_effects;
 

@@ -42,7 +42,8 @@ enum { NOT_LOADED = UINT32_MAX };
 struct world {
     model *rules;
     /* What each part was loaded from, or NOT_LOADED once it has changed. */
-    pool_id loaded[MOST_PARTS + 1];
+    pool_id loaded[PART_THREADS + MOST_SEARCH_THREADS + 1];
+    pool_id loaded_notes[MOST_SEARCH_THREADS + 1]; /* by keeper */
     uint32_t node_count, word_count;
     uint32_t linked_nodes, linked_words; /* as loaded; they come first */
     pool_id history;
@@ -73,6 +74,19 @@ static inline flat_node *change_node(world *self, uint32_t node) {
     if (node <= self->linked_nodes)
         self->loaded[PART_LINKED] = NOT_LOADED;
     return node_in(self, node);
+}
+
+/* The thread, from 1, whose part has the note; or 0 for PART_NOTES. */
+static inline unsigned keeper_of(const world *self, note_key key) {
+    return self->rules->watcher ? key.thread : 0;
+}
+
+static inline unsigned part_of_keeper(const world *self, unsigned keeper) {
+    return keeper ? PART_THREADS + self->rules->threads + keeper - 1 : PART_NOTES;
+}
+
+static inline void change_note(world *self, note_key key) {
+    self->loaded_notes[keeper_of(self, key)] = NOT_LOADED;
 }
 
 static inline cset_word value_of(const model_thread *thread, operand given) {

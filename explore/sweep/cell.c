@@ -5,7 +5,7 @@
 
 enum {
     STATES_PER_CHECK = 256,
- STEPS_PER_CHECK = 20000,
+    STEPS_PER_CHECK = 20000,
     STATES_OF_ENDLESS_CELL = 10000,
     /* No operation on a small structure takes so many moves, even with its retries. */
     DEPTH_PER_THREAD = 250,
@@ -82,10 +82,17 @@ static uint32_t settle(cell_searcher *self, move_result result, footprint way) {
     return result == MOVE_RETURNED ? EDGE_LEAVES : number | (effects->changed ? EDGE_CHANGES : 0);
 }
 
+static bool has_notes(const model *rules, const pool_id *parts) {
+    pool_id any = parts[PART_NOTES];
+    for (unsigned part = PART_THREADS + rules->threads; part < state_width(rules); part++)
+        any |= parts[part];
+    return any;
+}
+
 /* The thread before it is its equal, and makes the same states. */
 static bool is_twin(const model *rules, const pool_id *parts, unsigned thread) {
     return thread > 0 && parts[PART_THREADS + thread] == parts[PART_THREADS + thread - 1] &&
-           rules->sorts_twins && !parts[PART_NOTES];
+           rules->sorts_twins && !has_notes(rules, parts);
 }
 
 static bool take_feed(cell_searcher *self, const feed *from, uint32_t number) {
@@ -163,7 +170,8 @@ static bool expand_all(cell_searcher *self) {
         }
         expand(self, state, self->moves.edges.items + first);
         self->current->states++;
-        if ((++self->unreported == STATES_PER_CHECK || self->steps > STEPS_PER_CHECK) && !spend(self))
+        if ((++self->unreported == STATES_PER_CHECK || self->steps > STEPS_PER_CHECK) &&
+            !spend(self))
             return false;
         if (self->states.count > EDGE_NONE / 2)
             self->orders->limits->ending = SEARCH_OUT_OF_MEMORY;
@@ -188,7 +196,7 @@ static size_t states_fed(const cell *self) {
 }
 
 void cell_search(cell_searcher *self, cell *next) {
-    unsigned width = PART_THREADS + self->orders->rules->threads;
+    unsigned width = state_width(self->orders->rules);
     bool goes_on = spend(self);
     self->current = next;
     states_clear(&self->states, width, goes_on ? 2 * states_fed(next) : 0);

@@ -40,7 +40,7 @@ static void add_larger(start_list *self, world *scratch, size_t smaller, const k
 
 bool starts_find(start_list *self, model *rules, budget *limits, bool grows, problem *why) {
     *self = (start_list){0};
-    states_clear(&self->states, PART_THREADS + rules->threads, 0);
+    states_clear(&self->states, state_width(rules), 0);
     world *scratch = world_new(rules);
     bool built = add_start(self, scratch, setup_copy(&rules->start), why);
     grows &= takes_initial_keys(rules->start.algorithm);

@@ -59,8 +59,9 @@ static move_result make(hunt *self, model_move next, move_list *made) {
 /* Adds the moves to `made`, unless that is NULL. */
 static move_result take_slot(hunt *self, uint32_t state, unsigned slot, move_list *made) {
     world_load(self->now, state_at(&self->states, state));
-    model_move first = slot == VICTIM_SLOT ? (model_move){VICTIM, (uint16_t)(self->orders->victim + 1)}
-                                           : (model_move){RIVAL, (uint16_t)slot};
+    model_move first = slot == VICTIM_SLOT
+                           ? (model_move){VICTIM, (uint16_t)(self->orders->victim + 1)}
+                           : (model_move){RIVAL, (uint16_t)slot};
     if (runs(self, state, first.thread))
         first.invokes = 0;
     move_result result = make(self, first, made);
@@ -113,9 +114,10 @@ static bool has_slot(const hunt *self, uint32_t state, unsigned slot) {
 
 static void expand(hunt *self, uint32_t state) {
     for (unsigned slot = 0; slot < self->moves.width; slot++) {
-        uint32_t edge = has_slot(self, state, slot)
-                            ? settle(self, take_slot(self, state, slot, NULL), (arrival){state, slot})
-                            : EDGE_NONE;
+        uint32_t edge =
+            has_slot(self, state, slot)
+                ? settle(self, take_slot(self, state, slot, NULL), (arrival){state, slot})
+                : EDGE_NONE;
         ARRAY_PUSH(&self->moves.edges, edge);
     }
     self->starts_again |= self->rules->forgot_too_much;

@@ -222,8 +222,8 @@ static void reductions_keep_the_verdicts_on_progress(void **state) {
         if (!is_subject(algorithm) || (rounds() == 1 && (!is_sound || i % 4)))
             continue;
         bool is_small = rounds() > 1 || algorithm->structure == CSET_LIST;
-        search_options options = {
-            {.start.algorithm = algorithm}, 2, 1, is_small ? 2 : 1, CORE, .without = ALL_REDUCTIONS};
+        search_options options = {{.start.algorithm = algorithm}, 2, 1, is_small ? 2 : 1, CORE,
+                                  .without = ALL_REDUCTIONS};
         reference_result expected;
         assert_true(run(options, &expected));
         options.without = 0;
