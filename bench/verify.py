@@ -22,11 +22,10 @@ COMPARED: list[Bounds] = [(3, 1, 3), (2, 2, 4)]
 BEYOND_SPIN: Bounds = (4, 1, 3)
 # Each row grows until a search takes longer than the limit.
 LADDERS: list[list[Bounds]] = [
-    [(threads, 1, 3) for threads in range(5, 9)],
-    [(4, 1, keys) for keys in range(5, 17)],
-    [(3, 2, keys) for keys in range(4, 17)],
-    [(2, 2, keys) for keys in range(8, 17)],
-    [(3, operations, 3) for operations in (3, 4, 5, 6)],
+    [(threads, 1, 3) for threads in range(6, 9)],
+    [(4, 1, keys) for keys in range(6, 17)],
+    [(3, 2, keys) for keys in range(5, 17)],
+    [(2, 2, keys) for keys in range(9, 17)],
 ]
 LIMIT_SECONDS = 60
 
@@ -59,7 +58,8 @@ def spin(bounds: Bounds) -> Cost:
 def verify_command(bounds: Bounds) -> tuple[object, ...]:
     threads, operations, keys = bounds
     sizes = ("--threads", threads, "--ops", operations, "--keys", keys)
-    return (PROGRAMS / "cset", "verify", "lazy", "--check", "linearizability", *sizes, "--json", "-")
+    checks = ("--check", "linearizability")
+    return (PROGRAMS / "cset", "verify", "lazy", *checks, *sizes, "--json", "-")
 
 
 def show_cset(bounds: Bounds, cost: Cost) -> Cost:
@@ -76,9 +76,10 @@ def compare() -> bool:
     for bounds in COMPARED:
         theirs, ours = spin(bounds), show_cset(bounds, measure(*verify_command(bounds)))
         met.append(target("times faster", theirs.cpu / max(ours.cpu, 0.01), least=10))
-        met.append(target("share of Spin's memory", ours.megabytes / theirs.megabytes, most=0.25))
+        met.append(target("times less memory", theirs.megabytes / ours.megabytes, least=4))
     ours = show_cset(BEYOND_SPIN, measure(*verify_command(BEYOND_SPIN)))
-    met.append(target(f"share of Spin's time for {name(COMPARED[-1])}", ours.cpu / theirs.cpu, most=1))
+    what = f"times faster than Spin on {name(COMPARED[-1])}"
+    met.append(target(what, theirs.cpu / ours.cpu, least=1))
     return all(met)
 
 
@@ -88,6 +89,7 @@ def reach() -> None:
         for bounds in ladder:
             cost = measure_once((*verify_command(bounds), "--time", LIMIT_SECONDS), 0, 3)
             if not json.loads(cost.output)["algorithms"][0]["exploration"]["complete"]:
+                print(f"cset  {name(bounds):7} did not finish", flush=True)
                 break
             if show_cset(bounds, cost).wall > LIMIT_SECONDS / 2:
                 break
