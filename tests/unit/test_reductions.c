@@ -16,6 +16,13 @@
 #define SAFETY (PROPERTY_BIT(LINEARIZABILITY) | ALWAYS_CHECKED)
 #define FAIRNESS (SAFETY | PROPERTY_BIT(LIVELOCK_FREEDOM))
 
+/* Under a sanitizer, the longest tests take only some of the algorithms. */
+#ifdef __SANITIZE_ADDRESS__
+enum { STRIDE = 5 };
+#else
+enum { STRIDE = 1 };
+#endif
+
 static unsigned rounds(void) {
     const char *asked = getenv("CSET_ROUNDS");
     return asked ? (unsigned)strtoul(asked, NULL, 10) : 1;
@@ -25,9 +32,14 @@ static void keep_outcome(void *context, uint64_t hash) {
     map_put(context, hash);
 }
 
+static bool is_unsound(const cset_algorithm *algorithm) {
+    return algorithm->flaw || strstr(algorithm->name, "breaks-");
+}
+
 /* An unsound algorithm can spoil its structure in endless ways beside a rival. */
 static bool may_be_undecided(const search_options *options, property_id id) {
-    return options->scene.start.algorithm->flaw && id >= WAIT_FREEDOM && id <= WAIT_FREE_SEARCH;
+    return is_unsound(options->scene.start.algorithm) && id >= WAIT_FREEDOM &&
+           id <= WAIT_FREE_SEARCH;
 }
 
 /* False if it did not finish. */
@@ -197,7 +209,7 @@ static bool compare_reductions(const cset_algorithm *algorithm, unsigned threads
 static void each_reduction_keeps_verdicts_and_outcomes(void **state) {
     (void)state;
     size_t compared = 0;
-    for (size_t i = 0; i < algorithm_count(); i++) {
+    for (size_t i = 0; i < algorithm_count(); i += STRIDE) {
         const cset_algorithm *algorithm = algorithm_at(i);
         if (!is_subject(algorithm))
             continue;
@@ -216,10 +228,10 @@ static void each_reduction_keeps_verdicts_and_outcomes(void **state) {
 /* These have reductions of their own, and wait-freedom has a search of its own. */
 static void reductions_keep_the_verdicts_on_progress(void **state) {
     (void)state;
-    for (size_t i = 0; i < algorithm_count(); i++) {
+    for (size_t i = 0; i < algorithm_count(); i += STRIDE) {
         const cset_algorithm *algorithm = algorithm_at(i);
-        bool is_sound = algorithm->set_operations && !algorithm->flaw;
-        if (!is_subject(algorithm) || (rounds() == 1 && (!is_sound || i % 4)))
+        bool is_sound = algorithm->set_operations && !is_unsound(algorithm);
+        if (!is_subject(algorithm) || (rounds() == 1 && !is_sound))
             continue;
         bool is_small = rounds() > 1 || algorithm->structure == CSET_LIST;
         search_options options = {{.start.algorithm = algorithm}, 2, 1, is_small ? 2 : 1, CORE,
