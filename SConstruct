@@ -3,7 +3,7 @@
 import os
 
 from embed import embed_files
-from native import native_algorithms, under_thread_sanitizer
+from real_threads import native_algorithms, under_thread_sanitizer
 from install import destination, install, uninstall
 from tree import files_under
 from toolchain import make_environment

@@ -113,7 +113,7 @@
 #define SET_ALGORITHM(root, create, insert, delete, search, ...)                                   \
     CSET_IF_OUTERMOST(CSET_SET_ALGORITHM, CSET_MENTION_SET)                                        \
     (root, create, insert, delete, search, __VA_ARGS__)
-/* Ends the file of anything else; `.operations` says what it can do. Initial keys go to the first. */
+/* Ends the file of anything else. Initial keys go to the first of its `.operations`. */
 #define OBJECT_ALGORITHM(root, create, ...)                                                        \
     CSET_IF_OUTERMOST(CSET_OBJECT_ALGORITHM, CSET_MENTION_OBJECT)(root, create, __VA_ARGS__)
 #define OPERATIONS(...) ((const cset_operation[]){__VA_ARGS__, {0}})

@@ -6,15 +6,17 @@
  * without any, since nobody else writes, and locks the nodes whose links it changes. All take locks
  * in the order of the walk, so there is no deadlock, and nothing ever restarts.
  *
- * Include it after defining `node`, with a shared `lock`, the root's type `container`, and `plan`. */
+ * Include it after defining `node`, which has a shared `lock`; `container`, the root's type; and
+ * `plan`, what a walk finds.
+ */
 #ifndef HOH_FIND_H
 #define HOH_FIND_H
 
 static node *first_node(container *set);
 /* The sequential walk. Whether the key is there. */
-static bool parse(container *set, cset_key key, plan *p);
-static void insert_at(node *first, const plan *p, cset_key key);
-static void delete_at(node *first, const plan *p);
+static bool parse(container *set, cset_key key, plan *);
+static void insert_at(node *first, const plan *, cset_key key);
+static void delete_at(node *first, const plan *);
 
 /* The update has held the first node's lock from its start. */
 static inline void lock_for_writing(node *first, node *owner) {

@@ -4,7 +4,7 @@
 #define CLI_COMMAND_H
 
 #include "cli/common/options.h"
-#include "cli/session.h"
+#include "cli/session/session.h"
 
 /* The headings of `help`, in order. */
 typedef enum {

@@ -22,7 +22,7 @@ typedef struct {
     uint64_t cases[PROPERTY_COUNT];
     const char *trouble; /* why the states do not end */
     bool splits;         /* the sweep does only its shard */
-    bool has_rivals; /* the bounds leave room for one that runs updates without limit */
+    bool has_rivals;     /* the bounds leave room for one that runs updates without limit */
     bool stopped_at_failure;
     /* What the automaton has met depends on the order of learning, so only one job gives a report
      * that is the same every time. */

@@ -11,7 +11,8 @@ static bool has_new_shape(const setup *start, map *shapes) {
     problem ignored;
     machine *built = machine_new(start, (event_sink){0}, &ignored);
     bool is_new =
-        !built || !map_put(shapes, hash_heap_shape(machine_heap(built), machine_root(built)))->number++;
+        !built ||
+        !map_put(shapes, hash_heap_shape(machine_heap(built), machine_root(built)))->number++;
     machine_free(built);
     return is_new;
 }

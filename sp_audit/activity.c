@@ -173,8 +173,9 @@ bool activity_follow(auditor *self, const counted_event *change) {
     keys_follow(&self->keys, memory, change->place.field, self->now);
     ARRAY_EACH(gained, &memory->gained)
         self->deleted_linked += image_node_at(memory, *gained)->deleted;
-    bool reshapes = memory->gained.count || memory->lost.count ||
-                    (change->field.role != ROLE_NONE && image_node_at(memory, change->place.node)->linked);
+    bool reshapes =
+        memory->gained.count || memory->lost.count ||
+        (change->field.role != ROLE_NONE && image_node_at(memory, change->place.node)->linked);
     if (reshapes && self->baseline->has_footprints)
         for (size_t i = 0; i < self->running_updates; i++)
             widen_footprint(self, self->active.items[i]);

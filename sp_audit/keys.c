@@ -193,7 +193,8 @@ static bool was_linked(const key_index *self, const key_entry *entry, uint64_t t
 }
 
 static bool parts(const key_index *self, const key_entry *entry, const steady_query *query) {
-    return entry->holder && !entry->updates && entry->quiet <= query->since && was_linked(self, entry, query->since) &&
+    return entry->holder && !entry->updates && entry->quiet <= query->since &&
+           was_linked(self, entry, query->since) &&
            (!query->height || keys_height(self, query->memory, entry) >= query->height);
 }
 

@@ -12,8 +12,8 @@ enum {
     MOST_NAME_BYTES = 32 * MEBIBYTE, /* in all the different ones */
     MOST_NAMES = 1000000,
     MOST_NODES = 10000000,
-    MOST_MARKED = 4096, /* running updates with phase marks: each is every other's rival */
-    MOST_RUNNING = 100000,          /* operations at one time */
+    MOST_MARKED = 4096,    /* running updates with phase marks: each is every other's rival */
+    MOST_RUNNING = 100000, /* operations at one time */
     LARGEST_THREAD = (1 << 22) - 1, /* as for a thread id in Linux */
 };
 

@@ -266,5 +266,4 @@ SET_ALGORITHM(tree, create, insert_key, delete_key, search_key, .name = "howley-
               .structure = CSET_INTERNAL_BST,
               .summary = "lock-free: every walk helps, and a delete moves its successor's key up",
               .paper = "Howley and Jones, A Non-blocking Internal Binary Search Tree",
-              .late_helpers = true,
-              .shape = "{\"null_tag\": 1}");
+              .late_helpers = true, .shape = "{\"null_tag\": 1}");

@@ -3,8 +3,8 @@
 #include <strings.h>
 
 #include "cli/common/terminal.h"
+#include "cli/session/words.h"
 #include "cli/user/compiler.h"
-#include "cli/words.h"
 #include "engine/native/catalog.h"
 #include "engine/registry.h"
 

@@ -1,9 +1,9 @@
 /* audit: the report on the trace so far. */
+#include "sp_audit/audit.h"
 #include "cli/command.h"
-#include "cli/page_runs.h"
+#include "cli/session/page_runs.h"
 #include "cli/view/report.h"
 #include "explore/run_audit.h"
-#include "sp_audit/audit.h"
 
 static void suggest_workload(const algorithm_report *shown) {
     PROPERTY_EACH(id, shown->checked & SP_PROPERTIES)
@@ -77,4 +77,6 @@ COMMAND(audit, .name = "audit", .group = GROUP_JUDGE, .rank = 0,
                     "audit --require SP1,SP6\n"
                     "audit --check base-points\n"
                     "audit --json report.json\n",
-        .flags = FLAGS(REPEATED_FLAG("--check", "LIST", ARG_PROPERTY, "judge these instead"), REPORT_FLAGS), .needs = NEEDS_TRACE, .run = run_audit);
+        .flags = FLAGS(REPEATED_FLAG("--check", "LIST", ARG_PROPERTY, "judge these instead"),
+                       REPORT_FLAGS),
+        .needs = NEEDS_TRACE, .run = run_audit);

@@ -3,7 +3,7 @@
 #include <strings.h>
 
 #include "cli/common/json.h"
-#include "cli/move.h"
+#include "cli/session/move.h"
 
 static bool is_of_main(const recording *run, size_t position, entry_kind kind) {
     const log_entry *entry = recording_entry(run, position);

@@ -8,7 +8,7 @@
 #include "cli/course/files.h"
 #include "cli/course/goal.h"
 #include "cli/course/shelf.h"
-#include "cli/quiet.h"
+#include "cli/session/quiet.h"
 
 typedef struct {
     lab of;

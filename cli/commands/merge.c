@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "cli/command.h"
-#include "cli/report_reader.h"
-#include "cli/shard.h"
+#include "cli/verify/report_reader.h"
+#include "cli/verify/shard.h"
 #include "cli/view/verification.h"
 
 enum { MOST_MISSING_NAMED = 10 };
@@ -22,9 +22,9 @@ static bool read_shard(const char *path, shard_list *shards, problem *why) {
         return false;
     const cJSON *algorithms = json_member(document, "algorithms");
     shard next = {.path = path};
-    bool sound = (cJSON_GetArraySize(algorithms) == 1 &&
-                  shard_label_read(algorithms->child, &next.label)) ||
-                 FAIL(why, "it is no shard's report: those come from 'verify --shard I/N'");
+    bool sound =
+        (cJSON_GetArraySize(algorithms) == 1 && shard_label_read(algorithms->child, &next.label)) ||
+        FAIL(why, "it is no shard's report: those come from 'verify --shard I/N'");
     sound = sound && algorithm_report_read(algorithms->child, &next.judged, why);
     cJSON_Delete(document);
     if (!sound)
@@ -77,7 +77,8 @@ static bool check_none_missing(const shard_list *shards, problem *why) {
 }
 
 static int by_index(const void *one, const void *other) {
-    uint64_t first = ((const shard *)one)->label.index, second = ((const shard *)other)->label.index;
+    uint64_t first = ((const shard *)one)->label.index,
+             second = ((const shard *)other)->label.index;
     return (first > second) - (first < second);
 }
 

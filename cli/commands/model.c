@@ -4,7 +4,7 @@
 #include "cli/bench/contender.h"
 #include "cli/bench/forecast.h"
 #include "cli/common/progress.h"
-#include "cli/words.h"
+#include "cli/session/words.h"
 
 enum { USUAL_RANGE = 128, USUAL_UPDATES = 20, USUAL_OPERATIONS = 4000, USUAL_TRANSFER = 60 };
 enum { MOST_RANGE = 1 << 16, MOST_OPERATIONS = 1 << 24, MOST_TRANSFER = 100000 };

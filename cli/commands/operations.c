@@ -2,8 +2,8 @@
 #include <inttypes.h>
 
 #include "cli/common/json.h"
-#include "cli/move.h"
-#include "cli/words.h"
+#include "cli/session/move.h"
+#include "cli/session/words.h"
 
 static void tell_result(move *made, cJSON *results, operation op) {
     cset_result result = machine_view(session_machine(made->current), 0).result;

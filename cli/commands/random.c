@@ -3,8 +3,8 @@
 
 #include "cli/common/json.h"
 #include "cli/common/terminal.h"
-#include "cli/move.h"
-#include "cli/words.h"
+#include "cli/session/move.h"
+#include "cli/session/words.h"
 #include "engine/workload.h"
 
 enum { MOST_OPERATIONS = 2000000, PERCENT = 100 };

@@ -1,5 +1,5 @@
 /* reload: the same run on the edited file. */
-#include "cli/move.h"
+#include "cli/session/move.h"
 #include "cli/user/user_file.h"
 #include "engine/registry.h"
 #include "engine/replay.h"

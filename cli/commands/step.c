@@ -2,8 +2,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "cli/move.h"
-#include "cli/words.h"
+#include "cli/session/move.h"
+#include "cli/session/words.h"
 
 static exit_status run_thread(session *current, const arguments *given, problem *why) {
     char *name = join_words(&given->words, 0);

@@ -1,8 +1,8 @@
 /* trace and save: the events so far, shown or written. */
 #include "cli/common/json.h"
 #include "cli/common/terminal.h"
+#include "cli/session/words.h"
 #include "cli/view/event_lines.h"
-#include "cli/words.h"
 #include "engine/replay.h"
 #include "traces/writer.h"
 

@@ -6,7 +6,7 @@
 #include "base/embedded.h"
 #include "cli/command.h"
 #include "cli/common/terminal.h"
-#include "cli/quiet.h"
+#include "cli/session/quiet.h"
 #include "cli/view/article.h"
 
 typedef struct {

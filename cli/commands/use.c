@@ -1,5 +1,5 @@
 /* use: a fresh structure. */
-#include "cli/words.h"
+#include "cli/session/words.h"
 
 static exit_status run_use(session *current, const arguments *given, problem *why) {
     setup start = {0};

@@ -1,9 +1,9 @@
 /* verify: every schedule within bounds, or a sample of them. */
 #include "cli/common/progress.h"
-#include "cli/page_runs.h"
-#include "cli/shard.h"
+#include "cli/session/page_runs.h"
 #include "cli/user/user_file.h"
-#include "cli/verify_request.h"
+#include "cli/verify/request.h"
+#include "cli/verify/shard.h"
 #include "cli/view/verification.h"
 #include "engine/registry.h"
 #include "explore/random_run.h"

@@ -3,7 +3,7 @@
 #define CLI_COURSE_GOAL_H
 
 #include "cli/course/lab.h"
-#include "cli/session.h"
+#include "cli/session/session.h"
 
 /* "use seq 10 40; thread A: insert 20". */
 void add_starting_commands(text *to, const lab *which);

@@ -9,7 +9,7 @@
 #include "cli/course/files.h"
 #include "cli/course/goal.h"
 #include "cli/course/guards.h"
-#include "cli/quiet.h"
+#include "cli/session/quiet.h"
 #include "cli/user/user_file.h"
 #include "cli/view/source_file.h"
 #include "engine/fiber.h"

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "cli/words.h"
+#include "cli/session/words.h"
 #include "engine/registry.h"
 #include "explore/histories/baseline.h"
 

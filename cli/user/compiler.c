@@ -41,7 +41,8 @@ static const char *const simulated[] = {"-O1",
                                         "-U_FORTIFY_SOURCE",
                                         "-Dprintf=cset_printf",
                                         "-Dfprintf=cset_fprintf",
-                                        "-Dputs=cset_puts", "-D__assert_fail=cset_assert_fail",
+                                        "-Dputs=cset_puts",
+                                        "-D__assert_fail=cset_assert_fail",
                                         NULL};
 /* The same, where the compiler has them. */
 static const char *const newer[] = {"-ftrivial-auto-var-init=pattern", "-fno-finite-loops",

@@ -28,8 +28,9 @@ static symbol look_up(int descriptor, size_t offset) {
     text said = {0};
     problem ignored;
     symbol site = NULL;
-    const char *colon =
-        tool_run(&line, &said, &ignored) == TOOL_SUCCEEDED ? strrchr(text_string(&said), ':') : NULL;
+    const char *colon = tool_run(&line, &said, &ignored) == TOOL_SUCCEEDED
+                            ? strrchr(text_string(&said), ':')
+                            : NULL;
     if (colon && colon[1] >= '1' && colon[1] <= '9')
         site = intern_bytes(said.bytes, (size_t)(colon - said.bytes) + strcspn(colon, " \n"));
     text_free(&said);

@@ -6,8 +6,8 @@
 #include <sys/stat.h>
 
 #include "base/embedded.h"
-#include "cli/view/source_file.h"
 #include "base/text.h"
+#include "cli/view/source_file.h"
 
 enum { LONGEST_LINE = 400, LARGEST_SOURCE = 1 << 24, MOST_SIGNS = 5 };
 
@@ -54,7 +54,8 @@ static char *line_of(FILE *file, long number, const event_kind *kind) {
     size_t room = 0;
     while (number > 0 && getline(&line, &room, file) >= 0)
         number--;
-    char *found = line && number == 0 && (!kind || line_can_make(line, *kind)) ? trimmed(line) : NULL;
+    char *found =
+        line && number == 0 && (!kind || line_can_make(line, *kind)) ? trimmed(line) : NULL;
     free(line);
     fclose(file);
     return found;

@@ -86,10 +86,10 @@ static void doubt_replay(const cursor *self, const position *at) {
 
 bool cursor_replay(cursor *self, const position *to, cursor_visitor *visit, void *context) {
     position_list path = {0};
+    cursor_start(self, to->origin->op);
     for (const position *at = to; at; at = at->origin->parent)
         ARRAY_PUSH(&path, at);
     bool same = true;
-    cursor_start(self, to->origin->op);
     while (same && path.count) {
         const position *at = path.items[--path.count];
         if (at->origin->parent)

@@ -69,8 +69,7 @@ static uint64_t longest_turn(shrinker *self, const schedule *turns, uint32_t thr
            machine_state(simulator, thread) == THREAD_READY;
          steps++)
         recording_step(run, thread);
-    *settled = machine_setup(simulator)->algorithm->set_operations &&
-               !machine_fault(simulator);
+    *settled = machine_setup(simulator)->algorithm->set_operations && !machine_fault(simulator);
     for (uint32_t each = 0; each < machine_threads(simulator); each++)
         *settled &= !machine_view(simulator, each).started;
     self->effort -= (int64_t)recording_position(run);

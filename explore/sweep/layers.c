@@ -52,15 +52,15 @@ static int falling_order(const void *one, const void *other) {
  * leaves them least in common if each thread has one operation; otherwise it comes too late. */
 static void add_invoke(layers *self, const signature *after, bag *states, model_move invoke) {
     const cell_orders *orders = self->orders;
-    if (orders->splits_early ? self->depth > 0 : plan_in(after->of[0]) != 0) {
-        add_feed(self, after, states, invoke);
-    } else if (orders->splits_early) {
+    if (orders->splits_early && self->depth == 0) {
         feed *added = add_feed(self, after, states, invoke);
         added->skips = orders->shards - 1;
         added->first = (orders->shard + invoke.invokes * states->count) % orders->shards;
-    } else if (hash_bytes(after, sizeof *after) % orders->shards == orders->shard) {
-        add_feed(self, after, states, invoke);
+        return;
     }
+    bool splits_here = !orders->splits_early && plan_in(after->of[0]) == 0;
+    if (!splits_here || hash_bytes(after, sizeof *after) % orders->shards == orders->shard)
+        add_feed(self, after, states, invoke);
 }
 
 static void add_invokes(layers *self, bag *states) {

@@ -13,9 +13,12 @@ TWICE = r"{0} 1 returned true, nothing \w+ 1 in between, and yet .'s {0} 1 retur
 FLAWS = {
     "fine-printed": (
         "fine", "2 | delete 2 | search 2, insert 2", LIN,
-        "search 2 returned false, nothing inserted 2 in between, and yet .'s insert 2 returned false",
+        "search 2 returned false, nothing inserted 2 in between, "
+        "and yet .'s insert 2 returned false",
     ),
-    "glock-version-printed": ("glock-version", "| insert 1 | insert 1", LIN, TWICE.format("insert")),
+    "glock-version-printed": (
+        "glock-version", "| insert 1 | insert 1", LIN, TWICE.format("insert"),
+    ),
     "harris-blind-search": (
         "harris-sp", "1,2 | delete 2 | delete 1", LIN, "delete 2 returned true.*contents have 2",
     ),

@@ -56,9 +56,12 @@ static bool fails_in_turns(const scenario *scene, size_t turns) {
 
 static void check_smallest(const char *name, uint64_t samples) {
     scenario empty = {.start.algorithm = algorithm_named(name)};
-    verify_options options = {.search = {.scene = empty, .threads = 2, .operations = 2, .keys = KEYS + 1}, .samples = samples};
+    verify_options options = {
+        .search = {.scene = empty, .threads = 2, .operations = 2, .keys = KEYS + 1},
+        .samples = samples};
     if (samples)
-        options.search = (search_options){.scene = empty, .threads = 6, .operations = 8, .keys = 12};
+        options.search =
+            (search_options){.scene = empty, .threads = 6, .operations = 8, .keys = 12};
     options.search.checks = PROPERTY_BIT(LINEARIZABILITY);
     search_result result;
     problem why;
@@ -68,10 +71,14 @@ static void check_smallest(const char *name, uint64_t samples) {
     example_size size = size_of_example(shrunk);
 
     assert_int_equal(size.threads, 2);
-    assert_false(fails((search_options){.scene = empty, .threads = 1, .operations = 2, .keys = KEYS + 1}));
-    assert_int_equal(size.operations, fails((search_options){.scene = empty, .threads = 2, .operations = 1, .keys = 3}) ? 2 : 3);
+    assert_false(
+        fails((search_options){.scene = empty, .threads = 1, .operations = 2, .keys = KEYS + 1}));
+    assert_int_equal(
+        size.operations,
+        fails((search_options){.scene = empty, .threads = 2, .operations = 1, .keys = 3}) ? 2 : 3);
     if (size.keys > 1)
-        assert_false(fails((search_options){.scene = empty, .threads = 2, .operations = 1, .keys = (unsigned)size.keys - 1}));
+        assert_false(fails((search_options){
+            .scene = empty, .threads = 2, .operations = 1, .keys = (unsigned)size.keys - 1}));
     for (size_t turns = 1; turns < size.turns; turns++)
         assert_false(fails_in_turns(&shrunk->scene, turns));
     if (size.turns == 2)

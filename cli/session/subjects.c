@@ -1,4 +1,4 @@
-#include "cli/subjects.h"
+#include "cli/session/subjects.h"
 
 #include "cli/view/claims.h"
 #include "engine/registry.h"

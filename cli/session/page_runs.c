@@ -1,6 +1,6 @@
-#include "cli/page_runs.h"
+#include "cli/session/page_runs.h"
 
-#include "cli/quiet.h"
+#include "cli/session/quiet.h"
 
 #define SAMPLE_RUN "random --threads 2 --ops 3 --range 6 --update 80 --seed 1"
 

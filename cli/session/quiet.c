@@ -1,4 +1,4 @@
-#include "cli/quiet.h"
+#include "cli/session/quiet.h"
 
 #include <fcntl.h>
 #include <stdio.h>

@@ -1,9 +1,9 @@
 /* Which algorithms `compare` is asked about. */
-#ifndef CLI_SUBJECTS_H
-#define CLI_SUBJECTS_H
+#ifndef CLI_SESSION_SUBJECTS_H
+#define CLI_SESSION_SUBJECTS_H
 
 #include "cli/common/options.h"
-#include "cli/session.h"
+#include "cli/session/session.h"
 #include "explore/survey.h"
 
 typedef ARRAY(survey_subject) subject_list;

@@ -1,7 +1,7 @@
 /* What one command does to the run or the loaded trace, and how that is told: the events that it
  * made, with remarks in between. */
-#ifndef CLI_MOVE_H
-#define CLI_MOVE_H
+#ifndef CLI_SESSION_MOVE_H
+#define CLI_SESSION_MOVE_H
 
 #include "cli/command.h"
 #include "engine/scheduler.h"

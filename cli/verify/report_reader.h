@@ -1,6 +1,6 @@
 /* Reads back the JSON report that report_to_json writes. */
-#ifndef CLI_REPORT_READER_H
-#define CLI_REPORT_READER_H
+#ifndef CLI_VERIFY_REPORT_READER_H
+#define CLI_VERIFY_REPORT_READER_H
 
 #include <cjson/cJSON.h>
 

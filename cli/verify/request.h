@@ -2,7 +2,7 @@
 #ifndef CLI_VERIFY_REQUEST_H
 #define CLI_VERIFY_REQUEST_H
 
-#include "cli/words.h"
+#include "cli/session/words.h"
 #include "explore/verify.h"
 
 typedef struct {

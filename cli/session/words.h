@@ -1,6 +1,6 @@
 /* The words of commands that name operations, threads and setups. */
-#ifndef CLI_WORDS_H
-#define CLI_WORDS_H
+#ifndef CLI_SESSION_WORDS_H
+#define CLI_SESSION_WORDS_H
 
 #include "cli/command.h"
 

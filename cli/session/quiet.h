@@ -1,6 +1,6 @@
 /* Running commands for their effect on a session, with all that they print thrown away. */
-#ifndef CLI_QUIET_H
-#define CLI_QUIET_H
+#ifndef CLI_SESSION_QUIET_H
+#define CLI_SESSION_QUIET_H
 
 #include "cli/command.h"
 

@@ -1,4 +1,4 @@
-#include "cli/playback.h"
+#include "cli/session/playback.h"
 
 struct playback {
     trace_header header;

@@ -1,4 +1,4 @@
-#include "cli/move.h"
+#include "cli/session/move.h"
 
 #include "cli/common/reply.h"
 #include "cli/view/event_lines.h"

@@ -3,7 +3,7 @@
 #define CLI_SESSION_H
 
 #include "cli/common/options.h"
-#include "cli/playback.h"
+#include "cli/session/playback.h"
 #include "engine/recording.h"
 #include "sp_audit/report.h"
 

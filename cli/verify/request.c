@@ -1,4 +1,4 @@
-#include "cli/verify_request.h"
+#include "cli/verify/request.h"
 
 #include <string.h>
 
@@ -186,8 +186,7 @@ bool verify_request_read(const session *current, const arguments *given, verify_
                          problem *why) {
     *request = (verify_request){0};
     if (read_effort(given, &request->options, why) && read_scene(current, given, request, why) &&
-        read_checks(given, request, why) &&
-        read_bounds(given, &request->options.search, why))
+        read_checks(given, request, why) && read_bounds(given, &request->options.search, why))
         return true;
     verify_request_free(request);
     return false;

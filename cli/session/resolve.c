@@ -1,5 +1,5 @@
 /* From the word that a user types for an algorithm to the algorithm. */
-#include "cli/session.h"
+#include "cli/session/session.h"
 
 #include <strings.h>
 

@@ -1,4 +1,4 @@
-#include "cli/report_reader.h"
+#include "cli/verify/report_reader.h"
 
 #include <string.h>
 

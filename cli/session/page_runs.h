@@ -1,8 +1,8 @@
 /* Where `--html` gets the events that it draws. */
-#ifndef CLI_PAGE_RUNS_H
-#define CLI_PAGE_RUNS_H
+#ifndef CLI_SESSION_PAGE_RUNS_H
+#define CLI_SESSION_PAGE_RUNS_H
 
-#include "cli/session.h"
+#include "cli/session/session.h"
 #include "cli/view/page/page.h"
 
 /* The session's own trace. */

@@ -1,6 +1,6 @@
 /* A trace with no code behind it, and a place in it that moves a step at a time. */
-#ifndef CLI_PLAYBACK_H
-#define CLI_PLAYBACK_H
+#ifndef CLI_SESSION_PLAYBACK_H
+#define CLI_SESSION_PLAYBACK_H
 
 #include "traces/event.h"
 

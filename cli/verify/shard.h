@@ -1,6 +1,6 @@
 /* The "shard" member of a report: which part of which search it is. */
-#ifndef CLI_SHARD_H
-#define CLI_SHARD_H
+#ifndef CLI_VERIFY_SHARD_H
+#define CLI_VERIFY_SHARD_H
 
 #include "explore/verify.h"
 
