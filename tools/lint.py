@@ -10,7 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 TOP = Path(__file__).resolve().parents[1]
-C_FLAGS = ["-std=c11", "-D_GNU_SOURCE", "-I.", "-Ialgos", "-Itraces/recorder", "-Wall", "-Wextra", "-Wshadow"]
+INCLUDES = ["-I.", "-Ialgos", "-Itraces/recorder"]
+C_FLAGS = ["-std=c11", "-D_GNU_SOURCE", *INCLUDES, "-Wall", "-Wextra", "-Wshadow"]
 # Nearly all of the analyzer's findings come early, and nearly all of its time late.
 ANALYZER_BUDGET = ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=6000"]
 SCRIPTS = {"dev": ".sh", ".ci/run": ".sh", "SConstruct": ".py"}

@@ -62,7 +62,8 @@ def test_merge_refuses_what_is_missing_repeated_or_mismatched(cset):
     cset("verify", "lazy", *usual, "--json", "whole")
     assert "no shard's report" in cset("merge", "whole", status=2).stderr
     text = (cset.cwd / "first").read_text()
-    for damaged, cause in [("", "empty"), (text[:99], "cut off"), (text.replace("held", "x"), "dam")]:
+    damages = [("", "empty"), (text[:99], "cut off"), (text.replace("held", "x"), "damaged")]
+    for damaged, cause in damages:
         (cset.cwd / "damaged").write_text(damaged)
         assert cause in cset("merge", "damaged", status=2).stderr
 
