@@ -1,6 +1,7 @@
 #include "sp_audit/wording.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 enum { MOST_KEYS_SHOWN = 16 };
 
@@ -82,11 +83,26 @@ static void word_value_after(text *to, const char *sign, const image *memory, tr
     word_value(to, memory, value);
 }
 
+/* Nodes go by their keys, so a key that was deleted and inserted again names two. */
+static bool are_namesakes(const image *memory, trace_value one, trace_value other) {
+    if (one.kind != VALUE_REFERENCE || other.kind != VALUE_REFERENCE || one.number == other.number)
+        return false;
+    text first = {0}, second = {0};
+    word_node(&first, memory, one.number);
+    word_node(&second, memory, other.number);
+    bool same = strcmp(text_string(&first), text_string(&second)) == 0;
+    text_free(&first);
+    text_free(&second);
+    return same;
+}
+
 static void word_cas(text *to, const image *memory, const event *cas) {
     word_value_after(to, " ", memory, cas->expect);
     word_value_after(to, " ⇒ ", memory, cas->value);
     if (cas->ok)
         text_add_string(to, " ok");
+    else if (are_namesakes(memory, cas->expect, cas->seen))
+        word_value_after(to, " failed, saw another ", memory, cas->seen);
     else
         word_value_after(to, " failed, saw ", memory, cas->seen);
 }

@@ -31,6 +31,13 @@ def test_a_mark_in_a_link_and_what_comes_next(show):
     assert lines[4].split() == "B search 30 not started".split()
 
 
+@pytest.mark.parametrize("again, seen", [(20, "another 20"), (17, "17")])
+def test_a_failed_cas_tells_two_nodes_of_one_key_apart(cset, again, seen):
+    stopped = "use harris 10 20; thread A: insert 15; until A begin-modify"
+    steps = cset("-e", f"{stopped}; delete 20; insert {again}; finish A").stdout
+    assert f"10.next 20 ⇒ 15 failed, saw {seen} " in steps
+
+
 def test_lock_owners_and_who_waits(show):
     both = "use lazy 10 20; thread A: delete 20; thread B: insert 15"
     lines = show(f"{both}; until A write; finish B")
