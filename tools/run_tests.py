@@ -44,7 +44,9 @@ def run_unit(program: Path) -> Counter[str]:
 def run_pytest(folder: Path, tests: list[Path]) -> Counter[str]:
     report = folder / "pytest.xml"
     report.unlink(missing_ok=True)
-    options = ["-q", "--numprocesses=auto", "--durations=5", f"--junit-xml={report}"]
+    # A file stays with one worker, so that its costly fixtures are made once.
+    workers = ["--numprocesses=auto", "--dist=loadfile"]
+    options = ["-q", *workers, "--durations=5", f"--junit-xml={report}"]
     command = [sys.executable, "-m", "pytest", *options, f"--build={folder}", *map(str, tests)]
     status = subprocess.run(command).returncode
     suite = ElementTree.parse(report).find("testsuite") if report.exists() else None
