@@ -77,7 +77,7 @@ OPERATION(give_up, abort())
 OPERATION(doubt, ASSERT(key == 1))
 OPERATION(think, for (volatile bool busy = true; busy;) {})
 OPERATION(idle, LOOP() { WAIT(); })
-OPERATION(count_up, LOOP() { FETCH_ADD(self->count, 1); })
+OPERATION(count_up, LOOP() { (void)FETCH_ADD(self->count, 1); })
 // clang-format on
 // NOLINTEND
 
