@@ -43,6 +43,8 @@ def commands(files: list[str]) -> Iterator[list[str]]:
         (["eslint", "--max-warnings=0", "--format=unix"], of_kind(files, ".js")),
         (["shellcheck", "--external-sources"], of_kind(files, ".sh", ".bash")),
         (["mandoc", "-T", "lint"], of_kind(files, ".1", ".3", ".5", ".7")),
+        # No build or test compiles the benchmarks' C++ peer, so nothing else would notice.
+        (["c++", "-std=c++17", "-fsyntax-only"], of_kind(files, ".cpp")),
         (["clang-format", "--dry-run", "--Werror"], of_kind(files, ".c", ".h", ".cpp")),
     ]
     yield from (tool + names for tool, names in batches if names)
