@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from statistics import median
 
 from measure import PROGRAMS, Cost, measure, target
 from synthetic import EDN_ENTRY, JSON_ENTRY, History, LazyList
@@ -15,15 +16,30 @@ from synthetic_shapes import SHAPES
 
 MILLION = 1_000_000
 MOST_MEGABYTES = 64
+ROUNDS = 11
+
+
+def audit_once(path: Path, linearizability: str = "held") -> Cost:
+    status = int(linearizability == "violated")
+    cost = measure(PROGRAMS / "cset-audit", "--json", "-", path, status=status, repeat=1)
+    found = json.loads(cost.output)["algorithms"][0]["properties"]["linearizability"]
+    assert found["verdict"] == linearizability, found
+    return cost
 
 
 def audit(label: str, path: Path, linearizability: str = "held") -> Cost:
-    status = int(linearizability == "violated")
-    cost = measure(PROGRAMS / "cset-audit", "--json", "-", path, status=status)
-    found = json.loads(cost.output)["algorithms"][0]["properties"]["linearizability"]
-    assert found["verdict"] == linearizability, found
+    cost = min(audit_once(path, linearizability) for _ in range(3))
     print(f"{label:<52}{cost}", flush=True)
     return cost
+
+
+def in_turns(traces: dict[str, Path]) -> tuple[Cost, Cost, float]:
+    """The median costs of two traces, and of their ratio. Turns cancel a machine's drift."""
+    rounds = [[audit_once(path) for path in traces.values()] for _ in range(ROUNDS)]
+    small, large = (sorted(costs)[ROUNDS // 2] for costs in zip(*rounds))
+    for label, cost in zip(traces, (small, large)):
+        print(f"{label:<52}{cost}", flush=True)
+    return small, large, median(second.cpu / first.cpu for first, second in rounds)
 
 
 def parse_with_jq(path: Path) -> Cost:
@@ -47,12 +63,13 @@ def million(folder: Path) -> list[bool]:
 
 def growth(folder: Path) -> list[bool]:
     """Ten times the events, on the same few keys. Only the allocated nodes grow with them."""
-    small, large = (
-        audit(f"{events:,} events", LazyList(50, False).save(folder / "list.json", events))
+    traces = {
+        f"{events:,} events": LazyList(50, False).save(folder / f"{events}.json", events)
         for events in (MILLION, 10 * MILLION)
-    )
+    }
+    _, large, ratio = in_turns(traces)
     return [
-        target("times the cost", large.cpu / small.cpu, most=11),
+        target("times the cost", ratio, most=11),
         target("megabytes", large.megabytes, most=MOST_MEGABYTES),
     ]
 
@@ -61,14 +78,12 @@ def structure(folder: Path) -> list[bool]:
     """Long walks are mostly reads, so short ones are tried too, which are mostly updates."""
     met = []
     for walks, short in ("whole", False), ("short", True):
-        small, large = (
-            audit(
-                f"{size:,} nodes, {walks} walks, 2,000,000 events",
-                LazyList(size, short).save(folder / "list.json", 2 * MILLION),
-            )
+        traces = {
+            f"{size:,} nodes, {walks} walks, 2,000,000 events":
+            LazyList(size, short).save(folder / f"{size}.json", 2 * MILLION)
             for size in (50, 20_000)
-        )
-        met.append(target("times the cost", large.cpu / small.cpu, most=2))
+        }
+        met.append(target("times the cost", in_turns(traces)[2], most=2))
     return met
 
 
@@ -76,17 +91,16 @@ def shapes(folder: Path) -> list[bool]:
     """The same for the other structures."""
     met = []
     for shape in SHAPES:
-        small, large = (
-            audit(
-                f"{shape.name}, {size:,} keys, 2,000,000 events",
-                shape(size).save(folder / "shape.json", 2 * MILLION),
-            )
+        traces = {
+            f"{shape.name}, {size:,} keys, 2,000,000 events":
+            shape(size).save(folder / f"{size}.json", 2 * MILLION)
             for size in (50, 20_000)
-        )
+        }
+        small, large, ratio = in_turns(traces)
         for cost in small, large:
             report = json.loads(cost.output)["algorithms"][0]
             assert report["properties"]["SP7"]["cases"] and not report.get("warnings"), report
-        met.append(target("times the cost", large.cpu / small.cpu, most=2))
+        met.append(target("times the cost", ratio, most=2))
     return met
 
 

@@ -10,7 +10,7 @@ import sys
 import time
 from collections import defaultdict
 from pathlib import Path
-from statistics import median
+from statistics import median, quantiles
 from typing import Any, NamedTuple
 
 from measure import PROGRAMS, target
@@ -93,21 +93,26 @@ def crowds_are_bearable(by_cpu: bool) -> bool:
     """One algorithm for each kind of lock, and one whose updates restart instead of waiting."""
 
     def rate(name: str, threads: int) -> float:
-        found = bench(Case("cset", name, threads, 200), "--update 100 --seconds 0.5")
+        found = bench(Case("cset", name, threads, 200), "--update 100 --seconds 0.25")
         return float(1e9 / found["cpu_ns_per_op"] if by_cpu else found["ops_per_second"])
+
+    def kept(name: str) -> float:
+        return median(rate(name, 4 * cores) / rate(name, cores) for _ in range(9))
 
     cores = min(len(os.sched_getaffinity(0)), 64)
     print(f"Only updates on range 200, {4 * cores} threads over {cores}:")
     names = ("lazy", "glock", "optik", "tbb-hash", "herlihy-skiplist")
-    return all([target(name, rate(name, 4 * cores) / rate(name, cores), 0.4) for name in names])
+    return all([target(name, kept(name), 0.4) for name in names])
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev bench native", description=__doc__)
-    parser.add_argument("--seconds", type=float, default=0.3, help="the length of a run")
-    parser.add_argument("--repeat", type=int, default=7, help="runs to take the median of")
+    parser.add_argument("--seconds", type=float, default=0.15, help="the length of a run")
+    parser.add_argument("--repeat", type=int, default=31, help="rounds to take the median of")
     parser.add_argument("--cpu", action="store_true", help="by CPU time, on a busy machine")
     options = parser.parse_args()
+    if options.repeat < 2:
+        parser.error("--repeat must be at least 2, for a spread")
     build("c++", "cds_list.cpp", "-std=c++17", "-lcds", "-pthread")
     build("cc", "bare_list.c")
 
@@ -117,13 +122,18 @@ def main() -> int:
             rate = run(case, options.seconds, seed)
             rates[case].append((rate.cpu if options.cpu else rate.wall) / 1e6)
 
-    print("| List | Range | Threads | cset, M ops/s | Peer | Peer, M ops/s | Ratio | Target |")
-    print("|---|---|---|---|---|---|---|---|")
-    ratios = [median(rates[ours]) / median(rates[peer]) for ours, peer, _ in TARGETS]
-    for (ours, peer, least), ratio in zip(TARGETS, ratios):
+    print("| List | Range | Threads | cset | Peer | Its rate | Ratio | Quartiles | Target |")
+    print("|---|---|---|---|---|---|---|---|---|")
+    ratios = []
+    for ours, peer, least in TARGETS:
+        # A shared machine's speed drifts, so each run is divided by the peer's run beside it.
+        paired = (mine / theirs for mine, theirs in zip(rates[ours], rates[peer]))
+        low, ratio, high = quantiles(paired, method="inclusive")
+        ratios.append(ratio)
         print(
             f"| `{ours.algorithm}` | {ours.range:,} | {ours.threads} | {median(rates[ours]):.2f} "
-            f"| {peer.program} | {median(rates[peer]):.2f} | {ratio:.2f} | {least} |"
+            f"| {peer.program} | {median(rates[peer]):.2f} | {ratio:.2f} "
+            f"| {low:.2f}–{high:.2f} | {least} |"
         )
     met = [
         target(f"{ours.algorithm}, range {ours.range}, {ours.threads} threads", ratio, least)
