@@ -78,8 +78,8 @@ OPERATION(bump, LOOP() { LOCK(self->version); bool go = READ(self->flags[0]); UN
 OPERATION(count_tries, int tries = 0; LOOP(tries) { if (READ(self->flags[0])) break; tries++; })
 OPERATION(omit_node, cell *at = READ(self->first); LOOP() { cell *next = READ(at->next); if (!next) break; at = next; })
 OPERATION(omit_tries, int tries = 0; LOOP() { if (READ(self->flags[0])) break; if (++tries == key) { result = 1; break; } })
-OPERATION(omit_flag, bool waited = false; LOOP() { if (READ(self->flags[0])) break; waited = true; } READ(self->count); result = waited)
-OPERATION(hide, static int calls; READ(self->count); result = calls++ > key)
+OPERATION(omit_flag, bool waited = false; LOOP() { if (READ(self->flags[0])) break; waited = true; } (void)READ(self->count); result = waited)
+OPERATION(hide, static int calls; (void)READ(self->count); result = calls++ > key)
 OPERATION(order, cell *one = READ(self->first); cell *at = one; LOOP(at) { cell *next = READ(at->next); if (!next) break; at = next; } while (!READ(self->flags[0])) {} result = one < at)
 // clang-format on
 // NOLINTEND
