@@ -61,13 +61,16 @@ embedded = env.Object(
 )
 algorithms = objects("algos", using=algorithm_env)
 auditor = library(
-    "auditor", objects("base", "traces", "sp_audit", skip=["traces/examples"]) + embedded
+    "auditor",
+    objects("base", "traces", "report", "spec", "sp_audit", skip=["traces/examples"]) + embedded,
 )
-engine = library("engine", objects("engine", "explore"))
+engine = library("engine", objects("engine", "explore", "native"))
 views = library("views", objects("cli/view", "cli/common"))
 
 # Commands and algorithms announce themselves, so they are linked as objects.
-commands = objects("cli", skip=["cli/view", "cli/common", "cli/audit", "cli/main.c"])
+commands = objects(
+    "cli", "course", "frontend", skip=["cli/view", "cli/common", "cli/audit", "cli/main.c"]
+)
 
 
 def with_commands(program, first, using=env):

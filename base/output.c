@@ -14,7 +14,7 @@
 
 #include "base/memory.h"
 
-enum { CHUNK = 1 << 16, GZIP_WINDOW = MAX_WBITS + 16, GZIP_MEMORY = 8, MOST_LINKS = 40 };
+enum { CHUNK = 1 << 16, GZIP_WINDOW = MAX_WBITS + 16, GZIP_MEMORY = 8, MAX_LINKS = 40 };
 
 struct output {
     char *name; /* for messages */
@@ -33,7 +33,7 @@ static int directory_length(const char *path) {
 /* Renaming over a symbolic link would replace the link, and leave its file as it was. */
 static char *behind_links(const char *path) {
     char *current = copy_string(path);
-    for (int i = 0; i < MOST_LINKS; i++) {
+    for (int i = 0; i < MAX_LINKS; i++) {
         char link[4096];
         ssize_t length = readlink(current, link, sizeof link);
         if (length <= 0)

@@ -7,7 +7,7 @@
 #include "cli/common/progress.h"
 #include "cli/common/script.h"
 #include "engine/registry.h"
-#include "sp_audit/properties.h"
+#include "report/properties.h"
 
 static ARRAY(const command *) table;
 
@@ -43,7 +43,7 @@ const command *command_at(size_t index) {
 }
 
 static bool answers_to(const command *row, const char *name) {
-    for (size_t i = 0; i < MOST_SYNONYMS && row->synonyms[i]; i++)
+    for (size_t i = 0; i < MAX_SYNONYMS && row->synonyms[i]; i++)
         if (strcasecmp(row->synonyms[i], name) == 0)
             return true;
     return strcasecmp(row->name, name) == 0;
@@ -61,7 +61,7 @@ void offer_commands(const session *current, suggestion *best) {
     ARRAY_EACH(row, &table)
         suggestion_offer(best, (*row)->name);
     ARRAY_EACH(row, &table) {
-        for (size_t i = 0; i < MOST_SYNONYMS && (*row)->synonyms[i]; i++)
+        for (size_t i = 0; i < MAX_SYNONYMS && (*row)->synonyms[i]; i++)
             suggestion_offer(best, (*row)->synonyms[i]);
     }
     const cset_algorithm *algorithm = session_algorithm(current);

@@ -24,14 +24,14 @@ typedef enum {
     NEEDS_RUN,   /* an algorithm that is running, so session_machine is not NULL */
 } command_need;
 
-enum { MOST_SYNONYMS = 3, MOST_KINDS = 3, ANY_NUMBER = -1 };
+enum { MAX_SYNONYMS = 3, MAX_KINDS = 3, ANY_NUMBER = -1 };
 
 /* On STATUS_BAD_INPUT it has set `why`, which the caller prints, and changed nothing. */
 typedef exit_status command_handler(session *current, const arguments *given, problem *why);
 
 typedef struct {
     const char *name;
-    const char *synonyms[MOST_SYNONYMS];
+    const char *synonyms[MAX_SYNONYMS];
     command_group group;
     int rank;             /* its place in the group; ties go by name */
     const char *usage;    /* the words after the name, without flags: "THREAD [N]"; or NULL */
@@ -39,8 +39,8 @@ typedef struct {
     const char *help;     /* lines of at most 80 columns, each ended; or NULL */
     const char *examples; /* a command a line, each ended; or NULL */
     const flag *flags;    /* FLAGS(...), or NULL */
-    argument_kind takes[MOST_KINDS]; /* of each word; the last one given repeats */
-    int least, most;                 /* how many words; `most` may be ANY_NUMBER */
+    argument_kind takes[MAX_KINDS]; /* of each word; the last one given repeats */
+    int least, most;                /* how many words; `most` may be ANY_NUMBER */
     command_need needs;
     command_handler *run;
 } command;

@@ -4,9 +4,9 @@
 #include <strings.h>
 
 #include "cli/common/script.h"
-#include "cli/course/shelf.h"
+#include "course/shelf.h"
 #include "engine/registry.h"
-#include "sp_audit/properties.h"
+#include "report/properties.h"
 
 typedef struct {
     const session *current;
@@ -33,7 +33,7 @@ static void offer_command_names(const request *to) {
         offer(to, command_at(i)->name);
     offer_operations(to);
     for (size_t i = 0; !to->found->count && command_at(i); i++)
-        for (size_t j = 0; j < MOST_SYNONYMS && command_at(i)->synonyms[j]; j++)
+        for (size_t j = 0; j < MAX_SYNONYMS && command_at(i)->synonyms[j]; j++)
             offer(to, command_at(i)->synonyms[j]);
 }
 
@@ -91,7 +91,7 @@ static argument_kind kind_at_end(const command *row, const word_list *words) {
         return joined->kind;
     if (row->most != ANY_NUMBER && position >= (size_t)row->most)
         return ARG_NONE;
-    position = position < MOST_KINDS ? position : MOST_KINDS - 1;
+    position = position < MAX_KINDS ? position : MAX_KINDS - 1;
     while (position > 0 && row->takes[position] == ARG_NONE)
         position--;
     return row->takes[position];

@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "traces/event.h"
+#include "traces/structure.h"
 
 static ARRAY(const cset_algorithm *) known;
 static const cset_algorithm **diversion;
@@ -42,6 +43,10 @@ const cset_algorithm *algorithm_named(const char *name) {
         if (strcasecmp((*algorithm)->name, name) == 0)
             return *algorithm;
     return NULL;
+}
+
+const cset_algorithm *sequential_algorithm(cset_structure structure) {
+    return is_set_structure(structure) ? algorithm_named(structures[structure].sequential) : NULL;
 }
 
 const char *algorithm_path(const cset_algorithm *algorithm) {

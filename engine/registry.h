@@ -8,6 +8,8 @@
 size_t algorithm_count(void);
 const cset_algorithm *algorithm_at(size_t index);
 const cset_algorithm *algorithm_named(const char *name);
+/* The sequential code of a structure; NULL for what is no set. */
+const cset_algorithm *sequential_algorithm(cset_structure structure);
 /* The .c file of a user's algorithm, as the user gave it. NULL if it is built in. */
 const char *algorithm_path(const cset_algorithm *algorithm);
 

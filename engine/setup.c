@@ -4,9 +4,6 @@
 
 #include "base/map.h"
 
-_Static_assert((int)CSET_OBJECT == (int)STRUCTURE_OBJECT && (int)CSET_HASH == (int)STRUCTURE_HASH,
-               "the two lists of structures are in the same order");
-
 setup setup_copy(const setup *start) {
     setup copy = *start;
     ARRAY_COPY(&copy.initial, &start->initial);
@@ -27,7 +24,7 @@ trace_header setup_header(const setup *start) {
     const cset_algorithm *algorithm = start->algorithm;
     trace_header header = {
         .algorithm = intern(algorithm->name),
-        .structure = (structure_kind)algorithm->structure,
+        .structure = algorithm->structure,
         .more = algorithm->shape ? cJSON_Parse(algorithm->shape) : NULL,
     };
     map listed = {0};

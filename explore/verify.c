@@ -1,11 +1,11 @@
 #include "explore/verify.h"
 
 #include "base/parallel.h"
-#include "engine/replay.h"
-#include "explore/run_audit.h"
-#include "explore/sample.h"
+#include "engine/replay/replay.h"
+#include "explore/random/sample.h"
 #include "explore/shrink/shrink.h"
-#include "sp_audit/properties.h"
+#include "explore/witness/run_audit.h"
+#include "report/properties.h"
 
 enum { LONGEST_SHOWN_WHOLE = 90 };
 

@@ -2,7 +2,7 @@
 #ifndef EXPLORE_VERIFY_H
 #define EXPLORE_VERIFY_H
 
-#include "explore/scope.h"
+#include "explore/scenario/scope.h"
 
 typedef struct {
     search_options search;

@@ -38,6 +38,6 @@ def under_thread_sanitizer(env: Any, folder: str) -> tuple[Any, list[Any]]:
     checked.Append(CCFLAGS=["-O1", "-g1", "-fsanitize=thread"], LINKFLAGS=["-fsanitize=thread"])
     runtime = [
         checked.Object(f"{folder}/{Path(source).with_suffix('.o')}", source)[0]
-        for source in files_under(["engine/native"], ".c")
+        for source in files_under(["native"], ".c")
     ]
     return checked, runtime + native_algorithms(checked, folder)

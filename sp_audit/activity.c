@@ -4,7 +4,7 @@
 
 enum { FEW_RIVALS = 64 };
 
-static void widen_footprint(auditor *self, operation *update) {
+static void widen_footprint(auditor *self, audited_operation *update) {
     self->scratch.count = 0;
     self->baseline->find_region(view_of(self), &update->task, &self->scratch);
     ARRAY_EACH(member, &self->scratch)
@@ -20,18 +20,18 @@ static bool footprints_meet(const map *one, const map *other) {
     return false;
 }
 
-rival as_rival(const operation *other, const operation *update) {
+rival as_rival(const audited_operation *other, const audited_operation *update) {
     return (rival){other->task, other->invoke.index, other->invoke.what.thread,
                    footprints_meet(&other->footprint, &update->footprint)};
 }
 
-static void move_in_active(auditor *self, operation *update, size_t place) {
-    operation *displaced = self->active.items[place];
+static void move_in_active(auditor *self, audited_operation *update, size_t place) {
+    audited_operation *displaced = self->active.items[place];
     self->active.items[displaced->place_in_active = update->place_in_active] = displaced;
     self->active.items[update->place_in_active = place] = update;
 }
 
-void activity_invoke(auditor *self, operation *update) {
+void activity_invoke(auditor *self, audited_operation *update) {
     if (self->solo)
         self->solo->solo = false;
     update->solo = !self->running_updates && !self->deleted_linked && update->task.kind != OP_OTHER;
@@ -59,7 +59,7 @@ static int by_key_and_age(const void *left, const void *right) {
 }
 
 /* An update that is held up meets ever more rivals. On each key, the oldest decides. */
-static void drop_repeated_rivals(operation *update) {
+static void drop_repeated_rivals(audited_operation *update) {
     rival *rivals = update->past_rivals.items;
     qsort(rivals, update->past_rivals.count, sizeof *rivals, by_key_and_age);
     size_t kept = 1;
@@ -72,9 +72,9 @@ static void drop_repeated_rivals(operation *update) {
     update->past_rivals.count = update->distinct_rivals = kept;
 }
 
-static void tell_rivals(auditor *self, const operation *ended) {
+static void tell_rivals(auditor *self, const audited_operation *ended) {
     for (size_t i = 0; i < self->running_updates; i++) {
-        operation *other = self->active.items[i];
+        audited_operation *other = self->active.items[i];
         if (other->phase == UNMARKED)
             continue;
         ARRAY_PUSH(&other->past_rivals, as_rival(ended, other));
@@ -83,7 +83,7 @@ static void tell_rivals(auditor *self, const operation *ended) {
     }
 }
 
-static void end_activity(auditor *self, operation *update) {
+static void end_activity(auditor *self, audited_operation *update) {
     move_in_active(self, update, --self->active.count);
     keys_end_update(&self->keys, update->task.key, self->now);
     if (self->marked_updates)
@@ -91,7 +91,7 @@ static void end_activity(auditor *self, operation *update) {
     operation_forget(&self->operations, update);
 }
 
-void activity_return(auditor *self, operation *update) {
+void activity_return(auditor *self, audited_operation *update) {
     move_in_active(self, update, --self->running_updates);
     self->marked_updates -= update->phase != UNMARKED;
     self->solo = NULL;
@@ -108,7 +108,7 @@ void activity_return(auditor *self, operation *update) {
 }
 
 static void release_deleter(auditor *self, image_node *node) {
-    operation *deleter = node->deleter;
+    audited_operation *deleter = node->deleter;
     if (!deleter || deleter->running)
         return;
     node->deleter = NULL;
@@ -124,7 +124,7 @@ static void revive(auditor *self, image_node *node) {
 }
 
 /* `update` may be NULL, or one that has returned. */
-void activity_delete(auditor *self, operation *update, node_ref victim) {
+void activity_delete(auditor *self, audited_operation *update, node_ref victim) {
     image_node *node = image_node_at(&self->memory, victim);
     if (node->deleted)
         return;
@@ -146,9 +146,9 @@ void activity_insert(auditor *self, int64_t key) {
         revive(self, image_node_at(&self->memory, revived));
 }
 
-static operation *running_delete(const auditor *self, int64_t key) {
+static audited_operation *running_delete(const auditor *self, int64_t key) {
     for (size_t i = 0; i < self->running_updates; i++) {
-        operation *each = self->active.items[i];
+        audited_operation *each = self->active.items[i];
         if (each->task.kind == OP_DELETE && each->task.key == key)
             return each;
     }
@@ -160,7 +160,7 @@ static operation *running_delete(const auditor *self, int64_t key) {
 static void follow_key(auditor *self, const store_facts *write) {
     image_node *taker = image_node_at(&self->memory, write->node);
     node_ref giver = key_source(view_of(self), write->node);
-    operation *deleter = taker->deleter;
+    audited_operation *deleter = taker->deleter;
     if (giver)
         activity_delete(self, deleter ? deleter : running_delete(self, write->before.number),
                         giver);

@@ -5,7 +5,7 @@
 #include "sp_audit/dispatch.h"
 #include "sp_audit/evidence.h"
 #include "sp_audit/gaps.h"
-#include "sp_audit/linearizability.h"
+#include "spec/set/linearizability.h"
 #include "traces/limits.h"
 
 auditor *auditor_new(const trace_header *header, const char *trace, property_set wanted,
@@ -31,12 +31,12 @@ static bool is_history(const event *next) {
 }
 
 bool auditor_take(auditor *self, const event *next, problem *why) {
-    operation *current = operation_of(&self->operations, next->thread);
+    audited_operation *current = operation_of(&self->operations, next->thread);
     image_place place;
-    if (next->kind == EV_BEGIN_PARSE && self->marked_updates == MOST_MARKED && current &&
+    if (next->kind == EV_BEGIN_PARSE && self->marked_updates == MAX_MARKED && current &&
         is_update(current) && current->phase == UNMARKED)
         return FAIL(why, "this passes the limit of %d updates with phase marks running at once",
-                    MOST_MARKED);
+                    MAX_MARKED);
     if (!operation_admits(current, next, why) || !image_apply(&self->memory, next, &place, why))
         return false;
     if (next->kind == EV_READ)

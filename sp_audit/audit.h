@@ -4,8 +4,8 @@
 #define SP_AUDIT_AUDIT_H
 
 #include "base/text.h"
+#include "report/report.h"
 #include "sp_audit/image.h"
-#include "sp_audit/report.h"
 
 typedef struct auditor auditor;
 

@@ -1,14 +1,12 @@
 #include "sp_audit/baseline.h"
 
-const baseline *baseline_for(structure_kind structure) {
-    static const baseline *const table[STRUCTURE_KINDS] = {
-        [STRUCTURE_LIST] = &list_baseline,
-        [STRUCTURE_HASH] = &hash_baseline,
-        [STRUCTURE_SKIPLIST] = &skiplist_baseline,
-        [STRUCTURE_INTERNAL_BST] = &internal_bst_baseline,
-        [STRUCTURE_EXTERNAL_BST] = &external_bst_baseline,
-    };
-    return table[structure];
+#define BASELINE_ADDRESS(constant, stem, ...) [constant] = &stem##_baseline,
+
+const baseline no_baseline;
+
+const baseline *baseline_for(cset_structure structure) {
+    static const baseline *const table[] = {CSET_STRUCTURES(BASELINE_ADDRESS)};
+    return is_set_structure(structure) ? table[structure] : NULL;
 }
 
 /* With slots there is no new node to carry the value, so the baseline writes it too. */
@@ -59,7 +57,7 @@ node_ref key_source(structure_view now, node_ref node) {
 }
 
 node_ref revived_by_insert(structure_view now, int64_t key) {
-    if (now.memory->shape->structure != STRUCTURE_INTERNAL_BST)
+    if (!structures[now.memory->shape->structure].moves_keys)
         return 0;
     const key_holder *only = keys_first_holder(now.keys, keys_find(now.keys, key));
     return only && !only->next && image_node_at(now.memory, only->node)->deleted ? only->node : 0;

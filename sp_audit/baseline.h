@@ -3,8 +3,8 @@
 #ifndef SP_AUDIT_BASELINE_H
 #define SP_AUDIT_BASELINE_H
 
+#include "report/report.h"
 #include "sp_audit/keys.h"
-#include "sp_audit/report.h"
 
 typedef struct {
     const image *memory;
@@ -62,11 +62,11 @@ typedef struct {
     bool has_footprints;
 } baseline;
 
-extern const baseline list_baseline, hash_baseline, skiplist_baseline, internal_bst_baseline,
-    external_bst_baseline;
+#define DECLARE_BASELINE(constant, stem, ...) extern const baseline stem##_baseline;
+CSET_STRUCTURES(DECLARE_BASELINE)
 
 /* NULL for what is no set. */
-const baseline *baseline_for(structure_kind structure);
+const baseline *baseline_for(cset_structure structure);
 
 /* Answers that several baselines share. */
 uint32_t one_write_and_free(const shape *form, const subject *update);
@@ -99,7 +99,7 @@ static inline bool only_sets_tags(const store_facts *store) {
            after.number == store->before.number && after.tag;
 }
 static inline bool moves_key(const image *memory, const store_facts *write) {
-    return write->field.role == ROLE_KEY && memory->shape->structure == STRUCTURE_INTERNAL_BST &&
+    return write->field.role == ROLE_KEY && structures[memory->shape->structure].moves_keys &&
            write->before.kind == VALUE_INTEGER && write->what->value.kind == VALUE_INTEGER &&
            write->before.number != write->what->value.number;
 }

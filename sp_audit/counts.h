@@ -4,7 +4,7 @@
 
 #include "traces/event.h"
 
-enum { MOST_LOOKS = 8 }; /* at one location, with nothing changing */
+enum { MAX_LOOKS = 8 }; /* at one location, with nothing changing */
 
 typedef enum { UNMARKED, PARSING, AFTER_PARSE, MODIFYING, AFTER_MODIFY } operation_phase;
 

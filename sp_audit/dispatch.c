@@ -6,19 +6,19 @@
 #include "sp_audit/gaps.h"
 #include "sp_audit/rules.h"
 
-static bool is_judged_update(const auditor *self, const operation *current) {
+static bool is_judged_update(const auditor *self, const audited_operation *current) {
     return self->baseline && current->task.kind != OP_OTHER && is_update(current);
 }
 
 static void take_invoke(auditor *self, const event *invoke) {
-    operation *started = operation_start(&self->operations, invoke, self->now);
+    audited_operation *started = operation_start(&self->operations, invoke, self->now);
     if (self->baseline && is_update(started))
         activity_invoke(self, started);
     if (started->solo)
         gaps_take_invoke(self, started);
 }
 
-static void take_return(auditor *self, operation *done, trace_value result) {
+static void take_return(auditor *self, audited_operation *done, trace_value result) {
     if (self->baseline)
         evasion_take_return(self, done, result);
     if (done->solo && done->phase != UNMARKED && result.kind == VALUE_BOOLEAN) {
@@ -33,7 +33,7 @@ static void take_return(auditor *self, operation *done, trace_value result) {
         operation_forget(&self->operations, done);
 }
 
-static void begin_parse(auditor *self, operation *current) {
+static void begin_parse(auditor *self, audited_operation *current) {
     if (is_update(current)) {
         self->marked_updates += self->baseline && current->phase == UNMARKED;
         current->walk = (traversal){.began = self->now};
@@ -42,7 +42,7 @@ static void begin_parse(auditor *self, operation *current) {
     current->phase = PARSING;
 }
 
-static void begin_modify(auditor *self, operation *current, const event *mark) {
+static void begin_modify(auditor *self, audited_operation *current, const event *mark) {
     current->phase = MODIFYING;
     if (current->solo)
         evasion_take_begin_modify(self, current);
@@ -52,7 +52,7 @@ static void begin_modify(auditor *self, operation *current, const event *mark) {
         watch_solo(self, &(counted_event){.what = mark, .by = current});
 }
 
-static void end_modify(auditor *self, operation *current, const event *mark) {
+static void end_modify(auditor *self, audited_operation *current, const event *mark) {
     current->phase = AFTER_MODIFY;
     bool inserted =
         current->task.kind == OP_INSERT && mark->value.kind == VALUE_BOOLEAN && mark->value.number;
@@ -88,7 +88,7 @@ static void take_store(auditor *self, counted_event *step) {
 }
 
 static void take_counted(auditor *self, counted_event *step) {
-    operation *current = step->by;
+    audited_operation *current = step->by;
     if (event_is_store(step->what) && !event_is_locking(step->what))
         take_store(self, step);
     if (current->task.kind == OP_OTHER)
@@ -148,7 +148,7 @@ static void take_in_operation(auditor *self, counted_event *step) {
     }
 }
 
-void dispatch(auditor *self, operation *current, const event *next, image_place place) {
+void dispatch(auditor *self, audited_operation *current, const event *next, image_place place) {
     counted_event step = {.what = next, .by = current, .place = place};
     if (place.field)
         step.field = image_field_at(&self->memory, place.field)->meaning;

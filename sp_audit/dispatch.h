@@ -5,6 +5,6 @@
 #include "sp_audit/state.h"
 
 /* The image has taken the event. `current` is its thread's operation, or NULL. */
-void dispatch(auditor *self, operation *current, const event *next, image_place place);
+void dispatch(auditor *self, audited_operation *current, const event *next, image_place place);
 
 #endif

@@ -8,14 +8,14 @@ static bool is_new(const auditor *self, evasion kind) {
     return !self->result.evasions[kind] && self->memory.root;
 }
 
-static void tell(auditor *self, evasion kind, const operation *by, const char *deed,
+static void tell(auditor *self, evasion kind, const audited_operation *by, const char *deed,
                  const char *rest) {
     self->result.evasions[kind] = format_string("%s %s %s (event %" PRIu64 ")",
                                                 say_operation(self, by), deed, rest, self->now);
 }
 
 void evasion_take_counted(auditor *self, const counted_event *step) {
-    operation *by = step->by;
+    audited_operation *by = step->by;
     by->has_counted = true;
     if (!step->place.field)
         return;
@@ -36,7 +36,7 @@ void evasion_take_reclaim(auditor *self, const counted_event *step) {
              "as if for reclamation, but that links or unlinks a key");
 }
 
-static bool has_visited(const auditor *self, const operation *by, node_ref node) {
+static bool has_visited(const auditor *self, const audited_operation *by, node_ref node) {
     FIELD_EACH(field, &self->memory, node)
         if (map_find(&by->visit_of_field, (uint64_t)(field - self->memory.fields.items) + 1))
             return true;
@@ -44,7 +44,7 @@ static bool has_visited(const auditor *self, const operation *by, node_ref node)
 }
 
 /* Any update needs the nodes of its region that the least size calls for, so it must meet one. */
-static void check_parse(auditor *self, const operation *update, const char *deed) {
+static void check_parse(auditor *self, const audited_operation *update, const char *deed) {
     if (!update->region.count || update->phase == UNMARKED || !is_new(self, EVASION_NO_WALK))
         return;
     ARRAY_EACH(member, &update->region)
@@ -53,11 +53,11 @@ static void check_parse(auditor *self, const operation *update, const char *deed
     tell(self, EVASION_NO_WALK, update, deed, "although its parse never got to the key's place");
 }
 
-void evasion_take_begin_modify(auditor *self, const operation *update) {
+void evasion_take_begin_modify(auditor *self, const audited_operation *update) {
     check_parse(self, update, "begins to modify");
 }
 
-void evasion_take_return(auditor *self, const operation *done, trace_value result) {
+void evasion_take_return(auditor *self, const audited_operation *done, trace_value result) {
     if (done->task.kind == OP_OTHER || result.kind != VALUE_BOOLEAN)
         return;
     if (!done->has_counted) {

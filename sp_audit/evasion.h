@@ -7,7 +7,7 @@
 void evasion_take_counted(auditor *self, const counted_event *step);
 void evasion_take_reclaim(auditor *self, const counted_event *step);
 /* Of a solo update. */
-void evasion_take_begin_modify(auditor *self, const operation *update);
-void evasion_take_return(auditor *self, const operation *done, trace_value result);
+void evasion_take_begin_modify(auditor *self, const audited_operation *update);
+void evasion_take_return(auditor *self, const audited_operation *done, trace_value result);
 
 #endif

@@ -121,7 +121,7 @@ const char *say_text(auditor *self, text *words) {
     return ARRAY_LAST(&self->phrases);
 }
 
-const char *say_operation(auditor *self, const operation *which) {
+const char *say_operation(auditor *self, const audited_operation *which) {
     const event *invoke = &which->invoke.what;
     text words = {0};
     text_add(&words, "%s's ", thread_name(invoke->thread).letters);

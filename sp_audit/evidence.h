@@ -2,7 +2,7 @@
 #ifndef SP_AUDIT_EVIDENCE_H
 #define SP_AUDIT_EVIDENCE_H
 
-#include "sp_audit/properties.h"
+#include "report/properties.h"
 #include "sp_audit/state.h"
 
 /* Keeps the event for a while, in case a witness wants it. */
@@ -18,7 +18,7 @@ static inline bool is_open(const auditor *self, property_id id) {
 
 typedef struct {
     property_id broken;
-    const operation *by;
+    const audited_operation *by;
     const dated_event *offence; /* NULL for the event being taken */
     uint64_t related;           /* an earlier event that the sentence speaks of, or 0 */
     uint64_t stores_since;      /* the operation's stores from this event on are shown; or 0 */
@@ -30,7 +30,7 @@ void convict(auditor *self, charge what, const char *format, ...) PRINTF_LIKE(3,
 /* Parts of a sentence. They last as long as the auditor. */
 const char *say_text(auditor *self, text *words);
 /* "A's insert 3". */
-const char *say_operation(auditor *self, const operation *which);
+const char *say_operation(auditor *self, const audited_operation *which);
 const char *say_node(auditor *self, node_ref node);
 const char *say_location(auditor *self, const event *access);
 /* "locks 10.lock", "writes 10.next". */

@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "sp_audit/properties.h"
+#include "report/properties.h"
 
 /* Whether a deleted node is linked decides what cleans up, who is solo and who is active. */
 #define NEED_DELETIONS (PROPERTY_BIT(SP3) | PROPERTY_RANGE(SP5, SP9))
@@ -14,10 +14,10 @@ static bool is_in_place(const auditor *self, int64_t key, const region *place) {
         ARRAY_EACH(member, place)
             if (member->node == holder->node)
                 return true;
-    return self->form.structure == STRUCTURE_HASH && !keys_first_holder(&self->keys, entry);
+    return structures[self->form.structure].has_buckets && !keys_first_holder(&self->keys, entry);
 }
 
-void gaps_take_invoke(auditor *self, operation *update) {
+void gaps_take_invoke(auditor *self, audited_operation *update) {
     update->key_in_place = self->baseline->if_astray.note && update->task.kind == OP_DELETE &&
                            is_in_place(self, update->task.key, &update->region);
 }
@@ -30,7 +30,7 @@ static bool is_in_place_now(auditor *self, int64_t key) {
 
 /* The key was there before a delete and is there after an insert. If the baseline would not find
  * it, then the baseline reads the structure wrongly. */
-void gaps_take_success(auditor *self, const operation *update) {
+void gaps_take_success(auditor *self, const audited_operation *update) {
     const subject *task = &update->task;
     if (!self->baseline->if_astray.note || self->astray ||
         (task->kind == OP_DELETE ? update->key_in_place : is_in_place_now(self, task->key)))

@@ -6,8 +6,8 @@
 #include "sp_audit/state.h"
 
 /* Of a solo update, once its region is known, and when it returns true. */
-void gaps_take_invoke(auditor *self, operation *update);
-void gaps_take_success(auditor *self, const operation *update);
+void gaps_take_invoke(auditor *self, audited_operation *update);
+void gaps_take_success(auditor *self, const audited_operation *update);
 
 void gaps_withdraw_guesses(auditor *self);
 

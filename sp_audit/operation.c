@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-operation *operation_of(const operation_table *table, uint32_t thread) {
+audited_operation *operation_of(const operation_table *table, uint32_t thread) {
     const map_entry *entry = map_find(&table->of_thread, thread);
     return entry ? entry->pointer : NULL;
 }
@@ -20,7 +20,7 @@ static bool is_mark(const event *next) {
     return next->kind >= EV_BEGIN_PARSE && next->kind <= EV_END_MODIFY;
 }
 
-static bool admits_result(const operation *current, trace_value result, problem *why) {
+static bool admits_result(const audited_operation *current, trace_value result, problem *why) {
     if (result.kind == VALUE_NULL || !took_effect(result))
         return true;
     if (is_read_all(&current->invoke.what))
@@ -34,7 +34,7 @@ static bool admits_result(const operation *current, trace_value result, problem 
                 op_kind_name(current->task.kind));
 }
 
-bool operation_admits(const operation *current, const event *next, problem *why) {
+bool operation_admits(const audited_operation *current, const event *next, problem *why) {
     const char *name = event_kind_name(next->kind);
     if (!current)
         return (next->kind != EV_RETURN && !is_mark(next)) ||
@@ -59,15 +59,15 @@ bool operation_admits(const operation *current, const event *next, problem *why)
     return true;
 }
 
-static operation *blank_operation(operation_table *table) {
+static audited_operation *blank_operation(operation_table *table) {
     if (table->spare.count)
         return table->spare.items[--table->spare.count];
-    ARRAY_PUSH(&table->all, allocate(1, sizeof(operation)));
+    ARRAY_PUSH(&table->all, allocate(1, sizeof(audited_operation)));
     return ARRAY_LAST(&table->all);
 }
 
-operation *operation_start(operation_table *table, const event *invoke, uint64_t index) {
-    operation *self = blank_operation(table);
+audited_operation *operation_start(operation_table *table, const event *invoke, uint64_t index) {
+    audited_operation *self = blank_operation(table);
     self->task = (subject){.kind = invoke->op, .key = invoke->key.number};
     self->invoke = (dated_event){*invoke, index};
     self->phase = UNMARKED;
@@ -81,14 +81,14 @@ operation *operation_start(operation_table *table, const event *invoke, uint64_t
     return self;
 }
 
-void operation_return(operation_table *table, operation *done) {
+void operation_return(operation_table *table, audited_operation *done) {
     done->running = false;
     done->visits.count = 0;
     map_clear(&done->visit_of_field);
     map_remove(&table->of_thread, done->invoke.what.thread);
 }
 
-void operation_forget(operation_table *table, operation *done) {
+void operation_forget(operation_table *table, audited_operation *done) {
     ARRAY_PUSH(&table->spare, done);
 }
 
@@ -109,7 +109,7 @@ void operation_table_free(operation_table *table) {
     map_free(&table->of_thread);
 }
 
-visit *operation_visit(operation *self, field_ref field) {
+visit *operation_visit(audited_operation *self, field_ref field) {
     map_entry *entry = map_put(&self->visit_of_field, field);
     if (!entry->number) {
         ARRAY_PUSH(&self->visits, (visit){.field = field});

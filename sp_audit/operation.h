@@ -70,33 +70,33 @@ typedef struct {
     ARRAY(rival) past_rivals; /* no longer active, but they were since its latest parse began */
     size_t distinct_rivals;   /* how many there were when repeats were last dropped */
     size_t place_in_active;
-} operation;
+} audited_operation;
 
 /* A zeroed table is empty. Operations keep their addresses. */
 typedef struct {
-    ARRAY(operation *) all;
-    ARRAY(operation *) spare;
+    ARRAY(audited_operation *) all;
+    ARRAY(audited_operation *) spare;
     map of_thread;
 } operation_table;
 
 /* The thread's running operation, or NULL. */
-operation *operation_of(const operation_table *table, uint32_t thread);
+audited_operation *operation_of(const operation_table *table, uint32_t thread);
 /* False if the event does not fit the thread's operation, which may be NULL, and its phase. */
-bool operation_admits(const operation *current, const event *next, problem *why);
-operation *operation_start(operation_table *table, const event *invoke, uint64_t index);
-void operation_return(operation_table *table, operation *done);
+bool operation_admits(const audited_operation *current, const event *next, problem *why);
+audited_operation *operation_start(operation_table *table, const event *invoke, uint64_t index);
+void operation_return(operation_table *table, audited_operation *done);
 /* Once it has returned and is no longer active. */
-void operation_forget(operation_table *table, operation *done);
+void operation_forget(operation_table *table, audited_operation *done);
 void operation_table_free(operation_table *table);
 
 /* The address holds until the next call. */
-visit *operation_visit(operation *self, field_ref field);
+visit *operation_visit(audited_operation *self, field_ref field);
 
 /* An operation that is none of the set's three may change anything, so it counts as an update. */
-static inline bool is_update(const operation *self) {
+static inline bool is_update(const audited_operation *self) {
     return self->task.kind != OP_SEARCH;
 }
-static inline bool is_traversing(const operation *self) {
+static inline bool is_traversing(const audited_operation *self) {
     return self->task.kind == OP_SEARCH || self->phase == PARSING;
 }
 

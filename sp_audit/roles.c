@@ -42,7 +42,7 @@ void roles_take_write(image *memory, const image_field *field) {
     bool is_integer = field->value.kind == VALUE_INTEGER;
     memory->former_key = node->key;
     memory->has_strays |= field->value.kind == VALUE_REFERENCE && !node->root;
-    if (is_integer && node->has_key && memory->shape->structure == STRUCTURE_INTERNAL_BST) {
+    if (is_integer && node->has_key && structures[memory->shape->structure].moves_keys) {
         memory->may_move_keys |= memory->replaced.kind == VALUE_INTEGER &&
                                  memory->replaced.number == node->key && number != node->key;
         node->key = field->meaning.role == ROLE_KEY ? number : node->key;

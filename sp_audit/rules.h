@@ -18,14 +18,14 @@ void judge_blocking(auditor *self, const counted_event *step); /* SP2 */
 void judge_back_step(auditor *self, const counted_event *step); /* SP3 */
 
 /* SP8 and SP10. */
-void judge_begin_modify(auditor *self, operation *update);
+void judge_begin_modify(auditor *self, audited_operation *update);
 void judge_modify(auditor *self, const counted_event *step);
 
 /* SP7. */
-void judge_end_modify(auditor *self, const operation *update, bool restarts);
+void judge_end_modify(auditor *self, const audited_operation *update, bool restarts);
 
 /* SP6 and SP9: a solo update's stores and its begin-modify, and then its return. */
 void watch_solo(auditor *self, const counted_event *step);
-void judge_solo(auditor *self, const operation *update, bool result);
+void judge_solo(auditor *self, const audited_operation *update, bool result);
 
 #endif

@@ -96,13 +96,13 @@ static bool read_tree(const trace_header *header, shape *self, problem *why) {
 }
 
 bool shape_read(const trace_header *header, shape *self, problem *why) {
-    structure_kind structure = header->structure;
+    cset_structure structure = header->structure;
     *self = (shape){.structure = structure};
     if (read_names(header, "links", &self->links, why) &&
         read_count(header, "null_tag", &self->null_tag, why) && read_slots(header, self, why) &&
-        (structure != STRUCTURE_HASH || read_hash(header, self, why)) &&
-        (structure != STRUCTURE_SKIPLIST || read_skiplist(header, self, why)) &&
-        (!is_bst(structure) || read_tree(header, self, why)))
+        (!structures[structure].has_buckets || read_hash(header, self, why)) &&
+        (!structures[structure].has_levels || read_skiplist(header, self, why)) &&
+        (!structures[structure].is_tree || read_tree(header, self, why)))
         return true;
     shape_free(self);
     return false;
@@ -126,7 +126,7 @@ static bool names_field(symbol declared, symbol name, uint32_t *index) {
 
 /* A tree's sides, and levels with names of their own, are in the order of "links". */
 static bool is_by_place(const shape *self, uint32_t place, symbol name) {
-    return is_bst(self->structure) || name == self->links.items[place];
+    return structures[self->structure].is_tree || name == self->links.items[place];
 }
 
 field_meaning shape_field(const shape *self, symbol name) {

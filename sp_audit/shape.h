@@ -9,7 +9,7 @@
 typedef ARRAY(symbol) name_list;
 
 typedef struct {
-    structure_kind structure;
+    cset_structure structure;
     name_list links; /* if empty, every reference is a link */
     name_list bucket_fields;
     symbol key_field, height_field, key_slots, value_slots; /* each may be NULL */
@@ -33,9 +33,5 @@ void shape_free(shape *self);
 field_meaning shape_field(const shape *self, symbol name);
 /* Whether this value of a key slot is a key, and not an empty slot. */
 bool shape_is_key(const shape *self, trace_value value);
-
-static inline bool is_bst(structure_kind structure) {
-    return structure == STRUCTURE_INTERNAL_BST || structure == STRUCTURE_EXTERNAL_BST;
-}
 
 #endif

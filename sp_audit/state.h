@@ -20,13 +20,13 @@ struct auditor {
     key_index keys;
     operation_table operations;
 
-    ARRAY(operation *) active; /* updates, the running ones first */
+    ARRAY(audited_operation *) active; /* updates, the running ones first */
     size_t running_updates;
     size_t marked_updates; /* running */
     size_t deleted_linked; /* nodes */
     bool has_deleted;      /* any, ever */
     char *astray;          /* a note on the first key that the baseline would not have found */
-    operation *solo;
+    audited_operation *solo;
     region scratch;
 
     property_set open; /* wanted, and not yet violated */
@@ -42,7 +42,7 @@ struct auditor {
 /* A counted event, as the rules see it. */
 typedef struct {
     const event *what;
-    operation *by;
+    audited_operation *by;
     image_place place;
     field_meaning field;
     visit *visit; /* NULL unless it is a read or a store */

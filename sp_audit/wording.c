@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { MOST_KEYS_SHOWN = 16 };
+enum { MAX_KEYS_SHOWN = 16 };
 
 void word_key(text *to, int64_t key) {
     if (key == KEY_MINUS_INFINITY || key == KEY_PLUS_INFINITY)
@@ -21,7 +21,7 @@ void word_node(text *to, const image *memory, int64_t id) {
         text_add_string(to, "root");
     else if (node->key != KEY_MINUS_INFINITY && node->key != KEY_PLUS_INFINITY)
         word_key(to, node->key);
-    else if (memory->shape && is_bst(memory->shape->structure))
+    else if (memory->shape && structures[memory->shape->structure].is_tree)
         text_add_string(to, node->key < 0 ? "-∞" : "∞");
     else
         text_add_string(to, node->key < 0 ? "head" : "tail");
@@ -109,12 +109,12 @@ static void word_cas(text *to, const image *memory, const event *cas) {
 
 static void word_contents(text *to, const event *contents) {
     text_add_string(to, "{");
-    for (size_t i = 0; i < contents->key_count && i < MOST_KEYS_SHOWN; i++) {
+    for (size_t i = 0; i < contents->key_count && i < MAX_KEYS_SHOWN; i++) {
         text_add_string(to, i ? ", " : "");
         word_key(to, contents->keys[i]);
     }
-    if (contents->key_count > MOST_KEYS_SHOWN)
-        text_add(to, " and %zu more", contents->key_count - MOST_KEYS_SHOWN);
+    if (contents->key_count > MAX_KEYS_SHOWN)
+        text_add(to, " and %zu more", contents->key_count - MAX_KEYS_SHOWN);
     text_add_string(to, "}");
 }
 

@@ -79,7 +79,7 @@ static void put_command(const command *row) {
     put_words(".TP\n\\fB", row->name, "\\fR");
     if (row->usage)
         put_words(" \\fI", row->usage, "\\fR");
-    for (size_t i = 0; i < MOST_SYNONYMS && row->synonyms[i]; i++)
+    for (size_t i = 0; i < MAX_SYNONYMS && row->synonyms[i]; i++)
         put_words(i ? ", \\fB" : "; also \\fB", row->synonyms[i], "\\fR");
     putchar('\n');
     put_lines(row->summary, "");

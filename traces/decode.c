@@ -31,9 +31,9 @@ bool decode_name(event_decoder *self, const cJSON *item, const char *member, sym
         return true;
     self->is_counted.items[number] = true;
     self->name_bytes += length;
-    return (++self->names <= MOST_NAMES && self->name_bytes <= MOST_NAME_BYTES) ||
+    return (++self->names <= MAX_NAMES && self->name_bytes <= MAX_NAME_BYTES) ||
            FAIL(why, "the different names in this file pass the limit of %d, or of %d MiB",
-                MOST_NAMES, MOST_NAME_BYTES / MEBIBYTE);
+                MAX_NAMES, MAX_NAME_BYTES / MEBIBYTE);
 }
 
 void event_decoder_free(event_decoder *self) {
@@ -255,7 +255,7 @@ static bool check_members(const member_table *found, event_kind kind, member_rul
                             event_member_name(first_of(missing)), event_kind_name(kind));
 }
 
-bool decode_event(event_decoder *self, const cJSON *object, structure_kind structure, event *next,
+bool decode_event(event_decoder *self, const cJSON *object, cset_structure structure, event *next,
                   problem *why) {
     if (object->type != cJSON_Object)
         return FAIL(why, "an event must be an object, not %s", describe_json(object).words);
@@ -274,8 +274,7 @@ bool decode_event(event_decoder *self, const cJSON *object, structure_kind struc
         if (!is_left_out && !decode_member(self, member, item, next, why))
             return false;
     }
-    bool needs_key =
-        next->kind == EV_INVOKE && next->op != OP_OTHER && structure != STRUCTURE_OBJECT;
+    bool needs_key = next->kind == EV_INVOKE && next->op != OP_OTHER && is_set_structure(structure);
     return !needs_key || next->key.kind != VALUE_ABSENT ||
            FAIL(why, "\"key\" is missing from this invoke of %s", next->op_name);
 }

@@ -13,7 +13,7 @@ typedef struct {
 } event_decoder;
 
 /* The event's keys are lent until the next call. */
-bool decode_event(event_decoder *self, const cJSON *object, structure_kind structure, event *next,
+bool decode_event(event_decoder *self, const cJSON *object, cset_structure structure, event *next,
                   problem *why);
 /* Interned names are never freed, so a file gets only so many. */
 bool decode_name(event_decoder *self, const cJSON *item, const char *member, symbol *name,

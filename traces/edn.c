@@ -134,10 +134,10 @@ static bool scan_collection(edn_parser *self, cursor *next, cJSON *whole, int de
 }
 
 static bool scan_value(edn_parser *self, cursor *next, cJSON *item, int depth) {
-    if (depth > MOST_NESTING)
-        return FAIL(next->why, "this is nested deeper than the limit of %d", MOST_NESTING);
-    if (++self->values > MOST_VALUES)
-        return FAIL(next->why, "this holds more than the limit of %d values", MOST_VALUES);
+    if (depth > MAX_NESTING)
+        return FAIL(next->why, "this is nested deeper than the limit of %d", MAX_NESTING);
+    if (++self->values > MAX_VALUES)
+        return FAIL(next->why, "this holds more than the limit of %d values", MAX_VALUES);
     if (!skip_gap(self, next, depth))
         return false;
     const char *at = next->at;

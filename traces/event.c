@@ -11,9 +11,6 @@ static const char *const kind_names[EVENT_KINDS] = {
     "read",   "write",  "cas",         "rmw",       "lock",         "unlock",     "trylock",
     "wait",   "retire", "free",        "contents",  "other",
 };
-static const char *const structure_names[STRUCTURE_KINDS] = {
-    "list", "hash", "skiplist", "internal-bst", "external-bst", "object",
-};
 static const char *const op_names[OP_OTHER] = {"insert", "delete", "search"};
 
 size_t position_of_name(const char *name, const char *const *names, size_t count) {
@@ -31,15 +28,6 @@ const char *event_kind_name(event_kind kind) {
 bool event_kind_named(const char *name, event_kind *kind) {
     *kind = (event_kind)position_of_name(name, kind_names, EVENT_KINDS);
     return *kind != EVENT_KINDS;
-}
-
-const char *structure_name(structure_kind structure) {
-    return structure_names[structure];
-}
-
-bool structure_named(const char *name, structure_kind *structure) {
-    *structure = (structure_kind)position_of_name(name, structure_names, STRUCTURE_KINDS);
-    return *structure != STRUCTURE_KINDS;
 }
 
 const char *op_kind_name(op_kind op) {

@@ -7,6 +7,7 @@
 
 #include "base/intern.h"
 #include "base/memory.h"
+#include "traces/structure.h"
 
 #define KEY_MINUS_INFINITY INT64_MIN
 #define KEY_PLUS_INFINITY INT64_MAX
@@ -75,20 +76,10 @@ typedef struct {
     size_t key_count;
 } event;
 
-typedef enum {
-    STRUCTURE_LIST,
-    STRUCTURE_HASH,
-    STRUCTURE_SKIPLIST,
-    STRUCTURE_INTERNAL_BST,
-    STRUCTURE_EXTERNAL_BST,
-    STRUCTURE_OBJECT, /* not a set */
-    STRUCTURE_KINDS,
-} structure_kind;
-
 /* Owns what it points to. */
 typedef struct {
     symbol algorithm;
-    structure_kind structure;
+    cset_structure structure;
     key_list initial;
     struct cJSON *more; /* an object of all other members, or NULL: shape, how to run it again */
 } trace_header;
@@ -101,8 +92,6 @@ typedef struct {
 
 const char *event_kind_name(event_kind kind);
 bool event_kind_named(const char *name, event_kind *kind);
-const char *structure_name(structure_kind structure);
-bool structure_named(const char *name, structure_kind *structure);
 const char *op_kind_name(op_kind op);
 op_kind op_kind_named(const char *name);
 bool is_read_all(const event *invoke);

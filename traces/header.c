@@ -34,9 +34,9 @@ bool header_draft_name(header_draft *self, const char *name, problem *why) {
 bool header_draft_count(header_draft *self, const json_splitter *from, problem *why) {
     self->bytes += from->length;
     self->values += from->survey.values;
-    return (self->bytes <= MOST_BYTES && self->values <= MOST_VALUES) ||
-           FAIL(why, "the header passes the limit of %d MiB, or of %d values",
-                MOST_BYTES / MEBIBYTE, MOST_VALUES);
+    return (self->bytes <= MAX_BYTES && self->values <= MAX_VALUES) ||
+           FAIL(why, "the header passes the limit of %d MiB, or of %d values", MAX_BYTES / MEBIBYTE,
+                MAX_VALUES);
 }
 
 static bool set_format(header_draft *self, const cJSON *value, problem *why) {
@@ -66,8 +66,8 @@ static bool set_structure(header_draft *self, const cJSON *value, problem *why) 
     if (cJSON_IsString(value) && structure_named(value->valuestring, &self->header.structure))
         return true;
     text known = {0};
-    for (structure_kind each = 0; each < STRUCTURE_KINDS; each++)
-        text_add(&known, "%s%s", each ? ", " : "one of ", structure_name(each));
+    for (cset_structure each = 0; each < CSET_STRUCTURE_COUNT; each++)
+        text_add(&known, "%s%s", each ? ", " : "one of ", structures[each].name);
     mistyped(value, "structure", known.bytes, why);
     text_free(&known);
     return false;

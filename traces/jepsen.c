@@ -25,7 +25,7 @@ typedef struct {
     const cJSON *members[ENTRY_MEMBERS + 1]; /* the last is any other one */
     entry_type type;
     const jepsen_function *function;
-} entry;
+} jepsen_entry;
 
 /* Some converters keep a keyword's colon in JSON. */
 static const char *without_colon(const char *name) {
@@ -43,7 +43,7 @@ static const jepsen_function *function_named(const char *name) {
     return NULL;
 }
 
-static bool find_members(const cJSON *object, entry *found, problem *why) {
+static bool find_members(const cJSON *object, jepsen_entry *found, problem *why) {
     static const cJSON nil = {.type = cJSON_NULL};
     if (object->type != cJSON_Object)
         return FAIL(why, "an entry of a history must be a map, not %s",
@@ -67,14 +67,14 @@ static bool find_members(const cJSON *object, entry *found, problem *why) {
 
 /* To Jepsen every process that is no integer is a nemesis. One that invokes a set's operation is
  * more likely a client with a mistyped name, and skipping it could hide a violation. */
-static bool is_nemesis(const entry *found) {
+static bool is_nemesis(const jepsen_entry *found) {
     const cJSON *process = found->members[PROCESS];
     if (process->type == cJSON_Number && process->valuedouble >= 0)
         return false;
     return strcmp(word_of(process), "nemesis") == 0 || !found->function || found->type == INFO;
 }
 
-static bool check_client(const entry *found, problem *why) {
+static bool check_client(const jepsen_entry *found, problem *why) {
     const cJSON *process = found->members[PROCESS];
     if (process->type != cJSON_Number || process->valuedouble < 0)
         return mistyped(process, "process", "an integer from 0, or nemesis", why);
@@ -113,7 +113,8 @@ static bool split_value(const cJSON *value, value_parts *parts, problem *why) {
                 describe_json(key).words);
 }
 
-static bool decode_invoke(jepsen_decoder *self, const entry *found, event *next, problem *why) {
+static bool decode_invoke(jepsen_decoder *self, const jepsen_entry *found, event *next,
+                          problem *why) {
     next->kind = EV_INVOKE;
     next->op = found->function->op;
     if (!self->op_names[next->op])
@@ -150,7 +151,7 @@ static bool decode_read(jepsen_decoder *self, const cJSON *value, event *next, p
     return true;
 }
 
-static bool decode_answer(const entry *found, int64_t key, event *next, problem *why) {
+static bool decode_answer(const jepsen_entry *found, int64_t key, event *next, problem *why) {
     value_parts parts;
     if (!split_value(found->members[VALUE], &parts, why))
         return false;
@@ -166,7 +167,7 @@ static bool decode_answer(const entry *found, int64_t key, event *next, problem 
                 found->function->name);
 }
 
-static bool decode_end(jepsen_decoder *self, const entry *found, event *next, problem *why) {
+static bool decode_end(jepsen_decoder *self, const jepsen_entry *found, event *next, problem *why) {
     map_entry *slot = map_find(&self->open, next->thread);
     if (!slot)
         return FAIL(why, "process %" PRIu32 " ends a call of %s that it did not invoke",
@@ -186,7 +187,7 @@ static bool decode_end(jepsen_decoder *self, const entry *found, event *next, pr
 }
 
 bool decode_jepsen_entry(jepsen_decoder *self, const cJSON *object, event *next, problem *why) {
-    entry found = {0};
+    jepsen_entry found = {0};
     *next = (event){.kind = EV_OTHER};
     self->repeats_a_key = false;
     if (!find_members(object, &found, why))

@@ -182,8 +182,8 @@ static bool scan_name(cursor *next, json_survey *survey) {
 static bool scan_value(cursor *next, json_survey *survey, int depth);
 
 static bool scan_container(cursor *next, json_survey *survey, int depth) {
-    if (depth > MOST_NESTING)
-        return FAIL(next->why, "this is nested deeper than the limit of %d", MOST_NESTING);
+    if (depth > MAX_NESTING)
+        return FAIL(next->why, "this is nested deeper than the limit of %d", MAX_NESTING);
     bool is_object = *next->at++ == '{';
     char closer = is_object ? '}' : ']';
     skip_white_space(next);
@@ -199,8 +199,8 @@ static bool scan_container(cursor *next, json_survey *survey, int depth) {
 
 static bool scan_value(cursor *next, json_survey *survey, int depth) {
     skip_white_space(next);
-    if (++survey->values > MOST_VALUES)
-        return FAIL(next->why, "this holds more than the limit of %d values", MOST_VALUES);
+    if (++survey->values > MAX_VALUES)
+        return FAIL(next->why, "this holds more than the limit of %d values", MAX_VALUES);
     if (*next->at == '"')
         return scan_string(next, survey, false);
     if (*next->at == '-' || is_digit(*next->at))

@@ -4,16 +4,16 @@
 
 enum {
     MEBIBYTE = 1 << 20,
-    MOST_BYTES = 64 * MEBIBYTE, /* in one event, and in the header */
-    MOST_VALUES = 4000000,      /* likewise */
-    MOST_NESTING = 100,
-    LONGEST_NUMBER = 63, /* characters; cJSON reads no further */
-    LONGEST_NAME = 4096, /* bytes in an algorithm, operation, field or source position */
-    MOST_NAME_BYTES = 32 * MEBIBYTE, /* in all the different ones */
-    MOST_NAMES = 1000000,
-    MOST_NODES = 10000000,
-    MOST_MARKED = 4096,    /* running updates with phase marks: each is every other's rival */
-    MOST_RUNNING = 100000, /* operations at one time */
+    MAX_BYTES = 64 * MEBIBYTE, /* in one event, and in the header */
+    MAX_VALUES = 4000000,      /* likewise */
+    MAX_NESTING = 100,
+    LONGEST_NUMBER = 63,            /* characters; cJSON reads no further */
+    LONGEST_NAME = 4096,            /* bytes in an algorithm, operation, field or source position */
+    MAX_NAME_BYTES = 32 * MEBIBYTE, /* in all the different ones */
+    MAX_NAMES = 1000000,
+    MAX_NODES = 10000000,
+    MAX_MARKED = 4096,    /* running updates with phase marks: each is every other's rival */
+    MAX_RUNNING = 100000, /* operations at one time */
     LARGEST_THREAD = (1 << 22) - 1, /* as for a thread id in Linux */
 };
 

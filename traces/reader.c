@@ -20,10 +20,10 @@ bool pass_event(reading *self, const event *next) {
     problem *why = &self->in.cause;
     self->nodes += next->kind == EV_ALLOC;
     self->running += (next->kind == EV_INVOKE) - (next->kind == EV_RETURN);
-    if (self->nodes > MOST_NODES)
-        return FAIL(why, "this node passes the limit of %d in one trace", MOST_NODES);
-    if (self->running > MOST_RUNNING)
-        return FAIL(why, "this passes the limit of %d operations running at once", MOST_RUNNING);
+    if (self->nodes > MAX_NODES)
+        return FAIL(why, "this node passes the limit of %d in one trace", MAX_NODES);
+    if (self->running > MAX_RUNNING)
+        return FAIL(why, "this passes the limit of %d operations running at once", MAX_RUNNING);
     return self->consumer->take(self->consumer->context, next, why);
 }
 

@@ -95,9 +95,9 @@ const char *scanner_scan(scanner *self, piece_scan *scan, void *context, size_t 
         cursor next = {start, start, self->window.bytes + self->window.length, &self->cause};
         bool scanned = scan(&next, context);
         *length = (size_t)(next.at - start);
-        if (*length > MOST_BYTES) {
+        if (*length > MAX_BYTES) {
             problem_set(&self->cause, "this is longer than the limit of %d MiB",
-                        MOST_BYTES / MEBIBYTE);
+                        MAX_BYTES / MEBIBYTE);
             next.at = start;
             scanned = false;
         } else if (next.end - next.at < LOOKAHEAD && self->state == SOURCE_MORE) {

@@ -194,7 +194,7 @@ static void add_header(text *to, const trace_header *header) {
         text_add_string(to, ",\"algorithm\":");
         add_string_json(to, header->algorithm);
     }
-    text_add(to, ",\"structure\":\"%s\",\"initial\":", structure_name(header->structure));
+    text_add(to, ",\"structure\":\"%s\",\"initial\":", structures[header->structure].name);
     add_keys(to, header->initial.items, header->initial.count);
     for (const cJSON *item = header->more ? header->more->child : NULL; item; item = item->next) {
         text_add_string(to, ",\n");

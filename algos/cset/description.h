@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "structure.h"
+
 typedef int64_t cset_key;
 typedef int64_t cset_version;
 typedef int64_t cset_word; /* any field's value */
@@ -17,15 +19,6 @@ typedef int64_t cset_word; /* any field's value */
 #define CSET_PROTECT_SLOTS 4
 
 typedef enum { FAILED, DONE, RESTART } cset_outcome;
-
-typedef enum {
-    CSET_LIST,
-    CSET_HASH,
-    CSET_SKIPLIST,
-    CSET_INTERNAL_BST,
-    CSET_EXTERNAL_BST,
-    CSET_OBJECT, /* not a set */
-} cset_structure;
 
 typedef enum {
     CSET_FIELD_INTEGER = 1,

@@ -1,4 +1,4 @@
-/* What an algorithm on real threads calls: locks, pools and reclamation. engine/native/ has the
+/* What an algorithm on real threads calls: locks, pools and reclamation. native/ has the
  * code. Include cset.h, not this file. */
 #ifndef CSET_NATIVE_RUNTIME_H
 #define CSET_NATIVE_RUNTIME_H

@@ -45,7 +45,7 @@ typedef enum {
     CSET_DO_ROUND,      /* `detail` is the named variables, `value` words of them */
     CSET_DO_NOTE,       /* an annotation in `detail` for one analysis; all others answer 0 */
 
-    /* The reclamation scheme turns these into the requests above; see engine/runner.h. */
+    /* The reclamation scheme turns these into the requests above; see engine/fiber/runner.h. */
     CSET_DO_PROTECT, /* `value` is the slot */
     CSET_DO_KEEP,
 

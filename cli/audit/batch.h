@@ -4,7 +4,7 @@
 
 #include "cli/audit/export.h"
 #include "cli/common/options.h"
-#include "sp_audit/report.h"
+#include "report/report.h"
 
 typedef struct {
     unsigned jobs;

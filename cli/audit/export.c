@@ -43,7 +43,7 @@ static bool write_drawing(const exporter *self, problem *why) {
     if (index != LAST_EVENT && (uint64_t)index >= self->drawn.events)
         return FAIL(why, "--at %" PRId64 ": the trace has %" PRIu64 " events, counted from 0",
                     index, self->drawn.events);
-    picture taken = picture_take(&self->drawn, MOST_NODES_DRAWN);
+    picture taken = picture_take(&self->drawn, MAX_NODES_DRAWN);
     text out = {0};
     view_graphviz(&out, &taken);
     bool written = write_text(self->wanted.dot, &out, why);

@@ -13,7 +13,7 @@
 
 #define USAGE "usage: cset-audit [OPTION...] TRACE|DIRECTORY|-..."
 
-enum { MOST_JOBS = 1024 };
+enum { MAX_JOBS = 1024 };
 
 static const flag flags[] = {
     REPORT_FLAGS,
@@ -89,7 +89,7 @@ static bool read_exports(const arguments *given, settings *chosen, problem *why)
 
 static bool read_settings(const arguments *given, settings *chosen, problem *why) {
     int64_t jobs = core_count();
-    if (!flag_integer(given, "--jobs", 1, MOST_JOBS, &jobs, why) ||
+    if (!flag_integer(given, "--jobs", 1, MAX_JOBS, &jobs, why) ||
         !report_options_read(given, TRACE_PROPERTIES, &chosen->report, why))
         return false;
     chosen->batch = (batch_options){.jobs = (unsigned)jobs, flag_given(given, "--partial")};

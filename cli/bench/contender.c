@@ -4,9 +4,9 @@
 
 #include "cli/common/terminal.h"
 #include "cli/session/words.h"
-#include "cli/user/compiler.h"
-#include "engine/native/catalog.h"
 #include "engine/registry.h"
+#include "frontend/compiler.h"
+#include "native/catalog.h"
 
 enum { USUAL_PATIENCE = 10 };
 

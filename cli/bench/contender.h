@@ -3,7 +3,7 @@
 #define CLI_BENCH_CONTENDER_H
 
 #include "cli/command.h"
-#include "engine/native/crew.h"
+#include "native/workers.h"
 
 typedef struct {
     const cset_algorithm *algorithm;

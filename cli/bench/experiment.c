@@ -9,12 +9,7 @@
 #define FAIR_SHARE_OF_A_CORE 0.85
 
 const cset_algorithm *baseline_algorithm(cset_structure structure) {
-    static const char *const names[] = {[CSET_LIST] = "seq",
-                                        [CSET_HASH] = "seq-hash",
-                                        [CSET_SKIPLIST] = "seq-skiplist",
-                                        [CSET_INTERNAL_BST] = "seq-internal-bst",
-                                        [CSET_EXTERNAL_BST] = "seq-external-bst"};
-    return algorithm_named(names[structure]);
+    return sequential_algorithm(structure);
 }
 
 const cell *baseline_cell(const panel *within, cset_structure structure) {

@@ -3,7 +3,7 @@
 #define CLI_BENCH_EXPERIMENT_H
 
 #include "cli/bench/contender.h"
-#include "engine/native/measure.h"
+#include "native/measure.h"
 
 typedef enum { SHOW_THROUGHPUT, SHOW_CPU_TIME, SHOW_LATENCY } emphasis;
 

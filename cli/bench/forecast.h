@@ -3,7 +3,7 @@
 #define CLI_BENCH_FORECAST_H
 
 #include "cli/bench/outputs.h"
-#include "engine/coherence.h"
+#include "native/coherence.h"
 
 typedef struct {
     const cset_algorithm *algorithm;

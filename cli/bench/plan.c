@@ -5,8 +5,8 @@
 #include "cli/bench/presets.h"
 #include "engine/registry.h"
 
-enum { USUAL_REPEATS = 3, MOST_REPEATS = 10000, MOST_CELLS = 10000, LONGEST_WARM_UP = 5 };
-enum { MOST_SAMPLE_GAP = 4096 };
+enum { USUAL_REPEATS = 3, MAX_REPEATS = 10000, MAX_CELLS = 10000, LONGEST_WARM_UP = 5 };
+enum { MAX_SAMPLE_GAP = 4096 };
 
 typedef struct {
     key_list threads, ranges, updates;
@@ -39,8 +39,8 @@ static bool read_numbers(const arguments *given, const preset *base, choices *ch
     text_add(&doubling, "%u", core_count());
     const char *threads = base->threads ? base->threads : text_string(&doubling);
     bool sound =
-        read_list(given, "--threads", threads, 1, MOST_NATIVE_THREADS, &chosen->threads, why) &&
-        read_list(given, "--range", base->ranges, 1, MOST_NATIVE_RANGE, &chosen->ranges, why) &&
+        read_list(given, "--threads", threads, 1, MAX_NATIVE_THREADS, &chosen->threads, why) &&
+        read_list(given, "--range", base->ranges, 1, MAX_NATIVE_RANGE, &chosen->ranges, why) &&
         read_list(given, "--update", base->updates, 0, 100, &chosen->updates, why);
     text_free(&doubling);
     return sound;
@@ -83,8 +83,8 @@ static bool read_timing(const arguments *given, const preset *base, experiment *
     int64_t repeats = USUAL_REPEATS, gap = base->sample_every;
     double seconds = base->seconds;
     if (!flag_seconds(given, "--seconds", &seconds, why) ||
-        !flag_integer(given, "--repeat", 1, MOST_REPEATS, &repeats, why) ||
-        !flag_integer(given, "--sample", 1, MOST_SAMPLE_GAP, &gap, why))
+        !flag_integer(given, "--repeat", 1, MAX_REPEATS, &repeats, why) ||
+        !flag_integer(given, "--sample", 1, MAX_SAMPLE_GAP, &gap, why))
         return false;
     self->repeats = (unsigned)repeats;
     self->times = (timing){seconds / 4 < LONGEST_WARM_UP ? seconds / 4 : LONGEST_WARM_UP, seconds,
@@ -116,8 +116,8 @@ static void add_baselines(panel *to) {
 static bool lay_out(experiment *self, const choices *chosen, problem *why) {
     if (chosen->updates.count * chosen->ranges.count * chosen->threads.count *
             chosen->contenders.count >
-        MOST_CELLS)
-        return FAIL(why, "that is more than %d combinations to measure", MOST_CELLS);
+        MAX_CELLS)
+        return FAIL(why, "that is more than %d combinations to measure", MAX_CELLS);
     ARRAY_EACH(update, &chosen->updates) {
         ARRAY_EACH(range, &chosen->ranges) {
             panel next = {.range = *range, .update_percent = (unsigned)*update};

@@ -4,7 +4,7 @@
 #include "base/parallel.h"
 #include "cli/bench/views.h"
 
-enum { MOST_COLUMNS = 4, MILLION = 1000000, BUCKETS_A_STEP = 2 };
+enum { MAX_COLUMNS = 4, MILLION = 1000000, BUCKETS_A_STEP = 2 };
 
 static bool is_plotted(const cell *self) {
     return is_shown(self) && !self->failure;
@@ -94,7 +94,7 @@ static size_t columns_for(const experiment *shown) {
     size_t ranges = 0;
     ARRAY_EACH(each, &shown->panels)
         ranges += each->update_percent == shown->panels.items[0].update_percent;
-    bool is_grid = ranges > 1 && ranges < shown->panels.count && ranges <= MOST_COLUMNS;
+    bool is_grid = ranges > 1 && ranges < shown->panels.count && ranges <= MAX_COLUMNS;
     return is_grid && shown->shows != SHOW_LATENCY ? ranges : 2;
 }
 

@@ -5,8 +5,8 @@
 #include "base/parallel.h"
 #include "cli/common/json.h"
 #include "cli/common/terminal.h"
-#include "engine/native/history.h"
-#include "sp_audit/linearizability.h"
+#include "native/history.h"
+#include "spec/set/linearizability.h"
 #include "traces/writer.h"
 
 /* Few keys make updates meet; more give a tree or a skip list its rarer shapes. */
@@ -16,10 +16,10 @@ typedef struct {
     history_checker *checker;
     uint64_t events, operations, overlapping;
     unsigned running;
-} judge;
+} round_checker;
 
 static void judge_event(void *context, const event *next) {
-    judge *self = context;
+    round_checker *self = context;
     if (next->kind == EV_INVOKE)
         self->overlapping += self->running++ > 0;
     if (next->kind == EV_RETURN) {
@@ -31,7 +31,7 @@ static void judge_event(void *context, const event *next) {
 
 static trace_header header_of(const contender *who, const recorded_run *run) {
     trace_header header = {.algorithm = intern(who->algorithm->name),
-                           .structure = (structure_kind)who->algorithm->structure};
+                           .structure = (cset_structure)who->algorithm->structure};
     ARRAY_COPY(&header.initial, recorded_initial(run));
     return header;
 }
@@ -45,10 +45,10 @@ static finding ending_of(child_end end, const char *cause, symbol trace, uint64_
 
 /* What was recorded before a crash or a hang may well show the cause. */
 static algorithm_report judge_round(const contender *who, const recorded_run *run, symbol trace,
-                                    child_end end, const char *cause, judge *totals) {
+                                    child_end end, const char *cause, round_checker *totals) {
     trace_header header = header_of(who, run);
-    *totals =
-        (judge){history_checker_new(&header, trace), 0, totals->operations, totals->overlapping, 0};
+    *totals = (round_checker){history_checker_new(&header, trace), 0, totals->operations,
+                              totals->overlapping, 0};
     recorded_events(run, (event_sink){judge_event, totals});
     algorithm_report found = {
         .name = who->label, .traces = 1, .checked = PROPERTY_BIT(LINEARIZABILITY)};
@@ -85,7 +85,7 @@ static trial trial_of(const stress_plan *plan, const contender *who, uint64_t ro
 }
 
 static void describe(algorithm_report *result, const stress_plan *plan, const contender *who,
-                     const judge *totals) {
+                     const round_checker *totals) {
     text words = {0};
     text_add_count(&words, totals->operations, "operation", "operations");
     text_add_string(&words, " of ");
@@ -107,7 +107,7 @@ bool stress_rounds(const stress_plan *plan, const contender *who, algorithm_repo
     symbol trace = intern(plan->save ? plan->save : "stress");
     double deadline = clock_seconds() + plan->seconds;
     *result = (algorithm_report){.name = who->label};
-    judge totals = {0};
+    round_checker totals = {0};
     recorded_run *run = NULL;
     for (bool more = true; more;) {
         trial next = trial_of(plan, who, result->traces);

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { MOST_STEPS = 6, MOST_DECADES = 8 };
+enum { MAX_STEPS = 6, MAX_DECADES = 8 };
 #define CLOSEST_TICKS 0.07
 #define OVERHANG 1.12
 
@@ -21,7 +21,7 @@ static void span(scale *self, const chart *shown, bool vertical) {
 
 static void tick_evenly(scale *self) {
     double step = pow(10, floor(log10(self->most)) - 1);
-    for (int round = 0; self->most / step > MOST_STEPS; round++)
+    for (int round = 0; self->most / step > MAX_STEPS; round++)
         step *= round % 3 == 1 ? 2.5 : 2;
     int steps = (int)ceil(self->most / step);
     for (int i = 0; i <= steps; i++)
@@ -32,7 +32,7 @@ static void tick_evenly(scale *self) {
 
 static void tick_decades(scale *self) {
     int first = (int)floor(log10(self->least)), last = (int)floor(log10(self->most)) + 1;
-    for (int power = first; power <= last; power += 1 + (last - first) / MOST_DECADES)
+    for (int power = first; power <= last; power += 1 + (last - first) / MAX_DECADES)
         ARRAY_PUSH(&self->ticks, pow(10, power));
     self->least = pow(10, first);
     self->most = pow(10, last);

@@ -4,7 +4,7 @@
 
 #include "base/parallel.h"
 #include "cli/bench/views.h"
-#include "engine/native/catalog.h"
+#include "native/catalog.h"
 
 enum { FIGURES_WIDTH = 58, LONGEST_BAR = 30, SHORTEST_BAR = 5, BUCKETS_A_COLUMN = 4 };
 /* The histograms run from 16 ns to 262 us, and their ends take in what lies beyond. */

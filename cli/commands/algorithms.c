@@ -4,15 +4,7 @@
 #include "cli/command.h"
 #include "cli/common/reply.h"
 #include "engine/registry.h"
-
-static const char *const headings[] = {
-    [CSET_LIST] = "Lists",
-    [CSET_HASH] = "Hash tables",
-    [CSET_SKIPLIST] = "Skip lists",
-    [CSET_INTERNAL_BST] = "Internal trees",
-    [CSET_EXTERNAL_BST] = "External trees",
-    [CSET_OBJECT] = "Other objects",
-};
+#include "traces/structure.h"
 
 static size_t longest_name(void) {
     size_t longest = 0;
@@ -33,7 +25,7 @@ static void add_row(text *out, const cset_algorithm *algorithm, size_t column) {
 
 static void add_json(cJSON *object, const cset_algorithm *algorithm) {
     json_add_string(object, "name", algorithm->name);
-    json_add_string(object, "structure", structure_name((structure_kind)algorithm->structure));
+    json_add_string(object, "structure", structures[(cset_structure)algorithm->structure].name);
     cJSON_AddBoolToObject(object, "correct", !algorithm->flaw);
     json_add_string(object, "summary", algorithm->summary);
     json_add_string(object, "paper", algorithm->paper);
@@ -48,7 +40,7 @@ static exit_status list_algorithms(session *current, const arguments *given, pro
     for (size_t i = 0; i < algorithm_count(); i++) {
         const cset_algorithm *algorithm = algorithm_at(i);
         if (i == 0 || algorithm->structure != algorithm_at(i - 1)->structure) {
-            text_add_styled(&out.words, BOLD, "%s", headings[algorithm->structure]);
+            text_add_styled(&out.words, BOLD, "%s", structures[algorithm->structure].heading);
             text_add_string(&out.words, "\n");
         }
         add_row(&out.words, algorithm, column);

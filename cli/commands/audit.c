@@ -3,7 +3,7 @@
 #include "cli/command.h"
 #include "cli/session/page_runs.h"
 #include "cli/view/report.h"
-#include "explore/run_audit.h"
+#include "explore/witness/run_audit.h"
 
 static void suggest_workload(const algorithm_report *shown) {
     PROPERTY_EACH(id, shown->checked & SP_PROPERTIES)
@@ -18,7 +18,7 @@ static void suggest_workload(const algorithm_report *shown) {
 /* The ten properties say nothing of what is not a set. */
 static property_set usual_checks(const session *current) {
     const cset_algorithm *algorithm = session_algorithm(current);
-    return algorithm && algorithm->structure == CSET_OBJECT
+    return algorithm && !is_set_structure(algorithm->structure)
                ? BASE_POINT_PROPERTIES | PROPERTY_BIT(LINEARIZABILITY)
                : TRACE_PROPERTIES;
 }

@@ -8,23 +8,23 @@
 #include "cli/view/matrix_files.h"
 #include "cli/view/table4.h"
 
-enum { USUAL_RUNS = 400, MOST_RUNS = 1000000, MOST_JOBS = 1024 };
+enum { USUAL_RUNS = 400, MAX_RUNS = 1000000, MAX_JOBS = 1024 };
 
 static void show_progress(double done) {
     progress_show(done, "comparing");
 }
 
-static bool read_plan(const arguments *given, survey *plan, problem *why) {
+static bool read_plan(const arguments *given, comparison *plan, problem *why) {
     int64_t runs = USUAL_RUNS, seed = 1, jobs = core_count();
-    if (!flag_integer(given, "--runs", 1, MOST_RUNS, &runs, why) ||
-        !flag_integer(given, "--seed", 0, LARGEST_INTEGER - MOST_RUNS, &seed, why) ||
-        !flag_integer(given, "--jobs", 1, MOST_JOBS, &jobs, why))
+    if (!flag_integer(given, "--runs", 1, MAX_RUNS, &runs, why) ||
+        !flag_integer(given, "--seed", 0, LARGEST_INTEGER - MAX_RUNS, &seed, why) ||
+        !flag_integer(given, "--jobs", 1, MAX_JOBS, &jobs, why))
         return false;
-    *plan = (survey){.exhaustive = true,
-                     .runs = (uint64_t)runs,
-                     .seed = (uint64_t)seed,
-                     .jobs = (unsigned)jobs,
-                     .progress = show_progress};
+    *plan = (comparison){.exhaustive = true,
+                         .runs = (uint64_t)runs,
+                         .seed = (uint64_t)seed,
+                         .jobs = (unsigned)jobs,
+                         .progress = show_progress};
     return true;
 }
 
@@ -54,7 +54,7 @@ static bool read_outputs(const arguments *given, outputs *wanted, problem *why) 
     return true;
 }
 
-static row_remarks *remarks_on(const survey *plan) {
+static row_remarks *remarks_on(const comparison *plan) {
     row_remarks *remarks = allocate(plan->subject_count, sizeof *remarks);
     for (size_t i = 0; i < plan->subject_count; i++) {
         const cset_algorithm *algorithm = plan->subjects[i].algorithm;
@@ -76,7 +76,7 @@ static void print_table4(const report *results, bool witnesses) {
     print_text(&out);
 }
 
-static exit_status present(const survey *plan, report *results, outputs wanted, problem *why) {
+static exit_status present(const comparison *plan, report *results, outputs wanted, problem *why) {
     row_remarks *remarks = remarks_on(plan);
     const char **words = allocate(plan->subject_count, sizeof *words);
     for (size_t i = 0; i < plan->subject_count; i++)
@@ -97,7 +97,7 @@ static exit_status present(const survey *plan, report *results, outputs wanted, 
 }
 
 static exit_status compare(session *current, const arguments *given, problem *why) {
-    survey plan;
+    comparison plan;
     outputs wanted;
     subject_list subjects = {0};
     report results = {0};
@@ -106,7 +106,7 @@ static exit_status compare(session *current, const arguments *given, problem *wh
         choose_subjects(current, given, &subjects, why)) {
         plan.subjects = subjects.items;
         plan.subject_count = subjects.count;
-        bool surveyed = run_survey(&plan, &results, why);
+        bool surveyed = compare_algorithms(&plan, &results, why);
         progress_end();
         if (surveyed)
             status = present(&plan, &results, wanted, why);

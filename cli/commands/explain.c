@@ -6,7 +6,7 @@
 #include "cli/command.h"
 #include "cli/common/reply.h"
 #include "cli/view/article.h"
-#include "sp_audit/properties.h"
+#include "report/properties.h"
 
 #define FOLDER "cli/assets/explain/"
 #define SUFFIX ".md"

@@ -8,13 +8,13 @@
 #include "cli/command.h"
 #include "cli/common/destinations.h"
 #include "cli/common/reply.h"
-#include "cli/course/files.h"
-#include "cli/course/judge.h"
 #include "cli/course/results.h"
-#include "cli/course/shelf.h"
-#include "cli/course/workers.h"
+#include "course/files.h"
+#include "course/judge.h"
+#include "course/shelf.h"
+#include "course/workers.h"
 
-enum { USUAL_SECONDS = 120, USUAL_BYTES = 1 << 30, LEAST_BYTES = 128 << 20, MOST_JOBS = 1024 };
+enum { USUAL_SECONDS = 120, USUAL_BYTES = 1 << 30, LEAST_BYTES = 128 << 20, MAX_JOBS = 1024 };
 
 static const char *const file_flags[] = {"--json", "--csv", "--gradescope"};
 
@@ -173,7 +173,7 @@ static void print_grades(const lab *of, const gradebook *grades, const arguments
 static bool read_limits(const arguments *given, worker_limits *limits, problem *why) {
     int64_t jobs = core_count();
     *limits = (worker_limits){.seconds = USUAL_SECONDS, .bytes = USUAL_BYTES};
-    if (!flag_integer(given, "--jobs", 1, MOST_JOBS, &jobs, why) ||
+    if (!flag_integer(given, "--jobs", 1, MAX_JOBS, &jobs, why) ||
         !flag_seconds(given, "--time", &limits->seconds, why) ||
         !flag_bytes(given, "--memory", &limits->bytes, why))
         return false;

@@ -37,7 +37,7 @@ static void describe_command(text *out, const command *row) {
     text_add(out, "  %s\n", row->summary);
     if (row->help)
         text_add(out, "\n%s", row->help);
-    for (size_t i = 0; i < MOST_SYNONYMS && row->synonyms[i]; i++)
+    for (size_t i = 0; i < MAX_SYNONYMS && row->synonyms[i]; i++)
         text_add(out, "%s%s", i ? ", " : "\nSynonyms: ", row->synonyms[i]);
     if (row->synonyms[0])
         text_add_string(out, "\n");

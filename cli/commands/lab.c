@@ -5,10 +5,10 @@
 #include "cli/command.h"
 #include "cli/common/reply.h"
 #include "cli/common/script.h"
-#include "cli/course/files.h"
-#include "cli/course/goal.h"
-#include "cli/course/shelf.h"
 #include "cli/session/quiet.h"
+#include "course/files.h"
+#include "course/goal.h"
+#include "course/shelf.h"
 
 typedef struct {
     lab of;

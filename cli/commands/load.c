@@ -5,9 +5,9 @@
 #include "base/parallel.h"
 #include "cli/command.h"
 #include "cli/common/reply.h"
-#include "cli/user/user_file.h"
 #include "engine/registry.h"
-#include "engine/replay.h"
+#include "engine/replay/replay.h"
+#include "frontend/user_file.h"
 #include "sp_audit/audit.h"
 #include "traces/reader.h"
 

@@ -7,7 +7,7 @@
 #include "cli/verify/shard.h"
 #include "cli/view/verification.h"
 
-enum { MOST_MISSING_NAMED = 10 };
+enum { MAX_MISSING_NAMED = 10 };
 
 typedef struct {
     const char *path;
@@ -63,7 +63,7 @@ static bool check_none_missing(const shard_list *shards, problem *why) {
     uint64_t count = shards->items[0].label.count, absent = count - shards->count, named = 0;
     text numbers = {0};
     size_t next = 0;
-    for (uint64_t index = 1; named < absent && named < MOST_MISSING_NAMED; index++) {
+    for (uint64_t index = 1; named < absent && named < MAX_MISSING_NAMED; index++) {
         if (next < shards->count && shards->items[next].label.index == index)
             next++;
         else

@@ -7,7 +7,7 @@
 #include "cli/session/words.h"
 
 enum { USUAL_RANGE = 128, USUAL_UPDATES = 20, USUAL_OPERATIONS = 4000, USUAL_TRANSFER = 60 };
-enum { MOST_RANGE = 1 << 16, MOST_OPERATIONS = 1 << 24, MOST_TRANSFER = 100000 };
+enum { MAX_RANGE = 1 << 16, MAX_OPERATIONS = 1 << 24, MAX_TRANSFER = 100000 };
 
 static const char usual_threads[] = "1,2,4,8,16,32,64,128";
 static const char usual_lists[] =
@@ -17,12 +17,11 @@ static bool read_load(const arguments *given, forecast *plan, problem *why) {
     int64_t range = USUAL_RANGE, update = USUAL_UPDATES, operations = USUAL_OPERATIONS;
     int64_t transfer = USUAL_TRANSFER;
     uint64_t seed = 1;
-    bool sound =
-        flag_integer(given, "--range", 1, MOST_RANGE, &range, why) &&
-        flag_integer(given, "--update", 0, 100, &update, why) &&
-        flag_integer(given, "--ops", 1, MOST_OPERATIONS, &operations, why) &&
-        flag_integer(given, "--transfer", HIT_NANOSECONDS, MOST_TRANSFER, &transfer, why) &&
-        read_seed(given, &seed, why);
+    bool sound = flag_integer(given, "--range", 1, MAX_RANGE, &range, why) &&
+                 flag_integer(given, "--update", 0, 100, &update, why) &&
+                 flag_integer(given, "--ops", 1, MAX_OPERATIONS, &operations, why) &&
+                 flag_integer(given, "--transfer", HIT_NANOSECONDS, MAX_TRANSFER, &transfer, why) &&
+                 read_seed(given, &seed, why);
     plan->load = (workload){0, (uint64_t)operations, range, (unsigned)update, seed};
     plan->transfer_nanoseconds = (unsigned)transfer;
     return sound;
@@ -47,8 +46,8 @@ static bool read_points(const session *current, const arguments *given, forecast
                         problem *why) {
     const char *typed = flag_value(given, "--threads");
     key_list threads = {0};
-    bool sound = parse_integers(typed ? typed : usual_threads, "--threads", 1,
-                                MOST_MODELLED_THREADS, &threads, why) &&
+    bool sound = parse_integers(typed ? typed : usual_threads, "--threads", 1, MAX_MODELLED_THREADS,
+                                &threads, why) &&
                  (threads.count || FAIL(why, "--threads needs at least one number"));
     sort_keys(&threads);
     word_list usual = split_list(usual_lists);

@@ -5,9 +5,9 @@
 #include "cli/common/terminal.h"
 #include "cli/session/move.h"
 #include "cli/session/words.h"
-#include "engine/workload.h"
+#include "engine/replay/workload.h"
 
-enum { MOST_OPERATIONS = 2000000, PERCENT = 100 };
+enum { MAX_OPERATIONS = 2000000, PERCENT = 100 };
 
 static bool choose_seed(const session *current, const arguments *given, uint64_t *seed,
                         problem *why) {
@@ -46,14 +46,14 @@ static exit_status run_run(session *current, const arguments *given, problem *wh
 static bool read_workload(const session *current, const arguments *given, workload *load,
                           problem *why) {
     int64_t threads = 4, operations = 25, range = 8, update = 50;
-    if (!flag_integer(given, "--threads", 1, MOST_THREADS - 1, &threads, why) ||
-        !flag_integer(given, "--ops", 0, MOST_OPERATIONS, &operations, why) ||
+    if (!flag_integer(given, "--threads", 1, MAX_THREADS - 1, &threads, why) ||
+        !flag_integer(given, "--ops", 0, MAX_OPERATIONS, &operations, why) ||
         !flag_integer(given, "--range", 1, LARGEST_INTEGER, &range, why) ||
         !flag_integer(given, "--update", 0, PERCENT, &update, why))
         return false;
-    if (threads * operations > MOST_OPERATIONS)
+    if (threads * operations > MAX_OPERATIONS)
         return FAIL(why, "--threads times --ops is out of range: a trace keeps up to %d operations",
-                    MOST_OPERATIONS);
+                    MAX_OPERATIONS);
     *load = (workload){(uint32_t)threads, (uint64_t)operations, range, (unsigned)update, 0};
     return choose_seed(current, given, &load->seed, why);
 }

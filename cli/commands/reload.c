@@ -1,12 +1,12 @@
 /* reload: the same run on the edited file. */
 #include "cli/session/move.h"
-#include "cli/user/user_file.h"
 #include "engine/registry.h"
-#include "engine/replay.h"
+#include "engine/replay/replay.h"
+#include "frontend/user_file.h"
 
 static recording *run_on(const cset_algorithm *edited, const recording *run, problem *why) {
     trace_header header = replay_header(run, NULL);
-    recording *again = replay_log(edited, &header, MOST_KEPT_EVENTS, why);
+    recording *again = replay_log(edited, &header, MAX_KEPT_EVENTS, why);
     trace_header_free(&header);
     if (!again)
         problem_set(why, "%s; 'use %s' starts afresh", why->message, edited->file);

@@ -6,7 +6,7 @@
 #include "cli/view/picture/picture.h"
 #include "sp_audit/wording.h"
 
-enum { MOST_QUEUED_SHOWN = 3 };
+enum { MAX_QUEUED_SHOWN = 3 };
 enum { NAME, OPERATION, PHASE, DOING, PLACE, QUEUE, COLUMNS };
 
 typedef struct {
@@ -30,12 +30,12 @@ static void word_given(text *to, operation op) {
 }
 
 static void tell_queue(text *to, const thread_view *view) {
-    for (size_t i = 1; i < view->operation_count && i <= MOST_QUEUED_SHOWN; i++) {
+    for (size_t i = 1; i < view->operation_count && i <= MAX_QUEUED_SHOWN; i++) {
         text_add_string(to, i == 1 ? "then " : ", ");
         word_given(to, view->operations[i]);
     }
-    if (view->operation_count > MOST_QUEUED_SHOWN + 1)
-        text_add(to, " and %zu more", view->operation_count - MOST_QUEUED_SHOWN - 1);
+    if (view->operation_count > MAX_QUEUED_SHOWN + 1)
+        text_add(to, " and %zu more", view->operation_count - MAX_QUEUED_SHOWN - 1);
 }
 
 static void tell_next(text *to, const thread_view *view, const image *memory) {
@@ -172,7 +172,7 @@ static reply describe(const picture *drawn, const machine *running) {
     const scene *now = drawn->of;
     reply out = reply_new();
     json_add_string(out.json, "algorithm", now->header.algorithm);
-    json_add_string(out.json, "structure", structure_name(now->header.structure));
+    json_add_string(out.json, "structure", structures[now->header.structure].name);
     json_add_count(out.json, "events", now->events);
     cJSON_AddItemToObject(out.json, "nodes", picture_json(drawn));
     json_add_count(out.json, "left_out", drawn->left_out);
@@ -222,7 +222,7 @@ static exit_status show(session *current, const arguments *given, problem *why) 
     const machine *running = flag_given(given, "--at") ? NULL : session_machine(current);
     if (running)
         look_ahead(&now, running);
-    picture drawn = picture_take(&now, MOST_NODES_DRAWN);
+    picture drawn = picture_take(&now, MAX_NODES_DRAWN);
     exit_status status = present(&drawn, running, given, why);
     picture_free(&drawn);
     scene_free(&now);

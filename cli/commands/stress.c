@@ -5,8 +5,8 @@
 #include "cli/bench/rounds.h"
 #include "cli/common/progress.h"
 #include "cli/view/report.h"
-#include "engine/native/history.h"
 #include "engine/registry.h"
+#include "native/history.h"
 
 enum { USUAL_THREADS = 4, USUAL_OPERATIONS = 5000, USUAL_UPDATES = 70 };
 #define SECONDS_FOR_ONE 1.0
@@ -24,9 +24,9 @@ static bool read_plan(const session *current, const arguments *given, stress_pla
     plan->seconds = takes_all(current, given) ? SECONDS_AMONG_ALL : SECONDS_FOR_ONE;
     plan->seconds = flag_given(given, "--rounds") ? INFINITY : plan->seconds;
     if (!read_trial_flags(given, &plan->common, why) ||
-        !flag_integer(given, "--threads", 1, MOST_NATIVE_THREADS, &threads, why) ||
-        !flag_integer(given, "--ops", 1, MOST_RECORDED_OPERATIONS / threads, &operations, why) ||
-        !flag_integer(given, "--range", 1, MOST_NATIVE_RANGE, &plan->common.range, why) ||
+        !flag_integer(given, "--threads", 1, MAX_NATIVE_THREADS, &threads, why) ||
+        !flag_integer(given, "--ops", 1, MAX_RECORDED_OPERATIONS / threads, &operations, why) ||
+        !flag_integer(given, "--range", 1, MAX_NATIVE_RANGE, &plan->common.range, why) ||
         !flag_integer(given, "--update", 0, 100, &update, why) ||
         !flag_integer(given, "--rounds", 1, LARGEST_INTEGER, &rounds, why) ||
         !flag_seconds(given, "--seconds", &plan->seconds, why))

@@ -3,7 +3,7 @@
 #include "cli/common/terminal.h"
 #include "cli/session/words.h"
 #include "cli/view/event_lines.h"
-#include "engine/replay.h"
+#include "engine/replay/replay.h"
 #include "traces/writer.h"
 
 static trace_header header_to_save(const session *current) {

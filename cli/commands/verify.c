@@ -1,12 +1,12 @@
 /* verify: every schedule within bounds, or a sample of them. */
 #include "cli/common/progress.h"
 #include "cli/session/page_runs.h"
-#include "cli/user/user_file.h"
 #include "cli/verify/request.h"
 #include "cli/verify/shard.h"
 #include "cli/view/verification.h"
 #include "engine/registry.h"
-#include "explore/random_run.h"
+#include "explore/random/workload.h"
+#include "frontend/user_file.h"
 
 static void show_progress(void *context, search_progress now) {
     const verify_options *options = context;

@@ -3,7 +3,7 @@
 #define CLI_COMMON_PROPERTY_LIST_H
 
 #include "base/text.h"
-#include "sp_audit/properties.h"
+#include "report/properties.h"
 
 /* Adds to `chosen` the names in a list such as "SP1,sp6, linearizability". "SP" stands for the ten,
  * "SP2-SP5" for a range of them, "serializability" and "base-points" for those families, and "all"

@@ -6,7 +6,7 @@
 
 #include "base/encoding.h"
 
-enum { MOST_MEBIBYTES = 64 };
+enum { MAX_MEBIBYTES = 64 };
 
 static bool read_stream(FILE *file, text *contents, problem *why) {
     text_decoder decoder = {0};
@@ -14,8 +14,8 @@ static bool read_stream(FILE *file, text *contents, problem *why) {
     for (size_t got; (got = fread(block, 1, sizeof block, file));) {
         if (!decode_text(&decoder, block, got, contents, why))
             return false;
-        if (contents->length > (size_t)MOST_MEBIBYTES << 20)
-            return FAIL(why, "the file is larger than the limit of %d MB", MOST_MEBIBYTES);
+        if (contents->length > (size_t)MAX_MEBIBYTES << 20)
+            return FAIL(why, "the file is larger than the limit of %d MB", MAX_MEBIBYTES);
     }
     if (ferror(file))
         return FAIL(why, "%s", strerror(errno));

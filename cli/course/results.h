@@ -2,7 +2,7 @@
 #ifndef CLI_COURSE_RESULTS_H
 #define CLI_COURSE_RESULTS_H
 
-#include "cli/course/grade.h"
+#include "course/grade.h"
 
 void view_grade_table(text *out, const lab *of, const gradebook *grades);
 /* What a student reads. It has no colour. */

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "cli/schedules/views.h"
-#include "explore/histories/baseline.h"
+#include "explore/executions/baseline.h"
 
 enum { MARGIN = 2, PERCENT = 100 };
 
@@ -122,7 +122,7 @@ static void add_row(text *to, const contest *of, const schedule_counts *counts, 
 void view_counts(reply *out, const contest *of, const schedule_counts *counts, bool ranked,
                  cJSON **objects) {
     add_totals(out, of, counts);
-    size_t order[MOST_CONTESTANTS];
+    size_t order[MAX_CONTESTANTS];
     rank_by_share(of, counts, order);
     size_t widest = 0;
     ARRAY_EACH(algorithm, &of->algorithms)

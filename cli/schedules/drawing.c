@@ -9,7 +9,7 @@ typedef struct {
     const schedule_context *shown;
     ARRAY(char *) cells; /* a step each, with the bracket of an invoke or a return */
     size_t left;         /* where they start */
-} drawing;
+} schedule_drawing;
 
 static void add_label(text *to, const schedule_context *shown, unsigned lane) {
     text_pad(to, MARGIN);
@@ -17,8 +17,8 @@ static void add_label(text *to, const schedule_context *shown, unsigned lane) {
     print_operation(to, shown->lanes->items[lane]);
 }
 
-static drawing lay_out(const schedule_context *shown) {
-    drawing self = {.shown = shown};
+static schedule_drawing lay_out(const schedule_context *shown) {
+    schedule_drawing self = {.shown = shown};
     ARRAY_EACH(step, shown->steps) {
         text cell = {0};
         text_add_string(&cell, step->first ? "[" : "");
@@ -48,7 +48,8 @@ static void add_rule(text *to, size_t width) {
 }
 
 /* Of the steps from `first` up to `end`; nothing if the operation has no part in them. */
-static void add_lane(text *out, const drawing *self, unsigned lane, size_t first, size_t end) {
+static void add_lane(text *out, const schedule_drawing *self, unsigned lane, size_t first,
+                     size_t end) {
     const step_list *steps = self->shown->steps;
     bool running = is_running_at(steps, lane, first);
     text row = {0};
@@ -76,7 +77,7 @@ static void add_lane(text *out, const drawing *self, unsigned lane, size_t first
     text_free(&row);
 }
 
-static void add_marks(text *out, const drawing *self, const bool *marked, size_t first,
+static void add_marks(text *out, const schedule_drawing *self, const bool *marked, size_t first,
                       size_t end) {
     size_t column = self->left;
     bool any = false;
@@ -90,7 +91,7 @@ static void add_marks(text *out, const drawing *self, const bool *marked, size_t
 }
 
 /* Past the last step that fits on a line that starts with `first`. */
-static size_t end_of_line(const drawing *self, size_t first) {
+static size_t end_of_line(const schedule_drawing *self, size_t first) {
     size_t taken = self->left + ROOM_FOR_RESULT;
     size_t room = terminal_width() > taken + NARROWEST ? terminal_width() - taken : NARROWEST;
     size_t end = first + 1;
@@ -103,7 +104,7 @@ static size_t end_of_line(const drawing *self, size_t first) {
 }
 
 void draw_schedule(text *out, const schedule_context *shown, const bool *marked) {
-    drawing self = lay_out(shown);
+    schedule_drawing self = lay_out(shown);
     for (size_t first = 0, end; first < self.cells.count; first = end) {
         end = end_of_line(&self, first);
         text_add_string(out, first ? "  ⋮\n" : "");

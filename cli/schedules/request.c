@@ -4,9 +4,9 @@
 
 #include "cli/session/words.h"
 #include "engine/registry.h"
-#include "explore/histories/baseline.h"
+#include "explore/executions/baseline.h"
 
-enum { USUAL_THREADS = 2, USUAL_OPERATIONS = 1, USUAL_KEYS = 3, MOST_JOBS = 1024 };
+enum { USUAL_THREADS = 2, USUAL_OPERATIONS = 1, USUAL_KEYS = 3, MAX_JOBS = 1024 };
 
 static bool enter_algorithm(schedules_request *request, const cset_algorithm *algorithm,
                             const cset_algorithm *baseline, problem *why) {
@@ -15,9 +15,9 @@ static bool enter_algorithm(schedules_request *request, const cset_algorithm *al
         if (each->baseline->structure != algorithm->structure)
             return FAIL(
                 why, "%s (%s) and %s (%s) differ in structure, so they have no schedules in common",
-                algorithm->name, structure_name((structure_kind)algorithm->structure),
+                algorithm->name, structures[(cset_structure)algorithm->structure].name,
                 each->algorithms.items[0]->name,
-                structure_name((structure_kind)each->baseline->structure));
+                structures[(cset_structure)each->baseline->structure].name);
         joined = each->baseline == baseline ? each : joined;
     }
     if (!joined) {
@@ -28,8 +28,8 @@ static bool enter_algorithm(schedules_request *request, const cset_algorithm *al
         if (*known == algorithm)
             return true;
     ARRAY_PUSH(&joined->algorithms, algorithm);
-    return joined->algorithms.count <= MOST_CONTESTANTS ||
-           FAIL(why, "name at most %d algorithms", MOST_CONTESTANTS);
+    return joined->algorithms.count <= MAX_CONTESTANTS ||
+           FAIL(why, "name at most %d algorithms", MAX_CONTESTANTS);
 }
 
 static bool enter_named(const session *current, const char *word, const cset_algorithm *chosen,
@@ -159,10 +159,10 @@ static bool read_scenario(const session *current, const arguments *given, const 
 
 static bool read_bounds(const arguments *given, search_options *bounds, problem *why) {
     int64_t threads = USUAL_THREADS, operations = USUAL_OPERATIONS, keys = USUAL_KEYS, jobs = 0;
-    if (!flag_integer(given, "--threads", 1, MOST_LANES, &threads, why) ||
-        !flag_integer(given, "--ops", 1, MOST_LANES, &operations, why) ||
-        !flag_integer(given, "--keys", 1, MOST_SEARCH_KEYS, &keys, why) ||
-        !flag_integer(given, "--jobs", 1, MOST_JOBS, &jobs, why))
+    if (!flag_integer(given, "--threads", 1, MAX_LANES, &threads, why) ||
+        !flag_integer(given, "--ops", 1, MAX_LANES, &operations, why) ||
+        !flag_integer(given, "--keys", 1, MAX_SEARCH_KEYS, &keys, why) ||
+        !flag_integer(given, "--jobs", 1, MAX_JOBS, &jobs, why))
         return false;
     bounds->threads = (unsigned)threads;
     bounds->operations = (unsigned)operations;

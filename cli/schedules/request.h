@@ -3,8 +3,8 @@
 #define CLI_SCHEDULES_REQUEST_H
 
 #include "cli/command.h"
-#include "explore/schedules/census.h"
-#include "explore/search.h"
+#include "explore/schedules/count.h"
+#include "explore/search/search.h"
 
 /* The algorithms that are judged against one baseline. */
 typedef struct {

@@ -8,13 +8,13 @@ enum { MARGIN = 2 };
 
 typedef struct {
     const contest *of;
-    census *taken;
+    schedule_count *taken;
     reply *out;
-    cJSON *objects[MOST_CONTESTANTS];
+    cJSON *objects[MAX_CONTESTANTS];
 } showing;
 
 static char *notation_of(const showing *self, const schedule_group *group) {
-    schedule turns = census_turns(self->taken, &group->example);
+    schedule turns = schedule_count_turns(self->taken, &group->example);
     text words = {0};
     print_schedule(&words, &turns);
     ARRAY_FREE(&turns);
@@ -46,8 +46,8 @@ static cJSON *group_json(const showing *self, const schedule_group *group) {
         if (group->accepted >> i & 1)
             cJSON_AddItemToArray(accepting,
                                  cJSON_CreateString(self->of->algorithms.items[i]->name));
-    step_list steps = census_steps(self->taken, &group->example);
-    schedule_context context = census_context(self->taken, &steps);
+    step_list steps = schedule_count_steps(self->taken, &group->example);
+    schedule_context context = schedule_count_context(self->taken, &steps);
     cJSON_AddItemToObject(object, "steps", steps_json(&context));
     ARRAY_FREE(&steps);
     return object;
@@ -57,7 +57,7 @@ static cJSON *group_json(const showing *self, const schedule_group *group) {
 static size_t tell_answer(showing *self, const schedule_group *group, size_t which, text *answers) {
     const char *name = self->of->algorithms.items[which]->name;
     text reason = {0};
-    size_t stop = census_obstacle(self->taken, &group->example, which, &reason);
+    size_t stop = schedule_count_obstacle(self->taken, &group->example, which, &reason);
     bool accepts = stop == group->example.count;
     if (accepts)
         add_sentence(answers, MARGIN, "%s accepts it.", name);
@@ -83,7 +83,7 @@ static void tell_class(showing *self, const schedule_group *group) {
     text_add(&words, "The schedule %s of %s is ", notation, self->of->baseline->name);
     add_class(&words, group->kind);
     key_list contents = {0};
-    if (!group->kind.correct && census_contents(self->taken, &group->example, &contents)) {
+    if (!group->kind.correct && schedule_count_contents(self->taken, &group->example, &contents)) {
         text_add_string(&words, ". It leaves {");
         ARRAY_EACH(key, &contents)
             text_add(&words, "%s%" PRId64, key == contents.items ? "" : ", ", *key);
@@ -104,8 +104,8 @@ static void show_group(showing *self, const schedule_group *group, uint64_t aske
     for (size_t i = 0; i < self->of->algorithms.count; i++)
         if (asked >> i & 1)
             marked[tell_answer(self, group, i, &answers)] = true;
-    step_list steps = census_steps(self->taken, &group->example);
-    schedule_context context = census_context(self->taken, &steps);
+    step_list steps = schedule_count_steps(self->taken, &group->example);
+    schedule_context context = schedule_count_context(self->taken, &steps);
     draw_schedule(&self->out->words, &context, marked);
     text_add_string(&self->out->words, text_string(&answers));
     text_free(&answers);
@@ -117,11 +117,11 @@ static void show_group(showing *self, const schedule_group *group, uint64_t aske
 static void show_examples(showing *self, bool correct) {
     uint64_t shown = 0;
     for (size_t first = 0; first < self->of->algorithms.count; first++) {
-        const schedule_group *group = census_example(self->taken, first, correct);
+        const schedule_group *group = schedule_count_example(self->taken, first, correct);
         uint64_t sharing = 0;
         for (size_t i = first; group && !(shown >> first & 1) && i < self->of->algorithms.count;
              i++)
-            sharing |= (uint64_t)(census_example(self->taken, i, correct) == group) << i;
+            sharing |= (uint64_t)(schedule_count_example(self->taken, i, correct) == group) << i;
         if (sharing)
             show_group(self, group, sharing);
         shown |= sharing;
@@ -149,7 +149,7 @@ static void list_all(showing *self, bool as_text) {
     cJSON *array = cJSON_GetObjectItem(self->out->json, "list");
     array = array ? array : cJSON_AddArrayToObject(self->out->json, "list");
     size_t widest = 0;
-    ARRAY_EACH(group, census_groups(self->taken)) {
+    ARRAY_EACH(group, schedule_count_groups(self->taken)) {
         cJSON *object = group_json(self, group);
         size_t width = strlen(cJSON_GetObjectItem(object, "schedule")->valuestring);
         widest = width > widest ? width : widest;
@@ -161,13 +161,13 @@ static void list_all(showing *self, bool as_text) {
     add_sentence(&self->out->words, 0,
                  "Each schedule, whether it is correct, locally serializable, "
                  "linearizable and strictly serializable, and who accepts it:");
-    ARRAY_EACH(group, census_groups(self->taken))
+    ARRAY_EACH(group, schedule_count_groups(self->taken))
         list_group(self, group, widest);
 }
 
 static void show_census(showing *self, const schedules_request *request) {
     schedule_counts counts = {0};
-    census_count(self->taken, &counts);
+    schedule_count_count(self->taken, &counts);
     reply silent = {.json = self->out->json};
     view_counts(request->typed ? &silent : self->out, self->of, &counts, !request->named,
                 self->objects);
@@ -175,7 +175,7 @@ static void show_census(showing *self, const schedules_request *request) {
     if (request->typed || request->listing)
         list_all(self, !request->typed);
     if (request->typed) {
-        show_group(self, census_groups(self->taken)->items, UINT64_MAX);
+        show_group(self, schedule_count_groups(self->taken)->items, UINT64_MAX);
     } else if (!request->listing) {
         show_examples(self, true);
         show_examples(self, false);
@@ -186,19 +186,19 @@ exit_status report_scenario(const schedules_request *request, const contest *of,
                             problem *why) {
     scenario scene = request->bounds.scene;
     scene.start.algorithm = of->baseline;
-    census_request asked = {&scene, &of->algorithms, request->typed ? &request->turns : NULL,
-                            request->listing};
-    showing self = {of, census_take(&asked, why), out, {0}};
+    schedule_count_request asked = {&scene, &of->algorithms,
+                                    request->typed ? &request->turns : NULL, request->listing};
+    showing self = {of, schedule_count_take(&asked, why), out, {0}};
     if (!self.taken)
         return request->typed && request->contests.count > 1
                    ? REFUSE(why, "in the steps of %s, %s", of->baseline->name, why->message)
                    : STATUS_BAD_INPUT;
-    const char *cut_short = census_cut_short(self.taken);
+    const char *cut_short = schedule_count_cut_short(self.taken);
     text_add_string(&out->words, request->typed ? "" : "\n");
     if (cut_short)
         add_sentence(&out->words, 0, "No answer for %s: %s.", of->baseline->name, cut_short);
     else
         show_census(&self, request);
-    census_free(self.taken);
+    schedule_count_free(self.taken);
     return cut_short ? STATUS_NO_ANSWER : STATUS_FINE;
 }

@@ -4,10 +4,10 @@
 #include "cli/common/progress.h"
 #include "cli/schedules/views.h"
 #include "engine/registry.h"
-#include "explore/histories/baseline.h"
+#include "explore/executions/baseline.h"
 #include "explore/schedules/ranking.h"
 
-enum { MARGIN = 2, CELL_WIDTH = 3, MOST_PAIRS_TOLD = 3 };
+enum { MARGIN = 2, CELL_WIDTH = 3, MAX_PAIRS_TOLD = 3 };
 
 static void show_progress(void *context, search_progress now) {
     (void)context;
@@ -107,8 +107,8 @@ static void tell_incomparable(reply *out, const contest *of, const ranking *rank
         for (size_t column = row + 1; column < ranked->algorithms; column++)
             if (are_incomparable(ranked, order[row], order[column]))
                 tell_pair(out, of, ranked, (size_t[]){order[row], order[column]},
-                          pairs++ < MOST_PAIRS_TOLD);
-    if (pairs > MOST_PAIRS_TOLD)
+                          pairs++ < MAX_PAIRS_TOLD);
+    if (pairs > MAX_PAIRS_TOLD)
         add_sentence(&out->words, 0, "For the examples of another pair, name just those two.");
 }
 
@@ -135,8 +135,8 @@ exit_status report_sweep(const schedules_request *request, const contest *of, re
     if (ranked.cut_short)
         add_sentence(&out->words, 0, "Some scenarios are missing: %s.", ranked.cut_short);
     text_add_count(&out->words, ranked.scenarios, "scenario has ", "scenarios have ");
-    cJSON *objects[MOST_CONTESTANTS];
-    size_t order[MOST_CONTESTANTS];
+    cJSON *objects[MAX_CONTESTANTS];
+    size_t order[MAX_CONTESTANTS];
     view_counts(out, of, &ranked.counts, true, objects);
     if (!cJSON_HasObjectItem(out->json, "scenarios"))
         json_add_count(out->json, "scenarios", ranked.scenarios);

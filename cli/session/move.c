@@ -3,7 +3,7 @@
 #include "cli/common/reply.h"
 #include "cli/view/event_lines.h"
 
-enum { MOST_EVENTS_SHOWN = 500, SHOWN_WHEN_ENDLESS = 12 };
+enum { MAX_EVENTS_SHOWN = 500, SHOWN_WHEN_ENDLESS = 12 };
 
 typedef struct {
     const char *name; /* in JSON */
@@ -29,7 +29,7 @@ move move_begin(session *current) {
         .current = current,
         .position = run ? recording_position(run) : playback_steps_done(session_playback(current)),
         .first_event = session_events(current)->count,
-        .most_shown = MOST_EVENTS_SHOWN,
+        .most_shown = MAX_EVENTS_SHOWN,
         .json = cJSON_CreateObject(),
     };
 }

@@ -4,7 +4,7 @@
 #define CLI_SESSION_MOVE_H
 
 #include "cli/command.h"
-#include "engine/scheduler.h"
+#include "engine/replay/scheduler.h"
 
 typedef struct {
     size_t before; /* the event that it precedes */

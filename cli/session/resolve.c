@@ -4,8 +4,8 @@
 #include <strings.h>
 
 #include "cli/common/suggest.h"
-#include "cli/user/user_file.h"
 #include "engine/registry.h"
+#include "frontend/user_file.h"
 
 const cset_algorithm *resolve_algorithm(const session *self, const char *word, problem *why) {
     if (!word) {

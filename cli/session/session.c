@@ -1,6 +1,6 @@
 #include "cli/session/session.h"
 
-#include "explore/run_audit.h"
+#include "explore/witness/run_audit.h"
 #include "sp_audit/audit.h"
 
 struct session {

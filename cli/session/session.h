@@ -4,8 +4,8 @@
 
 #include "cli/common/options.h"
 #include "cli/session/playback.h"
-#include "engine/recording.h"
-#include "sp_audit/report.h"
+#include "engine/replay/recording.h"
+#include "report/report.h"
 
 typedef struct session session;
 

@@ -21,7 +21,7 @@ static void add_subject(subject_list *subjects, const cset_algorithm *algorithm,
     ARRAY_EACH(earlier, subjects)
         if (earlier->algorithm == algorithm)
             return;
-    ARRAY_PUSH(subjects, (survey_subject){algorithm, use_as});
+    ARRAY_PUSH(subjects, (comparison_subject){algorithm, use_as});
 }
 
 static void add_built_in(subject_list *subjects, const char *name) {
@@ -38,7 +38,7 @@ static bool add_named(const session *current, const char *word, bool table4, sub
     const cset_algorithm *algorithm = resolve_algorithm(current, word, why);
     if (!algorithm)
         return false;
-    if (algorithm->structure == CSET_OBJECT)
+    if (!is_set_structure(algorithm->structure))
         return FAIL(why, "%s is not a set, so the ten properties do not apply", algorithm->name);
     if (table4 && !is_in_table4(algorithm))
         return FAIL(why, "%s has no row in Table 4; leave out --table4", word);
@@ -49,7 +49,7 @@ static bool add_named(const session *current, const char *word, bool table4, sub
 static void add_all(subject_list *subjects, bool flawed) {
     for (size_t i = 0; i < algorithm_count(); i++) {
         const cset_algorithm *algorithm = algorithm_at(i);
-        if (algorithm->structure != CSET_OBJECT && (algorithm->flaw != NULL) == flawed)
+        if (is_set_structure(algorithm->structure) && (algorithm->flaw != NULL) == flawed)
             add_subject(subjects, algorithm, algorithm->name);
     }
 }

@@ -4,9 +4,9 @@
 
 #include "cli/common/options.h"
 #include "cli/session/session.h"
-#include "explore/survey.h"
+#include "explore/compare.h"
 
-typedef ARRAY(survey_subject) subject_list;
+typedef ARRAY(comparison_subject) subject_list;
 
 /* Those named, and those of --all or --table4; or else the fifteen classic lists. Each comes once,
  * and borrows from `given`. */

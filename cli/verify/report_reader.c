@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "cli/common/text_file.h"
-#include "sp_audit/properties.h"
+#include "report/properties.h"
 
 const cJSON *json_member(const cJSON *object, const char *name) {
     return cJSON_GetObjectItemCaseSensitive(object, name);

@@ -5,7 +5,7 @@
 #include <cjson/cJSON.h>
 
 #include "base/text.h"
-#include "sp_audit/report.h"
+#include "report/report.h"
 
 /* The whole document, which the caller deletes. NULL unless it is a report of our version. */
 cJSON *report_document_load(const char *path, problem *why);

@@ -4,10 +4,10 @@
 
 #include "cli/common/property_list.h"
 #include "cli/common/terminal.h"
-#include "explore/sample.h"
+#include "explore/random/sample.h"
 
 enum { USUAL_THREADS = 2, USUAL_OPERATIONS = 2, USUAL_KEYS = 3 };
-enum { MOST_JOBS = 1024, MOST_SHARDS = 1000000, LARGEST_CURRENT_SCENARIO = 24 };
+enum { MAX_JOBS = 1024, MAX_SHARDS = 1000000, LARGEST_CURRENT_SCENARIO = 24 };
 
 static bool has_bounds(const arguments *given) {
     return flag_given(given, "--threads") || flag_given(given, "--ops") ||
@@ -89,7 +89,7 @@ static bool read_threads(const arguments *given, scenario *scene, problem *why) 
                           &ARRAY_LAST(&scene->programs), why))
             return FAIL(why, "--thread: %s", why->message);
     }
-    return scene->programs.count < MOST_THREADS || FAIL(why, "there are too many threads");
+    return scene->programs.count < MAX_THREADS || FAIL(why, "there are too many threads");
 }
 
 static bool read_scene(const session *current, const arguments *given, verify_request *request,
@@ -119,7 +119,7 @@ static bool read_count(const arguments *given, const char *name, unsigned most, 
 
 static bool read_bounds(const arguments *given, search_options *search, problem *why) {
     bool sampled = flag_given(given, "--random");
-    unsigned most_keys = sampled ? MOST_SAMPLED_KEYS : MOST_SEARCH_KEYS;
+    unsigned most_keys = sampled ? MAX_SAMPLED_KEYS : MAX_SEARCH_KEYS;
     search->threads = USUAL_THREADS;
     search->operations = USUAL_OPERATIONS;
     search->keys = USUAL_KEYS;
@@ -127,9 +127,9 @@ static bool read_bounds(const arguments *given, search_options *search, problem 
         if (*key > search->keys && *key <= most_keys)
             search->keys = (unsigned)*key;
     }
-    if (read_count(given, "--threads", sampled ? MOST_SAMPLED_THREADS : MOST_SEARCH_THREADS,
+    if (read_count(given, "--threads", sampled ? MAX_SAMPLED_THREADS : MAX_SEARCH_THREADS,
                    &search->threads, why) &&
-        read_count(given, "--ops", sampled ? MOST_SAMPLED_OPERATIONS : MOST_SEARCH_OPERATIONS,
+        read_count(given, "--ops", sampled ? MAX_SAMPLED_OPERATIONS : MAX_SEARCH_OPERATIONS,
                    &search->operations, why) &&
         read_count(given, "--keys", most_keys, &search->keys, why))
         return true;
@@ -145,7 +145,7 @@ static bool read_shard(const char *word, search_options *search, problem *why) {
         return FAIL(why, "--shard takes I/N, as in 2/8 for the second of eight");
     char *first = format_string("%.*s", (int)(slash - word), word);
     int64_t shard = 0, shards = 0;
-    bool sound = parse_integer(slash + 1, "--shard's N", 1, MOST_SHARDS, &shards, why) &&
+    bool sound = parse_integer(slash + 1, "--shard's N", 1, MAX_SHARDS, &shards, why) &&
                  parse_integer(first, "--shard's I", 1, shards, &shard, why);
     free(first);
     search->shard = (unsigned)shard;
@@ -160,7 +160,7 @@ static bool read_checks(const arguments *given, verify_request *request, problem
             return FAIL(why, "--check: %s", why->message);
     property_set usual = SEARCH_PROPERTIES & ~(request->options.samples ? PROGRESS_PROPERTIES : 0);
     property_set of_sets = SP_PROPERTIES | PROPERTY_RANGE(WAIT_FREE_INSERT, WAIT_FREE_SEARCH);
-    if (request->options.search.scene.start.algorithm->structure == CSET_OBJECT)
+    if (!is_set_structure(request->options.search.scene.start.algorithm->structure))
         usual = (usual & ~of_sets) | BASE_POINT_PROPERTIES;
     request->options.search.checks = ALWAYS_CHECKED | (request->named ? request->named : usual);
     return true;
@@ -175,7 +175,7 @@ static bool read_effort(const arguments *given, verify_options *options, problem
                  read_seed(given, &options->seed, why) &&
                  flag_seconds(given, "--time", &search->seconds, why) &&
                  flag_bytes(given, "--memory", &search->bytes, why) &&
-                 read_count(given, "--jobs", MOST_JOBS, &search->jobs, why) &&
+                 read_count(given, "--jobs", MAX_JOBS, &search->jobs, why) &&
                  read_count(given, "--tallest", CSET_MAX_HEIGHT, &search->tallest, why) &&
                  read_shard(flag_value(given, "--shard"), search, why);
     options->samples = (uint64_t)samples;

@@ -7,8 +7,8 @@
 #include "base/map.h"
 #include "cli/common/json.h"
 #include "cli/common/options.h"
-#include "cli/user/user_file.h"
 #include "cli/verify/report_reader.h"
+#include "frontend/user_file.h"
 
 static symbol job_of(const verify_options *options, const char *whole) {
     const search_options *search = &options->search;

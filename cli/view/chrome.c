@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "base/output.h"
-#include "sp_audit/properties.h"
+#include "report/properties.h"
 #include "sp_audit/wording.h"
 #include "traces/writer.h"
 

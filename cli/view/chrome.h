@@ -3,8 +3,8 @@
 #ifndef CLI_VIEW_CHROME_H
 #define CLI_VIEW_CHROME_H
 
+#include "report/report.h"
 #include "sp_audit/image.h"
-#include "sp_audit/report.h"
 
 typedef struct chrome_writer chrome_writer;
 

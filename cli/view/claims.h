@@ -2,7 +2,7 @@
 #ifndef CLI_VIEW_CLAIMS_H
 #define CLI_VIEW_CLAIMS_H
 
-#include "sp_audit/report.h"
+#include "report/report.h"
 
 typedef struct {
     const char *name;

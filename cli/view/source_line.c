@@ -9,10 +9,10 @@
 #include "base/text.h"
 #include "cli/view/source_file.h"
 
-enum { LONGEST_LINE = 400, LARGEST_SOURCE = 1 << 24, MOST_SIGNS = 5 };
+enum { LONGEST_LINE = 400, LARGEST_SOURCE = 1 << 24, MAX_SIGNS = 5 };
 
 /* A line that makes an event has one of these words in it. */
-static const char *const signs[EVENT_KINDS][MOST_SIGNS] = {
+static const char *const signs[EVENT_KINDS][MAX_SIGNS] = {
     [EV_BEGIN_PARSE] = {"begin_parse"},
     [EV_END_PARSE] = {"end_parse"},
     [EV_BEGIN_MODIFY] = {"begin_modify"},

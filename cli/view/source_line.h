@@ -2,7 +2,7 @@
 #ifndef CLI_VIEW_SOURCE_LINE_H
 #define CLI_VIEW_SOURCE_LINE_H
 
-#include "sp_audit/report.h"
+#include "report/report.h"
 
 /* The line that `at` names, trimmed, from a C file on disk or else a built-in one. A trace may
  * come from another program whose file has the same name, so the line must be able to make an

@@ -4,7 +4,7 @@
 
 #include "cli/view/claims.h"
 #include "cli/view/report.h"
-#include "sp_audit/properties.h"
+#include "report/properties.h"
 
 static const char legend[] =
     "* inferred: the report's prose does not name it, but its total calls for it. Under "

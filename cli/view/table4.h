@@ -3,7 +3,7 @@
 #define CLI_VIEW_TABLE4_H
 
 #include "cli/view/sheet.h"
-#include "sp_audit/report.h"
+#include "report/report.h"
 
 void view_table4(text *out, const report *shown);
 

@@ -37,7 +37,7 @@ static void gather(acceptor *self, position_numbers *into, const graph_position 
 }
 
 acceptor *acceptor_new(const setup *start, const program *lanes, problem *why) {
-    graph *executions = lane_graph_new(start, lanes, why);
+    lane_graph *executions = lane_graph_new(start, lanes, why);
     if (!executions)
         return NULL;
     acceptor *self = allocate(1, sizeof *self);
@@ -111,7 +111,7 @@ bool fulfils(const action *offered, const agenda *next) {
 /* Passes over the actions left that are free, since nothing is gained by putting them off. */
 static void gather_settled(acceptor *self, position_numbers *into, graph_position at,
                            const agenda *next) {
-    for (unsigned lane = 0; lane < MOST_LANES; lane++) {
+    for (unsigned lane = 0; lane < MAX_LANES; lane++) {
         const action *waiting =
             at.left[lane] ? match_among_left(&at, lane, next->expected[lane]) : NULL;
         const graph_move *latest = waiting ? latest_move(&at, lane) : NULL;

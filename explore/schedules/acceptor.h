@@ -17,8 +17,8 @@ enum { REJECTED, AT_THE_START };
 /* The step that is to be taken, and what the schedule has in store for the other lanes. */
 typedef struct {
     schedule_step step;
-    const action *expected[MOST_LANES]; /* the next step of each that is running */
-    unsigned running;                   /* a bit a lane, the step's included */
+    const action *expected[MAX_LANES]; /* the next step of each that is running */
+    unsigned running;                  /* a bit a lane, the step's included */
     /* A delete that only marks is over at its mark. Any unlinking that the algorithm does then
      * is help that it gives later updates, and may be put off for as long as it likes. */
     unsigned lingering;

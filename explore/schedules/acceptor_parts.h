@@ -13,7 +13,7 @@ typedef struct {
 } known_position;
 
 struct acceptor {
-    graph *executions;
+    lane_graph *executions;
     ARRAY(known_position) positions;
     ARRAY(position_numbers) sets;
     map position_by_hash, set_by_hash, advances;

@@ -1,6 +1,6 @@
 /* What kind of schedule it is. The judges are those of any other execution. */
-#include "explore/schedules/census_parts.h"
-#include "sp_audit/linearizability.h"
+#include "explore/schedules/count_parts.h"
+#include "spec/set/linearizability.h"
 
 static void add_actions(call *to, const graph_move *move) {
     if (!move)
@@ -19,7 +19,7 @@ static void time_call(call *own, const step_list *steps, unsigned lane) {
         }
 }
 
-static call_list calls_of(const census *self, const schedule_prefix *whole,
+static call_list calls_of(const schedule_count *self, const schedule_prefix *whole,
                           const step_list *steps) {
     call_list calls = {0};
     for (unsigned lane = 0; lane < self->lanes.count; lane++) {
@@ -33,7 +33,8 @@ static call_list calls_of(const census *self, const schedule_prefix *whole,
 }
 
 /* `contents` may be NULL. */
-static bool is_linearizable(const census *self, const step_list *steps, const key_list *contents) {
+static bool is_linearizable(const schedule_count *self, const step_list *steps,
+                            const key_list *contents) {
     trace_header header = setup_header(&self->request.scene->start);
     history_checker *checker = history_checker_new(&header, NULL);
     uint64_t index = 0;
@@ -61,13 +62,13 @@ static bool is_linearizable(const census *self, const step_list *steps, const ke
     return holds;
 }
 
-static bool holds(census *self, verdict found) {
+static bool holds(schedule_count *self, verdict found) {
     if (found == UNKNOWN)
         self->cut_short = "one schedule could not be classified within the budget";
     return found == HELD;
 }
 
-schedule_class classify_schedule(census *self, const lane_order *order) {
+schedule_class classify_schedule(schedule_count *self, const lane_order *order) {
     step_list steps = {0};
     schedule_prefix whole = prefix_after(self, order, &steps);
     schedule_class kind = {.locally_serializable = !whole.broken};

@@ -3,11 +3,11 @@
 #ifndef EXPLORE_SCHEDULES_GRAPH_H
 #define EXPLORE_SCHEDULES_GRAPH_H
 
-#include "explore/probe/probe.h"
+#include "explore/traced/machine.h"
 
-enum { MOST_LANES = 12 };
+enum { MAX_LANES = 12 };
 
-typedef struct graph graph;
+typedef struct lane_graph lane_graph;
 typedef struct graph_state graph_state;
 
 typedef enum { MOVE_TAKEN, MOVE_BLOCKED, MOVE_RESTARTS, MOVE_FAULTS } move_kind;
@@ -32,25 +32,25 @@ typedef struct graph_move {
  * position also says how many actions of each lane's latest move are still to come. */
 typedef struct {
     graph_state *state;
-    uint32_t left[MOST_LANES];
+    uint32_t left[MAX_LANES];
 } graph_position;
 
 /* The operations may be another algorithm's. NULL as for machine_new. */
-graph *lane_graph_new(const setup *start, const program *lanes, problem *why);
-void lane_graph_free(graph *self);
-size_t lane_graph_size(const graph *self);
+lane_graph *lane_graph_new(const setup *start, const program *lanes, problem *why);
+void lane_graph_free(lane_graph *self);
+size_t lane_graph_size(const lane_graph *self);
 
 /* The name of a lane's operation as the maker of nodes, and back. */
 uint32_t maker_of_lane(unsigned lane);
 unsigned lane_of_maker(uint32_t maker);
 
-graph_position lane_graph_start(const graph *self);
+graph_position lane_graph_start(const lane_graph *self);
 uint64_t hash_position(const graph_position *of);
 /* NULL if the lane has not moved. */
 const graph_move *latest_move(const graph_position *at, unsigned lane);
 bool lane_has_returned(const graph_position *at, unsigned lane);
 /* For a lane that has not returned. */
-const graph_move *next_move(graph *self, const graph_position *at, unsigned lane);
+const graph_move *next_move(lane_graph *self, const graph_position *at, unsigned lane);
 /* Where all have returned. False if a search there faults or never ends. */
 bool final_contents(const graph_position *at, key_list *keys);
 

@@ -1,6 +1,6 @@
 /* What stands in the way of a step: what its operation meets in the execution where it gets
  * furthest. */
-#include "engine/notation.h"
+#include "engine/replay/notation.h"
 #include "explore/schedules/acceptor_parts.h"
 
 typedef struct {

@@ -1,18 +1,18 @@
 /* A schedule, a step at a time. */
 #include <inttypes.h>
 
-#include "explore/histories/baseline.h"
-#include "explore/schedules/census_parts.h"
+#include "explore/executions/baseline.h"
+#include "explore/schedules/count_parts.h"
 
-schedule_prefix empty_prefix(const census *self) {
+schedule_prefix empty_prefix(const schedule_count *self) {
     return (schedule_prefix){.at = lane_graph_start(self->baseline)};
 }
 
-bool prefix_is_whole(const census *self, const schedule_prefix *of) {
+bool prefix_is_whole(const schedule_count *self, const schedule_prefix *of) {
     return of->broken || of->ended == (1U << self->lanes.count) - 1;
 }
 
-bool lane_may_step(const census *self, const schedule_prefix *of, unsigned lane) {
+bool lane_may_step(const schedule_count *self, const schedule_prefix *of, unsigned lane) {
     bool waits =
         lane && self->threads[lane - 1] == self->threads[lane] && !(of->ended >> (lane - 1) & 1);
     return !of->broken && !waits && !(of->ended >> lane & 1);
@@ -29,14 +29,14 @@ static uint64_t hash_agenda(const agenda *of) {
     hash = hash_more(hash + of->step.lane, (uint64_t)of->step.result.number * 2 + of->step.last);
     if (what)
         hash = hash_more(hash + hash_value(what->value), hash_value(what->onward));
-    for (unsigned lane = 0; lane < MOST_LANES; lane++)
+    for (unsigned lane = 0; lane < MAX_LANES; lane++)
         if (of->expected[lane])
             hash = hash_more(hash + lane,
                              hash_location(of->expected[lane]) + of->expected[lane]->kind);
     return hash;
 }
 
-agenda extend_prefix(census *self, schedule_prefix *of, unsigned lane) {
+agenda extend_prefix(schedule_count *self, schedule_prefix *of, unsigned lane) {
     unsigned bit = 1U << lane;
     agenda next = {.running = (of->begun | bit) & ~of->ended,
                    .marking = is_marking_baseline(self->request.scene->start.algorithm)};
@@ -60,7 +60,7 @@ agenda extend_prefix(census *self, schedule_prefix *of, unsigned lane) {
     return next;
 }
 
-schedule_prefix prefix_after(census *self, const lane_order *order, step_list *steps) {
+schedule_prefix prefix_after(schedule_count *self, const lane_order *order, step_list *steps) {
     schedule_prefix prefix = empty_prefix(self);
     ARRAY_EACH(lane, order) {
         agenda next = extend_prefix(self, &prefix, *lane);
@@ -71,7 +71,8 @@ schedule_prefix prefix_after(census *self, const lane_order *order, step_list *s
 }
 
 /* Past the last lane if the thread has no step left. */
-static unsigned lane_of_thread(const census *self, const schedule_prefix *of, uint32_t thread) {
+static unsigned lane_of_thread(const schedule_count *self, const schedule_prefix *of,
+                               uint32_t thread) {
     unsigned lane = 0;
     while (lane < self->lanes.count &&
            !(self->threads[lane] == thread && lane_may_step(self, of, lane)))
@@ -79,7 +80,7 @@ static unsigned lane_of_thread(const census *self, const schedule_prefix *of, ui
     return lane;
 }
 
-static bool read_turn(census *self, schedule_prefix *prefix, turn next, problem *why) {
+static bool read_turn(schedule_count *self, schedule_prefix *prefix, turn next, problem *why) {
     const scenario *scene = self->request.scene;
     if (next.thread == 0 || next.thread > scene->programs.count)
         return FAIL(why, "there is no thread %s: each --thread makes one, from A on",
@@ -96,7 +97,7 @@ static bool read_turn(census *self, schedule_prefix *prefix, turn next, problem 
     return true;
 }
 
-bool read_only_schedule(census *self, problem *why) {
+bool read_only_schedule(schedule_count *self, problem *why) {
     schedule_prefix prefix = empty_prefix(self);
     ARRAY_EACH(next, self->request.only)
         if (!read_turn(self, &prefix, *next, why))

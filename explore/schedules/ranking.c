@@ -3,7 +3,7 @@
 #include <pthread.h>
 
 #include "base/parallel.h"
-#include "explore/scenario_space.h"
+#include "explore/scenario/space.h"
 
 typedef struct {
     const search_options *options;
@@ -15,8 +15,8 @@ typedef struct {
     problem *why;
 } sweeping;
 
-static void note_advantages(ranking *result, const census *taken, const schedule_group *group,
-                            const scenario *scene, uint64_t number) {
+static void note_advantages(ranking *result, const schedule_count *taken,
+                            const schedule_group *group, const scenario *scene, uint64_t number) {
     for (size_t one = 0; one < result->algorithms; one++)
         for (size_t other = 0; group->accepted >> one & 1 && other < result->algorithms; other++) {
             advantage *known = advantage_of(result, one, other);
@@ -25,20 +25,20 @@ static void note_advantages(ranking *result, const census *taken, const schedule
             scenario_free(&known->scene);
             ARRAY_FREE(&known->turns);
             *known = (advantage){true, number, scenario_copy(scene),
-                                 census_turns(taken, &group->example)};
+                                 schedule_count_turns(taken, &group->example)};
         }
 }
 
-static void add_census(sweeping *self, const census *taken, const scenario *scene,
+static void add_census(sweeping *self, const schedule_count *taken, const scenario *scene,
                        uint64_t number) {
     ranking *result = self->result;
-    if (census_cut_short(taken)) {
-        result->cut_short = census_cut_short(taken);
+    if (schedule_count_cut_short(taken)) {
+        result->cut_short = schedule_count_cut_short(taken);
         return;
     }
     result->scenarios++;
-    census_count(taken, &result->counts);
-    ARRAY_EACH(group, census_groups(taken))
+    schedule_count_count(taken, &result->counts);
+    ARRAY_EACH(group, schedule_count_groups(taken))
         if (group->kind.correct)
             note_advantages(result, taken, group, scene, number);
     if (self->options->progress)
@@ -55,7 +55,8 @@ static void take_one(void *context, size_t number, unsigned worker) {
     if (stop_requested() || !scenario_numbered(&self->space, number, &scene))
         return;
     problem why;
-    census *taken = census_take(&(census_request){&scene, self->algorithms, NULL, false}, &why);
+    schedule_count *taken =
+        schedule_count_take(&(schedule_count_request){&scene, self->algorithms, NULL, false}, &why);
     pthread_mutex_lock(&self->guard);
     if (taken)
         add_census(self, taken, &scene, number);
@@ -63,7 +64,7 @@ static void take_one(void *context, size_t number, unsigned worker) {
         *self->why = why;
     self->failed |= !taken;
     pthread_mutex_unlock(&self->guard);
-    census_free(taken);
+    schedule_count_free(taken);
     scenario_free(&scene);
 }
 
@@ -72,8 +73,8 @@ bool rank_algorithms(const search_options *options, const algorithm_list *algori
     sweeping self = {options, algorithms, .guard = PTHREAD_MUTEX_INITIALIZER, .result = result,
                      .why = why};
     *result = (ranking){.algorithms = algorithms->count};
-    if (options->threads * options->operations > MOST_LANES)
-        return FAIL(why, "a scenario may have at most %d operations in all", MOST_LANES);
+    if (options->threads * options->operations > MAX_LANES)
+        return FAIL(why, "a scenario may have at most %d operations in all", MAX_LANES);
     if (!scenario_space_init(&self.space, options, why))
         return false;
     result->advantages = allocate(algorithms->count * algorithms->count + 1, sizeof(advantage));

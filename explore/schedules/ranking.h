@@ -2,8 +2,8 @@
 #ifndef EXPLORE_SCHEDULES_RANKING_H
 #define EXPLORE_SCHEDULES_RANKING_H
 
-#include "explore/schedules/census.h"
-#include "explore/search.h"
+#include "explore/schedules/count.h"
+#include "explore/search/search.h"
 
 /* A correct schedule that one algorithm accepts and another does not. */
 typedef struct {

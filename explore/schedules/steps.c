@@ -23,7 +23,7 @@ static uint32_t skip_to_step(const graph_move *move, uint32_t left) {
     return left;
 }
 
-schedule_step take_sequential_step(graph *baseline, graph_position *at, unsigned lane) {
+schedule_step take_sequential_step(lane_graph *baseline, graph_position *at, unsigned lane) {
     schedule_step step = {.lane = lane, .first = !latest_move(at, lane)};
     while (!at->left[lane]) {
         const graph_move *move = lane_has_returned(at, lane) ? NULL : next_move(baseline, at, lane);
@@ -66,7 +66,7 @@ void word_step(text *to, const schedule_context *in, const action *what) {
     }
     text_add_string(to, what->kind == ACT_NEW ? "new(" : what->kind == ACT_READ ? "R(" : "W(");
     word_scheduled_node(to, in, what->node);
-    if (in->start->algorithm->structure != CSET_LIST && what->field && !what->fixed)
+    if (!structures[in->start->algorithm->structure].is_chain && what->field && !what->fixed)
         text_add(to, ".%s", what->field);
     text_add_string(to, ")");
 }

@@ -15,7 +15,7 @@ typedef struct {
 typedef ARRAY(schedule_step) step_list;
 
 /* Moves `at` past the next step of a lane that has one. */
-schedule_step take_sequential_step(graph *baseline, graph_position *at, unsigned lane);
+schedule_step take_sequential_step(lane_graph *baseline, graph_position *at, unsigned lane);
 
 /* A schedule with what is needed to name its nodes and operations. Borrows all. */
 typedef struct {

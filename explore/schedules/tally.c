@@ -2,34 +2,34 @@
  * leave the sequential code, the order of operations and each algorithm's positions alike. */
 #include "base/arena.h"
 #include "base/parallel.h"
-#include "explore/schedules/census_parts.h"
+#include "explore/schedules/count_parts.h"
 
 /* Each is some hundreds of megabytes. */
-enum { MOST_PREFIXES = 2000000, MOST_STATES = 500000, MOST_LISTED = 100000 };
+enum { MAX_PREFIXES = 2000000, MAX_STATES = 500000, MAX_LISTED = 100000 };
 
-typedef struct tally {
+typedef struct group_tally {
     schedule_prefix prefix;
     uint64_t count;
-    const struct tally *shorter; /* in the example */
+    const struct group_tally *shorter; /* in the example */
     uint8_t lane;
     unsigned length, changes;
     position_set sets[];
-} tally;
+} group_tally;
 
 typedef struct {
-    census *of;
+    schedule_count *of;
     arena pool;
-    ARRAY(tally *) longer;
+    ARRAY(group_tally *) longer;
     map longer_by_hash, classes, group_by_kind;
     ARRAY(unsigned) changes; /* of each group's example */
     size_t made;
 } tallying;
 
-static size_t tally_size(const census *of) {
-    return sizeof(tally) + of->acceptors.count * sizeof(position_set);
+static size_t tally_size(const schedule_count *of) {
+    return sizeof(group_tally) + of->acceptors.count * sizeof(position_set);
 }
 
-static lane_order example_of(const tally *whole) {
+static lane_order example_of(const group_tally *whole) {
     lane_order order = {0};
     ARRAY_RESIZE(&order, whole->length);
     for (; whole->length; whole = whole->shorter)
@@ -37,13 +37,13 @@ static lane_order example_of(const tally *whole) {
     return order;
 }
 
-static void add_count(census *of, uint64_t *to, uint64_t more) {
+static void add_count(schedule_count *of, uint64_t *to, uint64_t more) {
     *to += more;
     if (*to > LARGEST_INTEGER)
         of->cut_short = "there are too many schedules to count";
 }
 
-static schedule_class class_of(tallying *self, const tally *whole, const lane_order *order) {
+static schedule_class class_of(tallying *self, const group_tally *whole, const lane_order *order) {
     map_entry *known = map_put(&self->classes, hash_prefix(&whole->prefix));
     if (!known->pointer) {
         schedule_class kind = classify_schedule(self->of, order);
@@ -52,7 +52,7 @@ static schedule_class class_of(tallying *self, const tally *whole, const lane_or
     return *(const schedule_class *)known->pointer;
 }
 
-static void add_to_groups(tallying *self, const tally *whole) {
+static void add_to_groups(tallying *self, const group_tally *whole) {
     group_list *groups = &self->of->groups;
     schedule_group found = {.example = example_of(whole)};
     found.kind = class_of(self, whole, &found.example);
@@ -75,13 +75,14 @@ static void add_to_groups(tallying *self, const tally *whole) {
     } else {
         ARRAY_FREE(&found.example);
     }
-    if (groups->count > MOST_LISTED)
+    if (groups->count > MAX_LISTED)
         self->of->cut_short = "there are more than 100,000 schedules to list";
 }
 
-static void extend_tally(tallying *self, const tally *from, unsigned lane, tally *next) {
-    census *of = self->of;
-    *next = (tally){
+static void extend_tally(tallying *self, const group_tally *from, unsigned lane,
+                         group_tally *next) {
+    schedule_count *of = self->of;
+    *next = (group_tally){
         from->prefix,  from->count,      from,
         (uint8_t)lane, from->length + 1, from->changes + (from->length && from->lane != lane)};
     agenda asked = extend_prefix(of, &next->prefix, lane);
@@ -91,7 +92,7 @@ static void extend_tally(tallying *self, const tally *from, unsigned lane, tally
         hash = hash_word(hash + next->sets[i]);
     }
     map_entry *known = map_put(&self->longer_by_hash, hash);
-    tally *alike = known->pointer;
+    group_tally *alike = known->pointer;
     if (!alike) {
         known->pointer = arena_copy(&self->pool, next, tally_size(of));
         ARRAY_PUSH(&self->longer, known->pointer);
@@ -108,15 +109,15 @@ static void check_budget(const tallying *self) {
     size_t states = lane_graph_size(self->of->baseline);
     ARRAY_EACH(each, &self->of->acceptors)
         states += acceptor_size(*each);
-    if (self->made > MOST_PREFIXES || states > MOST_STATES)
+    if (self->made > MAX_PREFIXES || states > MAX_STATES)
         self->of->cut_short = "the scenario is too large; name fewer algorithms or operations, or "
                               "one --schedule";
     if (stop_requested())
         self->of->cut_short = "it was interrupted";
 }
 
-static void visit_tally(tallying *self, const tally *from, tally *scratch) {
-    census *of = self->of;
+static void visit_tally(tallying *self, const group_tally *from, group_tally *scratch) {
+    schedule_count *of = self->of;
     if (prefix_is_whole(of, &from->prefix))
         add_to_groups(self, from);
     for (unsigned lane = 0; lane < of->lanes.count; lane++)
@@ -126,10 +127,10 @@ static void visit_tally(tallying *self, const tally *from, tally *scratch) {
     check_budget(self);
 }
 
-void find_groups(census *self) {
+void find_groups(schedule_count *self) {
     tallying work = {.of = self};
-    tally *scratch = allocate(1, tally_size(self));
-    *scratch = (tally){.prefix = empty_prefix(self), .count = 1};
+    group_tally *scratch = allocate(1, tally_size(self));
+    *scratch = (group_tally){.prefix = empty_prefix(self), .count = 1};
     for (size_t i = 0; i < self->acceptors.count; i++)
         scratch->sets[i] = AT_THE_START;
     ARRAY_PUSH(&work.longer, arena_copy(&work.pool, scratch, tally_size(self)));

@@ -30,11 +30,11 @@ typedef struct {
     uint32_t left; /* the thread's unfinished operations before it */
     bool returns;
 } traced_step;
-typedef ARRAY(traced_step) step_list;
+typedef ARRAY(traced_step) traced_step_list;
 
-step_list traced_steps(const counterexample *example);
+traced_step_list traced_steps(const counterexample *example);
 /* Takes the scenario, and offers it under a schedule as close to `steps` as it allows, and failing
  * that under any other that can be found. */
-bool offer_scenario(shrinker *self, scenario *scene, const step_list *steps);
+bool offer_scenario(shrinker *self, scenario *scene, const traced_step_list *steps);
 
 #endif

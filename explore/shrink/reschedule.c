@@ -1,7 +1,7 @@
 /* Finds a failing schedule for a scenario that has just been made smaller. */
-#include "explore/sample.h"
+#include "explore/random/sample.h"
 #include "explore/shrink/parts.h"
-#include "sp_audit/properties.h"
+#include "report/properties.h"
 
 enum {
     LONGEST_STRETCH = 1000, /* of steps that a thread takes to catch up */
@@ -16,8 +16,8 @@ static uint32_t work_left(const recording *run, uint32_t thread) {
     return (uint32_t)machine_view(recording_machine(run), thread).operation_count;
 }
 
-step_list traced_steps(const counterexample *example) {
-    step_list steps = {0};
+traced_step_list traced_steps(const counterexample *example) {
+    traced_step_list steps = {0};
     problem ignored;
     recording *run = scenario_begin(&example->scene, &ignored);
     for (size_t i = 0; run && i < example->steps.count; i++) {
@@ -52,7 +52,7 @@ static bool catch_up(recording *run, uint32_t thread, uint32_t left, schedule *t
     return steps > 0 && steps < LONGEST_STRETCH;
 }
 
-static void follow(recording *run, const step_list *steps, schedule *taken) {
+static void follow(recording *run, const traced_step_list *steps, schedule *taken) {
     ARRAY_EACH(next, steps) {
         catch_up(run, next->thread, next->left, taken);
         if (work_left(run, next->thread) == next->left)
@@ -67,7 +67,7 @@ static void follow(recording *run, const step_list *steps, schedule *taken) {
     }
 }
 
-static bool offer_followed(shrinker *self, const scenario *scene, const step_list *steps) {
+static bool offer_followed(shrinker *self, const scenario *scene, const traced_step_list *steps) {
     problem ignored;
     recording *run = scenario_begin(scene, &ignored);
     if (!run)
@@ -107,7 +107,7 @@ static bool offer_searched(shrinker *self, const scenario *scene) {
     return taken;
 }
 
-bool offer_scenario(shrinker *self, scenario *scene, const step_list *steps) {
+bool offer_scenario(shrinker *self, scenario *scene, const traced_step_list *steps) {
     bool has_work = size_of_example(&(counterexample){.scene = *scene}).operations > 0;
     bool can_follow = !has_property(PROGRESS_PROPERTIES, self->broken);
     bool taken =

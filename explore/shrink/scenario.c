@@ -6,7 +6,7 @@
 /* The best scenario and its steps, to be changed and offered. */
 typedef struct {
     scenario scene;
-    step_list steps;
+    traced_step_list steps;
 } draft;
 
 static draft draft_of(const shrinker *self) {
@@ -114,7 +114,7 @@ static bool drop_initial_keys(shrinker *self, size_t most) {
 }
 
 static void rename_key(scenario *scene, cset_key from, cset_key to) {
-    if (scene->start.algorithm->structure == CSET_SKIPLIST && to >= 1 && to <= CHOSEN_HEIGHTS)
+    if (structures[scene->start.algorithm->structure].has_levels && to >= 1 && to <= CHOSEN_HEIGHTS)
         scene->start.heights[to - 1] = (uint8_t)setup_height(&scene->start, from);
     bool met = false;
     size_t kept = 0;

@@ -1,8 +1,8 @@
 /* Fewer context switches: first by joining turns, then by trying every schedule with fewer. */
 #include "explore/shrink/parts.h"
-#include "sp_audit/properties.h"
+#include "report/properties.h"
 
-enum { LONGEST_TURN = 400, MOST_TURNS = 8 };
+enum { LONGEST_TURN = 400, MAX_TURNS = 8 };
 
 static void add_turn(schedule *turns, turn next) {
     if (turns->count && ARRAY_LAST(turns).thread == next.thread)
@@ -12,7 +12,7 @@ static void add_turn(schedule *turns, turn next) {
 }
 
 static void count_steps(counterexample *example) {
-    step_list steps = traced_steps(example);
+    traced_step_list steps = traced_steps(example);
     example->steps.count = 0;
     ARRAY_EACH(next, &steps)
         schedule_add_step(&example->steps, next->thread);
@@ -84,7 +84,7 @@ static bool offer_turns(shrinker *self, const schedule *turns, bool contents) {
 }
 
 /* A last turn goes as far as it can, since a violation stays one when the run goes on. */
-// NOLINTNEXTLINE(misc-no-recursion): at most MOST_TURNS deep
+// NOLINTNEXTLINE(misc-no-recursion): at most MAX_TURNS deep
 static bool extend(shrinker *self, schedule *turns, size_t more) {
     bool found = false;
     for (uint32_t thread = 1; !found && thread <= self->best->scene.programs.count; thread++) {
@@ -103,7 +103,7 @@ static bool extend(shrinker *self, schedule *turns, size_t more) {
 
 static void try_all_with_fewer_turns(shrinker *self) {
     schedule turns = {0};
-    for (size_t count = 1; count < self->best->steps.count && count <= MOST_TURNS; count++)
+    for (size_t count = 1; count < self->best->steps.count && count <= MAX_TURNS; count++)
         if (extend(self, &turns, count))
             break;
     ARRAY_FREE(&turns);

@@ -3,7 +3,7 @@
 
 #include "base/parallel.h"
 #include "explore/shrink/parts.h"
-#include "sp_audit/properties.h"
+#include "report/properties.h"
 
 enum {
     SWEPT_THREADS = 4,

@@ -17,7 +17,7 @@ static void judge_look(auditor *self, const counted_event *look) {
     here->looks = looked_before && here->looked >= walk->news ? here->looks + 1 : 1;
     here->looked = self->now;
     here->sighted = sight;
-    if (here->looks > MOST_LOOKS)
+    if (here->looks > MAX_LOOKS)
         convict(self, (charge){.broken = SP2, .by = look->by},
                 "looks at %s for the ninth time, and has seen nothing change. It is spinning "
                 "until another thread moves, and a traversal should never have to wait.",

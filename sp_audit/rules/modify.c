@@ -13,7 +13,7 @@ void count_store(modify_counts *counts, const event *store, bool cleans_up) {
     }
 }
 
-void judge_begin_modify(auditor *self, operation *update) {
+void judge_begin_modify(auditor *self, audited_operation *update) {
     update->began_modify = self->now;
     update->stores = (modify_counts){0};
     count_case(self, SP8);

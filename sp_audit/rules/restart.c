@@ -10,21 +10,21 @@ typedef struct {
     rival nearest;
 } rivalry;
 
-static const key_entry *steady_barrier(const auditor *self, const operation *update,
+static const key_entry *steady_barrier(const auditor *self, const audited_operation *update,
                                        const rival *other, uint32_t height) {
     uint64_t since = other->invoked < update->invoke.index ? other->invoked : update->invoke.index;
     return keys_steady_between(&self->keys, (steady_query){&self->memory, update->task.key,
                                                            other->update.key, since, height});
 }
 
-static bool is_neighbour(const auditor *self, const operation *update, const rival *other) {
+static bool is_neighbour(const auditor *self, const audited_operation *update, const rival *other) {
     uint32_t barrier = self->baseline->barrier(&self->memory, &update->task, &other->update);
     if (other->update.kind == OP_OTHER || other->met || barrier == NEVER_APART)
         return true;
     return barrier != ALWAYS_APART && !steady_barrier(self, update, other, barrier);
 }
 
-static void add_what_parts(const auditor *self, const operation *update, const rival *other,
+static void add_what_parts(const auditor *self, const audited_operation *update, const rival *other,
                            text *words) {
     uint32_t barrier = self->baseline->barrier(&self->memory, &update->task, &other->update);
     if (barrier == ALWAYS_APART) {
@@ -40,14 +40,14 @@ static uint64_t distance(int64_t one, int64_t other) {
     return one > other ? (uint64_t)one - (uint64_t)other : (uint64_t)other - (uint64_t)one;
 }
 
-static void weigh(const auditor *self, const operation *update, rival other, rivalry *all) {
+static void weigh(const auditor *self, const audited_operation *update, rival other, rivalry *all) {
     int64_t key = update->task.key;
     if (!all->count++ || distance(other.update.key, key) < distance(all->nearest.update.key, key))
         all->nearest = other;
     all->has_neighbour = is_neighbour(self, update, &other);
 }
 
-static rivalry rivals_of(const auditor *self, const operation *update) {
+static rivalry rivals_of(const auditor *self, const audited_operation *update) {
     rivalry all = {0};
     for (size_t i = 0; i < update->past_rivals.count && !all.has_neighbour; i++)
         weigh(self, update, update->past_rivals.items[i], &all);
@@ -57,7 +57,7 @@ static rivalry rivals_of(const auditor *self, const operation *update) {
     return all;
 }
 
-static const char *say_rivals(auditor *self, const operation *update, const rivalry *all) {
+static const char *say_rivals(auditor *self, const audited_operation *update, const rivalry *all) {
     if (!all->count)
         return "no other update was active since its parse began";
     text words = {0};
@@ -69,7 +69,7 @@ static const char *say_rivals(auditor *self, const operation *update, const riva
     return say_text(self, &words);
 }
 
-void judge_end_modify(auditor *self, const operation *update, bool restarts) {
+void judge_end_modify(auditor *self, const audited_operation *update, bool restarts) {
     rivalry all = rivals_of(self, update);
     if (all.has_neighbour || (!restarts && !all.count))
         return;

@@ -12,7 +12,7 @@ static void suspect(const auditor *self, suspicion_list *all, const event *offen
 }
 
 void watch_solo(auditor *self, const counted_event *step) {
-    operation *update = step->by;
+    audited_operation *update = step->by;
     suspect(self, &update->if_false, step->what, NO_SIZE);
     if (update->phase != MODIFYING || !step->place.node)
         return;
@@ -28,7 +28,7 @@ static const suspicion *first_unexcused(const suspicion_list *all, const subject
     return NULL;
 }
 
-static node_list region_nodes(const operation *update) {
+static node_list region_nodes(const audited_operation *update) {
     node_list nodes = {0};
     ARRAY_EACH(member, &update->region)
         if (size_reaches(&update->task, member->least_size) &&
@@ -37,7 +37,7 @@ static node_list region_nodes(const operation *update) {
     return nodes;
 }
 
-static const char *say_region(auditor *self, const operation *update) {
+static const char *say_region(auditor *self, const audited_operation *update) {
     text words = {0};
     if (self->memory.table) {
         text_add(&words, "bucket %" PRIu32, image_bucket(&self->memory, update->task.key));
@@ -53,7 +53,7 @@ static const char *say_region(auditor *self, const operation *update) {
     return say_text(self, &words);
 }
 
-void judge_solo(auditor *self, const operation *update, bool result) {
+void judge_solo(auditor *self, const audited_operation *update, bool result) {
     property_id rule = result ? SP9 : SP6;
     const suspicion *held =
         first_unexcused(result ? &update->if_true : &update->if_false, &update->task);

@@ -1,7 +1,7 @@
 /* SP1, SP4 and SP5: a traversal neither stores nor allocates, except that a parse may clean up. */
 #include "sp_audit/rules.h"
 
-static void count_traversal(auditor *self, operation *walker) {
+static void count_traversal(auditor *self, audited_operation *walker) {
     walker->walk.is_case = true;
     count_case(self, walker->task.kind == OP_SEARCH ? SP1 : SP5);
     count_case(self, SP2);
@@ -41,7 +41,7 @@ static void follow_levels(const auditor *self, const counted_event *step) {
 }
 
 void judge_traversal(auditor *self, const counted_event *step) {
-    if (step->field.role == ROLE_LINK && self->form.structure == STRUCTURE_SKIPLIST)
+    if (step->field.role == ROLE_LINK && structures[self->form.structure].has_levels)
         follow_levels(self, step);
     if (!step->by->walk.is_case)
         count_traversal(self, step->by);

@@ -6,10 +6,10 @@ import pytest
 
 ALLOWED = {
     "base": ["base/"],
-    "traces": ["base/", "traces/", "cset_record.h"],
-    "sp_audit": ["base/", "traces/", "sp_audit/"],
+    "traces": ["base/", "traces/", "cset_record.h", "algos/cset/structure.h"],
+    "sp_audit": ["base/", "traces/", "report/", "spec/", "sp_audit/"],
     "engine": ["base/", "traces/", "engine/", "algos/cset", "algos/reclaim/"],
-    "explore": ["base/", "traces/", "sp_audit/", "engine/", "explore/", "algos/cset"],
+    "explore": ["base/", "traces/", "report/", "spec/", "sp_audit/", "engine/", "explore/", "algos"],
 }
 
 

@@ -5,7 +5,7 @@
 #include "base/encoding.h"
 #include "cli/common/property_list.h"
 #include "cli/common/script.h"
-#include "engine/notation.h"
+#include "engine/replay/notation.h"
 
 static const flag *const flags =
     FLAGS(FLAG("--initial", "KEYS", ARG_LIST, ""), REPEATED_FLAG("--thread", "OPS", ARG_TEXT, ""),

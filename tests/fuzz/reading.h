@@ -41,7 +41,7 @@ static inline bool audit_event(void *context, const event *next, problem *why) {
 
 static inline void show_safely(viewer *self) {
     algorithm_report result = auditor_finish(self->judge);
-    picture taken = picture_take(&self->drawn, MOST_NODES_DRAWN);
+    picture taken = picture_take(&self->drawn, MAX_NODES_DRAWN);
     text shown = {0};
     view_findings(&shown, &result);
     view_picture(&shown, &taken);

@@ -1,15 +1,14 @@
 #include "tests/support/reference.h"
 
-#include "engine/machine_parts.h"
-#include "explore/model/history.h"
-#include "sp_audit/linearizability.h"
+#include "engine/sim/machine_parts.h"
+#include "explore/state/linearizability.h"
+#include "spec/set/linearizability.h"
 
 enum { IDLE = -1, BLOCKED = -2, ENDS = -3 };
 
 typedef struct {
-    int64_t
-        next[MOST_SEARCH_THREADS]; /* a state in which no more operations have ended, or above */
-    op_kind ops[MOST_SEARCH_THREADS];
+    int64_t next[MAX_SEARCH_THREADS]; /* a state in which no more operations have ended, or above */
+    op_kind ops[MAX_SEARCH_THREADS];
     uint64_t stamp;
 } state;
 
@@ -65,8 +64,8 @@ static void judge_history(explorer *self) {
 }
 
 static void note_outcome(explorer *self) {
-    uint64_t results[MOST_SEARCH_THREADS] = {0};
-    size_t returns[MOST_SEARCH_THREADS] = {0};
+    uint64_t results[MAX_SEARCH_THREADS] = {0};
+    size_t returns[MAX_SEARCH_THREADS] = {0};
     uint64_t outcome = 0;
     ARRAY_EACH(next, &self->history) {
         size_t thread = next->thread - 1;
@@ -160,7 +159,7 @@ typedef struct {
 static bool gets_home(const explorer *self, round_trip *trip, int64_t from, unsigned owing) {
     if (from == trip->home && !owing)
         return true;
-    if (from < 0 || map_put(&trip->seen, (uint64_t)from << MOST_SEARCH_THREADS | owing)->number++)
+    if (from < 0 || map_put(&trip->seen, (uint64_t)from << MAX_SEARCH_THREADS | owing)->number++)
         return false;
     const state *at = &self->states.items[from];
     for (size_t thread = 0; thread < self->threads; thread++)

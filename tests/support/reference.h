@@ -5,7 +5,7 @@
 #define TESTS_SUPPORT_REFERENCE_H
 
 #include "base/map.h"
-#include "explore/search.h"
+#include "explore/search/search.h"
 
 typedef struct {
     property_set violated; /* a livelock counts as a deadlock */

@@ -8,9 +8,9 @@
 #include <cmocka.h>
 
 #include "engine/registry.h"
-#include "explore/histories/executions.h"
-#include "explore/scenario_space.h"
-#include "sp_audit/properties.h"
+#include "explore/executions/executions.h"
+#include "explore/scenario/space.h"
+#include "report/properties.h"
 
 #define BIT PROPERTY_BIT
 #ifdef __SANITIZE_ADDRESS__

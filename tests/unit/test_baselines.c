@@ -8,9 +8,9 @@
 #include <cmocka.h>
 
 #include "engine/registry.h"
-#include "explore/search.h"
-#include "explore/survey.h"
-#include "sp_audit/properties.h"
+#include "explore/compare.h"
+#include "explore/search/search.h"
+#include "report/properties.h"
 
 /* With the keys `apart`, delete 1 and delete 6 are no neighbours. With `close` they are, although a
  * key lies between them: it is too low a tower, or they share a node. */
@@ -19,7 +19,7 @@ typedef struct {
     int64_t apart[9], close[4];
 } structure_case;
 
-static const structure_case structures[] = {
+static const structure_case structure_cases[] = {
     {"hash", {1, 6}, {0}},
     {"skiplist", {1, 4, 6}, {1, 3, 6}},
     {"internal-bst", {4, 2, 7, 1, 6}, {4, 1, 6}},
@@ -37,11 +37,12 @@ static const cset_algorithm *named(const char *structure, int rule) {
 }
 
 static void expect_alone(const cset_algorithm *algorithm, property_set broken, uint64_t runs) {
-    survey_subject subject = {algorithm, algorithm->name};
-    survey plan = {.subjects = &subject, .subject_count = 1, .runs = runs, .seed = 1, .jobs = 1};
+    comparison_subject subject = {algorithm, algorithm->name};
+    comparison plan = {
+        .subjects = &subject, .subject_count = 1, .runs = runs, .seed = 1, .jobs = 1};
     report results = {0};
     problem why;
-    assert_true(run_survey(&plan, &results, &why));
+    assert_true(compare_algorithms(&plan, &results, &why));
     PROPERTY_EACH(id, SP_PROPERTIES) {
         verdict found = results.items[0].findings[id].verdict;
         if (found != (has_property(broken, id) ? VIOLATED : HELD))
@@ -84,10 +85,10 @@ static void rules_have_their_meaning(void **state) {
 }
 
 int main(void) {
-    struct CMUnitTest tests[COUNT_OF(structures)];
-    for (size_t i = 0; i < COUNT_OF(structures); i++)
-        tests[i] = (struct CMUnitTest){.name = structures[i].name,
+    struct CMUnitTest tests[COUNT_OF(structure_cases)];
+    for (size_t i = 0; i < COUNT_OF(structure_cases); i++)
+        tests[i] = (struct CMUnitTest){.name = structure_cases[i].name,
                                        .test_func = rules_have_their_meaning,
-                                       .initial_state = (void *)&structures[i]};
+                                       .initial_state = (void *)&structure_cases[i]};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -9,8 +9,8 @@
 #include <string.h>
 
 #include "engine/registry.h"
-#include "explore/survey.h"
-#include "sp_audit/properties.h"
+#include "explore/compare.h"
+#include "report/properties.h"
 
 typedef struct {
     const char *name;
@@ -65,12 +65,13 @@ static void check_witness(const culprit *suspect, const witness *shown) {
 
 static void is_caught_for_its_offence_alone(void **state) {
     const culprit *suspect = *state;
-    survey_subject subject = {algorithm_named(suspect->name), suspect->name};
+    comparison_subject subject = {algorithm_named(suspect->name), suspect->name};
     uint64_t runs = suspect->broken == SP7 ? 400 : 40; /* it needs a delete stopped half-way */
-    survey plan = {.subjects = &subject, .subject_count = 1, .runs = runs, .seed = 1, .jobs = 1};
+    comparison plan = {
+        .subjects = &subject, .subject_count = 1, .runs = runs, .seed = 1, .jobs = 1};
     report results = {0};
     problem why;
-    assert_true(run_survey(&plan, &results, &why));
+    assert_true(compare_algorithms(&plan, &results, &why));
     const algorithm_report *found = &results.items[0];
     assert_int_equal(found->checked, TRACE_PROPERTIES);
     PROPERTY_EACH(id, TRACE_PROPERTIES)

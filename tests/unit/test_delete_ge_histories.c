@@ -7,10 +7,10 @@
 #include <cmocka.h>
 
 #include "base/rng.h"
-#include "sp_audit/linearizability.h"
-#include "sp_audit/linearizability/coupled.h"
+#include "spec/set/coupled.h"
+#include "spec/set/linearizability.h"
 
-enum { KEYS = 3, THREADS = 4, MOST_CALLS = 8, HISTORIES = 5000 };
+enum { KEYS = 3, THREADS = 4, MAX_CALLS = 8, HISTORIES = 5000 };
 
 /* The keys are 1 to KEYS, and a set has their bits. */
 static trace_value apply(const logged_call *call, unsigned *set) {
@@ -88,7 +88,7 @@ static call_log random_log(rng *random) {
     unsigned set = random_set(random);
     call_log log = {.initial = keys_of(set)};
     bool running[THREADS] = {false};
-    for (uint64_t index = 0; log.calls.count < MOST_CALLS; index++) {
+    for (uint64_t index = 0; log.calls.count < MAX_CALLS; index++) {
         uint32_t thread = (uint32_t)rng_below(random, THREADS);
         key_list keys = keys_of(set);
         event next = {EV_CONTENTS, .keys = keys.items, .key_count = keys.count};
@@ -148,10 +148,10 @@ static finding judge_empty_searches_then_delete_ge(uint64_t searches) {
 
 static void does_not_hold_what_it_has_not_kept(void **state) {
     (void)state;
-    finding found = judge_empty_searches_then_delete_ge(MOST_LOGGED_CALLS - 1);
+    finding found = judge_empty_searches_then_delete_ge(MAX_LOGGED_CALLS - 1);
     assert_int_equal(found.verdict, HELD);
     finding_free(&found);
-    found = judge_empty_searches_then_delete_ge(MOST_LOGGED_CALLS);
+    found = judge_empty_searches_then_delete_ge(MAX_LOGGED_CALLS);
     assert_int_equal(found.verdict, UNKNOWN);
     assert_non_null(strstr(found.note, "only the first 50000"));
     finding_free(&found);

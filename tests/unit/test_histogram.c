@@ -6,7 +6,7 @@
 #include <cmocka.h>
 
 #include "base/rng.h"
-#include "engine/native/histogram.h"
+#include "native/histogram.h"
 #include "traces/event.h"
 
 static void each_duration_falls_in_its_bucket(void **state) {

@@ -7,9 +7,9 @@
 #include <cmocka.h>
 
 #include "base/rng.h"
-#include "sp_audit/linearizability.h"
+#include "spec/set/linearizability.h"
 
-enum { MOST_CALLS = 12, MOST_KEYS = 2, MOST_THREADS = 6, PENDING = 1000, HISTORIES = 20000 };
+enum { MAX_CALLS = 12, MAX_KEYS = 2, MAX_THREADS = 6, PENDING = 1000, HISTORIES = 20000 };
 
 /* A `contents` event or a read of the whole set is a call of kind OP_OTHER whose answer has a bit
  * for each key. */
@@ -23,7 +23,7 @@ typedef struct {
 
 typedef struct {
     unsigned initial;
-    call calls[MOST_CALLS];
+    call calls[MAX_CALLS];
     size_t call_count;
     event_list events;
     bool reads_all; /* which is judged key by key */
@@ -43,7 +43,7 @@ typedef struct {
     const history *of;
     size_t last;     /* later events have not happened */
     unsigned judged; /* the keys on which a whole set must be right */
-    bool tried[1 << MOST_CALLS][1 << MOST_KEYS];
+    bool tried[1 << MAX_CALLS][1 << MAX_KEYS];
 } ordering;
 
 static bool some_order_fits(ordering *search, unsigned placed, unsigned set) {
@@ -78,8 +78,8 @@ static bool is_linearizable(const history *of, size_t last) {
 }
 
 static void add_keys(history *to, event seen, unsigned set) {
-    int64_t keys[MOST_KEYS];
-    for (unsigned key = 0; key < MOST_KEYS; key++)
+    int64_t keys[MAX_KEYS];
+    for (unsigned key = 0; key < MAX_KEYS; key++)
         if (set >> key & 1)
             keys[seen.key_count++] = key;
     seen.keys = keys;
@@ -133,17 +133,17 @@ static value_kind random_ending(rng *random, uint64_t lost_in_four, bool as_in_j
 
 /* A true set whose calls take effect at random instants, with some answers falsified or lost. */
 static history random_history(rng *random) {
-    unsigned keys = rng_below(random, 4) ? 1 : MOST_KEYS;
-    uint64_t threads = 2 + rng_below(random, MOST_THREADS - 1);
+    unsigned keys = rng_below(random, 4) ? 1 : MAX_KEYS;
+    uint64_t threads = 2 + rng_below(random, MAX_THREADS - 1);
     uint64_t lost_in_four = rng_below(random, 5);
     bool as_in_jepsen = rng_below(random, 2);
     history made = {.initial = rng_below(random, 1U << keys)};
     unsigned set = made.initial;
-    call *open[MOST_THREADS] = {0};
-    bool applied[MOST_THREADS] = {0};
+    call *open[MAX_THREADS] = {0};
+    bool applied[MAX_THREADS] = {0};
     for (uint64_t moves = 10 + rng_below(random, 50); moves > 0; moves--) {
         uint32_t thread = rng_below(random, threads);
-        bool has_room = made.call_count < MOST_CALLS;
+        bool has_room = made.call_count < MAX_CALLS;
         bool lies = rng_below(random, 6) == 0;
         if (has_room && rng_below(random, 24) == 0) {
             add_contents(&made, set ^ lies);
@@ -165,7 +165,7 @@ static history random_history(rng *random) {
 
 static finding judge(const history *of) {
     trace_header header = {0};
-    for (unsigned key = 0; key < MOST_KEYS; key++)
+    for (unsigned key = 0; key < MAX_KEYS; key++)
         if (of->initial >> key & 1)
             ARRAY_PUSH(&header.initial, key);
     history_checker *checker = history_checker_new(&header, intern("history"));

@@ -7,9 +7,9 @@
 #include <cmocka.h>
 
 #include "base/parallel.h"
-#include "engine/guard.h"
-#include "engine/machine.h"
+#include "engine/fiber/guard.h"
 #include "engine/registry.h"
+#include "engine/sim/machine.h"
 
 enum { A = 1, B, C };
 

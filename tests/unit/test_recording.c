@@ -8,8 +8,8 @@
 #include <cmocka.h>
 
 #include "engine/registry.h"
-#include "engine/replay.h"
-#include "engine/workload.h"
+#include "engine/replay/replay.h"
+#include "engine/replay/workload.h"
 
 enum { A = 1, B, C };
 

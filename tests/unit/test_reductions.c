@@ -9,7 +9,7 @@
 
 #include "base/rng.h"
 #include "engine/registry.h"
-#include "sp_audit/properties.h"
+#include "report/properties.h"
 #include "tests/support/reference.h"
 
 #define CORE (SEARCH_PROPERTIES & ~SP_PROPERTIES)
@@ -169,7 +169,8 @@ static void agrees_with_the_machine_where_broken_lists_fail(void **state) {
     size_t compared = 0;
     for (size_t i = 0; i < algorithm_count(); i++) {
         const cset_algorithm *algorithm = algorithm_at(i);
-        if (!algorithm->flaw || algorithm->structure != CSET_LIST || !is_subject(algorithm))
+        if (!algorithm->flaw || !structures[algorithm->structure].is_chain ||
+            !is_subject(algorithm))
             continue;
         search_options options = {{.start.algorithm = algorithm}, 2, 1, 2, FAIRNESS, .jobs = 1};
         search_result result;
@@ -213,7 +214,7 @@ static void each_reduction_keeps_verdicts_and_outcomes(void **state) {
         const cset_algorithm *algorithm = algorithm_at(i);
         if (!is_subject(algorithm))
             continue;
-        bool is_cheap = algorithm->structure == CSET_LIST && algorithm->flaw;
+        bool is_cheap = structures[algorithm->structure].is_chain && algorithm->flaw;
         assert_true(compare_reductions(algorithm, 2, 1, is_cheap || rounds() > 1 ? 2 : 1));
         compared++;
         if (is_cheap || rounds() > 1)
@@ -233,7 +234,7 @@ static void reductions_keep_the_verdicts_on_progress(void **state) {
         bool is_sound = algorithm->set_operations && !is_unsound(algorithm);
         if (!is_subject(algorithm) || (rounds() == 1 && !is_sound))
             continue;
-        bool is_small = rounds() > 1 || algorithm->structure == CSET_LIST;
+        bool is_small = rounds() > 1 || structures[algorithm->structure].is_chain;
         search_options options = {{.start.algorithm = algorithm}, 2, 1, is_small ? 2 : 1, CORE,
                                   .without = ALL_REDUCTIONS};
         reference_result expected;

@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "engine/registry.h"
-#include "engine/workload.h"
+#include "engine/replay/workload.h"
 
 enum { RUNS = 40, THREADS = 4 };
 
@@ -71,7 +71,7 @@ static void unlinked_nodes_are_retired_once_and_not_reached_again(void **state) 
     size_t checked = 0;
     for (size_t i = 0; i < algorithm_count(); i++) {
         const cset_algorithm *algorithm = algorithm_at(i);
-        if (algorithm->flaw || algorithm->structure == CSET_OBJECT ||
+        if (algorithm->flaw || !is_set_structure(algorithm->structure) ||
             strstr(algorithm->file, "tests/"))
             continue;
         check_algorithm(algorithm);

@@ -8,11 +8,11 @@
 
 #include "base/map.h"
 #include "base/parallel.h"
-#include "engine/guard.h"
+#include "engine/fiber/guard.h"
 #include "engine/registry.h"
-#include "engine/replay.h"
-#include "explore/search.h"
-#include "sp_audit/properties.h"
+#include "engine/replay/replay.h"
+#include "explore/search/search.h"
+#include "report/properties.h"
 
 #define CORE (SEARCH_PROPERTIES & ~SP_PROPERTIES)
 #define LINEARIZABLE PROPERTY_BIT(LINEARIZABILITY)
@@ -327,7 +327,7 @@ static void a_search_cut_short_proves_nothing(void **state) {
 
 static void refuses_bounds_out_of_range(void **state) {
     (void)state;
-    search_options options = bounds("lazy", MOST_SEARCH_THREADS + 1, 1, 1, 0);
+    search_options options = bounds("lazy", MAX_SEARCH_THREADS + 1, 1, 1, 0);
     search_result unused;
     problem why;
     assert_false(search(&options, &unused, &why));

@@ -8,9 +8,9 @@
 
 #include "base/rng.h"
 #include "engine/registry.h"
-#include "explore/run_audit.h"
 #include "explore/shrink/shrink.h"
 #include "explore/verify.h"
+#include "explore/witness/run_audit.h"
 
 enum { KEYS = 2, LONGEST_TURN = 24 };
 

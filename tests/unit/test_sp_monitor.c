@@ -10,16 +10,16 @@
 
 #include "base/rng.h"
 #include "engine/registry.h"
-#include "explore/model/world.h"
-#include "explore/sp/monitor.h"
+#include "explore/monitors/monitor.h"
+#include "explore/state/state.h"
+#include "report/properties.h"
 #include "sp_audit/audit.h"
-#include "sp_audit/properties.h"
 
-enum { THREADS = 3, OPERATIONS = 3, KEYS = 7, MOST_MOVES = 400, USUAL_RUNS = 20 };
+enum { THREADS = 3, OPERATIONS = 3, KEYS = 7, MAX_MOVES = 400, USUAL_RUNS = 20 };
 
 typedef struct {
-    model *rules;
-    world *now;
+    search_context *context;
+    search_state *now;
     packed_state state;
     machine *real;
     event_list events;
@@ -31,7 +31,7 @@ typedef struct {
 
 static void pack(twin_run *self) {
     thread_order order;
-    world_pack(self->now, self->state.parts, &order);
+    state_pack(self->now, self->state.parts, &order);
     for (unsigned thread = 0; thread < THREADS; thread++) {
         unsigned place = 0;
         while (order.from[place] != self->place_of[thread])
@@ -41,25 +41,25 @@ static void pack(twin_run *self) {
 }
 
 static move_result move_both(twin_run *self, unsigned thread, rng *chance) {
-    world_load(self->now, self->state.parts);
-    unsigned place = (unsigned)rng_below(chance, self->rules->menu.count);
+    state_load(self->now, self->state.parts);
+    unsigned place = (unsigned)rng_below(chance, self->context->menu.count);
     move_result result = self->running[thread]
-                             ? world_move(self->now, self->place_of[thread])
-                             : world_invoke(self->now, self->place_of[thread], place);
+                             ? state_move(self->now, self->place_of[thread])
+                             : state_invoke(self->now, self->place_of[thread], place);
     if (result != MOVE_MADE && result != MOVE_RETURNED)
         return result;
     if (!self->running[thread]) {
-        machine_give(self->real, thread + 1, self->rules->menu.items[place]);
+        machine_give(self->real, thread + 1, self->context->menu.items[place]);
         self->begun[thread]++;
     }
     self->running[thread] = result == MOVE_MADE;
     size_t before = self->events.count;
-    for (uint32_t step = 0; step < world_effects(self->now)->steps; step++)
+    for (uint32_t step = 0; step < state_effects(self->now)->steps; step++)
         machine_step(self->real, thread + 1);
-    PROPERTY_EACH(id, world_effects(self->now)->violated & self->rules->watched) {
+    PROPERTY_EACH(id, state_effects(self->now)->violated & self->context->watched) {
         self->broken_from[id] = before;
         self->broken_to[id] = self->events.count;
-        self->rules->watched &= ~PROPERTY_BIT(id);
+        self->context->watched &= ~PROPERTY_BIT(id);
     }
     pack(self);
     return result;
@@ -69,7 +69,7 @@ static move_result move_both(twin_run *self, unsigned thread, rng *chance) {
 static bool play(twin_run *self, rng *chance) {
     uint64_t patience = 2 + rng_below(chance, 30);
     unsigned thread = 0;
-    for (unsigned moves = 0; moves < MOST_MOVES; moves++) {
+    for (unsigned moves = 0; moves < MAX_MOVES; moves++) {
         bool is_done = !self->running[thread] && self->begun[thread] == OPERATIONS;
         move_result result = is_done ? MOVE_BLOCKED : move_both(self, thread, chance);
         if (result == MOVE_FAULTED || result == MOVE_ABANDONED)
@@ -87,8 +87,8 @@ static void compare(twin_run *self, const setup *start, uint64_t seed) {
     assert_true(audit_events(&header, &self->events, "run", SP_PROPERTIES, &audited, &why));
     PROPERTY_EACH(id, SP_PROPERTIES) {
         const finding *found = &audited.findings[id];
-        uint64_t cases = world_cases(self->now)[id];
-        bool held = has_property(self->rules->watched, id);
+        uint64_t cases = state_cases(self->now)[id];
+        bool held = has_property(self->context->watched, id);
         bool on_return = id == SP6 || id == SP9;
         bool same = held ? found->verdict != VIOLATED && found->cases == cases
                          : found->verdict == VIOLATED &&
@@ -104,21 +104,21 @@ static void compare(twin_run *self, const setup *start, uint64_t seed) {
     trace_header_free(&header);
 }
 
-static void run_once(model *rules, uint64_t seed) {
+static void run_once(search_context *context, uint64_t seed) {
     rng chance = rng_seeded(seed);
-    setup start = setup_copy(&rules->start);
+    setup start = setup_copy(&context->start);
     for (uint64_t keys = rng_below(&chance, (uint64_t)KEYS * 2); keys; keys--)
         ARRAY_PUSH(&start.initial, 1 + (int64_t)rng_below(&chance, KEYS));
-    rules->watched = SP_PROPERTIES;
-    twin_run self = {.rules = rules, .now = world_new(rules), .place_of = {0, 1, 2}};
+    context->watched = SP_PROPERTIES;
+    twin_run self = {.context = context, .now = state_new(context), .place_of = {0, 1, 2}};
     problem why;
     self.real = machine_new(&start, event_list_sink(&self.events), &why);
-    assert_true(self.real && world_import(self.now, self.real));
+    assert_true(self.real && state_import(self.now, self.real));
     pack(&self);
     if (play(&self, &chance))
         compare(&self, &start, seed);
     machine_free(self.real);
-    world_free(self.now);
+    state_free(self.now);
     event_list_free(&self.events);
     setup_free(&start);
 }
@@ -128,15 +128,15 @@ static void run_algorithm(const cset_algorithm *algorithm, uint64_t runs) {
                              .threads = THREADS,
                              .operations = OPERATIONS,
                              .keys = KEYS};
-    model rules;
+    search_context context;
     problem why;
-    assert_true(model_init(&rules, &bounds, &why));
-    rules.watcher = &sp_monitor;
-    rules.may_cas = rules.fuses_reads = true;
-    rules.code = automaton_new(&rules.start, true);
+    assert_true(search_context_init(&context, &bounds, &why));
+    context.watcher = &sp_monitor;
+    context.may_cas = context.coalesces_reads = true;
+    context.code = automaton_new(&context.start, true);
     for (uint64_t seed = 0; seed < runs; seed++)
-        run_once(&rules, seed);
-    model_free(&rules);
+        run_once(&context, seed);
+    search_context_free(&context);
 }
 
 static void monitor_agrees_with_auditor(void **state) {

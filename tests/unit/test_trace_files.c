@@ -123,12 +123,12 @@ static bool check_short_cut(const char *object) {
     size_t length = parse_flat_object(object, &flat);
     if (!length)
         return false;
-    json_survey survey = {0};
+    json_survey comparison = {0};
     cursor next = {object, object, object + strlen(object), &why};
-    assert_true(scan_json_value(&next, &survey));
+    assert_true(scan_json_value(&next, &comparison));
     assert_int_equal(next.at - object, length);
-    size_t doubts = survey.doubts.count;
-    ARRAY_FREE(&survey.doubts);
+    size_t doubts = comparison.doubts.count;
+    ARRAY_FREE(&comparison.doubts);
     cJSON *parsed = cJSON_ParseWithLength(object, length);
     const cJSON *ours = flat.object.child;
     for (const cJSON *item = parsed->child; item; item = item->next, ours = ours->next) {

@@ -7,7 +7,7 @@
 #include "sp_audit/wording.h"
 
 enum { SHORT_RUN = 1000, BEFORE = 200, AFTER = 40, BESIDE_EXCERPT = 3 };
-enum { MOST_NODES = 48, MOST_RUNNING = 64 };
+enum { MAX_NODES = 48, MAX_RUNNING = 64 };
 
 typedef struct {
     uint64_t first, last;
@@ -72,7 +72,7 @@ static void add_part(film *self, cJSON *array, cJSON *part) {
 }
 
 static void add_nodes(film *self, cJSON *frame) {
-    picture drawn = picture_take(&self->now, MOST_NODES);
+    picture drawn = picture_take(&self->now, MAX_NODES);
     cJSON *array = cJSON_AddArrayToObject(frame, "nodes");
     ARRAY_EACH(node, &drawn.nodes) {
         add_part(self, array, picture_box_json(&drawn, node));
@@ -90,7 +90,7 @@ static void add_running(film *self, cJSON *frame, uint32_t latest) {
     ARRAY_EACH(who, &self->now.threads) {
         bool is_latest = who->thread == latest;
         if (is_latest ? !who->running && who->latest_index + 1 != self->now.events
-                      : !who->running || ++count > MOST_RUNNING)
+                      : !who->running || ++count > MAX_RUNNING)
             continue;
         if (!who->running && who->latest.kind != EV_RETURN)
             continue;
@@ -187,9 +187,9 @@ trace_consumer film_consumer(film *self) {
     return (trace_consumer){.begin = begin, .take = take, .context = self};
 }
 
-static cJSON *run_json(structure_kind structure, cJSON *parts, cJSON *frames) {
+static cJSON *run_json(cset_structure structure, cJSON *parts, cJSON *frames) {
     cJSON *run = cJSON_CreateObject();
-    json_add_string(run, "structure", structure_name(structure));
+    json_add_string(run, "structure", structures[structure].name);
     cJSON_AddItemToObject(run, "parts", parts);
     cJSON_AddItemToObject(run, "frames", frames);
     return run;
@@ -216,5 +216,5 @@ cJSON *film_of_excerpt(const witness *shown, listings *sources) {
         cJSON_AddArrayToObject(frame, "nodes");
         cJSON_AddArrayToObject(frame, "running");
     }
-    return run_json(STRUCTURE_OBJECT, cJSON_CreateArray(), frames);
+    return run_json(CSET_OBJECT, cJSON_CreateArray(), frames);
 }

@@ -4,7 +4,7 @@
 #define CLI_VIEW_PAGE_FILM_H
 
 #include "cli/view/page/listings.h"
-#include "sp_audit/report.h"
+#include "report/report.h"
 #include "traces/reader.h"
 
 typedef struct film film;

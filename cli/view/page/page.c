@@ -7,7 +7,7 @@
 #include "cli/view/article.h"
 #include "cli/view/page/document.h"
 #include "cli/view/page/film.h"
-#include "sp_audit/properties.h"
+#include "report/properties.h"
 
 typedef struct {
     run_source source;

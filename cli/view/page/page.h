@@ -2,7 +2,7 @@
 #ifndef CLI_VIEW_PAGE_PAGE_H
 #define CLI_VIEW_PAGE_PAGE_H
 
-#include "sp_audit/report.h"
+#include "report/report.h"
 #include "traces/reader.h"
 
 typedef struct {

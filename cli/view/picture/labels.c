@@ -4,7 +4,7 @@
 
 #include "sp_audit/wording.h"
 
-enum { MOST_SLOTS = 64, MOST_NOTES = 3, MOST_NOTES_OF_OBJECT = 12 };
+enum { MAX_SLOTS = 64, MAX_NOTES = 3, MAX_NOTES_OF_OBJECT = 12 };
 
 static char *key_in_words(const scene *of, int64_t key) {
     bool infinite = key == KEY_MINUS_INFINITY || key == KEY_PLUS_INFINITY;
@@ -16,7 +16,7 @@ static char *key_in_words(const scene *of, int64_t key) {
 
 static void add_slot(const scene *of, picture_node *node, const picture_field *slot) {
     size_t index = shape_field(of->form, slot->field).index;
-    if (index > MOST_SLOTS)
+    if (index > MAX_SLOTS)
         return;
     while (node->cells.count <= index)
         ARRAY_PUSH(&node->cells, copy_string("·"));
@@ -25,11 +25,11 @@ static void add_slot(const scene *of, picture_node *node, const picture_field *s
         return;
     free(node->cells.items[index]);
     node->cells.items[index] =
-        index == MOST_SLOTS ? copy_string("…") : format_string("%lld", (long long)key);
+        index == MAX_SLOTS ? copy_string("…") : format_string("%lld", (long long)key);
 }
 
 static void add_note(const scene *of, picture_node *node, symbol name, trace_value value) {
-    size_t most = of->header.structure == STRUCTURE_OBJECT ? MOST_NOTES_OF_OBJECT : MOST_NOTES;
+    size_t most = !is_set_structure(of->header.structure) ? MAX_NOTES_OF_OBJECT : MAX_NOTES;
     if (node->notes.count == most)
         ARRAY_PUSH(&node->notes, copy_string("…"));
     if (node->notes.count > most)
@@ -52,7 +52,7 @@ static void note_tags(picture_node *node) {
 
 void label_node(const scene *of, picture_node *node) {
     bool is_router = false,
-         in_focus = node->ref == of->touched.node || of->header.structure == STRUCTURE_OBJECT;
+         in_focus = node->ref == of->touched.node || !is_set_structure(of->header.structure);
     ARRAY_EACH(each, &node->fields) {
         field_role role = role_of_field(of, each->field);
         if (role == FIELD_SLOT) {
@@ -79,7 +79,7 @@ void label_node(const scene *of, picture_node *node) {
     ARRAY_PUSH(&node->cells, node->has_key ? key_in_words(of, node->key) : copy_string(node->name));
     bool has_children =
         find_link(node, LINK_LEFT, SIZE_MAX) || find_link(node, LINK_RIGHT, SIZE_MAX);
-    if (of->header.structure == STRUCTURE_EXTERNAL_BST && node->has_key)
+    if (structures[of->header.structure].has_routers && node->has_key)
         node->round = is_router || has_children;
     else
         node->round = is_tree(of) ? node->has_key : !node->has_key && !node->root;
@@ -97,7 +97,7 @@ static size_t length_without_suffix(const char *name, const char *suffix) {
 
 void add_lock_label(text *to, const picture *self, const picture_lock *lock) {
     text_add_string(to, thread_name(lock->thread).letters);
-    if (self->of->header.structure != STRUCTURE_LIST && strcmp(lock->field, "lock") != 0)
+    if (!structures[self->of->header.structure].is_chain && strcmp(lock->field, "lock") != 0)
         text_add(to, ":%.*s", (int)length_without_suffix(lock->field, "_lock"), lock->field);
     if (lock->shared)
         text_add_string(to, ":read");

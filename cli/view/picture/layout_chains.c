@@ -53,7 +53,7 @@ static void follow(planner *self, picture_node *node) {
 
 static void gather_linked(planner *self, const node_order *by_key) {
     bool *follows = find_followers(self->of);
-    bool in_one_row = self->of->left_out && self->of->of->header.structure == STRUCTURE_LIST;
+    bool in_one_row = self->of->left_out && structures[self->of->of->header.structure].is_chain;
     for (int pass = 0; pass < 2; pass++)
         ARRAY_EACH(each, by_key) {
             if (!is_linked(*each) || is_placed(*each) ||
@@ -80,7 +80,7 @@ static size_t place_in(const node_order *nodes, const picture_node *node) {
 /* Beside the node that it points to or, in a sorted list, by its key. */
 static bool put_loose(planner *self, picture_node *node, bool by_key) {
     const picture_node *next = successor(node);
-    bool sorted = self->of->of->header.structure == STRUCTURE_LIST && self->chains.count;
+    bool sorted = structures[self->of->of->header.structure].is_chain && self->chains.count;
     if (next && is_placed(next)) {
         size_t place = place_in(&self->chains.items[next->row].nodes, next);
         put_at(self, next->row, place + (sorted && comes_after(node, next)), node);

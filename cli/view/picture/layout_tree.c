@@ -3,7 +3,7 @@
 
 typedef struct {
     size_t column, rows; /* the first that are free */
-} cursor;
+} tree_cursor;
 
 static picture_node *child(const picture_node *node, link_role role) {
     const picture_link *link = find_link(node, role, SIZE_MAX);
@@ -12,7 +12,7 @@ static picture_node *child(const picture_node *node, link_role role) {
 }
 
 /* No deeper than a picture has nodes. */
-static void place(cursor *free_space, picture_node *node, size_t row) {
+static void place(tree_cursor *free_space, picture_node *node, size_t row) {
     node->row = row;
     node->rows = 1;
     if (row >= free_space->rows)
@@ -42,7 +42,7 @@ static size_t column_for(const picture *self, const picture_node *loose) {
     return loose->has_key ? column : 0;
 }
 
-static void place_forest(picture *self, cursor *free_space, bool linked) {
+static void place_forest(picture *self, tree_cursor *free_space, bool linked) {
     node_order by_key = nodes_by_key(self);
     bool *follows = find_followers(self);
     size_t top = free_space->rows;
@@ -62,7 +62,7 @@ static void place_forest(picture *self, cursor *free_space, bool linked) {
 }
 
 void lay_out_tree(picture *self) {
-    cursor free_space = {0};
+    tree_cursor free_space = {0};
     place_forest(self, &free_space, true);
     free_space.column = 0;
     place_forest(self, &free_space, false);

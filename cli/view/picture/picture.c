@@ -28,7 +28,7 @@ static void add_link(const painter *self, picture_node *node, const image_field 
                          .tag = field->value.tag,
                          .role = role_of_link(of, field)};
     link.beyond = target && !link.to && link.role != LINK_ASIDE;
-    if (link.role == LINK_BUCKET || of->header.structure == STRUCTURE_SKIPLIST)
+    if (link.role == LINK_BUCKET || structures[of->header.structure].has_levels)
         link.index = field->meaning.index;
     if (link.role == LINK_BUCKET && !link.to &&
         image_node_at(&of->memory, node->ref)->field_count > FEW_BUCKETS)
@@ -85,7 +85,7 @@ static void describe_node(const painter *self, picture_node *node, node_ref ref)
         node->state = of->pasts.items[ref - 1].published ? NODE_UNLINKED : NODE_NEW;
     FIELD_EACH(field, &of->memory, ref)
         describe_field(self, node, field);
-    if (node->links.count && of->header.structure != STRUCTURE_LIST)
+    if (node->links.count && !structures[of->header.structure].is_chain)
         qsort(node->links.items, node->links.count, sizeof(picture_link), by_index);
     label_node(of, node);
     if (node->state == NODE_NEW && is_tree(of) && !node->has_key && known->field_count)
@@ -126,7 +126,7 @@ static void place_thread(const painter *self, const scene_thread *who) {
 static void lay_out(picture *self) {
     if (is_tree(self->of))
         lay_out_tree(self);
-    else if (self->of->header.structure == STRUCTURE_SKIPLIST)
+    else if (structures[self->of->header.structure].has_levels)
         lay_out_towers(self);
     else
         lay_out_chains(self);

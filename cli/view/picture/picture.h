@@ -7,7 +7,7 @@
 #include "cli/view/picture/roles.h"
 
 /* How many nodes a drawing of one instant shows. */
-enum { MOST_NODES_DRAWN = 1000 };
+enum { MAX_NODES_DRAWN = 1000 };
 
 typedef struct picture_node picture_node;
 typedef ARRAY(uint32_t) thread_list;

@@ -12,7 +12,7 @@ static bool name_has(symbol name, const char *const *words) {
 }
 
 bool is_tree(const scene *of) {
-    return is_bst(of->header.structure);
+    return structures[of->header.structure].is_tree;
 }
 
 link_role role_of_link(const scene *of, const image_field *field) {

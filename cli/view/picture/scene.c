@@ -4,10 +4,7 @@
 
 #include "cli/view/picture/roles.h"
 
-enum { MOST_IN_HAND = 32 };
-
-/* How many nodes a walk remembers: predecessor, current and next in a list, more in a tree. */
-static const size_t walk_memory[STRUCTURE_KINDS] = {3, 3, 3, 4, 5, 3};
+enum { MAX_IN_HAND = 32 };
 
 scene scene_new(const trace_header *header) {
     shape *form = allocate(1, sizeof *form);
@@ -43,9 +40,9 @@ static size_t without(uint32_t *items, size_t count, uint32_t item) {
 
 static size_t hand_size(const scene *self, const scene_thread *who) {
     /* A skip list's parse keeps two nodes for every level. */
-    bool keeps_path = self->header.structure == STRUCTURE_SKIPLIST && who->invoke.op != OP_SEARCH;
+    bool keeps_path = structures[self->header.structure].has_levels && who->invoke.op != OP_SEARCH;
     bool modifying = who->phase && strcmp(who->phase, "modify") == 0;
-    return keeps_path || modifying ? MOST_IN_HAND : walk_memory[self->header.structure];
+    return keeps_path || modifying ? MAX_IN_HAND : structures[self->header.structure].nodes_in_hand;
 }
 
 static void take_in_hand(const scene *self, scene_thread *who, node_ref node) {

@@ -9,7 +9,7 @@ bool *is_drawn(const canvas *self, const picture_node *node) {
 void add_name(canvas *self, text *to, const picture_node *node) {
     bool is_array =
         node->cells.count > 1 || (!node->has_key && strcmp(node->cells.items[0], node->name) != 0);
-    bool encircled = node->round && self->of->of->header.structure != STRUCTURE_INTERNAL_BST;
+    bool encircled = node->round && !structures[self->of->of->header.structure].moves_keys;
     text name = {0};
     text_add_string(&name, is_array ? "⟨" : encircled ? "(" : "");
     ARRAY_EACH(cell, &node->cells)
@@ -44,7 +44,7 @@ void add_node(canvas *self, text *to, const picture_node *node, bool with_visito
     ARRAY_EACH(link, &node->links)
         if (link->role == LINK_ASIDE && link->tag)
             text_add_styled(to, YELLOW, "{%s|%u}", link->field, link->tag);
-    if (self->of->of->header.structure == STRUCTURE_OBJECT && !node->has_key)
+    if (!is_set_structure(self->of->of->header.structure) && !node->has_key)
         ARRAY_EACH(note, &node->notes)
             text_add_styled(to, DIM, "{%s}", *note);
     ARRAY_EACH(lock, &node->locks) {

@@ -11,7 +11,8 @@ static bool is_idle_root(const picture *self, const picture_node *node) {
 }
 
 static void draw_linked(canvas *self, const picture_node *node) {
-    bool is_chain = !is_tree(self->of->of) && self->of->of->header.structure != STRUCTURE_SKIPLIST;
+    bool is_chain =
+        !is_tree(self->of->of) && !structures[self->of->of->header.structure].has_levels;
     bool has_branches =
         find_link(node, LINK_LEFT, SIZE_MAX) || find_link(node, LINK_RIGHT, SIZE_MAX);
     if (node->height) {

@@ -1,0 +1,135 @@
+#include "course/judge.h"
+
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cli/common/script.h"
+#include "cli/common/terminal.h"
+#include "cli/session/quiet.h"
+#include "cli/view/source_file.h"
+#include "course/files.h"
+#include "course/goal.h"
+#include "course/guards.h"
+#include "engine/fiber/fiber.h"
+#include "engine/registry.h"
+#include "frontend/user_file.h"
+
+enum { LONGEST_MESSAGES = 8000 };
+
+/* Every built-in algorithm is there to be read, so this is for the instructor to weigh. */
+static void remark_on_includes(grade *result) {
+    source_file file;
+    path_list family = {0};
+    if (!source_on_disk(result->path, &file))
+        return;
+    source_family(&file, &family);
+    ARRAY_EACH(path, &family)
+        if (has_ending(*path, ".c") && !result->remark.length)
+            text_add(&result->remark, "includes the built-in %s", strrchr(*path, '/') + 1);
+    ARRAY_FREE(&family);
+    source_free(&file);
+}
+
+static grade_status status_of_unloadable(problem *why, const char *messages) {
+    static const char *const shortages[] = {": out of memory", "memory exhausted",
+                                            "No space left on device"};
+    for (size_t i = 0; i < COUNT_OF(shortages); i++)
+        if (strstr(messages, shortages[i])) {
+            problem_set(why, "the compiler ran out of memory or of space");
+            return GRADE_NOT_GRADED;
+        }
+    if (strstr(why->message, "was not compiled") || strstr(why->message, "cannot compile in"))
+        return GRADE_NOT_GRADED;
+    if (strstr(why->message, "does not compile") || strstr(why->message, "does not link"))
+        return GRADE_NO_COMPILE;
+    return GRADE_REFUSED;
+}
+
+static void judge_code(const lab *of, grade *result, uint64_t bytes) {
+    text messages = {0};
+    problem why;
+    const cset_algorithm *algorithm = load_user_algorithm(result->path, &messages, &why);
+    if (!algorithm) {
+        grade_status status = status_of_unloadable(&why, text_string(&messages));
+        grade_dismiss(result, status, "%s\n%.*s", why.message, LONGEST_MESSAGES,
+                      text_string(&messages));
+    } else if (passes_guards(of, algorithm, result)) {
+        judge_rubric(of, algorithm, result, bytes);
+        remark_on_includes(result);
+    }
+    text_free(&messages);
+    if (fiber_has_timed_out()) {
+        char *said = text_release(&result->feedback);
+        grade_dismiss(result, GRADE_NOT_GRADED,
+                      "stopped by the clock, in a loop that never touches shared memory");
+        text_add_string(&result->feedback, said);
+        free(said);
+    }
+}
+
+/* In the scratch folder, so that a script's `save` leaves nothing behind. */
+static bool run_handed_in(const lab *of, session *current, const char *path, const char *scratch,
+                          problem *why) {
+    if (!has_ending(path, ".cset"))
+        return run_words_quietly(current, 3, (char *[]){"load", "--", (char *)path}, why);
+    text commands = {0};
+    add_starting_commands(&commands, of);
+    text_add_string(&commands, "\n");
+    bool ran = read_text_file(path, &commands, why) &&
+               (chdir(scratch) == 0 || FAIL(why, "cannot enter %s", scratch)) &&
+               run_line_quietly(current, text_string(&commands), why);
+    text_free(&commands);
+    return ran;
+}
+
+static void judge_schedule(const lab *of, grade *result, const char *scratch) {
+    session *current = session_new();
+    problem why;
+    if (run_handed_in(of, current, result->path, scratch, &why)) {
+        text story = {0};
+        result->status = GRADE_JUDGED;
+        result->items.items[0].passed = goal_is_met(of, current, &story);
+        add_lines(&result->items.items[0].feedback, text_string(&story));
+        if (!result->items.items[0].passed)
+            text_add_safe(&result->remark, text_string(&story));
+        text_free(&story);
+    } else {
+        grade_dismiss(result, GRADE_REFUSED, "%s", why.message);
+    }
+    session_free(current);
+}
+
+void judge_submission(const lab *of, grade *result, const char *scratch, uint64_t bytes) {
+    if (is_folder(result->path))
+        grade_dismiss(result, GRADE_REFUSED, "this folder holds no %s file",
+                      of->kind == LAB_CODE ? ".c" : ".json or .cset");
+    else if (access(result->path, R_OK) != 0)
+        grade_dismiss(result, GRADE_NOT_GRADED, "cannot read it: %s", strerror(errno));
+    else if (of->kind == LAB_CODE)
+        judge_code(of, result, bytes);
+    else
+        judge_schedule(of, result, scratch);
+}
+
+static bool check_operation(const char *words, problem *why) {
+    program operations = {0};
+    bool fine = !words || parse_program(algorithm_named("seq"), words, &operations, why);
+    ARRAY_FREE(&operations);
+    return fine;
+}
+
+bool check_gradable(const lab *of, problem *why) {
+    bool fine = true;
+    ARRAY_EACH(item, &of->rubric)
+        fine = fine && check_operation(item->stopped, why) && check_operation(item->passes, why);
+    if (of->kind == LAB_SCHEDULE) {
+        session *trial = session_new();
+        text commands = {0};
+        add_starting_commands(&commands, of);
+        fine = run_line_quietly(trial, text_string(&commands), why);
+        text_free(&commands);
+        session_free(trial);
+    }
+    return fine || FAIL(why, "%s/lab.json: %s", of->folder, why->message);
+}

@@ -1,0 +1,236 @@
+#include "course/lab.h"
+
+#include <string.h>
+
+#include "cli/common/json.h"
+#include "cli/common/property_list.h"
+#include "course/files.h"
+#include "engine/replay/notation.h"
+#include "explore/search/search.h"
+
+enum { USUAL_ORDER = 1000, USUAL_POINTS = 10, MAX_POINTS = 1000000 };
+enum { USUAL_STEPS = 200000000, USUAL_RUNS = 300 };
+
+static const cJSON *member(const cJSON *object, const char *name) {
+    return cJSON_GetObjectItemCaseSensitive(object, name);
+}
+
+/* A mistyped member must not change a grade in silence. */
+static bool check_members(const cJSON *object, const char *known, problem *why) {
+    if (!cJSON_IsObject(object))
+        return FAIL(why, "this must be an object");
+    word_list names = split_list(known);
+    bool fine = true;
+    for (const cJSON *each = object->child; each && fine; each = each->next) {
+        suggestion best = {.typed = each->string};
+        bool is_known = false;
+        ARRAY_EACH(name, &names) {
+            is_known |= strcmp(*name, each->string) == 0;
+            suggestion_offer(&best, *name);
+        }
+        fine = is_known ? member(object, each->string) == each ||
+                              FAIL(why, "\"%s\" is given twice", each->string)
+                        : suggestion_fail(&best, "member", NULL, why);
+    }
+    word_list_free(&names);
+    return fine;
+}
+
+/* These leave the default if the member is missing. */
+static bool read_string(const cJSON *object, const char *name, symbol *found, problem *why) {
+    const cJSON *value = member(object, name);
+    if (cJSON_IsString(value))
+        *found = intern(value->valuestring);
+    return !value || cJSON_IsString(value) || FAIL(why, "\"%s\" must be a string", name);
+}
+
+static bool read_switch(const cJSON *object, const char *name, bool *found, problem *why) {
+    const cJSON *value = member(object, name);
+    if (cJSON_IsBool(value))
+        *found = cJSON_IsTrue(value);
+    return !value || cJSON_IsBool(value) || FAIL(why, "\"%s\" must be true or false", name);
+}
+
+static bool read_count(const cJSON *object, const char *name, int64_t most, int64_t *found,
+                       problem *why) {
+    const cJSON *value = member(object, name);
+    if (!value)
+        return true;
+    double number = cJSON_IsNumber(value) ? value->valuedouble : 0;
+    if (number < 1 || number > (double)most || number != (double)(int64_t)number)
+        return FAIL(why, "\"%s\" must be a whole number from 1 to %lld", name, (long long)most);
+    *found = (int64_t)number;
+    return true;
+}
+
+static bool read_points(const cJSON *object, double *points, problem *why) {
+    const cJSON *value = member(object, "points");
+    if (value)
+        *points = cJSON_IsNumber(value) ? value->valuedouble : -1;
+    return (*points >= 0 && *points <= MAX_POINTS) ||
+           FAIL(why, "\"points\" must be a number from 0 to %d", MAX_POINTS);
+}
+
+static bool read_bounds(const cJSON *object, search_bounds *bounds, problem *why) {
+    const cJSON *given = member(object, "bounds");
+    return !given ||
+           (check_members(given, "threads ops keys", why) &&
+            read_count(given, "threads", MAX_SEARCH_THREADS, &bounds->threads, why) &&
+            read_count(given, "ops", MAX_SEARCH_OPERATIONS, &bounds->operations, why) &&
+            read_count(given, "keys", MAX_SEARCH_KEYS, &bounds->keys, why)) ||
+           FAIL(why, "\"bounds\": %s", why->message);
+}
+
+static bool read_item(const cJSON *object, rubric_item *item, problem *why) {
+    symbol holds = NULL;
+    if (!check_members(object, "name points required holds bounds stopped passes", why) ||
+        !read_string(object, "name", &item->name, why) ||
+        !read_points(object, &item->points, why) ||
+        !read_switch(object, "required", &item->required, why) ||
+        !read_string(object, "holds", &holds, why) || !read_bounds(object, &item->bounds, why) ||
+        !read_string(object, "stopped", &item->stopped, why) ||
+        !read_string(object, "passes", &item->passes, why) ||
+        (holds && !properties_parse(holds, TRACE_PROPERTIES, &item->holds, why)))
+        return false;
+    if (item->holds & ~SEARCH_PROPERTIES)
+        return FAIL(why, "\"holds\" takes the SP properties, linearizability, safety and progress");
+    if (!item->stopped != !item->passes)
+        return FAIL(why, "\"stopped\" and \"passes\" go together");
+    if (!item->holds && !item->stopped)
+        return FAIL(why, "it checks nothing: give it \"holds\", or \"stopped\" and \"passes\"");
+    return item->name || FAIL(why, "it has no \"name\"");
+}
+
+static bool read_code_lab(const cJSON *top, lab *self, problem *why) {
+    search_bounds bounds = {2, 1, 3};
+    symbol structure = "list";
+    if (!check_members(top,
+                       "kind order algorithm initial structure bounds steps runs may_walk_again "
+                       "rubric",
+                       why) ||
+        !read_bounds(top, &bounds, why) || !read_string(top, "structure", &structure, why) ||
+        !read_count(top, "steps", LARGEST_INTEGER, &self->steps, why) ||
+        !read_count(top, "runs", LARGEST_INTEGER, &self->runs, why) ||
+        !read_switch(top, "may_walk_again", &self->may_walk_again, why))
+        return false;
+    if (!structure_named(structure, &self->structure) || !is_set_structure(self->structure))
+        return FAIL(why,
+                    "\"structure\" must be list, hash, skiplist, internal-bst or external-bst");
+    const cJSON *rubric = member(top, "rubric");
+    if (!cJSON_IsArray(rubric) || !rubric->child)
+        return FAIL(why, "\"rubric\" must be an array of items");
+    for (const cJSON *each = rubric->child; each; each = each->next) {
+        ARRAY_PUSH(&self->rubric, (rubric_item){.bounds = bounds});
+        if (!read_item(each, &ARRAY_LAST(&self->rubric), why))
+            return FAIL(why, "item %zu of the rubric: %s", self->rubric.count, why->message);
+    }
+    return true;
+}
+
+static bool read_schedule_lab(const cJSON *top, lab *self, problem *why) {
+    rubric_item item = {.points = USUAL_POINTS};
+    symbol goal = "";
+    if (!check_members(top, "kind order algorithm initial threads break points", why) ||
+        !read_string(top, "threads", &self->threads, why) ||
+        !read_string(top, "break", &goal, why) || !read_points(top, &item.points, why))
+        return false;
+    self->loses_insert = strcmp(goal, "lost-insert") == 0;
+    if (self->loses_insert)
+        self->goal = LINEARIZABILITY;
+    else if (!property_named(goal, &self->goal) || self->goal > MEMORY_SAFETY)
+        return FAIL(why, "\"break\" must be one of SP1 to SP10, linearizability, lost-insert, "
+                         "deadlock-freedom and memory-safety");
+    char *name = format_string(self->loses_insert ? "lose an insert" : "break %s",
+                               property_of(self->goal)->name);
+    item.name = intern(name);
+    free(name);
+    ARRAY_PUSH(&self->rubric, item);
+    return true;
+}
+
+static symbol file_of(const lab *self, const char *name) {
+    char *path = format_string("%s/%s", self->folder, name);
+    symbol kept = intern(path);
+    free(path);
+    return kept;
+}
+
+static bool read_members(const cJSON *top, lab *self, problem *why) {
+    symbol kind = "", initial = "";
+    if (!read_string(top, "kind", &kind, why))
+        return false;
+    if (strcmp(kind, "code") != 0 && strcmp(kind, "schedule") != 0)
+        return FAIL(why, "\"kind\" must be \"schedule\" or \"code\"");
+    self->kind = strcmp(kind, "code") == 0 ? LAB_CODE : LAB_SCHEDULE;
+    if (!(self->kind == LAB_CODE ? read_code_lab : read_schedule_lab)(top, self, why) ||
+        !read_count(top, "order", LARGEST_INTEGER, &self->order, why) ||
+        !read_string(top, "algorithm", &self->algorithm, why) ||
+        !read_string(top, "initial", &initial, why))
+        return false;
+    if (!self->algorithm)
+        return FAIL(why, "\"algorithm\" is missing: a built-in name, or a .c file in this folder");
+    if (has_ending(self->algorithm, ".c"))
+        self->algorithm = file_of(self, self->algorithm);
+    return parse_keys(initial, &self->initial, why) || FAIL(why, "\"initial\": %s", why->message);
+}
+
+static bool read_description(lab *self, problem *why) {
+    symbol path = file_of(self, "lab.json");
+    text json = {0};
+    if (!read_text_file(path, &json, why))
+        return false;
+    const char *stop = NULL;
+    cJSON *top = cJSON_ParseWithOpts(text_string(&json), &stop, true);
+    size_t line = 1;
+    for (const char *each = text_string(&json); !top && stop && each < stop && *each; each++)
+        line += *each == '\n';
+    bool read = top ? read_members(top, self, why) || FAIL(why, "%s: %s", path, why->message)
+                    : FAIL(why, "%s:%zu: this is not JSON", path, line);
+    cJSON_Delete(top);
+    text_free(&json);
+    return read;
+}
+
+static bool read_article(const lab *self, const char *name, article *found, problem *why) {
+    text words = {0};
+    bool read = read_text_file(file_of(self, name), &words, why);
+    *found = article_parse(text_string(&words));
+    text_free(&words);
+    return read;
+}
+
+bool lab_read(const char *folder, lab *self, problem *why) {
+    char *whole = realpath(folder, NULL);
+    symbol path = intern(whole ? whole : folder);
+    free(whole);
+    *self = (lab){.name = intern(strrchr(path, '/') ? strrchr(path, '/') + 1 : path),
+                  .folder = path,
+                  .order = USUAL_ORDER,
+                  .steps = USUAL_STEPS,
+                  .runs = USUAL_RUNS,
+                  .may_walk_again = true};
+    if (read_description(self, why) && read_article(self, "handout.md", &self->handout, why))
+        return true;
+    lab_free(self);
+    return false;
+}
+
+void lab_free(lab *self) {
+    article_free(&self->handout);
+    ARRAY_FREE(&self->rubric);
+    ARRAY_FREE(&self->initial);
+}
+
+double lab_points(const lab *self) {
+    double points = 0;
+    ARRAY_EACH(item, &self->rubric)
+        points += item->points;
+    return points;
+}
+
+article lab_hints(const lab *self) {
+    article hints;
+    problem ignored;
+    read_article(self, "hints.md", &hints, &ignored);
+    return hints;
+}

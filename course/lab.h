@@ -1,0 +1,55 @@
+/* A lab: a folder with lab.json, handout.md, hints.md and a solution. docs/teaching.md has the
+ * format. */
+#ifndef COURSE_LAB_H
+#define COURSE_LAB_H
+
+#include "cli/common/options.h"
+#include "cli/view/article.h"
+#include "report/report.h"
+
+typedef enum { LAB_SCHEDULE, LAB_CODE } lab_kind;
+
+typedef struct {
+    int64_t threads, operations, keys;
+} search_bounds;
+
+typedef struct {
+    symbol name;
+    double points;
+    bool required; /* no item earns anything without it */
+    property_set holds;
+    search_bounds bounds;
+    /* If not NULL: wherever `stopped` is in its modify phase, `passes` can run to its end. */
+    symbol stopped, passes;
+} rubric_item;
+
+/* Owns what it points to. */
+typedef struct {
+    symbol name, folder;
+    lab_kind kind;
+    int64_t order;
+    article handout;
+    /* The list to schedule, or the one that a student's file starts as a copy of: a built-in
+     * name, or the path of a file in the folder. */
+    symbol algorithm;
+    ARRAY(rubric_item) rubric; /* of a scheduling lab, the one item for its goal */
+
+    key_list initial;
+    symbol threads; /* commands that give threads their work, or NULL */
+    property_id goal;
+    bool loses_insert; /* only this way of breaking linearizability counts */
+
+    cset_structure structure;
+    int64_t steps; /* the budget of each search */
+    int64_t runs;  /* random ones that follow each search, on more threads and keys */
+    bool may_walk_again;
+} lab;
+
+/* The cause names the file and the member. On failure there is nothing to free. */
+bool lab_read(const char *folder, lab *self, problem *why);
+void lab_free(lab *self);
+double lab_points(const lab *self);
+/* Each paragraph is a hint. Empty if there are none. */
+article lab_hints(const lab *self);
+
+#endif

@@ -1,0 +1,151 @@
+#include "course/workers.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <ftw.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/parallel.h"
+#include "cli/common/progress.h"
+#include "course/files.h"
+#include "course/judge.h"
+
+enum { LARGEST_OUTPUT = 64 << 20, OPEN_FOLDERS = 8, NAP_NANOSECONDS = 2000000 };
+
+typedef struct {
+    grade *result; /* NULL while it has no work */
+    pid_t process;
+    double deadline;
+    char *scratch, *answer;
+} grading_process;
+
+static void limit(int resource, rlim_t most) {
+    setrlimit(resource, &(struct rlimit){most, most});
+}
+
+/* AddressSanitizer's shadow memory alone would be over any limit. */
+static bool can_limit_memory(void) {
+    extern void __asan_init(void) __attribute__((weak));
+    return !__asan_init;
+}
+
+static void confine(const grading_process *self, worker_limits limits) {
+    setpgid(0, 0);
+    int nowhere = open("/dev/null", O_RDWR);
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+        dup2(nowhere, stream);
+    setenv("TMPDIR", self->scratch, true);
+    setenv("LC_ALL", "C", true); /* these two, for the same feedback everywhere */
+    unsetenv("COLUMNS");
+    limit(RLIMIT_CORE, 0);
+    limit(RLIMIT_FSIZE, LARGEST_OUTPUT);
+    limit(RLIMIT_CPU, (rlim_t)limits.seconds + 2); /* in case the parent is gone */
+    if (can_limit_memory())
+        limit(RLIMIT_DATA, limits.bytes);
+}
+
+static _Noreturn void work(const grading_process *self, const lab *of, worker_limits limits) {
+    confine(self, limits);
+    judge_submission(of, self->result, self->scratch, limits.bytes / 2);
+    problem ignored;
+    _exit(write_json(self->answer, grade_to_json(of, self->result), &ignored) ? 0 : 1);
+}
+
+static int remove_entry(const char *path, const struct stat *about, int kind, struct FTW *place) {
+    (void)about, (void)kind, (void)place;
+    return remove(path);
+}
+
+static void dismiss_worker(grading_process *self) {
+    nftw(self->scratch, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
+    free(self->scratch);
+    free(self->answer);
+    *self = (grading_process){0};
+}
+
+static void start(grading_process *self, const lab *of, grade *result, worker_limits limits) {
+    const char *parent = getenv("TMPDIR") && *getenv("TMPDIR") == '/' ? getenv("TMPDIR") : "/tmp";
+    *self = (grading_process){.result = result,
+                              .scratch = format_string("%s/cset-grade-XXXXXX", parent)};
+    bool has_folder = mkdtemp(self->scratch) != NULL;
+    self->answer = format_string("%s/grade.json", self->scratch);
+    self->deadline = clock_seconds() + limits.seconds;
+    self->process = has_folder ? fork() : -1;
+    if (self->process == 0)
+        work(self, of, limits);
+    if (self->process > 0) {
+        setpgid(self->process, self->process);
+        return;
+    }
+    grade_dismiss(result, GRADE_NOT_GRADED, "cannot start work in %s: %s", parent, strerror(errno));
+    dismiss_worker(self);
+}
+
+static bool read_answer(const grading_process *self) {
+    text json = {0};
+    problem ignored;
+    cJSON *answer = read_text_file(self->answer, &json, &ignored) ? cJSON_Parse(json.bytes) : NULL;
+    bool read = answer && grade_from_json(answer, self->result);
+    cJSON_Delete(answer);
+    text_free(&json);
+    return read;
+}
+
+static void conclude(const grading_process *self, int status) {
+    int signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+    if (!signal && read_answer(self))
+        return;
+    if (signal && signal != SIGKILL && signal != SIGXCPU && signal != SIGXFSZ)
+        grade_dismiss(self->result, GRADE_CRASHED, "it crashed: %s", strsignal(signal));
+    else
+        grade_dismiss(self->result, GRADE_NOT_GRADED,
+                      "it ran out of memory or another resource; --memory gives it more");
+}
+
+static void check_on(grading_process *self, worker_limits limits) {
+    int status = 0;
+    if (waitpid(self->process, &status, WNOHANG) != 0) {
+        conclude(self, status);
+    } else if (stop_requested() || clock_seconds() > self->deadline) {
+        kill(-self->process, SIGKILL); /* with its compiler */
+        while (waitpid(self->process, &status, 0) < 0 && errno == EINTR)
+            continue;
+        if (stop_requested())
+            grade_dismiss(self->result, GRADE_NOT_GRADED, "interrupted");
+        else
+            grade_dismiss(self->result, GRADE_NOT_GRADED,
+                          "stopped by the clock after %g s; --time gives it longer",
+                          limits.seconds);
+    } else {
+        return;
+    }
+    dismiss_worker(self);
+}
+
+void grade_all(const lab *of, gradebook *grades, worker_limits limits) {
+    grading_process *workers = allocate(limits.jobs, sizeof *workers);
+    size_t started = 0;
+    fflush(NULL);
+    for (size_t busy = 1; busy || (started < grades->count && !stop_requested());) {
+        busy = 0;
+        for (grading_process *each = workers; each < workers + limits.jobs; each++) {
+            if (each->result)
+                check_on(each, limits);
+            if (!each->result && started < grades->count && !stop_requested())
+                start(each, of, &grades->items[started++], limits);
+            busy += each->result != NULL;
+        }
+        progress_show((double)(started - busy) / (double)grades->count, "grading");
+        nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
+    }
+    progress_end();
+    while (started < grades->count)
+        grade_dismiss(&grades->items[started++], GRADE_NOT_GRADED, "interrupted");
+    free(workers);
+}

@@ -1,0 +1,179 @@
+#include "engine/fiber/runner.h"
+
+#include <string.h>
+
+#include "engine/fiber/fiber.h"
+#include "engine/sim/heap.h"
+
+struct runner {
+    fiber *fiber;
+    operation op; /* without code, the runner creates the structure */
+    const cset_scheme *scheme;
+    cset_client client;
+    bool in_scheme; /* so requests are the scheme's own */
+    cset_request request;
+    cset_word answer;
+    ARRAY(cset_word) variables;
+};
+
+static _Thread_local runner *running;
+static crash_locator *_Atomic locator;
+/* A search meets the same endless loop hundreds of times, and waits a whole second only once. */
+static const cset_algorithm *_Atomic known_to_loop;
+
+runner *runner_new(void) {
+    return allocate(1, sizeof(runner));
+}
+
+runner *runner_copy(const runner *self) {
+    runner *copy = runner_new();
+    copy->request = self->request;
+    return copy;
+}
+
+void runner_rest(runner *self) {
+    if (self->fiber)
+        fiber_free(self->fiber);
+    self->fiber = NULL;
+}
+
+bool runner_is_resting(const runner *self) {
+    return !self->fiber;
+}
+
+const cset_request *runner_request(const runner *self) {
+    return &self->request;
+}
+
+void runner_free(runner *self) {
+    if (!self)
+        return;
+    runner_rest(self);
+    ARRAY_FREE(&self->variables);
+    free(self);
+}
+
+bool cset_is_reference(cset_word word) {
+    return is_address(word);
+}
+
+ON_FIBER cset_word cset_pass(cset_request asked) {
+    if (asked.action == CSET_DO_KEEP)
+        return 0;
+    if (asked.action == CSET_DO_PROTECT) {
+        asked.action = CSET_DO_READ;
+        asked.value = 0;
+    }
+    running->request = asked;
+    fiber_yield();
+    return running->answer;
+}
+
+ON_FIBER cset_word cset_ask(cset_action action, const char *at, cset_word address, cset_word value,
+                            cset_word expect, const void *detail) {
+    cset_request asked = {action, running->in_scheme, at, address, value, expect, detail};
+    if (running->in_scheme || !running->scheme->serve)
+        return cset_pass(asked);
+    running->in_scheme = true;
+    cset_word answer = running->scheme->serve(&running->client, asked);
+    running->in_scheme = false;
+    return answer;
+}
+
+ON_FIBER void cset_round(const char *at, cset_word loop, const cset_variable *variables) {
+    cset_ask(CSET_DO_ROUND, at, 0, 0, loop, variables);
+}
+
+ON_FIBER static cset_result run_create(runner *self) {
+    void *root = self->client.algorithm->create();
+    self->in_scheme = true;
+    if (self->scheme->adopt)
+        root = self->scheme->adopt(root);
+    return (cset_result){CSET_RESULT_NOTHING, (cset_word)root};
+}
+
+ON_FIBER static cset_result run_operation(runner *self) {
+    self->in_scheme = true;
+    if (self->scheme->enter)
+        self->scheme->enter(&self->client);
+    self->in_scheme = false;
+    cset_result result = self->op.code->run(self->client.structure, self->op.key);
+    self->in_scheme = true;
+    if (self->scheme->leave)
+        self->scheme->leave(&self->client);
+    return result;
+}
+
+ON_FIBER static void run_to_end(void) {
+    cset_result result = running->op.code ? run_operation(running) : run_create(running);
+    for (;;)
+        cset_pass((cset_request){CSET_DO_RETURN, .value = result.number, .expect = result.kind});
+}
+
+static bool needs_header(const runner *self) {
+    cset_action action = self->request.action;
+    return self->scheme->header && !self->request.reclaim &&
+           (action == CSET_DO_NEW || action == CSET_DO_NEW_KEYED);
+}
+
+/* Each variable starts a new word, so that a reference is always a whole one. */
+static void gather_variables(runner *self) {
+    self->variables.count = 0;
+    for (const cset_variable *named = self->request.detail; named->start; named++) {
+        size_t first = self->variables.count;
+        size_t words = (named->size + sizeof(cset_word) - 1) / sizeof(cset_word);
+        ARRAY_RESIZE(&self->variables, first + words);
+        memcpy(self->variables.items + first, named->start, named->size);
+    }
+    self->request.detail = self->variables.items;
+    self->request.value = (cset_word)self->variables.count;
+}
+
+const cset_request *runner_answer(runner *self, cset_word answer) {
+    if (self->request.action == CSET_DO_CRASH)
+        return &self->request;
+    self->answer = answer;
+    running = self;
+    const char *death = fiber_resume(self->fiber);
+    if (death && fiber_ran_out_of_time(self->fiber))
+        known_to_loop = self->client.algorithm;
+    if (death) /* The last line that is known to have run stands in for the place. */
+        self->request =
+            (cset_request){.action = CSET_DO_CRASH, .at = self->request.at, .detail = death};
+    else if (self->request.action == CSET_DO_ROUND)
+        gather_variables(self);
+    else if (needs_header(self))
+        self->request.detail = layout_with_header(self->scheme->header, self->request.detail);
+    return &self->request;
+}
+
+const cset_request *runner_start(runner *self, const setup *start, cset_word root, operation op) {
+    self->scheme = reclaim_code(start->reclaim);
+    self->client = (cset_client){start->algorithm, (void *)root, (void *)root, NULL};
+    self->in_scheme = false;
+    self->op = op;
+    self->request = (cset_request){0};
+    self->fiber = self->fiber ? self->fiber : fiber_new();
+    fiber_prepare(self->fiber, run_to_end, start->algorithm != known_to_loop);
+    return runner_answer(self, 0);
+}
+
+const cset_request *runner_start_create(runner *self, const setup *start) {
+    return runner_start(self, start, 0, (operation){0});
+}
+
+void runner_locate_crashes(crash_locator *with) {
+    locator = with;
+}
+
+const char *runner_crash_site(const runner *self) {
+    crash_locator *locate = locator;
+    const void *instruction = self->fiber ? fiber_place_of_death(self->fiber) : NULL;
+    return locate && instruction ? locate(instruction) : NULL;
+}
+
+cset_variable runner_stack(const runner *self) {
+    cset_variable stack;
+    stack.start = fiber_stack(self->fiber, &stack.size);
+    return stack;
+}

@@ -1,0 +1,77 @@
+#include "engine/replay/workload.h"
+
+#include "engine/registry.h"
+
+enum { PERCENT = 100 };
+
+static const cset_algorithm *algorithm_of(const recording *run) {
+    return machine_setup(recording_machine(run))->algorithm;
+}
+
+static cset_key random_key(const workload *load, rng *random) {
+    return 1 + (cset_key)rng_below(random, (uint64_t)load->range);
+}
+
+/* Any operation that is read-only, or any that is not; of the other sort if there is none. */
+static const cset_operation *random_own_operation(const cset_algorithm *algorithm, bool updates,
+                                                  rng *random) {
+    const cset_operation *chosen = operation_at(algorithm, 0);
+    uint64_t fitting = 0;
+    for (size_t i = 0; operation_at(algorithm, i); i++)
+        if (operation_at(algorithm, i)->read_only != updates && rng_below(random, ++fitting) == 0)
+            chosen = operation_at(algorithm, i);
+    return chosen;
+}
+
+static operation random_operation(const cset_algorithm *algorithm, const workload *load,
+                                  rng *random) {
+    bool updates = rng_below(random, PERCENT) < load->update_percent;
+    const cset_operation *code =
+        algorithm->set_operations
+            ? operation_at(algorithm, updates ? rng_below(random, 2) : OP_SEARCH)
+            : random_own_operation(algorithm, updates, random);
+    /* A set's further operations, such as delete-ge, share the turns of delete and search. */
+    if (algorithm->set_operations && algorithm->operations &&
+        code != operation_at(algorithm, OP_INSERT))
+        code = random_own_operation(algorithm, updates, random);
+    return (operation){code, code->takes_key ? random_key(load, random) : 0};
+}
+
+/* A search tells which way round to go, so that the set ends as it began. */
+static run_outcome run_solo_round(recording *run, cset_key key) {
+    static const op_kind rounds[2][5] = {
+        {OP_DELETE, OP_INSERT, OP_INSERT, OP_SEARCH, OP_DELETE},
+        {OP_INSERT, OP_DELETE, OP_DELETE, OP_SEARCH, OP_INSERT},
+    };
+    const cset_operation *codes = algorithm_of(run)->set_operations;
+    run_outcome outcome = run_alone(run, (operation){&codes[OP_SEARCH], key});
+    bool present = machine_view(recording_machine(run), 0).result.number;
+    for (size_t i = 0; i < COUNT_OF(rounds[0]) && outcome.status == RUN_DONE; i++)
+        outcome = run_alone(run, (operation){&codes[rounds[present][i]], key});
+    return outcome;
+}
+
+static run_outcome run_threads(recording *run, const workload *load, rng *random) {
+    for (uint32_t thread = 1; thread <= load->threads; thread++)
+        for (uint64_t i = 0; i < load->operations; i++)
+            recording_give(run, thread, random_operation(algorithm_of(run), load, random));
+    return run_randomly(run, random);
+}
+
+run_outcome run_workload(recording *run, const workload *load, problem *why) {
+    bool is_set = algorithm_of(run)->set_operations;
+    rng random = rng_seeded(load->seed);
+    run_outcome outcome = run_randomly(run, &random);
+    if (outcome.status == RUN_DONE && is_set)
+        outcome = run_solo_round(run, random_key(load, &random));
+    if (outcome.status == RUN_DONE)
+        outcome = run_threads(run, load, &random);
+
+    text story = {0};
+    tell_outcome(run, outcome, &story);
+    problem_set(why, "%s", text_string(&story));
+    text_free(&story);
+    if (outcome.status == RUN_DONE && is_set)
+        recording_contents(run, why);
+    return outcome;
+}

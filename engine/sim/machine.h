@@ -1,0 +1,99 @@
+/* The simulator: deterministic, sequentially consistent, one shared access a step.
+ *
+ * An invoke goes with its operation's first step. Phase marks, allocation, accesses to a private
+ * node and the return go with the step before them. Thread 0 is `main`. A machine belongs to the
+ * system thread that made it. */
+#ifndef ENGINE_SIM_MACHINE_H
+#define ENGINE_SIM_MACHINE_H
+
+#include "engine/setup.h"
+#include "engine/sim/heap.h"
+
+enum { MAX_THREADS = 1024 };
+
+typedef struct machine machine;
+
+typedef enum {
+    THREAD_IDLE,     /* has no operation left */
+    THREAD_READY,    /* can step */
+    THREAD_SPINNING, /* can step, but left alone it would go round a loop for ever */
+    THREAD_BLOCKED,  /* waits for a held lock */
+} thread_state;
+
+typedef enum { PHASE_NONE, PHASE_PARSE, PHASE_MODIFY } phase_kind;
+
+typedef struct {
+    thread_state state;
+    const operation *operations; /* those not finished, the running one first */
+    size_t operation_count;
+    bool started; /* the first of them has been invoked, so `next` is known */
+    phase_kind phase;
+    event next;      /* kind, node, field and `at` of the access that it is about to make */
+    uint32_t holder; /* if blocked, a thread that holds the lock */
+    bool has_result;
+    cset_result result; /* of its latest finished operation */
+} thread_view;
+
+typedef enum {
+    STEP_TAKEN,   /* also if it only got as far as invoking, and then met a held lock */
+    STEP_REFUSED, /* idle or blocked: nothing happened */
+    STEP_FAULTED, /* see machine_fault; no thread steps again */
+} step_result;
+
+typedef enum { FAULT_MEMORY, FAULT_LOCK, FAULT_CRASH, FAULT_RUNAWAY } fault_kind;
+
+typedef struct {
+    fault_kind kind;
+    uint32_t thread;
+    symbol at;
+    problem why; /* "A's delete 2 unlocked 1.lock, which it does not hold" */
+} fault;
+
+/* Builds the structure, and sends it to `sink` (whose `take` may be NULL) as set-up events.
+ * NULL if the algorithm fails in doing so. */
+machine *machine_new(const setup *start, event_sink sink, problem *why);
+void machine_free(machine *self);
+
+/* The copy sends its events nowhere. It starts at rest: a thread has no stack until it steps, so
+ * that a search can keep many machines and hand them to other system threads. */
+machine *machine_copy(const machine *self);
+void machine_rest(machine *self);
+
+/* Hears of each request once it is served, with the sink's context. `made` has the thread and the
+ * source line even if the request makes no event. */
+typedef void request_listener(void *context, const cset_request *request, const event *made,
+                              cset_word answer);
+void machine_listen(machine *self, event_sink sink, request_listener *listener);
+
+void machine_give(machine *self, uint32_t thread, operation op);
+step_result machine_step(machine *self, uint32_t thread);
+
+/* Sends a `contents` event, found by searching a copy of the heap for every key that the run has
+ * named. False, with no event, if an operation is running or it is no set; or after a fault or a
+ * held lock in such a search, and `why` says so. */
+bool machine_contents(machine *self, problem *why);
+
+/* One more than the highest thread that was given anything. */
+uint32_t machine_threads(const machine *self);
+thread_state machine_state(const machine *self, uint32_t thread);
+thread_view machine_view(const machine *self, uint32_t thread);
+const fault *machine_fault(const machine *self); /* or NULL */
+uint64_t machine_events(const machine *self);    /* how many it has sent */
+const setup *machine_setup(const machine *self);
+const heap *machine_heap(const machine *self);
+cset_word machine_root(const machine *self); /* what runner_start takes */
+/* The one that it is running or will run next, for a thread that is not idle. */
+operation machine_operation(const machine *self, uint32_t thread);
+/* What the thread asks for in its next step; NULL between operations. */
+const cset_request *machine_request(const machine *self, uint32_t thread);
+/* "lazy.c:31" from a request's full path. */
+symbol source_position(const char *at);
+
+/* True if work is left and no schedule can finish any of it. All threads may be blocked or
+ * spinning and this still be false, when a spinner lets go of a lock on its way round: step the
+ * spinners then. If `story` is not NULL it gets who holds what and who waits for what. */
+bool machine_stuck(const machine *self, text *story);
+/* "B waits for 10.lock, which A holds (lazy.c:63)", for a thread that is blocked or spinning. */
+void machine_tell_wait(const machine *self, uint32_t thread, text *story);
+
+#endif

@@ -1,0 +1,108 @@
+/* Running an operation's code along a path of its automaton. */
+#include "explore/automaton/automaton_parts.h"
+
+const cset_request runaway_request = {.action = CSET_DO_CRASH};
+
+bool is_passed_over(const automaton *self, cset_action action) {
+    switch (action) {
+    case CSET_DO_ENTER_LOOP:
+    case CSET_DO_ROUND:
+    case CSET_DO_NOTE:
+        return true;
+    case CSET_DO_WAIT:
+    case CSET_DO_BEGIN_PARSE:
+    case CSET_DO_END_PARSE:
+    case CSET_DO_BEGIN_MODIFY:
+    case CSET_DO_END_MODIFY:
+        return !self->marks;
+    default:
+        return false;
+    }
+}
+
+/* The stack's depth tells apart the loops that a recursive function has open. */
+cset_word passing_answer(const code_cursor *self) {
+    return self->request->action == CSET_DO_ENTER_LOOP ? (cset_word)runner_stack(self->code).size
+                                                       : 0;
+}
+
+static cset_word as_seen(const code_cursor *self, cset_word word) {
+    return self->mirrored && is_address(word) ? word ^ (cset_word)INT32_MAX << NODE_SHIFT : word;
+}
+
+void cursor_start(code_cursor *self, operation op) {
+    self->stand_ins[1] = self->register_count = self->last_stand_in = 1;
+    self->request = runner_start(self->code, self->of->start, as_seen(self, address_of(1)), op);
+}
+
+void cursor_pass_over(code_cursor *self) {
+    for (size_t passed = 0; is_passed_over(self->of, self->request->action); passed++) {
+        if (self->request->action == CSET_DO_ROUND)
+            self->loop_at = self->request->at;
+        self->request = passed < MAX_PASSED_OVER ? runner_answer(self->code, passing_answer(self))
+                                                 : &runaway_request;
+    }
+}
+
+uint32_t cursor_register_of(const code_cursor *self, cset_word address) {
+    for (uint32_t number = self->register_count; number > 0; number--)
+        if (self->stand_ins[number] == node_at(address))
+            return number;
+    return 0;
+}
+
+static bool is_operand(const code_cursor *self, operand expected, cset_word word) {
+    return word ==
+           expected.rest +
+               (expected.base ? as_seen(self, address_of(self->stand_ins[expected.base])) : 0);
+}
+
+bool cursor_is_at(const code_cursor *self, const position *expected) {
+    const cset_request *request = self->request;
+    return request->action == expected->action &&
+           (request->action == CSET_DO_CRASH ||
+            (request->at == expected->at && is_operand(self, expected->address, request->address) &&
+             is_operand(self, expected->value, request->value) &&
+             is_operand(self, expected->expect, request->expect)));
+}
+
+void cursor_adopt(code_cursor *self, const position *at) {
+    self->register_count = at->register_count;
+    self->last_stand_in = at->origin->last_stand_in;
+    for (uint32_t number = 1; number <= at->register_count; number++)
+        self->stand_ins[number] = at->origin->stand_ins[number];
+}
+
+static void doubt_replay(const code_cursor *self, const position *at) {
+    const position *before = at->origin->parent;
+    automaton_raise(self->of, LEARNING_UNRELIABLE, at->origin->op,
+                    at->at || !before ? at->at : before->at, "%s",
+                    self->mirrored
+                        ? "does something else when its nodes lie at other addresses; "
+                          "compare references only for equality, and order locks by key"
+                        : "did something else when it was run again and read the same values, "
+                          "so it has hidden state, such as a static variable, an uninitialized "
+                          "one or rand(); keep all state in nodes");
+}
+
+bool cursor_replay(code_cursor *self, const position *to, cursor_visitor *visit, void *context) {
+    position_list path = {0};
+    cursor_start(self, to->origin->op);
+    for (const position *at = to; at; at = at->origin->parent)
+        ARRAY_PUSH(&path, at);
+    bool same = true;
+    while (same && path.count) {
+        const position *at = path.items[--path.count];
+        if (at->origin->parent)
+            self->request = runner_answer(self->code, as_seen(self, at->origin->answer));
+        cursor_pass_over(self);
+        cursor_adopt(self, at);
+        same = cursor_is_at(self, at);
+        if (!same)
+            doubt_replay(self, at);
+        else if (visit)
+            visit(self, at, context);
+    }
+    ARRAY_FREE(&path);
+    return same;
+}

@@ -1,0 +1,25 @@
+/* The limits on a search, and the news of its progress. Any thread may spend. */
+#ifndef EXPLORE_BFS_BUDGET_H
+#define EXPLORE_BFS_BUDGET_H
+
+#include "explore/state/context.h"
+
+typedef struct {
+    const search_options *options;
+    double deadline;
+    _Atomic uint64_t next_look;   /* the size at which to ask again how much memory is free */
+    _Atomic search_ending ending; /* SEARCH_FINISHED until a limit is met */
+    _Atomic uint64_t states, steps;
+    _Atomic int64_t bytes; /* apart from the model's */
+    _Atomic uint32_t done; /* in millionths */
+    atomic_flag reporting;
+    double next_report;
+} budget;
+
+enum { WHOLE_SEARCH = 1000000 };
+
+void budget_init(budget *self, const search_options *options);
+/* False if the search must end. */
+bool budget_check(budget *self, const search_context *context);
+
+#endif

@@ -1,0 +1,92 @@
+#include "explore/bfs/candidate.h"
+
+typedef struct {
+    search_context *context;
+    search_state *now;
+    packed_state state;
+    uint32_t names[MAX_SEARCH_THREADS]; /* by place; 0 until the thread has one */
+    counterexample made;
+} candidate_replay;
+
+void candidate_free(candidate *self) {
+    ARRAY_FREE(&self->moves);
+    ARRAY_FREE(&self->cycle);
+    *self = (candidate){0};
+}
+
+static void pack(candidate_replay *self) {
+    thread_order order;
+    candidate_replay before = *self;
+    state_pack(self->now, self->state.parts, &order);
+    for (unsigned place = 0; place < self->context->threads; place++)
+        self->names[place] = before.names[order.from[place]];
+}
+
+static uint32_t name_at(candidate_replay *self, unsigned place) {
+    if (!self->names[place]) {
+        ARRAY_PUSH(&self->made.scene.programs, (program){0});
+        self->names[place] = (uint32_t)self->made.scene.programs.count;
+    }
+    return self->names[place];
+}
+
+static move_result make(candidate_replay *self, state_move_label next) {
+    state_load(self->now, self->state.parts);
+    return next.invokes ? state_invoke(self->now, next.thread, next.invokes - 1U)
+                        : state_move(self->now, next.thread);
+}
+
+static void follow(candidate_replay *self, const move_list *moves, schedule *steps) {
+    ARRAY_EACH(next, moves) {
+        uint32_t thread = name_at(self, next->thread);
+        if (next->invokes)
+            ARRAY_PUSH(&self->made.scene.programs.items[thread - 1],
+                       self->context->menu.items[next->invokes - 1]);
+        move_result result = make(self, *next);
+        for (uint32_t i = 0; steps && i < state_effects(self->now)->steps; i++)
+            schedule_add_step(steps, thread);
+        if (result != MOVE_MADE && result != MOVE_RETURNED)
+            return;
+        pack(self);
+    }
+}
+
+static void add_searches(candidate_replay *self, const key_list *keys) {
+    const cset_operation *code = &self->context->start.algorithm->set_operations[OP_SEARCH];
+    if (!self->made.scene.programs.count)
+        name_at(self, 0);
+    ARRAY_EACH(key, keys)
+        ARRAY_PUSH(&self->made.scene.programs.items[0], (operation){code, *key});
+}
+
+static void add_ending(candidate_replay *self, const candidate *from) {
+    counterexample *made = &self->made;
+    made->contents = from->ending == THEN_CONTENTS;
+    made->thread = self->names[from->thread];
+    if (from->ending == THEN_SEARCHES) {
+        add_searches(self, &self->context->all_keys);
+        made->thread = 1;
+    }
+    if (from->ending == THEN_SEARCHES || from->ending == THEN_ALONE)
+        ARRAY_PUSH(&made->steps, (turn){made->thread, TO_THE_END});
+    for (unsigned lap = 0; lap < SHOWN_LAPS; lap++)
+        follow(self, &from->cycle, lap ? NULL : &made->cycle);
+}
+
+counterexample candidate_follow(const candidate *self, search_context *context, const setup *start,
+                                bool renames) {
+    candidate_replay job = {
+        .context = context, .now = state_new(context), .made.scene.start = setup_copy(start)};
+    for (unsigned thread = 0; !renames && thread < context->threads; thread++)
+        name_at(&job, thread);
+    problem ignored;
+    machine *built = machine_new(start, (event_sink){0}, &ignored);
+    if (built && state_import(job.now, built)) {
+        pack(&job);
+        follow(&job, &self->moves, &job.made.steps);
+        add_ending(&job, self);
+    }
+    machine_free(built);
+    state_free(job.now);
+    return job.made;
+}

@@ -1,0 +1,78 @@
+#include "explore/bfs/starts.h"
+
+#include "engine/registry.h"
+
+/* Takes the setup. */
+static bool add_start(start_list *self, search_state *scratch, setup start, problem *why) {
+    machine *built = machine_new(&start, (event_sink){0}, why);
+    bool added = built && (state_import(scratch, built) || FAIL(why, "%s", state_trouble(scratch)));
+    machine_free(built);
+    packed_state state;
+    if (added)
+        state_pack(scratch, state.parts, NULL);
+    if (added && states_add(&self->states, state.parts) == self->setups.count)
+        ARRAY_PUSH(&self->setups, start);
+    else
+        setup_free(&start);
+    return added;
+}
+
+static bool may_follow(const setup *start, cset_key key) {
+    cset_structure structure = start->algorithm->structure;
+    bool sorted = !structures[structure].order_shapes;
+    ARRAY_EACH(earlier, &start->initial)
+        if (*earlier == key || (sorted && *earlier > key))
+            return false;
+    return true;
+}
+
+/* An insert that fails here is left for the search to find, from the start before it. */
+static void add_larger(start_list *self, search_state *scratch, size_t smaller,
+                       const key_list *keys) {
+    ARRAY_EACH(key, keys) {
+        if (!may_follow(&self->setups.items[smaller], *key))
+            continue;
+        setup larger = setup_copy(&self->setups.items[smaller]);
+        problem ignored;
+        ARRAY_PUSH(&larger.initial, *key);
+        add_start(self, scratch, larger, &ignored);
+    }
+}
+
+bool starts_find(start_list *self, search_context *context, budget *limits, bool grows,
+                 problem *why) {
+    *self = (start_list){0};
+    states_clear(&self->states, state_width(context), 0);
+    search_state *scratch = state_new(context);
+    bool built = add_start(self, scratch, setup_copy(&context->start), why);
+    grows &= takes_initial_keys(context->start.algorithm);
+    for (size_t i = 0; grows && i < self->setups.count && budget_check(limits, context); i++)
+        add_larger(self, scratch, i, &context->keys);
+    state_free(scratch);
+    return built;
+}
+
+void starts_free(start_list *self) {
+    ARRAY_EACH(start, &self->setups)
+        setup_free(start);
+    ARRAY_FREE(&self->setups);
+    states_free(&self->states);
+}
+
+double first_heights(setup *start, unsigned keys, unsigned tallest) {
+    double ways = 1;
+    for (unsigned key = 0; tallest && key < keys && key < CHOSEN_HEIGHTS; key++) {
+        start->heights[key] = 1;
+        ways *= tallest;
+    }
+    return ways;
+}
+
+bool next_heights(setup *start, unsigned keys, unsigned tallest) {
+    for (unsigned key = 0; tallest && key < keys && key < CHOSEN_HEIGHTS; key++) {
+        if (++start->heights[key] <= tallest)
+            return true;
+        start->heights[key] = 1;
+    }
+    return false;
+}

@@ -1,0 +1,30 @@
+/* Audits algorithms by a small exhaustive search and many seeded random workloads, on all cores.
+ * The reports are the same for any number of cores. */
+#ifndef EXPLORE_COMPARE_H
+#define EXPLORE_COMPARE_H
+
+#include "base/text.h"
+#include "engine/setup.h"
+#include "report/report.h"
+
+typedef struct {
+    const cset_algorithm *algorithm; /* a set */
+    const char *use_as;              /* the name or path that `use` takes */
+} comparison_subject;
+
+typedef struct {
+    const comparison_subject *subjects;
+    size_t subject_count;
+    bool exhaustive; /* also all schedules of 2 threads × 1 operation on 3 keys */
+    uint64_t runs;   /* of each subject */
+    uint64_t seed;   /* of the first run; the others count on from it */
+    unsigned jobs;
+    void (*progress)(double done); /* called from any thread; may be NULL */
+} comparison;
+
+/* Adds a report for each subject, in order, with a replay line for each violation. After
+ * request_stop they cover the runs that were finished. False if an algorithm cannot build its
+ * structure, or records what no trace may hold. */
+bool compare_algorithms(const comparison *plan, report *results, problem *why);
+
+#endif

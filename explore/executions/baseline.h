@@ -1,0 +1,25 @@
+/* The sequential code that an algorithm is compared with. */
+#ifndef EXPLORE_EXECUTIONS_BASELINE_H
+#define EXPLORE_EXECUTIONS_BASELINE_H
+
+#include "base/map.h"
+#include "explore/traced/call.h"
+
+/* That of its structure; for a list whose delete puts a tag on a link, the one that only marks.
+ * NULL for what is not a set. */
+const cset_algorithm *sequential_code_for(const cset_algorithm *algorithm);
+/* The usual one, or with `marking` the adjusted one. NULL if there is none. */
+const cset_algorithm *baseline_of_structure(cset_structure structure, bool marking);
+bool is_marking_baseline(const cset_algorithm *baseline);
+/* Whether its operations, run alone, make the baseline's reads and writes among their own. */
+bool follows_baseline(const cset_algorithm *algorithm, const cset_algorithm *baseline);
+
+/* The same operation of another algorithm; its code is NULL if that has none. */
+operation operation_for(const cset_algorithm *other, operation op);
+
+/* The names of its fields, as keys. The caller frees the map. */
+map fields_of(const setup *start);
+/* Each field's value as set up, by hash_location and hash_value. The caller frees the map. */
+map initial_values(const setup *start);
+
+#endif

@@ -1,0 +1,96 @@
+/* Why an execution is not serializable. If it is not, its conflicts have a cycle. */
+#include "explore/executions/footprint.h"
+
+/* Why one operation must come before another: two accesses, or with none, real time. */
+typedef struct {
+    bool holds;
+    const action *earlier, *later;
+} precedence;
+
+typedef ARRAY(size_t) index_list;
+
+static precedence precedence_of(const footprint *one, const footprint *other) {
+    if (one == other || other->by->end < one->by->begin)
+        return (precedence){0};
+    ARRAY_EACH(earlier, &one->accesses)
+        for (size_t i = 0; one->by->end > other->by->begin && i < other->accesses.count; i++) {
+            const action *later = other->accesses.items[i];
+            if ((*earlier)->event < later->event && same_location(*earlier, later) &&
+                ((*earlier)->kind == ACT_WRITE || later->kind == ACT_WRITE))
+                return (precedence){true, *earlier, later};
+        }
+    return (precedence){.holds = one->by->end < other->by->begin};
+}
+
+/* A shortest one, in reverse; empty if there is none. */
+static index_list cycle_through(const bool *before, size_t count, size_t start) {
+    size_t *reached_from = allocate(count, sizeof *reached_from);
+    index_list queue = {0};
+    index_list cycle = {0};
+    ARRAY_PUSH(&queue, start);
+    for (size_t i = 0; i < queue.count && !reached_from[start]; i++)
+        for (size_t next = 0; next < count; next++)
+            if (before[queue.items[i] * count + next] && !reached_from[next]) {
+                reached_from[next] = queue.items[i] + 1;
+                ARRAY_PUSH(&queue, next);
+            }
+    for (size_t at = start; reached_from[start] && (!cycle.count || at != start);) {
+        at = reached_from[at] - 1;
+        ARRAY_PUSH(&cycle, at);
+    }
+    ARRAY_FREE(&queue);
+    free(reached_from);
+    return cycle;
+}
+
+static index_list first_cycle(const footprint_list *all) {
+    bool *before = allocate(all->count * all->count, sizeof *before);
+    for (size_t i = 0; i < all->count; i++)
+        for (size_t j = 0; j < all->count; j++)
+            before[i * all->count + j] = precedence_of(&all->items[i], &all->items[j]).holds;
+    index_list cycle = {0};
+    for (size_t start = 0; start < all->count && !cycle.count; start++)
+        cycle = cycle_through(before, all->count, start);
+    free(before);
+    return cycle;
+}
+
+static const char *verb_of(const action *access) {
+    return access->kind == ACT_WRITE ? "writes" : "reads";
+}
+
+/* The witness's event becomes the latest conflict so far. */
+static void tell_precedence(finding *of, text *to, const footprint *one, const footprint *other) {
+    precedence reason = precedence_of(one, other);
+    text_add_string(to, " ");
+    word_call(to, one->by);
+    if (reason.earlier) {
+        text_add(to, " %s ", verb_of(reason.earlier));
+        word_place(to, reason.earlier);
+    }
+    text_add_string(to, reason.earlier ? " before " : " returns before ");
+    word_call(to, other->by);
+    text_add(to, reason.earlier ? " %s it." : " %s.",
+             reason.later ? verb_of(reason.later) : "begins");
+    show_call(of, one->by);
+    if (!reason.earlier || !reason.later)
+        return;
+    show_event(of, reason.earlier->event);
+    show_event(of, reason.later->event);
+    if (reason.later->event > of->witness.event) {
+        of->witness.event = reason.later->event;
+        of->witness.at = reason.later->at;
+    }
+}
+
+void tell_cycle(finding *of, const footprint_list *all) {
+    index_list cycle = first_cycle(all);
+    text sentence = {0};
+    text_add_string(&sentence, "No serial order of the operations explains what each one reads.");
+    of->witness.event = cycle.count ? 0 : ARRAY_LAST(all).by->begin;
+    for (size_t i = cycle.count; i-- > 0;)
+        tell_precedence(of, &sentence, &all->items[cycle.items[i]],
+                        &all->items[cycle.items[i ? i - 1 : cycle.count - 1]]);
+    tell_violation(of, of->witness.event, of->witness.at, &sentence);
+    ARRAY_FREE(&cycle);
+}

@@ -1,0 +1,138 @@
+/* Whether each operation saw what it could see in some run of the sequential code. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "explore/executions/parts.h"
+#include "explore/executions/resemblance.h"
+
+static void add_once(key_list *keys, int64_t key) {
+    ARRAY_EACH(known, keys)
+        if (*known == key)
+            return;
+    if (key != KEY_MINUS_INFINITY && key != KEY_PLUS_INFINITY)
+        ARRAY_PUSH(keys, key);
+}
+
+static void add_key_of(key_list *keys, const call *seer, node_name node) {
+    if ((node.kind == NODE_KEYED || node.kind == NODE_ROUTER) && node.maker != seer->maker)
+        add_once(keys, node.key);
+}
+
+/* In the order in which it met them. Leaving out a key that an operation does not meet changes
+ * nothing that it sees, so no others are needed. */
+static key_list keys_met(const call *one) {
+    key_list keys = {0};
+    ARRAY_EACH(done, &one->actions) {
+        if (done->kind != ACT_READ || !done->published)
+            continue;
+        add_key_of(&keys, one, done->value.node);
+        if (strcmp(done->field, "key") == 0)
+            add_once(&keys, done->value.number);
+    }
+    return keys;
+}
+
+/* The exception: a router needs a smaller leaf on its left. */
+static void add_smallest_key(key_list *keys) {
+    int64_t least = keys->count ? keys->items[0] : 1;
+    ARRAY_EACH(key, keys)
+        least = *key < least ? *key : least;
+    ARRAY_PUSH(keys, 0);
+    memmove(keys->items + 1, keys->items, (keys->count - 1) * sizeof *keys->items);
+    keys->items[0] = least - 1;
+}
+
+static verdict look_for_model(sequential *runs, const call *one, operation op) {
+    for (uint32_t state = 0; sequential_reaches(runs, state); state++) {
+        const solo_run *model = sequential_run(runs, state, op, 0);
+        if (model && call_resembles(one, &model->done))
+            return HELD;
+    }
+    return sequential_is_spent(runs) ? UNKNOWN : VIOLATED;
+}
+
+static void raise_tower(uint8_t *heights, const call *seer, node_name node, uint8_t height) {
+    if (node.kind == NODE_KEYED && node.maker != seer->maker && node.key >= 1 &&
+        node.key <= CHOSEN_HEIGHTS && heights[node.key - 1] < height)
+        heights[node.key - 1] = height;
+}
+
+/* A skip list's heights are its own choice, so a tower that is half built passes for a lower one.
+ */
+static void take_heights_seen(setup *start, const call *one) {
+    enum { DECIMAL = 10 };
+    uint8_t seen[CHOSEN_HEIGHTS] = {0};
+    ARRAY_EACH(done, &one->actions) {
+        const char *index = done->kind == ACT_READ && done->link ? strchr(done->field, '[') : NULL;
+        unsigned long level = index ? strtoul(index + 1, NULL, DECIMAL) : CSET_MAX_HEIGHT;
+        if (level < CSET_MAX_HEIGHT)
+            raise_tower(seen, one, done->value.node, (uint8_t)(level + 1));
+    }
+    for (size_t i = 0; i < CHOSEN_HEIGHTS; i++)
+        start->heights[i] = seen[i] ? seen[i] : start->heights[i];
+}
+
+/* The search starts from the keys that it met, which is nearly always the state that it wants. */
+static verdict look_from_keys_met(const judge *self, const call *one, setup start) {
+    start.algorithm = self->baseline;
+    start.initial = keys_met(one);
+    if (structures[self->baseline->structure].has_routers)
+        add_smallest_key(&start.initial);
+    key_list keys;
+    ARRAY_COPY(&keys, &start.initial);
+    add_once(&keys, one->op.key);
+    sequential *runs = sequential_new(&start, &keys);
+    verdict found =
+        runs ? look_for_model(runs, one, operation_for(self->baseline, one->op)) : UNKNOWN;
+    sequential_free(runs);
+    ARRAY_FREE(&keys);
+    setup_free(&start);
+    return found;
+}
+
+static verdict look_in_baseline(const judge *self, const call *one) {
+    setup start = self->start;
+    verdict found = look_from_keys_met(self, one, start);
+    if (found != VIOLATED || !structures[self->baseline->structure].has_levels)
+        return found;
+    take_heights_seen(&start, one);
+    return look_from_keys_met(self, one, start);
+}
+
+verdict judge_locally_serializable(judge *self, const call *one) {
+    uint64_t asked = hash_more(ASK_LOCALLY_SERIALIZABLE, hash_operation(one->op));
+    asked = hash_more(asked, (uint64_t)one->result.number);
+    ARRAY_EACH(done, &one->actions)
+        if (done->kind != ACT_LOCKING)
+            asked = hash_more(asked + hash_location(done) + done->kind, hash_value(done->value));
+    const map_entry *known = map_find(&self->remembered, asked);
+    if (known)
+        return (verdict)known->number;
+    bool own_code = !self->follows || !operation_for(self->baseline, one->op).code;
+    verdict found =
+        own_code ? look_for_model(self->reachable, one, one->op) : look_in_baseline(self, one);
+    map_put(&self->remembered, asked)->number = found;
+    return found;
+}
+
+static void tell_unlike(const judge *self, finding *of, const call_list *calls, const call *one) {
+    text sentence = {0};
+    word_call(&sentence, one);
+    text_add(&sentence, " does what it does in no sequential run of %s. It reads ",
+             self->baseline->name);
+    word_reads(&sentence, one, one->actions.count);
+    text_add_string(&sentence, ", and returns ");
+    word_result(&sentence, one->result);
+    text_add_string(&sentence, "; run alone, from whatever state, it reads, writes or returns "
+                               "something else.");
+    show_accesses(of, calls, one, one->actions.count);
+    tell_violation(of, one->end, NULL, &sentence);
+}
+
+finding check_local_serializability(judge *self, const call_list *calls) {
+    finding result = {0};
+    ARRAY_EACH(one, calls)
+        if (has_returned(one) && note_case(&result, judge_locally_serializable(self, one)))
+            tell_unlike(self, &result, calls, one);
+    return result;
+}

@@ -1,0 +1,141 @@
+#include "explore/executions/sequential.h"
+
+#include "base/map.h"
+#include "engine/registry.h"
+
+/* Actions of runs and nodes of states: about 100 MB. */
+enum { MAX_KEPT = 500000 };
+
+struct sequential {
+    bool exact, spent;
+    ARRAY(traced_machine *) states;
+    map by_shape, runs;
+    program updates;
+    size_t tried; /* by sequential_reaches: of each state, each update */
+    size_t kept;
+};
+
+program operations_on(const cset_algorithm *algorithm, const key_list *keys, bool read_only) {
+    program all = {0};
+    for (size_t i = 0; operation_at(algorithm, i); i++) {
+        const cset_operation *code = operation_at(algorithm, i);
+        for (size_t k = 0; code->read_only == read_only && k < (code->takes_key ? keys->count : 1);
+             k++)
+            ARRAY_PUSH(&all, (operation){code, code->takes_key ? keys->items[k] : 0});
+    }
+    return all;
+}
+
+uint64_t hash_operation(operation op) {
+    return hash_more((uintptr_t)op.code, (uint64_t)op.key);
+}
+
+uint64_t hash_operations(const program *all) {
+    uint64_t hash = 0;
+    ARRAY_EACH(op, all)
+        hash = hash_more(hash, hash_operation(*op));
+    return hash;
+}
+
+void add_spare_keys(key_list *keys, size_t count) {
+    sort_keys(keys);
+    size_t wanted = keys->count + count;
+    for (int64_t key = 1; keys->count < wanted; key++) {
+        ARRAY_PUSH(keys, key);
+        sort_keys(keys);
+    }
+}
+
+/* Takes the probe. */
+static uint32_t state_of_probe(sequential *self, traced_machine *reached) {
+    const machine *simulator = traced_simulator(reached);
+    if (!self->exact) {
+        map_entry *known = map_put(
+            &self->by_shape, hash_heap_shape(machine_heap(simulator), machine_root(simulator)));
+        if (known->number) {
+            traced_free(reached);
+            return (uint32_t)known->number - 1;
+        }
+        known->number = self->states.count + 1;
+    }
+    self->kept += machine_heap(simulator)->nodes.count;
+    ARRAY_PUSH(&self->states, reached);
+    return (uint32_t)self->states.count - 1;
+}
+
+static sequential *begin_space(const setup *start, bool exact) {
+    problem ignored;
+    traced_machine *first = traced_new(start, &ignored);
+    if (!first)
+        return NULL;
+    sequential *self = allocate(1, sizeof *self);
+    self->exact = exact;
+    state_of_probe(self, first);
+    return self;
+}
+
+sequential *sequential_new(const setup *start, const key_list *keys) {
+    sequential *self = begin_space(start, false);
+    if (self)
+        self->updates = operations_on(start->algorithm, keys, false);
+    return self;
+}
+
+sequential *sequential_new_exact(const setup *start) {
+    return begin_space(start, true);
+}
+
+void sequential_free(sequential *self) {
+    if (!self)
+        return;
+    ARRAY_EACH(state, &self->states)
+        traced_free(*state);
+    ARRAY_FREE(&self->states);
+    MAP_EACH(entry, &self->runs) {
+        call_free(&((solo_run *)entry->pointer)->done);
+        free(entry->pointer);
+    }
+    map_free(&self->runs);
+    map_free(&self->by_shape);
+    ARRAY_FREE(&self->updates);
+    free(self);
+}
+
+const solo_run *sequential_run(sequential *self, uint32_t state, operation op, uint32_t maker) {
+    /* A state comes after all those on the way to it, so its number is a name not yet in use. */
+    maker = self->exact && !op.code->read_only ? maker : state + 1;
+    uint64_t key = hash_more(hash_more(state, maker), hash_operation(op));
+    const map_entry *known = map_find(&self->runs, key);
+    if (known)
+        return known->pointer;
+    self->spent = self->kept > MAX_KEPT;
+    if (self->spent)
+        return NULL;
+    solo_run *run = allocate(1, sizeof *run);
+    traced_machine *alone = traced_copy(self->states.items[state]);
+    run->target = state;
+    if (traced_call(alone, op, maker, &run->done) && !op.code->read_only)
+        run->target = state_of_probe(self, alone);
+    else
+        traced_free(alone);
+    self->kept += run->done.actions.count + 1;
+    map_put(&self->runs, key)->pointer = run;
+    return run;
+}
+
+const traced_machine *sequential_probe(const sequential *self, uint32_t state) {
+    return self->states.items[state];
+}
+
+bool sequential_reaches(sequential *self, uint32_t state) {
+    size_t each = self->updates.count;
+    for (; state >= self->states.count && self->tried < self->states.count * each; self->tried++)
+        if (!sequential_run(self, (uint32_t)(self->tried / each),
+                            self->updates.items[self->tried % each], 0))
+            return false;
+    return state < self->states.count;
+}
+
+bool sequential_is_spent(const sequential *self) {
+    return self->spent;
+}

@@ -1,0 +1,244 @@
+#include "explore/random/sample.h"
+
+#include <inttypes.h>
+
+#include "base/memory_limit.h"
+#include "base/parallel.h"
+#include "engine/registry.h"
+#include "explore/bfs/budget.h"
+#include "explore/random/pct.h"
+#include "explore/random/scenario.h"
+#include "explore/witness/run_audit.h"
+#include "report/properties.h"
+
+enum { PILOTS = 4, SMALLEST_BATCH = 32, LARGEST_BATCH = 1024, STEPS_IN_BATCH = 1 << 20 };
+/* A run keeps its events and its log in arrays that double. */
+enum { BYTES_PER_EVENT = 2 * (sizeof(event) + sizeof(log_entry)) };
+
+typedef enum { NOT_RUN, JUDGED, ENDLESS, REFUSED } sample_state;
+
+typedef struct {
+    sample_state state;
+    counterexample played;
+    algorithm_report judged;
+    uint64_t steps;
+    problem why;
+} sample;
+
+typedef struct {
+    const verify_options *options;
+    property_set checks;
+    uint64_t length; /* of a run, at a guess */
+    uint64_t first;  /* of the batch, among this shard's samples */
+    uint64_t endless;
+    unsigned jobs;
+    double deadline;
+    size_t most_events;          /* of one run */
+    _Atomic search_ending limit; /* once a run has met one, no other begins */
+    sample *batch;
+} sampler;
+
+static uint64_t stride_of(const search_options *bounds) {
+    return bounds->shards ? bounds->shards : 1;
+}
+
+static uint64_t offset_of(const search_options *bounds) {
+    return bounds->shards ? bounds->shard - 1 : 0;
+}
+
+/* If the drawn keys cannot even be inserted, those inserts are the run that shows why. */
+static recording *begin_drawn(const search_options *bounds, scenario *scene, problem *why) {
+    recording *run = scenario_begin(scene, why);
+    if (run || bounds->given_initial || bounds->scene.programs.count || !scene->start.initial.count)
+        return run;
+    ARRAY_EACH(own, &scene->programs)
+        ARRAY_FREE(own);
+    scene->programs.count = 1;
+    ARRAY_EACH(key, &scene->start.initial)
+        ARRAY_PUSH(&scene->programs.items[0], {operation_at(scene->start.algorithm, 0), *key});
+    scene->start.initial.count = 0;
+    return scenario_begin(scene, why);
+}
+
+static recording *play_sample(sampler *self, uint64_t number, sample *made) {
+    rng random = rng_seeded(hash_more(self->options->seed, number));
+    made->played.scene = random_scenario(&self->options->search, &random);
+    recording *run = begin_drawn(&self->options->search, &made->played.scene, &made->why);
+    made->state = REFUSED;
+    if (!run)
+        return NULL;
+    pct_plan planned = {pct_changes(recording_position(run), &random), self->length, self->deadline,
+                        self->most_events};
+    search_ending ending = run_pct(run, planned, &random, &made->played.steps);
+    made->state = !ending ? JUDGED : ending == SEARCH_UNBOUNDED ? ENDLESS : NOT_RUN;
+    if (made->state == NOT_RUN)
+        self->limit = ending;
+    made->steps = recording_steps_done(run);
+    return run;
+}
+
+/* Looking at the contents met a lock that nobody will release. So would one more search. */
+static void judge_as_one_more_search(sample *made) {
+    scenario *scene = &made->played.scene;
+    key_list keys = keys_of(scene);
+    made->played.contents = false;
+    ARRAY_EACH(key, &keys)
+        ARRAY_PUSH(&scene->programs.items[0],
+                   {&scene->start.algorithm->set_operations[OP_SEARCH], *key});
+    ARRAY_FREE(&keys);
+    recording *again = counterexample_confirm(&made->played, DEADLOCK_FREEDOM, NULL);
+    made->judged.findings[DEADLOCK_FREEDOM].verdict = again ? VIOLATED : UNKNOWN;
+    recording_free(again);
+}
+
+static void judge(const sampler *self, recording *run, sample *made) {
+    const machine *simulator = recording_machine(run);
+    const cset_algorithm *algorithm = machine_setup(simulator)->algorithm;
+    made->played.contents = algorithm->set_operations && made->state == JUDGED &&
+                            !machine_fault(simulator) && !machine_stuck(simulator, NULL);
+    bool lost = made->played.contents && !recording_contents(run, &made->why);
+    property_set audited = self->checks & (TRACE_PROPERTIES | HISTORY_PROPERTIES);
+    if (!audit_run(run, "sample", audited, &made->judged, &made->why)) {
+        made->state = REFUSED;
+        return;
+    }
+    PROPERTY_EACH(id, ALWAYS_CHECKED)
+        if (made->judged.findings[id].verdict != VIOLATED)
+            made->judged.findings[id] = (finding){.verdict = HELD, .cases = 1};
+    if (lost && !machine_fault(simulator))
+        judge_as_one_more_search(made);
+}
+
+static void take_sample(void *context, size_t index, unsigned worker) {
+    sampler *self = context;
+    const search_options *bounds = &self->options->search;
+    sample *made = &self->batch[index];
+    if (self->limit)
+        return;
+    uint64_t mine = self->first + index;
+    recording *run = play_sample(self, mine * stride_of(bounds) + offset_of(bounds), made);
+    if (run && made->state != NOT_RUN)
+        judge(self, run, made);
+    recording_free(run);
+    if (worker == 0 && bounds->progress)
+        bounds->progress(bounds->context,
+                         (search_progress){mine, (double)(mine * stride_of(bounds)) /
+                                                     (double)self->options->samples});
+}
+
+static void sample_clear(sample *made) {
+    counterexample_free(&made->played);
+    algorithm_report_free(&made->judged);
+    *made = (sample){0};
+}
+
+static void measure_length(sampler *self) {
+    uint64_t longest = 1;
+    for (uint64_t number = 0; number < PILOTS && longest < STEPS_IN_BATCH && !self->limit;
+         number++) {
+        sample pilot = {0};
+        recording_free(play_sample(self, number, &pilot));
+        longest = pilot.steps > longest && pilot.state == JUDGED ? pilot.steps : longest;
+        sample_clear(&pilot);
+    }
+    self->length = longest;
+}
+
+static void add_sample(sampler *self, sample *made, search_result *result) {
+    PROPERTY_EACH(id, self->checks) {
+        if (made->judged.findings[id].verdict != VIOLATED ||
+            result->report.findings[id].verdict == VIOLATED)
+            continue;
+        result->examples[id] = counterexample_copy(&made->played);
+        if (property_of(id)->fails_run || self->options->search.first_failure)
+            result->ending = SEARCH_FAILURE_FOUND;
+    }
+    self->endless += made->state == ENDLESS;
+    result->steps += made->steps;
+    algorithm_report_merge(&result->report, &made->judged);
+}
+
+static bool run_batch(sampler *self, size_t count, search_result *result, problem *why) {
+    parallel_for(count, self->jobs, take_sample, self);
+    bool sound = true;
+    for (sample *made = self->batch; made < self->batch + count; made++) {
+        if (made->state == REFUSED && sound)
+            sound = FAIL(why, "%s", made->why.message);
+        if (made->state == JUDGED || made->state == ENDLESS)
+            add_sample(self, made, result);
+        sample_clear(made);
+    }
+    if (self->limit)
+        result->ending = self->limit;
+    self->first += count;
+    return sound;
+}
+
+static void tell_ending(const sampler *self, search_result *result) {
+    if (result->ending == SEARCH_FINISHED && self->endless)
+        result->ending = SEARCH_UNBOUNDED;
+    if (result->ending == SEARCH_UNBOUNDED)
+        problem_set(&result->cause,
+                    "%" PRIu64 " of the runs never ended; an exhaustive search can tell whether "
+                    "that is a livelock",
+                    self->endless);
+    else if (result->ending != SEARCH_FINISHED)
+        problem_set(&result->cause, "%s",
+                    result->ending == SEARCH_FAILURE_FOUND ? "it stopped at the first failure"
+                    : result->ending == SEARCH_INTERRUPTED ? "it was interrupted"
+                    : result->ending == SEARCH_OUT_OF_MEMORY
+                        ? "a run did not fit in memory; try fewer --jobs, or smaller bounds"
+                        : "it ran out of time");
+}
+
+static void finish_report(const sampler *self, algorithm_report *judged) {
+    const search_options *bounds = &self->options->search;
+    judged->name = intern(bounds->scene.start.algorithm->name);
+    judged->checked = self->checks;
+    judged->exploration = (exploration_summary){.searched = true};
+    PROPERTY_EACH(id, self->checks & PROGRESS_PROPERTIES)
+        judged->findings[id].note = copy_string("needs every schedule: verify without --random");
+    text scope = {0};
+    text_add(&scope, "%" PRIu64 " random schedule%s (seed %" PRIu64 ") of ", judged->traces,
+             judged->traces == 1 ? "" : "s", self->options->seed);
+    tell_scope(bounds, &scope);
+    judged->coverage = text_release(&scope);
+}
+
+static size_t batch_size(uint64_t length) {
+    uint64_t size = STEPS_IN_BATCH / length;
+    return size < SMALLEST_BATCH ? SMALLEST_BATCH : size > LARGEST_BATCH ? LARGEST_BATCH : size;
+}
+
+static void set_limits(sampler *self, const search_options *bounds) {
+    budget limits;
+    budget_init(&limits, bounds);
+    self->jobs = bounds->jobs ? bounds->jobs : core_count();
+    self->deadline = bounds->seconds > 0 ? limits.deadline : 0;
+    uint64_t most_bytes = bounds->bytes ? bounds->bytes : free_bytes("", 0) / 2;
+    self->most_events = most_bytes / self->jobs / BYTES_PER_EVENT;
+}
+
+bool sample_schedules(const verify_options *options, search_result *result, problem *why) {
+    const search_options *bounds = &options->search;
+    sampler self = {.options = options, .checks = bounds->checks | ALWAYS_CHECKED};
+    set_limits(&self, bounds);
+    measure_length(&self);
+    uint64_t count =
+        (options->samples + stride_of(bounds) - 1 - offset_of(bounds)) / stride_of(bounds);
+    size_t most = batch_size(self.length);
+    self.batch = allocate(most, sizeof *self.batch);
+    *result = (search_result){0};
+    bool sound = true;
+    for (size_t size = SMALLEST_BATCH; sound && self.first < count && !result->ending;) {
+        sound =
+            run_batch(&self, count - self.first < size ? count - self.first : size, result, why);
+        size = 2 * size < most ? 2 * size : most;
+    }
+    free(self.batch);
+    tell_ending(&self, result);
+    finish_report(&self, &result->report);
+    if (!sound)
+        search_result_free(result);
+    return sound;
+}

@@ -1,0 +1,103 @@
+#include "explore/random/workload.h"
+
+#include <inttypes.h>
+
+#include "engine/replay/replay.h"
+#include "explore/witness/run_audit.h"
+#include "report/properties.h"
+
+enum { TRIAL_RUNS = 60 };
+
+/* About half of the keys, which is where equal numbers of inserts and deletes lead. */
+static key_list initial_keys(const workload *load) {
+    rng random = rng_seeded(~load->seed);
+    key_list keys = {0};
+    for (int64_t key = 1; key <= load->range; key++) {
+        if (rng_below(&random, 2))
+            continue;
+        ARRAY_PUSH(&keys, key);
+        size_t other = rng_below(&random, keys.count); /* shuffled, for trees of every shape */
+        ARRAY_LAST(&keys) = keys.items[other];
+        keys.items[other] = key;
+    }
+    return keys;
+}
+
+/* `run` has not begun. */
+static char *commands_for(const recording *run, const workload *load) {
+    text commands = {0};
+    replay_commands(run, NULL, &commands);
+    text_add(&commands,
+             "; random --threads %" PRIu32 " --ops %" PRIu64 " --range %" PRId64
+             " --update %u --seed %" PRIu64 "; audit",
+             load->threads, load->operations, load->range, load->update_percent, load->seed);
+    return text_release(&commands);
+}
+
+static void label_witnesses(algorithm_report *found, const char *commands, uint64_t seed) {
+    PROPERTY_EACH(id, found->checked) {
+        if (found->findings[id].verdict != VIOLATED)
+            continue;
+        witness *shown = &found->findings[id].witness;
+        char *name = format_string("seed %" PRIu64, seed);
+        shown->trace = intern(name);
+        free(name);
+        free(shown->replay);
+        shown->replay = copy_string(commands);
+    }
+}
+
+/* A run that never ends has no final contents, so it cannot vouch for the set. */
+static void error(algorithm_report *found, const char *cause, const workload *load) {
+    finding *of_set = &found->findings[LINEARIZABILITY];
+    if (of_set->verdict == VIOLATED)
+        return;
+    of_set->verdict = UNKNOWN;
+    free(of_set->note);
+    of_set->note = format_string("with seed %" PRIu64 ", %s", load->seed, cause);
+}
+
+static random_run_ending run_and_audit(recording *run, const workload *load,
+                                       algorithm_report *found, problem *why) {
+    problem ending = {0};
+    run_status status = run_workload(run, load, &ending).status;
+    if (status == RUN_STOPPED)
+        return RANDOM_RUN_AUDITED;
+    if (!audit_run(run, "", TRACE_PROPERTIES, found, why))
+        return RANDOM_RUN_REFUSED;
+    if (status == RUN_ENDLESS || (status == RUN_DONE && ending.message[0]))
+        error(found, ending.message, load);
+    return status == RUN_ENDLESS ? RANDOM_RUN_ENDLESS : RANDOM_RUN_AUDITED;
+}
+
+random_run_ending audit_random_run(const cset_algorithm *algorithm, workload load,
+                                   algorithm_report *into, problem *why) {
+    setup start = {.algorithm = algorithm, .initial = initial_keys(&load)};
+    recording *run = recording_new(&start, why);
+    setup_free(&start);
+    if (!run) /* the inserts fail even alone, which the workload will show with a witness */
+        run = recording_new(&(setup){.algorithm = algorithm}, why);
+    if (!run)
+        return RANDOM_RUN_REFUSED;
+    char *commands = commands_for(run, &load);
+    algorithm_report found = {0};
+    random_run_ending ending = run_and_audit(run, &load, &found, why);
+    if (ending == RANDOM_RUN_REFUSED)
+        problem_set(why, "%s, in: %s", why->message, commands);
+    label_witnesses(&found, commands, load.seed);
+    algorithm_report_merge(into, &found);
+    free(commands);
+    recording_free(run);
+    return ending;
+}
+
+bool check_auditable(const cset_algorithm *algorithm, problem *why) {
+    workload load = {.threads = 3, .operations = 3, .range = 3, .update_percent = 90};
+    algorithm_report found = {0};
+    random_run_ending ending = RANDOM_RUN_AUDITED;
+    while (ending == RANDOM_RUN_AUDITED && load.seed++ < TRIAL_RUNS &&
+           found.findings[MEMORY_SAFETY].verdict != VIOLATED)
+        ending = audit_random_run(algorithm, load, &found, why);
+    algorithm_report_free(&found);
+    return ending != RANDOM_RUN_REFUSED;
+}

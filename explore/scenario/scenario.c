@@ -1,0 +1,51 @@
+#include "explore/scenario/scenario.h"
+
+scenario scenario_copy(const scenario *from) {
+    scenario copy = {.start = setup_copy(&from->start)};
+    ARRAY_RESIZE(&copy.programs, from->programs.count);
+    for (size_t thread = 0; thread < copy.programs.count; thread++)
+        ARRAY_COPY(&copy.programs.items[thread], &from->programs.items[thread]);
+    return copy;
+}
+
+void scenario_free(scenario *self) {
+    setup_free(&self->start);
+    ARRAY_EACH(given, &self->programs)
+        ARRAY_FREE(given);
+    ARRAY_FREE(&self->programs);
+}
+
+recording *scenario_begin(const scenario *self, problem *why) {
+    recording *run = recording_new(&self->start, why);
+    for (size_t thread = 0; run && thread < self->programs.count; thread++)
+        ARRAY_EACH(op, &self->programs.items[thread])
+            recording_give(run, (uint32_t)thread + 1, *op);
+    return run;
+}
+
+counterexample counterexample_copy(const counterexample *from) {
+    counterexample copy = *from;
+    copy.scene = scenario_copy(&from->scene);
+    ARRAY_COPY(&copy.steps, &from->steps);
+    ARRAY_COPY(&copy.cycle, &from->cycle);
+    return copy;
+}
+
+void counterexample_free(counterexample *self) {
+    scenario_free(&self->scene);
+    ARRAY_FREE(&self->steps);
+    ARRAY_FREE(&self->cycle);
+}
+
+key_list keys_of(const scenario *scene) {
+    key_list keys;
+    ARRAY_COPY(&keys, &scene->start.initial);
+    ARRAY_EACH(own, &scene->programs) {
+        ARRAY_EACH(op, own) {
+            if (op->code->takes_key)
+                ARRAY_PUSH(&keys, op->key);
+        }
+    }
+    sort_keys(&keys);
+    return keys;
+}

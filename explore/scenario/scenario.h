@@ -1,0 +1,42 @@
+/* What a run starts from and what its threads are to do; and such a run that breaks a property. */
+#ifndef EXPLORE_SCENARIO_SCENARIO_H
+#define EXPLORE_SCENARIO_SCENARIO_H
+
+#include "engine/replay/recording.h"
+#include "report/report.h"
+
+/* Owns everything that it points to. */
+typedef struct {
+    setup start;
+    ARRAY(program) programs; /* of A, B and on; one may be empty */
+} scenario;
+
+/* How often a counterexample's cycle is played. */
+enum { SHOWN_LAPS = 3 };
+
+typedef struct {
+    scenario scene;
+    schedule steps;
+    bool contents; /* the failure shows only when the contents are looked at afterwards */
+    /* For progress: steps that can follow for ever, or none if `thread` waits for a lock. Where
+     * other threads finish operations in it, their programs last for SHOWN_LAPS laps. */
+    schedule cycle;
+    uint32_t thread; /* for progress: one whose operation never ends */
+} counterexample;
+
+scenario scenario_copy(const scenario *from);
+void scenario_free(scenario *self);
+/* Those in the initial set and the programs, sorted. The caller frees them. */
+key_list keys_of(const scenario *scene);
+/* A run in which each thread has its program and none has stepped. NULL as for recording_new. */
+recording *scenario_begin(const scenario *self, problem *why);
+
+counterexample counterexample_copy(const counterexample *from);
+void counterexample_free(counterexample *self);
+
+/* Plays it on the machine, and judges that run without the search's help. If the property is
+ * broken there, fills in `told` (unless NULL; all but its `replay`) and returns the run, which the
+ * caller frees. Otherwise NULL. */
+recording *counterexample_confirm(const counterexample *self, property_id broken, witness *told);
+
+#endif

@@ -1,0 +1,63 @@
+#include "explore/scenario/scope.h"
+
+#include <inttypes.h>
+
+enum { USUAL_TALLEST = 2 };
+
+unsigned tallest_in(const search_options *options) {
+    if (!structures[options->scene.start.algorithm->structure].has_levels ||
+        options->scene.programs.count || options->given_initial)
+        return 0;
+    return options->tallest ? options->tallest : USUAL_TALLEST;
+}
+
+static void add_count(text *to, unsigned count, const char *noun) {
+    text_add(to, "%u %s%s", count, noun, count == 1 ? "" : "s");
+}
+
+static void add_initial(text *to, const key_list *keys) {
+    text_add(to, "from {");
+    for (size_t i = 0; i < keys->count; i++)
+        text_add(to, "%s%" PRId64, i ? ", " : "", keys->items[i]);
+    text_add(to, "}");
+}
+
+void tell_scope(const search_options *options, text *words) {
+    const char *separator = "";
+    ARRAY_EACH(given, &options->scene.programs) {
+        text_add_string(words, given->count ? separator : "");
+        print_program(words, given->items, given->count);
+        separator = given->count ? " ‖ " : separator;
+    }
+    if (!options->scene.programs.count) {
+        add_count(words, options->threads, "thread");
+        text_add(words, " × ");
+        add_count(words, options->operations, "operation");
+        text_add(words, " on ");
+        add_count(words, options->keys, "key");
+    }
+    if (options->scene.programs.count || options->given_initial) {
+        text_add(words, " ");
+        add_initial(words, &options->scene.start.initial);
+    }
+    if (tallest_in(options))
+        text_add(words, " of height up to %u", tallest_in(options));
+    if (options->scene.start.reclaim != RECLAIM_NEVER)
+        text_add(words, ", with --reclaim %s", reclaim_name(options->scene.start.reclaim));
+}
+
+void tell_scenario(const scenario *scene, text *words) {
+    const char *separator = "";
+    if (scene->start.algorithm->set_operations || scene->start.initial.count) {
+        add_initial(words, &scene->start.initial);
+        separator = ", ";
+    }
+    for (uint32_t i = 0; i < scene->programs.count; i++) {
+        const program *own = &scene->programs.items[i];
+        if (!own->count)
+            continue;
+        text_add(words, "%s%s: ", separator, thread_name(i + 1).letters);
+        print_program(words, own->items, own->count);
+        separator = "; ";
+    }
+}

@@ -1,0 +1,123 @@
+#include "explore/scenario/space.h"
+
+#include "base/map.h"
+#include "engine/registry.h"
+#include "explore/executions/sequential.h"
+
+enum { USUAL_TALLEST = 2, MAX_KEYS = 7 };
+#define MAX_NUMBERS 1e12
+
+static bool has_new_shape(const setup *start, map *shapes) {
+    problem ignored;
+    machine *built = machine_new(start, (event_sink){0}, &ignored);
+    bool is_new =
+        !built ||
+        !map_put(shapes, hash_heap_shape(machine_heap(built), machine_root(built)))->number++;
+    machine_free(built);
+    return is_new;
+}
+
+static bool has_key(const key_list *keys, int64_t key) {
+    ARRAY_EACH(each, keys)
+        if (*each == key)
+            return true;
+    return false;
+}
+
+/* Each set grows from a smaller one, so the small ones come first. */
+static void add_initial_sets(scenario_space *self, const setup *empty, unsigned keys) {
+    cset_structure structure = empty->algorithm->structure;
+    bool any_order = structures[structure].is_tree;
+    map shapes = {0};
+    size_t first = self->setups.count;
+    ARRAY_PUSH(&self->setups, setup_copy(empty));
+    for (size_t i = first; takes_initial_keys(empty->algorithm) && i < self->setups.count; i++)
+        for (int64_t key = 1; key <= keys; key++) {
+            setup larger = setup_copy(&self->setups.items[i]);
+            bool fits = any_order ? !has_key(&larger.initial, key)
+                                  : !larger.initial.count || ARRAY_LAST(&larger.initial) < key;
+            ARRAY_PUSH(&larger.initial, key);
+            if (fits && (!any_order || has_new_shape(&larger, &shapes)))
+                ARRAY_PUSH(&self->setups, larger);
+            else
+                setup_free(&larger);
+        }
+    map_free(&shapes);
+}
+
+static bool next_heights(setup *start, unsigned keys, unsigned tallest) {
+    for (unsigned key = 0; key < keys; key++) {
+        if (++start->heights[key] <= tallest)
+            return true;
+        start->heights[key] = 1;
+    }
+    return false;
+}
+
+static void add_setups(scenario_space *self, const search_options *options) {
+    setup empty = options->scene.start;
+    empty.initial = (key_list){0};
+    unsigned towers = structures[empty.algorithm->structure].has_levels ? options->keys : 0;
+    for (unsigned key = 0; key < towers; key++)
+        empty.heights[key] = 1;
+    do
+        add_initial_sets(self, &empty, options->keys);
+    while (next_heights(&empty, towers, options->tallest ? options->tallest : USUAL_TALLEST));
+}
+
+static program all_operations(const cset_algorithm *algorithm, unsigned count) {
+    key_list keys = {0};
+    for (int64_t key = 1; key <= count; key++)
+        ARRAY_PUSH(&keys, key);
+    program all = operations_on(algorithm, &keys, false);
+    program readers = operations_on(algorithm, &keys, true);
+    ARRAY_EACH(reader, &readers)
+        ARRAY_PUSH(&all, *reader);
+    ARRAY_FREE(&readers);
+    ARRAY_FREE(&keys);
+    return all;
+}
+
+bool scenario_space_init(scenario_space *self, const search_options *options, problem *why) {
+    *self = (scenario_space){.threads = options->threads, .operations = options->operations};
+    if (options->keys > MAX_KEYS && !options->given_initial)
+        return FAIL(why, "every initial set of more than %d keys is too many", MAX_KEYS);
+    self->choices = all_operations(options->scene.start.algorithm, options->keys);
+    if (options->given_initial)
+        ARRAY_PUSH(&self->setups, setup_copy(&options->scene.start));
+    else
+        add_setups(self, options);
+    double numbers = (double)self->setups.count;
+    self->programs = self->per_setup = 1;
+    for (unsigned i = 0; i < self->threads * self->operations && numbers <= MAX_NUMBERS; i++) {
+        numbers *= (double)self->choices.count;
+        self->per_setup *= self->choices.count;
+        self->programs *= i < self->operations ? self->choices.count : 1;
+    }
+    if (numbers <= MAX_NUMBERS)
+        return true;
+    scenario_space_free(self);
+    return FAIL(why, "there are too many scenarios within these bounds");
+}
+
+void scenario_space_free(scenario_space *self) {
+    ARRAY_EACH(start, &self->setups)
+        setup_free(start);
+    ARRAY_FREE(&self->setups);
+    ARRAY_FREE(&self->choices);
+}
+
+bool scenario_numbered(const scenario_space *self, uint64_t number, scenario *found) {
+    for (uint64_t rest = number % self->per_setup; rest; rest /= self->programs)
+        if (rest % self->programs < rest / self->programs % self->programs)
+            return false;
+    *found = (scenario){.start = setup_copy(&self->setups.items[number / self->per_setup])};
+    ARRAY_RESIZE(&found->programs, self->threads);
+    for (unsigned thread = self->threads; thread-- > 0;) {
+        program *own = &found->programs.items[thread];
+        ARRAY_RESIZE(own, self->operations);
+        for (unsigned i = self->operations; i-- > 0; number /= self->choices.count)
+            own->items[i] = self->choices.items[number % self->choices.count];
+    }
+    return true;
+}

@@ -1,0 +1,67 @@
+/* What all the states of one search share: the rules by which they move, and their parts. */
+#ifndef EXPLORE_STATE_CONTEXT_H
+#define EXPLORE_STATE_CONTEXT_H
+
+#include "base/map.h"
+#include "explore/automaton/automaton.h"
+#include "explore/search/search.h"
+#include "explore/state/monitor.h"
+#include "explore/state/pool.h"
+#include "explore/state/types.h"
+
+/* The work that a thread has left: any one of some operations, and then another plan. */
+typedef struct {
+    uint16_t first, count; /* in the menu */
+    uint16_t then;
+    uint16_t length;
+} plan;
+
+/* A thread's plan, and the operation that it is running ahead of that. Plan 0 is to do nothing. */
+typedef uint32_t thread_status;
+static inline thread_status status_of(unsigned plan_number, unsigned running_from_one) {
+    return plan_number << 16 | running_from_one;
+}
+static inline unsigned plan_in(thread_status status) {
+    return status >> 16;
+}
+static inline unsigned running_in(thread_status status) {
+    return status & UINT16_MAX;
+}
+
+typedef struct {
+    setup start; /* its keys are those of no state in particular */
+    unsigned threads;
+    program menu;
+    ARRAY(plan) plans;
+    unsigned first_plans[MAX_SEARCH_THREADS];
+    key_list keys;         /* that operations name, sorted */
+    key_list all_keys;     /* with those that are only in the set at the start */
+    cset_word top_version; /* beyond which a version is taken to grow for ever */
+
+    bool sorts_symmetric; /* threads of equal status change places; cycles then mix them up */
+    bool coalesces_reads, coalesces_locks;
+    /* If not 0, packing forgets fields not known to be read, and references that lead farther than
+     * this from a thread, or much farther from the root. Only for one system thread. */
+    unsigned horizon;
+    bool forgot_too_much, met_horizon; /* a move was abandoned for the one or the other */
+    bool wraps_versions;
+    bool tracks_history, tracks_results;
+    bool may_cas;
+    const monitor *watcher; /* or NULL */
+    property_set watched;
+
+    const char *_Atomic unjudged; /* why linearizability cannot be judged after all, or NULL */
+    automaton *code;
+    pool parts;
+    type_table types;
+} search_context;
+
+/* False if the options are out of range; free it either way. The rules are left for the caller. */
+bool search_context_init(search_context *self, const search_options *options, problem *why);
+void search_context_free(search_context *self);
+/* Adds the operation if it is new. */
+unsigned menu_place(search_context *self, operation op);
+/* Takes every field to be unread again; see `horizon`. */
+void remember_nothing(search_context *context);
+
+#endif

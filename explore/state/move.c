@@ -1,0 +1,270 @@
+/* Steps, and the fusing of several into one move (Lipton's reduction).
+ *
+ * Taking a lock can always be put off past another thread's step, and releasing one brought
+ * forward. So a move is at most one acquisition, one step that others can tell, and any releases,
+ * with any number of steps between them that commute with everything. */
+#include "explore/state/state_parts.h"
+
+enum { MAX_LOCAL_REQUESTS = 100000, MAX_COALESCED_STEPS = 64 };
+enum { MAX_SOLO_STEPS = 5000, STEPS_PER_NODE = 32 };
+
+typedef enum { COMMUTES, ACQUIRES, SHOWS, RELEASES } step_class;
+
+typedef struct {
+    state_request job;
+    bool located; /* the pending request is for a field that may be used */
+    bool watched;
+} mover;
+
+static bool is_access(const position *at) {
+    return at->action <= CSET_DO_REVERT;
+}
+
+static void arrive(state_thread *thread, const transition *by) {
+    unsigned count = by->target->register_count;
+    if (by->sources) {
+        uint16_t moved[MAX_REGISTERS + 2];
+        for (unsigned number = 1; number <= count; number++)
+            moved[number] = thread->registers[by->sources[number]];
+        for (unsigned number = 1; number <= count; number++)
+            thread->registers[number] = moved[number];
+    }
+    thread->head.at = by->target;
+    thread->head.register_count = (uint8_t)count;
+}
+
+static bool advance(search_state *self, state_thread *thread, cset_word answer) {
+    if (is_address(answer)) {
+        unsigned number = 1;
+        thread->registers[thread->head.register_count + 1] = (uint16_t)node_at(answer);
+        while (thread->registers[number] != node_at(answer))
+            number++;
+        answer = address_of(number) + offset_at(answer);
+    }
+    const transition *by = known_transition(thread->head.at, answer);
+    if (!by)
+        by = automaton_learn(self->context->code, &self->learning, thread->head.at, answer);
+    if (by)
+        arrive(thread, by);
+    else
+        self->trouble = "";
+    return by;
+}
+
+static void look_ahead(mover *self) {
+    self->job.at = self->job.thread->head.at;
+    self->located = is_access(self->job.at) && locate_field(&self->job);
+}
+
+static bool is_blocked(const mover *self) {
+    return self->located && must_wait(&self->job) &&
+           !(node_in(self->job.in, self->job.node)->flags & NODE_FREED);
+}
+
+static bool takes_a_step(const mover *self) {
+    const state_request *job = &self->job;
+    return is_access(job->at) &&
+           (!job->node || node_in(job->in, job->node)->flags & NODE_PUBLISHED || is_blocked(self));
+}
+
+static move_result failure(const mover *self) {
+    return self->job.in->trouble ? MOVE_ABANDONED : MOVE_FAULTED;
+}
+
+static bool serve_one(mover *self) {
+    state_request *job = &self->job;
+    if (!(is_access(job->at) ? self->located && serve_field(job) : serve_other(job)))
+        return false;
+    if (self->watched)
+        watch_request(job);
+    if (!advance(job->in, job->thread, job->answer))
+        return false;
+    look_ahead(self);
+    return true;
+}
+
+static void note_result(search_state *self, state_thread *thread, bool watched) {
+    const search_context *context = self->context;
+    static const value_kind kinds[] = {VALUE_NULL, VALUE_BOOLEAN, VALUE_INTEGER};
+    if (watched)
+        watch_event(
+            self, thread,
+            (event){EV_RETURN, .value = {kinds[self->result.kind], 0, self->result.number}});
+    if (context->tracks_results)
+        thread->head.results =
+            outcome_hash(thread->head.results,
+                         context->menu.items[running_in(thread->head.status) - 1], self->result);
+    if (!self->history)
+        return;
+    self->cases[LINEARIZABILITY]++;
+    self->history = history_return(self->judge, self->history, (unsigned)(thread - self->threads),
+                                   self->result);
+    if (!self->history)
+        self->effects.violated |= PROPERTY_BIT(LINEARIZABILITY);
+}
+
+static move_result finish(mover *self) {
+    search_state *in = self->job.in;
+    state_thread *thread = self->job.thread;
+    if (!serve_other(&self->job))
+        return MOVE_FAULTED;
+    in->result = (cset_result){self->job.at->expect.rest, self->job.at->value.rest};
+    if (running_in(thread->head.status))
+        note_result(in, thread, self->watched);
+    if (is_pooled(in))
+        forget_seen(in, thread);
+    thread->head.at = NULL;
+    thread->head.register_count = 0;
+    thread->head.status = status_of(plan_in(thread->head.status), 0);
+    return MOVE_RETURNED;
+}
+
+static move_result serve_local_requests(mover *self) {
+    for (unsigned served = 0; !takes_a_step(self); served++) {
+        if (self->job.at->action == CSET_DO_RETURN)
+            return finish(self);
+        if (served == MAX_LOCAL_REQUESTS || !serve_one(self))
+            return failure(self);
+    }
+    return MOVE_MADE;
+}
+
+static move_result step(mover *self) {
+    self->job.in->effects.steps++;
+    return serve_one(self) ? serve_local_requests(self) : failure(self);
+}
+
+static step_class class_of(const mover *self) {
+    const state_request *job = &self->job;
+    const search_context *context = job->in->context;
+    if (!self->located)
+        return SHOWS;
+    lockset assumed = job->type->assumed;
+    switch (job->at->action) {
+    case CSET_DO_READ:
+        return context->coalesces_reads && job->type->type != CSET_FIELD_VERSION_LOCK &&
+                       (assumed & UNDISTURBED || assumed & guards_held(job, true))
+                   ? COMMUTES
+                   : SHOWS;
+    case CSET_DO_LOCK:
+    case CSET_DO_UNLOCK:
+    case CSET_DO_REVERT:
+        if (!context->coalesces_locks || !assumed || job->type->type == CSET_FIELD_SHARED_LOCK)
+            return SHOWS;
+        return job->at->action == CSET_DO_LOCK ? ACQUIRES : RELEASES;
+    default:
+        return SHOWS;
+    }
+}
+
+/* A step that may wait never follows an acquisition, or a deadlock between the two would be lost.
+ */
+static bool may_follow(const mover *self, step_class next, step_class so_far) {
+    cset_action action = self->job.at->action;
+    if (action == CSET_DO_LOCK || action == CSET_DO_LOCK_SHARED)
+        return so_far == COMMUTES && !is_blocked(self);
+    return next == COMMUTES || next == RELEASES || so_far < SHOWS;
+}
+
+/* For a monitor, only a step that is a read of a FIXED field and nothing else can be fused. */
+static bool is_bare_fixed_read(const mover *self) {
+    const state_request *job = &self->job;
+    if (!self->located || job->at->action != CSET_DO_READ || !(job->type->type & CSET_FIELD_FIXED))
+        return false;
+    state_thread after = *job->thread;
+    mover ahead = {.job = {.in = job->in, .thread = &after}};
+    if (!advance(job->in, &after, job->before))
+        return false;
+    look_ahead(&ahead);
+    return takes_a_step(&ahead);
+}
+
+static move_result coalesce_steps(mover *self) {
+    const search_context *context = self->job.in->context;
+    bool coalesces = context->types.assumes_no_free && !is_pooled(self->job.in);
+    step_class so_far = class_of(self);
+    move_result result = step(self);
+    for (unsigned fused = 0; coalesces && result == MOVE_MADE && fused < MAX_COALESCED_STEPS;
+         fused++) {
+        step_class next = class_of(self);
+        if (self->watched ? !context->coalesces_reads || !is_bare_fixed_read(self)
+                          : !may_follow(self, next, so_far))
+            break;
+        so_far = next > so_far ? next : so_far;
+        result = step(self);
+    }
+    return result;
+}
+
+static mover mover_of(search_state *self, unsigned thread) {
+    self->loaded[PART_THREADS + thread] = NOT_LOADED;
+    self->trouble = NULL;
+    return (mover){.job = {.in = self, .thread = &self->threads[thread]},
+                   .watched = self->scratch && thread < self->context->threads};
+}
+
+move_result state_move(search_state *self, unsigned thread) {
+    mover next = mover_of(self, thread);
+    look_ahead(&next);
+    return is_blocked(&next) ? MOVE_BLOCKED : coalesce_steps(&next);
+}
+
+static bool provide_own_node(mover *self) {
+    const cset_layout *layout = self->job.in->context->start.algorithm->thread_state;
+    thread_head *head = &self->job.thread->head;
+    if (!layout || head->own_node)
+        return true;
+    head->own_node =
+        (uint16_t)state_allocate(self->job.in, layout, layout->size / sizeof(cset_word));
+    if (head->own_node && self->watched)
+        watch_event(self->job.in, self->job.thread,
+                    (event){EV_ALLOC, .has_node = true, .node = head->own_node});
+    return head->own_node;
+}
+
+static move_result begin(mover *self, const transition *beginning) {
+    if (!beginning)
+        return MOVE_ABANDONED;
+    self->job.thread->registers[1] = 1;
+    arrive(self->job.thread, beginning);
+    look_ahead(self);
+    return serve_local_requests(self);
+}
+
+move_result state_invoke(search_state *self, unsigned thread, unsigned menu_place) {
+    mover next = mover_of(self, thread);
+    operation op = self->context->menu.items[menu_place];
+    const transition **beginning = &self->beginnings.items[menu_place];
+    if (!*beginning)
+        *beginning = automaton_begin(self->context->code, &self->learning, op);
+    if (!provide_own_node(&next))
+        return MOVE_ABANDONED;
+    thread_head *head = &next.job.thread->head;
+    head->status =
+        status_of(self->context->plans.items[plan_in(head->status)].then, menu_place + 1);
+    if (self->history)
+        self->history = history_invoke(self->judge, self->history, thread, menu_place);
+    if (next.watched)
+        watch_event(self, next.job.thread,
+                    (event){EV_INVOKE, .op = op_kind_named(op.code->name),
+                            .op_name = intern(op.code->name),
+                            .key = {op.code->takes_key ? VALUE_INTEGER : VALUE_ABSENT, 0, op.key}});
+    move_result result = begin(&next, *beginning);
+    if (result == MOVE_MADE && !is_blocked(&next))
+        return coalesce_steps(&next);
+    self->effects.steps++;
+    return result;
+}
+
+move_result state_run_alone(search_state *self, operation op, cset_result *result) {
+    mover next = mover_of(self, self->context->threads);
+    next.job.thread->head = (thread_head){.held_count = next.job.thread->head.held_count};
+    if (!provide_own_node(&next))
+        return MOVE_ABANDONED;
+    move_result moved = begin(&next, automaton_begin(self->context->code, &self->learning, op));
+    self->effects.steps += moved != MOVE_MADE;
+    for (unsigned left = MAX_SOLO_STEPS + STEPS_PER_NODE * self->node_count; moved == MOVE_MADE;)
+        moved = !left-- || is_blocked(&next) ? MOVE_BLOCKED : step(&next);
+    *result = self->result;
+    return moved;
+}

@@ -1,0 +1,132 @@
+#include "explore/state/pool.h"
+
+#include <stdbool.h>
+#include <string.h>
+
+enum { FIRST_SLOTS = 1 << 10, ID_BITS = 32 };
+
+/* A slot is the top of a hash, then an id. An outgrown index stays, for readers still in it. */
+struct pool_index {
+    pool_index *outgrown;
+    size_t mask;
+    _Atomic uint64_t slots[];
+};
+
+static pool_index *new_index(pool *self, size_t slots) {
+    pool_index *index = allocate(1, sizeof *index + slots * sizeof(uint64_t));
+    index->mask = slots - 1;
+    self->bytes += slots * sizeof(uint64_t);
+    return index;
+}
+
+static pool_id take_room(pool *self, size_t count) {
+    size_t used = self->words % POOL_CHUNK_WORDS;
+    if (used + count > POOL_CHUNK_WORDS)
+        self->words += POOL_CHUNK_WORDS - used;
+    if (self->words % POOL_CHUNK_WORDS == 0) {
+        if (self->words / POOL_CHUNK_WORDS == POOL_CHUNKS)
+            out_of_memory();
+        self->chunks[self->words / POOL_CHUNK_WORDS] =
+            reallocate(NULL, POOL_CHUNK_WORDS, sizeof(uint64_t));
+    }
+    self->bytes += count * sizeof(uint64_t);
+    self->words += count;
+    return (pool_id)(self->words - count);
+}
+
+void pool_init(pool *self) {
+    *self = (pool){.chunks = reallocate(NULL, POOL_CHUNKS, sizeof(uint64_t *))};
+    pthread_mutex_init(&self->adding, NULL);
+    self->index = new_index(self, FIRST_SLOTS);
+    take_room(self, 1);
+    self->chunks[0][0] = 0;
+}
+
+void pool_free(pool *self) {
+    for (size_t chunk = 0; chunk * POOL_CHUNK_WORDS < self->words; chunk++)
+        free(self->chunks[chunk]);
+    free(self->chunks);
+    for (pool_index *index = self->index, *older; index; index = older) {
+        older = index->outgrown;
+        free(index);
+    }
+    pthread_mutex_destroy(&self->adding);
+}
+
+static uint32_t hash_of(const char *bytes, size_t count) {
+    uint64_t hash = count;
+    for (size_t i = 0; i < count; i += 2) {
+        uint64_t pair[2] = {0};
+        memcpy(&pair[0], bytes + i * sizeof(uint64_t), sizeof(uint64_t));
+        if (i + 1 < count)
+            memcpy(&pair[1], bytes + (i + 1) * sizeof(uint64_t), sizeof(uint64_t));
+        hash = hash * 0xff51afd7ed558ccdU + hash_fold(pair[0], pair[1]);
+    }
+    return (uint32_t)hash_fold(hash, 0);
+}
+
+/* Most parts are a few words, for which a call of memcmp costs more than the comparing. */
+static bool same_words(const uint64_t *kept, const char *bytes, size_t count) {
+    uint64_t differences = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t word;
+        memcpy(&word, bytes + i * sizeof word, sizeof word);
+        differences |= word ^ kept[i];
+    }
+    return !differences;
+}
+
+static pool_id find(const pool *self, uint32_t hash, const void *words, size_t count) {
+    const pool_index *index = atomic_load_explicit(&self->index, memory_order_acquire);
+    for (size_t place = hash;; place++) {
+        uint64_t slot =
+            atomic_load_explicit(&index->slots[place & index->mask], memory_order_acquire);
+        pool_id id = (pool_id)slot;
+        if (!slot || (slot >> ID_BITS == hash && pool_count(self, id) == count &&
+                      same_words(pool_words(self, id), words, count)))
+            return id;
+    }
+}
+
+static void enter(pool_index *index, uint64_t slot) {
+    size_t place = slot >> ID_BITS;
+    while (atomic_load_explicit(&index->slots[place & index->mask], memory_order_relaxed))
+        place++;
+    atomic_store_explicit(&index->slots[place & index->mask], slot, memory_order_release);
+}
+
+static void grow(pool *self) {
+    pool_index *old = self->index;
+    pool_index *index = new_index(self, 2 * (old->mask + 1));
+    index->outgrown = old;
+    for (size_t place = 0; place <= old->mask; place++)
+        if (old->slots[place])
+            enter(index, old->slots[place]);
+    self->index = index;
+}
+
+static pool_id keep(pool *self, uint32_t hash, const void *words, size_t count) {
+    pool_id id = take_room(self, count + 1);
+    uint64_t *room = self->chunks[id / POOL_CHUNK_WORDS] + id % POOL_CHUNK_WORDS;
+    room[0] = count;
+    memcpy(room + 1, words, count * sizeof(uint64_t));
+    if (2 * ++self->entries > self->index->mask)
+        grow(self);
+    enter(self->index, (uint64_t)hash << ID_BITS | id);
+    return id;
+}
+
+pool_id pool_add(pool *self, const void *words, size_t count) {
+    if (!count)
+        return 0;
+    uint32_t hash = hash_of(words, count);
+    pool_id id = find(self, hash, words, count);
+    if (id)
+        return id;
+    pthread_mutex_lock(&self->adding);
+    id = find(self, hash, words, count);
+    if (!id)
+        id = keep(self, hash, words, count);
+    pthread_mutex_unlock(&self->adding);
+    return id;
+}

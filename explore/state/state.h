@@ -1,0 +1,82 @@
+/* A state of the search, packed for keeping or unpacked for stepping. A world does what the machine
+ * does, but on automata instead of fibers, and without a word of explanation. Here threads count
+ * from 0. */
+#ifndef EXPLORE_STATE_STATE_H
+#define EXPLORE_STATE_STATE_H
+
+#include "explore/state/linearizability.h"
+
+/* A packed state is an array of pool ids, equal for states that differ only in how nodes are
+ * numbered, in garbage, or in the order of interchangeable threads. */
+enum {
+    PART_LINKED, /* the nodes that the root leads to */
+    PART_LOOSE,  /* those that only threads lead to */
+    PART_HISTORY,
+    PART_NOTES,
+    PART_THREADS,
+    MAX_PARTS = PART_THREADS + 2 * MAX_SEARCH_THREADS,
+};
+
+/* Under a monitor, each thread's notes are a part of their own, after the threads. Kept together
+ * they would be new in nearly every state. */
+static inline unsigned parts_of_own_notes(const search_context *context) {
+    return context->watcher ? context->threads : 0;
+}
+static inline unsigned state_width(const search_context *context) {
+    return PART_THREADS + context->threads + parts_of_own_notes(context);
+}
+
+typedef struct {
+    pool_id parts[MAX_PARTS];
+} packed_state;
+
+/* For each place in a packed state, the thread that went there. */
+typedef struct {
+    uint8_t from[MAX_SEARCH_THREADS];
+} thread_order;
+
+typedef enum {
+    MOVE_BLOCKED, /* nothing happened */
+    MOVE_MADE,
+    MOVE_RETURNED,
+    MOVE_FAULTED,
+    MOVE_ABANDONED, /* for a limit, which state_trouble names, or a doubt of the automaton */
+} move_result;
+
+/* What has happened since the world was loaded. */
+typedef struct {
+    uint32_t steps; /* as the machine counts them */
+    bool changed;   /* published memory or a lock */
+    bool leaked;    /* known once it is packed */
+    property_set violated;
+} move_effects;
+
+search_state *state_new(search_context *context);
+void state_free(search_state *self);
+/* Call before the system thread that used the world ends or hands it on. */
+void state_rest(search_state *self);
+
+/* Takes the machine's memory, with every thread about to begin. False if it is too large. */
+bool state_import(search_state *self, const machine *from);
+void state_load(search_state *self, const pool_id *parts);
+/* `order` may be NULL. */
+void state_pack(search_state *self, pool_id *parts, thread_order *order);
+thread_status packed_status(const search_context *context, pool_id thread);
+
+/* Each takes one step, and then the steps that no other thread needs to come between. After any
+ * result but MOVE_MADE and MOVE_RETURNED the world must be loaded again. */
+move_result state_invoke(search_state *self, unsigned thread, unsigned menu_place);
+move_result state_move(search_state *self, unsigned thread);
+/* Runs an operation to its end on a thread that the state does not have, unwatched. MOVE_BLOCKED if
+ * it waits or spins. */
+move_result state_run_alone(search_state *self, operation op, cset_result *result);
+
+const move_effects *state_effects(const search_state *self);
+const char *state_trouble(const search_state *self);
+/* How many cases of each property it has met in its life. */
+uint64_t *state_cases(search_state *self);
+linearizability_monitor *state_historian(search_state *self);
+/* Of the operations and results of all threads, in any order; see outcome_hash. */
+uint64_t state_results(const search_state *self);
+
+#endif

@@ -1,0 +1,66 @@
+#include "explore/state/table.h"
+
+#include <string.h>
+
+/* A slot is a hash, then one more than a state's number. */
+enum { FEWEST_SLOTS = 256, NUMBER_BITS = 32 };
+
+void states_clear(state_table *self, unsigned width, size_t expected) {
+    size_t slots = FEWEST_SLOTS;
+    while (slots < 2 * expected)
+        slots *= 2;
+    self->width = width;
+    self->count = 0;
+    self->slots.count = 0;
+    ARRAY_RESIZE(&self->slots, slots);
+}
+
+void states_free(state_table *self) {
+    ARRAY_FREE(&self->parts);
+    ARRAY_FREE(&self->slots);
+}
+
+static uint32_t hash_of(const pool_id *parts, unsigned width) {
+    uint64_t hash = 0;
+    for (unsigned part = 0; part < width; part++)
+        hash = (hash + parts[part]) * 0xff51afd7ed558ccdU;
+    return (uint32_t)hash_fold(hash, 0);
+}
+
+static void grow(state_table *self) {
+    size_t mask = 2 * self->slots.count - 1;
+    uint64_t *slots = allocate(mask + 1, sizeof *slots);
+    ARRAY_EACH(old, &self->slots) {
+        size_t place = *old >> NUMBER_BITS;
+        while (*old && slots[place & mask])
+            place++;
+        slots[place & mask] |= *old;
+    }
+    free(self->slots.items);
+    self->slots.items = slots;
+    self->slots.count = self->slots.capacity = mask + 1;
+}
+
+static bool is_state(const state_table *self, uint32_t number, const pool_id *parts) {
+    const pool_id *kept = state_at(self, number);
+    pool_id differences = 0;
+    for (unsigned part = 0; part < self->width; part++)
+        differences |= kept[part] ^ parts[part];
+    return !differences;
+}
+
+uint32_t states_add(state_table *self, const pool_id *parts) {
+    uint32_t hash = hash_of(parts, self->width);
+    size_t mask = self->slots.count - 1;
+    size_t place = hash;
+    for (uint64_t slot; (slot = self->slots.items[place & mask]); place++)
+        if (slot >> NUMBER_BITS == hash && is_state(self, (uint32_t)slot - 1, parts))
+            return (uint32_t)slot - 1;
+    size_t end = (size_t)self->count * self->width;
+    ARRAY_RESERVE(&self->parts, end + self->width);
+    memcpy(self->parts.items + end, parts, self->width * sizeof *parts);
+    self->slots.items[place & mask] = (uint64_t)hash << NUMBER_BITS | ++self->count;
+    if (self->count > mask / 2)
+        grow(self);
+    return self->count - 1;
+}

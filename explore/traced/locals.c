@@ -1,0 +1,116 @@
+#include "explore/traced/locals.h"
+
+#include <string.h>
+
+#include "algos/cset/annotations.h"
+#include "base/map.h"
+
+static uint64_t hash_so_far(const locals *self) {
+    return self->values.count ? ARRAY_LAST(&self->values).hash : 0;
+}
+
+static void keep(locals *self, const char *at, cset_word word, bool starts_loop) {
+    uint64_t hash = hash_word(hash_word(hash_so_far(self) + (uintptr_t)at) + (uint64_t)word);
+    ARRAY_PUSH(&self->values, (local_value){at, word, hash, starts_loop});
+}
+
+static bool starts_loop_at(const local_value *value, const char *at) {
+    return value->starts_loop && (value->at == at || strcmp(value->at, at) == 0);
+}
+
+static void begin_round(locals *self, const cset_request *request) {
+    while (self->values.count && !starts_loop_at(&ARRAY_LAST(&self->values), request->at))
+        self->values.count--;
+    if (!self->values.count) /* LOCAL_STATE has dropped the start */
+        keep(self, request->at, 0, true);
+    const cset_word *variables = request->detail;
+    for (cset_word i = 0; i < request->value; i++)
+        keep(self, request->at, variables[i], false);
+}
+
+static bool has_come_back(locals *self, uint64_t *actions) {
+    for (size_t i = 0; i < self->rounds.count; i++)
+        if (self->rounds.items[i].hash == hash_so_far(self)) {
+            self->rounds.count = i + 1;
+            *actions = self->rounds.items[i].actions;
+            return true;
+        }
+    ARRAY_PUSH(&self->rounds, (loop_round){hash_so_far(self), *actions});
+    return false;
+}
+
+static void keep_only(locals *self, const cset_request *request) {
+    self->values.count = 0;
+    keep(self, request->at, 0, false);
+    for (const cset_variable *named = request->detail; named->start; named++)
+        for (size_t done = 0; done < named->size; done += sizeof(cset_word)) {
+            cset_word word = 0;
+            size_t left = named->size - done;
+            memcpy(&word, (const char *)named->start + done,
+                   left < sizeof word ? left : sizeof word);
+            keep(self, request->at, word, false);
+        }
+}
+
+bool locals_note(locals *self, const cset_request *request, cset_word answer, uint64_t *actions) {
+    switch (request->action) {
+    case CSET_DO_ROUND:
+        begin_round(self, request);
+        return has_come_back(self, actions);
+    case CSET_DO_END_MODIFY:
+        if (request->value != RESTART)
+            return false;
+        self->rounds.count = 0;
+        *actions = 0;
+        return true;
+    case CSET_DO_NOTE:
+        if (request->value == CSET_NOTE_LOCAL_STATE)
+            keep_only(self, request);
+        return false;
+    default:
+        /* A thread's own node is the same to it, whichever thread it is. */
+        keep(self, request->at, request->action == CSET_DO_MINE ? 0 : answer,
+             request->action == CSET_DO_ENTER_LOOP);
+        return false;
+    }
+}
+
+uint64_t locals_hash(const locals *self, const name_table *names) {
+    uint64_t hash = 0;
+    ARRAY_EACH(value, &self->values)
+        hash = hash_more(hash + (uintptr_t)value->at, hash_value(name_word(names, value->word)));
+    return hash;
+}
+
+uint64_t locals_shape(const locals *self, const name_table *names) {
+    uint64_t hash = 0;
+    map seen = {0};
+    ARRAY_EACH(value, &self->values) {
+        named_value named = name_word(names, value->word);
+        if (named.node.kind != NODE_NONE) {
+            map_entry *entry = map_put(&seen, node_at(value->word));
+            entry->number = entry->number ? entry->number : seen.count;
+            named.node.maker = (uint32_t)entry->number;
+            named.node.rank = 0;
+        }
+        hash = hash_more(hash + (uintptr_t)value->at, hash_value(named));
+    }
+    map_free(&seen);
+    return hash;
+}
+
+locals locals_copy(const locals *self) {
+    locals copy;
+    ARRAY_COPY(&copy.values, &self->values);
+    ARRAY_COPY(&copy.rounds, &self->rounds);
+    return copy;
+}
+
+void locals_clear(locals *self) {
+    self->values.count = self->rounds.count = 0;
+}
+
+void locals_free(locals *self) {
+    ARRAY_FREE(&self->values);
+    ARRAY_FREE(&self->rounds);
+}

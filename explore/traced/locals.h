@@ -1,0 +1,37 @@
+/* An operation's local state: the variables that its LOOPs name, and every answer since. */
+#ifndef EXPLORE_TRACED_LOCALS_H
+#define EXPLORE_TRACED_LOCALS_H
+
+#include "explore/traced/names.h"
+
+typedef struct {
+    const char *at;
+    cset_word word;
+    uint64_t hash; /* of the values up to this one */
+    bool starts_loop;
+} local_value;
+
+typedef struct {
+    uint64_t hash, actions;
+} loop_round;
+
+/* Zeroed, it is that of an operation that has just begun. */
+typedef struct {
+    ARRAY(local_value) values;
+    ARRAY(loop_round) rounds; /* of this attempt */
+} locals;
+
+/* Takes in a request and its answer, after `*actions` actions. True if the operation has thereby
+ * restarted: it said so, or it is back in a state that it was in before. `*actions` is then how
+ * many it had taken when it first was. */
+bool locals_note(locals *self, const cset_request *request, cset_word answer, uint64_t *actions);
+
+uint64_t locals_hash(const locals *self, const name_table *names);
+/* The same for two states that differ only in which of the nodes with one key they hold. */
+uint64_t locals_shape(const locals *self, const name_table *names);
+
+locals locals_copy(const locals *self);
+void locals_clear(locals *self);
+void locals_free(locals *self);
+
+#endif

@@ -1,0 +1,19 @@
+/* The verdicts on one simulated run. */
+#ifndef EXPLORE_WITNESS_RUN_AUDIT_H
+#define EXPLORE_WITNESS_RUN_AUDIT_H
+
+#include "engine/replay/recording.h"
+#include "report/report.h"
+
+/* The auditor's verdicts on the `wanted` properties and, if the run is now deadlocked or has
+ * faulted, a violation of deadlock-freedom or memory-safety. `trace` is the name that witnesses
+ * give. False if the algorithm recorded what no trace may hold. */
+bool audit_run(const recording *run, const char *trace, property_set wanted,
+               algorithm_report *result, problem *why);
+
+enum { EVENTS_SHOWN = 16 }; /* in a witness */
+
+/* The threads' last events, without those that set the structure up. */
+excerpt last_events(const event_list *events, size_t most);
+
+#endif

@@ -1,0 +1,161 @@
+#include "frontend/user_file.h"
+
+#include <errno.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/embedded.h"
+#include "base/map.h"
+#include "cli/common/json.h"
+#include "cli/common/terminal.h"
+#include "cli/view/source_file.h"
+#include "engine/registry.h"
+#include "frontend/compiler.h"
+#include "traces/structure.h"
+
+enum { MAX_INCLUDES = 200 };
+
+typedef struct {
+    cset_algorithm algorithm; /* the file's own, with its name and path settled */
+    uint64_t fingerprint;
+} user_file;
+
+static ARRAY(user_file *) loaded;
+
+static const char *base_name(const char *path) {
+    return strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+}
+
+bool is_user_path(const char *word) {
+    const char *ending = strrchr(word, '.');
+    return strchr(word, '/') || (ending && strcasecmp(ending, ".c") == 0);
+}
+
+static uint64_t built_in_fingerprint(void) {
+    uint64_t hash = 0;
+    for (const embedded_file *file = embedded_files; file->path; file++)
+        if (strncmp(file->path, "algos/", strlen("algos/")) == 0)
+            hash = hash_more(hash, hash_bytes(file->bytes, file->size));
+    return hash;
+}
+
+static void note_include(const char *line, const char *from, path_list *files) {
+    const char *quote = strstr(line, "include") ? strchr(line, '"') : NULL;
+    if (!quote || line[strspn(line, " \t")] != '#' || files->count == MAX_INCLUDES)
+        return;
+    int folder = quote[1] == '/' ? 0 : (int)(base_name(from) - from);
+    char *path = format_string("%.*s%.*s", folder, from, (int)strcspn(quote + 1, "\""), quote + 1);
+    ARRAY_PUSH(files, intern(path));
+    free(path);
+}
+
+static uint64_t hash_file(const char *path, uint64_t hash, path_list *included) {
+    FILE *file = fopen(path, "r");
+    char *line = NULL;
+    size_t room = 0;
+    while (file && getline(&line, &room, file) >= 0) {
+        hash = hash_more(hash, hash_bytes(line, strlen(line)));
+        note_include(line, path, included);
+    }
+    free(line);
+    if (file)
+        fclose(file);
+    return hash;
+}
+
+static uint64_t file_fingerprint(const char *path) {
+    uint64_t hash = built_in_fingerprint();
+    path_list files = {0};
+    ARRAY_PUSH(&files, path);
+    struct stat about;
+    for (size_t i = 0; i < files.count; i++)
+        if (stat(files.items[i], &about) == 0 && S_ISREG(about.st_mode))
+            hash = hash_file(files.items[i], hash, &files);
+    ARRAY_FREE(&files);
+    return hash;
+}
+
+uint64_t algorithm_fingerprint(const cset_algorithm *algorithm) {
+    ARRAY_EACH(file, &loaded) {
+        if (&(*file)->algorithm == algorithm)
+            return (*file)->fingerprint;
+    }
+    return built_in_fingerprint();
+}
+
+bool algorithm_is_stale(const cset_algorithm *algorithm) {
+    return algorithm_path(algorithm) &&
+           file_fingerprint(algorithm->file) != algorithm_fingerprint(algorithm);
+}
+
+static bool is_free_name(const char *name, symbol path) {
+    ARRAY_EACH(file, &loaded) {
+        if ((*file)->algorithm.file != path && strcasecmp((*file)->algorithm.name, name) == 0)
+            return false;
+    }
+    return *name && !algorithm_named(name);
+}
+
+/* Reports are grouped by name, and a copied file often keeps its parent's. */
+static symbol choose_name(const char *own, symbol path) {
+    symbol stem = intern_bytes(base_name(path), strcspn(base_name(path), "."));
+    if (own && is_free_name(own, path))
+        return own;
+    return is_free_name(stem, path) ? stem : path;
+}
+
+static bool check_description(const cset_algorithm *algorithm, const char *path, problem *why) {
+    if (!algorithm)
+        return FAIL(why, "%s defines no algorithm: it must end with SET_ALGORITHM(...)", path);
+    if ((unsigned)algorithm->structure >= CSET_STRUCTURE_COUNT ||
+        is_set_structure(algorithm->structure) != (algorithm->set_operations != NULL))
+        return FAIL(why, "%s: its .structure does not fit its kind; see cset(3)", path);
+    if (!operation_at(algorithm, 0))
+        return FAIL(why, "%s: an OBJECT_ALGORITHM needs .operations", path);
+    cJSON *shape = cJSON_Parse(algorithm->shape ? algorithm->shape : "{}");
+    bool is_object = cJSON_IsObject(shape);
+    cJSON_Delete(shape);
+    return is_object || FAIL(why, "%s: its .shape is not a JSON object", path);
+}
+
+static const cset_algorithm *compile_algorithm(const char *path, text *messages, problem *why) {
+    const cset_algorithm *announced = NULL;
+    text said = {0};
+    registry_divert(&announced);
+    bool compiled = load_user_code(path, NULL, messages ? messages : &said, why);
+    registry_divert(NULL);
+    if (said.length)
+        print_error("%.*s", (int)said.length - (said.bytes[said.length - 1] == '\n'), said.bytes);
+    text_free(&said);
+    return compiled && check_description(announced, path, why) ? announced : NULL;
+}
+
+static bool check_file(const char *path, problem *why) {
+    struct stat about;
+    if (stat(path, &about) != 0 || access(path, R_OK) != 0)
+        return FAIL(why, "%s: %s%s", path, strerror(errno),
+                    errno == ENOENT ? "; 'new' writes a file to start from" : "");
+    return S_ISREG(about.st_mode) || FAIL(why, "%s is not a C file", path);
+}
+
+const cset_algorithm *load_user_algorithm(const char *path, text *messages, problem *why) {
+    if (!check_file(path, why))
+        return NULL;
+    path = intern(path);
+    uint64_t fingerprint = file_fingerprint(path);
+    source_remember(path);
+    ARRAY_EACH(file, &loaded) {
+        if ((*file)->algorithm.file == path && (*file)->fingerprint == fingerprint)
+            return &(*file)->algorithm;
+    }
+    const cset_algorithm *announced = compile_algorithm(path, messages, why);
+    if (!announced)
+        return NULL;
+    user_file *file = copy_bytes(&(user_file){*announced, fingerprint}, sizeof *file);
+    file->algorithm.name = choose_name(announced->name, path);
+    file->algorithm.file = path;
+    ARRAY_PUSH(&loaded, file);
+    return &file->algorithm;
+}

@@ -1,0 +1,151 @@
+#include "native/history.h"
+
+#include "base/parallel.h"
+#include "native/sanitizers.h"
+
+enum { CLOCK_EVERY = 32, KEYS_A_BUCKET = 8 };
+
+/* Harris read cycle counters, and needed heuristics where they overlapped. A shared counter gives
+ * an exact order. A ticket is 0 until it is drawn. */
+typedef struct {
+    _Atomic uint32_t invoked, returned;
+    cset_key key;
+    op_kind op;
+    bool result;
+} record;
+
+struct recorded_run {
+    trial plan;
+    uint32_t operations;
+    double seconds;
+    key_list initial;
+    native_set set;
+
+    /* Shared with the child. */
+    record *records; /* `operations` for each thread */
+    bool *present;   /* for each key of the range; [0] says that the rest is filled in */
+};
+
+static _Alignas(CSET_CACHE_LINE) _Atomic uint32_t tickets;
+
+/* ThreadSanitizer would take the counter for synchronization, and overlook races. */
+static uint32_t draw_ticket(void) {
+    return 1 + atomic_fetch_add_explicit(&tickets, 1,
+                                         UNDER_THREAD_SANITIZER ? memory_order_relaxed
+                                                                : memory_order_seq_cst);
+}
+
+/* A few small keys would each have a hash table's bucket to themselves. */
+static cset_key key_numbered(const recorded_run *self, int64_t number) {
+    if (!structures[self->plan.code->structure].has_buckets)
+        return number;
+    int64_t buckets = (self->plan.range + KEYS_A_BUCKET - 1) / KEYS_A_BUCKET;
+    if (buckets >= CSET_NATIVE_BUCKETS)
+        return number;
+    return 1 + (number - 1) % buckets + (number - 1) / buckets * CSET_NATIVE_BUCKETS;
+}
+
+static void work(void *context, unsigned thread) {
+    const recorded_run *self = context;
+    record *log = self->records + (size_t)(thread - 1) * self->operations;
+    rng random = rng_seeded(hash_more(self->plan.seed, thread));
+    double deadline = clock_seconds() + self->seconds;
+    for (uint32_t i = 0; i < self->operations; i++) {
+        draw next = draw_operation(self->plan.range, self->plan.update_percent, &random);
+        log[i].op = next.op;
+        log[i].key = key_numbered(self, next.key);
+        atomic_store_explicit(&log[i].invoked, draw_ticket(), memory_order_release);
+        log[i].result = self->set.operations[next.op].run(self->set.root, log[i].key).number;
+        atomic_store_explicit(&log[i].returned, draw_ticket(), memory_order_release);
+        native_rest();
+        native_beat();
+        if ((i + 1) % CLOCK_EVERY == 0 && clock_seconds() > deadline)
+            break;
+    }
+}
+
+static void record_in_child(void *context) {
+    recorded_run *self = context;
+    self->set = workers_build(&self->plan, &self->initial, true);
+    workers_finish(workers_start(&self->plan, work, self));
+    native_join(0);
+    for (int64_t number = 1; number <= self->plan.range; number++) {
+        self->present[number] = native_apply(self->set, OP_SEARCH, key_numbered(self, number));
+        native_beat();
+    }
+    self->present[0] = true;
+}
+
+static size_t record_count(const recorded_run *self) {
+    return (size_t)self->plan.threads * self->operations;
+}
+
+recorded_run *record_run(const trial *plan, uint32_t operations, double seconds, child_end *end,
+                         problem *why) {
+    recorded_run *self = allocate(1, sizeof *self);
+    *self = (recorded_run){.plan = *plan, .operations = operations, .seconds = seconds};
+    self->initial = half_of_range(plan->code->structure, plan->range, plan->seed);
+    ARRAY_EACH(key, &self->initial)
+        *key = key_numbered(self, *key);
+    self->records = share_memory(record_count(self) * sizeof(record));
+    self->present = share_memory((size_t)plan->range + 1);
+    *end = run_in_child(record_in_child, self, plan->threads, plan->patience, why);
+    sort_keys(&self->initial);
+    return self;
+}
+
+void recorded_run_free(recorded_run *self) {
+    if (!self)
+        return;
+    unshare_memory(self->records, record_count(self) * sizeof(record));
+    unshare_memory(self->present, (size_t)self->plan.range + 1);
+    ARRAY_FREE(&self->initial);
+    free(self);
+}
+
+const key_list *recorded_initial(const recorded_run *self) {
+    return &self->initial;
+}
+
+static void send_contents(const recorded_run *self, event_sink sink) {
+    key_list keys = {0};
+    for (int64_t number = 1; number <= self->plan.range; number++)
+        if (self->present[number])
+            ARRAY_PUSH(&keys, key_numbered(self, number));
+    sort_keys(&keys);
+    sink.take(sink.context,
+              &(event){.kind = EV_CONTENTS, .keys = keys.items, .key_count = keys.count});
+    ARRAY_FREE(&keys);
+}
+
+/* For each ticket, the record that has it, or NULL. */
+static const record **by_ticket(const recorded_run *self, size_t last_ticket) {
+    const record **owners = allocate(last_ticket + 1, sizeof *owners);
+    for (const record *each = self->records; each < self->records + record_count(self); each++)
+        if (each->invoked <= last_ticket && each->returned <= last_ticket)
+            owners[each->invoked] = owners[each->returned] = each;
+    return owners;
+}
+
+void recorded_events(const recorded_run *self, event_sink sink) {
+    const symbol names[] = {intern(op_kind_name(OP_INSERT)), intern(op_kind_name(OP_DELETE)),
+                            intern(op_kind_name(OP_SEARCH))};
+    size_t last_ticket = 2 * record_count(self);
+    const record **owners = by_ticket(self, last_ticket);
+    for (uint32_t ticket = 1; ticket <= last_ticket; ticket++) {
+        const record *owner = owners[ticket];
+        if (!owner)
+            continue;
+        event next = {.kind = EV_RETURN, .value = {VALUE_BOOLEAN, 0, owner->result}};
+        if (owner->invoked == ticket)
+            next = (event){.kind = EV_INVOKE,
+                           .op = owner->op,
+                           .op_name = names[owner->op],
+                           .key = {VALUE_INTEGER, 0, owner->key}};
+        next.thread = 1 + (uint32_t)((size_t)(owner - self->records) / self->operations);
+        sink.take(sink.context, &next);
+    }
+    free(owners);
+    if (self->present[0])
+        send_contents(self, sink);
+}

@@ -1,0 +1,22 @@
+/* One run on real threads, recorded as a history: each invoke and return, and the final contents.
+ */
+#ifndef NATIVE_HISTORY_H
+#define NATIVE_HISTORY_H
+
+#include "native/workers.h"
+
+enum { MAX_RECORDED_OPERATIONS = 1 << 24 };
+
+typedef struct recorded_run recorded_run;
+
+/* Each thread does `operations`, or stops after about `seconds`. However the run ends, all that
+ * happened up to then is recorded. */
+recorded_run *record_run(const trial *plan, uint32_t operations, double seconds, child_end *end,
+                         problem *why);
+void recorded_run_free(recorded_run *self);
+
+const key_list *recorded_initial(const recorded_run *self);
+/* If one operation's return comes before another's invoke, it really had ended by then. */
+void recorded_events(const recorded_run *self, event_sink sink);
+
+#endif

@@ -1,0 +1,162 @@
+/* Concurrency Kit's test-and-set, MCS and reader-writer locks, and a version lock of our own. */
+#include <ck_pr.h>
+
+#include "base/memory.h"
+#include "native/sanitizers.h"
+#include "native/thread.h"
+
+/* Its locks would spin for ever, also while their holder waits for the core. */
+#define ck_pr_stall native_pause_for_lock
+#include <ck_rwlock.h>
+#include <ck_spinlock.h>
+
+typedef struct {
+    _Alignas(CSET_CACHE_LINE) ck_spinlock_mcs_context_t place;
+} queue_place;
+
+typedef struct {
+    char before[CSET_CACHE_LINE - sizeof(void *)];
+    ck_spinlock_mcs_t tail;
+    queue_place *holder;
+} queue;
+
+_Static_assert(sizeof(cset_lock) == sizeof(ck_spinlock_fas_t), "holds one");
+_Static_assert(sizeof(cset_shared_lock) == sizeof(ck_rwlock_t), "holds one");
+_Static_assert(sizeof(cset_queue_lock) >= sizeof(queue), "holds one");
+
+static bool taken(void *lock, bool success) {
+    if (success) {
+        SANITIZER_ACQUIRE(lock);
+        native_end_wait();
+        native_jitter();
+    }
+    return success;
+}
+
+void cset_lock_take(cset_lock *lock) {
+    ck_spinlock_fas_lock((ck_spinlock_fas_t *)lock);
+    taken(lock, true);
+}
+
+bool cset_lock_try(cset_lock *lock) {
+    return taken(lock, ck_spinlock_fas_trylock((ck_spinlock_fas_t *)lock));
+}
+
+void cset_lock_release(cset_lock *lock) {
+    SANITIZER_RELEASE(lock);
+    ck_spinlock_fas_unlock((ck_spinlock_fas_t *)lock);
+}
+
+static _Thread_local ARRAY(queue_place *) spare_places;
+
+static queue_place *spare_place(void) {
+    if (spare_places.count)
+        return spare_places.items[--spare_places.count];
+    queue_place *fresh = aligned_alloc(CSET_CACHE_LINE, sizeof *fresh);
+    if (!fresh)
+        child_give_up("out of memory");
+    return fresh;
+}
+
+bool cset_queue_lock_try(cset_queue_lock *lock) {
+    queue *line = (queue *)lock;
+    if (ck_spinlock_mcs_locked(&line->tail))
+        return false;
+    queue_place *mine = spare_place();
+    bool success = taken(lock, ck_spinlock_mcs_trylock(&line->tail, &mine->place));
+    if (success)
+        line->holder = mine;
+    else
+        ARRAY_PUSH(&spare_places, mine);
+    return success;
+}
+
+/* With more threads than cores, a queue would hand the lock to one that is not running, nearly
+ * every time. So nobody queues then, and the lock is not fair. */
+void cset_queue_lock_take(cset_queue_lock *lock) {
+    if (native_run.crowded) {
+        while (!cset_queue_lock_try(lock))
+            native_pause_for_lock();
+        return;
+    }
+    queue_place *mine = spare_place();
+    ck_spinlock_mcs_lock(&((queue *)lock)->tail, &mine->place);
+    taken(lock, true);
+    ((queue *)lock)->holder = mine;
+}
+
+void cset_queue_lock_release(cset_queue_lock *lock) {
+    queue_place *mine = ((queue *)lock)->holder;
+    SANITIZER_RELEASE(lock);
+    ck_spinlock_mcs_unlock(&((queue *)lock)->tail, &mine->place);
+    ARRAY_PUSH(&spare_places, mine);
+}
+
+void cset_shared_lock_take(cset_shared_lock *lock) {
+    ck_rwlock_write_lock((ck_rwlock_t *)lock);
+    taken(lock, true);
+}
+
+bool cset_shared_lock_try(cset_shared_lock *lock) {
+    return taken(lock, ck_rwlock_write_trylock((ck_rwlock_t *)lock));
+}
+
+void cset_shared_lock_release(cset_shared_lock *lock) {
+    SANITIZER_RELEASE(lock);
+    ck_rwlock_write_unlock((ck_rwlock_t *)lock);
+}
+
+void cset_shared_lock_enter(cset_shared_lock *lock) {
+    ck_rwlock_read_lock((ck_rwlock_t *)lock);
+    taken(lock, true);
+}
+
+void cset_shared_lock_leave(cset_shared_lock *lock) {
+    SANITIZER_RELEASE(lock);
+    ck_rwlock_read_unlock((ck_rwlock_t *)lock);
+}
+
+/* ck_rwlock_write_trylock, but for one reader that is counted already. */
+bool cset_shared_lock_upgrade(cset_shared_lock *lock) {
+    ck_rwlock_t *inner = (ck_rwlock_t *)lock;
+    if (ck_pr_fas_uint(&inner->writer, 1) != 0)
+        return false;
+    ck_pr_fence_atomic_load();
+    if (ck_pr_load_uint(&inner->n_readers) != 1) {
+        ck_rwlock_write_unlock(inner);
+        return false;
+    }
+    ck_pr_dec_uint(&inner->n_readers);
+    ck_pr_fence_lock();
+    return taken(lock, true);
+}
+
+static bool try_version(cset_version_lock *lock, cset_version version, cset_version next) {
+    return taken(lock, version % 2 == 0 &&
+                           atomic_compare_exchange_strong(&lock->cset_word, &version, next));
+}
+
+bool cset_version_lock_try_at(cset_version_lock *lock, cset_version version, bool for_good) {
+    if (try_version(lock, version, for_good ? CSET_SEALED : version + 1))
+        return true;
+    cset_self.failed_cas++;
+    return false;
+}
+
+bool cset_version_lock_try(cset_version_lock *lock) {
+    cset_version version = atomic_load(&lock->cset_word);
+    return try_version(lock, version, version + 1);
+}
+
+void cset_version_lock_take(cset_version_lock *lock) {
+    while (!cset_version_lock_try(lock))
+        native_pause_for_lock();
+}
+
+void cset_version_lock_release(cset_version_lock *lock) {
+    atomic_fetch_add(&lock->cset_word, 1);
+}
+
+void cset_version_lock_revert(cset_version_lock *lock) {
+    atomic_fetch_sub(&lock->cset_word, 1);
+}

@@ -1,0 +1,17 @@
+/* Node memory, from a pool for each thread and size. It never goes back to the system. */
+#ifndef NATIVE_POOL_H
+#define NATIVE_POOL_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* A zeroed node. The `header` bytes in front of it start as zero and outlive it. */
+void *pool_take(size_t size, size_t header);
+void pool_give_behind(void *node, size_t header);
+void pool_give(void *node);
+size_t pool_size_of(const void *node);
+
+/* How much this thread has had to take afresh, because no freed node was at hand. */
+uint64_t pool_fresh_bytes(void);
+
+#endif

@@ -1,0 +1,124 @@
+/* Verdicts: what the auditor and the explorer produce, and every view shows. */
+#ifndef REPORT_REPORT_H
+#define REPORT_REPORT_H
+
+#include "traces/event.h"
+
+typedef enum {
+    SP1,
+    SP2,
+    SP3,
+    SP4,
+    SP5,
+    SP6,
+    SP7,
+    SP8,
+    SP9,
+    SP10,
+    LINEARIZABILITY,
+    /* From here on the code must be run, so a trace file alone leaves them untested. */
+    DEADLOCK_FREEDOM,
+    MEMORY_SAFETY,
+    LIVELOCK_FREEDOM,
+    OBSTRUCTION_FREEDOM,
+    LOCK_FREEDOM,
+    WAIT_FREEDOM, /* of all operations */
+    WAIT_FREE_INSERT,
+    WAIT_FREE_DELETE,
+    WAIT_FREE_SEARCH,
+    /* These are judged on whole executions, by explore/executions/. */
+    LS_LINEARIZABILITY,
+    STRICT_SERIALIZABILITY,
+    SAFE_STRICT_SERIALIZABILITY,
+    BASE_POINT_CONSISTENCY,
+    REGULARITY_BASE_POINTS,
+    LINEARIZABILITY_BASE_POINTS,
+    BASE_CONDITIONS,
+    VALIDITY,
+    REGULARITY,
+    SEQUENTIAL_CONSISTENCY,
+    SVMP,
+    PROPERTY_COUNT,
+} property_id;
+
+typedef uint64_t property_set;
+#define PROPERTY_BIT(id) ((property_set)1 << (id))
+#define SP_PROPERTIES (PROPERTY_BIT(LINEARIZABILITY) - 1)
+#define TRACE_PROPERTIES (SP_PROPERTIES | PROPERTY_BIT(LINEARIZABILITY))
+#define PROPERTY_RANGE(first, last) (PROPERTY_BIT((last) + 1) - PROPERTY_BIT(first))
+#define SERIAL_PROPERTIES PROPERTY_RANGE(LS_LINEARIZABILITY, SAFE_STRICT_SERIALIZABILITY)
+#define BASE_POINT_PROPERTIES PROPERTY_RANGE(BASE_POINT_CONSISTENCY, SVMP)
+#define HISTORY_PROPERTIES (SERIAL_PROPERTIES | BASE_POINT_PROPERTIES)
+
+/* When findings are merged, the later of these wins. */
+typedef enum { UNTESTED, HELD, UNKNOWN, VIOLATED } verdict;
+
+/* An event kept for a witness, with the words that only its moment could supply. */
+typedef struct {
+    uint64_t index;
+    uint32_t thread;
+    event_kind kind;
+    symbol at;
+    char *words; /* "cas 10.next 20 ⇒ 30 ok" */
+} excerpt_line;
+typedef ARRAY(excerpt_line) excerpt;
+
+typedef struct {
+    symbol trace;
+    uint64_t event; /* the index of the offending event */
+    symbol at;      /* may be NULL */
+    char *text;     /* a sentence that a student can follow */
+    excerpt nearby; /* by rising index, with the offending event; there may be gaps */
+    char *scenario; /* if a search found it: the initial set, programs and schedule; or NULL */
+    char *replay;   /* commands that reproduce it, or NULL */
+} witness;
+
+typedef struct {
+    verdict verdict;
+    uint64_t cases;
+    witness witness; /* if violated */
+    char *note;      /* what qualifies the verdict, such as why it is unknown; or NULL */
+} finding;
+
+typedef struct {
+    bool searched; /* if not, the rest means nothing */
+    bool complete;
+    uint64_t states;
+} exploration_summary;
+
+/* Ways in which a run keeps its work out of the rules' sight. None is an error, but a verdict of
+ * "held" beside one says little. */
+typedef enum {
+    EVASION_UNMARKED,  /* an update accesses memory outside any phase */
+    EVASION_NO_WALK,   /* a parse or a search does not get to where its key is */
+    EVASION_RECLAIM,   /* a store marked `reclaim` changes the structure */
+    EVASION_NO_ACCESS, /* an operation returns without a counted event */
+    EVASION_KINDS,
+} evasion;
+
+/* Owns everything that it points to. */
+typedef struct {
+    symbol name;
+    uint64_t traces;
+    property_set checked; /* the findings to show */
+    finding findings[PROPERTY_COUNT];
+    char *coverage; /* "all schedules of 2 threads × 2 operations on 4 keys", or NULL */
+    exploration_summary exploration;
+    ARRAY(char *) warnings;
+    char *evasions[EVASION_KINDS]; /* a sentence on the first of each kind, or NULL */
+    struct cJSON *more;            /* an object of further members for the JSON report, or NULL */
+} algorithm_report;
+
+typedef ARRAY(algorithm_report) report;
+
+/* Adds `from`, which it empties. Of two witnesses, the one already there stays. */
+void algorithm_report_merge(algorithm_report *into, algorithm_report *from);
+/* Takes `from`, merging it with any earlier report of the same name. */
+void report_add(report *into, algorithm_report *from);
+
+void witness_free(witness *of);
+void finding_free(finding *of);
+void algorithm_report_free(algorithm_report *of);
+void report_free(report *of);
+
+#endif
