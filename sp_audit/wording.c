@@ -5,13 +5,6 @@
 
 enum { MAX_KEYS_SHOWN = 16 };
 
-void word_key(text *to, int64_t key) {
-    if (key == KEY_MINUS_INFINITY || key == KEY_PLUS_INFINITY)
-        text_add_string(to, key < 0 ? "-inf" : "+inf");
-    else
-        text_add(to, "%" PRId64, key);
-}
-
 void word_node(text *to, const image *memory, int64_t id) {
     node_ref found = image_find_node(memory, id);
     const image_node *node = found ? image_node_at(memory, found) : NULL;
@@ -33,49 +26,10 @@ void word_location(text *to, const image *memory, int64_t id, symbol field) {
         text_add(to, ".%s", field);
 }
 
-static void word_tag(text *to, uint32_t tag) {
-    if (tag == 1)
-        text_add_string(to, "✗");
-    else if (tag)
-        text_add(to, "|%" PRIu32, tag);
-}
-
 void word_value(text *to, const image *memory, trace_value value) {
-    switch (value.kind) {
-    case VALUE_ABSENT:
-    case VALUE_INTEGER:
-        word_key(to, value.number);
-        break;
-    case VALUE_NULL:
-        text_add_string(to, "null");
-        break;
-    case VALUE_BOOLEAN:
-        text_add_string(to, value.number ? "true" : "false");
-        break;
-    case VALUE_REFERENCE:
+    if (value.kind == VALUE_REFERENCE)
         word_node(to, memory, value.number);
-        break;
-    case VALUE_RESTART:
-        text_add_string(to, "restart");
-        break;
-    case VALUE_FAILED:
-        text_add_string(to, "failed");
-        break;
-    case VALUE_UNKNOWN:
-        text_add_string(to, "unknown");
-        break;
-    case VALUE_KEYS: /* they are the event's */
-        break;
-    }
-    word_tag(to, value.tag);
-}
-
-void word_operation(text *to, symbol name, trace_value key) {
-    text_add_string(to, name ? name : "operation");
-    if (key.kind == VALUE_ABSENT)
-        return;
-    text_add_string(to, " ");
-    word_key(to, key.number);
+    word_plain_value(to, value);
 }
 
 static void word_value_after(text *to, const char *sign, const image *memory, trace_value value) {

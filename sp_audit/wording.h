@@ -3,18 +3,15 @@
 #ifndef SP_AUDIT_WORDING_H
 #define SP_AUDIT_WORDING_H
 
+#include "report/wording.h"
 #include "sp_audit/image.h"
 
-/* "20", "-inf", "+inf". */
-void word_key(text *to, int64_t key);
 /* Its key, "head" or "tail" for a sentinel ("∞" in a tree), "root", or else "#7". */
 void word_node(text *to, const image *memory, int64_t id);
 /* "10.next". */
 void word_location(text *to, const image *memory, int64_t id, symbol field);
 /* "true", "7", a node's name, "30✗" with tag 1, "30|2" with another. */
 void word_value(text *to, const image *memory, trace_value value);
-/* "insert 2"; the key may be absent. */
-void word_operation(text *to, symbol name, trace_value key);
 
 /* "cas 10.next 20 ⇒ 30 ok", with an image that has taken the event, or any later one. */
 void word_event(text *to, const image *memory, const event *which);
