@@ -3,6 +3,7 @@
 #define EXPLORE_VERIFY_H
 
 #include "explore/scenario/scope.h"
+#include "explore/search/search.h"
 
 typedef struct {
     search_options search;

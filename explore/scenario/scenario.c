@@ -1,5 +1,7 @@
 #include "explore/scenario/scenario.h"
 
+#include "engine/registry.h"
+
 scenario scenario_copy(const scenario *from) {
     scenario copy = {.start = setup_copy(&from->start)};
     ARRAY_RESIZE(&copy.programs, from->programs.count);
@@ -35,6 +37,17 @@ void counterexample_free(counterexample *self) {
     scenario_free(&self->scene);
     ARRAY_FREE(&self->steps);
     ARRAY_FREE(&self->cycle);
+}
+
+program possible_operations(const cset_algorithm *algorithm, const key_list *keys, bool read_only) {
+    program all = {0};
+    for (size_t i = 0; operation_at(algorithm, i); i++) {
+        const cset_operation *code = operation_at(algorithm, i);
+        for (size_t k = 0; code->read_only == read_only && k < (code->takes_key ? keys->count : 1);
+             k++)
+            ARRAY_PUSH(&all, (operation){code, code->takes_key ? keys->items[k] : 0});
+    }
+    return all;
 }
 
 key_list keys_of(const scenario *scene) {

@@ -34,9 +34,7 @@ recording *scenario_begin(const scenario *self, problem *why);
 counterexample counterexample_copy(const counterexample *from);
 void counterexample_free(counterexample *self);
 
-/* Plays it on the machine, and judges that run without the search's help. If the property is
- * broken there, fills in `told` (unless NULL; all but its `replay`) and returns the run, which the
- * caller frees. Otherwise NULL. */
-recording *counterexample_confirm(const counterexample *self, property_id broken, witness *told);
+/* Each operation that only reads, or else each update, with each key if it takes one. */
+program possible_operations(const cset_algorithm *algorithm, const key_list *keys, bool read_only);
 
 #endif

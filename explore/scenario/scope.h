@@ -2,7 +2,7 @@
 #ifndef EXPLORE_SCENARIO_SCOPE_H
 #define EXPLORE_SCENARIO_SCOPE_H
 
-#include "explore/search/search.h"
+#include "explore/scenario/options.h"
 
 /* Of a skip list's towers, if the search chooses their heights; otherwise 0. */
 unsigned tallest_in(const search_options *options);

@@ -2,7 +2,7 @@
 
 #include "base/map.h"
 #include "engine/registry.h"
-#include "explore/executions/sequential.h"
+#include "explore/traced/names.h"
 
 enum { USUAL_TALLEST = 2, MAX_KEYS = 7 };
 #define MAX_NUMBERS 1e12
@@ -69,8 +69,8 @@ static program all_operations(const cset_algorithm *algorithm, unsigned count) {
     key_list keys = {0};
     for (int64_t key = 1; key <= count; key++)
         ARRAY_PUSH(&keys, key);
-    program all = operations_on(algorithm, &keys, false);
-    program readers = operations_on(algorithm, &keys, true);
+    program all = possible_operations(algorithm, &keys, false);
+    program readers = possible_operations(algorithm, &keys, true);
     ARRAY_EACH(reader, &readers)
         ARRAY_PUSH(&all, *reader);
     ARRAY_FREE(&readers);

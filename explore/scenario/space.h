@@ -2,7 +2,7 @@
 #ifndef EXPLORE_SCENARIO_SPACE_H
 #define EXPLORE_SCENARIO_SPACE_H
 
-#include "explore/search/search.h"
+#include "explore/scenario/options.h"
 
 typedef struct {
     ARRAY(setup) setups;

@@ -56,9 +56,3 @@ bool search(const search_options *options, search_result *result, problem *why) 
         search_histories(options, deadline, result);
     return true;
 }
-
-void search_result_free(search_result *self) {
-    algorithm_report_free(&self->report);
-    for (size_t id = 0; id < PROPERTY_COUNT; id++)
-        counterexample_free(&self->examples[id]);
-}

@@ -2,7 +2,7 @@
 #ifndef EXPLORE_WITNESS_PARTS_H
 #define EXPLORE_WITNESS_PARTS_H
 
-#include "explore/scenario/scenario.h"
+#include "explore/witness/confirm.h"
 
 /* confirm.c */
 /* As run_steps for each turn, but Ctrl-C does not stop it: what was found must still be told. False

@@ -1,0 +1,57 @@
+/* What a search is asked: its bounds, its properties and its budgets. */
+#ifndef EXPLORE_SCENARIO_OPTIONS_H
+#define EXPLORE_SCENARIO_OPTIONS_H
+
+#include "explore/scenario/scenario.h"
+
+enum { MAX_SEARCH_THREADS = 8, MAX_SEARCH_OPERATIONS = 64, MAX_SEARCH_KEYS = 16 };
+
+#define ALWAYS_CHECKED (PROPERTY_BIT(DEADLOCK_FREEDOM) | PROPERTY_BIT(MEMORY_SAFETY))
+#define PROGRESS_PROPERTIES (PROPERTY_BIT(WAIT_FREE_SEARCH + 1) - PROPERTY_BIT(LIVELOCK_FREEDOM))
+#define SEARCH_PROPERTIES (TRACE_PROPERTIES | ALWAYS_CHECKED | PROGRESS_PROPERTIES)
+
+typedef enum {
+    REDUCE_SYMMETRY = 1, /* threads with the same work left are interchangeable */
+    REDUCE_READS = 2,    /* a read that no other thread can affect needs no step of its own */
+    REDUCE_LOCKS = 4,    /* nor does taking or releasing a lock that nobody tries or looks at */
+    ALL_REDUCTIONS = 7,
+} reduction;
+
+typedef struct {
+    uint64_t states;
+    double done; /* from 0 to 1, roughly */
+} search_progress;
+
+/* Zero is the default of each member from `checks` on. */
+typedef struct {
+    /* The algorithm and its reclamation scheme. If there are programs, this is the one scenario to
+     * search and the bounds are ignored. Borrowed. */
+    scenario scene;
+    /* Each thread runs `operations` operations, any that the algorithm has, on the keys from 1. */
+    unsigned threads, operations, keys;
+
+    property_set checks;    /* ALWAYS_CHECKED is added */
+    bool given_initial;     /* within bounds, start only from the scene's keys and heights */
+    unsigned tallest;       /* a skip list's keys get every height up to this; by default 2 */
+    unsigned jobs;          /* by default, every core */
+    unsigned shard, shards; /* from 1 to `shards` */
+    bool first_failure;     /* end as soon as anything in `checks` is violated */
+    /* The caller wants violations within the bounds and believes no other verdict, which saves
+     * testing the automaton and hunting for starvation. */
+    bool violations_only;
+
+    /* Budgets. With one job, only `seconds` makes a result depend on the machine. The search also
+     * polls stop_requested. */
+    double seconds;
+    uint64_t bytes; /* by default, as much as is still free */
+    uint64_t steps;
+
+    /* Called a few times a second, on any one of the search's threads at a time. */
+    void (*progress)(void *context, search_progress now);
+    /* For tests. `outcome` gets a hash of each way to end: see outcome_hash. It needs one job. */
+    unsigned without; /* reductions */
+    void (*outcome)(void *context, uint64_t hash);
+    void *context;
+} search_options;
+
+#endif

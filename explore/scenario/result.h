@@ -1,0 +1,30 @@
+/* What a search answers. */
+#ifndef EXPLORE_SCENARIO_RESULT_H
+#define EXPLORE_SCENARIO_RESULT_H
+
+#include "explore/scenario/scenario.h"
+
+typedef enum {
+    SEARCH_FINISHED, /* all that was asked, which for a shard is not all there is */
+    SEARCH_FAILURE_FOUND,
+    SEARCH_OUT_OF_TIME,
+    SEARCH_OUT_OF_MEMORY,
+    SEARCH_OUT_OF_STEPS,
+    SEARCH_INTERRUPTED,
+    SEARCH_UNBOUNDED,  /* the states never end, as when a counter grows in a retry loop */
+    SEARCH_UNRELIABLE, /* the algorithm has hidden state, or a LOOP omits a variable */
+} search_ending;
+
+typedef struct {
+    /* With `coverage`, `exploration`, and a witness for each violation (all but its `replay`). A
+     * search that did not finish leaves UNKNOWN, with a note, whatever it did not find violated. */
+    algorithm_report report;
+    counterexample examples[PROPERTY_COUNT]; /* of each violation; confirmed, but not shrunk */
+    search_ending ending;
+    problem cause; /* unless it finished: "it ran out of time", or a diagnosis with its line */
+    uint64_t steps;
+} search_result;
+
+void search_result_free(search_result *self);
+
+#endif
