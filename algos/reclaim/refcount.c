@@ -132,7 +132,7 @@ static cset_word set_bits(held *first, cset_request asked) {
 }
 
 static cset_word serve(const cset_client *client, cset_request asked) {
-    if (asked.action <= CSET_DO_REVERT || asked.action == CSET_DO_PROTECT)
+    if (cset_accesses_field(asked.action))
         asked.address += (cset_word)sizeof(header);
     switch (asked.action) {
     case CSET_DO_READ:

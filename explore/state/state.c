@@ -175,6 +175,14 @@ void state_load(search_state *self, const pool_id *parts) {
     self->threads[self->context->threads].head.held_count = 0;
 }
 
+void state_load_idle(search_state *self, pool_id linked) {
+    packed_state idle = {{[PART_LINKED] = linked}};
+    for (unsigned thread = 0; thread < self->context->threads; thread++)
+        idle.parts[PART_THREADS + thread] = pool_add(&self->context->parts, &(thread_head){0},
+                                                     sizeof(thread_head) / sizeof(uint64_t));
+    state_load(self, idle.parts);
+}
+
 thread_status packed_status(const search_context *context, pool_id thread) {
     return ((const thread_head *)pool_words(&context->parts, thread))->status;
 }

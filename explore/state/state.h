@@ -59,6 +59,8 @@ void state_rest(search_state *self);
 /* Takes the machine's memory, with every thread about to begin. False if it is too large. */
 bool state_import(search_state *self, const machine *from);
 void state_load(search_state *self, const pool_id *parts);
+/* The structure that was packed as this PART_LINKED, with every thread idle. */
+void state_load_idle(search_state *self, pool_id linked);
 /* `order` may be NULL. */
 void state_pack(search_state *self, pool_id *parts, thread_order *order);
 thread_status packed_status(const search_context *context, pool_id thread);
