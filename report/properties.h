@@ -1,16 +1,16 @@
-/* The one table of properties, which drives every view and every list of names. */
+/* The names and descriptions of properties and verdicts. The rows are in property_table.h. */
 #ifndef REPORT_PROPERTIES_H
 #define REPORT_PROPERTIES_H
 
 #include "report/report.h"
 
 typedef struct {
+    bool fails_run;                    /* a violation makes the exit status 1 */
     const char *name;                  /* in JSON and on the command line: "SP6" */
     const char *heading;               /* over its column of the matrix */
     const char *title;                 /* "read-only failure" */
     const char *one_case, *many_cases; /* "traversal", "traversals" */
     const char *needs;                 /* what would test it: "an update that fails ..." */
-    bool fails_run;                    /* a violation makes the exit status 1 */
 } property;
 
 const property *property_of(property_id id) __attribute__((returns_nonnull));

@@ -2,53 +2,8 @@
 #ifndef REPORT_REPORT_H
 #define REPORT_REPORT_H
 
+#include "report/property_table.h"
 #include "traces/event.h"
-
-typedef enum {
-    SP1,
-    SP2,
-    SP3,
-    SP4,
-    SP5,
-    SP6,
-    SP7,
-    SP8,
-    SP9,
-    SP10,
-    LINEARIZABILITY,
-    /* From here on the code must be run, so a trace file alone leaves them untested. */
-    DEADLOCK_FREEDOM,
-    MEMORY_SAFETY,
-    LIVELOCK_FREEDOM,
-    OBSTRUCTION_FREEDOM,
-    LOCK_FREEDOM,
-    WAIT_FREEDOM, /* of all operations */
-    WAIT_FREE_INSERT,
-    WAIT_FREE_DELETE,
-    WAIT_FREE_SEARCH,
-    /* These are judged on whole executions, by explore/executions/. */
-    LS_LINEARIZABILITY,
-    STRICT_SERIALIZABILITY,
-    SAFE_STRICT_SERIALIZABILITY,
-    BASE_POINT_CONSISTENCY,
-    REGULARITY_BASE_POINTS,
-    LINEARIZABILITY_BASE_POINTS,
-    BASE_CONDITIONS,
-    VALIDITY,
-    REGULARITY,
-    SEQUENTIAL_CONSISTENCY,
-    SVMP,
-    PROPERTY_COUNT,
-} property_id;
-
-typedef uint64_t property_set;
-#define PROPERTY_BIT(id) ((property_set)1 << (id))
-#define SP_PROPERTIES (PROPERTY_BIT(LINEARIZABILITY) - 1)
-#define TRACE_PROPERTIES (SP_PROPERTIES | PROPERTY_BIT(LINEARIZABILITY))
-#define PROPERTY_RANGE(first, last) (PROPERTY_BIT((last) + 1) - PROPERTY_BIT(first))
-#define SERIAL_PROPERTIES PROPERTY_RANGE(LS_LINEARIZABILITY, SAFE_STRICT_SERIALIZABILITY)
-#define BASE_POINT_PROPERTIES PROPERTY_RANGE(BASE_POINT_CONSISTENCY, SVMP)
-#define HISTORY_PROPERTIES (SERIAL_PROPERTIES | BASE_POINT_PROPERTIES)
 
 /* When findings are merged, the later of these wins. */
 typedef enum { UNTESTED, HELD, UNKNOWN, VIOLATED } verdict;
