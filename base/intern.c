@@ -60,3 +60,11 @@ symbol intern(const char *string) {
 uint32_t symbol_number(symbol name) {
     return ((const entry *)(const void *)(name - offsetof(entry, bytes)))->number;
 }
+
+symbol intern_format(const char *format, ...) {
+    text name = {0};
+    TEXT_ADD_ARGUMENTS(&name, format);
+    symbol kept = intern(text_string(&name));
+    text_free(&name);
+    return kept;
+}

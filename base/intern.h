@@ -2,8 +2,9 @@
 #ifndef BASE_INTERN_H
 #define BASE_INTERN_H
 
-#include <stddef.h>
 #include <stdint.h>
+
+#include "base/text.h"
 
 typedef const char *symbol;
 
@@ -12,5 +13,7 @@ symbol intern_bytes(const char *bytes, size_t length) __attribute__((returns_non
 /* Small and dense, for use in a key. It depends on what was interned before, so never order by it.
  */
 uint32_t symbol_number(symbol name);
+/* As format_string, for short names and paths: nothing is to be freed. */
+symbol intern_format(const char *format, ...) PRINTF_LIKE(1, 2) __attribute__((returns_nonnull));
 
 #endif

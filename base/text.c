@@ -25,10 +25,7 @@ void text_add_list(text *to, const char *format, va_list arguments) {
 }
 
 void text_add(text *to, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    text_add_list(to, format, arguments);
-    va_end(arguments);
+    TEXT_ADD_ARGUMENTS(to, format);
 }
 
 void text_add_bytes(text *to, const char *bytes, size_t length) {
@@ -66,10 +63,7 @@ void text_free(text *of) {
 
 char *format_string(const char *format, ...) {
     text result = {0};
-    va_list arguments;
-    va_start(arguments, format);
-    text_add_list(&result, format, arguments);
-    va_end(arguments);
+    TEXT_ADD_ARGUMENTS(&result, format);
     return text_release(&result);
 }
 
@@ -80,4 +74,20 @@ void problem_set(problem *why, const char *format, ...) {
     vsnprintf(fresh.message, sizeof fresh.message, format, arguments);
     va_end(arguments);
     *why = fresh;
+}
+
+static void add_grouped(text *to, unsigned long long number) {
+    unsigned long long unit = 1;
+    while (number / unit >= 1000)
+        unit *= 1000;
+    text_add(to, "%llu", number / unit);
+    for (unit /= 1000; unit > 0; unit /= 1000)
+        text_add(to, ",%03llu", number / unit % 1000);
+}
+
+void text_add_count(text *to, unsigned long long count, const char *one, const char *many) {
+    const char *noun = count == 1 ? one : many;
+    add_grouped(to, count);
+    if (*noun)
+        text_add(to, " %s", noun);
 }

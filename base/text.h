@@ -16,8 +16,18 @@ typedef struct {
 
 void text_add(text *to, const char *format, ...) PRINTF_LIKE(2, 3);
 void text_add_list(text *to, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
+/* Within a function like printf: adds what its `format` and the arguments after it give. */
+#define TEXT_ADD_ARGUMENTS(to, format)                                                             \
+    do {                                                                                           \
+        va_list rest_of_call;                                                                      \
+        va_start(rest_of_call, format);                                                            \
+        text_add_list(to, format, rest_of_call);                                                   \
+        va_end(rest_of_call);                                                                      \
+    } while (0)
 void text_add_bytes(text *to, const char *bytes, size_t length);
 void text_add_string(text *to, const char *string);
+/* "1,234,567 states", or "1 state". */
+void text_add_count(text *to, unsigned long long count, const char *one, const char *many);
 const char *text_string(const text *from) __attribute__((returns_nonnull));
 /* Hands the string to the caller, who frees it, and leaves the text empty. */
 char *text_release(text *from) __attribute__((returns_nonnull));

@@ -1,16 +1,28 @@
 #include "cli/batch.h"
 
 #include <fcntl.h>
+#include <signal.h>
 #include <string.h>
 #include <strings.h>
 #include <unistd.h>
 
+#include "base/files.h"
 #include "base/output.h"
 #include "base/parallel.h"
 #include "cli/common/script.h"
 #include "cli/common/terminal.h"
-#include "cli/common/text_file.h"
-#include "cli/interrupt.h"
+
+static void on_interrupt(int number) {
+    (void)number;
+    request_stop(true);
+}
+
+/* SA_ONSTACK, since the signal may find a fiber with little stack left. */
+void catch_interrupts(void) {
+    struct sigaction action = {.sa_handler = on_interrupt, .sa_flags = SA_RESTART | SA_ONSTACK};
+    sigemptyset(&action.sa_mask);
+    sigaction(SIGINT, &action, NULL);
+}
 
 static bool sends_to_output(const word_list *words, size_t place, const char *name) {
     const char *word = words->items[place];
@@ -76,7 +88,7 @@ exit_status run_script(session *current, const char *name, const char *bytes, si
     bool json_only = any_prints_json(rest);
     exit_status status = STATUS_FINE;
     catch_interrupts();
-    while (status != STATUS_BAD_INPUT && !session_has_quit(current)) {
+    while (status != STATUS_BAD_INPUT && !current->has_quit) {
         statement next;
         problem why = {0};
         script_outcome outcome = script_next(&rest, &next, &why);
@@ -93,8 +105,8 @@ exit_status run_script(session *current, const char *name, const char *bytes, si
                                           : run_statement(current, &next.words, aside, &why));
         if (status == STATUS_BAD_INPUT)
             print_error_at(name, next.line, why.message);
-        else if (session_guide(current)->after && !json_only && !session_has_quit(current))
-            session_guide(current)->after(session_guide(current)->context, current, &next.words);
+        else if (current->guiding.after && !json_only && !current->has_quit)
+            current->guiding.after(current->guiding.context, current, &next.words);
         word_list_free(&next.words);
     }
     return status;

@@ -1,8 +1,12 @@
 #include "cli/command.h"
 
+#include <fcntl.h>
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
+#include "base/parallel.h"
 #include "cli/common/destinations.h"
 #include "cli/common/progress.h"
 #include "cli/common/script.h"
@@ -162,4 +166,46 @@ exit_status command_run_line(session *current, const char *line, problem *why) {
         word_list_free(&next.words);
     }
     return status;
+}
+
+typedef struct {
+    int kept[2]; /* standard output and error */
+    bool was_stopped;
+} saved_streams;
+
+/* An earlier Ctrl-C stopped the search whose findings these commands now replay. */
+static saved_streams discard_output(void) {
+    saved_streams before = {{-1, -1}, stop_requested()};
+    request_stop(false);
+    fflush(NULL);
+    int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
+    for (int i = 0; i < 2 && nowhere >= 0; i++) {
+        before.kept[i] = fcntl(STDOUT_FILENO + i, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+        if (before.kept[i] >= 0)
+            dup2(nowhere, STDOUT_FILENO + i);
+    }
+    if (nowhere >= 0)
+        close(nowhere);
+    return before;
+}
+
+static bool restore_output(saved_streams before, exit_status status) {
+    fflush(NULL);
+    for (int i = 0; i < 2; i++)
+        if (before.kept[i] >= 0) {
+            dup2(before.kept[i], STDOUT_FILENO + i);
+            close(before.kept[i]);
+        }
+    request_stop(before.was_stopped || stop_requested());
+    return status != STATUS_BAD_INPUT;
+}
+
+bool command_run_line_silently(session *current, const char *line, problem *why) {
+    saved_streams before = discard_output();
+    return restore_output(before, command_run_line(current, line, why));
+}
+
+bool command_run_silently(session *current, size_t count, char *const *words, problem *why) {
+    saved_streams before = discard_output();
+    return restore_output(before, command_run(current, count, words, why));
 }

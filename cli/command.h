@@ -69,6 +69,11 @@ exit_status command_run(session *current, size_t count, char *const *words, prob
 /* Runs commands as a script gives them ("use lazy 1; step A"), up to the first error. */
 exit_status command_run_line(session *current, const char *line, problem *why);
 
+/* The same two for their effect on the session alone: all that they print is thrown away. False
+ * if a command is refused; a finding is no failure here. */
+bool command_run_silently(session *current, size_t count, char *const *words, problem *why);
+bool command_run_line_silently(session *current, const char *line, problem *why);
+
 /* A script in which any command has `--json -` must put nothing else on standard output, so there
  * `stdout` is standard error's twin except while that command runs. Handlers just print. */
 

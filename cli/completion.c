@@ -3,8 +3,9 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/files.h"
 #include "cli/common/script.h"
-#include "course/shelf.h"
+#include "course/catalog.h"
 #include "engine/registry.h"
 #include "report/properties.h"
 
@@ -47,7 +48,7 @@ static void offer_threads(const request *to) {
 static void offer_labs(const request *to) {
     word_list folders = lab_folders();
     ARRAY_EACH(folder, &folders)
-        offer(to, lab_name_of(*folder));
+        offer(to, base_name(*folder));
     word_list_free(&folders);
 }
 

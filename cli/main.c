@@ -95,7 +95,7 @@ static exit_status complete(const session *current, const char *before, const ch
 
 static exit_status run_one_command(session *current, size_t count, char *const *words) {
     exit_status status = run_words(current, count, words);
-    if (status != STATUS_FINE || !session_guide(current)->wants_commands)
+    if (status != STATUS_FINE || !current->guiding.wants_commands)
         return status;
     return isatty(STDIN_FILENO) ? run_repl(current) : run_script_file(current, "-");
 }

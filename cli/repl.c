@@ -14,7 +14,6 @@
 #include "cli/batch.h"
 #include "cli/common/terminal.h"
 #include "cli/completion.h"
-#include "cli/interrupt.h"
 
 enum { HISTORY_LINES = 1000 };
 
@@ -124,14 +123,14 @@ static char *read_line(const session *current) {
 
 exit_status run_repl(session *current) {
     char *history = history_path();
-    session_set_interactive(current, true);
+    current->interactive = true;
     catch_interrupts();
     start_readline(current, history);
-    if (!session_guide(current)->wants_commands)
+    if (!current->guiding.wants_commands)
         fprintf(rl_outstream,
                 "cset %s. Try 'tutorial', 'use lazy 10 20 30', or 'help'. Ctrl-D leaves.\n",
                 CSET_RELEASE);
-    while (!session_has_quit(current)) {
+    while (!current->has_quit) {
         char *line = read_line(current);
         if (!line) {
             fputs("\n", rl_outstream);

@@ -1,7 +1,9 @@
 #include "course/goal.h"
 
-#include "cli/common/script.h"
+#include <strings.h>
+
 #include "explore/witness/run_audit.h"
+#include "frontend/user_file.h"
 #include "report/properties.h"
 #include "sp_audit/audit.h"
 
@@ -15,11 +17,11 @@ void add_starting_commands(text *to, const lab *which) {
 }
 
 /* The run's events and, if no operation is running, what a look at the contents would find. */
-static event_list events_with_contents(const session *current) {
+static event_list events_with_contents(const recording *run) {
     event_list events = {0};
-    ARRAY_EACH(each, session_events(current))
+    ARRAY_EACH(each, recording_events(run))
         event_list_add(&events, each);
-    machine *copy = machine_copy(session_machine(current));
+    machine *copy = machine_copy(recording_machine(run));
     problem ignored;
     machine_listen(copy, event_list_sink(&events), NULL);
     machine_contents(copy, &ignored);
@@ -53,28 +55,36 @@ static bool has_lost_insert(const trace_header *header, const event_list *events
     return lost;
 }
 
-static bool audit_for(const lab *which, const session *current, algorithm_report *result) {
+static bool audit_for(const lab *which, const recording *run, algorithm_report *result) {
     problem ignored;
     property_set wanted = PROPERTY_BIT(which->goal) & TRACE_PROPERTIES;
     if (which->goal != LINEARIZABILITY)
-        return audit_run(session_run(current), "lab", wanted, result, &ignored);
-    event_list events = events_with_contents(current);
-    bool audited = (!which->loses_insert || has_lost_insert(session_header(current), &events)) &&
-                   audit_events(session_header(current), &events, "lab", wanted, result, &ignored);
+        return audit_run(run, "lab", wanted, result, &ignored);
+    trace_header header = setup_header(machine_setup(recording_machine(run)));
+    event_list events = events_with_contents(run);
+    bool audited = (!which->loses_insert || has_lost_insert(&header, &events)) &&
+                   audit_events(&header, &events, "lab", wanted, result, &ignored);
     event_list_free(&events);
+    trace_header_free(&header);
     return audited;
 }
 
-bool goal_is_met(const lab *which, const session *current, text *story) {
-    problem why;
-    if (!session_run(current) ||
-        session_algorithm(current) != resolve_algorithm(current, which->algorithm, &why)) {
+static bool runs_lab_code(const lab *which, const recording *run, text *messages) {
+    const cset_algorithm *running = machine_setup(recording_machine(run))->algorithm;
+    problem ignored;
+    return is_user_path(which->algorithm)
+               ? running == load_user_algorithm(which->algorithm, messages, &ignored)
+               : strcasecmp(running->name, which->algorithm) == 0;
+}
+
+bool goal_is_met(const lab *which, const recording *run, text *story, text *messages) {
+    if (!run || !runs_lab_code(which, run, messages)) {
         text_add(story, "This is not a run of %s, as its code is now.", which->algorithm);
         return false;
     }
     algorithm_report result = {0};
     const finding *found = &result.findings[which->goal];
-    bool met = audit_for(which, current, &result) && found->verdict == VIOLATED;
+    bool met = audit_for(which, run, &result) && found->verdict == VIOLATED;
     if (met)
         text_add_string(story, found->witness.text);
     else

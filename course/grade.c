@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "cli/common/terminal.h"
+#include "base/characters.h"
 
 static const char *const status_names[GRADE_STATUSES] = {"not graded", "graded", "does not compile",
                                                          "refused", "crashed"};
@@ -26,22 +26,14 @@ void grade_free(grade *self) {
 }
 
 void add_lines(text *to, const char *lines) {
-    while (*lines) {
-        size_t length = strcspn(lines, "\n");
-        char *line = format_string("%.*s", (int)length, lines);
-        text_add_safe(to, line);
+    text_add_safe_lines(to, lines);
+    if (*lines && lines[strlen(lines) - 1] != '\n')
         text_add_string(to, "\n");
-        free(line);
-        lines += length + (lines[length] == '\n');
-    }
 }
 
 void grade_dismiss(grade *self, grade_status status, const char *format, ...) {
     text words = {0};
-    va_list list;
-    va_start(list, format);
-    text_add_list(&words, format, list);
-    va_end(list);
+    TEXT_ADD_ARGUMENTS(&words, format);
     size_t start = self->feedback.length;
     add_lines(&self->feedback, text_string(&words));
     text_free(&words);

@@ -2,8 +2,9 @@
 #ifndef COURSE_GRADE_H
 #define COURSE_GRADE_H
 
-#include "cli/common/json.h"
+#include "base/json.h"
 #include "course/lab.h"
+#include "engine/replay/recording.h"
 
 typedef enum {
     GRADE_NOT_GRADED, /* stopped by something that depends on the machine */
@@ -29,11 +30,23 @@ typedef struct {
 } grade;
 typedef ARRAY(grade) gradebook;
 
+/* How to grade: the limits, and what only the command line can do. */
+typedef struct {
+    unsigned jobs;
+    double seconds; /* of each submission */
+    uint64_t bytes; /* of each submission; a search may take half */
+    /* In a fresh session and in silence, runs REPL commands or, if they are NULL, loads a saved
+     * trace. The caller frees `*run`, which is NULL if no algorithm runs in the end. */
+    bool (*replay)(const char *commands, const char *trace, recording **run, problem *why);
+    void (*render_witness)(text *to, property_id broken, const witness *shown);
+    void (*show_progress)(double done);
+} grading_options;
+
 grade grade_new(const lab *of, const char *path);
 void grade_free(grade *self);
 /* Ends it with no points. The first line of the words is also the remark. */
 void grade_dismiss(grade *self, grade_status status, const char *format, ...) PRINTF_LIKE(3, 4);
-/* Makes them safe, but for their newlines. */
+/* Adds them safe for a terminal, with the last line ended. */
 void add_lines(text *to, const char *lines);
 
 const char *grade_status_name(grade_status status);

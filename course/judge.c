@@ -4,15 +4,15 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "cli/common/script.h"
-#include "cli/common/terminal.h"
-#include "cli/session/quiet.h"
-#include "cli/view/source_file.h"
-#include "course/files.h"
+#include "base/characters.h"
+#include "base/files.h"
+#include "base/source_file.h"
 #include "course/goal.h"
-#include "course/guards.h"
+#include "course/rubric.h"
+#include "course/screening.h"
 #include "engine/fiber/fiber.h"
 #include "engine/registry.h"
+#include "engine/replay/notation.h"
 #include "frontend/user_file.h"
 
 enum { LONGEST_MESSAGES = 8000 };
@@ -26,7 +26,7 @@ static void remark_on_includes(grade *result) {
     source_family(&file, &family);
     ARRAY_EACH(path, &family)
         if (has_ending(*path, ".c") && !result->remark.length)
-            text_add(&result->remark, "includes the built-in %s", strrchr(*path, '/') + 1);
+            text_add(&result->remark, "includes the built-in %s", base_name(*path));
     ARRAY_FREE(&family);
     source_free(&file);
 }
@@ -46,7 +46,7 @@ static grade_status status_of_unloadable(problem *why, const char *messages) {
     return GRADE_REFUSED;
 }
 
-static void judge_code(const lab *of, grade *result, uint64_t bytes) {
+static void judge_code(const lab *of, grade *result, const grading_options *options) {
     text messages = {0};
     problem why;
     const cset_algorithm *algorithm = load_user_algorithm(result->path, &messages, &why);
@@ -54,8 +54,8 @@ static void judge_code(const lab *of, grade *result, uint64_t bytes) {
         grade_status status = status_of_unloadable(&why, text_string(&messages));
         grade_dismiss(result, status, "%s\n%.*s", why.message, LONGEST_MESSAGES,
                       text_string(&messages));
-    } else if (passes_guards(of, algorithm, result)) {
-        judge_rubric(of, algorithm, result, bytes);
+    } else if (passes_screening(of, algorithm, result)) {
+        judge_rubric(of, algorithm, result, options);
         remark_on_includes(result);
     }
     text_free(&messages);
@@ -69,27 +69,29 @@ static void judge_code(const lab *of, grade *result, uint64_t bytes) {
 }
 
 /* In the scratch folder, so that a script's `save` leaves nothing behind. */
-static bool run_handed_in(const lab *of, session *current, const char *path, const char *scratch,
-                          problem *why) {
+static bool run_handed_in(const lab *of, const char *path, const char *scratch,
+                          const grading_options *options, recording **run, problem *why) {
     if (!has_ending(path, ".cset"))
-        return run_words_quietly(current, 3, (char *[]){"load", "--", (char *)path}, why);
+        return options->replay(NULL, path, run, why);
     text commands = {0};
     add_starting_commands(&commands, of);
     text_add_string(&commands, "\n");
     bool ran = read_text_file(path, &commands, why) &&
                (chdir(scratch) == 0 || FAIL(why, "cannot enter %s", scratch)) &&
-               run_line_quietly(current, text_string(&commands), why);
+               options->replay(text_string(&commands), NULL, run, why);
     text_free(&commands);
     return ran;
 }
 
-static void judge_schedule(const lab *of, grade *result, const char *scratch) {
-    session *current = session_new();
+static void judge_schedule(const lab *of, grade *result, const char *scratch,
+                           const grading_options *options) {
+    recording *run = NULL;
     problem why;
-    if (run_handed_in(of, current, result->path, scratch, &why)) {
-        text story = {0};
+    if (run_handed_in(of, result->path, scratch, options, &run, &why)) {
+        text story = {0}, messages = {0};
         result->status = GRADE_JUDGED;
-        result->items.items[0].passed = goal_is_met(of, current, &story);
+        result->items.items[0].passed = goal_is_met(of, run, &story, &messages);
+        text_free(&messages);
         add_lines(&result->items.items[0].feedback, text_string(&story));
         if (!result->items.items[0].passed)
             text_add_safe(&result->remark, text_string(&story));
@@ -97,19 +99,20 @@ static void judge_schedule(const lab *of, grade *result, const char *scratch) {
     } else {
         grade_dismiss(result, GRADE_REFUSED, "%s", why.message);
     }
-    session_free(current);
+    recording_free(run);
 }
 
-void judge_submission(const lab *of, grade *result, const char *scratch, uint64_t bytes) {
+void judge_submission(const lab *of, grade *result, const char *scratch,
+                      const grading_options *options) {
     if (is_folder(result->path))
         grade_dismiss(result, GRADE_REFUSED, "this folder holds no %s file",
                       of->kind == LAB_CODE ? ".c" : ".json or .cset");
     else if (access(result->path, R_OK) != 0)
         grade_dismiss(result, GRADE_NOT_GRADED, "cannot read it: %s", strerror(errno));
     else if (of->kind == LAB_CODE)
-        judge_code(of, result, bytes);
+        judge_code(of, result, options);
     else
-        judge_schedule(of, result, scratch);
+        judge_schedule(of, result, scratch, options);
 }
 
 static bool check_operation(const char *words, problem *why) {
@@ -119,17 +122,17 @@ static bool check_operation(const char *words, problem *why) {
     return fine;
 }
 
-bool check_gradable(const lab *of, problem *why) {
+bool check_gradable(const lab *of, const grading_options *options, problem *why) {
     bool fine = true;
     ARRAY_EACH(item, &of->rubric)
         fine = fine && check_operation(item->stopped, why) && check_operation(item->passes, why);
     if (of->kind == LAB_SCHEDULE) {
-        session *trial = session_new();
+        recording *trial = NULL;
         text commands = {0};
         add_starting_commands(&commands, of);
-        fine = run_line_quietly(trial, text_string(&commands), why);
+        fine = options->replay(text_string(&commands), NULL, &trial, why);
         text_free(&commands);
-        session_free(trial);
+        recording_free(trial);
     }
     return fine || FAIL(why, "%s/lab.json: %s", of->folder, why->message);
 }

@@ -2,11 +2,12 @@
 
 #include <string.h>
 
-#include "cli/common/json.h"
-#include "cli/common/property_list.h"
-#include "course/files.h"
+#include "base/files.h"
+#include "base/json.h"
+#include "base/suggest.h"
 #include "engine/replay/notation.h"
 #include "explore/search/search.h"
+#include "report/property_list.h"
 
 enum { USUAL_ORDER = 1000, USUAL_POINTS = 10, MAX_POINTS = 1000000 };
 enum { USUAL_STEPS = 200000000, USUAL_RUNS = 300 };
@@ -140,19 +141,10 @@ static bool read_schedule_lab(const cJSON *top, lab *self, problem *why) {
     else if (!property_named(goal, &self->goal) || self->goal > MEMORY_SAFETY)
         return FAIL(why, "\"break\" must be one of SP1 to SP10, linearizability, lost-insert, "
                          "deadlock-freedom and memory-safety");
-    char *name = format_string(self->loses_insert ? "lose an insert" : "break %s",
-                               property_of(self->goal)->name);
-    item.name = intern(name);
-    free(name);
+    item.name = intern_format(self->loses_insert ? "lose an insert" : "break %s",
+                              property_of(self->goal)->name);
     ARRAY_PUSH(&self->rubric, item);
     return true;
-}
-
-static symbol file_of(const lab *self, const char *name) {
-    char *path = format_string("%s/%s", self->folder, name);
-    symbol kept = intern(path);
-    free(path);
-    return kept;
 }
 
 static bool read_members(const cJSON *top, lab *self, problem *why) {
@@ -170,12 +162,12 @@ static bool read_members(const cJSON *top, lab *self, problem *why) {
     if (!self->algorithm)
         return FAIL(why, "\"algorithm\" is missing: a built-in name, or a .c file in this folder");
     if (has_ending(self->algorithm, ".c"))
-        self->algorithm = file_of(self, self->algorithm);
+        self->algorithm = intern_format("%s/%s", self->folder, self->algorithm);
     return parse_keys(initial, &self->initial, why) || FAIL(why, "\"initial\": %s", why->message);
 }
 
 static bool read_description(lab *self, problem *why) {
-    symbol path = file_of(self, "lab.json");
+    symbol path = intern_format("%s/lab.json", self->folder);
     text json = {0};
     if (!read_text_file(path, &json, why))
         return false;
@@ -191,10 +183,10 @@ static bool read_description(lab *self, problem *why) {
     return read;
 }
 
-static bool read_article(const lab *self, const char *name, article *found, problem *why) {
+static bool read_markdown(const lab *self, const char *name, symbol *found, problem *why) {
     text words = {0};
-    bool read = read_text_file(file_of(self, name), &words, why);
-    *found = article_parse(text_string(&words));
+    bool read = read_text_file(intern_format("%s/%s", self->folder, name), &words, why);
+    *found = intern(text_string(&words));
     text_free(&words);
     return read;
 }
@@ -203,20 +195,19 @@ bool lab_read(const char *folder, lab *self, problem *why) {
     char *whole = realpath(folder, NULL);
     symbol path = intern(whole ? whole : folder);
     free(whole);
-    *self = (lab){.name = intern(strrchr(path, '/') ? strrchr(path, '/') + 1 : path),
+    *self = (lab){.name = intern(base_name(path)),
                   .folder = path,
                   .order = USUAL_ORDER,
                   .steps = USUAL_STEPS,
                   .runs = USUAL_RUNS,
                   .may_walk_again = true};
-    if (read_description(self, why) && read_article(self, "handout.md", &self->handout, why))
+    if (read_description(self, why) && read_markdown(self, "handout.md", &self->handout, why))
         return true;
     lab_free(self);
     return false;
 }
 
 void lab_free(lab *self) {
-    article_free(&self->handout);
     ARRAY_FREE(&self->rubric);
     ARRAY_FREE(&self->initial);
 }
@@ -228,9 +219,9 @@ double lab_points(const lab *self) {
     return points;
 }
 
-article lab_hints(const lab *self) {
-    article hints;
+symbol lab_hints(const lab *self) {
+    symbol hints;
     problem ignored;
-    read_article(self, "hints.md", &hints, &ignored);
+    read_markdown(self, "hints.md", &hints, &ignored);
     return hints;
 }

@@ -3,8 +3,7 @@
 #ifndef COURSE_LAB_H
 #define COURSE_LAB_H
 
-#include "cli/common/options.h"
-#include "cli/view/article.h"
+#include "base/words.h"
 #include "report/report.h"
 
 typedef enum { LAB_SCHEDULE, LAB_CODE } lab_kind;
@@ -28,7 +27,7 @@ typedef struct {
     symbol name, folder;
     lab_kind kind;
     int64_t order;
-    article handout;
+    symbol handout; /* in Markdown */
     /* The list to schedule, or the one that a student's file starts as a copy of: a built-in
      * name, or the path of a file in the folder. */
     symbol algorithm;
@@ -49,7 +48,7 @@ typedef struct {
 bool lab_read(const char *folder, lab *self, problem *why);
 void lab_free(lab *self);
 double lab_points(const lab *self);
-/* Each paragraph is a hint. Empty if there are none. */
-article lab_hints(const lab *self);
+/* In Markdown, a paragraph a hint. Empty if there are none. */
+symbol lab_hints(const lab *self);
 
 #endif

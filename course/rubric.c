@@ -1,11 +1,11 @@
-/* Judging code against each item of a rubric. */
+#include "course/rubric.h"
+
 #include <string.h>
 
-#include "cli/view/report.h"
-#include "course/judge.h"
 #include "engine/replay/replay.h"
 #include "engine/replay/scheduler.h"
 #include "explore/verify.h"
+#include "report/properties.h"
 
 enum { RANDOM_THREADS = 3, RANDOM_OPERATIONS = 6, RANDOM_KEYS = 10, RANDOM_SEED = 1 };
 
@@ -13,13 +13,13 @@ typedef struct {
     const lab *of;
     const cset_algorithm *algorithm;
     grade *result;
-    uint64_t bytes;
+    const grading_options *options;
     bool *searched; /* for each item */
 } item_judge;
 
-static bool tell_finding(text *to, property_id id, const finding *found) {
+static bool tell_finding(const item_judge *self, text *to, property_id id, const finding *found) {
     if (found->verdict == VIOLATED)
-        view_witness(to, id, &found->witness);
+        self->options->render_witness(to, id, &found->witness);
     else if (found->verdict == UNTESTED)
         text_add(to, "%s is untested, which is not held: it needs %s.\n", property_of(id)->name,
                  property_of(id)->needs);
@@ -35,7 +35,7 @@ static void judge_item(const item_judge *self, size_t place, const search_result
         const finding *each = &found->report.findings[id];
         any_unknown |= each->verdict == UNKNOWN;
         if (has_property(item->holds, id) || each->verdict == VIOLATED)
-            earned->passed &= tell_finding(&earned->feedback, id, each);
+            earned->passed &= tell_finding(self, &earned->feedback, id, each);
     }
     if (found->ending == SEARCH_OUT_OF_STEPS) {
         text_add_string(&earned->feedback, "The search did not end within this lab's budget of ");
@@ -51,7 +51,8 @@ static void judge_item_by_samples(const item_judge *self, size_t place, const se
     item_grade *earned = &self->result->items.items[place];
     PROPERTY_EACH(id, self->of->rubric.items[place].holds | ALWAYS_CHECKED)
         if (sampled->report.findings[id].verdict == VIOLATED)
-            earned->passed &= tell_finding(&earned->feedback, id, &sampled->report.findings[id]);
+            earned->passed &=
+                tell_finding(self, &earned->feedback, id, &sampled->report.findings[id]);
     if (earned->passed)
         text_add(&earned->feedback, "Held in %s,\nand in %s.\n", found->report.coverage,
                  sampled->report.coverage);
@@ -113,7 +114,7 @@ static bool search_for(const item_judge *self, size_t first) {
                                          .keys = (unsigned)bounds.keys,
                                          .first_failure = self->of->rubric.items[first].required,
                                          .jobs = 1,
-                                         .bytes = self->bytes,
+                                         .bytes = self->options->bytes / 2,
                                          .steps = (uint64_t)self->of->steps}};
     for (size_t i = first; i < self->of->rubric.count; i++)
         options.search.checks |=
@@ -200,8 +201,9 @@ static bool judge_items(const item_judge *self, bool required) {
     return all_passed;
 }
 
-void judge_rubric(const lab *of, const cset_algorithm *algorithm, grade *result, uint64_t bytes) {
-    item_judge self = {of, algorithm, result, bytes, allocate(of->rubric.count, sizeof(bool))};
+void judge_rubric(const lab *of, const cset_algorithm *algorithm, grade *result,
+                  const grading_options *options) {
+    item_judge self = {of, algorithm, result, options, allocate(of->rubric.count, sizeof(bool))};
     result->status = GRADE_JUDGED;
     ARRAY_EACH(item, &result->items)
         item->passed = true;

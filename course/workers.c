@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <ftw.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
@@ -11,12 +10,11 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/files.h"
 #include "base/parallel.h"
-#include "cli/common/progress.h"
-#include "course/files.h"
 #include "course/judge.h"
 
-enum { LARGEST_OUTPUT = 64 << 20, OPEN_FOLDERS = 8, NAP_NANOSECONDS = 2000000 };
+enum { LARGEST_OUTPUT = 64 << 20, NAP_NANOSECONDS = 2000000 };
 
 typedef struct {
     grade *result; /* NULL while it has no work */
@@ -35,7 +33,7 @@ static bool can_limit_memory(void) {
     return !__asan_init;
 }
 
-static void confine(const grading_process *self, worker_limits limits) {
+static void confine(const grading_process *self, const grading_options *options) {
     setpgid(0, 0);
     int nowhere = open("/dev/null", O_RDWR);
     for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
@@ -45,40 +43,37 @@ static void confine(const grading_process *self, worker_limits limits) {
     unsetenv("COLUMNS");
     limit(RLIMIT_CORE, 0);
     limit(RLIMIT_FSIZE, LARGEST_OUTPUT);
-    limit(RLIMIT_CPU, (rlim_t)limits.seconds + 2); /* in case the parent is gone */
+    limit(RLIMIT_CPU, (rlim_t)options->seconds + 2); /* in case the parent is gone */
     if (can_limit_memory())
-        limit(RLIMIT_DATA, limits.bytes);
+        limit(RLIMIT_DATA, options->bytes);
 }
 
-static _Noreturn void work(const grading_process *self, const lab *of, worker_limits limits) {
-    confine(self, limits);
-    judge_submission(of, self->result, self->scratch, limits.bytes / 2);
+static _Noreturn void work(const grading_process *self, const lab *of,
+                           const grading_options *options) {
+    confine(self, options);
+    judge_submission(of, self->result, self->scratch, options);
     problem ignored;
-    _exit(write_json(self->answer, grade_to_json(of, self->result), &ignored) ? 0 : 1);
-}
-
-static int remove_entry(const char *path, const struct stat *about, int kind, struct FTW *place) {
-    (void)about, (void)kind, (void)place;
-    return remove(path);
+    _exit(json_write_file(self->answer, grade_to_json(of, self->result), &ignored) ? 0 : 1);
 }
 
 static void dismiss_worker(grading_process *self) {
-    nftw(self->scratch, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
+    if (self->scratch)
+        remove_folder(self->scratch);
     free(self->scratch);
     free(self->answer);
     *self = (grading_process){0};
 }
 
-static void start(grading_process *self, const lab *of, grade *result, worker_limits limits) {
+static void start(grading_process *self, const lab *of, grade *result,
+                  const grading_options *options) {
     const char *parent = getenv("TMPDIR") && *getenv("TMPDIR") == '/' ? getenv("TMPDIR") : "/tmp";
-    *self = (grading_process){.result = result,
-                              .scratch = format_string("%s/cset-grade-XXXXXX", parent)};
-    bool has_folder = mkdtemp(self->scratch) != NULL;
-    self->answer = format_string("%s/grade.json", self->scratch);
-    self->deadline = clock_seconds() + limits.seconds;
-    self->process = has_folder ? fork() : -1;
+    *self =
+        (grading_process){.result = result, .scratch = make_temporary_folder(parent, "cset-grade")};
+    self->answer = self->scratch ? format_string("%s/grade.json", self->scratch) : NULL;
+    self->deadline = clock_seconds() + options->seconds;
+    self->process = self->scratch ? fork() : -1;
     if (self->process == 0)
-        work(self, of, limits);
+        work(self, of, options);
     if (self->process > 0) {
         setpgid(self->process, self->process);
         return;
@@ -108,7 +103,7 @@ static void conclude(const grading_process *self, int status) {
                       "it ran out of memory or another resource; --memory gives it more");
 }
 
-static void check_on(grading_process *self, worker_limits limits) {
+static void check_on(grading_process *self, const grading_options *options) {
     int status = 0;
     if (waitpid(self->process, &status, WNOHANG) != 0) {
         conclude(self, status);
@@ -121,30 +116,29 @@ static void check_on(grading_process *self, worker_limits limits) {
         else
             grade_dismiss(self->result, GRADE_NOT_GRADED,
                           "stopped by the clock after %g s; --time gives it longer",
-                          limits.seconds);
+                          options->seconds);
     } else {
         return;
     }
     dismiss_worker(self);
 }
 
-void grade_all(const lab *of, gradebook *grades, worker_limits limits) {
-    grading_process *workers = allocate(limits.jobs, sizeof *workers);
+void grade_all(const lab *of, gradebook *grades, const grading_options *options) {
+    grading_process *workers = allocate(options->jobs, sizeof *workers);
     size_t started = 0;
     fflush(NULL);
     for (size_t busy = 1; busy || (started < grades->count && !stop_requested());) {
         busy = 0;
-        for (grading_process *each = workers; each < workers + limits.jobs; each++) {
+        for (grading_process *each = workers; each < workers + options->jobs; each++) {
             if (each->result)
-                check_on(each, limits);
+                check_on(each, options);
             if (!each->result && started < grades->count && !stop_requested())
-                start(each, of, &grades->items[started++], limits);
+                start(each, of, &grades->items[started++], options);
             busy += each->result != NULL;
         }
-        progress_show((double)(started - busy) / (double)grades->count, "grading");
+        options->show_progress((double)(started - busy) / (double)grades->count);
         nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
     }
-    progress_end();
     while (started < grades->count)
         grade_dismiss(&grades->items[started++], GRADE_NOT_GRADED, "interrupted");
     free(workers);

@@ -5,13 +5,7 @@
 
 #include "course/grade.h"
 
-typedef struct {
-    unsigned jobs;
-    double seconds; /* of each submission */
-    uint64_t bytes;
-} worker_limits;
-
 /* Fills in each grade. After Ctrl-C those that are left are not graded. */
-void grade_all(const lab *of, gradebook *grades, worker_limits limits);
+void grade_all(const lab *of, gradebook *grades, const grading_options *options);
 
 #endif

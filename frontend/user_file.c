@@ -1,19 +1,18 @@
 #include "frontend/user_file.h"
 
 #include <errno.h>
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/embedded.h"
+#include "base/files.h"
 #include "base/map.h"
-#include "cli/common/json.h"
-#include "cli/common/terminal.h"
-#include "cli/view/source_file.h"
+#include "base/source_file.h"
 #include "engine/registry.h"
-#include "frontend/compiler.h"
-#include "traces/structure.h"
+#include "frontend/cset_h/compiler.h"
 
 enum { MAX_INCLUDES = 200 };
 
@@ -24,19 +23,14 @@ typedef struct {
 
 static ARRAY(user_file *) loaded;
 
-static const char *base_name(const char *path) {
-    return strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
-}
-
 bool is_user_path(const char *word) {
-    const char *ending = strrchr(word, '.');
-    return strchr(word, '/') || (ending && strcasecmp(ending, ".c") == 0);
+    return strchr(word, '/') || has_ending(word, ".c");
 }
 
 static uint64_t built_in_fingerprint(void) {
     uint64_t hash = 0;
     for (const embedded_file *file = embedded_files; file->path; file++)
-        if (strncmp(file->path, "algos/", strlen("algos/")) == 0)
+        if (starts_with(file->path, "algos/"))
             hash = hash_more(hash, hash_bytes(file->bytes, file->size));
     return hash;
 }
@@ -46,9 +40,8 @@ static void note_include(const char *line, const char *from, path_list *files) {
     if (!quote || line[strspn(line, " \t")] != '#' || files->count == MAX_INCLUDES)
         return;
     int folder = quote[1] == '/' ? 0 : (int)(base_name(from) - from);
-    char *path = format_string("%.*s%.*s", folder, from, (int)strcspn(quote + 1, "\""), quote + 1);
-    ARRAY_PUSH(files, intern(path));
-    free(path);
+    ARRAY_PUSH(files,
+               intern_format("%.*s%.*s", folder, from, (int)strcspn(quote + 1, "\""), quote + 1));
 }
 
 static uint64_t hash_file(const char *path, uint64_t hash, path_list *included) {
@@ -104,32 +97,6 @@ static symbol choose_name(const char *own, symbol path) {
     if (own && is_free_name(own, path))
         return own;
     return is_free_name(stem, path) ? stem : path;
-}
-
-static bool check_description(const cset_algorithm *algorithm, const char *path, problem *why) {
-    if (!algorithm)
-        return FAIL(why, "%s defines no algorithm: it must end with SET_ALGORITHM(...)", path);
-    if ((unsigned)algorithm->structure >= CSET_STRUCTURE_COUNT ||
-        is_set_structure(algorithm->structure) != (algorithm->set_operations != NULL))
-        return FAIL(why, "%s: its .structure does not fit its kind; see cset(3)", path);
-    if (!operation_at(algorithm, 0))
-        return FAIL(why, "%s: an OBJECT_ALGORITHM needs .operations", path);
-    cJSON *shape = cJSON_Parse(algorithm->shape ? algorithm->shape : "{}");
-    bool is_object = cJSON_IsObject(shape);
-    cJSON_Delete(shape);
-    return is_object || FAIL(why, "%s: its .shape is not a JSON object", path);
-}
-
-static const cset_algorithm *compile_algorithm(const char *path, text *messages, problem *why) {
-    const cset_algorithm *announced = NULL;
-    text said = {0};
-    registry_divert(&announced);
-    bool compiled = load_user_code(path, NULL, messages ? messages : &said, why);
-    registry_divert(NULL);
-    if (said.length)
-        print_error("%.*s", (int)said.length - (said.bytes[said.length - 1] == '\n'), said.bytes);
-    text_free(&said);
-    return compiled && check_description(announced, path, why) ? announced : NULL;
 }
 
 static bool check_file(const char *path, problem *why) {

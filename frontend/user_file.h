@@ -9,8 +9,8 @@
 bool is_user_path(const char *word);
 
 /* Compiles it, unless it was loaded before and is unchanged. The algorithm lasts as long as the
- * process, and gets a name that no other has. What the compiler says is added to `messages`, or
- * goes to standard error if that is NULL. NULL on failure. */
+ * process, and gets a name that no other has. What the compiler says is added to `messages`.
+ * NULL on failure. */
 const cset_algorithm *load_user_algorithm(const char *path, text *messages, problem *why);
 
 /* A hash of the source that it was built from, with all that it includes. */

@@ -1,11 +1,11 @@
 #include "cli/audit/files.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fnmatch.h>
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/files.h"
 #include "cli/common/terminal.h"
 #include "traces/reader.h"
 
@@ -26,45 +26,33 @@ static bool is_same_file(const char *path, const char *other) {
            first.st_dev == second.st_dev && first.st_ino == second.st_ino;
 }
 
-static int is_visible(const struct dirent *entry) {
-    return entry->d_name[0] != '.';
-}
-
-/* Not alphasort, whose order depends on the locale. */
-static int by_name(const struct dirent **one, const struct dirent **other) {
-    return strcmp((*one)->d_name, (*other)->d_name);
-}
-
 /* Links to directories are not followed, since they may go round. */
-static bool search_directory(const char *path, const char *report, word_list *found) {
-    struct dirent **entries = NULL;
-    int count = scandir(path, &entries, is_visible, by_name);
-    bool is_readable = count >= 0;
+static bool search_directory(const char *path, const char *skipped, word_list *found) {
+    word_list inside = {0};
+    problem ignored;
+    bool is_readable = list_folder(path, &inside, &ignored);
     if (!is_readable)
         print_error("%s: cannot open: %s", path, strerror(errno));
-    const char *slash = path[strlen(path) - 1] == '/' ? "" : "/";
-    for (int i = 0; i < count; i++) {
-        char *inner = format_string("%s%s%s", path, slash, entries[i]->d_name);
+    ARRAY_EACH(each, &inside) {
+        const char *inner = *each;
         struct stat about;
         if (lstat(inner, &about) == 0 && S_ISDIR(about.st_mode))
-            is_readable &= search_directory(inner, report, found);
-        else if (has_trace_name(entries[i]->d_name) && !is_same_file(inner, report))
+            is_readable &= search_directory(inner, skipped, found);
+        else if (has_trace_name(base_name(inner)) && !is_same_file(inner, skipped))
             ARRAY_PUSH(found, copy_string(inner));
-        free(inner);
-        free(entries[i]);
     }
-    free(entries);
+    word_list_free(&inside);
     return is_readable;
 }
 
-bool find_traces(const char *path, const char *report, word_list *found) {
+bool find_traces(const char *path, const char *skipped, word_list *found) {
     struct stat about;
     if (strcmp(path, "-") == 0 || stat(path, &about) != 0 || !S_ISDIR(about.st_mode)) {
         ARRAY_PUSH(found, copy_string(path));
         return true;
     }
     size_t before = found->count;
-    if (!search_directory(path, report, found))
+    if (!search_directory(path, skipped, found))
         return false;
     if (found->count == before)
         print_error("%s: this directory holds no .json, .jsonl or .edn file", path);

@@ -5,7 +5,7 @@
 #include "cli/common/options.h"
 
 /* Adds `path`, or for a directory the traces anywhere below it, by name. It passes over the file
- * `report`, which may be NULL. Prints what goes wrong, and adds the rest. */
-bool find_traces(const char *path, const char *report, word_list *found);
+ * `skipped`, which may be NULL. Prints what goes wrong, and adds the rest. */
+bool find_traces(const char *path, const char *skipped, word_list *found);
 
 #endif

@@ -1,7 +1,7 @@
 /* audit: the report on the trace so far. */
 #include "sp_audit/audit.h"
 #include "cli/command.h"
-#include "cli/session/page_runs.h"
+#include "cli/page_runs.h"
 #include "cli/view/report.h"
 #include "explore/witness/run_audit.h"
 
@@ -35,8 +35,8 @@ static bool read_checks(const session *current, const arguments *given, property
 static bool judge_session(const session *current, property_set wanted, algorithm_report *result,
                           problem *why) {
     const char *name = session_trace_name(current);
-    if (session_run(current))
-        return audit_run(session_run(current), name, wanted, result, why);
+    if (current->run)
+        return audit_run(current->run, name, wanted, result, why);
     return audit_events(session_header(current), session_events(current), name,
                         wanted & TRACE_PROPERTIES, result, why);
 }
@@ -53,8 +53,7 @@ static exit_status run_audit(session *current, const arguments *given, problem *
     report shown = {0};
     report_add(&shown, &result);
     exit_status status = present_report(&shown, &options, why);
-    if (status == STATUS_FINE && session_interactive(current) && session_run(current) &&
-        !options.json)
+    if (status == STATUS_FINE && current->interactive && current->run && !options.json)
         suggest_workload(&shown.items[0]);
     report_free(&shown);
     return status;

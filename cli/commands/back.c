@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <strings.h>
 
+#include "cli/command.h"
 #include "cli/common/json.h"
 #include "cli/session/move.h"
 
@@ -48,7 +49,7 @@ static uint64_t redo_run(recording *run, uint64_t wanted) {
 }
 
 static uint64_t shift_playback(playback *record, uint64_t wanted, bool backwards) {
-    size_t done = playback_steps_done(record);
+    size_t done = record->steps_done;
     size_t room = backwards ? done : playback_step_count(record) - done;
     size_t steps = wanted < room ? wanted : room;
     playback_seek(record, backwards ? done - steps : done + steps);
@@ -69,9 +70,9 @@ static exit_status run_back(session *current, const arguments *given, problem *w
     if (!read_count(given, &wanted, why))
         return STATUS_BAD_INPUT;
     move made = move_begin(current);
-    playback *record = session_playback(current);
+    playback *record = current->record;
     uint64_t undone =
-        record ? shift_playback(record, wanted, true) : undo_run(session_run(current), wanted);
+        record ? shift_playback(record, wanted, true) : undo_run(current->run, wanted);
     json_add_count(made.json, "steps", undone);
     if (!undone)
         move_remark(&made, STATUS_FINE, "there is no step to undo");
@@ -86,9 +87,9 @@ static exit_status run_forward(session *current, const arguments *given, problem
     if (!read_count(given, &wanted, why))
         return STATUS_BAD_INPUT;
     move made = move_begin(current);
-    playback *record = session_playback(current);
+    playback *record = current->record;
     uint64_t redone =
-        record ? shift_playback(record, wanted, false) : redo_run(session_run(current), wanted);
+        record ? shift_playback(record, wanted, false) : redo_run(current->run, wanted);
     json_add_count(made.json, "steps", redone);
     if (!redone)
         move_remark(&made, STATUS_FINE, "there is no undone step to redo");

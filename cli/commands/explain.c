@@ -4,8 +4,8 @@
 
 #include "base/embedded.h"
 #include "cli/command.h"
+#include "cli/common/article.h"
 #include "cli/common/reply.h"
-#include "cli/view/article.h"
 #include "report/properties.h"
 
 #define FOLDER "cli/assets/explain/"

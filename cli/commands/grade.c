@@ -3,15 +3,17 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/files.h"
 #include "base/output.h"
 #include "base/parallel.h"
 #include "cli/command.h"
 #include "cli/common/destinations.h"
+#include "cli/common/progress.h"
 #include "cli/common/reply.h"
 #include "cli/course/results.h"
-#include "course/files.h"
+#include "cli/view/witness.h"
+#include "course/catalog.h"
 #include "course/judge.h"
-#include "course/shelf.h"
 #include "course/workers.h"
 
 enum { USUAL_SECONDS = 120, USUAL_BYTES = 1 << 30, LEAST_BYTES = 128 << 20, MAX_JOBS = 1024 };
@@ -170,29 +172,49 @@ static void print_grades(const lab *of, const gradebook *grades, const arguments
     print_text(&out);
 }
 
-static bool read_limits(const arguments *given, worker_limits *limits, problem *why) {
+static bool replay(const char *commands, const char *trace, recording **run, problem *why) {
+    session *scratch = session_new();
+    char *load[] = {"load", "--", (char *)trace};
+    bool ran = commands ? command_run_line_silently(scratch, commands, why)
+                        : command_run_silently(scratch, COUNT_OF(load), load, why);
+    *run = scratch->run;
+    scratch->run = NULL;
+    session_free(scratch);
+    return ran;
+}
+
+static void show_progress(double done) {
+    progress_show(done, "grading");
+}
+
+static bool read_options(const arguments *given, grading_options *options, problem *why) {
     int64_t jobs = core_count();
-    *limits = (worker_limits){.seconds = USUAL_SECONDS, .bytes = USUAL_BYTES};
+    *options = (grading_options){.seconds = USUAL_SECONDS,
+                                 .bytes = USUAL_BYTES,
+                                 .replay = replay,
+                                 .render_witness = view_witness,
+                                 .show_progress = show_progress};
     if (!flag_integer(given, "--jobs", 1, MAX_JOBS, &jobs, why) ||
-        !flag_seconds(given, "--time", &limits->seconds, why) ||
-        !flag_bytes(given, "--memory", &limits->bytes, why))
+        !flag_seconds(given, "--time", &options->seconds, why) ||
+        !flag_bytes(given, "--memory", &options->bytes, why))
         return false;
-    limits->jobs = (unsigned)jobs;
-    return limits->bytes >= LEAST_BYTES ||
+    options->jobs = (unsigned)jobs;
+    return options->bytes >= LEAST_BYTES ||
            FAIL(why, "--memory must be at least %dM, which the compiler needs", LEAST_BYTES >> 20);
 }
 
 static exit_status run_grade(session *current, const arguments *given, problem *why) {
     (void)current;
     lab which;
-    worker_limits limits;
-    if (!read_limits(given, &limits, why) || !lab_find(given->words.items[0], &which, why))
+    grading_options options;
+    if (!read_options(given, &options, why) || !lab_find(given->words.items[0], &which, why))
         return STATUS_BAD_INPUT;
     gradebook grades = {0};
     exit_status status = STATUS_BAD_INPUT;
-    if (check_gradable(&which, why) && gather(&which, given, &grades, why) &&
+    if (check_gradable(&which, &options, why) && gather(&which, given, &grades, why) &&
         check_outputs(given, why)) {
-        grade_all(&which, &grades, limits);
+        grade_all(&which, &grades, &options);
+        progress_end();
         print_grades(&which, &grades, given);
         status = write_files(&which, &grades, given, why) ? STATUS_FINE : STATUS_BAD_INPUT;
     }

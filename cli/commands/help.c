@@ -68,7 +68,7 @@ static exit_status run_help(session *current, const arguments *given, problem *w
 static exit_status run_quit(session *current, const arguments *given, problem *why) {
     (void)given;
     (void)why;
-    session_quit(current);
+    current->has_quit = true;
     return STATUS_FINE;
 }
 

@@ -2,13 +2,12 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/files.h"
 #include "cli/command.h"
+#include "cli/common/article.h"
 #include "cli/common/reply.h"
-#include "cli/common/script.h"
-#include "cli/session/quiet.h"
-#include "course/files.h"
+#include "course/catalog.h"
 #include "course/goal.h"
-#include "course/shelf.h"
 
 typedef struct {
     lab of;
@@ -16,9 +15,9 @@ typedef struct {
     bool solved, over;
 } lab_in_progress;
 
-static void describe_lab(cJSON *object, const lab *which) {
+static void describe_lab(cJSON *object, const lab *which, const article *handout) {
     json_add_string(object, "name", which->name);
-    json_add_string(object, "title", text_string(&which->handout.title));
+    json_add_string(object, "title", text_string(&handout->title));
     json_add_string(object, "kind", which->kind == LAB_CODE ? "code" : "schedule");
     cJSON_AddNumberToObject(object, "points", lab_points(which));
     json_add_string(object, "folder", which->folder);
@@ -49,15 +48,17 @@ static void list_labs(reply *out) {
         qsort(labs.items, labs.count, sizeof(lab), in_course_order);
     cJSON *array = cJSON_AddArrayToObject(out->json, "labs");
     ARRAY_EACH(each, &labs) {
+        article handout = article_parse(each->handout);
         if (each == labs.items || each->kind != each[-1].kind) {
             text_add_styled(&out->words, BOLD,
                             each->kind == LAB_CODE ? "Fix it" : "Be the scheduler");
             text_add_string(&out->words, "\n");
         }
         text_add_styled(&out->words, PLAIN, "  %-*s  %s", widest, each->name,
-                        text_string(&each->handout.title));
+                        text_string(&handout.title));
         text_add_string(&out->words, "\n");
-        describe_lab(json_append_object(array), each);
+        describe_lab(json_append_object(array), each, &handout);
+        article_free(&handout);
         lab_free(each);
     }
     text_add_string(&out->words, labs.count
@@ -69,7 +70,7 @@ static void list_labs(reply *out) {
 
 /* Whether threads were given work, and have finished all of it. */
 static bool is_over(const session *current) {
-    uint32_t threads = session_run(current) ? machine_threads(session_machine(current)) : 0;
+    uint32_t threads = current->run ? machine_threads(session_machine(current)) : 0;
     for (uint32_t thread = 1; thread < threads; thread++)
         if (machine_state(session_machine(current), thread) != THREAD_IDLE)
             return false;
@@ -79,10 +80,12 @@ static bool is_over(const session *current) {
 static void watch_goal(void *context, session *current, const word_list *typed) {
     (void)typed;
     lab_in_progress *self = context;
-    text story = {0}, out = {0};
+    text story = {0}, out = {0}, messages = {0};
     bool was_solved = self->solved, was_over = self->over;
     self->over = self->of.kind == LAB_SCHEDULE && is_over(current);
-    self->solved = self->of.kind == LAB_SCHEDULE && goal_is_met(&self->of, current, &story);
+    self->solved =
+        self->of.kind == LAB_SCHEDULE && goal_is_met(&self->of, current->run, &story, &messages);
+    print_compiler_messages(&messages);
     if (self->solved && !was_solved) {
         text_add_string(&out, "\n");
         text_add_styled(&out, GREEN, "✓ Solved: %s.", self->of.name);
@@ -109,8 +112,8 @@ static bool set_up_run(session *current, const lab *which, text *out, problem *w
     text commands = {0};
     add_starting_commands(&commands, which);
     session *trial = session_new();
-    bool ready = run_line_quietly(trial, text_string(&commands), why) &&
-                 run_line_quietly(current, text_string(&commands), why);
+    bool ready = command_run_line_silently(trial, text_string(&commands), why) &&
+                 command_run_line_silently(current, text_string(&commands), why);
     session_free(trial);
     text_add_string(out, "\nReady: ");
     text_add_styled(out, CYAN, "%s", text_string(&commands));
@@ -125,7 +128,7 @@ static bool write_starting_file(session *current, const lab *which, text *out, p
     struct stat about;
     bool exists = lstat(path, &about) == 0;
     char *words[] = {"new", "--from", (char *)which->algorithm, "--", path};
-    bool ready = exists || run_words_quietly(current, COUNT_OF(words), words, why);
+    bool ready = exists || command_run_silently(current, COUNT_OF(words), words, why);
     text_add_string(out, "\n");
     text_add_styled(out, PLAIN, exists ? "%s is there already, and is left as it is." : "Wrote %s.",
                     path);
@@ -153,13 +156,15 @@ static bool start_lab(session *current, const arguments *given, reply *out, prob
     lab found;
     if (!lab_find(given->words.items[0], &found, why))
         return false;
-    text_add_styled(&out->words, BOLD, "%s: %s", found.name, text_string(&found.handout.title));
+    article handout = article_parse(found.handout);
+    text_add_styled(&out->words, BOLD, "%s: %s", found.name, text_string(&handout.title));
     text_add_string(&out->words, "\n");
-    view_article(&out->words, &found.handout);
+    view_article(&out->words, &handout);
     if (found.kind == LAB_CODE)
         tell_rubric(&out->words, &found);
-    describe_lab(out->json, &found);
-    cJSON_AddItemToObject(out->json, "sections", article_sections_json(&found.handout));
+    describe_lab(out->json, &found, &handout);
+    cJSON_AddItemToObject(out->json, "sections", article_sections_json(&handout));
+    article_free(&handout);
     bool only_read = flag_given(given, "--handout");
     bool started = !only_read && (found.kind == LAB_CODE ? write_starting_file : set_up_run)(
                                      current, &found, &out->words, why);
@@ -192,7 +197,7 @@ static exit_status run_lab(session *current, const arguments *given, problem *wh
 
 /* The last one again, once they have run out. */
 static bool tell_hint(const lab *which, size_t number, reply *out, problem *why) {
-    article hints = lab_hints(which);
+    article hints = article_parse(lab_hints(which));
     ARRAY(const char *) each_hint = {0};
     ARRAY_EACH(block, &hints.blocks)
         if (block->kind == BLOCK_PARAGRAPH)
@@ -224,7 +229,7 @@ static bool tell_named_hint(const word_list *words, reply *out, problem *why) {
 }
 
 static exit_status run_hint(session *current, const arguments *given, problem *why) {
-    const guide *now = session_guide(current);
+    const guide *now = &current->guiding;
     lab_in_progress *self = now->after == watch_goal ? now->context : NULL;
     reply out = reply_new();
     bool told = given->words.count ? tell_named_hint(&given->words, &out, why)

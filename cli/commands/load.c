@@ -2,12 +2,12 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/files.h"
 #include "base/parallel.h"
 #include "cli/command.h"
 #include "cli/common/reply.h"
 #include "engine/registry.h"
 #include "engine/replay/replay.h"
-#include "frontend/user_file.h"
 #include "sp_audit/audit.h"
 #include "traces/reader.h"
 
@@ -50,16 +50,15 @@ static const char *run_member(const trace_header *header, const char *name) {
 
 /* Where it was when the trace was saved, or else beside the trace. */
 static const cset_algorithm *load_source(const char *source, const char *trace, problem *why) {
-    const char *slash = strrchr(trace, '/'), *name = strrchr(source, '/');
-    int folder = slash ? (int)(slash + 1 - trace) : 0;
+    int folder = (int)(base_name(trace) - trace);
     char *places[] = {copy_string(source), format_string("%.*s%s", folder, trace, source),
-                      format_string("%.*s%s", folder, trace, name ? name + 1 : source)};
+                      format_string("%.*s%s", folder, trace, base_name(source))};
     size_t found = 0;
     while (found < COUNT_OF(places) && access(places[found], F_OK) != 0)
         found++;
     const cset_algorithm *algorithm = NULL;
     if (found < COUNT_OF(places))
-        algorithm = load_user_algorithm(places[found], NULL, why);
+        algorithm = load_algorithm_file(places[found], why);
     else
         problem_set(why, "its source, %.200s, is neither here nor beside the trace", source);
     for (size_t i = 0; i < COUNT_OF(places); i++)
@@ -116,8 +115,8 @@ static void start(session *current, loading *read, recording *run) {
     }
     session_start_run(current, run, read->name);
     const char *seed = run_member(&read->header, "seed");
-    if (seed)
-        session_set_seed(current, strtoull(seed, NULL, DECIMAL));
+    current->has_seed = seed != NULL;
+    current->seed = seed ? strtoull(seed, NULL, DECIMAL) : 0;
 }
 
 static exit_status open_trace(session *current, loading *read, const arguments *given,

@@ -1,20 +1,9 @@
 /* merge: one report from those of a search's shards. */
-#include <inttypes.h>
-#include <string.h>
 
 #include "cli/command.h"
 #include "cli/verify/report_reader.h"
 #include "cli/verify/shard.h"
 #include "cli/view/verification.h"
-
-enum { MAX_MISSING_NAMED = 10 };
-
-typedef struct {
-    const char *path;
-    shard_label label;
-    algorithm_report judged;
-} shard;
-typedef ARRAY(shard) shard_list;
 
 static bool read_shard(const char *path, shard_list *shards, problem *why) {
     cJSON *document = report_document_load(path, why);
@@ -33,112 +22,18 @@ static bool read_shard(const char *path, shard_list *shards, problem *why) {
     return true;
 }
 
-/* NULL if they are parts of one search. */
-static const char *difference(const shard *one, const shard *other) {
-    if (one->judged.name != other->judged.name)
-        return "algorithms";
-    if (one->label.whole != other->label.whole)
-        return "bounds";
-    if (one->label.count != other->label.count)
-        return "numbers of shards";
-    if (one->judged.checked != other->judged.checked)
-        return "checks";
-    return one->label.job != other->label.job ? "code, settings or versions of cset" : NULL;
-}
-
-static bool check_match(const shard *one, const shard *other, problem *why) {
-    if (difference(one, other))
-        return FAIL(why,
-                    "mismatched shards: %s (%s, %" PRIu64 "/%" PRIu64 " of %s) and %s (%s, %" PRIu64
-                    "/%" PRIu64 " of %s) have different %s",
-                    one->path, one->judged.name, one->label.index, one->label.count,
-                    one->label.whole, other->path, other->judged.name, other->label.index,
-                    other->label.count, other->label.whole, difference(one, other));
-    return one->label.index != other->label.index ||
-           FAIL(why, "%s and %s are both shard %" PRIu64 "/%" PRIu64, one->path, other->path,
-                one->label.index, one->label.count);
-}
-
-static bool check_none_missing(const shard_list *shards, problem *why) {
-    uint64_t count = shards->items[0].label.count, absent = count - shards->count, named = 0;
-    text numbers = {0};
-    size_t next = 0;
-    for (uint64_t index = 1; named < absent && named < MAX_MISSING_NAMED; index++) {
-        if (next < shards->count && shards->items[next].label.index == index)
-            next++;
-        else
-            text_add(&numbers, "%s%" PRIu64 "/%" PRIu64, named++ ? ", " : "", index, count);
-    }
-    if (absent)
-        problem_set(why, "missing shard%s %s%s", absent > 1 ? "s" : "", text_string(&numbers),
-                    absent > named ? " and more" : "");
-    text_free(&numbers);
-    return !absent;
-}
-
-static int by_index(const void *one, const void *other) {
-    uint64_t first = ((const shard *)one)->label.index,
-             second = ((const shard *)other)->label.index;
-    return (first > second) - (first < second);
-}
-
-static bool read_shards(const word_list *paths, shard_list *shards, problem *why) {
-    ARRAY_EACH(path, paths) {
-        if (!read_shard(*path, shards, why))
-            return false;
-    }
-    if (!shards->count)
-        return FAIL(why, "no report is given");
-    qsort(shards->items, shards->count, sizeof(shard), by_index);
-    for (size_t i = 1; i < shards->count; i++)
-        if (!check_match(&shards->items[i - 1], &shards->items[i], why))
-            return false;
-    return check_none_missing(shards, why);
-}
-
-static size_t length_of(const finding *found) {
-    return found->witness.scenario ? strlen(found->witness.scenario) : SIZE_MAX;
-}
-
-/* Merging keeps the witness that is already there. */
-static void keep_shorter_witnesses(algorithm_report *into, algorithm_report *from) {
-    PROPERTY_EACH(id, into->checked) {
-        finding *ours = &into->findings[id], *theirs = &from->findings[id];
-        if (ours->verdict == VIOLATED && length_of(theirs) < length_of(ours)) {
-            witness longer = ours->witness;
-            ours->witness = theirs->witness;
-            theirs->witness = longer;
-        }
-    }
-}
-
-/* Empties the shards. */
-static algorithm_report join(shard_list *shards, text *cut) {
-    algorithm_report whole = {0};
-    ARRAY_EACH(part, shards) {
-        if (part->label.cut && !cut->length)
-            text_add(cut, "in shard %" PRIu64 "/%" PRIu64 " %s", part->label.index,
-                     part->label.count, part->label.cut);
-        keep_shorter_witnesses(&whole, &part->judged);
-        algorithm_report_merge(&whole, &part->judged);
-    }
-    shard_label label = shards->items[0].label;
-    free(whole.coverage);
-    whole.coverage = format_string("%s%s", cut->length ? "only part of " : "", label.whole);
-    whole.exploration.complete = !cut->length && !label.sampled;
-    return whole;
-}
-
 static exit_status run_merge(session *current, const arguments *given, problem *why) {
     (void)current;
     report_options options = {0};
     shard_list shards = {0};
     exit_status status = STATUS_BAD_INPUT;
-    if (report_options_read(given, TRACE_PROPERTIES, &options, why) &&
-        read_shards(&given->words, &shards, why)) {
+    bool sound = report_options_read(given, TRACE_PROPERTIES, &options, why);
+    ARRAY_EACH(path, &given->words)
+        sound = sound && read_shard(*path, &shards, why);
+    if (sound && shards_check(&shards, why)) {
         text cut = {0};
         report shown = {0};
-        ARRAY_PUSH(&shown, join(&shards, &cut));
+        ARRAY_PUSH(&shown, shards_join(&shards, &cut));
         status = present_verification(&shown, options, 0, cut.length ? cut.bytes : NULL, why);
         report_free(&shown);
         text_free(&cut);

@@ -3,16 +3,12 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/files.h"
 #include "base/output.h"
+#include "base/source_file.h"
 #include "cli/command.h"
-#include "cli/common/script.h"
 #include "cli/common/terminal.h"
-#include "cli/view/source_file.h"
 #include "engine/registry.h"
-
-static bool starts_with(const char *line, const char *start) {
-    return strncmp(line, start, strlen(start)) == 0;
-}
 
 static bool is_variant(const source_file *file) {
     ARRAY_EACH(line, &file->lines) {
@@ -41,7 +37,7 @@ static bool add_header(text *out, const char *line) {
 }
 
 static void add_name(text *out, const char *path) {
-    const char *stem = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+    const char *stem = base_name(path);
     for (; stem < strrchr(path, '.'); stem++)
         text_add(out, "%c", isalnum((unsigned char)*stem) || *stem == '_' ? *stem : '-');
 }

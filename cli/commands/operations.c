@@ -1,6 +1,7 @@
 /* insert, delete, search, do and contents: what runs alone, at once. */
 #include <inttypes.h>
 
+#include "cli/command.h"
 #include "cli/common/json.h"
 #include "cli/session/move.h"
 #include "cli/session/words.h"
@@ -39,7 +40,7 @@ static void tell_undone(move *made, operation op, size_t dropped) {
 
 /* Undone unless it finishes, since nobody would be left to finish it. */
 static bool run_one(move *made, cJSON *results, operation op) {
-    recording *run = session_run(made->current);
+    recording *run = made->current->run;
     size_t position = recording_position(run);
     run_outcome outcome = run_alone(run, op);
     if (outcome.status == RUN_DONE) {
@@ -129,11 +130,11 @@ static void tell_contents(move *made) {
 }
 
 static exit_status run_contents(session *current, const arguments *given, problem *why) {
-    if (!contents_are_settled(current) && !recording_contents(session_run(current), why))
+    if (!contents_are_settled(current) && !recording_contents(current->run, why))
         return STATUS_BAD_INPUT;
     move made = move_begin(current);
     made.most_shown = 0;
-    if (recording_contents(session_run(current), why))
+    if (recording_contents(current->run, why))
         tell_contents(&made);
     else
         move_note_lost_contents(&made, why->message);

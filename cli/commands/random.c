@@ -1,6 +1,7 @@
 /* run and random: scheduling at random. */
 #include <inttypes.h>
 
+#include "cli/command.h"
 #include "cli/common/json.h"
 #include "cli/common/terminal.h"
 #include "cli/session/move.h"
@@ -11,15 +12,17 @@ enum { MAX_OPERATIONS = 2000000, PERCENT = 100 };
 
 static bool choose_seed(const session *current, const arguments *given, uint64_t *seed,
                         problem *why) {
-    *seed = session_seed(current) ? (*session_seed(current) + 1) & INT64_MAX : 1;
+    *seed = current->has_seed ? (current->seed + 1) & INT64_MAX : 1;
     return read_seed(given, seed, why);
 }
 
 static exit_status end_seeded(move *made, uint64_t seed, const arguments *given, problem *why) {
     json_add_count(made->json, "seed", seed);
     exit_status status = move_end(made, given, why);
-    if (status != STATUS_BAD_INPUT)
-        session_set_seed(made->current, seed);
+    if (status != STATUS_BAD_INPUT) {
+        made->current->has_seed = true;
+        made->current->seed = seed;
+    }
     return status;
 }
 
@@ -28,13 +31,13 @@ static exit_status run_run(session *current, const arguments *given, problem *wh
     if (!choose_seed(current, given, &seed, why))
         return STATUS_BAD_INPUT;
     move made = move_begin(current);
-    if (session_playback(current)) {
-        playback_seek(session_playback(current), SIZE_MAX);
+    if (current->record) {
+        playback_seek(current->record, SIZE_MAX);
         return move_end(&made, given, why);
     }
     rng random = rng_seeded(seed);
-    move_note(&made, run_randomly(session_run(current), &random));
-    if (made.ending == RUN_DONE && recording_position(session_run(current)) == made.position) {
+    move_note(&made, run_randomly(current->run, &random));
+    if (made.ending == RUN_DONE && recording_position(current->run) == made.position) {
         move_remark(&made, STATUS_FINE, "no thread has an operation left");
         return move_end(&made, given, why);
     }
@@ -75,7 +78,7 @@ static exit_status run_random(session *current, const arguments *given, problem 
     if (!read_workload(current, given, &load, why))
         return STATUS_BAD_INPUT;
     move made = move_begin(current);
-    run_outcome outcome = run_workload(session_run(current), &load, why);
+    run_outcome outcome = run_workload(current->run, &load, why);
     tell_workload(&made, &load);
     if (outcome.status == RUN_DONE && why->message[0])
         move_note_lost_contents(&made, why->message);

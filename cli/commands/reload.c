@@ -1,8 +1,8 @@
 /* reload: the same run on the edited file. */
+#include "cli/command.h"
 #include "cli/session/move.h"
 #include "engine/registry.h"
 #include "engine/replay/replay.h"
-#include "frontend/user_file.h"
 
 static recording *run_on(const cset_algorithm *edited, const recording *run, problem *why) {
     trace_header header = replay_header(run, NULL);
@@ -18,8 +18,8 @@ static exit_status run_reload(session *current, const arguments *given, problem 
     if (!algorithm_path(before))
         return REFUSE(why, "%s is built in; 'new mine.c --from %s' makes a copy to edit",
                       before->name, before->name);
-    const cset_algorithm *edited = load_user_algorithm(before->file, NULL, why);
-    recording *again = edited ? run_on(edited, session_run(current), why) : NULL;
+    const cset_algorithm *edited = load_algorithm_file(before->file, why);
+    recording *again = edited ? run_on(edited, current->run, why) : NULL;
     if (!again)
         return STATUS_BAD_INPUT;
     session_start_run(current, again, NULL);

@@ -1,46 +1,11 @@
 /* `schedules`: which schedules of the sequential code each algorithm accepts. */
-#include "cli/schedules/views.h"
-
-static void add_heading(text *to, const search_options *bounds) {
-    text words = {0};
-    if (bounds->scene.programs.count) {
-        text_add_string(&words, "From ");
-        add_scenario_words(&words, &bounds->scene);
-    } else {
-        text_add_string(&words, "Every scenario of ");
-        text_add_count(&words, bounds->threads, "thread × ", "threads × ");
-        text_add_count(&words, bounds->operations, "operation on ", "operations on ");
-        text_add_count(&words, bounds->keys, "key", "keys");
-        text_add_string(&words, bounds->given_initial ? " from " : "");
-        if (bounds->given_initial)
-            add_scenario_words(&words, &bounds->scene);
-    }
-    add_sentence(to, 0, "%s", text_string(&words));
-    text_free(&words);
-}
-
-static exit_status answer(const schedules_request *request, const arguments *given, problem *why) {
-    reply out = reply_new();
-    add_heading(&out.words, &request->bounds);
-    exit_status status = STATUS_FINE;
-    for (size_t i = 0; i < request->contests.count && status != STATUS_BAD_INPUT; i++) {
-        const contest *next = &request->contests.items[i];
-        status = worse_status(status, request->bounds.scene.programs.count
-                                          ? report_scenario(request, next, &out, why)
-                                          : report_sweep(request, next, &out, why));
-    }
-    cJSON_AddBoolToObject(out.json, "complete", status == STATUS_FINE);
-    if (status != STATUS_BAD_INPUT)
-        return worse_status(status, reply_send(&out, given, why));
-    text_free(&out.words);
-    cJSON_Delete(out.json);
-    return status;
-}
+#include "cli/command.h"
+#include "cli/schedules/answer.h"
 
 static exit_status schedules(session *current, const arguments *given, problem *why) {
     schedules_request request;
     exit_status status = read_schedules_request(current, given, &request, why)
-                             ? answer(&request, given, why)
+                             ? answer_schedules(&request, given, why)
                              : STATUS_BAD_INPUT;
     schedules_request_free(&request);
     return status;

@@ -1,17 +1,13 @@
 /* `source`: an algorithm's code, with the line that each thread has reached. */
 #include <string.h>
 
+#include "base/files.h"
+#include "base/source_file.h"
 #include "cli/command.h"
 #include "cli/common/reply.h"
-#include "cli/view/source_file.h"
 #include "engine/registry.h"
 
 enum { LINES_AROUND = 8, TAB_STOP = 8 };
-
-static const char *base_name(const char *path) {
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
-}
 
 static bool open_algorithm(const cset_algorithm *algorithm, source_file *file, problem *why) {
     bool built_in = algorithm_named(algorithm->name) == algorithm;

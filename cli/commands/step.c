@@ -2,6 +2,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "cli/command.h"
 #include "cli/session/move.h"
 #include "cli/session/words.h"
 
@@ -18,7 +19,7 @@ static exit_status run_thread(session *current, const arguments *given, problem 
                  parse_thread(name, &thread, why) &&
                  read_program(session_algorithm(current), words, &operations, why);
     ARRAY_EACH(op, &operations)
-        recording_give(session_run(current), thread, *op);
+        recording_give(current->run, thread, *op);
     ARRAY_FREE(&operations);
     free(name);
     return sound ? STATUS_FINE : STATUS_BAD_INPUT;

@@ -1,4 +1,5 @@
 /* trace and save: the events so far, shown or written. */
+#include "cli/command.h"
 #include "cli/common/json.h"
 #include "cli/common/terminal.h"
 #include "cli/session/words.h"
@@ -7,11 +8,11 @@
 #include "traces/writer.h"
 
 static trace_header header_to_save(const session *current) {
-    if (session_run(current))
-        return replay_header(session_run(current), session_seed(current));
-    const playback *record = session_playback(current);
+    if (current->run)
+        return replay_header(current->run, current->has_seed ? &current->seed : NULL);
+    const playback *record = current->record;
     trace_header header = trace_header_copy(session_header(current));
-    if (is_replayable(&header) && playback_steps_done(record) < playback_step_count(record))
+    if (is_replayable(&header) && record->steps_done < playback_step_count(record))
         cJSON_DeleteItemFromObjectCaseSensitive(header.more, "run");
     return header;
 }
@@ -26,7 +27,7 @@ static exit_status save_to(const session *current, const char *path, problem *wh
 static exit_status run_save(session *current, const arguments *given, problem *why) {
     const char *path = given->words.items[0];
     exit_status status = save_to(current, path, why);
-    if (status == STATUS_FINE && session_interactive(current) && !is_standard_output(path))
+    if (status == STATUS_FINE && current->interactive && !is_standard_output(path))
         print_safe("  wrote %zu events to %s\n", session_events(current)->count, path);
     return status;
 }

@@ -5,9 +5,8 @@
 
 #include "base/embedded.h"
 #include "cli/command.h"
+#include "cli/common/article.h"
 #include "cli/common/terminal.h"
-#include "cli/session/quiet.h"
-#include "cli/view/article.h"
 
 typedef struct {
     article script;
@@ -83,7 +82,7 @@ static void resume(tutorial *self, session *current, size_t first) {
     problem ignored;
     for (size_t block = 0; block < first; block++)
         if (is_kind(self, block, BLOCK_COMMAND))
-            run_line_quietly(current, words_at(self, block), &ignored);
+            command_run_line_silently(current, words_at(self, block), &ignored);
     tell_from(self, first);
 }
 
@@ -121,7 +120,7 @@ static void print_all(void) {
 }
 
 static exit_status run_tutorial(session *current, const arguments *given, problem *why) {
-    const guide *now = session_guide(current);
+    const guide *now = &current->guiding;
     tutorial *self = now->after == follow ? now->context : NULL;
     const char *word = given->words.count ? given->words.items[0] : NULL;
     if (flag_given(given, "--all")) {

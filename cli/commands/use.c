@@ -1,4 +1,5 @@
 /* use: a fresh structure. */
+#include "cli/command.h"
 #include "cli/session/words.h"
 
 static exit_status run_use(session *current, const arguments *given, problem *why) {

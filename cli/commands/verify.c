@@ -1,6 +1,7 @@
 /* verify: every schedule within bounds, or a sample of them. */
+#include "cli/command.h"
 #include "cli/common/progress.h"
-#include "cli/session/page_runs.h"
+#include "cli/page_runs.h"
 #include "cli/verify/request.h"
 #include "cli/verify/shard.h"
 #include "cli/view/verification.h"
@@ -20,7 +21,7 @@ static void show_progress(void *context, search_progress now) {
 
 static void load_failure(session *current, recording *run, const report_options *options) {
     session_start_run(current, run, NULL);
-    if (session_interactive(current) && !is_standard_output(options->json))
+    if (current->interactive && !is_standard_output(options->json))
         print_safe("\nThis run is loaded, at its end: try 'show', 'back' and 'forward'.\n");
 }
 
@@ -43,7 +44,7 @@ static exit_status present(session *current, const verify_request *request, sear
                          : NULL;
     if (run)
         load_failure(current, run, &options);
-    else if (request->from_session && session_interactive(current) && !options.json)
+    else if (request->from_session && current->interactive && !options.json)
         print_safe(
             "That was the threads' scenario alone; name the algorithm to verify them all.\n");
     return status;

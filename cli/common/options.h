@@ -2,8 +2,9 @@
 #ifndef CLI_COMMON_OPTIONS_H
 #define CLI_COMMON_OPTIONS_H
 
-#include "cli/common/status.h"
-#include "cli/common/suggest.h"
+#include "base/suggest.h"
+#include "base/words.h"
+#include "report/status.h"
 #include "traces/event.h"
 
 #define CSET_RELEASE "0.1.0"
@@ -42,10 +43,6 @@ typedef struct {
     { name, value, help, kind, true }
 #define SWITCH(name, help) FLAG(name, NULL, ARG_NONE, help)
 #define JSON_FLAG FLAG("--json", "FILE", ARG_FILE, "write JSON to FILE; - is standard output")
-
-/* Owns its words. */
-typedef ARRAY(char *) word_list;
-void word_list_free(word_list *words);
 
 typedef struct {
     const flag *which;
@@ -90,10 +87,6 @@ bool parse_integers(const char *list, const char *what, int64_t least, int64_t m
                     key_list *numbers, problem *why);
 /* Adds the keys in the words from `first` on. */
 bool parse_key_words(const word_list *words, size_t first, key_list *keys, problem *why);
-/* Splits at commas and white space, and drops the braces of "{1, 3}". */
-word_list split_list(const char *list);
-/* The words from `first` on, with a space between. The caller frees it. */
-char *join_words(const word_list *words, size_t first);
 
 /* A line for each flag, as the help shows them. */
 void describe_flags(const flag *flags, text *lines);

@@ -4,8 +4,8 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "base/characters.h"
 #include "base/parallel.h"
-#include "cli/common/characters.h"
 #include "cli/common/terminal.h"
 
 enum { BAR_CELLS = 20, USUAL_COLUMNS = 80 };
@@ -61,10 +61,7 @@ void progress_show(double done, const char *format, ...) {
         return;
     if (is_due()) {
         text words = {0};
-        va_list arguments;
-        va_start(arguments, format);
-        text_add_list(&words, format, arguments);
-        va_end(arguments);
+        TEXT_ADD_ARGUMENTS(&words, format);
         draw(done, text_string(&words));
         text_free(&words);
     }

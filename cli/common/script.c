@@ -149,34 +149,3 @@ script_outcome script_next(script *from, statement *found, problem *why) {
     }
     return found->words.count ? SCRIPT_COMMAND : SCRIPT_END;
 }
-
-static bool is_plain(const char *word) {
-    for (const char *letter = word; *letter; letter++)
-        if ((unsigned char)*letter > '~' ||
-            (!isalnum((unsigned char)*letter) && !strchr("+,-./:=@_", *letter)))
-            return false;
-    return *word != '\0';
-}
-
-static void add_quoted(text *to, const char *word, char quote) {
-    if (is_plain(word)) {
-        text_add_string(to, word);
-        return;
-    }
-    text_add(to, "%c", quote);
-    for (; *word; word++)
-        if (*word == quote)
-            text_add(to, "%c\\%c%c", quote, quote, quote);
-        else
-            text_add_bytes(to, word, 1);
-    text_add(to, "%c", quote);
-}
-
-/* In double quotes, so that the whole script still reads well in the shell's single ones. */
-void script_add_word(text *to, const char *word) {
-    add_quoted(to, word, '"');
-}
-
-void shell_add_word(text *to, const char *word) {
-    add_quoted(to, word, '\'');
-}

@@ -24,9 +24,4 @@ script script_of(const char *bytes, size_t length);
 /* Always sets the line. For a command, the caller frees the words; there is at least one. */
 script_outcome script_next(script *from, statement *found, problem *why);
 
-/* Adds a word in the form that script_next reads back. */
-void script_add_word(text *to, const char *word);
-/* The same for a POSIX shell. */
-void shell_add_word(text *to, const char *word);
-
 #endif

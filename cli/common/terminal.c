@@ -12,7 +12,6 @@
 #endif
 
 #include "base/memory.h"
-#include "cli/common/characters.h"
 #include "cli/common/progress.h"
 
 enum { USUAL_WIDTH = 100, NARROWEST = 40, WIDEST = 1000 };
@@ -77,36 +76,12 @@ size_t display_width(const char *string) {
     return width_between(string, string + strlen(string));
 }
 
-static void add_escaped(text *to, character unsafe) {
-    if (unsafe.code == '\n' || unsafe.code == '\t' || unsafe.code == '\r')
-        text_add(to, "\\%c", unsafe.code == '\n' ? 'n' : unsafe.code == '\t' ? 't' : 'r');
-    else if (unsafe.length == 1)
-        text_add(to, "\\x%02x", (unsigned)unsafe.code);
-    else
-        text_add(to, "\\u%04x", (unsigned)unsafe.code);
-}
-
-static void add_safe(text *to, const char *string, bool keep_newlines) {
-    while (*string) {
-        character next = character_at(string);
-        if (is_printable(next) || (keep_newlines && next.code == '\n'))
-            text_add_bytes(to, string, next.length);
-        else
-            add_escaped(to, next);
-        string += next.length;
-    }
-}
-
 static PRINTF_LIKE(3, 0) void add_formatted(text *to, bool keep_newlines, const char *format,
                                             va_list arguments) {
     text raw = {0};
     text_add_list(&raw, format, arguments);
-    add_safe(to, text_string(&raw), keep_newlines);
+    (keep_newlines ? text_add_safe_lines : text_add_safe)(to, text_string(&raw));
     text_free(&raw);
-}
-
-void text_add_safe(text *to, const char *string) {
-    add_safe(to, string, false);
 }
 
 void text_add_styled(text *to, style look, const char *format, ...) {
@@ -154,22 +129,6 @@ void text_add_wrapped(text *to, const char *string, size_t indent, size_t width)
         gap = end;
     }
     text_free(&safe);
-}
-
-static void add_grouped(text *to, unsigned long long number) {
-    unsigned long long unit = 1;
-    while (number / unit >= 1000)
-        unit *= 1000;
-    text_add(to, "%llu", number / unit);
-    for (unit /= 1000; unit > 0; unit /= 1000)
-        text_add(to, ",%03llu", number / unit % 1000);
-}
-
-void text_add_count(text *to, unsigned long long count, const char *one, const char *many) {
-    const char *noun = count == 1 ? one : many;
-    add_grouped(to, count);
-    if (*noun)
-        text_add(to, " %s", noun);
 }
 
 void print_text(text *out) {

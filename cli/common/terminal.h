@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "base/text.h"
+#include "base/characters.h"
 
 typedef enum { PLAIN, BOLD, DIM, RED, GREEN, YELLOW, CYAN } style;
 
@@ -18,8 +18,6 @@ size_t terminal_width(void);
 /* The columns that UTF-8 text takes, in any locale. Colour codes take none. */
 size_t display_width(const char *string);
 
-/* Adds a user's text, with control characters and invalid UTF-8 spelled out ("\x1b", "\n"). */
-void text_add_safe(text *to, const char *string);
 /* The columns that text_add_safe would fill, or `least` if that is more. */
 size_t widen_for(size_t least, const char *string);
 /* Formats, makes safe, and colours if standard output has colour. */
@@ -28,8 +26,6 @@ void text_add_styled(text *to, style look, const char *format, ...) PRINTF_LIKE(
 void text_pad(text *to, size_t column);
 /* Adds a user's text, broken at spaces to fit `width`. Later lines start at `indent`. */
 void text_add_wrapped(text *to, const char *string, size_t indent, size_t width);
-/* "1,234,567 states", or "1 state". */
-void text_add_count(text *to, unsigned long long count, const char *one, const char *many);
 
 /* To standard output as it is, and then frees it. */
 void print_text(text *out);

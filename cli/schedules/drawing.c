@@ -1,7 +1,9 @@
-/* A schedule as the papers draw it. */
+#include "cli/schedules/drawing.h"
+
 #include <string.h>
 
-#include "cli/schedules/views.h"
+#include "cli/common/terminal.h"
+#include "engine/replay/notation.h"
 
 enum { MARGIN = 2, ROOM_FOR_RESULT = 7, NARROWEST = 20 };
 

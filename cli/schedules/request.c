@@ -10,8 +10,8 @@ enum { USUAL_THREADS = 2, USUAL_OPERATIONS = 1, USUAL_KEYS = 3, MAX_JOBS = 1024 
 
 static bool enter_algorithm(schedules_request *request, const cset_algorithm *algorithm,
                             const cset_algorithm *baseline, problem *why) {
-    contest *joined = NULL;
-    ARRAY_EACH(each, &request->contests) {
+    baseline_group *joined = NULL;
+    ARRAY_EACH(each, &request->groups) {
         if (each->baseline->structure != algorithm->structure)
             return FAIL(
                 why, "%s (%s) and %s (%s) differ in structure, so they have no schedules in common",
@@ -21,8 +21,8 @@ static bool enter_algorithm(schedules_request *request, const cset_algorithm *al
         joined = each->baseline == baseline ? each : joined;
     }
     if (!joined) {
-        ARRAY_PUSH(&request->contests, (contest){baseline, {0}});
-        joined = &ARRAY_LAST(&request->contests);
+        ARRAY_PUSH(&request->groups, (baseline_group){baseline, {0}});
+        joined = &ARRAY_LAST(&request->groups);
     }
     ARRAY_EACH(known, &joined->algorithms)
         if (*known == algorithm)
@@ -81,8 +81,8 @@ static bool read_baseline(const session *current, const arguments *given,
                 (*chosen)->name);
 }
 
-static bool read_contests(const session *current, const arguments *given,
-                          schedules_request *request, problem *why) {
+static bool read_groups(const session *current, const arguments *given, schedules_request *request,
+                        problem *why) {
     const cset_algorithm *chosen = NULL;
     request->named = given->words.count > 0;
     if (!read_baseline(current, given, &chosen, why) ||
@@ -91,12 +91,12 @@ static bool read_contests(const session *current, const arguments *given,
     ARRAY_EACH(word, &given->words)
         if (!enter_named(current, *word, chosen, request, why))
             return false;
-    if (!request->contests.count)
-        ARRAY_PUSH(&request->contests, (contest){chosen, {0}});
-    contest first = request->contests.items[0];
+    if (!request->groups.count)
+        ARRAY_PUSH(&request->groups, (baseline_group){chosen, {0}});
+    baseline_group first = request->groups.items[0];
     if (is_marking_baseline(first.baseline)) {
-        request->contests.items[0] = ARRAY_LAST(&request->contests);
-        ARRAY_LAST(&request->contests) = first;
+        request->groups.items[0] = ARRAY_LAST(&request->groups);
+        ARRAY_LAST(&request->groups) = first;
     }
     return true;
 }
@@ -126,7 +126,7 @@ static void take_session_start(const recording *run, setup *start) {
 
 /* All that the threads of the REPL's run were given, however far they have come. */
 static void take_session_scenario(const session *current, const arguments *given, scenario *scene) {
-    const recording *run = session_run(current);
+    const recording *run = current->run;
     if (!run || session_algorithm(current)->structure != scene->start.algorithm->structure)
         return;
     for (size_t i = 0; i < recording_position(run); i++) {
@@ -141,8 +141,8 @@ static void take_session_scenario(const session *current, const arguments *given
         take_session_start(run, &scene->start);
 }
 
-static bool read_scenario(const session *current, const arguments *given, const contest *first,
-                          scenario *scene, problem *why) {
+static bool read_scenario(const session *current, const arguments *given,
+                          const baseline_group *first, scenario *scene, problem *why) {
     const cset_algorithm *asked =
         first->algorithms.count ? first->algorithms.items[0] : first->baseline;
     for (size_t i = 0; flag_value_at(given, "--thread", i); i++) {
@@ -179,10 +179,10 @@ bool read_schedules_request(const session *current, const arguments *given,
     if (flag_given(given, "--thread") && asks_for_sweep(given))
         return FAIL(why, "--thread fixes one scenario, and --sweep, --threads, --ops and --keys "
                          "go through many: choose one");
-    if (!read_contests(current, given, request, why))
+    if (!read_groups(current, given, request, why))
         return false;
-    request->bounds.scene.start.algorithm = request->contests.items[0].baseline;
-    if (!read_scenario(current, given, request->contests.items, &request->bounds.scene, why) ||
+    request->bounds.scene.start.algorithm = request->groups.items[0].baseline;
+    if (!read_scenario(current, given, request->groups.items, &request->bounds.scene, why) ||
         !read_bounds(given, &request->bounds, why))
         return false;
     if ((request->typed || request->listing) && !request->bounds.scene.programs.count)
@@ -196,9 +196,9 @@ bool read_schedules_request(const session *current, const arguments *given,
 }
 
 void schedules_request_free(schedules_request *request) {
-    ARRAY_EACH(each, &request->contests)
+    ARRAY_EACH(each, &request->groups)
         ARRAY_FREE(&each->algorithms);
-    ARRAY_FREE(&request->contests);
+    ARRAY_FREE(&request->groups);
     scenario_free(&request->bounds.scene);
     ARRAY_FREE(&request->turns);
 }

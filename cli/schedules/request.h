@@ -10,10 +10,10 @@
 typedef struct {
     const cset_algorithm *baseline;
     algorithm_list algorithms;
-} contest;
+} baseline_group;
 
 typedef struct {
-    ARRAY(contest) contests; /* at least one; the usual baseline comes first */
+    ARRAY(baseline_group) groups; /* at least one; the usual baseline comes first */
     /* Its scene is the scenario, or has no programs if the bounds are to be swept. The scene's
      * algorithm is the first baseline. */
     search_options bounds;

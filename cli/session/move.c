@@ -24,10 +24,10 @@ static const outcome_row outcomes[] = {
 };
 
 move move_begin(session *current) {
-    const recording *run = session_run(current);
+    const recording *run = current->run;
     return (move){
         .current = current,
-        .position = run ? recording_position(run) : playback_steps_done(session_playback(current)),
+        .position = run ? recording_position(run) : current->record->steps_done,
         .first_event = session_events(current)->count,
         .most_shown = MAX_EVENTS_SHOWN,
         .json = cJSON_CreateObject(),
@@ -36,10 +36,7 @@ move move_begin(session *current) {
 
 void move_remark(move *self, exit_status status, const char *format, ...) {
     text words = {0};
-    va_list list;
-    va_start(list, format);
-    text_add_list(&words, format, list);
-    va_end(list);
+    TEXT_ADD_ARGUMENTS(&words, format);
     ARRAY_PUSH(&self->remarks,
                {session_events(self->current)->count, status, text_release(&words)});
     self->status = worse_status(self->status, status);
@@ -60,7 +57,7 @@ void move_note(move *self, run_outcome outcome) {
     outcome.status = status_after(session_machine(self->current), outcome);
     const outcome_row *row = &outcomes[outcome.status];
     text story = {0};
-    tell_outcome(session_run(self->current), outcome, &story);
+    tell_outcome(self->current->run, outcome, &story);
     if (story.length)
         move_remark(self, row->status, "%s%s", row->opening, text_string(&story));
     text_free(&story);
@@ -78,21 +75,21 @@ void move_note_lost_contents(move *self, const char *cause) {
 }
 
 void move_steps(move *self, uint32_t thread, uint64_t steps) {
-    playback *record = session_playback(self->current);
+    playback *record = self->current->record;
     if (self->ending != RUN_DONE)
         return;
     if (!record)
-        move_note(self, run_steps(session_run(self->current), thread, steps));
+        move_note(self, run_steps(self->current->run, thread, steps));
     else if (!playback_step_thread(record, thread, steps) && steps != TO_THE_END)
         move_remark(self, STATUS_FINE, "the trace has no further step of %s",
                     thread_name(thread).letters);
 }
 
 void move_until(move *self, uint32_t thread, event_kind kind) {
-    playback *record = session_playback(self->current);
+    playback *record = self->current->record;
     run_outcome outcome = {RUN_DONE, thread};
     if (!record)
-        outcome = run_until(session_run(self->current), thread, kind);
+        outcome = run_until(self->current->run, thread, kind);
     if (record ? !playback_until(record, thread, kind) : outcome.status == RUN_IDLE) {
         move_remark(self, STATUS_FINE, "%s came to its end with no %s", thread_name(thread).letters,
                     event_kind_name(kind));
@@ -145,9 +142,9 @@ static void describe_move(const move *self) {
 }
 
 static void undo(const move *self) {
-    recording *run = session_run(self->current);
+    recording *run = self->current->run;
     if (!run)
-        playback_seek(session_playback(self->current), self->position);
+        playback_seek(self->current->record, self->position);
     else if (recording_position(run) >= self->position)
         recording_truncate(run, self->position);
     else

@@ -3,7 +3,7 @@
 #ifndef CLI_SESSION_MOVE_H
 #define CLI_SESSION_MOVE_H
 
-#include "cli/command.h"
+#include "cli/session/session.h"
 #include "engine/replay/scheduler.h"
 
 typedef struct {

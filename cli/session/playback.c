@@ -1,13 +1,5 @@
 #include "cli/session/playback.h"
 
-struct playback {
-    trace_header header;
-    event_list all;
-    event_list shown;     /* a prefix of `all`, which owns the events */
-    ARRAY(size_t) bounds; /* the end of the set-up, then of each step */
-    size_t steps_done;
-};
-
 static bool is_access(event_kind kind) {
     return kind >= EV_READ && kind <= EV_WAIT;
 }
@@ -46,22 +38,6 @@ void playback_free(playback *self) {
     event_list_free(&self->all);
     ARRAY_FREE(&self->bounds);
     free(self);
-}
-
-const trace_header *playback_header(const playback *self) {
-    return &self->header;
-}
-
-const event_list *playback_events(const playback *self) {
-    return &self->shown;
-}
-
-const event_list *playback_all_events(const playback *self) {
-    return &self->all;
-}
-
-size_t playback_steps_done(const playback *self) {
-    return self->steps_done;
 }
 
 size_t playback_step_count(const playback *self) {

@@ -4,18 +4,18 @@
 
 #include "traces/event.h"
 
-typedef struct playback playback;
+typedef struct {
+    trace_header header;
+    event_list all;
+    event_list shown;     /* up to the present place: a prefix of `all`, which owns them */
+    ARRAY(size_t) bounds; /* the end of the set-up, then of each step */
+    size_t steps_done;
+} playback;
 
 /* Takes both, and starts at the end. */
 playback *playback_new(trace_header header, event_list events);
 void playback_free(playback *self);
 
-const trace_header *playback_header(const playback *self);
-/* Those up to the present place. */
-const event_list *playback_events(const playback *self);
-const event_list *playback_all_events(const playback *self);
-
-size_t playback_steps_done(const playback *self);
 size_t playback_step_count(const playback *self);
 /* To the place after so many steps, or to the end. */
 void playback_seek(playback *self, size_t steps);

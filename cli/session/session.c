@@ -1,27 +1,19 @@
 #include "cli/session/session.h"
 
-#include "explore/witness/run_audit.h"
-#include "sp_audit/audit.h"
+#include <strings.h>
 
-struct session {
-    recording *run;
-    trace_header header; /* of `run` */
-    playback *record;
-    symbol file;
-    bool has_seed, interactive, has_quit;
-    uint64_t seed;
-    guide guiding;
-};
+#include "base/suggest.h"
+#include "cli/common/terminal.h"
+#include "engine/registry.h"
+#include "frontend/user_file.h"
 
 session *session_new(void) {
     return allocate(1, sizeof(session));
 }
 
 static void clear(session *self, const char *file) {
-    if (self->run) {
-        recording_free(self->run);
-        trace_header_free(&self->header);
-    }
+    recording_free(self->run);
+    trace_header_free(&self->header);
     playback_free(self->record);
     *self = (session){.file = file ? intern(file) : NULL,
                       .interactive = self->interactive,
@@ -45,23 +37,15 @@ void session_start_playback(session *self, playback *record, const char *file) {
     self->record = record;
 }
 
-recording *session_run(const session *self) {
-    return self->run;
-}
-
-playback *session_playback(const session *self) {
-    return self->record;
-}
-
 const trace_header *session_header(const session *self) {
     if (self->record)
-        return playback_header(self->record);
+        return &self->record->header;
     return self->run ? &self->header : NULL;
 }
 
 const event_list *session_events(const session *self) {
     if (self->record)
-        return playback_events(self->record);
+        return &self->record->shown;
     return self->run ? recording_events(self->run) : NULL;
 }
 
@@ -77,44 +61,44 @@ const cset_algorithm *session_algorithm(const session *self) {
     return self->run ? machine_setup(session_machine(self))->algorithm : NULL;
 }
 
-const uint64_t *session_seed(const session *self) {
-    return self->has_seed ? &self->seed : NULL;
-}
-
-void session_set_seed(session *self, uint64_t seed) {
-    self->has_seed = true;
-    self->seed = seed;
-}
-
-const guide *session_guide(const session *self) {
-    return &self->guiding;
-}
-
 void session_set_guide(session *self, guide next) {
     if (self->guiding.end)
         self->guiding.end(self->guiding.context);
     self->guiding = next;
 }
 
-bool session_interactive(const session *self) {
-    return self->interactive;
+/* From the word that a user types for an algorithm to the algorithm. */
+
+const cset_algorithm *resolve_algorithm(const session *self, const char *word, problem *why) {
+    if (!word) {
+        if (!session_algorithm(self))
+            problem_set(why, "name an algorithm, such as lazy; 'algorithms' lists them");
+        return session_algorithm(self);
+    }
+    if (is_user_path(word))
+        return load_algorithm_file(word, why);
+    if (session_algorithm(self) && strcasecmp(session_algorithm(self)->name, word) == 0)
+        return session_algorithm(self);
+    suggestion best = {.typed = word};
+    for (size_t i = 0; i < algorithm_count(); i++) {
+        if (strcasecmp(algorithm_at(i)->name, word) == 0)
+            return algorithm_at(i);
+        suggestion_offer(&best, algorithm_at(i)->name);
+    }
+    suggestion_fail(&best, "algorithm", "'algorithms' lists them", why);
+    return NULL;
 }
 
-void session_set_interactive(session *self, bool interactive) {
-    self->interactive = interactive;
+void print_compiler_messages(text *said) {
+    if (said->length)
+        print_error("%.*s", (int)said->length - (said->bytes[said->length - 1] == '\n'),
+                    said->bytes);
+    text_free(said);
 }
 
-bool session_has_quit(const session *self) {
-    return self->has_quit;
-}
-
-void session_quit(session *self) {
-    self->has_quit = true;
-}
-
-bool session_audit(const session *self, algorithm_report *result, problem *why) {
-    if (self->run)
-        return audit_run(self->run, session_trace_name(self), TRACE_PROPERTIES, result, why);
-    return audit_events(session_header(self), session_events(self), session_trace_name(self),
-                        TRACE_PROPERTIES, result, why);
+const cset_algorithm *load_algorithm_file(const char *path, problem *why) {
+    text said = {0};
+    const cset_algorithm *algorithm = load_user_algorithm(path, &said, why);
+    print_compiler_messages(&said);
+    return algorithm;
 }

@@ -9,6 +9,27 @@
 
 typedef struct session session;
 
+/* A lab or the tutorial, which has a word to say after each command. Zeroed, there is none. */
+typedef struct {
+    void (*after)(void *context, session *current, const word_list *typed);
+    void (*end)(void *context);
+    void *context;
+    bool wants_commands; /* so that `cset tutorial` stays for more */
+} guide;
+
+struct session {
+    /* At most one of these two is not NULL. Commands move the session on through them. */
+    recording *run;
+    playback *record;
+    trace_header header; /* of `run` */
+    symbol file;         /* that either was loaded from, or NULL */
+    bool has_seed;
+    uint64_t seed;    /* of the latest random schedule in this run */
+    bool interactive; /* a person is typing the commands */
+    bool has_quit;
+    guide guiding;
+};
+
 session *session_new(void);
 void session_free(session *self);
 
@@ -25,42 +46,20 @@ const char *session_trace_name(const session *self);
 const machine *session_machine(const session *self);
 const cset_algorithm *session_algorithm(const session *self);
 
-/* At most one of these is not NULL. Commands move the session on through them. */
-recording *session_run(const session *self);
-playback *session_playback(const session *self);
-
 /* These replace all that the session held, and take the run or the playback. `file` is where it
  * was loaded from, or NULL. */
 void session_start_run(session *self, recording *run, const char *file);
 void session_start_playback(session *self, playback *record, const char *file);
 
-/* The seed of the latest random schedule in this run, or NULL. */
-const uint64_t *session_seed(const session *self);
-void session_set_seed(session *self, uint64_t seed);
-
-/* A lab or the tutorial, which has a word to say after each command. Zeroed, there is none. */
-typedef struct {
-    void (*after)(void *context, session *current, const word_list *typed);
-    void (*end)(void *context);
-    void *context;
-    bool wants_commands; /* so that `cset tutorial` stays for more */
-} guide;
-const guide *session_guide(const session *self);
-/* Ends the one before. */
+/* Ends the guide before it. */
 void session_set_guide(session *self, guide next);
-
-/* Whether a person is typing the commands. */
-bool session_interactive(const session *self);
-void session_set_interactive(session *self, bool interactive);
-bool session_has_quit(const session *self);
-void session_quit(session *self);
-
-/* The auditor's verdicts on the trace so far and, if the run is now deadlocked or has faulted, a
- * violation of deadlock-freedom or memory-safety. */
-bool session_audit(const session *self, algorithm_report *result, problem *why);
 
 /* What a user means by ALG: a name in any letter case, or the path of a .c file. If `word` is NULL,
  * the running algorithm. NULL on failure, with the nearest name in `why`. */
 const cset_algorithm *resolve_algorithm(const session *self, const char *word, problem *why);
+/* As load_user_algorithm, with the compiler's messages on standard error. */
+const cset_algorithm *load_algorithm_file(const char *path, problem *why);
+/* Frees them. */
+void print_compiler_messages(text *said);
 
 #endif

@@ -37,7 +37,7 @@ bool check_thread(const session *current, uint32_t thread, problem *why) {
                FAIL(why, "there is no thread %s; start one with 'thread %s: insert 2'",
                     name.letters, name.letters);
     }
-    ARRAY_EACH(next, playback_all_events(session_playback(current))) {
+    ARRAY_EACH(next, &current->record->all) {
         if (next->thread == thread)
             return true;
     }
@@ -45,7 +45,7 @@ bool check_thread(const session *current, uint32_t thread, problem *why) {
 }
 
 bool read_thread(const session *current, const char *name, uint32_t *thread, problem *why) {
-    bool recorded = session_playback(current) && thread_named(name, thread);
+    bool recorded = current->record && thread_named(name, thread);
     return (recorded || parse_thread(name, thread, why)) && check_thread(current, *thread, why);
 }
 

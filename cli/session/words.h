@@ -2,7 +2,7 @@
 #ifndef CLI_SESSION_WORDS_H
 #define CLI_SESSION_WORDS_H
 
-#include "cli/command.h"
+#include "cli/session/session.h"
 
 /* As parse_program, but a mistyped operation gets the nearest right one. */
 bool read_program(const cset_algorithm *algorithm, const char *words, program *operations,

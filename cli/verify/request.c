@@ -2,9 +2,9 @@
 
 #include <string.h>
 
-#include "cli/common/property_list.h"
 #include "cli/common/terminal.h"
 #include "explore/random/sample.h"
+#include "report/property_list.h"
 
 enum { USUAL_THREADS = 2, USUAL_OPERATIONS = 2, USUAL_KEYS = 3 };
 enum { MAX_JOBS = 1024, MAX_SHARDS = 1000000, LARGEST_CURRENT_SCENARIO = 24 };
@@ -62,7 +62,7 @@ static void start_from_session(const session *current, const arguments *given,
                                verify_request *request) {
     scenario *scene = &request->options.search.scene;
     scene->start = setup_copy(machine_setup(session_machine(current)));
-    size_t operations = read_current_scenario(session_run(current), scene);
+    size_t operations = read_current_scenario(current->run, scene);
     bool replaced = has_bounds(given) || flag_given(given, "--thread");
     bool too_large = operations > LARGEST_CURRENT_SCENARIO && !flag_given(given, "--random");
     if (too_large && !replaced)

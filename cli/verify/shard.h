@@ -3,14 +3,7 @@
 #define CLI_VERIFY_SHARD_H
 
 #include "explore/verify.h"
-
-typedef struct {
-    uint64_t index, count;
-    symbol job;   /* the same only for parts of one search of the same code */
-    symbol whole; /* what all parts together cover */
-    symbol cut;   /* why this part did not finish, or NULL */
-    bool sampled;
-} shard_label;
+#include "report/shards.h"
 
 shard_label shard_label_of(const verify_options *options, const char *cut);
 void shard_label_add(algorithm_report *to, shard_label label);

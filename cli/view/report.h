@@ -4,9 +4,9 @@
 
 #include "cli/common/json.h"
 #include "cli/common/options.h"
-#include "cli/common/property_list.h"
 #include "cli/common/terminal.h"
 #include "cli/view/page/page.h"
+#include "report/property_list.h"
 
 /* What a command knows of an algorithm beyond its verdicts. */
 typedef struct {
@@ -57,11 +57,6 @@ void view_coverage(text *out, const report *shown);
 /* One algorithm's table; view_findings adds its witnesses. */
 void view_verdicts(text *out, const algorithm_report *shown);
 void view_findings(text *out, const algorithm_report *shown);
-/* The sentence, the source line, the events in a column a thread, and the replay line. */
-void view_witness(text *out, property_id broken, const witness *shown);
-void view_columns(text *out, const excerpt *lines, uint64_t offending);
-/* A line to paste into a shell. */
-void view_replay(text *out, const char *commands);
 style verdict_style(verdict of);
 const char *verdict_sign(verdict of);
 

@@ -10,10 +10,7 @@ void sheet_begin_row(sheet *self) {
 
 void sheet_add(sheet *self, const char *format, ...) {
     text raw = {0}, safe = {0};
-    va_list arguments;
-    va_start(arguments, format);
-    text_add_list(&raw, format, arguments);
-    va_end(arguments);
+    TEXT_ADD_ARGUMENTS(&raw, format);
     text_add_safe(&safe, text_string(&raw));
     ARRAY_PUSH(&ARRAY_LAST(self), text_release(&safe));
     text_free(&raw);

@@ -2,9 +2,9 @@
 
 #include <string.h>
 
-#include "cli/view/claims.h"
 #include "cli/view/report.h"
 #include "report/properties.h"
+#include "report/published.h"
 
 static const char legend[] =
     "* inferred: the report's prose does not name it, but its total calls for it. Under "
@@ -13,32 +13,18 @@ static const char legend[] =
 
 enum { NAME_AT = 6, SIGNS_AT = 24, SIGN_WIDTH = 3, TOTAL_AT = 55, CLAIM_AT = 62, DIFFERS_AT = 84 };
 
-static property_set with_verdict(const algorithm_report *row, verdict wanted) {
-    property_set found = 0;
-    PROPERTY_EACH(id, SP_PROPERTIES)
-        if (row->findings[id].verdict == wanted)
-            found |= PROPERTY_BIT(id);
-    return found;
-}
-
-/* A property that we have no verdict on is no disagreement. */
-static property_set differences(const algorithm_report *row) {
-    property_set claimed = claimed_violations(claim_about(row->name));
-    return (with_verdict(row, VIOLATED) & ~claimed) | (with_verdict(row, HELD) & claimed);
-}
-
 static int our_total(const algorithm_report *row) {
-    return __builtin_popcountll(with_verdict(row, HELD));
+    return __builtin_popcountll(SP_PROPERTIES & with_verdict(row, HELD));
 }
 
-static int claimed_total(const claim *said) {
-    return __builtin_popcountll(SP_PROPERTIES & ~claimed_violations(said));
+static int published_total(const published_verdicts *said) {
+    return __builtin_popcountll(SP_PROPERTIES & ~published_violations(said));
 }
 
 /* "+8 -3". The caller frees it. */
 static char *tell_differences(const algorithm_report *row) {
     text told = {0};
-    PROPERTY_EACH(id, differences(row))
+    PROPERTY_EACH(id, disagreements(row))
         text_add(&told, "%s%c%d", told.length ? " " : "",
                  row->findings[id].verdict == VIOLATED ? '+' : '-', (int)id + 1);
     return text_release(&told);
@@ -64,7 +50,7 @@ static void add_headings(text *out) {
 }
 
 static void add_row(text *out, const algorithm_report *row) {
-    const claim *said = claim_about(row->name);
+    const published_verdicts *said = published_about(row->name);
     text_add(out, "%-*d%s", NAME_AT, said->year, said->name);
     PROPERTY_EACH(id, SP_PROPERTIES) {
         verdict found = row->findings[id].verdict;
@@ -74,8 +60,8 @@ static void add_row(text *out, const algorithm_report *row) {
     text_pad(out, TOTAL_AT);
     text_add(out, "%4d", our_total(row));
     text_pad(out, CLAIM_AT);
-    text_add(out, "%4d %s", claimed_total(said), said->violates);
-    if (differences(row)) {
+    text_add(out, "%4d %s", published_total(said), said->violates);
+    if (disagreements(row)) {
         char *told = tell_differences(row);
         text_pad(out, DIFFERS_AT);
         text_add_styled(out, YELLOW, "%s", told);
@@ -92,8 +78,9 @@ static void add_paragraph(text *out, const char *paragraph) {
 static void add_summary(text *out, const report *shown) {
     int judged = 0, differing = 0;
     ARRAY_EACH(row, shown) {
-        judged += __builtin_popcountll(with_verdict(row, HELD) | with_verdict(row, VIOLATED));
-        differing += __builtin_popcountll(differences(row));
+        judged += __builtin_popcountll(SP_PROPERTIES &
+                                       (with_verdict(row, HELD) | with_verdict(row, VIOLATED)));
+        differing += __builtin_popcountll(disagreements(row));
     }
     text_add(out, "%d of %d verdicts agree. `explain table4` has the reasons for the rest.\n",
              judged - differing, judged);
@@ -126,17 +113,17 @@ static void add_names(cJSON *to, const char *member, property_set set) {
 
 void add_table4_members(report *shown) {
     ARRAY_EACH(row, shown) {
-        const claim *said = claim_about(row->name);
+        const published_verdicts *said = published_about(row->name);
         if (!row->more)
             row->more = cJSON_CreateObject();
         cJSON *object = cJSON_AddObjectToObject(row->more, "table4");
         json_add_count(object, "year", (uint64_t)said->year);
         json_add_string(object, "structure", said->structure);
         json_add_string(object, "kind", said->kind);
-        json_add_count(object, "total", (uint64_t)claimed_total(said));
-        add_names(object, "violates", claimed_violations(said));
+        json_add_count(object, "total", (uint64_t)published_total(said));
+        add_names(object, "violates", published_violations(said));
         add_names(object, "inferred", inferred_violations(said));
-        add_names(object, "differs", differences(row));
+        add_names(object, "differs", disagreements(row));
     }
 }
 
@@ -148,11 +135,11 @@ void add_table4_headings(sheet *to) {
 }
 
 void add_table4_cells(sheet *to, const algorithm_report *row) {
-    const claim *said = claim_about(row->name);
+    const published_verdicts *said = published_about(row->name);
     text names = {0};
-    PROPERTY_EACH(id, differences(row))
+    PROPERTY_EACH(id, disagreements(row))
         text_add(&names, "%s%s", names.length ? " " : "", property_of(id)->name);
-    sheet_add(to, "%d", claimed_total(said));
+    sheet_add(to, "%d", published_total(said));
     sheet_add(to, "%d", our_total(row));
     sheet_add(to, "%s", text_string(&names));
     sheet_add(to, "%d", said->year);

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "cli/view/witness.h"
+
 static const struct {
     property_id id;
     const char *kept, *broken;
@@ -11,22 +13,6 @@ static const struct {
     {DEADLOCK_FREEDOM, "deadlock-free", "can deadlock"},
     {LIVELOCK_FREEDOM, "livelock-free", "can livelock"},
 };
-
-static property_set with_verdict(const algorithm_report *judged, verdict wanted) {
-    property_set found = 0;
-    PROPERTY_EACH(id, judged->checked)
-        if (judged->findings[id].verdict == wanted)
-            found |= PROPERTY_BIT(id);
-    return found;
-}
-
-property_id main_violation(const algorithm_report *judged, property_set named) {
-    property_set violated = with_verdict(judged, VIOLATED);
-    for (size_t i = 0; i < COUNT_OF(failures); i++)
-        if (has_property(violated, failures[i].id))
-            return failures[i].id;
-    return next_property(violated & named, 0);
-}
 
 /* "a, b and c". Tells which properties it named. */
 static property_set list_failures(text *sentence, const algorithm_report *judged, verdict wanted) {
@@ -47,15 +33,16 @@ static property_set list_failures(text *sentence, const algorithm_report *judged
 }
 
 static style tell_verdict(text *sentence, const algorithm_report *judged, const char *cut) {
-    if (main_violation(judged, 0) != PROPERTY_COUNT) {
+    search_conclusion shown = conclude_search(judged, cut != NULL);
+    if (shown == CONCLUSION_FAILED) {
         text_add(sentence, "%s ", judged->name);
         list_failures(sentence, judged, VIOLATED);
         text_add_string(sentence, ".");
         return RED;
     }
-    if (cut) {
+    if (shown == CONCLUSION_CUT_SHORT) {
         text_add(sentence, "No answer: the search was cut short, since %s.", cut);
-    } else if (!judged->exploration.complete) {
+    } else if (shown == CONCLUSION_SAMPLED) {
         text_add(sentence,
                  "No failure showed in %s. That is not every schedule, so it is no proof.",
                  judged->coverage);

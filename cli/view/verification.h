@@ -4,10 +4,6 @@
 
 #include "cli/view/report.h"
 
-/* The violation that matters most: one that fails the run, or else one of `named`. PROPERTY_COUNT
- * if there is none. */
-property_id main_violation(const algorithm_report *judged, property_set named);
-
 /* As present_report, for a report of one algorithm. Only violations that fail the run, or are
  * `named`, are told in full. `cut` is why the search did not finish, or NULL. */
 exit_status present_verification(const report *shown, report_options options, property_set named,

@@ -1,10 +1,11 @@
-/* A witness: what broke, the line of source, and the events around it in a column a thread. */
+#include "cli/view/witness.h"
+
 #include <inttypes.h>
 #include <string.h>
 
+#include "base/words.h"
+#include "cli/common/source_line.h"
 #include "cli/common/terminal.h"
-#include "cli/view/report.h"
-#include "cli/view/source_line.h"
 
 enum { MARGIN = 2, GAP = 2, SMALLEST_SHIFT = 2 };
 

@@ -6,8 +6,9 @@
 
 #include <cmocka.h>
 
+#include "cli/common/source_line.h"
 #include "cli/view/report.h"
-#include "cli/view/source_line.h"
+#include "cli/view/witness.h"
 
 static algorithm_report judged(const char *name, property_id id, verdict found, uint64_t index) {
     algorithm_report made = {.name = intern(name), .traces = 1, .checked = PROPERTY_BIT(id)};

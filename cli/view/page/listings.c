@@ -1,7 +1,7 @@
 #include "cli/view/page/listings.h"
 
-#include "cli/view/source_file.h"
-#include "cli/view/source_line.h"
+#include "base/source_file.h"
+#include "cli/common/source_line.h"
 
 static uint64_t keep(listings *self, const source_file *file) {
     map_entry *known = map_put(&self->opened, symbol_number(file->path));

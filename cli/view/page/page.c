@@ -3,11 +3,60 @@
 #include <string.h>
 
 #include "base/embedded.h"
+#include "base/memory.h"
+#include "cli/common/article.h"
+#include "cli/common/json.h"
 #include "cli/common/terminal.h"
-#include "cli/view/article.h"
-#include "cli/view/page/document.h"
-#include "cli/view/page/film.h"
+#include "cli/view/page/frames.h"
 #include "report/properties.h"
+
+/* The page's HTML, with its style, its scripts and its data put inside. */
+
+static const char *asset(const char *name, size_t length) {
+    char *path = format_string("cli/assets/page/%.*s", (int)length, name);
+    const embedded_file *file = embedded_find(path);
+    free(path);
+    return file ? file->bytes : "";
+}
+
+/* Inside a script element only "<" can start markup. JSON has it only in strings, where it can be
+ * escaped, and has indentation only outside them. */
+static void add_data(text *to, const cJSON *data) {
+    text json = {0};
+    text_add_json(&json, data);
+    for (const char *rest = text_string(&json); *rest;) {
+        size_t plain = strcspn(rest, "<\n");
+        text_add_bytes(to, rest, plain);
+        rest += plain;
+        text_add_string(to, *rest == '<' ? "\\u003c" : "");
+        rest += *rest == '<' ? 1 : strspn(rest, "\n ");
+    }
+    text_free(&json);
+}
+
+static bool add_inlined(text *to, const char *line, const char *opening, const char *element) {
+    if (strncmp(line, opening, strlen(opening)) != 0)
+        return false;
+    const char *name = line + strlen(opening);
+    text_add(to, "<%s>\n%s</%s>\n", element, asset(name, strcspn(name, "\"")), element);
+    return true;
+}
+
+static void add_document(text *to, const cJSON *data) {
+    static const char data_opening[] = "<script type=\"application/json\" id=\"data\">";
+    size_t length;
+    for (const char *line = asset("page.html", strlen("page.html")); *line; line += length) {
+        length = strcspn(line, "\n") + 1;
+        if (strncmp(line, data_opening, strlen(data_opening)) == 0) {
+            text_add_string(to, data_opening);
+            add_data(to, data);
+            text_add_string(to, "</script>\n");
+        } else if (!add_inlined(to, line, "<link rel=\"stylesheet\" href=\"", "style") &&
+                   !add_inlined(to, line, "<script src=\"", "script")) {
+            text_add_bytes(to, line, length);
+        }
+    }
+}
 
 typedef struct {
     run_source source;
@@ -53,19 +102,19 @@ static void add_witness(page *self, size_t row, property_id id) {
     json_add_string(add_showing(self, row), "property", property_of(id)->name);
 }
 
-static cJSON *film_run(page *self, const algorithm_report *of, size_t row, property_set together,
-                       problem *why) {
-    film *camera = film_new(&self->sources);
+static cJSON *frames_of_run(page *self, const algorithm_report *of, size_t row,
+                            property_set together, problem *why) {
+    frame_builder *builder = frames_new(&self->sources);
     const witness *shown = NULL;
     PROPERTY_EACH(id, together) {
         shown = &of->findings[id].witness;
-        film_keep_around(camera, shown);
+        frames_keep_around(builder, shown);
     }
-    trace_consumer to = film_consumer(camera);
+    trace_consumer to = frames_consumer(builder);
     problem_set(why, "it has no events");
     bool whole = self->source.read &&
                  self->source.read(self->source.context, (run_request){row, of, shown}, &to, why);
-    cJSON *run = film_finish(camera);
+    cJSON *run = frames_finish(builder);
     if (whole)
         return run;
     cJSON_Delete(run);
@@ -75,7 +124,7 @@ static cJSON *film_run(page *self, const algorithm_report *of, size_t row, prope
 static void add_shared_run(page *self, const algorithm_report *of, size_t row,
                            property_set together) {
     problem why;
-    cJSON *run = film_run(self, of, row, together, &why);
+    cJSON *run = frames_of_run(self, of, row, together, &why);
     if (run)
         cJSON_AddItemToArray(self->runs, run);
     PROPERTY_EACH(id, together) {
@@ -83,7 +132,7 @@ static void add_shared_run(page *self, const algorithm_report *of, size_t row,
             print_warning("the page cannot draw the run in which %s violates %s: %s", of->name,
                           property_of(id)->name, why.message);
             cJSON_AddItemToArray(self->runs,
-                                 film_of_excerpt(&of->findings[id].witness, &self->sources));
+                                 frames_of_excerpt(&of->findings[id].witness, &self->sources));
         }
         add_witness(self, row, id);
     }
@@ -99,7 +148,7 @@ static void add_algorithm(page *self, const algorithm_report *of, size_t row) {
     PROPERTY_EACH(id, of->checked)
         left |= of->findings[id].verdict == VIOLATED ? PROPERTY_BIT(id) : 0;
     problem ignored;
-    cJSON *any_run = left ? NULL : film_run(self, of, row, 0, &ignored);
+    cJSON *any_run = left ? NULL : frames_of_run(self, of, row, 0, &ignored);
     if (any_run) {
         cJSON_AddItemToArray(self->runs, any_run);
         add_showing(self, row);

@@ -7,20 +7,11 @@
 
 typedef ARRAY(picture_node *) node_order;
 
-void lay_out_chains(picture *self);
-void lay_out_towers(picture *self);
-void lay_out_tree(picture *self);
+void lay_out_picture(picture *self);
 
 /* All nodes: a keyless root, then by key, then those with no key. The caller frees it. */
 node_order nodes_by_key(const picture *self);
-/* For each node, whether a walk comes to it from another of the picture that is as linked, or as
- * unlinked, as it is. The caller frees it. */
-bool *find_followers(const picture *self);
 
-/* A layout gives every node at least one row, so 0 says that it has not come to it yet. */
-static inline bool is_placed(const picture_node *node) {
-    return node->rows != 0;
-}
 static inline bool is_linked(const picture_node *node) {
     return node->state == NODE_LINKED;
 }

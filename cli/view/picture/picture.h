@@ -4,7 +4,7 @@
 #ifndef CLI_VIEW_PICTURE_PICTURE_H
 #define CLI_VIEW_PICTURE_PICTURE_H
 
-#include "cli/view/picture/roles.h"
+#include "cli/view/picture/scene.h"
 
 /* How many nodes a drawing of one instant shows. */
 enum { MAX_NODES_DRAWN = 1000 };

@@ -1,0 +1,84 @@
+#include "course/catalog.h"
+
+#include <limits.h>
+#include <string.h>
+#include <strings.h>
+#ifdef __APPLE__
+#include <mach-o/dyld.h>
+#endif
+
+#include "base/files.h"
+#include "base/suggest.h"
+
+static bool is_lab(const char *folder) {
+    return is_file(intern_format("%s/lab.json", folder));
+}
+
+static const char *folder_named(const word_list *folders, const char *name) {
+    ARRAY_EACH(folder, folders)
+        if (strcasecmp(base_name(*folder), name) == 0)
+            return *folder;
+    return NULL;
+}
+
+/* False if there is no such folder. */
+static bool add_labs_in(word_list *folders, const char *path) {
+    word_list inside = {0};
+    problem ignored;
+    bool listed = list_folder(path, &inside, &ignored);
+    ARRAY_EACH(each, &inside)
+        if (is_lab(*each) && !folder_named(folders, base_name(*each)))
+            ARRAY_PUSH(folders, copy_string(*each));
+    word_list_free(&inside);
+    return listed;
+}
+
+/* The caller frees it. NULL if the system does not tell. */
+static char *program_path(void) {
+#ifdef __APPLE__
+    char path[PATH_MAX];
+    uint32_t size = sizeof path;
+    return _NSGetExecutablePath(path, &size) == 0 ? realpath(path, NULL) : NULL;
+#else
+    return realpath("/proc/self/exe", NULL);
+#endif
+}
+
+static void add_installed_labs(word_list *folders) {
+    /* Installed; in build/bin; in build/MODE/bin. */
+    static const char *const places[] = {"../share/cset/labs", "../../labs", "../../../labs"};
+    char *program = program_path();
+    bool found = false;
+    for (size_t i = 0; program && !found && i < COUNT_OF(places); i++) {
+        int length = (int)(strrchr(program, '/') - program);
+        found = add_labs_in(folders, intern_format("%.*s/%s", length, program, places[i]));
+    }
+    free(program);
+}
+
+word_list lab_folders(void) {
+    word_list folders = {0};
+    word_list chosen = split_words(getenv("CSET_LABS") ? getenv("CSET_LABS") : "", ":");
+    ARRAY_EACH(each, &chosen)
+        add_labs_in(&folders, *each);
+    word_list_free(&chosen);
+    add_labs_in(&folders, "labs");
+    add_installed_labs(&folders);
+    return folders;
+}
+
+bool lab_find(const char *word, lab *found, problem *why) {
+    if (strchr(word, '/') || word[0] == '.')
+        return lab_read(word, found, why);
+    word_list folders = lab_folders();
+    suggestion best = {.typed = word};
+    ARRAY_EACH(each, &folders)
+        suggestion_offer(&best, base_name(*each));
+    const char *folder = folder_named(&folders, word);
+    if (!folder && *word && is_lab(word))
+        folder = word;
+    bool read = folder ? lab_read(folder, found, why)
+                       : suggestion_fail(&best, "lab", "'lab' lists them", why);
+    word_list_free(&folders);
+    return read;
+}

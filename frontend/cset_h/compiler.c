@@ -1,0 +1,200 @@
+#include "frontend/cset_h/compiler.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/embedded.h"
+#include "base/files.h"
+#include "base/json.h"
+#include "base/subprocess.h"
+#include "engine/registry.h"
+#include "frontend/cset_h/crash_site.h"
+#include "frontend/cset_h/hidden_state.h"
+#include "traces/structure.h"
+
+enum { SECONDS_TO_LOAD = 5 };
+
+/* Hidden, or a user's `search` would be taken for ours. */
+static const char *const always[] = {"-std=gnu11",
+                                     "-g",
+                                     "-fPIC",
+                                     "-fvisibility=hidden",
+                                     "-Wall",
+                                     "-Wextra",
+                                     "-Wno-unused-function",
+                                     "-Wno-unused-parameter",
+                                     "-Werror=implicit-function-declaration",
+                                     "-Werror=incompatible-pointer-types",
+                                     "-Werror=int-conversion",
+                                     "-Werror=return-type",
+                                     "-Werror=uninitialized",
+                                     NULL};
+
+/* A mistake must crash where it stands, and not be optimized into something else. */
+static const char *const simulated[] = {"-O1",
+                                        "-fno-optimize-sibling-calls",
+                                        "-fno-delete-null-pointer-checks",
+                                        "-fsanitize=bounds",
+                                        "-fsanitize-undefined-trap-on-error",
+                                        "-U_FORTIFY_SOURCE",
+                                        "-Dprintf=cset_printf",
+                                        "-Dfprintf=cset_fprintf",
+                                        "-Dputs=cset_puts",
+                                        "-D__assert_fail=cset_assert_fail",
+                                        NULL};
+/* The same, where the compiler has them. */
+static const char *const newer[] = {"-ftrivial-auto-var-init=pattern", "-fno-finite-loops",
+                                    "-fstack-clash-protection", NULL};
+
+#ifdef __APPLE__
+static const char *const as_library[] = {"-shared", "-undefined", "dynamic_lookup", NULL};
+#else
+static const char *const as_library[] = {"-shared", NULL};
+#endif
+
+typedef struct {
+    const char *path;
+    const char *const *flags;
+    char *folder, *object, *library;
+    word_list header_folders;
+    text *messages;
+} build;
+
+static bool unpack(build *self, const embedded_file *file, problem *why) {
+    char *path = format_string("%s/%s", self->folder, file->path);
+    for (char *slash = path + strlen(self->folder); (slash = strchr(slash + 1, '/'));) {
+        *slash = '\0';
+        if (mkdir(path, S_IRWXU) == 0)
+            word_list_add(&self->header_folders, "%s", path);
+        *slash = '/';
+    }
+    FILE *out = fopen(path, "wb");
+    bool written = out && fwrite(file->bytes, 1, file->size, out) == file->size;
+    written = (out && fclose(out) == 0 && written) || FAIL(why, "%s: %s", path, strerror(errno));
+    free(path);
+    return written;
+}
+
+static bool prepare_folder(build *self, problem *why) {
+    const char *parent = getenv("TMPDIR") && *getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp";
+    self->folder = make_temporary_folder(parent, "cset");
+    if (!self->folder)
+        return FAIL(why, "cannot compile in %s: %s; set TMPDIR", parent, strerror(errno));
+    self->object = format_string("%s/algorithm.o", self->folder);
+    self->library = format_string("%s/algorithm.so", self->folder);
+    for (const embedded_file *file = embedded_files; file->path; file++)
+        if (starts_with(file->path, "algos/") && !unpack(self, file, why))
+            return false;
+    return true;
+}
+
+static void build_free(build *self) {
+    if (self->folder)
+        remove_folder(self->folder);
+    word_list_free(&self->header_folders);
+    free(self->folder);
+    free(self->object);
+    free(self->library);
+}
+
+static tool_outcome compile_with(const build *self, const char *const *more, text *printed,
+                                 problem *why) {
+    word_list line = tool_named("CC", "cc");
+    tool_add_all(&line, always);
+    tool_add_all(&line, self->flags ? self->flags : simulated);
+    tool_add_all(&line, more);
+    ARRAY_EACH(folder, &self->header_folders)
+        word_list_add(&line, "-I%s", *folder);
+    word_list_add(&line, "-I%s", self->folder);
+    tool_add_all(&line, (const char *const[]){"-o", self->object, "-c", "-xc", NULL});
+    word_list_add(&line, "%s%s", strchr("-@", self->path[0]) ? "./" : "", self->path);
+    return tool_run(&line, printed, why);
+}
+
+static bool names_any(const text *printed, const char *const *flags) {
+    while (*flags && !strstr(text_string(printed), *flags))
+        flags++;
+    return *flags != NULL;
+}
+
+static bool compile(const build *self, problem *why) {
+    text printed = {0};
+    tool_outcome outcome = compile_with(self, self->flags ? NULL : newer, &printed, why);
+    if (names_any(&printed, newer)) {
+        text_clear(&printed);
+        outcome = compile_with(self, NULL, &printed, why);
+    }
+    text_add_string(self->messages, text_string(&printed));
+    text_free(&printed);
+    if (outcome == TOOL_DID_NOT_RUN)
+        return FAIL(why, "%s was not compiled (CC names the compiler): %s", self->path,
+                    why->message);
+    return outcome == TOOL_SUCCEEDED || FAIL(why, "%s does not compile", self->path);
+}
+
+static bool link_library(const build *self, problem *why) {
+    word_list line = tool_named("CC", "cc");
+    tool_add_all(&line, as_library);
+    tool_add_all(&line, self->flags);
+    tool_add_all(&line, (const char *const[]){"-o", self->library, self->object, NULL});
+    tool_outcome outcome = tool_run(&line, self->messages, why);
+    return outcome == TOOL_FAILED ? FAIL(why, "%s does not link", self->path)
+                                  : outcome == TOOL_SUCCEEDED;
+}
+
+/* Constructors run outside any fiber, so a child process goes first. */
+static bool survives_loading(const build *self) {
+    pid_t child = fork();
+    if (child == 0) {
+        alarm(SECONDS_TO_LOAD);
+        dlopen(self->library, RTLD_NOW | RTLD_LOCAL);
+        _exit(0);
+    }
+    int status = 0;
+    return child < 0 || waitpid(child, &status, 0) < 0 || status == 0;
+}
+
+static bool open_library(const build *self, problem *why) {
+    if (!survives_loading(self))
+        return FAIL(why, "%s crashes or hangs as it is loaded, in a constructor", self->path);
+    if (!dlopen(self->library, RTLD_NOW | RTLD_LOCAL))
+        return FAIL(why, "%s cannot be loaded: %s", self->path, dlerror());
+    remember_library(self->library);
+    return true;
+}
+
+bool load_user_code(const char *path, const char *const *flags, text *messages, problem *why) {
+    build made = {.path = path, .flags = flags, .messages = messages};
+    bool loaded = prepare_folder(&made, why) && compile(&made, why) &&
+                  (flags || check_no_hidden_state(made.object, path, why)) &&
+                  link_library(&made, why) && open_library(&made, why);
+    build_free(&made);
+    return loaded;
+}
+
+static bool check_description(const cset_algorithm *algorithm, const char *path, problem *why) {
+    if (!algorithm)
+        return FAIL(why, "%s defines no algorithm: it must end with SET_ALGORITHM(...)", path);
+    if ((unsigned)algorithm->structure >= CSET_STRUCTURE_COUNT ||
+        is_set_structure(algorithm->structure) != (algorithm->set_operations != NULL))
+        return FAIL(why, "%s: its .structure does not fit its kind; see cset(3)", path);
+    if (!operation_at(algorithm, 0))
+        return FAIL(why, "%s: an OBJECT_ALGORITHM needs .operations", path);
+    cJSON *shape = cJSON_Parse(algorithm->shape ? algorithm->shape : "{}");
+    bool is_object = cJSON_IsObject(shape);
+    cJSON_Delete(shape);
+    return is_object || FAIL(why, "%s: its .shape is not a JSON object", path);
+}
+
+const cset_algorithm *compile_algorithm(const char *path, text *messages, problem *why) {
+    const cset_algorithm *announced = NULL;
+    registry_divert(&announced);
+    bool compiled = load_user_code(path, NULL, messages, why);
+    registry_divert(NULL);
+    return compiled && check_description(announced, path, why) ? announced : NULL;
+}

@@ -1,0 +1,16 @@
+/* Compiles a user's file against the embedded headers, and loads it into this process. */
+#ifndef FRONTEND_CSET_H_COMPILER_H
+#define FRONTEND_CSET_H_COMPILER_H
+
+#include "algos/cset/description.h"
+#include "base/text.h"
+
+/* The file's constructors run, which is how an algorithm announces itself; it is never unloaded.
+ * Without `flags` it is built for the simulator, and refused if it has hidden state. Otherwise they
+ * end with NULL, and go to the compiler and the linker. All that these say is added to `messages`.
+ */
+bool load_user_code(const char *path, const char *const *flags, text *messages, problem *why);
+/* Loads it for the simulator, and checks its description. NULL on failure. */
+const cset_algorithm *compile_algorithm(const char *path, text *messages, problem *why);
+
+#endif

@@ -1,0 +1,41 @@
+#include "report/status.h"
+
+property_set with_verdict(const algorithm_report *judged, verdict wanted) {
+    property_set found = 0;
+    PROPERTY_EACH(id, judged->checked)
+        if (judged->findings[id].verdict == wanted)
+            found |= PROPERTY_BIT(id);
+    return found;
+}
+
+property_set unmet_requirements(const algorithm_report *judged, property_set required) {
+    return required & ~(with_verdict(judged, HELD) | with_verdict(judged, UNKNOWN));
+}
+
+exit_status algorithm_status(const algorithm_report *judged, property_set required,
+                             bool broken_on_purpose) {
+    PROPERTY_EACH(id, with_verdict(judged, VIOLATED))
+        if (property_of(id)->fails_run && !broken_on_purpose)
+            return STATUS_FAILED;
+    if (unmet_requirements(judged, required))
+        return STATUS_FAILED;
+    return with_verdict(judged, UNKNOWN) ? STATUS_NO_ANSWER : STATUS_FINE;
+}
+
+property_id main_violation(const algorithm_report *judged, property_set named) {
+    static const property_id worst_first[] = {MEMORY_SAFETY, LINEARIZABILITY, DEADLOCK_FREEDOM,
+                                              LIVELOCK_FREEDOM};
+    property_set violated = with_verdict(judged, VIOLATED);
+    for (size_t i = 0; i < COUNT_OF(worst_first); i++)
+        if (has_property(violated, worst_first[i]))
+            return worst_first[i];
+    return next_property(violated & named, 0);
+}
+
+search_conclusion conclude_search(const algorithm_report *judged, bool cut_short) {
+    if (main_violation(judged, 0) != PROPERTY_COUNT)
+        return CONCLUSION_FAILED;
+    if (cut_short)
+        return CONCLUSION_CUT_SHORT;
+    return judged->exploration.complete ? CONCLUSION_VERIFIED : CONCLUSION_SAMPLED;
+}
