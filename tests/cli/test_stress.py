@@ -3,6 +3,19 @@
 import pytest
 
 UNTIL_CAUGHT = ["--seconds", "60"]
+NO_ANSWER = 3
+ENDLESS_SEARCH = """
+#include "list/lazy.c"
+
+static bool search_until_found(list *set, cset_key key) {
+    LOOP() {
+        if (search_key(set, key))
+            return true;
+    }
+}
+
+SET_ALGORITHM(list, create, insert_key, delete_key, search_until_found, .name = "endless");
+"""
 
 
 @pytest.fixture
@@ -66,10 +79,22 @@ def test_one_thread_cannot_break_the_sequential_list(cset):
 
 
 def test_a_deadlock_is_reported(cset):
-    found = verdicts(cset, "lazy-lock-order", *UNTIL_CAUGHT, "--timeout=1", status=None)
-    # On a busy machine a thread may not get to show that it waits.
-    checks = found["lazy-lock-order"]
-    assert checks.get("deadlock-freedom") == "violated" or checks["livelock-freedom"] == "unknown"
+    # On a busy machine a thread may not get to show in time that it waits, so it gets longer.
+    for timeout in 1, 4, 16:
+        arguments = ["lazy-lock-order", *UNTIL_CAUGHT, f"--timeout={timeout}", "--json=-"]
+        done = cset("stress", *arguments, status=None)
+        if done.returncode != NO_ANSWER:
+            break
+    assert done.returncode == 1
+    found = done.json["algorithms"][0]["properties"]["deadlock-freedom"]
+    assert found["verdict"] == "violated"
+    assert "every thread waits for a lock" in found["witness"]["text"]
+
+
+def test_a_hang_without_a_lock_is_not_called_a_deadlock(cset, tmp_path):
+    (tmp_path / "endless.c").write_text(ENDLESS_SEARCH)
+    found = verdicts(cset, "endless.c", *UNTIL_CAUGHT, "--timeout=1", status=NO_ANSWER)["endless"]
+    assert found["livelock-freedom"] == "unknown" and "deadlock-freedom" not in found
 
 
 def test_freeing_too_early_does_not_pass(cset, sanitized):
@@ -78,7 +103,8 @@ def test_freeing_too_early_does_not_pass(cset, sanitized):
         assert "use-after-poison" in done.stderr and "memory-safety" in done.stdout
     else:  # a node that is used again can lose a key, or close a cycle
         done = cset("stress", "lazy-early-free", *UNTIL_CAUGHT, "--timeout=1", status=None)
-        assert "VIOLATED" in done.stdout or "no operation ended" in done.stdout
+        told = {1: "VIOLATED", NO_ANSWER: "no operation ended"}
+        assert told[done.returncode] in done.stdout
 
 
 @pytest.mark.release_only

@@ -1,8 +1,11 @@
 #include "tests/support/reference.h"
 
+#include <assert.h>
+
 #include "engine/sim/machine_parts.h"
 #include "explore/state/linearizability.h"
 #include "spec/set/linearizability.h"
+#include "tests/support/linearizable.h"
 
 enum { IDLE = -1, BLOCKED = -2, ENDS = -3 };
 
@@ -14,7 +17,7 @@ typedef struct {
 
 typedef struct {
     const scenario *scene;
-    size_t threads, most_states;
+    size_t threads, max_states;
     map numbers;
     ARRAY(state) states;
     event_list history;
@@ -52,15 +55,24 @@ static uint64_t hash_state(const explorer *self, const machine *now) {
     return hash;
 }
 
-static void judge_history(explorer *self) {
+static bool auditor_objects(const explorer *self) {
     trace_header header = setup_header(&self->scene->start);
     history_checker *checker = history_checker_new(&header, intern("reference"));
     for (size_t i = 0; i < self->history.count; i++)
         history_checker_take(checker, &self->history.items[i], i);
     finding found = history_checker_finish(checker);
-    self->result->violated |= found.verdict == VIOLATED ? PROPERTY_BIT(LINEARIZABILITY) : 0;
+    bool violated = found.verdict == VIOLATED;
     finding_free(&found);
     trace_header_free(&header);
+    return violated;
+}
+
+static void judge_history(explorer *self) {
+    const cset_algorithm *algorithm = self->scene->start.algorithm;
+    bool violated = !is_linearizable_by_brute_force(self->scene, &self->history);
+    if (algorithm->set_operations && !algorithm->operations)
+        assert(violated == auditor_objects(self));
+    self->result->violated |= violated ? PROPERTY_BIT(LINEARIZABILITY) : 0;
 }
 
 static void note_outcome(explorer *self) {
@@ -125,7 +137,7 @@ static int64_t try_step(explorer *self, const machine *now, uint32_t thread) {
 
 static int64_t visit(explorer *self, machine *now) {
     map_entry *known = map_put(&self->numbers, hash_state(self, now));
-    if (known->number || self->states.count == self->most_states)
+    if (known->number || self->states.count == self->max_states)
         return known->number ? (int64_t)known->number - 1 : ENDS;
     ARRAY_PUSH(&self->states, (state){0});
     size_t number = (known->number = self->states.count) - 1;
@@ -222,14 +234,14 @@ static void judge_progress(explorer *self, int64_t number) {
         judge_cycles_at(self, number);
 }
 
-bool reference_search(const scenario *scene, size_t most_states, reference_result *result) {
+bool reference_search(const scenario *scene, size_t max_states, reference_result *result) {
     *result = (reference_result){0};
-    explorer job = {scene, scene->programs.count, most_states, .result = result};
+    explorer job = {scene, scene->programs.count, max_states, .result = result};
     problem why;
     recording *run = scenario_begin(scene, &why);
     machine *first = copy_of(&job, recording_machine(run));
     visit(&job, first);
-    bool whole = job.states.count < most_states;
+    bool whole = job.states.count < max_states;
     for (size_t number = 0; whole && number < job.states.count; number++)
         judge_progress(&job, (int64_t)number);
     machine_free(first);

@@ -1,6 +1,6 @@
 /* The search with nothing clever in it, to test the real one against: it steps copies of the
- * machine itself, merges only states with the same memory and the same history, and asks the
- * auditor about linearizability. */
+ * machine itself, merges only states with the same memory and the same history, and judges
+ * linearizability by brute force. On a plain set the auditor must agree with that. */
 #ifndef TESTS_SUPPORT_REFERENCE_H
 #define TESTS_SUPPORT_REFERENCE_H
 
@@ -13,6 +13,6 @@ typedef struct {
 } reference_result;
 
 /* False if the scenario has more than so many states. The caller frees the outcomes either way. */
-bool reference_search(const scenario *scene, size_t most_states, reference_result *result);
+bool reference_search(const scenario *scene, size_t max_states, reference_result *result);
 
 #endif

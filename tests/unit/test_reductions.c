@@ -23,6 +23,8 @@ enum { STRIDE = 5 };
 enum { STRIDE = 1 };
 #endif
 
+enum { FEW_STATES = 1500, MANY_STATES = 20000 };
+
 static unsigned rounds(void) {
     const char *asked = getenv("CSET_ROUNDS");
     return asked ? (unsigned)strtoul(asked, NULL, 10) : 1;
@@ -72,11 +74,10 @@ static bool same_outcomes(const map *one, const map *other) {
 
 /* Without livelock among the checks, only one with no way out is found. A leak spoils an outcome.
  */
-static void assert_agrees(search_options options, const reference_result *expected,
-                          property_set compared) {
+static void assert_agrees(search_options options, const reference_result *expected) {
     reference_result found;
     assert_true(run(options, &found));
-    property_set differ = (found.violated ^ expected->violated) & options.checks & compared;
+    property_set differ = (found.violated ^ expected->violated) & options.checks;
     if (options.checks == SAFETY && !has_property(found.violated, DEADLOCK_FREEDOM) &&
         has_property(expected->violated, OBSTRUCTION_FREEDOM))
         differ &= ~PROPERTY_BIT(DEADLOCK_FREEDOM);
@@ -95,22 +96,16 @@ static void assert_agrees(search_options options, const reference_result *expect
     map_free(&found.outcomes);
 }
 
-static bool is_plain_set(const cset_algorithm *algorithm) {
-    return algorithm->set_operations && !algorithm->operations;
-}
-
 static bool is_subject(const cset_algorithm *algorithm) {
     return strncmp(algorithm->name, "test-", strlen("test-")) != 0;
 }
 
-static bool agrees_on(const scenario *scene, size_t most_states) {
+static bool agrees_on(const scenario *scene, size_t max_states) {
     static const property_set checks[] = {CORE, FAIRNESS, SAFETY};
-    property_set compared =
-        is_plain_set(scene->start.algorithm) ? CORE : CORE & ~PROPERTY_BIT(LINEARIZABILITY);
     reference_result expected;
-    bool whole = reference_search(scene, most_states, &expected);
+    bool whole = reference_search(scene, max_states, &expected);
     for (size_t i = 0; whole && i < COUNT_OF(checks); i++)
-        assert_agrees((search_options){*scene, .checks = checks[i]}, &expected, compared);
+        assert_agrees((search_options){*scene, .checks = checks[i]}, &expected);
     map_free(&expected.outcomes);
     return whole;
 }
@@ -133,8 +128,8 @@ static scenario random_scenario(const cset_algorithm *algorithm, rng *random) {
     return scene;
 }
 
-static size_t most_states(void) {
-    return rounds() > 1 ? 20000 : 1500;
+static size_t max_states(void) {
+    return rounds() > 1 ? MANY_STATES : FEW_STATES;
 }
 
 static void agrees_with_the_machine_on_random_scenarios(void **state) {
@@ -143,7 +138,7 @@ static void agrees_with_the_machine_on_random_scenarios(void **state) {
     size_t compared = 0;
     for (size_t i = 0; i < rounds() * algorithm_count(); i++) {
         scenario scene = random_scenario(algorithm_at(i % algorithm_count()), &random);
-        compared += is_subject(scene.start.algorithm) && agrees_on(&scene, most_states());
+        compared += is_subject(scene.start.algorithm) && agrees_on(&scene, max_states());
         scenario_free(&scene);
     }
     print_message("%zu scenarios\n", compared);
@@ -157,7 +152,7 @@ static void agrees_with_the_machine_under_reclamation(void **state) {
     for (size_t i = 0; i < (size_t)rounds() * 2 * RECLAIM_SCHEMES; i++) {
         scenario scene = random_scenario(algorithm_named("michael"), &random);
         scene.start.reclaim = i % RECLAIM_SCHEMES;
-        compared += agrees_on(&scene, 2 * most_states());
+        compared += agrees_on(&scene, 2 * max_states());
         scenario_free(&scene);
     }
     print_message("%zu scenarios\n", compared);
@@ -178,10 +173,53 @@ static void agrees_with_the_machine_where_broken_lists_fail(void **state) {
         assert_true(search(&options, &result, &why));
         PROPERTY_EACH(id, FAIRNESS)
             if (result.examples[id].scene.programs.count)
-                compared += agrees_on(&result.examples[id].scene, most_states());
+                compared += agrees_on(&result.examples[id].scene, max_states());
         search_result_free(&result);
     }
     assert_true(compared >= 12);
+}
+
+static operation call(const cset_algorithm *algorithm, const char *name, cset_key key) {
+    size_t code = 0;
+    while (strcmp(operation_at(algorithm, code)->name, name) != 0)
+        code++;
+    return (operation){operation_at(algorithm, code), key};
+}
+
+/* Random scenarios are too short to break these, so each gets one that does, beside its repair. */
+static void agrees_with_the_machine_on_delete_ge_and_objects(void **state) {
+    (void)state;
+    static const struct {
+        const char *algorithm;
+        bool linearizable;
+        cset_key initial;
+        const char *names[3]; /* A runs the first, and B the others */
+        cset_key keys[3];
+    } cases[] = {
+        {"harris-delete-ge-naive", false, 3, {"delete-ge", "insert", "search"}, {1, 2, 3}},
+        {"harris-delete-ge-naive", true, 3, {"delete-ge", "search", "insert"}, {1, 3, 2}},
+        {"harris-delete-ge", true, 3, {"delete-ge", "insert", "search"}, {1, 2, 3}},
+        {"full-name", false, 0, {"rename", "first-name", "surname"}, {1}},
+        {"full-name", true, 0, {"rename", "surname", "first-name"}, {1}},
+        {"read-last-unsafe", false, 0, {"write-unsafe", "write-unsafe", "read-last"}, {1, 2}},
+        {"read-last-safe", true, 0, {"write-safe", "write-safe", "read-last"}, {1, 2}},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        scenario scene = {.start.algorithm = algorithm_named(cases[i].algorithm)};
+        if (cases[i].initial)
+            ARRAY_PUSH(&scene.start.initial, cases[i].initial);
+        ARRAY_RESIZE(&scene.programs, 2);
+        for (size_t place = 0; place < COUNT_OF(cases[i].names); place++)
+            ARRAY_PUSH(&scene.programs.items[place > 0],
+                       call(scene.start.algorithm, cases[i].names[place], cases[i].keys[place]));
+        reference_result found;
+        assert_true(reference_search(&scene, MANY_STATES, &found));
+        if (has_property(found.violated, LINEARIZABILITY) == cases[i].linearizable)
+            fail_msg("case %zu, %s: the reference is wrong", i, cases[i].algorithm);
+        assert_true(agrees_on(&scene, MANY_STATES));
+        map_free(&found.outcomes);
+        scenario_free(&scene);
+    }
 }
 
 /* False if the unreduced search is too large. */
@@ -201,7 +239,7 @@ static bool compare_reductions(const cset_algorithm *algorithm, unsigned threads
         options.without = alone > ALL_REDUCTIONS ? 0 : ALL_REDUCTIONS & ~alone;
         bool stalls = has_property(expected.violated, DEADLOCK_FREEDOM);
         options.checks = stalls ? FAIRNESS : SAFETY;
-        assert_agrees(options, &expected, CORE);
+        assert_agrees(options, &expected);
     }
     map_free(&expected.outcomes);
     return finished;
@@ -224,6 +262,7 @@ static void each_reduction_keeps_verdicts_and_outcomes(void **state) {
                         compare_reductions(algorithm, 2, 2, 2);
     }
     print_message("%zu bounds\n", compared);
+    assert_true(compared > algorithm_count() / STRIDE / 2);
 }
 
 /* These have reductions of their own, and wait-freedom has a search of its own. */
@@ -240,7 +279,7 @@ static void reductions_keep_the_verdicts_on_progress(void **state) {
         reference_result expected;
         assert_true(run(options, &expected));
         options.without = 0;
-        assert_agrees(options, &expected, CORE);
+        assert_agrees(options, &expected);
         map_free(&expected.outcomes);
     }
 }
@@ -250,6 +289,7 @@ int main(void) {
         cmocka_unit_test(agrees_with_the_machine_on_random_scenarios),
         cmocka_unit_test(agrees_with_the_machine_under_reclamation),
         cmocka_unit_test(agrees_with_the_machine_where_broken_lists_fail),
+        cmocka_unit_test(agrees_with_the_machine_on_delete_ge_and_objects),
         cmocka_unit_test(each_reduction_keeps_verdicts_and_outcomes),
         cmocka_unit_test(reductions_keep_the_verdicts_on_progress),
     };
