@@ -15,7 +15,7 @@ from synthetic import EDN_ENTRY, JSON_ENTRY, History, LazyList
 from synthetic_shapes import SHAPES
 
 MILLION = 1_000_000
-MOST_MEGABYTES = 64
+MAX_MEGABYTES = 64
 ROUNDS = 11
 
 
@@ -48,16 +48,21 @@ def parse_with_jq(path: Path) -> Cost:
     return cost
 
 
-def million(folder: Path) -> list[bool]:
-    """A million events that cset recorded."""
+def record_harris(folder: Path) -> Path:
     path = folder / "harris.json"
     workload = "random --threads 4 --ops 6000 --range 64 --update 50 --seed 1"
     measure(PROGRAMS / "cset", "-e", f"use harris; {workload}; save {path}", repeat=1)
+    return path
+
+
+def million(folder: Path) -> list[bool]:
+    """A million events that cset recorded."""
+    path = record_harris(folder)
     peer, ours = parse_with_jq(path), audit("harris, 4 threads", path)
     assert int(peer.output) >= MILLION
     return [
         target("times as fast as jq", peer.cpu / ours.cpu, least=5),
-        target("megabytes", ours.megabytes, most=MOST_MEGABYTES),
+        target("megabytes", ours.megabytes, most=MAX_MEGABYTES),
     ]
 
 
@@ -70,7 +75,7 @@ def growth(folder: Path) -> list[bool]:
     _, large, ratio = in_turns(traces)
     return [
         target("times the cost", ratio, most=11),
-        target("megabytes", large.megabytes, most=MOST_MEGABYTES),
+        target("megabytes", large.megabytes, most=MAX_MEGABYTES),
     ]
 
 
@@ -115,7 +120,7 @@ def judge_history(folder: Path, shape: History) -> list[bool]:
         peer, ours = measure("jq", query, path, repeat=1), audit(f"  {label}", path, verdict)
         print(f"{'    jq':<52}{peer}")
         met.append(target("of jq's time", ours.cpu / peer.cpu, most=1 / 3))
-        met.append(target("megabytes", ours.megabytes, most=MOST_MEGABYTES))
+        met.append(target("megabytes", ours.megabytes, most=MAX_MEGABYTES))
     audit("  as EDN", shape.save_as_jepsen(folder / "jepsen.edn", EDN_ENTRY), verdict)
     return met
 

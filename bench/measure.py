@@ -1,5 +1,6 @@
 """What a command costs, and how that compares with a target."""
 
+import resource
 import subprocess
 import sys
 import tempfile
@@ -20,15 +21,23 @@ class Cost:
         return f"{self.cpu:6.2f} s CPU {self.megabytes:7.1f} MB"
 
 
+def children_cpu() -> float:
+    """Finer than the hundredths of a second that time prints."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
 def measure_once(command: tuple[object, ...], *statuses: int) -> Cost:
     # A child of Python would count Python's memory as its own; a child of time does not.
     with tempfile.NamedTemporaryFile("r") as figures:
-        timed = ["time", "-o", figures.name, "-f", "%U %S %e %M", *map(str, command)]
+        timed = ["time", "-o", figures.name, "-f", "%e %M", *map(str, command)]
+        before = children_cpu()
         done = subprocess.run(timed, capture_output=True, text=True)
+        cpu = children_cpu() - before
         if done.returncode not in statuses:
             sys.exit(f"{' '.join(timed[5:])} exited {done.returncode}\n{done.stderr}")
-        user, system, wall, kilobytes = map(float, figures.read().splitlines()[-1].split())
-    return Cost(user + system, wall, kilobytes / 1024, done.stdout)
+        wall, kilobytes = map(float, figures.read().splitlines()[-1].split())
+    return Cost(cpu, wall, kilobytes / 1024, done.stdout)
 
 
 def measure(*command: object, status: int = 0, repeat: int = 3) -> Cost:

@@ -55,11 +55,15 @@ def spin(bounds: Bounds) -> Cost:
     return cost
 
 
-def verify_command(bounds: Bounds) -> tuple[object, ...]:
+def verify_arguments(bounds: Bounds) -> tuple[object, ...]:
     threads, operations, keys = bounds
     sizes = ("--threads", threads, "--ops", operations, "--keys", keys)
     checks = ("--check", "linearizability")
-    return (PROGRAMS / "cset", "verify", "lazy", *checks, *sizes, "--json", "-")
+    return ("verify", "lazy", *checks, *sizes, "--json", "-")
+
+
+def verify_command(bounds: Bounds) -> tuple[object, ...]:
+    return (PROGRAMS / "cset", *verify_arguments(bounds))
 
 
 def show_cset(bounds: Bounds, cost: Cost) -> Cost:

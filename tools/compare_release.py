@@ -23,7 +23,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from release import RELEASES, TOP, add_release_arguments, chosen_release
+from earlier_build import RELEASES, TOP, add_release_arguments, chosen_release
 
 Case = tuple[str, list[str]]  # a name and command lines, in which TREE is the earlier source tree
 Outcome = dict[str, str]  # text, by where it was found

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Run a benchmark of bench/ beside its peer: NAME [ARGUMENT...]
-# needs: build bench
+# needs: build bench clone
 
 if [ ! -x "bench/${1:-}.py" ]; then
     echo "usage: ./dev bench NAME [ARGUMENT...], where NAME is one of" >&2
@@ -10,4 +10,4 @@ if [ ! -x "bench/${1:-}.py" ]; then
     exit 2
 fi
 scons -Q -s
-exec "$PYTHON" "bench/$1.py" "${@:2}"
+PYTHONPATH=$TOP/tools exec "$PYTHON" "bench/$1.py" "${@:2}"
