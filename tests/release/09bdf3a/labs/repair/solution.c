@@ -1,0 +1,3 @@
+#include "list/lazy.c"
+
+SET_ALGORITHM(list, create, insert_key, delete_key, search_key, .name = "solution");
