@@ -16,6 +16,18 @@ C_FLAGS = ["-std=c11", "-D_GNU_SOURCE", *INCLUDES, "-Wall", "-Wextra", "-Wshadow
 ANALYZER_BUDGET = ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=6000"]
 SCRIPTS = {"dev": ".sh", ".ci/run": ".sh", "SConstruct": ".py"}
 NOT_SOURCE = {"build", ".git", "__pycache__", "node_modules"}
+STORED_BY_USERS = TOP / "tests/release"  # never edited
+# The real-thread half of cset.h is macros, so it is seen only through algorithms. These use each
+# build and each kind of lock.
+NATIVE_SAMPLES = [
+    ("algos/list/michael.c", "PLAIN"),
+    ("algos/list/michael.c", "HAZARD"),
+    ("algos/list/michael.c", "COUNTED"),
+    ("algos/list/lazy.c", "PLAIN"),
+    ("algos/list/glock.c", "PLAIN"),
+    ("algos/hash/tbb-hash.c", "PLAIN"),
+    ("algos/skiplist/optik-skiplist.c", "PLAIN"),
+]
 NOISE = re.compile(r"^\d+ (warning|error)s? .*generated\.\n", re.MULTILINE)
 # Debian's eslint finds its modules there, also when another Node.js runs it.
 ENVIRONMENT = {**os.environ, "NODE_PATH": "/usr/share/nodejs:/usr/lib/nodejs"}
@@ -24,7 +36,7 @@ ENVIRONMENT = {**os.environ, "NODE_PATH": "/usr/share/nodejs:/usr/lib/nodejs"}
 def files_at(path: Path) -> Iterator[str]:
     if path.is_dir():
         for child in sorted(path.iterdir()):
-            if child.name not in NOT_SOURCE:
+            if child.name not in NOT_SOURCE and child != STORED_BY_USERS:
                 yield from files_at(child)
     else:
         yield os.path.relpath(path, TOP)
@@ -32,6 +44,10 @@ def files_at(path: Path) -> Iterator[str]:
 
 def of_kind(files: list[str], *suffixes: str) -> list[str]:
     return [name for name in files if SCRIPTS.get(name, Path(name).suffix) in suffixes]
+
+
+def tidy(name: str, *flags: str) -> list[str]:
+    return ["clang-tidy", "--quiet", name, "--", *C_FLAGS, *flags, *ANALYZER_BUDGET]
 
 
 def commands(files: list[str]) -> Iterator[list[str]]:
@@ -49,7 +65,10 @@ def commands(files: list[str]) -> Iterator[list[str]]:
     ]
     yield from (tool + names for tool, names in batches if names)
     for name in of_kind(files, ".c"):
-        yield ["clang-tidy", "--quiet", name, "--", *C_FLAGS, *ANALYZER_BUDGET]
+        yield tidy(name)
+    for name, build in NATIVE_SAMPLES:
+        if name in files or "algos/cset/native.h" in files:
+            yield tidy(name, "-DCSET_NATIVE", f"-DCSET_BUILD=CSET_{build}_BUILD")
 
 
 def passes(command: list[str]) -> bool:
