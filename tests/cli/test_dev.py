@@ -1,9 +1,11 @@
-"""./dev installs what is missing and nothing else. The package tools here are stand-ins."""
+"""The developers' tools. The package tools and the builds compared here are stand-ins."""
 
 import shutil
 import subprocess
 
 import pytest
+
+import compare_release
 
 UTILITIES = ["bash", "env", "sed", "xargs", "sort", "echo", "cat", "dirname", "basename"]
 
@@ -59,3 +61,23 @@ def test_says_what_to_install_without_apt(dev):
 def test_unknown_task_lists_the_real_ones(dev):
     done, _ = dev("dmeo")
     assert done.returncode == 2 and "'dmeo'" in done.stderr and "  demo " in done.stderr
+
+
+@pytest.mark.parametrize("changed, places", [
+    ("", []),
+    ("echo more", ["output of cset go"]),
+    ("echo more >&2", ["errors of cset go"]),
+    ("exit 1", ["exit status of cset go"]),
+    ("echo more >>saved", ["file saved"]),
+    ("rm saved", ["file saved: only from the earlier build"]),
+])
+def test_compare_release_sees_each_difference_but_for_paths(tmp_path, changed, places):
+    outcomes = []
+    for name, last_line in ("earlier", ""), ("this", changed):
+        program = tmp_path / name / "build/bin/cset"
+        program.parent.mkdir(parents=True)
+        program.write_text(f'#!/bin/sh\necho "$0" "$PWD" | tee saved\n{last_line}\n')
+        program.chmod(0o755)
+        outcomes.append(compare_release.run(["cset go"], tmp_path / name, tmp_path / "earlier"))
+    shown = compare_release.differences(*outcomes, whole=False)
+    assert [line.strip() for line in shown if not line.startswith("    ")] == places
