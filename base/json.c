@@ -119,3 +119,24 @@ cJSON *json_append_object(cJSON *array) {
     cJSON_AddItemToArray(array, object);
     return object;
 }
+
+void json_append_string(cJSON *array, const char *string) {
+    cJSON_AddItemToArray(array, cJSON_CreateString(string));
+}
+
+const cJSON *json_member(const cJSON *object, const char *name) {
+    return cJSON_GetObjectItemCaseSensitive(object, name);
+}
+
+symbol json_symbol(const cJSON *object, const char *name) {
+    const char *string = cJSON_GetStringValue(json_member(object, name));
+    return string ? intern(string) : NULL;
+}
+
+bool json_count(const cJSON *object, const char *name, uint64_t *count) {
+    const cJSON *number = json_member(object, name);
+    if (!cJSON_IsNumber(number) || number->valuedouble < 0 || number->valuedouble >= 0x1p64)
+        return false;
+    *count = (uint64_t)number->valuedouble;
+    return (double)*count == number->valuedouble;
+}

@@ -1,7 +1,7 @@
 #include "native/history.h"
 
 #include "base/parallel.h"
-#include "native/sanitizers.h"
+#include "native/runtime/sanitizers.h"
 
 enum { CLOCK_EVERY = 32, KEYS_A_BUCKET = 8 };
 
@@ -12,7 +12,7 @@ typedef struct {
     cset_key key;
     op_kind op;
     bool result;
-} record;
+} logged_call;
 
 struct recorded_run {
     trial plan;
@@ -22,8 +22,8 @@ struct recorded_run {
     native_set set;
 
     /* Shared with the child. */
-    record *records; /* `operations` for each thread */
-    bool *present;   /* for each key of the range; [0] says that the rest is filled in */
+    logged_call *records; /* `operations` for each thread */
+    bool *present;        /* for each key of the range; [0] says that the rest is filled in */
 };
 
 static _Alignas(CSET_CACHE_LINE) _Atomic uint32_t tickets;
@@ -37,7 +37,7 @@ static uint32_t draw_ticket(void) {
 
 /* A few small keys would each have a hash table's bucket to themselves. */
 static cset_key key_numbered(const recorded_run *self, int64_t number) {
-    if (!structures[self->plan.code->structure].has_buckets)
+    if (!structures[self->plan.subject->code->structure].has_buckets)
         return number;
     int64_t buckets = (self->plan.range + KEYS_A_BUCKET - 1) / KEYS_A_BUCKET;
     if (buckets >= CSET_NATIVE_BUCKETS)
@@ -47,17 +47,17 @@ static cset_key key_numbered(const recorded_run *self, int64_t number) {
 
 static void work(void *context, unsigned thread) {
     const recorded_run *self = context;
-    record *log = self->records + (size_t)(thread - 1) * self->operations;
+    logged_call *log = self->records + (size_t)(thread - 1) * self->operations;
     rng random = rng_seeded(hash_more(self->plan.seed, thread));
     double deadline = clock_seconds() + self->seconds;
     for (uint32_t i = 0; i < self->operations; i++) {
-        draw next = draw_operation(self->plan.range, self->plan.update_percent, &random);
+        set_call next = draw_operation(self->plan.range, self->plan.update_percent, &random);
         log[i].op = next.op;
         log[i].key = key_numbered(self, next.key);
         atomic_store_explicit(&log[i].invoked, draw_ticket(), memory_order_release);
         log[i].result = self->set.operations[next.op].run(self->set.root, log[i].key).number;
         atomic_store_explicit(&log[i].returned, draw_ticket(), memory_order_release);
-        native_rest();
+        native_quiesce();
         native_beat();
         if ((i + 1) % CLOCK_EVERY == 0 && clock_seconds() > deadline)
             break;
@@ -69,10 +69,8 @@ static void record_in_child(void *context) {
     self->set = workers_build(&self->plan, &self->initial, true);
     workers_finish(workers_start(&self->plan, work, self));
     native_join(0);
-    for (int64_t number = 1; number <= self->plan.range; number++) {
-        self->present[number] = native_apply(self->set, OP_SEARCH, key_numbered(self, number));
-        native_beat();
-    }
+    for (int64_t number = 1; number <= self->plan.range; number++)
+        self->present[number] = workers_find_key(self->set, key_numbered(self, number), NULL);
     self->present[0] = true;
 }
 
@@ -84,12 +82,12 @@ recorded_run *record_run(const trial *plan, uint32_t operations, double seconds,
                          problem *why) {
     recorded_run *self = allocate(1, sizeof *self);
     *self = (recorded_run){.plan = *plan, .operations = operations, .seconds = seconds};
-    self->initial = half_of_range(plan->code->structure, plan->range, plan->seed);
+    self->initial = half_of_range(plan->subject->code->structure, plan->range, plan->seed);
     ARRAY_EACH(key, &self->initial)
         *key = key_numbered(self, *key);
-    self->records = share_memory(record_count(self) * sizeof(record));
+    self->records = share_memory(record_count(self) * sizeof(logged_call));
     self->present = share_memory((size_t)plan->range + 1);
-    *end = run_in_child(record_in_child, self, plan->threads, plan->patience, why);
+    *end = run_in_child(record_in_child, self, plan->threads, plan->timeout, why);
     sort_keys(&self->initial);
     return self;
 }
@@ -97,14 +95,17 @@ recorded_run *record_run(const trial *plan, uint32_t operations, double seconds,
 void recorded_run_free(recorded_run *self) {
     if (!self)
         return;
-    unshare_memory(self->records, record_count(self) * sizeof(record));
+    unshare_memory(self->records, record_count(self) * sizeof(logged_call));
     unshare_memory(self->present, (size_t)self->plan.range + 1);
     ARRAY_FREE(&self->initial);
     free(self);
 }
 
-const key_list *recorded_initial(const recorded_run *self) {
-    return &self->initial;
+trace_header recorded_header(const recorded_run *self) {
+    const cset_algorithm *algorithm = self->plan.subject->algorithm;
+    trace_header header = {.algorithm = intern(algorithm->name), .structure = algorithm->structure};
+    ARRAY_COPY(&header.initial, &self->initial);
+    return header;
 }
 
 static void send_contents(const recorded_run *self, event_sink sink) {
@@ -119,21 +120,22 @@ static void send_contents(const recorded_run *self, event_sink sink) {
 }
 
 /* For each ticket, the record that has it, or NULL. */
-static const record **by_ticket(const recorded_run *self, size_t last_ticket) {
-    const record **owners = allocate(last_ticket + 1, sizeof *owners);
-    for (const record *each = self->records; each < self->records + record_count(self); each++)
+static const logged_call **by_ticket(const recorded_run *self, size_t last_ticket) {
+    const logged_call **owners = allocate(last_ticket + 1, sizeof *owners);
+    for (const logged_call *each = self->records; each < self->records + record_count(self); each++)
         if (each->invoked <= last_ticket && each->returned <= last_ticket)
             owners[each->invoked] = owners[each->returned] = each;
     return owners;
 }
 
 void recorded_events(const recorded_run *self, event_sink sink) {
-    const symbol names[] = {intern(op_kind_name(OP_INSERT)), intern(op_kind_name(OP_DELETE)),
-                            intern(op_kind_name(OP_SEARCH))};
+    symbol names[WORKLOAD_OPERATIONS];
+    for (op_kind op = 0; op < WORKLOAD_OPERATIONS; op++)
+        names[op] = intern(op_kind_name(op));
     size_t last_ticket = 2 * record_count(self);
-    const record **owners = by_ticket(self, last_ticket);
+    const logged_call **owners = by_ticket(self, last_ticket);
     for (uint32_t ticket = 1; ticket <= last_ticket; ticket++) {
-        const record *owner = owners[ticket];
+        const logged_call *owner = owners[ticket];
         if (!owner)
             continue;
         event next = {.kind = EV_RETURN, .value = {VALUE_BOOLEAN, 0, owner->result}};

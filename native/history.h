@@ -1,5 +1,9 @@
 /* One run on real threads, recorded as a history: each invoke and return, and the final contents.
- */
+ *
+ * A thread draws a ticket from one shared counter just before each call and just after it, and logs
+ * both in memory that the parent shares. Sorting by ticket gives the history. If A returns with
+ * ticket 7 and B invokes with 8, then A really had ended before B began; so a call is at worst
+ * recorded as longer than it was, and a correct set never looks wrong. */
 #ifndef NATIVE_HISTORY_H
 #define NATIVE_HISTORY_H
 
@@ -15,7 +19,8 @@ recorded_run *record_run(const trial *plan, uint32_t operations, double seconds,
                          problem *why);
 void recorded_run_free(recorded_run *self);
 
-const key_list *recorded_initial(const recorded_run *self);
+/* The caller frees it. */
+trace_header recorded_header(const recorded_run *self);
 /* If one operation's return comes before another's invoke, it really had ended by then. */
 void recorded_events(const recorded_run *self, event_sink sink);
 

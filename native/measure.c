@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <time.h>
 
-#include "native/pool.h"
+#include "native/runtime/pool.h"
 
 #define NANOSECONDS 1000000000
 
@@ -15,11 +15,11 @@ enum { MAX_EXTRA_MILLISECONDS = 1000 };
 typedef struct {
     int64_t size;
     uint64_t hash;
-} digest;
+} checksum;
 
 typedef struct {
-    tally counts;
-    digest change;
+    operation_counts counts;
+    checksum change;
     rng random;
     uint64_t node_bytes;
 } measured_thread;
@@ -32,18 +32,18 @@ typedef struct {
     native_set set;
     measured_thread *workers;
     measurement *result;
-} run;
+} timed_run;
 
-void tally_add(tally *self, const tally *more) {
+void operation_counts_add(operation_counts *self, const operation_counts *more) {
     self->operations += more->operations;
     self->restarts += more->restarts;
     self->failed_cas += more->failed_cas;
-    for (op_kind op = 0; op < OP_OTHER; op++)
+    for (op_kind op = 0; op < WORKLOAD_OPERATIONS; op++)
         for (int result = 0; result < 2; result++)
             histogram_add(&self->latency[op][result], &more->latency[op][result]);
 }
 
-static inline void digest_add(digest *self, cset_key key, int64_t times) {
+static inline void checksum_add(checksum *self, cset_key key, int64_t times) {
     self->size += times;
     self->hash += (uint64_t)times * hash_word((uint64_t)key);
 }
@@ -54,7 +54,7 @@ static uint64_t nanoseconds_on(clockid_t clock) {
     return (uint64_t)now.tv_sec * NANOSECONDS + (uint64_t)now.tv_nsec;
 }
 
-static bool apply_timed(native_set set, draw next, tally *counts) {
+static bool apply_timed(native_set set, set_call next, operation_counts *counts) {
     native_beat();
     uint64_t start = nanoseconds_on(CLOCK_MONOTONIC);
     bool result = native_apply(set, next.op, next.key);
@@ -63,16 +63,15 @@ static bool apply_timed(native_set set, draw next, tally *counts) {
 }
 
 /* The loop that is measured. It works on copies, which stay in registers. */
-static void work_through(stage current, run *self, measured_thread *own) {
-    static const int64_t growth[] = {[OP_INSERT] = 1, [OP_DELETE] = -1, [OP_SEARCH] = 0};
+static void work_through(stage current, timed_run *self, measured_thread *own) {
     const native_set set = self->set;
     const int64_t range = self->plan->range;
     const unsigned update_percent = self->plan->update_percent;
     rng random = own->random;
-    digest change = own->change;
+    checksum change = own->change;
     uint64_t done = 0, next_sample = 0;
     do {
-        draw next = draw_operation(range, update_percent, &random);
+        set_call next = draw_operation(range, update_percent, &random);
         bool result;
         if (__builtin_expect(done++ == next_sample, 0)) {
             next_sample += self->times->sample_every;
@@ -80,7 +79,7 @@ static void work_through(stage current, run *self, measured_thread *own) {
         } else {
             result = native_apply(set, next.op, next.key);
         }
-        digest_add(&change, next.key, growth[next.op] * result);
+        checksum_add(&change, next.key, size_change(next.op, result));
     } while (atomic_load_explicit(&self->now, memory_order_relaxed) == current);
     own->random = random;
     own->change = change;
@@ -88,11 +87,11 @@ static void work_through(stage current, run *self, measured_thread *own) {
 }
 
 static void work(void *context, unsigned thread) {
-    run *self = context;
+    timed_run *self = context;
     measured_thread *own = &self->workers[thread - 1];
     own->random = rng_seeded(hash_more(self->plan->seed, thread));
     work_through(WARMING_UP, self, own);
-    own->counts = (tally){0};
+    own->counts = (operation_counts){0};
     cset_self.restarts = cset_self.failed_cas = 0;
     atomic_fetch_add_explicit(&self->measuring, 1, memory_order_relaxed);
     work_through(MEASURING, self, own);
@@ -108,8 +107,8 @@ static void sleep_for(double seconds) {
         continue;
 }
 
-/* On a crowded or busy machine a short run can pass before a thread gets a core at all. */
-static void let_all_take_part(run *self) {
+/* On an oversubscribed or busy machine a short run can pass before a thread gets a core at all. */
+static void let_all_take_part(timed_run *self) {
     for (int extra = 0; extra < MAX_EXTRA_MILLISECONDS; extra++) {
         if (atomic_load_explicit(&self->measuring, memory_order_relaxed) == self->plan->threads)
             return;
@@ -117,7 +116,7 @@ static void let_all_take_part(run *self) {
     }
 }
 
-static void time_the_crew(run *self) {
+static void time_workers(timed_run *self) {
     workers *threads = workers_start(self->plan, work, self);
     sleep_for(self->times->warm_up);
     uint64_t cpu = nanoseconds_on(CLOCK_PROCESS_CPUTIME_ID), wall = nanoseconds_on(CLOCK_MONOTONIC);
@@ -132,37 +131,33 @@ static void time_the_crew(run *self) {
 }
 
 /* Empties the set from the smallest key up, which takes a list one step a key. */
-static void check_contents(const run *self, digest expected) {
-    digest found = {0};
-    bool consistent = true;
+static void check_contents(const timed_run *self, checksum expected) {
+    checksum found = {0};
+    bool stuck = false;
     native_join(0);
-    for (cset_key key = 1; key <= self->plan->range; key++) {
-        bool present = native_apply(self->set, OP_SEARCH, key);
-        consistent &= !present || native_apply(self->set, OP_DELETE, key);
-        digest_add(&found, key, present);
-        native_beat();
-    }
+    for (cset_key key = 1; key <= self->plan->range; key++)
+        checksum_add(&found, key, workers_find_key(self->set, key, &stuck));
     self->result->expected_keys = expected.size;
     self->result->found_keys = found.size;
     self->result->contents_match =
-        consistent && found.size == expected.size && found.hash == expected.hash;
+        !stuck && found.size == expected.size && found.hash == expected.hash;
 }
 
 static void measure_in_child(void *context) {
-    run *self = context;
+    timed_run *self = context;
     const trial *plan = self->plan;
-    key_list initial = half_of_range(plan->code->structure, plan->range, plan->seed);
+    key_list initial = half_of_range(plan->subject->code->structure, plan->range, plan->seed);
     self->set = workers_build(plan, &initial, false);
     self->workers = allocate(plan->threads, sizeof(measured_thread));
     self->result->node_bytes = pool_fresh_bytes();
-    time_the_crew(self);
+    time_workers(self);
 
-    digest expected = {0};
+    checksum expected = {0};
     ARRAY_EACH(key, &initial)
-        digest_add(&expected, *key, 1);
+        checksum_add(&expected, *key, 1);
     for (const measured_thread *each = self->workers; each < self->workers + plan->threads;
          each++) {
-        tally_add(&self->result->counts, &each->counts);
+        operation_counts_add(&self->result->counts, &each->counts);
         self->result->node_bytes += each->node_bytes;
         expected.size += each->change.size;
         expected.hash += each->change.hash;
@@ -171,8 +166,8 @@ static void measure_in_child(void *context) {
 }
 
 child_end measure(const trial *plan, const timing *times, measurement *result, problem *why) {
-    run self = {.plan = plan, .times = times, .result = share_memory(sizeof *result)};
-    child_end end = run_in_child(measure_in_child, &self, plan->threads, plan->patience, why);
+    timed_run self = {.plan = plan, .times = times, .result = share_memory(sizeof *result)};
+    child_end end = run_in_child(measure_in_child, &self, plan->threads, plan->timeout, why);
     *result = *self.result;
     unshare_memory(self.result, sizeof *result);
     return end;

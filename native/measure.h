@@ -1,4 +1,8 @@
-/* One timed run on real threads: prefill, warm up, measure, and check the contents. */
+/* One timed run on real threads: fill, warm up, measure, and check the contents.
+ *
+ * A fast set that loses keys must not pass for a good one, but a log of the calls would disturb the
+ * timing. So each thread keeps only two sums over its successful updates: of ±1, and of ± the key's
+ * hash. At the end the keys in the set must give the same sums as the initial keys plus these. */
 #ifndef NATIVE_MEASURE_H
 #define NATIVE_MEASURE_H
 
@@ -12,13 +16,13 @@ typedef struct {
 
 typedef struct {
     uint64_t operations, restarts, failed_cas;
-    histogram latency[OP_OTHER][2]; /* by operation and result */
-} tally;
+    histogram latency[WORKLOAD_OPERATIONS][2]; /* by operation and result */
+} operation_counts;
 
-void tally_add(tally *self, const tally *more);
+void operation_counts_add(operation_counts *self, const operation_counts *more);
 
 typedef struct {
-    tally counts;
+    operation_counts counts;
     double seconds, cpu_seconds;
     uint64_t node_bytes; /* all the memory that nodes have ever had */
     bool pinned;

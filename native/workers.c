@@ -1,11 +1,12 @@
 #include "native/workers.h"
 
+#include <assert.h>
 #include <pthread.h>
 #include <sched.h>
 #include <string.h>
 
 #include "base/parallel.h"
-#include "native/schemes.h"
+#include "native/runtime/reclamation.h"
 
 enum { STACK_BYTES = 8 << 20 };
 
@@ -14,38 +15,25 @@ typedef struct {
     unsigned index;
     bool pinned;
     pthread_t thread;
-} member;
+} worker_thread;
 
 struct workers {
     const trial *plan;
     workers_task *task;
     void *context;
     _Atomic unsigned ready;
-    member members[];
+    worker_thread each[];
 };
 
-key_list half_of_range(cset_structure structure, int64_t range, uint64_t seed) {
-    rng random = rng_seeded(seed);
-    key_list keys = {0};
-    for (int64_t key = range; key > 0; key--)
-        if (rng_below(&random, (uint64_t)key) < (uint64_t)range / 2 - keys.count)
-            ARRAY_PUSH(&keys, key);
-    for (size_t left = keys.count; left > 1 && !structures[structure].is_chain; left--) {
-        int64_t *chosen = &keys.items[rng_below(&random, left)], last = keys.items[left - 1];
-        keys.items[left - 1] = *chosen;
-        *chosen = last;
-    }
-    return keys;
-}
-
 native_set workers_build(const trial *plan, const key_list *initial, bool jitter) {
-    native_run =
-        (native_settings){plan->reclaim, plan->threads, plan->threads > core_count(), false};
+    assert(plan->threads >= 1 && plan->threads <= MAX_NATIVE_THREADS);
+    reclaim_scheme reclaim = scheme_for(plan->subject, plan->threads);
+    native_run = (native_settings){reclaim, plan->threads, plan->threads > core_count(), false};
     native_join(0);
-    native_set set = {plan->code->set_operations, plan->code->create()};
-    if (plan->reclaim == RECLAIM_REFCOUNT)
+    native_set set = {plan->subject->code->set_operations, plan->subject->code->create()};
+    if (reclaim == RECLAIM_REFCOUNT)
         counted_keep(set.root);
-    native_rest();
+    native_quiesce();
     ARRAY_EACH(key, initial) {
         native_apply(set, OP_INSERT, *key);
         native_beat();
@@ -53,6 +41,14 @@ native_set workers_build(const trial *plan, const key_list *initial, bool jitter
     native_leave();
     native_run.jitter = jitter;
     return set;
+}
+
+bool workers_find_key(native_set set, cset_key key, bool *stuck) {
+    bool present = native_apply(set, OP_SEARCH, key);
+    if (present && stuck)
+        *stuck |= !native_apply(set, OP_DELETE, key);
+    native_beat();
+    return present;
 }
 
 /* To the cores that the process may use, in turn. */
@@ -80,7 +76,7 @@ static void await_all(workers *self) {
 }
 
 static void *serve(void *argument) {
-    member *self = argument;
+    worker_thread *self = argument;
     self->pinned = self->workers->plan->pin && pin_to_core(self->index - 1);
     native_join(self->index);
     native_self.jitter = rng_seeded(self->workers->plan->seed + self->index);
@@ -93,14 +89,14 @@ static void *serve(void *argument) {
 }
 
 workers *workers_start(const trial *plan, workers_task *task, void *context) {
-    workers *self = allocate(1, sizeof *self + plan->threads * sizeof(member));
+    workers *self = allocate(1, sizeof *self + plan->threads * sizeof(worker_thread));
     *self = (workers){.plan = plan, .task = task, .context = context};
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, STACK_BYTES);
     for (unsigned i = 0; i < plan->threads; i++) {
-        self->members[i] = (member){.workers = self, .index = i + 1};
-        int error = pthread_create(&self->members[i].thread, &attributes, serve, &self->members[i]);
+        self->each[i] = (worker_thread){.workers = self, .index = i + 1};
+        int error = pthread_create(&self->each[i].thread, &attributes, serve, &self->each[i]);
         if (error)
             child_give_up("cannot start thread %u: %s", i + 1, strerror(error));
     }
@@ -112,8 +108,8 @@ workers *workers_start(const trial *plan, workers_task *task, void *context) {
 bool workers_finish(workers *self) {
     bool pinned = true;
     for (unsigned i = 0; i < self->plan->threads; i++) {
-        pthread_join(self->members[i].thread, NULL);
-        pinned &= self->members[i].pinned;
+        pthread_join(self->each[i].thread, NULL);
+        pinned &= self->each[i].pinned;
     }
     free(self);
     return pinned;

@@ -1,38 +1,28 @@
-/* A workload for real threads, and the threads that run it. */
+/* The real threads of one run. Thread 0 builds the set, threads 1 and up run a task on it, and
+ * thread 0 then looks at what is left. All of this happens in a child process: see runtime/child.h.
+ */
 #ifndef NATIVE_WORKERS_H
 #define NATIVE_WORKERS_H
 
-#include "native/thread.h"
-#include "traces/event.h"
+#include "native/catalog.h"
+#include "native/runtime/thread.h"
+#include "native/workload.h"
 
 enum { MAX_NATIVE_RANGE = 1 << 24 };
 
+/* The settings of one run. */
 typedef struct {
-    const cset_algorithm *code; /* a set, in the build that `reclaim` needs */
-    reclaim_scheme reclaim;
+    const native_algorithm *subject; /* a set */
     unsigned threads;
     int64_t range;           /* keys are 1 to this */
     unsigned update_percent; /* inserts and deletes alike; the rest are searches */
     uint64_t seed;
-    double patience; /* see run_in_child */
+    double timeout; /* see run_in_child */
     bool pin;
 } trial;
 
-typedef struct {
-    op_kind op;
-    cset_key key;
-} draw;
-
-static inline draw draw_operation(int64_t range, unsigned update_percent, rng *random) {
-    uint64_t bits = rng_next(random);
-    uint64_t roll = (bits & UINT32_MAX) * 200 >> 32;
-    return (draw){(op_kind)((roll >= update_percent) + (roll >= 2 * update_percent)),
-                  1 + (cset_key)((bits >> 32) * (uint64_t)range >> 32)};
-}
-
-/* A random half of the range, in an order that builds the structure quickly and in its usual shape.
- * The caller frees it. */
-key_list half_of_range(cset_structure structure, int64_t range, uint64_t seed);
+/* For work that lasts; `done` runs from 0 to 1. It may be called from several threads at once. */
+typedef void native_progress(double done, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* The rest is for the child process. */
 
@@ -43,11 +33,14 @@ typedef struct {
 
 static inline bool native_apply(native_set set, op_kind op, cset_key key) {
     bool result = set.operations[op].run(set.root, key).number;
-    native_rest();
+    native_quiesce();
     return result;
 }
 
 native_set workers_build(const trial *plan, const key_list *initial, bool jitter);
+/* Whether the key is in the set after the run. Unless `stuck` is NULL, it also deletes the key, and
+ * sets `stuck` if that fails. */
+bool workers_find_key(native_set set, cset_key key, bool *stuck);
 
 typedef struct workers workers;
 typedef void workers_task(void *context, unsigned thread);

@@ -94,6 +94,12 @@ short_number as_duration(double nanoseconds) {
     return scaled(nanoseconds, (const char *const[]){" ns", " us", " ms", " s", NULL});
 }
 
+void add_workload(text *out, int64_t range, unsigned update_percent) {
+    text_add_string(out, "range ");
+    text_add_count(out, (unsigned long long)range, "", "");
+    text_add(out, ", %u%% updates", update_percent);
+}
+
 void add_bar(text *out, double share, size_t width) {
     static const char *const eighths[] = {"", "▏", "▎", "▍", "▌", "▋", "▊", "▉"};
     size_t length = share > 0 ? 1 + (size_t)(share * (double)(width * 8 - 1)) : 0;

@@ -21,6 +21,8 @@ typedef struct {
 short_number shortened(double number);
 /* "412 ns", "1.30 ms". */
 short_number as_duration(double nanoseconds);
+/* "range 2,000, 20% updates" */
+void add_workload(text *out, int64_t range, unsigned update_percent);
 /* Fills `share` of `width` columns. */
 void add_bar(text *out, double share, size_t width);
 

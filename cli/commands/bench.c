@@ -1,11 +1,212 @@
 /* `bench`: throughput and latency on real threads. */
-#include "cli/bench/views.h"
+#include <string.h>
+#include <strings.h>
+
+#include "base/parallel.h"
+#include "cli/bench/experiment_view.h"
+#include "cli/bench/request.h"
+#include "cli/common/progress.h"
+
+enum { NOW_AND_THEN = 64 };
+#define SP_LISTS "glock,glock-free-search,glock-version,lazy,fine"
+
+/* A paper's experiment. The lists are as a user would type them. */
+typedef struct {
+    const char *name, *title;
+    const char *algorithms;
+    const char *ranges, *updates;
+    const char *threads;      /* NULL: doubling, up to the cores */
+    const char *reclaim;      /* may be NULL */
+    const char *also_counted; /* algorithms that the first workload also runs with refcount */
+    bench_metric shows;
+    unsigned sample_every;
+    double seconds;
+} preset;
+
+static const preset no_preset = {.algorithms = SP_LISTS,
+                             .ranges = "256",
+                             .updates = "20",
+                             .sample_every = NOW_AND_THEN,
+                             .seconds = 0.2};
+
+static const preset presets[] = {
+    {.name = "sp-7.2",
+     .title = "The lists of the SP report's Fig. 7.2",
+     .algorithms = SP_LISTS,
+     .ranges = "128,2048",
+     .updates = "20",
+     .sample_every = NOW_AND_THEN,
+     .seconds = 0.2},
+    {.name = "harris-6",
+     .title = "Harris's Fig. 6: CPU time",
+     .algorithms = "glock,valois,harris",
+     .ranges = "256,256,1,8192",
+     .updates = "100",
+     .threads = "1,2,4,8,16",
+     .reclaim = "never",
+     .also_counted = "valois,harris",
+     .shows = SHOW_CPU_TIME,
+     .sample_every = NOW_AND_THEN,
+     .seconds = 0.1},
+    {.name = "harris-7",
+     .title = "Harris's Fig. 7: how long operations take",
+     .algorithms = "glock,valois,harris",
+     .ranges = "256",
+     .updates = "100",
+     .threads = "8",
+     .reclaim = "never",
+     .shows = SHOW_LATENCY,
+     .sample_every = 1,
+     .seconds = 0.2},
+    {.name = "vbl",
+     .title = "The grid of the VBL paper's Figs. 4 to 6",
+     .algorithms = "lazy-textbook,michael,vbl",
+     .ranges = "50,200,2000,20000",
+     .updates = "0,20,100",
+     .sample_every = NOW_AND_THEN,
+     .seconds = 0.1},
+};
+
+/* The usual settings if `name` is NULL. */
+static const preset *preset_named(const char *name, problem *why) {
+    if (!name)
+        return &no_preset;
+    suggestion best = {.typed = name};
+    for (const preset *each = presets; each < presets + COUNT_OF(presets); each++) {
+        if (strcasecmp(each->name, name) == 0)
+            return each;
+        suggestion_offer(&best, each->name);
+    }
+    suggestion_fail(&best, "preset", "there are sp-7.2, harris-6, harris-7 and vbl", why);
+    return NULL;
+}
+
+enum { USUAL_REPEATS = 3, MAX_REPEATS = 10000, MAX_POINTS = 10000, LONGEST_WARM_UP = 5 };
+enum { MAX_SAMPLE_GAP = 4096 };
+
+typedef struct {
+    key_list threads, ranges, updates;
+    native_algorithm_list algorithms, also_first;
+} choices;
+
+static void choices_free(choices *self) {
+    ARRAY_FREE(&self->threads);
+    ARRAY_FREE(&self->ranges);
+    ARRAY_FREE(&self->updates);
+    ARRAY_FREE(&self->algorithms);
+    ARRAY_FREE(&self->also_first);
+}
+
+static bool read_list(const arguments *given, const char *name, const char *usual, int64_t least,
+                      int64_t most, key_list *numbers, problem *why) {
+    const char *typed = flag_value(given, name);
+    if (!parse_integers(typed ? typed : usual, name, least, most, numbers, why))
+        return false;
+    if (typed)
+        sort_keys(numbers);
+    return numbers->count > 0 || FAIL(why, "%s needs at least one number", name);
+}
+
+static bool read_numbers(const arguments *given, const preset *base, choices *chosen,
+                         problem *why) {
+    text doubling = {0};
+    for (unsigned threads = 1; threads < core_count(); threads *= 2)
+        text_add(&doubling, "%u,", threads);
+    text_add(&doubling, "%u", core_count());
+    const char *threads = base->threads ? base->threads : text_string(&doubling);
+    bool sound =
+        read_list(given, "--threads", threads, 1, MAX_NATIVE_THREADS, &chosen->threads, why) &&
+        read_list(given, "--range", base->ranges, 1, MAX_NATIVE_RANGE, &chosen->ranges, why) &&
+        read_list(given, "--update", base->updates, 0, 100, &chosen->updates, why);
+    text_free(&doubling);
+    return sound;
+}
+
+static bool add_listed(const session *current, const char *list, const char *schemes,
+                       native_algorithm_list *algorithms, problem *why) {
+    word_list names = split_list(list);
+    bool sound = true;
+    ARRAY_EACH(name, &names)
+        sound = sound && add_named(current, *name, schemes, algorithms, why);
+    word_list_free(&names);
+    return sound;
+}
+
+static bool read_algorithms(const session *current, const arguments *given, const preset *base,
+                            choices *chosen, problem *why) {
+    const char *typed = flag_value(given, "--reclaim"), *schemes = typed ? typed : base->reclaim;
+    ARRAY_EACH(word, &given->words)
+        if (!add_named(current, *word, schemes, &chosen->algorithms, why))
+            return false;
+    if (given->words.count)
+        return true;
+    if (!base->name && session_algorithm(current))
+        return add_named(current, NULL, schemes, &chosen->algorithms, why);
+    return add_listed(current, base->algorithms, schemes, &chosen->algorithms, why) &&
+           (typed || !base->also_counted ||
+            add_listed(current, base->also_counted, "refcount", &chosen->also_first, why));
+}
+
+static bool read_timing(const arguments *given, const preset *base, experiment *self,
+                        problem *why) {
+    int64_t repeats = USUAL_REPEATS, gap = base->sample_every;
+    double seconds = base->seconds;
+    if (!flag_seconds(given, "--seconds", &seconds, why) ||
+        !flag_integer(given, "--repeat", 1, MAX_REPEATS, &repeats, why) ||
+        !flag_integer(given, "--sample", 1, MAX_SAMPLE_GAP, &gap, why))
+        return false;
+    self->repeats = (unsigned)repeats;
+    self->times = (timing){seconds / 4 < LONGEST_WARM_UP ? seconds / 4 : LONGEST_WARM_UP, seconds,
+                           (unsigned)gap};
+    const char *warm_up = flag_value(given, "--warmup");
+    if (!warm_up || strcmp(warm_up, "0") != 0)
+        return flag_seconds(given, "--warmup", &self->times.warm_up, why);
+    self->times.warm_up = 0;
+    return true;
+}
+
+static bool lay_out(experiment *self, const choices *chosen, problem *why) {
+    if (chosen->updates.count * chosen->ranges.count * chosen->threads.count *
+            chosen->algorithms.count >
+        MAX_POINTS)
+        return FAIL(why, "that is more than %d combinations to measure", MAX_POINTS);
+    ARRAY_EACH(update, &chosen->updates) {
+        ARRAY_EACH(range, &chosen->ranges) {
+            bench_workload next = {.range = *range, .update_percent = (unsigned)*update};
+            ARRAY_EACH(threads, &chosen->threads) {
+                workload_add_points(&next, &chosen->algorithms, (unsigned)*threads);
+                if (self->workloads.count == 0)
+                    workload_add_points(&next, &chosen->also_first, (unsigned)*threads);
+            }
+            experiment_add(self, next);
+        }
+    }
+    return true;
+}
+
+static bool read_experiment(const session *current, const arguments *given, experiment *self,
+                            problem *why) {
+    const preset *base = preset_named(flag_value(given, "--preset"), why);
+    if (!base)
+        return false;
+    *self = (experiment){.preset = base->name,
+                         .title = base->title,
+                         .shows = flag_given(given, "--latency") ? SHOW_LATENCY : base->shows};
+    choices chosen = {0};
+    bool sound = read_trial_flags(given, &self->common, why) &&
+                 read_timing(given, base, self, why) && read_numbers(given, base, &chosen, why) &&
+                 read_algorithms(current, given, base, &chosen, why) && lay_out(self, &chosen, why);
+    choices_free(&chosen);
+    return sound;
+}
 
 static exit_status bench(session *current, const arguments *given, problem *why) {
     experiment whole = {0};
     exit_status status = STATUS_BAD_INPUT;
     if (check_outputs(given, why) && read_experiment(current, given, &whole, why)) {
-        status = run_experiment(&whole);
+        verdict worst = run_experiment(&whole, progress_show);
+        progress_end();
+        status = worst == HELD ? STATUS_FINE : worst == VIOLATED ? STATUS_FAILED : STATUS_NO_ANSWER;
         reply said = reply_new();
         view_experiment(&said.words, &whole);
         add_experiment_json(said.json, &whole);

@@ -1,8 +1,7 @@
 /* `model`: what algorithms would cost on more cores than there are. */
 
-#include "base/parallel.h"
-#include "cli/bench/contender.h"
-#include "cli/bench/forecast.h"
+#include "cli/bench/cost_view.h"
+#include "cli/bench/request.h"
 #include "cli/common/progress.h"
 #include "cli/session/words.h"
 
@@ -13,7 +12,7 @@ static const char usual_threads[] = "1,2,4,8,16,32,64,128";
 static const char usual_lists[] =
     "glock,glock-free-search,glock-version,lazy-textbook,lazy,lazy-sp,fine";
 
-static bool read_load(const arguments *given, forecast *plan, problem *why) {
+static bool read_load(const arguments *given, cost_table *plan, problem *why) {
     int64_t range = USUAL_RANGE, update = USUAL_UPDATES, operations = USUAL_OPERATIONS;
     int64_t transfer = USUAL_TRANSFER;
     uint64_t seed = 1;
@@ -28,7 +27,7 @@ static bool read_load(const arguments *given, forecast *plan, problem *why) {
 }
 
 static bool add_points(const session *current, const char *word, const key_list *threads,
-                       forecast *plan, problem *why) {
+                       cost_table *plan, problem *why) {
     const cset_algorithm *algorithm = resolve_set(current, word, why);
     if (!algorithm)
         return false;
@@ -36,13 +35,13 @@ static bool add_points(const session *current, const char *word, const key_list 
         if (earlier->algorithm == algorithm)
             return true;
     ARRAY_EACH(count, threads) {
-        ARRAY_PUSH(&plan->points, (forecast_point){algorithm, .threads = (uint32_t)*count});
+        ARRAY_PUSH(&plan->points, (cost_point){algorithm, .threads = (uint32_t)*count});
         plan->load.threads = (uint32_t)*count;
     }
     return true;
 }
 
-static bool read_points(const session *current, const arguments *given, forecast *plan,
+static bool read_points(const session *current, const arguments *given, cost_table *plan,
                         problem *why) {
     const char *typed = flag_value(given, "--threads");
     key_list threads = {0};
@@ -61,43 +60,22 @@ static bool read_points(const session *current, const arguments *given, forecast
     return sound;
 }
 
-static void work_out(void *context, size_t index, unsigned worker) {
-    (void)worker;
-    forecast *plan = context;
-    forecast_point *point = &plan->points.items[index];
-    if (stop_requested())
-        return;
-    progress_show((double)index / (double)plan->points.count, "modelling");
-    workload load = plan->load;
-    load.threads = point->threads;
-    problem why;
-    point->known =
-        model_coherence(point->algorithm, &load, plan->transfer_nanoseconds, &point->cost, &why);
-    if (!point->known && !stop_requested())
-        point->failure = copy_string(why.message);
-}
-
-static exit_status run_model(const arguments *given, forecast *plan, problem *why) {
-    parallel_for(plan->points.count, core_count(), work_out, plan);
+static exit_status run_model(const arguments *given, cost_table *plan, problem *why) {
+    exit_status status = cost_table_fill(plan, progress_show) ? STATUS_FINE : STATUS_NO_ANSWER;
     progress_end();
     reply said = reply_new();
-    view_forecast(&said, plan);
-    exit_status status = STATUS_FINE;
-    ARRAY_EACH(point, &plan->points) {
-        status = point->known ? status : STATUS_NO_ANSWER;
-        free(point->failure);
-    }
-    figure plots = plot_forecast(plan);
+    view_costs(&said, plan);
+    figure plots = plot_costs(plan);
     return send_outputs(given, &said, &plots, why) ? status : STATUS_BAD_INPUT;
 }
 
 static exit_status model(session *current, const arguments *given, problem *why) {
-    forecast plan = {0};
+    cost_table plan = {0};
     exit_status status = STATUS_BAD_INPUT;
     if (check_outputs(given, why) && read_load(given, &plan, why) &&
         read_points(current, given, &plan, why))
         status = run_model(given, &plan, why);
-    ARRAY_FREE(&plan.points);
+    cost_table_free(&plan);
     return status;
 }
 

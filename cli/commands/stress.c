@@ -2,11 +2,12 @@
 #include <math.h>
 
 #include "base/parallel.h"
-#include "cli/bench/rounds.h"
+#include "cli/bench/request.h"
 #include "cli/common/progress.h"
 #include "cli/view/report.h"
 #include "engine/registry.h"
 #include "native/history.h"
+#include "native/stress.h"
 
 enum { USUAL_THREADS = 4, USUAL_OPERATIONS = 5000, USUAL_UPDATES = 70 };
 #define SECONDS_FOR_ONE 1.0
@@ -38,30 +39,19 @@ static bool read_plan(const session *current, const arguments *given, stress_pla
     return !is_standard_output(plan->save) || FAIL(why, "--save needs a file");
 }
 
-static bool add_word(const session *current, const char *word, const char *schemes,
-                     contender_list *list, problem *why) {
-    const cset_algorithm *algorithm = resolve_set(current, word, why);
-    return algorithm && add_contenders(list, algorithm, schemes, why);
-}
-
-static bool choose(const session *current, const arguments *given, contender_list *list,
+static bool choose(const session *current, const arguments *given, native_algorithm_list *list,
                    problem *why) {
     const char *schemes = flag_value(given, "--reclaim");
     ARRAY_EACH(word, &given->words)
-        if (!add_word(current, *word, schemes, list, why))
+        if (!add_named(current, *word, schemes, list, why))
             return false;
     if (!takes_all(current, given))
-        return list->count || add_word(current, NULL, schemes, list, why);
+        return list->count || add_named(current, NULL, schemes, list, why);
     for (size_t i = 0; i < algorithm_count(); i++)
         if (algorithm_at(i)->set_operations && !algorithm_at(i)->flaw &&
-            !add_contenders(list, algorithm_at(i), schemes, why))
+            !add_algorithm(list, algorithm_at(i), schemes, why))
             return false;
     return true;
-}
-
-static bool has_passed(const algorithm_report *result) {
-    return result->checked == PROPERTY_BIT(LINEARIZABILITY) &&
-           result->findings[LINEARIZABILITY].verdict == HELD;
 }
 
 static void print_results(const report *results) {
@@ -70,7 +60,7 @@ static void print_results(const report *results) {
         widest = display_width(each->name) > widest ? display_width(each->name) : widest;
     text out = {0};
     ARRAY_EACH(each, results) {
-        if (!has_passed(each))
+        if (!stress_passed(each))
             continue;
         text_add_safe(&out, each->name);
         text_pad(&out, widest + 2);
@@ -78,7 +68,7 @@ static void print_results(const report *results) {
         text_add(&out, "  %s\n", each->coverage);
     }
     ARRAY_EACH(each, results) {
-        if (has_passed(each))
+        if (stress_passed(each))
             continue;
         text_add_string(&out, out.length ? "\n" : "");
         view_findings(&out, each);
@@ -86,7 +76,7 @@ static void print_results(const report *results) {
     print_text(&out);
 }
 
-static exit_status run_all(const stress_plan *plan, const contender_list *list,
+static exit_status run_all(const stress_plan *plan, const native_algorithm_list *list,
                            report_options options, problem *why) {
     report results = {0};
     bool saved = true;
@@ -94,7 +84,7 @@ static exit_status run_all(const stress_plan *plan, const contender_list *list,
     for (size_t i = 0; i < list->count && !stop_requested(); i++) {
         progress_show((double)i / (double)list->count, "stressing %s", list->items[i].label);
         algorithm_report result;
-        saved &= stress_rounds(plan, &list->items[i], &result, &unsaved);
+        saved &= stress_test(plan, &list->items[i], &result, &unsaved);
         ARRAY_PUSH(&results, result);
     }
     progress_end();
@@ -109,7 +99,7 @@ static exit_status run_all(const stress_plan *plan, const contender_list *list,
 
 static exit_status stress(session *current, const arguments *given, problem *why) {
     stress_plan plan = {0};
-    contender_list list = {0};
+    native_algorithm_list list = {0};
     exit_status status = STATUS_BAD_INPUT;
     if (read_plan(current, given, &plan, why) && choose(current, given, &list, why) &&
         (!plan.save || list.count == 1 || FAIL(why, "--save holds the history of one algorithm")))

@@ -5,23 +5,6 @@
 #include "cli/common/text_file.h"
 #include "report/properties.h"
 
-const cJSON *json_member(const cJSON *object, const char *name) {
-    return cJSON_GetObjectItemCaseSensitive(object, name);
-}
-
-symbol json_symbol(const cJSON *object, const char *name) {
-    const char *string = cJSON_GetStringValue(json_member(object, name));
-    return string ? intern(string) : NULL;
-}
-
-bool json_count(const cJSON *object, const char *name, uint64_t *count) {
-    const cJSON *number = json_member(object, name);
-    if (!cJSON_IsNumber(number) || number->valuedouble < 0 || number->valuedouble >= 0x1p64)
-        return false;
-    *count = (uint64_t)number->valuedouble;
-    return (double)*count == number->valuedouble;
-}
-
 static char *copy_member(const cJSON *object, const char *name) {
     const char *string = cJSON_GetStringValue(json_member(object, name));
     return string ? copy_string(string) : NULL;

@@ -48,7 +48,7 @@ static void add_exploration(cJSON *to, exploration_summary exploration) {
 static void add_warnings(cJSON *to, const algorithm_report *shown) {
     cJSON *array = cJSON_AddArrayToObject(to, "warnings");
     ARRAY_EACH(warning, &shown->warnings)
-        cJSON_AddItemToArray(array, cJSON_CreateString(*warning));
+        json_append_string(array, *warning);
 }
 
 static void add_evasions(cJSON *to, const algorithm_report *shown) {
@@ -57,7 +57,7 @@ static void add_evasions(cJSON *to, const algorithm_report *shown) {
         if (!shown->evasions[kind])
             continue;
         array = array ? array : cJSON_AddArrayToObject(to, "out_of_sight");
-        cJSON_AddItemToArray(array, cJSON_CreateString(shown->evasions[kind]));
+        json_append_string(array, shown->evasions[kind]);
     }
 }
 

@@ -1,16 +1,9 @@
-#include "cli/bench/forecast.h"
+#include "cli/bench/cost_view.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "cli/bench/views.h"
-#include "engine/registry.h"
-
 enum { BAR_WIDTH = 24 };
-
-/* Slowest first, as section 7.1 of the SP report describes its Fig. 7.2. */
-static const char *const reported_order[] = {"glock", "glock-free-search", "glock-version", "lazy",
-                                             "fine"};
 
 /* In each pair the second keeps what the first breaks, and they differ in little else. */
 static const struct {
@@ -20,22 +13,11 @@ static const struct {
              {"SP7 and SP9", "glock-version", "fine"},
              {"SP8 and SP9", "lazy-textbook", "lazy"}};
 
-static double rate_of(const forecast_point *point) {
-    return 1e9 * (double)point->cost.operations / (double)point->cost.nanoseconds;
-}
-
-static double each_operation(const forecast_point *point, uint64_t count) {
+static double each_operation(const cost_point *point, uint64_t count) {
     return (double)count / (double)point->cost.operations;
 }
 
-static const forecast_point *point_at(const forecast *shown, const char *name, uint32_t threads) {
-    ARRAY_EACH(point, &shown->points)
-        if (point->algorithm == algorithm_named(name) && point->threads == threads)
-            return point->known ? point : NULL;
-    return NULL;
-}
-
-static void add_row(text *out, const forecast_point *point, size_t width, double best) {
+static void add_row(text *out, const cost_point *point, size_t width, double best) {
     text_add_styled(out, PLAIN, "  %s", point->algorithm->name);
     text_pad(out, width);
     text_add(out, " %7u", point->threads);
@@ -44,19 +26,20 @@ static void add_row(text *out, const forecast_point *point, size_t width, double
     } else {
         text_add(out, " %10.3f %11.3f %9.3f %7s  ", each_operation(point, point->cost.transfers),
                  each_operation(point, point->cost.lock_waits),
-                 each_operation(point, point->cost.restarts), shortened(rate_of(point)).letters);
-        add_bar(out, rate_of(point) / best, BAR_WIDTH);
+                 each_operation(point, point->cost.restarts),
+                 shortened(modelled_throughput(point)).letters);
+        add_bar(out, modelled_throughput(point) / best, BAR_WIDTH);
     }
     text_add_string(out, "\n");
 }
 
-static void add_table(text *out, const forecast *shown) {
+static void add_table(text *out, const cost_table *shown) {
     size_t width = strlen("algorithm");
     double best = 0;
     ARRAY_EACH(point, &shown->points) {
         size_t own = display_width(point->algorithm->name);
         width = own > width ? own : width;
-        best = point->known ? fmax(best, rate_of(point)) : best;
+        best = point->known ? fmax(best, modelled_throughput(point)) : best;
     }
     text_add_styled(out, DIM, "  %-*s threads  transfers  lock waits  restarts   ops/s", (int)width,
                     "algorithm");
@@ -66,45 +49,37 @@ static void add_table(text *out, const forecast *shown) {
             add_row(out, point, width + 2, best);
 }
 
-static void add_pairs(text *out, const forecast *shown) {
+static void add_pairs(text *out, const cost_table *shown) {
     for (size_t i = 0, added = 0; i < COUNT_OF(pairs); i++) {
-        const forecast_point *breaks = point_at(shown, pairs[i].breaks, shown->load.threads);
-        const forecast_point *keeps = point_at(shown, pairs[i].keeps, shown->load.threads);
+        const cost_point *breaks = cost_point_at(shown, pairs[i].breaks, shown->load.threads);
+        const cost_point *keeps = cost_point_at(shown, pairs[i].keeps, shown->load.threads);
         if (!breaks || !keeps)
             continue;
         if (added++ == 0)
             text_add(out, "\nWhat breaking a property costs at %u threads:\n", shown->load.threads);
         text_add(out, "  %-12s %s has %.2f of the throughput of %s\n", pairs[i].property,
-                 pairs[i].breaks, rate_of(breaks) / rate_of(keeps), pairs[i].keeps);
+                 pairs[i].breaks, modelled_throughput(breaks) / modelled_throughput(keeps),
+                 pairs[i].keeps);
     }
 }
 
-static void add_ranking(text *out, cJSON *rankings, const forecast *shown, uint32_t threads) {
-    const forecast_point *order[COUNT_OF(reported_order)];
-    bool agrees = true;
-    for (size_t i = 0; i < COUNT_OF(order); i++) {
-        const forecast_point *next = point_at(shown, reported_order[i], threads);
-        if (!next)
-            return;
-        size_t place = i;
-        for (; place > 0 && rate_of(order[place - 1]) > rate_of(next); place--)
-            order[place] = order[place - 1];
-        order[place] = next;
-        agrees &= place == i;
-    }
+static void add_ranking(text *out, cJSON *rankings, const cost_table *shown, uint32_t threads) {
+    list_ranking found;
+    if (!rank_reported_lists(shown, threads, &found))
+        return;
     cJSON *ranking = json_append_object(rankings);
     json_add_count(ranking, "threads", threads);
-    cJSON_AddBoolToObject(ranking, "as_reported", agrees);
+    cJSON_AddBoolToObject(ranking, "as_reported", found.as_reported);
     cJSON *names = cJSON_AddArrayToObject(ranking, "slowest_first");
-    text_add(out, "  %3u threads  %-9s", threads, agrees ? "the same" : "differs");
-    for (size_t i = 0; i < COUNT_OF(order); i++) {
-        text_add(out, "%s%s", i ? " < " : " ", order[i]->algorithm->name);
-        cJSON_AddItemToArray(names, cJSON_CreateString(order[i]->algorithm->name));
+    text_add(out, "  %3u threads  %-9s", threads, found.as_reported ? "the same" : "differs");
+    for (size_t i = 0; i < REPORTED_LISTS; i++) {
+        text_add(out, "%s%s", i ? " < " : " ", found.slowest_first[i]->algorithm->name);
+        json_append_string(names, found.slowest_first[i]->algorithm->name);
     }
     text_add_string(out, "\n");
 }
 
-static void add_rankings(reply *said, const forecast *shown) {
+static void add_rankings(reply *said, const cost_table *shown) {
     cJSON *rankings = cJSON_AddArrayToObject(said->json, "rankings");
     text lines = {0};
     ARRAY_EACH(point, &shown->points)
@@ -120,7 +95,7 @@ static void add_rankings(reply *said, const forecast *shown) {
     text_free(&lines);
 }
 
-static void add_result(cJSON *object, const forecast_point *point) {
+static void add_result(cJSON *object, const cost_point *point) {
     json_add_string(object, "algorithm", point->algorithm->name);
     json_add_count(object, "threads", point->threads);
     if (point->failure) {
@@ -132,10 +107,10 @@ static void add_result(cJSON *object, const forecast_point *point) {
     cJSON_AddNumberToObject(object, "transfers_per_op", each_operation(point, cost->transfers));
     cJSON_AddNumberToObject(object, "lock_waits_per_op", each_operation(point, cost->lock_waits));
     cJSON_AddNumberToObject(object, "restarts_per_op", each_operation(point, cost->restarts));
-    cJSON_AddNumberToObject(object, "modelled_ops_per_second", round(rate_of(point)));
+    cJSON_AddNumberToObject(object, "modelled_ops_per_second", round(modelled_throughput(point)));
 }
 
-static void add_json(cJSON *document, const forecast *shown) {
+static void add_json(cJSON *document, const cost_table *shown) {
     json_add_string(document, "format", "cset-model");
     json_add_count(document, "version", 1);
     json_add_count(document, "range", (uint64_t)shown->load.range);
@@ -148,13 +123,13 @@ static void add_json(cJSON *document, const forecast *shown) {
             add_result(json_append_object(point->known ? results : failures), point);
 }
 
-static void add_assumptions(text *out, const forecast *shown) {
+static void add_assumptions(text *out, const cost_table *shown) {
     add_workload(out, shown->load.range, shown->load.update_percent);
     text_add(out, "; a hit takes %d ns and a cache-line transfer %u ns", HIT_NANOSECONDS,
              shown->transfer_nanoseconds);
 }
 
-void view_forecast(reply *said, const forecast *shown) {
+void view_costs(reply *said, const cost_table *shown) {
     text_add_styled(&said->words, BOLD, "A model, not a measurement: ");
     add_assumptions(&said->words, shown);
     text_add_string(&said->words, ".\nEach thread has a core. Counts are for one operation.\n");
@@ -164,7 +139,7 @@ void view_forecast(reply *said, const forecast *shown) {
     add_rankings(said, shown);
 }
 
-figure plot_forecast(const forecast *shown) {
+figure plot_costs(const cost_table *shown) {
     static const char *const titles[][2] = {{"Cache-line transfers", "transfers an operation"},
                                             {"Lock waits", "waits an operation"},
                                             {"Restarts", "restarts an operation"},
@@ -182,7 +157,8 @@ figure plot_forecast(const forecast *shown) {
                 continue;
             double values[] = {each_operation(point, point->cost.transfers),
                                each_operation(point, point->cost.lock_waits),
-                               each_operation(point, point->cost.restarts), rate_of(point)};
+                               each_operation(point, point->cost.restarts),
+                               modelled_throughput(point)};
             chart_add(&next, intern(point->algorithm->name),
                       (chart_point){point->threads, values[i], values[i], values[i]});
         }

@@ -1,13 +1,20 @@
-#include "native/thread.h"
+#include "native/runtime/thread.h"
 
+#include <assert.h>
 #include <ck_pr.h>
 #include <sched.h>
 #include <time.h>
 
-#include "native/pool.h"
-#include "native/schemes.h"
+#include "native/runtime/pool.h"
+#include "native/runtime/reclamation.h"
 
-enum { SPINS = 256, CROWDED_SPINS = 16, YIELDS = 256, NAP_NANOSECONDS = 200000, JITTER_ODDS = 64 };
+enum {
+    SPINS = 256,
+    OVERSUBSCRIBED_SPINS = 16,
+    YIELDS = 256,
+    SLEEP_NANOSECONDS = 200000,
+    JITTER_ODDS = 64
+};
 enum { RESTARTS_A_YIELD = 16 };
 
 native_settings native_run;
@@ -15,37 +22,38 @@ _Thread_local native_thread native_self;
 _Thread_local cset_thread cset_self;
 
 void native_join(unsigned index) {
+    assert(index <= native_run.threads);
     native_self = (native_thread){.index = index,
-                                  .pulse = child_pulse(index),
-                                  .has_chores = native_run.reclaim == RECLAIM_REFCOUNT};
-    native_self.pulse->active = true;
+                                  .heartbeat = child_heartbeat(index),
+                                  .must_reclaim = native_run.reclaim == RECLAIM_REFCOUNT};
+    native_self.heartbeat->active = true;
     hazards_join();
-    epoch_join();
+    epoch_announce();
 }
 
 void native_leave(void) {
     epoch_leave();
-    native_self.pulse->active = false;
+    native_self.heartbeat->active = false;
 }
 
-void native_do_chores(void) {
+void native_reclaim(void) {
     if (native_run.reclaim == RECLAIM_REFCOUNT)
-        counted_let_go();
+        counted_release_held();
     else
-        epoch_do_chores();
+        epoch_reclaim();
 }
 
 void native_beat(void) {
-    _Atomic uint64_t *beats = &native_self.pulse->beats;
+    _Atomic uint64_t *beats = &native_self.heartbeat->beats;
     atomic_store_explicit(beats, atomic_load_explicit(beats, memory_order_relaxed) + 1,
                           memory_order_relaxed);
     native_end_wait();
 }
 
 bool native_pause(void) {
-    unsigned spins = native_run.crowded ? CROWDED_SPINS : SPINS;
+    unsigned spins = native_run.oversubscribed ? OVERSUBSCRIBED_SPINS : SPINS;
     if (native_self.pauses >= spins + YIELDS) {
-        nanosleep(&(struct timespec){0, NAP_NANOSECONDS}, NULL);
+        nanosleep(&(struct timespec){0, SLEEP_NANOSECONDS}, NULL);
         return true;
     }
     if (native_self.pauses++ < spins)
@@ -57,12 +65,12 @@ bool native_pause(void) {
 
 void native_pause_for_lock(void) {
     if (native_pause())
-        atomic_fetch_add_explicit(&native_self.pulse->lock_naps, 1, memory_order_relaxed);
+        atomic_fetch_add_explicit(&native_self.heartbeat->lock_sleeps, 1, memory_order_relaxed);
 }
 
 void native_end_wait(void) {
     if (native_self.pauses)
-        atomic_store_explicit(&native_self.pulse->lock_naps, 0, memory_order_relaxed);
+        atomic_store_explicit(&native_self.heartbeat->lock_sleeps, 0, memory_order_relaxed);
     native_self.pauses = 0;
 }
 
@@ -77,7 +85,7 @@ void cset_wait(void) {
 
 /* An update may restart until another ends, which cannot while it waits for this core. */
 void cset_restart(void) {
-    if (++cset_self.restarts % RESTARTS_A_YIELD == 0 && native_run.crowded)
+    if (++cset_self.restarts % RESTARTS_A_YIELD == 0 && native_run.oversubscribed)
         sched_yield();
 }
 
@@ -88,7 +96,7 @@ void *cset_new(const cset_layout *layout, size_t size) {
 
 void cset_free(void *node) {
     if (node && native_run.reclaim != RECLAIM_REFCOUNT)
-        pool_give(node);
+        pool_give(node, 0);
 }
 
 void cset_retire(void *node) {

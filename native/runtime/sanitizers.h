@@ -1,6 +1,6 @@
 /* What the sanitizers cannot see for themselves: our pools, and locks written in assembly. */
-#ifndef NATIVE_SANITIZERS_H
-#define NATIVE_SANITIZERS_H
+#ifndef NATIVE_RUNTIME_SANITIZERS_H
+#define NATIVE_RUNTIME_SANITIZERS_H
 
 #ifdef __has_feature
 #define HAS_FEATURE(name) __has_feature(name)

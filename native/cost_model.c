@@ -1,9 +1,10 @@
-#include "native/coherence.h"
+#include "native/cost_model.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "base/parallel.h"
-#include "native/workers.h"
+#include "engine/registry.h"
 
 enum { ELEMENTS_A_LINE = 8, WARM_UP_OPERATIONS = 20, MAX_IDLE_STEPS = 20000000 };
 #define NEVER UINT64_MAX
@@ -20,14 +21,14 @@ typedef struct {
     rng random;
     int64_t lock_node; /* of the lock that it waits for */
     symbol lock_field;
-} core;
+} modelled_core;
 
 typedef struct {
     machine *simulator;
     const workload *load;
     uint32_t threads;
     unsigned transfer;
-    core cores[MAX_MODELLED_THREADS + 1];
+    modelled_core cores[MAX_MODELLED_THREADS + 1];
     uint64_t due[MAX_MODELLED_THREADS + 1]; /* its clock, or NEVER if it cannot step */
     ARRAY(cache_line) lines;
     map line_numbers; /* from 1 */
@@ -56,7 +57,7 @@ static void charge_access(cache_model *self, const event *access) {
     bool stores = access->kind != EV_READ;
     bool is_private =
         !heap_node_at(machine_heap(self->simulator), (uint32_t)access->node)->published;
-    core *own = &self->cores[access->thread];
+    modelled_core *own = &self->cores[access->thread];
     core_set me = (core_set)1 << (access->thread - 1);
     cache_line *line = line_of(self, access);
     if (is_private || (stores ? line->holders == me : (line->holders & me) != 0)) {
@@ -100,7 +101,7 @@ static void begin_waiting(cache_model *self, uint32_t thread) {
 static uint32_t longest_waiter(const cache_model *self) {
     uint32_t chosen = 0;
     for (uint32_t thread = 1; thread <= self->threads && self->stored.field; thread++) {
-        const core *each = &self->cores[thread];
+        const modelled_core *each = &self->cores[thread];
         if (self->due[thread] == NEVER && each->lock_node == self->stored.node &&
             each->lock_field == self->stored.field &&
             (!chosen || each->clock < self->cores[chosen].clock) &&
@@ -135,7 +136,7 @@ static uint32_t earliest(const cache_model *self) {
 
 static void give_operation(cache_model *self, uint32_t thread) {
     const workload *load = self->load;
-    draw next = draw_operation(load->range, load->update_percent, &self->cores[thread].random);
+    set_call next = draw_operation(load->range, load->update_percent, &self->cores[thread].random);
     const cset_operation *codes = machine_setup(self->simulator)->algorithm->set_operations;
     machine_give(self->simulator, thread, (operation){&codes[next.op], next.key});
 }
@@ -172,8 +173,10 @@ static bool run_for(cache_model *self, uint64_t operations, problem *why) {
     return true;
 }
 
-bool model_coherence(const cset_algorithm *algorithm, const workload *load,
-                     unsigned transfer_nanoseconds, modelled_cost *cost, problem *why) {
+/* On a set that starts half full, after a warm-up. */
+static bool model_coherence(const cset_algorithm *algorithm, const workload *load,
+                            unsigned transfer_nanoseconds, modelled_cost *cost, problem *why) {
+    assert(load->threads >= 1 && load->threads <= MAX_MODELLED_THREADS);
     cache_model self = {.load = load, .threads = load->threads, .transfer = transfer_nanoseconds};
     setup start = {.algorithm = algorithm,
                    .initial = half_of_range(algorithm->structure, load->range, load->seed)};
@@ -192,4 +195,71 @@ bool model_coherence(const cset_algorithm *algorithm, const workload *load,
     ARRAY_FREE(&self.lines);
     map_free(&self.line_numbers);
     return finished;
+}
+
+typedef struct {
+    cost_table *table;
+    native_progress *progress;
+} fill_job;
+
+static void fill_point(void *context, size_t index, unsigned worker) {
+    (void)worker;
+    const fill_job *job = context;
+    cost_table *plan = job->table;
+    cost_point *point = &plan->points.items[index];
+    if (stop_requested())
+        return;
+    job->progress((double)index / (double)plan->points.count, "modelling");
+    workload load = plan->load;
+    load.threads = point->threads;
+    problem why;
+    point->known =
+        model_coherence(point->algorithm, &load, plan->transfer_nanoseconds, &point->cost, &why);
+    if (!point->known && !stop_requested())
+        point->failure = copy_string(why.message);
+}
+
+bool cost_table_fill(cost_table *self, native_progress *progress) {
+    parallel_for(self->points.count, core_count(), fill_point, &(fill_job){self, progress});
+    ARRAY_EACH(point, &self->points)
+        if (!point->known)
+            return false;
+    return true;
+}
+
+void cost_table_free(cost_table *self) {
+    ARRAY_EACH(point, &self->points)
+        free(point->failure);
+    ARRAY_FREE(&self->points);
+}
+
+const cost_point *cost_point_at(const cost_table *self, const char *name, uint32_t threads) {
+    ARRAY_EACH(point, &self->points)
+        if (point->algorithm == algorithm_named(name) && point->threads == threads)
+            return point->known ? point : NULL;
+    return NULL;
+}
+
+double modelled_throughput(const cost_point *point) {
+    return 1e9 * (double)point->cost.operations / (double)point->cost.nanoseconds;
+}
+
+const char *const reported_order[] = {"glock", "glock-free-search", "glock-version", "lazy",
+                                      "fine"};
+
+bool rank_reported_lists(const cost_table *self, uint32_t threads, list_ranking *ranking) {
+    const cost_point **order = ranking->slowest_first;
+    ranking->as_reported = true;
+    for (size_t i = 0; i < REPORTED_LISTS; i++) {
+        const cost_point *next = cost_point_at(self, reported_order[i], threads);
+        if (!next)
+            return false;
+        size_t place = i;
+        for (; place > 0 && modelled_throughput(order[place - 1]) > modelled_throughput(next);
+             place--)
+            order[place] = order[place - 1];
+        order[place] = next;
+        ranking->as_reported &= place == i;
+    }
+    return true;
 }

@@ -1,13 +1,14 @@
-#include "native/pool.h"
+#include "native/runtime/pool.h"
 
+#include <assert.h>
 #include <pthread.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "native/child.h"
-#include "native/sanitizers.h"
+#include "native/runtime/child.h"
+#include "native/runtime/sanitizers.h"
 
 /* Small nodes lie side by side at their own size, so that a walk touches few cache lines. Larger
  * ones are rounded up to a power of two. */
@@ -80,6 +81,7 @@ static char *carve(node_pool *own, unsigned class, size_t size) {
         *fresh = (chunk){size, class};
         own->fresh = (char *)(fresh + 1);
     }
+    assert(chunk_of(own->fresh)->size == size);
     own->room -= size;
     own->fresh += size;
     fresh_bytes += size;
@@ -98,17 +100,13 @@ void *pool_take(size_t size, size_t header) {
     return memset(block + header, 0, size);
 }
 
-void pool_give_behind(void *node, size_t header) {
+void pool_give(void *node, size_t header) {
     const chunk *home = chunk_of(node);
     node_pool *own = &pools[home->class];
     SANITIZER_FORBID(node, home->size - header);
     ARRAY_PUSH(&own->freed, (char *)node - header);
     if (own->freed.count * home->size >= 4 * (BATCH_BYTES + home->size))
         move_batch(home->class, home->size, &own->freed, &depots[home->class]);
-}
-
-void pool_give(void *node) {
-    pool_give_behind(node, 0);
 }
 
 size_t pool_size_of(const void *node) {

@@ -1,8 +1,8 @@
 /* Michael's hazard pointers: a retired node is freed once no thread's slots name it. */
 #include "base/memory.h"
-#include "native/pool.h"
-#include "native/schemes.h"
-#include "native/thread.h"
+#include "native/runtime/pool.h"
+#include "native/runtime/reclamation.h"
+#include "native/runtime/thread.h"
 
 enum { BATCH = 32 };
 
@@ -35,7 +35,7 @@ static void scan(void) {
         if (bsearch(&address, named.items, named.count, sizeof address, address_order))
             retired.items[kept++] = *node;
         else
-            pool_give(*node);
+            pool_give(*node, 0);
     }
     retired.count = kept;
 }

@@ -3,8 +3,8 @@
  * Harris's does. An operation keeps what it has read until it ends; that costs the same two atomic
  * updates a node as letting go on the way would. */
 #include "base/memory.h"
-#include "native/pool.h"
-#include "native/schemes.h"
+#include "native/runtime/pool.h"
+#include "native/runtime/reclamation.h"
 
 /* A thread may raise the count of a node that was freed since it read the link. So the count
  * outlives the node, and lacks IN_USE then, which keeps that thread from freeing it again. */
@@ -14,12 +14,12 @@ typedef struct {
     _Atomic uint32_t count;
     uint32_t size;
     const cset_layout *layout;
-} header;
+} count_header;
 
 static _Thread_local ARRAY(uint64_t) held, dying;
 
-static header *header_of(uint64_t reference) {
-    return (header *)(uintptr_t)(reference & ~CSET_TAG_BITS) - 1;
+static count_header *header_of(uint64_t reference) {
+    return (count_header *)(uintptr_t)(reference & ~CSET_TAG_BITS) - 1;
 }
 
 static bool is_node(uint64_t reference) {
@@ -31,7 +31,7 @@ static void count(uint64_t reference) {
         atomic_fetch_add(&header_of(reference)->count, ONE);
 }
 
-static bool was_last(header *of) {
+static bool was_last(count_header *of) {
     uint32_t before = atomic_load(&of->count), after;
     do
         after = before == ONE + IN_USE ? 0 : before - ONE;
@@ -39,7 +39,7 @@ static bool was_last(header *of) {
     return before == ONE + IN_USE;
 }
 
-static void note_references(header *of) {
+static void note_references(count_header *of) {
     for (size_t i = 0; i < of->layout->field_count; i++) {
         const cset_field *field = &of->layout->fields[i];
         if ((field->type & ~(unsigned)CSET_FIELD_FIXED) != CSET_FIELD_REFERENCE)
@@ -55,7 +55,7 @@ static void uncount(uint64_t reference) {
     for (;;) {
         if (is_node(reference) && was_last(header_of(reference))) {
             note_references(header_of(reference));
-            pool_give_behind(header_of(reference) + 1, sizeof(header));
+            pool_give(header_of(reference) + 1, sizeof(count_header));
         }
         if (dying.count == 0)
             return;
@@ -64,8 +64,8 @@ static void uncount(uint64_t reference) {
 }
 
 void *counted_new(const cset_layout *layout, size_t size) {
-    void *node = pool_take(size, sizeof(header));
-    header *own = header_of((uintptr_t)node);
+    void *node = pool_take(size, sizeof(count_header));
+    count_header *own = header_of((uintptr_t)node);
     own->size = (uint32_t)size;
     own->layout = layout;
     atomic_fetch_add(&own->count, ONE + IN_USE);
@@ -108,7 +108,7 @@ uint64_t cset_counted_or(void *link, uint64_t bits) {
     }
 }
 
-void counted_let_go(void) {
+void counted_release_held(void) {
     ARRAY_EACH(reference, &held)
         uncount(*reference);
     held.count = 0;

@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "native/pool.h"
-#include "native/schemes.h"
-#include "native/thread.h"
+#include "native/runtime/pool.h"
+#include "native/runtime/reclamation.h"
+#include "native/runtime/thread.h"
 
 /* Two epochs outlast every operation that was running when a node was retired. The third outlasts
  * helpers that found the node in the record of such an operation. */
@@ -22,15 +22,11 @@ static epoch_clock announced[MAX_NATIVE_THREADS + 1]; /* 0 while a thread is awa
 static _Thread_local ARRAY(retired_node) waiting; /* oldest first */
 static _Thread_local size_t waiting_bytes, retirements;
 
-static void announce(void) {
+void epoch_announce(void) {
     uint64_t now = atomic_load(&native_epoch.now);
     if (now != native_self.epoch)
         atomic_store(&announced[native_self.index].now, now);
     native_self.epoch = now;
-}
-
-void epoch_join(void) {
-    announce();
 }
 
 void epoch_leave(void) {
@@ -41,7 +37,7 @@ void epoch_retire(void *node) {
     ARRAY_PUSH(&waiting, (retired_node){node, atomic_load(&native_epoch.now)});
     waiting_bytes += pool_size_of(node);
     if (++retirements % BATCH == 0 || waiting_bytes > MAX_WAITING_BYTES)
-        native_self.has_chores = true;
+        native_self.must_reclaim = true;
 }
 
 static void try_to_advance(void) {
@@ -58,7 +54,7 @@ static void free_the_old(void) {
     size_t old = 0;
     for (; old < waiting.count && waiting.items[old].epoch + GRACE <= native_self.epoch; old++) {
         waiting_bytes -= pool_size_of(waiting.items[old].node);
-        pool_give(waiting.items[old].node);
+        pool_give(waiting.items[old].node, 0);
     }
     waiting.count -= old;
     if (old)
@@ -67,16 +63,16 @@ static void free_the_old(void) {
 
 /* A thread that has lost its core holds the epoch back. To keep memory flat, the others wait for
  * it once they have retired too much. */
-void epoch_do_chores(void) {
+void epoch_reclaim(void) {
     for (;;) {
-        announce();
-        if (native_self.has_chores)
+        epoch_announce();
+        if (native_self.must_reclaim)
             try_to_advance();
         free_the_old();
         if (waiting_bytes <= MAX_WAITING_BYTES)
             break;
         native_pause_for_lock();
     }
-    native_self.has_chores = false;
+    native_self.must_reclaim = false;
     native_end_wait();
 }

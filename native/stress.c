@@ -1,10 +1,9 @@
-#include "cli/bench/rounds.h"
+#include "native/stress.h"
 
 #include <math.h>
 
+#include "base/json.h"
 #include "base/parallel.h"
-#include "cli/common/json.h"
-#include "cli/common/terminal.h"
 #include "native/history.h"
 #include "spec/set/linearizability.h"
 #include "traces/writer.h"
@@ -18,7 +17,7 @@ typedef struct {
     unsigned running;
 } round_checker;
 
-static void judge_event(void *context, const event *next) {
+static void check_event(void *context, const event *next) {
     round_checker *self = context;
     if (next->kind == EV_INVOKE)
         self->overlapping += self->running++ > 0;
@@ -29,13 +28,6 @@ static void judge_event(void *context, const event *next) {
     history_checker_take(self->checker, next, self->events++);
 }
 
-static trace_header header_of(const contender *who, const recorded_run *run) {
-    trace_header header = {.algorithm = intern(who->algorithm->name),
-                           .structure = (cset_structure)who->algorithm->structure};
-    ARRAY_COPY(&header.initial, recorded_initial(run));
-    return header;
-}
-
 static finding ending_of(child_end end, const char *cause, symbol trace, uint64_t events) {
     if (end != CHILD_CRASHED && end != CHILD_DEADLOCKED)
         return (finding){.verdict = UNKNOWN, .note = copy_string(cause)};
@@ -44,14 +36,15 @@ static finding ending_of(child_end end, const char *cause, symbol trace, uint64_
 }
 
 /* What was recorded before a crash or a hang may well show the cause. */
-static algorithm_report judge_round(const contender *who, const recorded_run *run, symbol trace,
-                                    child_end end, const char *cause, round_checker *totals) {
-    trace_header header = header_of(who, run);
+static algorithm_report check_round(const native_algorithm *subject, const recorded_run *run,
+                                    symbol trace, child_end end, const char *cause,
+                                    round_checker *totals) {
+    trace_header header = recorded_header(run);
     *totals = (round_checker){history_checker_new(&header, trace), 0, totals->operations,
                               totals->overlapping, 0};
-    recorded_events(run, (event_sink){judge_event, totals});
+    recorded_events(run, (event_sink){check_event, totals});
     algorithm_report found = {
-        .name = who->label, .traces = 1, .checked = PROPERTY_BIT(LINEARIZABILITY)};
+        .name = subject->label, .traces = 1, .checked = PROPERTY_BIT(LINEARIZABILITY)};
     found.findings[LINEARIZABILITY] = history_checker_finish(totals->checker);
     trace_header_free(&header);
     if (end != CHILD_FINISHED && end != CHILD_STOPPED) {
@@ -64,9 +57,8 @@ static algorithm_report judge_round(const contender *who, const recorded_run *ru
     return found;
 }
 
-static bool save_round(const char *path, const contender *who, const recorded_run *run,
-                       problem *why) {
-    trace_header header = header_of(who, run);
+static bool save_round(const char *path, const recorded_run *run, problem *why) {
+    trace_header header = recorded_header(run);
     trace_writer *writer = trace_writer_open(path, &header, why);
     if (writer)
         recorded_events(run, trace_writer_sink(writer));
@@ -75,17 +67,16 @@ static bool save_round(const char *path, const contender *who, const recorded_ru
     return saved;
 }
 
-static trial trial_of(const stress_plan *plan, const contender *who, uint64_t round) {
+static trial trial_of(const stress_plan *plan, const native_algorithm *subject, uint64_t round) {
     trial next = plan->common;
-    next.code = who->code;
-    next.reclaim = scheme_for(who, next.threads);
+    next.subject = subject;
     next.seed = hash_more(next.seed, round);
     next.range = next.range ? next.range : small_ranges[round % COUNT_OF(small_ranges)];
     return next;
 }
 
-static void describe(algorithm_report *result, const stress_plan *plan, const contender *who,
-                     const round_checker *totals) {
+static void describe(algorithm_report *result, const stress_plan *plan,
+                     const native_algorithm *subject, const round_checker *totals) {
     text words = {0};
     text_add_count(&words, totals->operations, "operation", "operations");
     text_add_string(&words, " of ");
@@ -97,31 +88,36 @@ static void describe(algorithm_report *result, const stress_plan *plan, const co
     result->more = cJSON_CreateObject();
     cJSON *stress = cJSON_AddObjectToObject(result->more, "stress");
     json_add_count(stress, "threads", plan->common.threads);
-    json_add_string(stress, "reclaim", reclaim_name(scheme_for(who, plan->common.threads)));
+    json_add_string(stress, "reclaim", reclaim_name(scheme_for(subject, plan->common.threads)));
     json_add_count(stress, "operations", totals->operations);
     json_add_count(stress, "overlapping", totals->overlapping);
 }
 
-bool stress_rounds(const stress_plan *plan, const contender *who, algorithm_report *result,
-                   problem *why) {
+bool stress_test(const stress_plan *plan, const native_algorithm *subject, algorithm_report *result,
+                 problem *why) {
     symbol trace = intern(plan->save ? plan->save : "stress");
     double deadline = clock_seconds() + plan->seconds;
-    *result = (algorithm_report){.name = who->label};
+    *result = (algorithm_report){.name = subject->label};
     round_checker totals = {0};
     recorded_run *run = NULL;
     for (bool more = true; more;) {
-        trial next = trial_of(plan, who, result->traces);
+        trial next = trial_of(plan, subject, result->traces);
         child_end end;
         problem cause;
         recorded_run_free(run);
         run = record_run(&next, plan->operations, deadline - clock_seconds(), &end, &cause);
-        algorithm_report found = judge_round(who, run, trace, end, cause.message, &totals);
+        algorithm_report found = check_round(subject, run, trace, end, cause.message, &totals);
         algorithm_report_merge(result, &found);
         more = end == CHILD_FINISHED && result->findings[LINEARIZABILITY].verdict != VIOLATED &&
                result->traces != plan->rounds && clock_seconds() < deadline && !stop_requested();
     }
-    describe(result, plan, who, &totals);
-    bool saved = !plan->save || save_round(plan->save, who, run, why);
+    describe(result, plan, subject, &totals);
+    bool saved = !plan->save || save_round(plan->save, run, why);
     recorded_run_free(run);
     return saved;
+}
+
+bool stress_passed(const algorithm_report *result) {
+    return result->checked == PROPERTY_BIT(LINEARIZABILITY) &&
+           result->findings[LINEARIZABILITY].verdict == HELD;
 }

@@ -2,8 +2,8 @@
 #include <ck_pr.h>
 
 #include "base/memory.h"
-#include "native/sanitizers.h"
-#include "native/thread.h"
+#include "native/runtime/sanitizers.h"
+#include "native/runtime/thread.h"
 
 /* Its locks would spin for ever, also while their holder waits for the core. */
 #define ck_pr_stall native_pause_for_lock
@@ -12,17 +12,17 @@
 
 typedef struct {
     _Alignas(CSET_CACHE_LINE) ck_spinlock_mcs_context_t place;
-} queue_place;
+} mcs_node;
 
 typedef struct {
     char before[CSET_CACHE_LINE - sizeof(void *)];
     ck_spinlock_mcs_t tail;
-    queue_place *holder;
-} queue;
+    mcs_node *holder;
+} mcs_lock;
 
 _Static_assert(sizeof(cset_lock) == sizeof(ck_spinlock_fas_t), "holds one");
 _Static_assert(sizeof(cset_shared_lock) == sizeof(ck_rwlock_t), "holds one");
-_Static_assert(sizeof(cset_queue_lock) >= sizeof(queue), "holds one");
+_Static_assert(sizeof(cset_queue_lock) >= sizeof(mcs_lock), "holds one");
 
 static bool taken(void *lock, bool success) {
     if (success) {
@@ -47,49 +47,49 @@ void cset_lock_release(cset_lock *lock) {
     ck_spinlock_fas_unlock((ck_spinlock_fas_t *)lock);
 }
 
-static _Thread_local ARRAY(queue_place *) spare_places;
+static _Thread_local ARRAY(mcs_node *) spare_nodes;
 
-static queue_place *spare_place(void) {
-    if (spare_places.count)
-        return spare_places.items[--spare_places.count];
-    queue_place *fresh = aligned_alloc(CSET_CACHE_LINE, sizeof *fresh);
+static mcs_node *spare_node(void) {
+    if (spare_nodes.count)
+        return spare_nodes.items[--spare_nodes.count];
+    mcs_node *fresh = aligned_alloc(CSET_CACHE_LINE, sizeof *fresh);
     if (!fresh)
         child_give_up("out of memory");
     return fresh;
 }
 
 bool cset_queue_lock_try(cset_queue_lock *lock) {
-    queue *line = (queue *)lock;
-    if (ck_spinlock_mcs_locked(&line->tail))
+    mcs_lock *inner = (mcs_lock *)lock;
+    if (ck_spinlock_mcs_locked(&inner->tail))
         return false;
-    queue_place *mine = spare_place();
-    bool success = taken(lock, ck_spinlock_mcs_trylock(&line->tail, &mine->place));
+    mcs_node *mine = spare_node();
+    bool success = taken(lock, ck_spinlock_mcs_trylock(&inner->tail, &mine->place));
     if (success)
-        line->holder = mine;
+        inner->holder = mine;
     else
-        ARRAY_PUSH(&spare_places, mine);
+        ARRAY_PUSH(&spare_nodes, mine);
     return success;
 }
 
 /* With more threads than cores, a queue would hand the lock to one that is not running, nearly
  * every time. So nobody queues then, and the lock is not fair. */
 void cset_queue_lock_take(cset_queue_lock *lock) {
-    if (native_run.crowded) {
+    if (native_run.oversubscribed) {
         while (!cset_queue_lock_try(lock))
             native_pause_for_lock();
         return;
     }
-    queue_place *mine = spare_place();
-    ck_spinlock_mcs_lock(&((queue *)lock)->tail, &mine->place);
+    mcs_node *mine = spare_node();
+    ck_spinlock_mcs_lock(&((mcs_lock *)lock)->tail, &mine->place);
     taken(lock, true);
-    ((queue *)lock)->holder = mine;
+    ((mcs_lock *)lock)->holder = mine;
 }
 
 void cset_queue_lock_release(cset_queue_lock *lock) {
-    queue_place *mine = ((queue *)lock)->holder;
+    mcs_node *mine = ((mcs_lock *)lock)->holder;
     SANITIZER_RELEASE(lock);
-    ck_spinlock_mcs_unlock(&((queue *)lock)->tail, &mine->place);
-    ARRAY_PUSH(&spare_places, mine);
+    ck_spinlock_mcs_unlock(&((mcs_lock *)lock)->tail, &mine->place);
+    ARRAY_PUSH(&spare_nodes, mine);
 }
 
 void cset_shared_lock_take(cset_shared_lock *lock) {

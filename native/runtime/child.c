@@ -1,4 +1,4 @@
-#include "native/child.h"
+#include "native/runtime/child.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -14,14 +14,14 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "native/sanitizers.h"
+#include "native/runtime/sanitizers.h"
 
 enum { TICK_MILLISECONDS = 25 };
 
 typedef struct {
     _Atomic bool gave_up;
     problem why;
-    pulse pulses[MAX_NATIVE_THREADS + 1];
+    heartbeat heartbeats[MAX_NATIVE_THREADS + 1];
 } shared_state;
 
 static shared_state *shared;
@@ -45,8 +45,8 @@ void unshare_memory(void *memory, size_t size) {
     munmap(memory, size);
 }
 
-pulse *child_pulse(unsigned thread) {
-    return &shared->pulses[thread];
+heartbeat *child_heartbeat(unsigned thread) {
+    return &shared->heartbeats[thread];
 }
 
 void child_give_up(const char *format, ...) {
@@ -83,7 +83,7 @@ static _Noreturn void be_child(void (*work)(void *), void *context, int lifeline
 static uint64_t all_beats(unsigned threads) {
     uint64_t beats = 0;
     for (unsigned thread = 0; thread <= threads; thread++)
-        beats += shared->pulses[thread].beats;
+        beats += shared->heartbeats[thread].beats;
     return beats;
 }
 
@@ -91,8 +91,8 @@ static uint64_t all_beats(unsigned threads) {
 static bool all_wait_for_locks(unsigned threads, const uint64_t *earlier) {
     bool any = false;
     for (unsigned thread = 0; thread <= threads; thread++) {
-        const pulse *each = &shared->pulses[thread];
-        if (each->active && (earlier[thread] == 0 || each->lock_naps <= earlier[thread]))
+        const heartbeat *each = &shared->heartbeats[thread];
+        if (each->active && (earlier[thread] == 0 || each->lock_sleeps <= earlier[thread]))
             return false;
         any |= each->active;
     }
@@ -100,9 +100,9 @@ static bool all_wait_for_locks(unsigned threads, const uint64_t *earlier) {
 }
 
 /* Counts ticks and not time, so that suspending the job is not taken for a hang. */
-static child_end watch(int lifeline, unsigned threads, double patience) {
-    uint64_t most = 2 + (uint64_t)(patience * 1000 / TICK_MILLISECONDS), quiet = 0, beats = 0;
-    uint64_t naps[MAX_NATIVE_THREADS + 1] = {0};
+static child_end watch(int lifeline, unsigned threads, double timeout) {
+    uint64_t most = 2 + (uint64_t)(timeout * 1000 / TICK_MILLISECONDS), quiet = 0, beats = 0;
+    uint64_t sleeps[MAX_NATIVE_THREADS + 1] = {0};
     while (poll(&(struct pollfd){lifeline, POLLIN, 0}, 1, TICK_MILLISECONDS) <= 0) {
         if (stop_requested())
             return CHILD_STOPPED;
@@ -110,9 +110,9 @@ static child_end watch(int lifeline, unsigned threads, double patience) {
         beats = all_beats(threads);
         quiet = beats == before ? quiet + 1 : 0;
         for (unsigned thread = 0; thread <= threads && quiet == most / 2; thread++)
-            naps[thread] = shared->pulses[thread].lock_naps;
+            sleeps[thread] = shared->heartbeats[thread].lock_sleeps;
         if (quiet == most)
-            return all_wait_for_locks(threads, naps) ? CHILD_DEADLOCKED : CHILD_STALLED;
+            return all_wait_for_locks(threads, sleeps) ? CHILD_DEADLOCKED : CHILD_STALLED;
     }
     return CHILD_FINISHED;
 }
@@ -134,9 +134,9 @@ static child_end end_of(int status, problem *why) {
     return CHILD_CRASHED;
 }
 
-static child_end supervise(pid_t child, int lifeline, unsigned threads, double patience,
+static child_end supervise(pid_t child, int lifeline, unsigned threads, double timeout,
                            problem *why) {
-    child_end end = watch(lifeline, threads, patience);
+    child_end end = watch(lifeline, threads, timeout);
     if (end != CHILD_FINISHED)
         kill(child, SIGKILL);
     int status = 0;
@@ -147,7 +147,7 @@ static child_end supervise(pid_t child, int lifeline, unsigned threads, double p
     if (end == CHILD_STOPPED)
         problem_set(why, "interrupted");
     else
-        problem_set(why, "no operation ended for %g s%s", patience,
+        problem_set(why, "no operation ended for %g s%s", timeout,
                     end == CHILD_DEADLOCKED ? ", and every thread waits for a lock" : "");
     return end;
 }
@@ -158,7 +158,7 @@ static child_end cannot_start(problem *why) {
 }
 
 /* Each process holds one end of the lifeline, and sees by it when the other is gone. */
-static child_end start_child(void (*work)(void *), void *context, unsigned threads, double patience,
+static child_end start_child(void (*work)(void *), void *context, unsigned threads, double timeout,
                              problem *why) {
     int lifeline[2];
     if (socketpair(AF_UNIX, SOCK_STREAM, 0, lifeline) != 0)
@@ -171,15 +171,15 @@ static child_end start_child(void (*work)(void *), void *context, unsigned threa
     }
     close(lifeline[1]);
     child_end end =
-        child < 0 ? cannot_start(why) : supervise(child, lifeline[0], threads, patience, why);
+        child < 0 ? cannot_start(why) : supervise(child, lifeline[0], threads, timeout, why);
     close(lifeline[0]);
     return end;
 }
 
-child_end run_in_child(void (*work)(void *context), void *context, unsigned threads,
-                       double patience, problem *why) {
+child_end run_in_child(void (*work)(void *context), void *context, unsigned threads, double timeout,
+                       problem *why) {
     shared = share_memory(sizeof *shared);
-    child_end end = start_child(work, context, threads, patience, why);
+    child_end end = start_child(work, context, threads, timeout, why);
     unshare_memory(shared, sizeof *shared);
     return end;
 }
