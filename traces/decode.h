@@ -1,9 +1,10 @@
-/* From parsed JSON to an event or a header. A cause names the member, and not the place. */
+/* From parsed JSON to an event, or to a header's member. A cause names the member, and not the
+ * place. */
 #ifndef TRACES_DECODE_H
 #define TRACES_DECODE_H
 
 #include "traces/event.h"
-#include "traces/json_splitter.h"
+#include "traces/json_stream.h"
 
 /* What the events of one file share. A zeroed decoder is ready. */
 typedef struct {

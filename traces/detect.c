@@ -18,12 +18,12 @@ static bool is_named(const char *member, const char *name) {
 
 /* Members come in any order, and either format may have unknown ones. */
 static file_format format_of_json_object(cursor *next) {
-    json_survey survey = {0};
+    json_outline outline = {0};
     file_format found = FORMAT_TRACE;
     do {
         next->at += strspn(next->at, " \t\r\n");
         const char *member = next->at;
-        if (*member != '"' || !scan_json_value(next, &survey))
+        if (*member != '"' || !scan_json_value(next, &outline))
             break;
         if (is_named(member, "format") || is_named(member, "events")) {
             found = FORMAT_TRACE;
@@ -31,8 +31,8 @@ static file_format format_of_json_object(cursor *next) {
         }
         if (is_named(member, "process") || is_named(member, "f"))
             found = FORMAT_JSON_HISTORY;
-    } while (takes_one_of(next, ":") && scan_json_value(next, &survey) && takes_one_of(next, ","));
-    ARRAY_FREE(&survey.doubts);
+    } while (takes_one_of(next, ":") && scan_json_value(next, &outline) && takes_one_of(next, ","));
+    ARRAY_FREE(&outline.lossy);
     return found;
 }
 

@@ -151,18 +151,18 @@ static bool scan_value(edn_parser *self, cursor *next, cJSON *item, int depth) {
     return scan_value(self, next, item, depth + 1);
 }
 
-static edn_parser *afresh(edn_parser *self) {
+static edn_parser *reset(edn_parser *self) {
     arena_reset(&self->pool);
     self->values = 0;
     return self;
 }
 
 static bool scan_gap(cursor *next, void *self) {
-    return skip_gap(afresh(self), next, 0);
+    return skip_gap(reset(self), next, 0);
 }
 
 static bool scan_whole_value(cursor *next, void *context) {
-    edn_parser *self = afresh(context);
+    edn_parser *self = reset(context);
     self->value = arena_copy(&self->pool, &(cJSON){0}, sizeof(cJSON));
     return scan_value(self, next, self->value, 0);
 }

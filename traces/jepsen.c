@@ -11,7 +11,7 @@ static const char *const member_names[] = {"process", "type", "f", "value", "res
 typedef enum { INVOKE, OK, FAILED, INFO, ENTRY_TYPES } entry_type;
 static const char *const type_names[] = {"invoke", "ok", "fail", "info"};
 
-typedef struct jepsen_function {
+typedef struct {
     const char *name;
     op_kind op;
 } jepsen_function;
@@ -26,6 +26,14 @@ typedef struct {
     entry_type type;
     const jepsen_function *function;
 } jepsen_entry;
+
+/* An open call is one number: its key, above the place of its function counted from 1. */
+enum { FUNCTION_BITS = 4 };
+_Static_assert(COUNT_OF(functions) < 1 << FUNCTION_BITS, "each has a place");
+
+static const jepsen_function *function_of(uint64_t call) {
+    return &functions[call % (1 << FUNCTION_BITS) - 1];
+}
 
 /* Some converters keep a keyword's colon in JSON. */
 static const char *without_colon(const char *name) {
@@ -129,12 +137,11 @@ static bool decode_invoke(jepsen_decoder *self, const jepsen_entry *found, event
         next->key = (trace_value){VALUE_INTEGER, .number = (int64_t)parts.key->valuedouble};
     }
     map_entry *slot = map_put(&self->open, next->thread);
-    if (slot->pointer)
+    if (slot->number)
         return FAIL(why, "process %" PRIu32 " invokes %s before its %s has ended", next->thread - 1,
-                    found->function->name, ((jepsen_call *)slot->pointer)->function->name);
-    slot->pointer = self->spare.count ? self->spare.items[--self->spare.count]
-                                      : allocate(1, sizeof(jepsen_call));
-    *(jepsen_call *)slot->pointer = (jepsen_call){found->function, next->key.number};
+                    found->function->name, function_of(slot->number)->name);
+    slot->number =
+        (uint64_t)next->key.number << FUNCTION_BITS | (uint64_t)(found->function - functions + 1);
     return true;
 }
 
@@ -172,18 +179,18 @@ static bool decode_end(jepsen_decoder *self, const jepsen_entry *found, event *n
     if (!slot)
         return FAIL(why, "process %" PRIu32 " ends a call of %s that it did not invoke",
                     next->thread - 1, found->function->name);
-    jepsen_call *call = slot->pointer;
-    ARRAY_PUSH(&self->spare, call);
+    const jepsen_function *invoked = function_of(slot->number);
+    int64_t key = (int64_t)slot->number >> FUNCTION_BITS;
     map_remove(&self->open, next->thread);
-    if (call->function->op != found->function->op)
+    if (invoked->op != found->function->op)
         return FAIL(why, "process %" PRIu32 " invoked %s, and ends %s", next->thread - 1,
-                    call->function->name, found->function->name);
+                    invoked->name, found->function->name);
     next->kind = EV_RETURN;
     next->value.kind = found->type == FAILED ? VALUE_FAILED : VALUE_UNKNOWN;
     if (found->type != OK)
         return true;
-    return call->function->op == OP_OTHER ? decode_read(self, found->members[VALUE], next, why)
-                                          : decode_answer(found, call->key, next, why);
+    return invoked->op == OP_OTHER ? decode_read(self, found->members[VALUE], next, why)
+                                   : decode_answer(found, key, next, why);
 }
 
 bool decode_jepsen_entry(jepsen_decoder *self, const cJSON *object, event *next, problem *why) {
@@ -202,11 +209,6 @@ bool decode_jepsen_entry(jepsen_decoder *self, const cJSON *object, event *next,
 }
 
 void jepsen_decoder_free(jepsen_decoder *self) {
-    MAP_EACH(slot, &self->open)
-        free(slot->pointer);
-    ARRAY_EACH(call, &self->spare)
-        free(*call);
     map_free(&self->open);
-    ARRAY_FREE(&self->spare);
     ARRAY_FREE(&self->keys);
 }

@@ -6,15 +6,9 @@
 #include "base/map.h"
 #include "traces/decode.h"
 
-typedef struct {
-    const struct jepsen_function *function;
-    int64_t key;
-} jepsen_call;
-
 /* A zeroed decoder is ready. */
 typedef struct {
-    map open; /* from a thread to its jepsen_call */
-    ARRAY(jepsen_call *) spare;
+    map open; /* from a thread to the call that it has invoked and not ended */
     symbol op_names[OP_OTHER + 1];
     key_list keys;
     bool repeats_a_key; /* the last entry was a read that did */

@@ -19,10 +19,10 @@ static bool takes(cursor *next, char byte) {
     return is_there;
 }
 
-static void doubt(const cursor *next, json_survey *survey, const char *token, bool is_name) {
-    ARRAY_PUSH(&survey->doubts,
-               (doubtful_token){survey->values - !is_name, is_name, (size_t)(token - next->start),
-                                (size_t)(next->at - token)});
+static void note_lossy(const cursor *next, json_outline *outline, const char *token, bool is_name) {
+    ARRAY_PUSH(&outline->lossy,
+               (lossy_token){outline->values - !is_name, is_name, (size_t)(token - next->start),
+                             (size_t)(next->at - token)});
 }
 
 static bool scan_code_unit(cursor *next, uint32_t *unit) {
@@ -67,7 +67,7 @@ static bool scan_wide_character(cursor *next) {
     return false;
 }
 
-static bool scan_string(cursor *next, json_survey *survey, bool is_name) {
+static bool scan_string(cursor *next, json_outline *outline, bool is_name) {
     const char *token = next->at++;
     bool has_nul = false;
     for (;;) {
@@ -83,7 +83,7 @@ static bool scan_string(cursor *next, json_survey *survey, bool is_name) {
             return false;
     }
     if (has_nul)
-        doubt(next, survey, token, is_name);
+        note_lossy(next, outline, token, is_name);
     return true;
 }
 
@@ -137,7 +137,7 @@ static bool scan_exponent(cursor *next) {
     return scan_digits(next);
 }
 
-static bool scan_number(cursor *next, json_survey *survey) {
+static bool scan_number(cursor *next, json_outline *outline) {
     const char *token = next->at;
     takes(next, '-');
     if (next->at[0] == '0' && is_digit(next->at[1]))
@@ -155,7 +155,7 @@ static bool scan_number(cursor *next, json_survey *survey) {
     int64_t number = 0;
     bool is_plain = point == next->at && point - token <= SURELY_EXACT_DIGITS;
     if (!is_plain && !exact_integer(token, next->at, &number))
-        doubt(next, survey, token, false);
+        note_lossy(next, outline, token, false);
     return true;
 }
 
@@ -169,19 +169,19 @@ static bool scan_literal(cursor *next) {
     return !word[length] || cursor_expected(next, "a JSON value");
 }
 
-static bool scan_name(cursor *next, json_survey *survey) {
+static bool scan_name(cursor *next, json_outline *outline) {
     skip_white_space(next);
     if (*next->at != '"')
         return cursor_expected(next, "a member's name in double quotes");
-    if (!scan_string(next, survey, true))
+    if (!scan_string(next, outline, true))
         return false;
     skip_white_space(next);
     return takes(next, ':') || cursor_expected(next, "':' after a member's name");
 }
 
-static bool scan_value(cursor *next, json_survey *survey, int depth);
+static bool scan_value(cursor *next, json_outline *outline, int depth);
 
-static bool scan_container(cursor *next, json_survey *survey, int depth) {
+static bool scan_container(cursor *next, json_outline *outline, int depth) {
     if (depth > MAX_NESTING)
         return FAIL(next->why, "this is nested deeper than the limit of %d", MAX_NESTING);
     bool is_object = *next->at++ == '{';
@@ -190,28 +190,28 @@ static bool scan_container(cursor *next, json_survey *survey, int depth) {
     if (takes(next, closer))
         return true;
     do {
-        if ((is_object && !scan_name(next, survey)) || !scan_value(next, survey, depth))
+        if ((is_object && !scan_name(next, outline)) || !scan_value(next, outline, depth))
             return false;
         skip_white_space(next);
     } while (takes(next, ','));
     return takes(next, closer) || cursor_expected(next, is_object ? "',' or '}'" : "',' or ']'");
 }
 
-static bool scan_value(cursor *next, json_survey *survey, int depth) {
+static bool scan_value(cursor *next, json_outline *outline, int depth) {
     skip_white_space(next);
-    if (++survey->values > MAX_VALUES)
+    if (++outline->values > MAX_VALUES)
         return FAIL(next->why, "this holds more than the limit of %d values", MAX_VALUES);
     if (*next->at == '"')
-        return scan_string(next, survey, false);
+        return scan_string(next, outline, false);
     if (*next->at == '-' || is_digit(*next->at))
-        return scan_number(next, survey);
+        return scan_number(next, outline);
     if (*next->at == '{' || *next->at == '[')
-        return scan_container(next, survey, depth + 1);
+        return scan_container(next, outline, depth + 1);
     return scan_literal(next);
 }
 
-bool scan_json_value(cursor *next, void *survey) {
-    json_survey *found = survey;
-    found->values = found->doubts.count = 0;
+bool scan_json_value(cursor *next, void *outline) {
+    json_outline *found = outline;
+    found->values = found->lossy.count = 0;
     return scan_value(next, found, 0);
 }

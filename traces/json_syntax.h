@@ -11,12 +11,12 @@ typedef struct {
     size_t value; /* how many values start before it */
     bool is_name; /* of that value */
     size_t offset, length;
-} doubtful_token;
+} lossy_token;
 
 typedef struct {
     size_t values;
-    ARRAY(doubtful_token) doubts;
-} json_survey;
+    ARRAY(lossy_token) lossy;
+} json_outline;
 
 enum { SURELY_EXACT_DIGITS = 15 };
 
@@ -24,8 +24,8 @@ static inline bool is_plain_in_string(char byte) {
     return (signed char)byte >= ' ' && byte != '"' && byte != '\\';
 }
 
-/* A piece_scan, whose context is a json_survey. */
-bool scan_json_value(cursor *next, void *survey);
+/* A piece_scan, whose context is a json_outline. */
+bool scan_json_value(cursor *next, void *outline);
 
 /* Whether digits with an optional sign, fraction and exponent are exactly an integer within
  * ±(2^53-1), and which. */

@@ -1,22 +1,80 @@
+/* A trace may be larger than memory, so it is never parsed whole. Its text goes through
+ *
+ *   source       the bytes of a file or a pipe, unpacked, as UTF-8
+ *   scanner      a window on that text, which knows its line and column
+ *   json_stream  or edn: one value at a time, as a cJSON tree
+ *   decode       or jepsen: that tree as an event
+ *
+ * and this file walks the outer object or list, and hands each event to the consumer.
+ *
+ * JSON leaves the order of members open, and tools that sort them put "events" before "format" and
+ * "initial". Events are passed on as they come if the header seems to be there already. Otherwise,
+ * or if more of it follows them, they are read in a second pass. So when an event is refused in the
+ * first pass, the refusal is kept, and counts only if no more of the header turns up.
+ *
+ * The rule is that the consumer's last `begin` has the whole header, and each event follows it
+ * once, in the file's order. */
 #include "traces/reader.h"
 
 #include <inttypes.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/parallel.h"
+#include "traces/detect.h"
+#include "traces/edn.h"
+#include "traces/jepsen.h"
 #include "traces/limits.h"
-#include "traces/reading.h"
+#include "traces/members.h"
+
+/* The header so far. Its members come in any order. */
+typedef struct {
+    trace_header header;
+    bool has_format, has_version, has_structure;
+    map names; /* the hashes of those seen */
+    size_t bytes, values;
+} partial_header;
+
+/* One file being read. A function that fails leaves the cause and the place in the scanner. */
+typedef struct {
+    scanner in;
+    json_stream json;
+    partial_header draft;
+    const trace_consumer *consumer;
+    bool is_among_events;
+    uint64_t index; /* of the event in hand */
+    int64_t nodes, running;
+    bool took_all_whole; /* so that a cut leaves something to audit */
+
+    /* For a trace: */
+    event_decoder decoder;
+    text name; /* of the member in hand */
+    bool has_events, is_second_pass, needs_second_pass;
+    bool refused; /* by the consumer, which more of the header may yet satisfy */
+    struct {
+        problem cause;
+        text_place place;
+        bool is_among_events;
+        uint64_t index;
+    } refusal;
+
+    /* For a Jepsen history: */
+    edn_parser edn;
+    jepsen_decoder jepsen;
+    bool has_warned;
+} trace_reader;
 
 const char *trace_file_name(const char *path) {
     return strcmp(path, "-") == 0 ? "stdin" : path;
 }
 
-bool pass_header(reading *self) {
+/* The calls to the consumer set the cause, and not the place. */
+static bool pass_header(trace_reader *self) {
     self->nodes = self->running = 0;
     return self->consumer->begin(self->consumer->context, &self->draft.header, &self->in.cause);
 }
 
-bool pass_event(reading *self, const event *next) {
+static bool pass_event(trace_reader *self, const event *next) {
     problem *why = &self->in.cause;
     self->nodes += next->kind == EV_ALLOC;
     self->running += (next->kind == EV_INVOKE) - (next->kind == EV_RETURN);
@@ -27,11 +85,330 @@ bool pass_event(reading *self, const event *next) {
     return self->consumer->take(self->consumer->context, next, why);
 }
 
-static bool read_by_content(reading *self) {
+/* Gives the cause that is already set the line of a byte in the window, and is false. */
+static bool fail_on_line_of(trace_reader *self, const char *byte) {
+    self->in.failed_at = (text_place){.line = scanner_line(&self->in, byte)};
+    return false;
+}
+
+/* The same for the last JSON value split off. */
+static bool fail_at_value(trace_reader *self) {
+    return fail_on_line_of(self, self->json.start);
+}
+
+/* ---- The header of a trace */
+
+static size_t length_without(const char *name, size_t length, const char *extension) {
+    size_t cut = strlen(extension);
+    bool ends_so = length > cut && strncasecmp(name + length - cut, extension, cut) == 0;
+    return ends_so ? length - cut : length;
+}
+
+/* An algorithm is named after its file, unless the header names it. */
+static symbol default_algorithm(const char *path) {
+    const char *slash = strrchr(path, '/');
+    const char *name = slash ? slash + 1 : trace_file_name(path);
+    size_t length = length_without(name, strlen(name), ".gz");
+    length = length_without(name, length_without(name, length, ".json"), ".jsonl");
+    return intern_bytes(name, length_without(name, length, ".edn"));
+}
+
+static bool is_new(map *names, const char *name, problem *why) {
+    return map_put(names, hash_bytes(name, strlen(name)))->number++ == 0 ||
+           FAIL(why, "\"%.100s\" appears twice", name);
+}
+
+/* Counts the value that was last taken against the limits. */
+static bool count_in_header(partial_header *self, const json_stream *from, problem *why) {
+    self->bytes += from->length;
+    self->values += from->outline.values;
+    return (self->bytes <= MAX_BYTES && self->values <= MAX_VALUES) ||
+           FAIL(why, "the header passes the limit of %d MiB, or of %d values", MAX_BYTES / MEBIBYTE,
+                MAX_VALUES);
+}
+
+static bool set_format(partial_header *self, const cJSON *value, problem *why) {
+    self->has_format = cJSON_IsString(value) && strcmp(value->valuestring, TRACE_FORMAT) == 0;
+    return self->has_format || FAIL(why, "not a trace: \"format\" is %s, not \"" TRACE_FORMAT "\"",
+                                    describe_json(value).words);
+}
+
+static bool set_version(partial_header *self, const cJSON *value, problem *why) {
+    if (cJSON_IsNumber(value) && value->valuedouble > TRACE_VERSION)
+        return FAIL(
+            why, "this trace has version %s, and this program reads version %d: get a newer cset",
+            describe_json(value).words, TRACE_VERSION);
+    self->has_version = cJSON_IsNumber(value) && value->valuedouble >= 1;
+    return self->has_version || mistyped(value, "version", "the integer 1", why);
+}
+
+static bool set_algorithm(partial_header *self, const cJSON *value, problem *why) {
+    event_decoder decoder = {0};
+    bool decoded = decode_name(&decoder, value, "algorithm", &self->header.algorithm, why);
+    event_decoder_free(&decoder);
+    return decoded;
+}
+
+static bool set_structure(partial_header *self, const cJSON *value, problem *why) {
+    self->has_structure = true;
+    if (cJSON_IsString(value) && structure_named(value->valuestring, &self->header.structure))
+        return true;
+    text known = {0};
+    for (cset_structure each = 0; each < CSET_STRUCTURE_COUNT; each++)
+        text_add(&known, "%s%s", each ? ", " : "one of ", structures[each].name);
+    mistyped(value, "structure", known.bytes, why);
+    text_free(&known);
+    return false;
+}
+
+/* cJSON would find the first of two members with one name, where most programs take the last. */
+static bool has_distinct_names(const cJSON *value, problem *why) {
+    map names = {0};
+    const cJSON *item = value->child;
+    while (item && (!item->string || is_new(&names, item->string, why)) &&
+           has_distinct_names(item, why))
+        item = item->next;
+    map_free(&names);
+    return !item;
+}
+
+static bool keep_member(partial_header *self, const char *name, const cJSON *value, problem *why) {
+    if (!has_distinct_names(value, why))
+        return FAIL(why, "%s in \"%.100s\"", why->message, name);
+    if (!self->header.more)
+        self->header.more = cJSON_CreateObject();
+    return cJSON_AddItemToObject(self->header.more, name, cJSON_Duplicate(value, true));
+}
+
+static bool add_to_header(partial_header *self, const char *name, const cJSON *value,
+                          problem *why) {
+    if (strcmp(name, "format") == 0)
+        return set_format(self, value, why);
+    if (strcmp(name, "version") == 0)
+        return set_version(self, value, why);
+    if (cJSON_IsNull(value))
+        return true;
+    if (strcmp(name, "algorithm") == 0)
+        return set_algorithm(self, value, why);
+    if (strcmp(name, "structure") == 0)
+        return set_structure(self, value, why);
+    if (strcmp(name, "initial") == 0)
+        return decode_keys(value, name, &self->header.initial, why);
+    return keep_member(self, name, value, why);
+}
+
+/* ---- A trace */
+
+static void keep_refusal(trace_reader *self) {
+    self->refused = true;
+    self->refusal.cause = self->in.cause;
+    self->refusal.place = self->in.failed_at;
+    self->refusal.is_among_events = self->is_among_events;
+    self->refusal.index = self->index;
+    self->took_all_whole = false;
+}
+
+static bool fail_with_refusal(trace_reader *self) {
+    self->in.cause = self->refusal.cause;
+    self->in.failed_at = self->refusal.place;
+    self->in.cut_off = false;
+    self->is_among_events = self->refusal.is_among_events;
+    self->index = self->refusal.index;
+    return false;
+}
+
+static bool take_event(trace_reader *self) {
+    const cJSON *object = json_take(&self->json);
+    if (!object)
+        return false;
+    event next;
+    if (decode_event(&self->decoder, object, self->draft.header.structure, &next,
+                     &self->in.cause) &&
+        pass_event(self, &next))
+        return true;
+    fail_at_value(self);
+    keep_refusal(self);
+    return !self->draft.has_structure && !self->is_second_pass;
+}
+
+static void begin_events(trace_reader *self) {
+    self->has_events = true;
+    self->refused = false;
+    self->needs_second_pass = !self->draft.has_format || !self->draft.has_version;
+    if (self->needs_second_pass)
+        return;
+    self->took_all_whole = pass_header(self);
+    if (!self->took_all_whole)
+        keep_refusal(self);
+}
+
+static bool read_events(trace_reader *self) {
+    if (!scanner_sees(&self->in, '[', "an array as \"events\""))
+        return false;
+    begin_events(self);
+    self->is_among_events = true;
+    for (self->index = 0;; self->index++) {
+        json_step step = json_step_to(&self->json, self->index, ']');
+        self->is_among_events = step != JSON_CLOSED;
+        if (step != JSON_ITEM)
+            return step == JSON_CLOSED;
+        bool is_wanted = !self->needs_second_pass && !self->refused;
+        if (!(is_wanted ? take_event(self) : json_skip(&self->json)))
+            return false;
+    }
+}
+
+static bool read_name(trace_reader *self) {
+    if (!scanner_sees(&self->in, '"', "a member's name in double quotes"))
+        return false;
+    const cJSON *name = json_take(&self->json);
+    if (!name)
+        return false;
+    text_clear(&self->name);
+    text_add_string(&self->name, name->valuestring);
+    if (!self->is_second_pass && (!is_new(&self->draft.names, name->valuestring, &self->in.cause) ||
+                                  !count_in_header(&self->draft, &self->json, &self->in.cause)))
+        return fail_at_value(self);
+    if (!scanner_sees(&self->in, ':', "':' after a member's name"))
+        return false;
+    self->in.position++;
+    return true;
+}
+
+static bool read_member(trace_reader *self) {
+    if (self->has_events && !self->is_second_pass) {
+        self->needs_second_pass = true;
+        self->refused = self->took_all_whole = false;
+    }
+    if (!read_name(self))
+        return false;
+    if (strcmp(self->name.bytes, "events") == 0)
+        return read_events(self);
+    if (self->is_second_pass)
+        return json_skip(&self->json);
+    const cJSON *value = json_take(&self->json);
+    return value && ((count_in_header(&self->draft, &self->json, &self->in.cause) &&
+                      add_to_header(&self->draft, self->name.bytes, value, &self->in.cause)) ||
+                     fail_at_value(self));
+}
+
+static bool read_members(trace_reader *self) {
+    json_step step = JSON_ITEM;
+    for (uint64_t index = 0; (step = json_step_to(&self->json, index, '}')) == JSON_ITEM; index++)
+        if (!read_member(self))
+            return false;
+    return step == JSON_CLOSED;
+}
+
+static bool check_whole(trace_reader *self) {
+    scanner *in = &self->in;
+    in->failed_at = (text_place){.line = scanner_line(in, in->window.bytes + in->position)};
+    if (!self->draft.has_format)
+        return FAIL(&in->cause, "not a trace: \"format\": \"" TRACE_FORMAT "\" is missing");
+    if (!self->draft.has_version)
+        return FAIL(&in->cause, "\"version\" is missing");
+    if (!self->has_events)
+        return FAIL(&in->cause, "\"events\" is missing");
+    in->failed_at = (text_place){0};
+    return scanner_sees(in, END_OF_TEXT, "the file to end after the trace");
+}
+
+static bool read_once(trace_reader *self) {
+    bool is_whole = read_members(self) && check_whole(self);
+    return self->refused ? fail_with_refusal(self) : is_whole;
+}
+
+static bool read_again(trace_reader *self) {
+    scanner *in = &self->in;
+    self->is_second_pass = true;
+    return scanner_rewind(in) && scanner_sees(in, '{', "the same file a second time") &&
+           read_once(self);
+}
+
+/* ---- A Jepsen history: entries one after another, or all in one collection */
+
+static void warn_of_repeat(trace_reader *self) {
+    const trace_consumer *consumer = self->consumer;
+    if (self->has_warned || !consumer->warn)
+        return;
+    self->has_warned = true;
+    problem warning;
+    problem_set(&warning, "event %" PRIu64 ": this read has a key twice, which counts as once",
+                self->index);
+    consumer->warn(consumer->context, warning.message);
+}
+
+static bool take_entry(trace_reader *self, const cJSON *entry, const char *start) {
+    event next;
+    if (!entry)
+        return false;
+    if (!decode_jepsen_entry(&self->jepsen, entry, &next, &self->in.cause) ||
+        !pass_event(self, &next))
+        return fail_on_line_of(self, start);
+    if (self->jepsen.repeats_a_key)
+        warn_of_repeat(self);
+    self->index++;
+    return true;
+}
+
+static bool take_json_entry(trace_reader *self) {
+    const cJSON *entry = json_take(&self->json);
+    return take_entry(self, entry, self->json.start);
+}
+
+static bool read_json_array(trace_reader *self) {
+    json_step step = JSON_ITEM;
+    while ((step = json_step_to(&self->json, self->index, ']')) == JSON_ITEM)
+        if (!take_json_entry(self))
+            return false;
+    return step == JSON_CLOSED;
+}
+
+static bool read_json(trace_reader *self) {
+    scanner *in = &self->in;
+    if (scanner_peek(in) == '[')
+        return read_json_array(self);
+    while (scanner_peek(in) != END_OF_TEXT)
+        if (!take_json_entry(self))
+            return false;
+    return true;
+}
+
+static bool read_edn(trace_reader *self) {
+    scanner *in = &self->in;
+    int opener = edn_peek(&self->edn);
+    int closer = opener == '[' ? ']' : opener == '(' ? ')' : END_OF_TEXT;
+    in->position += closer != END_OF_TEXT;
+    for (int next = 0; (next = edn_peek(&self->edn)) != closer;) {
+        const cJSON *entry = next == SCAN_FAILED ? NULL : edn_take(&self->edn);
+        if (!take_entry(self, entry, self->edn.start))
+            return false;
+    }
+    in->position += closer != END_OF_TEXT;
+    return edn_peek(&self->edn) != SCAN_FAILED;
+}
+
+static bool read_jepsen_history(trace_reader *self, file_format format) {
+    trace_header *header = &self->draft.header;
+    header->more = cJSON_CreateObject();
+    cJSON_AddStringToObject(header->more, "source", JEPSEN_SOURCE);
+    if (!pass_header(self))
+        return false;
+    self->took_all_whole = self->is_among_events = true;
+    bool is_read = format == FORMAT_EDN_HISTORY ? read_edn(self) : read_json(self);
+    self->is_among_events = !is_read;
+    return is_read && scanner_sees(&self->in, END_OF_TEXT, "the file to end after the history");
+}
+
+/* ---- Either kind of file */
+
+static bool read_by_content(trace_reader *self) {
     file_format format = detect_format(&self->in);
     if (format == FORMAT_NONE)
         return false;
-    return format == FORMAT_TRACE ? read_trace_object(self) : read_jepsen_history(self, format);
+    if (format != FORMAT_TRACE)
+        return read_jepsen_history(self, format);
+    return read_once(self) && (!self->needs_second_pass || read_again(self));
 }
 
 /* A long path gives way, so that the cause is never lost. */
@@ -41,7 +418,7 @@ static void add_path(text *to, const char *path) {
     text_add(to, "%s%s", left_out ? "..." : "", path + left_out);
 }
 
-static void explain_failure(const reading *self, const char *path, problem *why) {
+static void explain_failure(const trace_reader *self, const char *path, problem *why) {
     text place = {0};
     add_path(&place, trace_file_name(path));
     if (self->in.failed_at.line)
@@ -55,14 +432,17 @@ static void explain_failure(const reading *self, const char *path, problem *why)
     text_free(&place);
 }
 
-static read_outcome outcome_of_failure(const reading *self) {
+static read_outcome outcome_of_failure(const trace_reader *self) {
     if (stop_requested())
         return READ_STOPPED;
     return self->in.cut_off && self->took_all_whole ? READ_CUT_OFF : READ_FAILED;
 }
 
 read_outcome trace_read(const char *path, const trace_consumer *consumer, problem *why) {
-    reading self = {.json.in = &self.in, .draft = header_draft_new(path), .consumer = consumer};
+    trace_reader self = {.json.in = &self.in,
+                         .edn.in = &self.in,
+                         .draft.header.algorithm = default_algorithm(path),
+                         .consumer = consumer};
     bool is_open = scanner_open(&self.in, path);
     self.in.progress = consumer->progress;
     self.in.context = consumer->context;
@@ -71,8 +451,13 @@ read_outcome trace_read(const char *path, const trace_consumer *consumer, proble
         outcome = outcome_of_failure(&self);
         explain_failure(&self, path, why);
     }
-    header_draft_free(&self.draft);
-    json_splitter_free(&self.json);
+    trace_header_free(&self.draft.header);
+    map_free(&self.draft.names);
+    event_decoder_free(&self.decoder);
+    text_free(&self.name);
+    jepsen_decoder_free(&self.jepsen);
+    edn_parser_free(&self.edn);
+    json_stream_free(&self.json);
     scanner_close(&self.in);
     return outcome;
 }

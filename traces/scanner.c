@@ -1,12 +1,13 @@
 #include "traces/scanner.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "base/encoding.h"
 #include "base/parallel.h"
 #include "traces/limits.h"
 
-enum { LOOKAHEAD = 32, LONGEST_QUOTE = 24 };
+enum { LOOKAHEAD = 32, MAX_QUOTE = 24 };
 
 static const text_place start_of_text = {1, 1};
 
@@ -34,6 +35,7 @@ void scanner_close(scanner *self) {
 
 uint64_t scanner_line(scanner *self, const char *at) {
     const char *from = self->window.bytes + self->counted;
+    assert(from <= at);
     for (const char *end = NULL; (end = memchr(from, '\n', (size_t)(at - from))); from = end + 1)
         self->place = (text_place){self->place.line + 1, 1};
     self->place.column += (size_t)(at - from);
@@ -52,10 +54,10 @@ static bool slide(scanner *self) {
     while (self->state == SOURCE_MORE && window->length <= 2 * left && !stop_requested())
         self->state = source_read(self->from, window, &self->cause);
     if (self->progress)
-        self->progress(self->context, source_raw(self->from)->position);
+        self->progress(self->context, source_bytes_read(self->from));
     if (self->state != SOURCE_FAILED && !stop_requested())
         return true;
-    self->failed_at.line = source_raw(self->from)->position && left ? self->place.line : 0;
+    self->failed_at.line = source_bytes_read(self->from) && left ? self->place.line : 0;
     return false;
 }
 
@@ -120,7 +122,7 @@ static bool is_word_byte(char byte) {
 
 bool cursor_expected(cursor *next, const char *wanted) {
     size_t length = 0;
-    while (length < LONGEST_QUOTE && is_word_byte(next->at[length]))
+    while (length < MAX_QUOTE && is_word_byte(next->at[length]))
         length++;
     uint32_t character = 0;
     length = length ? length : read_character(next->at, &character);

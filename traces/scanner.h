@@ -1,5 +1,9 @@
 /* A window that slides over a file's text, and knows its line. The parsers of all formats use it.
- */
+ *
+ * A parser never asks for more text. It scans one piece, such as an event, as if the window were
+ * the whole file. If it stops near the window's end, well or badly, the outcome is dropped, the
+ * window grows, and the piece is scanned again. So a parser is a plain function over a string, and
+ * a fault at the very end of the text always means that the file is cut off. */
 #ifndef TRACES_SCANNER_H
 #define TRACES_SCANNER_H
 

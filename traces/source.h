@@ -1,8 +1,11 @@
-/* The text of a file as UTF-8, however it was saved: plain or gzip, UTF-8 or UTF-16. */
+/* The text of a file as UTF-8, however it was saved: plain or gzip, UTF-8 or UTF-16.
+ * A pipe is copied to a nameless file as it is read, so that it too can be read twice. */
 #ifndef TRACES_SOURCE_H
 #define TRACES_SOURCE_H
 
-#include "traces/raw_input.h"
+#include <stdint.h>
+
+#include "base/text.h"
 
 typedef struct source source;
 
@@ -18,7 +21,8 @@ source *source_open(const char *path, problem *why);
 /* Adds the next stretch of text, whatever the state. */
 source_state source_read(source *self, text *to, problem *why);
 bool source_rewind(source *self, problem *why);
-raw_input *source_raw(source *self);
+/* Before unpacking. */
+uint64_t source_bytes_read(const source *self);
 void source_close(source *self);
 
 #endif

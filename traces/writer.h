@@ -1,4 +1,5 @@
-/* Writes a trace file, header first and one event on a line; base/output.h says how. */
+/* Writes a trace file, header first and one event on a line; base/output.h says how. Events are
+ * printed straight into the text: a cJSON tree for each would take several times as long. */
 #ifndef TRACES_WRITER_H
 #define TRACES_WRITER_H
 

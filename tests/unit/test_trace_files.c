@@ -123,24 +123,24 @@ static bool check_short_cut(const char *object) {
     size_t length = parse_flat_object(object, &flat);
     if (!length)
         return false;
-    json_survey comparison = {0};
+    json_outline outline = {0};
     cursor next = {object, object, object + strlen(object), &why};
-    assert_true(scan_json_value(&next, &comparison));
+    assert_true(scan_json_value(&next, &outline));
     assert_int_equal(next.at - object, length);
-    size_t doubts = comparison.doubts.count;
-    ARRAY_FREE(&comparison.doubts);
+    size_t lossy = outline.lossy.count;
+    ARRAY_FREE(&outline.lossy);
     cJSON *parsed = cJSON_ParseWithLength(object, length);
     const cJSON *ours = flat.object.child;
     for (const cJSON *item = parsed->child; item; item = item->next, ours = ours->next) {
         assert_string_equal(ours->string, item->string);
         if (cJSON_IsRaw(ours)) {
-            assert_true(doubts-- && strtod(ours->valuestring, NULL) == item->valuedouble);
+            assert_true(lossy-- && strtod(ours->valuestring, NULL) == item->valuedouble);
             continue;
         }
         assert_true(cJSON_Compare(ours, item, true) && ours->valuedouble == item->valuedouble);
         assert_true(!cJSON_IsNumber(item) || ours->valueint == item->valueint);
     }
-    assert_true(!ours && !doubts);
+    assert_true(!ours && !lossy);
     cJSON_Delete(parsed);
     return true;
 }

@@ -1,9 +1,10 @@
-#include "traces/json_splitter.h"
+#include "traces/json_stream.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <string.h>
 
-enum { LONGEST_QUOTE = 48 };
+enum { MAX_QUOTE = 48 };
 
 /* cJSON has one allocator for the whole process, so ours asks which thread is calling, and why. */
 static _Thread_local arena *parsing_into;
@@ -22,10 +23,10 @@ __attribute__((constructor)) static void install_allocator(void) {
 }
 
 typedef struct {
-    size_t value, doubt;
-} mending_progress;
+    size_t value, token;
+} restore_position;
 
-static void mend(json_splitter *self, cJSON *item, const doubtful_token *token) {
+static void restore(json_stream *self, cJSON *item, const lossy_token *token) {
     char *spelling = arena_copy(&self->pool, self->start + token->offset, token->length + 1);
     spelling[token->length] = '\0';
     if (token->is_name) {
@@ -36,33 +37,33 @@ static void mend(json_splitter *self, cJSON *item, const doubtful_token *token) 
     }
 }
 
-/* Visits values in the order in which the survey counted them. */
-static void mend_all(json_splitter *self, cJSON *item, mending_progress *done) {
-    const doubtful_token *doubts = self->survey.doubts.items;
-    for (; item && done->doubt < self->survey.doubts.count; item = item->next) {
-        while (done->doubt < self->survey.doubts.count && doubts[done->doubt].value == done->value)
-            mend(self, item, &doubts[done->doubt++]);
+/* Visits values in the order in which the outline counted them. */
+static void restore_all(json_stream *self, cJSON *item, restore_position *done) {
+    const lossy_token *lossy = self->outline.lossy.items;
+    for (; item && done->token < self->outline.lossy.count; item = item->next) {
+        while (done->token < self->outline.lossy.count && lossy[done->token].value == done->value)
+            restore(self, item, &lossy[done->token++]);
         done->value++;
-        mend_all(self, item->child, done);
+        restore_all(self, item->child, done);
     }
 }
 
-bool json_skip(json_splitter *self) {
+bool json_skip(json_stream *self) {
     if (scanner_peek(self->in) == SCAN_FAILED)
         return false;
-    self->start = scanner_scan(self->in, scan_json_value, &self->survey, &self->length);
+    self->start = scanner_scan(self->in, scan_json_value, &self->outline, &self->length);
     return self->start != NULL;
 }
 
-static bool take_flat_object(json_splitter *self) {
+static bool take_flat_object(json_stream *self) {
     self->start = self->in->window.bytes + self->in->position;
     self->length = parse_flat_object(self->start, &self->flat);
     self->in->position += self->length;
-    self->survey.values = FLAT_MEMBERS + FLAT_ITEMS;
+    self->outline.values = FLAT_MEMBERS + FLAT_ITEMS;
     return self->length > 0;
 }
 
-const cJSON *json_take(json_splitter *self) {
+const cJSON *json_take(json_stream *self) {
     if (scanner_peek(self->in) == SCAN_FAILED)
         return NULL;
     if (take_flat_object(self))
@@ -77,11 +78,13 @@ const cJSON *json_take(json_splitter *self) {
         self->in->failed_at.line = scanner_line(self->in, self->start);
         problem_set(&self->in->cause, "cJSON cannot parse this value");
     }
-    mend_all(self, value, &(mending_progress){0});
+    restore_position done = {0};
+    restore_all(self, value, &done);
+    assert(!value || done.token == self->outline.lossy.count);
     return value;
 }
 
-json_step json_step_to(json_splitter *self, uint64_t index, char closer) {
+json_step json_step_to(json_stream *self, uint64_t index, char closer) {
     if (index == 0)
         self->in->position++;
     int next = scanner_peek(self->in);
@@ -95,14 +98,14 @@ json_step json_step_to(json_splitter *self, uint64_t index, char closer) {
     return next == closer ? JSON_CLOSED : JSON_ITEM;
 }
 
-void json_splitter_free(json_splitter *self) {
-    ARRAY_FREE(&self->survey.doubts);
+void json_stream_free(json_stream *self) {
+    ARRAY_FREE(&self->outline.lossy);
     arena_free(&self->pool);
 }
 
 static void quote(json_description *said, const char *before, const char *string,
                   const char *after) {
-    size_t length = strnlen(string, LONGEST_QUOTE);
+    size_t length = strnlen(string, MAX_QUOTE);
     while (length && (string[length] & 0xc0) == 0x80)
         length--;
     snprintf(said->words, sizeof said->words, "%s%.*s%s%s", before, (int)length, string,
