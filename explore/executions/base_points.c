@@ -1,8 +1,20 @@
-/* Base point consistency in its three strengths. */
-#include "engine/replay/notation.h"
-#include "explore/executions/parts.h"
+/* Base point consistency in its three strengths (Lev-Ari, Chockler and Keidar, "On Correctness
+ * of Data Structures under Reads-Write Concurrency").
+ *
+ * A state is a base point of a reader's local state if the reader, run alone from there, reaches
+ * that local state. Say a search reads head.next → 1, then 2 is inserted, and the search reads
+ * 1.next → 2. Run alone after the insert it reads just that, so the state after the insert is a
+ * base point.
+ *
+ * The candidates are the post-states: the initial state and the one after each update. Base
+ * point consistency asks that every local state has a base point. A regularity base point, for a
+ * reader's return, must follow an update that overlaps the reader or is the last before it.
+ * Linearizability base points must also keep the order of readers that do not overlap. */
+#include "explore/executions/base_points.h"
 
-enum { STATES_TOLD = 3 };
+#include "explore/executions/witness.h"
+
+enum { STATES_SHOWN = 3 };
 
 /* The states that may be a reader's regularity base points: the last before it, and those of the
  * updates that overlap it. */
@@ -10,109 +22,99 @@ typedef struct {
     size_t first, last;
 } state_range;
 
-static state_range range_of(const timeline *line, const call *reader) {
+static state_range range_of(const execution *run, const call *reader) {
     state_range range = {0};
-    ARRAY_EACH(update, &line->updates) {
+    ARRAY_EACH(update, &run->updates) {
         range.first += (*update)->end < reader->begin;
         range.last += (*update)->begin < reader->end;
     }
     return range;
 }
 
-static const call *run_from(judge *self, const timeline *line, size_t state, const call *again) {
-    const solo_run *run =
-        sequential_run(self->post_states, line->states.items[state], again->op, again->maker);
-    return run ? &run->done : NULL;
+static const call *run_from(execution_checker *self, const execution *run, size_t state,
+                            const call *again) {
+    const solo_run *alone =
+        sequential_run(self->post_states, run->states.items[state], again->op, again->creator);
+    return alone ? &alone->done : NULL;
 }
 
-static bool is_base_point(judge *self, const timeline *line, size_t state, const call *reader,
-                          const local_state *local) {
-    const call *alone = run_from(self, line, state, reader);
+static bool is_base_point(execution_checker *self, const execution *run, size_t state,
+                          const call *reader, const local_state *local) {
+    const call *alone = run_from(self, run, state, reader);
     return alone && call_reaches(alone, local->hash);
 }
 
 /* Past the range if there is none. */
-static size_t first_base_point(judge *self, const timeline *line, state_range range,
+static size_t first_base_point(execution_checker *self, const execution *run, state_range range,
                                const call *reader, const local_state *local) {
-    while (range.first <= range.last && !is_base_point(self, line, range.first, reader, local))
+    while (range.first <= range.last && !is_base_point(self, run, range.first, reader, local))
         range.first++;
     return range.first;
 }
 
-bool has_base_point(judge *self, const timeline *line, const call *reader,
+bool has_base_point(execution_checker *self, const execution *run, const call *reader,
                     const local_state *local) {
-    state_range near = range_of(line, reader);
-    state_range all = {0, line->updates.count};
-    return first_base_point(self, line, near, reader, local) <= near.last ||
-           first_base_point(self, line, all, reader, local) <= all.last;
+    state_range near = range_of(run, reader);
+    state_range all = {0, run->updates.count};
+    return first_base_point(self, run, near, reader, local) <= near.last ||
+           first_base_point(self, run, all, reader, local) <= all.last;
 }
 
-static verdict verdict_for(const judge *self, bool found) {
-    return found ? HELD : sequential_is_spent(self->post_states) ? UNKNOWN : VIOLATED;
+static verdict verdict_for(const execution_checker *self, bool found) {
+    return found ? HELD : sequential_over_budget(self->post_states) ? UNKNOWN : VIOLATED;
 }
 
-void word_local_state(text *to, const call *of, const local_state *local) {
-    word_call(to, of);
-    text_add_string(to, " has read ");
-    word_reads(to, of, local->actions);
-    if (local->event == of->end) {
-        text_add_string(to, ", and returns ");
-        word_result(to, of->result);
-    }
-}
-
-static void word_runs_alone(judge *self, text *to, const timeline *line, state_range range,
-                            const call *reader) {
-    for (size_t state = range.first; state <= range.last && state < range.first + STATES_TOLD;
+static void word_runs_alone(execution_checker *self, text *to, const execution *run,
+                            state_range range, const call *reader) {
+    for (size_t state = range.first; state <= range.last && state < range.first + STATES_SHOWN;
          state++) {
-        const call *alone = run_from(self, line, state, reader);
+        const call *alone = run_from(self, run, state, reader);
         text_add_string(to, state == range.first ? " Run alone from " : "; from ");
-        word_post_state(to, line, state);
+        word_post_state(to, run, state);
         text_add_string(to, " it reads ");
         word_reads(to, alone, alone->actions.count);
         text_add_string(to, has_returned(alone) ? " and returns " : " and never returns");
         if (has_returned(alone))
             word_result(to, alone->result);
     }
-    text_add_string(to, range.last >= range.first + STATES_TOLD ? "; and so on." : ".");
+    text_add_string(to, range.last >= range.first + STATES_SHOWN ? "; and so on." : ".");
 }
 
-static void tell_no_point(judge *self, finding *of, const timeline *line, const call *reader,
-                          const local_state *local, const char *lacking) {
+static void explain_no_point(execution_checker *self, finding *of, const execution *run,
+                             const call *reader, const local_state *local, const char *lacking) {
     text sentence = {0};
     word_local_state(&sentence, reader, local);
     text_add(&sentence, ": a local state with no %s.", lacking);
-    word_runs_alone(self, &sentence, line, range_of(line, reader), reader);
-    show_accesses(of, line->calls, reader, local->actions);
-    tell_violation(of, local->event, local->at, &sentence);
+    word_runs_alone(self, &sentence, run, range_of(run, reader), reader);
+    show_accesses(of, run->calls, reader, local->actions);
+    set_witness(of, local->event, local->at, &sentence);
 }
 
-finding check_base_points(judge *self, const timeline *line) {
+finding check_base_points(execution_checker *self, const execution *run) {
     finding result = {0};
-    ARRAY_EACH(reader, &line->readers)
+    ARRAY_EACH(reader, &run->readers)
         ARRAY_EACH(local, &(*reader)->states)
             if (!local->condition &&
-                note_case(&result, verdict_for(self, has_base_point(self, line, *reader, local))))
-                tell_no_point(self, &result, line, *reader, local, "base point");
+                note_case(&result, verdict_for(self, has_base_point(self, run, *reader, local))))
+                explain_no_point(self, &result, run, *reader, local, "base point");
     return result;
 }
 
-finding check_regularity_points(judge *self, const timeline *line) {
+finding check_regularity_points(execution_checker *self, const execution *run) {
     finding result = {0};
-    ARRAY_EACH(reader, &line->readers) {
-        state_range range = range_of(line, *reader);
+    ARRAY_EACH(reader, &run->readers) {
+        state_range range = range_of(run, *reader);
         const local_state *last = has_returned(*reader) ? &ARRAY_LAST(&(*reader)->states) : NULL;
-        if (last &&
-            note_case(&result, verdict_for(self, first_base_point(self, line, range, *reader,
-                                                                  last) <= range.last)))
-            tell_no_point(self, &result, line, *reader, last,
-                          "base point among the updates that overlap it or last precede it");
+        if (last && note_case(&result, verdict_for(self, first_base_point(self, run, range, *reader,
+                                                                          last) <= range.last)))
+            explain_no_point(self, &result, run, *reader, last,
+                             "base point among the updates that overlap it or last precede it");
     }
     return result;
 }
 
-static void tell_inversion(judge *self, finding *of, const timeline *line, const call *earlier,
-                           size_t its_point, const call *later) {
+static void explain_inversion(execution_checker *self, finding *of, const execution *run,
+                              const call *earlier, size_t its_point, const call *later) {
     const local_state *last = &ARRAY_LAST(&later->states);
     text sentence = {0};
     word_call(&sentence, later);
@@ -121,37 +123,36 @@ static void tell_inversion(judge *self, finding *of, const timeline *line, const
     text_add_string(&sentence, " has returned, and yet has only earlier base points. It returns ");
     word_result(&sentence, later->result);
     text_add_string(&sentence, " from ");
-    word_post_state(&sentence, line,
-                    first_base_point(self, line, range_of(line, later), later, last));
+    word_post_state(&sentence, run, first_base_point(self, run, range_of(run, later), later, last));
     text_add_string(&sentence, "; the other returned ");
     word_result(&sentence, earlier->result);
     text_add_string(&sentence, " from ");
-    word_post_state(&sentence, line, its_point);
+    word_post_state(&sentence, run, its_point);
     text_add_string(&sentence, ".");
     show_call(of, earlier);
-    show_accesses(of, line->calls, earlier, earlier->actions.count);
-    show_accesses(of, line->calls, later, later->actions.count);
-    tell_violation(of, later->end, last->at, &sentence);
+    show_accesses(of, run->calls, earlier, earlier->actions.count);
+    show_accesses(of, run->calls, later, later->actions.count);
+    set_witness(of, later->end, last->at, &sentence);
 }
 
 /* Giving each reader the earliest point that it may have leaves the most for those after it. */
-finding check_linearizability_points(judge *self, const timeline *line) {
-    finding result = check_regularity_points(self, line);
-    size_t *points = allocate(line->readers.count + 1, sizeof *points);
-    for (size_t i = 0; result.verdict == HELD && i < line->readers.count; i++) {
-        const call *reader = line->readers.items[i];
-        state_range range = range_of(line, reader);
+finding check_linearizability_points(execution_checker *self, const execution *run) {
+    finding result = check_regularity_points(self, run);
+    size_t *points = allocate(run->readers.count + 1, sizeof *points);
+    for (size_t i = 0; result.verdict == HELD && i < run->readers.count; i++) {
+        const call *reader = run->readers.items[i];
+        state_range range = range_of(run, reader);
         size_t bound_by = i;
         for (size_t j = 0; j < i; j++)
-            if (line->readers.items[j]->end < reader->begin && points[j] > range.first)
+            if (run->readers.items[j]->end < reader->begin && points[j] > range.first)
                 range.first = points[bound_by = j];
         if (!has_returned(reader))
             continue;
-        points[i] = first_base_point(self, line, range, reader, &ARRAY_LAST(&reader->states));
+        points[i] = first_base_point(self, run, range, reader, &ARRAY_LAST(&reader->states));
         result.verdict = verdict_for(self, points[i] <= range.last);
         if (result.verdict == VIOLATED)
-            tell_inversion(self, &result, line, line->readers.items[bound_by], points[bound_by],
-                           reader);
+            explain_inversion(self, &result, run, run->readers.items[bound_by], points[bound_by],
+                              reader);
     }
     free(points);
     return result;

@@ -1,7 +1,8 @@
 #include "explore/executions/baseline.h"
 
+#include <string.h>
+
 #include "engine/registry.h"
-#include "explore/executions/resemblance.h"
 #include "explore/traced/machine.h"
 
 const cset_algorithm *baseline_of_structure(cset_structure structure, bool marking) {
@@ -14,7 +15,103 @@ bool is_marking_baseline(const cset_algorithm *baseline) {
     return baseline == baseline_of_structure(CSET_LIST, true);
 }
 
-/* On the keys 2, 1 and 3. The call has not returned if the algorithm fails. */
+typedef struct {
+    node_name own, model;
+} node_pair;
+
+/* A backtracking search for a renaming of nodes under which each of the model's accesses is one
+ * of `own`'s. The roots are paired at the start, and two more nodes whenever both calls read or
+ * write them at the same place. */
+typedef struct {
+    const call *own, *model;
+    bool *aborted;
+    ARRAY(node_pair) pairs;
+} matching;
+
+static const node_name *own_node_for(const matching *self, node_name model) {
+    ARRAY_EACH(pair, &self->pairs)
+        if (same_node(pair->model, model))
+            return &pair->own;
+    return NULL;
+}
+
+/* Pairs two nodes that it has not met before. */
+static bool values_agree(matching *self, named_value own, named_value model) {
+    if (own.number != model.number || !own.node.kind != !model.node.kind)
+        return false;
+    if (!own.node.kind)
+        return true;
+    ARRAY_EACH(pair, &self->pairs)
+        if (same_node(pair->own, own.node) || same_node(pair->model, model.node))
+            return same_node(pair->own, own.node) && same_node(pair->model, model.node);
+    ARRAY_PUSH(&self->pairs, (node_pair){own.node, model.node});
+    return true;
+}
+
+static bool stands_for(const action *own, const action *wanted) {
+    return own->kind == wanted->kind && !own->failed && same_location(own, wanted);
+}
+
+static bool matches_from(matching *self, size_t next);
+
+/* `met` tells whether there was any access to try. */
+static bool matches_with(matching *self, size_t next, const action *wanted, bool aborted,
+                         bool *met) {
+    size_t paired = self->pairs.count;
+    const action *tried = NULL;
+    for (size_t i = 0; i < self->own->actions.count; i++) {
+        const action *own = &self->own->actions.items[i];
+        if (self->aborted[i] != aborted || !stands_for(own, wanted) ||
+            (tried && same_named(tried->value, own->value)))
+            continue;
+        tried = own;
+        *met = true;
+        if (values_agree(self, own->value, wanted->value) && matches_from(self, next + 1))
+            return true;
+        self->pairs.count = paired;
+    }
+    return false;
+}
+
+static bool is_compared(const action *of) {
+    return of->published && !of->failed && (of->kind == ACT_READ || of->kind == ACT_WRITE);
+}
+
+static bool matches_from(matching *self, size_t next) {
+    const action_list *steps = &self->model->actions;
+    while (next < steps->count && !is_compared(&steps->items[next]))
+        next++;
+    if (next == steps->count)
+        return true;
+    action wanted = steps->items[next];
+    const node_name *node = own_node_for(self, wanted.node);
+    if (!node)
+        return false;
+    wanted.node = *node;
+    /* An attempt that resumes in the middle relies on what an earlier one read. */
+    bool met = false;
+    if (matches_with(self, next, &wanted, false, &met) ||
+        (!met && matches_with(self, next, &wanted, true, &met)))
+        return true;
+    /* What never changes need not be read. */
+    return !met && wanted.fixed &&
+           (strcmp(wanted.field, "key") != 0 || wanted.node.key == wanted.value.number) &&
+           matches_from(self, next + 1);
+}
+
+bool call_matches(const call *own, const call *model) {
+    if (!has_returned(model) || !same_result(own->result, model->result))
+        return false;
+    matching self = {own, model, aborted_actions(own, own->actions.count), {0}};
+    ARRAY_PUSH(&self.pairs, (node_pair){{.kind = NODE_ROOT}, {.kind = NODE_ROOT}});
+    bool matches = matches_from(&self, 0);
+    free(self.aborted);
+    ARRAY_FREE(&self.pairs);
+    return matches;
+}
+
+/* Runs one operation alone on the set {2, 1, 3}. The call has not returned if the algorithm fails.
+ */
 static call sample_call(const cset_algorithm *algorithm, op_kind kind, cset_key key) {
     int64_t keys[] = {2, 1, 3};
     setup start = {.algorithm = algorithm, .initial = {keys, COUNT_OF(keys), COUNT_OF(keys)}};
@@ -47,7 +144,7 @@ bool follows_baseline(const cset_algorithm *algorithm, const cset_algorithm *bas
         for (cset_key key = 2; follows && key <= 4; key++) {
             call own = sample_call(algorithm, kind, key);
             call model = sample_call(baseline, kind, key);
-            follows = has_returned(&own) && call_resembles(&own, &model);
+            follows = has_returned(&own) && call_matches(&own, &model);
             call_free(&own);
             call_free(&model);
         }
@@ -58,7 +155,7 @@ operation operation_for(const cset_algorithm *other, operation op) {
     return (operation){operation_named(other, op.code->name), op.key};
 }
 
-static map survey_fields(const setup *start, bool with_values) {
+static map collect_fields(const setup *start, bool with_values) {
     map found = {0};
     problem ignored;
     traced_machine *fresh = traced_new(start, &ignored);
@@ -77,9 +174,9 @@ static map survey_fields(const setup *start, bool with_values) {
 }
 
 map fields_of(const setup *start) {
-    return survey_fields(start, false);
+    return collect_fields(start, false);
 }
 
 map initial_values(const setup *start) {
-    return survey_fields(start, true);
+    return collect_fields(start, true);
 }

@@ -1,5 +1,6 @@
-/* Why an execution is not serializable. If it is not, its conflicts have a cycle. */
-#include "explore/executions/footprint.h"
+#include "explore/executions/cycle.h"
+
+#include "explore/executions/witness.h"
 
 /* Why one operation must come before another: two accesses, or with none, real time. */
 typedef struct {
@@ -60,7 +61,8 @@ static const char *verb_of(const action *access) {
 }
 
 /* The witness's event becomes the latest conflict so far. */
-static void tell_precedence(finding *of, text *to, const footprint *one, const footprint *other) {
+static void explain_precedence(finding *of, text *to, const footprint *one,
+                               const footprint *other) {
     precedence reason = precedence_of(one, other);
     text_add_string(to, " ");
     word_call(to, one->by);
@@ -83,14 +85,14 @@ static void tell_precedence(finding *of, text *to, const footprint *one, const f
     }
 }
 
-void tell_cycle(finding *of, const footprint_list *all) {
+void explain_cycle(finding *of, const footprint_list *all) {
     index_list cycle = first_cycle(all);
     text sentence = {0};
     text_add_string(&sentence, "No serial order of the operations explains what each one reads.");
     of->witness.event = cycle.count ? 0 : ARRAY_LAST(all).by->begin;
     for (size_t i = cycle.count; i-- > 0;)
-        tell_precedence(of, &sentence, &all->items[cycle.items[i]],
-                        &all->items[cycle.items[i ? i - 1 : cycle.count - 1]]);
-    tell_violation(of, of->witness.event, of->witness.at, &sentence);
+        explain_precedence(of, &sentence, &all->items[cycle.items[i]],
+                           &all->items[cycle.items[i ? i - 1 : cycle.count - 1]]);
+    set_witness(of, of->witness.event, of->witness.at, &sentence);
     ARRAY_FREE(&cycle);
 }

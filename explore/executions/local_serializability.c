@@ -1,9 +1,16 @@
-/* Whether each operation saw what it could see in some run of the sequential code. */
-#include <stdlib.h>
+/* LS-linearizability (Gramoli, Kuznetsov and Ravi): the execution is linearizable, and locally
+ * serializable. The latter means that each operation saw what it could see in some run of the
+ * sequential code, though no one run need explain two of them.
+ *
+ * A search that walks head → 1 → 3 → tail is locally serializable even if 1 and 3 were never in
+ * the set together, since the sequential search does the same on {1, 3}. So the check builds the
+ * baseline with the keys that the operation met, and looks there, and in the states that updates
+ * lead to from there, for a run that the operation matches. */
 #include <string.h>
 
+#include "explore/executions/baseline.h"
 #include "explore/executions/parts.h"
-#include "explore/executions/resemblance.h"
+#include "explore/executions/witness.h"
 
 static void add_once(key_list *keys, int64_t key) {
     ARRAY_EACH(known, keys)
@@ -13,8 +20,8 @@ static void add_once(key_list *keys, int64_t key) {
         ARRAY_PUSH(keys, key);
 }
 
-static void add_key_of(key_list *keys, const call *seer, node_name node) {
-    if ((node.kind == NODE_KEYED || node.kind == NODE_ROUTER) && node.maker != seer->maker)
+static void add_key_of(key_list *keys, const call *reader, node_name node) {
+    if ((node.kind == NODE_KEYED || node.kind == NODE_ROUTER) && node.creator != reader->creator)
         add_once(keys, node.key);
 }
 
@@ -32,7 +39,7 @@ static key_list keys_met(const call *one) {
     return keys;
 }
 
-/* The exception: a router needs a smaller leaf on its left. */
+/* One more key is needed in an external tree, where a router needs a smaller leaf on its left. */
 static void add_smallest_key(key_list *keys) {
     int64_t least = keys->count ? keys->items[0] : 1;
     ARRAY_EACH(key, keys)
@@ -45,14 +52,14 @@ static void add_smallest_key(key_list *keys) {
 static verdict look_for_model(sequential *runs, const call *one, operation op) {
     for (uint32_t state = 0; sequential_reaches(runs, state); state++) {
         const solo_run *model = sequential_run(runs, state, op, 0);
-        if (model && call_resembles(one, &model->done))
+        if (model && call_matches(one, &model->done))
             return HELD;
     }
-    return sequential_is_spent(runs) ? UNKNOWN : VIOLATED;
+    return sequential_over_budget(runs) ? UNKNOWN : VIOLATED;
 }
 
-static void raise_tower(uint8_t *heights, const call *seer, node_name node, uint8_t height) {
-    if (node.kind == NODE_KEYED && node.maker != seer->maker && node.key >= 1 &&
+static void raise_tower(uint8_t *heights, const call *reader, node_name node, uint8_t height) {
+    if (node.kind == NODE_KEYED && node.creator != reader->creator && node.key >= 1 &&
         node.key <= CHOSEN_HEIGHTS && heights[node.key - 1] < height)
         heights[node.key - 1] = height;
 }
@@ -73,7 +80,7 @@ static void take_heights_seen(setup *start, const call *one) {
 }
 
 /* The search starts from the keys that it met, which is nearly always the state that it wants. */
-static verdict look_from_keys_met(const judge *self, const call *one, setup start) {
+static verdict look_from_keys_met(const execution_checker *self, const call *one, setup start) {
     start.algorithm = self->baseline;
     start.initial = keys_met(one);
     if (structures[self->baseline->structure].has_routers)
@@ -90,7 +97,7 @@ static verdict look_from_keys_met(const judge *self, const call *one, setup star
     return found;
 }
 
-static verdict look_in_baseline(const judge *self, const call *one) {
+static verdict look_in_baseline(const execution_checker *self, const call *one) {
     setup start = self->start;
     verdict found = look_from_keys_met(self, one, start);
     if (found != VIOLATED || !structures[self->baseline->structure].has_levels)
@@ -99,23 +106,24 @@ static verdict look_in_baseline(const judge *self, const call *one) {
     return look_from_keys_met(self, one, start);
 }
 
-verdict judge_locally_serializable(judge *self, const call *one) {
-    uint64_t asked = hash_more(ASK_LOCALLY_SERIALIZABLE, hash_operation(one->op));
+verdict local_serializability_of(execution_checker *self, const call *one) {
+    uint64_t asked = hash_more(LS_LINEARIZABILITY, hash_operation(one->op));
     asked = hash_more(asked, (uint64_t)one->result.number);
     ARRAY_EACH(done, &one->actions)
         if (done->kind != ACT_LOCKING)
             asked = hash_more(asked + hash_location(done) + done->kind, hash_value(done->value));
-    const map_entry *known = map_find(&self->remembered, asked);
+    const map_entry *known = map_find(&self->memo, asked);
     if (known)
         return (verdict)known->number;
     bool own_code = !self->follows || !operation_for(self->baseline, one->op).code;
     verdict found =
         own_code ? look_for_model(self->reachable, one, one->op) : look_in_baseline(self, one);
-    map_put(&self->remembered, asked)->number = found;
+    map_put(&self->memo, asked)->number = found;
     return found;
 }
 
-static void tell_unlike(const judge *self, finding *of, const call_list *calls, const call *one) {
+static void explain_mismatch(const execution_checker *self, finding *of, const call_list *calls,
+                             const call *one) {
     text sentence = {0};
     word_call(&sentence, one);
     text_add(&sentence, " does what it does in no sequential run of %s. It reads ",
@@ -126,13 +134,14 @@ static void tell_unlike(const judge *self, finding *of, const call_list *calls, 
     text_add_string(&sentence, "; run alone, from whatever state, it reads, writes or returns "
                                "something else.");
     show_accesses(of, calls, one, one->actions.count);
-    tell_violation(of, one->end, NULL, &sentence);
+    set_witness(of, one->end, NULL, &sentence);
 }
 
-finding check_local_serializability(judge *self, const call_list *calls) {
-    finding result = {0};
-    ARRAY_EACH(one, calls)
-        if (has_returned(one) && note_case(&result, judge_locally_serializable(self, one)))
-            tell_unlike(self, &result, calls, one);
-    return result;
+finding check_ls_linearizability(execution_checker *self, const execution *run) {
+    finding order = check_linearizability(self, run->calls);
+    finding local = {0};
+    ARRAY_EACH(one, run->calls)
+        if (has_returned(one) && note_case(&local, local_serializability_of(self, one)))
+            explain_mismatch(self, &local, run->calls, one);
+    return worse_finding(order, local, order.cases);
 }

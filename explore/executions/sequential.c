@@ -1,30 +1,21 @@
 #include "explore/executions/sequential.h"
 
-#include "base/map.h"
-#include "engine/registry.h"
+#include <assert.h>
 
-/* Actions of runs and nodes of states: about 100 MB. */
+#include "base/map.h"
+#include "explore/scenario/scenario.h"
+
+/* The budget, in actions of runs and nodes of states: about 100 MB. */
 enum { MAX_KEPT = 500000 };
 
 struct sequential {
-    bool exact, spent;
+    bool exact, over_budget;
     ARRAY(traced_machine *) states;
     map by_shape, runs;
     program updates;
     size_t tried; /* by sequential_reaches: of each state, each update */
     size_t kept;
 };
-
-program operations_on(const cset_algorithm *algorithm, const key_list *keys, bool read_only) {
-    program all = {0};
-    for (size_t i = 0; operation_at(algorithm, i); i++) {
-        const cset_operation *code = operation_at(algorithm, i);
-        for (size_t k = 0; code->read_only == read_only && k < (code->takes_key ? keys->count : 1);
-             k++)
-            ARRAY_PUSH(&all, (operation){code, code->takes_key ? keys->items[k] : 0});
-    }
-    return all;
-}
 
 uint64_t hash_operation(operation op) {
     return hash_more((uintptr_t)op.code, (uint64_t)op.key);
@@ -46,8 +37,8 @@ void add_spare_keys(key_list *keys, size_t count) {
     }
 }
 
-/* Takes the probe. */
-static uint32_t state_of_probe(sequential *self, traced_machine *reached) {
+/* Takes the machine, and gives the number of its state. */
+static uint32_t intern_state(sequential *self, traced_machine *reached) {
     const machine *simulator = traced_simulator(reached);
     if (!self->exact) {
         map_entry *known = map_put(
@@ -70,14 +61,14 @@ static sequential *begin_space(const setup *start, bool exact) {
         return NULL;
     sequential *self = allocate(1, sizeof *self);
     self->exact = exact;
-    state_of_probe(self, first);
+    intern_state(self, first);
     return self;
 }
 
 sequential *sequential_new(const setup *start, const key_list *keys) {
     sequential *self = begin_space(start, false);
     if (self)
-        self->updates = operations_on(start->algorithm, keys, false);
+        self->updates = possible_operations(start->algorithm, keys, false);
     return self;
 }
 
@@ -101,21 +92,22 @@ void sequential_free(sequential *self) {
     free(self);
 }
 
-const solo_run *sequential_run(sequential *self, uint32_t state, operation op, uint32_t maker) {
-    /* A state comes after all those on the way to it, so its number is a name not yet in use. */
-    maker = self->exact && !op.code->read_only ? maker : state + 1;
-    uint64_t key = hash_more(hash_more(state, maker), hash_operation(op));
+const solo_run *sequential_run(sequential *self, uint32_t state, operation op, uint32_t creator) {
+    assert(state < self->states.count);
+    /* A state comes after all those on the way to it, so its number is an id not yet in use. */
+    creator = self->exact && !op.code->read_only ? creator : state + 1;
+    uint64_t key = hash_more(hash_more(state, creator), hash_operation(op));
     const map_entry *known = map_find(&self->runs, key);
     if (known)
         return known->pointer;
-    self->spent = self->kept > MAX_KEPT;
-    if (self->spent)
+    self->over_budget = self->kept > MAX_KEPT;
+    if (self->over_budget)
         return NULL;
     solo_run *run = allocate(1, sizeof *run);
     traced_machine *alone = traced_copy(self->states.items[state]);
     run->target = state;
-    if (traced_call(alone, op, maker, &run->done) && !op.code->read_only)
-        run->target = state_of_probe(self, alone);
+    if (traced_call(alone, op, creator, &run->done) && !op.code->read_only)
+        run->target = intern_state(self, alone);
     else
         traced_free(alone);
     self->kept += run->done.actions.count + 1;
@@ -123,7 +115,7 @@ const solo_run *sequential_run(sequential *self, uint32_t state, operation op, u
     return run;
 }
 
-const traced_machine *sequential_probe(const sequential *self, uint32_t state) {
+const traced_machine *sequential_machine(const sequential *self, uint32_t state) {
     return self->states.items[state];
 }
 
@@ -136,6 +128,6 @@ bool sequential_reaches(sequential *self, uint32_t state) {
     return state < self->states.count;
 }
 
-bool sequential_is_spent(const sequential *self) {
-    return self->spent;
+bool sequential_over_budget(const sequential *self) {
+    return self->over_budget;
 }

@@ -1,5 +1,9 @@
-/* The states that an algorithm's sequential runs reach, found as they are asked for. State 0 is
- * the setup's. */
+/* The states that an algorithm's sequential runs reach, found as they are asked for.
+ *
+ * State 0 is the setup's. Running an update alone from a state leads to a state, and each such
+ * run is kept, so asking again costs one look-up. Usually states whose heaps have the same shape
+ * are one: from {1}, "insert 2, delete 2" leads back to state 0. Exact states are never merged,
+ * which lets a local state there be compared, node by node, with one of a concurrent execution. */
 #ifndef EXPLORE_EXECUTIONS_SEQUENTIAL_H
 #define EXPLORE_EXECUTIONS_SEQUENTIAL_H
 
@@ -12,23 +16,21 @@ typedef struct {
     uint32_t target; /* the state after it, if it has */
 } solo_run;
 
-/* Runs that end in alike heaps lead to one state. Updates take `keys`. NULL as for machine_new. */
+/* Merges states of one shape. Updates take `keys`. NULL as for machine_new. */
 sequential *sequential_new(const setup *start, const key_list *keys);
-/* Here no two updates lead to one state, so nodes keep the names that their makers give them. */
+/* Merges no states, so nodes keep the names that their creators give them. */
 sequential *sequential_new_exact(const setup *start);
 void sequential_free(sequential *self);
 
-/* NULL once the budget is spent. `maker` matters only if the states are exact. */
-const solo_run *sequential_run(sequential *self, uint32_t state, operation op, uint32_t maker);
-const traced_machine *sequential_probe(const sequential *self, uint32_t state);
+/* NULL once the budget is spent. `creator` matters only if the states are exact. */
+const solo_run *sequential_run(sequential *self, uint32_t state, operation op, uint32_t creator);
+const traced_machine *sequential_machine(const sequential *self, uint32_t state);
 
 /* Runs updates, breadth first, until there is such a state. False if there are no more, or if the
  * budget is spent. */
 bool sequential_reaches(sequential *self, uint32_t state);
-bool sequential_is_spent(const sequential *self);
+bool sequential_over_budget(const sequential *self);
 
-/* Each operation that only reads, or else each update, with each key if it takes one. */
-program operations_on(const cset_algorithm *algorithm, const key_list *keys, bool read_only);
 uint64_t hash_operation(operation op);
 uint64_t hash_operations(const program *all);
 /* Sorts the keys, and adds the least positive ones that they lack. */

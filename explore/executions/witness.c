@@ -1,8 +1,8 @@
-/* What the witnesses of these checks are made of. */
-#include "explore/executions/parts.h"
-#include "explore/executions/resemblance.h"
+#include "explore/executions/witness.h"
 
-enum { READS_TOLD = 6, ACCESSES_SHOWN = 10 };
+#include <assert.h>
+
+enum { READS_SHOWN = 6, ACCESSES_SHOWN = 10 };
 
 bool note_case(finding *of, verdict found) {
     bool first = found == VIOLATED && of->verdict != VIOLATED;
@@ -11,7 +11,15 @@ bool note_case(finding *of, verdict found) {
     return first;
 }
 
-void tell_violation(finding *of, uint64_t index, symbol at, text *sentence) {
+finding worse_finding(finding one, finding other, uint64_t cases) {
+    finding worse = other.verdict > one.verdict ? other : one;
+    finding_free(other.verdict > one.verdict ? &one : &other);
+    worse.cases = cases;
+    return worse;
+}
+
+void set_witness(finding *of, uint64_t index, symbol at, text *sentence) {
+    assert(of->verdict == VIOLATED && !of->witness.text);
     of->witness.event = index;
     of->witness.at = at;
     of->witness.text = text_release(sentence);
@@ -68,34 +76,34 @@ void show_accesses(finding *of, const call_list *calls, const call *shown, size_
 }
 
 void word_reads(text *to, const call *reader, size_t count) {
-    bool *voided = voided_actions(reader, count);
+    bool *aborted = aborted_actions(reader, count);
     ARRAY(const action *) reads = {0};
     for (size_t i = 0; i < count; i++)
-        if (!voided[i] && is_data_access(&reader->actions.items[i]) &&
+        if (!aborted[i] && is_data_access(&reader->actions.items[i]) &&
             reader->actions.items[i].kind == ACT_READ)
             ARRAY_PUSH(&reads, &reader->actions.items[i]);
-    size_t first = reads.count > READS_TOLD ? reads.count - READS_TOLD : 0;
+    size_t first = reads.count > READS_SHOWN ? reads.count - READS_SHOWN : 0;
     text_add_string(to, first ? "…, " : reads.count ? "" : "nothing that changes");
     for (size_t i = first; i < reads.count; i++) {
         text_add_string(to, i == first ? "" : i + 1 == reads.count ? " and " : ", ");
         word_read(to, reads.items[i]);
     }
     ARRAY_FREE(&reads);
-    free(voided);
+    free(aborted);
 }
 
-void word_post_state(text *to, const timeline *line, size_t state) {
+void word_post_state(text *to, const execution *run, size_t state) {
     text_add_string(to, state ? "the state after " : "the initial state");
     if (state)
-        word_call(to, line->updates.items[state - 1]);
+        word_call(to, run->updates.items[state - 1]);
 }
 
-finding finding_copy(const finding *of) {
-    finding copy = *of;
-    copy.note = of->note ? copy_string(of->note) : NULL;
-    copy.witness.text = of->witness.text ? copy_string(of->witness.text) : NULL;
-    ARRAY_COPY(&copy.witness.nearby, &of->witness.nearby);
-    ARRAY_EACH(line, &copy.witness.nearby)
-        line->words = line->words ? copy_string(line->words) : NULL;
-    return copy;
+void word_local_state(text *to, const call *of, const local_state *local) {
+    word_call(to, of);
+    text_add_string(to, " has read ");
+    word_reads(to, of, local->actions);
+    if (local->event == of->end) {
+        text_add_string(to, ", and returns ");
+        word_result(to, of->result);
+    }
 }

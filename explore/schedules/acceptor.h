@@ -1,8 +1,14 @@
-/* Follows a schedule, step by step, through all the executions of an algorithm that perform it.
+/* Decides whether an algorithm accepts a schedule: whether some execution without a restart
+ * takes the schedule's steps in that order.
  *
- * An access serves as its operation's next scheduled step if it is of that kind, on that node and
- * field; it then has to wait its turn, and to see or store what the step does. Every other access
- * is free to fall anywhere between the operation's invoke and return. */
+ * An access serves as its operation's next scheduled step if it is of that kind, on that node
+ * and field. It then has to wait its turn, and to see or store what the step does. Every other
+ * access is free to fall anywhere between the operation's invoke and return. In the lazy list,
+ * the read of head.next serves as R(head), and taking a lock is free.
+ *
+ * So the algorithm is a nondeterministic automaton over steps, whose free accesses are ε-moves.
+ * The acceptor is its subset construction, built on demand: a state is the set of positions that
+ * the algorithm can be in, and the schedule is rejected when that set is empty. */
 #ifndef EXPLORE_SCHEDULES_ACCEPTOR_H
 #define EXPLORE_SCHEDULES_ACCEPTOR_H
 
@@ -14,26 +20,14 @@ typedef struct acceptor acceptor;
 typedef uint32_t position_set;
 enum { REJECTED, AT_THE_START };
 
-/* The step that is to be taken, and what the schedule has in store for the other lanes. */
-typedef struct {
-    schedule_step step;
-    const action *expected[MAX_LANES]; /* the next step of each that is running */
-    unsigned running;                  /* a bit a lane, the step's included */
-    /* A delete that only marks is over at its mark. Any unlinking that the algorithm does then
-     * is help that it gives later updates, and may be put off for as long as it likes. */
-    unsigned lingering;
-    bool marking; /* the baseline has marks, so tags are compared */
-    uint64_t hash;
-} agenda;
-
-acceptor *acceptor_new(const setup *start, const program *lanes, problem *why);
+acceptor *acceptor_new(const setup *start, const program *ops, problem *why);
 void acceptor_free(acceptor *self);
 /* How many of the algorithm's states it has met. */
 size_t acceptor_size(const acceptor *self);
 
-position_set acceptor_advance(acceptor *self, position_set from, const agenda *next);
+position_set acceptor_advance(acceptor *self, position_set from, const next_steps *next);
 /* For a step that it rejects: "B needs the lock on 1, which A holds (lazy.c:33)". */
-void acceptor_tell_obstacle(acceptor *self, position_set from, const agenda *next,
-                            const schedule_context *in, text *sentence);
+void acceptor_explain_rejection(acceptor *self, position_set from, const next_steps *next,
+                                const schedule_context *in, text *sentence);
 
 #endif

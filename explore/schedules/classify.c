@@ -1,5 +1,5 @@
-/* What kind of schedule it is. The judges are those of any other execution. */
-#include "explore/schedules/count_parts.h"
+#include "explore/schedules/classify.h"
+
 #include "spec/set/linearizability.h"
 
 static void add_actions(call *to, const graph_move *move) {
@@ -10,38 +10,38 @@ static void add_actions(call *to, const graph_move *move) {
         ARRAY_PUSH(&to->actions, move->actions[i]);
 }
 
-static void time_call(call *own, const step_list *steps, unsigned lane) {
+static void time_call(call *own, const step_list *steps, unsigned op_index) {
     for (size_t i = 0; i < steps->count; i++)
-        if (steps->items[i].lane == lane) {
+        if (steps->items[i].op_index == op_index) {
             own->begin = steps->items[i].first ? i : own->begin;
             own->end = i;
             own->result = steps->items[i].result;
         }
 }
 
-static call_list calls_of(const schedule_count *self, const schedule_prefix *whole,
+static call_list calls_of(const schedule_space *space, const schedule_prefix *whole,
                           const step_list *steps) {
     call_list calls = {0};
-    for (unsigned lane = 0; lane < self->lanes.count; lane++) {
-        ARRAY_PUSH(&calls, (call){.thread = self->threads[lane],
-                                  .maker = maker_of_lane(lane),
-                                  .op = self->lanes.items[lane]});
-        add_actions(&ARRAY_LAST(&calls), latest_move(&whole->at, lane));
-        time_call(&ARRAY_LAST(&calls), steps, lane);
+    for (unsigned op_index = 0; op_index < space->ops.count; op_index++) {
+        ARRAY_PUSH(&calls, (call){.thread = space->threads[op_index],
+                                  .creator = creator_of_op(op_index),
+                                  .op = space->ops.items[op_index]});
+        add_actions(&ARRAY_LAST(&calls), latest_move(&whole->at, op_index));
+        time_call(&ARRAY_LAST(&calls), steps, op_index);
     }
     return calls;
 }
 
 /* `contents` may be NULL. */
-static bool is_linearizable(const schedule_count *self, const step_list *steps,
+static bool is_linearizable(const schedule_space *space, const step_list *steps,
                             const key_list *contents) {
-    trace_header header = setup_header(&self->request.scene->start);
+    trace_header header = setup_header(&space->scene->start);
     history_checker *checker = history_checker_new(&header, NULL);
     uint64_t index = 0;
     ARRAY_EACH(step, steps) {
-        operation op = self->lanes.items[step->lane];
+        operation op = space->ops.items[step->op_index];
         event made = {.kind = EV_INVOKE,
-                      .thread = self->threads[step->lane],
+                      .thread = space->threads[step->op_index],
                       .op = op_kind_named(op.code->name),
                       .op_name = intern(op.code->name),
                       .key = {VALUE_INTEGER, 0, op.key}};
@@ -62,28 +62,26 @@ static bool is_linearizable(const schedule_count *self, const step_list *steps,
     return holds;
 }
 
-static bool holds(schedule_count *self, verdict found) {
-    if (found == UNKNOWN)
-        self->cut_short = "one schedule could not be classified within the budget";
+static bool holds(verdict found, bool *unknown) {
+    *unknown |= found == UNKNOWN;
     return found == HELD;
 }
 
-schedule_class classify_schedule(schedule_count *self, const lane_order *order) {
+schedule_class classify_schedule(const schedule_space *space, execution_checker *checker,
+                                 const interleaving *order, bool *unknown) {
     step_list steps = {0};
-    schedule_prefix whole = prefix_after(self, order, &steps);
+    schedule_prefix whole = prefix_after(space, order, &steps);
     schedule_class kind = {.locally_serializable = !whole.broken};
     if (!whole.broken) {
-        call_list calls = calls_of(self, &whole, &steps);
+        call_list calls = calls_of(space, &whole, &steps);
         key_list contents = {0};
         ARRAY_EACH(each, &calls)
-            kind.locally_serializable &=
-                holds(self, judge_locally_serializable(self->judging, each));
-        kind.strictly_serializable =
-            holds(self, judge_strictly_serializable(self->judging, &calls));
-        kind.linearizable = is_linearizable(self, &steps, NULL);
+            kind.locally_serializable &= holds(local_serializability_of(checker, each), unknown);
+        kind.strictly_serializable = holds(strict_serializability_of(checker, &calls), unknown);
+        kind.linearizable = is_linearizable(space, &steps, NULL);
         kind.correct = kind.locally_serializable && kind.linearizable &&
                        final_contents(&whole.at, &contents) &&
-                       is_linearizable(self, &steps, &contents);
+                       is_linearizable(space, &steps, &contents);
         ARRAY_FREE(&contents);
         call_list_free(&calls);
     }

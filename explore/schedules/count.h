@@ -1,13 +1,11 @@
 /* All the schedules of one scenario: which are correct, and which each algorithm accepts.
- * Schedules that no check and no algorithm can tell apart from some step on are counted together,
- * so there may be far more of them than could be listed. docs/schedules.md has the definitions. */
+ * docs/schedules.md has the definitions. */
 #ifndef EXPLORE_SCHEDULES_COUNT_H
 #define EXPLORE_SCHEDULES_COUNT_H
 
-#include "explore/scenario/scenario.h"
-#include "explore/schedules/steps.h"
+#include "explore/schedules/classify.h"
 
-enum { MAX_CONTESTANTS = 64 };
+enum { MAX_COMPARED_ALGORITHMS = 64 };
 
 typedef ARRAY(const cset_algorithm *) algorithm_list;
 
@@ -18,52 +16,52 @@ typedef struct {
     bool one_by_one;      /* a group for each schedule */
 } schedule_count_request;
 
-typedef struct {
-    bool locally_serializable, linearizable, strictly_serializable;
-    bool correct; /* locally serializable, and linearizable even with a search for every key */
-} schedule_class;
-
-typedef ARRAY(uint8_t) lane_order;
-
 /* Schedules of one class that the same algorithms accept. */
 typedef struct {
     uint64_t count;
     schedule_class kind;
-    uint64_t accepted;  /* a bit an algorithm */
-    lane_order example; /* one with few changes of lane */
+    uint64_t accepted;    /* a bit for each algorithm */
+    interleaving example; /* one with few context switches */
 } schedule_group;
 typedef ARRAY(schedule_group) group_list;
 
 typedef struct {
     uint64_t schedules, locally_serializable, linearizable, correct, strictly_serializable;
-    uint64_t accepted[MAX_CONTESTANTS], accepted_incorrect[MAX_CONTESTANTS];
-} schedule_counts;
+    uint64_t accepted[MAX_COMPARED_ALGORITHMS], accepted_incorrect[MAX_COMPARED_ALGORITHMS];
+} schedule_totals;
 
 typedef struct schedule_count schedule_count;
 
 /* Borrows the request's parts. NULL if it is not a sound one, or a structure cannot be built. */
-schedule_count *schedule_count_take(const schedule_count_request *request, problem *why);
+schedule_count *count_schedules(const schedule_count_request *request, problem *why);
 void schedule_count_free(schedule_count *self);
 
-/* NULL, or why the census was cut short. It then has no groups. */
+/* NULL, or why the count was cut short. It then has no groups. */
 const char *schedule_count_cut_short(const schedule_count *self);
 const group_list *schedule_count_groups(const schedule_count *self);
 /* Adds to `counts`. */
-void schedule_count_count(const schedule_count *self, schedule_counts *counts);
-/* The simplest group that is correct and that the algorithm rejects, or else that is not and that
- * it accepts. NULL if there is none. */
+void schedule_count_add_totals(const schedule_count *self, schedule_totals *counts);
+/* Of the groups that are correct and that the algorithm rejects, or else are incorrect and that it
+ * accepts, the one with the simplest example. NULL if there is none. */
 const schedule_group *schedule_count_example(const schedule_count *self, size_t algorithm,
                                              bool correct);
 
 /* These give a schedule's steps, in the notation of `play`, and what is needed to name them. The
  * caller frees the first two. */
-step_list schedule_count_steps(schedule_count *self, const lane_order *order);
-schedule schedule_count_turns(const schedule_count *self, const lane_order *order);
+step_list schedule_count_steps(schedule_count *self, const interleaving *order);
+schedule schedule_count_turns(const schedule_count *self, const interleaving *order);
 schedule_context schedule_count_context(const schedule_count *self, const step_list *steps);
 /* The first step that the algorithm cannot follow, with the reason; past the last if it can. */
-size_t schedule_count_obstacle(schedule_count *self, const lane_order *order, size_t algorithm,
-                               text *reason);
+size_t schedule_count_rejection(schedule_count *self, const interleaving *order, size_t algorithm,
+                                text *reason);
 /* What a search for every key finds afterwards. False if it cannot. */
-bool schedule_count_contents(schedule_count *self, const lane_order *order, key_list *keys);
+bool schedule_count_contents(schedule_count *self, const interleaving *order, key_list *keys);
+
+#define MAX_CONTESTANTS MAX_COMPARED_ALGORITHMS          /* ALIAS */
+#define MAX_LANES MAX_SCHEDULED_OPS                      /* ALIAS */
+#define schedule_counts schedule_totals                  /* ALIAS */
+#define schedule_count_take count_schedules              /* ALIAS */
+#define schedule_count_count schedule_count_add_totals   /* ALIAS */
+#define schedule_count_obstacle schedule_count_rejection /* ALIAS */
 
 #endif

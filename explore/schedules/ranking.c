@@ -13,7 +13,7 @@ typedef struct {
     ranking *result;
     bool failed;
     problem *why;
-} sweeping;
+} ranking_run;
 
 static void note_advantages(ranking *result, const schedule_count *taken,
                             const schedule_group *group, const scenario *scene, uint64_t number) {
@@ -29,15 +29,15 @@ static void note_advantages(ranking *result, const schedule_count *taken,
         }
 }
 
-static void add_census(sweeping *self, const schedule_count *taken, const scenario *scene,
-                       uint64_t number) {
+static void add_scenario(ranking_run *self, const schedule_count *taken, const scenario *scene,
+                         uint64_t number) {
     ranking *result = self->result;
     if (schedule_count_cut_short(taken)) {
         result->cut_short = schedule_count_cut_short(taken);
         return;
     }
     result->scenarios++;
-    schedule_count_count(taken, &result->counts);
+    schedule_count_add_totals(taken, &result->counts);
     ARRAY_EACH(group, schedule_count_groups(taken))
         if (group->kind.correct)
             note_advantages(result, taken, group, scene, number);
@@ -48,18 +48,18 @@ static void add_census(sweeping *self, const schedule_count *taken, const scenar
                               (double)number / (double)scenario_numbers(&self->space)});
 }
 
-static void take_one(void *context, size_t number, unsigned worker) {
+static void count_scenario(void *context, size_t number, unsigned worker) {
     (void)worker;
-    sweeping *self = context;
+    ranking_run *self = context;
     scenario scene;
     if (stop_requested() || !scenario_numbered(&self->space, number, &scene))
         return;
     problem why;
     schedule_count *taken =
-        schedule_count_take(&(schedule_count_request){&scene, self->algorithms, NULL, false}, &why);
+        count_schedules(&(schedule_count_request){&scene, self->algorithms, NULL, false}, &why);
     pthread_mutex_lock(&self->guard);
     if (taken)
-        add_census(self, taken, &scene, number);
+        add_scenario(self, taken, &scene, number);
     else
         *self->why = why;
     self->failed |= !taken;
@@ -70,16 +70,16 @@ static void take_one(void *context, size_t number, unsigned worker) {
 
 bool rank_algorithms(const search_options *options, const algorithm_list *algorithms,
                      ranking *result, problem *why) {
-    sweeping self = {options, algorithms, .guard = PTHREAD_MUTEX_INITIALIZER, .result = result,
-                     .why = why};
+    ranking_run self = {options, algorithms, .guard = PTHREAD_MUTEX_INITIALIZER, .result = result,
+                        .why = why};
     *result = (ranking){.algorithms = algorithms->count};
-    if (options->threads * options->operations > MAX_LANES)
-        return FAIL(why, "a scenario may have at most %d operations in all", MAX_LANES);
+    if (options->threads * options->operations > MAX_SCHEDULED_OPS)
+        return FAIL(why, "a scenario may have at most %d operations in all", MAX_SCHEDULED_OPS);
     if (!scenario_space_init(&self.space, options, why))
         return false;
     result->advantages = allocate(algorithms->count * algorithms->count + 1, sizeof(advantage));
     parallel_for(scenario_numbers(&self.space), options->jobs ? options->jobs : core_count(),
-                 take_one, &self);
+                 count_scenario, &self);
     if (stop_requested())
         result->cut_short = "it was interrupted";
     scenario_space_free(&self.space);

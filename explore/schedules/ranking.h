@@ -1,9 +1,14 @@
-/* The census of every scenario within bounds: who accepts most, and who cannot be compared. */
+/* Counts the schedules of every scenario within bounds, to rank algorithms by how many they
+ * accept.
+ *
+ * One algorithm is more concurrent than another if it accepts every correct schedule that the
+ * other does, and more. So for each ordered pair, one schedule is kept that the first accepts
+ * and the second does not. A pair that has one each way is incomparable. */
 #ifndef EXPLORE_SCHEDULES_RANKING_H
 #define EXPLORE_SCHEDULES_RANKING_H
 
+#include "explore/scenario/options.h"
 #include "explore/schedules/count.h"
-#include "explore/search/search.h"
 
 /* A correct schedule that one algorithm accepts and another does not. */
 typedef struct {
@@ -14,7 +19,7 @@ typedef struct {
 } advantage;
 
 typedef struct {
-    schedule_counts counts;
+    schedule_totals counts;
     uint64_t scenarios;
     size_t algorithms;
     advantage *advantages;

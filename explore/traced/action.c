@@ -1,12 +1,12 @@
 #include "explore/traced/action.h"
 
 #include "base/map.h"
-#include "sp_audit/wording.h"
+#include "report/wording.h"
 
 enum { KIND_SHIFT = 32, RANK_SHIFT = 40 };
 
 uint64_t hash_node(node_name node) {
-    return hash_word(hash_word((uint64_t)node.key) + node.maker +
+    return hash_word(hash_word((uint64_t)node.key) + node.creator +
                      ((uint64_t)node.kind << KIND_SHIFT) + ((uint64_t)node.rank << RANK_SHIFT));
 }
 

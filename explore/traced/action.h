@@ -1,5 +1,8 @@
 /* What an operation does, in names that depend neither on the schedule nor on the algorithm, so
- * that two runs can be compared. */
+ * that two runs can be compared.
+ *
+ * A node is named by its key and by the operation that created it. "The node with key 3 that B's
+ * first operation made" is the same node in every schedule, whatever address it gets there. */
 #ifndef EXPLORE_TRACED_ACTION_H
 #define EXPLORE_TRACED_ACTION_H
 
@@ -19,9 +22,9 @@ enum { MADE_IN_SETUP = 0 };
 /* Without padding. */
 typedef struct {
     int64_t key;
-    uint32_t maker; /* the operation that allocated it */
+    uint32_t creator; /* the id of the operation that allocated it, or MADE_IN_SETUP */
     uint16_t kind;
-    uint16_t rank; /* among its maker's nodes of this kind and key */
+    uint16_t rank; /* among its creator's nodes of this kind and key */
 } node_name;
 
 /* A number, or a node and its tag. */
@@ -42,13 +45,13 @@ typedef enum {
 
 typedef struct {
     action_kind kind;
-    bool published; /* the node is */
-    bool fixed;     /* the field is */
+    bool published; /* other threads can reach the node */
+    bool fixed;     /* the field is FIXED */
     bool link;      /* the field holds references */
-    bool boolean;   /* or truths */
-    bool releases;  /* a lock */
+    bool boolean;   /* the field holds a bool */
+    bool releases;  /* it releases a lock */
     bool implied;   /* the reading half of a CAS, or of another atomic update */
-    bool failed;    /* a CAS */
+    bool failed;    /* it is a CAS that failed */
     node_name node;
     symbol field;
     named_value value;
@@ -59,7 +62,7 @@ typedef struct {
 typedef ARRAY(action) action_list;
 
 static inline bool same_node(node_name one, node_name other) {
-    return one.key == other.key && one.maker == other.maker && one.kind == other.kind &&
+    return one.key == other.key && one.creator == other.creator && one.kind == other.kind &&
            one.rank == other.rank;
 }
 static inline bool same_named(named_value one, named_value other) {

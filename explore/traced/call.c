@@ -1,5 +1,7 @@
 #include "explore/traced/call.h"
 
+#include <assert.h>
+
 #include "engine/replay/notation.h"
 
 bool call_reaches(const call *self, uint64_t local_hash) {
@@ -24,4 +26,15 @@ void call_list_free(call_list *calls) {
     ARRAY_EACH(each, calls)
         call_free(each);
     ARRAY_FREE(calls);
+}
+
+bool *aborted_actions(const call *of, size_t count) {
+    assert(count <= of->actions.count);
+    bool *aborted = allocate(count + 1, sizeof *aborted);
+    for (size_t i = 0; i < count; i++) {
+        const action *restart = &of->actions.items[i];
+        for (size_t j = (size_t)restart->value.number; restart->kind == ACT_RESTART && j < i; j++)
+            aborted[j] = of->actions.items[j].kind != ACT_WRITE;
+    }
+    return aborted;
 }

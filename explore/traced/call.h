@@ -18,7 +18,7 @@ typedef struct {
 
 /* Owns what it points to. */
 typedef struct {
-    uint32_t thread, maker;
+    uint32_t thread, creator;
     operation op;
     uint64_t begin, end; /* the events of its invoke and its return; `end` may be NOT_YET */
     cset_result result;
@@ -36,6 +36,9 @@ static inline bool is_reader(const call *of) {
 }
 
 bool call_reaches(const call *self, uint64_t local_hash);
+/* For each of the first `count` actions, whether it belongs to an attempt that a restart among them
+ * has aborted. A write is never undone, so it does not count. The caller frees the array. */
+bool *aborted_actions(const call *of, size_t count);
 /* "A's insert 2". */
 void word_call(text *to, const call *of);
 

@@ -90,7 +90,7 @@ uint64_t locals_shape(const locals *self, const name_table *names) {
         if (named.node.kind != NODE_NONE) {
             map_entry *entry = map_put(&seen, node_at(value->word));
             entry->number = entry->number ? entry->number : seen.count;
-            named.node.maker = (uint32_t)entry->number;
+            named.node.creator = (uint32_t)entry->number;
             named.node.rank = 0;
         }
         hash = hash_more(hash + (uintptr_t)value->at, hash_value(named));

@@ -1,4 +1,10 @@
-/* An operation's local state: the variables that its LOOPs name, and every answer since. */
+/* An operation's local state, as seen from outside: the variables that its LOOPs name, and every
+ * answer since.
+ *
+ * The code is deterministic, so its answers decide its state. But a walk that has come to node 5
+ * is in the same state by whichever path it came. So each round of a LOOP forgets the answers of
+ * the round before, and keeps the named variables in their place. An operation that begins a
+ * round in a state that it was in before has restarted. */
 #ifndef EXPLORE_TRACED_LOCALS_H
 #define EXPLORE_TRACED_LOCALS_H
 

@@ -1,5 +1,13 @@
-/* A machine that tells what each step did as actions, follows each operation's local state, and
- * can be copied, so that a search can branch. */
+/* A machine that reports what each step did, in terms that mean the same in every run.
+ *
+ * Properties of whole executions compare one run with another: a reader among writers with the
+ * same reader alone, or an algorithm with its sequential code. Addresses differ between such
+ * runs, so this machine gives each node a name (action.h), and reports a step as actions such as
+ * "read head.next → 3". It also follows each operation's local state (locals.h), and can collect
+ * all that an operation did into a call (call.h).
+ *
+ * It can be copied and hashed, so that a search can branch and recognize a state that it has
+ * seen. */
 #ifndef EXPLORE_TRACED_MACHINE_H
 #define EXPLORE_TRACED_MACHINE_H
 
@@ -7,23 +15,18 @@
 #include "explore/traced/call.h"
 #include "explore/traced/names.h"
 
-/* As makers of nodes, a thread's operations count on from its number times this. */
-enum { MAKERS_PER_THREAD = 1 << 20 };
+/* An operation's id as a creator of nodes is its thread times this, plus its place in that thread,
+ * from 1. */
+enum { CREATORS_PER_THREAD = 1 << 20 };
 
 typedef struct traced_machine traced_machine;
 
-/* What the latest step or stride did. It holds until the next. */
+/* What the latest step or macro step did. It is valid until the next. */
 typedef struct {
     action_list actions;
     unsigned steps;
     bool invoked, returned, restarted;
-} stride;
-
-typedef enum {
-    STRIDE_TAKEN,
-    STRIDE_BLOCKED, /* or idle */
-    STRIDE_FAULTED,
-} stride_result;
+} step_summary;
 
 /* NULL as for machine_new. */
 traced_machine *traced_new(const setup *start, problem *why);
@@ -35,23 +38,24 @@ void traced_free(traced_machine *self);
 
 const machine *traced_simulator(const traced_machine *self);
 const name_table *traced_names(const traced_machine *self);
-const stride *traced_latest(const traced_machine *self);
+const step_summary *traced_latest(const traced_machine *self);
 
 void traced_give(traced_machine *self, uint32_t thread, operation op);
 step_result traced_step(traced_machine *self, uint32_t thread);
-/* One access that other threads can notice, with the reads of FIXED fields around it; for the
- * `only_writer`, with all its reads of data. Unless it is taken, the probe may be left halfway. */
-stride_result traced_stride(traced_machine *self, uint32_t thread, bool only_writer);
+/* A macro step: one access that other threads can notice, merged with the reads of FIXED fields
+ * around it. If the thread is the `only_writer`, all its reads of data are merged too. Unless the
+ * result is STEP_TAKEN, the machine may be left in the middle of it. */
+step_result traced_macro_step(traced_machine *self, uint32_t thread, bool only_writer);
 /* As machine_contents. `keys` may be NULL. */
 bool traced_contents(traced_machine *self, key_list *keys);
 
 /* From now on, adds each operation that is invoked to `calls`, and keeps it up to date. */
 void traced_record(traced_machine *self, call_list *calls);
-/* Has main run an operation alone, under the name `maker`. False if it does not return. */
-bool traced_call(traced_machine *self, operation op, uint32_t maker, call *done);
+/* Has main run an operation alone, with the id `creator`. False if it does not return. */
+bool traced_call(traced_machine *self, operation op, uint32_t creator, call *done);
 
 /* The node and field of the access that the thread is about to make; ACT_NONE if there is none. */
-action traced_coming(const traced_machine *self, uint32_t thread);
+action traced_pending(const traced_machine *self, uint32_t thread);
 /* How often the thread's latest operation has restarted. */
 unsigned traced_restarts(const traced_machine *self, uint32_t thread);
 /* A hash of every answer that the thread has had. */

@@ -1,5 +1,6 @@
 #include "explore/traced/names.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "base/map.h"
@@ -20,14 +21,14 @@ const cset_word *word_of_field(const heap_node *node, const char *name) {
     return NULL;
 }
 
-static node_name unranked_name(const heap *memory, uint32_t number, uint32_t maker) {
+static node_name unranked_name(const heap *memory, uint32_t number, uint32_t creator) {
     const heap_node *node = heap_node_at(memory, number);
     if (number == 1)
         return (node_name){.kind = NODE_ROOT};
     if (node->has_key)
-        return (node_name){node->key, maker, NODE_KEYED, 0};
+        return (node_name){node->key, creator, NODE_KEYED, 0};
     const cset_word *key = word_of_field(node, "key");
-    return (node_name){key ? *key : 0, maker, key ? NODE_ROUTER : NODE_OTHER, 0};
+    return (node_name){key ? *key : 0, creator, key ? NODE_ROUTER : NODE_OTHER, 0};
 }
 
 /* Breadth first. `places` gets each node's place in the order, from 1, or 0 if it is not there. */
@@ -66,9 +67,9 @@ name_table names_of_setup(const heap *memory, cset_word root) {
     return names;
 }
 
-void names_extend(name_table *names, const heap *memory, uint32_t maker) {
+void names_extend(name_table *names, const heap *memory, uint32_t creator) {
     while (names->count < memory->nodes.count) {
-        node_name name = unranked_name(memory, (uint32_t)names->count + 1, maker);
+        node_name name = unranked_name(memory, (uint32_t)names->count + 1, creator);
         ARRAY_EACH(earlier, names)
             name.rank += same_node(*earlier, name);
         ARRAY_PUSH(names, name);
@@ -92,6 +93,7 @@ cset_word word_named(const name_table *names, named_value value) {
 }
 
 uint64_t hash_named_heap(const name_table *names, const heap *memory) {
+    assert(names->count == memory->nodes.count);
     uint64_t sum = 0;
     for (uint32_t number = 1; number <= names->count; number++) {
         const heap_node *node = heap_node_at(memory, number);

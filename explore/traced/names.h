@@ -7,10 +7,11 @@
 
 typedef ARRAY(node_name) name_table;
 
-/* Ranks nodes by where they hang, so that two algorithms with the same shape agree. */
+/* Nodes with one key are ranked in breadth-first order from the root, so that two algorithms that
+ * build the same shape agree on the names. */
 name_table names_of_setup(const heap *memory, cset_word root);
 /* Names the nodes that have none yet. */
-void names_extend(name_table *names, const heap *memory, uint32_t maker);
+void names_extend(name_table *names, const heap *memory, uint32_t creator);
 
 named_value name_word(const name_table *names, cset_word word);
 /* The reverse. A node that this heap lacks gets an address that no node has. */

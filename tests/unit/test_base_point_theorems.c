@@ -8,7 +8,7 @@
 #include <cmocka.h>
 
 #include "engine/registry.h"
-#include "explore/executions/executions.h"
+#include "explore/executions/enumerate.h"
 #include "explore/scenario/space.h"
 #include "report/properties.h"
 
@@ -65,32 +65,32 @@ static bool has_one_writer(const scenario *scene) {
     return writers == 1;
 }
 
-static void judge_all(const char *subject, search_options bounds, bool one_writer,
-                      execution_tally *tally) {
+static void check_all(const char *subject, search_options bounds, bool one_writer,
+                      enumeration *total) {
     int64_t both[] = {1, 2};
     key_list keys = {both, bounds.keys, bounds.keys};
     scenario_space space;
     problem why;
     bounds.scene.start.algorithm = algorithm_named(subject);
     assert_true(scenario_space_init(&space, &bounds, &why));
-    tally->most_states = UINT64_MAX;
+    total->max_states = UINT64_MAX;
     for (size_t start = 0; start < space.setups.count; start++) {
-        judge *judging = judge_new(&space.setups.items[start], &keys);
-        judge_validity_afresh(judging);
+        execution_checker *checker = execution_checker_new(&space.setups.items[start], &keys);
+        checker->validity_without_base_points = true;
         for (uint64_t i = 0; i < space.per_setup; i++) {
             scenario scene;
             if (!scenario_numbered(&space, start * space.per_setup + i, &scene))
                 continue;
             if (!one_writer || has_one_writer(&scene))
-                judge_executions(judging, &scene, tally);
-            judge_forget_post_states(judging);
+                enumerate_executions(checker, &scene, total);
+            execution_checker_forget_post_states(checker);
             scenario_free(&scene);
         }
-        judge_free(judging);
+        execution_checker_free(checker);
     }
-    assert_int_equal(tally->ending, WALK_FINISHED);
-    PROPERTY_EACH(id, tally->wanted)
-        counterexample_free(&tally->examples[id]);
+    assert_int_equal(total->ending, SEARCH_FINISHED);
+    PROPERTY_EACH(id, total->wanted)
+        counterexample_free(&total->examples[id]);
     scenario_space_free(&space);
 }
 
@@ -102,11 +102,11 @@ static void the_four_theorems_hold_and_none_is_vacuous(void **state) {
     for (size_t i = 0; i < SUBJECTS; i++)
         for (size_t size = 0; size < COUNT_OF(sizes); size++) {
             found.subject = subjects[i];
-            execution_tally tally = {.wanted = BASE_POINT_PROPERTIES | BIT(LINEARIZABILITY),
-                                     .each = weigh_execution,
-                                     .context = &found};
-            judge_all(subjects[i], sizes[size], true, &tally);
-            assert_true(tally.executions > 0);
+            enumeration total = {.wanted = BASE_POINT_PROPERTIES | BIT(LINEARIZABILITY),
+                                 .each = weigh_execution,
+                                 .context = &found};
+            check_all(subjects[i], sizes[size], true, &total);
+            assert_true(total.executions > 0);
         }
     for (size_t i = 0; i < COUNT_OF(theorems); i++) {
         print_message("theorem %zu: premises hold in %llu executions\n", i + 1,
@@ -124,12 +124,12 @@ static void the_shortcuts_change_no_verdict(void **state) {
     (void)state;
     static const search_options size = {.threads = 2, .operations = 2, .keys = 1};
     for (size_t i = 0; i < COMPARED_SUBJECTS; i++) {
-        execution_tally quick = {
+        enumeration quick = {
             .wanted = BASE_POINT_PROPERTIES, .all_scenarios = true, .each = ignore_execution};
-        execution_tally plain = {.wanted = BASE_POINT_PROPERTIES | BIT(LINEARIZABILITY),
-                                 .each = ignore_execution};
-        judge_all(subjects[i], size, false, &quick);
-        judge_all(subjects[i], size, false, &plain);
+        enumeration plain = {.wanted = BASE_POINT_PROPERTIES | BIT(LINEARIZABILITY),
+                             .each = ignore_execution};
+        check_all(subjects[i], size, false, &quick);
+        check_all(subjects[i], size, false, &plain);
         assert_true(quick.states < plain.states);
         PROPERTY_EACH(id, BASE_POINT_PROPERTIES)
             if (quick.verdicts[id] != plain.verdicts[id])

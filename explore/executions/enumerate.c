@@ -1,83 +1,82 @@
-#include "explore/executions/executions.h"
+#include "explore/executions/enumerate.h"
 
-#include "base/map.h"
 #include "base/parallel.h"
-#include "explore/traced/machine.h"
-#include "report/properties.h"
 
-enum { STATES_BETWEEN_LOOKS = 1024, LONGEST_PATH = 20000 };
+enum { STATES_PER_CLOCK_CHECK = 1024, MAX_PATH_LENGTH = 20000 };
 
 typedef struct {
-    judge *judging;
+    execution_checker *checker;
     const scenario *scene;
-    execution_tally *tally;
+    enumeration *total;
     traced_machine *start;
     ARRAY(uint32_t) path; /* the thread of each step */
     map visited;
-    /* The base-point checks would only call any other execution untested. */
+    /* Set if only base-point properties are wanted: they are untested where updates overlap. */
     bool one_update_at_a_time;
-    /* They then see only a sequence of updates, and other scenarios have each such sequence. */
+    /* Set if the scenario also has no reader. Each of its executions is then a sequence of updates,
+     * which some other scenario runs without switching threads. */
     bool one_thread_at_a_time;
-} walk;
+} execution_dfs;
 
 /* Real time, as far as it matters: what had returned when each operation began. */
 typedef struct {
     uint64_t returned, overlaps;
     unsigned updates_running;
-} chronology;
+} real_time_order;
 
-static void keep_example(const walk *self, counterexample *example) {
+static void keep_example(const execution_dfs *self, counterexample *example) {
     *example = (counterexample){.scene = scenario_copy(self->scene)};
     ARRAY_EACH(thread, &self->path)
         schedule_add_step(&example->steps, *thread);
 }
 
-static void judge_path(const walk *self) {
-    execution_tally *tally = self->tally;
+static void check_path(const execution_dfs *self) {
+    enumeration *total = self->total;
     call_list calls = {0};
     traced_machine *again = traced_copy(self->start);
     traced_record(again, &calls);
     ARRAY_EACH(thread, &self->path)
         traced_step(again, *thread);
     finding findings[PROPERTY_COUNT] = {0};
-    property_set judged = tally->wanted;
-    judge_calls(self->judging, &calls, judged, findings);
-    tally->executions++;
-    if (tally->each)
-        tally->each(tally->context, findings);
-    PROPERTY_EACH(id, judged) {
-        if (findings[id].verdict == VIOLATED && tally->verdicts[id] != VIOLATED)
-            keep_example(self, &tally->examples[id]);
-        if (findings[id].verdict == VIOLATED && !tally->each)
-            tally->wanted &= ~PROPERTY_BIT(id);
-        if (findings[id].verdict > tally->verdicts[id])
-            tally->verdicts[id] = findings[id].verdict;
-        tally->cases[id] += findings[id].cases;
+    property_set checked = total->wanted;
+    check_execution(self->checker, &calls, checked, findings);
+    total->executions++;
+    if (total->each)
+        total->each(total->context, findings);
+    PROPERTY_EACH(id, checked) {
+        if (findings[id].verdict == VIOLATED && total->verdicts[id] != VIOLATED)
+            keep_example(self, &total->examples[id]);
+        if (findings[id].verdict == VIOLATED && !total->each)
+            total->wanted &= ~PROPERTY_BIT(id);
+        if (findings[id].verdict > total->verdicts[id])
+            total->verdicts[id] = findings[id].verdict;
+        total->cases[id] += findings[id].cases;
         finding_free(&findings[id]);
     }
     traced_free(again);
     call_list_free(&calls);
 }
 
-static bool must_stop(const walk *self) {
-    execution_tally *tally = self->tally;
-    if (self->visited.count > tally->most_states || self->path.count > LONGEST_PATH)
-        tally->ending = WALK_OUT_OF_MEMORY;
-    else if (tally->budget && tally->states > tally->budget)
-        tally->ending = WALK_OUT_OF_STEPS;
+static bool must_stop(const execution_dfs *self) {
+    enumeration *total = self->total;
+    if (self->visited.count > total->max_states || self->path.count > MAX_PATH_LENGTH)
+        total->ending = SEARCH_OUT_OF_MEMORY;
+    else if (total->budget && total->states > total->budget)
+        total->ending = SEARCH_OUT_OF_STEPS;
     else if (stop_requested())
-        tally->ending = WALK_INTERRUPTED;
-    else if (tally->deadline > 0 && tally->states % STATES_BETWEEN_LOOKS == 0 &&
-             clock_seconds() > tally->deadline)
-        tally->ending = WALK_OUT_OF_TIME;
-    return tally->ending || !tally->wanted;
+        total->ending = SEARCH_INTERRUPTED;
+    else if (total->deadline > 0 && total->states % STATES_PER_CLOCK_CHECK == 0 &&
+             clock_seconds() > total->deadline)
+        total->ending = SEARCH_OUT_OF_TIME;
+    return total->ending || !total->wanted;
 }
 
 static bool is_updating(const traced_machine *at, uint32_t thread) {
     return !machine_operation(traced_simulator(at), thread).code->read_only;
 }
 
-static bool may_step(const walk *self, const traced_machine *at, chronology time, uint32_t thread) {
+static bool may_step(const execution_dfs *self, const traced_machine *at, real_time_order time,
+                     uint32_t thread) {
     const machine *simulator = traced_simulator(at);
     uint32_t latest = self->path.count ? ARRAY_LAST(&self->path) : thread;
     if (self->one_thread_at_a_time && latest != thread &&
@@ -88,24 +87,24 @@ static bool may_step(const walk *self, const traced_machine *at, chronology time
             machine_request(simulator, thread) || !is_updating(at, thread));
 }
 
-static void visit(walk *self, traced_machine *at, chronology time);
+static void visit(execution_dfs *self, traced_machine *at, real_time_order time);
 
-/* Takes the probe. False if the thread cannot step after all. */
-static bool follow(walk *self, traced_machine *at, chronology time, uint32_t thread) {
+/* Takes the machine. False if the thread cannot step after all. */
+static bool follow(execution_dfs *self, traced_machine *at, real_time_order time, uint32_t thread) {
     bool updating = is_updating(at, thread);
     uint64_t before = traced_history(at, thread);
-    stride_result result = traced_stride(at, thread, updating && self->one_update_at_a_time);
-    const stride *taken = traced_latest(at);
+    step_result result = traced_macro_step(at, thread, updating && self->one_update_at_a_time);
+    const step_summary *taken = traced_latest(at);
     if (taken->invoked)
         time.overlaps += hash_more(hash_more(before, thread), time.returned);
     time.returned += taken->returned ? hash_word(thread) : 0;
     time.updates_running += updating ? (unsigned)taken->invoked - taken->returned : 0;
     bool cut = traced_restarts(at, thread) > MAX_RESTARTS_FOLLOWED;
-    self->tally->restarts_cut |= cut;
-    if (result == STRIDE_BLOCKED || cut ||
+    self->total->restarts_cut |= cut;
+    if (result == STEP_REFUSED || cut ||
         map_put(&self->visited, hash_more(traced_hash(at) + result, time.overlaps))->number++) {
         traced_free(at);
-        return result != STRIDE_BLOCKED;
+        return result != STEP_REFUSED;
     }
     size_t length = self->path.count;
     for (unsigned step = 0; step < taken->steps; step++)
@@ -115,9 +114,9 @@ static bool follow(walk *self, traced_machine *at, chronology time, uint32_t thr
     return true;
 }
 
-/* Takes the probe. An execution ends where no thread can step, which may be at a fault. */
-static void visit(walk *self, traced_machine *at, chronology time) {
-    self->tally->states++;
+/* Takes the machine. An execution ends where no thread can step, which may be at a fault. */
+static void visit(execution_dfs *self, traced_machine *at, real_time_order time) {
+    self->total->states++;
     uint32_t threads =
         machine_fault(traced_simulator(at)) ? 0 : (uint32_t)self->scene->programs.count;
     while (threads && !may_step(self, at, time, threads))
@@ -133,22 +132,22 @@ static void visit(walk *self, traced_machine *at, chronology time) {
     else
         traced_free(at);
     if (!moved && !must_stop(self))
-        judge_path(self);
+        check_path(self);
 }
 
-void judge_executions(judge *judging, const scenario *scene, execution_tally *tally) {
+void enumerate_executions(execution_checker *checker, const scenario *scene, enumeration *total) {
     problem ignored;
-    walk self = {judging, scene, tally, .start = traced_new(&scene->start, &ignored)};
+    execution_dfs self = {checker, scene, total, .start = traced_new(&scene->start, &ignored)};
     if (!self.start)
         return;
-    self.one_update_at_a_time = !(tally->wanted & ~BASE_POINT_PROPERTIES);
-    self.one_thread_at_a_time = self.one_update_at_a_time && tally->all_scenarios;
+    self.one_update_at_a_time = !(total->wanted & ~BASE_POINT_PROPERTIES);
+    self.one_thread_at_a_time = self.one_update_at_a_time && total->all_scenarios;
     for (uint32_t thread = 0; thread < scene->programs.count; thread++)
         ARRAY_EACH(op, &scene->programs.items[thread]) {
             traced_give(self.start, thread + 1, *op);
             self.one_thread_at_a_time &= !op->code->read_only;
         }
-    visit(&self, traced_copy(self.start), (chronology){0});
+    visit(&self, traced_copy(self.start), (real_time_order){0});
     traced_free(self.start);
     ARRAY_FREE(&self.path);
     map_free(&self.visited);

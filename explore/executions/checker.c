@@ -1,0 +1,256 @@
+#include "explore/executions/checker.h"
+
+#include <assert.h>
+
+#include "explore/executions/baseline.h"
+#include "explore/executions/parts.h" /* ALIAS */
+#include "explore/scenario/scenario.h"
+#include "sp_audit/wording.h"
+
+enum { MAX_CALLS = 1000 };
+
+static void choose_baseline(execution_checker *self) {
+    const cset_algorithm *algorithm = self->start.algorithm;
+    const cset_algorithm *baseline = sequential_code_for(algorithm);
+    self->follows = baseline && follows_baseline(algorithm, baseline);
+    self->baseline = self->follows ? baseline : algorithm;
+    int64_t key = 1;
+    setup sample = {.algorithm = self->baseline, .initial = {&key, 1, 1}};
+    if (self->follows)
+        self->data_fields = fields_of(&sample);
+}
+
+execution_checker *execution_checker_new(const setup *start, const key_list *keys) {
+    execution_checker *self = allocate(1, sizeof *self);
+    self->start = setup_copy(start);
+    ARRAY_COPY(&self->keys, keys);
+    ARRAY_EACH(key, &start->initial)
+        ARRAY_PUSH(&self->keys, *key);
+    sort_keys(&self->keys);
+    choose_baseline(self);
+    self->initial_values = initial_values(start);
+    self->specification = self->reachable = sequential_new(start, &self->keys);
+    self->post_states = sequential_new_exact(start);
+    if (start->algorithm->set_operations && !start->algorithm->operations) {
+        setup plain = {baseline_of_structure(CSET_LIST, false), start->initial, {0}, RECLAIM_NEVER};
+        self->specification = sequential_new(&plain, &self->keys);
+    }
+    return self;
+}
+
+void execution_checker_forget_post_states(execution_checker *self) {
+    sequential_free(self->post_states);
+    self->post_states = sequential_new_exact(&self->start);
+    map_clear(&self->conditions);
+}
+
+void execution_checker_free(execution_checker *self) {
+    if (!self)
+        return;
+    if (self->specification != self->reachable)
+        sequential_free(self->specification);
+    sequential_free(self->reachable);
+    sequential_free(self->with_more_keys);
+    ARRAY_FREE(&self->more_keys);
+    sequential_free(self->post_states);
+    arena_free(&self->pool);
+    map_free(&self->memo);
+    map_free(&self->conditions);
+    map_free(&self->initial_values);
+    map_free(&self->data_fields);
+    ARRAY_FREE(&self->mutation_points);
+    ARRAY_FREE(&self->keys);
+    setup_free(&self->start);
+    free(self);
+}
+
+static void decline(property_set declined, finding *findings, verdict found, const char *note) {
+    PROPERTY_EACH(id, declined)
+        findings[id] = (finding){.verdict = found, .note = copy_string(note)};
+}
+
+static bool writes_shared_memory(const call *one) {
+    ARRAY_EACH(done, &one->actions)
+        if (done->kind == ACT_WRITE && done->published)
+            return true;
+    return false;
+}
+
+/* Adds the call, or says why the execution is outside the model of the base-point properties. */
+static bool add_call(execution_checker *self, execution *run, const call *next, text *why) {
+    const call *latest = run->updates.count ? ARRAY_LAST(&run->updates) : NULL;
+    if (is_reader(next) && !writes_shared_memory(next)) {
+        ARRAY_PUSH(&run->readers, next);
+        return true;
+    }
+    bool overlaps = !is_reader(next) && latest && latest->end > next->begin;
+    if (is_reader(next) || overlaps) {
+        text_add(why, "needs %s, but ",
+                 overlaps ? "one update at a time" : "readers that only read");
+        word_call(why, next);
+        text_add_string(why, overlaps ? " overlaps " : " writes");
+        if (overlaps)
+            word_call(why, latest);
+        return false;
+    }
+    const solo_run *alone =
+        sequential_run(self->post_states, ARRAY_LAST(&run->states), next->op, next->creator);
+    if (!alone || !has_returned(&alone->done)) {
+        text_add_string(why, "needs the state after each update, but ");
+        word_call(why, next);
+        text_add_string(why, alone ? " does not end when it runs alone" : " is past the budget");
+        return false;
+    }
+    ARRAY_PUSH(&run->updates, next);
+    ARRAY_PUSH(&run->states, alone->target);
+    return true;
+}
+
+/* They take the execution's keys and the least key that it lacks. Readers also take one that is
+ * above all of those. */
+static void choose_other_operations(const execution_checker *self, execution *run) {
+    key_list keys;
+    ARRAY_COPY(&keys, &self->start.initial);
+    ARRAY_EACH(each, run->calls)
+        if (each->op.code->takes_key)
+            ARRAY_PUSH(&keys, each->op.key);
+    add_spare_keys(&keys, 1);
+    run->other_updates = possible_operations(self->start.algorithm, &keys, false);
+    int64_t beyond = ARRAY_LAST(&keys) + 1;
+    ARRAY_PUSH(&keys, beyond);
+    run->other_readers = possible_operations(self->start.algorithm, &keys, true);
+    ARRAY_FREE(&keys);
+}
+
+/* Fills in what the base-point properties need. False as for add_call. */
+static bool order_updates(execution_checker *self, execution *run, text *why) {
+    ARRAY_PUSH(&run->states, 0);
+    ARRAY_EACH(next, run->calls)
+        if (!add_call(self, run, next, why))
+            return false;
+    assert(run->states.count == run->updates.count + 1);
+    choose_other_operations(self, run);
+    return true;
+}
+
+/* ALIAS: these four give the checks of consistency.c and serializability.c the one signature. */
+static finding linearizability(execution_checker *self, const execution *run) {
+    return check_linearizability(self, run->calls);
+}
+static finding sequential_consistency(execution_checker *self, const execution *run) {
+    return check_sequential_consistency(self, run->calls);
+}
+static finding strict_serializability(execution_checker *self, const execution *run) {
+    return check_strict_serializability(self, run->calls);
+}
+finding check_safe_strict_serializability(execution_checker *self, const execution *run) {
+    finding strict = run->findings[STRICT_SERIALIZABILITY];
+    if (strict.verdict != HELD) /* else there is no witness to copy, and no need to search again */
+        strict = strict_serializability(self, run);
+    finding attempts = check_attempts(self, run->calls);
+    return worse_finding(strict, attempts, strict.cases + attempts.cases);
+}
+
+static execution_check *const checks[PROPERTY_COUNT] = {
+    [LINEARIZABILITY] = linearizability,
+    [LS_LINEARIZABILITY] = check_ls_linearizability,
+    [STRICT_SERIALIZABILITY] = strict_serializability,
+    [SAFE_STRICT_SERIALIZABILITY] = check_safe_strict_serializability,
+    [BASE_POINT_CONSISTENCY] = check_base_points,
+    [REGULARITY_BASE_POINTS] = check_regularity_points,
+    [LINEARIZABILITY_BASE_POINTS] = check_linearizability_points,
+    [BASE_CONDITIONS] = check_base_conditions,
+    [VALIDITY] = check_validity,
+    [REGULARITY] = check_regularity,
+    [SEQUENTIAL_CONSISTENCY] = sequential_consistency,
+    [SVMP] = check_svmp,
+};
+
+void check_execution(execution_checker *self, const call_list *calls, property_set wanted,
+                     finding *findings) {
+    if (self->start.reclaim != RECLAIM_NEVER || !self->reachable || !self->specification) {
+        decline(wanted, findings, UNTESTED, "needs a run without a reclamation scheme");
+        return;
+    }
+    if (calls->count > MAX_CALLS) {
+        decline(wanted, findings, UNKNOWN, "the run has more than 1,000 operations");
+        return;
+    }
+    execution run = {.calls = calls, .findings = findings};
+    text why = {0};
+    if (wanted & BASE_POINT_PROPERTIES && !order_updates(self, &run, &why)) {
+        decline(wanted & BASE_POINT_PROPERTIES, findings, UNTESTED, text_string(&why));
+        wanted &= ~BASE_POINT_PROPERTIES;
+    }
+    PROPERTY_EACH(id, wanted) {
+        assert(checks[id]);
+        findings[id] = checks[id](self, &run);
+    }
+    text_free(&why);
+    ARRAY_FREE(&run.updates);
+    ARRAY_FREE(&run.readers);
+    ARRAY_FREE(&run.states);
+    ARRAY_FREE(&run.other_updates);
+    ARRAY_FREE(&run.other_readers);
+}
+
+/* Plays the run again on a traced machine. Adds the keys of its operations to `keys`. */
+static call_list calls_of_run(const recording *run, key_list *keys) {
+    call_list calls = {0};
+    problem ignored;
+    traced_machine *again = traced_new(machine_setup(recording_machine(run)), &ignored);
+    if (!again)
+        return calls;
+    traced_record(again, &calls);
+    for (size_t i = 0; i < recording_position(run); i++) {
+        const log_entry *entry = recording_entry(run, i);
+        if (entry->kind == ENTRY_GIVE)
+            traced_give(again, entry->thread, entry->op);
+        else if (entry->kind == ENTRY_STEP)
+            traced_step(again, entry->thread);
+        else
+            traced_contents(again, NULL);
+        if (entry->kind == ENTRY_GIVE && entry->op.code->takes_key)
+            ARRAY_PUSH(keys, entry->op.key);
+    }
+    traced_free(again);
+    return calls;
+}
+
+static void word_excerpt(excerpt *lines, const event_list *events) {
+    image memory = {0};
+    size_t applied = 0;
+    ARRAY_EACH(line, lines) {
+        problem ignored;
+        while (applied <= line->index)
+            image_apply(&memory, &events->items[applied++], NULL, &ignored);
+        const event *shown = &events->items[line->index];
+        text words = {0};
+        word_event(&words, &memory, shown);
+        *line = (excerpt_line){line->index, shown->thread, shown->kind, shown->at,
+                               text_release(&words)};
+    }
+    image_free(&memory);
+}
+
+void check_recording(const recording *run, const char *trace, property_set wanted,
+                     algorithm_report *result) {
+    key_list keys = {0};
+    call_list calls = calls_of_run(run, &keys);
+    execution_checker *checker =
+        execution_checker_new(machine_setup(recording_machine(run)), &keys);
+    PROPERTY_EACH(id, wanted) {
+        finding_free(&result->findings[id]);
+        result->findings[id] = (finding){0};
+    }
+    check_execution(checker, &calls, wanted, result->findings);
+    result->checked |= wanted;
+    PROPERTY_EACH(id, wanted) {
+        result->findings[id].witness.trace = intern(trace);
+        word_excerpt(&result->findings[id].witness.nearby, recording_events(run));
+    }
+    note_mutation_points(&result->findings[SVMP], &checker->mutation_points);
+    execution_checker_free(checker);
+    call_list_free(&calls);
+    ARRAY_FREE(&keys);
+}
