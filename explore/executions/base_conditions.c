@@ -8,6 +8,7 @@
 #include "algos/cset/annotations.h"
 #include "engine/fiber/runner.h"
 #include "engine/replay/notation.h"
+#include "engine/semantics/action.h"
 #include "explore/executions/witness.h"
 
 enum { MAX_REQUESTS = 1000000 };
@@ -34,8 +35,7 @@ static condition_result answer_predicate(runner *code, const heap *memory) {
             if (!heap_locate(memory, request->address, &place, &ignored))
                 return CONDITION_FALSE;
             answer = heap_node_at(memory, place.node)->words[place.word];
-        } else if (request->action != CSET_DO_ENTER_LOOP && request->action != CSET_DO_ROUND &&
-                   request->action != CSET_DO_NOTE) {
+        } else if (traits_of(request->action)->target != CSET_ANNOTATES) {
             break;
         }
         request = runner_answer(code, answer);

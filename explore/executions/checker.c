@@ -3,7 +3,6 @@
 #include <assert.h>
 
 #include "explore/executions/baseline.h"
-#include "explore/executions/parts.h" /* ALIAS */
 #include "explore/scenario/scenario.h"
 #include "sp_audit/wording.h"
 
@@ -133,38 +132,9 @@ static bool order_updates(execution_checker *self, execution *run, text *why) {
     return true;
 }
 
-/* ALIAS: these four give the checks of consistency.c and serializability.c the one signature. */
-static finding linearizability(execution_checker *self, const execution *run) {
-    return check_linearizability(self, run->calls);
-}
-static finding sequential_consistency(execution_checker *self, const execution *run) {
-    return check_sequential_consistency(self, run->calls);
-}
-static finding strict_serializability(execution_checker *self, const execution *run) {
-    return check_strict_serializability(self, run->calls);
-}
-finding check_safe_strict_serializability(execution_checker *self, const execution *run) {
-    finding strict = run->findings[STRICT_SERIALIZABILITY];
-    if (strict.verdict != HELD) /* else there is no witness to copy, and no need to search again */
-        strict = strict_serializability(self, run);
-    finding attempts = check_attempts(self, run->calls);
-    return worse_finding(strict, attempts, strict.cases + attempts.cases);
-}
-
-static execution_check *const checks[PROPERTY_COUNT] = {
-    [LINEARIZABILITY] = linearizability,
-    [LS_LINEARIZABILITY] = check_ls_linearizability,
-    [STRICT_SERIALIZABILITY] = strict_serializability,
-    [SAFE_STRICT_SERIALIZABILITY] = check_safe_strict_serializability,
-    [BASE_POINT_CONSISTENCY] = check_base_points,
-    [REGULARITY_BASE_POINTS] = check_regularity_points,
-    [LINEARIZABILITY_BASE_POINTS] = check_linearizability_points,
-    [BASE_CONDITIONS] = check_base_conditions,
-    [VALIDITY] = check_validity,
-    [REGULARITY] = check_regularity,
-    [SEQUENTIAL_CONSISTENCY] = sequential_consistency,
-    [SVMP] = check_svmp,
-};
+static execution_check *const checks[PROPERTY_COUNT] = {[LINEARIZABILITY] = check_linearizability,
+                                                        SERIAL_ROWS(PROPERTY_CHECKER)
+                                                            BASE_POINT_ROWS(PROPERTY_CHECKER)};
 
 void check_execution(execution_checker *self, const call_list *calls, property_set wanted,
                      finding *findings) {

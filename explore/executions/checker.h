@@ -6,9 +6,10 @@
  * time goes into sequential runs. A checker belongs to one setup, and keeps those runs, and the
  * answers drawn from them, for all the executions that start from it.
  *
- * A property's function takes the checker and the execution, and returns a finding. Sequential
- * runs have a budget: a function that has not found what it looks for says UNKNOWN if the budget
- * ran out, and VIOLATED only if it did not. */
+ * A property is a row of report/property_table.h and the function that the row names, which
+ * takes the checker and the execution, and returns a finding. Sequential runs have a budget: a
+ * function that has not found what it looks for says UNKNOWN if the budget ran out, and VIOLATED
+ * only if it did not. */
 #ifndef EXPLORE_EXECUTIONS_CHECKER_H
 #define EXPLORE_EXECUTIONS_CHECKER_H
 
@@ -52,9 +53,11 @@ typedef struct {
 } execution;
 
 typedef finding execution_check(execution_checker *self, const execution *run);
-execution_check check_ls_linearizability, check_safe_strict_serializability, check_base_points,
-    check_regularity_points, check_linearizability_points, check_base_conditions, check_validity,
-    check_regularity, check_svmp;
+#define DECLARE_CHECK(id, function, ...) execution_check function;
+SERIAL_ROWS(DECLARE_CHECK)
+BASE_POINT_ROWS(DECLARE_CHECK)
+/* Its row names no function, since a set's is checked on the trace. This one serves any object. */
+execution_check check_linearizability;
 
 /* Sequential runs take the initial keys and `keys`. */
 execution_checker *execution_checker_new(const setup *start, const key_list *keys);

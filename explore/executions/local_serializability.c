@@ -9,7 +9,6 @@
 #include <string.h>
 
 #include "explore/executions/baseline.h"
-#include "explore/executions/parts.h"
 #include "explore/executions/witness.h"
 
 static void add_once(key_list *keys, int64_t key) {
@@ -138,7 +137,7 @@ static void explain_mismatch(const execution_checker *self, finding *of, const c
 }
 
 finding check_ls_linearizability(execution_checker *self, const execution *run) {
-    finding order = check_linearizability(self, run->calls);
+    finding order = check_linearizability(self, run);
     finding local = {0};
     ARRAY_EACH(one, run->calls)
         if (has_returned(one) && note_case(&local, local_serializability_of(self, one)))

@@ -14,6 +14,10 @@
 #define sequential_probe sequential_machine
 #define sequential_is_spent sequential_over_budget
 
+/* To give one of these the signature `execution_check`, delete its lines here and in aliases.c. */
+#define check_linearizability linearizability_of_calls
+#define check_sequential_consistency sequential_consistency_of_calls
+#define check_strict_serializability strict_serializability_of_calls
 finding check_linearizability(execution_checker *self, const call_list *calls);
 finding check_sequential_consistency(execution_checker *self, const call_list *calls);
 finding check_strict_serializability(execution_checker *self, const call_list *calls);

@@ -6,6 +6,7 @@
  * and not by nodes' names. */
 #include "explore/executions/base_points.h"
 #include "explore/executions/witness.h"
+#include "report/wording.h"
 
 enum { SPARE_KEYS = 2 };
 
@@ -56,7 +57,7 @@ static void explain_unreachable(const execution_checker *self, finding *of, cons
     for (size_t i = 0; i < tried->count; i++) {
         text_add_string(&sentence,
                         i ? ", " : ". All runs were tried whose operations take the keys ");
-        word_named_value(&sentence, (named_value){.number = tried->items[i]});
+        word_key(&sentence, tried->items[i]);
     }
     text_add_string(&sentence, ".");
     show_accesses(of, run->calls, one, local->actions);

@@ -323,13 +323,8 @@ action traced_pending(const traced_machine *self, uint32_t thread) {
     heap_place place;
     if (!locate_pending(self, thread, &place))
         return (action){0};
-    const cset_request *pending = machine_request(self->simulator, thread);
-    return (action){.kind = pending->action == CSET_DO_READ  ? ACT_READ
-                            : pending->action < CSET_DO_LOCK ? ACT_WRITE
-                                                             : ACT_LOCKING,
-                    .node = self->names.items[place.node - 1],
-                    .field = field_name(place.field, place.word),
-                    .at = source_position(pending->at)};
+    return (action){.node = self->names.items[place.node - 1],
+                    .at = source_position(machine_request(self->simulator, thread)->at)};
 }
 
 unsigned traced_restarts(const traced_machine *self, uint32_t thread) {

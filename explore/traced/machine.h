@@ -54,7 +54,7 @@ void traced_record(traced_machine *self, call_list *calls);
 /* Has main run an operation alone, with the id `creator`. False if it does not return. */
 bool traced_call(traced_machine *self, operation op, uint32_t creator, call *done);
 
-/* The node and field of the access that the thread is about to make; ACT_NONE if there is none. */
+/* The `node` and `at` of the access that the thread is about to make; zeroed if there is none. */
 action traced_pending(const traced_machine *self, uint32_t thread);
 /* How often the thread's latest operation has restarted. */
 unsigned traced_restarts(const traced_machine *self, uint32_t thread);
