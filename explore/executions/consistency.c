@@ -1,111 +1,120 @@
-/* Linearizability, regularity and sequential consistency, with sequential runs as the
- * specification. None is judged key by key. */
+/* Linearizability, regularity and sequential consistency of one execution. Each asks the general
+ * checker for an order of calls that sequential runs agree with, and they differ in which calls and
+ * which rule: all of them in real time; the updates and one reader at a time, in real time; all of
+ * them in each thread's own order. None is judged key by key. */
 #include "explore/executions/parts.h"
 
-enum { CALLS_TOLD = 4 };
+enum { CALLS_TOLD = 4, MAX_TRIES = 2000000 };
 
+typedef ARRAY(const call *) call_choice;
+
+/* The order that goes furthest, for a witness. */
 typedef struct {
-    sequential *runs;
-    const cset_algorithm *algorithm;
-    ARRAY(const call *) calls;
-    ARRAY(uint32_t) states; /* the present one last */
-} specified;
+    ARRAY(size_t) calls;
+    size_t missing, due;
+    int64_t state;
+} longest_order;
 
-static const solo_run *run_next(const specified *self, const call *next) {
-    return sequential_run(self->runs, ARRAY_LAST(&self->states),
-                          operation_for(self->algorithm, next->op), 0);
-}
-
-static bool enter_call(void *object, size_t item) {
-    specified *self = object;
-    const call *next = self->calls.items[item];
-    const solo_run *run = run_next(self, next);
-    if (!run || !has_returned(&run->done) ||
-        (has_returned(next) && !same_result(run->done.result, next->result)))
+/* The specification of sequential runs, whose state is the number of one of theirs. */
+static bool apply_run(const spec *self, spec_state *state, spec_call made, cset_result *result) {
+    const solo_run *run = sequential_run(self->context, (uint32_t)state->items[0],
+                                         (operation){made.operation, made.argument}, 0);
+    if (!run || !has_returned(&run->done))
         return false;
-    ARRAY_PUSH(&self->states, run->target);
+    state->items[0] = run->target;
+    *result = run->done.result;
     return true;
 }
 
-static void leave_call(void *object) {
-    ((specified *)object)->states.count--;
+static void keep_longest(void *context, const order_prefix *reached) {
+    longest_order *longest = context;
+    if (reached->missing >= longest->missing)
+        return;
+    ARRAY_FREE(&longest->calls);
+    *longest = (longest_order){{0}, reached->missing, reached->due, reached->state.items[0]};
+    ARRAY_COPY(&longest->calls, &reached->calls);
 }
 
-static uint64_t present_state(const void *object) {
-    return ARRAY_LAST(&((const specified *)object)->states);
-}
-
-static void word_longest(text *to, finding *of, const specified *self, const order_found *found) {
-    size_t count = found->longest.count;
+static void word_longest(text *to, finding *of, const call_choice *calls,
+                         const longest_order *longest) {
+    size_t count = longest->calls.count;
     size_t first = count > CALLS_TOLD ? count - CALLS_TOLD : 0;
     text_add_string(to, count ? "The order that goes furthest is " : "No operation can come first");
     text_add_string(to, first ? "…, " : "");
     for (size_t i = first; i < count; i++) {
-        const call *placed = self->calls.items[found->longest.items[i]];
+        const call *placed = calls->items[longest->calls.items[i]];
         text_add_string(to, i == first ? "" : ", then ");
         word_call(to, placed);
         show_call(of, placed);
     }
 }
 
-static void tell_no_order(finding *of, specified *self, const order_found *found,
+static void tell_no_order(finding *of, const call_choice *calls, const order_problem *asked,
                           const char *which_orders) {
-    const call *stuck = self->calls.items[found->stuck];
+    longest_order *longest = asked->context;
+    const call *stuck = calls->items[longest->due];
     text sentence = {0};
     word_call(&sentence, stuck);
     text_add_string(&sentence, " returns ");
     word_result(&sentence, stuck->result);
     text_add(&sentence, ", which no order %s explains. ", which_orders);
-    word_longest(&sentence, of, self, found);
-    ARRAY_EACH(item, &found->longest)
-        enter_call(self, *item);
-    const solo_run *instead = run_next(self, stuck);
-    if (instead && has_returned(&instead->done)) {
+    word_longest(&sentence, of, calls, longest);
+    cset_result instead;
+    if (apply_run(asked->spec, &(spec_state){&longest->state, 1, 1},
+                  asked->calls.items[longest->due].made, &instead)) {
         text_add_string(&sentence, "; there it would return ");
-        word_result(&sentence, instead->done.result);
+        word_result(&sentence, instead);
     }
     text_add_string(&sentence, ".");
-    ARRAY_EACH(other, &self->calls)
+    ARRAY_EACH(other, calls)
         if ((*other)->begin <= stuck->end && (*other)->end >= stuck->begin &&
             of->witness.nearby.count < (size_t)4 * CALLS_TOLD)
             show_call(of, *other);
     tell_violation(of, stuck->end, NULL, &sentence);
 }
 
-static specified begin_specified(judge *self) {
-    const traced_machine *first = sequential_probe(self->specification, 0);
-    return (specified){
-        self->specification, machine_setup(traced_simulator(first))->algorithm, {0}, {0}};
-}
-
-/* Counts one case, and frees what `object` holds. */
-static void judge_order(finding *of, specified *object, order_rule rule, const char *which_orders) {
-    order_puzzle puzzle = {{0}, rule, enter_call, leave_call, present_state, object};
-    ARRAY_EACH(each, &object->calls)
-        ARRAY_PUSH(&puzzle.items, (order_item){(*each)->thread, (*each)->begin, (*each)->end,
-                                               !has_returned(*each)});
-    ARRAY_PUSH(&object->states, 0);
-    order_found found = find_order(&puzzle);
-    if (found.verdict == VIOLATED && sequential_is_spent(object->runs))
-        found.verdict = UNKNOWN;
-    if (note_case(of, found.verdict))
-        tell_no_order(of, object, &found, which_orders);
-    ARRAY_FREE(&found.longest);
-    ARRAY_FREE(&puzzle.items);
-    ARRAY_FREE(&object->calls);
-    ARRAY_FREE(&object->states);
+/* Counts one case, and frees `calls`. */
+static void check_order(judge *self, finding *of, call_choice *calls, order_rule rule,
+                        const char *which_orders) {
+    sequential *runs = self->specification;
+    const cset_algorithm *code =
+        machine_setup(traced_simulator(sequential_probe(runs, 0)))->algorithm;
+    longest_order longest = {.missing = SIZE_MAX};
+    order_problem asked = {&(spec){.apply = apply_run, .context = runs},
+                           {&(int64_t){0}, 1, 1},
+                           .rule = rule,
+                           .max_tries = MAX_TRIES,
+                           .visit = keep_longest,
+                           .context = &longest};
+    ARRAY_EACH(each, calls) {
+        const call *made = *each;
+        trace_value result =
+            has_returned(made) ? result_value(made->result) : (trace_value){.kind = VALUE_UNKNOWN};
+        ARRAY_PUSH(&asked.calls, (recorded_call){{operation_for(code, made->op).code, made->op.key},
+                                                 made->thread,
+                                                 made->begin,
+                                                 made->end,
+                                                 result,
+                                                 .optional = !has_returned(made)});
+    }
+    verdict found = find_order(&asked, NULL);
+    if (note_case(of, found == VIOLATED && sequential_is_spent(runs) ? UNKNOWN : found))
+        tell_no_order(of, calls, &asked, which_orders);
+    ARRAY_FREE(&longest.calls);
+    ARRAY_FREE(&asked.calls);
+    ARRAY_FREE(calls);
 }
 
 static finding check_whole(judge *self, const call_list *calls, order_rule rule,
                            const char *which_orders) {
     finding result = {0};
-    specified object = begin_specified(self);
+    call_choice chosen = {0};
     uint64_t returned = 0;
     ARRAY_EACH(each, calls) {
-        ARRAY_PUSH(&object.calls, each);
+        ARRAY_PUSH(&chosen, each);
         returned += has_returned(each);
     }
-    judge_order(&result, &object, rule, which_orders);
+    check_order(self, &result, &chosen, rule, which_orders);
     result.cases = returned;
     result.verdict = returned ? result.verdict : UNTESTED;
     return result;
@@ -129,11 +138,11 @@ finding check_regularity(judge *self, const timeline *line) {
     ARRAY_EACH(reader, &line->readers) {
         if (!has_returned(*reader))
             continue;
-        specified object = begin_specified(self);
+        call_choice chosen = {0};
         ARRAY_EACH(update, &line->updates)
-            ARRAY_PUSH(&object.calls, *update);
-        ARRAY_PUSH(&object.calls, *reader);
-        judge_order(&result, &object, REAL_TIME_ORDER, "of the updates and one reader");
+            ARRAY_PUSH(&chosen, *update);
+        ARRAY_PUSH(&chosen, *reader);
+        check_order(self, &result, &chosen, REAL_TIME_ORDER, "of the updates and one reader");
     }
     return result;
 }

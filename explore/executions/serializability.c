@@ -1,19 +1,22 @@
-/* Strict serializability, and the attempts that its safe form judges too. */
+/* Strict serializability, and the attempts that its safe form judges too.
+ *
+ * An operation is taken as a transaction: the reads and writes of data in its last attempt. An
+ * execution is strictly serializable if the transactions can run one at a time, in an order that
+ * keeps real time, with every read getting the value that it got. The general checker looks for
+ * that order, against a specification whose state is memory and whose calls are the transactions;
+ * one is enabled where its reads agree with memory. The safe form also asks, of each attempt that
+ * aborts or has not ended, that some order of other transactions leaves the values that it read. */
 #include "explore/executions/footprint.h"
 #include "explore/executions/resemblance.h"
 
-typedef struct {
-    uint64_t location, value;
-} overwritten;
+enum { MAX_TRIES = 2000000 };
 
-/* Memory as the transactions so far have left it. */
+/* A state has a word for each location that has been written: its value's hash XOR that of its
+ * initial value. Zeros at the end are left off, which makes the form canonical. */
 typedef struct {
     const footprint_list *all;
     const map *initial;
-    map written;
-    ARRAY(overwritten) undo;
-    ARRAY(size_t) marks;
-    uint64_t hash;
+    map places; /* from a location to one more than its word's index */
 } serial_memory;
 
 static bool is_data(const judge *self, const action *done) {
@@ -47,60 +50,53 @@ static void footprints_free(footprint_list *all) {
     ARRAY_FREE(all);
 }
 
-static uint64_t value_at(const serial_memory *self, uint64_t location) {
-    const map_entry *entry = map_find(&self->written, location);
-    entry = entry ? entry : map_find(self->initial, location);
-    return entry ? entry->number : 0;
-}
-
-static void put_value(serial_memory *self, uint64_t location, uint64_t value) {
-    self->hash ^= hash_more(location, value_at(self, location)) ^ hash_more(location, value);
-    map_put(&self->written, location)->number = value;
-}
-
-static void undo_transaction(void *object) {
-    serial_memory *self = object;
-    for (size_t mark = self->marks.items[--self->marks.count]; self->undo.count > mark;) {
-        overwritten before = self->undo.items[--self->undo.count];
-        put_value(self, before.location, before.value);
-    }
-}
-
-static bool run_transaction(void *object, size_t item) {
-    serial_memory *self = object;
-    ARRAY_PUSH(&self->marks, self->undo.count);
-    ARRAY_EACH(access, &self->all->items[item].accesses) {
-        overwritten before = {hash_location(*access), value_at(self, hash_location(*access))};
+/* The call's argument is the transaction's index. */
+static bool apply_transaction(const spec *self, spec_state *state, spec_call made,
+                              cset_result *result) {
+    serial_memory *memory = self->context;
+    ARRAY_EACH(access, &memory->all->items[made.argument].accesses) {
+        uint64_t location = hash_location(*access);
+        const map_entry *initial = map_find(memory->initial, location);
+        int64_t word = (int64_t)(hash_value((*access)->value) ^ (initial ? initial->number : 0));
+        map_entry *place = map_find(&memory->places, location);
         if ((*access)->kind == ACT_WRITE) {
-            ARRAY_PUSH(&self->undo, before);
-            put_value(self, before.location, hash_value((*access)->value));
-        } else if (before.value != hash_value((*access)->value)) {
-            undo_transaction(self);
+            if (!place) {
+                place = map_put(&memory->places, location);
+                place->number = memory->places.count;
+            }
+            if (state->count < place->number)
+                ARRAY_RESIZE(state, place->number);
+            state->items[place->number - 1] = word;
+        } else if (word !=
+                   (place && place->number <= state->count ? state->items[place->number - 1] : 0)) {
             return false;
         }
     }
+    while (state->count && !ARRAY_LAST(state))
+        state->count--;
+    *result = NO_RESULT;
     return true;
-}
-
-static uint64_t memory_hash(const void *object) {
-    return ((const serial_memory *)object)->hash;
 }
 
 /* With ANY_ORDER, only the first need have its place. */
 static verdict find_serial_order(const judge *self, const footprint_list *all, order_rule rule) {
+    static const cset_operation transaction = {"transaction", .takes_key = true};
     serial_memory memory = {.all = all, .initial = &self->initial_values};
-    order_puzzle puzzle = {{0}, rule, run_transaction, undo_transaction, memory_hash, &memory};
-    ARRAY_EACH(each, all)
-        ARRAY_PUSH(&puzzle.items,
-                   (order_item){each->by->thread, each->by->begin, each->by->end,
-                                rule == ANY_ORDER ? each != all->items : !has_returned(each->by)});
-    order_found found = find_order(&puzzle);
-    ARRAY_FREE(&found.longest);
-    ARRAY_FREE(&puzzle.items);
-    map_free(&memory.written);
-    ARRAY_FREE(&memory.undo);
-    ARRAY_FREE(&memory.marks);
-    return found.verdict;
+    order_problem asked = {&(spec){.apply = apply_transaction, .context = &memory}, .rule = rule,
+                           .max_tries = MAX_TRIES};
+    ARRAY_EACH(each, all) {
+        bool optional = rule == ANY_ORDER ? each != all->items : !has_returned(each->by);
+        ARRAY_PUSH(&asked.calls, (recorded_call){{&transaction, each - all->items},
+                                                 each->by->thread,
+                                                 each->by->begin,
+                                                 each->by->end,
+                                                 {.kind = VALUE_UNKNOWN},
+                                                 .optional = optional});
+    }
+    verdict found = find_order(&asked, NULL);
+    ARRAY_FREE(&asked.calls);
+    map_free(&memory.places);
+    return found;
 }
 
 verdict judge_strictly_serializable(judge *self, const call_list *calls) {

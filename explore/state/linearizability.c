@@ -1,58 +1,98 @@
 #include "explore/state/linearizability.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "explore/state/specification.h"
 
 /* In the pool: a word for each thread, with its operation in the low bits and a digest above, and
- * then the sorted ways, each of which is the object's state and a result for each thread. */
-enum {
-    OPERATION_BITS = 16,
-    FEWEST_REMEMBERED = 1 << 8,
-    MAX_REMEMBERED = 1 << 16,
-    SMALL_RESULT = 1 << 20
-};
+ * then the sorted configurations. Each is the pool's id of the specification's state, and a result
+ * for each thread. */
+enum { OPERATION_BITS = 16, FEWEST_CACHED = 1 << 8, MAX_CACHED = 1 << 16, SMALL_RESULT = 1 << 20 };
 #define NO_EFFECT_YET ((uint64_t)1 << 60)
 
 typedef struct {
     uint64_t state;
     uint64_t results[MAX_SEARCH_THREADS];
-} way;
+} configuration;
 
-typedef enum { CHANGE_INVOKE, CHANGE_RETURN, CHANGE_ORDER } change_kind;
+typedef enum { ON_INVOKE, ON_RETURN, ON_REORDER } transition_kind;
 
 typedef struct {
     uint64_t key;
     uint64_t number; /* one more than the history that it leads to, or 0 until that is known */
-} change;
+} cached_transition;
+
+/* What an operation of the menu does to a state of the specification. */
+typedef struct {
+    bool enabled;
+    pool_id state;
+    cset_result result;
+} spec_step;
 
 struct linearizability_monitor {
     search_context *context;
-    specification spec;
-    ARRAY(change) changes; /* a cache, which grows as it is missed */
+    own_code_spec own;
+    map step_places; /* by state and operation: one more than a place in `steps` */
+    ARRAY(spec_step) steps;
+    ARRAY(cached_transition) transitions; /* a cache, which grows as it is missed */
     size_t misses;
+    /* The history that is being changed: */
     unsigned running[MAX_SEARCH_THREADS]; /* places in the menu, from 1 */
-    ARRAY(way) ways;
+    ARRAY(configuration) configurations;
     ARRAY(uint64_t) words;
 };
 
 linearizability_monitor *linearizability_monitor_new(search_context *context) {
     linearizability_monitor *self = allocate(1, sizeof *self);
-    self->context = self->spec.context = context;
-    ARRAY_RESIZE(&self->changes, FEWEST_REMEMBERED);
+    self->context = context;
+    own_code_init(&self->own, context);
+    ARRAY_RESIZE(&self->transitions, FEWEST_CACHED);
     return self;
 }
 
 void linearizability_monitor_rest(linearizability_monitor *self) {
-    spec_rest(&self->spec);
+    if (self->own.scratch)
+        state_rest(self->own.scratch);
 }
 
 void linearizability_monitor_free(linearizability_monitor *self) {
-    spec_free(&self->spec);
-    ARRAY_FREE(&self->changes);
-    ARRAY_FREE(&self->ways);
+    state_free(self->own.scratch);
+    map_free(&self->step_places);
+    ARRAY_FREE(&self->steps);
+    ARRAY_FREE(&self->transitions);
+    ARRAY_FREE(&self->configurations);
     ARRAY_FREE(&self->words);
     free(self);
+}
+
+/* Takes the state. */
+static pool_id intern_state(search_context *context, spec_state state) {
+    pool_id id = pool_add(&context->parts, state.items, state.count);
+    ARRAY_FREE(&state);
+    return id;
+}
+
+/* It points into the pool. */
+static spec_state interned_state(const search_context *context, uint64_t id) {
+    return (spec_state){(int64_t *)pool_words(&context->parts, (pool_id)id),
+                        pool_count(&context->parts, (pool_id)id), 0};
+}
+
+static const spec_step *step_from(linearizability_monitor *self, uint64_t state, unsigned place) {
+    map_entry *known = map_put(&self->step_places, state << OPERATION_BITS | place);
+    if (!known->number) {
+        operation op = self->context->menu.items[place];
+        spec_state before = interned_state(self->context, state), after;
+        ARRAY_COPY(&after, &before);
+        spec_step step = {0};
+        step.enabled = self->own.spec.apply(&self->own.spec, &after, (spec_call){op.code, op.key},
+                                            &step.result);
+        step.state = intern_state(self->context, after);
+        ARRAY_PUSH(&self->steps, step);
+        known->number = self->steps.count;
+    }
+    return &self->steps.items[known->number - 1];
 }
 
 static uint64_t result_word(cset_result result) {
@@ -61,10 +101,10 @@ static uint64_t result_word(cset_result result) {
                                                 : NO_EFFECT_YET + 1;
 }
 
-static int way_order(const void *one, const void *other) {
+static int configuration_order(const void *one, const void *other) {
     const uint64_t *first = one;
     const uint64_t *second = other;
-    for (size_t i = 0; i < sizeof(way) / sizeof *first; i++)
+    for (size_t i = 0; i < sizeof(configuration) / sizeof *first; i++)
         if (first[i] != second[i])
             return first[i] < second[i] ? -1 : 1;
     return 0;
@@ -76,28 +116,29 @@ static void unpack(linearizability_monitor *self, pool_id history) {
     const uint64_t *end = words + pool_count(&self->context->parts, history);
     for (unsigned thread = 0; thread < threads; thread++)
         self->running[thread] = (uint16_t)*words++;
-    for (self->ways.count = 0; words < end; words += threads + 1) {
-        way next = {words[0], {0}};
+    for (self->configurations.count = 0; words < end; words += threads + 1) {
+        configuration next = {words[0], {0}};
         for (unsigned thread = 0; thread < threads; thread++)
             next.results[thread] = words[thread + 1];
-        ARRAY_PUSH(&self->ways, next);
+        ARRAY_PUSH(&self->configurations, next);
     }
 }
 
 static pool_id pack(linearizability_monitor *self) {
     unsigned threads = self->context->threads;
-    size_t count = threads + self->ways.count * (threads + 1);
+    size_t count = threads + self->configurations.count * (threads + 1);
     if (count >= POOL_CHUNK_WORDS)
         self->context->unjudged = "too many operations overlap to follow every order of them";
-    if (!self->ways.count || count >= POOL_CHUNK_WORDS)
+    if (!self->configurations.count || count >= POOL_CHUNK_WORDS)
         return 0;
-    qsort(self->ways.items, self->ways.count, sizeof(way), way_order);
+    qsort(self->configurations.items, self->configurations.count, sizeof(configuration),
+          configuration_order);
     ARRAY_RESERVE(&self->words, count);
     uint64_t *words = self->words.items;
     for (unsigned thread = 0; thread < threads; thread++)
         words[thread] = self->running[thread];
     uint64_t *end = words + threads;
-    ARRAY_EACH(next, &self->ways) {
+    ARRAY_EACH(next, &self->configurations) {
         *end++ = next->state;
         for (unsigned thread = 0; thread < threads; thread++)
             words[thread] += hash_word(*end++ = next->results[thread]) << OPERATION_BITS;
@@ -105,48 +146,55 @@ static pool_id pack(linearizability_monitor *self) {
     return pool_add(&self->context->parts, words, count);
 }
 
-static void add_way(linearizability_monitor *self, size_t first_new, const way *next) {
-    for (size_t i = first_new; i < self->ways.count; i++)
-        if (self->ways.items[i].state == next->state && way_order(&self->ways.items[i], next) == 0)
+static void add_configuration(linearizability_monitor *self, size_t first_new,
+                              const configuration *next) {
+    for (size_t i = first_new; i < self->configurations.count; i++)
+        if (self->configurations.items[i].state == next->state &&
+            configuration_order(&self->configurations.items[i], next) == 0)
             return;
-    ARRAY_PUSH(&self->ways, *next);
+    ARRAY_PUSH(&self->configurations, *next);
 }
 
-/* The ways so far are closed under the other threads, so a new one has `invoker` take effect. */
+/* The configurations so far are closed under the other threads, so a new one has `invoker` take
+ * effect. */
 static void let_take_effect(linearizability_monitor *self, unsigned invoker) {
-    size_t old = self->ways.count;
-    for (size_t i = 0; i < self->ways.count && i < POOL_CHUNK_WORDS / 2; i++)
+    size_t old = self->configurations.count;
+    for (size_t i = 0; i < self->configurations.count && i < POOL_CHUNK_WORDS / 2; i++)
         for (unsigned thread = 0; thread < self->context->threads; thread++) {
-            way next = self->ways.items[i];
-            cset_result result;
+            configuration next = self->configurations.items[i];
             if (!self->running[thread] || next.results[thread] != NO_EFFECT_YET ||
-                (i < old && thread != invoker) ||
-                !spec_apply(&self->spec, &next.state, self->running[thread] - 1, &result))
+                (i < old && thread != invoker))
                 continue;
-            next.results[thread] = result_word(result);
-            add_way(self, old, &next);
+            const spec_step *step = step_from(self, next.state, self->running[thread] - 1);
+            if (!step->enabled)
+                continue;
+            next.state = step->state;
+            next.results[thread] = result_word(step->result);
+            add_configuration(self, old, &next);
         }
 }
 
 pool_id history_begin(linearizability_monitor *self, const setup *start, pool_id linked) {
-    way first = {.state = spec_begin(&self->spec, start, linked)};
+    configuration first = {
+        .state = intern_state(self->context, own_code_initial_state(&self->own, start, linked))};
     for (unsigned thread = 0; thread < self->context->threads; thread++) {
         self->running[thread] = 0;
         first.results[thread] = NO_EFFECT_YET;
     }
-    self->ways.count = 0;
-    ARRAY_PUSH(&self->ways, first);
+    self->configurations.count = 0;
+    ARRAY_PUSH(&self->configurations, first);
     return pack(self);
 }
 
-static change *remembered(linearizability_monitor *self, pool_id history, change_kind kind,
-                          uint32_t detail) {
+static cached_transition *cached(linearizability_monitor *self, pool_id history,
+                                 transition_kind kind, uint32_t detail) {
     uint64_t key = (uint64_t)history << 32 | detail << 2 | kind;
-    if (self->misses > self->changes.count && self->changes.count < MAX_REMEMBERED)
-        ARRAY_RESIZE(&self->changes, 4 * self->changes.count);
-    change *known = &self->changes.items[hash_fold(key, 0) & (self->changes.count - 1)];
+    if (self->misses > self->transitions.count && self->transitions.count < MAX_CACHED)
+        ARRAY_RESIZE(&self->transitions, 4 * self->transitions.count);
+    cached_transition *known =
+        &self->transitions.items[hash_fold(key, 0) & (self->transitions.count - 1)];
     if (known->key != key) {
-        *known = (change){key, 0};
+        *known = (cached_transition){key, 0};
         self->misses++;
     }
     return known;
@@ -154,10 +202,11 @@ static change *remembered(linearizability_monitor *self, pool_id history, change
 
 pool_id history_invoke(linearizability_monitor *self, pool_id history, unsigned thread,
                        unsigned menu_place) {
-    change *after =
-        remembered(self, history, CHANGE_INVOKE, menu_place * MAX_SEARCH_THREADS + thread);
+    cached_transition *after =
+        cached(self, history, ON_INVOKE, menu_place * MAX_SEARCH_THREADS + thread);
     if (!after->number) {
         unpack(self, history);
+        assert(!self->running[thread]);
         self->running[thread] = menu_place + 1;
         let_take_effect(self, thread);
         after->number = pack(self) + (uint64_t)1;
@@ -168,14 +217,15 @@ pool_id history_invoke(linearizability_monitor *self, pool_id history, unsigned 
 static pool_id keep_result(linearizability_monitor *self, pool_id history, unsigned thread,
                            cset_result result) {
     unpack(self, history);
+    assert(self->running[thread]);
     self->running[thread] = 0;
     size_t kept = 0;
-    ARRAY_EACH(next, &self->ways)
+    ARRAY_EACH(next, &self->configurations)
         if (next->results[thread] == result_word(result)) {
             next->results[thread] = NO_EFFECT_YET;
-            self->ways.items[kept++] = *next;
+            self->configurations.items[kept++] = *next;
         }
-    self->ways.count = kept;
+    self->configurations.count = kept;
     return pack(self);
 }
 
@@ -184,7 +234,7 @@ pool_id history_return(linearizability_monitor *self, pool_id history, unsigned 
     if ((uint64_t)result.number >= SMALL_RESULT)
         return keep_result(self, history, thread, result);
     uint32_t detail = (uint32_t)(result.number << 2 | result.kind) * MAX_SEARCH_THREADS + thread;
-    change *after = remembered(self, history, CHANGE_RETURN, detail);
+    cached_transition *after = cached(self, history, ON_RETURN, detail);
     if (!after->number)
         after->number = keep_result(self, history, thread, result) + (uint64_t)1;
     return (pool_id)(after->number - 1);
@@ -195,8 +245,8 @@ static pool_id reorder(linearizability_monitor *self, pool_id history, const uin
     const uint64_t *heads = pool_words(&self->context->parts, history);
     for (unsigned thread = 0; thread < self->context->threads; thread++)
         self->running[thread] = (uint16_t)heads[from[thread]];
-    ARRAY_EACH(next, &self->ways) {
-        way before = *next;
+    ARRAY_EACH(next, &self->configurations) {
+        configuration before = *next;
         for (unsigned thread = 0; thread < self->context->threads; thread++)
             next->results[thread] = before.results[from[thread]];
     }
@@ -209,18 +259,20 @@ pool_id history_reorder(linearizability_monitor *self, pool_id history, const ui
     uint32_t detail = 0;
     for (unsigned thread = 0; thread < self->context->threads; thread++)
         detail = detail * MAX_SEARCH_THREADS + from[thread];
-    change *after = remembered(self, history, CHANGE_ORDER, detail);
+    cached_transition *after = cached(self, history, ON_REORDER, detail);
     if (!after->number)
         after->number = reorder(self, history, from) + (uint64_t)1;
     return (pool_id)(after->number - 1);
 }
 
-bool history_allows(const search_context *context, pool_id history, uint64_t contents) {
+bool history_allows(const search_context *context, pool_id history, const spec_state *contents) {
     const uint64_t *words = pool_words(&context->parts, history);
     for (size_t i = context->threads; i < pool_count(&context->parts, history);
-         i += context->threads + 1)
-        if (words[i] == contents)
+         i += context->threads + 1) {
+        spec_state state = interned_state(context, words[i]);
+        if (spec_states_equal(&state, contents))
             return true;
+    }
     return false;
 }
 

@@ -1,21 +1,31 @@
-/* Linearizability as a part of the state.
+/* The linearizability monitor: linearizability as a part of the search's state.
  *
- * All that matters of a history is the set of ways to explain it so far: what the object holds, and
- * which running operations have taken effect, with what result. A return keeps the ways that gave
- * its result. A history is that set, in the pool; 0 is one that nothing explains. */
+ * A search merges paths that reach the same state, so it cannot keep their histories. It keeps what
+ * matters of them, a set of configurations. Each is one way in which the history so far can be
+ * linearized: the specification's state, and which running operations have taken effect, with what
+ * result.
+ *
+ * From the empty set, let A invoke insert 1 and B invoke search 1. There are five configurations:
+ * neither has taken effect, either has, or both have, in either order. If B returns true, only the
+ * last with the insert first is kept. If none is kept, the history is not linearizable.
+ *
+ * The set is always closed: whatever can take effect next has done so in some configuration. It is
+ * sorted and kept in the pool, so equal sets have one id, here called a history. 0 is the history
+ * that has no configuration. Few histories differ, so the transitions between them are cached. */
 #ifndef EXPLORE_STATE_LINEARIZABILITY_H
 #define EXPLORE_STATE_LINEARIZABILITY_H
 
 #include "explore/state/context.h"
+#include "spec/spec.h"
 
-/* One system thread's memory of the changes that it has worked out. */
+/* One system thread's cache of transitions, and its specification. */
 typedef struct linearizability_monitor linearizability_monitor;
 
 linearizability_monitor *linearizability_monitor_new(search_context *context);
 void linearizability_monitor_rest(linearizability_monitor *self);
 void linearizability_monitor_free(linearizability_monitor *self);
 
-/* `linked` is the packed structure, which is the state of an object that is not a set. */
+/* `linked` is the packed structure, which is the state of an object with no named specification. */
 pool_id history_begin(linearizability_monitor *self, const setup *start, pool_id linked);
 pool_id history_invoke(linearizability_monitor *self, pool_id history, unsigned thread,
                        unsigned menu_place);
@@ -23,8 +33,8 @@ pool_id history_return(linearizability_monitor *self, pool_id history, unsigned 
                        cset_result result);
 /* Thread `from[i]` becomes thread i. */
 pool_id history_reorder(linearizability_monitor *self, pool_id history, const uint8_t *from);
-/* Of a set with no operation running. `contents` has a bit for each of the model's keys. */
-bool history_allows(const search_context *context, pool_id history, uint64_t contents);
+/* Whether a configuration has this state. No operation is running. */
+bool history_allows(const search_context *context, pool_id history, const spec_state *contents);
 
 /* What the history knows of one thread, the same in every run. */
 static inline uint64_t history_digest(const search_context *context, pool_id history,

@@ -1,90 +1,96 @@
-/* The auditor knows a set's operations. For any others, the machine's history is put to the
- * search's own judge. */
+/* Confirms a violation of linearizability among operations that the auditor does not know. The
+ * machine's history is put to the general checker, against the algorithm's own code run alone. It
+ * is asked again at each return, so the witness names the first that cannot be explained, whatever
+ * the operations still running go on to return. */
 #include "explore/state/specification.h"
-#include "explore/state/state.h"
 #include "explore/witness/parts.h"
-#include "sp_audit/wording.h"
+#include "report/wording.h"
+#include "spec/order.h"
 
-typedef struct {
-    search_context context;
-    search_state *scratch;
-    pool_id history;
-    size_t begun[MAX_SEARCH_THREADS]; /* operations of each thread */
-} judgement;
+enum { MAX_TRIES = 20000000 };
 
-static bool begin(judgement *self, const scenario *scene) {
+/* False if the scenario is beyond a search. Free the context either way. */
+static bool find_initial_state(own_code_spec *own, search_context *context, const scenario *scene,
+                               spec_state *initial) {
     problem ignored;
-    if (!search_context_init(&self->context, &(search_options){.scene = *scene}, &ignored))
+    if (!search_context_init(context, &(search_options){.scene = *scene}, &ignored))
         return false;
-    self->context.tracks_history = true;
-    self->context.code = automaton_new(&self->context.start, false);
-    self->scratch = state_new(&self->context);
+    context->code = automaton_new(&context->start, false);
+    own_code_init(own, context);
+    own->scratch = state_new(context);
     machine *built = machine_new(&scene->start, (event_sink){0}, &ignored);
-    packed_state first = {0};
-    if (built && state_import(self->scratch, built))
-        state_pack(self->scratch, first.parts, NULL);
+    bool imported = built && state_import(own->scratch, built);
     machine_free(built);
-    return (self->history = first.parts[PART_HISTORY]);
+    if (!imported || context->unjudged)
+        return false;
+    packed_state first;
+    state_pack(own->scratch, first.parts, NULL);
+    *initial = own_code_initial_state(own, &scene->start, first.parts[PART_LINKED]);
+    return true;
 }
 
-static cset_result result_of(trace_value value) {
-    return value.kind == VALUE_BOOLEAN   ? BOOLEAN_RESULT(value.number)
-           : value.kind == VALUE_INTEGER ? INTEGER_RESULT(value.number)
-                                         : NO_RESULT;
-}
-
-static bool explains(judgement *self, const scenario *scene, const event *next) {
-    linearizability_monitor *judge = state_historian(self->scratch);
-    unsigned thread = next->thread - 1;
-    uint64_t contents = 0;
-    switch (next->kind) {
-    case EV_INVOKE:
-        self->history = history_invoke(
-            judge, self->history, thread,
-            menu_place(&self->context, scene->programs.items[thread].items[self->begun[thread]++]));
-        return self->history;
-    case EV_RETURN:
-        return (self->history =
-                    history_return(judge, self->history, thread, result_of(next->value)));
-    case EV_CONTENTS:
-        for (size_t i = 0; i < next->key_count; i++)
-            contents |= key_bit(&self->context, next->keys[i]);
-        return history_allows(&self->context, self->history, contents);
-    default:
-        return true;
+/* The first call whose return no order explains, or NULL. */
+static const recorded_call *find_offender(order_problem *asked, const scenario *scene,
+                                          const event_list *events) {
+    size_t begun[MAX_SEARCH_THREADS] = {0}, latest[MAX_SEARCH_THREADS] = {0};
+    for (size_t index = 0; index < events->count; index++) {
+        const event *next = &events->items[index];
+        unsigned thread = next->thread - 1;
+        recorded_call *ended = NULL;
+        if (next->kind == EV_INVOKE) {
+            operation op = scene->programs.items[thread].items[begun[thread]++];
+            latest[thread] = asked->calls.count;
+            ARRAY_PUSH(&asked->calls, (recorded_call){{op.code, op.key},
+                                                      next->thread,
+                                                      index,
+                                                      NEVER_RETURNED,
+                                                      {.kind = VALUE_UNKNOWN},
+                                                      .optional = true});
+        } else if (next->kind == EV_RETURN) {
+            ended = &asked->calls.items[latest[thread]];
+            *ended = (recorded_call){ended->made, next->thread, ended->invoked, index,
+                                     .result = next->value};
+        } else if (next->kind == EV_CONTENTS) {
+            spec_state seen = {(int64_t *)next->keys, next->key_count, 0};
+            ARRAY_PUSH(&asked->calls, (recorded_call){.invoked = index, index, .contents = seen});
+            ended = &ARRAY_LAST(&asked->calls);
+        }
+        if (ended && find_order(asked, NULL) == VIOLATED)
+            return ended;
     }
+    return NULL;
 }
 
-static witness tell(const judgement *self, const scenario *scene, const recording *run,
-                    const event *offender) {
-    text story = {0};
-    if (offender->kind == EV_CONTENTS) {
-        text_add(&story, "the final contents are what");
+static witness tell(const recording *run, const recorded_call *offender) {
+    text sentence = {0};
+    if (is_contents_call(offender)) {
+        text_add(&sentence, "the final contents are what");
     } else {
-        unsigned thread = offender->thread - 1;
-        text_add(&story, "%s's ", thread_name(offender->thread).letters);
-        print_operation(&story, scene->programs.items[thread].items[self->begun[thread] - 1]);
-        text_add(&story, " returned ");
-        word_value(&story, &(image){0}, offender->value);
-        text_add(&story, ", which");
+        text_add(&sentence, "%s's ", thread_name(offender->thread).letters);
+        print_operation(&sentence, (operation){offender->made.operation, offender->made.argument});
+        text_add(&sentence, " returned ");
+        word_plain_value(&sentence, offender->result);
+        text_add(&sentence, ", which");
     }
-    text_add(&story, " no order of the operations gives when they run one at a time");
-    witness told = witness_at_end(run, NULL, &story);
-    told.event = (uint64_t)(offender - recording_events(run)->items);
+    text_add(&sentence, " no order of the operations gives when they run one at a time");
+    witness told = witness_at_end(run, NULL, &sentence);
+    told.event = offender->returned;
     return told;
 }
 
 bool confirm_disorder(const scenario *scene, const recording *run, witness *told) {
-    judgement job = {0};
-    const event *offender = NULL;
-    if (begin(&job, scene))
-        ARRAY_EACH(next, recording_events(run))
-            if (!offender && !explains(&job, scene, next))
-                offender = next;
-    bool violated = offender && !job.context.unjudged;
+    search_context context;
+    own_code_spec own = {0};
+    order_problem asked = {&own.spec, .rule = REAL_TIME_ORDER, .max_tries = MAX_TRIES};
+    const recorded_call *offender = find_initial_state(&own, &context, scene, &asked.initial)
+                                        ? find_offender(&asked, scene, recording_events(run))
+                                        : NULL;
+    bool violated = offender != NULL;
     if (violated && told)
-        *told = tell(&job, scene, run, offender);
-    state_free(job.scratch);
-    search_context_free(&job.context);
+        *told = tell(run, offender);
+    ARRAY_FREE(&asked.calls);
+    ARRAY_FREE(&asked.initial);
+    state_free(own.scratch);
+    search_context_free(&context);
     return violated;
 }

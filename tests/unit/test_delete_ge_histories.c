@@ -7,22 +7,23 @@
 #include <cmocka.h>
 
 #include "base/rng.h"
-#include "spec/set/coupled.h"
-#include "spec/set/linearizability.h"
+#include "spec/call_log.h"
+#include "spec/history_checker.h"
 
 enum { KEYS = 3, THREADS = 4, MAX_CALLS = 8, HISTORIES = 5000 };
 
 /* The keys are 1 to KEYS, and a set has their bits. */
-static trace_value apply(const logged_call *call, unsigned *set) {
-    int64_t key = call->key;
-    while (call->op == OP_OTHER && key <= KEYS && !(*set >> key & 1))
+static trace_value apply(const recorded_call *call, unsigned *set) {
+    op_kind op = op_kind_named(call->made.operation->name);
+    int64_t key = call->made.argument;
+    while (op == OP_OTHER && key <= KEYS && !(*set >> key & 1))
         key++;
     bool present = *set >> key & 1;
-    if (call->op != OP_SEARCH)
-        *set = call->op == OP_INSERT ? *set | 1U << key : *set & ~(1U << key);
-    if (call->op == OP_OTHER && present)
+    if (op != OP_SEARCH)
+        *set = op == OP_INSERT ? *set | 1U << key : *set & ~(1U << key);
+    if (op == OP_OTHER && present)
         return (trace_value){VALUE_INTEGER, 0, key};
-    return (trace_value){VALUE_BOOLEAN, 0, present != (call->op == OP_INSERT)};
+    return (trace_value){VALUE_BOOLEAN, 0, present != (op == OP_INSERT)};
 }
 
 static unsigned bits_of(const key_list *keys) {
@@ -32,7 +33,7 @@ static unsigned bits_of(const key_list *keys) {
     return set;
 }
 
-static bool explains(const logged_call *call, unsigned *set) {
+static bool explains(const recorded_call *call, unsigned *set) {
     if (is_contents_call(call))
         return bits_of(&call->contents) == *set;
     if (call->result.kind == VALUE_FAILED)
@@ -59,7 +60,7 @@ static bool some_order_fits(const call_log *log, unsigned placed, unsigned set) 
 }
 
 static event invoke(uint32_t thread, op_kind op, int64_t key) {
-    return (event){EV_INVOKE, thread, op, intern(op == OP_OTHER ? DELETE_GE : op_kind_name(op)),
+    return (event){EV_INVOKE, thread, op, intern(op == OP_OTHER ? "delete-ge" : op_kind_name(op)),
                    .key = {VALUE_INTEGER, 0, key}};
 }
 
@@ -76,7 +77,7 @@ static unsigned random_set(rng *random) {
 }
 
 /* Mostly true to a real set, with some answers from another one and some not recorded. */
-static trace_value random_answer(rng *random, const logged_call *call, unsigned *set) {
+static trace_value random_answer(rng *random, const recorded_call *call, unsigned *set) {
     static const value_kind vague[] = {VALUE_NULL, VALUE_UNKNOWN, VALUE_FAILED};
     uint64_t dice = rng_below(random, 24);
     unsigned other = random_set(random);
@@ -86,14 +87,14 @@ static trace_value random_answer(rng *random, const logged_call *call, unsigned 
 
 static call_log random_log(rng *random) {
     unsigned set = random_set(random);
-    call_log log = {.initial = keys_of(set)};
+    call_log log = {&set_spec, .initial = keys_of(set), .across_keys = "delete-ge"};
     bool running[THREADS] = {false};
     for (uint64_t index = 0; log.calls.count < MAX_CALLS; index++) {
         uint32_t thread = (uint32_t)rng_below(random, THREADS);
         key_list keys = keys_of(set);
         event next = {EV_CONTENTS, .keys = keys.items, .key_count = keys.count};
         if (running[thread]) {
-            const logged_call *call = &log.calls.items[map_find(&log.open, thread)->number];
+            const recorded_call *call = &log.calls.items[map_find(&log.open, thread)->number];
             next = (event){EV_RETURN, thread, .value = random_answer(random, call, &set)};
         } else if (rng_below(random, 10)) {
             op_kind op = (op_kind)rng_below(random, OP_OTHER + 1);
@@ -112,8 +113,7 @@ static void agrees_with_trying_every_order(void **state) {
     unsigned violations = 0;
     for (unsigned i = 0; i < HISTORIES; i++) {
         call_log log = random_log(&random);
-        finding found = {.cases = 1};
-        search_for_order(&log, ORDER_BUDGET, &found);
+        finding found = call_log_check(&log, ORDER_BUDGET);
         assert_int_equal(found.verdict,
                          some_order_fits(&log, 0, bits_of(&log.initial)) ? HELD : VIOLATED);
         violations += found.verdict == VIOLATED;
@@ -127,8 +127,7 @@ static void is_unknown_past_its_budget(void **state) {
     (void)state;
     rng random = rng_seeded(1);
     call_log log = random_log(&random);
-    finding found = {.cases = 1};
-    search_for_order(&log, 1, &found);
+    finding found = call_log_check(&log, 1);
     assert_int_equal(found.verdict, UNKNOWN);
     assert_non_null(strstr(found.note, "budget"));
     finding_free(&found);

@@ -7,7 +7,7 @@
 #include <cmocka.h>
 
 #include "base/rng.h"
-#include "spec/set/linearizability.h"
+#include "spec/history_checker.h"
 
 enum { MAX_CALLS = 12, MAX_KEYS = 2, MAX_THREADS = 6, PENDING = 1000, HISTORIES = 20000 };
 

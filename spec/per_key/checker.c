@@ -1,11 +1,10 @@
-#include "spec/set/linearizability.h"
+#include "spec/per_key/checker.h"
 
 #include <inttypes.h>
 
 #include "base/text.h"
-#include "spec/set/coupled.h"
-#include "spec/set/keys.h"
-#include "spec/set/story.h"
+#include "spec/per_key/key_table.h"
+#include "spec/per_key/witness.h"
 
 enum { RECENT_CALLS = 1024, FEW_THREADS = 1024 };
 
@@ -14,8 +13,7 @@ typedef struct {
     key_call call;
 } keyed_call;
 
-struct history_checker {
-    symbol trace;
+struct per_key_checker {
     bool names_processes;
     key_table keys;
     map call_of_thread;          /* to one more than an index */
@@ -23,13 +21,11 @@ struct history_checker {
     ARRAY(keyed_call) abandoned; /* updates whose outcome will never be known */
     ARRAY(keyed_call) recent;    /* a ring of those that returned */
     size_t oldest_recent;
-    call_log log;
-    finding found;
+    finding found; /* HELD until the first call that settles it otherwise */
     bool has_read_all;
-    bool settled; /* later events cannot change the verdict */
 };
 
-static keyed_call *call_of(history_checker *self, uint32_t thread) {
+static keyed_call *call_of(per_key_checker *self, uint32_t thread) {
     map_entry *entry = map_put(&self->call_of_thread, thread);
     if (!entry->number) {
         ARRAY_PUSH(&self->calls, (keyed_call){0});
@@ -39,7 +35,7 @@ static keyed_call *call_of(history_checker *self, uint32_t thread) {
 }
 
 /* A few threads keep their places, which is quicker. */
-static void end_call(history_checker *self, keyed_call *latest) {
+static void end_call(per_key_checker *self, keyed_call *latest) {
     latest->call.answer = ANSWER_NULL;
     if (self->calls.count <= FEW_THREADS)
         return;
@@ -49,11 +45,10 @@ static void end_call(history_checker *self, keyed_call *latest) {
     map_remove(&self->call_of_thread, thread);
 }
 
-history_checker *history_checker_new(const trace_header *header, symbol trace) {
-    history_checker *self = allocate(1, sizeof *self);
-    self->trace = trace;
+per_key_checker *per_key_new(const trace_header *header) {
+    per_key_checker *self = allocate(1, sizeof *self);
+    self->found.verdict = HELD;
     self->names_processes = is_from_jepsen(header);
-    ARRAY_COPY(&self->log.initial, &header->initial);
     ARRAY_EACH(key, &header->initial) {
         key_record *record = key_record_of(&self->keys, *key);
         record->states = (key_states){.may_be[true] = true};
@@ -62,13 +57,12 @@ history_checker *history_checker_new(const trace_header *header, symbol trace) {
     return self;
 }
 
-static void give_up(history_checker *self, char *note) {
-    self->settled = true;
+static void give_up(per_key_checker *self, char *note) {
     self->found.verdict = UNKNOWN;
     self->found.note = note;
 }
 
-static key_call_list calls_around(const history_checker *self, const key_record *record) {
+static key_call_list calls_around(const per_key_checker *self, const key_record *record) {
     key_call_list calls = {0};
     for (op_kind op = 0; op < OP_OTHER; op++)
         if (record->last[op].returned)
@@ -86,9 +80,9 @@ static key_call_list calls_around(const history_checker *self, const key_record 
     return calls;
 }
 
-static void fail(history_checker *self, const keyed_call *offender, sweep_result failure) {
+static void fail(per_key_checker *self, const keyed_call *offender, key_outcome failure) {
     const key_record *record = key_record_of(&self->keys, offender->key);
-    if (record->unsure) {
+    if (record->incomplete) {
         give_up(self, format_string("too many updates of %" PRId64 " without an answer overlap",
                                     offender->key));
         return;
@@ -100,30 +94,29 @@ static void fail(history_checker *self, const keyed_call *offender, sweep_result
                           .failure = failure,
                           .offender = offender->call,
                           .others = calls_around(self, record)};
-    self->settled = true;
     self->found.verdict = VIOLATED;
-    self->found.witness = (witness){.trace = self->trace, .event = offender->call.returned};
+    self->found.witness = (witness){.event = offender->call.returned};
     tell_key_failure(&failed, &self->found.witness);
     ARRAY_FREE(&failed.others);
 }
 
-static void remember(history_checker *self, const keyed_call *done) {
+static void remember(per_key_checker *self, const keyed_call *done) {
     if (self->recent.count < RECENT_CALLS)
         ARRAY_PUSH(&self->recent, *done);
     else
         self->recent.items[self->oldest_recent++ % RECENT_CALLS] = *done;
 }
 
-static void tidy(history_checker *self) {
+static void prune_keys(per_key_checker *self) {
     uint64_t oldest_read = UINT64_MAX;
     ARRAY_EACH(each, &self->calls)
         if (each->call.reads_all && each->call.answer == ANSWER_PENDING &&
             each->call.invoked < oldest_read)
             oldest_read = each->call.invoked;
-    key_table_tidy(&self->keys, oldest_read);
+    key_table_prune(&self->keys, oldest_read);
 }
 
-static void take_invoke(history_checker *self, const event *next, uint64_t index) {
+static void take_invoke(per_key_checker *self, const event *next, uint64_t index) {
     bool reads_all = is_read_all(next);
     if (next->op == OP_OTHER && !reads_all) {
         give_up(self, format_string("%s is none of insert, delete and search", next->op_name));
@@ -140,19 +133,19 @@ static void take_invoke(history_checker *self, const event *next, uint64_t index
 }
 
 /* Of several keys that fail, the smallest is the witness. */
-static void look_at_all(history_checker *self, key_call look, const event *seen) {
+static void search_every_key(per_key_checker *self, key_call search, const event *seen) {
     for (size_t i = 0; i < seen->key_count; i++)
         key_record_of(&self->keys, seen->keys[i]);
-    self->keys.looks_at_absent += self->keys.records.count - seen->key_count;
+    self->keys.searches_of_absent += self->keys.records.count - seen->key_count;
     keyed_call offender = {.key = KEY_PLUS_INFINITY};
     ARRAY_EACH(record, &self->keys.records) {
-        look.answer = seen->key_count && bsearch(&record->key, seen->keys, seen->key_count,
-                                                 sizeof(int64_t), key_order);
-        if (!key_explains_look(&self->keys, record, &look) && record->key < offender.key)
-            offender = (keyed_call){record->key, look};
+        search.answer = seen->key_count && bsearch(&record->key, seen->keys, seen->key_count,
+                                                   sizeof(int64_t), key_order);
+        if (!key_explains_search(&self->keys, record, &search) && record->key < offender.key)
+            offender = (keyed_call){record->key, search};
     }
     if (offender.key != KEY_PLUS_INFINITY)
-        fail(self, &offender, SWEEP_NO_FLIP);
+        fail(self, &offender, KEY_NO_FLIP);
 }
 
 static call_answer answer_of(trace_value result) {
@@ -163,7 +156,7 @@ static call_answer answer_of(trace_value result) {
     return result.kind == VALUE_FAILED ? ANSWER_FAILED : ANSWER_NULL;
 }
 
-static void take_return(history_checker *self, const event *next, uint64_t index) {
+static void take_return(per_key_checker *self, const event *next, uint64_t index) {
     keyed_call *latest = call_of(self, next->thread);
     keyed_call closed = *latest;
     end_call(self, latest);
@@ -172,12 +165,12 @@ static void take_return(history_checker *self, const event *next, uint64_t index
     if (closed.call.reads_all) {
         self->has_read_all |= next->value.kind == VALUE_KEYS;
         if (next->value.kind == VALUE_KEYS)
-            look_at_all(self, closed.call, next);
+            search_every_key(self, closed.call, next);
         return;
     }
-    sweep_result result =
+    key_outcome result =
         key_return(&self->keys, key_record_of(&self->keys, closed.key), &closed.call);
-    if (result != SWEEP_EXPLAINED)
+    if (result != KEY_EXPLAINED)
         fail(self, &closed, result);
     else if (closed.call.answer != ANSWER_PENDING)
         remember(self, &closed);
@@ -185,50 +178,34 @@ static void take_return(history_checker *self, const event *next, uint64_t index
         ARRAY_PUSH(&self->abandoned, closed);
 }
 
-static bool is_case(const event *next) {
-    return next->kind == EV_CONTENTS || (next->kind == EV_RETURN && took_effect(next->value));
-}
-
-void history_checker_take(history_checker *self, const event *next, uint64_t index) {
-    self->found.cases += is_case(next);
-    call_log_take(&self->log, next, index);
-    if (self->settled)
+void per_key_take(per_key_checker *self, const event *next, uint64_t index) {
+    if (self->found.verdict != HELD)
         return;
     if (next->kind == EV_INVOKE)
         take_invoke(self, next, index);
     else if (next->kind == EV_RETURN)
         take_return(self, next, index);
-    else if (next->kind == EV_CONTENTS)
-        look_at_all(self, (key_call){index, index, next->thread, .op = OP_SEARCH}, next);
+    else
+        search_every_key(self, (key_call){index, index, next->thread, .op = OP_SEARCH}, next);
     if (self->found.verdict == VIOLATED)
         self->found.witness.at = next->at;
-    if (key_table_is_untidy(&self->keys))
-        tidy(self);
+    if (key_table_needs_pruning(&self->keys))
+        prune_keys(self);
 }
 
-finding history_checker_finish(history_checker *self) {
-    if (self->log.coupled && self->found.verdict != VIOLATED) {
-        free(self->found.note);
-        self->found = (finding){.cases = self->found.cases};
-        search_for_order(&self->log, ORDER_BUDGET, &self->found);
-        self->found.witness.trace = self->trace;
-    }
+finding per_key_finding(per_key_checker *self) {
     finding found = self->found;
-    if (!self->settled && found.cases)
-        found.verdict = HELD;
     if (self->has_read_all && !found.note)
         found.note = copy_string("a read of the whole set is judged key by key: one that overlaps "
                                  "updates need not be a snapshot");
     self->found = (finding){0};
-    history_checker_free(self);
     return found;
 }
 
-void history_checker_free(history_checker *self) {
+void per_key_free(per_key_checker *self) {
     if (!self)
         return;
     key_table_free(&self->keys);
-    call_log_free(&self->log);
     ARRAY_FREE(&self->calls);
     ARRAY_FREE(&self->abandoned);
     ARRAY_FREE(&self->recent);

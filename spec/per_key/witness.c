@@ -1,4 +1,4 @@
-#include "spec/set/story.h"
+#include "spec/per_key/witness.h"
 
 #include <inttypes.h>
 
@@ -6,7 +6,6 @@
 
 enum { MAX_CALLS_SHOWN = 10 };
 
-static const char *const op_words[] = {"insert", "delete", "search"};
 static const char *const answer_words[] = {"false", "true", "null", "failed"};
 
 static bool is_contents(const key_call *call) {
@@ -40,16 +39,17 @@ static uint64_t last_chance(const key_failure *failed, bool present) {
 }
 
 /* The call that shows best that the key was not as the offender needs it: one that must come
- * first, or else that made the same flip. An update is preferred to a later look at its effect. */
+ * first, or else that made the same flip. An update is preferred to a later search that sees its
+ * effect. */
 static const key_call *contradicting_call(const key_failure *failed, bool needed) {
     const key_call *offender = &failed->offender;
     const key_call *best = NULL;
     uint64_t possible_until = last_chance(failed, needed);
     ARRAY_EACH(call, &failed->others) {
-        bool twin = call->op == offender->op && may_flip(call) && call->answer == ANSWER_TRUE &&
-                    offender->answer == ANSWER_TRUE;
+        bool same_flip = call->op == offender->op && may_flip(call) &&
+                         call->answer == ANSWER_TRUE && offender->answer == ANSWER_TRUE;
         uint64_t since = call->invoked < offender->invoked ? call->invoked : offender->invoked;
-        if (!leaves(call, !needed) || (call->returned > offender->invoked && !twin) ||
+        if (!leaves(call, !needed) || (call->returned > offender->invoked && !same_flip) ||
             since < possible_until)
             continue;
         if (!best || may_flip(call) > may_flip(best) ||
@@ -73,7 +73,7 @@ static void tell_call(text *to, const key_failure *failed, const key_call *call)
         text_add(to, "read of the whole set %s %" PRId64, is_true ? "has" : "lacks", failed->key);
         return;
     }
-    text_add(to, "%s %" PRId64, op_words[call->op], failed->key);
+    text_add(to, "%s %" PRId64, op_kind_name(call->op), failed->key);
     if (call->answer == ANSWER_NULL || call->answer == ANSWER_FAILED)
         text_add_string(to, call->answer == ANSWER_NULL ? " took effect" : " failed");
     else
@@ -86,7 +86,7 @@ static void tell_needed_update(text *to, const key_failure *failed) {
     text_add(to,
              ", so it changed nothing; but the answers of others need %" PRId64
              " to have been %s while it ran, and no other %s can have done that",
-             failed->key, inserts ? "inserted" : "deleted", op_words[failed->offender.op]);
+             failed->key, inserts ? "inserted" : "deleted", op_kind_name(failed->offender.op));
 }
 
 static void tell_missing_flip(text *to, const key_failure *failed, const key_call *before) {
@@ -110,15 +110,22 @@ static void tell_missing_flip(text *to, const key_failure *failed, const key_cal
                  failed->key, needed ? "present" : "absent", needed ? "insert" : "delete");
 }
 
-static void add_line(excerpt *lines, const key_call *call, event_kind kind, char *words) {
-    uint64_t index = kind == EV_INVOKE ? call->invoked : call->returned;
-    ARRAY_EACH(line, lines)
-        if (line->index == index) {
-            free(words);
+void excerpt_insert(excerpt *lines, excerpt_line line) {
+    ARRAY_EACH(shown, lines)
+        if (shown->index == line.index) {
+            free(line.words);
             return;
         }
-    ARRAY_PUSH(lines, (excerpt_line){
-                          .index = index, .thread = call->thread, .kind = kind, .words = words});
+    size_t place = lines->count;
+    ARRAY_PUSH(lines, line);
+    for (; place && lines->items[place - 1].index > line.index; place--)
+        lines->items[place] = lines->items[place - 1];
+    lines->items[place] = line;
+}
+
+static void add_line(excerpt *lines, const key_call *call, event_kind kind, char *words) {
+    uint64_t index = kind == EV_INVOKE ? call->invoked : call->returned;
+    excerpt_insert(lines, (excerpt_line){index, call->thread, kind, .words = words});
 }
 
 static char *invoke_words(const key_failure *failed, const key_call *call) {
@@ -126,7 +133,7 @@ static char *invoke_words(const key_failure *failed, const key_call *call) {
     if (call->reads_all)
         text_add_string(&words, "invoke " READ_ALL);
     else
-        text_add(&words, "invoke %s %" PRId64, op_words[call->op], failed->key);
+        text_add(&words, "invoke %s %" PRId64, op_kind_name(call->op), failed->key);
     if (failed->names_processes)
         text_add(&words, " (process %" PRIu32 ")", call->thread - 1);
     return text_release(&words);
@@ -145,12 +152,6 @@ static void show_call(excerpt *lines, const key_failure *failed, const key_call 
                  format_string("return %s %" PRId64, is_true ? "with" : "without", failed->key));
     else if (call->answer != ANSWER_PENDING)
         add_line(lines, call, EV_RETURN, format_string("return %s", answer_words[call->answer]));
-}
-
-static int by_index(const void *left, const void *right) {
-    uint64_t first = ((const excerpt_line *)left)->index;
-    uint64_t second = ((const excerpt_line *)right)->index;
-    return (first > second) - (first < second);
 }
 
 static int latest_first(const void *left, const void *right) {
@@ -189,13 +190,12 @@ static void show_stretch(excerpt *lines, const key_failure *failed, const key_ca
         if (call->returned >= start && lines->count < (size_t)2 * MAX_CALLS_SHOWN)
             show_call(lines, failed, call);
     ARRAY_FREE(&calls);
-    qsort(lines->items, lines->count, sizeof(excerpt_line), by_index);
 }
 
 void tell_key_failure(const key_failure *failed, witness *told) {
     text sentence = {0};
     const key_call *before = NULL;
-    if (failed->failure == SWEEP_WAS_NEEDED) {
+    if (failed->failure == KEY_WAS_NEEDED) {
         tell_needed_update(&sentence, failed);
     } else {
         before = contradicting_call(failed, needed_state(&failed->offender));

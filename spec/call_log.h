@@ -1,0 +1,30 @@
+/* The start of a trace's history, kept for the general checker, and its verdict on that. */
+#ifndef SPEC_CALL_LOG_H
+#define SPEC_CALL_LOG_H
+
+#include "base/map.h"
+#include "spec/order.h"
+
+enum { MAX_LOGGED_CALLS = 50000, ORDER_BUDGET = 20000000 };
+
+/* Zeroed but for `spec` and `initial` at first. */
+typedef struct {
+    const spec *spec;
+    spec_state initial;
+    recorded_call_list calls; /* in the order of their invokes */
+    map open;                 /* from a thread to its call's index */
+    size_t keys_kept;
+    /* An operation that has come and that cannot be judged key by key, such as delete-ge. */
+    const char *across_keys;
+    bool cut;       /* there was more than the log holds */
+    symbol foreign; /* an operation that the specification lacks, at which the log ends */
+} call_log;
+
+/* Takes an invoke, a return or a `contents` event. */
+void call_log_take(call_log *log, const event *next, uint64_t index);
+void call_log_free(call_log *log);
+
+/* The verdict, with the witness or the note. `budget` is the search's `max_words`. */
+finding call_log_check(const call_log *log, uint64_t budget);
+
+#endif

@@ -1,0 +1,22 @@
+/* Whether a trace's history is linearizable, judged as it streams by.
+ *
+ * A set's insert, delete and search go to the checker of spec/per_key/, which takes linear time and
+ * a history of any length. An operation such as delete-ge depends on many keys, and then only a
+ * search can tell. It may come at any time, so the start of every history is also kept in a log,
+ * which the general checker of order.h judges at the end if it is needed. */
+#ifndef SPEC_HISTORY_CHECKER_H
+#define SPEC_HISTORY_CHECKER_H
+
+#include "report/report.h"
+
+typedef struct history_checker history_checker;
+
+/* `trace` is the name that the witness gives. */
+history_checker *history_checker_new(const trace_header *header, symbol trace);
+/* Looks only at invoke, return and contents. A thread's invokes and returns must alternate. */
+void history_checker_take(history_checker *self, const event *next, uint64_t index);
+/* Ends the history and frees the checker. The witness has its own `nearby`: the key's history. */
+finding history_checker_finish(history_checker *self);
+void history_checker_free(history_checker *self);
+
+#endif

@@ -1,0 +1,194 @@
+/* Puts a trace's logged calls to the general checker, and words the witness if no order is legal.
+ * The first search finds the offender: the first return that no order gets past. A second one then
+ * gathers what the orders that reach it have in common. */
+#include <inttypes.h>
+
+#include "report/wording.h"
+#include "spec/call_log.h"
+#include "spec/per_key/witness.h"
+
+enum { MAX_OPEN = 64, MAX_KEYS_TOLD = 12, MAX_CALLS_SHOWN = 10 };
+
+/* Why no order explains the offender. */
+typedef struct {
+    const spec *spec;
+    const recorded_call *calls;
+    size_t offender;
+    const recorded_call *rules_out_earlier; /* if it fits earlier: whose result then does not */
+    bool reached;
+    spec_state met;       /* a state that it would meet at its return */
+    trace_value expected; /* and its result there */
+    bool other_answers;   /* whether other orders give others, as wrong */
+} order_failure;
+
+static trace_value result_in(const order_failure *failed, const spec_state *state) {
+    const recorded_call *offender = &failed->calls[failed->offender];
+    cset_result result = NO_RESULT;
+    spec_state after;
+    ARRAY_COPY(&after, state);
+    if (!is_contents_call(offender))
+        failed->spec->apply(failed->spec, &after, offender->made, &result);
+    ARRAY_FREE(&after);
+    return result_value(result);
+}
+
+static void note_prefix(void *context, const order_prefix *reached) {
+    order_failure *failed = context;
+    const recorded_call *due = &failed->calls[reached->due];
+    if (reached->placed[failed->offender] &&
+        (!failed->rules_out_earlier || due->returned > failed->rules_out_earlier->returned))
+        failed->rules_out_earlier = due;
+    if (reached->due != failed->offender)
+        return;
+    trace_value result = result_in(failed, &reached->state);
+    if (!failed->reached) {
+        failed->reached = true;
+        ARRAY_COPY(&failed->met, &reached->state);
+        failed->expected = result;
+    }
+    failed->other_answers |=
+        is_contents_call(due)
+            ? !spec_states_equal(&reached->state, &failed->met)
+            : result.kind != failed->expected.kind || result.number != failed->expected.number;
+}
+
+static void tell_keys(text *to, const key_list *keys) {
+    text_add_string(to, "{");
+    for (size_t i = 0; i < keys->count && i < MAX_KEYS_TOLD; i++)
+        text_add(to, "%s%" PRId64, i ? ", " : "", keys->items[i]);
+    text_add_string(to, keys->count > MAX_KEYS_TOLD ? ", …}" : "}");
+}
+
+static void tell_result(text *to, trace_value result) {
+    if (result.kind == VALUE_REFERENCE)
+        text_add(to, "#%" PRId64, result.number);
+    word_plain_value(to, result);
+}
+
+static void tell_operation(text *to, spec_call made) {
+    value_kind argument = made.operation->takes_key ? VALUE_INTEGER : VALUE_ABSENT;
+    word_operation(to, made.operation->name, (trace_value){argument, 0, made.argument});
+}
+
+/* `modal` is "" or "could not have ". */
+static void tell_call(text *to, const recorded_call *told, const char *modal) {
+    if (is_contents_call(told)) {
+        text_add(to, "the contents %s%s ", modal, *modal ? "been" : "are");
+        tell_keys(to, &told->contents);
+        return;
+    }
+    text_add(to, "%s's ", thread_name(told->thread).letters);
+    tell_operation(to, told->made);
+    text_add(to, " %sreturned ", modal);
+    tell_result(to, told->result);
+}
+
+static char *tell_sentence(const order_failure *failed) {
+    text sentence = {0};
+    tell_call(&sentence, &failed->calls[failed->offender], "");
+    if (failed->rules_out_earlier) {
+        text_add_string(&sentence, "; had it taken effect early enough for that, ");
+        tell_call(&sentence, failed->rules_out_earlier, "could not have ");
+        text_add_string(&sentence, ", and any later ");
+    } else {
+        text_add_string(&sentence, ", but in every order that fits the other answers ");
+    }
+    text_add(&sentence, "the %s is %s", failed->spec->name,
+             failed->other_answers ? "one like " : "");
+    tell_keys(&sentence, &failed->met);
+    if (!is_contents_call(&failed->calls[failed->offender])) {
+        text_add_string(&sentence, ", where the answer is ");
+        tell_result(&sentence, failed->expected);
+    }
+    return text_release(&sentence);
+}
+
+static void show_event(excerpt *lines, const recorded_call *shown, event_kind kind) {
+    text words = {0};
+    text_add(&words, "%s ", event_kind_name(kind));
+    if (kind == EV_CONTENTS)
+        tell_keys(&words, &shown->contents);
+    else if (kind == EV_INVOKE)
+        tell_operation(&words, shown->made);
+    else
+        tell_result(&words, shown->result);
+    excerpt_insert(lines, (excerpt_line){kind == EV_INVOKE ? shown->invoked : shown->returned,
+                                         shown->thread, kind, .words = text_release(&words)});
+}
+
+static void show_call(excerpt *lines, const recorded_call *shown) {
+    show_event(lines, shown, is_contents_call(shown) ? EV_CONTENTS : EV_INVOKE);
+    if (!is_contents_call(shown) && shown->returned != NEVER_RETURNED)
+        show_event(lines, shown, EV_RETURN);
+}
+
+static witness tell_failure(const call_log *log, order_problem asked, size_t stuck) {
+    order_failure failed = {log->spec, asked.calls.items, .offender = stuck};
+    asked.visit = note_prefix;
+    asked.context = &failed;
+    find_order(&asked, NULL);
+    const recorded_call *offender = &asked.calls.items[stuck];
+    witness told = {
+        .event = offender->returned, .at = offender->at, .text = tell_sentence(&failed)};
+    show_call(&told.nearby, offender);
+    if (failed.rules_out_earlier)
+        show_call(&told.nearby, failed.rules_out_earlier);
+    size_t shown = 0;
+    for (size_t i = log->calls.count; i-- > 0;)
+        if (log->calls.items[i].invoked < told.event && shown++ < MAX_CALLS_SHOWN)
+            show_call(&told.nearby, &log->calls.items[i]);
+    ARRAY_FREE(&failed.met);
+    return told;
+}
+
+/* Takes the calls that can matter, as far as at most MAX_OPEN overlap. Gives the invoke at which it
+ * stopped, or NEVER_RETURNED. */
+static uint64_t choose_calls(const call_log *log, recorded_call_list *chosen) {
+    uint64_t open_until[MAX_OPEN] = {0};
+    ARRAY_EACH(each, &log->calls) {
+        if (each->result.kind == VALUE_FAILED ||
+            (each->returned == NEVER_RETURNED && each->made.operation->read_only))
+            continue;
+        size_t slot = 0;
+        while (slot < MAX_OPEN && open_until[slot] > each->invoked)
+            slot++;
+        if (slot == MAX_OPEN)
+            return each->invoked;
+        open_until[slot] = each->returned;
+        ARRAY_PUSH(chosen, *each);
+    }
+    return NEVER_RETURNED;
+}
+
+/* Why the search, which found no violation, proves nothing; or NULL. */
+static char *limit_met(const call_log *log, verdict found, bool too_many_overlap) {
+    const char *name = log->across_keys;
+    if (found == UNKNOWN)
+        return format_string("%s couples the keys, and the search for an order used up its budget",
+                             name);
+    if (too_many_overlap)
+        return format_string("%s couples the keys, and more than %d operations overlap", name,
+                             MAX_OPEN);
+    if (log->foreign)
+        return format_string("%s cannot be judged beside %s", log->foreign, name);
+    if (log->cut)
+        return format_string("%s couples the keys, so only the first %zu operations were judged",
+                             name, log->calls.count);
+    return NULL;
+}
+
+finding call_log_check(const call_log *log, uint64_t budget) {
+    order_problem asked = {log->spec, log->initial, .rule = REAL_TIME_ORDER, .vague_results = true,
+                           .max_words = budget};
+    uint64_t end = choose_calls(log, &asked.calls);
+    ARRAY_EACH(each, &asked.calls)
+        each->optional = each->returned >= end;
+    size_t stuck = 0;
+    finding found = {.verdict = find_order(&asked, &stuck)};
+    if (found.verdict == VIOLATED)
+        found.witness = tell_failure(log, asked, stuck);
+    else if ((found.note = limit_met(log, found.verdict, end != NEVER_RETURNED)))
+        found.verdict = UNKNOWN;
+    ARRAY_FREE(&asked.calls);
+    return found;
+}
