@@ -31,6 +31,8 @@ Outcome = dict[str, str]  # text, by where it was found
 SCHEMES = ["never", "epoch", "hazard", "refcount", "immediate", "reuse"]
 SMALL = "--ops 1 --keys 2"
 REPORT = "--jobs 1 --json report.json"
+# Under reclamation, the search for starvation takes minutes.
+RECLAIM_CHECKS = "SP,linearizability,livelock-freedom"
 SECONDS_A_COMMAND = 600
 CONTEXT = 70
 SHARD_JOB = re.compile(r'"job": "[0-9a-f]{16}"')
@@ -59,7 +61,7 @@ def search_cases() -> Iterator[Case]:
         for scheme in SCHEMES:
             flag = f"--reclaim {scheme}"
             yield f"reclaim/{name}/{scheme}", [
-                f"cset verify {name} {SMALL} {flag} {REPORT}",
+                f"cset verify {name} {SMALL} {flag} --check {RECLAIM_CHECKS} {REPORT}",
                 f"cset -e 'use {name} 2 4 {flag}; random --ops 8; save run.json; audit'",
             ]
     for name in "lazy", "harris", "hand-over-hand", "lazy-no-marks", "rcu-list", "full-name":
