@@ -47,11 +47,11 @@ static condition_result answer_predicate(runner *code, const heap *memory) {
  * then reads from the other state. */
 static condition_result evaluate(const traced_machine *state, const call *reader,
                                  const local_state *local) {
-    const machine *simulator = traced_simulator(state);
+    const machine *simulator = state->simulator;
     runner *code = runner_new();
     runner_start(code, machine_setup(simulator), machine_root(simulator), reader->op);
     for (size_t i = 0; i < local->answers; i++)
-        runner_answer(code, word_named(traced_names(state), reader->answers.items[i]));
+        runner_answer(code, word_named(&state->names, reader->answers.items[i]));
     condition_result found = answer_predicate(code, machine_heap(simulator));
     runner_free(code);
     return found;
@@ -111,10 +111,8 @@ static void explain_failure(finding *of, const execution *run, const call *reade
     if (found.worst == CONDITION_ILLEGAL) {
         text_add_string(&sentence, ". It may only READ, and must come to an end.");
     } else {
-        text_add_string(&sentence, " for ");
-        word_call(&sentence, reader);
-        text_add_string(&sentence, ". It holds in ");
-        word_post_state(&sentence, run, found.state);
+        text_add(&sentence, " for %s. It holds in %s", call_name(reader),
+                 post_state_name(run, found.state));
         if (found.further.code) {
             text_add_string(&sentence, " followed by ");
             print_operation(&sentence, found.further);

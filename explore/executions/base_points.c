@@ -69,9 +69,8 @@ static void word_runs_alone(execution_checker *self, text *to, const execution *
     for (size_t state = range.first; state <= range.last && state < range.first + STATES_SHOWN;
          state++) {
         const call *alone = run_from(self, run, state, reader);
-        text_add_string(to, state == range.first ? " Run alone from " : "; from ");
-        word_post_state(to, run, state);
-        text_add_string(to, " it reads ");
+        text_add(to, "%s from %s it reads ", state == range.first ? " Run alone" : ";",
+                 post_state_name(run, state));
         word_reads(to, alone, alone->actions.count);
         text_add_string(to, has_returned(alone) ? " and returns " : " and never returns");
         if (has_returned(alone))
@@ -117,18 +116,11 @@ static void explain_inversion(execution_checker *self, finding *of, const execut
                               const call *earlier, size_t its_point, const call *later) {
     const local_state *last = &ARRAY_LAST(&later->states);
     text sentence = {0};
-    word_call(&sentence, later);
-    text_add_string(&sentence, " begins after ");
-    word_call(&sentence, earlier);
-    text_add_string(&sentence, " has returned, and yet has only earlier base points. It returns ");
-    word_result(&sentence, later->result);
-    text_add_string(&sentence, " from ");
-    word_post_state(&sentence, run, first_base_point(self, run, range_of(run, later), later, last));
-    text_add_string(&sentence, "; the other returned ");
-    word_result(&sentence, earlier->result);
-    text_add_string(&sentence, " from ");
-    word_post_state(&sentence, run, its_point);
-    text_add_string(&sentence, ".");
+    size_t point = first_base_point(self, run, range_of(run, later), later, last);
+    text_add(&sentence, "%s begins after %s has returned, and yet has only earlier base points. ",
+             call_name(later), call_name(earlier));
+    text_add(&sentence, "It returns %s from %s; the other returned %s from %s.", result_name(later),
+             post_state_name(run, point), result_name(earlier), post_state_name(run, its_point));
     show_call(of, earlier);
     show_accesses(of, run->calls, earlier, earlier->actions.count);
     show_accesses(of, run->calls, later, later->actions.count);

@@ -154,29 +154,3 @@ bool follows_baseline(const cset_algorithm *algorithm, const cset_algorithm *bas
 operation operation_for(const cset_algorithm *other, operation op) {
     return (operation){operation_named(other, op.code->name), op.key};
 }
-
-static map collect_fields(const setup *start, bool with_values) {
-    map found = {0};
-    problem ignored;
-    traced_machine *fresh = traced_new(start, &ignored);
-    const name_table *names = fresh ? traced_names(fresh) : &(name_table){0};
-    for (uint32_t number = 1; number <= names->count; number++) {
-        const heap_node *node = heap_node_at(machine_heap(traced_simulator(fresh)), number);
-        for (uint32_t word = 0; word < node->word_count; word++) {
-            action place = {.node = names->items[number - 1],
-                            .field = field_name(layout_field(node->layout, word), word)};
-            map_put(&found, with_values ? hash_location(&place) : (uintptr_t)place.field)->number =
-                hash_value(name_word(names, node->words[word]));
-        }
-    }
-    traced_free(fresh);
-    return found;
-}
-
-map fields_of(const setup *start) {
-    return collect_fields(start, false);
-}
-
-map initial_values(const setup *start) {
-    return collect_fields(start, true);
-}

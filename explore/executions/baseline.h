@@ -7,7 +7,6 @@
 #ifndef EXPLORE_EXECUTIONS_BASELINE_H
 #define EXPLORE_EXECUTIONS_BASELINE_H
 
-#include "base/map.h"
 #include "explore/traced/call.h"
 
 /* That of its structure; for a list whose delete puts a tag on a link, the one that only marks.
@@ -24,10 +23,5 @@ bool follows_baseline(const cset_algorithm *algorithm, const cset_algorithm *bas
 
 /* The same operation of another algorithm; its code is NULL if that has none. */
 operation operation_for(const cset_algorithm *other, operation op);
-
-/* The names of its fields, as keys. The caller frees the map. */
-map fields_of(const setup *start);
-/* Each field's value as set up, by hash_location and hash_value. The caller frees the map. */
-map initial_values(const setup *start);
 
 #endif

@@ -3,10 +3,30 @@
 #include <assert.h>
 
 #include "explore/executions/baseline.h"
+#include "explore/executions/witness.h"
 #include "explore/scenario/scenario.h"
 #include "sp_audit/wording.h"
 
 enum { MAX_CALLS = 1000 };
+
+/* Each field's value as set up, by hash_location; or else just by the field's name. */
+static map collect_fields(const setup *start, bool by_location) {
+    map found = {0};
+    problem ignored;
+    traced_machine *fresh = traced_new(start, &ignored);
+    const name_table *names = fresh ? &fresh->names : &(name_table){0};
+    for (uint32_t number = 1; number <= names->count; number++) {
+        const heap_node *node = heap_node_at(machine_heap(fresh->simulator), number);
+        for (uint32_t word = 0; word < node->word_count; word++) {
+            action place = {.node = names->items[number - 1],
+                            .field = field_name(layout_field(node->layout, word), word)};
+            map_put(&found, by_location ? hash_location(&place) : (uintptr_t)place.field)->number =
+                hash_value(name_word(names, node->words[word]));
+        }
+    }
+    traced_free(fresh);
+    return found;
+}
 
 static void choose_baseline(execution_checker *self) {
     const cset_algorithm *algorithm = self->start.algorithm;
@@ -16,7 +36,7 @@ static void choose_baseline(execution_checker *self) {
     int64_t key = 1;
     setup sample = {.algorithm = self->baseline, .initial = {&key, 1, 1}};
     if (self->follows)
-        self->data_fields = fields_of(&sample);
+        self->data_fields = collect_fields(&sample, false);
 }
 
 execution_checker *execution_checker_new(const setup *start, const key_list *keys) {
@@ -27,9 +47,9 @@ execution_checker *execution_checker_new(const setup *start, const key_list *key
         ARRAY_PUSH(&self->keys, *key);
     sort_keys(&self->keys);
     choose_baseline(self);
-    self->initial_values = initial_values(start);
+    self->initial_values = collect_fields(start, true);
     self->specification = self->reachable = sequential_new(start, &self->keys);
-    self->post_states = sequential_new_exact(start);
+    self->post_states = sequential_new(start, NULL);
     if (start->algorithm->set_operations && !start->algorithm->operations) {
         setup plain = {baseline_of_structure(CSET_LIST, false), start->initial, {0}, RECLAIM_NEVER};
         self->specification = sequential_new(&plain, &self->keys);
@@ -39,7 +59,7 @@ execution_checker *execution_checker_new(const setup *start, const key_list *key
 
 void execution_checker_forget_post_states(execution_checker *self) {
     sequential_free(self->post_states);
-    self->post_states = sequential_new_exact(&self->start);
+    self->post_states = sequential_new(&self->start, NULL);
     map_clear(&self->conditions);
 }
 
@@ -57,7 +77,6 @@ void execution_checker_free(execution_checker *self) {
     map_free(&self->conditions);
     map_free(&self->initial_values);
     map_free(&self->data_fields);
-    ARRAY_FREE(&self->mutation_points);
     ARRAY_FREE(&self->keys);
     setup_free(&self->start);
     free(self);
@@ -73,36 +92,6 @@ static bool writes_shared_memory(const call *one) {
         if (done->kind == ACT_WRITE && done->published)
             return true;
     return false;
-}
-
-/* Adds the call, or says why the execution is outside the model of the base-point properties. */
-static bool add_call(execution_checker *self, execution *run, const call *next, text *why) {
-    const call *latest = run->updates.count ? ARRAY_LAST(&run->updates) : NULL;
-    if (is_reader(next) && !writes_shared_memory(next)) {
-        ARRAY_PUSH(&run->readers, next);
-        return true;
-    }
-    bool overlaps = !is_reader(next) && latest && latest->end > next->begin;
-    if (is_reader(next) || overlaps) {
-        text_add(why, "needs %s, but ",
-                 overlaps ? "one update at a time" : "readers that only read");
-        word_call(why, next);
-        text_add_string(why, overlaps ? " overlaps " : " writes");
-        if (overlaps)
-            word_call(why, latest);
-        return false;
-    }
-    const solo_run *alone =
-        sequential_run(self->post_states, ARRAY_LAST(&run->states), next->op, next->creator);
-    if (!alone || !has_returned(&alone->done)) {
-        text_add_string(why, "needs the state after each update, but ");
-        word_call(why, next);
-        text_add_string(why, alone ? " does not end when it runs alone" : " is past the budget");
-        return false;
-    }
-    ARRAY_PUSH(&run->updates, next);
-    ARRAY_PUSH(&run->states, alone->target);
-    return true;
 }
 
 /* They take the execution's keys and the least key that it lacks. Readers also take one that is
@@ -121,13 +110,28 @@ static void choose_other_operations(const execution_checker *self, execution *ru
     ARRAY_FREE(&keys);
 }
 
-/* Fills in what the base-point properties need. False as for add_call. */
-static bool order_updates(execution_checker *self, execution *run, text *why) {
+/* Fills in what the base-point properties need, or says why the execution is outside their model.
+ */
+static bool order_updates(execution_checker *self, execution *run, problem *why) {
     ARRAY_PUSH(&run->states, 0);
-    ARRAY_EACH(next, run->calls)
-        if (!add_call(self, run, next, why))
-            return false;
-    assert(run->states.count == run->updates.count + 1);
+    ARRAY_EACH(next, run->calls) {
+        if (is_reader(next) && writes_shared_memory(next))
+            return FAIL(why, "needs readers that only read, but %s writes", call_name(next));
+        if (is_reader(next)) {
+            ARRAY_PUSH(&run->readers, next);
+            continue;
+        }
+        if (run->updates.count && ARRAY_LAST(&run->updates)->end > next->begin)
+            return FAIL(why, "needs one update at a time, but %s overlaps %s", call_name(next),
+                        call_name(ARRAY_LAST(&run->updates)));
+        const solo_run *alone =
+            sequential_run(self->post_states, ARRAY_LAST(&run->states), next->op, next->creator);
+        if (!alone || !has_returned(&alone->done))
+            return FAIL(why, "needs the state after each update, but %s %s", call_name(next),
+                        alone ? "does not end when it runs alone" : "is past the budget");
+        ARRAY_PUSH(&run->updates, next);
+        ARRAY_PUSH(&run->states, alone->target);
+    }
     choose_other_operations(self, run);
     return true;
 }
@@ -147,16 +151,15 @@ void check_execution(execution_checker *self, const call_list *calls, property_s
         return;
     }
     execution run = {.calls = calls, .findings = findings};
-    text why = {0};
+    problem why;
     if (wanted & BASE_POINT_PROPERTIES && !order_updates(self, &run, &why)) {
-        decline(wanted & BASE_POINT_PROPERTIES, findings, UNTESTED, text_string(&why));
+        decline(wanted & BASE_POINT_PROPERTIES, findings, UNTESTED, why.message);
         wanted &= ~BASE_POINT_PROPERTIES;
     }
     PROPERTY_EACH(id, wanted) {
         assert(checks[id]);
         findings[id] = checks[id](self, &run);
     }
-    text_free(&why);
     ARRAY_FREE(&run.updates);
     ARRAY_FREE(&run.readers);
     ARRAY_FREE(&run.states);
@@ -171,7 +174,7 @@ static call_list calls_of_run(const recording *run, key_list *keys) {
     traced_machine *again = traced_new(machine_setup(recording_machine(run)), &ignored);
     if (!again)
         return calls;
-    traced_record(again, &calls);
+    again->calls = &calls;
     for (size_t i = 0; i < recording_position(run); i++) {
         const log_entry *entry = recording_entry(run, i);
         if (entry->kind == ENTRY_GIVE)
@@ -209,6 +212,8 @@ void check_recording(const recording *run, const char *trace, property_set wante
     call_list calls = calls_of_run(run, &keys);
     execution_checker *checker =
         execution_checker_new(machine_setup(recording_machine(run)), &keys);
+    symbol_list points = {0};
+    checker->mutation_points = &points;
     PROPERTY_EACH(id, wanted) {
         finding_free(&result->findings[id]);
         result->findings[id] = (finding){0};
@@ -219,7 +224,8 @@ void check_recording(const recording *run, const char *trace, property_set wante
         result->findings[id].witness.trace = intern(trace);
         word_excerpt(&result->findings[id].witness.nearby, recording_events(run));
     }
-    note_mutation_points(&result->findings[SVMP], &checker->mutation_points);
+    note_mutation_points(&result->findings[SVMP], &points);
+    ARRAY_FREE(&points);
     execution_checker_free(checker);
     call_list_free(&calls);
     ARRAY_FREE(&keys);

@@ -26,8 +26,8 @@ typedef struct {
     key_list keys;                  /* that sequential runs take */
     const cset_algorithm *baseline; /* the algorithm itself, unless it `follows` one */
     bool follows;
-    map data_fields; /* the baseline's */
-    map initial_values;
+    map data_fields;            /* the names of the baseline's fields, as keys */
+    map initial_values;         /* the hash_value at each hash_location */
     sequential *reachable;      /* the algorithm's own runs */
     sequential *with_more_keys; /* the same with `more_keys`, made when validity needs them */
     key_list more_keys;
@@ -37,7 +37,7 @@ typedef struct {
     map memo;       /* by a hash of the question, which starts from the property's id */
     arena pool;     /* for the answers in `memo` that are more than a verdict */
     map conditions; /* a memo for base conditions, valid as long as `post_states` */
-    symbol_list mutation_points; /* those met so far: "remove at gc-list.c:66" */
+    symbol_list *mutation_points; /* unless NULL, gets each one met: "remove at gc-list.c:66" */
 } execution_checker;
 
 typedef struct {

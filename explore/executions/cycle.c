@@ -64,19 +64,14 @@ static const char *verb_of(const action *access) {
 static void explain_precedence(finding *of, text *to, const footprint *one,
                                const footprint *other) {
     precedence reason = precedence_of(one, other);
-    text_add_string(to, " ");
-    word_call(to, one->by);
-    if (reason.earlier) {
-        text_add(to, " %s ", verb_of(reason.earlier));
-        word_place(to, reason.earlier);
-    }
-    text_add_string(to, reason.earlier ? " before " : " returns before ");
-    word_call(to, other->by);
-    text_add(to, reason.earlier ? " %s it." : " %s.",
-             reason.later ? verb_of(reason.later) : "begins");
     show_call(of, one->by);
-    if (!reason.earlier || !reason.later)
+    if (!reason.earlier || !reason.later) {
+        text_add(to, " %s returns before %s begins.", call_name(one->by), call_name(other->by));
         return;
+    }
+    text_add(to, " %s %s ", call_name(one->by), verb_of(reason.earlier));
+    word_place(to, reason.earlier);
+    text_add(to, " before %s %s it.", call_name(other->by), verb_of(reason.later));
     show_event(of, reason.earlier->event);
     show_event(of, reason.later->event);
     if (reason.later->event > of->witness.event) {

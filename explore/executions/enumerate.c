@@ -34,7 +34,7 @@ static void check_path(const execution_dfs *self) {
     enumeration *total = self->total;
     call_list calls = {0};
     traced_machine *again = traced_copy(self->start);
-    traced_record(again, &calls);
+    again->calls = &calls;
     ARRAY_EACH(thread, &self->path)
         traced_step(again, *thread);
     finding findings[PROPERTY_COUNT] = {0};
@@ -72,12 +72,12 @@ static bool must_stop(const execution_dfs *self) {
 }
 
 static bool is_updating(const traced_machine *at, uint32_t thread) {
-    return !machine_operation(traced_simulator(at), thread).code->read_only;
+    return !machine_operation(at->simulator, thread).code->read_only;
 }
 
 static bool may_step(const execution_dfs *self, const traced_machine *at, real_time_order time,
                      uint32_t thread) {
-    const machine *simulator = traced_simulator(at);
+    const machine *simulator = at->simulator;
     uint32_t latest = self->path.count ? ARRAY_LAST(&self->path) : thread;
     if (self->one_thread_at_a_time && latest != thread &&
         machine_state(simulator, latest) != THREAD_IDLE)
@@ -92,14 +92,14 @@ static void visit(execution_dfs *self, traced_machine *at, real_time_order time)
 /* Takes the machine. False if the thread cannot step after all. */
 static bool follow(execution_dfs *self, traced_machine *at, real_time_order time, uint32_t thread) {
     bool updating = is_updating(at, thread);
-    uint64_t before = traced_history(at, thread);
+    uint64_t before = at->threads.items[thread].history;
     step_result result = traced_macro_step(at, thread, updating && self->one_update_at_a_time);
-    const step_summary *taken = traced_latest(at);
+    const step_summary *taken = &at->latest;
     if (taken->invoked)
         time.overlaps += hash_more(hash_more(before, thread), time.returned);
     time.returned += taken->returned ? hash_word(thread) : 0;
     time.updates_running += updating ? (unsigned)taken->invoked - taken->returned : 0;
-    bool cut = traced_restarts(at, thread) > MAX_RESTARTS_FOLLOWED;
+    bool cut = at->threads.items[thread].restarts > MAX_RESTARTS_FOLLOWED;
     self->total->restarts_cut |= cut;
     if (result == STEP_REFUSED || cut ||
         map_put(&self->visited, hash_more(traced_hash(at) + result, time.overlaps))->number++) {
@@ -117,14 +117,13 @@ static bool follow(execution_dfs *self, traced_machine *at, real_time_order time
 /* Takes the machine. An execution ends where no thread can step, which may be at a fault. */
 static void visit(execution_dfs *self, traced_machine *at, real_time_order time) {
     self->total->states++;
-    uint32_t threads =
-        machine_fault(traced_simulator(at)) ? 0 : (uint32_t)self->scene->programs.count;
+    uint32_t threads = machine_fault(at->simulator) ? 0 : (uint32_t)self->scene->programs.count;
     while (threads && !may_step(self, at, time, threads))
         threads--;
     bool moved = false;
     for (uint32_t thread = 1; thread < threads && !must_stop(self); thread++)
         if (may_step(self, at, time, thread)) {
-            traced_rest(at);
+            machine_rest(at->simulator);
             moved |= follow(self, traced_copy(at), time, thread);
         }
     if (threads && !must_stop(self))

@@ -124,12 +124,10 @@ verdict local_serializability_of(execution_checker *self, const call *one) {
 static void explain_mismatch(const execution_checker *self, finding *of, const call_list *calls,
                              const call *one) {
     text sentence = {0};
-    word_call(&sentence, one);
-    text_add(&sentence, " does what it does in no sequential run of %s. It reads ",
-             self->baseline->name);
+    text_add(&sentence, "%s does what it does in no sequential run of %s. It reads ",
+             call_name(one), self->baseline->name);
     word_reads(&sentence, one, one->actions.count);
-    text_add_string(&sentence, ", and returns ");
-    word_result(&sentence, one->result);
+    text_add(&sentence, ", and returns %s", result_name(one));
     text_add_string(&sentence, "; run alone, from whatever state, it reads, writes or returns "
                                "something else.");
     show_accesses(of, calls, one, one->actions.count);

@@ -6,6 +6,7 @@
 #include "explore/executions/witness.h"
 #include "spec/order.h"
 
+#define traced_simulator(traced) ((traced)->simulator)
 #define judge execution_checker
 #define timeline execution
 #define judge_strictly_serializable strict_serializability_of

@@ -27,22 +27,15 @@ typedef struct {
     enumeration total, parts[TASKS_PER_BATCH];
 } execution_search;
 
-static void drop_checker(scenario_worker *own) {
-    if (own->checker)
-        ARRAY_EACH(point, &own->checker->mutation_points)
-            ARRAY_PUSH(&own->points, *point);
-    execution_checker_free(own->checker);
-    own->checker = NULL;
-}
-
 static execution_checker *checker_for(const execution_search *self, scenario_worker *own,
                                       uint64_t index, const setup *start) {
-    if (own->checker && own->setup != index)
-        drop_checker(own);
-    if (own->checker)
+    if (own->checker && own->setup == index) {
         execution_checker_forget_post_states(own->checker);
-    else
-        own->checker = execution_checker_new(start, &self->keys);
+        return own->checker;
+    }
+    execution_checker_free(own->checker);
+    own->checker = execution_checker_new(start, &self->keys);
+    own->checker->mutation_points = &own->points;
     own->setup = index;
     return own->checker;
 }
@@ -121,11 +114,8 @@ static void run_batches(execution_search *self, uint64_t tasks) {
 /* False, with the cause in the result, if there are too many scenarios. */
 static bool search_all(execution_search *self, search_result *result) {
     const search_options *options = self->options;
-    ARRAY_EACH(given, &options->scene.programs)
-        ARRAY_EACH(op, given)
-            if (op->code->takes_key)
-                ARRAY_PUSH(&self->keys, op->key);
     if (options->scene.programs.count) {
+        self->keys = keys_of(&options->scene);
         run_batches(self, 1);
         return true;
     }
@@ -184,7 +174,7 @@ void search_executions(const search_options *options, double deadline, search_re
                      whole && (!options->first_failure || self->total.wanted == asked), result);
     symbol_list points = {0};
     ARRAY_EACH(own, &self->workers) {
-        drop_checker(own);
+        execution_checker_free(own->checker);
         ARRAY_EACH(point, &own->points)
             ARRAY_PUSH(&points, *point);
         ARRAY_FREE(&own->points);

@@ -39,7 +39,7 @@ void add_spare_keys(key_list *keys, size_t count) {
 
 /* Takes the machine, and gives the number of its state. */
 static uint32_t intern_state(sequential *self, traced_machine *reached) {
-    const machine *simulator = traced_simulator(reached);
+    const machine *simulator = reached->simulator;
     if (!self->exact) {
         map_entry *known = map_put(
             &self->by_shape, hash_heap_shape(machine_heap(simulator), machine_root(simulator)));
@@ -54,26 +54,17 @@ static uint32_t intern_state(sequential *self, traced_machine *reached) {
     return (uint32_t)self->states.count - 1;
 }
 
-static sequential *begin_space(const setup *start, bool exact) {
+sequential *sequential_new(const setup *start, const key_list *keys) {
     problem ignored;
     traced_machine *first = traced_new(start, &ignored);
     if (!first)
         return NULL;
     sequential *self = allocate(1, sizeof *self);
-    self->exact = exact;
+    self->exact = !keys;
+    if (keys)
+        self->updates = possible_operations(start->algorithm, keys, false);
     intern_state(self, first);
     return self;
-}
-
-sequential *sequential_new(const setup *start, const key_list *keys) {
-    sequential *self = begin_space(start, false);
-    if (self)
-        self->updates = possible_operations(start->algorithm, keys, false);
-    return self;
-}
-
-sequential *sequential_new_exact(const setup *start) {
-    return begin_space(start, true);
 }
 
 void sequential_free(sequential *self) {

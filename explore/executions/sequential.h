@@ -16,10 +16,9 @@ typedef struct {
     uint32_t target; /* the state after it, if it has */
 } solo_run;
 
-/* Merges states of one shape. Updates take `keys`. NULL as for machine_new. */
+/* Updates take `keys`. If that is NULL the states are exact, and nodes keep the names that their
+ * creators give them. NULL as for machine_new. */
 sequential *sequential_new(const setup *start, const key_list *keys);
-/* Merges no states, so nodes keep the names that their creators give them. */
-sequential *sequential_new_exact(const setup *start);
 void sequential_free(sequential *self);
 
 /* NULL once the budget is spent. `creator` matters only if the states are exact. */

@@ -40,20 +40,20 @@ typedef struct {
 /* Adds to `layer` the state after the thread's macro step, if that is new. */
 static const traced_machine *add_successor(interleavings *self, traced_list *layer,
                                            const traced_machine *from, uint32_t thread) {
-    thread_state state = machine_state(traced_simulator(from), thread);
-    if (state != THREAD_READY || machine_fault(traced_simulator(from)))
+    thread_state state = machine_state(from->simulator, thread);
+    if (state != THREAD_READY || machine_fault(from->simulator))
         return NULL;
     traced_machine *next = traced_copy(from);
     step_result result = traced_macro_step(next, thread, false);
-    if (result == STEP_REFUSED || traced_restarts(next, thread) > MAX_RESTARTS ||
+    if (result == STEP_REFUSED || next->threads.items[thread].restarts > MAX_RESTARTS ||
         map_put(&self->states, traced_hash(next) + result)->number++) {
         traced_free(next);
         return NULL;
     }
     if (thread == READER)
         self->has_new_reading |=
-            !map_put(&self->readings, traced_history(next, READER) + result)->number++;
-    traced_rest(next);
+            !map_put(&self->readings, next->threads.items[READER].history + result)->number++;
+    machine_rest(next->simulator);
     ARRAY_PUSH(layer, next);
     return next;
 }
@@ -72,7 +72,7 @@ static traced_list after_update_step(interleavings *self, traced_list *layer, ac
     ARRAY_EACH(state, layer) {
         const traced_machine *after = add_successor(self, &next, *state, UPDATER);
         if (after && next.count == 1)
-            *access = shared_access_of(traced_latest(after));
+            *access = shared_access_of(&after->latest);
         traced_free(*state);
     }
     ARRAY_FREE(layer);
@@ -111,7 +111,7 @@ static bool try_reader(point_list *found, const traced_machine *before, operatio
 static const visibility *visibility_of(execution_checker *self, const program *readers,
                                        uint32_t state, operation update) {
     const traced_machine *before = sequential_machine(self->post_states, state);
-    const machine *simulator = traced_simulator(before);
+    const machine *simulator = before->simulator;
     uint64_t asked =
         hash_more(SVMP, hash_heap_shape(machine_heap(simulator), machine_root(simulator)));
     map_entry *known = map_put(
@@ -122,11 +122,9 @@ static const visibility *visibility_of(execution_checker *self, const program *r
     bool whole = true;
     ARRAY_EACH(reader, readers)
         whole &= try_reader(&points, before, update, *reader);
-    ARRAY_EACH(point, &points) {
-        char *words = format_string("%s at %s", update.code->name, point->access.at);
-        ARRAY_PUSH(&self->mutation_points, intern(words));
-        free(words);
-    }
+    for (size_t i = 0; self->mutation_points && i < points.count; i++)
+        ARRAY_PUSH(self->mutation_points,
+                   intern_format("%s at %s", update.code->name, points.items[i].access.at));
     visibility found = {arena_copy(&self->pool, points.items, points.count * sizeof *points.items),
                         points.count, !whole};
     ARRAY_FREE(&points);
@@ -155,8 +153,8 @@ static void explain_points(finding *of, const call *update, const visibility *fo
     const mutation_point *second = &found->points[1];
     bool in_order = first->step < second->step;
     text sentence = {0};
-    word_call(&sentence, update);
-    text_add(&sentence, " has %zu visible mutation points. One is ", found->count);
+    text_add(&sentence, "%s has %zu visible mutation points. One is ", call_name(update),
+             found->count);
     explain_point(of, &sentence, update, in_order ? first : second);
     text_add_string(&sentence, "; another is ");
     uint64_t latest = explain_point(of, &sentence, update, in_order ? second : first);

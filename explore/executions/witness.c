@@ -92,18 +92,32 @@ void word_reads(text *to, const call *reader, size_t count) {
     free(aborted);
 }
 
-void word_post_state(text *to, const execution *run, size_t state) {
-    text_add_string(to, state ? "the state after " : "the initial state");
-    if (state)
-        word_call(to, run->updates.items[state - 1]);
+static symbol interned(text *words) {
+    symbol name = intern(text_string(words));
+    text_free(words);
+    return name;
+}
+
+symbol call_name(const call *of) {
+    text words = {0};
+    word_call(&words, of);
+    return interned(&words);
+}
+
+symbol result_name(const call *of) {
+    text words = {0};
+    word_result(&words, of->result);
+    return interned(&words);
+}
+
+symbol post_state_name(const execution *run, size_t state) {
+    return state ? intern_format("the state after %s", call_name(run->updates.items[state - 1]))
+                 : "the initial state";
 }
 
 void word_local_state(text *to, const call *of, const local_state *local) {
-    word_call(to, of);
-    text_add_string(to, " has read ");
+    text_add(to, "%s has read ", call_name(of));
     word_reads(to, of, local->actions);
-    if (local->event == of->end) {
-        text_add_string(to, ", and returns ");
-        word_result(to, of->result);
-    }
+    if (local->event == of->end)
+        text_add(to, ", and returns %s", result_name(of));
 }

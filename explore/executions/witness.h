@@ -21,7 +21,9 @@ void show_accesses(finding *of, const call_list *calls, const call *shown, size_
 void word_reads(text *to, const call *reader, size_t count);
 /* "B's search 2 has read head.next → tail, and returns false". */
 void word_local_state(text *to, const call *of, const local_state *local);
-/* "the initial state", or "the state after A's insert 2". */
-void word_post_state(text *to, const execution *run, size_t state);
+/* "A's insert 2"; "true"; and "the initial state" or "the state after A's insert 2". */
+symbol call_name(const call *of);
+symbol result_name(const call *of);
+symbol post_state_name(const execution *run, size_t state);
 
 #endif

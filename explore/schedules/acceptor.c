@@ -232,7 +232,7 @@ typedef struct {
     const next_steps *next;
     const schedule_context *in;
     text *to;
-} explanation;
+} rejection;
 
 static unsigned progress_of(const graph_position *at, unsigned op_index) {
     return latest_move(at, op_index) ? latest_move(at, op_index)->depth + 1 : 0;
@@ -249,7 +249,7 @@ static graph_position furthest(const acceptor *self, const position_numbers *all
     return *best;
 }
 
-static void add_value(const explanation *self, named_value value) {
+static void add_value(const rejection *self, named_value value) {
     if (value.node.kind)
         word_scheduled_node(self->to, self->in, value.node);
     else
@@ -257,17 +257,17 @@ static void add_value(const explanation *self, named_value value) {
     text_add_string(self->to, value.node.kind && value.number ? "✗" : "");
 }
 
-static void add_place(const explanation *self, const action *of) {
+static void add_place(const rejection *self, const action *of) {
     word_scheduled_node(self->to, self->in, of->node);
     text_add(self->to, ".%s", of->field);
 }
 
-static void add_line(const explanation *self, const action *of) {
+static void add_line(const rejection *self, const action *of) {
     if (of && of->at)
         text_add(self->to, " (%s)", of->at);
 }
 
-static void explain_mismatch(const explanation *self, const action *offered) {
+static void explain_mismatch(const rejection *self, const action *offered) {
     const action *wanted = self->next->step.what;
     if (offered->failed) {
         text_add_string(self->to, "'s CAS on ");
@@ -301,7 +301,7 @@ static const action *deciding_access(const graph_move *move) {
     return NULL;
 }
 
-static void explain_deciding_access(const explanation *self, const graph_move *move) {
+static void explain_deciding_access(const rejection *self, const graph_move *move) {
     const action *look = deciding_access(move);
     if (!look)
         return;
@@ -319,7 +319,7 @@ static void explain_deciding_access(const explanation *self, const graph_move *m
     add_line(self, look);
 }
 
-static void explain_stop(const explanation *self, const graph_move *move) {
+static void explain_stop(const rejection *self, const graph_move *move) {
     if (move->kind == MOVE_BLOCKED) {
         text_add_string(self->to, " needs the lock on ");
         if (move->pending.node.kind == NODE_ROOT)
@@ -339,8 +339,7 @@ static void explain_stop(const explanation *self, const graph_move *move) {
     }
 }
 
-static void explain_return(const explanation *self, const graph_move *last,
-                           const action *expected) {
+static void explain_return(const rejection *self, const graph_move *last, const action *expected) {
     text_add_string(self->to, " returns ");
     word_result(self->to, last->result);
     text_add_string(self->to, expected ? " without the step " : ", where the schedule has ");
@@ -352,7 +351,7 @@ static void explain_return(const explanation *self, const graph_move *last,
     explain_deciding_access(self, last);
 }
 
-static void explain_at(const explanation *self, const position_numbers *all) {
+static void explain_at(const rejection *self, const position_numbers *all) {
     unsigned op_index = self->next->step.op_index;
     graph_position at = furthest(self->by, all, op_index);
     const action *expected = self->next->expected[op_index];
@@ -378,10 +377,10 @@ void acceptor_explain_rejection(acceptor *self, position_set from, const next_st
     if (stepped.count) {
         next_steps returning = for_return(next);
         position_numbers ending = after_free_moves(self, &stepped, &returning);
-        explain_at(&(explanation){self, &returning, in, sentence}, &ending);
+        explain_at(&(rejection){self, &returning, in, sentence}, &ending);
         ARRAY_FREE(&ending);
     } else {
-        explain_at(&(explanation){self, next, in, sentence}, &ready);
+        explain_at(&(rejection){self, next, in, sentence}, &ready);
     }
     ARRAY_FREE(&ready);
     ARRAY_FREE(&stepped);

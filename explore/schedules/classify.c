@@ -1,5 +1,7 @@
 #include "explore/schedules/classify.h"
 
+#include <assert.h>
+
 #include "spec/set/linearizability.h"
 
 static void add_actions(call *to, const graph_move *move) {
@@ -10,15 +12,7 @@ static void add_actions(call *to, const graph_move *move) {
         ARRAY_PUSH(&to->actions, move->actions[i]);
 }
 
-static void time_call(call *own, const step_list *steps, unsigned op_index) {
-    for (size_t i = 0; i < steps->count; i++)
-        if (steps->items[i].op_index == op_index) {
-            own->begin = steps->items[i].first ? i : own->begin;
-            own->end = i;
-            own->result = steps->items[i].result;
-        }
-}
-
+/* Their `begin` and `end` count steps, not events. */
 static call_list calls_of(const schedule_space *space, const schedule_prefix *whole,
                           const step_list *steps) {
     call_list calls = {0};
@@ -27,7 +21,13 @@ static call_list calls_of(const schedule_space *space, const schedule_prefix *wh
                                   .creator = creator_of_op(op_index),
                                   .op = space->ops.items[op_index]});
         add_actions(&ARRAY_LAST(&calls), latest_move(&whole->at, op_index));
-        time_call(&ARRAY_LAST(&calls), steps, op_index);
+    }
+    for (size_t i = 0; i < steps->count; i++) {
+        assert(steps->items[i].op_index < calls.count);
+        call *own = &calls.items[steps->items[i].op_index];
+        own->begin = steps->items[i].first ? i : own->begin;
+        own->end = i;
+        own->result = steps->items[i].result;
     }
     return calls;
 }

@@ -30,8 +30,8 @@ enum { MAX_PREFIXES = 2000000, MAX_STATES = 500000, MAX_LISTED = 100000 };
 typedef struct prefix_class {
     schedule_prefix prefix;
     uint64_t count;
-    const struct prefix_class
-        *shorter; /* the example is that one's, and then a step of `op_index` */
+    /* Its example is that of `shorter`, and then a step of `op_index`. */
+    const struct prefix_class *shorter;
     uint8_t op_index;
     unsigned length, switches;
     position_set sets[]; /* of each acceptor */
@@ -43,7 +43,6 @@ typedef struct {
     arena pool;
     ARRAY(prefix_class *) longer;
     map longer_by_hash, classes, group_by_kind;
-
     size_t made;
 } counter;
 
@@ -97,7 +96,6 @@ static void add_to_groups(counter *self, const prefix_class *whole) {
     bool is_new = !known->number || self->of->request.one_by_one;
     if (is_new) {
         ARRAY_PUSH(groups, (schedule_group){.kind = found.kind, .accepted = found.accepted});
-
         known->number = groups->count;
     }
     schedule_group *group = &groups->items[known->number - 1];
@@ -115,12 +113,11 @@ static void add_to_groups(counter *self, const prefix_class *whole) {
 static void extend_class(counter *self, const prefix_class *from, unsigned op_index,
                          prefix_class *next) {
     schedule_count *of = self->of;
-    *next = (prefix_class){from->prefix,
-                           from->count,
-                           from,
-                           (uint8_t)op_index,
-                           from->length + 1,
-                           from->switches + (from->length && from->op_index != op_index)};
+    *next = *from;
+    next->shorter = from;
+    next->switches += from->length && from->op_index != op_index;
+    next->length++;
+    next->op_index = (uint8_t)op_index;
     next_steps asked = extend_prefix(&of->space, &next->prefix, op_index);
     uint64_t hash = hash_more(hash_prefix(&next->prefix), of->request.one_by_one ? self->made : 0);
     for (size_t i = 0; i < of->acceptors.count; i++) {
@@ -164,9 +161,7 @@ static void visit_class(counter *self, const prefix_class *from, prefix_class *s
 }
 
 static void find_groups(schedule_count *self) {
-    key_list keys = {0};
-    ARRAY_EACH(op, &self->space.ops)
-        ARRAY_PUSH(&keys, op->key);
+    key_list keys = keys_of(self->space.scene);
     counter work = {.of = self, .checker = execution_checker_new(&self->space.scene->start, &keys)};
     prefix_class *scratch = allocate(1, class_size(self));
     *scratch = (prefix_class){.prefix = empty_prefix(&self->space), .count = 1};

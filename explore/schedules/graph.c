@@ -45,7 +45,7 @@ static graph_state *add_state(move_graph *self, traced_machine *at, const graph_
         state->ops[each] = (op_moves){latest, NULL};
         state->untried += !latest || !latest->returns;
     }
-    traced_rest(at);
+    machine_rest(at->simulator);
     ARRAY_PUSH(&self->states, state);
     return state;
 }
@@ -101,8 +101,8 @@ bool op_has_returned(const graph_position *at, unsigned op_index) {
 
 static graph_move describe_move(move_graph *self, const traced_machine *after, uint32_t thread,
                                 step_result result) {
-    const step_summary *taken = traced_latest(after);
-    const machine *simulator = traced_simulator(after);
+    const step_summary *taken = &after->latest;
+    const machine *simulator = after->simulator;
     graph_move move = {.count = (uint32_t)taken->actions.count,
                        .returns = taken->returned,
                        .pending = traced_pending(after, thread)};

@@ -9,7 +9,7 @@
 /* Where the operation was between two steps, at its return, or at a BASE_CONDITION. */
 typedef struct {
     uint64_t hash;
-    uint64_t shape; /* see locals_shape */
+    uint64_t shape; /* a hash that ignores which of the nodes with one key it holds */
     uint64_t event; /* its latest */
     symbol at;
     size_t actions, answers; /* how many it had had */

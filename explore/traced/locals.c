@@ -75,28 +75,22 @@ bool locals_note(locals *self, const cset_request *request, cset_word answer, ui
     }
 }
 
-uint64_t locals_hash(const locals *self, const name_table *names) {
-    uint64_t hash = 0;
-    ARRAY_EACH(value, &self->values)
-        hash = hash_more(hash + (uintptr_t)value->at, hash_value(name_word(names, value->word)));
-    return hash;
-}
-
-uint64_t locals_shape(const locals *self, const name_table *names) {
-    uint64_t hash = 0;
+local_state locals_state(const locals *self, const name_table *names, uint64_t place) {
+    local_state state = {.hash = place, .shape = place};
     map seen = {0};
     ARRAY_EACH(value, &self->values) {
         named_value named = name_word(names, value->word);
+        state.hash = hash_more(state.hash + (uintptr_t)value->at, hash_value(named));
         if (named.node.kind != NODE_NONE) {
             map_entry *entry = map_put(&seen, node_at(value->word));
             entry->number = entry->number ? entry->number : seen.count;
             named.node.creator = (uint32_t)entry->number;
             named.node.rank = 0;
         }
-        hash = hash_more(hash + (uintptr_t)value->at, hash_value(named));
+        state.shape = hash_more(state.shape + (uintptr_t)value->at, hash_value(named));
     }
     map_free(&seen);
-    return hash;
+    return state;
 }
 
 locals locals_copy(const locals *self) {

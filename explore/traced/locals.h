@@ -8,6 +8,7 @@
 #ifndef EXPLORE_TRACED_LOCALS_H
 #define EXPLORE_TRACED_LOCALS_H
 
+#include "explore/traced/call.h"
 #include "explore/traced/names.h"
 
 typedef struct {
@@ -32,9 +33,8 @@ typedef struct {
  * many it had taken when it first was. */
 bool locals_note(locals *self, const cset_request *request, cset_word answer, uint64_t *actions);
 
-uint64_t locals_hash(const locals *self, const name_table *names);
-/* The same for two states that differ only in which of the nodes with one key they hold. */
-uint64_t locals_shape(const locals *self, const name_table *names);
+/* With only its `hash` and `shape`. `place` stands for where in the code the operation is. */
+local_state locals_state(const locals *self, const name_table *names, uint64_t place);
 
 locals locals_copy(const locals *self);
 void locals_clear(locals *self);

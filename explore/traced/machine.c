@@ -12,26 +12,6 @@
 
 #include "algos/cset/annotations.h"
 #include "base/map.h"
-#include "explore/traced/locals.h"
-
-typedef struct {
-    uint32_t creator; /* of its running or next operation */
-    locals state;
-    uint64_t history; /* a hash of its answers */
-    uint64_t actions; /* of its latest operation */
-    unsigned restarts;
-    size_t call; /* its place among those recorded */
-} traced_thread;
-
-struct traced_machine {
-    machine *simulator;
-    name_table names;
-    ARRAY(traced_thread) threads;
-    step_summary latest;
-    ARRAY(cset_word) answers; /* of the step that is being taken */
-    call_list *calls;         /* or NULL */
-    key_list *contents;       /* where traced_contents collects keys, or NULL */
-};
 
 static call *call_of(const traced_machine *self, uint32_t thread) {
     return self->calls ? &self->calls->items[self->threads.items[thread].call] : NULL;
@@ -41,14 +21,11 @@ static void note_state(traced_machine *self, uint32_t thread, uint64_t place, sy
                        const char *condition) {
     call *current = call_of(self, thread);
     const traced_thread *own = &self->threads.items[thread];
+    local_state state = locals_state(&own->state, &self->names, hash_word(place));
     ARRAY_PUSH(&current->states,
-               (local_state){.hash = hash_more(locals_hash(&own->state, &self->names), place),
-                             .shape = hash_more(locals_shape(&own->state, &self->names), place),
-                             .event = machine_events(self->simulator) - 1,
-                             .at = at,
-                             .actions = own->actions,
-                             .answers = current->answers.count + self->answers.count,
-                             .condition = condition});
+               (local_state){state.hash, state.shape, machine_events(self->simulator) - 1, at,
+                             own->actions, current->answers.count + self->answers.count,
+                             condition});
 }
 
 static void see_invoke(traced_machine *self, uint32_t thread) {
@@ -158,6 +135,7 @@ static void extend_call(traced_machine *self, uint32_t thread, size_t first) {
 
 /* Ends a step, whose actions start at `first`, by replacing their addresses with names. */
 static void finish_step(traced_machine *self, uint32_t thread, size_t first) {
+    assert(thread < self->threads.count);
     traced_thread *own = &self->threads.items[thread];
     names_extend(&self->names, machine_heap(self->simulator), own->creator);
     for (size_t i = first; i < self->latest.actions.count; i++) {
@@ -199,10 +177,6 @@ traced_machine *traced_copy(const traced_machine *self) {
     return copy;
 }
 
-void traced_rest(traced_machine *self) {
-    machine_rest(self->simulator);
-}
-
 void traced_free(traced_machine *self) {
     if (!self)
         return;
@@ -214,18 +188,6 @@ void traced_free(traced_machine *self) {
     ARRAY_FREE(&self->latest.actions);
     ARRAY_FREE(&self->answers);
     free(self);
-}
-
-const machine *traced_simulator(const traced_machine *self) {
-    return self->simulator;
-}
-
-const name_table *traced_names(const traced_machine *self) {
-    return &self->names;
-}
-
-const step_summary *traced_latest(const traced_machine *self) {
-    return &self->latest;
 }
 
 void traced_give(traced_machine *self, uint32_t thread, operation op) {
@@ -242,7 +204,6 @@ static void clear_summary(traced_machine *self) {
 }
 
 static step_result take_step(traced_machine *self, uint32_t thread) {
-    assert(thread < self->threads.count);
     size_t first = self->latest.actions.count;
     if (machine_fault(self->simulator))
         return STEP_FAULTED;
@@ -301,10 +262,6 @@ bool traced_contents(traced_machine *self, key_list *keys) {
     return found;
 }
 
-void traced_record(traced_machine *self, call_list *calls) {
-    self->calls = calls;
-}
-
 bool traced_call(traced_machine *self, operation op, uint32_t creator, call *done) {
     assert(!self->calls);
     call_list calls = {0};
@@ -325,14 +282,6 @@ action traced_pending(const traced_machine *self, uint32_t thread) {
         return (action){0};
     return (action){.node = self->names.items[place.node - 1],
                     .at = source_position(machine_request(self->simulator, thread)->at)};
-}
-
-unsigned traced_restarts(const traced_machine *self, uint32_t thread) {
-    return self->threads.items[thread].restarts;
-}
-
-uint64_t traced_history(const traced_machine *self, uint32_t thread) {
-    return self->threads.items[thread].history;
 }
 
 uint64_t traced_hash(const traced_machine *self) {

@@ -13,13 +13,11 @@
 
 #include "engine/sim/machine.h"
 #include "explore/traced/call.h"
-#include "explore/traced/names.h"
+#include "explore/traced/locals.h"
 
 /* An operation's id as a creator of nodes is its thread times this, plus its place in that thread,
  * from 1. */
 enum { CREATORS_PER_THREAD = 1 << 20 };
-
-typedef struct traced_machine traced_machine;
 
 /* What the latest step or macro step did. It is valid until the next. */
 typedef struct {
@@ -28,17 +26,33 @@ typedef struct {
     bool invoked, returned, restarted;
 } step_summary;
 
+typedef struct {
+    uint32_t creator; /* the id of its running or next operation */
+    uint64_t history; /* a hash of every answer that it has had */
+    /* The rest is of its latest operation. */
+    locals state;
+    uint64_t actions;
+    unsigned restarts;
+    size_t call; /* its place in `calls` */
+} traced_thread;
+
+/* Callers may read it, and set `calls`. */
+typedef struct {
+    machine *simulator;
+    name_table names;
+    ARRAY(traced_thread) threads;
+    step_summary latest;
+    call_list *calls; /* unless NULL, gets each operation that is invoked, and is kept up to date */
+    ARRAY(cset_word) answers; /* of the step that is being taken */
+    key_list *contents;       /* where traced_contents collects keys, or NULL */
+} traced_machine;
+
 /* NULL as for machine_new. */
 traced_machine *traced_new(const setup *start, problem *why);
 /* The copy records no calls. */
 traced_machine *traced_copy(const traced_machine *self);
-/* For one that will be kept long: see machine_rest. */
-void traced_rest(traced_machine *self);
-void traced_free(traced_machine *self);
 
-const machine *traced_simulator(const traced_machine *self);
-const name_table *traced_names(const traced_machine *self);
-const step_summary *traced_latest(const traced_machine *self);
+void traced_free(traced_machine *self);
 
 void traced_give(traced_machine *self, uint32_t thread, operation op);
 step_result traced_step(traced_machine *self, uint32_t thread);
@@ -49,18 +63,13 @@ step_result traced_macro_step(traced_machine *self, uint32_t thread, bool only_w
 /* As machine_contents. `keys` may be NULL. */
 bool traced_contents(traced_machine *self, key_list *keys);
 
-/* From now on, adds each operation that is invoked to `calls`, and keeps it up to date. */
-void traced_record(traced_machine *self, call_list *calls);
-/* Has main run an operation alone, with the id `creator`. False if it does not return. */
+/* Has the main thread run an operation alone, with the id `creator`. False if it does not return.
+ */
 bool traced_call(traced_machine *self, operation op, uint32_t creator, call *done);
 
 /* The `node` and `at` of the access that the thread is about to make; zeroed if there is none. */
 action traced_pending(const traced_machine *self, uint32_t thread);
-/* How often the thread's latest operation has restarted. */
-unsigned traced_restarts(const traced_machine *self, uint32_t thread);
-/* A hash of every answer that the thread has had. */
-uint64_t traced_history(const traced_machine *self, uint32_t thread);
-/* A hash of those of all threads, and of memory: all that decides what can happen next. */
+/* A hash of every thread's history, and of memory: all that decides what can happen next. */
 uint64_t traced_hash(const traced_machine *self);
 
 #endif
