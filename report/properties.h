@@ -27,9 +27,8 @@ static inline bool has_property(property_set set, property_id id) {
 
 /* The first member from `from` on, or PROPERTY_COUNT. */
 static inline property_id next_property(property_set set, unsigned from) {
-    while (from < PROPERTY_COUNT && !has_property(set, (property_id)from))
-        from++;
-    return (property_id)from;
+    return (property_id)(from +
+                         (unsigned)__builtin_ctzll((set | PROPERTY_BIT(PROPERTY_COUNT)) >> from));
 }
 
 #define PROPERTY_EACH(id, set)                                                                     \

@@ -113,15 +113,15 @@
 
 #define PROPERTY_ROWS(ROW)                                                                         \
     SP_ROWS(ROW)                                                                                   \
-    LINEARIZABILITY_ROWS(ROW) SAFETY_ROWS(ROW) PROGRESS_ROWS(ROW) SERIAL_ROWS(ROW)                 \
-        BASE_POINT_ROWS(ROW)
+    LINEARIZABILITY_ROWS(ROW)                                                                      \
+    SAFETY_ROWS(ROW) PROGRESS_ROWS(ROW) SERIAL_ROWS(ROW) BASE_POINT_ROWS(ROW)
 
 #define PROPERTY_CONSTANT(id, ...) id,
 #define PROPERTY_CHECKER(id, checker, ...) [id] = (checker),
 typedef enum { PROPERTY_ROWS(PROPERTY_CONSTANT) PROPERTY_COUNT } property_id;
 
 typedef uint64_t property_set;
-_Static_assert(PROPERTY_COUNT <= 64, "a property_set has a bit for each property");
+_Static_assert(PROPERTY_COUNT < 64, "a property_set has a bit for each property, and one more");
 #define PROPERTY_BIT(id) ((property_set)1 << (id))
 #define PROPERTY_OR_BIT(id, ...) | PROPERTY_BIT(id)
 #define PROPERTIES_IN(ROWS) (0 ROWS(PROPERTY_OR_BIT))

@@ -1,29 +1,142 @@
+/* The auditor takes a trace in one pass, and keeps little of it but the memory image.
+ *
+ * Take "cas 10.next 20 ⇒ 30 ok" in B's parse phase. The image (image/) applies it, and finds that
+ * node 20 is no longer linked. The tracker (tracking/) knows that 20 was logically deleted, so the
+ * store cleans up. Since B is parsing, the traversal rules (rules/) get the event, and SP5 lets a
+ * store that cleans up pass. Beside the rules, diagnostics/ looks for reasons not to trust a
+ * verdict, and spec/ gets the invokes and returns to judge linearizability.
+ *
+ * This file only routes events, always in that order. An event is checked before anything takes it,
+ * so the layers below may assume that operations and phases nest properly. What the rules need to
+ * know of a structure is in baselines/, and what they share with the search's monitor is in
+ * definitions/. */
 #include "sp_audit/audit.h"
 
-#include "sp_audit/baseline.h"
-#include "sp_audit/contradictions.h"
-#include "sp_audit/dispatch.h"
-#include "sp_audit/evidence.h"
-#include "sp_audit/gaps.h"
+#include <assert.h>
+
+#include "sp_audit/diagnostics/contradictions.h"
+#include "sp_audit/diagnostics/evasion.h"
+#include "sp_audit/diagnostics/missing_shape.h"
+#include "sp_audit/rules/modify.h"
+#include "sp_audit/rules/restart.h"
+#include "sp_audit/rules/solo.h"
+#include "sp_audit/rules/traversal.h"
 #include "spec/set/linearizability.h"
 #include "traces/limits.h"
+
+struct auditor {
+    sp_tracker state;
+    sp_findings found;
+    shape_check shape_check;
+    contradiction_log contradictions;
+    struct history_checker *history; /* NULL unless linearizability is wanted */
+};
 
 auditor *auditor_new(const trace_header *header, const char *trace, property_set wanted,
                      problem *why) {
     auditor *self = allocate(1, sizeof *self);
-    if (!shape_read(header, &self->form, why)) {
+    if (!shape_read(header, &self->state.form, why)) {
         free(self);
         return NULL;
     }
-    self->memory.shape = &self->form;
-    self->trace = intern(trace);
-    self->open = wanted & SP_PROPERTIES;
-    self->baseline = baseline_for(header->structure);
-    self->result = (algorithm_report){
+    self->state.memory.shape = &self->state.form;
+    self->state.baseline = baseline_for(header->structure);
+    self->found = (sp_findings){
+        .state = &self->state, .trace = intern(trace), .open = wanted & SP_PROPERTIES};
+    self->found.result = (algorithm_report){
         .name = header->algorithm, .traces = 1, .checked = wanted & TRACE_PROPERTIES};
     if (has_property(wanted, LINEARIZABILITY))
-        self->history = history_checker_new(header, self->trace);
+        self->history = history_checker_new(header, self->found.trace);
     return self;
+}
+
+static void take_invoke(auditor *self, const event *invoke) {
+    audited_operation *started = tracker_invoke(&self->state, invoke);
+    if (started->solo)
+        shape_check_invoke(&self->state, started);
+}
+
+static void take_return(auditor *self, audited_operation *done, trace_value result) {
+    if (self->state.baseline)
+        evasion_take_return(&self->found, done, result);
+    if (done->solo && done->phase != UNMARKED && result.kind == VALUE_BOOLEAN) {
+        judge_solo(&self->found, done, result.number);
+        if (result.number)
+            shape_check_success(&self->shape_check, &self->state, done);
+    }
+    tracker_return(&self->state, done);
+}
+
+static void begin_modify(auditor *self, const tracked_event *step) {
+    audited_operation *update = step->by;
+    update->began_modify = self->state.now;
+    update->stores = (store_counts){0};
+    update->made_node = false;
+    count_cases(&self->found, modify_cases(update->op.kind));
+    if (update->solo) {
+        evasion_take_begin_modify(&self->found, update);
+        watch_solo(&self->found, step);
+    }
+}
+
+static void end_modify(auditor *self, const audited_operation *update, trace_value result) {
+    if (update->op.kind == OP_INSERT && !update->made_node && result.kind == VALUE_BOOLEAN &&
+        result.number)
+        tracker_revive(&self->state, update->op.key);
+    if (update->op.kind != OP_OTHER && has_property(self->found.result.checked, SP7))
+        judge_end_modify(&self->found, update, result.kind == VALUE_RESTART);
+}
+
+/* The only place where a phase changes. If a modify phase ends, the event's value is its result. */
+static void enter_phase(auditor *self, const tracked_event *step, operation_phase phase) {
+    audited_operation *current = step->by;
+    assert(phase == next_phase(current->phase));
+    bool is_first = current->phase == UNMARKED;
+    current->phase = phase;
+    if (!self->state.baseline || !is_update(current))
+        return;
+    self->state.marked_updates += is_first;
+    if (phase == PARSING) {
+        current->walk = (traversal){.began = self->state.now};
+        current->past_rivals.count = current->distinct_rivals = 0;
+    } else if (phase == MODIFYING) {
+        begin_modify(self, step);
+    } else if (phase == AFTER_MODIFY) {
+        end_modify(self, current, step->what->value);
+    }
+}
+
+static void take_counted(sp_findings *found, const tracked_event *step) {
+    evasion_take_counted(found, step);
+    if (is_traversing(step->by->op.kind, step->by->phase))
+        judge_traversal(found, step);
+    else if (step->by->phase == MODIFYING)
+        judge_modify(found, step);
+    if (step->by->solo && event_is_store(step->what))
+        watch_solo(found, step);
+}
+
+/* The image has taken the event. `current` is its thread's operation, or NULL. */
+static void route(auditor *self, audited_operation *current, const event *next, image_place place) {
+    sp_tracker *state = &self->state;
+    tracked_event step = {.what = next, .by = current, .place = place};
+    if (place.field)
+        step.field = image_field_at(&state->memory, place.field)->meaning;
+    if (state->baseline && (event_writes(next) || next->kind == EV_ALLOC))
+        step.cleans_up = tracker_follow(state, &step);
+    if (!current) {
+        if (next->kind == EV_INVOKE)
+            take_invoke(self, next);
+        return;
+    }
+    if (next->reclaim && state->baseline)
+        evasion_take_reclaim(&self->found, &step);
+    if (next->kind == EV_RETURN)
+        take_return(self, current, next->value);
+    else if (is_phase_mark(next))
+        enter_phase(self, &step, phase_begun_by(next));
+    else if (state->baseline && may_be_counted(next) && tracker_count(state, &step))
+        take_counted(&self->found, &step);
 }
 
 static bool is_history(const event *next) {
@@ -31,42 +144,43 @@ static bool is_history(const event *next) {
 }
 
 bool auditor_take(auditor *self, const event *next, problem *why) {
-    audited_operation *current = operation_of(&self->operations, next->thread);
+    sp_tracker *state = &self->state;
+    audited_operation *current = operation_of(&state->operations, next->thread);
     image_place place;
-    if (next->kind == EV_BEGIN_PARSE && self->marked_updates == MAX_MARKED && current &&
+    if (next->kind == EV_BEGIN_PARSE && state->marked_updates == MAX_MARKED && current &&
         is_update(current) && current->phase == UNMARKED)
         return FAIL(why, "this passes the limit of %d updates with phase marks running at once",
                     MAX_MARKED);
-    if (!operation_admits(current, next, why) || !image_apply(&self->memory, next, &place, why))
+    if (!operation_admits(current, next, why) || !image_apply(&state->memory, next, &place, why))
         return false;
     if (next->kind == EV_READ)
-        contradictions_check(self, next, place.field);
+        contradictions_check(&self->contradictions, state, next, place.field);
     else if (self->history && is_history(next))
-        history_checker_take(self->history, next, self->now);
-    evidence_remember(self, next);
-    dispatch(self, current, next, place);
-    self->now++;
+        history_checker_take(self->history, next, state->now);
+    findings_remember(&self->found, next);
+    route(self, current, next, place);
+    state->now++;
     return true;
 }
 
 const image *auditor_image(const auditor *self) {
-    return &self->memory;
+    return &self->state.memory;
 }
 
 algorithm_report auditor_finish(auditor *self) {
-    contradictions_report(self);
-    gaps_withdraw_guesses(self);
+    contradictions_report(&self->contradictions, &self->found);
+    algorithm_report result = self->found.result;
+    self->found.result = (algorithm_report){0};
+    shape_check_withdraw(&self->shape_check, &self->state, &result);
     PROPERTY_EACH(id, SP_PROPERTIES) {
-        finding *found = &self->result.findings[id];
-        if (!has_property(self->result.checked, id))
+        finding *found = &result.findings[id];
+        if (!has_property(result.checked, id))
             found->cases = 0;
         if (found->verdict == UNTESTED && found->cases)
             found->verdict = HELD;
     }
     if (self->history)
-        self->result.findings[LINEARIZABILITY] = history_checker_finish(self->history);
-    algorithm_report result = self->result;
-    self->result = (algorithm_report){0};
+        result.findings[LINEARIZABILITY] = history_checker_finish(self->history);
     self->history = NULL;
     auditor_free(self);
     return result;
@@ -75,21 +189,13 @@ algorithm_report auditor_finish(auditor *self) {
 void auditor_free(auditor *self) {
     if (!self)
         return;
-    image_free(&self->memory);
-    shape_free(&self->form);
-    ARRAY_FREE(&self->scratch);
-    free(self->astray);
-    keys_free(&self->keys);
-    operation_table_free(&self->operations);
-    ARRAY_FREE(&self->active);
-    algorithm_report_free(&self->result);
+    tracker_free(&self->state);
+    findings_free(&self->found);
     history_checker_free(self->history);
-    ARRAY_FREE(&self->recent);
-    ARRAY_EACH(phrase, &self->phrases)
-        free(*phrase);
-    ARRAY_FREE(&self->phrases);
-    ARRAY_FREE(&self->contradictions);
-    map_free(&self->contradicted_names);
+    free(self->shape_check.key_not_found);
+    ARRAY_FREE(&self->shape_check.scratch);
+    ARRAY_FREE(&self->contradictions.first);
+    map_free(&self->contradictions.names);
     free(self);
 }
 

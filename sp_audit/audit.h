@@ -5,7 +5,7 @@
 
 #include "base/text.h"
 #include "report/report.h"
-#include "sp_audit/image.h"
+#include "sp_audit/image/image.h"
 
 typedef struct auditor auditor;
 

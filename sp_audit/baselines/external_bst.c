@@ -2,12 +2,12 @@
  * frees the leaf and its parent. */
 #include "sp_audit/baselines/tree.h"
 
-static uint32_t budget(const shape *form, const subject *update) {
+static uint32_t budget(const shape *form, const sp_operation *update) {
     (void)form;
     return update->kind == OP_DELETE ? 3 : 1;
 }
 
-static void find_region(structure_view now, subject *update, region *nodes) {
+static void find_region(structure_view now, sp_operation *update, region *nodes) {
     tree_path path = tree_walk(now.memory, now.memory->root, update->key, false);
     region_add(nodes, path.parent ? path.parent : path.last, 0);
     if (update->kind == OP_DELETE) {
@@ -48,9 +48,9 @@ static bool helps_to_unlink(const image *memory, const store_facts *store) {
 const baseline external_bst_baseline = {.name = "the sequential external tree",
                                         .budget = budget,
                                         .find_region = find_region,
-                                        .barrier = any_steady_key,
+                                        .separator = any_steady_key,
                                         .victim = victim,
                                         .helps_to_unlink = helps_to_unlink,
-                                        .lack = tree_lack,
-                                        .if_astray = TREE_ASTRAY,
+                                        .missing = tree_missing,
+                                        .if_key_not_found = {TREE_KEY_HINT, NEED_REGIONS, true},
                                         .has_footprints = true};

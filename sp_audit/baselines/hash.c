@@ -1,6 +1,6 @@
 /* The chained hash table. Its chains have no order, so an update may work anywhere in its bucket:
  * the bucket is the region, and all updates in it are neighbours. */
-#include "sp_audit/baseline.h"
+#include "sp_audit/baselines/baseline.h"
 
 static void add_target(const image *memory, const image_field *link, map *seen, region *nodes) {
     if (link->target && link->target != memory->table && link->target != memory->root &&
@@ -8,7 +8,7 @@ static void add_target(const image *memory, const image_field *link, map *seen, 
         region_add(nodes, link->target, 0);
 }
 
-static void find_region(structure_view now, subject *update, region *nodes) {
+static void find_region(structure_view now, sp_operation *update, region *nodes) {
     map seen = {0};
     const map_entry *first = map_find(&now.memory->buckets, image_bucket(now.memory, update->key));
     for (field_ref each = first ? (field_ref)first->number : 0; each;
@@ -20,15 +20,15 @@ static void find_region(structure_view now, subject *update, region *nodes) {
     map_free(&seen);
 }
 
-static uint32_t barrier(const image *memory, const subject *one, const subject *other) {
+static uint32_t separator(const image *memory, const sp_operation *one, const sp_operation *other) {
     bool shared = image_bucket(memory, one->key) == image_bucket(memory, other->key);
     return shared ? NEVER_APART : ALWAYS_APART;
 }
 
 #define NEED_BUCKETS (PROPERTY_BIT(SP7) | PROPERTY_BIT(SP9))
 
-static gap lack(const image *memory) {
-    gap found = {.needy = NEED_BUCKETS};
+static missing_shape missing(const image *memory) {
+    missing_shape found = {.untestable = NEED_BUCKETS};
     if (!memory->table)
         found.note = "the trace shows no array of buckets; name it in \"bucket_fields\"";
     else if (!memory->shape->bucket_count && !memory->bucket_count)
@@ -40,7 +40,7 @@ const baseline hash_baseline = {
     .name = "the sequential hash table",
     .budget = one_write_and_free,
     .find_region = find_region,
-    .barrier = barrier,
+    .separator = separator,
     .victim = node_with_key,
-    .lack = lack,
-    .if_astray = {"check \"bucket_count\" and \"bucket_of\"", NEED_BUCKETS, false}};
+    .missing = missing,
+    .if_key_not_found = {"check \"bucket_count\" and \"bucket_of\"", NEED_BUCKETS, false}};

@@ -2,12 +2,12 @@
  * or with two children copies the successor's key, writes the successor's parent and frees it. */
 #include "sp_audit/baselines/tree.h"
 
-static uint32_t budget(const shape *form, const subject *update) {
+static uint32_t budget(const shape *form, const sp_operation *update) {
     (void)form;
     return update->kind == OP_DELETE ? 2 + update->size : 1;
 }
 
-static void find_region(structure_view now, subject *update, region *nodes) {
+static void find_region(structure_view now, sp_operation *update, region *nodes) {
     tree_path path = tree_walk(now.memory, now.memory->root, update->key, true);
     region_add(nodes, path.last, 0);
     const image_node *last = path.last ? image_node_at(now.memory, path.last) : NULL;
@@ -27,8 +27,8 @@ static void find_region(structure_view now, subject *update, region *nodes) {
 const baseline internal_bst_baseline = {.name = "the sequential internal tree",
                                         .budget = budget,
                                         .find_region = find_region,
-                                        .barrier = any_steady_key,
+                                        .separator = any_steady_key,
                                         .victim = node_with_key,
-                                        .lack = tree_lack,
-                                        .if_astray = TREE_ASTRAY,
+                                        .missing = tree_missing,
+                                        .if_key_not_found = {TREE_KEY_HINT, NEED_REGIONS, true},
                                         .has_footprints = true};

@@ -1,5 +1,5 @@
 /* The sorted list: an update writes its predecessor once, and a delete frees one node. */
-#include "sp_audit/baseline.h"
+#include "sp_audit/baselines/baseline.h"
 
 static void add_holders(const key_index *keys, const key_entry *key, region *nodes) {
     HOLDER_EACH(holder, keys, key)
@@ -15,7 +15,7 @@ static void add_front(const image *memory, region *nodes) {
                 region_add(nodes, field->target, 0);
 }
 
-static void find_region(structure_view now, subject *update, region *nodes) {
+static void find_region(structure_view now, sp_operation *update, region *nodes) {
     const key_entry *below = keys_below(now.keys, update->key);
     add_holders(now.keys, below, nodes);
     if (!below)
@@ -27,5 +27,5 @@ static void find_region(structure_view now, subject *update, region *nodes) {
 const baseline list_baseline = {.name = "the sequential list",
                                 .budget = one_write_and_free,
                                 .find_region = find_region,
-                                .barrier = any_steady_key,
+                                .separator = any_steady_key,
                                 .victim = node_with_key};

@@ -1,8 +1,8 @@
 /* The skip list: an update writes its predecessor on each of its node's levels, and a delete frees
  * one node. Until the trace shows that node's height, any height is granted. */
-#include "sp_audit/baseline.h"
+#include "sp_audit/baselines/baseline.h"
 
-static uint32_t budget(const shape *form, const subject *update) {
+static uint32_t budget(const shape *form, const sp_operation *update) {
     (void)form;
     return update->size ? update->size + (update->kind == OP_DELETE) : UINT32_MAX;
 }
@@ -30,7 +30,7 @@ static bool leads_on(const image *memory, const image_field *link, int64_t key) 
     return to && to->has_key && to->key < key && (!from->has_key || from->key < to->key);
 }
 
-static void find_region(structure_view now, subject *update, region *nodes) {
+static void find_region(structure_view now, sp_operation *update, region *nodes) {
     node_ref node = head_of(now);
     uint32_t ceiling = UINT32_MAX;
     for (const image_field *link; node && (link = top_link(now.memory, node, ceiling));) {
@@ -53,7 +53,7 @@ static void find_region(structure_view now, subject *update, region *nodes) {
 }
 
 /* A key as tall as the larger one's node lies at or before all that node's predecessors. */
-static uint32_t barrier(const image *memory, const subject *one, const subject *other) {
+static uint32_t separator(const image *memory, const sp_operation *one, const sp_operation *other) {
     (void)memory;
     uint32_t height = one->key > other->key ? one->size : other->size;
     return height ? height : NEVER_APART;
@@ -68,11 +68,11 @@ static bool helps_to_unlink(const image *memory, const store_facts *store) {
     return was && was->deleted && (!is || is->key > was->key);
 }
 
-static gap lack(const image *memory) {
-    gap found = {.needy = PROPERTY_RANGE(SP7, SP9)};
+static missing_shape missing(const image *memory) {
+    missing_shape found = {.untestable = NEED_REGIONS};
     if (!memory->has_links)
-        return (gap){"the trace shows no next[0]; name the array of levels in \"links\"",
-                     found.needy | PROPERTY_BIT(SP2) | PROPERTY_BIT(SP3), true};
+        return (missing_shape){"the trace shows no next[0]; name the array of levels in \"links\"",
+                               found.untestable | PROPERTY_BIT(SP2) | PROPERTY_BIT(SP3), true};
     if (!memory->has_heights)
         found.note = "the trace shows no heights; name their \"height_field\"";
     else if (memory->is_too_short)
@@ -84,8 +84,8 @@ const baseline skiplist_baseline = {
     .name = "the sequential skip list",
     .budget = budget,
     .find_region = find_region,
-    .barrier = barrier,
+    .separator = separator,
     .victim = node_with_key,
     .helps_to_unlink = helps_to_unlink,
-    .lack = lack,
-    .if_astray = {"check \"links\", and each alloc's \"key\"", PROPERTY_RANGE(SP7, SP9), true}};
+    .missing = missing,
+    .if_key_not_found = {"check \"links\", and each alloc's \"key\"", NEED_REGIONS, true}};

@@ -47,12 +47,13 @@ tree_path tree_walk(const image *memory, node_ref from, int64_t key, bool stops_
     return path;
 }
 
-gap tree_lack(const image *memory) {
-    if (memory->has_strays && !memory->has_links)
-        return (gap){"the trace shows no left or right link; name the two in \"links\"",
-                     PROPERTY_RANGE(SP7, SP9), true};
+missing_shape tree_missing(const image *memory) {
+    if (memory->has_references && !memory->has_links)
+        return (missing_shape){"the trace shows no left or right link; name the two in \"links\"",
+                               NEED_REGIONS, true};
     if (memory->may_move_keys && !memory->has_key_field)
-        return (gap){"a node's key seems to change in an unknown field; name it as \"key_field\"",
-                     PROPERTY_RANGE(SP7, SP9), true};
-    return (gap){0};
+        return (missing_shape){
+            "a node's key seems to change in an unknown field; name it as \"key_field\"",
+            NEED_REGIONS, true};
+    return (missing_shape){0};
 }

@@ -2,7 +2,7 @@
 #ifndef SP_AUDIT_BASELINES_TREE_H
 #define SP_AUDIT_BASELINES_TREE_H
 
-#include "sp_audit/baseline.h"
+#include "sp_audit/baselines/baseline.h"
 
 enum { LEFT, RIGHT };
 
@@ -14,12 +14,8 @@ typedef struct {
 node_ref tree_child(const image *memory, node_ref node, uint32_t side);
 /* Goes down towards the key until a link is null or, if it `stops_at_key`, a node holds it. */
 tree_path tree_walk(const image *memory, node_ref from, int64_t key, bool stops_at_key);
-gap tree_lack(const image *memory);
+missing_shape tree_missing(const image *memory);
 
-#define TREE_ASTRAY                                                                                \
-    {                                                                                              \
-        "check \"links\" and \"key_field\", and that equal keys go right",                         \
-            PROPERTY_RANGE(SP7, SP9), true                                                         \
-    }
+#define TREE_KEY_HINT "check \"links\" and \"key_field\", and that equal keys go right"
 
 #endif

@@ -1,29 +1,28 @@
-/* SP6 and SP9: an update that runs alone stores nothing if it fails, and only where the baseline
- * would if it succeeds. Which of the two applies is known only when it returns. */
+#include "sp_audit/rules/solo.h"
+
 #include <inttypes.h>
 
-#include "sp_audit/rules.h"
-
-/* A later offence matters only if a size that excuses the earlier ones would not excuse it. */
-static void suspect(const auditor *self, suspicion_list *all, const event *offence,
-                    uint32_t least_size) {
+/* A later store can be the first violation only if it needs a larger size than all before it. */
+static void add_tentative(const sp_findings *self, tentative_list *all, const event *cause,
+                          uint32_t least_size) {
     if (least_size > (all->count ? ARRAY_LAST(all).least_size : 0))
-        ARRAY_PUSH(all, (suspicion){{*offence, self->now}, least_size});
+        ARRAY_PUSH(all, (tentative_violation){{*cause, self->state->now}, least_size});
 }
 
-void watch_solo(auditor *self, const counted_event *step) {
+void watch_solo(sp_findings *self, const tracked_event *step) {
     audited_operation *update = step->by;
-    suspect(self, &update->if_false, step->what, NO_SIZE);
+    add_tentative(self, &update->if_false, step->what, NO_SIZE);
     if (update->phase != MODIFYING || !step->place.node)
         return;
-    store_facts facts = facts_of(self, step);
-    suspect(self, &update->if_true, step->what,
-            size_to_reach(&self->memory, &update->task, &update->region, &facts));
+    store_facts facts = facts_of(self->state, step);
+    add_tentative(self, &update->if_true, step->what,
+                  size_to_reach(&self->state->memory, &update->op, &update->region, &facts));
 }
 
-static const suspicion *first_unexcused(const suspicion_list *all, const subject *task) {
+static const tentative_violation *first_confirmed(const tentative_list *all,
+                                                  const sp_operation *op) {
     ARRAY_EACH(each, all)
-        if (!size_reaches(task, each->least_size))
+        if (!size_reaches(op, each->least_size))
             return each;
     return NULL;
 }
@@ -31,16 +30,16 @@ static const suspicion *first_unexcused(const suspicion_list *all, const subject
 static node_list region_nodes(const audited_operation *update) {
     node_list nodes = {0};
     ARRAY_EACH(member, &update->region)
-        if (size_reaches(&update->task, member->least_size) &&
+        if (size_reaches(&update->op, member->least_size) &&
             (!nodes.count || ARRAY_LAST(&nodes) != member->node))
             ARRAY_PUSH(&nodes, member->node);
     return nodes;
 }
 
-static const char *say_region(auditor *self, const audited_operation *update) {
+static const char *say_region(sp_findings *self, const audited_operation *update) {
     text words = {0};
-    if (self->memory.table) {
-        text_add(&words, "bucket %" PRIu32, image_bucket(&self->memory, update->task.key));
+    if (self->state->memory.table) {
+        text_add(&words, "bucket %" PRIu32, image_bucket(&self->state->memory, update->op.key));
         return say_text(self, &words);
     }
     node_list nodes = region_nodes(update);
@@ -53,22 +52,23 @@ static const char *say_region(auditor *self, const audited_operation *update) {
     return say_text(self, &words);
 }
 
-void judge_solo(auditor *self, const audited_operation *update, bool result) {
+void judge_solo(sp_findings *self, const audited_operation *update, bool result) {
     property_id rule = result ? SP9 : SP6;
-    const suspicion *held =
-        first_unexcused(result ? &update->if_true : &update->if_false, &update->task);
-    count_case(self, rule);
-    if (!held || !is_open(self, rule))
+    const tentative_violation *first =
+        first_confirmed(result ? &update->if_true : &update->if_false, &update->op);
+    count_cases(self, PROPERTY_BIT(rule));
+    if (!first || !is_open(self, rule))
         return;
-    charge what = {.broken = rule, .by = update, .offence = &held->offence};
-    what.stores_since = result ? 0 : held->offence.index;
-    const char *deed = say_deed(self, &held->offence.what);
+    sp_violation what = {.rule = rule, .by = update, .cause = &first->cause};
+    what.stores_since = result ? 0 : first->cause.index;
+    const char *action = say_action(self, &first->cause.what);
     if (result)
-        convict(self, what, "runs alone and %s. In %s it would change only %s.", deed,
-                self->baseline->name, say_region(self, update));
+        report_violation(self, what, "runs alone and %s. In %s it would change only %s.", action,
+                         self->state->baseline->name, say_region(self, update));
     else
-        convict(self, what,
-                "runs alone and returns false, yet it %s. An update that changes nothing should "
-                "only read, and fail straight after its parse.",
-                deed);
+        report_violation(
+            self, what,
+            "runs alone and returns false, yet it %s. An update that changes nothing should "
+            "only read, and fail straight after its parse.",
+            action);
 }

@@ -1,19 +1,61 @@
-/* SP1, SP4 and SP5: a traversal neither stores nor allocates, except that a parse may clean up. */
-#include "sp_audit/rules.h"
+#include "sp_audit/rules/traversal.h"
 
-static void count_traversal(auditor *self, audited_operation *walker) {
-    walker->walk.is_case = true;
-    count_case(self, walker->task.kind == OP_SEARCH ? SP1 : SP5);
-    count_case(self, SP2);
-    count_case(self, SP3);
-    count_case(self, SP4);
+#include <inttypes.h>
+
+/* Visits up to this time are not held against a traversal. In a skip list it meets the same nodes
+ * again on each level, and only their links tell one level from another. */
+static uint64_t ignored_until(const tracked_event *step) {
+    const traversal *walk = &step->by->walk;
+    return walk->descended && step->field.role != ROLE_LINK ? walk->descended : walk->began;
 }
 
-static const char *say_purpose(auditor *self, const counted_event *store) {
+static trace_value value_seen(const event *look) {
+    if (look->kind == EV_TRYLOCK)
+        return (trace_value){.kind = VALUE_BOOLEAN, .number = look->ok};
+    return look->kind == EV_CAS ? look->seen : look->value;
+}
+
+/* SP2. Any change that the traversal sees, anywhere, starts all counts again. */
+static void judge_look(sp_findings *self, const tracked_event *look) {
+    traversal *walk = &look->by->walk;
+    visit *here = look->visit;
+    trace_value sight = value_seen(look->what);
+    bool looked_before = here->looked > ignored_until(look);
+    if (looked_before && !same_value(sight, here->last_seen))
+        walk->last_change = self->state->now;
+    here->looks = looked_before && here->looked >= walk->last_change ? here->looks + 1 : 1;
+    here->looked = self->state->now;
+    here->last_seen = sight;
+    if (here->looks > MAX_LOOKS)
+        report_violation(
+            self, (sp_violation){.rule = SP2, .by = look->by},
+            "looks at %s for the ninth time, and has seen nothing change. It is spinning "
+            "until another thread moves, and a traversal should never have to wait.",
+            say_location(self, look->what));
+}
+
+/* SP3. */
+static void judge_back_step(sp_findings *self, const tracked_event *step) {
+    traversal *walk = &step->by->walk;
+    if (step->place.node != walk->node) {
+        walk->node_before = walk->node;
+        walk->node = step->place.node;
+        walk->arrived = self->state->now;
+    }
+    uint64_t before = step->visit->accessed;
+    step->visit->accessed = self->state->now;
+    if (before > ignored_until(step) && before < walk->arrived)
+        report_violation(self, (sp_violation){.rule = SP3, .by = step->by, .related = before},
+                         "steps back: it %s, where it already was at event %" PRIu64
+                         ", after moving on to node %s. A traversal should only go forward.",
+                         say_action(self, step->what), before, say_node(self, walk->node_before));
+}
+
+static const char *say_purpose(sp_findings *self, const tracked_event *store) {
     text words = {0};
-    if (store->cleans_up && self->memory.lost.count)
+    if (store->cleans_up && self->state->memory.lost.count)
         text_add(&words, ", to unlink the deleted node %s",
-                 say_node(self, self->memory.lost.items[0]));
+                 say_node(self, self->state->memory.lost.items[0]));
     else if (store->cleans_up && event_writes(store->what))
         text_add_string(&words, ", to help unlink a deleted node");
     else if (store->cleans_up)
@@ -21,38 +63,49 @@ static const char *say_purpose(auditor *self, const counted_event *store) {
     return say_text(self, &words);
 }
 
-static void judge_store(auditor *self, const counted_event *step) {
-    if (step->by->task.kind == OP_SEARCH && is_open(self, SP1))
-        convict(self, (charge){.broken = SP1, .by = step->by}, "%s%s. A search should only read.",
-                say_deed(self, step->what), say_purpose(self, step));
-    if (step->by->task.kind != OP_SEARCH && !step->cleans_up && is_open(self, SP5))
-        convict(self, (charge){.broken = SP5, .by = step->by},
-                "%s in its parse phase. A parse may store only to unlink a deleted node, and this "
-                "store does not.",
-                say_deed(self, step->what));
+static void judge_event(sp_findings *self, const tracked_event *step) {
+    property_set violated =
+        self->open & traversal_violations(step->by->op.kind, step->what, step->cleans_up);
+    if (has_property(violated, SP1))
+        report_violation(self, (sp_violation){.rule = SP1, .by = step->by},
+                         "%s%s. A search should only read.", say_action(self, step->what),
+                         say_purpose(self, step));
+    if (has_property(violated, SP2))
+        report_violation(
+            self, (sp_violation){.rule = SP2, .by = step->by},
+            "%s while it is looking for its key, so a slow thread can hold it up. A traversal "
+            "should never have to wait.",
+            say_action(self, step->what));
+    if (has_property(violated, SP4))
+        report_violation(
+            self, (sp_violation){.rule = SP4, .by = step->by},
+            "allocates a node while it is still looking for its key. Only a modify phase "
+            "should allocate.");
+    if (has_property(violated, SP5))
+        report_violation(
+            self, (sp_violation){.rule = SP5, .by = step->by},
+            "%s in its parse phase. A parse may store only to unlink a deleted node, and this "
+            "store does not.",
+            say_action(self, step->what));
 }
 
-static void follow_levels(const auditor *self, const counted_event *step) {
+static void follow_levels(const sp_findings *self, const tracked_event *step) {
     traversal *walk = &step->by->walk;
     if (!walk->level || step->field.index + 1 < walk->level) {
-        walk->descended = walk->level ? self->now : 0;
+        walk->descended = walk->level ? self->state->now : 0;
         walk->level = step->field.index + 1;
     }
 }
 
-void judge_traversal(auditor *self, const counted_event *step) {
-    if (step->field.role == ROLE_LINK && structures[self->form.structure].has_levels)
+void judge_traversal(sp_findings *self, const tracked_event *step) {
+    if (step->field.role == ROLE_LINK && structures[self->state->form.structure].has_levels)
         follow_levels(self, step);
     if (!step->by->walk.is_case)
-        count_traversal(self, step->by);
-    if (event_is_store(step->what))
-        judge_store(self, step);
-    if (step->what->kind == EV_ALLOC && is_open(self, SP4))
-        convict(self, (charge){.broken = SP4, .by = step->by},
-                "allocates a node while it is still looking for its key. Only a modify phase "
-                "should allocate.");
-    if (is_open(self, SP2))
-        judge_blocking(self, step);
+        count_cases(self, traversal_cases(step->by->op.kind));
+    step->by->walk.is_case = true;
+    judge_event(self, step);
+    if (is_open(self, SP2) && is_look(step->what))
+        judge_look(self, step);
     if (is_open(self, SP3) && step->visit && !step->cleans_up)
         judge_back_step(self, step);
 }

@@ -7,7 +7,7 @@
 #include <cmocka.h>
 
 #include "base/rng.h"
-#include "sp_audit/image.h"
+#include "sp_audit/image/image.h"
 
 enum { NODES = 12, LINKS = 3, GRAPHS = 300, WRITES = 200 };
 

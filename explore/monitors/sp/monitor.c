@@ -1,0 +1,177 @@
+#include "explore/monitors/sp/monitor.h"
+
+#include "explore/monitors/sp/deletion.h"
+#include "explore/monitors/sp/restart.h"
+#include "explore/monitors/sp/solo.h"
+#include "explore/monitors/sp/traversal.h"
+
+static void *open_scratch(const setup *start) {
+    trace_header header = setup_header(start);
+    sp_scratch *scratch = allocate(1, sizeof *scratch);
+    problem unwanted;
+    scratch->baseline = baseline_for(header.structure);
+    bool usable = scratch->baseline && shape_read(&header, &scratch->cache.form, &unwanted);
+    trace_header_free(&header);
+    if (!usable)
+        free(scratch);
+    return usable ? scratch : NULL;
+}
+
+static void close_scratch(void *opened) {
+    sp_scratch *scratch = opened;
+    snapshot_cache_free(&scratch->cache);
+    ARRAY_FREE(&scratch->nodes);
+    ARRAY_FREE(&scratch->active);
+    ARRAY_FREE(&scratch->notes);
+    free(scratch);
+}
+
+static void take_invoke(sp_step *step) {
+    /* What the shape lacks must be known before the first case is counted. */
+    if (!step->scratch->cache.built.count)
+        view_now(step);
+    operation_state mine = {0};
+    mine.running = true;
+    mine.kind = step->what->op;
+    if (mine.kind != OP_SEARCH)
+        solo_invoke(step, &mine);
+    set_operation_state(step, step->thread, mine);
+    if (mine.kind != OP_SEARCH)
+        rivals_invoke(step);
+}
+
+static void take_return(sp_step *step, operation_state mine) {
+    if (mine.solo && mine.phase != UNMARKED && step->what->value.kind == VALUE_BOOLEAN)
+        solo_return(step, mine, step->what->value.number);
+    if (mine.kind != OP_SEARCH)
+        rivals_return(step);
+    state_forget(step->now, step->thread, NOTE_BIT(NOTE_RIVAL + 1) - 1);
+}
+
+/* The only place where a phase changes. If a modify phase ends, the event's value is its result.
+ * What belongs to a phase is zeroed at its end, so that states do not differ in it. */
+static void enter_phase(sp_step *step, operation_state mine, operation_phase phase) {
+    if (!mine.running || mine.kind == OP_SEARCH)
+        return;
+    trace_value result = step->what->value;
+    bool may_revive = mine.kind == OP_INSERT && !mine.made_node;
+    mine.phase = phase;
+    if (phase == PARSING)
+        mine.has_rival = mine.has_neighbour = false;
+    else if (phase == AFTER_PARSE)
+        mine.is_case = mine.level = 0;
+    else if (phase == MODIFYING)
+        mine.stored |= mine.solo && wants(step, PROPERTY_BIT(SP6));
+    else
+        mine.locks = mine.writes = mine.cleaned = mine.made_node = 0;
+    set_operation_state(step, step->thread, mine);
+
+    if (phase == PARSING) {
+        rivals_begin_parse(step);
+    } else if (phase == AFTER_PARSE) {
+        traversal_end(step);
+    } else if (phase == MODIFYING) {
+        step->seen->cases |= modify_cases(mine.kind);
+    } else if (mine.kind != OP_OTHER) {
+        if (may_revive && result.kind == VALUE_BOOLEAN && result.number && any_deleted_linked(step))
+            deletion_take_insert(step, operation_at(step, step->thread, mine).key);
+        rivals_end_modify(step, result.kind == VALUE_RESTART);
+    }
+}
+
+/* SP8 and SP10. */
+static void take_in_modify(sp_step *step, operation_state *mine) {
+    violate_if(step, SP10, violates_sp10(mine->kind, step->what));
+    mine->made_node |= allocates_key(step->what);
+    if (!event_is_store(step->what) || !wants(step, PROPERTY_BIT(SP8)))
+        return;
+    sp_operation op = operation_at(step, step->thread, *mine);
+    uint32_t budget = step->scratch->baseline->budget(&step->scratch->cache.form, &op);
+    store_counts counts = {mine->locks, mine->writes, mine->cleaned};
+    violate_if(step, SP8, count_store(&counts, step->what, step->cleans_up, budget));
+    mine->locks = saturate(counts.locks);
+    mine->writes = saturate(counts.writes);
+    mine->cleaned = counts.cleaned;
+}
+
+static void take_counted(sp_step *step, operation_state *mine) {
+    if (event_is_store(step->what) && !event_is_locking(step->what))
+        deletion_take_store(step, *mine);
+    if (mine->kind == OP_OTHER)
+        return;
+    traversal_take(step, mine);
+    if (mine->phase == MODIFYING)
+        take_in_modify(step, mine);
+    if (mine->solo && event_is_store(step->what))
+        solo_take_store(step, mine);
+}
+
+static void learn_height(sp_step *step, operation_state *mine, bool is_own) {
+    state_node node = state_node_at(step->now, step->node);
+    sp_operation op = operation_at(step, step->thread, *mine);
+    if (mine->kind == OP_SEARCH || !shows_size(&op, node.key, is_own))
+        return;
+    uint32_t height = image_node_at(view_now(step).memory, step->node)->height;
+    mine->size = saturate(height > mine->size ? height : mine->size);
+}
+
+static void take_in_operation(sp_step *step, operation_state mine) {
+    operation_state before = mine;
+    if (step->what->kind == EV_ALLOC)
+        state_set_note(step->now, own_note(step, NOTE_OWN, step->node), 1);
+    bool is_own = step->node && state_note(step->now, own_note(step, NOTE_OWN, step->node));
+    if (step->node && traits_of(step)->has_levels)
+        learn_height(step, &mine, is_own);
+    if (!step->what->reclaim && !(is_own && event_is_access(step->what)))
+        take_counted(step, &mine);
+    if (mine.word != before.word)
+        set_operation_state(step, step->thread, mine);
+}
+
+/* A scheme may hand a freed node out again; to the rules it is a new one. */
+static void forget_node(sp_step *step) {
+    state_set_marks(step->now, step->node, 0);
+    gather_notes(step, NOTE_BIT(NOTE_RIVAL) - 1);
+    ARRAY_EACH(each, &step->scratch->notes)
+        if (each->key.node == step->node)
+            state_set_note(step->now, each->key, 0);
+}
+
+static void take_memory_event(sp_step *step) {
+    state_node node = step->node ? state_node_at(step->now, step->node) : (state_node){0};
+    if (step->what->kind == EV_ALLOC)
+        forget_node(step);
+    if (event_is_access(step->what))
+        step->field = snapshot_meaning(&step->scratch->cache, node.layout, step->seen->word);
+    if (event_writes(step->what) && node.published) {
+        rivals_follow(step);
+        deletion_follow(step);
+    }
+    operation_state mine = operation_state_of(step, step->thread);
+    if (mine.running)
+        take_in_operation(step, mine);
+    if (event_is_store(step->what))
+        traversal_take_store(step);
+}
+
+static void take(void *scratch, search_state *now, observation *seen) {
+    const event *what = &seen->what;
+    sp_step step = {.scratch = scratch,
+                    .now = now,
+                    .seen = seen,
+                    .what = what,
+                    .thread = (uint8_t)what->thread,
+                    .node = event_names_node(what) ? (uint16_t)what->node : 0};
+    if (what->kind == EV_INVOKE)
+        take_invoke(&step);
+    else if (what->kind == EV_RETURN)
+        take_return(&step, operation_state_of(&step, step.thread));
+    else if (is_phase_mark(what))
+        enter_phase(&step, operation_state_of(&step, step.thread), phase_begun_by(what));
+    else if (may_be_counted(what))
+        take_memory_event(&step);
+    seen->cases &= ~step.scratch->unjudged;
+    seen->violated &= ~step.scratch->unjudged;
+}
+
+const monitor sp_monitor = {SP_PROPERTIES, open_scratch, take, close_scratch};

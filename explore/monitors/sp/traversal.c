@@ -1,0 +1,149 @@
+#include "explore/monitors/sp/traversal.h"
+
+enum { NOT_BEEN, HERE, MOVED_ON };
+enum { SAW_NOTHING, SAW_IT_AS_IS, SAW_NOTED, SAW_OLD_VERSION, SAW_LOCK_BUSY, SAW_LOCK_FREE };
+
+typedef union {
+    cset_word word;
+    struct {
+        uint64_t was_read : 1, overwritten : 1;
+        uint64_t presence : 2, sight : 3, looks : 4, is_level : 1; /* in this traversal */
+    };
+} word_visit;
+
+#define CARE_ABOUT_CLEANING (PROPERTY_BIT(SP3) | PROPERTY_BIT(SP5) | PROPERTY_BIT(SP8))
+
+static note_key sighted_for(note_key visited) {
+    visited.kind = NOTE_SIGHTED;
+    return visited;
+}
+
+static void take_change(sp_step *step, note_key key, word_visit *visited, cset_word after) {
+    if (event_is_locking(step->what)) {
+        if (visited->sight == SAW_IT_AS_IS)
+            visited->sight = SAW_OLD_VERSION;
+    } else if (visited->sight == SAW_IT_AS_IS) {
+        visited->sight = SAW_NOTED;
+        state_set_note(step->now, sighted_for(key), step->seen->before);
+    } else if (visited->sight == SAW_NOTED && state_note(step->now, sighted_for(key)) == after) {
+        visited->sight = SAW_IT_AS_IS;
+        state_set_note(step->now, sighted_for(key), 0);
+    }
+}
+
+void traversal_take_store(sp_step *step) {
+    cset_word after = state_node_at(step->now, step->node).words[step->seen->word];
+    for (uint32_t thread = 1; thread <= state_thread_count(step->now); thread++) {
+        note_key key = {(uint8_t)thread, NOTE_VISIT, step->node, step->seen->word};
+        word_visit visited = {state_note(step->now, key)};
+        if (!visited.word)
+            continue;
+        visited.overwritten |=
+            visited.was_read && thread != step->thread && event_writes(step->what);
+        if (after != step->seen->before)
+            take_change(step, key, &visited, after);
+        state_set_note(step->now, key, visited.word);
+    }
+}
+
+/* Applies `change` to each of the stepping thread's visits. */
+static void revise(sp_step *step, void (*change)(sp_step *, note_key, word_visit *)) {
+    gather_notes(step, NOTE_BIT(NOTE_VISIT));
+    ARRAY_EACH(each, &step->scratch->notes) {
+        word_visit visited = {each->value};
+        if (each->key.thread == step->thread)
+            change(step, each->key, &visited);
+        if (visited.word != each->value)
+            state_set_note(step->now, each->key, visited.word);
+    }
+}
+
+static void forget_traversal(sp_step *step, note_key key, word_visit *visited) {
+    if (visited->sight == SAW_NOTED)
+        state_set_note(step->now, sighted_for(key), 0);
+    visited->presence = visited->sight = visited->looks = visited->is_level = 0;
+}
+
+static void forget_level(sp_step *step, note_key key, word_visit *visited) {
+    if (!visited->is_level)
+        forget_traversal(step, key, visited);
+}
+
+static void count_anew(sp_step *step, note_key key, word_visit *visited) {
+    (void)step, (void)key;
+    visited->looks = 0;
+}
+
+static void move_on(sp_step *step, note_key key, word_visit *visited) {
+    if (visited->presence == HERE && key.node != step->node)
+        visited->presence = MOVED_ON;
+}
+
+void traversal_end(sp_step *step) {
+    revise(step, forget_traversal);
+}
+
+/* It comes before the event's own write is taken, so "as is" means as the look found it. */
+static void take_look(sp_step *step, note_key key, word_visit *visited) {
+    const event *look = step->what;
+    unsigned sight = look->kind != EV_TRYLOCK ? SAW_IT_AS_IS
+                     : look->ok               ? SAW_LOCK_FREE
+                                              : SAW_LOCK_BUSY;
+    if (visited->sight != SAW_NOTHING && visited->sight != sight) {
+        revise(step, count_anew);
+        state_set_note(step->now, sighted_for(key), 0);
+        visited->looks = 0;
+    }
+    visited->sight = sight;
+    visited->looks += visited->looks <= MAX_LOOKS;
+    violate_if(step, SP2, visited->looks > MAX_LOOKS);
+}
+
+static bool follow_levels(sp_step *step, operation_state *mine) {
+    if (step->field.role != ROLE_LINK || !traits_of(step)->has_levels ||
+        !wants(step, PROPERTY_BIT(SP2) | PROPERTY_BIT(SP3)))
+        return false;
+    if (step->field.index + 1 < mine->level)
+        revise(step, forget_level);
+    if (!mine->level || step->field.index + 1 < mine->level)
+        mine->level = saturate(step->field.index + 1);
+    return true;
+}
+
+static bool may_meet_cas(const sp_step *step) {
+    const cset_layout *layout = state_node_at(step->now, step->node).layout;
+    return state_may_cas(step->now) && wants(step, CARE_ABOUT_CLEANING) &&
+           !(layout_field(layout, step->seen->word)->type & CSET_FIELD_FIXED);
+}
+
+static void take_access(sp_step *step, operation_state *mine, bool traversing) {
+    event_kind kind = step->what->kind;
+    note_key key = {step->thread, NOTE_VISIT, step->node, step->seen->word};
+    bool is_level = traversing && follow_levels(step, mine);
+    word_visit visited = {state_note(step->now, key)};
+
+    visited.was_read |= kind == EV_READ && may_meet_cas(step);
+    step->cleans_up |= kind == EV_CAS && !step->what->ok && visited.overwritten;
+    if (traversing && wants(step, PROPERTY_BIT(SP2)) && is_look(step->what))
+        take_look(step, key, &visited);
+    if (traversing && wants(step, PROPERTY_BIT(SP3)) && !step->cleans_up) {
+        violate_if(step, SP3, visited.presence == MOVED_ON);
+        if (visited.presence != HERE)
+            revise(step, move_on);
+        visited.presence = HERE;
+    }
+    visited.is_level |= is_level;
+    state_set_note(step->now, key, visited.word);
+}
+
+void traversal_take(sp_step *step, operation_state *mine) {
+    bool traversing = is_traversing(mine->kind, mine->phase);
+    if (event_is_access(step->what))
+        take_access(step, mine, traversing);
+    if (!traversing)
+        return;
+    if (!mine->is_case)
+        step->seen->cases |= traversal_cases(mine->kind);
+    mine->is_case = true;
+    step->seen->violated |= traversal_violations(mine->kind, step->what, step->cleans_up);
+}
