@@ -4,29 +4,20 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "base/encoding.h"
+#include "base/characters.h"
 #include "base/output.h"
-
-/* Neither a control character nor one that reorders or breaks a line. */
-static bool is_printable_code(uint32_t code) {
-    return code >= ' ' && (code < 0x7f || code > 0x9f) && (code < 0x2028 || code > 0x202e) &&
-           (code < 0x2066 || code > 0x2069);
-}
 
 static void add_string(text *to, const char *string) {
     text_add_string(to, "\"");
     while (*string) {
-        uint32_t code = 0;
-        size_t length = read_character(string, &code);
-        if (length == 0)
-            text_add_string(to, "\\ufffd");
-        else if (code == '"' || code == '\\' || code == '\n')
-            text_add(to, "\\%c", code == '\n' ? 'n' : *string);
-        else if (is_printable_code(code))
-            text_add_bytes(to, string, length);
+        character next = character_at(string);
+        if (next.code == '"' || next.code == '\\' || next.code == '\n')
+            text_add(to, "\\%c", next.code == '\n' ? 'n' : *string);
+        else if (is_printable(next))
+            text_add_bytes(to, string, next.length);
         else
-            text_add(to, "\\u%04x", (unsigned)code);
-        string += length ? length : 1;
+            text_add(to, "\\u%04x", next.valid ? (unsigned)next.code : 0xfffdU);
+        string += next.length;
     }
     text_add_string(to, "\"");
 }

@@ -12,18 +12,18 @@ typedef struct {
     cset_key key;
     op_kind op;
     bool result;
-} logged_call;
+} ticketed_call;
 
 struct recorded_run {
     trial plan;
     uint32_t operations;
     double seconds;
-    key_list initial;
+    trace_header header;
     native_set set;
 
     /* Shared with the child. */
-    logged_call *records; /* `operations` for each thread */
-    bool *present;        /* for each key of the range; [0] says that the rest is filled in */
+    ticketed_call *records; /* `operations` for each thread */
+    bool *present;          /* for each key of the range; [0] says that the rest is filled in */
 };
 
 static _Alignas(CSET_CACHE_LINE) _Atomic uint32_t tickets;
@@ -47,7 +47,7 @@ static cset_key key_numbered(const recorded_run *self, int64_t number) {
 
 static void work(void *context, unsigned thread) {
     const recorded_run *self = context;
-    logged_call *log = self->records + (size_t)(thread - 1) * self->operations;
+    ticketed_call *log = self->records + (size_t)(thread - 1) * self->operations;
     rng random = rng_seeded(hash_more(self->plan.seed, thread));
     double deadline = clock_seconds() + self->seconds;
     for (uint32_t i = 0; i < self->operations; i++) {
@@ -66,7 +66,7 @@ static void work(void *context, unsigned thread) {
 
 static void record_in_child(void *context) {
     recorded_run *self = context;
-    self->set = workers_build(&self->plan, &self->initial, true);
+    self->set = workers_build(&self->plan, &self->header.initial, true);
     workers_finish(workers_start(&self->plan, work, self));
     native_join(0);
     for (int64_t number = 1; number <= self->plan.range; number++)
@@ -82,30 +82,30 @@ recorded_run *record_run(const trial *plan, uint32_t operations, double seconds,
                          problem *why) {
     recorded_run *self = allocate(1, sizeof *self);
     *self = (recorded_run){.plan = *plan, .operations = operations, .seconds = seconds};
-    self->initial = half_of_range(plan->subject->code->structure, plan->range, plan->seed);
-    ARRAY_EACH(key, &self->initial)
+    const cset_algorithm *algorithm = plan->subject->algorithm;
+    self->header =
+        (trace_header){intern(algorithm->name), algorithm->structure,
+                       half_of_range(algorithm->structure, plan->range, plan->seed), NULL};
+    ARRAY_EACH(key, &self->header.initial)
         *key = key_numbered(self, *key);
-    self->records = share_memory(record_count(self) * sizeof(logged_call));
+    self->records = share_memory(record_count(self) * sizeof(ticketed_call));
     self->present = share_memory((size_t)plan->range + 1);
     *end = run_in_child(record_in_child, self, plan->threads, plan->timeout, why);
-    sort_keys(&self->initial);
+    sort_keys(&self->header.initial);
     return self;
 }
 
 void recorded_run_free(recorded_run *self) {
     if (!self)
         return;
-    unshare_memory(self->records, record_count(self) * sizeof(logged_call));
+    unshare_memory(self->records, record_count(self) * sizeof(ticketed_call));
     unshare_memory(self->present, (size_t)self->plan.range + 1);
-    ARRAY_FREE(&self->initial);
+    trace_header_free(&self->header);
     free(self);
 }
 
-trace_header recorded_header(const recorded_run *self) {
-    const cset_algorithm *algorithm = self->plan.subject->algorithm;
-    trace_header header = {.algorithm = intern(algorithm->name), .structure = algorithm->structure};
-    ARRAY_COPY(&header.initial, &self->initial);
-    return header;
+const trace_header *recorded_header(const recorded_run *self) {
+    return &self->header;
 }
 
 static void send_contents(const recorded_run *self, event_sink sink) {
@@ -120,9 +120,10 @@ static void send_contents(const recorded_run *self, event_sink sink) {
 }
 
 /* For each ticket, the record that has it, or NULL. */
-static const logged_call **by_ticket(const recorded_run *self, size_t last_ticket) {
-    const logged_call **owners = allocate(last_ticket + 1, sizeof *owners);
-    for (const logged_call *each = self->records; each < self->records + record_count(self); each++)
+static const ticketed_call **by_ticket(const recorded_run *self, size_t last_ticket) {
+    const ticketed_call **owners = allocate(last_ticket + 1, sizeof *owners);
+    for (const ticketed_call *each = self->records; each < self->records + record_count(self);
+         each++)
         if (each->invoked <= last_ticket && each->returned <= last_ticket)
             owners[each->invoked] = owners[each->returned] = each;
     return owners;
@@ -133,9 +134,9 @@ void recorded_events(const recorded_run *self, event_sink sink) {
     for (op_kind op = 0; op < WORKLOAD_OPERATIONS; op++)
         names[op] = intern(op_kind_name(op));
     size_t last_ticket = 2 * record_count(self);
-    const logged_call **owners = by_ticket(self, last_ticket);
+    const ticketed_call **owners = by_ticket(self, last_ticket);
     for (uint32_t ticket = 1; ticket <= last_ticket; ticket++) {
-        const logged_call *owner = owners[ticket];
+        const ticketed_call *owner = owners[ticket];
         if (!owner)
             continue;
         event next = {.kind = EV_RETURN, .value = {VALUE_BOOLEAN, 0, owner->result}};

@@ -19,8 +19,7 @@ recorded_run *record_run(const trial *plan, uint32_t operations, double seconds,
                          problem *why);
 void recorded_run_free(recorded_run *self);
 
-/* The caller frees it. */
-trace_header recorded_header(const recorded_run *self);
+const trace_header *recorded_header(const recorded_run *self);
 /* If one operation's return comes before another's invoke, it really had ended by then. */
 void recorded_events(const recorded_run *self, event_sink sink);
 

@@ -39,14 +39,12 @@ static finding ending_of(child_end end, const char *cause, symbol trace, uint64_
 static algorithm_report check_round(const native_algorithm *subject, const recorded_run *run,
                                     symbol trace, child_end end, const char *cause,
                                     round_checker *totals) {
-    trace_header header = recorded_header(run);
-    *totals = (round_checker){history_checker_new(&header, trace), 0, totals->operations,
-                              totals->overlapping, 0};
+    *totals = (round_checker){history_checker_new(recorded_header(run), trace), 0,
+                              totals->operations, totals->overlapping, 0};
     recorded_events(run, (event_sink){check_event, totals});
     algorithm_report found = {
         .name = subject->label, .traces = 1, .checked = PROPERTY_BIT(LINEARIZABILITY)};
     found.findings[LINEARIZABILITY] = history_checker_finish(totals->checker);
-    trace_header_free(&header);
     if (end != CHILD_FINISHED && end != CHILD_STOPPED) {
         property_id id = end == CHILD_DEADLOCKED ? DEADLOCK_FREEDOM
                          : end == CHILD_STALLED  ? LIVELOCK_FREEDOM
@@ -58,13 +56,10 @@ static algorithm_report check_round(const native_algorithm *subject, const recor
 }
 
 static bool save_round(const char *path, const recorded_run *run, problem *why) {
-    trace_header header = recorded_header(run);
-    trace_writer *writer = trace_writer_open(path, &header, why);
+    trace_writer *writer = trace_writer_open(path, recorded_header(run), why);
     if (writer)
         recorded_events(run, trace_writer_sink(writer));
-    bool saved = writer && trace_writer_close(writer, why);
-    trace_header_free(&header);
-    return saved;
+    return writer && trace_writer_close(writer, why);
 }
 
 static trial trial_of(const stress_plan *plan, const native_algorithm *subject, uint64_t round) {

@@ -5,7 +5,7 @@
 #include "traces/json_syntax.h"
 
 static bool takes_one_of(cursor *next, const char *bytes) {
-    next->at += strspn(next->at, " \t\r\n");
+    next->at = after_white_space(next->at);
     bool is_there = *next->at && strchr(bytes, *next->at);
     next->at += is_there;
     return is_there;
@@ -21,7 +21,7 @@ static file_format format_of_json_object(cursor *next) {
     json_outline outline = {0};
     file_format found = FORMAT_TRACE;
     do {
-        next->at += strspn(next->at, " \t\r\n");
+        next->at = after_white_space(next->at);
         const char *member = next->at;
         if (*member != '"' || !scan_json_value(next, &outline))
             break;

@@ -13,12 +13,6 @@ typedef struct {
     cJSON *item, *last_item;
 } flat_storage;
 
-static const char *after_white_space(const char *at) {
-    while (is_white_space(*at))
-        at++;
-    return at;
-}
-
 static inline const char *after_string(const char *at, flat_storage *storage, char **string) {
     char *to = *string = storage->next;
     for (at++; is_plain_in_string(*at) && to < storage->end; at++)

@@ -8,11 +8,6 @@
 
 enum { HUGE_EXPONENT = 1000 };
 
-static void skip_white_space(cursor *next) {
-    while (is_white_space(*next->at))
-        next->at++;
-}
-
 static bool takes(cursor *next, char byte) {
     bool is_there = *next->at == byte;
     next->at += is_there;
@@ -170,12 +165,12 @@ static bool scan_literal(cursor *next) {
 }
 
 static bool scan_name(cursor *next, json_outline *outline) {
-    skip_white_space(next);
+    next->at = after_white_space(next->at);
     if (*next->at != '"')
         return cursor_expected(next, "a member's name in double quotes");
     if (!scan_string(next, outline, true))
         return false;
-    skip_white_space(next);
+    next->at = after_white_space(next->at);
     return takes(next, ':') || cursor_expected(next, "':' after a member's name");
 }
 
@@ -186,19 +181,19 @@ static bool scan_container(cursor *next, json_outline *outline, int depth) {
         return FAIL(next->why, "this is nested deeper than the limit of %d", MAX_NESTING);
     bool is_object = *next->at++ == '{';
     char closer = is_object ? '}' : ']';
-    skip_white_space(next);
+    next->at = after_white_space(next->at);
     if (takes(next, closer))
         return true;
     do {
         if ((is_object && !scan_name(next, outline)) || !scan_value(next, outline, depth))
             return false;
-        skip_white_space(next);
+        next->at = after_white_space(next->at);
     } while (takes(next, ','));
     return takes(next, closer) || cursor_expected(next, is_object ? "',' or '}'" : "',' or ']'");
 }
 
 static bool scan_value(cursor *next, json_outline *outline, int depth) {
-    skip_white_space(next);
+    next->at = after_white_space(next->at);
     if (++outline->values > MAX_VALUES)
         return FAIL(next->why, "this holds more than the limit of %d values", MAX_VALUES);
     if (*next->at == '"')

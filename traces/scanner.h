@@ -61,6 +61,12 @@ static inline bool is_white_space(char byte) {
     return byte <= ' ' && (byte == ' ' || byte == '\n' || byte == '\r' || byte == '\t');
 }
 
+static inline const char *after_white_space(const char *at) {
+    while (is_white_space(*at))
+        at++;
+    return at;
+}
+
 static inline bool is_digit(char byte) {
     return byte >= '0' && byte <= '9';
 }

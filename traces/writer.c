@@ -57,7 +57,7 @@ static void add_reference(text *to, trace_value value) {
     text_add_string(to, "\"");
 }
 
-void add_value_json(text *to, trace_value value) {
+static void add_value(text *to, trace_value value) {
     if (value.kind == VALUE_INTEGER)
         add_key(to, value.number);
     else if (value.kind == VALUE_REFERENCE)
@@ -152,11 +152,11 @@ static void add_member(text *to, const event *next, event_member member, bool re
         add_keys(to, next->keys, next->key_count);
     } else if (required || value_of(next, member).kind != VALUE_ABSENT) {
         add_name(to, member);
-        add_value_json(to, value_of(next, member));
+        add_value(to, value_of(next, member));
     }
 }
 
-void add_event_json(text *to, const event *next) {
+static void add_event(text *to, const event *next) {
     text_add_string(to, "{\"t\":");
     add_integer(to, next->thread);
     add_string_member(to, MEMBER_EV, event_kind_name(next->kind));
@@ -224,7 +224,7 @@ static void write_event(void *context, const event *next) {
     trace_writer *self = context;
     text_add_string(&self->pending, self->has_events ? ",\n" : "\n");
     self->has_events = true;
-    add_event_json(&self->pending, next);
+    add_event(&self->pending, next);
     if (self->pending.length >= FLUSH_AT)
         flush(self);
 }

@@ -19,9 +19,6 @@ void trace_writer_discard(trace_writer *self);
 bool trace_save(const char *path, const trace_header *header, const event_list *events,
                 problem *why);
 
-/* As the file has them. Two events mean the same if these are equal. */
-void add_event_json(text *to, const event *next);
-void add_value_json(text *to, trace_value value);
 /* With its quotes. */
 void add_string_json(text *to, const char *string);
 

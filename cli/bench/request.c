@@ -51,10 +51,25 @@ bool add_algorithm(native_algorithm_list *list, const cset_algorithm *algorithm,
     return sound;
 }
 
-bool add_named(const session *current, const char *word, const char *schemes,
+bool add_named(const session *current, const word_list *names, const char *schemes,
                native_algorithm_list *list, problem *why) {
-    const cset_algorithm *algorithm = resolve_set(current, word, why);
-    return algorithm && add_algorithm(list, algorithm, schemes, why);
+    for (size_t i = 0; i == 0 || i < names->count; i++) {
+        const cset_algorithm *algorithm =
+            resolve_set(current, names->count ? names->items[i] : NULL, why);
+        if (!algorithm || !add_algorithm(list, algorithm, schemes, why))
+            return false;
+    }
+    return true;
+}
+
+bool read_list(const arguments *given, const char *name, const char *usual, int64_t least,
+               int64_t most, key_list *numbers, problem *why) {
+    const char *typed = flag_value(given, name);
+    if (!parse_integers(typed ? typed : usual, name, least, most, numbers, why))
+        return false;
+    if (typed)
+        sort_keys(numbers);
+    return numbers->count > 0 || FAIL(why, "%s needs at least one number", name);
 }
 
 bool read_trial_flags(const arguments *given, trial *plan, problem *why) {

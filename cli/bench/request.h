@@ -12,9 +12,13 @@ const cset_algorithm *resolve_set(const session *current, const char *word, prob
  * user's file is compiled here. */
 bool add_algorithm(native_algorithm_list *list, const cset_algorithm *algorithm,
                    const char *schemes, problem *why);
-/* The same for what resolve_set finds. */
-bool add_named(const session *current, const char *word, const char *schemes,
+/* The same for each of those sets, or for the one in use if there are no names. */
+bool add_named(const session *current, const word_list *names, const char *schemes,
                native_algorithm_list *list, problem *why);
+
+/* At least one number: those of the flag, sorted, or else the usual ones as they stand. */
+bool read_list(const arguments *given, const char *name, const char *usual, int64_t least,
+               int64_t most, key_list *numbers, problem *why);
 
 #define TRIAL_FLAGS                                                                                \
     FLAG("--reclaim", "LIST", ARG_LIST, "never, epoch (the default), hazard or refcount"),         \

@@ -24,10 +24,10 @@ typedef struct {
 } preset;
 
 static const preset no_preset = {.algorithms = SP_LISTS,
-                             .ranges = "256",
-                             .updates = "20",
-                             .sample_every = NOW_AND_THEN,
-                             .seconds = 0.2};
+                                 .ranges = "256",
+                                 .updates = "20",
+                                 .sample_every = NOW_AND_THEN,
+                                 .seconds = 0.2};
 
 static const preset presets[] = {
     {.name = "sp-7.2",
@@ -97,14 +97,12 @@ static void choices_free(choices *self) {
     ARRAY_FREE(&self->also_first);
 }
 
-static bool read_list(const arguments *given, const char *name, const char *usual, int64_t least,
-                      int64_t most, key_list *numbers, problem *why) {
-    const char *typed = flag_value(given, name);
-    if (!parse_integers(typed ? typed : usual, name, least, most, numbers, why))
-        return false;
-    if (typed)
-        sort_keys(numbers);
-    return numbers->count > 0 || FAIL(why, "%s needs at least one number", name);
+static bool add_listed(const session *current, const char *list, const char *schemes,
+                       native_algorithm_list *algorithms, problem *why) {
+    word_list names = split_list(list);
+    bool sound = add_named(current, &names, schemes, algorithms, why);
+    word_list_free(&names);
+    return sound;
 }
 
 static bool read_numbers(const arguments *given, const preset *base, choices *chosen,
@@ -122,26 +120,12 @@ static bool read_numbers(const arguments *given, const preset *base, choices *ch
     return sound;
 }
 
-static bool add_listed(const session *current, const char *list, const char *schemes,
-                       native_algorithm_list *algorithms, problem *why) {
-    word_list names = split_list(list);
-    bool sound = true;
-    ARRAY_EACH(name, &names)
-        sound = sound && add_named(current, *name, schemes, algorithms, why);
-    word_list_free(&names);
-    return sound;
-}
-
 static bool read_algorithms(const session *current, const arguments *given, const preset *base,
                             choices *chosen, problem *why) {
     const char *typed = flag_value(given, "--reclaim"), *schemes = typed ? typed : base->reclaim;
-    ARRAY_EACH(word, &given->words)
-        if (!add_named(current, *word, schemes, &chosen->algorithms, why))
-            return false;
-    if (given->words.count)
-        return true;
-    if (!base->name && session_algorithm(current))
-        return add_named(current, NULL, schemes, &chosen->algorithms, why);
+    bool takes_usual = !given->words.count && (base->name || !session_algorithm(current));
+    if (!takes_usual)
+        return add_named(current, &given->words, schemes, &chosen->algorithms, why);
     return add_listed(current, base->algorithms, schemes, &chosen->algorithms, why) &&
            (typed || !base->also_counted ||
             add_listed(current, base->also_counted, "refcount", &chosen->also_first, why));

@@ -43,12 +43,9 @@ static bool add_points(const session *current, const char *word, const key_list 
 
 static bool read_points(const session *current, const arguments *given, cost_table *plan,
                         problem *why) {
-    const char *typed = flag_value(given, "--threads");
     key_list threads = {0};
-    bool sound = parse_integers(typed ? typed : usual_threads, "--threads", 1, MAX_MODELLED_THREADS,
-                                &threads, why) &&
-                 (threads.count || FAIL(why, "--threads needs at least one number"));
-    sort_keys(&threads);
+    bool sound =
+        read_list(given, "--threads", usual_threads, 1, MAX_MODELLED_THREADS, &threads, why);
     word_list usual = split_list(usual_lists);
     if (!given->words.count && session_algorithm(current))
         sound = sound && add_points(current, NULL, &threads, plan, why);

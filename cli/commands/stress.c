@@ -42,12 +42,10 @@ static bool read_plan(const session *current, const arguments *given, stress_pla
 static bool choose(const session *current, const arguments *given, native_algorithm_list *list,
                    problem *why) {
     const char *schemes = flag_value(given, "--reclaim");
-    ARRAY_EACH(word, &given->words)
-        if (!add_named(current, *word, schemes, list, why))
-            return false;
-    if (!takes_all(current, given))
-        return list->count || add_named(current, NULL, schemes, list, why);
-    for (size_t i = 0; i < algorithm_count(); i++)
+    bool all = takes_all(current, given);
+    if ((given->words.count || !all) && !add_named(current, &given->words, schemes, list, why))
+        return false;
+    for (size_t i = 0; all && i < algorithm_count(); i++)
         if (algorithm_at(i)->set_operations && !algorithm_at(i)->flaw &&
             !add_algorithm(list, algorithm_at(i), schemes, why))
             return false;

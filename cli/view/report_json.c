@@ -11,12 +11,6 @@ cJSON *json_append_event(cJSON *array, const excerpt_line *line) {
     return item;
 }
 
-static void add_nearby(cJSON *to, const excerpt *lines) {
-    cJSON *array = cJSON_AddArrayToObject(to, "nearby");
-    ARRAY_EACH(line, lines)
-        json_append_event(array, line);
-}
-
 static void add_witness(cJSON *to, const witness *shown) {
     cJSON *object = cJSON_AddObjectToObject(to, "witness");
     json_add_string(object, "trace", shown->trace ? shown->trace : "");
@@ -25,7 +19,9 @@ static void add_witness(cJSON *to, const witness *shown) {
     json_add_string(object, "at", shown->at);
     json_add_string(object, "scenario", shown->scenario);
     json_add_string(object, "replay", shown->replay);
-    add_nearby(object, &shown->nearby);
+    cJSON *nearby = cJSON_AddArrayToObject(object, "nearby");
+    ARRAY_EACH(line, &shown->nearby)
+        json_append_event(nearby, line);
 }
 
 static void add_finding(cJSON *properties, property_id id, const finding *found) {

@@ -158,11 +158,12 @@ static child_end cannot_start(problem *why) {
 }
 
 /* Each process holds one end of the lifeline, and sees by it when the other is gone. */
-static child_end start_child(void (*work)(void *), void *context, unsigned threads, double timeout,
-                             problem *why) {
+child_end run_in_child(void (*work)(void *), void *context, unsigned threads, double timeout,
+                       problem *why) {
     int lifeline[2];
     if (socketpair(AF_UNIX, SOCK_STREAM, 0, lifeline) != 0)
         return cannot_start(why);
+    shared = share_memory(sizeof *shared);
     fflush(NULL);
     pid_t child = fork();
     if (child == 0) {
@@ -173,13 +174,6 @@ static child_end start_child(void (*work)(void *), void *context, unsigned threa
     child_end end =
         child < 0 ? cannot_start(why) : supervise(child, lifeline[0], threads, timeout, why);
     close(lifeline[0]);
-    return end;
-}
-
-child_end run_in_child(void (*work)(void *context), void *context, unsigned threads, double timeout,
-                       problem *why) {
-    shared = share_memory(sizeof *shared);
-    child_end end = start_child(work, context, threads, timeout, why);
     unshare_memory(shared, sizeof *shared);
     return end;
 }

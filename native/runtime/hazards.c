@@ -3,6 +3,7 @@
 #include "native/runtime/pool.h"
 #include "native/runtime/reclamation.h"
 #include "native/runtime/thread.h"
+#include "traces/event.h"
 
 enum { BATCH = 32 };
 
@@ -11,28 +12,23 @@ static struct {
 } records[MAX_NATIVE_THREADS + 1];
 
 static _Thread_local ARRAY(void *) retired;
-static _Thread_local ARRAY(uint64_t) named;
+static _Thread_local key_list named; /* addresses */
 
 void hazards_join(void) {
     cset_self.hazards = records[native_self.index].slots;
-}
-
-static int address_order(const void *one, const void *other) {
-    uint64_t a = *(const uint64_t *)one, b = *(const uint64_t *)other;
-    return (a > b) - (a < b);
 }
 
 static void scan(void) {
     named.count = 0;
     for (unsigned thread = 0; thread <= native_run.threads; thread++)
         for (int slot = 0; slot < CSET_PROTECT_SLOTS; slot++)
-            ARRAY_PUSH(&named, atomic_load(&records[thread].slots[slot]));
-    qsort(named.items, named.count, sizeof *named.items, address_order);
+            ARRAY_PUSH(&named, (int64_t)atomic_load(&records[thread].slots[slot]));
+    qsort(named.items, named.count, sizeof *named.items, key_order);
 
     size_t kept = 0;
     ARRAY_EACH(node, &retired) {
-        uint64_t address = (uintptr_t)*node;
-        if (bsearch(&address, named.items, named.count, sizeof address, address_order))
+        int64_t address = (intptr_t)*node;
+        if (bsearch(&address, named.items, named.count, sizeof address, key_order))
             retired.items[kept++] = *node;
         else
             pool_give(*node, 0);

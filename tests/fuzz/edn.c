@@ -1,5 +1,5 @@
 /* The EDN parser, which a comment at the start of a file selects. */
-#include "tests/fuzz/reading.h"
+#include "tests/fuzz/audit_file.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     fuzz_file(";;;;\n", bytes, size);

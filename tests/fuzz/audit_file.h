@@ -1,6 +1,6 @@
 /* What the fuzzers of files share: the bytes are read, audited and shown as cset-audit would. */
-#ifndef TESTS_FUZZ_READING_H
-#define TESTS_FUZZ_READING_H
+#ifndef TESTS_FUZZ_AUDIT_FILE_H
+#define TESTS_FUZZ_AUDIT_FILE_H
 
 #include <stdio.h>
 #include <string.h>
