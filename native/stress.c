@@ -5,7 +5,7 @@
 #include "base/json.h"
 #include "base/parallel.h"
 #include "native/history.h"
-#include "spec/set/linearizability.h"
+#include "spec/history_checker.h"
 #include "traces/writer.h"
 
 /* Few keys make updates meet; more give a tree or a skip list its rarer shapes. */

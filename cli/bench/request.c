@@ -4,7 +4,7 @@
 
 #include "cli/common/terminal.h"
 #include "cli/session/words.h"
-#include "frontend/compiler.h"
+#include "frontend/cset_h/compiler.h"
 
 enum { USUAL_TIMEOUT = 10 };
 

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "cli/common/text_file.h"
+#include "base/files.h"
 #include "report/properties.h"
 
 static char *copy_member(const cJSON *object, const char *name) {

@@ -87,7 +87,7 @@ static uint64_t all_beats(unsigned threads) {
     return beats;
 }
 
-/* A thread that has napped both before and since the `earlier` counts is still in the same wait. */
+/* A thread that has slept both before and since the `earlier` counts is still in the same wait. */
 static bool all_wait_for_locks(unsigned threads, const uint64_t *earlier) {
     bool any = false;
     for (unsigned thread = 0; thread <= threads; thread++) {
