@@ -28,23 +28,24 @@ typedef struct {
     uint64_t last_run;
     bool out_of_steps;
     char *error;
-} piece;
+} comparison_task;
 
 typedef struct {
-    const comparison *plan;
-    size_t pieces_each;
-    piece *pieces; /* by subject; the search comes first, so that its shrunk witnesses are kept */
+    const comparison *asked;
+    size_t tasks_each;
+    comparison_task
+        *tasks; /* by subject; the search comes first, so that its shrunk witnesses are kept */
     atomic_size_t finished;
-} survey_state;
+} comparison_run;
 
-static workload workload_of(const comparison *plan, uint64_t run) {
-    workload load = sizes[run * COUNT_OF(sizes) / plan->runs];
-    load.seed = plan->seed + run;
+static workload workload_of(const comparison *asked, uint64_t run) {
+    workload load = sizes[run * COUNT_OF(sizes) / asked->runs];
+    load.seed = asked->seed + run;
     return load;
 }
 
 static void search_subject(const cset_algorithm *algorithm, property_set left_out, uint64_t steps,
-                           piece *mine) {
+                           comparison_task *mine) {
     verify_options options = {
         .search = {.scene.start.algorithm = algorithm,
                    .threads = 2,
@@ -66,38 +67,39 @@ static void search_subject(const cset_algorithm *algorithm, property_set left_ou
 }
 
 /* An endless run costs as much as hundreds of others, so it ends its batch. */
-static void run_batch(const comparison *plan, const cset_algorithm *algorithm, uint64_t first,
-                      piece *mine) {
+static void run_batch(const comparison *asked, const cset_algorithm *algorithm, uint64_t first,
+                      comparison_task *mine) {
     random_run_ending ending = RANDOM_RUN_AUDITED;
     problem why;
-    for (uint64_t run = first; run < first + RUNS_IN_BATCH && run < plan->runs; run++) {
+    for (uint64_t run = first; run < first + RUNS_IN_BATCH && run < asked->runs; run++) {
         if (stop_requested() || ending != RANDOM_RUN_AUDITED)
             break;
-        ending = audit_random_run(algorithm, workload_of(plan, run), &mine->found, &why);
+        ending = audit_random_run(algorithm, workload_of(asked, run), &mine->found, &why);
         mine->last_run = run;
     }
     if (ending == RANDOM_RUN_REFUSED)
         mine->error = copy_string(why.message);
 }
 
-static void note_progress(survey_state *state) {
-    const comparison *plan = state->plan;
+static void note_progress(comparison_run *state) {
+    const comparison *asked = state->asked;
     size_t finished = ++state->finished;
-    if (plan->progress)
-        plan->progress((double)finished / (double)(plan->subject_count * (state->pieces_each + 1)));
+    if (asked->progress)
+        asked->progress((double)finished /
+                        (double)(asked->subject_count * (state->tasks_each + 1)));
 }
 
-static void do_piece(void *context, size_t index, unsigned worker) {
+static void run_task(void *context, size_t index, unsigned worker) {
     (void)worker;
-    survey_state *state = context;
-    const comparison *plan = state->plan;
-    /* The subjects take turns, so that a survey which is stopped has something on each. */
-    size_t subject = index % plan->subject_count, round = index / plan->subject_count;
-    piece *mine = &state->pieces[subject * state->pieces_each + round];
+    comparison_run *state = context;
+    const comparison *asked = state->asked;
+    /* The subjects take turns, so that a comparison which is stopped has something on each. */
+    size_t subject = index % asked->subject_count, round = index / asked->subject_count;
+    comparison_task *mine = &state->tasks[subject * state->tasks_each + round];
     if (round > 0)
-        run_batch(plan, plan->subjects[subject].algorithm, (round - 1) * RUNS_IN_BATCH, mine);
-    else if (plan->exhaustive && !stop_requested())
-        search_subject(plan->subjects[subject].algorithm, 0, FIRST_SEARCH_STEPS, mine);
+        run_batch(asked, asked->subjects[subject].algorithm, (round - 1) * RUNS_IN_BATCH, mine);
+    else if (asked->exhaustive && !stop_requested())
+        search_subject(asked->subjects[subject].algorithm, 0, FIRST_SEARCH_STEPS, mine);
     note_progress(state);
 }
 
@@ -105,15 +107,15 @@ static void do_piece(void *context, size_t index, unsigned worker) {
  * or the runs have already found violated. */
 static void search_at_length(void *context, size_t subject, unsigned worker) {
     (void)worker;
-    survey_state *state = context;
-    piece *first = &state->pieces[subject * state->pieces_each];
+    comparison_run *state = context;
+    comparison_task *first = &state->tasks[subject * state->tasks_each];
     if (first->out_of_steps) {
         property_set known = 0;
-        for (size_t i = 0; i < state->pieces_each; i++)
+        for (size_t i = 0; i < state->tasks_each; i++)
             known |= violated_in(&first[i].found) & SP_PROPERTIES;
         algorithm_report cut = first->found;
         first->found = (algorithm_report){0};
-        search_subject(state->plan->subjects[subject].algorithm, known, SEARCH_STEPS, first);
+        search_subject(state->asked->subjects[subject].algorithm, known, SEARCH_STEPS, first);
         PROPERTY_EACH(id, violated_in(&cut) & known) {
             finding unchecked = first->found.findings[id];
             first->found.findings[id] = cut.findings[id];
@@ -137,36 +139,36 @@ static void add_runs_to_coverage(algorithm_report *whole, workload largest) {
     whole->coverage = text_release(&words);
 }
 
-static algorithm_report join_pieces(const survey_state *state, size_t subject) {
-    const comparison *plan = state->plan;
-    algorithm_report whole = {.name = intern(plan->subjects[subject].algorithm->name),
+static algorithm_report join_tasks(const comparison_run *state, size_t subject) {
+    const comparison *asked = state->asked;
+    algorithm_report whole = {.name = intern(asked->subjects[subject].algorithm->name),
                               .checked = TRACE_PROPERTIES};
     uint64_t last_run = 0;
-    for (size_t i = 0; i < state->pieces_each; i++) {
-        piece *next = &state->pieces[subject * state->pieces_each + i];
+    for (size_t i = 0; i < state->tasks_each; i++) {
+        comparison_task *next = &state->tasks[subject * state->tasks_each + i];
         last_run = next->found.traces ? next->last_run : last_run;
         algorithm_report_merge(&whole, &next->found);
     }
-    add_runs_to_coverage(&whole, workload_of(plan, last_run));
+    add_runs_to_coverage(&whole, workload_of(asked, last_run));
     return whole;
 }
 
-bool compare_algorithms(const comparison *plan, report *results, problem *why) {
-    survey_state state = {.plan = plan};
-    state.pieces_each = 1 + (plan->runs + RUNS_IN_BATCH - 1) / RUNS_IN_BATCH;
-    size_t count = plan->subject_count * state.pieces_each;
-    state.pieces = allocate(count, sizeof *state.pieces);
-    parallel_for(count, plan->jobs, do_piece, &state);
-    parallel_for(plan->subject_count, plan->jobs, search_at_length, &state);
+bool compare_algorithms(const comparison *asked, report *results, problem *why) {
+    comparison_run state = {.asked = asked};
+    state.tasks_each = 1 + (asked->runs + RUNS_IN_BATCH - 1) / RUNS_IN_BATCH;
+    size_t count = asked->subject_count * state.tasks_each;
+    state.tasks = allocate(count, sizeof *state.tasks);
+    parallel_for(count, asked->jobs, run_task, &state);
+    parallel_for(asked->subject_count, asked->jobs, search_at_length, &state);
 
-    for (size_t subject = 0; subject < plan->subject_count; subject++)
-        ARRAY_PUSH(results, join_pieces(&state, subject));
+    for (size_t subject = 0; subject < asked->subject_count; subject++)
+        ARRAY_PUSH(results, join_tasks(&state, subject));
     bool fine = true;
     for (size_t i = 0; i < count; i++) {
-        if (fine && state.pieces[i].error)
-            fine = FAIL(why, "%s", state.pieces[i].error);
-        free(state.pieces[i].error);
+        if (fine && state.tasks[i].error)
+            fine = FAIL(why, "%s", state.tasks[i].error);
+        free(state.tasks[i].error);
     }
-    free(state.pieces);
+    free(state.tasks);
     return fine;
 }

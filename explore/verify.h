@@ -4,6 +4,7 @@
 
 #include "explore/scenario/scope.h"
 #include "explore/search/search.h"
+#include "explore/witness/confirm.h"
 
 typedef struct {
     search_options search;
@@ -14,7 +15,5 @@ typedef struct {
 /* As `search`. Each witness also has its `scenario` and its `replay`, whose trace its event
  * numbers refer to. The budgets do not cover the shrinking, which has a fixed one. */
 bool verify(const verify_options *options, search_result *result, problem *why);
-
-property_set violated_in(const algorithm_report *judged);
 
 #endif

@@ -1,4 +1,4 @@
-/* The limits on a search, and the news of its progress. Any thread may spend. */
+/* The limits on a search, and the reports of its progress. Any system thread may add to it. */
 #ifndef EXPLORE_BFS_BUDGET_H
 #define EXPLORE_BFS_BUDGET_H
 
@@ -10,7 +10,7 @@ typedef struct {
     _Atomic uint64_t next_look;   /* the size at which to ask again how much memory is free */
     _Atomic search_ending ending; /* SEARCH_FINISHED until a limit is met */
     _Atomic uint64_t states, steps;
-    _Atomic int64_t bytes; /* apart from the model's */
+    _Atomic int64_t bytes; /* apart from the search context's */
     _Atomic uint32_t done; /* in millionths */
     atomic_flag reporting;
     double next_report;

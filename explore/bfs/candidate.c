@@ -1,5 +1,7 @@
 #include "explore/bfs/candidate.h"
 
+#include "explore/witness/confirm.h"
+
 typedef struct {
     search_context *context;
     search_state *now;
@@ -7,6 +9,18 @@ typedef struct {
     uint32_t names[MAX_SEARCH_THREADS]; /* by place; 0 until the thread has one */
     counterexample made;
 } candidate_replay;
+
+move_result make_move(search_state *state, state_move_label next) {
+    return next.invokes ? state_invoke(state, next.thread, next.invokes - 1U)
+                        : state_move(state, next.thread);
+}
+
+void candidate_end_with(candidate *self, candidate_ending ending, unsigned thread) {
+    if (self) {
+        self->ending = ending;
+        self->thread = thread;
+    }
+}
 
 void candidate_free(candidate *self) {
     ARRAY_FREE(&self->moves);
@@ -30,19 +44,14 @@ static uint32_t name_at(candidate_replay *self, unsigned place) {
     return self->names[place];
 }
 
-static move_result make(candidate_replay *self, state_move_label next) {
-    state_load(self->now, self->state.parts);
-    return next.invokes ? state_invoke(self->now, next.thread, next.invokes - 1U)
-                        : state_move(self->now, next.thread);
-}
-
 static void follow(candidate_replay *self, const move_list *moves, schedule *steps) {
     ARRAY_EACH(next, moves) {
         uint32_t thread = name_at(self, next->thread);
         if (next->invokes)
             ARRAY_PUSH(&self->made.scene.programs.items[thread - 1],
                        self->context->menu.items[next->invokes - 1]);
-        move_result result = make(self, *next);
+        state_load(self->now, self->state.parts);
+        move_result result = make_move(self->now, *next);
         for (uint32_t i = 0; steps && i < state_effects(self->now)->steps; i++)
             schedule_add_step(steps, thread);
         if (result != MOVE_MADE && result != MOVE_RETURNED)
@@ -73,8 +82,8 @@ static void add_ending(candidate_replay *self, const candidate *from) {
         follow(self, &from->cycle, lap ? NULL : &made->cycle);
 }
 
-counterexample candidate_follow(const candidate *self, search_context *context, const setup *start,
-                                bool renames) {
+bool candidate_confirm(const candidate *self, search_context *context, const setup *start,
+                       bool renames, property_id broken, search_result *result) {
     candidate_replay job = {
         .context = context, .now = state_new(context), .made.scene.start = setup_copy(start)};
     for (unsigned thread = 0; !renames && thread < context->threads; thread++)
@@ -88,5 +97,12 @@ counterexample candidate_follow(const candidate *self, search_context *context, 
     }
     machine_free(built);
     state_free(job.now);
-    return job.made;
+    recording *run =
+        counterexample_confirm(&job.made, broken, &result->report.findings[broken].witness);
+    if (run)
+        result->examples[broken] = job.made;
+    else
+        counterexample_free(&job.made);
+    recording_free(run);
+    return run != NULL;
 }

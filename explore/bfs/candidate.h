@@ -1,7 +1,14 @@
-/* A failure as the search meets it, in moves on packed states, and as the machine can play it. */
+/* A candidate counterexample: a path to a violation, as the search met it.
+ *
+ * The search's word is never enough for a verdict. Its moves are coarser than the machine's
+ * steps, and they name threads by their place in a packed state, which changes as symmetric
+ * threads are sorted. So the moves are made once more, this time counting the steps and
+ * following each thread from place to place. That gives a scenario and a schedule, which
+ * witness/confirm.h plays on the machine. */
 #ifndef EXPLORE_BFS_CANDIDATE_H
 #define EXPLORE_BFS_CANDIDATE_H
 
+#include "explore/scenario/result.h"
 #include "explore/state/state.h"
 
 typedef struct {
@@ -25,10 +32,15 @@ typedef struct {
     candidate_ending ending;
 } candidate;
 
+move_result make_move(search_state *state, state_move_label next);
+
+/* Does nothing to NULL. */
+void candidate_end_with(candidate *self, candidate_ending ending, unsigned thread);
 void candidate_free(candidate *self);
 
-/* The rules must be those under which it was found. `renames` calls the first thread to step A. */
-counterexample candidate_follow(const candidate *self, search_context *context, const setup *start,
-                                bool renames);
+/* If the machine bears it out, gives the result that counterexample and its witness. The context
+ * must have the reductions under which it was found. `renames` calls the first thread to step A. */
+bool candidate_confirm(const candidate *self, search_context *context, const setup *start,
+                       bool renames, property_id broken, search_result *result);
 
 #endif

@@ -1,18 +1,12 @@
 /* Whenever no operation is running, reads what the structure holds. The reading must end, and a
  * configuration of the linearizability monitor must agree with it. */
-#include "explore/bfs/partition.h"
+#include "explore/bfs/contents.h"
+
 #include "explore/state/specification.h"
 
-static void note_with(partition_searcher *self, unsigned kind, uint32_t state,
-                      candidate_ending ending) {
-    candidate *found = note_candidate(self, kind, state);
-    if (found)
-        found->ending = ending;
-}
-
 void judge_contents(partition_searcher *self, uint32_t state) {
-    const search_context *context = self->orders->context;
-    const search_options *options = self->orders->limits->options;
+    const search_context *context = self->pass->context;
+    const search_options *options = self->pass->limits->options;
     pool_id history = state_at(&self->states, state)[PART_HISTORY];
     if (context->watcher)
         return;
@@ -26,18 +20,17 @@ void judge_contents(partition_searcher *self, uint32_t state) {
         hash += hash_word((uint64_t)*key);
     ARRAY_FREE(&contents);
     self->steps += state_effects(self->now)->steps;
-    if (result == MOVE_ABANDONED && !self->current->trouble)
-        self->current->trouble = "";
+    if (result == MOVE_ABANDONED && !self->current->cutoff)
+        self->current->cutoff = "";
     if (result != MOVE_RETURNED) {
-        note_with(self,
-                  result == MOVE_BLOCKED   ? DEADLOCK_FREEDOM
-                  : result == MOVE_FAULTED ? MEMORY_SAFETY
-                                           : RUNAWAY,
-                  state, THEN_SEARCHES);
+        unsigned kind = result == MOVE_BLOCKED   ? DEADLOCK_FREEDOM
+                        : result == MOVE_FAULTED ? MEMORY_SAFETY
+                                                 : RUNAWAY;
+        candidate_end_with(note_candidate(self, kind, state), THEN_SEARCHES, 0);
         return;
     }
     if (!allowed)
-        note_with(self, LINEARIZABILITY, state, THEN_CONTENTS);
-    if (context->tracks_results && !self->current->of.of[0])
+        candidate_end_with(note_candidate(self, LINEARIZABILITY, state), THEN_CONTENTS, 0);
+    if (context->tracks_results && !self->current->key.statuses[0])
         options->outcome(options->context, state_results(self->now) + hash);
 }

@@ -1,22 +1,24 @@
 #include "explore/bfs/graph.h"
 
+#include <assert.h>
+
 #include "base/map.h"
 
 enum { NO_GROUP = 0 };
 
 typedef struct {
     uint32_t state, slot, lowest;
-} dfs_frame;
+} tarjan_frame;
 
-/* Tarjan's algorithm, on the states of one group. A finished state leaves that group. */
+/* A state leaves `group` when its component is closed, so those that have a rank there are open. */
 typedef struct {
     graph *of;
     uint32_t group, ranked;
-    ARRAY(dfs_frame) path;
+    ARRAY(tarjan_frame) path;
     number_list open, members;
     component_taker *take;
     void *context;
-} splitter;
+} tarjan;
 
 void graph_free(graph *self) {
     ARRAY_FREE(&self->edges);
@@ -24,9 +26,9 @@ void graph_free(graph *self) {
     ARRAY_FREE(&self->rank);
 }
 
-static void enter(splitter *self, uint32_t state) {
+static void enter(tarjan *self, uint32_t state) {
     self->of->rank.items[state] = ++self->ranked;
-    ARRAY_PUSH(&self->path, (dfs_frame){state, 0, self->ranked});
+    ARRAY_PUSH(&self->path, (tarjan_frame){state, 0, self->ranked});
     ARRAY_PUSH(&self->open, state);
 }
 
@@ -37,7 +39,7 @@ static bool leads_to_itself(const graph *self, uint32_t state) {
     return false;
 }
 
-static void close_component(splitter *self, uint32_t first) {
+static void close_component(tarjan *self, uint32_t first) {
     bool cyclic = ARRAY_LAST(&self->open) != first || leads_to_itself(self->of, first);
     uint32_t group = cyclic ? ++self->of->groups : NO_GROUP;
     self->members.count = 0;
@@ -50,10 +52,10 @@ static void close_component(splitter *self, uint32_t first) {
         self->take(self->context, &self->members);
 }
 
-static void search_from(splitter *self, uint32_t state) {
+static void search_from(tarjan *self, uint32_t state) {
     const graph *of = self->of;
     for (enter(self, state); self->path.count;) {
-        dfs_frame *top = &ARRAY_LAST(&self->path);
+        tarjan_frame *top = &ARRAY_LAST(&self->path);
         if (top->slot < of->width) {
             uint32_t target = edge_target(edge_at(of, top->state, top->slot++));
             if (target >= EDGE_NONE || of->group.items[target] != self->group)
@@ -79,7 +81,7 @@ void graph_components(graph *self, const number_list *among, component_taker *ta
         ARRAY_RESERVE(&self->rank, count);
         self->groups = NO_GROUP;
     }
-    splitter job = {.of = self, .group = ++self->groups, .take = take, .context = context};
+    tarjan job = {.of = self, .group = ++self->groups, .take = take, .context = context};
     for (uint32_t i = 0; i < count; i++) {
         self->group.items[among ? among->items[i] : i] = job.group;
         self->rank.items[among ? among->items[i] : i] = 0;
@@ -111,14 +113,15 @@ static bool has_slot(uint64_t slots, unsigned slot) {
     return slot < 64 && slots >> slot & 1;
 }
 
-/* The shortest way on to an edge of a wanted slot or, if none is wanted, to `home`. */
-static uint32_t go_on(const graph *self, uint32_t from, uint64_t *wanted, uint32_t home,
-                      number_list *slots) {
+/* The shortest path to an edge of a wanted slot or, if none is wanted, to `home`. */
+static uint32_t walk_to(const graph *self, uint32_t from, uint64_t *wanted, uint32_t home,
+                        number_list *slots) {
     arrival_list found = {0};
     map seen = {0};
     ARRAY_PUSH(&found, (path_arrival){from, 0, 0});
     bool there = false;
-    for (uint32_t i = 0; !there; i++)
+    for (uint32_t i = 0; !there; i++) {
+        assert(i < found.count); /* the group is strongly connected */
         for (unsigned slot = 0; !there && slot < self->width; slot++) {
             if (!edge_stays(self, found.items[i].state, slot))
                 continue;
@@ -127,6 +130,7 @@ static uint32_t go_on(const graph *self, uint32_t from, uint64_t *wanted, uint32
             if (there || !map_put(&seen, target)->number++)
                 ARRAY_PUSH(&found, (path_arrival){target, slot, i});
         }
+    }
     path_arrival last = ARRAY_LAST(&found);
     if (*wanted)
         *wanted &= ~((uint64_t)1 << last.slot);
@@ -138,5 +142,5 @@ static uint32_t go_on(const graph *self, uint32_t from, uint64_t *wanted, uint32
 
 void graph_cycle(const graph *self, uint32_t from, uint64_t wanted, number_list *slots) {
     for (uint32_t at = from; wanted || at != from;)
-        at = go_on(self, at, &wanted, from, slots);
+        at = walk_to(self, at, &wanted, from, slots);
 }

@@ -1,4 +1,14 @@
-/* The moves between states, and the cycles among them. */
+/* The moves between states, and the cycles among them.
+ *
+ * Every cycle lies within a strongly connected component, and Tarjan's algorithm finds those in
+ * one depth-first search ("Depth-First Search and Linear Graph Algorithms"). Each state gets a
+ * rank as it is entered, and learns the lowest rank that it can reach among the states that are
+ * still open. A state that reaches nothing below itself closes a component: itself and all open
+ * states entered after it. The stack is explicit, since paths can be millions of states long.
+ *
+ * Each state belongs to a group, and a search sees only the edges within one. A component
+ * becomes a group of its own as it is closed. So it can be asked which of its edges stay inside,
+ * and a part of it can be split into components again, which is how fair cycles are found. */
 #ifndef EXPLORE_BFS_GRAPH_H
 #define EXPLORE_BFS_GRAPH_H
 

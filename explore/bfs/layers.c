@@ -1,5 +1,6 @@
 #include "explore/bfs/layers.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "base/parallel.h"
@@ -9,38 +10,39 @@ enum { STATES_PER_OPERATION = 6 };
 
 typedef struct {
     ARRAY(partition) partitions;
-    map places; /* by the hash of a signature, or the first free key after it */
+    map places; /* by the hash of a partition's key, or the first free number after it */
 } layer;
 
 struct layers {
-    partition_orders *orders;
+    bfs_pass *pass;
     ARRAY(partition_searcher) searchers;
     layer current, next;
     size_t depth;
-    ARRAY(trail *) trails;
+    ARRAY(partition_paths *) paths;
     ARRAY(double) shares; /* of the search's work, in each layer */
 };
 
-static partition *partition_for(layers *self, const signature *of) {
+static partition *partition_for(layers *self, const partition_key *key) {
     layer *next = &self->next;
-    for (uint64_t key = hash_bytes(of, sizeof *of);; key++) {
-        map_entry *place = map_put(&next->places, key);
+    for (uint64_t hash = hash_bytes(key, sizeof *key);; hash++) {
+        map_entry *place = map_put(&next->places, hash);
         if (!place->number) {
-            ARRAY_PUSH(&self->trails, allocate(1, sizeof(trail)));
+            ARRAY_PUSH(&self->paths, allocate(1, sizeof(partition_paths)));
             ARRAY_PUSH(&next->partitions,
-                       (partition){.of = *of, .ways = ARRAY_LAST(&self->trails)});
+                       (partition){.key = *key, .paths = ARRAY_LAST(&self->paths)});
             place->number = next->partitions.count;
         }
-        if (memcmp(&next->partitions.items[place->number - 1].of, of, sizeof *of) == 0)
+        if (memcmp(&next->partitions.items[place->number - 1].key, key, sizeof *key) == 0)
             return &next->partitions.items[place->number - 1];
     }
 }
 
-static feed *add_feed(layers *self, const signature *of, bag *states, state_move_label invoke) {
-    trail *ways = partition_for(self, of)->ways;
-    states->takers++;
-    ARRAY_PUSH(&ways->feeds, (feed){states, states->behind, invoke, 0, 0});
-    return &ARRAY_LAST(&ways->feeds);
+static partition_input *add_input(layers *self, const partition_key *key, state_batch *states,
+                                  state_move_label invoke) {
+    partition_paths *paths = partition_for(self, key)->paths;
+    states->users++;
+    ARRAY_PUSH(&paths->inputs, (partition_input){states, states->source, invoke, 0, 0});
+    return &ARRAY_LAST(&paths->inputs);
 }
 
 static int falling_order(const void *one, const void *other) {
@@ -51,28 +53,29 @@ static int falling_order(const void *one, const void *other) {
 
 /* Every run makes one first invoke and one last, so either splits the runs among shards. The last
  * leaves them least in common if each thread has one operation; otherwise it comes too late. */
-static void add_invoke(layers *self, const signature *after, bag *states, state_move_label invoke) {
-    const partition_orders *orders = self->orders;
-    if (orders->splits_early && self->depth == 0) {
-        feed *added = add_feed(self, after, states, invoke);
-        added->skips = orders->shards - 1;
-        added->first = (orders->shard + invoke.invokes * states->count) % orders->shards;
+static void add_invoke(layers *self, const partition_key *after, state_batch *states,
+                       state_move_label invoke) {
+    const bfs_pass *pass = self->pass;
+    if (pass->splits_early && self->depth == 0) {
+        partition_input *added = add_input(self, after, states, invoke);
+        added->skips = pass->shards - 1;
+        added->first = (pass->shard + invoke.invokes * states->count) % pass->shards;
         return;
     }
-    bool splits_here = !orders->splits_early && plan_in(after->of[0]) == 0;
-    if (!splits_here || hash_bytes(after, sizeof *after) % orders->shards == orders->shard)
-        add_feed(self, after, states, invoke);
+    bool splits_here = !pass->splits_early && plan_in(after->statuses[0]) == 0;
+    if (!splits_here || hash_bytes(after, sizeof *after) % pass->shards == pass->shard)
+        add_input(self, after, states, invoke);
 }
 
-static void add_invokes(layers *self, bag *states) {
-    const search_context *context = self->orders->context;
+static void add_invokes(layers *self, state_batch *states) {
+    const search_context *context = self->pass->context;
     for (unsigned thread = 0; thread < context->threads; thread++) {
-        thread_status status = states->of.of[thread];
+        thread_status status = states->key.statuses[thread];
         const plan *ahead = &context->plans.items[running_in(status) ? 0 : plan_in(status)];
         for (unsigned place = ahead->first + 1U; place <= ahead->first + ahead->count; place++) {
-            signature after = states->of;
-            after.of[thread] = status_of(ahead->then, place);
-            qsort(after.of, context->threads, sizeof(thread_status), falling_order);
+            partition_key after = states->key;
+            after.statuses[thread] = status_of(ahead->then, place);
+            qsort(after.statuses, context->threads, sizeof(thread_status), falling_order);
             add_invoke(self, &after, states, (state_move_label){(uint16_t)thread, (uint16_t)place});
         }
     }
@@ -80,19 +83,20 @@ static void add_invokes(layers *self, bag *states) {
 
 static void route(layers *self, const partition *done) {
     ARRAY_EACH(filled, &done->output) {
-        bag *states = *filled;
-        states->takers = 1;
-        if (memcmp(&states->of, &done->of, sizeof done->of) == 0)
+        state_batch *states = *filled;
+        states->users = 1;
+        if (memcmp(&states->key, &done->key, sizeof done->key) == 0)
             add_invokes(self, states);
         else
-            add_feed(self, &states->of, states, (state_move_label){0});
-        bag_release(states, self->orders->limits);
+            add_input(self, &states->key, states, (state_move_label){0});
+        batch_release(states, self->pass->limits);
     }
 }
 
-/* Each thread is idle, running, idle and so on; a layer's size is the convolution of theirs. */
+/* For the progress bar. Each thread is idle, running, idle and so on; a layer's size is the
+ * convolution of theirs. */
 static void estimate_shares(layers *self, double share) {
-    const search_context *context = self->orders->context;
+    const search_context *context = self->pass->context;
     ARRAY_PUSH(&self->shares, 1.0);
     for (unsigned thread = 0; thread < context->threads; thread++) {
         const plan *whole = &context->plans.items[context->first_plans[thread]];
@@ -110,37 +114,36 @@ static void estimate_shares(layers *self, double share) {
         *part *= share * WHOLE_SEARCH / total;
 }
 
-layers *layers_new(partition_orders *orders, const start_list *starts, unsigned jobs,
-                   double share) {
+layers *layers_new(bfs_pass *pass, const start_list *starts, unsigned jobs, double share) {
     layers *self = allocate(1, sizeof *self);
-    self->orders = orders;
+    self->pass = pass;
     for (unsigned job = 0; job < jobs; job++)
-        ARRAY_PUSH(&self->searchers, (partition_searcher){.orders = orders});
+        ARRAY_PUSH(&self->searchers, (partition_searcher){.pass = pass});
     estimate_shares(self, share);
-    bag *first = allocate(1, sizeof *first);
+    state_batch *first = allocate(1, sizeof *first);
     for (uint32_t start = 0; start < starts->states.count; start++)
-        bag_put(first, &starts->states, start, start);
-    orders->limits->bytes += (int64_t)(first->items.capacity * sizeof(pool_id));
-    signature of = signature_of(orders->context, first->items.items);
-    add_feed(self, &of, first, (state_move_label){0});
+        batch_add(first, &starts->states, start, start);
+    pass->limits->bytes += (int64_t)(first->items.capacity * sizeof(pool_id));
+    partition_key key = partition_key_of(pass->context, first->items.items);
+    add_input(self, &key, first, (state_move_label){0});
     return self;
 }
 
-static void search_cell(void *context, size_t index, unsigned job) {
+static void search_partition(void *context, size_t index, unsigned job) {
     layers *self = context;
     partition_searcher *searcher = &self->searchers.items[job];
     if (!searcher->now)
-        searcher->now = state_new(self->orders->context);
+        searcher->now = state_new(self->pass->context);
     partition_search(searcher, &self->current.partitions.items[index]);
-    self->orders->limits->done +=
+    self->pass->limits->done +=
         (uint32_t)(self->shares.items[self->depth] / (double)self->current.partitions.count);
 }
 
 static void gather(partition *done, layer_findings *found) {
     found->states += done->states;
-    found->traps |= done->traps;
-    if (!found->trouble)
-        found->trouble = done->trouble;
+    found->has_closed_livelock |= done->has_closed_livelock;
+    if (!found->cutoff)
+        found->cutoff = done->cutoff;
     for (unsigned kind = 0; done->candidates && kind < CANDIDATE_KINDS; kind++) {
         candidate *best = &found->candidates[kind];
         candidate *next = &done->candidates[kind];
@@ -165,8 +168,8 @@ static unsigned jobs_for(const layers *self) {
     enum { WORTH_SHARING = 500 };
     size_t states = 0;
     ARRAY_EACH(next, &self->current.partitions)
-        ARRAY_EACH(from, &next->ways->feeds)
-            states += from->states->count;
+        ARRAY_EACH(from, &next->paths->inputs)
+            states += from->batch->count;
     return states < WORTH_SHARING ? 1 : (unsigned)self->searchers.count;
 }
 
@@ -174,9 +177,10 @@ bool layers_next(layers *self, layer_findings *found) {
     *found = (layer_findings){0};
     if (!self->next.partitions.count)
         return false;
+    assert(self->depth < self->shares.count); /* work is only ever used up */
     self->current = self->next;
     self->next = (layer){0};
-    parallel_for(self->current.partitions.count, jobs_for(self), search_cell, self);
+    parallel_for(self->current.partitions.count, jobs_for(self), search_partition, self);
     ARRAY_EACH(done, &self->current.partitions) {
         route(self, done);
         gather(done, found);
@@ -195,16 +199,16 @@ uint64_t layers_cases(const layers *self, property_id id) {
 
 void layers_free(layers *self) {
     ARRAY_EACH(unsearched, &self->next.partitions)
-        ARRAY_EACH(from, &unsearched->ways->feeds)
-            bag_release(from->states, self->orders->limits);
+        ARRAY_EACH(from, &unsearched->paths->inputs)
+            batch_release(from->batch, self->pass->limits);
     layer_free(&self->next);
-    ARRAY_EACH(ways, &self->trails) {
-        self->orders->limits->bytes -= (int64_t)((*ways)->prints.count * sizeof(back_pointer));
-        ARRAY_FREE(&(*ways)->feeds);
-        ARRAY_FREE(&(*ways)->prints);
-        free(*ways);
+    ARRAY_EACH(paths, &self->paths) {
+        self->pass->limits->bytes -= (int64_t)((*paths)->parents.count * sizeof(back_pointer));
+        ARRAY_FREE(&(*paths)->inputs);
+        ARRAY_FREE(&(*paths)->parents);
+        free(*paths);
     }
-    ARRAY_FREE(&self->trails);
+    ARRAY_FREE(&self->paths);
     ARRAY_EACH(searcher, &self->searchers)
         partition_searcher_free(searcher);
     ARRAY_FREE(&self->searchers);

@@ -1,5 +1,13 @@
-/* One pass over all states, a layer of cells at a time. A cell's layer is the number of invokes and
- * returns behind it, so the cells of a layer are independent and feed only the next. */
+/* One pass over all states, a layer of partitions at a time.
+ *
+ * A partition's layer is the number of invokes and returns behind it. With two threads of one
+ * operation each there are five: nobody has begun; one runs; both run, or one is done; one is
+ * done and the other runs; both are done. Every move that leaves a partition enters the next
+ * layer, so the partitions of a layer are independent, and each is searched by one core without
+ * any lock.
+ *
+ * Between layers one thread routes their output and joins their findings, in the order in which
+ * the partitions were made. That is why no count and no witness depends on the number of jobs. */
 #ifndef EXPLORE_BFS_LAYERS_H
 #define EXPLORE_BFS_LAYERS_H
 
@@ -8,15 +16,15 @@
 
 typedef struct layers layers;
 
-/* Borrows all that it is given. The sweep is `share` of the search's work. */
-layers *layers_new(partition_orders *orders, const start_list *starts, unsigned jobs, double share);
+/* Borrows all that it is given. The pass is `share` of the search's work. */
+layers *layers_new(bfs_pass *pass, const start_list *starts, unsigned jobs, double share);
 void layers_free(layers *self);
 
 typedef struct {
     uint64_t states;
     candidate candidates[CANDIDATE_KINDS]; /* the shortest of each kind; the caller frees them */
-    const char *trouble;                   /* as for a cell; "" if the automaton has the reason */
-    bool traps;
+    const char *cutoff;                    /* this and the next are as for a partition */
+    bool has_closed_livelock;
 } layer_findings;
 
 /* Searches the next layer. False if there is none. */

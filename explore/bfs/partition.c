@@ -1,85 +1,125 @@
-/* The breadth-first search of one cell. */
 #include "explore/bfs/partition.h"
 
+#include <assert.h>
+#include <string.h>
+
+#include "explore/bfs/contents.h"
 #include "report/properties.h"
 
 enum {
     STATES_PER_CHECK = 256,
     STEPS_PER_CHECK = 20000,
-    STATES_OF_ENDLESS_CELL = 10000,
+    STATES_AFTER_CUTOFF = 10000,
     /* No operation on a small structure takes so many moves, even with its retries. */
     DEPTH_PER_THREAD = 250,
     DEPTH_PER_KEY = 20,
 };
 
+static void follow_back(const partition_searcher *self, back_pointer last, candidate *found) {
+    const partition_paths *in = self->current->paths;
+    const back_pointer *parents = self->parents.items;
+    for (;; last = parents[last.parent]) {
+        if (!last.input) {
+            ARRAY_PUSH(&found->moves, (state_move_label){last.thread, 0});
+            continue;
+        }
+        const partition_input *from = &in->inputs.items[last.input - 1];
+        if (from->invoke.invokes)
+            ARRAY_PUSH(&found->moves, from->invoke);
+        if (!(in = from->source))
+            break;
+        parents = in->parents.items;
+    }
+    found->start = last.parent;
+    for (size_t low = 0, high = found->moves.count; low + 1 < high; low++) {
+        state_move_label swapped = found->moves.items[--high];
+        found->moves.items[high] = found->moves.items[low];
+        found->moves.items[low] = swapped;
+    }
+}
+
+bool wants_candidate(const partition_searcher *self, unsigned kind) {
+    const candidate *known = self->current->candidates;
+    return self->pass->sought & PROPERTY_BIT(kind) && !(known && known[kind].found);
+}
+
+/* For a state that need not be in the table, as when the last move faults. */
+static candidate *note_candidate_at(partition_searcher *self, unsigned kind, back_pointer last) {
+    partition *current = self->current;
+    if (!wants_candidate(self, kind))
+        return NULL;
+    if (!current->candidates)
+        current->candidates = allocate(CANDIDATE_KINDS, sizeof(candidate));
+    current->candidates[kind].found = true;
+    follow_back(self, last, &current->candidates[kind]);
+    return &current->candidates[kind];
+}
+
+candidate *note_candidate(partition_searcher *self, unsigned kind, uint32_t state) {
+    return note_candidate_at(self, kind, self->parents.items[state]);
+}
+
 static bool spend(partition_searcher *self) {
-    budget *limits = self->orders->limits;
-    size_t bytes = states_bytes(&self->states) + self->prints.capacity * sizeof(back_pointer) +
-                   (self->moves.edges.capacity + 2 * self->prints.capacity) * sizeof(uint32_t);
+    budget *limits = self->pass->limits;
+    size_t bytes = states_bytes(&self->states) + self->parents.capacity * sizeof(back_pointer) +
+                   (self->moves.edges.capacity + 2 * self->parents.capacity) * sizeof(uint32_t);
     limits->bytes += (int64_t)bytes - (int64_t)self->bytes;
     limits->steps += self->steps;
     limits->states += self->unreported;
     self->bytes = bytes;
     self->steps = self->unreported = 0;
-    return budget_check(limits, self->orders->context);
-}
-
-static void note_ending(candidate *found, candidate_ending ending, unsigned thread) {
-    if (found) {
-        found->ending = ending;
-        found->thread = thread;
-    }
+    return budget_check(limits, self->pass->context);
 }
 
 /* A set's operation may not wait for one that has yet to begin; another object's may. */
 static bool runs_alone(const partition_searcher *self, unsigned thread) {
-    const thread_status *statuses = self->current->of.of;
-    bool is_set = self->orders->context->start.algorithm->set_operations;
+    const thread_status *statuses = self->current->key.statuses;
+    bool is_set = self->pass->context->start.algorithm->set_operations;
     for (unsigned other = 0; other < MAX_SEARCH_THREADS; other++)
         if (other != thread && (is_set ? running_in(statuses[other]) : statuses[other]))
             return false;
     return running_in(statuses[thread]);
 }
 
-static void give_up_on(partition_searcher *self, back_pointer way, const char *trouble) {
-    if (!self->current->trouble)
-        self->current->trouble = trouble ? trouble : "";
-    for (unsigned thread = 0; !way.feed && thread < self->orders->context->threads; thread++)
+static void cut_off_at(partition_searcher *self, back_pointer from, const char *cutoff) {
+    if (!self->current->cutoff)
+        self->current->cutoff = cutoff ? cutoff : "";
+    for (unsigned thread = 0; !from.input && thread < self->pass->context->threads; thread++)
         if (runs_alone(self, thread))
-            note_ending(note_candidate(self, RUNAWAY, way.parent), THEN_ALONE, thread);
+            candidate_end_with(note_candidate(self, RUNAWAY, from.parent), THEN_ALONE, thread);
 }
 
-static uint32_t add_state(partition_searcher *self, const pool_id *parts, back_pointer way,
+static uint32_t add_state(partition_searcher *self, const pool_id *parts, back_pointer from,
                           bool leaves) {
     uint32_t number = states_add(&self->states, parts);
-    if (number == self->prints.count) {
-        ARRAY_PUSH(&self->prints, way);
+    if (number == self->parents.count) {
+        ARRAY_PUSH(&self->parents, from);
         if (leaves)
-            ARRAY_PUSH(&self->leavers, number);
+            ARRAY_PUSH(&self->exits, number);
     }
     return number;
 }
 
-/* Takes in what a move has made of the world, and gives the edge. */
-static uint32_t settle(partition_searcher *self, move_result result, back_pointer way) {
+/* Adds the state that a move has made, notes what the move violated, and gives its edge. */
+static uint32_t add_successor(partition_searcher *self, move_result result, back_pointer from) {
     const move_effects *effects = state_effects(self->now);
     self->steps += effects->steps;
-    if (effects->violated & self->orders->sought)
+    if (effects->violated & self->pass->sought)
         PROPERTY_EACH(id, effects->violated)
-            note_candidate_at(self, id, way);
+            note_candidate_at(self, id, from);
     if (result == MOVE_BLOCKED)
         return EDGE_BLOCKED;
     if (result == MOVE_FAULTED)
-        note_candidate_at(self, MEMORY_SAFETY, way);
+        note_candidate_at(self, MEMORY_SAFETY, from);
     if (result == MOVE_ABANDONED)
-        give_up_on(self, way, state_trouble(self->now));
+        cut_off_at(self, from, state_trouble(self->now));
     if (result != MOVE_MADE && result != MOVE_RETURNED)
         return EDGE_LEAVES;
     packed_state after;
     state_pack(self->now, after.parts, NULL);
     if (effects->leaked)
-        note_ending(note_candidate_at(self, MEMORY_SAFETY, way), THEN_CONTENTS, 0);
-    uint32_t number = add_state(self, after.parts, way, result == MOVE_RETURNED);
+        candidate_end_with(note_candidate_at(self, MEMORY_SAFETY, from), THEN_CONTENTS, 0);
+    uint32_t number = add_state(self, after.parts, from, result == MOVE_RETURNED);
     return result == MOVE_RETURNED ? EDGE_LEAVES : number | (effects->changed ? EDGE_CHANGES : 0);
 }
 
@@ -90,24 +130,23 @@ static bool has_notes(const search_context *context, const pool_id *parts) {
     return any;
 }
 
-/* The thread before it is its equal, and makes the same states. */
-static bool is_twin(const search_context *context, const pool_id *parts, unsigned thread) {
+/* The thread before it is in the same local state, so their invokes make the same states. */
+static bool is_symmetric(const search_context *context, const pool_id *parts, unsigned thread) {
     return thread > 0 && parts[PART_THREADS + thread] == parts[PART_THREADS + thread - 1] &&
            context->sorts_symmetric && !has_notes(context, parts);
 }
 
-static bool take_feed(partition_searcher *self, const feed *from, uint32_t number) {
+static bool take_input(partition_searcher *self, const partition_input *input, uint32_t number) {
     unsigned width = self->states.width;
-    const bag *source = from->states;
-    for (size_t i = from->first, taken = 1; i < source->count; i += from->skips + 1, taken++) {
+    const state_batch *source = input->batch;
+    for (size_t i = input->first, taken = 1; i < source->count; i += input->skips + 1, taken++) {
         const pool_id *parts = source->items.items + i * (width + 1);
-        back_pointer way = {.parent = parts[width], .feed = number};
-        if (!from->invoke.invokes) {
-            add_state(self, parts, way, false);
-        } else if (!is_twin(self->orders->context, parts, from->invoke.thread)) {
+        back_pointer from = {.parent = parts[width], .input = number};
+        if (!input->invoke.invokes) {
+            add_state(self, parts, from, false);
+        } else if (!is_symmetric(self->pass->context, parts, input->invoke.thread)) {
             state_load(self->now, parts);
-            settle(self, state_invoke(self->now, from->invoke.thread, from->invoke.invokes - 1U),
-                   way);
+            add_successor(self, make_move(self->now, input->invoke), from);
         }
         if (taken % STATES_PER_CHECK == 0 && !spend(self))
             return false;
@@ -116,7 +155,7 @@ static bool take_feed(partition_searcher *self, const feed *from, uint32_t numbe
 }
 
 static void expand(partition_searcher *self, uint32_t state, uint32_t *edges) {
-    const thread_status *statuses = self->current->of.of;
+    const thread_status *statuses = self->current->key.statuses;
     bool running = false;
     bool stuck = true;
     for (unsigned thread = 0; thread < self->moves.width; thread++) {
@@ -124,10 +163,9 @@ static void expand(partition_searcher *self, uint32_t state, uint32_t *edges) {
         if (running_in(statuses[thread])) {
             running = true;
             state_load(self->now, state_at(&self->states, state));
-            edge = settle(self, state_move(self->now, thread), (back_pointer){state, 0, thread});
+            edge = add_successor(self, state_move(self->now, thread),
+                                 (back_pointer){state, 0, thread});
         }
-        if (edge == EDGE_BLOCKED)
-            judge_wait(self, state, thread);
         stuck &= edge == EDGE_BLOCKED || edge == EDGE_NONE;
         self->may_cycle |= edge_target(edge) <= state;
         edges[thread] = edge;
@@ -138,33 +176,32 @@ static void expand(partition_searcher *self, uint32_t state, uint32_t *edges) {
         note_candidate(self, DEADLOCK_FREEDOM, state);
 }
 
-static size_t most_depth(const search_context *context) {
+static size_t max_depth(const search_context *context) {
     return context->threads * (DEPTH_PER_THREAD + DEPTH_PER_KEY * context->all_keys.count);
 }
 
-static bool is_done_with(const partition_searcher *self) {
-    return (self->orders->endless || self->current->trouble) &&
-           self->current->states >= STATES_OF_ENDLESS_CELL;
+static bool has_sampled_enough(const partition_searcher *self) {
+    return (self->pass->endless || self->current->cutoff) &&
+           self->current->states >= STATES_AFTER_CUTOFF;
 }
 
 static bool expand_all(partition_searcher *self) {
     size_t depth = 0;
-    size_t next_leaver = 0;
+    size_t next_exit = 0;
     for (uint32_t state = 0, depth_end = self->states.count; state < self->states.count; state++) {
         if (state == depth_end) {
             depth_end = self->states.count;
-            if (++depth == most_depth(self->orders->context))
-                give_up_on(self, (back_pointer){.parent = state},
+            if (++depth == max_depth(self->pass->context))
+                cut_off_at(self, (back_pointer){.parent = state},
                            "operations go on and on without coming back to a state that they were "
                            "in, as when a retry loop counts its rounds or allocates in each");
         }
         size_t first = self->moves.edges.count;
         ARRAY_RESERVE(&self->moves.edges, first + self->moves.width);
         self->moves.edges.count += self->moves.width;
-        bool leaves =
-            next_leaver < self->leavers.count && self->leavers.items[next_leaver] == state;
-        next_leaver += leaves;
-        if (leaves || depth >= most_depth(self->orders->context) || is_done_with(self)) {
+        bool leaves = next_exit < self->exits.count && self->exits.items[next_exit] == state;
+        next_exit += leaves;
+        if (leaves || depth >= max_depth(self->pass->context) || has_sampled_enough(self)) {
             for (unsigned thread = 0; thread < self->moves.width; thread++)
                 self->moves.edges.items[first + thread] = EDGE_LEAVES;
             continue;
@@ -175,53 +212,141 @@ static bool expand_all(partition_searcher *self) {
             !spend(self))
             return false;
         if (self->states.count > EDGE_NONE / 2)
-            self->orders->limits->ending = SEARCH_OUT_OF_MEMORY;
+            self->pass->limits->ending = SEARCH_OUT_OF_MEMORY;
     }
     return true;
 }
 
-void bag_release(bag *self, budget *limits) {
-    if (--self->takers)
+partition_key partition_key_of(const search_context *context, const pool_id *parts) {
+    partition_key found = {0};
+    for (unsigned thread = 0; thread < context->threads; thread++)
+        found.statuses[thread] = packed_status(context, parts[PART_THREADS + thread]);
+    return found;
+}
+
+static bool can_invoke(const partition_key *self) {
+    for (unsigned thread = 0; thread < MAX_SEARCH_THREADS; thread++)
+        if (plan_in(self->statuses[thread]) && !running_in(self->statuses[thread]))
+            return true;
+    return false;
+}
+
+/* Keeps the back pointer of each state that is output or leads to one, and gives its place among
+ * those, from 1. */
+static void keep_paths(partition_searcher *self, bool all, number_list *places) {
+    ARRAY_RESIZE(places, self->parents.count);
+    ARRAY_EACH(exit_state, &self->exits)
+        places->items[*exit_state] = 1;
+    size_t count = 0;
+    for (size_t state = self->parents.count; state-- > 0;) {
+        count += places->items[state] |= all;
+        if (places->items[state] && !self->parents.items[state].input)
+            places->items[self->parents.items[state].parent] = 1;
+    }
+    partition_paths *paths = self->current->paths;
+    paths->parents.items = reallocate(NULL, count + 1, sizeof(back_pointer));
+    self->pass->limits->bytes += (int64_t)(count * sizeof(back_pointer));
+    for (size_t state = 0; state < self->parents.count; state++) {
+        back_pointer from = self->parents.items[state];
+        if (!places->items[state])
+            continue;
+        assert(from.input || (from.parent < state && places->items[from.parent]));
+        if (!from.input)
+            from.parent = places->items[from.parent] - 1;
+        paths->parents.items[paths->parents.count++] = from;
+        places->items[state] = (uint32_t)paths->parents.count;
+    }
+}
+
+static state_batch *output_for(partition *self, const partition_key *key) {
+    ARRAY_EACH(known, &self->output)
+        if (memcmp(&(*known)->key, key, sizeof *key) == 0)
+            return *known;
+    state_batch *fresh = allocate(1, sizeof *fresh);
+    fresh->key = *key;
+    fresh->source = self->paths;
+    ARRAY_PUSH(&self->output, fresh);
+    return fresh;
+}
+
+void batch_add(state_batch *into, const state_table *states, uint32_t state, uint32_t place) {
+    ARRAY_RESERVE(&into->items, into->items.count + states->width + 1);
+    pool_id *end = into->items.items + into->items.count;
+    memcpy(end, state_at(states, state), states->width * sizeof *end);
+    end[states->width] = place;
+    into->items.count += states->width + 1;
+    into->count++;
+}
+
+void write_output(partition_searcher *self) {
+    partition *current = self->current;
+    state_batch *own = can_invoke(&current->key) ? output_for(current, &current->key) : NULL;
+    number_list places = {0};
+    keep_paths(self, own, &places);
+    for (uint32_t state = 0, exit_state = 0; state < self->states.count; state++) {
+        state_batch *into = own;
+        if (exit_state < self->exits.count && self->exits.items[exit_state] == state) {
+            partition_key after =
+                partition_key_of(self->pass->context, state_at(&self->states, state));
+            into = output_for(current, &after);
+            exit_state++;
+        }
+        if (into)
+            batch_add(into, &self->states, state, places.items[state] - 1);
+    }
+    ARRAY_EACH(filled, &current->output) {
+        size_t count = (*filled)->items.capacity = (*filled)->items.count + 1;
+        (*filled)->items.items = reallocate((*filled)->items.items, count, sizeof(pool_id));
+        self->pass->limits->bytes += (int64_t)(count * sizeof(pool_id));
+    }
+    ARRAY_FREE(&places);
+}
+
+void batch_release(state_batch *self, budget *limits) {
+    assert(self->users > 0);
+    if (--self->users)
         return;
     limits->bytes -= (int64_t)(self->items.capacity * sizeof(pool_id));
     ARRAY_FREE(&self->items);
     free(self);
 }
 
-static size_t states_fed(const partition *self) {
+static size_t largest_input(const partition *self) {
     size_t most = 0;
-    ARRAY_EACH(from, &self->ways->feeds)
-        if (from->states->count > most)
-            most = from->states->count;
+    ARRAY_EACH(from, &self->paths->inputs)
+        if (from->batch->count > most)
+            most = from->batch->count;
     return most;
 }
 
 void partition_search(partition_searcher *self, partition *next) {
-    unsigned width = state_width(self->orders->context);
+    unsigned width = state_width(self->pass->context);
     bool goes_on = spend(self);
     self->current = next;
-    states_clear(&self->states, width, goes_on ? 2 * states_fed(next) : 0);
-    self->prints.count = self->leavers.count = self->moves.edges.count = 0;
-    self->moves.width = self->orders->context->threads;
+    states_clear(&self->states, width, goes_on ? 2 * largest_input(next) : 0);
+    self->parents.count = self->exits.count = self->moves.edges.count = 0;
+    self->moves.width = self->pass->context->threads;
     self->may_cycle = false;
-    ARRAY_EACH(from, &next->ways->feeds) {
-        goes_on = goes_on && take_feed(self, from, (uint32_t)(from - next->ways->feeds.items) + 1);
-        bag_release(from->states, self->orders->limits);
-        from->states = NULL;
+    ARRAY_EACH(from, &next->paths->inputs) {
+        goes_on =
+            goes_on && take_input(self, from, (uint32_t)(from - next->paths->inputs.items) + 1);
+        batch_release(from->batch, self->pass->limits);
+        from->batch = NULL;
     }
-    if (goes_on && expand_all(self)) {
-        judge_cycles(self);
-        hand_on(self);
-    }
+    goes_on = goes_on && expand_all(self);
+    if (self->pass->judge_graph)
+        self->pass->judge_graph(self, goes_on);
+    if (goes_on)
+        write_output(self);
     state_rest(self->now);
     spend(self);
 }
 
 void partition_searcher_free(partition_searcher *self) {
-    self->orders->limits->bytes -= (int64_t)self->bytes;
+    self->pass->limits->bytes -= (int64_t)self->bytes;
     state_free(self->now);
     states_free(&self->states);
-    ARRAY_FREE(&self->prints);
-    ARRAY_FREE(&self->leavers);
+    ARRAY_FREE(&self->parents);
+    ARRAY_FREE(&self->exits);
     graph_free(&self->moves);
 }

@@ -1,7 +1,21 @@
-/* A cell: all the states in which the threads run certain operations, with certain work left.
+/* The breadth-first search of one partition of the state space.
  *
- * Only an invoke or a return leaves a cell, and nothing leads back. So every cycle lies within one,
- * a cell can be searched by itself once those before it are done, and then forgotten. */
+ * A partition holds all the states in which the threads run the same operations and have the
+ * same work left: say, "one thread is in insert 2 with one operation to go, and the other is in
+ * its last, delete 1". Only an invoke or a return leaves a partition, and since work is only
+ * ever used up, nothing leads back. Two things follow. Every cycle lies within one partition.
+ * And a partition can be searched in a table of its own once those before it are done, and then
+ * be forgotten.
+ *
+ * States travel between partitions in batches. A partition reads its inputs, which are batches
+ * of the layer before (layers.h), and expands states until none is new. Its output is the states
+ * that follow a return and, if a thread is idle with work left, all its own states, on which the
+ * next partitions will make that invoke. Of everything else it keeps only the back pointers on
+ * the paths to its output, so that a violation found later can be traced back to an initial
+ * state.
+ *
+ * States are numbered in the order of their discovery, so a parent's number is below its
+ * child's. */
 #ifndef EXPLORE_BFS_PARTITION_H
 #define EXPLORE_BFS_PARTITION_H
 
@@ -12,99 +26,95 @@
 
 /* The threads' statuses, in falling order as in a packed state. */
 typedef struct {
-    thread_status of[MAX_SEARCH_THREADS];
-} signature;
+    thread_status statuses[MAX_SEARCH_THREADS];
+} partition_key;
 
-/* How a state was first reached: by a thread's move from `parent`, or through a feed, and then
- * `parent` is in the trail of that feed. */
+/* How a state was first reached: by a thread's move from `parent`, or through an input, and then
+ * `parent` is a place in the paths of that input's source. */
 typedef struct {
     uint32_t parent;
-    uint32_t feed : 28, thread : 4; /* feeds count from 1 */
+    uint32_t input : 28, thread : 4; /* inputs count from 1 */
 } back_pointer;
 
-typedef struct trail trail;
+typedef struct partition_paths partition_paths;
 
-/* States on their way to other cells, each followed by its place in the trail. */
+/* States on their way to other partitions, each followed by its place in the source's paths. */
 typedef struct {
-    signature of;
-    const trail *behind; /* NULL at the start, where the place is the number of a structure */
+    partition_key key;
+    const partition_paths *source; /* NULL for initial states; the place is then their number */
     ARRAY(pool_id) items;
     size_t count;
-    atomic_uint takers;
-} bag;
+    atomic_uint users; /* the last to release it frees it */
+} state_batch;
 
 typedef struct {
-    bag *states;
-    const trail *behind;
-    state_move_label invoke; /* to be made on each, if it invokes */
+    state_batch *batch; /* NULL once it has been read */
+    const partition_paths *source;
+    state_move_label invoke; /* to be made on each state, if it invokes */
     uint32_t first, skips;   /* a shard takes only some */
-} feed;
+} partition_input;
 
-/* All that is kept of a cell: the ways to the states that it handed on. */
-struct trail {
-    ARRAY(feed) feeds;
-    ARRAY(back_pointer) prints;
+/* All that outlives a partition: the paths from its inputs to its output. */
+struct partition_paths {
+    ARRAY(partition_input) inputs;
+    ARRAY(back_pointer) parents;
 };
 
-/* A clue that a thread which runs alone never returns, for the machine to judge. */
+/* There is a kind of candidate for each property, and one more: a thread that runs alone and never
+ * returns, which the machine may find to be a fault. */
 enum { RUNAWAY = PROPERTY_COUNT, CANDIDATE_KINDS };
+_Static_assert(CANDIDATE_KINDS <= 64, "a property_set has a bit for each kind");
 
 typedef struct {
-    signature of;
-    trail *ways; /* with its feeds filled in */
+    partition_key key;
+    partition_paths *paths; /* with its inputs filled in */
 
-    ARRAY(bag *) output; /* its own states, if a thread can invoke; and those after a return */
+    ARRAY(state_batch *) output;
     uint64_t states;
     candidate *candidates; /* NULL, or CANDIDATE_KINDS of them */
-    const char *trouble;   /* why some states were left out */
-    bool traps;            /* it has a livelock with no way out, which twins made hard to tell */
+    const char *cutoff;    /* why some states were left out; "" if the automaton has the reason */
+    bool has_closed_livelock; /* a cycle with no way out, met while symmetric threads were sorted */
 } partition;
 
-/* What a sweep wants of all cells of a layer. */
+typedef struct partition_searcher partition_searcher;
+
+/* What one pass over the state space asks of each partition. */
 typedef struct {
     search_context *context;
     budget *limits;
-    property_set sought;
+    property_set sought; /* kinds of candidate */
+    /* Looks at the partition's graph, which is `whole` unless a limit was met. May be NULL. */
+    void (*judge_graph)(partition_searcher *searcher, bool whole);
     unsigned shard, shards; /* from 0; the whole search is shard 0 of 1 */
     bool splits_early;      /* by the first invoke and not the last */
     bool endless;           /* the states are known not to end, so only some are looked at */
-} partition_orders;
+} bfs_pass;
 
-/* One system thread's means of searching cells. Zeroed, but for the first two, at first. */
-typedef struct {
-    const partition_orders *orders;
+/* One system thread's tables, which serve partition after partition. Zeroed at first, but for the
+ * first two members. */
+struct partition_searcher {
+    const bfs_pass *pass;
     search_state *now;
     partition *current;
     state_table states;
-    ARRAY(back_pointer) prints;
-    number_list leavers; /* states that belong to other cells */
-    graph moves;
-    bool may_cycle;
-    uint64_t steps, unreported;
-    size_t bytes;
-} partition_searcher;
+    ARRAY(back_pointer) parents; /* of each state */
+    number_list exits;           /* the states that follow a return, in rising order */
+    graph moves;                 /* an edge for each thread, from each state expanded so far */
+    bool may_cycle;              /* some edge does not lead to a later state */
+    uint64_t steps, unreported;  /* steps and states that the budget has yet to hear of */
+    size_t bytes;                /* that it has heard of */
+};
 
 void partition_search(partition_searcher *self, partition *next);
 void partition_searcher_free(partition_searcher *self);
-void bag_release(bag *self, budget *limits);
+partition_key partition_key_of(const search_context *context, const pool_id *parts);
 
-/* trail.c */
-signature signature_of(const search_context *context, const pool_id *parts);
-/* Notes the way to a state as the clue to a property, and returns it for the caller to add to. NULL
- * if that is not sought, or has a clue. */
+/* Whether that kind is sought, and the partition has no candidate for it yet. */
+bool wants_candidate(const partition_searcher *self, unsigned kind);
+/* If so, makes the path to the state its candidate, for the caller to add to. Otherwise NULL. */
 candidate *note_candidate(partition_searcher *self, unsigned kind, uint32_t state);
-/* The same for a state that a feed makes, or would make but for a fault. */
-candidate *note_candidate_at(partition_searcher *self, unsigned kind, back_pointer last);
-void bag_put(bag *into, const state_table *states, uint32_t state, uint32_t place);
-void hand_on(partition_searcher *self);
 
-/* progress.c */
-void judge_wait(partition_searcher *self, uint32_t state, unsigned thread);
-void judge_cycles(partition_searcher *self);
-/* Wait-freedom, and that of the operation if it is one of a set's. */
-property_set wait_freedoms_of(const search_context *context, operation op);
-
-/* contents.c */
-void judge_contents(partition_searcher *self, uint32_t state);
+void batch_add(state_batch *into, const state_table *states, uint32_t state, uint32_t place);
+void batch_release(state_batch *self, budget *limits);
 
 #endif

@@ -58,21 +58,3 @@ void starts_free(start_list *self) {
     ARRAY_FREE(&self->setups);
     states_free(&self->states);
 }
-
-double first_heights(setup *start, unsigned keys, unsigned tallest) {
-    double ways = 1;
-    for (unsigned key = 0; tallest && key < keys && key < CHOSEN_HEIGHTS; key++) {
-        start->heights[key] = 1;
-        ways *= tallest;
-    }
-    return ways;
-}
-
-bool next_heights(setup *start, unsigned keys, unsigned tallest) {
-    for (unsigned key = 0; tallest && key < keys && key < CHOSEN_HEIGHTS; key++) {
-        if (++start->heights[key] <= tallest)
-            return true;
-        start->heights[key] = 1;
-    }
-    return false;
-}

@@ -1,6 +1,9 @@
 #include "explore/liveness/starvation.h"
 
-#include "explore/bfs/graph.h"
+#include "explore/bfs/starts.h"
+#include "explore/liveness/cycles.h"
+#include "explore/scenario/scope.h"
+#include "report/properties.h"
 
 /* The threads' places. The rival's plan is the later one, so packing never swaps them. */
 enum { RIVAL, VICTIM };
@@ -15,52 +18,58 @@ enum { MAX_RIVAL_MOVES = 300, STATES_PER_CHECK = 128 };
 typedef struct {
     uint32_t parent; /* or, if the slot is BEGINS, the number of a start */
     uint32_t slot;
-} arrival;
+} starvation_parent;
 
+/* What the searches for all victims share. */
 typedef struct {
-    const hunt_orders *orders;
+    budget *limits;
+    uint64_t max_states;
+    search_result *result;
+    property_set sought;
+    starvation_findings findings;
+    /* The victim steps only between the rival's updates. That finds most starvation, and the
+     * plainest, in few states, but cannot rule it out. */
+    bool whole_updates;
+    start_list starts;
+} starvation_run;
+
+/* The search for one victim. */
+typedef struct {
+    const starvation_run *run;
     search_context *context;
+    unsigned victim; /* a place in the menu */
     search_state *now;
     state_table states;
-    ARRAY(arrival) arrivals;
+    ARRAY(starvation_parent) parents;
     graph moves;
     size_t bytes;
     uint64_t steps;
     bool victim_writes; /* and so the rival's reads no longer commute with its steps */
     bool starts_again, left_some_out;
     candidate *found;
-} hunt;
+} starvation_search;
 
-void add_rival(search_context *context) {
-    uint16_t endless = (uint16_t)context->plans.count;
-    ARRAY_PUSH(&context->plans, (plan){0, (uint16_t)context->menu.count, endless, 1});
-    context->first_plans[RIVAL] = endless;
-    context->wraps_versions = true;
-    context->top_version = INT64_MAX;
-}
-
-static bool runs(const hunt *self, uint32_t state, unsigned thread) {
+static bool runs(const starvation_search *self, uint32_t state, unsigned thread) {
     return running_in(
         packed_status(self->context, state_at(&self->states, state)[PART_THREADS + thread]));
 }
 
-static bool rival_pauses(const hunt *self) {
-    return !self->orders->whole_updates &&
-           (self->victim_writes || state_effects(self->now)->changed);
+static bool rival_pauses(const starvation_search *self) {
+    return !self->run->whole_updates && (self->victim_writes || state_effects(self->now)->changed);
 }
 
-static move_result make(hunt *self, state_move_label next, move_list *made) {
+static move_result make(starvation_search *self, state_move_label next, move_list *made) {
     if (made)
         ARRAY_PUSH(made, next);
-    return next.invokes ? state_invoke(self->now, next.thread, next.invokes - 1U)
-                        : state_move(self->now, next.thread);
+    return make_move(self->now, next);
 }
 
 /* Adds the moves to `made`, unless that is NULL. */
-static move_result take_slot(hunt *self, uint32_t state, unsigned slot, move_list *made) {
+static move_result take_slot(starvation_search *self, uint32_t state, unsigned slot,
+                             move_list *made) {
     state_load(self->now, state_at(&self->states, state));
     state_move_label first = slot == VICTIM_SLOT
-                                 ? (state_move_label){VICTIM, (uint16_t)(self->orders->victim + 1)}
+                                 ? (state_move_label){VICTIM, (uint16_t)(self->victim + 1)}
                                  : (state_move_label){RIVAL, (uint16_t)slot};
     if (runs(self, state, first.thread))
         first.invokes = 0;
@@ -69,65 +78,65 @@ static move_result take_slot(hunt *self, uint32_t state, unsigned slot, move_lis
         return result;
     for (unsigned left = MAX_RIVAL_MOVES; result == MOVE_MADE && !rival_pauses(self); left--) {
         if (!left)
-            return self->orders->whole_updates ? MOVE_BLOCKED : MOVE_MADE;
+            return self->run->whole_updates ? MOVE_BLOCKED : MOVE_MADE;
         result = make(self, (state_move_label){RIVAL, 0}, made);
     }
     return result;
 }
 
-static void add_way_to(hunt *self, uint32_t state) {
-    number_list way = {0};
-    for (; self->arrivals.items[state].slot != BEGINS; state = self->arrivals.items[state].parent)
-        ARRAY_PUSH(&way, state);
+static void add_path_to(starvation_search *self, uint32_t state) {
+    number_list path = {0};
+    for (; self->parents.items[state].slot != BEGINS; state = self->parents.items[state].parent)
+        ARRAY_PUSH(&path, state);
     *self->found =
-        (candidate){.found = true, .start = self->arrivals.items[state].parent, .thread = VICTIM};
-    while (way.count) {
-        arrival next = self->arrivals.items[way.items[--way.count]];
+        (candidate){.found = true, .start = self->parents.items[state].parent, .thread = VICTIM};
+    while (path.count) {
+        starvation_parent next = self->parents.items[path.items[--path.count]];
         take_slot(self, next.parent, next.slot, &self->found->moves);
     }
-    ARRAY_FREE(&way);
+    ARRAY_FREE(&path);
 }
 
-/* Takes in what a move has made of the world, and gives the edge. */
-static uint32_t settle(hunt *self, move_result result, arrival way) {
+/* Adds the state that a move has made, and gives its edge. */
+static uint32_t add_successor(starvation_search *self, move_result result, starvation_parent from) {
     const move_effects *effects = state_effects(self->now);
-    bool by_victim = way.slot == VICTIM_SLOT;
+    bool by_victim = from.slot == VICTIM_SLOT;
     self->steps += effects->steps;
     self->left_some_out |= result == MOVE_ABANDONED;
-    if (by_victim && effects->changed && !self->victim_writes && !self->orders->whole_updates)
+    if (by_victim && effects->changed && !self->victim_writes && !self->run->whole_updates)
         self->victim_writes = self->starts_again = true;
     if (result != MOVE_MADE && (by_victim || result != MOVE_RETURNED))
         return result == MOVE_BLOCKED ? EDGE_BLOCKED : EDGE_NONE;
     packed_state after;
     state_pack(self->now, after.parts, NULL);
     uint32_t number = states_add(&self->states, after.parts);
-    if (number == self->arrivals.count)
-        ARRAY_PUSH(&self->arrivals, way);
+    if (number == self->parents.count)
+        ARRAY_PUSH(&self->parents, from);
     return number;
 }
 
-static bool has_slot(const hunt *self, uint32_t state, unsigned slot) {
+static bool has_slot(const starvation_search *self, uint32_t state, unsigned slot) {
     if (slot == VICTIM_SLOT || runs(self, state, RIVAL))
         return slot <= RIVAL_SLOT;
     return !self->context->menu.items[slot - 1].code->read_only;
 }
 
-static void expand(hunt *self, uint32_t state) {
+static void expand(starvation_search *self, uint32_t state) {
     for (unsigned slot = 0; slot < self->moves.width; slot++) {
-        uint32_t edge =
-            has_slot(self, state, slot)
-                ? settle(self, take_slot(self, state, slot, NULL), (arrival){state, slot})
-                : EDGE_NONE;
+        uint32_t edge = has_slot(self, state, slot)
+                            ? add_successor(self, take_slot(self, state, slot, NULL),
+                                            (starvation_parent){state, slot})
+                            : EDGE_NONE;
         ARRAY_PUSH(&self->moves.edges, edge);
     }
     self->starts_again |= self->context->forgot_too_much;
     self->starts_again |= types_revise(&self->context->types) && self->context->coalesces_reads;
     if (!self->starts_again && edge_at(&self->moves, state, VICTIM_SLOT) == EDGE_BLOCKED)
-        add_way_to(self, state);
+        add_path_to(self, state);
 }
 
 /* A cycle begins between two updates if it can, so that each lap has the same ones. */
-static uint32_t first_of_cycle(const hunt *self, const number_list *members) {
+static uint32_t first_of_cycle(const starvation_search *self, const number_list *members) {
     bool victim_steps = false;
     uint64_t best = UINT64_MAX;
     ARRAY_EACH(state, members) {
@@ -139,17 +148,18 @@ static uint32_t first_of_cycle(const hunt *self, const number_list *members) {
     return victim_steps ? (uint32_t)best : EDGE_NONE;
 }
 
-static uint32_t follow_slot(hunt *self, uint32_t state, unsigned slot, move_list *made) {
+static uint32_t follow_slot(starvation_search *self, uint32_t state, unsigned slot,
+                            move_list *made) {
     take_slot(self, state, slot, made);
     return edge_at(&self->moves, state, slot);
 }
 
 static void take_component(void *context, const number_list *members) {
-    hunt *self = context;
+    starvation_search *self = context;
     uint32_t state = self->found->found ? EDGE_NONE : first_of_cycle(self, members);
     if (state == EDGE_NONE)
         return;
-    add_way_to(self, state);
+    add_path_to(self, state);
     number_list slots = {0};
     graph_cycle(&self->moves, state, 1U << VICTIM_SLOT, &slots);
     size_t lead_in = 0; /* so that the cycle ends with the victim's steps, which a witness shows */
@@ -161,7 +171,7 @@ static void take_component(void *context, const number_list *members) {
     ARRAY_FREE(&slots);
 }
 
-static void look_for_cycle(hunt *self) {
+static void look_for_cycle(starvation_search *self) {
     size_t known = self->moves.edges.count;
     while (self->moves.edges.count < (size_t)self->states.count * self->moves.width)
         ARRAY_PUSH(&self->moves.edges, EDGE_NONE);
@@ -169,9 +179,10 @@ static void look_for_cycle(hunt *self) {
     self->moves.edges.count = known;
 }
 
-static bool spend(hunt *self) {
-    budget *limits = self->orders->limits;
-    size_t bytes = states_bytes(&self->states) + 2 * self->arrivals.capacity * sizeof(arrival) +
+static bool spend(starvation_search *self) {
+    budget *limits = self->run->limits;
+    size_t bytes = states_bytes(&self->states) +
+                   2 * self->parents.capacity * sizeof(starvation_parent) +
                    self->moves.edges.capacity * sizeof(uint32_t);
     limits->bytes += (int64_t)bytes - (int64_t)self->bytes;
     limits->steps += self->steps;
@@ -180,26 +191,26 @@ static bool spend(hunt *self) {
     return budget_check(limits, self->context);
 }
 
-static void begin(hunt *self) {
-    const state_table *starts = &self->orders->starts->states;
+static void begin(starvation_search *self) {
+    const state_table *starts = &self->run->starts.states;
     states_clear(&self->states, starts->width, 0);
-    self->arrivals.count = self->moves.edges.count = 0;
+    self->parents.count = self->moves.edges.count = 0;
     self->starts_again = self->left_some_out = false;
     self->context->forgot_too_much = self->context->met_horizon = false;
     for (uint32_t start = 0; start < starts->count; start++) {
         state_load(self->now, state_at(starts, start));
-        settle(self, MOVE_MADE, (arrival){start, BEGINS});
+        add_successor(self, MOVE_MADE, (starvation_parent){start, BEGINS});
     }
 }
 
 /* False if a limit ended it. Cycles are sought each time that the states have doubled. */
-static bool sweep(hunt *self) {
+static bool search_once(starvation_search *self) {
     begin(self);
     for (uint32_t done = 0; done < self->states.count && !self->found->found;) {
         expand(self, done++);
         if (self->starts_again)
             return true;
-        bool is_cut = self->states.count > self->orders->most_states ||
+        bool is_cut = self->states.count > self->run->max_states ||
                       (done % STATES_PER_CHECK == 0 && !spend(self));
         if (is_cut || done == self->states.count || !(done & (done - 1)))
             look_for_cycle(self);
@@ -209,31 +220,109 @@ static bool sweep(hunt *self) {
     return true;
 }
 
-static bool sweep_until_sound(hunt *self) {
+static bool search_until_sound(starvation_search *self) {
     bool whole;
     do
-        whole = sweep(self);
+        whole = search_once(self);
     while (self->starts_again);
     return whole;
 }
 
-hunt_ending hunt_starvation(const hunt_orders *orders, candidate *found) {
-    search_context *context = orders->context;
-    hunt job = {.orders = orders, .context = context, .now = state_new(context), .found = found};
+/* Widens the horizon for as long as that may show more. True if it saw every state. */
+static bool search_victim(const starvation_run *run, search_context *context, unsigned victim,
+                          candidate *found) {
+    starvation_search job = {run, context, victim, state_new(context), .found = found};
     job.moves.width = (unsigned)context->menu.count + 1;
-    *found = (candidate){0};
     remember_nothing(context);
     bool whole;
     context->horizon = NEAREST_HORIZON;
-    while ((whole = sweep_until_sound(&job)) && !found->found && context->met_horizon &&
+    while ((whole = search_until_sound(&job)) && !found->found && context->met_horizon &&
            context->horizon < FARTHEST_HORIZON)
         context->horizon += (context->horizon + 1) / 2;
     context->horizon = 0;
     spend(&job);
-    orders->limits->bytes -= (int64_t)job.bytes;
+    run->limits->bytes -= (int64_t)job.bytes;
     state_free(job.now);
     states_free(&job.states);
-    ARRAY_FREE(&job.arrivals);
+    ARRAY_FREE(&job.parents);
     graph_free(&job.moves);
-    return found->found ? HUNT_FOUND : whole && !job.left_some_out ? HUNT_SAW_ALL : HUNT_CUT_OFF;
+    return !found->found && whole && !job.left_some_out;
+}
+
+static property_set still_open(const starvation_run *self) {
+    return self->sought & ~self->findings.violated & ~self->findings.undecided;
+}
+
+/* Gives the properties for which some search did not see every state. */
+static property_set search_each_victim(starvation_run *self, search_context *context) {
+    property_set undecided = 0;
+    for (unsigned victim = 0; victim < context->menu.count; victim++) {
+        property_set open =
+            wait_freedoms_of(context, context->menu.items[victim]) & still_open(self);
+        candidate found = {0};
+        if (open &&
+            !(budget_check(self->limits, context) && search_victim(self, context, victim, &found)))
+            undecided |= open;
+        PROPERTY_EACH(id, found.found ? open : 0)
+            if (candidate_confirm(&found, context, &self->starts.setups.items[found.start], true,
+                                  id, self->result))
+                self->findings.violated |= PROPERTY_BIT(id);
+        candidate_free(&found);
+    }
+    return undecided;
+}
+
+static void search_each_start(starvation_run *self, search_context *context, unsigned keys) {
+    const search_options *options = self->limits->options;
+    first_heights(&context->start, keys, tallest_in(options));
+    do {
+        problem ignored;
+        bool built =
+            starts_find(&self->starts, context, self->limits, !options->given_initial, &ignored);
+        property_set undecided = built ? search_each_victim(self, context) : self->sought;
+        self->findings.undecided |= undecided;
+        starts_free(&self->starts);
+    } while (still_open(self) && next_heights(&context->start, keys, tallest_in(options)));
+}
+
+static void add_rival(search_context *context) {
+    uint16_t endless = (uint16_t)context->plans.count;
+    ARRAY_PUSH(&context->plans, (plan){0, (uint16_t)context->menu.count, endless, 1});
+    context->first_plans[RIVAL] = endless;
+    context->wraps_versions = true;
+    context->top_version = INT64_MAX;
+}
+
+static void search_on_keys(starvation_run *self, unsigned keys) {
+    search_options pair = *self->limits->options;
+    pair.threads = 2;
+    pair.operations = 1;
+    pair.keys = keys;
+    search_context context;
+    problem ignored;
+    if (search_context_init(&context, &pair, &ignored)) {
+        add_rival(&context);
+        context.coalesces_reads = !(pair.without & REDUCE_READS);
+        context.code = automaton_new(&context.start, false);
+        search_each_start(self, &context, keys);
+        if (automaton_error(context.code, NULL) == LEARNING_UNRELIABLE) {
+            automaton_error(context.code, &self->result->cause);
+            self->limits->ending = SEARCH_UNRELIABLE;
+        }
+    } else {
+        self->findings.undecided = self->sought;
+    }
+    search_context_free(&context);
+}
+
+starvation_findings search_starvation(budget *limits, property_set sought, uint64_t max_states,
+                                      search_result *result) {
+    starvation_run self = {limits, max_states, result, .sought = sought};
+    for (int round = 0; round < 2; round++) {
+        self.whole_updates = round == 0;
+        self.findings.undecided = 0;
+        for (unsigned keys = 1; keys <= limits->options->keys && still_open(&self); keys++)
+            search_on_keys(&self, keys);
+    }
+    return self.findings;
 }

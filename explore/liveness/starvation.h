@@ -1,33 +1,30 @@
-/* Whether others can keep an operation from ending by finishing operations of their own for ever.
- * Within bounds they run out of operations, and every lock-free algorithm would seem wait-free. So
- * a hunt puts one operation, the victim, beside a rival that runs updates without limit. */
+/* The starvation search: whether others can keep an operation from ending, by finishing
+ * operations of their own for ever.
+ *
+ * Within bounds the others run out of operations, so every lock-free algorithm would seem
+ * wait-free. Yet a search in Harris's list starves if a rival keeps deleting the node that it is
+ * about to pass and inserting it again. So this search puts one operation, the victim, beside
+ * one rival that runs updates without limit, and looks for a cycle in which the victim steps, or
+ * a state in which it waits for a lock. It does so for each operation, from the fewest keys up.
+ *
+ * For states to recur, versions wrap, and a state forgets the fields that nothing has been seen
+ * to read and the nodes beyond a horizon. A move that needs what was forgotten starts the search
+ * again, with more kept. Only a search that saw every state, and cut no move short, rules
+ * starvation out. */
 #ifndef EXPLORE_LIVENESS_STARVATION_H
 #define EXPLORE_LIVENESS_STARVATION_H
 
 #include "explore/bfs/budget.h"
-#include "explore/bfs/candidate.h"
-#include "explore/bfs/starts.h"
+#include "explore/scenario/result.h"
 
 typedef struct {
-    search_context
-        *context; /* of two threads with one operation each, and then given to add_rival */
-    budget *limits;
-    const start_list *starts;
-    unsigned victim; /* a place in the menu */
-    /* The victim steps only between the rival's updates. That finds most starvation, and the
-     * plainest, in few states, but cannot rule it out. */
-    bool whole_updates;
-    uint64_t most_states;
-} hunt_orders;
+    property_set violated;  /* the result has their counterexamples and witnesses */
+    property_set undecided; /* some search for these did not see every state */
+} starvation_findings;
 
-typedef enum {
-    HUNT_SAW_ALL,
-    HUNT_FOUND,
-    HUNT_CUT_OFF,
-} hunt_ending;
-
-void add_rival(search_context *context);
-/* Fills in the clue if it found one. */
-hunt_ending hunt_starvation(const hunt_orders *orders, candidate *found);
+/* Seeks the `sought` wait-freedoms within the keys of the budget's options. Each of its searches
+ * stops at `max_states`. */
+starvation_findings search_starvation(budget *limits, property_set sought, uint64_t max_states,
+                                      search_result *result);
 
 #endif

@@ -4,21 +4,21 @@
 #include "engine/replay/scheduler.h"
 
 /* A thread that takes so many steps in one operation may be waiting in a way that never repeats. */
-enum { PATIENCE = 2000, FEW_CHANGES = 3, STEPS_PER_CHECK = 1024 };
+enum { MAX_STEPS_UNYIELDING = 2000, FEW_CHANGES = 3, STEPS_PER_CHECK = 1024 };
 
 typedef struct {
     recording *run;
     rng *random;
     uint32_t threads;
     uint32_t by_priority[MAX_THREADS]; /* the highest first */
-} priorities;
+} pct_scheduler;
 
 uint64_t pct_changes(uint64_t operations, rng *random) {
     bool few = rng_below(random, 2);
     return 1 + rng_below(random, few ? FEW_CHANGES : 2 * operations + 1);
 }
 
-static void shuffle_priorities(priorities *self) {
+static void shuffle_priorities(pct_scheduler *self) {
     for (uint32_t thread = 0; thread < self->threads; thread++) {
         uint64_t place = rng_below(self->random, thread + 1);
         self->by_priority[thread] = self->by_priority[place];
@@ -26,7 +26,7 @@ static void shuffle_priorities(priorities *self) {
     }
 }
 
-static uint32_t first_in_state(const priorities *self, thread_state wanted) {
+static uint32_t first_in_state(const pct_scheduler *self, thread_state wanted) {
     uint32_t place = 0;
     while (place < self->threads &&
            machine_state(recording_machine(self->run), self->by_priority[place]) != wanted)
@@ -34,31 +34,27 @@ static uint32_t first_in_state(const priorities *self, thread_state wanted) {
     return place;
 }
 
-static void demote(priorities *self, uint32_t place) {
+static void demote(pct_scheduler *self, uint32_t place) {
     uint32_t thread = self->by_priority[place];
     for (; place + 1 < self->threads; place++)
         self->by_priority[place] = self->by_priority[place + 1];
     self->by_priority[place] = thread;
 }
 
-static size_t work_left(const priorities *self, uint32_t thread) {
-    return machine_view(recording_machine(self->run), thread).operation_count;
-}
-
-static search_ending limit_met(const recording *run, const pct_plan *planned) {
+static search_ending limit_met(const recording *run, const pct_options *options) {
     if (stop_requested())
         return SEARCH_INTERRUPTED;
-    if (recording_events(run)->count > planned->most_events)
+    if (recording_events(run)->count > options->max_events)
         return SEARCH_OUT_OF_MEMORY;
-    return planned->deadline > 0 && clock_seconds() > planned->deadline ? SEARCH_OUT_OF_TIME
+    return options->deadline > 0 && clock_seconds() > options->deadline ? SEARCH_OUT_OF_TIME
                                                                         : SEARCH_FINISHED;
 }
 
-search_ending run_pct(recording *run, pct_plan planned, rng *random, schedule *taken) {
-    priorities self = {run, random, machine_threads(recording_machine(run)), {0}};
+search_ending run_pct(recording *run, pct_options options, rng *random, schedule *taken) {
+    pct_scheduler self = {run, random, machine_threads(recording_machine(run)), {0}};
     shuffle_priorities(&self);
-    for (uint64_t step = 0, fruitless = 0; fruitless < STEP_BUDGET; step++) {
-        search_ending limit = step % STEPS_PER_CHECK ? SEARCH_FINISHED : limit_met(run, &planned);
+    for (uint64_t step = 0, since_return = 0; since_return < STEP_BUDGET; step++) {
+        search_ending limit = step % STEPS_PER_CHECK ? SEARCH_FINISHED : limit_met(run, &options);
         if (limit)
             return limit;
         uint32_t place = first_in_state(&self, THREAD_READY);
@@ -68,16 +64,16 @@ search_ending run_pct(recording *run, pct_plan planned, rng *random, schedule *t
         if (spins && (place == self.threads || machine_stuck(recording_machine(run), NULL)))
             return SEARCH_FINISHED;
         uint32_t thread = self.by_priority[place];
-        size_t before = work_left(&self, thread);
+        size_t before = work_left(run, thread);
         schedule_add_step(taken, thread);
         if (recording_step(run, thread) == STEP_FAULTED)
             return SEARCH_FINISHED;
-        fruitless = work_left(&self, thread) < before ? 0 : fruitless + 1;
+        since_return = work_left(run, thread) < before ? 0 : since_return + 1;
         /* Selection sampling: every choice of `changes` steps is equally likely. */
         bool change =
-            step < planned.length && rng_below(random, planned.length - step) < planned.changes;
-        planned.changes -= change;
-        if (change || spins || fruitless % PATIENCE == PATIENCE - 1)
+            step < options.length && rng_below(random, options.length - step) < options.changes;
+        options.changes -= change;
+        if (change || spins || since_return % MAX_STEPS_UNYIELDING == MAX_STEPS_UNYIELDING - 1)
             demote(&self, place);
     }
     return SEARCH_UNBOUNDED;

@@ -5,9 +5,10 @@
 #include "base/memory_limit.h"
 #include "base/parallel.h"
 #include "engine/registry.h"
-#include "explore/bfs/budget.h"
 #include "explore/random/pct.h"
 #include "explore/random/scenario.h"
+#include "explore/scenario/scope.h"
+#include "explore/witness/confirm.h"
 #include "explore/witness/run_audit.h"
 #include "report/properties.h"
 
@@ -26,25 +27,19 @@ typedef struct {
 } sample;
 
 typedef struct {
-    const verify_options *options;
+    const search_options *bounds;
+    uint64_t samples, seed;
+    uint64_t stride, offset; /* which samples are this shard's */
     property_set checks;
     uint64_t length; /* of a run, at a guess */
     uint64_t first;  /* of the batch, among this shard's samples */
     uint64_t endless;
     unsigned jobs;
     double deadline;
-    size_t most_events;          /* of one run */
+    size_t max_events;           /* of one run */
     _Atomic search_ending limit; /* once a run has met one, no other begins */
     sample *batch;
 } sampler;
-
-static uint64_t stride_of(const search_options *bounds) {
-    return bounds->shards ? bounds->shards : 1;
-}
-
-static uint64_t offset_of(const search_options *bounds) {
-    return bounds->shards ? bounds->shard - 1 : 0;
-}
 
 /* If the drawn keys cannot even be inserted, those inserts are the run that shows why. */
 static recording *begin_drawn(const search_options *bounds, scenario *scene, problem *why) {
@@ -61,15 +56,15 @@ static recording *begin_drawn(const search_options *bounds, scenario *scene, pro
 }
 
 static recording *play_sample(sampler *self, uint64_t number, sample *made) {
-    rng random = rng_seeded(hash_more(self->options->seed, number));
-    made->played.scene = random_scenario(&self->options->search, &random);
-    recording *run = begin_drawn(&self->options->search, &made->played.scene, &made->why);
+    rng random = rng_seeded(hash_more(self->seed, number));
+    made->played.scene = random_scenario(self->bounds, &random);
+    recording *run = begin_drawn(self->bounds, &made->played.scene, &made->why);
     made->state = REFUSED;
     if (!run)
         return NULL;
-    pct_plan planned = {pct_changes(recording_position(run), &random), self->length, self->deadline,
-                        self->most_events};
-    search_ending ending = run_pct(run, planned, &random, &made->played.steps);
+    pct_options options = {pct_changes(recording_position(run), &random), self->length,
+                           self->deadline, self->max_events};
+    search_ending ending = run_pct(run, options, &random, &made->played.steps);
     made->state = !ending ? JUDGED : ending == SEARCH_UNBOUNDED ? ENDLESS : NOT_RUN;
     if (made->state == NOT_RUN)
         self->limit = ending;
@@ -91,7 +86,7 @@ static void judge_as_one_more_search(sample *made) {
     recording_free(again);
 }
 
-static void judge(const sampler *self, recording *run, sample *made) {
+static void judge_sample(const sampler *self, recording *run, sample *made) {
     const machine *simulator = recording_machine(run);
     const cset_algorithm *algorithm = machine_setup(simulator)->algorithm;
     made->played.contents = algorithm->set_operations && made->state == JUDGED &&
@@ -111,19 +106,18 @@ static void judge(const sampler *self, recording *run, sample *made) {
 
 static void take_sample(void *context, size_t index, unsigned worker) {
     sampler *self = context;
-    const search_options *bounds = &self->options->search;
+    const search_options *bounds = self->bounds;
     sample *made = &self->batch[index];
     if (self->limit)
         return;
     uint64_t mine = self->first + index;
-    recording *run = play_sample(self, mine * stride_of(bounds) + offset_of(bounds), made);
+    recording *run = play_sample(self, mine * self->stride + self->offset, made);
     if (run && made->state != NOT_RUN)
-        judge(self, run, made);
+        judge_sample(self, run, made);
     recording_free(run);
     if (worker == 0 && bounds->progress)
-        bounds->progress(bounds->context,
-                         (search_progress){mine, (double)(mine * stride_of(bounds)) /
-                                                     (double)self->options->samples});
+        bounds->progress(bounds->context, (search_progress){mine, (double)(mine * self->stride) /
+                                                                      (double)self->samples});
 }
 
 static void sample_clear(sample *made) {
@@ -150,7 +144,7 @@ static void add_sample(sampler *self, sample *made, search_result *result) {
             result->report.findings[id].verdict == VIOLATED)
             continue;
         result->examples[id] = counterexample_copy(&made->played);
-        if (property_of(id)->fails_run || self->options->search.first_failure)
+        if (property_of(id)->fails_run || self->bounds->first_failure)
             result->ending = SEARCH_FAILURE_FOUND;
     }
     self->endless += made->state == ENDLESS;
@@ -175,33 +169,29 @@ static bool run_batch(sampler *self, size_t count, search_result *result, proble
 }
 
 static void tell_ending(const sampler *self, search_result *result) {
-    if (result->ending == SEARCH_FINISHED && self->endless)
-        result->ending = SEARCH_UNBOUNDED;
+    search_result_end(result, !result->ending && self->endless ? SEARCH_UNBOUNDED : result->ending);
     if (result->ending == SEARCH_UNBOUNDED)
         problem_set(&result->cause,
                     "%" PRIu64 " of the runs never ended; an exhaustive search can tell whether "
                     "that is a livelock",
                     self->endless);
-    else if (result->ending != SEARCH_FINISHED)
-        problem_set(&result->cause, "%s",
-                    result->ending == SEARCH_FAILURE_FOUND ? "it stopped at the first failure"
-                    : result->ending == SEARCH_INTERRUPTED ? "it was interrupted"
-                    : result->ending == SEARCH_OUT_OF_MEMORY
-                        ? "a run did not fit in memory; try fewer --jobs, or smaller bounds"
-                        : "it ran out of time");
+    else if (result->ending == SEARCH_FAILURE_FOUND)
+        problem_set(&result->cause, "it stopped at the first failure");
+    else if (result->ending == SEARCH_OUT_OF_MEMORY)
+        problem_set(&result->cause,
+                    "a run did not fit in memory; try fewer --jobs, or smaller bounds");
 }
 
 static void finish_report(const sampler *self, algorithm_report *judged) {
-    const search_options *bounds = &self->options->search;
-    judged->name = intern(bounds->scene.start.algorithm->name);
+    judged->name = intern(self->bounds->scene.start.algorithm->name);
     judged->checked = self->checks;
     judged->exploration = (exploration_summary){.searched = true};
     PROPERTY_EACH(id, self->checks & PROGRESS_PROPERTIES)
         judged->findings[id].note = copy_string("needs every schedule: verify without --random");
     text scope = {0};
     text_add(&scope, "%" PRIu64 " random schedule%s (seed %" PRIu64 ") of ", judged->traces,
-             judged->traces == 1 ? "" : "s", self->options->seed);
-    tell_scope(bounds, &scope);
+             judged->traces == 1 ? "" : "s", self->seed);
+    tell_scope(self->bounds, &scope);
     judged->coverage = text_release(&scope);
 }
 
@@ -210,22 +200,20 @@ static size_t batch_size(uint64_t length) {
     return size < SMALLEST_BATCH ? SMALLEST_BATCH : size > LARGEST_BATCH ? LARGEST_BATCH : size;
 }
 
-static void set_limits(sampler *self, const search_options *bounds) {
-    budget limits;
-    budget_init(&limits, bounds);
-    self->jobs = bounds->jobs ? bounds->jobs : core_count();
-    self->deadline = bounds->seconds > 0 ? limits.deadline : 0;
-    uint64_t most_bytes = bounds->bytes ? bounds->bytes : free_bytes("", 0) / 2;
-    self->most_events = most_bytes / self->jobs / BYTES_PER_EVENT;
-}
-
-bool sample_schedules(const verify_options *options, search_result *result, problem *why) {
-    const search_options *bounds = &options->search;
-    sampler self = {.options = options, .checks = bounds->checks | ALWAYS_CHECKED};
-    set_limits(&self, bounds);
+bool sample_schedules(const search_options *bounds, uint64_t samples, uint64_t seed,
+                      search_result *result, problem *why) {
+    sampler self = {bounds,
+                    samples,
+                    seed,
+                    .stride = bounds->shards ? bounds->shards : 1,
+                    .offset = bounds->shards ? bounds->shard - 1 : 0,
+                    .checks = bounds->checks | ALWAYS_CHECKED,
+                    .jobs = bounds->jobs ? bounds->jobs : core_count(),
+                    .deadline = bounds->seconds > 0 ? clock_seconds() + bounds->seconds : 0};
+    self.max_events =
+        (bounds->bytes ? bounds->bytes : free_bytes("", 0) / 2) / self.jobs / BYTES_PER_EVENT;
     measure_length(&self);
-    uint64_t count =
-        (options->samples + stride_of(bounds) - 1 - offset_of(bounds)) / stride_of(bounds);
+    uint64_t count = (samples + self.stride - 1 - self.offset) / self.stride;
     size_t most = batch_size(self.length);
     self.batch = allocate(most, sizeof *self.batch);
     *result = (search_result){0};

@@ -1,13 +1,22 @@
-/* The randomized search: seeded scenarios within the bounds, each under a PCT schedule. */
+/* The randomized search: seeded scenarios within the bounds, each under one PCT schedule
+ * (pct.h).
+ *
+ * Sample number i is a function of the seed and i alone: its scenario, its priorities and its
+ * points of change. Samples run side by side in batches, and each is audited like any other run.
+ * Their reports are merged by rising number and the search ends only between batches, so the
+ * result does not depend on the number of jobs. Shard s of n takes every n-th sample. PCT needs
+ * the length of a run beforehand, which a few pilot runs estimate. */
 #ifndef EXPLORE_RANDOM_SAMPLE_H
 #define EXPLORE_RANDOM_SAMPLE_H
 
-#include "explore/verify.h"
+#include "explore/scenario/options.h"
+#include "explore/scenario/result.h"
 
 enum { MAX_SAMPLED_THREADS = 256, MAX_SAMPLED_OPERATIONS = 1000, MAX_SAMPLED_KEYS = 1000 };
 
 /* As `search`, but never complete, and without witnesses. It cannot test progress. It ends soon
  * after a violation that fails the run, at the same sample for any number of jobs. */
-bool sample_schedules(const verify_options *options, search_result *result, problem *why);
+bool sample_schedules(const search_options *bounds, uint64_t samples, uint64_t seed,
+                      search_result *result, problem *why);
 
 #endif

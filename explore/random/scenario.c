@@ -10,23 +10,21 @@ typedef struct {
     uint64_t width;
 } key_window;
 
-/* In any order, since that shapes a tree. */
-static void draw_initial(key_list *initial, unsigned keys, rng *random) {
-    uint64_t eighths = 1 + rng_below(random, 7);
-    initial->count = 0;
+void draw_keys(key_list *drawn, int64_t keys, uint64_t eighths, rng *random) {
+    drawn->count = 0;
     for (cset_key key = 1; key <= keys; key++) {
         if (rng_below(random, 8) >= eighths)
             continue;
-        ARRAY_PUSH(initial, key);
-        size_t place = rng_below(random, initial->count);
-        ARRAY_LAST(initial) = initial->items[place];
-        initial->items[place] = key;
+        ARRAY_PUSH(drawn, key);
+        size_t place = rng_below(random, drawn->count);
+        ARRAY_LAST(drawn) = drawn->items[place];
+        drawn->items[place] = key;
     }
 }
 
 static void draw_setup(setup *start, const search_options *bounds, rng *random) {
     if (takes_initial_keys(start->algorithm))
-        draw_initial(&start->initial, bounds->keys, random);
+        draw_keys(&start->initial, bounds->keys, 1 + rng_below(random, 7), random);
     unsigned tallest = tallest_in(bounds);
     for (unsigned i = 0; i < bounds->keys && i < CHOSEN_HEIGHTS; i++)
         if (tallest && !start->heights[i])

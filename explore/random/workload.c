@@ -3,25 +3,11 @@
 #include <inttypes.h>
 
 #include "engine/replay/replay.h"
+#include "explore/random/scenario.h"
 #include "explore/witness/run_audit.h"
 #include "report/properties.h"
 
 enum { TRIAL_RUNS = 60 };
-
-/* About half of the keys, which is where equal numbers of inserts and deletes lead. */
-static key_list initial_keys(const workload *load) {
-    rng random = rng_seeded(~load->seed);
-    key_list keys = {0};
-    for (int64_t key = 1; key <= load->range; key++) {
-        if (rng_below(&random, 2))
-            continue;
-        ARRAY_PUSH(&keys, key);
-        size_t other = rng_below(&random, keys.count); /* shuffled, for trees of every shape */
-        ARRAY_LAST(&keys) = keys.items[other];
-        keys.items[other] = key;
-    }
-    return keys;
-}
 
 /* `run` has not begun. */
 static char *commands_for(const recording *run, const workload *load) {
@@ -48,7 +34,7 @@ static void label_witnesses(algorithm_report *found, const char *commands, uint6
 }
 
 /* A run that never ends has no final contents, so it cannot vouch for the set. */
-static void error(algorithm_report *found, const char *cause, const workload *load) {
+static void mark_unfinished(algorithm_report *found, const char *cause, const workload *load) {
     finding *of_set = &found->findings[LINEARIZABILITY];
     if (of_set->verdict == VIOLATED)
         return;
@@ -66,13 +52,15 @@ static random_run_ending run_and_audit(recording *run, const workload *load,
     if (!audit_run(run, "", TRACE_PROPERTIES, found, why))
         return RANDOM_RUN_REFUSED;
     if (status == RUN_ENDLESS || (status == RUN_DONE && ending.message[0]))
-        error(found, ending.message, load);
+        mark_unfinished(found, ending.message, load);
     return status == RUN_ENDLESS ? RANDOM_RUN_ENDLESS : RANDOM_RUN_AUDITED;
 }
 
 random_run_ending audit_random_run(const cset_algorithm *algorithm, workload load,
                                    algorithm_report *into, problem *why) {
-    setup start = {.algorithm = algorithm, .initial = initial_keys(&load)};
+    setup start = {.algorithm = algorithm};
+    rng random = rng_seeded(~load.seed);
+    draw_keys(&start.initial, load.range, 4, &random); /* half, as inserts and deletes leave it */
     recording *run = recording_new(&start, why);
     setup_free(&start);
     if (!run) /* the inserts fail even alone, which the workload will show with a witness */

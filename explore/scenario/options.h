@@ -3,12 +3,9 @@
 #define EXPLORE_SCENARIO_OPTIONS_H
 
 #include "explore/scenario/scenario.h"
+#include "report/search_properties.h"
 
 enum { MAX_SEARCH_THREADS = 8, MAX_SEARCH_OPERATIONS = 64, MAX_SEARCH_KEYS = 16 };
-
-#define ALWAYS_CHECKED (PROPERTY_BIT(DEADLOCK_FREEDOM) | PROPERTY_BIT(MEMORY_SAFETY))
-#define PROGRESS_PROPERTIES (PROPERTY_BIT(WAIT_FREE_SEARCH + 1) - PROPERTY_BIT(LIVELOCK_FREEDOM))
-#define SEARCH_PROPERTIES (TRACE_PROPERTIES | ALWAYS_CHECKED | PROGRESS_PROPERTIES)
 
 typedef enum {
     REDUCE_SYMMETRY = 1, /* threads with the same work left are interchangeable */
@@ -37,7 +34,7 @@ typedef struct {
     unsigned shard, shards; /* from 1 to `shards` */
     bool first_failure;     /* end as soon as anything in `checks` is violated */
     /* The caller wants violations within the bounds and believes no other verdict, which saves
-     * testing the automaton and hunting for starvation. */
+     * testing the automaton and the starvation search. */
     bool violations_only;
 
     /* Budgets. With one job, only `seconds` makes a result depend on the machine. The search also

@@ -25,6 +25,10 @@ typedef struct {
     uint64_t steps;
 } search_result;
 
+/* Sets the ending, and its cause unless that needs a diagnosis. */
+void search_result_end(search_result *self, search_ending ending);
 void search_result_free(search_result *self);
+
+property_set violated_in(const algorithm_report *judged);
 
 #endif

@@ -1,4 +1,10 @@
-/* What a run starts from and what its threads are to do; and such a run that breaks a property. */
+/* A scenario says what a run starts from and what its threads are to do. With a schedule it
+ * fixes the whole run, and a counterexample is such a run that violates a property:
+ *
+ *     from {1}, A: insert 2; B: delete 1; schedule 5A 11B 4A
+ *
+ * These are the terms in which the searches, the shrinker and the witnesses talk to each other.
+ * They name no state of any search, so the machine alone can play and judge them. */
 #ifndef EXPLORE_SCENARIO_SCENARIO_H
 #define EXPLORE_SCENARIO_SCENARIO_H
 
@@ -30,6 +36,11 @@ void scenario_free(scenario *self);
 key_list keys_of(const scenario *scene);
 /* A run in which each thread has its program and none has stepped. NULL as for recording_new. */
 recording *scenario_begin(const scenario *self, problem *why);
+
+/* The thread's unfinished operations. */
+static inline size_t work_left(const recording *run, uint32_t thread) {
+    return machine_view(recording_machine(run), thread).operation_count;
+}
 
 counterexample counterexample_copy(const counterexample *from);
 void counterexample_free(counterexample *self);

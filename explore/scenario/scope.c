@@ -11,6 +11,24 @@ unsigned tallest_in(const search_options *options) {
     return options->tallest ? options->tallest : USUAL_TALLEST;
 }
 
+double first_heights(setup *start, unsigned keys, unsigned tallest) {
+    double choices = 1;
+    for (unsigned key = 0; tallest && key < keys && key < CHOSEN_HEIGHTS; key++) {
+        start->heights[key] = 1;
+        choices *= tallest;
+    }
+    return choices;
+}
+
+bool next_heights(setup *start, unsigned keys, unsigned tallest) {
+    for (unsigned key = 0; tallest && key < keys && key < CHOSEN_HEIGHTS; key++) {
+        if (++start->heights[key] <= tallest)
+            return true;
+        start->heights[key] = 1;
+    }
+    return false;
+}
+
 static void add_count(text *to, unsigned count, const char *noun) {
     text_add(to, "%u %s%s", count, noun, count == 1 ? "" : "s");
 }

@@ -1,4 +1,4 @@
-/* What a search covers, and a scenario, in words. */
+/* What a search covers, and a scenario, in words; and the heights that it tries. */
 #ifndef EXPLORE_SCENARIO_SCOPE_H
 #define EXPLORE_SCENARIO_SCOPE_H
 
@@ -6,6 +6,10 @@
 
 /* Of a skip list's towers, if the search chooses their heights; otherwise 0. */
 unsigned tallest_in(const search_options *options);
+/* Count through the heights of the keys from 1, unless `tallest` is 0. The first gives how many
+ * choices there are; the second is false after the last. */
+double first_heights(setup *start, unsigned keys, unsigned tallest);
+bool next_heights(setup *start, unsigned keys, unsigned tallest);
 
 /* "2 threads × 2 operations on 3 keys", or "insert 2 ‖ delete 1 from {1, 3}". */
 void tell_scope(const search_options *options, text *words);

@@ -2,9 +2,10 @@
 
 #include "base/map.h"
 #include "engine/registry.h"
+#include "explore/scenario/scope.h"
 #include "explore/traced/names.h"
 
-enum { USUAL_TALLEST = 2, MAX_KEYS = 7 };
+enum { MAX_KEYS = 7 };
 #define MAX_NUMBERS 1e12
 
 static bool has_new_shape(const setup *start, map *shapes) {
@@ -45,24 +46,13 @@ static void add_initial_sets(scenario_space *self, const setup *empty, unsigned 
     map_free(&shapes);
 }
 
-static bool next_heights(setup *start, unsigned keys, unsigned tallest) {
-    for (unsigned key = 0; key < keys; key++) {
-        if (++start->heights[key] <= tallest)
-            return true;
-        start->heights[key] = 1;
-    }
-    return false;
-}
-
 static void add_setups(scenario_space *self, const search_options *options) {
     setup empty = options->scene.start;
     empty.initial = (key_list){0};
-    unsigned towers = structures[empty.algorithm->structure].has_levels ? options->keys : 0;
-    for (unsigned key = 0; key < towers; key++)
-        empty.heights[key] = 1;
+    first_heights(&empty, options->keys, tallest_in(options));
     do
         add_initial_sets(self, &empty, options->keys);
-    while (next_heights(&empty, towers, options->tallest ? options->tallest : USUAL_TALLEST));
+    while (next_heights(&empty, options->keys, tallest_in(options)));
 }
 
 static program all_operations(const cset_algorithm *algorithm, unsigned count) {

@@ -1,12 +1,360 @@
+/* A search run: the passes over the state space, and the verdicts that may be drawn from them.
+ *
+ * A pass is a breadth-first search of all states (bfs/layers.h), with the strongest reductions
+ * that its properties allow. The first judges linearizability, safety and progress. The
+ * starvation search follows it. A last pass carries the monitor of SP1-SP10, whose notes
+ * multiply the states.
+ *
+ * The reductions are optimistic. A read of a field is coalesced with the step before it for as
+ * long as nobody has been seen to write that field, and symmetric threads are sorted until a
+ * livelock turns up that needs them told apart. After each layer the assumptions are checked,
+ * and if one has fallen the pass starts again without it. The first access that breaks an
+ * assumption is always reached, since all before it keep them.
+ *
+ * Two rules make the verdicts sound. `violated` needs a candidate counterexample that the
+ * machine has borne out. `held` needs the property to be settled: some pass has looked for it in
+ * every state, with no cutoff and no limit met. All else is `unknown`, with the reason. */
 #include "explore/search/search.h"
 
-#include "base/parallel.h"
-#include "explore/executions/search.h"
-#include "explore/search/run.h"
+#include <assert.h>
+#include <string.h>
 
+#include "base/parallel.h"
+#include "explore/bfs/layers.h"
+#include "explore/executions/search.h"
+#include "explore/liveness/cycles.h"
+#include "explore/liveness/starvation.h"
+#include "explore/monitors/monitor.h"
+#include "explore/scenario/scope.h"
+#include "report/properties.h"
+
+/* After a failure, the other verdicts are worth about a second, if they can be had at all. */
+enum { STATES_AFTER_FAILURE = 1500000 };
+enum { STARVATION_STATES = 100000, STARVATION_STATES_AFTER_FAILURE = 10000 };
 enum { MAX_JOBS = 1024 };
 
-static bool inquire(search_run *self, problem *why) {
+typedef struct {
+    const search_options *options;
+    search_result *result;
+    search_context context;
+    budget limits;
+    unsigned jobs;
+    property_set checks, violated;
+    property_set settled;     /* a pass has looked at every state for these */
+    property_set unconfirmed; /* the machine did not bear out a candidate for these */
+    property_set may_starve;  /* wait-freedoms for which starvation was not ruled out */
+    uint64_t states;
+    uint64_t cases[PROPERTY_COUNT];
+    const char *cutoff; /* why the states do not end */
+    bool splits;        /* the pass does only its shard */
+    bool has_rivals;    /* the bounds leave room for one that runs updates without limit */
+    bool stopped_at_failure;
+    /* What the automaton has met depends on the order of learning, so only one job gives a report
+     * that is the same every time. */
+    bool needs_one_job;
+} search_run;
+
+typedef enum { PASS_GOES_ON, PASS_DONE, PASS_AGAIN, PASS_CUT } pass_status;
+
+static bool reduces(const search_run *self, reduction which) {
+    return !(self->options->without & which);
+}
+
+/* A cycle must tell threads apart, and a coalesced move hides the moment at which a lock is held.
+ */
+static void choose_reductions(search_run *self) {
+    search_context *context = &self->context;
+    property_set progress = context->watcher ? 0 : self->checks & PROGRESS_PROPERTIES;
+    context->sorts_symmetric = reduces(self, REDUCE_SYMMETRY) && !progress;
+    context->coalesces_reads = reduces(self, REDUCE_READS);
+    context->coalesces_locks =
+        reduces(self, REDUCE_LOCKS) && !(progress & ~PROPERTY_BIT(LIVELOCK_FREEDOM));
+}
+
+static bool is_bounded(const search_run *self) {
+    return !self->options->scene.programs.count;
+}
+
+static void take_candidates(search_run *self, const start_list *starts, layer_findings *found) {
+    for (unsigned kind = 0; kind < CANDIDATE_KINDS; kind++) {
+        property_id id = kind == RUNAWAY ? MEMORY_SAFETY : kind;
+        candidate *next = &found->candidates[kind];
+        if (next->found && !has_property(self->violated, id)) {
+            if (candidate_confirm(next, &self->context, &starts->setups.items[next->start],
+                                  is_bounded(self), id, self->result))
+                self->violated |= PROPERTY_BIT(id);
+            else if (kind != RUNAWAY)
+                self->unconfirmed |= PROPERTY_BIT(id);
+        }
+        candidate_free(next);
+    }
+}
+
+static bool has_seen_enough(search_run *self, uint64_t states) {
+    bool long_search = self->states + states > STATES_AFTER_FAILURE;
+    self->stopped_at_failure = self->options->first_failure
+                                   ? self->violated != 0
+                                   : (long_search || self->cutoff) && self->violated & FAILURES;
+    return self->stopped_at_failure || (long_search && self->cutoff);
+}
+
+static pass_status after_layer(search_run *self, const layer_findings *found, uint64_t states) {
+    const automaton *code = self->context.code;
+    self->needs_one_job =
+        self->jobs > 1 && (automaton_compared_stacks(code) || automaton_error(code, NULL));
+    if (self->limits.ending || self->needs_one_job)
+        return PASS_CUT;
+    if (!self->cutoff)
+        self->cutoff = found->cutoff;
+    bool revised = types_revise(&self->context.types);
+    if (found->has_closed_livelock) /* as grave as a deadlock, so it is reported even if it was not
+                                       asked for */
+        self->checks |= PROPERTY_BIT(LIVELOCK_FREEDOM);
+    if (found->has_closed_livelock ||
+        (revised && (self->context.coalesces_reads || self->context.coalesces_locks)))
+        return PASS_AGAIN;
+    return has_seen_enough(self, states) ? PASS_CUT : PASS_GOES_ON;
+}
+
+static property_set sought_by_pass(const search_run *self) {
+    return self->context.watcher ? self->checks & self->context.watcher->judges
+                                 : self->checks & ~SP_PROPERTIES;
+}
+
+static pass_status search_layers(search_run *self, const start_list *starts, double share) {
+    choose_reductions(self);
+    bfs_pass pass = {.context = &self->context,
+                     .limits = &self->limits,
+                     .judge_graph = self->context.watcher ? NULL : judge_progress,
+                     .shard = self->splits ? self->options->shard - 1 : 0,
+                     .shards = self->splits ? self->options->shards : 1,
+                     .splits_early = self->options->operations > 1};
+    layers *partitions = layers_new(&pass, starts, self->jobs, share);
+    pass_status status = PASS_GOES_ON;
+    uint64_t states = 0;
+    while (status == PASS_GOES_ON) {
+        self->context.watched = sought_by_pass(self) & ~self->violated;
+        pass.sought = self->context.watched | PROPERTY_BIT(RUNAWAY);
+        pass.endless = self->cutoff;
+        layer_findings found;
+        if (!self->context.watched || !layers_next(partitions, &found)) {
+            status = PASS_DONE;
+            break;
+        }
+        states += found.states;
+        take_candidates(self, starts, &found);
+        status = after_layer(self, &found, states);
+    }
+    property_set judged = status == PASS_AGAIN ? 0 : sought_by_pass(self);
+    PROPERTY_EACH(id, judged)
+        self->cases[id] +=
+            has_property(TRACE_PROPERTIES, id) ? layers_cases(partitions, id) : states;
+    self->states += judged ? states : 0;
+    layers_free(partitions);
+    return status;
+}
+
+static bool grows_starts(const search_run *self) {
+    return is_bounded(self) && !self->options->given_initial;
+}
+
+/* The runs of one shard stand for runs of others, so all shards must reduce alike. They get the
+ * same assumptions from a small search of two operations. */
+static void agree_on_assumptions(search_run *self) {
+    search_context *context = &self->context;
+    unsigned plans[MAX_SEARCH_THREADS];
+    memcpy(plans, context->first_plans, sizeof plans);
+    for (unsigned thread = 0; thread < context->threads; thread++) {
+        unsigned *first = &context->first_plans[thread];
+        while (*first && (thread >= 2 || context->plans.items[*first].length > 1))
+            *first = context->plans.items[*first].then;
+    }
+    context->coalesces_reads = context->coalesces_locks = context->tracks_results = false;
+    start_list starts;
+    problem ignored;
+    if (starts_find(&starts, context, &self->limits, grows_starts(self), &ignored)) {
+        bfs_pass pass = {.context = context, .limits = &self->limits, .shards = 1};
+        layers *partitions = layers_new(&pass, &starts, self->jobs, 0);
+        for (layer_findings found; layers_next(partitions, &found);)
+            pass.endless |= found.cutoff != NULL;
+        layers_free(partitions);
+    }
+    starts_free(&starts);
+    types_revise(&context->types);
+    memcpy(context->first_plans, plans, sizeof plans);
+    context->tracks_results = self->options->outcome;
+}
+
+/* A shard that has to drop an assumption cannot know that the others did, so it does all. */
+static pass_status search_until_sound(search_run *self, const start_list *starts, double share) {
+    uint32_t done = self->limits.done;
+    pass_status status = PASS_AGAIN;
+    for (self->splits = self->options->shards > 1; status == PASS_AGAIN; self->splits = false) {
+        self->limits.done = done;
+        self->limits.states = self->states;
+        status = search_layers(self, starts, share);
+    }
+    return status;
+}
+
+static bool run_pass(search_run *self, double share, problem *why) {
+    search_context *context = &self->context;
+    unsigned tallest = tallest_in(self->options);
+    if (context->code)
+        automaton_free(context->code);
+    context->code = automaton_new(&context->start, context->watcher);
+    share /= first_heights(&context->start, self->options->keys, tallest);
+    pass_status status = PASS_DONE;
+    bool built = true;
+    do {
+        if (self->options->shards > 1 && !context->watcher)
+            agree_on_assumptions(self);
+        start_list starts;
+        built = starts_find(&starts, context, &self->limits, grows_starts(self), why);
+        if (built)
+            status = search_until_sound(self, &starts, share);
+        starts_free(&starts);
+    } while (built && status == PASS_DONE &&
+             next_heights(&context->start, self->options->keys, tallest));
+    if (!self->limits.ending && !self->needs_one_job && !self->options->violations_only)
+        automaton_cross_check(context->code);
+    self->needs_one_job |= self->jobs > 1 && automaton_error(context->code, NULL);
+    if (automaton_error(context->code, NULL) == LEARNING_UNRELIABLE)
+        self->limits.ending = SEARCH_UNRELIABLE;
+    else if (built && status == PASS_DONE && !self->cutoff)
+        self->settled |= sought_by_pass(self);
+    automaton_error(context->code, &self->result->cause);
+    return built;
+}
+
+static bool can_watch(const monitor *watcher, const setup *start) {
+    void *scratch = watcher->open(start);
+    if (scratch)
+        watcher->close(scratch);
+    return scratch;
+}
+
+static void look_for_starvation(search_run *self) {
+    uint64_t max_states = self->states > STARVATION_STATES ? self->states : STARVATION_STATES;
+    starvation_findings found = search_starvation(
+        &self->limits, self->checks & WAIT_FREEDOMS & ~self->violated,
+        self->violated & FAILURES ? STARVATION_STATES_AFTER_FAILURE : max_states, self->result);
+    self->violated |= found.violated;
+    self->may_starve = found.undecided;
+}
+
+static bool goes_on(search_run *self) {
+    return !self->limits.ending && !self->needs_one_job && !has_seen_enough(self, 0);
+}
+
+static bool run_passes(search_run *self, problem *why) {
+    search_context *context = &self->context;
+    const search_options *options = self->options;
+    bool watches = self->checks & SP_PROPERTIES && can_watch(&sp_monitor, &context->start);
+    self->settled = watches ? 0 : SP_PROPERTIES;
+    context->tracks_history = has_property(self->checks, LINEARIZABILITY);
+    context->tracks_results = options->outcome;
+    if (!run_pass(self, watches ? 0.3 : 1, why))
+        return false;
+    context->may_cas = automaton_has(context->code, CSET_DO_CAS) || options->shards > 1 ||
+                       !has_property(self->settled & ~self->violated, MEMORY_SAFETY);
+    self->has_rivals = is_bounded(self) && options->threads > 1;
+    self->may_starve = self->has_rivals ? WAIT_FREEDOMS : 0;
+    if (self->has_rivals && !options->violations_only && goes_on(self))
+        look_for_starvation(self);
+    if (!watches || !goes_on(self))
+        return true;
+    context->watcher = &sp_monitor;
+    context->tracks_history = context->tracks_results = false;
+    return run_pass(self, 0.7, why);
+}
+
+static char *coverage_of(const search_run *self) {
+    const search_options *options = self->options;
+    text words = {0};
+    if (options->shards > 1)
+        text_add(&words, "shard %u of %u of ", options->shard, options->shards);
+    text_add(&words, "%s schedules of ", self->result->ending ? "only some" : "all");
+    tell_scope(options, &words);
+    return text_release(&words);
+}
+
+static search_ending ending_of(const search_run *self) {
+    if (self->limits.ending)
+        return self->limits.ending;
+    if (!(self->checks & ~self->settled))
+        return SEARCH_FINISHED;
+    return self->cutoff && !self->stopped_at_failure ? SEARCH_UNBOUNDED : SEARCH_FAILURE_FOUND;
+}
+
+/* If the automaton met an error, that is the cause already. */
+static void give_ending(const search_run *self) {
+    search_result *result = self->result;
+    search_result_end(result, ending_of(self));
+    if (result->ending == SEARCH_UNBOUNDED && (*self->cutoff || !result->cause.message[0]))
+        problem_set(&result->cause, "%s",
+                    *self->cutoff ? self->cutoff : "the structure grows without end");
+}
+
+static void give_verdict(const search_run *self, property_id id) {
+    finding *found = &self->result->report.findings[id];
+    const char *unjudged = id == LINEARIZABILITY ? self->context.unjudged : NULL;
+    found->cases = self->cases[id];
+    found->verdict = UNKNOWN;
+    if (has_property(self->violated, id)) {
+        found->verdict = VIOLATED;
+        found->cases += !found->cases;
+    } else if (!has_property(self->settled, id) || self->result->ending == SEARCH_UNRELIABLE) {
+        found->note =
+            format_string("the search was cut short, since %s", self->result->cause.message);
+    } else if (has_property(self->unconfirmed & SP_PROPERTIES, id)) {
+        found->note = copy_string("the auditor cannot read the structure: make each node that "
+                                  "holds a key with NEW_KEYED, or see what `audit` says of a run");
+    } else if (unjudged || has_property(self->unconfirmed, id)) {
+        found->note = copy_string(unjudged ? unjudged
+                                           : "the search found a violation, but that run did "
+                                             "not show it when it was played again");
+    } else if (has_property(self->may_starve, id)) {
+        found->note = format_string(
+            "it ends within these bounds, but the search for starvation by endless updates was cut "
+            "short, since %s",
+            self->result->ending       ? self->result->cause.message
+            : self->stopped_at_failure ? "a failure had been found"
+                                       : "it could not see all states");
+    } else {
+        found->verdict = found->cases ? HELD : UNTESTED;
+        if (has_property(WAIT_FREEDOMS, id) && !self->has_rivals)
+            found->note = copy_string("within these bounds only: starvation by a rival whose "
+                                      "operations never run out was not ruled out");
+    }
+}
+
+/* An operation that no thread runs has not been shown to end. */
+static property_set never_run(const search_context *context) {
+    property_set unseen = WAIT_FREEDOMS & ~PROPERTY_BIT(WAIT_FREEDOM);
+    ARRAY_EACH(op, &context->menu)
+        unseen &= ~wait_freedoms_of(context, *op);
+    return unseen;
+}
+
+static void give_verdicts(search_run *self) {
+    search_result *result = self->result;
+    result->steps = self->limits.steps;
+    give_ending(self);
+    assert(!(self->violated & ~self->checks));
+    property_set tested = self->checks & ~never_run(&self->context);
+    PROPERTY_EACH(id, tested)
+        give_verdict(self, id);
+    result->report.name = intern(self->context.start.algorithm->name);
+    result->report.checked = self->checks;
+    result->report.coverage = coverage_of(self);
+    result->report.exploration =
+        (exploration_summary){.searched = true,
+                              .complete = !result->ending && self->options->shards < 2,
+                              .states = self->states};
+}
+
+static bool run_search(search_run *self, problem *why) {
     const search_options *options = self->options;
     *self->result = (search_result){0};
     self->checks = (options->checks & SEARCH_PROPERTIES) | ALWAYS_CHECKED;
@@ -28,7 +376,7 @@ static bool search_states(const search_options *options, search_result *result, 
     search_run first = {
         .options = options, .result = result, .jobs = jobs < MAX_JOBS ? jobs : MAX_JOBS};
     budget_init(&first.limits, options);
-    if (!inquire(&first, why))
+    if (!run_search(&first, why))
         return false;
     if (!first.needs_one_job)
         return true;
@@ -36,7 +384,7 @@ static bool search_states(const search_options *options, search_result *result, 
     search_run again = {.options = options, .result = &second, .jobs = 1};
     budget_init(&again.limits, options);
     again.limits.deadline = first.limits.deadline;
-    if (!inquire(&again, why)) {
+    if (!run_search(&again, why)) {
         search_result_free(result);
         return false;
     }

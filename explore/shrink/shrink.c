@@ -1,19 +1,65 @@
-/* The order of the stages, and the first of them: searching smaller bounds. */
+/* Shrinking: a failure that a search met with 8 threads and 160 operations is told with two
+ * threads and one operation each.
+ *
+ * The shrinker holds the best counterexample so far, and is offered others. One replaces it only
+ * if it is smaller, in the order of example_size, and still violates the property when the
+ * machine plays it. So the best is always a true counterexample, and shrinking can stop at any
+ * point. Offers come in three stages:
+ *
+ *     1. Exhaustive searches of smaller bounds, which find the smallest scenario if it is small.
+ *     2. The best scenario less some operations or keys, in stretches that halve as in delta
+ *        debugging (Zeller and Hildebrandt, "Simplifying and Isolating Failure-Inducing Input").
+ *     3. The best scenario under schedules with fewer context switches.
+ *
+ * A smaller scenario needs a schedule of its own, since step 12 of the old run means nothing in
+ * the new one. So each step is anchored to its operation, and the new run follows those anchors
+ * as closely as it can. If that run passes, the scenario is searched. */
+#include "explore/shrink/shrink.h"
+
+#include <assert.h>
 #include <string.h>
 
 #include "base/parallel.h"
-#include "explore/shrink/parts.h"
+#include "explore/random/sample.h"
+#include "explore/search/search.h"
+#include "explore/witness/confirm.h"
 #include "report/properties.h"
 
 enum {
-    SWEPT_THREADS = 4,
-    SWEPT_OPERATIONS = 3,
-    SWEPT_KEYS = 4,
+    MAX_SMALL_THREADS = 4,
+    MAX_SMALL_OPERATIONS = 3,
+    MAX_SMALL_KEYS = 4,
     STEPS_FOR_FAILURES = 3000000, /* of the search, for each choice of bounds */
     STEPS_FOR_FINDINGS = 200000,
     EFFORT_FOR_FAILURE = 3000000,
     EFFORT_FOR_FINDING = 100000,
 };
+
+enum {
+    LONGEST_STRETCH = 1000, /* of steps that a thread takes to catch up */
+    SEARCHED_THREADS = 4,
+    SEARCHED_OPERATIONS = 8,
+    SEARCH_STEPS = 300000,
+    SEARCH_STEPS_A_STEP = 10, /* what one step of the machine costs */
+    SAMPLES = 32,
+};
+
+enum { LONGEST_TURN = 400, MAX_TURNS = 8 };
+
+typedef struct {
+    counterexample *best;
+    property_id broken;
+    bool keeps_keys; /* the user chose them, so they are not renumbered */
+    int64_t effort;  /* the steps that it may still spend */
+} shrinker;
+
+/* A step of the best run, tied to its operation so that it means something in a smaller run. */
+typedef struct {
+    uint32_t thread;
+    uint32_t left; /* the thread's unfinished operations before it */
+    bool returns;
+} anchored_step;
+typedef ARRAY(anchored_step) anchored_step_list;
 
 example_size size_of_example(const counterexample *example) {
     key_list keys = keys_of(&example->scene);
@@ -41,7 +87,7 @@ bool is_smaller(example_size one, example_size other) {
     return false;
 }
 
-bool can_go_on(const shrinker *self) {
+static bool can_go_on(const shrinker *self) {
     return self->effort > 0 && !stop_requested();
 }
 
@@ -53,29 +99,443 @@ static void adopt_steps(counterexample *example, const recording *run) {
             schedule_add_step(&example->steps, recording_entry(run, i)->thread);
 }
 
-bool still_fails(shrinker *self, counterexample *candidate) {
-    example_size size = size_of_example(candidate);
-    recording *run = counterexample_confirm(candidate, self->broken, NULL);
+/* If so, its steps become just those that were taken. */
+static bool still_fails(shrinker *self, counterexample *trial) {
+    example_size size = size_of_example(trial);
+    recording *run = counterexample_confirm(trial, self->broken, NULL);
     self->effort -= (int64_t)(1 + size.steps + size.operations + size.initial_keys);
     if (run && !has_property(PROGRESS_PROPERTIES, self->broken))
-        adopt_steps(candidate, run);
+        adopt_steps(trial, run);
     recording_free(run);
     return run != NULL;
 }
 
-bool take_if(bool wanted, shrinker *self, counterexample *candidate) {
-    counterexample_free(wanted ? self->best : candidate);
+/* Makes the trial the best, or frees it. */
+static bool take_if(bool wanted, shrinker *self, counterexample *trial) {
+    counterexample_free(wanted ? self->best : trial);
     if (wanted)
-        *self->best = *candidate;
+        *self->best = *trial;
     return wanted;
 }
 
-bool offer(shrinker *self, counterexample *candidate) {
+/* Takes the trial, and makes it the best if it violates the property and is smaller. */
+static bool offer(shrinker *self, counterexample *trial) {
     example_size best = size_of_example(self->best);
-    bool better = is_smaller(size_of_example(candidate), best) && still_fails(self, candidate) &&
-                  is_smaller(size_of_example(candidate), best);
-    return take_if(better, self, candidate);
+    bool better = is_smaller(size_of_example(trial), best) && still_fails(self, trial) &&
+                  is_smaller(size_of_example(trial), best);
+    return take_if(better, self, trial);
 }
+
+/* A failing schedule for a scenario that has just been made smaller. */
+
+static anchored_step_list anchored_steps(const counterexample *example) {
+    anchored_step_list steps = {0};
+    problem ignored;
+    recording *run = scenario_begin(&example->scene, &ignored);
+    for (size_t i = 0; run && i < example->steps.count; i++) {
+        turn next = example->steps.items[i];
+        bool to_the_end = next.steps == TO_THE_END;
+        for (step_result result = STEP_TAKEN; next.steps-- && result == STEP_TAKEN;) {
+            if (to_the_end && machine_state(recording_machine(run), next.thread) != THREAD_READY)
+                break;
+            uint32_t left = (uint32_t)work_left(run, next.thread);
+            result = recording_step(run, next.thread);
+            if (result != STEP_REFUSED)
+                ARRAY_PUSH(&steps, {next.thread, left, work_left(run, next.thread) < left});
+        }
+    }
+    recording_free(run);
+    return steps;
+}
+
+static bool step_if_able(recording *run, uint32_t thread, schedule *taken) {
+    if (machine_fault(recording_machine(run)) || recording_step(run, thread) == STEP_REFUSED)
+        return false;
+    schedule_add_step(taken, thread);
+    return true;
+}
+
+static bool catch_up(recording *run, uint32_t thread, uint32_t left, schedule *taken) {
+    int steps = 0;
+    while (steps < LONGEST_STRETCH && work_left(run, thread) > left &&
+           machine_state(recording_machine(run), thread) == THREAD_READY &&
+           step_if_able(run, thread, taken))
+        steps++;
+    return steps > 0 && steps < LONGEST_STRETCH;
+}
+
+static void follow(recording *run, const anchored_step_list *steps, schedule *taken) {
+    ARRAY_EACH(next, steps) {
+        catch_up(run, next->thread, next->left, taken);
+        if (work_left(run, next->thread) == next->left)
+            step_if_able(run, next->thread, taken);
+        if (next->returns)
+            catch_up(run, next->thread, next->left - 1, taken);
+    }
+    for (bool moved = true; moved;) {
+        moved = false;
+        for (uint32_t thread = 1; thread < machine_threads(recording_machine(run)); thread++)
+            moved |= catch_up(run, thread, 0, taken);
+    }
+}
+
+static bool offer_followed(shrinker *self, const scenario *scene, const anchored_step_list *steps) {
+    problem ignored;
+    recording *run = scenario_begin(scene, &ignored);
+    if (!run)
+        return false;
+    counterexample trial = {.scene = scenario_copy(scene)};
+    follow(run, steps, &trial.steps);
+    trial.contents = self->best->contents && recording_contents(run, &ignored);
+    recording_free(run);
+    return offer(self, &trial);
+}
+
+static bool offer_searched(shrinker *self, const scenario *scene) {
+    example_size size = size_of_example(&(counterexample){.scene = *scene});
+    bool small = size.threads <= SEARCHED_THREADS && size.operations <= SEARCHED_OPERATIONS;
+    search_options options = {.scene = *scene,
+                              .checks = PROPERTY_BIT(self->broken),
+                              .jobs = 1,
+                              .violations_only = true,
+                              .steps = SEARCH_STEPS};
+    search_result result;
+    problem ignored;
+    if (small && search(&options, &result, &ignored))
+        result.steps /= SEARCH_STEPS_A_STEP;
+    else if (size.operations > SAMPLES ||
+             !sample_schedules(&options, SAMPLES, (uint64_t)self->effort, &result, &ignored))
+        return false;
+    self->effort -= (int64_t)result.steps;
+    bool taken = false;
+    if (result.report.findings[self->broken].verdict == VIOLATED) {
+        counterexample found = counterexample_copy(&result.examples[self->broken]);
+        taken = offer(self, &found);
+    }
+    search_result_free(&result);
+    return taken;
+}
+
+/* Smaller scenarios, tried one change at a time. */
+
+/* The best scenario and its steps, to be changed and offered. */
+typedef struct {
+    scenario scene;
+    anchored_step_list steps;
+} scenario_draft;
+
+static scenario_draft draft_of(const shrinker *self) {
+    return (scenario_draft){scenario_copy(&self->best->scene), anchored_steps(self->best)};
+}
+
+static void drop_idle_thread(scenario_draft *made, uint32_t index) {
+    program *programs = made->scene.programs.items;
+    ARRAY_FREE(&programs[index]);
+    memmove(programs + index, programs + index + 1,
+            (--made->scene.programs.count - index) * sizeof *programs);
+    ARRAY_EACH(next, &made->steps)
+        next->thread -= next->thread > index + 1;
+}
+
+/* Takes the draft, and offers it under a schedule as close to its steps as it allows, and failing
+ * that under any other that can be found. */
+static bool offer_draft(shrinker *self, scenario_draft *made) {
+    for (uint32_t index = (uint32_t)made->scene.programs.count; index-- > 0;)
+        if (!made->scene.programs.items[index].count)
+            drop_idle_thread(made, index);
+    bool can_follow = !has_property(PROGRESS_PROPERTIES, self->broken);
+    bool taken = made->scene.programs.count && can_go_on(self) &&
+                 ((can_follow && offer_followed(self, &made->scene, &made->steps)) ||
+                  offer_searched(self, &made->scene));
+    scenario_free(&made->scene);
+    ARRAY_FREE(&made->steps);
+    return taken;
+}
+
+static void drop_operations(scenario_draft *made, uint32_t index, size_t first, size_t count) {
+    program *own = &made->scene.programs.items[index];
+    assert(first + count <= own->count);
+    size_t after = own->count - first - count, kept = 0;
+    memmove(own->items + first, own->items + first + count, after * sizeof *own->items);
+    own->count -= count;
+    ARRAY_EACH(next, &made->steps) {
+        anchored_step step = *next;
+        bool shifts = step.thread == index + 1 && step.left > after;
+        if (shifts && step.left <= after + count)
+            continue;
+        step.left -= shifts ? (uint32_t)count : 0;
+        made->steps.items[kept++] = step;
+    }
+    made->steps.count = kept;
+}
+
+static void set_initially(setup *start, cset_key key, bool present) {
+    size_t kept = 0;
+    ARRAY_EACH(each, &start->initial) {
+        if (*each != key)
+            start->initial.items[kept++] = *each;
+    }
+    start->initial.count = kept;
+    if (present)
+        ARRAY_PUSH(&start->initial, key);
+}
+
+static op_kind update_kind(operation op) {
+    op_kind kind = op_kind_named(op.code->name);
+    return kind == OP_SEARCH ? OP_OTHER : kind;
+}
+
+/* If `absorbed`, the updates among them take effect before the run instead. */
+static bool offer_without(shrinker *self, uint32_t index, size_t first, size_t count,
+                          bool absorbed) {
+    const operation *dropped = self->best->scene.programs.items[index].items + first;
+    if (absorbed && (!self->best->scene.start.algorithm->set_operations ||
+                     (count == 1 && update_kind(*dropped) == OP_OTHER)))
+        return false;
+    scenario_draft made = draft_of(self);
+    for (size_t i = 0; absorbed && i < count; i++)
+        if (update_kind(dropped[i]) != OP_OTHER)
+            set_initially(&made.scene.start, dropped[i].key, update_kind(dropped[i]) == OP_INSERT);
+    drop_operations(&made, index, first, count);
+    return offer_draft(self, &made);
+}
+
+static size_t length_of(const shrinker *self, uint32_t index) {
+    const scenario *scene = &self->best->scene;
+    return index < scene->programs.count ? scene->programs.items[index].count : 0;
+}
+
+/* Stretches of up to `most` operations, from the last thread's last. */
+static bool drop_stretches(shrinker *self, size_t most) {
+    bool shrunk = false;
+    for (uint32_t index = (uint32_t)self->best->scene.programs.count; index-- > 0;) {
+        for (size_t end = length_of(self, index); end > 0 && can_go_on(self);) {
+            size_t count = end < most ? end : most;
+            end -= count;
+            if (end + count <= length_of(self, index))
+                shrunk |= offer_without(self, index, end, count, false) ||
+                          offer_without(self, index, end, count, true);
+        }
+    }
+    return shrunk;
+}
+
+static bool drop_initial_keys(shrinker *self, size_t most) {
+    bool shrunk = false;
+    for (size_t end = self->best->scene.start.initial.count; end > 0 && can_go_on(self);) {
+        size_t count = end < most ? end : most;
+        end -= count;
+        scenario_draft made = draft_of(self);
+        key_list *keys = &made.scene.start.initial;
+        keys->count -= count;
+        memmove(keys->items + end, keys->items + end + count,
+                (keys->count - end) * sizeof *keys->items);
+        shrunk |= offer_draft(self, &made);
+    }
+    return shrunk;
+}
+
+static void rename_key(scenario *scene, cset_key from, cset_key to) {
+    if (structures[scene->start.algorithm->structure].has_levels && to >= 1 && to <= CHOSEN_HEIGHTS)
+        scene->start.heights[to - 1] = (uint8_t)setup_height(&scene->start, from);
+    bool met = false;
+    size_t kept = 0;
+    ARRAY_EACH(key, &scene->start.initial) {
+        bool renamed = *key == from || *key == to;
+        if (!renamed || !met)
+            scene->start.initial.items[kept++] = renamed ? to : *key;
+        met |= renamed;
+    }
+    scene->start.initial.count = kept;
+    ARRAY_EACH(own, &scene->programs) {
+        ARRAY_EACH(op, own)
+            op->key = op->code->takes_key && op->key == from ? to : op->key;
+    }
+}
+
+static bool merge_neighbouring_keys(shrinker *self) {
+    key_list keys = keys_of(&self->best->scene);
+    bool shrunk = false;
+    for (size_t i = keys.count; i-- > 1 && can_go_on(self);) {
+        scenario_draft made = draft_of(self);
+        rename_key(&made.scene, keys.items[i], keys.items[i - 1]);
+        shrunk |= offer_draft(self, &made);
+    }
+    ARRAY_FREE(&keys);
+    return shrunk;
+}
+
+static bool number_keys_from_one(shrinker *self) {
+    key_list keys = keys_of(&self->best->scene);
+    bool shrunk = false;
+    if (!self->keeps_keys && keys.count && ARRAY_LAST(&keys) > (cset_key)keys.count) {
+        scenario_draft made = draft_of(self);
+        for (size_t i = 0; i < keys.count; i++)
+            rename_key(&made.scene, keys.items[i], (cset_key)i + 1);
+        shrunk = offer_draft(self, &made);
+    }
+    ARRAY_FREE(&keys);
+    return shrunk;
+}
+
+static void shrink_scenario(shrinker *self) {
+    for (bool shrunk = true; shrunk && can_go_on(self);) {
+        shrunk = false;
+        example_size size = size_of_example(self->best);
+        for (size_t most = size.operations - size.threads + 1; most > 0; most /= 2)
+            shrunk |= drop_stretches(self, most);
+        for (size_t most = self->best->scene.start.initial.count; most > 0; most /= 2)
+            shrunk |= drop_initial_keys(self, most);
+        shrunk |= merge_neighbouring_keys(self);
+        shrunk |= number_keys_from_one(self);
+    }
+}
+
+/* Fewer context switches: first by joining turns, then by trying every schedule with fewer. */
+
+static void add_turn(schedule *turns, turn next) {
+    if (turns->count && ARRAY_LAST(turns).thread == next.thread)
+        ARRAY_LAST(turns).steps += next.steps;
+    else
+        ARRAY_PUSH(turns, next);
+}
+
+static void count_steps(counterexample *example) {
+    anchored_step_list steps = anchored_steps(example);
+    example->steps.count = 0;
+    ARRAY_EACH(next, &steps)
+        schedule_add_step(&example->steps, next->thread);
+    ARRAY_FREE(&steps);
+}
+
+/* Moves the turn at `from` to just before the one at `to`, or drops it if there is none. */
+static bool offer_moved(shrinker *self, size_t from, size_t to) {
+    const schedule *turns = &self->best->steps;
+    counterexample trial = counterexample_copy(self->best);
+    trial.steps.count = 0;
+    for (size_t i = 0; i < turns->count; i++) {
+        if (i == to)
+            add_turn(&trial.steps, turns->items[from]);
+        if (i != from)
+            add_turn(&trial.steps, turns->items[i]);
+    }
+    count_steps(&trial);
+    return offer(self, &trial);
+}
+
+static bool join_turn(shrinker *self, size_t first) {
+    const schedule *turns = &self->best->steps;
+    size_t second = first + 1;
+    while (second < turns->count && turns->items[second].thread != turns->items[first].thread)
+        second++;
+    if (second == turns->count)
+        return offer_moved(self, first, SIZE_MAX);
+    return offer_moved(self, second, first) || offer_moved(self, first, second);
+}
+
+static void join_turns(shrinker *self) {
+    for (bool shrunk = true; shrunk;) {
+        shrunk = false;
+        for (size_t i = self->best->steps.count; i-- > 0 && can_go_on(self);)
+            shrunk |= i < self->best->steps.count && join_turn(self, i);
+    }
+}
+
+/* How far the thread gets after these turns, and whether the contents can then be looked at. */
+static uint64_t longest_turn(shrinker *self, const schedule *turns, uint32_t thread,
+                             bool *settled) {
+    problem ignored;
+    recording *run = scenario_begin(&self->best->scene, &ignored);
+    if (!run)
+        return 0;
+    ARRAY_EACH(next, turns) {
+        for (uint64_t i = 0; i < next->steps; i++)
+            recording_step(run, next->thread);
+    }
+    const machine *simulator = recording_machine(run);
+    uint64_t steps = 0;
+    for (; steps < LONGEST_TURN && !machine_fault(simulator) &&
+           machine_state(simulator, thread) == THREAD_READY;
+         steps++)
+        recording_step(run, thread);
+    *settled = machine_setup(simulator)->algorithm->set_operations && !machine_fault(simulator);
+    for (uint32_t each = 0; each < machine_threads(simulator); each++)
+        *settled &= !machine_view(simulator, each).started;
+    self->effort -= (int64_t)recording_position(run);
+    recording_free(run);
+    return steps;
+}
+
+static bool offer_turns(shrinker *self, const schedule *turns, bool contents) {
+    counterexample trial = {.scene = scenario_copy(&self->best->scene), .contents = contents};
+    ARRAY_COPY(&trial.steps, turns);
+    return offer(self, &trial) && self->best->steps.count <= turns->count;
+}
+
+/* A last turn goes as far as it can, since a violation stays one when the run goes on. */
+// NOLINTNEXTLINE(misc-no-recursion): at most MAX_TURNS deep
+static bool extend(shrinker *self, schedule *turns, size_t more) {
+    bool found = false;
+    for (uint32_t thread = 1; !found && thread <= self->best->scene.programs.count; thread++) {
+        if (turns->count && ARRAY_LAST(turns).thread == thread)
+            continue;
+        bool settled = false;
+        uint64_t steps = longest_turn(self, turns, thread, &settled);
+        for (; !found && steps > 0 && can_go_on(self); steps = more > 1 ? steps - 1 : 0) {
+            ARRAY_PUSH(turns, {thread, steps});
+            found = more > 1 ? extend(self, turns, more - 1) : offer_turns(self, turns, settled);
+            turns->count--;
+        }
+    }
+    return found;
+}
+
+static void try_all_with_fewer_turns(shrinker *self) {
+    schedule turns = {0};
+    for (size_t count = 1; count < self->best->steps.count && count <= MAX_TURNS; count++)
+        if (extend(self, &turns, count))
+            break;
+    ARRAY_FREE(&turns);
+}
+
+static void swap_names(uint32_t *thread, uint32_t one, uint32_t other) {
+    *thread = *thread == one ? other : *thread == other ? one : *thread;
+}
+
+static void swap_threads(counterexample *example, uint32_t one, uint32_t other) {
+    program *programs = example->scene.programs.items, kept = programs[one - 1];
+    programs[one - 1] = programs[other - 1];
+    programs[other - 1] = kept;
+    ARRAY_EACH(next, &example->steps)
+        swap_names(&next->thread, one, other);
+    ARRAY_EACH(next, &example->cycle)
+        swap_names(&next->thread, one, other);
+    swap_names(&example->thread, one, other);
+}
+
+/* A steps first, and the contents are shown only if they matter. */
+static void tidy(shrinker *self) {
+    counterexample trial = counterexample_copy(self->best);
+    uint32_t unmet = 1;
+    for (size_t i = 0; !self->keeps_keys && i < trial.steps.count; i++)
+        if (trial.steps.items[i].thread >= unmet)
+            swap_threads(&trial, trial.steps.items[i].thread, unmet++);
+    take_if(still_fails(self, &trial), self, &trial);
+    trial = counterexample_copy(self->best);
+    trial.contents = false;
+    take_if(still_fails(self, &trial), self, &trial);
+}
+
+static void shrink_schedule(shrinker *self) {
+    still_fails(self, self->best);
+    count_steps(self->best);
+    join_turns(self);
+    if (!has_property(PROGRESS_PROPERTIES, self->broken))
+        try_all_with_fewer_turns(self);
+    tidy(self);
+}
+
+/* Smaller bounds, and the order of the stages. */
 
 static shrinker shrinker_of(const search_options *bounds, counterexample *example, property_id id) {
     return (shrinker){example, id, bounds->given_initial || bounds->scene.programs.count,
@@ -85,13 +545,10 @@ static shrinker shrinker_of(const search_options *bounds, counterexample *exampl
 /* Those whose example is larger than the smallest that needs these bounds. */
 static property_set improvable(const search_options *smaller, property_set violated,
                                const counterexample *examples) {
-    example_size least = {smaller->threads,
-                          smaller->threads + smaller->operations - 1,
-                          smaller->keys,
-                          UINT64_MAX,
-                          0,
-                          0,
-                          0};
+    example_size least = {.threads = smaller->threads,
+                          .operations = smaller->threads + smaller->operations - 1,
+                          .keys = smaller->keys,
+                          .initial_keys = UINT64_MAX};
     property_set chosen = 0;
     PROPERTY_EACH(id, violated)
         if (is_smaller(least, size_of_example(&examples[id])))
@@ -103,16 +560,12 @@ static property_set improvable(const search_options *smaller, property_set viola
 static bool search_within(search_options smaller, property_set violated, counterexample *examples) {
     property_set wanted = improvable(&smaller, violated, examples);
     smaller.checks = wanted;
-    smaller.steps = STEPS_FOR_FINDINGS;
-    PROPERTY_EACH(id, wanted)
-        smaller.steps = property_of(id)->fails_run ? STEPS_FOR_FAILURES : smaller.steps;
+    smaller.steps = wanted & FAILURES ? STEPS_FOR_FAILURES : STEPS_FOR_FINDINGS;
     search_result result;
     problem ignored;
     if (!wanted || !search(&smaller, &result, &ignored))
         return true;
-    PROPERTY_EACH(id, wanted) {
-        if (result.report.findings[id].verdict != VIOLATED)
-            continue;
+    PROPERTY_EACH(id, wanted & violated_in(&result.report)) {
         counterexample found = counterexample_copy(&result.examples[id]);
         shrinker inner = shrinker_of(&smaller, &found, id);
         shrink_scenario(&inner);
@@ -128,28 +581,28 @@ static unsigned at_most(unsigned number, unsigned most) {
     return number < most ? number : most;
 }
 
-static void sweep_bounds(const search_options *bounds, property_set violated,
-                         counterexample *examples) {
+static void search_smaller_bounds(const search_options *bounds, property_set violated,
+                                  counterexample *examples) {
     search_options smaller = {.scene = bounds->scene,
                               .given_initial = bounds->given_initial,
                               .tallest = bounds->tallest,
                               .jobs = 1,
                               .violations_only = true};
-    unsigned most_operations = at_most(bounds->operations, SWEPT_OPERATIONS);
-    for (smaller.threads = 1; smaller.threads <= at_most(bounds->threads, SWEPT_THREADS);
+    unsigned max_operations = at_most(bounds->operations, MAX_SMALL_OPERATIONS);
+    for (smaller.threads = 1; smaller.threads <= at_most(bounds->threads, MAX_SMALL_THREADS);
          smaller.threads++) {
-        unsigned most_keys = at_most(bounds->keys, SWEPT_KEYS);
-        for (smaller.operations = 1; smaller.operations <= most_operations; smaller.operations++)
-            for (smaller.keys = 1; smaller.keys <= most_keys && !stop_requested(); smaller.keys++)
+        unsigned max_keys = at_most(bounds->keys, MAX_SMALL_KEYS);
+        for (smaller.operations = 1; smaller.operations <= max_operations; smaller.operations++)
+            for (smaller.keys = 1; smaller.keys <= max_keys && !stop_requested(); smaller.keys++)
                 if (!search_within(smaller, violated, examples))
-                    most_keys = smaller.keys - 1;
+                    max_keys = smaller.keys - 1;
     }
 }
 
 void shrink(const search_options *bounds, property_set violated,
             counterexample examples[PROPERTY_COUNT]) {
     if (!bounds->scene.programs.count)
-        sweep_bounds(bounds, violated, examples);
+        search_smaller_bounds(bounds, violated, examples);
     PROPERTY_EACH(id, violated) {
         shrinker self = shrinker_of(bounds, &examples[id], id);
         shrink_scenario(&self);

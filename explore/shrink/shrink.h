@@ -2,7 +2,7 @@
 #ifndef EXPLORE_SHRINK_SHRINK_H
 #define EXPLORE_SHRINK_SHRINK_H
 
-#include "explore/search/search.h"
+#include "explore/scenario/options.h"
 
 /* Replaces the example of each `violated` property by one that is no larger. Its budget counts
  * steps, so the result is the same on every machine unless request_stop cuts in. */

@@ -8,5 +8,11 @@
  * broken there, fills in `told` (unless NULL; all but its `replay`) and returns the run, which the
  * caller frees. Otherwise NULL. */
 recording *counterexample_confirm(const counterexample *self, property_id broken, witness *told);
+/* Gives the finding its witness for the user: with the scenario, the commands that replay it and,
+ * if the run is short, all its events. */
+void counterexample_tell(const counterexample *example, property_id broken, finding *found);
+
+/* The narrowest property that an operation of this kind violates if it starves. */
+property_id wait_freedom_of(op_kind kind);
 
 #endif

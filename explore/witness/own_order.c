@@ -2,8 +2,10 @@
  * machine's history is put to the general checker, against the algorithm's own code run alone. It
  * is asked again at each return, so the witness names the first that cannot be explained, whatever
  * the operations still running go on to return. */
+#include "explore/witness/own_order.h"
+
 #include "explore/state/specification.h"
-#include "explore/witness/parts.h"
+#include "explore/witness/run_audit.h"
 #include "report/wording.h"
 #include "spec/order.h"
 

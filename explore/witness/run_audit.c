@@ -4,6 +4,8 @@
 #include "sp_audit/audit.h"
 #include "sp_audit/wording.h"
 
+enum { EVENTS_SHOWN = 16 }; /* in a witness */
+
 excerpt last_events(const event_list *events, size_t most) {
     image memory = {0};
     excerpt lines = {0};
@@ -24,6 +26,15 @@ excerpt last_events(const event_list *events, size_t most) {
     return lines;
 }
 
+witness witness_at_end(const recording *run, symbol at, text *story) {
+    const event_list *events = recording_events(run);
+    return (witness){.trace = intern(COUNTEREXAMPLE_TRACE),
+                     .event = events->count - 1,
+                     .at = at,
+                     .text = text_release(story),
+                     .nearby = last_events(events, EVENTS_SHOWN)};
+}
+
 static void add_ending(const recording *run, const char *trace, algorithm_report *result) {
     const fault *faulted = machine_fault(recording_machine(run));
     text story = {0};
@@ -31,13 +42,9 @@ static void add_ending(const recording *run, const char *trace, algorithm_report
         text_add_string(&story, faulted->why.message);
     else if (!machine_stuck(recording_machine(run), &story))
         return;
-    const event_list *events = recording_events(run);
     property_id broken = faulted ? MEMORY_SAFETY : DEADLOCK_FREEDOM;
-    witness shown = {.trace = intern(trace),
-                     .event = events->count - 1,
-                     .at = faulted ? faulted->at : NULL,
-                     .text = text_release(&story),
-                     .nearby = last_events(events, EVENTS_SHOWN)};
+    witness shown = witness_at_end(run, faulted ? faulted->at : NULL, &story);
+    shown.trace = intern(trace);
     result->checked |= PROPERTY_BIT(broken);
     result->findings[broken] = (finding){.verdict = VIOLATED, .cases = 1, .witness = shown};
 }

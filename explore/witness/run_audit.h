@@ -11,8 +11,10 @@
 bool audit_run(const recording *run, const char *trace, property_set wanted,
                algorithm_report *result, problem *why);
 
-enum { EVENTS_SHOWN = 16 }; /* in a witness */
+#define COUNTEREXAMPLE_TRACE "counterexample"
 
+/* A witness in that trace, whose offending event is the run's last. Takes the story. */
+witness witness_at_end(const recording *run, symbol at, text *story);
 /* The threads' last events, without those that set the structure up. */
 excerpt last_events(const event_list *events, size_t most);
 

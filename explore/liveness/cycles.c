@@ -1,6 +1,6 @@
-/* The progress properties, read off a cell's graph. No operation ends within a cell, so each cycle
- * is a way to go on for ever with none ending; the properties differ in which cycles count. */
-#include "explore/bfs/partition.h"
+#include "explore/liveness/cycles.h"
+
+#include "explore/witness/confirm.h"
 #include "report/properties.h"
 
 #define NONBLOCKING (PROPERTY_BIT(OBSTRUCTION_FREEDOM) | PROPERTY_BIT(LOCK_FREEDOM))
@@ -10,35 +10,36 @@ typedef struct {
     uint32_t first;
     unsigned stepping, enabled, unfinished;
     bool changes, has_exit;
-} component;
+} component_summary;
 
 property_set wait_freedoms_of(const search_context *context, operation op) {
     const cset_operation *three = context->start.algorithm->set_operations;
     property_set freedoms = PROPERTY_BIT(WAIT_FREEDOM);
     for (op_kind kind = 0; three && kind < OP_OTHER; kind++)
-        freedoms |= op.code == &three[kind] ? PROPERTY_BIT(WAIT_FREE_INSERT + kind) : 0;
+        freedoms |= op.code == &three[kind] ? PROPERTY_BIT(wait_freedom_of(kind)) : 0;
     return freedoms;
 }
 
 static property_set wait_freedoms(const partition_searcher *self, unsigned thread) {
-    const search_context *context = self->orders->context;
-    return wait_freedoms_of(context,
-                            context->menu.items[running_in(self->current->of.of[thread]) - 1]);
+    const search_context *context = self->pass->context;
+    return wait_freedoms_of(
+        context, context->menu.items[running_in(self->current->key.statuses[thread]) - 1]);
 }
 
-void judge_wait(partition_searcher *self, uint32_t state, unsigned thread) {
-    if (!(self->orders->sought & PROGRESS_PROPERTIES))
-        return;
-    property_set broken = self->orders->sought & (NONBLOCKING | wait_freedoms(self, thread));
-    PROPERTY_EACH(id, broken) {
-        candidate *found = note_candidate(self, id, state);
-        if (found)
-            found->thread = thread;
-    }
+static void judge_waits(partition_searcher *self) {
+    const graph *moves = &self->moves;
+    for (uint32_t state = 0; state < moves->edges.count / moves->width; state++)
+        for (unsigned thread = 0; thread < moves->width; thread++) {
+            if (edge_at(moves, state, thread) != EDGE_BLOCKED)
+                continue;
+            property_set broken = self->pass->sought & (NONBLOCKING | wait_freedoms(self, thread));
+            PROPERTY_EACH(id, broken)
+                candidate_end_with(note_candidate(self, id, state), THEN_NOTHING, thread);
+        }
 }
 
-static component comparison(const graph *moves, const number_list *members) {
-    component found = {.first = UINT32_MAX};
+static component_summary describe(const graph *moves, const number_list *members) {
+    component_summary found = {.first = UINT32_MAX};
     ARRAY_EACH(state, members) {
         found.first = *state < found.first ? *state : found.first;
         for (unsigned thread = 0; thread < moves->width; thread++) {
@@ -65,11 +66,6 @@ static void note_cycle(partition_searcher *self, property_id id, uint32_t state,
         ARRAY_PUSH(&found->cycle, (state_move_label){(uint16_t)*thread, 0});
     found->thread = (unsigned)__builtin_ctz(threads);
     ARRAY_FREE(&slots);
-}
-
-static bool is_open(const partition_searcher *self, property_id id) {
-    return has_property(self->orders->sought, id) &&
-           !(self->current->candidates && self->current->candidates[id].found);
 }
 
 static uint32_t after(const graph *moves, uint32_t state, unsigned thread) {
@@ -106,17 +102,15 @@ static void judge_solo(partition_searcher *self, const number_list *members, uns
 }
 
 /* As for the machine: waiting that changes nothing, or that no other thread is left to end. */
-static bool is_deadlock(const component *self) {
+static bool is_deadlock(const component_summary *self) {
     return !self->has_exit && (!self->changes || __builtin_popcount(self->unfinished) == 1);
 }
 
-/* A fair scheduler runs every thread that can run again and again. If such a thread never steps in
- * the component, a fair cycle can only be among the states where it cannot. */
 static void judge_fairness(void *context, const number_list *members) {
     partition_searcher *self = context;
-    component found = comparison(&self->moves, members);
-    unsigned slighted = found.enabled & ~found.stepping;
-    if (!slighted) {
+    component_summary found = describe(&self->moves, members);
+    unsigned neglected = found.enabled & ~found.stepping;
+    if (!neglected) {
         note_cycle(self, LIVELOCK_FREEDOM, found.first, found.stepping);
         return;
     }
@@ -125,7 +119,7 @@ static void judge_fairness(void *context, const number_list *members) {
         bool fair = true;
         for (unsigned thread = 0; thread < self->moves.width; thread++)
             fair &=
-                !(slighted >> thread & 1) || edge_at(&self->moves, *state, thread) == EDGE_BLOCKED;
+                !(neglected >> thread & 1) || edge_at(&self->moves, *state, thread) == EDGE_BLOCKED;
         if (fair)
             ARRAY_PUSH(&rest, *state);
     }
@@ -136,28 +130,31 @@ static void judge_fairness(void *context, const number_list *members) {
 
 static void judge_component(void *context, const number_list *members) {
     partition_searcher *self = context;
-    component found = comparison(&self->moves, members);
+    component_summary found = describe(&self->moves, members);
     if (is_deadlock(&found))
         note_candidate(self, DEADLOCK_FREEDOM, found.first);
-    if (self->orders->context->sorts_symmetric) {
-        self->current->traps |= !found.has_exit && !is_deadlock(&found);
+    /* Sorting mixes the threads up, so a cycle does not say who steps. */
+    if (self->pass->context->sorts_symmetric) {
+        self->current->has_closed_livelock |= !found.has_exit && !is_deadlock(&found);
         return;
     }
     note_cycle(self, LOCK_FREEDOM, found.first, found.stepping & -found.stepping);
     for (unsigned thread = 0; thread < self->moves.width; thread++) {
         if (!(found.stepping >> thread & 1))
             continue;
-        property_set broken = self->orders->sought & wait_freedoms(self, thread);
+        property_set broken = self->pass->sought & wait_freedoms(self, thread);
         PROPERTY_EACH(id, broken)
             note_cycle(self, id, found.first, 1U << thread);
-        if (is_open(self, OBSTRUCTION_FREEDOM))
+        if (wants_candidate(self, OBSTRUCTION_FREEDOM))
             judge_solo(self, members, thread);
     }
-    if (!is_deadlock(&found) && is_open(self, LIVELOCK_FREEDOM))
+    if (!is_deadlock(&found) && wants_candidate(self, LIVELOCK_FREEDOM))
         judge_fairness(self, members);
 }
 
-void judge_cycles(partition_searcher *self) {
-    if (self->may_cycle && !self->orders->context->watcher)
+void judge_progress(partition_searcher *self, bool whole) {
+    if (self->pass->sought & PROGRESS_PROPERTIES)
+        judge_waits(self);
+    if (whole && self->may_cycle)
         graph_components(&self->moves, NULL, judge_component, self);
 }

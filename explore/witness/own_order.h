@@ -1,0 +1,9 @@
+/* Linearizability against the algorithm's own sequential runs. */
+#ifndef EXPLORE_WITNESS_OWN_ORDER_H
+#define EXPLORE_WITNESS_OWN_ORDER_H
+
+#include "explore/scenario/scenario.h"
+
+bool confirm_disorder(const scenario *scene, const recording *run, witness *told);
+
+#endif
