@@ -29,7 +29,7 @@ typedef struct {
     _Atomic bool active;
 } heartbeat;
 
-/* Gives up after `patience` seconds without a beat. Unless the child finished, `why` says how it
+/* Gives up after `timeout` seconds without a beat. Unless the child finished, `why` says how it
  * ended. Thread 0 is the one that calls `work`. */
 child_end run_in_child(void (*work)(void *context), void *context, unsigned threads, double timeout,
                        problem *why);
