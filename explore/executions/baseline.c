@@ -26,9 +26,9 @@ typedef struct {
     const call *own, *model;
     bool *aborted;
     ARRAY(node_pair) pairs;
-} matching;
+} call_matcher;
 
-static const node_name *own_node_for(const matching *self, node_name model) {
+static const node_name *own_node_for(const call_matcher *self, node_name model) {
     ARRAY_EACH(pair, &self->pairs)
         if (same_node(pair->model, model))
             return &pair->own;
@@ -36,7 +36,7 @@ static const node_name *own_node_for(const matching *self, node_name model) {
 }
 
 /* Pairs two nodes that it has not met before. */
-static bool values_agree(matching *self, named_value own, named_value model) {
+static bool values_agree(call_matcher *self, named_value own, named_value model) {
     if (own.number != model.number || !own.node.kind != !model.node.kind)
         return false;
     if (!own.node.kind)
@@ -52,10 +52,10 @@ static bool stands_for(const action *own, const action *wanted) {
     return own->kind == wanted->kind && !own->failed && same_location(own, wanted);
 }
 
-static bool matches_from(matching *self, size_t next);
+static bool matches_from(call_matcher *self, size_t next);
 
 /* `met` tells whether there was any access to try. */
-static bool matches_with(matching *self, size_t next, const action *wanted, bool aborted,
+static bool matches_with(call_matcher *self, size_t next, const action *wanted, bool aborted,
                          bool *met) {
     size_t paired = self->pairs.count;
     const action *tried = NULL;
@@ -77,7 +77,7 @@ static bool is_compared(const action *of) {
     return of->published && !of->failed && (of->kind == ACT_READ || of->kind == ACT_WRITE);
 }
 
-static bool matches_from(matching *self, size_t next) {
+static bool matches_from(call_matcher *self, size_t next) {
     const action_list *steps = &self->model->actions;
     while (next < steps->count && !is_compared(&steps->items[next]))
         next++;
@@ -102,7 +102,7 @@ static bool matches_from(matching *self, size_t next) {
 bool call_matches(const call *own, const call *model) {
     if (!has_returned(model) || !same_result(own->result, model->result))
         return false;
-    matching self = {own, model, aborted_actions(own, own->actions.count), {0}};
+    call_matcher self = {own, model, aborted_actions(own, own->actions.count), {0}};
     ARRAY_PUSH(&self.pairs, (node_pair){{.kind = NODE_ROOT}, {.kind = NODE_ROOT}});
     bool matches = matches_from(&self, 0);
     free(self.aborted);

@@ -8,7 +8,7 @@ typedef struct {
     const action *earlier, *later;
 } precedence;
 
-typedef ARRAY(size_t) index_list;
+typedef ARRAY(size_t) vertex_list;
 
 static precedence precedence_of(const footprint *one, const footprint *other) {
     if (one == other || other->by->end < one->by->begin)
@@ -24,10 +24,10 @@ static precedence precedence_of(const footprint *one, const footprint *other) {
 }
 
 /* A shortest one, in reverse; empty if there is none. */
-static index_list cycle_through(const bool *before, size_t count, size_t start) {
+static vertex_list cycle_through(const bool *before, size_t count, size_t start) {
     size_t *reached_from = allocate(count, sizeof *reached_from);
-    index_list queue = {0};
-    index_list cycle = {0};
+    vertex_list queue = {0};
+    vertex_list cycle = {0};
     ARRAY_PUSH(&queue, start);
     for (size_t i = 0; i < queue.count && !reached_from[start]; i++)
         for (size_t next = 0; next < count; next++)
@@ -44,12 +44,12 @@ static index_list cycle_through(const bool *before, size_t count, size_t start) 
     return cycle;
 }
 
-static index_list first_cycle(const footprint_list *all) {
+static vertex_list first_cycle(const footprint_list *all) {
     bool *before = allocate(all->count * all->count, sizeof *before);
     for (size_t i = 0; i < all->count; i++)
         for (size_t j = 0; j < all->count; j++)
             before[i * all->count + j] = precedence_of(&all->items[i], &all->items[j]).holds;
-    index_list cycle = {0};
+    vertex_list cycle = {0};
     for (size_t start = 0; start < all->count && !cycle.count; start++)
         cycle = cycle_through(before, all->count, start);
     free(before);
@@ -81,7 +81,7 @@ static void explain_precedence(finding *of, text *to, const footprint *one,
 }
 
 void explain_cycle(finding *of, const footprint_list *all) {
-    index_list cycle = first_cycle(all);
+    vertex_list cycle = first_cycle(all);
     text sentence = {0};
     text_add_string(&sentence, "No serial order of the operations explains what each one reads.");
     of->witness.event = cycle.count ? 0 : ARRAY_LAST(all).by->begin;
