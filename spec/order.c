@@ -23,14 +23,14 @@
 
 enum { WORDS_OF_A_PREFIX = 16 };
 
-typedef ARRAY(size_t) index_list;
+typedef ARRAY(size_t) call_indexes;
 
 /* A call that every order must have. */
 typedef struct {
     uint64_t returned;
     size_t call;
-    index_list candidates; /* under real time, the calls to try while this one is due */
-    size_t readers;        /* how many of them, at the front, write nothing */
+    call_indexes candidates; /* under real time, the calls to try while this one is due */
+    size_t readers;          /* how many of them, at the front, write nothing */
 } deadline;
 
 /* One prefix on the search's stack. */
@@ -98,7 +98,7 @@ static void reduce_candidates(const order_search *self, deadline *at) {
                                    other.high > all.high ? other.high : all.high, all.writes};
         }
     }
-    index_list kept = {0};
+    call_indexes kept = {0};
     ARRAY_EACH(open, &at->candidates)
         if (!range_of_call(self, *open).writes)
             ARRAY_PUSH(&kept, *open);

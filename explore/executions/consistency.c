@@ -2,7 +2,11 @@
  * checker for an order of calls that sequential runs agree with, and they differ in which calls and
  * which rule: all of them in real time; the updates and one reader at a time, in real time; all of
  * them in each thread's own order. None is judged key by key. */
-#include "explore/executions/parts.h"
+#include <assert.h>
+
+#include "explore/executions/baseline.h"
+#include "explore/executions/witness.h"
+#include "spec/order.h"
 
 enum { CALLS_TOLD = 4, MAX_TRIES = 2000000 };
 
@@ -52,6 +56,7 @@ static void word_longest(text *to, finding *of, const call_choice *calls,
 static void tell_no_order(finding *of, const call_choice *calls, const order_problem *asked,
                           const char *which_orders) {
     longest_order *longest = asked->context;
+    assert(longest->due < calls->count);
     const call *stuck = calls->items[longest->due];
     text sentence = {0};
     word_call(&sentence, stuck);
@@ -70,15 +75,14 @@ static void tell_no_order(finding *of, const call_choice *calls, const order_pro
         if ((*other)->begin <= stuck->end && (*other)->end >= stuck->begin &&
             of->witness.nearby.count < (size_t)4 * CALLS_TOLD)
             show_call(of, *other);
-    tell_violation(of, stuck->end, NULL, &sentence);
+    set_witness(of, stuck->end, NULL, &sentence);
 }
 
 /* Counts one case, and frees `calls`. */
-static void check_order(judge *self, finding *of, call_choice *calls, order_rule rule,
+static void check_order(execution_checker *self, finding *of, call_choice *calls, order_rule rule,
                         const char *which_orders) {
     sequential *runs = self->specification;
-    const cset_algorithm *code =
-        machine_setup(traced_simulator(sequential_probe(runs, 0)))->algorithm;
+    const cset_algorithm *code = machine_setup(sequential_machine(runs, 0)->simulator)->algorithm;
     longest_order longest = {.missing = SIZE_MAX};
     order_problem asked = {&(spec){.apply = apply_run, .context = runs},
                            {&(int64_t){0}, 1, 1},
@@ -98,14 +102,14 @@ static void check_order(judge *self, finding *of, call_choice *calls, order_rule
                                                  .optional = !has_returned(made)});
     }
     verdict found = find_order(&asked, NULL);
-    if (note_case(of, found == VIOLATED && sequential_is_spent(runs) ? UNKNOWN : found))
+    if (note_case(of, found == VIOLATED && sequential_over_budget(runs) ? UNKNOWN : found))
         tell_no_order(of, calls, &asked, which_orders);
     ARRAY_FREE(&longest.calls);
     ARRAY_FREE(&asked.calls);
     ARRAY_FREE(calls);
 }
 
-static finding check_whole(judge *self, const call_list *calls, order_rule rule,
+static finding check_whole(execution_checker *self, const call_list *calls, order_rule rule,
                            const char *which_orders) {
     finding result = {0};
     call_choice chosen = {0};
@@ -120,26 +124,26 @@ static finding check_whole(judge *self, const call_list *calls, order_rule rule,
     return result;
 }
 
-finding check_linearizability(judge *self, const call_list *calls) {
-    return check_whole(self, calls, REAL_TIME_ORDER, "that keeps real time");
+finding check_linearizability(execution_checker *self, const execution *run) {
+    return check_whole(self, run->calls, REAL_TIME_ORDER, "that keeps real time");
 }
 
-finding check_sequential_consistency(judge *self, const call_list *calls) {
+finding check_sequential_consistency(execution_checker *self, const execution *run) {
     /* The stronger rule leaves far fewer orders to try, and usually one of them will do. */
-    finding stronger = check_linearizability(self, calls);
+    finding stronger = check_linearizability(self, run);
     if (stronger.verdict == HELD)
         return stronger;
     finding_free(&stronger);
-    return check_whole(self, calls, THREAD_ORDER, "that keeps each thread's own");
+    return check_whole(self, run->calls, THREAD_ORDER, "that keeps each thread's own");
 }
 
-finding check_regularity(judge *self, const timeline *line) {
+finding check_regularity(execution_checker *self, const execution *run) {
     finding result = {0};
-    ARRAY_EACH(reader, &line->readers) {
+    ARRAY_EACH(reader, &run->readers) {
         if (!has_returned(*reader))
             continue;
         call_choice chosen = {0};
-        ARRAY_EACH(update, &line->updates)
+        ARRAY_EACH(update, &run->updates)
             ARRAY_PUSH(&chosen, *update);
         ARRAY_PUSH(&chosen, *reader);
         check_order(self, &result, &chosen, REAL_TIME_ORDER, "of the updates and one reader");

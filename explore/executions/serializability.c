@@ -6,8 +6,10 @@
  * that order, against a specification whose state is memory and whose calls are the transactions;
  * one is enabled where its reads agree with memory. The safe form also asks, of each attempt that
  * aborts or has not ended, that some order of other transactions leaves the values that it read. */
-#include "explore/executions/footprint.h"
-#include "explore/executions/resemblance.h"
+#include "explore/executions/baseline.h"
+#include "explore/executions/cycle.h"
+#include "explore/executions/witness.h"
+#include "spec/order.h"
 
 enum { MAX_TRIES = 2000000 };
 
@@ -19,7 +21,7 @@ typedef struct {
     map places; /* from a location to one more than its word's index */
 } serial_memory;
 
-static bool is_data(const judge *self, const action *done) {
+static bool is_data(const execution_checker *self, const action *done) {
     bool accesses =
         done->kind == ACT_WRITE ? !done->failed : done->kind == ACT_READ && done->published;
     return accesses && !done->fixed &&
@@ -27,17 +29,17 @@ static bool is_data(const judge *self, const action *done) {
 }
 
 /* Of the attempt that is under way after `count` actions. */
-static footprint footprint_of(const judge *self, const call *by, size_t count) {
+static footprint footprint_of(const execution_checker *self, const call *by, size_t count) {
     footprint made = {.by = by};
-    bool *voided = voided_actions(by, count);
+    bool *aborted = aborted_actions(by, count);
     for (size_t i = 0; i < count; i++)
-        if (!voided[i] && is_data(self, &by->actions.items[i]))
+        if (!aborted[i] && is_data(self, &by->actions.items[i]))
             ARRAY_PUSH(&made.accesses, &by->actions.items[i]);
-    free(voided);
+    free(aborted);
     return made;
 }
 
-static footprint_list footprints_of(const judge *self, const call_list *calls) {
+static footprint_list footprints_of(const execution_checker *self, const call_list *calls) {
     footprint_list all = {0};
     ARRAY_EACH(each, calls)
         ARRAY_PUSH(&all, footprint_of(self, each, each->actions.count));
@@ -79,7 +81,8 @@ static bool apply_transaction(const spec *self, spec_state *state, spec_call mad
 }
 
 /* With ANY_ORDER, only the first need have its place. */
-static verdict find_serial_order(const judge *self, const footprint_list *all, order_rule rule) {
+static verdict find_serial_order(const execution_checker *self, const footprint_list *all,
+                                 order_rule rule) {
     static const cset_operation transaction = {"transaction", .takes_key = true};
     serial_memory memory = {.all = all, .initial = &self->initial_values};
     order_problem asked = {&(spec){.apply = apply_transaction, .context = &memory}, .rule = rule,
@@ -99,21 +102,22 @@ static verdict find_serial_order(const judge *self, const footprint_list *all, o
     return found;
 }
 
-verdict judge_strictly_serializable(judge *self, const call_list *calls) {
+verdict strict_serializability_of(execution_checker *self, const call_list *calls) {
     footprint_list all = footprints_of(self, calls);
     verdict found = find_serial_order(self, &all, REAL_TIME_ORDER);
     footprints_free(&all);
     return found;
 }
 
-finding check_strict_serializability(judge *self, const call_list *calls) {
+finding check_strict_serializability(execution_checker *self, const execution *run) {
+    const call_list *calls = run->calls;
     finding result = {0};
     ARRAY_EACH(each, calls)
         result.cases += has_returned(each);
-    result.verdict = result.cases ? judge_strictly_serializable(self, calls) : UNTESTED;
+    result.verdict = result.cases ? strict_serializability_of(self, calls) : UNTESTED;
     if (result.verdict == VIOLATED) {
         footprint_list all = footprints_of(self, calls);
-        tell_cycle(&result, &all);
+        explain_cycle(&result, &all);
         footprints_free(&all);
     }
     return result;
@@ -137,11 +141,11 @@ static void tell_attempt(finding *of, const call_list *calls, const footprint *a
     word_reads(&sentence, attempt->by, count);
     text_add_string(&sentence, ", and goes on.");
     show_accesses(of, calls, attempt->by, count);
-    tell_violation(of, last->event, last->at, &sentence);
+    set_witness(of, last->event, last->at, &sentence);
 }
 
 /* Its last read is left out: that is the one that returns the abort, or may yet. */
-static void check_attempt(judge *self, finding *of, const call_list *calls,
+static void check_attempt(execution_checker *self, finding *of, const call_list *calls,
                           const footprint_list *all, footprint attempt) {
     if (attempt.accesses.count && ARRAY_LAST(&attempt.accesses)->kind == ACT_READ)
         attempt.accesses.count--;
@@ -157,14 +161,18 @@ static void check_attempt(judge *self, finding *of, const call_list *calls,
     ARRAY_FREE(&some);
 }
 
-finding check_attempts(judge *self, const call_list *calls) {
-    finding result = {0};
+finding check_safe_strict_serializability(execution_checker *self, const execution *run) {
+    finding strict = run->findings[STRICT_SERIALIZABILITY];
+    if (strict.verdict != HELD) /* else it owns nothing, and need not be found again */
+        strict = check_strict_serializability(self, run);
+    const call_list *calls = run->calls;
+    finding attempts = {0};
     footprint_list all = footprints_of(self, calls);
     ARRAY_EACH(each, calls)
         for (size_t i = 0; i <= each->actions.count; i++)
             if (i < each->actions.count ? each->actions.items[i].kind == ACT_RESTART
                                         : !has_returned(each))
-                check_attempt(self, &result, calls, &all, footprint_of(self, each, i));
+                check_attempt(self, &attempts, calls, &all, footprint_of(self, each, i));
     footprints_free(&all);
-    return result;
+    return worse_finding(strict, attempts, strict.cases + attempts.cases);
 }

@@ -11,7 +11,7 @@ enum { WORD_BITS = 64, MAX_CONFIGURATIONS = 256 };
  * serves both ends (Mendelsohn and Dulmage), so they are kept apart. Each is a row of bits over
  * the open updates, in which a flip is booked to the youngest update that is free: any older one
  * can take it over. */
-typedef enum { OWED, CREDITED, MATCHINGS } matching;
+typedef enum { OWED, CREDITED, MATCHINGS } flip_matching;
 
 typedef struct {
     uint64_t present;
@@ -27,7 +27,7 @@ enum {
 
 typedef struct {
     key_configuration *of;
-    matching side;
+    flip_matching side;
     bool inserts;
     size_t length;
 } bit_row;
@@ -36,7 +36,7 @@ static key_configuration *configuration_at(const key_monitor *monitor, size_t in
     return (key_configuration *)(monitor->words.items + index * monitor->stride);
 }
 
-static bit_row row_of(const key_monitor *monitor, key_configuration *of, matching side,
+static bit_row row_of(const key_monitor *monitor, key_configuration *of, flip_matching side,
                       bool inserts) {
     return (bit_row){of, side, inserts, monitor->updates[inserts].count};
 }

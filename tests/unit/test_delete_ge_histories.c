@@ -156,9 +156,33 @@ static void does_not_hold_what_it_has_not_kept(void **state) {
     finding_free(&found);
 }
 
+/* The delete-ge finds a key that is not there, while `open` inserts of other keys never return. */
+static finding judge_beside_open_inserts(uint32_t open) {
+    history_checker *checker = history_checker_new(&(trace_header){0}, intern("t"));
+    for (uint32_t i = 0; i <= open; i++) {
+        event next = invoke(i + 1, i < open ? OP_INSERT : OP_OTHER, i);
+        history_checker_take(checker, &next, i);
+    }
+    history_checker_take(checker, &(event){EV_RETURN, open + 1, .value = {VALUE_INTEGER, 0, 99}},
+                         open + 1);
+    return history_checker_finish(checker);
+}
+
+static void lets_calls_on_other_keys_wait_until_too_many_overlap(void **state) {
+    (void)state;
+    finding found = judge_beside_open_inserts(63);
+    assert_int_equal(found.verdict, VIOLATED);
+    finding_free(&found);
+    found = judge_beside_open_inserts(64);
+    assert_int_equal(found.verdict, UNKNOWN);
+    assert_non_null(strstr(found.note, "more than 64 operations overlap"));
+    finding_free(&found);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(agrees_with_trying_every_order),
+        cmocka_unit_test(lets_calls_on_other_keys_wait_until_too_many_overlap),
         cmocka_unit_test(is_unknown_past_its_budget),
         cmocka_unit_test(does_not_hold_what_it_has_not_kept),
     };

@@ -1,2 +1,0 @@
-/* ALIAS */
-#include "explore/executions/parts.h"
