@@ -18,7 +18,9 @@ OBJECT_ALGORITHM(counter, create, .name = "mine", .summary = "loses an update",
 """
 TOGGLE = """#include "list/harris.c"
 static cset_result bump(void *set, cset_key key) {
-    if (!delete_key(set, key))
+    if (search_key(set, key))
+        delete_key(set, key);
+    else
         insert_key(set, key);
     return NO_RESULT;
 }
