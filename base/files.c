@@ -45,8 +45,7 @@ bool list_folder(const char *path, word_list *paths, problem *why) {
         if (entry->d_name[0] != '.')
             word_list_add(paths, "%s%s%s", path, slash, entry->d_name);
     closedir(folder);
-    if (paths->count)
-        qsort(paths->items, paths->count, sizeof(char *), by_bytes);
+    ARRAY_SORT(paths, by_bytes);
     return true;
 }
 

@@ -39,6 +39,9 @@ char *copy_string(const char *string) __attribute__((returns_nonnull));
      (array)->count = (array)->capacity = (from)->count)
 #define ARRAY_FREE(array)                                                                          \
     (free((array)->items), (array)->items = NULL, (array)->count = (array)->capacity = 0)
+#define ARRAY_SORT(array, compare)                                                                 \
+    ((array)->count ? qsort((array)->items, (array)->count, ARRAY_ITEM_SIZE(array), compare)       \
+                    : (void)0)
 #define ARRAY_LAST(array) ((array)->items[(array)->count - 1])
 /* `item` points at each element in turn. */
 #define ARRAY_EACH(item, array)                                                                    \

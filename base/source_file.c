@@ -54,9 +54,7 @@ bool source_on_disk(const char *path, source_file *found) {
 }
 
 void source_free(source_file *file) {
-    ARRAY_EACH(line, &file->lines)
-        free(*line);
-    ARRAY_FREE(&file->lines);
+    word_list_free(&file->lines);
 }
 
 /* The name in `#include "../list/lazy.c"`, as a tail for embedded_find; or NULL. */
@@ -79,11 +77,9 @@ static bool is_listed(const path_list *paths, symbol path) {
 
 /* A neighbour of the file comes before a namesake in another folder. */
 static bool open_included(const source_file *from, symbol tail, source_file *found) {
-    char *beside =
-        format_string("%.*s%s", (int)(base_name(from->path) - from->path), from->path, tail);
-    bool opened = source_built_in(beside, found) || source_built_in(tail, found);
-    free(beside);
-    return opened;
+    int folder = (int)(base_name(from->path) - from->path);
+    return source_built_in(intern_format("%.*s%s", folder, from->path, tail), found) ||
+           source_built_in(tail, found);
 }
 
 static void add_included(const source_file *file, path_list *family) {

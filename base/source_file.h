@@ -3,12 +3,11 @@
 #define BASE_SOURCE_FILE_H
 
 #include "base/intern.h"
-#include "base/memory.h"
-#include "base/text.h"
+#include "base/words.h"
 
 typedef struct {
     symbol path;
-    ARRAY(char *) lines; /* without their ends */
+    word_list lines; /* without their ends */
 } source_file;
 
 /* By a path or its tail. These two are false, with nothing to free, if there is no such file. */

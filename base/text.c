@@ -1,5 +1,6 @@
 #include "base/text.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -76,18 +77,22 @@ void problem_set(problem *why, const char *format, ...) {
     *why = fresh;
 }
 
-static void add_grouped(text *to, unsigned long long number) {
+count_label counted(unsigned long long count, const char *one, const char *many) {
+    const char *noun = count == 1 ? one : many;
     unsigned long long unit = 1;
-    while (number / unit >= 1000)
+    while (count / unit >= 1000)
         unit *= 1000;
-    text_add(to, "%llu", number / unit);
+    count_label label;
+    char *end = label.letters + sizeof label.letters;
+    char *next =
+        label.letters + snprintf(label.letters, sizeof label.letters, "%llu", count / unit);
     for (unit /= 1000; unit > 0; unit /= 1000)
-        text_add(to, ",%03llu", number / unit % 1000);
+        next += snprintf(next, (size_t)(end - next), ",%03llu", count / unit % 1000);
+    assert(strlen(noun) + 1 < (size_t)(end - next));
+    snprintf(next, (size_t)(end - next), "%s%s", *noun ? " " : "", noun);
+    return label;
 }
 
 void text_add_count(text *to, unsigned long long count, const char *one, const char *many) {
-    const char *noun = count == 1 ? one : many;
-    add_grouped(to, count);
-    if (*noun)
-        text_add(to, " %s", noun);
+    text_add_string(to, counted(count, one, many).letters);
 }

@@ -26,13 +26,18 @@ void text_add_list(text *to, const char *format, va_list arguments) PRINTF_LIKE(
     } while (0)
 void text_add_bytes(text *to, const char *bytes, size_t length);
 void text_add_string(text *to, const char *string);
-/* "1,234,567 states", or "1 state". */
-void text_add_count(text *to, unsigned long long count, const char *one, const char *many);
 const char *text_string(const text *from) __attribute__((returns_nonnull));
 /* Hands the string to the caller, who frees it, and leaves the text empty. */
 char *text_release(text *from) __attribute__((returns_nonnull));
 void text_clear(text *of);
 void text_free(text *of);
+typedef struct {
+    char letters[160];
+} count_label;
+/* "1,234,567 states", or "1 state". The nouns are ours, never a user's. */
+count_label counted(unsigned long long count, const char *one, const char *many);
+void text_add_count(text *to, unsigned long long count, const char *one, const char *many);
+
 /* The caller frees the result. */
 char *format_string(const char *format, ...) PRINTF_LIKE(1, 2) __attribute__((returns_nonnull));
 

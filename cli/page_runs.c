@@ -10,7 +10,10 @@ static bool send_session(void *context, run_request wanted, const trace_consumer
     if (!session_header(current) ||
         (wanted.shown && wanted.shown->event > session_events(current)->count))
         return FAIL(why, "its replay line does not get that far");
-    return send_events(session_header(current), session_events(current), to, why);
+    bool sent = to->begin(to->context, session_header(current), why);
+    ARRAY_EACH(next, session_events(current))
+        sent = sent && to->take(to->context, next, why);
+    return sent;
 }
 
 run_source session_runs(session *current) {

@@ -39,3 +39,10 @@ search_conclusion conclude_search(const algorithm_report *judged, bool cut_short
         return CONCLUSION_CUT_SHORT;
     return judged->exploration.complete ? CONCLUSION_VERIFIED : CONCLUSION_SAMPLED;
 }
+
+property_set checked_in(const report *judged) {
+    property_set checked = 0;
+    ARRAY_EACH(algorithm, judged)
+        checked |= algorithm->checked;
+    return checked;
+}

@@ -18,6 +18,8 @@ static inline exit_status worse_status(exit_status one, exit_status other) {
     return one == STATUS_FAILED && other == STATUS_NO_ANSWER ? one : other;
 }
 
+/* Those checked for any algorithm. */
+property_set checked_in(const report *judged);
 /* Those of the checked properties that have this verdict. */
 property_set with_verdict(const algorithm_report *judged, verdict wanted);
 /* Those of `required` that are violated, untested or not checked at all. */

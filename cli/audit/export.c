@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <sys/stat.h>
 
+#include "cli/common/destinations.h"
 #include "cli/common/json.h"
 #include "cli/view/picture/picture.h"
 
@@ -46,10 +47,8 @@ static bool write_drawing(const exporter *self, problem *why) {
     picture taken = picture_take(&self->drawn, MAX_NODES_DRAWN);
     text out = {0};
     view_graphviz(&out, &taken);
-    bool written = write_text(self->wanted.dot, &out, why);
-    text_free(&out);
     picture_free(&taken);
-    return written;
+    return write_and_free(self->wanted.dot, &out, why);
 }
 
 bool export_finish(exporter *self, const algorithm_report *verdicts, problem *why) {

@@ -54,23 +54,16 @@ static bool check_paths(const word_list *paths, problem *why) {
     return paths->count || FAIL(why, "no trace was named\n" USAGE);
 }
 
-/* `--json *.json` must not cost the user the first of their traces. */
-static bool check_output(const arguments *given, const char *name, problem *why) {
-    const char *path = flag_value(given, name);
-    return !path || !holds_a_trace(path) ||
-           FAIL(why, "%s would overwrite the trace %s; name another file", name, path);
-}
-
 static bool check_outputs(const arguments *given, problem *why) {
     static const char *const names[] = {"--json", "--html", "--save", "--chrome", "--dot"};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         const char *path = flag_value(given, names[i]);
-        for (size_t other = 0; path && other < i; other++)
-            if (flag_given(given, names[other]) &&
-                strcmp(flag_value(given, names[other]), path) == 0)
-                return FAIL(why, "%s and %s cannot both write to %s", names[other], names[i], path);
-        if (!check_output(given, names[i], why))
-            return false;
+        for (size_t other = 0; other < i; other++)
+            if (!check_distinct_outputs(given, names[other], names[i], why))
+                return false;
+        /* `--json *.json` must not cost the user the first of their traces. */
+        if (path && holds_a_trace(path))
+            return FAIL(why, "%s would overwrite the trace %s; name another file", names[i], path);
     }
     return true;
 }
@@ -88,12 +81,10 @@ static bool read_exports(const arguments *given, settings *chosen, problem *why)
 }
 
 static bool read_settings(const arguments *given, settings *chosen, problem *why) {
-    int64_t jobs = core_count();
-    if (!flag_integer(given, "--jobs", 1, MAX_JOBS, &jobs, why) ||
-        !report_options_read(given, TRACE_PROPERTIES, &chosen->report, why))
-        return false;
-    chosen->batch = (batch_options){.jobs = (unsigned)jobs, flag_given(given, "--partial")};
-    return read_exports(given, chosen, why) && check_paths(&given->words, why) &&
+    chosen->batch = (batch_options){.jobs = core_count(), flag_given(given, "--partial")};
+    return flag_count(given, "--jobs", MAX_JOBS, &chosen->batch.jobs, why) &&
+           report_options_read(given, TRACE_PROPERTIES, &chosen->report, why) &&
+           read_exports(given, chosen, why) && check_paths(&given->words, why) &&
            check_outputs(given, why);
 }
 

@@ -19,8 +19,7 @@ static void add_row(text *out, const cset_algorithm *algorithm, size_t column) {
     if (algorithm->flaw)
         text_add_styled(out, RED, " !");
     text_pad(out, column);
-    text_add_wrapped(out, algorithm->summary ? algorithm->summary : "", column, terminal_width());
-    text_add_string(out, "\n");
+    text_add_paragraph(out, column, "%s", algorithm->summary ? algorithm->summary : "");
 }
 
 static void add_json(cJSON *object, const cset_algorithm *algorithm) {
@@ -39,10 +38,8 @@ static exit_status list_algorithms(session *current, const arguments *given, pro
     size_t column = longest_name() + strlen("   ! ");
     for (size_t i = 0; i < algorithm_count(); i++) {
         const cset_algorithm *algorithm = algorithm_at(i);
-        if (i == 0 || algorithm->structure != algorithm_at(i - 1)->structure) {
-            text_add_styled(&out.words, BOLD, "%s", structures[algorithm->structure].heading);
-            text_add_string(&out.words, "\n");
-        }
+        if (i == 0 || algorithm->structure != algorithm_at(i - 1)->structure)
+            text_add_line(&out.words, BOLD, "%s", structures[algorithm->structure].heading);
         add_row(&out.words, algorithm, column);
         add_json(json_append_object(array), algorithm);
     }

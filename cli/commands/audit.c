@@ -23,15 +23,6 @@ static property_set usual_checks(const session *current) {
                : TRACE_PROPERTIES;
 }
 
-static bool read_checks(const session *current, const arguments *given, property_set *checks,
-                        problem *why) {
-    for (size_t use = 0; flag_value_at(given, "--check", use); use++)
-        if (!properties_parse(flag_value_at(given, "--check", use), AUDITED, checks, why))
-            return FAIL(why, "--check: %s", why->message);
-    *checks = *checks ? *checks : usual_checks(current);
-    return true;
-}
-
 static bool judge_session(const session *current, property_set wanted, algorithm_report *result,
                           problem *why) {
     const char *name = session_trace_name(current);
@@ -45,8 +36,10 @@ static exit_status run_audit(session *current, const arguments *given, problem *
     report_options options = {.runs = session_runs(current)};
     algorithm_report result = {0};
     property_set checks = 0;
-    if (!read_checks(current, given, &checks, why) ||
-        !report_options_read(given, checks, &options, why) ||
+    if (!flag_properties(given, "--check", AUDITED, &checks, why))
+        return STATUS_BAD_INPUT;
+    checks = checks ? checks : usual_checks(current);
+    if (!report_options_read(given, checks, &options, why) ||
         !judge_session(current, checks | (options.required & AUDITED), &result, why))
         return STATUS_BAD_INPUT;
     result.checked |= checks | (options.required & AUDITED); /* untested, if nothing judged it */

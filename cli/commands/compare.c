@@ -21,10 +21,6 @@ static const char *const usual_lists[] = {
     "harris",        "harris-sp",     "michael",
 };
 
-static bool is_built_in(const cset_algorithm *algorithm) {
-    return algorithm_named(algorithm->name) == algorithm;
-}
-
 static void add_subject(subject_list *subjects, const cset_algorithm *algorithm,
                         const char *use_as) {
     ARRAY_EACH(earlier, subjects)
@@ -39,7 +35,7 @@ static void add_built_in(subject_list *subjects, const char *name) {
 
 static bool is_in_table4(const cset_algorithm *algorithm) {
     const published_verdicts *said =
-        is_built_in(algorithm) ? published_about(algorithm->name) : NULL;
+        algorithm_path(algorithm) ? NULL : published_about(algorithm->name);
     return said && said->year;
 }
 
@@ -52,7 +48,7 @@ static bool add_named(const session *current, const char *word, bool table4, sub
         return FAIL(why, "%s is not a set, so the ten properties do not apply", algorithm->name);
     if (table4 && !is_in_table4(algorithm))
         return FAIL(why, "%s has no row in Table 4; leave out --table4", word);
-    add_subject(subjects, algorithm, is_built_in(algorithm) ? algorithm->name : word);
+    add_subject(subjects, algorithm, algorithm_path(algorithm) ? word : algorithm->name);
     return true;
 }
 
@@ -96,17 +92,14 @@ static void show_progress(double done) {
 }
 
 static bool read_plan(const arguments *given, comparison *plan, problem *why) {
-    int64_t runs = USUAL_RUNS, seed = 1, jobs = core_count();
-    if (!flag_integer(given, "--runs", 1, MAX_RUNS, &runs, why) ||
-        !flag_integer(given, "--seed", 0, LARGEST_INTEGER - MAX_RUNS, &seed, why) ||
-        !flag_integer(given, "--jobs", 1, MAX_JOBS, &jobs, why))
-        return false;
-    *plan = (comparison){.exhaustive = true,
-                         .runs = (uint64_t)runs,
-                         .seed = (uint64_t)seed,
-                         .jobs = (unsigned)jobs,
-                         .progress = show_progress};
-    return true;
+    int64_t runs = USUAL_RUNS, seed = 1;
+    *plan = (comparison){.exhaustive = true, .jobs = core_count(), .progress = show_progress};
+    bool sound = flag_integer(given, "--runs", 1, MAX_RUNS, &runs, why) &&
+                 flag_integer(given, "--seed", 0, LARGEST_INTEGER - MAX_RUNS, &seed, why) &&
+                 flag_count(given, "--jobs", MAX_JOBS, &plan->jobs, why);
+    plan->runs = (uint64_t)runs;
+    plan->seed = (uint64_t)seed;
+    return sound;
 }
 
 typedef struct {
@@ -140,7 +133,7 @@ static row_remarks *remarks_on(const comparison *plan) {
     for (size_t i = 0; i < plan->subject_count; i++) {
         const cset_algorithm *algorithm = plan->subjects[i].algorithm;
         const published_verdicts *said =
-            is_built_in(algorithm) ? published_about(algorithm->name) : NULL;
+            algorithm_path(algorithm) ? NULL : published_about(algorithm->name);
         remarks[i].broken_on_purpose = algorithm->flaw != NULL;
         remarks[i].claim = said ? said->violates : NULL;
     }

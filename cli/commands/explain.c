@@ -31,14 +31,13 @@ static int compare_topics(const void *one, const void *other) {
 static topic_list all_topics(void) {
     topic_list topics = {0};
     for (const embedded_file *file = embedded_files; file->path; file++) {
-        if (strncmp(file->path, FOLDER, strlen(FOLDER)) != 0)
+        if (!starts_with(file->path, FOLDER))
             continue;
         const char *name = file->path + strlen(FOLDER);
         ARRAY_PUSH(&topics,
                    (topic){intern_bytes(name, strlen(name) - strlen(SUFFIX)), file->bytes});
     }
-    if (topics.count)
-        qsort(topics.items, topics.count, sizeof(topic), compare_topics);
+    ARRAY_SORT(&topics, compare_topics);
     return topics;
 }
 
@@ -62,8 +61,7 @@ static void list_topics(const topic_list *topics, reply *out) {
 
 static void teach(const topic *which, reply *out) {
     article parsed = article_parse(which->source);
-    text_add_styled(&out->words, BOLD, "%s: %s", which->name, text_string(&parsed.title));
-    text_add_string(&out->words, "\n");
+    text_add_line(&out->words, BOLD, "%s: %s", which->name, text_string(&parsed.title));
     view_article(&out->words, &parsed);
     describe_topic(which, &parsed, out->json);
     cJSON_AddItemToObject(out->json, "sections", article_sections_json(&parsed));
@@ -88,17 +86,13 @@ static exit_status explain(session *current, const arguments *given, problem *wh
     topic_list topics = all_topics();
     const topic *asked =
         given->words.count ? find_topic(&topics, given->words.items[0], why) : NULL;
-    exit_status status = STATUS_BAD_INPUT;
-    if (asked || !given->words.count) {
-        reply out = reply_new();
-        if (asked)
-            teach(asked, &out);
-        else
-            list_topics(&topics, &out);
-        status = reply_send(&out, given, why);
-    }
+    reply out = reply_new();
+    if (asked)
+        teach(asked, &out);
+    else
+        list_topics(&topics, &out);
     ARRAY_FREE(&topics);
-    return status;
+    return asked || !given->words.count ? reply_send(&out, given, why) : reply_discard(&out);
 }
 
 COMMAND(explain, .name = "explain", .group = GROUP_LOOK_UP, .rank = 20, .usage = "[TOPIC]",

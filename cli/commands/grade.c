@@ -97,11 +97,9 @@ static bool gather(const lab *of, const arguments *given, gradebook *grades, pro
 static bool check_outputs(const arguments *given, problem *why) {
     for (size_t i = 0; i < COUNT_OF(file_flags); i++) {
         const char *path = flag_value(given, file_flags[i]);
-        for (size_t other = 0; path && other < i; other++)
-            if (flag_given(given, file_flags[other]) &&
-                strcmp(flag_value(given, file_flags[other]), path) == 0)
-                return FAIL(why, "%s and %s cannot both write to %s", file_flags[other],
-                            file_flags[i], path);
+        for (size_t other = 0; other < i; other++)
+            if (!check_distinct_outputs(given, file_flags[other], file_flags[i], why))
+                return false;
         if (path && (has_ending(path, ".c") || has_ending(path, ".cset") || holds_a_trace(path)))
             return FAIL(why, "%s would write over %s; name another file", file_flags[i], path);
     }
@@ -134,8 +132,7 @@ static bool write_own_files(const lab *of, const grade *shown, const arguments *
         char *path = place_in(feedback, shown->path, ".txt");
         text words = {0};
         view_feedback(&words, of, shown);
-        written = write_text(path, &words, why);
-        text_free(&words);
+        written = write_and_free(path, &words, why);
         free(path);
     }
     if (gradescope && written) {
@@ -151,8 +148,7 @@ static bool write_files(const lab *of, const gradebook *grades, const arguments 
                         problem *why) {
     text csv = {0};
     view_grades_csv(&csv, of, grades);
-    bool written = !flag_given(given, "--csv") || write_text(flag_value(given, "--csv"), &csv, why);
-    text_free(&csv);
+    bool written = write_and_free(flag_value(given, "--csv"), &csv, why);
     ARRAY_EACH(each, grades)
         written = written && write_own_files(of, each, given, why);
     return written && write_json(flag_value(given, "--json"), grades_json(of, grades), why);
@@ -188,17 +184,16 @@ static void show_progress(double done) {
 }
 
 static bool read_options(const arguments *given, grading_options *options, problem *why) {
-    int64_t jobs = core_count();
-    *options = (grading_options){.seconds = USUAL_SECONDS,
+    *options = (grading_options){.jobs = core_count(),
+                                 .seconds = USUAL_SECONDS,
                                  .bytes = USUAL_BYTES,
                                  .replay = replay,
                                  .render_witness = view_witness,
                                  .show_progress = show_progress};
-    if (!flag_integer(given, "--jobs", 1, MAX_JOBS, &jobs, why) ||
+    if (!flag_count(given, "--jobs", MAX_JOBS, &options->jobs, why) ||
         !flag_seconds(given, "--time", &options->seconds, why) ||
         !flag_bytes(given, "--memory", &options->bytes, why))
         return false;
-    options->jobs = (unsigned)jobs;
     return options->bytes >= LEAST_BYTES ||
            FAIL(why, "--memory must be at least %dM, which the compiler needs", LEAST_BYTES >> 20);
 }

@@ -9,10 +9,8 @@ enum { SUMMARY_COLUMN = 14 };
 static void list_commands(text *out) {
     for (size_t i = 0; command_at(i); i++) {
         const command *row = command_at(i);
-        if (i == 0 || command_at(i - 1)->group != row->group) {
-            text_add_styled(out, BOLD, "%s", command_group_title(row->group));
-            text_add_string(out, "\n");
-        }
+        if (i == 0 || command_at(i - 1)->group != row->group)
+            text_add_line(out, BOLD, "%s", command_group_title(row->group));
         text_add(out, "  %s ", row->name);
         text_pad(out, SUMMARY_COLUMN);
         text_add(out, "%s\n", row->summary);
@@ -21,14 +19,6 @@ static void list_commands(text *out) {
         out, "\n'help COMMAND' tells more. A ; separates commands, and # starts a comment.\n"
              "SP1 to SP10 ask how close an algorithm stays to sequential code: 'explain SP1'.\n"
              "New here? Take the 'tutorial', or see a bug found: 'verify lazy-no-marks'.\n");
-}
-
-static void add_indented(text *out, const char *lines) {
-    while (*lines) {
-        size_t length = strcspn(lines, "\n");
-        text_add(out, "  %.*s\n", (int)length, lines);
-        lines += length + (lines[length] == '\n');
-    }
 }
 
 static void describe_command(text *out, const command *row) {
@@ -47,7 +37,7 @@ static void describe_command(text *out, const command *row) {
     }
     if (row->examples) {
         text_add_string(out, "\nExamples:\n");
-        add_indented(out, row->examples);
+        text_add_indented(out, 2, row->examples);
     }
 }
 

@@ -44,19 +44,15 @@ static void list_labs(reply *out) {
             print_warning("%s", why.message);
         widest = (int)strlen(found.name) > widest ? (int)strlen(found.name) : widest;
     }
-    if (labs.count)
-        qsort(labs.items, labs.count, sizeof(lab), in_course_order);
+    ARRAY_SORT(&labs, in_course_order);
     cJSON *array = cJSON_AddArrayToObject(out->json, "labs");
     ARRAY_EACH(each, &labs) {
         article handout = article_parse(each->handout);
-        if (each == labs.items || each->kind != each[-1].kind) {
-            text_add_styled(&out->words, BOLD,
-                            each->kind == LAB_CODE ? "Fix it" : "Be the scheduler");
-            text_add_string(&out->words, "\n");
-        }
-        text_add_styled(&out->words, PLAIN, "  %-*s  %s", widest, each->name,
-                        text_string(&handout.title));
-        text_add_string(&out->words, "\n");
+        if (each == labs.items || each->kind != each[-1].kind)
+            text_add_line(&out->words, BOLD,
+                          each->kind == LAB_CODE ? "Fix it" : "Be the scheduler");
+        text_add_line(&out->words, PLAIN, "  %-*s  %s", widest, each->name,
+                      text_string(&handout.title));
         describe_lab(json_append_object(array), each, &handout);
         article_free(&handout);
         lab_free(each);
@@ -124,32 +120,26 @@ static bool set_up_run(session *current, const lab *which, text *out, problem *w
 }
 
 static bool write_starting_file(session *current, const lab *which, text *out, problem *why) {
-    char *path = format_string("%s.c", which->name);
+    symbol path = intern_format("%s.c", which->name);
     struct stat about;
     bool exists = lstat(path, &about) == 0;
-    char *words[] = {"new", "--from", (char *)which->algorithm, "--", path};
+    char *words[] = {"new", "--from", (char *)which->algorithm, "--", (char *)path};
     bool ready = exists || command_run_silently(current, COUNT_OF(words), words, why);
     text_add_string(out, "\n");
     text_add_styled(out, PLAIN, exists ? "%s is there already, and is left as it is." : "Wrote %s.",
                     path);
     text_add_string(out, " Edit it, then see what it earns:\n");
-    text_add_styled(out, CYAN, "  cset grade %s %s", which->name, path);
-    text_add_string(out, "\n");
-    text_add_styled(out, PLAIN, "`cset hint %s 1` gives the first hint.", which->name);
-    text_add_string(out, "\n");
-    free(path);
+    text_add_line(out, CYAN, "  cset grade %s %s", which->name, path);
+    text_add_line(out, PLAIN, "`cset hint %s 1` gives the first hint.", which->name);
     return ready;
 }
 
 static void tell_rubric(text *out, const lab *which) {
     text_add_string(out, "\n");
-    text_add_styled(out, BOLD, "Points");
-    ARRAY_EACH(item, &which->rubric) {
-        text_add_string(out, "\n");
-        text_add_styled(out, PLAIN, "%4g  %s%s", item->points, item->name,
-                        item->required ? " (required for any points)" : "");
-    }
-    text_add_string(out, "\n");
+    text_add_line(out, BOLD, "Points");
+    ARRAY_EACH(item, &which->rubric)
+        text_add_line(out, PLAIN, "%4g  %s%s", item->points, item->name,
+                      item->required ? " (required for any points)" : "");
 }
 
 static bool start_lab(session *current, const arguments *given, reply *out, problem *why) {
@@ -157,8 +147,7 @@ static bool start_lab(session *current, const arguments *given, reply *out, prob
     if (!lab_find(given->words.items[0], &found, why))
         return false;
     article handout = article_parse(found.handout);
-    text_add_styled(&out->words, BOLD, "%s: %s", found.name, text_string(&handout.title));
-    text_add_string(&out->words, "\n");
+    text_add_line(&out->words, BOLD, "%s: %s", found.name, text_string(&handout.title));
     view_article(&out->words, &handout);
     if (found.kind == LAB_CODE)
         tell_rubric(&out->words, &found);
@@ -180,19 +169,13 @@ static bool start_lab(session *current, const arguments *given, reply *out, prob
     return true;
 }
 
-static exit_status finish(reply *out, bool fine, const arguments *given, problem *why) {
-    if (fine)
-        return reply_send(out, given, why);
-    text_free(&out->words);
-    cJSON_Delete(out->json);
-    return STATUS_BAD_INPUT;
-}
-
 static exit_status run_lab(session *current, const arguments *given, problem *why) {
     reply out = reply_new();
     if (!given->words.count)
         list_labs(&out);
-    return finish(&out, !given->words.count || start_lab(current, given, &out, why), given, why);
+    else if (!start_lab(current, given, &out, why))
+        return reply_discard(&out);
+    return reply_send(&out, given, why);
 }
 
 /* The last one again, once they have run out. */
@@ -206,8 +189,7 @@ static bool tell_hint(const lab *which, size_t number, reply *out, problem *why)
     if (count) {
         number = number < count ? number : count;
         text_add_styled(&out->words, BOLD, "Hint %zu of %zu. ", number, count);
-        text_add_wrapped(&out->words, each_hint.items[number - 1], 2, terminal_width());
-        text_add_string(&out->words, "\n");
+        text_add_paragraph(&out->words, 2, "%s", each_hint.items[number - 1]);
         json_add_count(out->json, "number", number);
         json_add_count(out->json, "of", count);
         json_add_string(out->json, "hint", each_hint.items[number - 1]);
@@ -235,7 +217,7 @@ static exit_status run_hint(session *current, const arguments *given, problem *w
     bool told = given->words.count ? tell_named_hint(&given->words, &out, why)
                 : self             ? tell_hint(&self->of, ++self->hints_given, &out, why)
                        : FAIL(why, "no lab is under way; name one, as in 'hint coarse'");
-    return finish(&out, told, given, why);
+    return told ? reply_send(&out, given, why) : reply_discard(&out);
 }
 
 COMMAND(lab, .name = "lab", .synonyms = {"labs"}, .group = GROUP_LEARN, .rank = 20,

@@ -51,19 +51,13 @@ static const char *run_member(const trace_header *header, const char *name) {
 /* Where it was when the trace was saved, or else beside the trace. */
 static const cset_algorithm *load_source(const char *source, const char *trace, problem *why) {
     int folder = (int)(base_name(trace) - trace);
-    char *places[] = {copy_string(source), format_string("%.*s%s", folder, trace, source),
-                      format_string("%.*s%s", folder, trace, base_name(source))};
-    size_t found = 0;
-    while (found < COUNT_OF(places) && access(places[found], F_OK) != 0)
-        found++;
-    const cset_algorithm *algorithm = NULL;
-    if (found < COUNT_OF(places))
-        algorithm = load_algorithm_file(places[found], why);
-    else
-        problem_set(why, "its source, %.200s, is neither here nor beside the trace", source);
+    symbol places[] = {intern(source), intern_format("%.*s%s", folder, trace, source),
+                       intern_format("%.*s%s", folder, trace, base_name(source))};
     for (size_t i = 0; i < COUNT_OF(places); i++)
-        free(places[i]);
-    return algorithm;
+        if (access(places[i], F_OK) == 0)
+            return load_algorithm_file(places[i], why);
+    problem_set(why, "its source, %.200s, is neither here nor beside the trace", source);
+    return NULL;
 }
 
 static const cset_algorithm *find_algorithm(const session *current, const loading *read,
@@ -96,10 +90,8 @@ static reply describe(const loading *read, bool restored, const char *obstacle) 
     json_add_count(out.json, "events", read->events.count);
     cJSON_AddBoolToObject(out.json, "restored", restored);
     json_add_string(out.json, "obstacle", obstacle);
-    if (obstacle) {
-        text_add_styled(&out.words, YELLOW, "  %s", obstacle);
-        text_add_string(&out.words, "\n");
-    }
+    if (obstacle)
+        text_add_line(&out.words, YELLOW, "  %s", obstacle);
     text_add_styled(&out.words, PLAIN, "  %s: ", read->header.algorithm);
     text_add_count(&out.words, read->events.count, "event", "events");
     text_add(&out.words, ", %s; 'back' and 'forward' step through %s\n",

@@ -62,15 +62,12 @@ static bool read_workload(const session *current, const arguments *given, worklo
 }
 
 static void tell_workload(move *made, const workload *load) {
-    text words = {0};
-    text_add_count(&words, load->threads, "thread × ", "threads × ");
-    text_add_count(&words, load->operations, "operation", "operations");
-    text_add(&words, " on keys 1 to %" PRId64 ", %u%% updates, seed %" PRIu64 ": ", load->range,
-             load->update_percent, load->seed);
-    text_add_count(&words, session_events(made->current)->count - made->first_event, "event",
-                   "events");
-    move_remark(made, STATUS_FINE, "%s", text_string(&words));
-    text_free(&words);
+    size_t events = session_events(made->current)->count - made->first_event;
+    move_remark(made, STATUS_FINE,
+                "%s × %s on keys 1 to %" PRId64 ", %u%% updates, seed %" PRIu64 ": %s",
+                counted(load->threads, "thread", "threads").letters,
+                counted(load->operations, "operation", "operations").letters, load->range,
+                load->update_percent, load->seed, counted(events, "event", "events").letters);
 }
 
 static exit_status run_random(session *current, const arguments *given, problem *why) {

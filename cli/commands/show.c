@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "cli/command.h"
+#include "cli/common/destinations.h"
 #include "cli/common/reply.h"
 #include "cli/view/picture/picture.h"
 #include "sp_audit/wording.h"
@@ -104,8 +105,7 @@ static thread_table list_threads(const scene *now, const machine *running) {
     else
         ARRAY_EACH(who, &now->threads)
             add_recorded(&table, now, who);
-    if (table.count)
-        qsort(table.items, table.count, sizeof(thread_row), by_name);
+    ARRAY_SORT(&table, by_name);
     return table;
 }
 
@@ -162,8 +162,7 @@ static void report_trouble(reply *out, const machine *running) {
         text_add_string(&story, "deadlock: no thread can get any further");
     if (story.length) {
         json_add_string(out->json, "trouble", text_string(&story));
-        text_add_styled(&out->words, RED, "  %s", text_string(&story));
-        text_add_string(&out->words, "\n");
+        text_add_line(&out->words, RED, "  %s", text_string(&story));
     }
     text_free(&story);
 }
@@ -186,15 +185,13 @@ static reply describe(const picture *drawn, const machine *running) {
 
 static exit_status present(const picture *drawn, const machine *running, const arguments *given,
                            problem *why) {
-    const char *dot = flag_value(given, "--dot"), *json = flag_value(given, "--json");
-    if (dot && json && strcmp(dot, json) == 0)
-        return REFUSE(why, "--dot and --json cannot both write to %s", dot);
+    const char *dot = flag_value(given, "--dot");
+    if (!check_distinct_outputs(given, "--dot", "--json", why))
+        return STATUS_BAD_INPUT;
     text graph = {0};
     if (dot)
         view_graphviz(&graph, drawn);
-    bool written = !dot || write_text(dot, &graph, why);
-    text_free(&graph);
-    if (!written)
+    if (!write_and_free(dot, &graph, why))
         return STATUS_BAD_INPUT;
     reply out = describe(drawn, running);
     if (is_standard_output(dot))

@@ -91,8 +91,7 @@ static exit_status show_source(session *current, const arguments *given, problem
     } else {
         reply out = reply_new();
         json_add_string(out.json, "file", file.path);
-        text_add_styled(&out.words, BOLD, "%s", file.path);
-        text_add_string(&out.words, "\n");
+        text_add_line(&out.words, BOLD, "%s", file.path);
         list_lines(&out, &file, centre, session_machine(current));
         list_family(&out, &file);
         status = reply_send(&out, given, why);

@@ -59,13 +59,11 @@ static exit_status run_until_event(session *current, const arguments *given, pro
     return move_end(&made, given, why);
 }
 
-/* Frees the turns. */
-static exit_status play_turns(session *current, schedule *turns, const arguments *given,
+static exit_status play_turns(session *current, const schedule *turns, const arguments *given,
                               problem *why) {
     move made = move_begin(current);
     ARRAY_EACH(next, turns)
         move_steps(&made, next->thread, next->steps);
-    ARRAY_FREE(turns);
     return move_end(&made, given, why);
 }
 
@@ -80,10 +78,9 @@ static exit_status run_finish(session *current, const arguments *given, problem 
     }
     word_list_free(&names);
     free(joined);
-    if (sound)
-        return play_turns(current, &turns, given, why);
+    exit_status status = sound ? play_turns(current, &turns, given, why) : STATUS_BAD_INPUT;
     ARRAY_FREE(&turns);
-    return STATUS_BAD_INPUT;
+    return status;
 }
 
 static exit_status run_play(session *current, const arguments *given, problem *why) {
@@ -93,10 +90,9 @@ static exit_status run_play(session *current, const arguments *given, problem *w
     free(words);
     for (size_t i = 0; sound && i < turns.count; i++)
         sound = check_thread(current, turns.items[i].thread, why);
-    if (sound)
-        return play_turns(current, &turns, given, why);
+    exit_status status = sound ? play_turns(current, &turns, given, why) : STATUS_BAD_INPUT;
     ARRAY_FREE(&turns);
-    return STATUS_BAD_INPUT;
+    return status;
 }
 
 COMMAND(thread, .name = "thread", .group = GROUP_SCHEDULE, .rank = 0, .usage = "NAME: OPERATIONS",

@@ -11,12 +11,9 @@
 
 static void show_progress(void *context, search_progress now) {
     const verify_options *options = context;
-    text count = {0};
-    text_add_count(&count, now.states, options->samples ? "schedule" : "state",
-                   options->samples ? "schedules" : "states");
-    progress_show(now.done, "%s: %s", options->search.scene.start.algorithm->name,
-                  text_string(&count));
-    text_free(&count);
+    count_label count = options->samples ? counted(now.states, "schedule", "schedules")
+                                         : counted(now.states, "state", "states");
+    progress_show(now.done, "%s: %s", options->search.scene.start.algorithm->name, count.letters);
 }
 
 static void load_failure(session *current, recording *run, const report_options *options) {

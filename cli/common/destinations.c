@@ -33,3 +33,16 @@ bool holds_a_trace(const char *path) {
         trace_read(path, &(trace_consumer){.begin = note_header, .context = &is_trace}, &ignored);
     return is_trace;
 }
+
+bool check_distinct_outputs(const arguments *given, const char *one, const char *other,
+                            problem *why) {
+    const char *path = flag_value(given, one), *second = flag_value(given, other);
+    return !path || !second || strcmp(path, second) != 0 ||
+           FAIL(why, "%s and %s cannot both write to %s", one, other, path);
+}
+
+bool write_and_free(const char *path, text *contents, problem *why) {
+    bool written = !path || write_text(path, contents, why);
+    text_free(contents);
+    return written;
+}

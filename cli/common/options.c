@@ -16,7 +16,7 @@ static bool looks_like_flag(const char *word) {
 }
 
 static const flag *find_flag(const flag *flags, const char *word, problem *why) {
-    char *name = format_string("%.*s", (int)strcspn(word, "="), word);
+    symbol name = intern_format("%.*s", (int)strcspn(word, "="), word);
     suggestion best = {.typed = name};
     const flag *each = flags;
     for (; each && each->name && strcasecmp(each->name, name) != 0; each++)
@@ -24,7 +24,6 @@ static const flag *find_flag(const flag *flags, const char *word, problem *why) 
     bool found = each && each->name;
     if (!found)
         suggestion_fail(&best, "flag", "--help lists the flags", why);
-    free(name);
     return found ? each : NULL;
 }
 
@@ -138,10 +137,6 @@ bool parse_integer(const char *word, const char *what, int64_t least, int64_t mo
     return true;
 }
 
-bool parse_key(const char *word, int64_t *key, problem *why) {
-    return parse_integer(word, "key", -LARGEST_INTEGER, LARGEST_INTEGER, key, why);
-}
-
 bool parse_integers(const char *list, const char *what, int64_t least, int64_t most,
                     key_list *numbers, problem *why) {
     word_list words = split_list(list);
@@ -225,4 +220,20 @@ bool flag_bytes(const arguments *given, const char *name, uint64_t *bytes, probl
                     value);
     *bytes = (uint64_t)amount;
     return true;
+}
+
+bool flag_properties(const arguments *given, const char *name, property_set all,
+                     property_set *chosen, problem *why) {
+    for (size_t use = 0; flag_value_at(given, name, use); use++)
+        if (!properties_parse(flag_value_at(given, name, use), all, chosen, why))
+            return FAIL(why, "%s: %s", name, why->message);
+    return true;
+}
+
+bool flag_count(const arguments *given, const char *name, unsigned most, unsigned *count,
+                problem *why) {
+    int64_t number = *count;
+    bool sound = flag_integer(given, name, 1, most, &number, why);
+    *count = (unsigned)number;
+    return sound;
 }

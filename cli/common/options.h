@@ -4,6 +4,7 @@
 
 #include "base/suggest.h"
 #include "base/words.h"
+#include "report/property_list.h"
 #include "report/status.h"
 #include "traces/event.h"
 
@@ -69,6 +70,9 @@ bool flag_given(const arguments *given, const char *name);
 /* If the flag was not given these succeed, and leave the result as it is: the default. */
 bool flag_integer(const arguments *given, const char *name, int64_t least, int64_t most,
                   int64_t *number, problem *why);
+/* From 1 to `most`. */
+bool flag_count(const arguments *given, const char *name, unsigned most, unsigned *count,
+                problem *why);
 /* "90", "0.5", "90s", "5m", "2h"; above zero. */
 bool flag_seconds(const arguments *given, const char *name, double *seconds, problem *why);
 /* "512M", "2G", "64KB"; a bare number is megabytes. */
@@ -78,10 +82,13 @@ bool flag_integers(const arguments *given, const char *name, int64_t least, int6
                    key_list *numbers, problem *why);
 bool flag_keys(const arguments *given, const char *name, key_list *keys, problem *why);
 
+/* Adds those of every use of the flag. `all` is what the word "all" stands for. */
+bool flag_properties(const arguments *given, const char *name, property_set all,
+                     property_set *chosen, problem *why);
+
 /* `what` starts the message: "--threads", "key". */
 bool parse_integer(const char *word, const char *what, int64_t least, int64_t most, int64_t *number,
                    problem *why);
-bool parse_key(const char *word, int64_t *key, problem *why);
 /* Adds those of a list separated by commas or spaces, which may be empty. */
 bool parse_integers(const char *list, const char *what, int64_t least, int64_t most,
                     key_list *numbers, problem *why);

@@ -12,3 +12,9 @@ exit_status reply_send(reply *self, const arguments *given, problem *why) {
     text_free(&self->words);
     return written ? STATUS_FINE : STATUS_BAD_INPUT;
 }
+
+exit_status reply_discard(reply *self) {
+    text_free(&self->words);
+    cJSON_Delete(self->json);
+    return STATUS_BAD_INPUT;
+}

@@ -14,5 +14,7 @@ typedef struct {
 reply reply_new(void);
 /* Writes the JSON if asked, prints the text unless JSON took its place, and frees both. */
 exit_status reply_send(reply *self, const arguments *given, problem *why);
+/* Frees both, unsaid, and gives STATUS_BAD_INPUT. */
+exit_status reply_discard(reply *self);
 
 #endif

@@ -76,26 +76,29 @@ size_t display_width(const char *string) {
     return width_between(string, string + strlen(string));
 }
 
-static PRINTF_LIKE(3, 0) void add_formatted(text *to, bool keep_newlines, const char *format,
-                                            va_list arguments) {
-    text raw = {0};
-    text_add_list(&raw, format, arguments);
-    (keep_newlines ? text_add_safe_lines : text_add_safe)(to, text_string(&raw));
-    text_free(&raw);
-}
-
-void text_add_styled(text *to, style look, const char *format, ...) {
+/* Frees the words. */
+static void add_styled(text *to, style look, text *words) {
     static const char *const codes[] = {
         [BOLD] = "1", [DIM] = "2", [RED] = "1;31", [GREEN] = "32", [YELLOW] = "33", [CYAN] = "36"};
     bool coloured = look != PLAIN && has_colour(stdout);
     if (coloured)
         text_add(to, "\033[%sm", codes[look]);
-    va_list arguments;
-    va_start(arguments, format);
-    add_formatted(to, false, format, arguments);
-    va_end(arguments);
-    if (coloured)
-        text_add_string(to, "\033[0m");
+    text_add_safe(to, text_string(words));
+    text_add_string(to, coloured ? "\033[0m" : "");
+    text_free(words);
+}
+
+void text_add_styled(text *to, style look, const char *format, ...) {
+    text words = {0};
+    TEXT_ADD_ARGUMENTS(&words, format);
+    add_styled(to, look, &words);
+}
+
+void text_add_line(text *to, style look, const char *format, ...) {
+    text words = {0};
+    TEXT_ADD_ARGUMENTS(&words, format);
+    add_styled(to, look, &words);
+    text_add_string(to, "\n");
 }
 
 static size_t last_line_width(const text *of) {
@@ -131,42 +134,56 @@ void text_add_wrapped(text *to, const char *string, size_t indent, size_t width)
     text_free(&safe);
 }
 
+void text_add_paragraph(text *to, size_t indent, const char *format, ...) {
+    text words = {0};
+    TEXT_ADD_ARGUMENTS(&words, format);
+    text_add_wrapped(to, text_string(&words), indent, terminal_width());
+    text_add_string(to, "\n");
+    text_free(&words);
+}
+
+void text_add_indented(text *to, int indent, const char *lines) {
+    while (*lines) {
+        int length = (int)strcspn(lines, "\n");
+        text_add(to, "%*s%.*s\n", length ? indent : 0, "", length, lines);
+        lines += length + (lines[length] == '\n');
+    }
+}
+
 void print_text(text *out) {
     progress_end();
     fwrite(text_string(out), 1, out->length, stdout);
     text_free(out);
 }
 
-void print_safe(const char *format, ...) {
-    text out = {0};
-    va_list arguments;
-    va_start(arguments, format);
-    add_formatted(&out, true, format, arguments);
-    va_end(arguments);
-    print_text(&out);
+/* Frees the words. */
+static void print_to(FILE *stream, const char *before, text *words, const char *after) {
+    text safe = {0};
+    text_add_safe_lines(&safe, text_string(words));
+    progress_end();
+    if (stream != stdout)
+        fflush(stdout);
+    fprintf(stream, "%s%s%s", before, text_string(&safe), after);
+    text_free(&safe);
+    text_free(words);
 }
 
-static PRINTF_LIKE(2, 0) void complain(const char *prefix, const char *format, va_list arguments) {
-    text line = {0};
-    add_formatted(&line, true, format, arguments);
-    progress_end();
-    fflush(stdout);
-    fprintf(stderr, "%s%s\n", prefix, text_string(&line));
-    text_free(&line);
+void print_safe(const char *format, ...) {
+    text words = {0};
+    TEXT_ADD_ARGUMENTS(&words, format);
+    print_to(stdout, "", &words, "");
 }
 
 void print_error(const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    complain("", format, arguments);
-    va_end(arguments);
+    text words = {0};
+    TEXT_ADD_ARGUMENTS(&words, format);
+    print_to(stderr, "", &words, "\n");
 }
 
 void print_warning(const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    complain("warning: ", format, arguments);
-    va_end(arguments);
+    text words = {0};
+    TEXT_ADD_ARGUMENTS(&words, format);
+    print_to(stderr, "warning: ", &words, "\n");
 }
 
 size_t widen_for(size_t least, const char *string) {

@@ -22,10 +22,16 @@ size_t display_width(const char *string);
 size_t widen_for(size_t least, const char *string);
 /* Formats, makes safe, and colours if standard output has colour. */
 void text_add_styled(text *to, style look, const char *format, ...) PRINTF_LIKE(3, 4);
+/* The same, and ends the line. */
+void text_add_line(text *to, style look, const char *format, ...) PRINTF_LIKE(3, 4);
 /* Adds spaces until the last line is `column` wide. */
 void text_pad(text *to, size_t column);
 /* Adds a user's text, broken at spaces to fit `width`. Later lines start at `indent`. */
 void text_add_wrapped(text *to, const char *string, size_t indent, size_t width);
+/* The same at the terminal's width, with the last line ended. */
+void text_add_paragraph(text *to, size_t indent, const char *format, ...) PRINTF_LIKE(3, 4);
+/* Adds text that is safe already, with spaces before each line that is not empty. */
+void text_add_indented(text *to, int indent, const char *lines);
 
 /* To standard output as it is, and then frees it. */
 void print_text(text *out);

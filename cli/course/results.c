@@ -48,17 +48,8 @@ void view_grade_table(text *out, const lab *of, const gradebook *grades) {
     text_add_string(out, "\n");
     for (size_t i = 0; i < of->rubric.count; i++) {
         const rubric_item *item = &of->rubric.items[i];
-        text_add_styled(out, DIM, "%zu  %s (worth %g%s)", i + 1, item->name, item->points,
-                        item->required ? ", required" : "");
-        text_add_string(out, "\n");
-    }
-}
-
-static void add_indented(text *out, const char *lines) {
-    while (*lines) {
-        int length = (int)strcspn(lines, "\n");
-        text_add(out, "%s%.*s\n", length ? "    " : "", length, lines);
-        lines += length + (lines[length] == '\n');
+        text_add_line(out, DIM, "%zu  %s (worth %g%s)", i + 1, item->name, item->points,
+                      item->required ? ", required" : "");
     }
 }
 
@@ -68,7 +59,7 @@ void view_feedback(text *out, const lab *of, const grade *shown) {
         text_add_string(out, ": not graded\n");
     else
         text_add(out, ": %g of %g points\n", grade_score(of, shown), lab_points(of));
-    add_indented(out, text_string(&shown->feedback));
+    text_add_indented(out, 4, text_string(&shown->feedback));
     for (size_t i = 0; i < shown->items.count; i++) {
         const item_grade *item = &shown->items.items[i];
         if (!item->passed && !item->feedback.length)
@@ -78,7 +69,7 @@ void view_feedback(text *out, const lab *of, const grade *shown) {
         if (of->rubric.items[i].points > 0)
             text_add(out, " (%g of %g)", item_score(of, shown, i), of->rubric.items[i].points);
         text_add_string(out, "\n");
-        add_indented(out, text_string(&item->feedback));
+        text_add_indented(out, 4, text_string(&item->feedback));
     }
 }
 
@@ -125,14 +116,12 @@ cJSON *grades_json(const lab *of, const gradebook *grades) {
 
 static void add_test(cJSON *test, const lab *of, const grade *shown, size_t place) {
     const item_grade *item = &shown->items.items[place];
-    char *number = format_string("%zu", place + 1);
     json_add_string(test, "name", of->rubric.items[place].name);
-    json_add_string(test, "number", number);
+    json_add_string(test, "number", intern_format("%zu", place + 1));
     cJSON_AddNumberToObject(test, "score", item_score(of, shown, place));
     cJSON_AddNumberToObject(test, "max_score", of->rubric.items[place].points);
     json_add_string(test, "status", item->passed ? "passed" : "failed");
     json_add_string(test, "output", text_string(&item->feedback));
-    free(number);
 }
 
 cJSON *gradescope_json(const lab *of, const grade *shown) {

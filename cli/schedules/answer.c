@@ -13,13 +13,11 @@
 
 enum { MARGIN = 2, PERCENT = 100 };
 
-static PRINTF_LIKE(3, 4) void add_sentence(text *to, size_t indent, const char *format, ...) {
-    text words = {0};
-    TEXT_ADD_ARGUMENTS(&words, format);
-    text_pad(to, indent);
-    text_add_wrapped(to, text_string(&words), indent + (indent ? MARGIN : 0), terminal_width());
-    text_add_string(to, "\n");
-    text_free(&words);
+static size_t longest_name(const baseline_group *of) {
+    size_t longest = 0;
+    ARRAY_EACH(algorithm, &of->algorithms)
+        longest = strlen((*algorithm)->name) > longest ? strlen((*algorithm)->name) : longest;
+    return longest;
 }
 
 static void add_keys(text *to, const key_list *keys, const char *separator) {
@@ -76,18 +74,14 @@ static void add_totals(reply *out, const baseline_group *of, const schedule_coun
         cJSON_AddArrayToObject(out->json, "baselines");
     }
     add_totals_json(json_append_object(cJSON_GetObjectItem(out->json, "baselines")), of, counts);
-    text line = {0};
-    text_add_count(&line, counts->schedules, "schedule", "schedules");
-    text_add(&line, " of %s: ", of->baseline->name);
-    text_add_count(&line, counts->correct, "correct", "correct");
-    text_add_string(&line, " (");
-    text_add_count(&line, counts->locally_serializable, "locally serializable, ",
-                   "locally serializable, ");
-    text_add_count(&line, counts->linearizable, "linearizable, ", "linearizable, ");
-    text_add_count(&line, counts->strictly_serializable, "strictly serializable)",
-                   "strictly serializable)");
-    add_sentence(&out->words, 0, "%s", text_string(&line));
-    text_free(&line);
+    text_add_paragraph(
+        &out->words, 0,
+        "%s of %s: %s correct (%s locally serializable, %s linearizable, %s strictly serializable)",
+        counted(counts->schedules, "schedule", "schedules").letters, of->baseline->name,
+        counted(counts->correct, "", "").letters,
+        counted(counts->locally_serializable, "", "").letters,
+        counted(counts->linearizable, "", "").letters,
+        counted(counts->strictly_serializable, "", "").letters);
 }
 
 static cJSON *add_row_json(cJSON *json, const baseline_group *of, const schedule_counts *counts,
@@ -127,13 +121,10 @@ static void view_counts(reply *out, const baseline_group *of, const schedule_cou
     add_totals(out, of, counts);
     size_t order[MAX_CONTESTANTS];
     rank_by_share(of, counts, order);
-    size_t widest = 0;
-    ARRAY_EACH(algorithm, &of->algorithms)
-        widest = strlen((*algorithm)->name) > widest ? strlen((*algorithm)->name) : widest;
     for (size_t place = 0; place < of->algorithms.count; place++) {
         size_t which = ranked ? order[place] : place;
         objects[which] = add_row_json(out->json, of, counts, which);
-        add_row(&out->words, of, counts, which, widest + (size_t)2 * MARGIN);
+        add_row(&out->words, of, counts, which, longest_name(of) + (size_t)2 * MARGIN);
     }
 }
 
@@ -192,11 +183,12 @@ static size_t tell_answer(showing *self, const schedule_group *group, size_t whi
     text reason = {0};
     size_t stop = schedule_count_obstacle(self->taken, &group->example, which, &reason);
     bool accepts = stop == group->example.count;
+    text_pad(answers, MARGIN);
     if (accepts)
-        add_sentence(answers, MARGIN, "%s accepts it.", name);
+        text_add_paragraph(answers, (size_t)2 * MARGIN, "%s accepts it.", name);
     else
-        add_sentence(answers, MARGIN, "%s rejects it at step %zu: %s.", name, stop + 1,
-                     text_string(&reason));
+        text_add_paragraph(answers, (size_t)2 * MARGIN, "%s rejects it at step %zu: %s.", name,
+                           stop + 1, text_string(&reason));
     if (accepts != group->kind.correct || !accepts) {
         cJSON *object = group_json(self, group);
         if (!accepts) {
@@ -218,12 +210,11 @@ static void tell_class(showing *self, const schedule_group *group) {
     key_list contents = {0};
     if (!group->kind.correct && schedule_count_contents(self->taken, &group->example, &contents)) {
         text_add_string(&words, ". It leaves {");
-        ARRAY_EACH(key, &contents)
-            text_add(&words, "%s%" PRId64, key == contents.items ? "" : ", ", *key);
+        add_keys(&words, &contents, ", ");
         text_add_string(&words, "}");
     }
     text_add_string(&self->out->words, "\n");
-    add_sentence(&self->out->words, 0, "%s.", text_string(&words));
+    text_add_paragraph(&self->out->words, 0, "%s.", text_string(&words));
     ARRAY_FREE(&contents);
     text_free(&words);
     free(notation);
@@ -291,9 +282,9 @@ static void list_all(showing *self, bool as_text) {
     if (!as_text)
         return;
     text_add_string(&self->out->words, "\n");
-    add_sentence(&self->out->words, 0,
-                 "Each schedule, whether it is correct, locally serializable, "
-                 "linearizable and strictly serializable, and who accepts it:");
+    text_add_paragraph(&self->out->words, 0,
+                       "Each schedule, whether it is correct, locally serializable, "
+                       "linearizable and strictly serializable, and who accepts it:");
     ARRAY_EACH(group, schedule_count_groups(self->taken))
         list_group(self, group, widest);
 }
@@ -329,7 +320,7 @@ static exit_status report_scenario(const schedules_request *request, const basel
     const char *cut_short = schedule_count_cut_short(self.taken);
     text_add_string(&out->words, request->typed ? "" : "\n");
     if (cut_short)
-        add_sentence(&out->words, 0, "No answer for %s: %s.", of->baseline->name, cut_short);
+        text_add_paragraph(&out->words, 0, "No answer for %s: %s.", of->baseline->name, cut_short);
     else
         show_counts(&self, request);
     schedule_count_free(self.taken);
@@ -362,10 +353,7 @@ static void add_relation(text *to, const ranking *ranked, size_t row, size_t col
 
 static void view_relations(text *to, const baseline_group *of, const ranking *ranked,
                            const size_t *order) {
-    size_t left = 0;
-    ARRAY_EACH(algorithm, &of->algorithms)
-        left = strlen((*algorithm)->name) > left ? strlen((*algorithm)->name) : left;
-    left += MARGIN + CELL_WIDTH;
+    size_t left = longest_name(of) + MARGIN + CELL_WIDTH;
     text_add_string(to, "\n");
     text_pad(to, left);
     for (size_t column = 0; column < ranked->algorithms; column++)
@@ -378,17 +366,18 @@ static void view_relations(text *to, const baseline_group *of, const ranking *ra
             add_relation(to, ranked, order[row], order[column]);
     }
     text_add_string(to, "\n");
-    add_sentence(
+    text_add_paragraph(
         to, 0, "> the row accepts all that the column does, and more   < the reverse   = the same");
-    add_sentence(to, 0, "# incomparable: each accepts a correct schedule that the other rejects");
+    text_add_paragraph(to, 0,
+                       "# incomparable: each accepts a correct schedule that the other rejects");
 }
 
 static void add_algorithm_word(text *to, const cset_algorithm *algorithm) {
-    const char *path = algorithm_path(algorithm);
-    text_add_string(to, path ? " '" : " ");
-    for (const char *letter = path ? path : algorithm->name; *letter; letter++)
-        text_add(to, *letter == '\'' ? "'\\%c'" : "%c", *letter);
-    text_add_string(to, path ? "'" : "");
+    text_add_string(to, " ");
+    if (algorithm_path(algorithm))
+        text_add_quoted(to, algorithm_path(algorithm), '\'');
+    else
+        text_add_string(to, algorithm->name);
 }
 
 static char *command_for(const baseline_group *of, const ranking *ranked, size_t accepting,
@@ -420,10 +409,9 @@ static void tell_pair(reply *out, const baseline_group *of, const ranking *ranke
         cJSON_AddItemToArray(commands, cJSON_CreateString(line));
         if (in_words) {
             text_add_string(&out->words, side ? "" : "\n");
-            add_sentence(&out->words, 0, "%s accepts this one, and %s does not:", name,
-                         of->algorithms.items[pair[1 - side]]->name);
-            text_add_styled(&out->words, PLAIN, "  %s", line);
-            text_add_string(&out->words, "\n");
+            text_add_paragraph(&out->words, 0, "%s accepts this one, and %s does not:", name,
+                               of->algorithms.items[pair[1 - side]]->name);
+            text_add_line(&out->words, PLAIN, "  %s", line);
         }
         free(line);
     }
@@ -440,7 +428,8 @@ static void tell_incomparable(reply *out, const baseline_group *of, const rankin
                 tell_pair(out, of, ranked, (size_t[]){order[row], order[column]},
                           pairs++ < MAX_PAIRS_TOLD);
     if (pairs > MAX_PAIRS_TOLD)
-        add_sentence(&out->words, 0, "For the examples of another pair, name just those two.");
+        text_add_paragraph(&out->words, 0,
+                           "For the examples of another pair, name just those two.");
 }
 
 static void add_containments(const baseline_group *of, const ranking *ranked, cJSON **objects) {
@@ -464,7 +453,7 @@ static exit_status report_sweep(const schedules_request *request, const baseline
         return STATUS_BAD_INPUT;
     text_add_string(&out->words, "\n");
     if (ranked.cut_short)
-        add_sentence(&out->words, 0, "Some scenarios are missing: %s.", ranked.cut_short);
+        text_add_paragraph(&out->words, 0, "Some scenarios are missing: %s.", ranked.cut_short);
     text_add_count(&out->words, ranked.scenarios, "scenario has ", "scenarios have ");
     cJSON *objects[MAX_CONTESTANTS];
     size_t order[MAX_CONTESTANTS];
@@ -494,7 +483,7 @@ static void add_heading(text *to, const search_options *bounds) {
         if (bounds->given_initial)
             add_scenario_words(&words, &bounds->scene);
     }
-    add_sentence(to, 0, "%s", text_string(&words));
+    text_add_paragraph(to, 0, "%s", text_string(&words));
     text_free(&words);
 }
 
@@ -512,7 +501,5 @@ exit_status answer_schedules(const schedules_request *request, const arguments *
     cJSON_AddBoolToObject(out.json, "complete", status == STATUS_FINE);
     if (status != STATUS_BAD_INPUT)
         return worse_status(status, reply_send(&out, given, why));
-    text_free(&out.words);
-    cJSON_Delete(out.json);
-    return status;
+    return reply_discard(&out);
 }

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/words.h"
 #include "cli/common/terminal.h"
 #include "engine/replay/notation.h"
 
@@ -9,8 +10,8 @@ enum { MARGIN = 2, ROOM_FOR_RESULT = 7, NARROWEST = 20 };
 
 typedef struct {
     const schedule_context *shown;
-    ARRAY(char *) cells; /* a step each, with the bracket of an invoke or a return */
-    size_t left;         /* where they start */
+    word_list cells; /* a step each, with the bracket of an invoke or a return */
+    size_t left;     /* where they start */
 } schedule_drawing;
 
 static void add_label(text *to, const schedule_context *shown, unsigned lane) {
@@ -114,9 +115,7 @@ void draw_schedule(text *out, const schedule_context *shown, const bool *marked)
             add_lane(out, &self, lane, first, end);
         add_marks(out, &self, marked, first, end);
     }
-    ARRAY_EACH(cell, &self.cells)
-        free(*cell);
-    ARRAY_FREE(&self.cells);
+    word_list_free(&self.cells);
 }
 
 cJSON *steps_json(const schedule_context *shown) {

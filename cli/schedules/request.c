@@ -145,12 +145,8 @@ static bool read_scenario(const session *current, const arguments *given,
                           const baseline_group *first, scenario *scene, problem *why) {
     const cset_algorithm *asked =
         first->algorithms.count ? first->algorithms.items[0] : first->baseline;
-    for (size_t i = 0; flag_value_at(given, "--thread", i); i++) {
-        ARRAY_PUSH(&scene->programs, (program){0});
-        if (!read_program(asked, flag_value_at(given, "--thread", i), &ARRAY_LAST(&scene->programs),
-                          why))
-            return FAIL(why, "--thread: %s", why->message);
-    }
+    if (!read_thread_flags(given, asked, scene, why))
+        return false;
     if (!scene->programs.count && !asks_for_sweep(given))
         take_session_scenario(current, given, scene);
     return flag_keys(given, "--initial", &scene->start.initial, why) &&
@@ -158,18 +154,14 @@ static bool read_scenario(const session *current, const arguments *given,
 }
 
 static bool read_bounds(const arguments *given, search_options *bounds, problem *why) {
-    int64_t threads = USUAL_THREADS, operations = USUAL_OPERATIONS, keys = USUAL_KEYS, jobs = 0;
-    if (!flag_integer(given, "--threads", 1, MAX_LANES, &threads, why) ||
-        !flag_integer(given, "--ops", 1, MAX_LANES, &operations, why) ||
-        !flag_integer(given, "--keys", 1, MAX_SEARCH_KEYS, &keys, why) ||
-        !flag_integer(given, "--jobs", 1, MAX_JOBS, &jobs, why))
-        return false;
-    bounds->threads = (unsigned)threads;
-    bounds->operations = (unsigned)operations;
-    bounds->keys = (unsigned)keys;
-    bounds->jobs = (unsigned)jobs;
+    bounds->threads = USUAL_THREADS;
+    bounds->operations = USUAL_OPERATIONS;
+    bounds->keys = USUAL_KEYS;
     bounds->given_initial = flag_given(given, "--initial");
-    return true;
+    return flag_count(given, "--threads", MAX_LANES, &bounds->threads, why) &&
+           flag_count(given, "--ops", MAX_LANES, &bounds->operations, why) &&
+           flag_count(given, "--keys", MAX_SEARCH_KEYS, &bounds->keys, why) &&
+           flag_count(given, "--jobs", MAX_JOBS, &bounds->jobs, why);
 }
 
 bool read_schedules_request(const session *current, const arguments *given,

@@ -112,8 +112,7 @@ static void print_events(const move *self, size_t first, size_t end) {
 
 static void print_line(style look, const char *words) {
     text line = {0};
-    text_add_styled(&line, look, "  %s", words);
-    text_add_string(&line, "\n");
+    text_add_line(&line, look, "  %s", words);
     print_text(&line);
 }
 

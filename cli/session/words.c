@@ -67,3 +67,14 @@ bool read_seed(const arguments *given, uint64_t *seed, problem *why) {
     *seed = (uint64_t)number;
     return sound;
 }
+
+bool read_thread_flags(const arguments *given, const cset_algorithm *algorithm, scenario *scene,
+                       problem *why) {
+    for (size_t i = 0; flag_value_at(given, "--thread", i); i++) {
+        ARRAY_PUSH(&scene->programs, (program){0});
+        if (!read_program(algorithm, flag_value_at(given, "--thread", i),
+                          &ARRAY_LAST(&scene->programs), why))
+            return FAIL(why, "--thread: %s", why->message);
+    }
+    return true;
+}

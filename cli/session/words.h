@@ -3,10 +3,14 @@
 #define CLI_SESSION_WORDS_H
 
 #include "cli/session/session.h"
+#include "explore/scenario/scenario.h"
 
 /* As parse_program, but a mistyped operation gets the nearest right one. */
 bool read_program(const cset_algorithm *algorithm, const char *words, program *operations,
                   problem *why);
+/* Adds a program for each --thread. */
+bool read_thread_flags(const arguments *given, const cset_algorithm *algorithm, scenario *scene,
+                       problem *why);
 /* Fails unless the session's run or trace has such a thread. */
 bool check_thread(const session *current, uint32_t thread, problem *why);
 bool read_thread(const session *current, const char *name, uint32_t *thread, problem *why);

@@ -83,13 +83,8 @@ static bool read_threads(const arguments *given, scenario *scene, problem *why) 
     if (flag_given(given, "--thread") && has_bounds(given))
         return FAIL(why, "--thread fixes the operations, so it cannot go with --threads, --ops or "
                          "--keys");
-    for (size_t i = 0; flag_value_at(given, "--thread", i); i++) {
-        ARRAY_PUSH(&scene->programs, {0});
-        if (!read_program(scene->start.algorithm, flag_value_at(given, "--thread", i),
-                          &ARRAY_LAST(&scene->programs), why))
-            return FAIL(why, "--thread: %s", why->message);
-    }
-    return scene->programs.count < MAX_THREADS || FAIL(why, "there are too many threads");
+    return read_thread_flags(given, scene->start.algorithm, scene, why) &&
+           (scene->programs.count < MAX_THREADS || FAIL(why, "there are too many threads"));
 }
 
 static bool read_scene(const session *current, const arguments *given, verify_request *request,
@@ -109,14 +104,6 @@ static bool read_scene(const session *current, const arguments *given, verify_re
            read_threads(given, &search->scene, why);
 }
 
-static bool read_count(const arguments *given, const char *name, unsigned most, unsigned *count,
-                       problem *why) {
-    int64_t number = *count;
-    bool sound = flag_integer(given, name, 1, most, &number, why);
-    *count = (unsigned)number;
-    return sound;
-}
-
 static bool read_bounds(const arguments *given, search_options *search, problem *why) {
     bool sampled = flag_given(given, "--random");
     unsigned most_keys = sampled ? MAX_SAMPLED_KEYS : MAX_SEARCH_KEYS;
@@ -127,11 +114,11 @@ static bool read_bounds(const arguments *given, search_options *search, problem 
         if (*key > search->keys && *key <= most_keys)
             search->keys = (unsigned)*key;
     }
-    if (read_count(given, "--threads", sampled ? MAX_SAMPLED_THREADS : MAX_SEARCH_THREADS,
+    if (flag_count(given, "--threads", sampled ? MAX_SAMPLED_THREADS : MAX_SEARCH_THREADS,
                    &search->threads, why) &&
-        read_count(given, "--ops", sampled ? MAX_SAMPLED_OPERATIONS : MAX_SEARCH_OPERATIONS,
+        flag_count(given, "--ops", sampled ? MAX_SAMPLED_OPERATIONS : MAX_SEARCH_OPERATIONS,
                    &search->operations, why) &&
-        read_count(given, "--keys", most_keys, &search->keys, why))
+        flag_count(given, "--keys", most_keys, &search->keys, why))
         return true;
     return FAIL(why, "%s%s", why->message,
                 !sampled && strstr(why->message, "range") ? "; --random N goes further" : "");
@@ -143,21 +130,18 @@ static bool read_shard(const char *word, search_options *search, problem *why) {
     const char *slash = strchr(word, '/');
     if (!slash)
         return FAIL(why, "--shard takes I/N, as in 2/8 for the second of eight");
-    char *first = format_string("%.*s", (int)(slash - word), word);
+    symbol first = intern_format("%.*s", (int)(slash - word), word);
     int64_t shard = 0, shards = 0;
     bool sound = parse_integer(slash + 1, "--shard's N", 1, MAX_SHARDS, &shards, why) &&
                  parse_integer(first, "--shard's I", 1, shards, &shard, why);
-    free(first);
     search->shard = (unsigned)shard;
     search->shards = (unsigned)shards;
     return sound;
 }
 
 static bool read_checks(const arguments *given, verify_request *request, problem *why) {
-    for (size_t i = 0; flag_value_at(given, "--check", i); i++)
-        if (!properties_parse(flag_value_at(given, "--check", i), SEARCH_PROPERTIES,
-                              &request->named, why))
-            return FAIL(why, "--check: %s", why->message);
+    if (!flag_properties(given, "--check", SEARCH_PROPERTIES, &request->named, why))
+        return false;
     property_set usual = SEARCH_PROPERTIES & ~(request->options.samples ? PROGRESS_PROPERTIES : 0);
     property_set of_sets = SP_PROPERTIES | PROPERTY_RANGE(WAIT_FREE_INSERT, WAIT_FREE_SEARCH);
     if (!is_set_structure(request->options.search.scene.start.algorithm->structure))
@@ -175,8 +159,8 @@ static bool read_effort(const arguments *given, verify_options *options, problem
                  read_seed(given, &options->seed, why) &&
                  flag_seconds(given, "--time", &search->seconds, why) &&
                  flag_bytes(given, "--memory", &search->bytes, why) &&
-                 read_count(given, "--jobs", MAX_JOBS, &search->jobs, why) &&
-                 read_count(given, "--tallest", CSET_MAX_HEIGHT, &search->tallest, why) &&
+                 flag_count(given, "--jobs", MAX_JOBS, &search->jobs, why) &&
+                 flag_count(given, "--tallest", CSET_MAX_HEIGHT, &search->tallest, why) &&
                  read_shard(flag_value(given, "--shard"), search, why);
     options->samples = (uint64_t)samples;
     return sound;

@@ -13,14 +13,11 @@
 static symbol job_of(const verify_options *options, const char *whole) {
     const search_options *search = &options->search;
     const setup *start = &search->scene.start;
-    char *words = format_string("%s %s %s", CSET_RELEASE, start->algorithm->name, whole);
+    symbol words = intern_format("%s %s %s", CSET_RELEASE, start->algorithm->name, whole);
     uint64_t parts[] = {hash_bytes(words, strlen(words)),
                         hash_bytes(start->heights, sizeof start->heights),
                         algorithm_fingerprint(start->algorithm), search->checks, search->tallest};
-    free(words);
-    char digits[sizeof "0123456789abcdef"];
-    snprintf(digits, sizeof digits, "%016" PRIx64, hash_bytes(parts, sizeof parts));
-    return intern(digits);
+    return intern_format("%016" PRIx64, hash_bytes(parts, sizeof parts));
 }
 
 shard_label shard_label_of(const verify_options *options, const char *cut) {

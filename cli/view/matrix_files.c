@@ -1,14 +1,13 @@
 #include "cli/view/matrix_files.h"
 
+#include "cli/common/destinations.h"
 #include "cli/view/table4.h"
 
 typedef const char *verdict_speller(verdict of);
 
 static sheet matrix_sheet(const report *shown, const row_remarks *remarks, bool table4,
                           verdict_speller *spell) {
-    property_set columns = 0;
-    ARRAY_EACH(row, shown)
-        columns |= row->checked;
+    property_set columns = checked_in(shown);
     sheet cells = {0};
     sheet_begin_row(&cells);
     sheet_add(&cells, "algorithm");
@@ -51,20 +50,14 @@ static void add_footnotes(text *out, const report *shown) {
     text_free(&sentences);
 }
 
-static bool write_and_free(const char *path, sheet *cells, text *out, problem *why) {
-    bool written = write_text(path, out, why);
-    text_free(out);
-    sheet_free(cells);
-    return written;
-}
-
 static bool write_csv(const report *shown, const row_remarks *remarks, matrix_files wanted,
                       problem *why) {
     sheet cells = matrix_sheet(shown, remarks, wanted.table4, verdict_name);
     text out = {0};
     add_coverage_column(&cells, shown);
     view_csv(&out, &cells);
-    return write_and_free(wanted.csv, &cells, &out, why);
+    sheet_free(&cells);
+    return write_and_free(wanted.csv, &out, why);
 }
 
 static bool write_markdown(const report *shown, const row_remarks *remarks, matrix_files wanted,
@@ -73,7 +66,8 @@ static bool write_markdown(const report *shown, const row_remarks *remarks, matr
     text out = {0};
     view_markdown(&out, &cells);
     add_footnotes(&out, shown);
-    return write_and_free(wanted.markdown, &cells, &out, why);
+    sheet_free(&cells);
+    return write_and_free(wanted.markdown, &out, why);
 }
 
 bool write_matrix_files(const report *shown, const row_remarks *remarks, matrix_files wanted,

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/output.h"
+#include "cli/common/destinations.h"
 #include "cli/common/terminal.h"
 #include "cli/view/witness.h"
 
@@ -91,20 +92,13 @@ static void add_verdict_row(text *out, property_id id, const finding *found,
 }
 
 static void add_heading(text *out, const algorithm_report *shown) {
-    text scope = {0};
-    if (shown->coverage)
-        text_add_string(&scope, shown->coverage);
-    else
-        text_add_count(&scope, shown->traces, "trace", "traces");
-    if (shown->exploration.states) {
-        text_add_string(&scope, " (");
-        text_add_count(&scope, shown->exploration.states, "state)", "states)");
-    }
+    uint64_t states = shown->exploration.states;
+    count_label traces = counted(shown->traces, "trace", "traces");
     text_add_styled(out, BOLD, "%s", shown->name);
     text_add_string(out, ": ");
-    text_add_wrapped(out, text_string(&scope), MARGIN, terminal_width());
-    text_add_string(out, "\n");
-    text_free(&scope);
+    text_add_paragraph(out, MARGIN, states ? "%s (%s)" : "%s",
+                       shown->coverage ? shown->coverage : traces.letters,
+                       counted(states, "state", "states").letters);
 }
 
 void view_verdicts(text *out, const algorithm_report *shown) {
@@ -165,9 +159,7 @@ static size_t widest_name(const report *shown) {
 }
 
 static matrix_layout lay_out(const report *shown, const row_remarks *remarks) {
-    matrix_layout layout = {0};
-    ARRAY_EACH(algorithm, shown)
-        layout.columns |= algorithm->checked;
+    matrix_layout layout = {.columns = checked_in(shown)};
     size_t column = widest_name(shown) + 2;
     PROPERTY_EACH(id, layout.columns) {
         layout.starts[id] = column;
@@ -208,9 +200,8 @@ static void add_matrix_row(text *out, const matrix_layout *layout, const algorit
 
 static bool shows_verdict(const report *shown, verdict wanted) {
     ARRAY_EACH(algorithm, shown)
-        PROPERTY_EACH(id, algorithm->checked)
-            if (algorithm->findings[id].verdict == wanted)
-                return true;
+        if (with_verdict(algorithm, wanted))
+            return true;
     return false;
 }
 
@@ -266,11 +257,8 @@ static void add_coverage(text *out, const report *shown, const algorithm_report 
         if (by_name)
             text_add(&names, "%s%s", names.length ? ", " : " for ", other->name);
     }
-    char *sentence =
-        format_string("%s verdicts%s cover %s.", opening, text_string(&names), first->coverage);
-    text_add_wrapped(out, sentence, 0, terminal_width());
-    text_add_string(out, "\n");
-    free(sentence);
+    text_add_paragraph(out, 0, "%s verdicts%s cover %s.", opening, text_string(&names),
+                       first->coverage);
     text_free(&names);
 }
 
@@ -289,12 +277,8 @@ bool report_options_read(const arguments *given, property_set all, report_option
                          problem *why) {
     options->json = flag_value(given, "--json");
     options->html = flag_value(given, "--html");
-    if (options->json && options->html && strcmp(options->json, options->html) == 0)
-        return FAIL(why, "--json and --html cannot both write to %s", options->json);
-    for (size_t use = 0; flag_value_at(given, "--require", use); use++)
-        if (!properties_parse(flag_value_at(given, "--require", use), all, &options->required, why))
-            return FAIL(why, "--require: %s", why->message);
-    return true;
+    return check_distinct_outputs(given, "--json", "--html", why) &&
+           flag_properties(given, "--require", all, &options->required, why);
 }
 
 exit_status report_status(const report *judged, const report_options *options) {

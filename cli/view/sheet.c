@@ -5,7 +5,7 @@
 #include "cli/common/terminal.h"
 
 void sheet_begin_row(sheet *self) {
-    ARRAY_PUSH(self, (sheet_row){0});
+    ARRAY_PUSH(self, (word_list){0});
 }
 
 void sheet_add(sheet *self, const char *format, ...) {
@@ -17,11 +17,8 @@ void sheet_add(sheet *self, const char *format, ...) {
 }
 
 void sheet_free(sheet *self) {
-    ARRAY_EACH(row, self) {
-        ARRAY_EACH(cell, row)
-            free(*cell);
-        ARRAY_FREE(row);
-    }
+    ARRAY_EACH(row, self)
+        word_list_free(row);
     ARRAY_FREE(self);
 }
 

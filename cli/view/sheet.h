@@ -2,12 +2,10 @@
 #ifndef CLI_VIEW_SHEET_H
 #define CLI_VIEW_SHEET_H
 
-#include "base/memory.h"
-#include "base/text.h"
+#include "base/words.h"
 
-typedef ARRAY(char *) sheet_row;
 /* The first row has the headings. A zeroed sheet is empty. */
-typedef ARRAY(sheet_row) sheet;
+typedef ARRAY(word_list) sheet;
 
 void sheet_begin_row(sheet *self);
 void sheet_add(sheet *self, const char *format, ...) PRINTF_LIKE(2, 3);

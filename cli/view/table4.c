@@ -70,11 +70,6 @@ static void add_row(text *out, const algorithm_report *row) {
     text_add_string(out, "\n");
 }
 
-static void add_paragraph(text *out, const char *paragraph) {
-    text_add_wrapped(out, paragraph, 0, terminal_width());
-    text_add_string(out, "\n");
-}
-
 static void add_summary(text *out, const report *shown) {
     int judged = 0, differing = 0;
     ARRAY_EACH(row, shown) {
@@ -100,7 +95,7 @@ void view_table4(text *out, const report *shown) {
     ARRAY_EACH(row, shown)
         add_row(out, row);
     text_add(out, "\n%s held   %s violated\n", verdict_sign(HELD), verdict_sign(VIOLATED));
-    add_paragraph(out, legend);
+    text_add_paragraph(out, 0, "%s", legend);
     add_summary(out, shown);
     add_failures(out, shown);
 }

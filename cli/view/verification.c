@@ -58,10 +58,8 @@ static style tell_verdict(text *sentence, const algorithm_report *judged, const 
 static void add_line(text *out, style look, const char *words) {
     text wrapped = {0};
     text_add_wrapped(&wrapped, words, 0, is_terminal(stdout) ? terminal_width() : SIZE_MAX);
-    for (char *rest = wrapped.bytes; rest;) {
-        text_add_styled(out, look, "%s", strsep(&rest, "\n"));
-        text_add_string(out, "\n");
-    }
+    for (char *rest = wrapped.bytes; rest;)
+        text_add_line(out, look, "%s", strsep(&rest, "\n"));
     text_free(&wrapped);
 }
 

@@ -26,11 +26,7 @@ static size_t larger(size_t one, size_t other) {
 }
 
 static size_t safe_width(const char *string) {
-    text safe = {0};
-    text_add_safe(&safe, string ? string : "");
-    size_t width = display_width(text_string(&safe));
-    text_free(&safe);
-    return width;
+    return widen_for(0, string ? string : "");
 }
 
 static column *column_of(columns_layout *layout, uint32_t thread) {
@@ -132,21 +128,14 @@ static void add_source(text *out, const witness *shown) {
         return;
     text_pad(out, MARGIN);
     text_add_styled(out, DIM, "%s  ", shown->at);
-    text_add_styled(out, CYAN, "%s", code);
-    text_add_string(out, "\n");
+    text_add_line(out, CYAN, "%s", code);
     free(code);
 }
 
 void view_replay(text *out, const char *commands) {
     text quoted = {0};
-    for (const char *letter = commands; *letter; letter++) {
-        if (*letter == '\'')
-            text_add_string(&quoted, "'\\''");
-        else
-            text_add_bytes(&quoted, letter, 1);
-    }
-    text_add_styled(out, PLAIN, "%*sreplay: cset -e '%s'", MARGIN, "", text_string(&quoted));
-    text_add_string(out, "\n");
+    text_add_quoted(&quoted, commands, '\'');
+    text_add_line(out, PLAIN, "%*sreplay: cset -e %s", MARGIN, "", text_string(&quoted));
     text_free(&quoted);
 }
 
@@ -162,13 +151,11 @@ void view_witness(text *out, property_id broken, const witness *shown) {
     add_heading(out, broken, shown);
     if (shown->text) {
         text_pad(out, MARGIN);
-        text_add_wrapped(out, shown->text, MARGIN, terminal_width());
-        text_add_string(out, "\n");
+        text_add_paragraph(out, MARGIN, "%s", shown->text);
     }
     if (shown->scenario) {
         text_add_styled(out, BOLD, "%*ssmallest scenario: ", MARGIN, "");
-        text_add_wrapped(out, shown->scenario, MARGIN + GAP, terminal_width());
-        text_add_string(out, "\n");
+        text_add_paragraph(out, MARGIN + GAP, "%s", shown->scenario);
     }
     add_source(out, shown);
     view_columns(out, &shown->nearby, shown->event);

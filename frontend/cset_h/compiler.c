@@ -10,6 +10,7 @@
 
 #include "base/embedded.h"
 #include "base/files.h"
+#include "base/intern.h"
 #include "base/json.h"
 #include "base/subprocess.h"
 #include "engine/registry.h"
@@ -60,7 +61,8 @@ static const char *const as_library[] = {"-shared", NULL};
 typedef struct {
     const char *path;
     const char *const *flags;
-    char *folder, *object, *library;
+    char *folder;
+    symbol object, library;
     word_list header_folders;
     text *messages;
 } build;
@@ -85,8 +87,8 @@ static bool prepare_folder(build *self, problem *why) {
     self->folder = make_temporary_folder(parent, "cset");
     if (!self->folder)
         return FAIL(why, "cannot compile in %s: %s; set TMPDIR", parent, strerror(errno));
-    self->object = format_string("%s/algorithm.o", self->folder);
-    self->library = format_string("%s/algorithm.so", self->folder);
+    self->object = intern_format("%s/algorithm.o", self->folder);
+    self->library = intern_format("%s/algorithm.so", self->folder);
     for (const embedded_file *file = embedded_files; file->path; file++)
         if (starts_with(file->path, "algos/") && !unpack(self, file, why))
             return false;
@@ -98,8 +100,6 @@ static void build_free(build *self) {
         remove_folder(self->folder);
     word_list_free(&self->header_folders);
     free(self->folder);
-    free(self->object);
-    free(self->library);
 }
 
 static tool_outcome compile_with(const build *self, const char *const *more, text *printed,

@@ -5,6 +5,7 @@
 #include "base/embedded.h"
 #include "base/memory.h"
 #include "cli/common/article.h"
+#include "cli/common/destinations.h"
 #include "cli/common/json.h"
 #include "cli/common/terminal.h"
 #include "cli/view/page/frames.h"
@@ -13,9 +14,8 @@
 /* The page's HTML, with its style, its scripts and its data put inside. */
 
 static const char *asset(const char *name, size_t length) {
-    char *path = format_string("cli/assets/page/%.*s", (int)length, name);
-    const embedded_file *file = embedded_find(path);
-    free(path);
+    const embedded_file *file =
+        embedded_find(intern_format("cli/assets/page/%.*s", (int)length, name));
     return file ? file->bytes : "";
 }
 
@@ -67,9 +67,7 @@ typedef struct {
 
 /* The first paragraph of the property's topic. */
 static void add_rule(cJSON *object, const char *name) {
-    char *path = format_string("cli/assets/explain/%s.md", name);
-    const embedded_file *topic = embedded_find(path);
-    free(path);
+    const embedded_file *topic = embedded_find(intern_format("cli/assets/explain/%s.md", name));
     article parsed = article_parse(topic ? topic->bytes : "");
     ARRAY_EACH(block, &parsed.blocks)
         if (block->kind == BLOCK_PARAGRAPH && !cJSON_HasObjectItem(object, "rule"))
@@ -78,10 +76,7 @@ static void add_rule(cJSON *object, const char *name) {
 }
 
 static void add_properties(cJSON *array, const report *shown) {
-    property_set columns = 0;
-    ARRAY_EACH(algorithm, shown)
-        columns |= algorithm->checked;
-    PROPERTY_EACH(id, columns) {
+    PROPERTY_EACH(id, checked_in(shown)) {
         cJSON *object = json_append_object(array);
         json_add_string(object, "name", property_of(id)->name);
         json_add_string(object, "heading", property_of(id)->heading);
@@ -144,9 +139,7 @@ static bool in_same_run(const witness *one, const witness *other) {
 }
 
 static void add_algorithm(page *self, const algorithm_report *of, size_t row) {
-    property_set left = 0;
-    PROPERTY_EACH(id, of->checked)
-        left |= of->findings[id].verdict == VIOLATED ? PROPERTY_BIT(id) : 0;
+    property_set left = with_verdict(of, VIOLATED);
     problem ignored;
     cJSON *any_run = left ? NULL : frames_of_run(self, of, row, 0, &ignored);
     if (any_run) {
@@ -178,17 +171,5 @@ bool write_page(const char *path, const report *shown, cJSON *judged, run_source
     text document = {0};
     add_document(&document, data);
     cJSON_Delete(data);
-    bool written = write_text(path, &document, why);
-    text_free(&document);
-    return written;
-}
-
-bool send_events(const trace_header *header, const event_list *events, const trace_consumer *to,
-                 problem *why) {
-    if (!to->begin(to->context, header, why))
-        return false;
-    ARRAY_EACH(next, events)
-        if (!to->take(to->context, next, why))
-            return false;
-    return true;
+    return write_and_free(path, &document, why);
 }

@@ -23,8 +23,4 @@ typedef struct {
 bool write_page(const char *path, const report *shown, struct cJSON *judged, run_source runs,
                 problem *why);
 
-/* For a run_source that has the events in memory. */
-bool send_events(const trace_header *header, const event_list *events, const trace_consumer *to,
-                 problem *why);
-
 #endif

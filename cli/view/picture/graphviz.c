@@ -210,8 +210,7 @@ void view_graphviz(text *out, const picture *self) {
                          "  layout=neato; inputscale=72; splines=line; pad=0.2;\n"
                          "  fontname=Helvetica; labelloc=t; label=<");
     add_escaped(out, self->of->header.algorithm ? self->of->header.algorithm : "");
-    text_add_string(out, " after ");
-    text_add_count(out, self->of->events, "event", "events");
+    text_add(out, " after %s", counted(self->of->events, "event", "events").letters);
     if (self->left_out)
         text_add(out, ", less %zu nodes", self->left_out);
     text_add_string(

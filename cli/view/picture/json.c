@@ -42,7 +42,7 @@ static void add_locks(cJSON *array, const picture *self, const picture_node *nod
     }
 }
 
-static void add_strings(cJSON *object, const char *name, const string_list *strings) {
+static void add_strings(cJSON *object, const char *name, const word_list *strings) {
     cJSON *array = cJSON_AddArrayToObject(object, name);
     ARRAY_EACH(each, strings)
         cJSON_AddItemToArray(array, cJSON_CreateString(*each));

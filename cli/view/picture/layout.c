@@ -26,8 +26,7 @@ node_order nodes_by_key(const picture *self) {
     node_order order = {0};
     ARRAY_EACH(node, &self->nodes)
         ARRAY_PUSH(&order, node);
-    if (order.count)
-        qsort(order.items, order.count, sizeof(picture_node *), by_key);
+    ARRAY_SORT(&order, by_key);
     return order;
 }
 

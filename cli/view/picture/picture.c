@@ -312,17 +312,11 @@ picture picture_take(const scene *of, size_t most) {
     return self.made;
 }
 
-static void free_strings(string_list *strings) {
-    ARRAY_EACH(each, strings)
-        free(*each);
-    ARRAY_FREE(strings);
-}
-
 void picture_free(picture *self) {
     ARRAY_EACH(node, &self->nodes) {
         free(node->name);
-        free_strings(&node->cells);
-        free_strings(&node->notes);
+        word_list_free(&node->cells);
+        word_list_free(&node->notes);
         ARRAY_FREE(&node->links);
         ARRAY_FREE(&node->locks);
         ARRAY_FREE(&node->fields);

@@ -4,6 +4,7 @@
 #ifndef CLI_VIEW_PICTURE_PICTURE_H
 #define CLI_VIEW_PICTURE_PICTURE_H
 
+#include "base/words.h"
 #include "cli/view/picture/scene.h"
 
 /* How many nodes a drawing of one instant shows. */
@@ -11,7 +12,6 @@ enum { MAX_NODES_DRAWN = 1000 };
 
 typedef struct picture_node picture_node;
 typedef ARRAY(uint32_t) thread_list;
-typedef ARRAY(char *) string_list;
 
 typedef struct {
     symbol field;
@@ -40,9 +40,9 @@ typedef enum { NODE_LINKED, NODE_UNLINKED, NODE_NEW, NODE_RECORD } node_state;
 struct picture_node {
     node_ref ref;
     int64_t id;
-    char *name;        /* as event lines call it */
-    string_list cells; /* what its box says: one key, or an array's slots */
-    string_list notes; /* "version 3": other fields of the node touched last */
+    char *name;      /* as event lines call it */
+    word_list cells; /* what its box says: one key, or an array's slots */
+    word_list notes; /* "version 3": other fields of the node touched last */
     node_state state;
     bool root, has_key, marked, freed;
     bool round; /* it holds no element: a router, an auxiliary node, a record */

@@ -457,14 +457,10 @@ static void put_legend(canvas *self) {
     for (size_t i = 0; i < COUNT_OF(meanings); i++)
         if (self->signs >> i & 1)
             text_add(&legend, "   %s", meanings[i]);
-    if (self->of->left_out) {
-        text_add_string(&legend, "   … ");
-        text_add_count(&legend, self->of->left_out, "node left out", "nodes left out");
-    }
-    if (legend.length) {
-        text_add_styled(self->out, DIM, "%s", text_string(&legend) + 1);
-        text_add_string(self->out, "\n");
-    }
+    if (self->of->left_out)
+        text_add(&legend, "   … %s left out", counted(self->of->left_out, "node", "nodes").letters);
+    if (legend.length)
+        text_add_line(self->out, DIM, "%s", text_string(&legend) + 1);
     text_free(&legend);
 }
 
