@@ -1,5 +1,6 @@
 #include "cli/command.h"
 
+#include <assert.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
@@ -35,6 +36,7 @@ static bool comes_before(const command *one, const command *other) {
 }
 
 void command_register(const command *row) {
+    assert(row->run && !command_named(row->name));
     ARRAY_PUSH(&table, row);
     size_t place = table.count - 1;
     for (; place > 0 && comes_before(row, table.items[place - 1]); place--)
@@ -61,7 +63,8 @@ const command *command_named(const char *name) {
     return NULL;
 }
 
-void offer_commands(const session *current, suggestion *best) {
+/* Every name that a command may start with. */
+static void offer_commands(const session *current, suggestion *best) {
     ARRAY_EACH(row, &table)
         suggestion_offer(best, (*row)->name);
     ARRAY_EACH(row, &table) {
@@ -138,6 +141,7 @@ static exit_status run_row(session *current, const command *row, size_t count, c
 }
 
 exit_status command_run(session *current, size_t count, char *const *words, problem *why) {
+    assert(count > 0);
     const command *named = command_named(words[0]); /* an operation's name beats a synonym */
     bool own =
         (!named || strcasecmp(named->name, words[0]) != 0) && is_own_operation(current, words[0]);

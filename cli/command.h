@@ -1,5 +1,13 @@
-/* The one table of commands, which drives parsing, help and completion. A file in cli/commands/
- * adds its rows with COMMAND. */
+/* The one table of commands, which drives parsing, help, completion and the manual.
+ *
+ * A file in cli/commands/ adds a row with COMMAND, and nothing else needs to know of it. For
+ * `step A 3`, command_run finds the row "step", parses the flags that the row lists, counts the
+ * other words, checks that the session has what the row needs, and only then calls the handler.
+ * So a handler may take all of that for granted.
+ *
+ * A handler reads its arguments, calls the layer that does the work, and prints the result. It
+ * decides no verdict. One that refuses its input sets `why` and leaves the session as it was,
+ * and its caller prints the error with the place in the script. */
 #ifndef CLI_COMMAND_H
 #define CLI_COMMAND_H
 
@@ -61,8 +69,6 @@ const command *command_at(size_t index);
 const command *command_named(const char *name);
 /* The same, but `why` offers the nearest name. */
 const command *command_find(const session *current, const char *name, problem *why);
-/* Offers every name that a command may start with. */
-void offer_commands(const session *current, suggestion *best);
 
 /* Runs the command words[0], after checking its flags, its count of words and its need. */
 exit_status command_run(session *current, size_t count, char *const *words, problem *why);
@@ -75,6 +81,6 @@ bool command_run_silently(session *current, size_t count, char *const *words, pr
 bool command_run_line_silently(session *current, const char *line, problem *why);
 
 /* A script in which any command has `--json -` must put nothing else on standard output, so there
- * `stdout` is standard error's twin except while that command runs. Handlers just print. */
+ * `stdout` is sent to standard error except while that command runs. Handlers just print. */
 
 #endif

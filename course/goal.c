@@ -4,7 +4,6 @@
 
 #include "explore/witness/run_audit.h"
 #include "frontend/user_file.h"
-#include "report/properties.h"
 #include "sp_audit/audit.h"
 
 void add_starting_commands(text *to, const lab *which) {

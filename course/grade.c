@@ -1,5 +1,6 @@
 #include "course/grade.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "base/characters.h"
@@ -31,7 +32,7 @@ void add_lines(text *to, const char *lines) {
         text_add_string(to, "\n");
 }
 
-void grade_dismiss(grade *self, grade_status status, const char *format, ...) {
+void grade_reject(grade *self, grade_status status, const char *format, ...) {
     text words = {0};
     TEXT_ADD_ARGUMENTS(&words, format);
     size_t start = self->feedback.length;
@@ -46,6 +47,7 @@ void grade_dismiss(grade *self, grade_status status, const char *format, ...) {
 }
 
 double item_score(const lab *of, const grade *self, size_t item) {
+    assert(item < self->items.count && self->items.count == of->rubric.count);
     for (size_t i = 0; i < self->items.count; i++)
         if (!self->items.items[i].passed && (i == item || of->rubric.items[i].required))
             return 0;

@@ -45,7 +45,7 @@ typedef struct {
 grade grade_new(const lab *of, const char *path);
 void grade_free(grade *self);
 /* Ends it with no points. The first line of the words is also the remark. */
-void grade_dismiss(grade *self, grade_status status, const char *format, ...) PRINTF_LIKE(3, 4);
+void grade_reject(grade *self, grade_status status, const char *format, ...) PRINTF_LIKE(3, 4);
 /* Adds them safe for a terminal, with the last line ended. */
 void add_lines(text *to, const char *lines);
 

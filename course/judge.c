@@ -52,8 +52,8 @@ static void judge_code(const lab *of, grade *result, const grading_options *opti
     const cset_algorithm *algorithm = load_user_algorithm(result->path, &messages, &why);
     if (!algorithm) {
         grade_status status = status_of_unloadable(&why, text_string(&messages));
-        grade_dismiss(result, status, "%s\n%.*s", why.message, LONGEST_MESSAGES,
-                      text_string(&messages));
+        grade_reject(result, status, "%s\n%.*s", why.message, LONGEST_MESSAGES,
+                     text_string(&messages));
     } else if (passes_screening(of, algorithm, result)) {
         judge_rubric(of, algorithm, result, options);
         remark_on_includes(result);
@@ -61,8 +61,8 @@ static void judge_code(const lab *of, grade *result, const grading_options *opti
     text_free(&messages);
     if (fiber_has_timed_out()) {
         char *said = text_release(&result->feedback);
-        grade_dismiss(result, GRADE_NOT_GRADED,
-                      "stopped by the clock, in a loop that never touches shared memory");
+        grade_reject(result, GRADE_NOT_GRADED,
+                     "stopped by the clock, in a loop that never touches shared memory");
         text_add_string(&result->feedback, said);
         free(said);
     }
@@ -97,7 +97,7 @@ static void judge_schedule(const lab *of, grade *result, const char *scratch,
             text_add_safe(&result->remark, text_string(&story));
         text_free(&story);
     } else {
-        grade_dismiss(result, GRADE_REFUSED, "%s", why.message);
+        grade_reject(result, GRADE_REFUSED, "%s", why.message);
     }
     recording_free(run);
 }
@@ -105,10 +105,10 @@ static void judge_schedule(const lab *of, grade *result, const char *scratch,
 void judge_submission(const lab *of, grade *result, const char *scratch,
                       const grading_options *options) {
     if (is_folder(result->path))
-        grade_dismiss(result, GRADE_REFUSED, "this folder holds no %s file",
-                      of->kind == LAB_CODE ? ".c" : ".json or .cset");
+        grade_reject(result, GRADE_REFUSED, "this folder holds no %s file",
+                     of->kind == LAB_CODE ? ".c" : ".json or .cset");
     else if (access(result->path, R_OK) != 0)
-        grade_dismiss(result, GRADE_NOT_GRADED, "cannot read it: %s", strerror(errno));
+        grade_reject(result, GRADE_NOT_GRADED, "cannot read it: %s", strerror(errno));
     else if (of->kind == LAB_CODE)
         judge_code(of, result, options);
     else

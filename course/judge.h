@@ -1,4 +1,11 @@
-/* Grading one submission. It runs the student's code, so call it in a process of its own. */
+/* Grades one submission. It runs the student's code, so call it in a process of its own.
+ *
+ * A C file is compiled, screened (screening.h) and then judged against the rubric (rubric.h). A
+ * trace or a script is replayed, and the auditor says whether it meets the lab's goal.
+ *
+ * A grade must be the same on every machine. So budgets count steps, and whatever depends on the
+ * machine, such as the clock, memory or a missing compiler, gives "not graded" and never a
+ * score. */
 #ifndef COURSE_JUDGE_H
 #define COURSE_JUDGE_H
 

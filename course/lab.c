@@ -12,10 +12,6 @@
 enum { USUAL_ORDER = 1000, USUAL_POINTS = 10, MAX_POINTS = 1000000 };
 enum { USUAL_STEPS = 200000000, USUAL_RUNS = 300 };
 
-static const cJSON *member(const cJSON *object, const char *name) {
-    return cJSON_GetObjectItemCaseSensitive(object, name);
-}
-
 /* A mistyped member must not change a grade in silence. */
 static bool check_members(const cJSON *object, const char *known, problem *why) {
     if (!cJSON_IsObject(object))
@@ -29,7 +25,7 @@ static bool check_members(const cJSON *object, const char *known, problem *why) 
             is_known |= strcmp(*name, each->string) == 0;
             suggestion_offer(&best, *name);
         }
-        fine = is_known ? member(object, each->string) == each ||
+        fine = is_known ? json_member(object, each->string) == each ||
                               FAIL(why, "\"%s\" is given twice", each->string)
                         : suggestion_fail(&best, "member", NULL, why);
     }
@@ -39,14 +35,14 @@ static bool check_members(const cJSON *object, const char *known, problem *why) 
 
 /* These leave the default if the member is missing. */
 static bool read_string(const cJSON *object, const char *name, symbol *found, problem *why) {
-    const cJSON *value = member(object, name);
+    const cJSON *value = json_member(object, name);
     if (cJSON_IsString(value))
         *found = intern(value->valuestring);
     return !value || cJSON_IsString(value) || FAIL(why, "\"%s\" must be a string", name);
 }
 
 static bool read_switch(const cJSON *object, const char *name, bool *found, problem *why) {
-    const cJSON *value = member(object, name);
+    const cJSON *value = json_member(object, name);
     if (cJSON_IsBool(value))
         *found = cJSON_IsTrue(value);
     return !value || cJSON_IsBool(value) || FAIL(why, "\"%s\" must be true or false", name);
@@ -54,7 +50,7 @@ static bool read_switch(const cJSON *object, const char *name, bool *found, prob
 
 static bool read_count(const cJSON *object, const char *name, int64_t most, int64_t *found,
                        problem *why) {
-    const cJSON *value = member(object, name);
+    const cJSON *value = json_member(object, name);
     if (!value)
         return true;
     double number = cJSON_IsNumber(value) ? value->valuedouble : 0;
@@ -65,7 +61,7 @@ static bool read_count(const cJSON *object, const char *name, int64_t most, int6
 }
 
 static bool read_points(const cJSON *object, double *points, problem *why) {
-    const cJSON *value = member(object, "points");
+    const cJSON *value = json_member(object, "points");
     if (value)
         *points = cJSON_IsNumber(value) ? value->valuedouble : -1;
     return (*points >= 0 && *points <= MAX_POINTS) ||
@@ -73,7 +69,7 @@ static bool read_points(const cJSON *object, double *points, problem *why) {
 }
 
 static bool read_bounds(const cJSON *object, search_bounds *bounds, problem *why) {
-    const cJSON *given = member(object, "bounds");
+    const cJSON *given = json_member(object, "bounds");
     return !given ||
            (check_members(given, "threads ops keys", why) &&
             read_count(given, "threads", MAX_SEARCH_THREADS, &bounds->threads, why) &&
@@ -117,7 +113,7 @@ static bool read_code_lab(const cJSON *top, lab *self, problem *why) {
     if (!structure_named(structure, &self->structure) || !is_set_structure(self->structure))
         return FAIL(why,
                     "\"structure\" must be list, hash, skiplist, internal-bst or external-bst");
-    const cJSON *rubric = member(top, "rubric");
+    const cJSON *rubric = json_member(top, "rubric");
     if (!cJSON_IsArray(rubric) || !rubric->child)
         return FAIL(why, "\"rubric\" must be an array of items");
     for (const cJSON *each = rubric->child; each; each = each->next) {

@@ -1,5 +1,10 @@
 /* A lab: a folder with lab.json, handout.md, hints.md and a solution. docs/teaching.md has the
- * format. */
+ * format.
+ *
+ * There are two kinds. A scheduling lab gives a broken algorithm, and the student finds a
+ * schedule that breaks a property (goal.h). A coding lab gives a file to mend and a rubric,
+ * whose items name the properties that must hold (rubric.h). Either way the auditor or the
+ * search gives the verdict, and this folder turns it into points. It prints nothing. */
 #ifndef COURSE_LAB_H
 #define COURSE_LAB_H
 

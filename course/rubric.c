@@ -66,12 +66,12 @@ static bool try_to_verify(const item_judge *self, const verify_options *options,
                           search_result *found) {
     problem why;
     if (!verify(options, found, &why)) {
-        grade_dismiss(self->result, GRADE_REFUSED, "%s", why.message);
+        grade_reject(self->result, GRADE_REFUSED, "%s", why.message);
         return false;
     }
     if (found->ending != SEARCH_OUT_OF_MEMORY && found->ending != SEARCH_INTERRUPTED)
         return true;
-    grade_dismiss(self->result, GRADE_NOT_GRADED, "%s", found->cause.message);
+    grade_reject(self->result, GRADE_NOT_GRADED, "%s", found->cause.message);
     search_result_free(found);
     return false;
 }

@@ -94,7 +94,7 @@ static bool try_alone(const lab *which, const setup *start, op_kind op, int64_t 
     problem why;
     recording *run = recording_new(start, &why);
     if (!run) {
-        grade_dismiss(result, GRADE_CRASHED, "%s", why.message);
+        grade_reject(result, GRADE_CRASHED, "%s", why.message);
         return false;
     }
     run_outcome outcome = run_alone(run, (operation){operation_at(start->algorithm, op), key});
@@ -104,8 +104,8 @@ static bool try_alone(const lab *which, const setup *start, op_kind op, int64_t 
     if (!fine) {
         text_add(&story, "%s\nTo see it: ", outcome.status == RUN_DONE ? why.message : "");
         replay_commands(run, NULL, &story);
-        grade_dismiss(result, outcome.status == RUN_DONE ? GRADE_REFUSED : GRADE_CRASHED,
-                      "%s; trace", text_string(&story));
+        grade_reject(result, outcome.status == RUN_DONE ? GRADE_REFUSED : GRADE_CRASHED,
+                     "%s; trace", text_string(&story));
     }
     text_free(&story);
     recording_free(run);
@@ -139,11 +139,11 @@ static bool try_together(const lab *which, const setup *start, uint64_t seed, gr
         script_add_word(&commands, result->path);
         ARRAY_EACH(key, &start->initial)
             text_add(&commands, " %lld", (long long)*key);
-        grade_dismiss(result, GRADE_REFUSED,
-                      "%s\nTo see it: use %s; random --threads %d --ops %d --range %d --update 100 "
-                      "--seed %llu; trace",
-                      why.message, text_string(&commands), THREADS, OPERATIONS, KEYS,
-                      (unsigned long long)seed);
+        grade_reject(result, GRADE_REFUSED,
+                     "%s\nTo see it: use %s; random --threads %d --ops %d --range %d --update 100 "
+                     "--seed %llu; trace",
+                     why.message, text_string(&commands), THREADS, OPERATIONS, KEYS,
+                     (unsigned long long)seed);
         text_free(&commands);
     }
     if (run)
@@ -154,8 +154,8 @@ static bool try_together(const lab *which, const setup *start, uint64_t seed, gr
 bool passes_screening(const lab *which, const cset_algorithm *algorithm, grade *result) {
     cset_structure structure = (cset_structure)algorithm->structure;
     if (structure != which->structure) {
-        grade_dismiss(result, GRADE_REFUSED, "its structure is %s, and this lab asks for %s",
-                      structures[structure].name, structures[which->structure].name);
+        grade_reject(result, GRADE_REFUSED, "its structure is %s, and this lab asks for %s",
+                     structures[structure].name, structures[which->structure].name);
         return false;
     }
     setup start = {.algorithm = algorithm};

@@ -56,7 +56,7 @@ static _Noreturn void work(const grading_process *self, const lab *of,
     _exit(json_write_file(self->answer, grade_to_json(of, self->result), &ignored) ? 0 : 1);
 }
 
-static void dismiss_worker(grading_process *self) {
+static void end_worker(grading_process *self) {
     if (self->scratch)
         remove_folder(self->scratch);
     free(self->scratch);
@@ -78,8 +78,8 @@ static void start(grading_process *self, const lab *of, grade *result,
         setpgid(self->process, self->process);
         return;
     }
-    grade_dismiss(result, GRADE_NOT_GRADED, "cannot start work in %s: %s", parent, strerror(errno));
-    dismiss_worker(self);
+    grade_reject(result, GRADE_NOT_GRADED, "cannot start work in %s: %s", parent, strerror(errno));
+    end_worker(self);
 }
 
 static bool read_answer(const grading_process *self) {
@@ -97,10 +97,10 @@ static void conclude(const grading_process *self, int status) {
     if (!signal && read_answer(self))
         return;
     if (signal && signal != SIGKILL && signal != SIGXCPU && signal != SIGXFSZ)
-        grade_dismiss(self->result, GRADE_CRASHED, "it crashed: %s", strsignal(signal));
+        grade_reject(self->result, GRADE_CRASHED, "it crashed: %s", strsignal(signal));
     else
-        grade_dismiss(self->result, GRADE_NOT_GRADED,
-                      "it ran out of memory or another resource; --memory gives it more");
+        grade_reject(self->result, GRADE_NOT_GRADED,
+                     "it ran out of memory or another resource; --memory gives it more");
 }
 
 static void check_on(grading_process *self, const grading_options *options) {
@@ -112,15 +112,15 @@ static void check_on(grading_process *self, const grading_options *options) {
         while (waitpid(self->process, &status, 0) < 0 && errno == EINTR)
             continue;
         if (stop_requested())
-            grade_dismiss(self->result, GRADE_NOT_GRADED, "interrupted");
+            grade_reject(self->result, GRADE_NOT_GRADED, "interrupted");
         else
-            grade_dismiss(self->result, GRADE_NOT_GRADED,
-                          "stopped by the clock after %g s; --time gives it longer",
-                          options->seconds);
+            grade_reject(self->result, GRADE_NOT_GRADED,
+                         "stopped by the clock after %g s; --time gives it longer",
+                         options->seconds);
     } else {
         return;
     }
-    dismiss_worker(self);
+    end_worker(self);
 }
 
 void grade_all(const lab *of, gradebook *grades, const grading_options *options) {
@@ -140,6 +140,6 @@ void grade_all(const lab *of, gradebook *grades, const grading_options *options)
         nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
     }
     while (started < grades->count)
-        grade_dismiss(&grades->items[started++], GRADE_NOT_GRADED, "interrupted");
+        grade_reject(&grades->items[started++], GRADE_NOT_GRADED, "interrupted");
     free(workers);
 }

@@ -1,5 +1,9 @@
-/* Grading many submissions at once, each in a process of its own with limits. This keeps a mistake
- * in one from harming the rest. It is no sandbox. */
+/* Grades many submissions at once, each in a process of its own.
+ *
+ * The parent forks a child for each, with a scratch folder and limits on time, memory and file
+ * size. The child writes its grade there as JSON. If it crashes, hangs or runs out of memory,
+ * the parent gives the status instead, so a mistake in one submission cannot harm the rest. This
+ * is no sandbox. */
 #ifndef COURSE_WORKERS_H
 #define COURSE_WORKERS_H
 

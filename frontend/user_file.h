@@ -1,4 +1,13 @@
-/* Algorithms from the user's own .c files. One thread at a time may call these. */
+/* A user's file in, a runnable algorithm out. This is the front end's one entry point.
+ *
+ * `verify mine.c` calls load_user_algorithm, which hands the file to the front end for its
+ * language: cset_h/ takes C that is written against cset.h. What comes back is a cset_algorithm
+ * like a built-in one, so no later layer knows the difference.
+ *
+ * A file is known by its path and its fingerprint, a hash of its text and of all that it
+ * includes. An unchanged file is compiled once, and gives the same pointer each time. An edited
+ * one becomes a new algorithm, and the old one stays valid for the runs that use it. Nothing
+ * here prints. One thread at a time may call these. */
 #ifndef FRONTEND_USER_FILE_H
 #define FRONTEND_USER_FILE_H
 

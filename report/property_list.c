@@ -5,6 +5,20 @@
 
 #include "base/suggest.h"
 #include "base/words.h"
+#include "report/search_properties.h"
+
+static const struct {
+    const char *name;
+    property_set members;
+} families[] = {
+    {"SP", SP_PROPERTIES},
+    {"progress", PROGRESS_PROPERTIES},
+    {"deadlock", PROPERTY_BIT(DEADLOCK_FREEDOM)},
+    {"livelock", PROPERTY_BIT(LIVELOCK_FREEDOM)},
+    {"memory", PROPERTY_BIT(MEMORY_SAFETY)},
+    {"serializability", SERIAL_PROPERTIES},
+    {"base-points", BASE_POINT_PROPERTIES | PROPERTY_BIT(LINEARIZABILITY)},
+};
 
 /* "SP2-SP5", or nothing. */
 static property_set range_named(char *word) {
@@ -26,19 +40,10 @@ static property_set set_named(char *word, property_set all) {
         return PROPERTY_BIT(id);
     if (strcasecmp(word, "all") == 0)
         return all;
-    if (strcasecmp(word, "progress") == 0)
-        return PROPERTY_RANGE(LIVELOCK_FREEDOM, WAIT_FREE_SEARCH);
-    if (strcasecmp(word, "deadlock") == 0)
-        return PROPERTY_BIT(DEADLOCK_FREEDOM);
-    if (strcasecmp(word, "livelock") == 0)
-        return PROPERTY_BIT(LIVELOCK_FREEDOM);
-    if (strcasecmp(word, "memory") == 0)
-        return PROPERTY_BIT(MEMORY_SAFETY);
-    if (strcasecmp(word, "serializability") == 0)
-        return SERIAL_PROPERTIES;
-    if (strcasecmp(word, "base-points") == 0)
-        return BASE_POINT_PROPERTIES | PROPERTY_BIT(LINEARIZABILITY);
-    return strcasecmp(word, "SP") == 0 ? SP_PROPERTIES : range_named(word);
+    for (size_t i = 0; i < COUNT_OF(families); i++)
+        if (strcasecmp(word, families[i].name) == 0)
+            return families[i].members;
+    return range_named(word);
 }
 
 static bool refuse_name(const char *word, problem *why) {

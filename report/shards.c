@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "base/json.h"
 #include "report/properties.h"
 
 enum { MAX_MISSING_NAMED = 10 };
@@ -98,4 +99,28 @@ algorithm_report shards_join(shard_list *shards, text *cut) {
     whole.coverage = format_string("%s%s", cut->length ? "only part of " : "", label.whole);
     whole.exploration.complete = !cut->length && !label.sampled;
     return whole;
+}
+
+void shard_label_add(algorithm_report *to, shard_label label) {
+    if (!to->more)
+        to->more = cJSON_CreateObject();
+    cJSON *object = cJSON_AddObjectToObject(to->more, "shard");
+    json_add_count(object, "index", label.index);
+    json_add_count(object, "count", label.count);
+    json_add_string(object, "job", label.job);
+    json_add_string(object, "whole", label.whole);
+    json_add_string(object, "cut", label.cut);
+    cJSON_AddBoolToObject(object, "sampled", label.sampled);
+}
+
+bool shard_label_read(const cJSON *algorithm, shard_label *label) {
+    const cJSON *object = json_member(algorithm, "shard");
+    const cJSON *sampled = json_member(object, "sampled");
+    *label = (shard_label){.job = json_symbol(object, "job"),
+                           .whole = json_symbol(object, "whole"),
+                           .cut = json_symbol(object, "cut"),
+                           .sampled = cJSON_IsTrue(sampled)};
+    return json_count(object, "index", &label->index) &&
+           json_count(object, "count", &label->count) && label->index >= 1 &&
+           label->index <= label->count && label->job && label->whole && cJSON_IsBool(sampled);
 }

@@ -26,6 +26,11 @@ typedef struct {
 } shard;
 typedef ARRAY(shard) shard_list;
 
+/* As the member "shard" of its JSON. */
+void shard_label_add(algorithm_report *to, shard_label label);
+/* From an element of a report's "algorithms". False if it has none. */
+bool shard_label_read(const struct cJSON *algorithm, shard_label *label);
+
 /* Sorts them, and fails unless they are all the parts of one search. */
 bool shards_check(shard_list *shards, problem *why);
 /* Empties the checked shards. Adds to `cut` why the first unfinished one stopped, if there is one.

@@ -1,4 +1,8 @@
-/* The exit status of both programs. */
+/* From verdicts to the outcome of a command, which is the exit status of both programs.
+ *
+ * A violation of linearizability fails a run. A violation of SP6 is only a finding, unless the
+ * user gave `--require SP6`; and a required property fails the run also when it is untested.
+ * Short of a failure, any unknown verdict means that there is no answer. */
 #ifndef REPORT_STATUS_H
 #define REPORT_STATUS_H
 

@@ -23,7 +23,7 @@ typedef struct {
     const char *path;
     const batch_options *options;
     batch_progress *progress;
-    auditor *judge;
+    auditor *checker;
     exporter *exports; /* NULL if none is wanted */
     char *warning;
     uint64_t events, bytes_shown, events_shown;
@@ -33,19 +33,19 @@ typedef struct {
 
 static bool begin(void *context, const trace_header *header, problem *why) {
     file_audit *self = context;
-    auditor_free(self->judge);
+    auditor_free(self->checker);
     self->events = 0;
-    self->judge = auditor_new(header, trace_file_name(self->path), TRACE_PROPERTIES, why);
-    return self->judge && (!self->exports || export_begin(self->exports, header, why));
+    self->checker = auditor_new(header, trace_file_name(self->path), TRACE_PROPERTIES, why);
+    return self->checker && (!self->exports || export_begin(self->exports, header, why));
 }
 
 static bool take(void *context, const event *next, problem *why) {
     file_audit *self = context;
     self->events++;
-    if (!auditor_take(self->judge, next, why))
+    if (!auditor_take(self->checker, next, why))
         return false;
     if (self->exports)
-        export_take(self->exports, auditor_image(self->judge), next);
+        export_take(self->exports, auditor_image(self->checker), next);
     return true;
 }
 
@@ -69,7 +69,7 @@ static void show_progress(void *context, uint64_t bytes) {
 }
 
 static void conclude(file_audit *self, read_outcome outcome, const problem *ending) {
-    self->result = auditor_finish(self->judge);
+    self->result = auditor_finish(self->checker);
     if (self->warning)
         ARRAY_PUSH(&self->result.warnings, copy_string(self->warning));
     if (outcome != READ_WHOLE)
@@ -88,8 +88,8 @@ static void read_file(file_audit *self) {
     if (outcome == READ_FAILED || (outcome == READ_CUT_OFF && !self->options->partial)) {
         const char *hint = outcome == READ_CUT_OFF ? "; --partial audits what is whole" : "";
         self->error = format_string("%s%s", why.message, hint);
-        auditor_free(self->judge);
-    } else if (self->judge) {
+        auditor_free(self->checker);
+    } else if (self->checker) {
         conclude(self, outcome, &why);
     }
     free(self->warning);

@@ -1,4 +1,8 @@
-/* Audits many files at once, with the result that one at a time would give. */
+/* Audits many files at once, with the result that one at a time would give.
+ *
+ * Each file is streamed through an auditor of its own, on any core. The reports are then merged
+ * in the order of the files, by report_add, so the witness that is kept does not depend on which
+ * core was faster. */
 #ifndef CLI_AUDIT_BATCH_H
 #define CLI_AUDIT_BATCH_H
 

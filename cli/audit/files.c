@@ -7,7 +7,6 @@
 
 #include "base/files.h"
 #include "cli/common/terminal.h"
-#include "traces/reader.h"
 
 /* Jepsen keeps its own verdict beside the history. */
 static bool has_trace_name(const char *name) {

@@ -181,9 +181,9 @@ static exit_status compare(session *current, const arguments *given, problem *wh
         choose_subjects(current, given, &subjects, why)) {
         plan.subjects = subjects.items;
         plan.subject_count = subjects.count;
-        bool surveyed = compare_algorithms(&plan, &results, why);
+        bool compared = compare_algorithms(&plan, &results, why);
         progress_end();
-        if (surveyed)
+        if (compared)
             status = present(&plan, &results, wanted, why);
     }
     report_free(&results);

@@ -4,7 +4,6 @@
 #include <sys/stat.h>
 
 #include "base/files.h"
-#include "base/output.h"
 #include "base/parallel.h"
 #include "cli/command.h"
 #include "cli/common/destinations.h"

@@ -1,5 +1,4 @@
 /* help and quit. */
-#include <string.h>
 
 #include "cli/command.h"
 #include "cli/common/terminal.h"

@@ -2,7 +2,6 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "base/files.h"
 #include "cli/command.h"
 #include "cli/common/article.h"
 #include "cli/common/reply.h"

@@ -43,11 +43,6 @@ static bool take(void *context, const event *next, problem *why) {
     return auditor_take(self->checker, next, why);
 }
 
-static const char *run_member(const trace_header *header, const char *name) {
-    const cJSON *described = cJSON_GetObjectItemCaseSensitive(header->more, "run");
-    return cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(described, name));
-}
-
 /* Where it was when the trace was saved, or else beside the trace. */
 static const cset_algorithm *load_source(const char *source, const char *trace, problem *why) {
     int folder = (int)(base_name(trace) - trace);
@@ -62,7 +57,7 @@ static const cset_algorithm *load_source(const char *source, const char *trace, 
 
 static const cset_algorithm *find_algorithm(const session *current, const loading *read,
                                             problem *why) {
-    const char *source = run_member(&read->header, "source");
+    const char *source = json_symbol(json_member(read->header.more, "run"), "source");
     const cset_algorithm *in_use = session_algorithm(current);
     if (source && in_use && algorithm_path(in_use) && !strcmp(in_use->name, read->header.algorithm))
         source = algorithm_path(in_use);
@@ -106,7 +101,7 @@ static void start(session *current, loading *read, recording *run) {
         return;
     }
     session_start_run(current, run, read->name);
-    const char *seed = run_member(&read->header, "seed");
+    const char *seed = json_symbol(json_member(read->header.more, "run"), "seed");
     current->has_seed = seed != NULL;
     current->seed = seed ? strtoull(seed, NULL, DECIMAL) : 0;
 }

@@ -2,8 +2,8 @@
 
 #include "cli/command.h"
 #include "cli/verify/report_reader.h"
-#include "cli/verify/shard.h"
 #include "cli/view/verification.h"
+#include "report/shards.h"
 
 static bool read_shard(const char *path, shard_list *shards, problem *why) {
     cJSON *document = report_document_load(path, why);

@@ -3,7 +3,6 @@
 
 #include "cli/command.h"
 #include "cli/common/json.h"
-#include "cli/common/terminal.h"
 #include "cli/session/move.h"
 #include "cli/session/words.h"
 #include "engine/replay/workload.h"

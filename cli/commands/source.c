@@ -73,7 +73,7 @@ static void list_family(reply *out, const source_file *file) {
     if (family.count)
         text_add_string(&out->words, "\nThe rest is in its family:\n");
     ARRAY_EACH(path, &family) {
-        cJSON_AddItemToArray(array, cJSON_CreateString(*path));
+        json_append_string(array, *path);
         text_add(&out->words, "  source %s\n", *path + strlen("algos/"));
     }
     ARRAY_FREE(&family);

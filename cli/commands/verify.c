@@ -1,19 +1,51 @@
 /* verify: every schedule within bounds, or a sample of them. */
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/map.h"
 #include "cli/command.h"
 #include "cli/common/progress.h"
 #include "cli/page_runs.h"
 #include "cli/verify/request.h"
-#include "cli/verify/shard.h"
 #include "cli/view/verification.h"
 #include "engine/registry.h"
 #include "explore/random/workload.h"
 #include "frontend/user_file.h"
+#include "report/shards.h"
 
 static void show_progress(void *context, search_progress now) {
     const verify_options *options = context;
     count_label count = options->samples ? counted(now.states, "schedule", "schedules")
                                          : counted(now.states, "state", "states");
     progress_show(now.done, "%s: %s", options->search.scene.start.algorithm->name, count.letters);
+}
+
+static symbol job_of(const verify_options *options, const char *whole) {
+    const search_options *search = &options->search;
+    const setup *start = &search->scene.start;
+    symbol words = intern_format("%s %s %s", CSET_RELEASE, start->algorithm->name, whole);
+    uint64_t parts[] = {hash_bytes(words, strlen(words)),
+                        hash_bytes(start->heights, sizeof start->heights),
+                        algorithm_fingerprint(start->algorithm), search->checks, search->tallest};
+    return intern_format("%016" PRIx64, hash_bytes(parts, sizeof parts));
+}
+
+static shard_label shard_label_of(const verify_options *options, const char *cut) {
+    text whole = {0};
+    if (options->samples)
+        text_add(&whole, "%" PRIu64 " random schedules (seed %" PRIu64 ") of ", options->samples,
+                 options->seed);
+    else
+        text_add_string(&whole, "all schedules of ");
+    tell_scope(&options->search, &whole);
+    shard_label label = {.index = options->search.shard,
+                         .count = options->search.shards,
+                         .job = job_of(options, text_string(&whole)),
+                         .whole = intern(text_string(&whole)),
+                         .cut = cut ? intern(cut) : NULL,
+                         .sampled = options->samples > 0};
+    text_free(&whole);
+    return label;
 }
 
 static void load_failure(session *current, recording *run, const report_options *options) {

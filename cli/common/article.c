@@ -103,7 +103,7 @@ static size_t add_section(cJSON *sections, const article *self, size_t first) {
     for (; next < self->blocks.count && self->blocks.items[next].kind != BLOCK_HEADING; next++) {
         const char *words = text_string(&self->blocks.items[next].words);
         if (self->blocks.items[next].kind == BLOCK_COMMAND)
-            cJSON_AddItemToArray(commands, cJSON_CreateString(words));
+            json_append_string(commands, words);
         else
             text_add(&prose, "%s%s", prose.length ? "\n\n" : "", words);
     }

@@ -21,7 +21,7 @@ bool is_terminal(FILE *stream) {
     return isatty(fileno(stream)) && !(kind && strcmp(kind, "dumb") == 0);
 }
 
-bool has_colour(FILE *stream) {
+static bool has_colour(FILE *stream) {
     const char *refusal = getenv("NO_COLOR");
     return !(refusal && *refusal) && is_terminal(stream);
 }

@@ -10,8 +10,6 @@ typedef enum { PLAIN, BOLD, DIM, RED, GREEN, YELLOW, CYAN } style;
 
 /* A terminal that is not dumb. */
 bool is_terminal(FILE *stream);
-/* The same, and NO_COLOR is unset or empty. */
-bool has_colour(FILE *stream);
 /* Of standard output: the terminal's, else COLUMNS, else 100. */
 size_t terminal_width(void);
 
@@ -20,7 +18,7 @@ size_t display_width(const char *string);
 
 /* The columns that text_add_safe would fill, or `least` if that is more. */
 size_t widen_for(size_t least, const char *string);
-/* Formats, makes safe, and colours if standard output has colour. */
+/* Formats, makes safe, and colours if standard output is a terminal and NO_COLOR is not set. */
 void text_add_styled(text *to, style look, const char *format, ...) PRINTF_LIKE(3, 4);
 /* The same, and ends the line. */
 void text_add_line(text *to, style look, const char *format, ...) PRINTF_LIKE(3, 4);

@@ -49,7 +49,7 @@ static void add_scenario_flags(text *to, const scenario *scene) {
     }
 }
 
-static void rank_by_share(const baseline_group *of, const schedule_counts *counts, size_t *order) {
+static void rank_by_share(const baseline_group *of, const schedule_totals *counts, size_t *order) {
     for (size_t next = 0; next < of->algorithms.count; next++) {
         size_t place = next;
         for (; place && counts->accepted[order[place - 1]] < counts->accepted[next]; place--)
@@ -58,7 +58,7 @@ static void rank_by_share(const baseline_group *of, const schedule_counts *count
     }
 }
 
-static void add_totals_json(cJSON *to, const baseline_group *of, const schedule_counts *counts) {
+static void add_totals_json(cJSON *to, const baseline_group *of, const schedule_totals *counts) {
     json_add_string(to, "baseline", of->baseline->name);
     json_add_count(to, "schedules", counts->schedules);
     json_add_count(to, "correct", counts->correct);
@@ -67,7 +67,7 @@ static void add_totals_json(cJSON *to, const baseline_group *of, const schedule_
     json_add_count(to, "strictly_serializable", counts->strictly_serializable);
 }
 
-static void add_totals(reply *out, const baseline_group *of, const schedule_counts *counts) {
+static void add_totals(reply *out, const baseline_group *of, const schedule_totals *counts) {
     if (!cJSON_HasObjectItem(out->json, "baselines")) {
         add_totals_json(out->json, of, counts);
         cJSON_AddArrayToObject(out->json, "algorithms");
@@ -84,7 +84,7 @@ static void add_totals(reply *out, const baseline_group *of, const schedule_coun
         counted(counts->strictly_serializable, "", "").letters);
 }
 
-static cJSON *add_row_json(cJSON *json, const baseline_group *of, const schedule_counts *counts,
+static cJSON *add_row_json(cJSON *json, const baseline_group *of, const schedule_totals *counts,
                            size_t which) {
     cJSON *object = json_append_object(cJSON_GetObjectItem(json, "algorithms"));
     json_add_string(object, "name", of->algorithms.items[which]->name);
@@ -97,7 +97,7 @@ static cJSON *add_row_json(cJSON *json, const baseline_group *of, const schedule
 }
 
 /* Rounded down, so that only all of them are 100%. */
-static void add_row(text *to, const baseline_group *of, const schedule_counts *counts, size_t which,
+static void add_row(text *to, const baseline_group *of, const schedule_totals *counts, size_t which,
                     size_t column) {
     const cset_algorithm *algorithm = of->algorithms.items[which];
     uint64_t accepted = counts->accepted[which];
@@ -116,10 +116,10 @@ static void add_row(text *to, const baseline_group *of, const schedule_counts *c
     text_add_string(to, "\n");
 }
 
-static void view_counts(reply *out, const baseline_group *of, const schedule_counts *counts,
+static void view_counts(reply *out, const baseline_group *of, const schedule_totals *counts,
                         bool ranked, cJSON **objects) {
     add_totals(out, of, counts);
-    size_t order[MAX_CONTESTANTS];
+    size_t order[MAX_COMPARED_ALGORITHMS];
     rank_by_share(of, counts, order);
     for (size_t place = 0; place < of->algorithms.count; place++) {
         size_t which = ranked ? order[place] : place;
@@ -134,10 +134,10 @@ typedef struct {
     const baseline_group *of;
     schedule_count *taken;
     reply *out;
-    cJSON *objects[MAX_CONTESTANTS];
-} showing;
+    cJSON *objects[MAX_COMPARED_ALGORITHMS];
+} scenario_view;
 
-static char *notation_of(const showing *self, const schedule_group *group) {
+static char *notation_of(const scenario_view *self, const schedule_group *group) {
     schedule turns = schedule_count_turns(self->taken, &group->example);
     text words = {0};
     print_schedule(&words, &turns);
@@ -155,7 +155,7 @@ static void add_class(text *to, schedule_class kind) {
              kind.strictly_serializable ? "" : "not ");
 }
 
-static cJSON *group_json(const showing *self, const schedule_group *group) {
+static cJSON *group_json(const scenario_view *self, const schedule_group *group) {
     cJSON *object = cJSON_CreateObject();
     char *notation = notation_of(self, group);
     json_add_string(object, "schedule", notation);
@@ -168,8 +168,7 @@ static cJSON *group_json(const showing *self, const schedule_group *group) {
     cJSON *accepting = cJSON_AddArrayToObject(object, "accepted_by");
     for (size_t i = 0; i < self->of->algorithms.count; i++)
         if (group->accepted >> i & 1)
-            cJSON_AddItemToArray(accepting,
-                                 cJSON_CreateString(self->of->algorithms.items[i]->name));
+            json_append_string(accepting, self->of->algorithms.items[i]->name);
     step_list steps = schedule_count_steps(self->taken, &group->example);
     schedule_context context = schedule_count_context(self->taken, &steps);
     cJSON_AddItemToObject(object, "steps", steps_json(&context));
@@ -178,10 +177,11 @@ static cJSON *group_json(const showing *self, const schedule_group *group) {
 }
 
 /* Gives the step at which it stops, or the count of steps. */
-static size_t tell_answer(showing *self, const schedule_group *group, size_t which, text *answers) {
+static size_t tell_answer(scenario_view *self, const schedule_group *group, size_t which,
+                          text *answers) {
     const char *name = self->of->algorithms.items[which]->name;
     text reason = {0};
-    size_t stop = schedule_count_obstacle(self->taken, &group->example, which, &reason);
+    size_t stop = schedule_count_rejection(self->taken, &group->example, which, &reason);
     bool accepts = stop == group->example.count;
     text_pad(answers, MARGIN);
     if (accepts)
@@ -202,7 +202,7 @@ static size_t tell_answer(showing *self, const schedule_group *group, size_t whi
     return stop;
 }
 
-static void tell_class(showing *self, const schedule_group *group) {
+static void tell_class(scenario_view *self, const schedule_group *group) {
     text words = {0};
     char *notation = notation_of(self, group);
     text_add(&words, "The schedule %s of %s is ", notation, self->of->baseline->name);
@@ -221,7 +221,7 @@ static void tell_class(showing *self, const schedule_group *group) {
 }
 
 /* Draws it, and gives the answer of each algorithm in `asked`. */
-static void show_group(showing *self, const schedule_group *group, uint64_t asked) {
+static void show_group(scenario_view *self, const schedule_group *group, uint64_t asked) {
     tell_class(self, group);
     bool *marked = allocate(group->example.count + 1, sizeof *marked);
     text answers = {0};
@@ -238,7 +238,7 @@ static void show_group(showing *self, const schedule_group *group, uint64_t aske
 }
 
 /* Algorithms that have the same example share its drawing. */
-static void show_examples(showing *self, bool correct) {
+static void show_examples(scenario_view *self, bool correct) {
     uint64_t shown = 0;
     for (size_t first = 0; first < self->of->algorithms.count; first++) {
         const schedule_group *group = schedule_count_example(self->taken, first, correct);
@@ -252,7 +252,7 @@ static void show_examples(showing *self, bool correct) {
     }
 }
 
-static void list_group(showing *self, const schedule_group *group, size_t column) {
+static void list_group(scenario_view *self, const schedule_group *group, size_t column) {
     text *to = &self->out->words;
     char *notation = notation_of(self, group);
     text_add(to, "  %-*s  %s %s %s %s ", (int)column, notation,
@@ -269,7 +269,7 @@ static void list_group(showing *self, const schedule_group *group, size_t column
     free(notation);
 }
 
-static void list_all(showing *self, bool as_text) {
+static void list_all(scenario_view *self, bool as_text) {
     cJSON *array = cJSON_GetObjectItem(self->out->json, "list");
     array = array ? array : cJSON_AddArrayToObject(self->out->json, "list");
     size_t widest = 0;
@@ -289,9 +289,9 @@ static void list_all(showing *self, bool as_text) {
         list_group(self, group, widest);
 }
 
-static void show_counts(showing *self, const schedules_request *request) {
-    schedule_counts counts = {0};
-    schedule_count_count(self->taken, &counts);
+static void show_counts(scenario_view *self, const schedules_request *request) {
+    schedule_totals counts = {0};
+    schedule_count_add_totals(self->taken, &counts);
     reply silent = {.json = self->out->json};
     view_counts(request->typed ? &silent : self->out, self->of, &counts, !request->named,
                 self->objects);
@@ -312,7 +312,7 @@ static exit_status report_scenario(const schedules_request *request, const basel
     scene.start.algorithm = of->baseline;
     schedule_count_request asked = {&scene, &of->algorithms,
                                     request->typed ? &request->turns : NULL, request->listing};
-    showing self = {of, schedule_count_take(&asked, why), out, {0}};
+    scenario_view self = {of, count_schedules(&asked, why), out, {0}};
     if (!self.taken)
         return request->typed && request->groups.count > 1
                    ? REFUSE(why, "in the steps of %s, %s", of->baseline->name, why->message)
@@ -405,8 +405,8 @@ static void tell_pair(reply *out, const baseline_group *of, const ranking *ranke
     for (size_t side = 0; side < 2; side++) {
         const char *name = of->algorithms.items[pair[side]]->name;
         char *line = command_for(of, ranked, pair[side], pair[1 - side]);
-        cJSON_AddItemToArray(names, cJSON_CreateString(name));
-        cJSON_AddItemToArray(commands, cJSON_CreateString(line));
+        json_append_string(names, name);
+        json_append_string(commands, line);
         if (in_words) {
             text_add_string(&out->words, side ? "" : "\n");
             text_add_paragraph(&out->words, 0, "%s accepts this one, and %s does not:", name,
@@ -437,7 +437,7 @@ static void add_containments(const baseline_group *of, const ranking *ranked, cJ
         cJSON *names = cJSON_AddArrayToObject(objects[row], "accepts_all_of");
         for (size_t other = 0; other < ranked->algorithms; other++)
             if (other != row && !advantage_of(ranked, other, row)->found)
-                cJSON_AddItemToArray(names, cJSON_CreateString(of->algorithms.items[other]->name));
+                json_append_string(names, of->algorithms.items[other]->name);
     }
 }
 
@@ -455,8 +455,8 @@ static exit_status report_sweep(const schedules_request *request, const baseline
     if (ranked.cut_short)
         text_add_paragraph(&out->words, 0, "Some scenarios are missing: %s.", ranked.cut_short);
     text_add_count(&out->words, ranked.scenarios, "scenario has ", "scenarios have ");
-    cJSON *objects[MAX_CONTESTANTS];
-    size_t order[MAX_CONTESTANTS];
+    cJSON *objects[MAX_COMPARED_ALGORITHMS];
+    size_t order[MAX_COMPARED_ALGORITHMS];
     view_counts(out, of, &ranked.counts, true, objects);
     if (!cJSON_HasObjectItem(out->json, "scenarios"))
         json_add_count(out->json, "scenarios", ranked.scenarios);

@@ -1,7 +1,5 @@
 #include "cli/schedules/drawing.h"
 
-#include <string.h>
-
 #include "base/words.h"
 #include "cli/common/terminal.h"
 #include "engine/replay/notation.h"
@@ -14,10 +12,10 @@ typedef struct {
     size_t left;     /* where they start */
 } schedule_drawing;
 
-static void add_label(text *to, const schedule_context *shown, unsigned lane) {
+static void add_label(text *to, const schedule_context *shown, unsigned op_index) {
     text_pad(to, MARGIN);
-    text_add(to, "%s  ", thread_name(shown->threads[lane]).letters);
-    print_operation(to, shown->lanes->items[lane]);
+    text_add(to, "%s  ", thread_name(shown->threads[op_index]).letters);
+    print_operation(to, shown->ops->items[op_index]);
 }
 
 static schedule_drawing lay_out(const schedule_context *shown) {
@@ -29,19 +27,19 @@ static schedule_drawing lay_out(const schedule_context *shown) {
         text_add_string(&cell, step->last ? "]" : "");
         ARRAY_PUSH(&self.cells, text_release(&cell));
     }
-    for (unsigned lane = 0; lane < shown->lanes->count; lane++) {
+    for (unsigned op_index = 0; op_index < shown->ops->count; op_index++) {
         text label = {0};
-        add_label(&label, shown, lane);
+        add_label(&label, shown, op_index);
         self.left = label.length + MARGIN > self.left ? label.length + MARGIN : self.left;
         text_free(&label);
     }
     return self;
 }
 
-static bool is_running_at(const step_list *steps, unsigned lane, size_t index) {
+static bool is_running_at(const step_list *steps, unsigned op_index, size_t index) {
     bool running = false;
     for (size_t i = 0; i < index; i++)
-        running = steps->items[i].lane == lane ? !steps->items[i].last : running;
+        running = steps->items[i].op_index == op_index ? !steps->items[i].last : running;
     return running;
 }
 
@@ -51,22 +49,22 @@ static void add_rule(text *to, size_t width) {
 }
 
 /* Of the steps from `first` up to `end`; nothing if the operation has no part in them. */
-static void add_lane(text *out, const schedule_drawing *self, unsigned lane, size_t first,
-                     size_t end) {
+static void add_operation_row(text *out, const schedule_drawing *self, unsigned op_index,
+                              size_t first, size_t end) {
     const step_list *steps = self->shown->steps;
-    bool running = is_running_at(steps, lane, first);
+    bool running = is_running_at(steps, op_index, first);
     text row = {0};
     size_t column = self->left;
     for (size_t i = first; i < end; column += display_width(self->cells.items[i++]) + 1) {
         const schedule_step *step = &steps->items[i];
-        if (step->lane != lane && !running)
+        if (step->op_index != op_index && !running)
             continue;
         if (!row.length)
-            add_label(&row, self->shown, lane);
-        if (step->lane != lane && i > first && step[-1].lane != lane)
+            add_label(&row, self->shown, op_index);
+        if (step->op_index != op_index && i > first && step[-1].op_index != op_index)
             add_rule(&row, 1);
         text_pad(&row, column);
-        if (step->lane != lane) {
+        if (step->op_index != op_index) {
             add_rule(&row, display_width(self->cells.items[i]));
             continue;
         }
@@ -111,8 +109,8 @@ void draw_schedule(text *out, const schedule_context *shown, const bool *marked)
     for (size_t first = 0, end; first < self.cells.count; first = end) {
         end = end_of_line(&self, first);
         text_add_string(out, first ? "  ⋮\n" : "");
-        for (unsigned lane = 0; lane < shown->lanes->count; lane++)
-            add_lane(out, &self, lane, first, end);
+        for (unsigned op_index = 0; op_index < shown->ops->count; op_index++)
+            add_operation_row(out, &self, op_index, first, end);
         add_marks(out, &self, marked, first, end);
     }
     word_list_free(&self.cells);
@@ -122,10 +120,10 @@ cJSON *steps_json(const schedule_context *shown) {
     cJSON *array = cJSON_CreateArray();
     ARRAY_EACH(step, shown->steps) {
         cJSON *object = json_append_object(array);
-        operation op = shown->lanes->items[step->lane];
+        operation op = shown->ops->items[step->op_index];
         text words = {0};
         word_step(&words, shown, step->what);
-        json_add_string(object, "thread", thread_name(shown->threads[step->lane]).letters);
+        json_add_string(object, "thread", thread_name(shown->threads[step->op_index]).letters);
         json_add_string(object, "step", text_string(&words));
         text_free(&words);
         if (step->first) {

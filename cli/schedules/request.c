@@ -28,8 +28,8 @@ static bool enter_algorithm(schedules_request *request, const cset_algorithm *al
         if (*known == algorithm)
             return true;
     ARRAY_PUSH(&joined->algorithms, algorithm);
-    return joined->algorithms.count <= MAX_CONTESTANTS ||
-           FAIL(why, "name at most %d algorithms", MAX_CONTESTANTS);
+    return joined->algorithms.count <= MAX_COMPARED_ALGORITHMS ||
+           FAIL(why, "name at most %d algorithms", MAX_COMPARED_ALGORITHMS);
 }
 
 static bool enter_named(const session *current, const char *word, const cset_algorithm *chosen,
@@ -158,8 +158,8 @@ static bool read_bounds(const arguments *given, search_options *bounds, problem 
     bounds->operations = USUAL_OPERATIONS;
     bounds->keys = USUAL_KEYS;
     bounds->given_initial = flag_given(given, "--initial");
-    return flag_count(given, "--threads", MAX_LANES, &bounds->threads, why) &&
-           flag_count(given, "--ops", MAX_LANES, &bounds->operations, why) &&
+    return flag_count(given, "--threads", MAX_SCHEDULED_OPS, &bounds->threads, why) &&
+           flag_count(given, "--ops", MAX_SCHEDULED_OPS, &bounds->operations, why) &&
            flag_count(given, "--keys", MAX_SEARCH_KEYS, &bounds->keys, why) &&
            flag_count(given, "--jobs", MAX_JOBS, &bounds->jobs, why);
 }

@@ -1,5 +1,7 @@
 #include "cli/session/move.h"
 
+#include <assert.h>
+
 #include "cli/common/reply.h"
 #include "cli/view/event_lines.h"
 
@@ -25,6 +27,7 @@ static const outcome_row outcomes[] = {
 
 move move_begin(session *current) {
     const recording *run = current->run;
+    assert(!run != !current->record);
     return (move){
         .current = current,
         .position = run ? recording_position(run) : current->record->steps_done,
@@ -134,7 +137,7 @@ static void describe_move(const move *self) {
     json_add_count(self->json, "trace_events", events->count);
     cJSON *remarks = cJSON_AddArrayToObject(self->json, "remarks");
     ARRAY_EACH(said, &self->remarks)
-        cJSON_AddItemToArray(remarks, cJSON_CreateString(said->words));
+        json_append_string(remarks, said->words);
     event_selection made = {.first = first_shown(self), .end = events->count};
     cJSON_AddItemToObject(self->json, "events",
                           event_lines_json(session_header(self->current), events, made));

@@ -1,5 +1,10 @@
-/* What one command does to the run or the loaded trace, and how that is told: the events that it
- * made, with remarks in between. */
+/* A move is what one command does to the run or the playback, and how that is told.
+ *
+ * `step A 3` calls move_begin, which notes the position, then takes its steps, then calls
+ * move_end. That prints the events made since, with remarks such as "A waits for a lock" in
+ * between, or writes the same as JSON. A deadlock, a fault or an exhausted budget ends the move:
+ * later steps of the same command do nothing. If the output cannot be written, the move is
+ * undone. */
 #ifndef CLI_SESSION_MOVE_H
 #define CLI_SESSION_MOVE_H
 

@@ -1,4 +1,4 @@
-/* A trace with no code behind it, and a place in it that moves a step at a time. */
+/* A trace with no code behind it, and a position in it that moves a step at a time. */
 #ifndef CLI_SESSION_PLAYBACK_H
 #define CLI_SESSION_PLAYBACK_H
 

@@ -1,4 +1,10 @@
-/* What commands work on: nothing yet, a run of an algorithm, or a trace that is only recorded. */
+/* What commands work on: nothing yet, a run of an algorithm, or a trace that is only recorded.
+ *
+ * `use lazy` starts a run: a simulated machine with a log of its steps, which commands can
+ * extend, undo and redo. Loading another recorder's trace starts a playback: there is no code,
+ * so commands can only move a position along its events. The session holds at most one of the
+ * two. Both have a header and a list of events, so `show`, `trace` and `audit` need not know
+ * which it is. */
 #ifndef CLI_SESSION_H
 #define CLI_SESSION_H
 

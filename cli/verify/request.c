@@ -4,7 +4,6 @@
 
 #include "cli/common/terminal.h"
 #include "explore/random/sample.h"
-#include "report/property_list.h"
 
 enum { USUAL_THREADS = 2, USUAL_OPERATIONS = 2, USUAL_KEYS = 3 };
 enum { MAX_JOBS = 1024, MAX_SHARDS = 1000000, LARGEST_CURRENT_SCENARIO = 24 };
@@ -143,7 +142,7 @@ static bool read_checks(const arguments *given, verify_request *request, problem
     if (!flag_properties(given, "--check", SEARCH_PROPERTIES, &request->named, why))
         return false;
     property_set usual = SEARCH_PROPERTIES & ~(request->options.samples ? PROGRESS_PROPERTIES : 0);
-    property_set of_sets = SP_PROPERTIES | PROPERTY_RANGE(WAIT_FREE_INSERT, WAIT_FREE_SEARCH);
+    property_set of_sets = SP_PROPERTIES | PROPERTIES_IN(OPERATION_WAIT_FREEDOM_ROWS);
     if (!is_set_structure(request->options.search.scene.start.algorithm->structure))
         usual = (usual & ~of_sets) | BASE_POINT_PROPERTIES;
     request->options.search.checks = ALWAYS_CHECKED | (request->named ? request->named : usual);

@@ -5,7 +5,6 @@
 
 #include "base/output.h"
 #include "cli/common/destinations.h"
-#include "cli/common/terminal.h"
 #include "cli/view/witness.h"
 
 /* One algorithm's verdicts as a table, and then its witnesses. */

@@ -1,4 +1,8 @@
-/* Showing a report. Every command that has one ends in present_report. */
+/* Showing a report. Every command that has one ends in present_report.
+ *
+ * One algorithm gets a table with a row a property, and then the witness of each violation.
+ * Several get a matrix first. The same report goes to --json and --html. The verdicts are given,
+ * and report/status.h turns them into the exit status. */
 #ifndef CLI_VIEW_REPORT_H
 #define CLI_VIEW_REPORT_H
 

@@ -1,5 +1,6 @@
 #include "cli/view/sheet.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "cli/common/terminal.h"
@@ -9,6 +10,7 @@ void sheet_begin_row(sheet *self) {
 }
 
 void sheet_add(sheet *self, const char *format, ...) {
+    assert(self->count > 0);
     text raw = {0}, safe = {0};
     TEXT_ADD_ARGUMENTS(&raw, format);
     text_add_safe(&safe, text_string(&raw));

@@ -103,7 +103,7 @@ void view_table4(text *out, const report *shown) {
 static void add_names(cJSON *to, const char *member, property_set set) {
     cJSON *names = cJSON_AddArrayToObject(to, member);
     PROPERTY_EACH(id, set)
-        cJSON_AddItemToArray(names, cJSON_CreateString(property_of(id)->name));
+        json_append_string(names, property_of(id)->name);
 }
 
 void add_table4_members(report *shown) {

@@ -1,4 +1,10 @@
-/* Compiles a user's file against the embedded headers, and loads it into this process. */
+/* Compiles a file that is written against cset.h, and loads it into this process.
+ *
+ * The headers of algos/ are unpacked into a temporary folder, and the system's compiler makes an
+ * object file. Its symbols are checked for state that the simulator could not undo
+ * (hidden_state.h). It is then linked as a shared library and opened, first in a child process,
+ * in case a constructor crashes or hangs. SET_ALGORITHM is such a constructor: it announces the
+ * algorithm. */
 #ifndef FRONTEND_CSET_H_COMPILER_H
 #define FRONTEND_CSET_H_COMPILER_H
 

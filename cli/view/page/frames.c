@@ -1,7 +1,5 @@
 #include "cli/view/page/frames.h"
 
-#include <string.h>
-
 #include "cli/view/picture/picture.h"
 #include "cli/view/report.h"
 #include "sp_audit/wording.h"

@@ -1,5 +1,9 @@
-/* A run as frames for the player: all of a short one, and of a long one the stretches that matter.
- * It takes events as a stream, and its size does not grow with a long trace. */
+/* A run as frames for the page's player: a frame is an event and the picture just after it.
+ *
+ * A short run gets a frame for every event. A long one gets them only around each witness, so
+ * the page does not grow with the trace. Events arrive as a stream, and are held back until it
+ * is known which of the two this run is. A node looks the same in most frames, so each distinct
+ * state of it is stored once, in "parts", and frames refer to it by its place there. */
 #ifndef CLI_VIEW_PAGE_FRAMES_H
 #define CLI_VIEW_PAGE_FRAMES_H
 
@@ -10,10 +14,11 @@
 typedef struct frame_builder frame_builder;
 
 frame_builder *frames_new(listings *sources);
-/* Before any event. With no witness, a film keeps the opening of the run. */
+/* Before any event. With no witness, a builder keeps the opening of the run. */
 void frames_keep_around(frame_builder *self, const witness *shown);
 trace_consumer frames_consumer(frame_builder *self);
-/* Frees the film, and gives {"structure", "events", "parts", "frames"}; NULL if it has no frame. */
+/* Frees the builder, and gives {"structure", "events", "parts", "frames"}; NULL if it has no frame.
+ */
 cJSON *frames_finish(frame_builder *self);
 
 /* The same object, with no structure to draw, from the events that a witness kept. */

@@ -11,7 +11,7 @@ static uint64_t keep(listings *self, const source_file *file) {
     json_add_string(object, "name", file->path);
     cJSON *lines = cJSON_AddArrayToObject(object, "lines");
     ARRAY_EACH(line, &file->lines)
-        cJSON_AddItemToArray(lines, cJSON_CreateString(*line));
+        json_append_string(lines, *line);
     return known->number = (uint64_t)cJSON_GetArraySize(self->files);
 }
 

@@ -6,7 +6,6 @@
 #include "base/memory.h"
 #include "cli/common/article.h"
 #include "cli/common/destinations.h"
-#include "cli/common/json.h"
 #include "cli/common/terminal.h"
 #include "cli/view/page/frames.h"
 #include "report/properties.h"

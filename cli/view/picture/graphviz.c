@@ -104,8 +104,8 @@ static size_t add_signs(text *to, const picture *self, const picture_node *node)
     size_t lines = 0;
     text words = {0};
     text_add_string(&words, "▲");
-    add_thread_names(&words, &node->visitors, ",");
-    if (node->visitors.count)
+    add_thread_names(&words, &node->threads_here, ",");
+    if (node->threads_here.count)
         add_line(to, "blue3", text_string(&words), &lines);
     ARRAY_EACH(lock, &node->locks) {
         text_clear(&words);

@@ -13,7 +13,7 @@ static cJSON *value_json(trace_value value) {
 static void add_threads(cJSON *object, const char *name, const thread_list *threads) {
     cJSON *array = cJSON_AddArrayToObject(object, name);
     ARRAY_EACH(thread, threads)
-        cJSON_AddItemToArray(array, cJSON_CreateString(thread_name(*thread).letters));
+        json_append_string(array, thread_name(*thread).letters);
 }
 
 static void add_link(cJSON *object, const picture_link *link) {
@@ -45,7 +45,7 @@ static void add_locks(cJSON *array, const picture *self, const picture_node *nod
 static void add_strings(cJSON *object, const char *name, const word_list *strings) {
     cJSON *array = cJSON_AddArrayToObject(object, name);
     ARRAY_EACH(each, strings)
-        cJSON_AddItemToArray(array, cJSON_CreateString(*each));
+        json_append_string(array, *each);
 }
 
 /* What programs and the page both want. */
@@ -61,7 +61,7 @@ static cJSON *node_json(const picture *self, const picture_node *node, bool with
         if (with_hidden || !link->hidden)
             add_link(json_append_object(links), link);
     add_locks(cJSON_AddArrayToObject(object, "locks"), self, node);
-    add_threads(object, "standing", &node->visitors);
+    add_threads(object, "standing", &node->threads_here);
     add_threads(object, "held_by", &node->holders);
     return object;
 }

@@ -1,5 +1,6 @@
 #include "cli/view/picture/layout.h"
 
+#include <assert.h>
 #include <string.h>
 
 /* What the layouts share, and the simplest of them: a skip list's towers, in order of key. */
@@ -85,9 +86,9 @@ typedef struct {
 typedef struct {
     picture *of;
     ARRAY(chain) chains; /* while they are gathered, a node's `row` is its chain's number */
-} planner;
+} chain_layout;
 
-static void put_at(planner *self, size_t number, size_t place, picture_node *node) {
+static void put_at(chain_layout *self, size_t number, size_t place, picture_node *node) {
     node_order *nodes = &self->chains.items[number].nodes;
     ARRAY_PUSH(nodes, node);
     memmove(&nodes->items[place + 1], &nodes->items[place],
@@ -103,7 +104,7 @@ static picture_node *successor(const picture_node *node) {
 }
 
 /* Continues the latest chain. */
-static void follow(planner *self, picture_node *node) {
+static void follow(chain_layout *self, picture_node *node) {
     for (; node && is_linked(node) && !is_placed(node); node = successor(node)) {
         put_at(self, self->chains.count - 1, ARRAY_LAST(&self->chains).nodes.count, node);
         if (!find_link(node, LINK_BUCKET, SIZE_MAX))
@@ -123,7 +124,7 @@ static void follow(planner *self, picture_node *node) {
     }
 }
 
-static void gather_linked(planner *self, const node_order *by_key) {
+static void gather_linked(chain_layout *self, const node_order *by_key) {
     bool *follows = find_followers(self->of);
     bool in_one_row = self->of->left_out && structures[self->of->of->header.structure].is_chain;
     for (int pass = 0; pass < 2; pass++)
@@ -150,7 +151,7 @@ static size_t place_in(const node_order *nodes, const picture_node *node) {
 }
 
 /* Beside the node that it points to or, in a sorted list, by its key. */
-static bool put_loose(planner *self, picture_node *node, bool by_key) {
+static bool put_loose(chain_layout *self, picture_node *node, bool by_key) {
     const picture_node *next = successor(node);
     bool sorted = structures[self->of->of->header.structure].is_chain && self->chains.count;
     if (next && is_placed(next)) {
@@ -166,7 +167,7 @@ static bool put_loose(planner *self, picture_node *node, bool by_key) {
     return is_placed(node);
 }
 
-static void gather_loose(planner *self, const node_order *by_key) {
+static void gather_loose(chain_layout *self, const node_order *by_key) {
     for (bool more = true; more;) {
         more = false;
         for (size_t i = by_key->count; i > 0; i--)
@@ -204,7 +205,7 @@ static size_t place_chain(const chain *self, size_t row) {
 }
 
 static void lay_out_chains(picture *self) {
-    planner plan = {.of = self};
+    chain_layout plan = {.of = self};
     node_order by_key = nodes_by_key(self);
     gather_linked(&plan, &by_key);
     gather_loose(&plan, &by_key);
@@ -293,4 +294,6 @@ void lay_out_picture(picture *self) {
         lay_out_towers(self);
     else
         lay_out_chains(self);
+    ARRAY_EACH(node, &self->nodes)
+        assert(is_placed(node));
 }

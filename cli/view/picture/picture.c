@@ -49,9 +49,9 @@ static void spread(chooser *self, bool both_ways) {
     }
 }
 
-static void add_hand(chooser *self, const scene_thread *who) {
-    for (size_t i = who ? who->in_hand.count : 0; i > 0; i--)
-        choose(self, who->in_hand.items[i - 1]);
+static void choose_recent(chooser *self, const scene_thread *who) {
+    for (size_t i = who ? who->recent.count : 0; i > 0; i--)
+        choose(self, who->recent.items[i - 1]);
 }
 
 /* The linked nodes and those that a running operation can reach; or, if they are more than `most`,
@@ -65,9 +65,9 @@ static node_choice choose_nodes(const scene *of, size_t most) {
         spread(&self, false);
     else if (of->touched.node && image_node_at(&of->memory, of->touched.node)->linked)
         choose(&self, of->touched.node);
-    add_hand(&self, scene_thread_of(of, of->toucher));
+    choose_recent(&self, scene_thread_of(of, of->last_thread));
     ARRAY_EACH(who, &of->threads)
-        add_hand(&self, who);
+        choose_recent(&self, who);
     spread(&self, !fits);
     return self.chosen;
 }
@@ -185,14 +185,14 @@ enum { FEW_BUCKETS = 16 };
 typedef struct {
     picture made;
     node_choice chosen;
-} painter;
+} picture_builder;
 
-static picture_node *shown_node(const painter *self, node_ref node) {
+static picture_node *shown_node(const picture_builder *self, node_ref node) {
     const map_entry *entry = node ? map_find(&self->chosen.places, node) : NULL;
     return entry ? &self->made.nodes.items[entry->number - 1] : NULL;
 }
 
-static void add_link(const painter *self, picture_node *node, const image_field *field) {
+static void add_link(const picture_builder *self, picture_node *node, const image_field *field) {
     const scene *of = self->made.of;
     node_ref target = link_target(of, field);
     picture_link link = {.field = field->name,
@@ -211,7 +211,8 @@ static void add_link(const painter *self, picture_node *node, const image_field 
     ARRAY_PUSH(&node->links, link);
 }
 
-static void describe_field(const painter *self, picture_node *node, const image_field *field) {
+static void describe_field(const picture_builder *self, picture_node *node,
+                           const image_field *field) {
     if (field->is_lock) {
         if (field->holders && !field->held_shared)
             ARRAY_PUSH(&node->locks, (picture_lock){field->name, field->holder, false});
@@ -226,10 +227,10 @@ static bool is_marked(const scene *of, const picture_node *node) {
     ARRAY_EACH(each, &node->fields)
         if (each->value.number && role_of_field(of, each->field) == FIELD_MARK)
             return true;
-    const node_past *past = &of->pasts.items[node->ref - 1];
+    const node_history *past = &of->histories.items[node->ref - 1];
     const picture_link *next = find_link(node, LINK_NEXT, 0);
     return node->has_key &&
-           ((past->struck && past->struck_key == node->key) || (next && next->tag));
+           ((past->deleted && past->deleted_key == node->key) || (next && next->tag));
 }
 
 static int by_index(const void *one, const void *other) {
@@ -241,7 +242,7 @@ static int by_index(const void *one, const void *other) {
     return strcmp(first->field, second->field);
 }
 
-static void describe_node(const painter *self, picture_node *node, node_ref ref) {
+static void describe_node(const picture_builder *self, picture_node *node, node_ref ref) {
     const scene *of = self->made.of;
     const image_node *known = image_node_at(&of->memory, ref);
     text name = {0};
@@ -254,7 +255,7 @@ static void describe_node(const painter *self, picture_node *node, node_ref ref)
                            .key = known->key,
                            .freed = known->freed};
     if (!known->linked)
-        node->state = of->pasts.items[ref - 1].published ? NODE_UNLINKED : NODE_NEW;
+        node->state = of->histories.items[ref - 1].published ? NODE_UNLINKED : NODE_NEW;
     FIELD_EACH(field, &of->memory, ref)
         describe_field(self, node, field);
     if (node->links.count && !structures[of->header.structure].is_chain)
@@ -281,11 +282,11 @@ static void add_holder(picture_node *first, uint32_t thread) {
     ARRAY_FREE(&work);
 }
 
-static void place_thread(const painter *self, const scene_thread *who) {
-    picture_node *stands = shown_node(self, who->stands);
-    if (stands)
-        ARRAY_PUSH(&stands->visitors, who->thread);
-    ARRAY_EACH(node, &who->in_hand)
+static void place_thread(const picture_builder *self, const scene_thread *who) {
+    picture_node *position = shown_node(self, who->position);
+    if (position)
+        ARRAY_PUSH(&position->threads_here, who->thread);
+    ARRAY_EACH(node, &who->recent)
         add_holder(shown_node(self, *node), who->thread);
     ARRAY_EACH(held, &who->shared_locks) {
         const image_field *lock = image_field_at(&self->made.of->memory, *held);
@@ -296,7 +297,7 @@ static void place_thread(const painter *self, const scene_thread *who) {
 }
 
 picture picture_take(const scene *of, size_t most) {
-    painter self = {.made.of = of, .chosen = choose_nodes(of, most)};
+    picture_builder self = {.made.of = of, .chosen = choose_nodes(of, most)};
     size_t count = self.chosen.nodes.count, linked = 0;
     ARRAY_RESIZE(&self.made.nodes, count);
     for (size_t i = 0; i < count; i++) {
@@ -320,7 +321,7 @@ void picture_free(picture *self) {
         ARRAY_FREE(&node->links);
         ARRAY_FREE(&node->locks);
         ARRAY_FREE(&node->fields);
-        ARRAY_FREE(&node->visitors);
+        ARRAY_FREE(&node->threads_here);
         ARRAY_FREE(&node->holders);
     }
     ARRAY_FREE(&self->nodes);

@@ -1,6 +1,11 @@
-/* The structure at one instant, laid out on a grid, as every drawing of it needs it. It comes from
- * events alone, so it serves any recorder's trace. Names are the trace's own: a view must still
- * make them safe. */
+/* The structure at one instant, laid out on a grid, as every drawing of it needs it.
+ *
+ * picture_take makes it from a scene in three passes: it chooses the nodes to show, describes
+ * each (label, links, locks and threads), and gives each a column and a row (layout.h). The
+ * terminal, Graphviz and the page only render that, so they always agree.
+ *
+ * It comes from events alone, so it serves any recorder's trace. Names are the trace's own: a
+ * view must still make them safe. */
 #ifndef CLI_VIEW_PICTURE_PICTURE_H
 #define CLI_VIEW_PICTURE_PICTURE_H
 
@@ -50,7 +55,7 @@ struct picture_node {
     ARRAY(picture_link) links;
     ARRAY(picture_lock) locks;   /* those held */
     ARRAY(picture_field) fields; /* all that is neither link nor lock */
-    thread_list visitors;        /* the threads that stand here */
+    thread_list threads_here;    /* the threads that stand here */
     thread_list holders;         /* if it is not linked, those that can still get to it */
 
     size_t column, row;

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { MAX_IN_HAND = 32 };
+enum { MAX_RECENT = 32 };
 
 scene scene_new(const trace_header *header) {
     shape *form = allocate(1, sizeof *form);
@@ -36,27 +36,27 @@ static size_t without(uint32_t *items, size_t count, uint32_t item) {
     return count;
 }
 
-static size_t hand_size(const scene *self, const scene_thread *who) {
+static size_t recent_limit(const scene *self, const scene_thread *who) {
     /* A skip list's parse keeps two nodes for every level. */
     bool keeps_path = structures[self->header.structure].has_levels && who->invoke.op != OP_SEARCH;
     bool modifying = who->phase && strcmp(who->phase, "modify") == 0;
-    return keeps_path || modifying ? MAX_IN_HAND : structures[self->header.structure].nodes_in_hand;
+    return keeps_path || modifying ? MAX_RECENT : structures[self->header.structure].nodes_in_hand;
 }
 
-static void take_in_hand(const scene *self, scene_thread *who, node_ref node) {
-    node_list *hand = &who->in_hand;
+static void remember_node(const scene *self, scene_thread *who, node_ref node) {
+    node_list *recent = &who->recent;
     if (!node || image_node_at(&self->memory, node)->root)
         return;
-    hand->count = without(hand->items, hand->count, node);
-    ARRAY_PUSH(hand, node);
-    while (hand->count > hand_size(self, who))
-        hand->count = without(hand->items, hand->count, hand->items[0]);
+    recent->count = without(recent->items, recent->count, node);
+    ARRAY_PUSH(recent, node);
+    while (recent->count > recent_limit(self, who))
+        recent->count = without(recent->items, recent->count, recent->items[0]);
 }
 
 void scene_move(scene *self, scene_thread *who, node_ref node) {
-    take_in_hand(self, who, node);
-    if (node && self->pasts.items[node - 1].published)
-        who->stands = node;
+    remember_node(self, who, node);
+    if (node && self->histories.items[node - 1].published)
+        who->position = node;
 }
 
 static void follow_phases(scene_thread *who, const event *next) {
@@ -67,8 +67,8 @@ static void follow_phases(scene_thread *who, const event *next) {
     if (next->kind == EV_INVOKE || next->kind == EV_RETURN) {
         who->running = next->kind == EV_INVOKE;
         who->phase = NULL;
-        who->stands = 0;
-        who->in_hand.count = 0;
+        who->position = 0;
+        who->recent.count = 0;
     } else if (next->kind == EV_BEGIN_PARSE || next->kind == EV_BEGIN_MODIFY) {
         who->phase = next->kind == EV_BEGIN_PARSE ? "parse" : "modify";
     }
@@ -85,31 +85,31 @@ static void follow_shared_locks(scene_thread *who, const event *next, field_ref 
 static void follow_access(scene *self, scene_thread *who, const event *next, image_place place) {
     node_ref node = place.node;
     const image_node *touched = image_node_at(&self->memory, node);
-    node_past *past = &self->pasts.items[node - 1];
+    node_history *past = &self->histories.items[node - 1];
     scene_move(self, who, node);
     if (next->kind == EV_READ && next->value.kind == VALUE_REFERENCE && place.field &&
         image_field_at(&self->memory, place.field)->target)
-        take_in_hand(self, who, image_find_node(&self->memory, next->value.number));
+        remember_node(self, who, image_find_node(&self->memory, next->value.number));
     if (!event_writes(next) || !past->published || !touched->has_key ||
         touched->key != who->invoke.key.number)
         return;
     if (who->invoke.op == OP_DELETE)
-        *past = (node_past){.published = true, .struck = true, .struck_key = touched->key};
+        *past = (node_history){.published = true, .deleted = true, .deleted_key = touched->key};
     else if (who->invoke.op == OP_INSERT && next->value.kind == VALUE_BOOLEAN && touched->linked &&
              is_tree(self))
-        past->struck = false;
+        past->deleted = false;
 }
 
 static void follow_memory(scene *self, const event *next, image_place place) {
-    ARRAY_RESIZE(&self->pasts, self->memory.nodes.count);
+    ARRAY_RESIZE(&self->histories, self->memory.nodes.count);
     ARRAY_EACH(node, &self->memory.gained)
-        self->pasts.items[*node - 1].published = true;
+        self->histories.items[*node - 1].published = true;
     self->linked += self->memory.gained.count - self->memory.lost.count;
     if (next->kind == EV_ALLOC && next->root)
         ARRAY_PUSH(&self->roots, place.node);
     if (place.node) {
         self->touched = place;
-        self->toucher = next->thread;
+        self->last_thread = next->thread;
     }
 }
 
@@ -138,11 +138,11 @@ scene scene_after(const trace_header *header, const event_list *events, size_t c
 
 void scene_free(scene *self) {
     ARRAY_EACH(who, &self->threads) {
-        ARRAY_FREE(&who->in_hand);
+        ARRAY_FREE(&who->recent);
         ARRAY_FREE(&who->shared_locks);
     }
     ARRAY_FREE(&self->threads);
-    ARRAY_FREE(&self->pasts);
+    ARRAY_FREE(&self->histories);
     ARRAY_FREE(&self->roots);
     map_free(&self->thread_places);
     image_free(&self->memory);

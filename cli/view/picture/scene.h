@@ -1,5 +1,11 @@
-/* What a trace's events add up to: the memory image, and where each thread has got to. It takes
- * one event at a time, and its size follows the nodes and threads, not the events. */
+/* What a trace's events add up to: the memory image, and where each thread has got to.
+ *
+ * The image says which nodes are linked. But a drawing must also show a node that was unlinked
+ * while a thread still stands on it, and events do not show local variables. So the scene keeps,
+ * for each thread, the last few nodes that its operation met, and takes those for what it can
+ * still reach. That is a guess, which no verdict depends on.
+ *
+ * A scene takes one event at a time. Its size follows the nodes and threads, not the events. */
 #ifndef CLI_VIEW_PICTURE_SCENE_H
 #define CLI_VIEW_PICTURE_SCENE_H
 
@@ -12,31 +18,31 @@ typedef struct {
     event latest; /* never `contents` */
     uint64_t invoke_index, latest_index;
     const char *phase; /* "parse", "modify" or NULL */
-    node_ref stands;   /* the last published node that it touched */
+    node_ref position; /* the last published node that it touched */
     /* Events do not show local variables. These stand in for them: the last few nodes that its
      * walk met, and all that it has met in a modify phase since. */
-    node_list in_hand;
+    node_list recent;
     ARRAY(field_ref) shared_locks;
 } scene_thread;
 
 typedef struct {
     bool published;
-    bool struck; /* a delete of its key has stored to it, and no insert of that key since */
-    int64_t struck_key;
-} node_past;
+    bool deleted; /* a delete of its key has stored to it, and no insert of that key since */
+    int64_t deleted_key;
+} node_history;
 
 typedef struct {
     trace_header header;
     shape *form; /* apart, since the image points at it */
     image memory;
-    ARRAY(node_past) pasts;      /* in the order of the image's nodes */
-    ARRAY(scene_thread) threads; /* in order of appearance */
+    ARRAY(node_history) histories; /* in the order of the image's nodes */
+    ARRAY(scene_thread) threads;   /* in order of appearance */
     map thread_places;
     node_list roots;
     size_t linked;       /* how many nodes are */
     uint64_t events;     /* how many it has taken */
     image_place touched; /* by the latest event that touched anything */
-    uint32_t toucher;
+    uint32_t last_thread;
 } scene;
 
 scene scene_new(const trace_header *header);

@@ -51,18 +51,18 @@ static void add_tag(canvas *self, text *to, uint32_t tag) {
     self->signs |= tag == 1 ? SIGN_MARK : 0;
 }
 
-static void add_visitors(text *to, const char *pointer, const picture_node *node) {
+static void add_threads_here(text *to, const char *pointer, const picture_node *node) {
     text names = {0};
-    add_thread_names(&names, &node->visitors, ",");
+    add_thread_names(&names, &node->threads_here, ",");
     text_add_styled(to, CYAN, "%s%s", pointer, text_string(&names));
     text_free(&names);
 }
 
-/* The same with its locks and, if `with_visitors`, who stands there: "20✗[A]◀B". */
-static void add_node(canvas *self, text *to, const picture_node *node, bool with_visitors) {
+/* The same with its locks and, if `with_threads`, who stands there: "20✗[A]◀B". */
+static void add_node(canvas *self, text *to, const picture_node *node, bool with_threads) {
     add_name(self, to, node);
     bool hides_number = node->name[0] == '#' && strcmp(node->cells.items[0], node->name) != 0;
-    if (hides_number && (node->visitors.count || node->locks.count))
+    if (hides_number && (node->threads_here.count || node->locks.count))
         text_add_styled(to, DIM, "%s", node->name); /* as event lines call a router or an array */
     ARRAY_EACH(link, &node->links)
         if (link->role == LINK_ASIDE && link->tag)
@@ -77,8 +77,8 @@ static void add_node(canvas *self, text *to, const picture_node *node, bool with
         text_free(&label);
         self->signs |= SIGN_LOCK;
     }
-    if (with_visitors && node->visitors.count) {
-        add_visitors(to, "◀", node);
+    if (with_threads && node->threads_here.count) {
+        add_threads_here(to, "◀", node);
         self->signs |= SIGN_BESIDE;
     }
     *is_drawn(self, node) = true;
@@ -104,11 +104,11 @@ static void put_node(canvas *self, const picture_node *node) {
     }
     text_add_string(&self->row, text_string(&label));
     text_free(&label);
-    if (!node->visitors.count)
+    if (!node->threads_here.count)
         return;
     text_add_string(&self->below, self->below.length ? " " : "");
     text_pad(&self->below, column);
-    add_visitors(&self->below, "▲", node);
+    add_threads_here(&self->below, "▲", node);
     self->signs |= SIGN_UNDER;
 }
 
@@ -149,7 +149,7 @@ static void put_bucket(canvas *self, const picture_link *bucket, int digits) {
 /* These draw what they can reach from `first`, a linked node. */
 static void draw_chain(canvas *self, const picture_node *first) {
     const picture_node *table = put_chain(self, first);
-    if (table && table == first && first->root && !first->locks.count && !first->visitors.count)
+    if (table && table == first && first->root && !first->locks.count && !first->threads_here.count)
         text_clear(&self->row);
     else
         end_row(self);
@@ -396,8 +396,8 @@ static void draw_tree(canvas *self, const picture_node *first) {
 /* A root block that only points at a sentinel says nothing. */
 static bool is_idle_root(const picture *self, const picture_node *node) {
     const picture_link *next = find_link(node, LINK_NEXT, 0);
-    if (!node->root || node->has_key || node->height || node->locks.count || node->visitors.count ||
-        !next || !next->to)
+    if (!node->root || node->has_key || node->height || node->locks.count ||
+        node->threads_here.count || !next || !next->to)
         return false;
     return is_tree(self->of) || (next->to->has_key && next->to->key == KEY_MINUS_INFINITY);
 }
