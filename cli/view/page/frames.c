@@ -1,7 +1,7 @@
 #include "cli/view/page/frames.h"
 
 #include "cli/view/picture/picture.h"
-#include "cli/view/report.h"
+#include "report/excerpt_json.h"
 #include "sp_audit/wording.h"
 
 enum { SHORT_RUN = 1000, BEFORE = 200, AFTER = 40, BESIDE_EXCERPT = 3 };
@@ -104,7 +104,7 @@ static void add_running(frame_builder *self, cJSON *frame, uint32_t latest) {
 }
 
 static cJSON *add_frame(cJSON *frames, const excerpt_line *line, listings *sources) {
-    cJSON *frame = json_append_event(frames, line);
+    cJSON *frame = json_append_excerpt_line(frames, line);
     listings_locate(sources, line->at, line->kind, frame);
     return frame;
 }

@@ -1,1 +1,0 @@
-#include "frontend/cset_h/compiler.h" /* ALIAS */
