@@ -119,7 +119,7 @@ static void add_row(text *to, const baseline_group *of, const schedule_totals *c
 static void view_counts(reply *out, const baseline_group *of, const schedule_totals *counts,
                         bool ranked, cJSON **objects) {
     add_totals(out, of, counts);
-    size_t order[MAX_COMPARED_ALGORITHMS];
+    size_t order[MAX_COMPARED_ALGORITHMS] = {0};
     rank_by_share(of, counts, order);
     for (size_t place = 0; place < of->algorithms.count; place++) {
         size_t which = ranked ? order[place] : place;
@@ -455,8 +455,8 @@ static exit_status report_sweep(const schedules_request *request, const baseline
     if (ranked.cut_short)
         text_add_paragraph(&out->words, 0, "Some scenarios are missing: %s.", ranked.cut_short);
     text_add_count(&out->words, ranked.scenarios, "scenario has ", "scenarios have ");
-    cJSON *objects[MAX_COMPARED_ALGORITHMS];
-    size_t order[MAX_COMPARED_ALGORITHMS];
+    cJSON *objects[MAX_COMPARED_ALGORITHMS] = {0};
+    size_t order[MAX_COMPARED_ALGORITHMS] = {0};
     view_counts(out, of, &ranked.counts, true, objects);
     if (!cJSON_HasObjectItem(out->json, "scenarios"))
         json_add_count(out->json, "scenarios", ranked.scenarios);
