@@ -3,16 +3,7 @@
 #include "base/memory_limit.h"
 #include "base/parallel.h"
 
-#define REPORT_SECONDS 0.1
 enum { BYTES_PER_LOOK = 8 << 20 };
-
-void budget_init(budget *self, const search_options *options) {
-    double now = clock_seconds();
-    *self = (budget){.options = options,
-                     .deadline = now + options->seconds,
-                     .next_look = BYTES_PER_LOOK,
-                     .next_report = now + REPORT_SECONDS};
-}
 
 static void report_progress(budget *self, double now) {
     if (!self->options->progress || atomic_flag_test_and_set(&self->reporting))
@@ -30,9 +21,9 @@ static void report_progress(budget *self, double now) {
 static bool is_too_much(budget *self, uint64_t bytes) {
     if (self->options->bytes)
         return bytes > self->options->bytes;
-    if (bytes < self->next_look)
+    if (bytes < self->last_look + BYTES_PER_LOOK)
         return false;
-    self->next_look = bytes + BYTES_PER_LOOK;
+    self->last_look = bytes;
     return bytes > free_bytes("", bytes);
 }
 
@@ -49,7 +40,7 @@ bool budget_check(budget *self, const search_context *context) {
         self->ending = SEARCH_OUT_OF_STEPS;
     else if (is_too_much(self, self->bytes + context->parts.bytes + automaton_bytes(context->code)))
         self->ending = SEARCH_OUT_OF_MEMORY;
-    else if (self->options->seconds > 0 && now > self->deadline)
+    else if (self->deadline > 0 && now > self->deadline)
         self->ending = SEARCH_OUT_OF_TIME;
     return !self->ending;
 }

@@ -4,10 +4,11 @@
 
 #include "explore/state/context.h"
 
+/* Zeroed at first, but for the first two members. */
 typedef struct {
     const search_options *options;
     double deadline;
-    _Atomic uint64_t next_look;   /* the size at which to ask again how much memory is free */
+    _Atomic uint64_t last_look;   /* the size at which it last asked how much memory is free */
     _Atomic search_ending ending; /* SEARCH_FINISHED until a limit is met */
     _Atomic uint64_t states, steps;
     _Atomic int64_t bytes; /* apart from the search context's */
@@ -16,9 +17,9 @@ typedef struct {
     double next_report;
 } budget;
 
+#define REPORT_SECONDS 0.1
 enum { WHOLE_SEARCH = 1000000 };
 
-void budget_init(budget *self, const search_options *options);
 /* False if the search must end. */
 bool budget_check(budget *self, const search_context *context);
 

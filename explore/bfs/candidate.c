@@ -60,20 +60,12 @@ static void follow(candidate_replay *self, const move_list *moves, schedule *ste
     }
 }
 
-static void add_searches(candidate_replay *self, const key_list *keys) {
-    const cset_operation *code = &self->context->start.algorithm->set_operations[OP_SEARCH];
-    if (!self->made.scene.programs.count)
-        name_at(self, 0);
-    ARRAY_EACH(key, keys)
-        ARRAY_PUSH(&self->made.scene.programs.items[0], (operation){code, *key});
-}
-
 static void add_ending(candidate_replay *self, const candidate *from) {
     counterexample *made = &self->made;
     made->contents = from->ending == THEN_CONTENTS;
     made->thread = self->names[from->thread];
     if (from->ending == THEN_SEARCHES) {
-        add_searches(self, &self->context->all_keys);
+        scenario_add_searches(&made->scene, &self->context->all_keys);
         made->thread = 1;
     }
     if (from->ending == THEN_SEARCHES || from->ending == THEN_ALONE)

@@ -1,6 +1,7 @@
 #include "explore/bfs/starts.h"
 
 #include "engine/registry.h"
+#include "explore/scenario/scope.h"
 
 /* Takes the setup. */
 static bool add_start(start_list *self, search_state *scratch, setup start, problem *why) {
@@ -17,20 +18,12 @@ static bool add_start(start_list *self, search_state *scratch, setup start, prob
     return added;
 }
 
-static bool may_follow(const setup *start, cset_key key) {
-    cset_structure structure = start->algorithm->structure;
-    bool sorted = !structures[structure].order_shapes;
-    ARRAY_EACH(earlier, &start->initial)
-        if (*earlier == key || (sorted && *earlier > key))
-            return false;
-    return true;
-}
-
 /* An insert that fails here is left for the search to find, from the start before it. */
 static void add_larger(start_list *self, search_state *scratch, size_t smaller,
                        const key_list *keys) {
+    bool any_order = structures[self->setups.items[0].algorithm->structure].order_shapes;
     ARRAY_EACH(key, keys) {
-        if (!may_follow(&self->setups.items[smaller], *key))
+        if (!may_insert_next(&self->setups.items[smaller], *key, any_order))
             continue;
         setup larger = setup_copy(&self->setups.items[smaller]);
         problem ignored;

@@ -6,7 +6,6 @@
 #include "base/parallel.h"
 #include "engine/registry.h"
 #include "explore/random/pct.h"
-#include "explore/random/scenario.h"
 #include "explore/scenario/scope.h"
 #include "explore/witness/confirm.h"
 #include "explore/witness/run_audit.h"
@@ -41,6 +40,66 @@ typedef struct {
     sample *batch;
 } sampler;
 
+enum { NARROW_WINDOW = 4 };
+
+typedef struct {
+    cset_key first;
+    uint64_t width;
+} key_window;
+
+void draw_keys(key_list *drawn, int64_t keys, uint64_t eighths, rng *random) {
+    drawn->count = 0;
+    for (cset_key key = 1; key <= keys; key++) {
+        if (rng_below(random, 8) >= eighths)
+            continue;
+        ARRAY_PUSH(drawn, key);
+        size_t place = rng_below(random, drawn->count);
+        ARRAY_LAST(drawn) = drawn->items[place];
+        drawn->items[place] = key;
+    }
+}
+
+static void draw_setup(setup *start, const search_options *bounds, rng *random) {
+    if (takes_initial_keys(start->algorithm))
+        draw_keys(&start->initial, bounds->keys, 1 + rng_below(random, 7), random);
+    unsigned tallest = tallest_in(bounds);
+    for (unsigned i = 0; i < bounds->keys && i < CHOSEN_HEIGHTS; i++)
+        if (tallest && !start->heights[i])
+            start->heights[i] = (uint8_t)(1 + rng_below(random, tallest));
+}
+
+/* Among many keys operations seldom meet, so half of the scenarios keep to a few neighbours. */
+static key_window draw_window(unsigned keys, rng *random) {
+    uint64_t width = keys;
+    if (keys > NARROW_WINDOW && rng_below(random, 2))
+        width = 1 + rng_below(random, NARROW_WINDOW);
+    return (key_window){1 + (cset_key)rng_below(random, keys - width + 1), width};
+}
+
+static operation draw_operation(const cset_algorithm *algorithm, key_window keys, rng *random) {
+    size_t kinds = 0;
+    while (operation_at(algorithm, kinds))
+        kinds++;
+    const cset_operation *code = operation_at(algorithm, rng_below(random, kinds));
+    cset_key key = keys.first + (cset_key)rng_below(random, keys.width);
+    return (operation){code, code->takes_key ? key : 0};
+}
+
+static scenario random_scenario(const search_options *bounds, rng *random) {
+    scenario drawn = scenario_copy(&bounds->scene);
+    if (drawn.programs.count)
+        return drawn;
+    if (!bounds->given_initial)
+        draw_setup(&drawn.start, bounds, random);
+    key_window keys = draw_window(bounds->keys, random);
+    ARRAY_RESIZE(&drawn.programs, bounds->threads);
+    ARRAY_EACH(own, &drawn.programs) {
+        for (unsigned i = 0; i < bounds->operations; i++)
+            ARRAY_PUSH(own, draw_operation(drawn.start.algorithm, keys, random));
+    }
+    return drawn;
+}
+
 /* If the drawn keys cannot even be inserted, those inserts are the run that shows why. */
 static recording *begin_drawn(const search_options *bounds, scenario *scene, problem *why) {
     recording *run = scenario_begin(scene, why);
@@ -74,12 +133,9 @@ static recording *play_sample(sampler *self, uint64_t number, sample *made) {
 
 /* Looking at the contents met a lock that nobody will release. So would one more search. */
 static void judge_as_one_more_search(sample *made) {
-    scenario *scene = &made->played.scene;
-    key_list keys = keys_of(scene);
+    key_list keys = keys_of(&made->played.scene);
     made->played.contents = false;
-    ARRAY_EACH(key, &keys)
-        ARRAY_PUSH(&scene->programs.items[0],
-                   {&scene->start.algorithm->set_operations[OP_SEARCH], *key});
+    scenario_add_searches(&made->played.scene, &keys);
     ARRAY_FREE(&keys);
     recording *again = counterexample_confirm(&made->played, DEADLOCK_FREEDOM, NULL);
     made->judged.findings[DEADLOCK_FREEDOM].verdict = again ? VIOLATED : UNKNOWN;
@@ -209,7 +265,7 @@ bool sample_schedules(const search_options *bounds, uint64_t samples, uint64_t s
                     .offset = bounds->shards ? bounds->shard - 1 : 0,
                     .checks = bounds->checks | ALWAYS_CHECKED,
                     .jobs = bounds->jobs ? bounds->jobs : core_count(),
-                    .deadline = bounds->seconds > 0 ? clock_seconds() + bounds->seconds : 0};
+                    .deadline = deadline_of(bounds)};
     self.max_events =
         (bounds->bytes ? bounds->bytes : free_bytes("", 0) / 2) / self.jobs / BYTES_PER_EVENT;
     measure_length(&self);

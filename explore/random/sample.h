@@ -9,6 +9,7 @@
 #ifndef EXPLORE_RANDOM_SAMPLE_H
 #define EXPLORE_RANDOM_SAMPLE_H
 
+#include "base/rng.h"
 #include "explore/scenario/options.h"
 #include "explore/scenario/result.h"
 
@@ -18,5 +19,9 @@ enum { MAX_SAMPLED_THREADS = 256, MAX_SAMPLED_OPERATIONS = 1000, MAX_SAMPLED_KEY
  * after a violation that fails the run, at the same sample for any number of jobs. */
 bool sample_schedules(const search_options *bounds, uint64_t samples, uint64_t seed,
                       search_result *result, problem *why);
+
+/* Takes each key from 1 to `keys` with a chance of so many eighths, in a random order, since that
+ * shapes a tree. */
+void draw_keys(key_list *drawn, int64_t keys, uint64_t eighths, rng *random);
 
 #endif

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "engine/replay/replay.h"
-#include "explore/random/scenario.h"
+#include "explore/random/sample.h"
 #include "explore/witness/run_audit.h"
 #include "report/properties.h"
 
@@ -21,9 +21,7 @@ static char *commands_for(const recording *run, const workload *load) {
 }
 
 static void label_witnesses(algorithm_report *found, const char *commands, uint64_t seed) {
-    PROPERTY_EACH(id, found->checked) {
-        if (found->findings[id].verdict != VIOLATED)
-            continue;
+    PROPERTY_EACH(id, violated_in(found)) {
         witness *shown = &found->findings[id].witness;
         char *name = format_string("seed %" PRIu64, seed);
         shown->trace = intern(name);

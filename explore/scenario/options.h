@@ -2,6 +2,7 @@
 #ifndef EXPLORE_SCENARIO_OPTIONS_H
 #define EXPLORE_SCENARIO_OPTIONS_H
 
+#include "base/parallel.h"
 #include "explore/scenario/scenario.h"
 #include "report/search_properties.h"
 
@@ -50,5 +51,10 @@ typedef struct {
     void (*outcome)(void *context, uint64_t hash);
     void *context;
 } search_options;
+
+/* By clock_seconds, for a search that begins now; 0 if there is none. */
+static inline double deadline_of(const search_options *options) {
+    return options->seconds > 0 ? clock_seconds() + options->seconds : 0;
+}
 
 #endif

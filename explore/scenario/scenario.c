@@ -17,6 +17,14 @@ void scenario_free(scenario *self) {
     ARRAY_FREE(&self->programs);
 }
 
+void scenario_add_searches(scenario *self, const key_list *keys) {
+    if (!self->programs.count)
+        ARRAY_PUSH(&self->programs, (program){0});
+    ARRAY_EACH(key, keys)
+        ARRAY_PUSH(&self->programs.items[0],
+                   {&self->start.algorithm->set_operations[OP_SEARCH], *key});
+}
+
 recording *scenario_begin(const scenario *self, problem *why) {
     recording *run = recording_new(&self->start, why);
     for (size_t thread = 0; run && thread < self->programs.count; thread++)

@@ -11,6 +11,13 @@ unsigned tallest_in(const search_options *options) {
     return options->tallest ? options->tallest : USUAL_TALLEST;
 }
 
+bool may_insert_next(const setup *start, cset_key key, bool any_order) {
+    ARRAY_EACH(earlier, &start->initial)
+        if (*earlier == key || (!any_order && *earlier > key))
+            return false;
+    return true;
+}
+
 double first_heights(setup *start, unsigned keys, unsigned tallest) {
     double choices = 1;
     for (unsigned key = 0; tallest && key < keys && key < CHOSEN_HEIGHTS; key++) {
@@ -29,8 +36,8 @@ bool next_heights(setup *start, unsigned keys, unsigned tallest) {
     return false;
 }
 
-static void add_count(text *to, unsigned count, const char *noun) {
-    text_add(to, "%u %s%s", count, noun, count == 1 ? "" : "s");
+static const char *plural(unsigned count) {
+    return count == 1 ? "" : "s";
 }
 
 static void add_initial(text *to, const key_list *keys) {
@@ -47,13 +54,10 @@ void tell_scope(const search_options *options, text *words) {
         print_program(words, given->items, given->count);
         separator = given->count ? " ‖ " : separator;
     }
-    if (!options->scene.programs.count) {
-        add_count(words, options->threads, "thread");
-        text_add(words, " × ");
-        add_count(words, options->operations, "operation");
-        text_add(words, " on ");
-        add_count(words, options->keys, "key");
-    }
+    if (!options->scene.programs.count)
+        text_add(words, "%u thread%s × %u operation%s on %u key%s", options->threads,
+                 plural(options->threads), options->operations, plural(options->operations),
+                 options->keys, plural(options->keys));
     if (options->scene.programs.count || options->given_initial) {
         text_add(words, " ");
         add_initial(words, &options->scene.start.initial);

@@ -1,4 +1,4 @@
-/* What a search covers, and a scenario, in words; and the heights that it tries. */
+/* What a search covers: the initial structures that it tries, and all of it in words. */
 #ifndef EXPLORE_SCENARIO_SCOPE_H
 #define EXPLORE_SCENARIO_SCOPE_H
 
@@ -6,6 +6,8 @@
 
 /* Of a skip list's towers, if the search chooses their heights; otherwise 0. */
 unsigned tallest_in(const search_options *options);
+/* Whether the key may follow the initial ones: it is new and, unless `any_order`, the highest. */
+bool may_insert_next(const setup *start, cset_key key, bool any_order);
 /* Count through the heights of the keys from 1, unless `tallest` is 0. The first gives how many
  * choices there are; the second is false after the last. */
 double first_heights(setup *start, unsigned keys, unsigned tallest);

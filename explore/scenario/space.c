@@ -18,25 +18,16 @@ static bool has_new_shape(const setup *start, map *shapes) {
     return is_new;
 }
 
-static bool has_key(const key_list *keys, int64_t key) {
-    ARRAY_EACH(each, keys)
-        if (*each == key)
-            return true;
-    return false;
-}
-
 /* Each set grows from a smaller one, so the small ones come first. */
 static void add_initial_sets(scenario_space *self, const setup *empty, unsigned keys) {
-    cset_structure structure = empty->algorithm->structure;
-    bool any_order = structures[structure].is_tree;
+    bool any_order = structures[empty->algorithm->structure].is_tree;
     map shapes = {0};
     size_t first = self->setups.count;
     ARRAY_PUSH(&self->setups, setup_copy(empty));
     for (size_t i = first; takes_initial_keys(empty->algorithm) && i < self->setups.count; i++)
         for (int64_t key = 1; key <= keys; key++) {
             setup larger = setup_copy(&self->setups.items[i]);
-            bool fits = any_order ? !has_key(&larger.initial, key)
-                                  : !larger.initial.count || ARRAY_LAST(&larger.initial) < key;
+            bool fits = may_insert_next(&larger, key, any_order);
             ARRAY_PUSH(&larger.initial, key);
             if (fits && (!any_order || has_new_shape(&larger, &shapes)))
                 ARRAY_PUSH(&self->setups, larger);

@@ -24,7 +24,7 @@
 #include "explore/executions/search.h"
 #include "explore/liveness/cycles.h"
 #include "explore/liveness/starvation.h"
-#include "explore/monitors/monitor.h"
+#include "explore/monitors/sp/monitor.h"
 #include "explore/scenario/scope.h"
 #include "report/properties.h"
 
@@ -60,8 +60,7 @@ static bool reduces(const search_run *self, reduction which) {
     return !(self->options->without & which);
 }
 
-/* A cycle must tell threads apart, and a coalesced move hides the moment at which a lock is held.
- */
+/* A cycle must tell threads apart, and coalescing hides the moment at which a lock is held. */
 static void choose_reductions(search_run *self) {
     search_context *context = &self->context;
     property_set progress = context->watcher ? 0 : self->checks & PROGRESS_PROPERTIES;
@@ -107,8 +106,8 @@ static pass_status after_layer(search_run *self, const layer_findings *found, ui
     if (!self->cutoff)
         self->cutoff = found->cutoff;
     bool revised = types_revise(&self->context.types);
-    if (found->has_closed_livelock) /* as grave as a deadlock, so it is reported even if it was not
-                                       asked for */
+    /* It is as grave as a deadlock, so it is reported even if it was not asked for. */
+    if (found->has_closed_livelock)
         self->checks |= PROPERTY_BIT(LIVELOCK_FREEDOM);
     if (found->has_closed_livelock ||
         (revised && (self->context.coalesces_reads || self->context.coalesces_locks)))
@@ -331,7 +330,7 @@ static void give_verdict(const search_run *self, property_id id) {
 
 /* An operation that no thread runs has not been shown to end. */
 static property_set never_run(const search_context *context) {
-    property_set unseen = WAIT_FREEDOMS & ~PROPERTY_BIT(WAIT_FREEDOM);
+    property_set unseen = OPERATION_WAIT_FREEDOMS;
     ARRAY_EACH(op, &context->menu)
         unseen &= ~wait_freedoms_of(context, *op);
     return unseen;
@@ -354,53 +353,48 @@ static void give_verdicts(search_run *self) {
                               .states = self->states};
 }
 
-static bool run_search(search_run *self, problem *why) {
-    const search_options *options = self->options;
-    *self->result = (search_result){0};
-    self->checks = (options->checks & SEARCH_PROPERTIES) | ALWAYS_CHECKED;
-    bool searched = search_context_init(&self->context, options, why) && run_passes(self, why);
+static bool run_search(const search_options *options, double deadline, unsigned jobs,
+                       bool *needs_one_job, search_result *result, problem *why) {
+    search_run self = {
+        options, result,
+        .limits = {options, deadline, .next_report = clock_seconds() + REPORT_SECONDS},
+        .jobs = jobs < MAX_JOBS ? jobs : MAX_JOBS,
+        .checks = (options->checks & SEARCH_PROPERTIES) | ALWAYS_CHECKED};
+    *result = (search_result){0};
+    bool searched = search_context_init(&self.context, options, why) && run_passes(&self, why);
     if (searched)
-        give_verdicts(self);
+        give_verdicts(&self);
     else
-        search_result_free(self->result);
-    search_context_free(&self->context);
+        search_result_free(result);
+    search_context_free(&self.context);
+    *needs_one_job = self.needs_one_job;
     return searched;
 }
 
-static bool search_states(const search_options *options, search_result *result, problem *why) {
+bool search(const search_options *options, search_result *result, problem *why) {
     if (options->shards && (options->shard < 1 || options->shard > options->shards))
         return FAIL(why, "there is no shard %u of %u", options->shard, options->shards);
     if (options->tallest > CSET_MAX_HEIGHT)
         return FAIL(why, "a skip list's nodes are at most %d high", CSET_MAX_HEIGHT);
+    double deadline = deadline_of(options);
     unsigned jobs = options->jobs ? options->jobs : core_count();
-    search_run first = {
-        .options = options, .result = result, .jobs = jobs < MAX_JOBS ? jobs : MAX_JOBS};
-    budget_init(&first.limits, options);
-    if (!run_search(&first, why))
+    bool again;
+    if (!run_search(options, deadline, jobs, &again, result, why))
         return false;
-    if (!first.needs_one_job)
-        return true;
-    search_result second;
-    search_run again = {.options = options, .result = &second, .jobs = 1};
-    budget_init(&again.limits, options);
-    again.limits.deadline = first.limits.deadline;
-    if (!run_search(&again, why)) {
-        search_result_free(result);
-        return false;
+    if (again) {
+        search_result second;
+        if (!run_search(options, deadline, 1, &again, &second, why)) {
+            search_result_free(result);
+            return false;
+        }
+        /* Hidden state may show only the first time. */
+        bool keeps_first =
+            result->ending == SEARCH_UNRELIABLE && second.ending != SEARCH_UNRELIABLE;
+        search_result_free(keeps_first ? &second : result);
+        if (!keeps_first)
+            *result = second;
     }
-    /* Hidden state may show only the first time. */
-    bool keeps_first = result->ending == SEARCH_UNRELIABLE && second.ending != SEARCH_UNRELIABLE;
-    search_result_free(keeps_first ? &second : result);
-    if (!keeps_first)
-        *result = second;
-    return true;
-}
-
-bool search(const search_options *options, search_result *result, problem *why) {
-    double deadline = options->seconds > 0 ? clock_seconds() + options->seconds : 0;
-    if (!search_states(options, result, why))
-        return false;
     if (options->checks & HISTORY_PROPERTIES)
-        search_histories(options, deadline, result);
+        search_executions(options, deadline, result);
     return true;
 }

@@ -5,7 +5,6 @@
 
 #include "explore/scenario/options.h"
 #include "explore/scenario/result.h"
-#include "explore/witness/confirm.h" /* ALIAS */
 
 /* False, with nothing to free, if the bounds are out of range or the structure cannot be built. */
 bool search(const search_options *options, search_result *result, problem *why);

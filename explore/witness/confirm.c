@@ -140,9 +140,8 @@ property_id wait_freedom_of(op_kind kind) {
 }
 
 static bool concerns(const thread_view *stuck, property_id broken) {
-    property_set of_one_kind = WAIT_FREEDOMS & ~PROPERTY_BIT(WAIT_FREEDOM);
     return stuck->started &&
-           (!has_property(of_one_kind, broken) ||
+           (!has_property(OPERATION_WAIT_FREEDOMS, broken) ||
             wait_freedom_of(op_kind_named(stuck->operations[0].code->name)) == broken);
 }
 

@@ -12,6 +12,7 @@
 #include "engine/registry.h"
 #include "engine/replay/replay.h"
 #include "explore/search/search.h"
+#include "explore/witness/confirm.h"
 #include "report/properties.h"
 
 #define CORE (SEARCH_PROPERTIES & ~SP_PROPERTIES)
