@@ -148,8 +148,7 @@ static void judge_sample(const sampler *self, recording *run, sample *made) {
     made->played.contents = algorithm->set_operations && made->state == JUDGED &&
                             !machine_fault(simulator) && !machine_stuck(simulator, NULL);
     bool lost = made->played.contents && !recording_contents(run, &made->why);
-    property_set audited = self->checks & (TRACE_PROPERTIES | HISTORY_PROPERTIES);
-    if (!audit_run(run, "sample", audited, &made->judged, &made->why)) {
+    if (!audit_run(run, "sample", self->checks, &made->judged, &made->why)) {
         made->state = REFUSED;
         return;
     }

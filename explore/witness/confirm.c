@@ -203,9 +203,7 @@ static bool has_other_operations(const scenario *scene) {
 static bool confirm_by_audit(const recording *run, property_id broken, witness *told) {
     algorithm_report audited;
     problem ignored;
-    if (!audit_run(run, COUNTEREXAMPLE_TRACE,
-                   PROPERTY_BIT(broken) & (TRACE_PROPERTIES | HISTORY_PROPERTIES), &audited,
-                   &ignored))
+    if (!audit_run(run, COUNTEREXAMPLE_TRACE, PROPERTY_BIT(broken), &audited, &ignored))
         return false;
     bool violated = audited.findings[broken].verdict == VIOLATED;
     if (violated && told) {
