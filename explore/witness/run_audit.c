@@ -1,6 +1,6 @@
 #include "explore/witness/run_audit.h"
 
-#include "explore/executions/judge.h"
+#include "explore/executions/checker.h"
 #include "sp_audit/audit.h"
 #include "sp_audit/wording.h"
 
@@ -59,7 +59,7 @@ bool audit_run(const recording *run, const char *trace, property_set wanted,
                                 wanted & TRACE_PROPERTIES & ~rerun, result, why);
     trace_header_free(&header);
     if (audited && rerun)
-        judge_run(run, trace, rerun, result);
+        check_recording(run, trace, rerun, result);
     if (audited)
         add_ending(run, trace, result);
     return audited;
