@@ -12,6 +12,10 @@
 
 static const property table[] = {PROPERTY_ROWS(PROPERTY_DESCRIPTION)};
 
+_Static_assert(WAIT_FREE_INSERT + OP_DELETE == WAIT_FREE_DELETE &&
+                   WAIT_FREE_INSERT + OP_SEARCH == WAIT_FREE_SEARCH,
+               "rows in the order of op_kind");
+
 static const char *const verdict_names[] = {
     [UNTESTED] = "untested", [HELD] = "held", [UNKNOWN] = "unknown", [VIOLATED] = "violated"};
 

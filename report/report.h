@@ -1,4 +1,10 @@
-/* Verdicts: what the auditor and the explorer produce, and every view shows. */
+/* What the auditor and the search produce, and every view shows: for each algorithm, a finding for
+ * each property that was checked.
+ *
+ * A finding is a verdict, the number of cases behind it, and a witness if it is violated. Findings
+ * merge, across traces or shards: if SP6 held in 40 cases of one trace and is violated in one of 2
+ * in another, it is violated, in 42 cases, with the second trace's witness. The worse verdict
+ * always wins, so that "held" remains only if nothing was violated or left unknown. */
 #ifndef REPORT_REPORT_H
 #define REPORT_REPORT_H
 
@@ -41,8 +47,8 @@ typedef struct {
     uint64_t states;
 } exploration_summary;
 
-/* Ways in which a run keeps its work out of the rules' sight. None is an error, but a verdict of
- * "held" beside one says little. */
+/* Ways in which a run keeps its work out of the rules' sight: "out_of_sight" in JSON. None is an
+ * error, but a verdict of "held" beside one says little. */
 typedef enum {
     EVASION_UNMARKED,  /* an update accesses memory outside any phase */
     EVASION_NO_WALK,   /* a parse or a search does not get to where its key is */

@@ -10,30 +10,16 @@ void word_key(text *to, int64_t key) {
 }
 
 void word_plain_value(text *to, trace_value value) {
-    switch (value.kind) {
-    case VALUE_ABSENT:
-    case VALUE_INTEGER:
+    static const char *const words[] = {[VALUE_NULL] = "null",
+                                        [VALUE_RESTART] = "restart",
+                                        [VALUE_FAILED] = "failed",
+                                        [VALUE_UNKNOWN] = "unknown"};
+    if (value.kind == VALUE_ABSENT || value.kind == VALUE_INTEGER)
         word_key(to, value.number);
-        break;
-    case VALUE_NULL:
-        text_add_string(to, "null");
-        break;
-    case VALUE_BOOLEAN:
+    else if (value.kind == VALUE_BOOLEAN)
         text_add_string(to, value.number ? "true" : "false");
-        break;
-    case VALUE_RESTART:
-        text_add_string(to, "restart");
-        break;
-    case VALUE_FAILED:
-        text_add_string(to, "failed");
-        break;
-    case VALUE_UNKNOWN:
-        text_add_string(to, "unknown");
-        break;
-    case VALUE_REFERENCE:
-    case VALUE_KEYS: /* they are the event's */
-        break;
-    }
+    else if (value.kind < COUNT_OF(words) && words[value.kind])
+        text_add_string(to, words[value.kind]);
     if (value.tag == 1)
         text_add_string(to, "✗");
     else if (value.tag)

@@ -36,7 +36,7 @@ void evasion_take_reclaim(sp_findings *self, const tracked_event *step) {
 
 static bool has_visited(const sp_findings *self, const audited_operation *by, node_ref node) {
     FIELD_EACH(field, &self->state->memory, node)
-        if (map_find(&by->visit_of_field, (uint64_t)(field - self->state->memory.fields.items) + 1))
+        if (map_find(&by->visit_of_field, image_field_ref(&self->state->memory, field)))
             return true;
     return false;
 }

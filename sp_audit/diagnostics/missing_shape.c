@@ -47,18 +47,18 @@ static void add_missing(missing_shape *all, missing_shape more) {
                                all->hides_links || more.hides_links};
 }
 
+static const missing_shape no_root = {
+    "the trace shows no root; give the structure's own block \"root\": true", PROPERTY_BIT(SP9),
+    true};
+static const missing_shape no_keys = {"the trace shows no keys; give each node's alloc its \"key\"",
+                                      PROPERTY_BIT(SP9), false};
+
 static missing_shape all_missing(const shape_check *self, const sp_tracker *state) {
     const baseline *of = state->baseline;
-    missing_shape all = {0};
-    if (!state->memory.root)
-        add_missing(&all,
-                    (missing_shape){
-                        "the trace shows no root; give the structure's own block \"root\": true",
-                        PROPERTY_BIT(SP9), true});
-    if (of == &list_baseline && !state->memory.has_keys && !state->form.key_slots)
-        add_missing(&all,
-                    (missing_shape){"the trace shows no keys; give each node's alloc its \"key\"",
-                                    PROPERTY_BIT(SP9), false});
+    missing_shape all = state->memory.root ? (missing_shape){0} : no_root;
+    if (structures[state->form.structure].is_chain && !state->memory.has_keys &&
+        !state->form.key_slots)
+        add_missing(&all, no_keys);
     if (of->missing)
         add_missing(&all, of->missing(&state->memory));
     add_missing(&all, (missing_shape){self->key_not_found, of->if_key_not_found.untestable,
@@ -68,8 +68,9 @@ static missing_shape all_missing(const shape_check *self, const sp_tracker *stat
 
 void shape_check_withdraw(const shape_check *self, const sp_tracker *state,
                           algorithm_report *result) {
-    missing_shape all = state->baseline && state->memory.fields.count ? all_missing(self, state)
-                                                                      : (missing_shape){0};
+    if (!state->baseline || !state->memory.fields.count)
+        return;
+    missing_shape all = all_missing(self, state);
     if (all.hides_links && state->has_deleted)
         all.untestable |= NEED_DELETIONS;
     PROPERTY_EACH(id, all.untestable & result->checked) {

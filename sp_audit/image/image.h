@@ -54,9 +54,9 @@ typedef struct {
     bool moved; /* its support has changed, and the forest does not know yet */
     field_ref first_field, last_field;
     uint32_t field_count;
-    field_ref first_in;        /* the links that lead here from linked nodes */
-    field_ref support;         /* the one of them on this node's chosen path from a root */
-    node_ref up, below, above; /* see forest.h */
+    field_ref first_in;    /* the links that lead here from linked nodes */
+    field_ref support;     /* the one of them on this node's chosen path from a root */
+    node_ref up, splay[2]; /* see forest.c */
 } image_node;
 
 typedef ARRAY(node_ref) node_list;
@@ -100,6 +100,9 @@ static inline image_node *image_node_at(const image *self, node_ref node) {
 }
 static inline image_field *image_field_at(const image *self, field_ref field) {
     return &self->fields.items[field - 1];
+}
+static inline field_ref image_field_ref(const image *self, const image_field *field) {
+    return (field_ref)(field - self->fields.items) + 1;
 }
 node_ref image_find_node(const image *self, int64_t id);
 field_ref image_find_field(const image *self, node_ref node, symbol name);

@@ -12,15 +12,11 @@
 
 #include "sp_audit/image/forest.h"
 
-static field_ref ref_of(const image *memory, const image_field *field) {
-    return (field_ref)(field - memory->fields.items) + 1;
-}
-
 static void list_incoming(image *memory, image_field *link) {
     image_node *target = image_node_at(memory, link->target);
     link->earlier_in = 0;
     link->later_in = target->first_in;
-    target->first_in = ref_of(memory, link);
+    target->first_in = image_field_ref(memory, link);
     if (link->later_in)
         image_field_at(memory, link->later_in)->earlier_in = target->first_in;
 }
@@ -55,14 +51,14 @@ static bool has_root(image *memory, node_ref node) {
 }
 
 static void rest_on(image *memory, const image_field *link) {
-    image_node_at(memory, link->target)->support = ref_of(memory, link);
+    image_node_at(memory, link->target)->support = image_field_ref(memory, link);
     note_move(memory, link->target);
 }
 
 /* If the link was its target's support, the target joins the work list of orphans. */
 static void withdraw(image *memory, const image_field *link) {
     image_node *target = image_node_at(memory, link->target);
-    if (target->support != ref_of(memory, link))
+    if (target->support != image_field_ref(memory, link))
         return;
     target->support = 0;
     note_move(memory, link->target);

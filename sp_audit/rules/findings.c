@@ -153,26 +153,18 @@ const char *say_location(sp_findings *self, const event *access) {
 }
 
 static const char *verb_for(const event *what) {
-    switch (what->kind) {
-    case EV_READ:
-        return "reads";
-    case EV_CAS:
+    static const char *const verbs[EVENT_KINDS] = {[EV_READ] = "reads",
+                                                   [EV_RMW] = "atomically updates",
+                                                   [EV_LOCK] = "locks",
+                                                   [EV_UNLOCK] = "unlocks",
+                                                   [EV_BEGIN_MODIFY] = "begins a modify phase"};
+    if (what->kind == EV_CAS)
         return what->ok ? "does a CAS on" : "tries a CAS on";
-    case EV_RMW:
-        return "atomically updates";
-    case EV_LOCK:
-        return "locks";
-    case EV_UNLOCK:
-        return "unlocks";
-    case EV_TRYLOCK:
+    if (what->kind == EV_TRYLOCK)
         return what->ok ? "try-locks" : "tries to lock";
-    case EV_WAIT:
+    if (what->kind == EV_WAIT)
         return what->has_node ? "waits on" : "waits for another thread";
-    case EV_BEGIN_MODIFY:
-        return "begins a modify phase";
-    default:
-        return "writes";
-    }
+    return verbs[what->kind] ? verbs[what->kind] : "writes";
 }
 
 const char *say_action(sp_findings *self, const event *what) {

@@ -101,7 +101,7 @@ void operation_table_free(operation_table *table) {
 visit *operation_visit(audited_operation *self, field_ref field) {
     map_entry *entry = map_put(&self->visit_of_field, field);
     if (!entry->number) {
-        ARRAY_PUSH(&self->visits, (visit){.field = field});
+        ARRAY_PUSH(&self->visits, (visit){0});
         entry->number = self->visits.count;
     }
     return &self->visits.items[entry->number - 1];

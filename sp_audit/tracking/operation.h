@@ -12,7 +12,6 @@ typedef struct {
 
 /* What one operation has done at one location. */
 typedef struct {
-    field_ref field;
     bool was_read;
     uint32_t writes_known; /* the field's `writes` at the first read, plus this thread's since */
     uint32_t looks;
@@ -26,13 +25,13 @@ typedef struct {
     sp_operation update;
     uint64_t invoked;
     uint32_t thread;
-    bool met; /* its footprint shares a node with that of the update whose rival it is */
+    bool met; /* the two updates' footprints share a node */
 } rival;
 
 /* The counts of the current traversal. A visit from before `began` belongs to an earlier one. */
 typedef struct {
     uint64_t began;
-    bool is_case;
+    bool is_case;         /* it has been counted as one */
     uint32_t level;       /* one more than the lowest of a skip list's that it has been on */
     uint64_t descended;   /* when it came to that level */
     uint64_t last_change; /* when a look last saw something else than the one before it there */

@@ -2,7 +2,7 @@
 
 #include <assert.h>
 
-enum { MASK_BITS = 32, NO_PLACE = 0xffff };
+enum { MASK_BITS = 32 };
 
 /* A NOTE_RIVAL's index is its key's place and its size, and its value the keys that may separate
  * it. */
@@ -13,21 +13,12 @@ static key_mask key_bit(uint32_t place) {
     return place < MASK_BITS ? (key_mask)1 << place : 0;
 }
 
-/* In state_keys, or NO_PLACE. */
-static uint32_t place_of_key(const sp_step *step, int64_t key) {
-    const key_list *keys = state_keys(step->now);
-    for (uint32_t place = 0; place < keys->count; place++)
-        if (keys->items[place] == key)
-            return place;
-    return NO_PLACE;
-}
-
 /* An update that has returned keeps its key's place as the index of its notes. */
 static active_update update_at(const sp_step *step, note anchor) {
     operation_state state = {anchor.value};
     if (anchor.key.thread) {
         sp_operation op = operation_at(step, anchor.key.thread, state);
-        return (active_update){anchor.key, op, place_of_key(step, op.key)};
+        return (active_update){anchor.key, op, place_of_key(step->now, op.key)};
     }
     int64_t key = anchor.key.index == NO_PLACE ? 0 : state_keys(step->now)->items[anchor.key.index];
     return (active_update){anchor.key, {(op_kind)state.kind, key, state.size}, anchor.key.index};
@@ -82,7 +73,7 @@ static key_mask keys_between(uint32_t one, uint32_t other) {
 
 static bool has_unnamed_between(const sp_step *step, int64_t one, int64_t other) {
     ARRAY_EACH(key, &state_setup(step->now)->initial)
-        if (is_between(*key, one, other) && !key_bit(place_of_key(step, *key)))
+        if (is_between(*key, one, other) && !key_bit(place_of_key(step->now, *key)))
             return true;
     return false;
 }
@@ -94,7 +85,7 @@ static bool is_neighbour(sp_step *step, const sp_operation *mine, const sp_opera
     if (height >= NEVER_APART)
         return height == NEVER_APART;
     ARRAY_EACH(entry, &view.keys->entries) {
-        key_mask bit = key_bit(place_of_key(step, entry->key));
+        key_mask bit = key_bit(place_of_key(step->now, entry->key));
         if (entry->holder && is_between(entry->key, mine->key, other->key) &&
             (!bit || steady & bit) && keys_height(view.keys, view.memory, entry) >= height)
             return false;
@@ -297,7 +288,7 @@ void rivals_end_modify(sp_step *step, bool restarts) {
     const active_update *self = gather_active(step);
     bool has_rival = mine.has_rival || step->scratch->active.count > 1;
     if ((restarts || has_rival) && !had_neighbour(step, self)) {
-        count(step, SP7);
+        step->seen->cases |= PROPERTY_BIT(SP7);
         violate_if(step, SP7, restarts);
     }
 }

@@ -53,18 +53,19 @@ static void apply(snapshot *self, const event *next) {
         keys_follow(&self->keys, &self->memory, place.field, 0);
 }
 
-/* A slot that was never written is empty, but here it cannot be told from one that holds 0. */
-static bool may_hold_zero(const search_state *now) {
-    ARRAY_EACH(key, state_keys(now))
-        if (*key == 0)
-            return true;
-    return false;
+uint32_t place_of_key(const search_state *now, int64_t key) {
+    const key_list *keys = state_keys(now);
+    for (uint32_t place = 0; place < keys->count; place++)
+        if (keys->items[place] == key)
+            return place;
+    return NO_PLACE;
 }
 
 static snapshot *build(snapshot_cache *cache, const search_state *now) {
     snapshot *self = allocate(1, sizeof *self);
     self->memory.shape = &cache->form;
-    if (cache->form.empty_key.kind == VALUE_ABSENT && !may_hold_zero(now))
+    /* A slot that was never written is empty, but here it cannot be told from one that holds 0. */
+    if (cache->form.empty_key.kind == VALUE_ABSENT && place_of_key(now, 0) == NO_PLACE)
         cache->form.empty_key = (trace_value){.kind = VALUE_INTEGER};
     for (uint32_t number = 1; number <= state_node_count(now); number++) {
         state_node node = state_node_at(now, number);

@@ -17,6 +17,10 @@ typedef struct {
     map built;
 } snapshot_cache;
 
+/* In state_keys, or NO_PLACE. */
+enum { NO_PLACE = 0xffff };
+uint32_t place_of_key(const search_state *now, int64_t key);
+
 field_meaning snapshot_meaning(snapshot_cache *cache, const cset_layout *layout, uint32_t word);
 /* Holds until the next call. */
 snapshot *snapshot_of(snapshot_cache *cache, const search_state *now);

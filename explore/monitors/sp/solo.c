@@ -50,7 +50,7 @@ void solo_take_store(sp_step *step, operation_state *mine) {
 
 void solo_return(sp_step *step, operation_state mine, bool result) {
     sp_operation op = operation_at(step, step->thread, mine);
-    count(step, result ? SP9 : SP6);
+    step->seen->cases |= PROPERTY_BIT(result ? SP9 : SP6);
     if (result)
         violate_if(step, SP9,
                    !size_reaches(&op, mine.least_size == SATURATED ? NO_SIZE : mine.least_size));

@@ -12,7 +12,7 @@ typedef enum {
     NOTE_OPERATION, /* see below; with thread 0, on a node that the update deleted */
     NOTE_OWN,       /* it allocated the node */
     NOTE_VISIT,     /* to a word of the node */
-    NOTE_SIGHTED,   /* what its last look saw there, if the word has changed since */
+    NOTE_SEEN,      /* what its last look saw there, if the word has changed since */
     NOTE_REGION,    /* one more than the least size */
     NOTE_VICTIM,    /* it logically deleted the node */
     NOTE_FOOTPRINT, /* the node has been in its region */
@@ -70,9 +70,6 @@ typedef struct {
 
 static inline bool wants(const sp_step *step, property_set any) {
     return step->seen->wanted & any;
-}
-static inline void count(sp_step *step, property_id id) {
-    step->seen->cases |= PROPERTY_BIT(id);
 }
 static inline void violate_if(sp_step *step, property_id id, bool violated) {
     step->seen->violated |= violated ? PROPERTY_BIT(id) : 0;

@@ -7,27 +7,27 @@ typedef union {
     cset_word word;
     struct {
         uint64_t was_read : 1, overwritten : 1;
-        uint64_t presence : 2, sight : 3, looks : 4, is_level : 1; /* in this traversal */
+        uint64_t presence : 2, saw : 3, looks : 4, is_level : 1; /* in this traversal */
     };
 } word_visit;
 
 #define CARE_ABOUT_CLEANING (PROPERTY_BIT(SP3) | PROPERTY_BIT(SP5) | PROPERTY_BIT(SP8))
 
-static note_key sighted_for(note_key visited) {
-    visited.kind = NOTE_SIGHTED;
+static note_key seen_note(note_key visited) {
+    visited.kind = NOTE_SEEN;
     return visited;
 }
 
 static void take_change(sp_step *step, note_key key, word_visit *visited, cset_word after) {
     if (event_is_locking(step->what)) {
-        if (visited->sight == SAW_IT_AS_IS)
-            visited->sight = SAW_OLD_VERSION;
-    } else if (visited->sight == SAW_IT_AS_IS) {
-        visited->sight = SAW_NOTED;
-        state_set_note(step->now, sighted_for(key), step->seen->before);
-    } else if (visited->sight == SAW_NOTED && state_note(step->now, sighted_for(key)) == after) {
-        visited->sight = SAW_IT_AS_IS;
-        state_set_note(step->now, sighted_for(key), 0);
+        if (visited->saw == SAW_IT_AS_IS)
+            visited->saw = SAW_OLD_VERSION;
+    } else if (visited->saw == SAW_IT_AS_IS) {
+        visited->saw = SAW_NOTED;
+        state_set_note(step->now, seen_note(key), step->seen->before);
+    } else if (visited->saw == SAW_NOTED && state_note(step->now, seen_note(key)) == after) {
+        visited->saw = SAW_IT_AS_IS;
+        state_set_note(step->now, seen_note(key), 0);
     }
 }
 
@@ -47,7 +47,7 @@ void traversal_take_store(sp_step *step) {
 }
 
 /* Applies `change` to each of the stepping thread's visits. */
-static void revise(sp_step *step, void (*change)(sp_step *, note_key, word_visit *)) {
+static void update_visits(sp_step *step, void (*change)(sp_step *, note_key, word_visit *)) {
     gather_notes(step, NOTE_BIT(NOTE_VISIT));
     ARRAY_EACH(each, &step->scratch->notes) {
         word_visit visited = {each->value};
@@ -59,9 +59,9 @@ static void revise(sp_step *step, void (*change)(sp_step *, note_key, word_visit
 }
 
 static void forget_traversal(sp_step *step, note_key key, word_visit *visited) {
-    if (visited->sight == SAW_NOTED)
-        state_set_note(step->now, sighted_for(key), 0);
-    visited->presence = visited->sight = visited->looks = visited->is_level = 0;
+    if (visited->saw == SAW_NOTED)
+        state_set_note(step->now, seen_note(key), 0);
+    visited->presence = visited->saw = visited->looks = visited->is_level = 0;
 }
 
 static void forget_level(sp_step *step, note_key key, word_visit *visited) {
@@ -69,7 +69,7 @@ static void forget_level(sp_step *step, note_key key, word_visit *visited) {
         forget_traversal(step, key, visited);
 }
 
-static void count_anew(sp_step *step, note_key key, word_visit *visited) {
+static void reset_looks(sp_step *step, note_key key, word_visit *visited) {
     (void)step, (void)key;
     visited->looks = 0;
 }
@@ -80,21 +80,21 @@ static void move_on(sp_step *step, note_key key, word_visit *visited) {
 }
 
 void traversal_end(sp_step *step) {
-    revise(step, forget_traversal);
+    update_visits(step, forget_traversal);
 }
 
 /* It comes before the event's own write is taken, so "as is" means as the look found it. */
 static void take_look(sp_step *step, note_key key, word_visit *visited) {
     const event *look = step->what;
-    unsigned sight = look->kind != EV_TRYLOCK ? SAW_IT_AS_IS
-                     : look->ok               ? SAW_LOCK_FREE
-                                              : SAW_LOCK_BUSY;
-    if (visited->sight != SAW_NOTHING && visited->sight != sight) {
-        revise(step, count_anew);
-        state_set_note(step->now, sighted_for(key), 0);
+    unsigned saw = look->kind != EV_TRYLOCK ? SAW_IT_AS_IS
+                   : look->ok               ? SAW_LOCK_FREE
+                                            : SAW_LOCK_BUSY;
+    if (visited->saw != SAW_NOTHING && visited->saw != saw) {
+        update_visits(step, reset_looks);
+        state_set_note(step->now, seen_note(key), 0);
         visited->looks = 0;
     }
-    visited->sight = sight;
+    visited->saw = saw;
     visited->looks += visited->looks <= MAX_LOOKS;
     violate_if(step, SP2, visited->looks > MAX_LOOKS);
 }
@@ -104,7 +104,7 @@ static bool follow_levels(sp_step *step, operation_state *mine) {
         !wants(step, PROPERTY_BIT(SP2) | PROPERTY_BIT(SP3)))
         return false;
     if (step->field.index + 1 < mine->level)
-        revise(step, forget_level);
+        update_visits(step, forget_level);
     if (!mine->level || step->field.index + 1 < mine->level)
         mine->level = saturate(step->field.index + 1);
     return true;
@@ -129,7 +129,7 @@ static void take_access(sp_step *step, operation_state *mine, bool traversing) {
     if (traversing && wants(step, PROPERTY_BIT(SP3)) && !step->cleans_up) {
         violate_if(step, SP3, visited.presence == MOVED_ON);
         if (visited.presence != HERE)
-            revise(step, move_on);
+            update_visits(step, move_on);
         visited.presence = HERE;
     }
     visited.is_level |= is_level;
