@@ -132,7 +132,14 @@ _Static_assert(PROPERTY_COUNT < 64, "a property_set has a bit for each property,
 #define SERIAL_PROPERTIES PROPERTIES_IN(SERIAL_ROWS)
 #define BASE_POINT_PROPERTIES PROPERTIES_IN(BASE_POINT_ROWS)
 #define HISTORY_PROPERTIES (SERIAL_PROPERTIES | BASE_POINT_PROPERTIES)
-/* ALWAYS_CHECKED, PROGRESS_PROPERTIES and the search's other sets are in search_properties.h. */
+#define ALWAYS_CHECKED PROPERTIES_IN(SAFETY_ROWS)
+#define PROGRESS_PROPERTIES PROPERTIES_IN(PROGRESS_ROWS)
+#define WAIT_FREEDOMS PROPERTIES_IN(WAIT_FREEDOM_ROWS)
+#define SEARCH_PROPERTIES (TRACE_PROPERTIES | ALWAYS_CHECKED | PROGRESS_PROPERTIES)
+
+/* Those whose violation fails the run. */
+#define PROPERTY_OR_FAILURE(id, checker, fails_run, ...) | (property_set)(fails_run) << (id)
+#define FAILURES (0 PROPERTY_ROWS(PROPERTY_OR_FAILURE))
 
 #define PROPERTY_RANGE(first, last) (PROPERTY_BIT((last) + 1) - PROPERTY_BIT(first)) /* ALIAS */
 

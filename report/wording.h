@@ -1,5 +1,5 @@
 /* Keys, values and operations in the words that every view uses. Each function appends to `to`.
- * What needs a node's name, and so the memory image, is in sp_audit/wording.h. */
+ * What needs a node's name, and so the memory image, is in sp_audit/image/wording.h. */
 #ifndef REPORT_WORDING_H
 #define REPORT_WORDING_H
 
