@@ -141,6 +141,4 @@ _Static_assert(PROPERTY_COUNT < 64, "a property_set has a bit for each property,
 #define PROPERTY_OR_FAILURE(id, checker, fails_run, ...) | (property_set)(fails_run) << (id)
 #define FAILURES (0 PROPERTY_ROWS(PROPERTY_OR_FAILURE))
 
-#define PROPERTY_RANGE(first, last) (PROPERTY_BIT((last) + 1) - PROPERTY_BIT(first)) /* ALIAS */
-
 #endif
