@@ -113,8 +113,8 @@
 
 #define PROPERTY_ROWS(ROW)                                                                         \
     SP_ROWS(ROW)                                                                                   \
-    LINEARIZABILITY_ROWS(ROW) SAFETY_ROWS(ROW) PROGRESS_ROWS(ROW) SERIAL_ROWS(ROW)                 \
-        BASE_POINT_ROWS(ROW)
+    LINEARIZABILITY_ROWS(ROW)                                                                      \
+    SAFETY_ROWS(ROW) PROGRESS_ROWS(ROW) SERIAL_ROWS(ROW) BASE_POINT_ROWS(ROW)
 
 #define PROPERTY_CONSTANT(id, ...) id,
 #define PROPERTY_CHECKER(id, checker, ...) [id] = (checker),
