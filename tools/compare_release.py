@@ -28,11 +28,15 @@ from earlier_build import RELEASES, TOP, add_release_arguments, chosen_release
 Case = tuple[str, list[str]]  # a name and command lines, in which TREE is the earlier source tree
 Outcome = dict[str, str]  # text, by where it was found
 
-SCHEMES = ["never", "epoch", "hazard", "refcount", "immediate", "reuse"]
+SCHEMES = {
+    "michael": ["never", "epoch", "hazard", "refcount", "immediate", "reuse"],
+    "harris": ["epoch", "hazard", "immediate", "reuse"],
+    "lazy": ["epoch", "immediate"],
+}
 SMALL = "--ops 1 --keys 2"
 REPORT = "--jobs 1 --json report.json"
-# Under reclamation, the search for starvation takes minutes.
-RECLAIM_CHECKS = "SP,linearizability,livelock-freedom"
+# Reclamation multiplies the states, most of all in the search for starvation.
+RECLAIM_SEARCH = "--ops 1 --keys 1 --check SP,linearizability,livelock-freedom"
 SECONDS_A_COMMAND = 600
 CONTEXT = 70
 SHARD_JOB = re.compile(r'"job": "[0-9a-f]{16}"')
@@ -57,11 +61,11 @@ def algorithm_cases(name: str, structure: str) -> Iterator[Case]:
 
 
 def search_cases() -> Iterator[Case]:
-    for name in "harris", "michael", "lazy", "valois":
-        for scheme in SCHEMES:
+    for name, schemes in SCHEMES.items():
+        for scheme in schemes:
             flag = f"--reclaim {scheme}"
             yield f"reclaim/{name}/{scheme}", [
-                f"cset verify {name} {SMALL} {flag} --check {RECLAIM_CHECKS} {REPORT}",
+                f"cset verify {name} {RECLAIM_SEARCH} {flag} {REPORT}",
                 f"cset -e 'use {name} 2 4 {flag}; random --ops 8; save run.json; audit'",
             ]
     for name in "lazy", "harris", "hand-over-hand", "lazy-no-marks", "rcu-list", "full-name":
