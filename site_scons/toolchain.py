@@ -10,7 +10,7 @@ from typing import Any
 from SCons.Errors import UserError
 from SCons.Script import Environment
 
-WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wstrict-prototypes", "-Wformat=2", "-Werror"]
+WARNINGS = ["-Wall", "-Wextra", "-Wshadow", "-Wstrict-prototypes", "-Wformat=2"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 MODES = {
     "release": ["-O2"],
@@ -49,18 +49,28 @@ def process_environment() -> dict[str, str]:
     return {**os.environ, "PATH": path, "CCACHE_NOHASHDIR": "1"}
 
 
+def warnings_as_errors(arguments: dict[str, str]) -> list[str]:
+    """Off by default, since a newer compiler's new warning must not stop a user's build. SCons
+    leaves what is between $( and $) out of a file's signature, so switching compiles nothing."""
+    setting = arguments.get("WERROR", os.environ.get("WERROR") or "0")
+    if setting not in ("0", "1"):
+        raise UserError(f"WERROR={setting}: choose 0 or 1")
+    return ["$(", "-Werror", "$)"] if setting == "1" else []
+
+
 def make_environment(arguments: dict[str, str]) -> Any:
     mode = arguments.get("MODE", "release")
     if mode not in MODES:
         raise UserError(f"MODE={mode}: choose one of {', '.join(MODES)}")
     flags = [*MODES[mode], "-pthread"]
+    warnings = [*WARNINGS, *warnings_as_errors(arguments)]
     counting = COUNT_LINES if mode == "coverage" else []
     return Environment(
         tools=["cc", "link", "ar"],
         ENV=process_environment(),
         OUT=arguments.get("OUT", "build" if mode == "release" else f"build/{mode}"),
         CC=arguments.get("CC", "clang" if mode == "fuzz" else os.environ.get("CC", "cc")),
-        CCFLAGS=["-std=c11", *WARNINGS, *flags, *user_flags("CPPFLAGS"), *user_flags("CFLAGS")],
+        CCFLAGS=["-std=c11", *warnings, *flags, *user_flags("CPPFLAGS"), *user_flags("CFLAGS")],
         CPPDEFINES=["_GNU_SOURCE"],
         CPPPATH=["#", *homebrew("include")],
         LIBPATH=homebrew("lib"),

@@ -2,6 +2,7 @@
 # build with gcc and clang, and run the unit tests for AArch64 under qemu (or only: gcc|clang|aarch64)
 # needs: build test portability
 
+export WERROR=${WERROR:-1}
 sysroot=$TOP/build/aarch64/sysroot
 mapfile -t units < <(basename -s .c tests/unit/test_*.c)
 
