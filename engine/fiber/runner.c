@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "engine/fiber/fiber.h"
-#include "engine/sim/heap.h"
+#include "engine/semantics/address.h"
 
 struct runner {
     fiber *fiber;

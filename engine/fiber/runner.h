@@ -38,5 +38,10 @@ const char *runner_crash_site(const runner *self);
  * that the operation will do; but it holds dead values too, and addresses that differ from one
  * runner to the next. */
 cset_variable runner_stack(const runner *self);
+/* The answer to CSET_DO_ENTER_LOOP. The stack's depth tells apart the calls of a recursive function
+ * that have the same loop open. */
+static inline cset_word runner_loop_frame(const runner *self) {
+    return (cset_word)runner_stack(self).size;
+}
 
 #endif

@@ -24,10 +24,10 @@ typedef struct {
     bool reverts;      /* the lock's version steps back, not forward */
 } action_traits;
 
-static inline const action_traits *traits_of(cset_action action) {
+static inline const action_traits *traits_of(cset_action asked) {
 #define ACTION_TRAITS(constant, on, ...) [constant] = {.target = on, .event = __VA_ARGS__},
     static const action_traits table[] = {CSET_ACTIONS(ACTION_TRAITS)};
-    return &table[action];
+    return &table[asked];
 }
 
 #endif

@@ -1,54 +1,41 @@
 #include "engine/sim/heap.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 #include <string.h>
 
-uint32_t heap_allocate(heap *memory, const cset_layout *layout, uint32_t word_count) {
-    ARRAY_PUSH(&memory->nodes, (heap_node){.layout = layout,
-                                           .words = allocate(word_count, sizeof(cset_word)),
-                                           .word_count = word_count,
-                                           .id = ++memory->allocations});
+uint32_t heap_allocate(heap *memory, const cset_layout *layout, uint32_t word_count, bool reuses) {
+    heap_node fresh = {layout, NULL, word_count, .id = ++memory->allocations};
+    for (size_t i = memory->unused.count; reuses && i-- > 0;) {
+        uint32_t place = memory->unused.items[i];
+        heap_node *old = heap_node_at(memory, place);
+        if (old->layout != layout || old->word_count != word_count)
+            continue;
+        memmove(memory->unused.items + i, memory->unused.items + i + 1,
+                (--memory->unused.count - i) * sizeof place);
+        fresh.words = memset(old->words, 0, word_count * sizeof(cset_word));
+        *old = fresh;
+        return place;
+    }
+    fresh.words = allocate(word_count, sizeof(cset_word));
+    ARRAY_PUSH(&memory->nodes, fresh);
     return (uint32_t)memory->nodes.count;
 }
 
-void heap_reuse(heap *memory, uint32_t node) {
-    heap_node *old = heap_node_at(memory, node);
-    memset(old->words, 0, old->word_count * sizeof(cset_word));
-    *old = (heap_node){old->layout, old->words, old->word_count, .id = ++memory->allocations};
+void heap_release(heap *memory, uint32_t node) {
+    heap_node_at(memory, node)->freed = true;
+    if (memory->pooled)
+        ARRAY_PUSH(&memory->unused, node);
 }
 
-bool heap_holds(const heap *memory, cset_word address) {
-    uint64_t node = (uint64_t)(address - (is_address(address) ? HEAP_BASE : 0)) >> NODE_SHIFT;
-    return is_address(address) && node >= 1 && node <= memory->nodes.count;
-}
-
-static bool fail_on_node(const heap *memory, uint32_t node, const char *before, const char *after,
-                         problem *why) {
-    text name = {0};
-    heap_name_node(memory, node, &name);
-    problem_set(why, "%s %s%s", before, text_string(&name), after);
-    text_free(&name);
-    return false;
-}
-
-bool heap_locate(const heap *memory, cset_word address, heap_place *place, problem *why) {
-    if ((uint64_t)address < 1U << NODE_SHIFT)
-        return FAIL(why, "followed a null reference");
-    if (!heap_holds(memory, address))
-        return FAIL(why, "followed a wild reference, which is not to a node from NEW");
-    place->node = node_at(address);
-    place->word = offset_at(address) / sizeof(cset_word);
-    const heap_node *node = heap_node_at(memory, place->node);
-    if (offset_at(address) % sizeof(cset_word))
-        return fail_on_node(memory, place->node, "followed a reference to node",
-                            " without removing its tag (UNTAGGED)", why);
-    if (place->word >= node->word_count)
-        return fail_on_node(memory, place->node, "went past the end of node", "", why);
-    place->field = layout_field(node->layout, place->word);
-    if (node->freed && !memory->pooled && !(place->field->type & CSET_FIELD_STABLE))
-        return fail_on_node(memory, place->node, "used node", " after it was freed", why);
-    return true;
+request_fault heap_find(const heap *memory, cset_word address, heap_place *place) {
+    request_fault fault = check_reference(address, memory->nodes.count);
+    if (fault)
+        return fault;
+    const heap_node *node = heap_node_at(memory, node_at(address));
+    *place = (heap_place){node_at(address), word_at(address),
+                          layout_field(node->layout, word_at(address))};
+    fault = check_offset(address, node->word_count);
+    return fault ? fault : check_lifetime(place->field->type, node->freed, memory->pooled);
 }
 
 void heap_publish(heap *memory, cset_word word) {
@@ -68,8 +55,31 @@ void heap_publish(heap *memory, cset_word word) {
     ARRAY_FREE(&pending);
 }
 
+uint32_t heap_find_leak(const heap *memory, const key_list *roots) {
+    bool *reached = allocate(memory->nodes.count + 1, sizeof *reached);
+    key_list pending;
+    ARRAY_COPY(&pending, roots);
+    while (pending.count) {
+        cset_word word = pending.items[--pending.count];
+        if (!is_address(word) || reached[node_at(word)])
+            continue;
+        reached[node_at(word)] = true;
+        const heap_node *node = heap_node_at(memory, node_at(word));
+        for (uint32_t i = 0; !node->freed && i < node->word_count; i++)
+            ARRAY_PUSH(&pending, node->words[i]);
+    }
+    uint32_t leaked = 0;
+    for (uint32_t node = 1; !leaked && node <= memory->nodes.count; node++)
+        if (!reached[node] && !heap_node_at(memory, node)->freed)
+            leaked = node;
+    ARRAY_FREE(&pending);
+    free(reached);
+    return leaked;
+}
+
 heap heap_copy(const heap *memory) {
-    heap copy = {.allocations = memory->allocations, .pooled = memory->pooled};
+    heap copy = *memory;
+    ARRAY_COPY(&copy.unused, &memory->unused);
     ARRAY_COPY(&copy.nodes, &memory->nodes);
     ARRAY_EACH(node, &copy.nodes)
         node->words = copy_bytes(node->words, node->word_count * sizeof(cset_word));
@@ -80,33 +90,21 @@ void heap_free(heap *memory) {
     ARRAY_EACH(node, &memory->nodes)
         free(node->words);
     ARRAY_FREE(&memory->nodes);
+    ARRAY_FREE(&memory->unused);
 }
 
-const cset_field *layout_field(const cset_layout *layout, uint32_t word) {
-    const cset_field *field = layout->fields;
-    for (const cset_field *last = field + layout->field_count - 1; field != last; field++)
-        if (word - field->offset / sizeof(cset_word) < field->count)
-            break;
-    return field;
+static void renumber(const heap *memory, trace_value *value) {
+    if (value->kind == VALUE_REFERENCE)
+        value->number = heap_node_at(memory, (uint32_t)value->number)->id;
 }
 
-symbol field_name(const cset_field *field, uint32_t word) {
-    enum { LONGEST_NAME = 128 };
-    if (field->count == 1)
-        return intern(field->name);
-    char name[LONGEST_NAME];
-    snprintf(name, sizeof name, "%.100s[%zu]", field->name,
-             word - field->offset / sizeof(cset_word));
-    return intern(name);
-}
-
-trace_value field_value(const cset_field *field, cset_word word) {
-    unsigned type = field->type & ~(unsigned)CSET_FIELD_FIXED;
-    if (is_address(word))
-        return (trace_value){VALUE_REFERENCE, offset_at(word), node_at(word)};
-    if (type == CSET_FIELD_REFERENCE && word == 0)
-        return (trace_value){.kind = VALUE_NULL};
-    return (trace_value){type == CSET_FIELD_BOOLEAN ? VALUE_BOOLEAN : VALUE_INTEGER, 0, word};
+event with_trace_ids(const heap *memory, event of) {
+    if (of.has_node)
+        of.node = heap_node_at(memory, (uint32_t)of.node)->id;
+    renumber(memory, &of.value);
+    renumber(memory, &of.expect);
+    renumber(memory, &of.seen);
+    return of;
 }
 
 void heap_name_node(const heap *memory, uint32_t node, text *name) {
@@ -121,4 +119,10 @@ void heap_name_node(const heap *memory, uint32_t node, text *name) {
         text_add_string(name, "tail");
     else
         text_add(name, "%" PRId64, named->key);
+}
+
+void heap_name_field(const heap *memory, cset_word address, text *name) {
+    const cset_layout *layout = heap_node_at(memory, node_at(address))->layout;
+    heap_name_node(memory, node_at(address), name);
+    text_add(name, ".%s", field_name(layout_field(layout, word_at(address)), word_at(address)));
 }

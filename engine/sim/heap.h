@@ -1,28 +1,10 @@
-/* The simulated heap. Its addresses are made up, so they are the same on every machine, lie
- * beyond every key, and crash any access that bypasses the macros. */
+/* The machine's nodes. A node stays here for the whole run, freed or not, so that a later use of
+ * it can be named. It is private to its maker until a published node refers to it. */
 #ifndef ENGINE_SIM_HEAP_H
 #define ENGINE_SIM_HEAP_H
 
-#include "algos/cset/request.h"
 #include "base/text.h"
-#include "traces/event.h"
-
-#define HEAP_BASE ((cset_word)1 << 54)
-enum { NODE_SHIFT = 20, MAX_WORDS = (1 << NODE_SHIFT) / sizeof(cset_word) };
-
-static inline bool is_address(cset_word word) {
-    return word >> 52 == HEAP_BASE >> 52;
-}
-static inline cset_word address_of(uint32_t node) {
-    return HEAP_BASE + ((cset_word)node << NODE_SHIFT);
-}
-static inline uint32_t node_at(cset_word address) {
-    return (uint32_t)(address >> NODE_SHIFT);
-}
-/* A reference's tag, or the place of a field. */
-static inline uint32_t offset_at(cset_word address) {
-    return (uint32_t)address & ((1U << NODE_SHIFT) - 1);
-}
+#include "engine/semantics/events.h"
 
 typedef struct {
     const cset_layout *layout;
@@ -37,7 +19,8 @@ typedef struct {
 typedef struct {
     ARRAY(heap_node) nodes;
     uint32_t allocations;
-    bool pooled; /* freed nodes stay usable */
+    bool pooled;            /* freed nodes stay usable, and their places are used again */
+    ARRAY(uint32_t) unused; /* those places */
 } heap;
 
 /* A field that an address was found to name. */
@@ -46,27 +29,35 @@ typedef struct {
     const cset_field *field;
 } heap_place;
 
-uint32_t heap_allocate(heap *memory, const cset_layout *layout, uint32_t word_count);
-/* Makes a new node, of the same type, in the place of a freed one. */
-void heap_reuse(heap *memory, uint32_t node);
 static inline heap_node *heap_node_at(const heap *memory, uint32_t node) {
+    assert(node >= 1 && node <= memory->nodes.count);
     return &memory->nodes.items[node - 1];
 }
-/* Whether the address is in or near a node that was allocated. */
-bool heap_holds(const heap *memory, cset_word address);
-/* Fails for a null, tagged, wild or freed reference, with the end of a sentence about a thread. */
-bool heap_locate(const heap *memory, cset_word address, heap_place *place, problem *why);
+static inline bool heap_holds(const heap *memory, cset_word address) {
+    return is_allocated(address, memory->nodes.count);
+}
+
+/* With `reuses`, it takes the place of the latest freed node of the same type, if there is one. */
+uint32_t heap_allocate(heap *memory, const cset_layout *layout, uint32_t word_count, bool reuses);
+void heap_release(heap *memory, uint32_t node);
+request_fault heap_find(const heap *memory, cset_word address, heap_place *place);
+/* ALIAS */
+static inline bool heap_locate(const heap *memory, cset_word address, heap_place *place,
+                               problem *why) {
+    return (void)why, !heap_find(memory, address, place);
+}
 /* Marks what `word` refers to as published, and all that can be reached from there. */
 void heap_publish(heap *memory, cset_word word);
+/* A node that is not freed and that none of the roots leads to, or 0. */
+uint32_t heap_find_leak(const heap *memory, const key_list *roots);
 heap heap_copy(const heap *memory);
 void heap_free(heap *memory);
 
-/* The field that holds a node's word. */
-const cset_field *layout_field(const cset_layout *layout, uint32_t word);
-/* "next", or "next[2]". */
-symbol field_name(const cset_field *field, uint32_t word);
-trace_value field_value(const cset_field *field, cset_word word);
+/* Inside the machine an event names nodes by their places, and in a trace by their ids. */
+event with_trace_ids(const heap *memory, event of);
 /* "20", "head", "tail", or the type and number of a node without a key. */
 void heap_name_node(const heap *memory, uint32_t node, text *name);
+/* "10.next", for an address that names a field. */
+void heap_name_field(const heap *memory, cset_word address, text *name);
 
 #endif

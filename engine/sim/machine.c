@@ -1,23 +1,255 @@
-/* Threads and their steps. */
+/* The machine runs threads one step at a time, in whatever order it is told to.
+ *
+ * A thread is a runner that is suspended at a request. A step serves that request, which is the
+ * one access that other threads could notice, and then goes on serving until the next such access
+ * or the return. So `WRITE(prev->next, new_node(key, curr))` is one step: the allocation and the
+ * stores into the private node went with the step before. Each request that is served becomes an
+ * event.
+ *
+ * Nothing here is random and nothing reads a clock, so a set-up, programs and a schedule always
+ * give the same events. After a fault no thread steps again. Two runs stay out of the trace, which
+ * shows only their outcome: building the initial structure, and finding what it holds. */
+#include "engine/sim/machine.h"
+
 #include <inttypes.h>
+#include <string.h>
 
-#include "engine/sim/machine_parts.h"
+#include "engine/fiber/runner.h"
+#include "engine/registry.h"
+#include "engine/sim/memory.h"
+#include "engine/sim/spin.h"
 
-/* Far more than any operation needs. A walk gets extra for each node that it might visit. */
-enum { MAX_LOCAL_REQUESTS = 100000, MAX_SOLO_STEPS = 100000, ALLOWANCE_PER_NODE = 32 };
+/* Far more steps than any operation needs. A walk gets extra for each node that it might visit. */
+enum { MAX_SOLO_STEPS = 100000, ALLOWANCE_PER_NODE = 32 };
+enum { CACHED_NAMES = 64, SHORT_LIST = 64 };
 
-void machine_send(machine *self, const event *next) {
+typedef struct {
+    uint32_t number;
+    program operations;
+    size_t finished;
+    runner *runner;              /* only while an operation runs */
+    const cset_request *request; /* what it waits to have answered */
+    ARRAY(cset_word) answers;    /* what it has had, with which a runner at rest is woken */
+    phase_kind phase;
+    cset_word own_node;
+    cset_result result;
+    spin_watch watch;
+    map sightings; /* with a pooled heap: the node that it last read in each field */
+    size_t nodes_when_disturbed;
+    uint64_t changes_seen; /* the machine's count as of this thread's last step */
+} simulated_thread;
+
+typedef struct {
+    const void *source;
+    symbol name;
+} cached_name;
+
+struct machine {
+    setup start;
+    shared_memory memory;
+    cset_word root;
+    cset_word builders_node; /* the thread state with which the initial keys were inserted */
+    ARRAY(simulated_thread) threads;
+    map named_keys;
+    uint64_t changes; /* to published memory and locks */
+    event_sink sink;
+    request_listener *listener;
+    uint64_t events;
+    bool silent; /* while it builds the structure or looks at the contents */
+    bool faulted;
+    fault fault;
+    cached_name names[CACHED_NAMES];
+};
+
+/* Diagnostics. */
+
+symbol source_position(const char *at) {
+    if (!at)
+        return NULL;
+    const char *slash = strrchr(at, '/');
+    return intern(slash ? slash + 1 : at);
+}
+
+/* Records a fault of the thread's request, and is false. `what` ends a sentence about its
+ * operation. */
+static bool fail(machine *self, const simulated_thread *thread, fault_kind kind, const char *what) {
+    const char *site = thread->runner ? runner_crash_site(thread->runner) : NULL;
+    self->faulted = true;
+    self->fault =
+        (fault){kind, thread->number, source_position(site ? site : thread->request->at), {{0}}};
+    if (thread->finished >= thread->operations.count)
+        return FAIL(&self->fault.why, "its create function %s", what);
+    operation op = thread->operations.items[thread->finished];
+    const thread_label name = thread_name(thread->number);
+    if (!op.code->takes_key)
+        return FAIL(&self->fault.why, "%s's %s %s", name.letters, op.code->name, what);
+    return FAIL(&self->fault.why, "%s's %s %" PRId64 " %s", name.letters, op.code->name, op.key,
+                what);
+}
+
+static void tell_holder(const machine *self, uint32_t waiter, uint32_t holder, text *story) {
+    bool running = holder < self->threads.count && self->threads.items[holder].runner;
+    if (holder == waiter)
+        text_add_string(story, ", which it holds itself");
+    else
+        text_add(story, ", which %s holds%s", thread_name(holder).letters,
+                 running ? "" : " although its operation has returned");
+}
+
+static bool has_company(const machine *self, const simulated_thread *thread) {
+    ARRAY_EACH(other, &self->threads)
+        if (other != thread && other->finished < other->operations.count)
+            return true;
+    return false;
+}
+
+static void tell_wait_of(const machine *self, const simulated_thread *thread, text *story) {
+    const cset_request *request = thread->request;
+    uint32_t holder = 0;
+    text_add_string(story, thread_name(thread->number).letters);
+    if (memory_blocks(&self->memory, request, &holder)) {
+        text_add_string(story, " waits for ");
+        heap_name_field(&self->memory.heap, request->address, story);
+        tell_holder(self, thread->number, holder, story);
+    } else {
+        text_add(story, " spins%s",
+                 has_company(self, thread) ? ", and cannot leave its loop until another thread acts"
+                                           : " in an endless loop, with no other thread running");
+    }
+    text_add(story, " (%s)", source_position(request->at));
+}
+
+void machine_tell_wait(const machine *self, uint32_t thread, text *story) {
+    if (thread < self->threads.count && self->threads.items[thread].runner)
+        tell_wait_of(self, &self->threads.items[thread], story);
+}
+
+bool machine_stuck(const machine *self, text *story) {
+    size_t waiting = 0;
+    bool restless = false;
+    ARRAY_EACH(thread, &self->threads) {
+        thread_state state = machine_state(self, thread->number);
+        if (state == THREAD_READY)
+            return false;
+        waiting += state != THREAD_IDLE;
+        restless |= state == THREAD_SPINNING && !thread->watch.quiet;
+    }
+    if (self->faulted || !waiting || (restless && waiting > 1))
+        return false;
+    ARRAY_EACH(thread, &self->threads)
+        if (story && thread->runner) {
+            tell_wait_of(self, thread, story);
+            text_add_string(story, --waiting ? "; " : "");
+        }
+    return true;
+}
+
+/* Requests. */
+
+static void send_event(machine *self, uint32_t thread, event next) {
     if (self->silent)
         return;
     self->events++;
-    event renumbered;
-    if (self->memory.pooled) {
-        renumbered = with_trace_ids(&self->memory, *next);
-        next = &renumbered;
-    }
+    next.thread = thread;
+    if (self->memory.heap.pooled)
+        next = with_trace_ids(&self->memory.heap, next);
     if (self->sink.take)
-        self->sink.take(self->sink.context, next);
+        self->sink.take(self->sink.context, &next);
 }
+
+static cached_name *cache_slot(machine *self, const void *source) {
+    return &self->names[hash_word((uintptr_t)source) % CACHED_NAMES];
+}
+
+static symbol cached_position(machine *self, const char *at) {
+    cached_name *slot = cache_slot(self, at);
+    if (slot->source != at)
+        *slot = (cached_name){at, source_position(at)};
+    return slot->name;
+}
+
+static symbol cached_field_name(machine *self, const cset_field *field, uint32_t word) {
+    if (field->count != 1)
+        return field_name(field, word);
+    cached_name *slot = cache_slot(self, field);
+    if (slot->source != field)
+        *slot = (cached_name){field, field_name(field, word)};
+    return slot->name;
+}
+
+/* Tells the thread's spin watch of a store, and counts what other threads could notice. */
+static void note_change(machine *self, simulated_thread *thread, const served_request *served) {
+    const action_traits *traits = traits_of(thread->request->action);
+    bool published = heap_node_at(&self->memory.heap, served->node)->published;
+    bool is_lock = traits->target == CSET_ON_A_LOCK;
+    bool unversioned = is_lock && served->field->type != CSET_FIELD_VERSION_LOCK;
+    /* Filling a node that a retry will drop is no progress. */
+    if (served->field && (published || !traits->only_private || served->before))
+        spin_note_store(&thread->watch, thread->request->address, served->before,
+                        unversioned ? !served->before : served->after);
+    if (is_lock || (published && (!served->field || served->before != served->after))) {
+        self->changes++;
+        thread->watch.changes++;
+    }
+}
+
+/* The requests that concern the thread, and not memory. */
+static bool serve_thread(machine *self, simulated_thread *thread, cset_word *answer) {
+    const cset_request *request = thread->request;
+    switch (request->action) {
+    case CSET_DO_MINE:
+        return (*answer = thread->own_node) ||
+               fail(self, thread, FAULT_MEMORY,
+                    "used MINE outside an operation or without .thread_state");
+    case CSET_DO_ENTER_LOOP:
+        *answer = runner_loop_frame(thread->runner);
+        return true;
+    case CSET_DO_HEIGHT:
+        *answer = setup_height(&self->start, request->value);
+        return true;
+    case CSET_DO_BEGIN_PARSE:
+    case CSET_DO_BEGIN_MODIFY:
+        thread->phase = request->action == CSET_DO_BEGIN_PARSE ? PHASE_PARSE : PHASE_MODIFY;
+        return true;
+    case CSET_DO_END_PARSE:
+    case CSET_DO_END_MODIFY:
+        thread->phase = PHASE_NONE;
+        return true;
+    default:
+        return request->action != CSET_DO_CRASH || fail(self, thread, FAULT_CRASH, request->detail);
+    }
+}
+
+static bool serve_one(machine *self, simulated_thread *thread) {
+    const cset_request *request = thread->request;
+    memory_request job = {request, thread->number, .sightings = &thread->sightings};
+    if (!memory_serve(&self->memory, &job)) {
+        fail(self, thread, job.misuses_lock ? FAULT_LOCK : FAULT_MEMORY, text_string(&job.fault));
+        text_free(&job.fault);
+        return false;
+    }
+    if (!serve_thread(self, thread, &job.served.answer))
+        return false;
+    if (job.changes)
+        note_change(self, thread, &job.served);
+    if (job.served.field)
+        job.served.name = cached_field_name(self, job.served.field, job.word);
+    event made = request_event(request, &job.served);
+    made.thread = thread->number;
+    made.at = cached_position(self, request->at);
+    /* A scheme's looks at its own private notes would only bury the algorithm's events. */
+    if (made.kind != NO_EVENT && !(made.kind == EV_READ && made.reclaim &&
+                                   !heap_node_at(&self->memory.heap, job.served.node)->published))
+        send_event(self, thread->number, made);
+    if (self->listener)
+        self->listener(self->sink.context, request, &made, job.served.answer);
+    spin_note_answer(&thread->watch, request, made.at, job.served.answer);
+    ARRAY_PUSH(&thread->answers, job.served.answer);
+    thread->request = runner_answer(thread->runner, job.served.answer);
+    return true;
+}
+
+/* Steps. */
 
 static uint64_t allowance(uint64_t base, size_t nodes) {
     return base + (uint64_t)ALLOWANCE_PER_NODE * nodes;
@@ -25,40 +257,24 @@ static uint64_t allowance(uint64_t base, size_t nodes) {
 
 static bool is_blocked(const machine *self, const simulated_thread *thread) {
     uint32_t holder = 0;
-    return thread->runner && locks_block(&self->locks, thread->request, &holder) &&
-           !heap_node_at(&self->memory, node_at(thread->request->address))->freed;
+    return thread->runner && memory_blocks(&self->memory, thread->request, &holder) &&
+           !heap_node_at(&self->memory.heap, node_at(thread->request->address))->freed;
 }
 
 /* A bad address counts as shared, so that the user sees the access coming before it faults. */
 static bool takes_a_step(const machine *self, const simulated_thread *thread) {
     cset_word address = thread->request->address;
-    return is_field_access(thread->request->action) &&
-           (!heap_holds(&self->memory, address) ||
-            heap_node_at(&self->memory, node_at(address))->published || is_blocked(self, thread));
-}
-
-static bool serve_one(machine *self, simulated_thread *thread) {
-    cset_word answer = 0;
-    if (!machine_serve(self, thread, &answer))
-        return false;
-    ARRAY_PUSH(&thread->answers, answer);
-    thread->request = runner_answer(thread->runner, answer);
-    return true;
+    return cset_accesses_field(thread->request->action) &&
+           (!heap_holds(&self->memory.heap, address) ||
+            heap_node_at(&self->memory.heap, node_at(address))->published ||
+            is_blocked(self, thread));
 }
 
 static bool finish_operation(machine *self, simulated_thread *thread) {
-    static const value_kind kinds[] = {VALUE_NULL, VALUE_BOOLEAN, VALUE_INTEGER};
-    cset_word kind = thread->request->expect;
-    cset_word number = thread->request->value;
-    if (kind < 0 || kind >= (cset_word)COUNT_OF(kinds) ||
-        (kind == CSET_RESULT_INTEGER && !is_recordable(number))) {
-        machine_fail(self, thread, FAULT_CRASH, "returned a result that a trace cannot hold");
-        return false;
-    }
-    thread->result = (cset_result){kind, number};
-    machine_send(
-        self,
-        &(event){.kind = EV_RETURN, .thread = thread->number, .value = {kinds[kind], 0, number}});
+    cset_result result;
+    if (!read_result(thread->request, &result))
+        return fail(self, thread, FAULT_CRASH, "returned a result that a trace cannot hold");
+    send_event(self, thread->number, return_event(thread->result = result));
     runner_free(thread->runner);
     thread->runner = NULL;
     thread->phase = PHASE_NONE;
@@ -68,15 +284,13 @@ static bool finish_operation(machine *self, simulated_thread *thread) {
 
 /* Serves all that goes along with a step, up to the next shared access or the return. */
 static bool serve_local_requests(machine *self, simulated_thread *thread) {
-    uint64_t left = allowance(MAX_LOCAL_REQUESTS, self->memory.nodes.count);
+    uint64_t left = allowance(MAX_LOCAL_REQUESTS, self->memory.heap.nodes.count);
     for (; !takes_a_step(self, thread); left--) {
         if (thread->request->action == CSET_DO_RETURN)
             return finish_operation(self, thread);
-        if (left == 0) {
-            machine_fail(self, thread, FAULT_RUNAWAY,
-                         "ran away: it loops on and on without touching shared memory");
-            return false;
-        }
+        if (left == 0)
+            return fail(self, thread, FAULT_RUNAWAY,
+                        "ran away: it loops on and on without touching shared memory");
         if (!serve_one(self, thread))
             return false;
     }
@@ -87,16 +301,16 @@ static void provide_own_node(machine *self, simulated_thread *thread) {
     const cset_layout *layout = self->start.algorithm->thread_state;
     if (!layout || thread->own_node)
         return;
-    uint32_t node = heap_allocate(&self->memory, layout, layout->size / sizeof(cset_word));
+    uint32_t node =
+        heap_allocate(&self->memory.heap, layout, layout->size / sizeof(cset_word), false);
     thread->own_node = address_of(node);
-    machine_send(
-        self, &(event){.kind = EV_ALLOC, .thread = thread->number, .has_node = true, .node = node});
+    send_event(self, thread->number, (event){EV_ALLOC, .has_node = true, .node = node});
 }
 
 static bool invoke(machine *self, simulated_thread *thread) {
     spin_begin_operation(&thread->watch);
     map_clear(&thread->sightings);
-    thread->nodes_when_disturbed = self->memory.nodes.count;
+    thread->nodes_when_disturbed = self->memory.heap.nodes.count;
     thread->runner = runner_new();
     thread->answers.count = 0;
     if (thread->finished == thread->operations.count) {
@@ -105,14 +319,27 @@ static bool invoke(machine *self, simulated_thread *thread) {
     }
     operation op = thread->operations.items[thread->finished];
     provide_own_node(self, thread);
-    machine_send(self, &(event){.kind = EV_INVOKE,
-                                .thread = thread->number,
-                                .op = op_kind_named(op.code->name),
-                                .op_name = intern(op.code->name),
-                                .key = {op.code->takes_key ? VALUE_INTEGER : VALUE_ABSENT, 0,
-                                        op.code->takes_key ? op.key : 0}});
+    send_event(self, thread->number, invoke_event(op.code, op.key));
     thread->request = runner_start(thread->runner, &self->start, self->root, op);
     return serve_local_requests(self, thread);
+}
+
+/* A stack cannot be copied, so a thread of a copied machine runs its operation again, with the
+ * answers that it had, when it is next to step. False on a fault. */
+static bool wake(machine *self, simulated_thread *thread) {
+    if (!runner_is_resting(thread->runner))
+        return true;
+    cset_request before = *thread->request;
+    thread->request = runner_start(thread->runner, &self->start, self->root,
+                                   thread->operations.items[thread->finished]);
+    ARRAY_EACH(answer, &thread->answers)
+        thread->request = runner_answer(thread->runner, *answer);
+    if (thread->request->action == before.action && thread->request->address == before.address &&
+        thread->request->value == before.value)
+        return true;
+    return fail(self, thread, FAULT_CRASH,
+                "did something else when it was run again: it has state outside its nodes and "
+                "local variables");
 }
 
 static bool check_progress(machine *self, simulated_thread *thread) {
@@ -120,17 +347,18 @@ static bool check_progress(machine *self, simulated_thread *thread) {
     uint64_t most = allowance(MAX_SOLO_STEPS, thread->nodes_when_disturbed);
     if (thread->watch.spinning || thread->watch.steps <= most)
         return true;
-    machine_fail(self, thread, FAULT_RUNAWAY,
-                 "ran away: it took %" PRIu64 " steps undisturbed, and has not returned", most);
-    return false;
+    problem what;
+    problem_set(&what, "ran away: it took %" PRIu64 " steps undisturbed, and has not returned",
+                most);
+    return fail(self, thread, FAULT_RUNAWAY, what.message);
 }
 
 static bool take_step(machine *self, simulated_thread *thread) {
     if (thread->changes_seen != self->changes) {
         spin_disturb(&thread->watch);
-        thread->nodes_when_disturbed = self->memory.nodes.count;
+        thread->nodes_when_disturbed = self->memory.heap.nodes.count;
     }
-    bool sound = thread->runner ? machine_wake(self, thread) : invoke(self, thread);
+    bool sound = thread->runner ? wake(self, thread) : invoke(self, thread);
     if (sound && thread->runner && !is_blocked(self, thread))
         sound = serve_one(self, thread) && serve_local_requests(self, thread);
     thread->changes_seen = self->changes;
@@ -146,7 +374,8 @@ static thread_state state_of(const machine *self, const simulated_thread *thread
                                                                            : THREAD_READY;
 }
 
-bool machine_run_alone(machine *self, simulated_thread *thread, problem *why) {
+/* Runs the thread's last operation, or else `create`, alone and to its end. */
+static bool run_alone(machine *self, simulated_thread *thread, problem *why) {
     bool sound = take_step(self, thread);
     while (sound && thread->runner && state_of(self, thread) == THREAD_READY)
         sound = take_step(self, thread);
@@ -156,7 +385,7 @@ bool machine_run_alone(machine *self, simulated_thread *thread, problem *why) {
     if (!thread->runner)
         return true;
     text story = {0};
-    machine_tell_wait_of(self, thread, &story);
+    tell_wait_of(self, thread, &story);
     problem_set(why, "%s", text_string(&story));
     text_free(&story);
     return false;
@@ -179,6 +408,8 @@ step_result machine_step(machine *self, uint32_t thread) {
     return take_step(self, &self->threads.items[thread]) ? STEP_TAKEN : STEP_FAULTED;
 }
 
+/* Views. */
+
 thread_state machine_state(const machine *self, uint32_t thread) {
     return thread < self->threads.count ? state_of(self, &self->threads.items[thread])
                                         : THREAD_IDLE;
@@ -186,20 +417,18 @@ thread_state machine_state(const machine *self, uint32_t thread) {
 
 static event coming_event(const machine *self, const simulated_thread *thread) {
     const cset_request *request = thread->request;
-    event next = {.kind = event_kind_of(request->action),
-                  .thread = thread->number,
-                  .reclaim = request->reclaim,
-                  .at = source_position(request->at)};
-    if (!is_field_access(request->action) || !heap_holds(&self->memory, request->address))
-        return next;
-    const heap_node *node = heap_node_at(&self->memory, node_at(request->address));
-    uint32_t word = offset_at(request->address) / sizeof(cset_word);
-    next.has_node = word < node->word_count;
-    next.node = node_at(request->address);
-    next.field = next.has_node ? field_name(layout_field(node->layout, word), word) : NULL;
-    next.shared =
-        request->action == CSET_DO_LOCK_SHARED || request->action == CSET_DO_UNLOCK_SHARED;
-    return with_trace_ids(&self->memory, next);
+    served_request coming = {0};
+    if (cset_accesses_field(request->action) && heap_holds(&self->memory.heap, request->address)) {
+        const heap_node *node = heap_node_at(&self->memory.heap, node_at(request->address));
+        uint32_t word = word_at(request->address);
+        if (word < node->word_count)
+            coming = (served_request){node_at(request->address),
+                                      .name = field_name(layout_field(node->layout, word), word)};
+    }
+    event next = request_event(request, &coming);
+    next.thread = thread->number;
+    next.at = source_position(request->at);
+    return with_trace_ids(&self->memory.heap, next);
 }
 
 thread_view machine_view(const machine *self, uint32_t thread) {
@@ -215,7 +444,7 @@ thread_view machine_view(const machine *self, uint32_t thread) {
     view.result = viewed->result;
     if (view.started) {
         view.next = coming_event(self, viewed);
-        locks_block(&self->locks, viewed->request, &view.holder);
+        memory_blocks(&self->memory, viewed->request, &view.holder);
     }
     return view;
 }
@@ -237,7 +466,7 @@ const setup *machine_setup(const machine *self) {
 }
 
 const heap *machine_heap(const machine *self) {
-    return &self->memory;
+    return &self->memory.heap;
 }
 
 cset_word machine_root(const machine *self) {
@@ -253,12 +482,32 @@ const cset_request *machine_request(const machine *self, uint32_t thread) {
     return running ? self->threads.items[thread].request : NULL;
 }
 
+uint64_t machine_hash(const machine *self) {
+    const heap *nodes = &self->memory.heap;
+    uint64_t hash = hash_bytes(nodes->unused.items, nodes->unused.count * sizeof(uint32_t));
+    ARRAY_EACH(node, &nodes->nodes)
+        hash = hash_more(hash + node->freed + (uint64_t)node->published * 2,
+                         hash_bytes(node->words, node->word_count * sizeof(cset_word)));
+    ARRAY_EACH(thread, &self->threads) {
+        hash = hash_more(hash, thread->runner ? thread->watch.local + 1 : 0);
+        MAP_EACH(seen, &thread->sightings)
+            hash += hash_more(seen->key, seen->number);
+    }
+    MAP_EACH(lock, &self->memory.writers)
+        hash += hash_more(lock->key, lock->number);
+    ARRAY_EACH(reader, &self->memory.readers)
+        hash += hash_more(reader->thread, (uint64_t)reader->address);
+    return hash;
+}
+
 void machine_listen(machine *self, event_sink sink, request_listener *listener) {
     self->sink = sink;
     self->listener = listener;
 }
 
-void simulated_thread_free(simulated_thread *thread) {
+/* Making and copying. */
+
+static void simulated_thread_free(simulated_thread *thread) {
     runner_free(thread->runner);
     ARRAY_FREE(&thread->operations);
     ARRAY_FREE(&thread->answers);
@@ -273,9 +522,211 @@ void machine_free(machine *self) {
         simulated_thread_free(thread);
     ARRAY_FREE(&self->threads);
     map_free(&self->named_keys);
-    ARRAY_FREE(&self->pool);
-    locks_free(&self->locks);
-    heap_free(&self->memory);
+    memory_free(&self->memory);
     setup_free(&self->start);
     free(self);
+}
+
+static void copy_thread(simulated_thread *copy, const simulated_thread *from) {
+    *copy = *from;
+    ARRAY_COPY(&copy->operations, &from->operations);
+    ARRAY_COPY(&copy->answers, &from->answers);
+    ARRAY_COPY(&copy->watch.loops, &from->watch.loops);
+    copy->sightings = map_copy(&from->sightings);
+    if (from->runner) {
+        copy->runner = runner_copy(from->runner);
+        copy->request = runner_request(copy->runner);
+    }
+}
+
+machine *machine_copy(const machine *self) {
+    machine *copy = copy_bytes(self, sizeof *self);
+    copy->start = setup_copy(&self->start);
+    copy->memory = memory_copy(&self->memory);
+    copy->named_keys = map_copy(&self->named_keys);
+    ARRAY_COPY(&copy->threads, &self->threads);
+    for (size_t i = 0; i < self->threads.count; i++)
+        copy_thread(&copy->threads.items[i], &self->threads.items[i]);
+    machine_listen(copy, (event_sink){0}, NULL);
+    return copy;
+}
+
+void machine_rest(machine *self) {
+    ARRAY_EACH(thread, &self->threads)
+        if (thread->runner)
+            runner_rest(thread->runner);
+}
+
+static bool run_set_operation(machine *self, simulated_thread *helper, op_kind kind, cset_key key,
+                              problem *why) {
+    ARRAY_PUSH(&helper->operations, (operation){operation_at(self->start.algorithm, kind), key});
+    return run_alone(self, helper, why);
+}
+
+static bool insert_initial_keys(machine *self, simulated_thread *helper, problem *why) {
+    key_list keys;
+    ARRAY_COPY(&keys, &self->start.initial);
+    /* Largest first, a long list is built in linear time. */
+    bool backwards =
+        structures[self->start.algorithm->structure].is_chain && keys.count > SHORT_LIST;
+    if (backwards)
+        sort_keys(&keys);
+    bool built = true;
+    for (size_t i = 0; built && i < keys.count; i++) {
+        cset_key key = keys.items[backwards ? keys.count - 1 - i : i];
+        map_put(&self->named_keys, (uint64_t)key);
+        built = run_set_operation(self, helper, OP_INSERT, key, why);
+    }
+    ARRAY_FREE(&keys);
+    return built;
+}
+
+static bool build(machine *self, simulated_thread *helper, problem *why) {
+    if (!reclaim_suits(self->start.reclaim, self->start.algorithm, why))
+        return false;
+    self->memory.heap.pooled = self->start.reclaim == RECLAIM_REUSE;
+    if (self->start.initial.count && !takes_initial_keys(self->start.algorithm))
+        return FAIL(why, "its first operation takes no key, so it takes no initial keys");
+    if (!run_alone(self, helper, why))
+        return false;
+    self->root = helper->result.number;
+    if (!names_node(self->root, self->memory.heap.nodes.count))
+        return FAIL(why, "its create function must return a node from NEW");
+    heap_publish(&self->memory.heap, self->root);
+    if (!heap_node_at(&self->memory.heap, 1)->published)
+        return FAIL(why, "its create function must allocate the root first");
+    helper->finished = 0;
+    return insert_initial_keys(self, helper, why);
+}
+
+static void send_fields(machine *self, uint32_t number) {
+    const heap_node *node = heap_node_at(&self->memory.heap, number);
+    for (uint32_t word = 0; word < node->word_count; word++) {
+        const cset_field *field = layout_field(node->layout, word);
+        if (node->words[word])
+            send_event(self, 0,
+                       (event){.kind = EV_WRITE,
+                               .has_node = true,
+                               .node = number,
+                               .field = field_name(field, word),
+                               .value = field_value(field, node->words[word])});
+    }
+}
+
+/* Publishing afresh leaves out the garbage that the building made. */
+static void send_image(machine *self) {
+    ARRAY_EACH(node, &self->memory.heap.nodes)
+        node->published = false;
+    heap_publish(&self->memory.heap, self->root);
+    for (uint32_t number = 1; number <= self->memory.heap.nodes.count; number++) {
+        const heap_node *node = heap_node_at(&self->memory.heap, number);
+        if (node->published)
+            send_event(
+                self, 0,
+                (event){.kind = EV_ALLOC,
+                        .has_node = true,
+                        .node = number,
+                        .root = number == 1,
+                        .key = {node->has_key ? VALUE_INTEGER : VALUE_ABSENT, 0, node->key}});
+    }
+    for (uint32_t number = 1; number <= self->memory.heap.nodes.count; number++)
+        if (heap_node_at(&self->memory.heap, number)->published)
+            send_fields(self, number);
+}
+
+machine *machine_new(const setup *start, event_sink sink, problem *why) {
+    machine *self = allocate(1, sizeof *self);
+    self->start = setup_copy(start);
+    self->sink = sink;
+    self->silent = true;
+    simulated_thread helper = {0};
+    bool built = build(self, &helper, why);
+    self->builders_node = helper.own_node;
+    simulated_thread_free(&helper);
+    if (!built) {
+        problem_set(why, "%s could not be set up: %s", start->algorithm->name, why->message);
+        machine_free(self);
+        return NULL;
+    }
+    self->silent = false;
+    send_image(self);
+    return self;
+}
+
+/* The contents. */
+
+static bool check_for_leaks(machine *self) {
+    if (self->start.reclaim == RECLAIM_NEVER)
+        return true;
+    key_list roots = {0};
+    ARRAY_PUSH(&roots, self->root);
+    ARRAY_PUSH(&roots, self->builders_node);
+    ARRAY_EACH(thread, &self->threads)
+        ARRAY_PUSH(&roots, thread->own_node);
+    uint32_t leaked = heap_find_leak(&self->memory.heap, &roots);
+    ARRAY_FREE(&roots);
+    if (!leaked)
+        return true;
+    text name = {0};
+    heap_name_node(&self->memory.heap, leaked, &name);
+    self->faulted = true;
+    self->fault = (fault){.kind = FAULT_MEMORY};
+    problem_set(&self->fault.why, "node %s is leaked: nothing leads to it any more, and %s",
+                text_string(&name),
+                self->start.reclaim == RECLAIM_REFCOUNT
+                    ? "a circle of dead nodes keeps its count above zero"
+                    : "it was neither retired nor freed");
+    text_free(&name);
+    return false;
+}
+
+/* Keeps in `keys` those that a search finds. */
+static bool keep_present(machine *self, key_list *keys, problem *why) {
+    simulated_thread helper = {0};
+    size_t present = 0;
+    bool sound = true;
+    for (size_t i = 0; sound && i < keys->count; i++) {
+        sound = run_set_operation(self, &helper, OP_SEARCH, keys->items[i], why);
+        if (sound && helper.result.number)
+            keys->items[present++] = keys->items[i];
+    }
+    keys->count = present;
+    simulated_thread_free(&helper);
+    return sound;
+}
+
+/* A search may lock, or unlink what it passes, so it gets a copy of everything. */
+static bool search_a_copy(machine *self, key_list *keys, problem *why) {
+    machine copy = {.start = self->start, .root = self->root, .silent = true};
+    copy.memory = memory_copy(&self->memory);
+    bool sound = keep_present(&copy, keys, why);
+    if (copy.faulted) {
+        self->faulted = true;
+        self->fault = copy.fault;
+    }
+    memory_free(&copy.memory);
+    return sound;
+}
+
+bool machine_contents(machine *self, problem *why) {
+    if (!self->start.algorithm->set_operations)
+        return FAIL(why, "%s is not a set, so it has no contents", self->start.algorithm->name);
+    if (self->faulted)
+        return FAIL(why, "%s", self->fault.why.message);
+    ARRAY_EACH(thread, &self->threads)
+        if (thread->runner)
+            return FAIL(why, "%s is in the middle of an operation, so the contents are not settled",
+                        thread_name(thread->number).letters);
+    if (!check_for_leaks(self))
+        return FAIL(why, "%s", self->fault.why.message);
+    key_list keys = {0};
+    MAP_EACH(named, &self->named_keys)
+        ARRAY_PUSH(&keys, (cset_key)named->key);
+    sort_keys(&keys);
+    bool sound = search_a_copy(self, &keys, why);
+    if (sound)
+        send_event(self, 0,
+                   (event){.kind = EV_CONTENTS, .keys = keys.items, .key_count = keys.count});
+    ARRAY_FREE(&keys);
+    return sound;
 }

@@ -86,6 +86,8 @@ cset_word machine_root(const machine *self); /* what runner_start takes */
 operation machine_operation(const machine *self, uint32_t thread);
 /* What the thread asks for in its next step; NULL between operations. */
 const cset_request *machine_request(const machine *self, uint32_t thread);
+/* Of memory, locks, and what each running operation knows. */
+uint64_t machine_hash(const machine *self);
 /* "lazy.c:31" from a request's full path. */
 symbol source_position(const char *at);
 

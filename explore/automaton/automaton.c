@@ -1,21 +1,36 @@
-/* Learning one transition at a time. */
+#include "explore/automaton/automaton.h"
+
+#include <pthread.h>
 #include <string.h>
 
-#include "explore/automaton/automaton_parts.h"
+#include "base/arena.h"
+#include "explore/automaton/cross_check.h"
+#include "explore/automaton/plain_loops.h"
 
 enum { MAX_DEPTH = 20000, MAX_ANSWERS = 4096 };
 
-/* A transition in the making. */
+struct automaton {
+    learnt_code code;
+    pthread_mutex_t learning;
+    arena memory;
+    position_graph graph;
+    map beginnings; /* by identity */
+    atomic_size_t bytes;
+    bool hangs; /* each path into an endless loop costs a second, so nothing more is learnt */
+    atomic_bool compared_stacks;
+};
+
 typedef struct {
+    automaton *of;
     code_cursor now;
     uint64_t identity;
     origin path; /* of the target, should that be new; without its stand-ins */
-} lesson;
+} pending_transition;
 
 automaton *automaton_new(const setup *start, bool marks) {
     automaton *self = allocate(1, sizeof *self);
-    self->start = start;
-    self->marks = marks;
+    self->code.start = start;
+    self->code.marks = marks;
     pthread_mutex_init(&self->learning, NULL);
     return self;
 }
@@ -23,10 +38,10 @@ automaton *automaton_new(const setup *start, bool marks) {
 void automaton_free(automaton *self) {
     pthread_mutex_destroy(&self->learning);
     arena_free(&self->memory);
-    map_free(&self->positions);
+    map_free(&self->graph.positions);
     map_free(&self->beginnings);
-    ARRAY_FREE(&self->all);
-    ARRAY_FREE(&self->junctions);
+    ARRAY_FREE(&self->graph.all);
+    ARRAY_FREE(&self->graph.junctions);
     free(self);
 }
 
@@ -35,27 +50,10 @@ void learner_free(learner *self) {
     *self = (learner){0};
 }
 
-void automaton_raise(automaton *self, learning_error error, operation op, const char *at,
-                     const char *format, ...) {
-    if (error <= self->error)
-        return;
-    text sentence = {0};
-    if (at)
-        text_add(&sentence, "%s: ", strrchr(at, '/') ? strrchr(at, '/') + 1 : at);
-    text_add(&sentence, "%s ", op.code->name);
-    va_list arguments;
-    va_start(arguments, format);
-    text_add_list(&sentence, format, arguments);
-    va_end(arguments);
-    problem_set(&self->cause, "%s", text_string(&sentence));
-    text_free(&sentence);
-    self->error = error;
-}
-
 learning_error automaton_error(const automaton *self, problem *cause) {
-    if (cause && self->error)
-        *cause = self->cause;
-    return self->error;
+    if (cause && self->code.error)
+        *cause = self->code.cause;
+    return self->code.error;
 }
 
 bool automaton_compared_stacks(const automaton *self) {
@@ -63,10 +61,14 @@ bool automaton_compared_stacks(const automaton *self) {
 }
 
 bool automaton_has(const automaton *self, cset_action action) {
-    ARRAY_EACH(at, &self->all)
+    ARRAY_EACH(at, &self->graph.all)
         if ((*at)->action == action)
             return true;
     return false;
+}
+
+void automaton_cross_check(automaton *self) {
+    cross_check(&self->code, &self->graph);
 }
 
 size_t automaton_bytes(const automaton *self) {
@@ -84,7 +86,7 @@ static uint64_t place_of(const cset_request *request) {
     return hash_bytes(name, strlen(name));
 }
 
-static void enter_loop(lesson *self) {
+static void enter_loop(pending_transition *self) {
     open_loop entered = {self->path.loops,
                          self->path.recalled,
                          self->identity,
@@ -92,7 +94,7 @@ static void enter_loop(lesson *self) {
                          passing_answer(&self->now),
                          (uint8_t)self->now.register_count};
     entered.identity = self->identity = hash_more(self->identity, entered.place);
-    self->path.loops = keep(self->now.of, &entered, sizeof entered, 0);
+    self->path.loops = keep(self->of, &entered, sizeof entered, 0);
 }
 
 /* A reference that only dead variables can hold is no part of the state. */
@@ -104,7 +106,7 @@ static cset_word named_value(code_cursor *now, const code_cursor *before, cset_w
     return address_of(cursor_register_of(now, word)) + offset_at(word);
 }
 
-static void begin_round(lesson *self) {
+static void begin_round(pending_transition *self) {
     const cset_request *round = self->now.request;
     const open_loop *loop = self->path.loops;
     uint64_t place = place_of(round);
@@ -125,10 +127,10 @@ static void begin_round(lesson *self) {
     self->identity = hash_word(self->identity + 1);
 }
 
-static void run_to_position(lesson *self) {
+static void run_to_position(pending_transition *self) {
     code_cursor *now = &self->now;
     for (size_t passed = 0; is_passed_over(now->of, now->request->action); passed++) {
-        if (passed == MAX_PASSED_OVER) {
+        if (passed == MAX_LOCAL_REQUESTS) {
             now->request = &runaway_request;
             return;
         }
@@ -140,20 +142,21 @@ static void run_to_position(lesson *self) {
     }
 }
 
-static operand operand_of(const lesson *self, cset_word word) {
+static operand operand_of(const pending_transition *self, cset_word word) {
     const code_cursor *now = &self->now;
     if (!is_address(word) || node_at(word) > now->last_stand_in || !node_at(word))
         return (operand){word, 0};
     uint32_t base = cursor_register_of(now, word);
     if (!base)
-        automaton_raise(now->of, LEARNING_UNRELIABLE, self->path.op, now->request->at,
-                        "uses a node that it read in an earlier round of a LOOP, in a variable "
-                        "that the LOOP does not name; name each variable that one round hands to "
-                        "the next");
+        raise_learning_error(
+            now->of, LEARNING_UNRELIABLE, self->path.op, now->request->at,
+            "uses a node that it read in an earlier round of a LOOP, in a variable "
+            "that the LOOP does not name; name each variable that one round hands to "
+            "the next");
     return (operand){offset_at(word), base};
 }
 
-static position describe(const lesson *self) {
+static position describe(const pending_transition *self) {
     const cset_request *request = self->now.request;
     position described = {.action = request->action,
                           .reclaim = request->reclaim,
@@ -167,15 +170,15 @@ static position describe(const lesson *self) {
         described.layout = request->detail;
     if (request->action == CSET_DO_CRASH && request->detail &&
         strstr(request->detail, "endless local loop")) {
-        automaton_raise(self->now.of, LEARNING_ENDLESS, self->path.op, request->at,
-                        "loops without touching shared memory");
-        self->now.of->hangs = true;
+        raise_learning_error(&self->of->code, LEARNING_ENDLESS, self->path.op, request->at,
+                             "loops without touching shared memory");
+        self->of->hangs = true;
     }
     return described;
 }
 
-static position *new_position(lesson *self) {
-    automaton *of = self->now.of;
+static position *new_position(pending_transition *self) {
+    automaton *of = self->of;
     size_t size = (self->now.register_count + 1) * sizeof(uint32_t);
     position described = describe(self);
     self->path.last_stand_in = self->now.last_stand_in;
@@ -184,60 +187,64 @@ static position *new_position(lesson *self) {
     return keep(of, &described, sizeof described, 0);
 }
 
-static const position *find_target(lesson *self, learner *learning) {
-    automaton *of = self->now.of;
-    const map_entry *known = map_find(&of->positions, self->identity);
+static const position *find_target(pending_transition *self, learner *learning) {
+    automaton *of = self->of;
+    const map_entry *known = map_find(&of->graph.positions, self->identity);
     if (known)
         return known->pointer;
     position *fresh = new_position(self);
     const position *earlier = find_plain_loop(&self->now, fresh);
     if (earlier) {
+        of->compared_stacks = true;
         self->now.register_count = earlier->register_count;
         return earlier;
     }
-    map_put(&of->positions, self->identity)->pointer = fresh;
-    ARRAY_PUSH(&of->all, fresh);
+    map_put(&of->graph.positions, self->identity)->pointer = fresh;
+    ARRAY_PUSH(&of->graph.all, fresh);
+    assert(fresh->register_count <= MAX_REGISTERS);
     return learning->at = fresh;
 }
 
-static const uint8_t *sources_of(const code_cursor *before, const code_cursor *after) {
+static const uint8_t *sources_of(automaton *of, const code_cursor *before,
+                                 const code_cursor *after) {
     uint8_t sources[MAX_REGISTERS + 2] = {0};
     bool moves = false;
     for (uint32_t number = 1; number <= after->register_count; number++) {
         sources[number] = (uint8_t)cursor_register_of(before, address_of(after->stand_ins[number]));
         moves |= sources[number] != number;
     }
-    return moves ? keep(after->of, sources, after->register_count + 1, 0) : NULL;
+    return moves ? keep(of, sources, after->register_count + 1, 0) : NULL;
 }
 
-static transition *finish(lesson *self, learner *learning, cset_word answer) {
-    automaton *of = self->now.of;
+static transition *finish(pending_transition *self, learner *learning, cset_word answer) {
+    automaton *of = self->of;
     code_cursor before = self->now;
     learning->at = NULL;
     run_to_position(self);
     transition learnt = {.answer = answer, .target = find_target(self, learning)};
-    learnt.sources = sources_of(&before, &self->now);
+    learnt.sources = sources_of(of, &before, &self->now);
     transition *kept = keep(of, &learnt, sizeof learnt, 0);
     if (!learning->at && self->path.parent)
-        ARRAY_PUSH(&of->junctions, (junction){self->path.parent, kept, self->now.loop_at});
+        ARRAY_PUSH(&of->graph.junctions, (junction){self->path.parent, kept, self->now.loop_at});
     return kept;
 }
 
 static code_cursor cursor_for(automaton *self, learner *learning) {
     if (!learning->code)
         learning->code = runner_new();
-    return (code_cursor){.of = self, .code = learning->code};
+    return (code_cursor){.of = &self->code, .code = learning->code};
 }
 
 static bool can_learn(const automaton *self) {
-    return self->error != LEARNING_UNRELIABLE && !self->hangs;
+    return self->code.error != LEARNING_UNRELIABLE && !self->hangs;
 }
 
 const transition *automaton_begin(automaton *self, learner *learning, operation op) {
     uint64_t identity = hash_more(hash_bytes(op.code->name, strlen(op.code->name)), op.key);
     pthread_mutex_lock(&self->learning);
     if (!map_find(&self->beginnings, identity) && can_learn(self)) {
-        lesson first = {.now = cursor_for(self, learning), .path.op = op, .identity = identity};
+        pending_transition first = {self, .now = cursor_for(self, learning), .path.op = op,
+                                    .identity = identity};
         cursor_start(&first.now, op);
         transition *learnt = finish(&first, learning, 0);
         map_put(&self->beginnings, identity)->pointer = learnt;
@@ -245,15 +252,7 @@ const transition *automaton_begin(automaton *self, learner *learning, operation 
     const map_entry *known = map_find(&self->beginnings, identity);
     const transition *begun = known ? known->pointer : NULL;
     pthread_mutex_unlock(&self->learning);
-    return self->error == LEARNING_UNRELIABLE ? NULL : begun;
-}
-
-static cset_word give_stand_in(code_cursor *now, cset_word answer) {
-    if (!is_address(answer))
-        return answer;
-    if (node_at(answer) > now->register_count)
-        now->stand_ins[++now->register_count] = ++now->last_stand_in;
-    return address_of(now->stand_ins[node_at(answer)]) + offset_at(answer);
+    return self->code.error == LEARNING_UNRELIABLE ? NULL : begun;
 }
 
 static size_t answers_at(const position *at) {
@@ -267,29 +266,31 @@ static const transition *learn(automaton *self, learner *learning, position *fro
                                cset_word answer) {
     const origin *path = from->origin;
     if (path->depth == MAX_DEPTH || from->register_count == MAX_REGISTERS) {
-        automaton_raise(self, LEARNING_ENDLESS, path->op, from->at,
-                        "goes on and on without coming back to a state that it was in; write each "
-                        "walk, retry and spin with LOOP, and let none count its rounds");
+        raise_learning_error(
+            &self->code, LEARNING_ENDLESS, path->op, from->at,
+            "goes on and on without coming back to a state that it was in; write each "
+            "walk, retry and spin with LOOP, and let none count its rounds");
         return NULL;
     }
     if (answers_at(from) == MAX_ANSWERS) {
-        automaton_raise(self, LEARNING_ENDLESS, path->op, from->at,
-                        "reads thousands of different values, as from a counter that never stops");
+        raise_learning_error(
+            &self->code, LEARNING_ENDLESS, path->op, from->at,
+            "reads thousands of different values, as from a counter that never stops");
         return NULL;
     }
-    lesson next = {.now = cursor_for(self, learning),
-                   .path = {path->op, from, 0, from, path->loops, path->depth + 1, 0},
-                   .identity = hash_more(from->identity, (uint64_t)answer)};
+    pending_transition next = {self, .now = cursor_for(self, learning),
+                               .path = {path->op, from, 0, from, path->loops, path->depth + 1, 0},
+                               .identity = hash_more(from->identity, (uint64_t)answer)};
     bool is_there = learning->at == from;
     learning->at = NULL;
     if (!is_there && !cursor_replay(&next.now, from, NULL, NULL))
         return NULL;
     cursor_adopt(&next.now, from);
-    next.path.answer = give_stand_in(&next.now, answer);
+    next.path.answer = cursor_stand_in(&next.now, answer);
     next.now.request = runner_answer(next.now.code, next.path.answer);
     transition *learnt = finish(&next, learning, answer);
     learnt->next = from->transitions;
-    if (self->error == LEARNING_UNRELIABLE)
+    if (self->code.error == LEARNING_UNRELIABLE)
         return NULL;
     from->transitions = learnt;
     return learnt;

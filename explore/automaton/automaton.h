@@ -1,55 +1,24 @@
 /* An algorithm's operations as automata over registers, learnt from its code as they are needed.
  *
- * An operation is a function of the answers that it gets, and it compares references only for
- * equality. So it is run on stand-in addresses, one for each register, and what it does holds for
- * any nodes in those registers. A round of a LOOP forgets all but the named variables, which
- * closes cycles and frees registers. Any thread may use an automaton. */
+ * A suspended C function cannot be stored in a state or compared with another. But an operation
+ * touches memory only by asking, so what it does next is a function of the answers so far. That
+ * function is an automaton: each position is a request, and each answer leads to another position.
+ * The first time that an answer comes up, the code is run to see where it leads. After that the
+ * search just follows the transition, and hardly any of the algorithm's code runs.
+ *
+ * The code compares references only for equality, so it is run on stand-in addresses, one for each
+ * register. A position then says "read the field `next` of the node in register 2", and holds for
+ * any node there. An answer is a number, "the node in register 3", or "a node not held yet".
+ *
+ * A position's identity is a hash of the answers that led to it. Each round of a LOOP starts again
+ * from the identity at the loop's entry, and adds only the named variables. That closes cycles and
+ * frees registers. It is sound only if the LOOP names all that matters, which cross_check.h tests.
+ *
+ * Any thread may use an automaton. Learning takes a lock; following a transition does not. */
 #ifndef EXPLORE_AUTOMATON_AUTOMATON_H
 #define EXPLORE_AUTOMATON_AUTOMATON_H
 
-#include <stdatomic.h>
-
-#include "base/text.h"
-#include "engine/fiber/runner.h"
-#include "engine/sim/heap.h"
-
-enum { MAX_REGISTERS = 250 };
-
-/* `rest`, plus the address in a register unless that is 0. Registers count from 1, the root. */
-typedef struct {
-    cset_word rest;
-    uint32_t base;
-} operand;
-
-typedef struct transition transition;
-
-/* A point at which the operation waits for an answer. */
-typedef struct {
-    const transition *_Atomic transitions;
-    cset_action action;
-    bool reclaim;
-    uint8_t register_count;
-    operand address, value, expect;
-    const cset_layout *layout; /* of an allocation */
-    const char *at;
-    uint64_t identity; /* the same in every run */
-    struct origin *origin;
-} position;
-
-struct transition {
-    /* A number, or a reference to a register; one past the last, if it is to a node not held. */
-    cset_word answer;
-    const position *target;
-    const transition *next;
-    /* For each of the target's registers, the one that it takes over; NULL if each stays. */
-    const uint8_t *sources;
-};
-
-typedef enum {
-    LEARNING_OK,
-    LEARNING_ENDLESS,    /* an operation has too many states of its own */
-    LEARNING_UNRELIABLE, /* the code does not behave as it was learnt */
-} learning_error;
+#include "explore/automaton/cursor.h"
 
 typedef struct automaton automaton;
 
@@ -64,19 +33,12 @@ automaton *automaton_new(const setup *start, bool marks);
 void automaton_free(automaton *self);
 void learner_free(learner *self);
 
-/* These are NULL if there is a doubt. */
+/* These are NULL after a learning error. */
 const transition *automaton_begin(automaton *self, learner *learning, operation op);
 const transition *automaton_learn(automaton *self, learner *learning, const position *from,
                                   cset_word answer);
 
-static inline const transition *known_transition(const position *from, cset_word answer) {
-    const transition *known = atomic_load_explicit(&from->transitions, memory_order_acquire);
-    while (known && known->answer != answer)
-        known = known->next;
-    return known;
-}
-
-/* Runs the code along many other paths through what was learnt, to raise a doubt if it has hidden
+/* Runs the code along many other paths through what was learnt, to raise an error if it has hidden
  * state or a LOOP omits a variable that matters. */
 void automaton_cross_check(automaton *self);
 /* The gravest so far. `cause` may be NULL. */

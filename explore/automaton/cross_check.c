@@ -1,6 +1,6 @@
-/* Testing what was learnt against the code, on paths other than those it was learnt from. */
+#include "explore/automaton/cross_check.h"
+
 #include "base/rng.h"
-#include "explore/automaton/automaton_parts.h"
 
 enum {
     FEWEST_WALKS = 2, /* from each junction */
@@ -20,13 +20,7 @@ typedef struct {
 
 static bool follow(random_walk *self, const transition *by) {
     code_cursor *now = &self->now;
-    cset_word answer = by->answer;
-    if (is_address(answer)) {
-        if (node_at(answer) > now->register_count)
-            now->stand_ins[++now->register_count] = ++now->last_stand_in;
-        answer = address_of(now->stand_ins[node_at(answer)]) + offset_at(answer);
-    }
-    now->request = runner_answer(now->code, answer);
+    now->request = runner_answer(now->code, cursor_stand_in(now, by->answer));
     cursor_pass_over(now);
     uint32_t before[COUNT_OF(now->stand_ins)];
     for (uint32_t number = 1; by->sources && number <= now->register_count; number++)
@@ -56,19 +50,20 @@ static bool wander(random_walk *self, const map *allowed, size_t length) {
     return true;
 }
 
-static void walk_from(automaton *self, runner *code, const junction *joint, uint64_t seed,
+static void walk_from(const code_cursor *fresh, const junction *joint, uint64_t seed,
                       const map *cyclic) {
-    random_walk both = {.now = {.of = self, .code = code}, .at = joint->from};
+    random_walk both = {.now = {.of = fresh->of, .code = fresh->code}, .at = joint->from};
     both.random = rng_seeded(hash_more(joint->from->identity, joint->by->answer) + seed);
     if (!cursor_replay(&both.now, joint->from, NULL, NULL) ||
         (follow(&both, joint->by) && wander(&both, cyclic, cyclic ? LONG_WALK_LENGTH : 0) &&
          wander(&both, NULL, WALK_LENGTH)))
         return;
-    automaton_raise(self, LEARNING_UNRELIABLE, joint->from->origin->op,
-                    both.now.loop_at ? both.now.loop_at : both.at->at,
-                    "behaves in two ways from what should be one state: a LOOP omits a variable "
-                    "that one round hands to the next, or there is hidden state, such as a static "
-                    "variable or rand()");
+    raise_learning_error(
+        fresh->of, LEARNING_UNRELIABLE, joint->from->origin->op,
+        both.now.loop_at ? both.now.loop_at : both.at->at,
+        "behaves in two ways from what should be one state: a LOOP omits a variable "
+        "that one round hands to the next, or there is hidden state, such as a static "
+        "variable or rand()");
 }
 
 static bool leads_into(const position *from, const map *targets) {
@@ -79,7 +74,7 @@ static bool leads_into(const position *from, const map *targets) {
 }
 
 /* The positions from which a walk can go on for ever. Most come before those they lead to. */
-static map find_cyclic(const automaton *self) {
+static map find_cyclic(const position_graph *self) {
     map cyclic = map_copy(&self->positions);
     for (bool shrinks = true; shrinks;) {
         shrinks = false;
@@ -98,17 +93,17 @@ static int junction_order(const void *one, const void *other) {
     return (first > second) - (first < second);
 }
 
-static void walk_from_junctions(automaton *self, runner *code) {
+static void walk_from_junctions(position_graph *self, const code_cursor *again) {
     qsort(self->junctions.items, self->junctions.count, sizeof(junction), junction_order);
     size_t walks = FEWEST_WALKS + WALKS_IN_ALL / self->junctions.count;
     size_t long_walks = 0;
     map cyclic = find_cyclic(self);
     ARRAY_EACH(joint, &self->junctions) {
-        for (size_t seed = 0; seed < walks && seed < MAX_WALKS && !self->error; seed++)
-            walk_from(self, code, joint, seed, NULL);
-        if (!self->error && map_find(&cyclic, joint->by->target->identity) &&
+        for (size_t seed = 0; seed < walks && seed < MAX_WALKS && !again->of->error; seed++)
+            walk_from(again, joint, seed, NULL);
+        if (!again->of->error && map_find(&cyclic, joint->by->target->identity) &&
             long_walks++ < LONG_WALKS)
-            walk_from(self, code, joint, 0, &cyclic);
+            walk_from(again, joint, 0, &cyclic);
     }
     map_free(&cyclic);
 }
@@ -121,18 +116,18 @@ static bool ends_a_path(const position *at) {
     return at->action != CSET_DO_CRASH;
 }
 
-static void replay_all(automaton *self, code_cursor *again) {
+static void replay_all(const position_graph *self, code_cursor *again) {
     ARRAY_EACH(at, &self->all)
-        if (!self->error && ends_a_path(*at))
+        if (!again->of->error && ends_a_path(*at))
             cursor_replay(again, *at, NULL, NULL);
 }
 
-void automaton_cross_check(automaton *self) {
-    code_cursor again = {.of = self, .code = runner_new()};
-    replay_all(self, &again);
+void cross_check(learnt_code *of, position_graph *graph) {
+    code_cursor again = {.of = of, .code = runner_new()};
+    replay_all(graph, &again);
     again.mirrored = true;
-    replay_all(self, &again);
-    if (self->junctions.count)
-        walk_from_junctions(self, again.code);
+    replay_all(graph, &again);
+    if (graph->junctions.count)
+        walk_from_junctions(graph, &again);
     runner_free(again.code);
 }

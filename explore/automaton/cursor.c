@@ -1,29 +1,41 @@
-/* Running an operation's code along a path of its automaton. */
-#include "explore/automaton/automaton_parts.h"
+#include "explore/automaton/cursor.h"
+
+#include <string.h>
 
 const cset_request runaway_request = {.action = CSET_DO_CRASH};
 
-bool is_passed_over(const automaton *self, cset_action action) {
-    switch (action) {
-    case CSET_DO_ENTER_LOOP:
-    case CSET_DO_ROUND:
-    case CSET_DO_NOTE:
-        return true;
-    case CSET_DO_WAIT:
-    case CSET_DO_BEGIN_PARSE:
-    case CSET_DO_END_PARSE:
-    case CSET_DO_BEGIN_MODIFY:
-    case CSET_DO_END_MODIFY:
-        return !self->marks;
-    default:
-        return false;
-    }
+void raise_learning_error(learnt_code *self, learning_error error, operation op, const char *at,
+                          const char *format, ...) {
+    if (error <= self->error)
+        return;
+    text sentence = {0};
+    if (at)
+        text_add(&sentence, "%s: ", strrchr(at, '/') ? strrchr(at, '/') + 1 : at);
+    text_add(&sentence, "%s ", op.code->name);
+    va_list arguments;
+    va_start(arguments, format);
+    text_add_list(&sentence, format, arguments);
+    va_end(arguments);
+    problem_set(&self->cause, "%s", text_string(&sentence));
+    text_free(&sentence);
+    self->error = error;
 }
 
-/* The stack's depth tells apart the loops that a recursive function has open. */
+cset_word cursor_stand_in(code_cursor *self, cset_word answer) {
+    if (!is_address(answer))
+        return answer;
+    if (node_at(answer) > self->register_count)
+        self->stand_ins[++self->register_count] = ++self->last_stand_in;
+    return address_of(self->stand_ins[node_at(answer)]) + offset_at(answer);
+}
+
+bool is_passed_over(const learnt_code *self, cset_action asked) {
+    cset_target target = traits_of(asked)->target;
+    return target == CSET_ANNOTATES || (target == CSET_MARKS && !self->marks);
+}
+
 cset_word passing_answer(const code_cursor *self) {
-    return self->request->action == CSET_DO_ENTER_LOOP ? (cset_word)runner_stack(self->code).size
-                                                       : 0;
+    return self->request->action == CSET_DO_ENTER_LOOP ? runner_loop_frame(self->code) : 0;
 }
 
 static cset_word as_seen(const code_cursor *self, cset_word word) {
@@ -39,8 +51,9 @@ void cursor_pass_over(code_cursor *self) {
     for (size_t passed = 0; is_passed_over(self->of, self->request->action); passed++) {
         if (self->request->action == CSET_DO_ROUND)
             self->loop_at = self->request->at;
-        self->request = passed < MAX_PASSED_OVER ? runner_answer(self->code, passing_answer(self))
-                                                 : &runaway_request;
+        self->request = passed < MAX_LOCAL_REQUESTS
+                            ? runner_answer(self->code, passing_answer(self))
+                            : &runaway_request;
     }
 }
 
@@ -73,16 +86,16 @@ void cursor_adopt(code_cursor *self, const position *at) {
         self->stand_ins[number] = at->origin->stand_ins[number];
 }
 
-static void doubt_replay(const code_cursor *self, const position *at) {
+static void fail_replay(const code_cursor *self, const position *at) {
     const position *before = at->origin->parent;
-    automaton_raise(self->of, LEARNING_UNRELIABLE, at->origin->op,
-                    at->at || !before ? at->at : before->at, "%s",
-                    self->mirrored
-                        ? "does something else when its nodes lie at other addresses; "
-                          "compare references only for equality, and order locks by key"
-                        : "did something else when it was run again and read the same values, "
-                          "so it has hidden state, such as a static variable, an uninitialized "
-                          "one or rand(); keep all state in nodes");
+    raise_learning_error(
+        self->of, LEARNING_UNRELIABLE, at->origin->op, at->at || !before ? at->at : before->at,
+        "%s",
+        self->mirrored ? "does something else when its nodes lie at other addresses; "
+                         "compare references only for equality, and order locks by key"
+                       : "did something else when it was run again and read the same values, "
+                         "so it has hidden state, such as a static variable, an uninitialized "
+                         "one or rand(); keep all state in nodes");
 }
 
 bool cursor_replay(code_cursor *self, const position *to, cursor_visitor *visit, void *context) {
@@ -99,7 +112,7 @@ bool cursor_replay(code_cursor *self, const position *to, cursor_visitor *visit,
         cursor_adopt(self, at);
         same = cursor_is_at(self, at);
         if (!same)
-            doubt_replay(self, at);
+            fail_replay(self, at);
         else if (visit)
             visit(self, at, context);
     }

@@ -1,8 +1,8 @@
-/* Closing the cycle of a loop that is not written with LOOP: if the code makes the same request
- * with the same stack as before, it is in the same state. */
+#include "explore/automaton/plain_loops.h"
+
 #include <string.h>
 
-#include "explore/automaton/automaton_parts.h"
+#include "base/map.h"
 
 /* The first lap is left out, since its stack may still hold what earlier runs left there. */
 enum { MAX_LAPS_COMPARED = 8, FARTHEST_LOOK_BACK = 2000, ALWAYS_COMPARED_DEPTH = 256 };
@@ -66,9 +66,7 @@ const position *find_plain_loop(code_cursor *now, const position *arrival) {
     if (--found.count < 2 || !cursor_replay(now, arrival, note_stack, &found))
         return NULL;
     for (size_t lap = 1; lap < found.count; lap++)
-        if (found.stacks[lap] == found.stacks[0]) {
-            now->of->compared_stacks = true;
+        if (found.stacks[lap] == found.stacks[0])
             return found.at[lap];
-        }
     return NULL;
 }

@@ -118,3 +118,11 @@ void search_context_free(search_context *self) {
     pool_free(&self->parts);
     types_free(&self->types);
 }
+
+void remember_nothing(search_context *context) {
+    for (unsigned number = 0; number < context->types.count; number++) {
+        node_type *type = context->types.types[number];
+        for (word_type *word = type->words; word <= type->words + type->fixed_words; word++)
+            word->is_read[IN_LINKED_NODE] = word->is_read[IN_LOOSE_NODE] = false;
+    }
+}

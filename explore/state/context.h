@@ -1,4 +1,5 @@
-/* What all the states of one search share: the rules by which they move, and their parts. */
+/* The search context: what all the states of one search share. That is the operations that threads
+ * may run, the reductions and monitors in force, the automaton, and the pool of packed parts. */
 #ifndef EXPLORE_STATE_CONTEXT_H
 #define EXPLORE_STATE_CONTEXT_H
 
@@ -56,7 +57,8 @@ typedef struct {
     type_table types;
 } search_context;
 
-/* False if the options are out of range; free it either way. The rules are left for the caller. */
+/* False if the options are out of range; free it either way. The caller chooses the reductions and
+ * monitors. */
 bool search_context_init(search_context *self, const search_options *options, problem *why);
 void search_context_free(search_context *self);
 /* Adds the operation if it is new. */

@@ -6,12 +6,13 @@
 #ifndef EXPLORE_STATE_MONITOR_H
 #define EXPLORE_STATE_MONITOR_H
 
+#include "engine/semantics/events.h"
 #include "engine/setup.h"
-#include "engine/sim/heap.h"
 #include "report/report.h"
 
-/* One state. Nodes count from 1, the root; threads from 1. Words are as in engine/sim/heap.h. A
- * node is dropped once neither the root nor a thread's variables lead to it. */
+/* One state. Nodes count from 1, the root; threads from 1. Words are as in
+ * engine/semantics/address.h. A node is dropped once neither the root nor a thread's variables lead
+ * to it. */
 typedef struct search_state search_state;
 
 typedef struct {

@@ -1,14 +1,20 @@
-/* Steps, and the fusing of several into one move (Lipton's reduction).
+/* The moves of the search: one or more steps of one thread, with no other thread in between.
  *
- * Taking a lock can always be put off past another thread's step, and releasing one brought
- * forward. So a move is at most one acquisition, one step that others can tell, and any releases,
- * with any number of steps between them that commute with everything. */
-#include "explore/state/state_parts.h"
+ * Every interleaving of single steps would be correct to search, and far too many. But if A's next
+ * step cannot affect or be affected by any other thread, then when it happens does not matter, and
+ * it is coalesced with the step before. In the lazy list, "lock prev, read its mark, read its next,
+ * write its next, unlock" becomes one move.
+ *
+ * The rule is Lipton's. Taking a lock can always be put off past another thread's step, and
+ * releasing one can be brought forward. So a move is at most one acquisition, then one step that
+ * others can notice, then any releases, with any number of steps among them that commute with
+ * everything. Which reads commute rests on the locksets of types.h. */
+#include "explore/state/serve.h"
 
-enum { MAX_LOCAL_REQUESTS = 100000, MAX_COALESCED_STEPS = 64 };
+enum { MAX_COALESCED_STEPS = 64 };
 enum { MAX_SOLO_STEPS = 5000, STEPS_PER_NODE = 32 };
 
-typedef enum { COMMUTES, ACQUIRES, SHOWS, RELEASES } step_class;
+typedef enum { COMMUTES, ACQUIRES, VISIBLE, RELEASES } step_class;
 
 typedef struct {
     state_request job;
@@ -16,8 +22,39 @@ typedef struct {
     bool watched;
 } mover;
 
-static bool is_access(const position *at) {
-    return at->action <= CSET_DO_REVERT;
+static void show(search_state *self, const state_thread *thread, observation *seen) {
+    seen->what.thread = (uint32_t)(thread - self->threads) + 1;
+    seen->wanted = self->context->watched;
+    self->context->watcher->take(self->scratch, self, seen);
+    self->effects.violated |= seen->violated & seen->wanted;
+    for (property_set rest = seen->cases & seen->wanted; rest; rest &= rest - 1)
+        self->cases[__builtin_ctzll(rest)]++;
+}
+
+static void watch_event(search_state *self, const state_thread *thread, event what) {
+    show(self, thread, &(observation){.what = what});
+}
+
+static symbol name_of_field(const state_request *job) {
+    map_entry *known = map_put(&job->in->symbols, (uintptr_t)job->type << 15 ^ job->word);
+    if (!known->pointer)
+        known->pointer = (void *)field_name(job->type->field, job->word);
+    return known->pointer;
+}
+
+static void watch_request(const state_request *job) {
+    cset_request request = request_of(job);
+    served_request served = {job->node, .answer = job->answer};
+    observation seen = {0};
+    if (cset_accesses_field(request.action)) {
+        served.field = job->type->field;
+        served.name = name_of_field(job);
+        served.before = seen.before = job->before;
+        served.after = node_in(job->in, job->node)->words[seen.word = job->word];
+    }
+    seen.what = request_event(&request, &served);
+    if (seen.what.kind != NO_EVENT)
+        show(job->in, job->thread, &seen);
 }
 
 static void arrive(state_thread *thread, const transition *by) {
@@ -43,7 +80,7 @@ static bool advance(search_state *self, state_thread *thread, cset_word answer) 
     }
     const transition *by = known_transition(thread->head.at, answer);
     if (!by)
-        by = automaton_learn(self->context->code, &self->learning, thread->head.at, answer);
+        by = automaton_learn(self->context->code, &self->learner, thread->head.at, answer);
     if (by)
         arrive(thread, by);
     else
@@ -53,7 +90,7 @@ static bool advance(search_state *self, state_thread *thread, cset_word answer) 
 
 static void look_ahead(mover *self) {
     self->job.at = self->job.thread->head.at;
-    self->located = is_access(self->job.at) && locate_field(&self->job);
+    self->located = cset_accesses_field(self->job.at->action) && locate_field(&self->job);
 }
 
 static bool is_blocked(const mover *self) {
@@ -63,7 +100,7 @@ static bool is_blocked(const mover *self) {
 
 static bool takes_a_step(const mover *self) {
     const state_request *job = &self->job;
-    return is_access(job->at) &&
+    return cset_accesses_field(job->at->action) &&
            (!job->node || node_in(job->in, job->node)->flags & NODE_PUBLISHED || is_blocked(self));
 }
 
@@ -73,7 +110,8 @@ static move_result failure(const mover *self) {
 
 static bool serve_one(mover *self) {
     state_request *job = &self->job;
-    if (!(is_access(job->at) ? self->located && serve_field(job) : serve_other(job)))
+    if (!(cset_accesses_field(job->at->action) ? self->located && serve_field(job)
+                                               : serve_other(job)))
         return false;
     if (self->watched)
         watch_request(job);
@@ -85,11 +123,8 @@ static bool serve_one(mover *self) {
 
 static void note_result(search_state *self, state_thread *thread, bool watched) {
     const search_context *context = self->context;
-    static const value_kind kinds[] = {VALUE_NULL, VALUE_BOOLEAN, VALUE_INTEGER};
     if (watched)
-        watch_event(
-            self, thread,
-            (event){EV_RETURN, .value = {kinds[self->result.kind], 0, self->result.number}});
+        watch_event(self, thread, return_event(self->result));
     if (context->tracks_results)
         thread->head.results =
             outcome_hash(thread->head.results,
@@ -97,8 +132,8 @@ static void note_result(search_state *self, state_thread *thread, bool watched) 
     if (!self->history)
         return;
     self->cases[LINEARIZABILITY]++;
-    self->history = history_return(self->judge, self->history, (unsigned)(thread - self->threads),
-                                   self->result);
+    self->history = history_return(self->linearizability, self->history,
+                                   (unsigned)(thread - self->threads), self->result);
     if (!self->history)
         self->effects.violated |= PROPERTY_BIT(LINEARIZABILITY);
 }
@@ -106,13 +141,12 @@ static void note_result(search_state *self, state_thread *thread, bool watched) 
 static move_result finish(mover *self) {
     search_state *in = self->job.in;
     state_thread *thread = self->job.thread;
-    if (!serve_other(&self->job))
+    cset_request last = request_of(&self->job);
+    if (!read_result(&last, &in->result))
         return MOVE_FAULTED;
-    in->result = (cset_result){self->job.at->expect.rest, self->job.at->value.rest};
     if (running_in(thread->head.status))
         note_result(in, thread, self->watched);
-    if (is_pooled(in))
-        forget_seen(in, thread);
+    serve_return(in, thread);
     thread->head.at = NULL;
     thread->head.register_count = 0;
     thread->head.status = status_of(plan_in(thread->head.status), 0);
@@ -138,35 +172,28 @@ static step_class class_of(const mover *self) {
     const state_request *job = &self->job;
     const search_context *context = job->in->context;
     if (!self->located)
-        return SHOWS;
+        return VISIBLE;
     lockset assumed = job->type->assumed;
-    switch (job->at->action) {
-    case CSET_DO_READ:
+    event_kind kind = traits_of(job->at->action)->event;
+    if (kind == EV_READ)
         return context->coalesces_reads && job->type->type != CSET_FIELD_VERSION_LOCK &&
                        (assumed & UNDISTURBED || assumed & guards_held(job, true))
                    ? COMMUTES
-                   : SHOWS;
-    case CSET_DO_LOCK:
-    case CSET_DO_UNLOCK:
-    case CSET_DO_REVERT:
-        if (!context->coalesces_locks || !assumed || job->type->type == CSET_FIELD_SHARED_LOCK)
-            return SHOWS;
-        return job->at->action == CSET_DO_LOCK ? ACQUIRES : RELEASES;
-    default:
-        return SHOWS;
-    }
+                   : VISIBLE;
+    if (!context->coalesces_locks || !assumed || job->type->type == CSET_FIELD_SHARED_LOCK)
+        return VISIBLE;
+    return kind == EV_LOCK ? ACQUIRES : kind == EV_UNLOCK ? RELEASES : VISIBLE;
 }
 
 /* A step that may wait never follows an acquisition, or a deadlock between the two would be lost.
  */
 static bool may_follow(const mover *self, step_class next, step_class so_far) {
-    cset_action action = self->job.at->action;
-    if (action == CSET_DO_LOCK || action == CSET_DO_LOCK_SHARED)
+    if (may_wait(self->job.at->action))
         return so_far == COMMUTES && !is_blocked(self);
-    return next == COMMUTES || next == RELEASES || so_far < SHOWS;
+    return next == COMMUTES || next == RELEASES || so_far < VISIBLE;
 }
 
-/* For a monitor, only a step that is a read of a FIXED field and nothing else can be fused. */
+/* For a monitor, only a step that is a read of a FIXED field and nothing else can be coalesced. */
 static bool is_bare_fixed_read(const mover *self) {
     const state_request *job = &self->job;
     if (!self->located || job->at->action != CSET_DO_READ || !(job->type->type & CSET_FIELD_FIXED))
@@ -184,8 +211,8 @@ static move_result coalesce_steps(mover *self) {
     bool coalesces = context->types.assumes_no_free && !is_pooled(self->job.in);
     step_class so_far = class_of(self);
     move_result result = step(self);
-    for (unsigned fused = 0; coalesces && result == MOVE_MADE && fused < MAX_COALESCED_STEPS;
-         fused++) {
+    for (unsigned coalesced = 0;
+         coalesces && result == MOVE_MADE && coalesced < MAX_COALESCED_STEPS; coalesced++) {
         step_class next = class_of(self);
         if (self->watched ? !context->coalesces_reads || !is_bare_fixed_read(self)
                           : !may_follow(self, next, so_far))
@@ -236,19 +263,16 @@ move_result state_invoke(search_state *self, unsigned thread, unsigned menu_plac
     operation op = self->context->menu.items[menu_place];
     const transition **beginning = &self->beginnings.items[menu_place];
     if (!*beginning)
-        *beginning = automaton_begin(self->context->code, &self->learning, op);
+        *beginning = automaton_begin(self->context->code, &self->learner, op);
     if (!provide_own_node(&next))
         return MOVE_ABANDONED;
     thread_head *head = &next.job.thread->head;
     head->status =
         status_of(self->context->plans.items[plan_in(head->status)].then, menu_place + 1);
     if (self->history)
-        self->history = history_invoke(self->judge, self->history, thread, menu_place);
+        self->history = history_invoke(self->linearizability, self->history, thread, menu_place);
     if (next.watched)
-        watch_event(self, next.job.thread,
-                    (event){EV_INVOKE, .op = op_kind_named(op.code->name),
-                            .op_name = intern(op.code->name),
-                            .key = {op.code->takes_key ? VALUE_INTEGER : VALUE_ABSENT, 0, op.key}});
+        watch_event(self, next.job.thread, invoke_event(op.code, op.key));
     move_result result = begin(&next, *beginning);
     if (result == MOVE_MADE && !is_blocked(&next))
         return coalesce_steps(&next);
@@ -261,7 +285,7 @@ move_result state_run_alone(search_state *self, operation op, cset_result *resul
     next.job.thread->head = (thread_head){.held_count = next.job.thread->head.held_count};
     if (!provide_own_node(&next))
         return MOVE_ABANDONED;
-    move_result moved = begin(&next, automaton_begin(self->context->code, &self->learning, op));
+    move_result moved = begin(&next, automaton_begin(self->context->code, &self->learner, op));
     self->effects.steps += moved != MOVE_MADE;
     for (unsigned left = MAX_SOLO_STEPS + STEPS_PER_NODE * self->node_count; moved == MOVE_MADE;)
         moved = !left-- || is_blocked(&next) ? MOVE_BLOCKED : step(&next);

@@ -1,5 +1,13 @@
+/* Hash consing. The arrays lie one after another in chunks that never move, each behind its length,
+ * and an array's number is its place there. An open-addressed index finds the number of given
+ * words.
+ *
+ * Nearly every pool_add finds what is already there, so that takes no lock. Only adding does: it
+ * writes the words first and then publishes the slot, with release order. The index is at most half
+ * full, so every probe ends. */
 #include "explore/state/pool.h"
 
+#include <assert.h>
 #include <stdbool.h>
 #include <string.h>
 
@@ -107,6 +115,7 @@ static void grow(pool *self) {
 
 static pool_id keep(pool *self, uint32_t hash, const void *words, size_t count) {
     pool_id id = take_room(self, count + 1);
+    assert(id && id % POOL_CHUNK_WORDS + count < POOL_CHUNK_WORDS);
     uint64_t *room = self->chunks[id / POOL_CHUNK_WORDS] + id % POOL_CHUNK_WORDS;
     room[0] = count;
     memcpy(room + 1, words, count * sizeof(uint64_t));
@@ -117,6 +126,7 @@ static pool_id keep(pool *self, uint32_t hash, const void *words, size_t count) 
 }
 
 pool_id pool_add(pool *self, const void *words, size_t count) {
+    assert(count < POOL_CHUNK_WORDS);
     if (!count)
         return 0;
     uint32_t hash = hash_of(words, count);

@@ -1,42 +1,100 @@
-/* What each request does to a world; engine/sim/requests.c is the original. */
-#include "engine/sim/machine_parts.h"
-#include "explore/state/state_parts.h"
+#include "explore/state/serve.h"
+
+#include <string.h>
 
 enum { WRAPPED_VERSIONS = 4 };
+
+/* With RECLAIM_REUSE addresses come back. Freed nodes form a stack through their `key`, from the
+ * root's. Notes hold what each thread last saw in a field, to know a CAS that falls for ABA. */
+
+/* A note's value is the node seen; its tag says that it, or the field's node, was made anew since.
+ */
+enum { NOTE_SEEN = 63, REBORN = 1 };
+
+static void pool_node(search_state *self, uint32_t node) {
+    flat_node *root = change_node(self, 1);
+    node_in(self, node)->key = is_address(root->key) ? root->key : 0;
+    root->key = address_of(node);
+}
+
+static void make_anew(search_state *self, uint32_t number) {
+    flat_node *node = change_node(self, number);
+    memset(node->words, 0, node->word_count * sizeof(cset_word));
+    node->marks = 0;
+    ARRAY_EACH(seen, &self->notes)
+        if (seen->key.kind == NOTE_SEEN && seen->value &&
+            (seen->value == address_of(number) || seen->key.node == number)) {
+            seen->value |= REBORN;
+            change_note(self, seen->key);
+        }
+}
+
+static uint32_t reuse_node(search_state *self, const cset_layout *layout, uint64_t word_count) {
+    for (uint32_t above = 1; is_address(node_in(self, above)->key);) {
+        uint32_t number = node_at(node_in(self, above)->key);
+        const flat_node *node = node_in(self, number);
+        if (self->context->types.types[node->type]->layout == layout &&
+            node->word_count == word_count) {
+            change_node(self, above)->key = node->key;
+            make_anew(self, number);
+            return number;
+        }
+        above = number;
+    }
+    return 0;
+}
+
+/* False if it is a CAS that falls for ABA. */
+static bool note_seen(const state_request *job, cset_word value, bool swaps) {
+    note_key key = {(uint8_t)(job->thread - job->in->threads + 1), NOTE_SEEN, (uint16_t)job->node,
+                    job->word};
+    if (swaps && is_address(job->before) &&
+        state_note(job->in, key) == (address_of(node_at(job->before)) | REBORN))
+        return false;
+    state_set_note(job->in, key, is_address(value) ? address_of(node_at(value)) : 0);
+    return true;
+}
+
+void serve_return(search_state *self, const state_thread *thread) {
+    if (is_pooled(self))
+        state_forget(self, (uint32_t)(thread - self->threads + 1), (uint64_t)1 << NOTE_SEEN);
+}
 
 bool locate_field(state_request *job) {
     cset_word address = value_of(job->thread, job->at->address);
     job->node = 0;
-    if (!state_holds(job->in, address))
+    if (check_reference(address, job->in->node_count))
         return false;
-    job->node = node_at(address);
-    job->word = offset_at(address) / sizeof(cset_word);
-    const flat_node *node = node_in(job->in, job->node);
-    if (offset_at(address) % sizeof(cset_word) || job->word >= node->word_count)
+    const flat_node *node = node_in(job->in, job->node = node_at(address));
+    if (check_offset(address, node->word_count))
         return false;
+    job->word = word_at(address);
     job->type = type_of_word(job->in->context->types.types[node->type], job->word);
     job->before = node->words[job->word];
-    return !(node->flags & NODE_FREED) || job->type->type & CSET_FIELD_STABLE || is_pooled(job->in);
+    return !(node->flags & NODE_FREED) ||
+           !check_lifetime(job->type->type, true, is_pooled(job->in));
 }
 
 static bool is_this_lock(const state_request *job, held_lock lock) {
     return lock.node == job->node && lock.word == job->word;
 }
 
-static bool is_taken(const state_request *job, bool by_readers_too) {
+static lock_holders holders_of(const state_request *job) {
+    lock_holders holders = {0};
     for (unsigned number = 0; number <= job->in->context->threads; number++) {
         const state_thread *thread = &job->in->threads[number];
         for (unsigned i = 0; i < thread->head.held_count; i++)
-            if (is_this_lock(job, thread->held[i]) && (by_readers_too || !thread->held[i].shared))
-                return true;
+            if (is_this_lock(job, thread->held[i]))
+                count_holder(&holders, thread->held[i].shared ? HOLD_SHARED : HOLD_EXCLUSIVE,
+                             thread == job->thread);
     }
-    return job->before == CSET_SEALED;
+    return holders;
 }
 
 bool must_wait(const state_request *job) {
-    cset_action action = job->at->action;
-    return (action == CSET_DO_LOCK || action == CSET_DO_LOCK_SHARED) &&
-           is_taken(job, action == CSET_DO_LOCK);
+    return may_wait(job->at->action) &&
+           is_lock_busy(traits_of(job->at->action),
+                        &(field_state){.word = job->before, .holders = holders_of(job)});
 }
 
 lockset guards_held(const state_request *job, bool shared_too) {
@@ -51,14 +109,6 @@ lockset guards_held(const state_request *job, bool shared_too) {
     return guards;
 }
 
-static bool is_storable(const state_request *job, cset_word value) {
-    if (state_holds(job->in, value))
-        return offset_at(value) <= CSET_TAG_BITS;
-    if ((job->type->type & ~(unsigned)CSET_FIELD_FIXED) == CSET_FIELD_REFERENCE)
-        return (uint64_t)value <= CSET_TAG_BITS;
-    return is_recordable(value);
-}
-
 static void publish(search_state *self, cset_word word) {
     if (!is_address(word) || node_in(self, node_at(word))->flags & NODE_PUBLISHED)
         return;
@@ -68,40 +118,28 @@ static void publish(search_state *self, cset_word word) {
         publish(self, node->words[i]);
 }
 
-static bool is_published(const state_request *job) {
-    return node_in(job->in, job->node)->flags & NODE_PUBLISHED;
-}
-
-static bool store(state_request *job, cset_word value) {
-    bool published = is_published(job);
-    if (published && (job->type->type & CSET_FIELD_FIXED || job->at->action == CSET_DO_INIT))
-        return false;
-    if (value != job->before)
-        change_node(job->in, job->node)->words[job->word] = value;
-    if (!published)
-        return true;
-    keep_only(job->type, guards_held(job, false));
-    job->in->effects.changed |= value != job->before;
-    publish(job->in, value);
-    return true;
-}
-
 static bool serve_data(state_request *job) {
-    cset_action action = job->at->action;
-    cset_word value = value_of(job->thread, job->at->value);
-    cset_word expect = value_of(job->thread, job->at->expect);
-    bool stores = action != CSET_DO_CAS || job->before == expect;
-    if (action == CSET_DO_OR)
-        value |= job->before;
-    if (action == CSET_DO_ADD)
-        value = (cset_word)((uint64_t)job->before + (uint64_t)value);
-    job->answer = action == CSET_DO_CAS ? stores : action > CSET_DO_CAS ? job->before : 0;
-    if (!is_storable(job, value) || (action == CSET_DO_CAS && !is_storable(job, expect)))
+    const action_traits *traits = traits_of(job->at->action);
+    cset_request request = request_of(job);
+    field_state at = {job->type->type, job->before,
+                      node_in(job->in, job->node)->flags & NODE_PUBLISHED,
+                      .node_count = job->in->node_count};
+    access_effect effect = data_effect(&request, &at);
+    job->answer = effect.answer;
+    if (effect.fault ||
+        (is_pooled(job->in) && !traits->only_private &&
+         !note_seen(job, seen_by(request.action, &effect), traits->compares && effect.changes)))
         return false;
-    if (is_pooled(job->in) && action != CSET_DO_INIT &&
-        !note_seen(job, stores ? value : 0, stores && action == CSET_DO_CAS))
-        return false;
-    return !stores || store(job, value);
+    if (at.type == CSET_FIELD_VERSION_LOCK)
+        keep_only(job->type, 0);
+    if (effect.after != job->before)
+        change_node(job->in, job->node)->words[job->word] = effect.after;
+    if (effect.changes && at.published) {
+        keep_only(job->type, guards_held(job, false));
+        job->in->effects.changed |= effect.after != job->before;
+        publish(job->in, effect.after);
+    }
+    return true;
 }
 
 static bool hold(state_request *job, bool shared) {
@@ -114,21 +152,16 @@ static bool hold(state_request *job, bool shared) {
     return true;
 }
 
-static bool let_go(state_request *job, bool shared) {
+static void let_go(state_request *job, bool shared) {
     state_thread *thread = job->thread;
-    for (unsigned i = thread->head.held_count; i-- > 0;)
-        if (is_this_lock(job, thread->held[i]) && thread->held[i].shared == shared) {
-            for (thread->head.held_count--; i < thread->head.held_count; i++)
-                thread->held[i] = thread->held[i + 1];
-            return true;
-        }
-    return false;
+    unsigned i = thread->head.held_count - 1U;
+    while (!is_this_lock(job, thread->held[i]) || thread->held[i].shared != shared)
+        i--;
+    for (thread->head.held_count--; i < thread->head.held_count; i++)
+        thread->held[i] = thread->held[i + 1];
 }
 
 static bool set_version(state_request *job, cset_word version) {
-    job->in->effects.changed = true;
-    if (job->type->type != CSET_FIELD_VERSION_LOCK)
-        return true;
     if (job->in->context->wraps_versions && version != CSET_SEALED)
         version %= WRAPPED_VERSIONS;
     change_node(job->in, job->node)->words[job->word] = version;
@@ -139,42 +172,43 @@ static bool set_version(state_request *job, cset_word version) {
     return false;
 }
 
-static bool try_lock(state_request *job) {
-    cset_action action = job->at->action;
-    bool validates = action == CSET_DO_TRYLOCK_AT || action == CSET_DO_SEAL;
-    keep_only(job->type, 0);
-    if (action == CSET_DO_UPGRADE && !let_go(job, true))
+static bool serve_lock(state_request *job) {
+    cset_request request = request_of(job);
+    access_effect effect = lock_effect(
+        &request, &(field_state){job->type->type, job->before, .holders = holders_of(job)});
+    if (traits_of(request.action)->event == EV_TRYLOCK)
+        keep_only(job->type, 0);
+    if (effect.fault)
         return false;
-    if (is_taken(job, true) || (validates && job->before != value_of(job->thread, job->at->expect)))
-        return action != CSET_DO_UPGRADE || hold(job, true);
-    job->answer = true;
-    if (action == CSET_DO_SEAL)
-        return set_version(job, CSET_SEALED);
-    return hold(job, false) && set_version(job, job->before + 1);
+    job->answer = effect.answer;
+    job->in->effects.changed |= effect.changes;
+    if (effect.gives_up)
+        let_go(job, effect.gives_up == HOLD_SHARED);
+    /* A sealed lock's version says that it is taken. Who sealed it would only keep states apart. */
+    if (effect.takes && effect.after != CSET_SEALED && !hold(job, effect.takes == HOLD_SHARED))
+        return false;
+    return effect.after == job->before || set_version(job, effect.after);
+}
+
+/* For a request to a forgotten field. False if it needs what was there. */
+static bool recall(state_request *job) {
+    if (traits_of(job->at->action)->event == EV_WRITE)
+        return true;
+    search_context *context = job->in->context;
+    if (job->before == BEYOND_HORIZON) {
+        context->met_horizon = true;
+    } else {
+        job->type->is_read[job->before - FORGOTTEN] = true;
+        context->forgot_too_much = true;
+    }
+    job->in->trouble = "";
+    return false;
 }
 
 bool serve_field(state_request *job) {
-    cset_action action = job->at->action;
-    job->answer = 0;
     if (is_forgotten(job->before) && !recall(job))
         return false;
-    switch (action) {
-    case CSET_DO_READ:
-        if (job->type->type == CSET_FIELD_VERSION_LOCK)
-            keep_only(job->type, 0);
-        job->answer = job->before;
-        return !is_pooled(job->in) || note_seen(job, job->before, false);
-    case CSET_DO_LOCK:
-    case CSET_DO_LOCK_SHARED:
-        return hold(job, action == CSET_DO_LOCK_SHARED) && set_version(job, job->before + 1);
-    case CSET_DO_UNLOCK:
-    case CSET_DO_UNLOCK_SHARED:
-        return let_go(job, action == CSET_DO_UNLOCK_SHARED) && set_version(job, job->before + 1);
-    case CSET_DO_REVERT:
-        return let_go(job, false) && set_version(job, job->before - 1);
-    default:
-        return action < CSET_DO_LOCK ? serve_data(job) : try_lock(job);
-    }
+    return traits_of(job->at->action)->target == CSET_ON_A_LOCK ? serve_lock(job) : serve_data(job);
 }
 
 /* What can no longer be read is cleared, so that it keeps no states apart. */
@@ -198,7 +232,7 @@ static void free_node(search_state *self, uint32_t number) {
 static bool serve_disposal(state_request *job) {
     cset_word address = value_of(job->thread, job->at->address);
     job->node = node_at(address);
-    if (!state_holds(job->in, address) || offset_at(address) ||
+    if (!names_node(address, job->in->node_count) ||
         node_in(job->in, job->node)->flags & NODE_FREED)
         return false;
     if (job->at->action == CSET_DO_FREE)
@@ -207,42 +241,31 @@ static bool serve_disposal(state_request *job) {
 }
 
 static bool serve_allocation(state_request *job) {
-    const cset_layout *layout = job->at->layout;
-    cset_word value = value_of(job->thread, job->at->value);
-    bool keyed = job->at->action == CSET_DO_NEW_KEYED;
-    uint64_t extra = keyed ? 0 : (uint64_t)value;
-    uint64_t word_count = layout->size / sizeof(cset_word) + extra;
-    if (extra > MAX_WORDS || word_count > MAX_WORDS || (keyed && !is_recordable(value)))
+    cset_request request = request_of(job);
+    uint32_t word_count = 0;
+    if (check_allocation(&request, &word_count))
         return false;
-    job->node = is_pooled(job->in) ? reuse_node(job->in, layout, word_count) : 0;
-    if (!job->node && !(job->node = state_allocate(job->in, layout, word_count)))
+    job->node = is_pooled(job->in) ? reuse_node(job->in, job->at->layout, word_count) : 0;
+    if (!job->node && !(job->node = state_allocate(job->in, job->at->layout, word_count)))
         return false;
-    node_in(job->in, job->node)->key = keyed ? value : 0;
+    bool keyed = request.action == CSET_DO_NEW_KEYED;
+    node_in(job->in, job->node)->key = keyed ? request.value : 0;
     node_in(job->in, job->node)->flags = keyed ? NODE_KEYED : 0;
     job->answer = address_of(job->node);
     return true;
 }
 
 bool serve_other(state_request *job) {
+    cset_action action = job->at->action;
     job->answer = job->node = 0;
-    switch (job->at->action) {
-    case CSET_DO_FREE:
-    case CSET_DO_RETIRE:
+    if (traits_of(action)->target == CSET_ON_A_NODE)
         return serve_disposal(job);
-    case CSET_DO_NEW:
-    case CSET_DO_NEW_KEYED:
+    if (traits_of(action)->target == CSET_ALLOCATES)
         return serve_allocation(job);
-    case CSET_DO_MINE:
-        job->answer = address_of(job->thread->head.own_node);
-        return job->thread->head.own_node;
-    case CSET_DO_HEIGHT:
+    if (action == CSET_DO_HEIGHT)
         job->answer = setup_height(&job->in->context->start, job->at->value.rest);
-        return true;
-    case CSET_DO_RETURN:
-        return (uint64_t)job->at->expect.rest < CSET_RESULT_INTEGER ||
-               (job->at->expect.rest == CSET_RESULT_INTEGER &&
-                is_recordable(value_of(job->thread, job->at->value)));
-    default:
-        return job->at->action != CSET_DO_CRASH;
-    }
+    if (action != CSET_DO_MINE)
+        return action != CSET_DO_CRASH;
+    job->answer = address_of(job->thread->head.own_node);
+    return job->thread->head.own_node;
 }

@@ -1,6 +1,5 @@
-/* A state of the search, packed for keeping or unpacked for stepping. A world does what the machine
- * does, but on automata instead of fibers, and without a word of explanation. Here threads count
- * from 0. */
+/* A state of the search: packed for keeping, or unpacked for stepping. It does what the machine
+ * does, but its threads are positions in an automaton and not fibers. Here threads count from 0. */
 #ifndef EXPLORE_STATE_STATE_H
 #define EXPLORE_STATE_STATE_H
 
@@ -40,10 +39,10 @@ typedef enum {
     MOVE_MADE,
     MOVE_RETURNED,
     MOVE_FAULTED,
-    MOVE_ABANDONED, /* for a limit, which state_trouble names, or a doubt of the automaton */
+    MOVE_ABANDONED, /* for a limit, which state_trouble names, or a learning error */
 } move_result;
 
-/* What has happened since the world was loaded. */
+/* What has happened since the state was loaded. */
 typedef struct {
     uint32_t steps; /* as the machine counts them */
     bool changed;   /* published memory or a lock */
@@ -53,7 +52,7 @@ typedef struct {
 
 search_state *state_new(search_context *context);
 void state_free(search_state *self);
-/* Call before the system thread that used the world ends or hands it on. */
+/* Call before the system thread that used the state ends or hands it on. */
 void state_rest(search_state *self);
 
 /* Takes the machine's memory, with every thread about to begin. False if it is too large. */
@@ -65,8 +64,11 @@ void state_load_idle(search_state *self, pool_id linked);
 void state_pack(search_state *self, pool_id *parts, thread_order *order);
 thread_status packed_status(const search_context *context, pool_id thread);
 
+/* A zeroed node; or 0, with a trouble, if there is no room. */
+uint32_t state_allocate(search_state *self, const cset_layout *layout, uint64_t word_count);
+
 /* Each takes one step, and then the steps that no other thread needs to come between. After any
- * result but MOVE_MADE and MOVE_RETURNED the world must be loaded again. */
+ * result but MOVE_MADE and MOVE_RETURNED the state must be loaded again. */
 move_result state_invoke(search_state *self, unsigned thread, unsigned menu_place);
 move_result state_move(search_state *self, unsigned thread);
 /* Runs an operation to its end on a thread that the state does not have, unwatched. MOVE_BLOCKED if

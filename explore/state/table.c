@@ -50,6 +50,7 @@ static bool is_state(const state_table *self, uint32_t number, const pool_id *pa
 }
 
 uint32_t states_add(state_table *self, const pool_id *parts) {
+    assert(self->count <= self->slots.count / 2); /* so every probe ends */
     uint32_t hash = hash_of(parts, self->width);
     size_t mask = self->slots.count - 1;
     size_t place = hash;

@@ -1,14 +1,18 @@
-/* Node types, and the discipline that the algorithm is assumed to keep on each of their fields.
+/* Node types, and the lockset of each of their fields: the locks that every writer holds.
  *
- * The search starts by assuming everything, and checks each access. When an assumption breaks it
- * starts again without that one. */
+ * If each write of `next` is made under its node's lock, then a thread that holds that lock can
+ * read `next` with no fear of a change, and the read needs no step of its own (see move.c).
+ *
+ * The search starts by assuming that every lock guards every field. Each write narrows the field's
+ * lockset to the locks then held, as in Eraser. If one has narrowed, the search starts again with
+ * the weaker assumption. Locksets only shrink, so this ends. */
 #ifndef EXPLORE_STATE_TYPES_H
 #define EXPLORE_STATE_TYPES_H
 
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "engine/sim/heap.h"
+#include "engine/semantics/access.h"
 
 /* Of a field of published nodes. Each bit but the first names a lock that every writer holds. */
 typedef uint64_t lockset;
@@ -28,7 +32,7 @@ typedef enum { IN_LINKED_NODE, IN_LOOSE_NODE, FIELD_PLACES } field_place;
 typedef struct {
     const cset_field *field;
     unsigned type;
-    bool is_read[FIELD_PLACES]; /* see forget.c */
+    bool is_read[FIELD_PLACES]; /* see `horizon` in context.h */
     lockset assumed;
     _Atomic lockset kept;
 } word_type;

@@ -2,7 +2,7 @@
 
 #include <assert.h>
 
-#include "engine/sim/machine_parts.h"
+#include "engine/sim/machine.h"
 #include "explore/state/linearizability.h"
 #include "spec/set/linearizability.h"
 #include "tests/support/linearizable.h"
@@ -37,21 +37,9 @@ static machine *copy_of(explorer *self, const machine *now) {
 }
 
 static uint64_t hash_state(const explorer *self, const machine *now) {
-    uint64_t hash = hash_bytes(now->pool.items, now->pool.count * sizeof(uint32_t));
-    ARRAY_EACH(node, &now->memory.nodes)
-        hash = hash_more(hash + node->freed + (uint64_t)node->published * 2,
-                         hash_bytes(node->words, node->word_count * sizeof(cset_word)));
-    ARRAY_EACH(thread, &now->threads) {
-        hash = hash_more(hash, thread->runner ? thread->watch.local + 1 : 0);
-        MAP_EACH(seen, &thread->sightings)
-            hash += hash_more(seen->key, seen->number);
-    }
+    uint64_t hash = machine_hash(now);
     ARRAY_EACH(next, &self->history)
         hash = hash_more(hash + next->thread, (uint64_t)next->value.number);
-    MAP_EACH(lock, &now->locks.writers)
-        hash += hash_more(lock->key, lock->number);
-    ARRAY_EACH(reader, &now->locks.readers)
-        hash += hash_more(reader->thread, (uint64_t)reader->address);
     return hash;
 }
 

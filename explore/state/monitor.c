@@ -1,6 +1,6 @@
-/* What a monitor sees of a world. */
-#include "engine/sim/machine_parts.h"
-#include "explore/state/state_parts.h"
+#include "explore/state/monitor.h"
+
+#include "explore/state/unpacked.h"
 
 uint32_t state_node_count(const search_state *self) {
     return self->node_count;
@@ -91,59 +91,4 @@ void state_forget(search_state *self, uint32_t thread, uint64_t kinds) {
             change_note(self, key);
         }
     }
-}
-
-static void show(search_state *self, const state_thread *thread, observation *seen) {
-    seen->what.thread = (uint32_t)(thread - self->threads) + 1;
-    seen->wanted = self->context->watched;
-    self->context->watcher->take(self->scratch, self, seen);
-    self->effects.violated |= seen->violated & seen->wanted;
-    for (property_set rest = seen->cases & seen->wanted; rest; rest &= rest - 1)
-        self->cases[__builtin_ctzll(rest)]++;
-}
-
-void watch_event(search_state *self, const state_thread *thread, event what) {
-    show(self, thread, &(observation){.what = what});
-}
-
-static symbol name_of_field(const state_request *job) {
-    map_entry *known = map_put(&job->in->symbols, (uintptr_t)job->type << 15 ^ job->word);
-    if (!known->pointer)
-        known->pointer = (void *)field_name(job->type->field, job->word);
-    return known->pointer;
-}
-
-static void describe_access(const state_request *job, observation *seen) {
-    event *what = &seen->what;
-    cset_action action = job->at->action;
-    const cset_field *field = job->type->field;
-    seen->word = job->word;
-    seen->before = job->before;
-    what->field = name_of_field(job);
-    what->shared = action == CSET_DO_LOCK_SHARED || action == CSET_DO_UNLOCK_SHARED;
-    what->ok = (what->kind == EV_CAS || what->kind == EV_TRYLOCK) && job->answer;
-    if (action == CSET_DO_CAS) {
-        what->value = field_value(field, value_of(job->thread, job->at->value));
-        what->expect = field_value(field, value_of(job->thread, job->at->expect));
-        what->seen = field_value(field, job->before);
-    } else if (action < CSET_DO_LOCK) {
-        what->value = field_value(field, node_in(job->in, job->node)->words[job->word]);
-    }
-}
-
-void watch_request(const state_request *job) {
-    cset_action action = job->at->action;
-    cset_word value = job->at->value.rest;
-    observation seen = {.what = {event_kind_of(action), .has_node = job->node, .node = job->node,
-                                 .reclaim = job->at->reclaim}};
-    if (seen.what.kind == EV_INVOKE) /* which stands for a request without an event */
-        return;
-    if (is_field_access(action))
-        describe_access(job, &seen);
-    else if (action == CSET_DO_NEW_KEYED)
-        seen.what.key = (trace_value){VALUE_INTEGER, 0, value};
-    else if (action == CSET_DO_END_MODIFY)
-        seen.what.value = value == RESTART ? (trace_value){.kind = VALUE_RESTART}
-                                           : (trace_value){VALUE_BOOLEAN, 0, value == DONE};
-    show(job->in, job->thread, &seen);
 }

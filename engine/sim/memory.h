@@ -1,0 +1,42 @@
+/* The machine's store: its heap and its locks. It carries out the effects that
+ * engine/semantics/access.h works out, and words the faults. */
+#ifndef ENGINE_SIM_MEMORY_H
+#define ENGINE_SIM_MEMORY_H
+
+#include "base/map.h"
+#include "engine/sim/heap.h"
+
+typedef struct {
+    cset_word address;
+    uint32_t thread;
+} lock_reader;
+
+/* Zeroed, it is empty. */
+typedef struct {
+    heap heap;
+    map writers; /* from a lock's address to the thread that holds it */
+    ARRAY(lock_reader) readers;
+} shared_memory;
+
+/* A request on its way to an answer. */
+typedef struct {
+    const cset_request *request;
+    uint32_t thread;
+    map *sightings; /* in a pooled heap: the node that the operation last saw in each field */
+    /* The rest is filled in. */
+    served_request served; /* but for its `name` */
+    uint32_t word;
+    bool changes; /* as in access_effect; or it frees the node */
+    bool misuses_lock;
+    text fault; /* the end of a sentence about the operation; the caller frees it */
+} memory_request;
+
+/* Whether the request has to wait for a lock, and if so for whom. */
+bool memory_blocks(const shared_memory *self, const cset_request *request, uint32_t *holder);
+/* For a request that need not wait; one that does not touch memory succeeds. False on a fault. */
+bool memory_serve(shared_memory *self, memory_request *job);
+
+shared_memory memory_copy(const shared_memory *self);
+void memory_free(shared_memory *self);
+
+#endif

@@ -1,0 +1,58 @@
+/* Runs an operation's code along a path of its automaton, on stand-in addresses, and notices if it
+ * does anything but what was learnt. */
+#ifndef EXPLORE_AUTOMATON_CURSOR_H
+#define EXPLORE_AUTOMATON_CURSOR_H
+
+#include "engine/fiber/runner.h"
+#include "explore/automaton/position.h"
+
+typedef enum {
+    LEARNING_OK,
+    LEARNING_ENDLESS,    /* an operation has too many states of its own */
+    LEARNING_UNRELIABLE, /* the code does not behave as it was learnt */
+} learning_error;
+
+/* The code that is being learnt, and the gravest error so far. */
+typedef struct {
+    const setup *start;
+    bool marks; /* phase marks and WAIT have positions */
+    _Atomic learning_error error;
+    problem cause;
+} learnt_code;
+
+/* The format ends a sentence about the operation. */
+void raise_learning_error(learnt_code *self, learning_error error, operation op, const char *at,
+                          const char *format, ...) PRINTF_LIKE(5, 6);
+
+/* The code on its way from one position to the next. */
+typedef struct {
+    learnt_code *of;
+    runner *code;
+    const cset_request *request;
+    uint32_t stand_ins[MAX_REGISTERS + 2];
+    uint32_t register_count, last_stand_in;
+    const char *loop_at; /* of the latest round */
+    bool mirrored;       /* in a replay, the code sees the stand-ins in the opposite order */
+} code_cursor;
+
+/* Stands for the request after MAX_LOCAL_REQUESTS that were passed over. */
+extern const cset_request runaway_request;
+bool is_passed_over(const learnt_code *self, cset_action action);
+/* What the code is told for a request that is passed over. */
+cset_word passing_answer(const code_cursor *self);
+void cursor_start(code_cursor *self, operation op);
+/* Goes on to the next request that has a position. */
+void cursor_pass_over(code_cursor *self);
+/* Turns an answer in registers into one in stand-ins, with a new one for a node not held. */
+cset_word cursor_stand_in(code_cursor *self, cset_word answer);
+/* 0 if no register holds it. */
+uint32_t cursor_register_of(const code_cursor *self, cset_word address);
+bool cursor_is_at(const code_cursor *self, const position *expected);
+/* Takes over the registers that the position was first reached with. */
+void cursor_adopt(code_cursor *self, const position *at);
+/* Runs the code from its start to the position. `visit`, unless NULL, sees each on the way. False,
+ * with an error, if the code does something else this time. */
+typedef void cursor_visitor(const code_cursor *self, const position *at, void *context);
+bool cursor_replay(code_cursor *self, const position *to, cursor_visitor *visit, void *context);
+
+#endif

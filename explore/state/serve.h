@@ -1,0 +1,44 @@
+/* The search's store. It carries out on an unpacked state the effects that
+ * engine/semantics/access.h works out, as engine/sim/memory.h does on the machine. It never says
+ * what a fault was: the machine does, when it plays the counterexample. */
+#ifndef EXPLORE_STATE_SERVE_H
+#define EXPLORE_STATE_SERVE_H
+
+#include "explore/state/unpacked.h"
+
+/* One request on its way to an answer. */
+typedef struct {
+    search_state *in;
+    state_thread *thread;
+    const position *at;
+    uint32_t node, word;
+    word_type *type;
+    cset_word before, answer;
+} state_request;
+
+/* What the thread asks for, with its registers filled in. */
+static inline cset_request request_of(const state_request *job) {
+    const position *at = job->at;
+    return (cset_request){at->action,
+                          at->reclaim,
+                          at->at,
+                          value_of(job->thread, at->address),
+                          value_of(job->thread, at->value),
+                          value_of(job->thread, at->expect),
+                          at->layout};
+}
+
+/* Finds the field that the request is for. False if there is none, or it may not be used. */
+bool locate_field(state_request *job);
+/* These three need the field located. The last is false on a fault, or with the state's trouble. */
+bool must_wait(const state_request *job);
+/* The locks that the thread holds, as guards of a field of the node. */
+lockset guards_held(const state_request *job, bool shared_too);
+bool serve_field(state_request *job);
+
+/* Any request that is not for a field, but for the return. */
+bool serve_other(state_request *job);
+/* Drops what the store has noted of a thread's operation. */
+void serve_return(search_state *self, const state_thread *thread);
+
+#endif

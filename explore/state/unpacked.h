@@ -1,0 +1,111 @@
+/* How a state lies in memory while it is being stepped. Only this folder looks inside it.
+ *
+ * Whoever changes a part must say so, through change_node, change_note or `loaded`, because packing
+ * takes each unchanged part from the pool without looking at it. */
+#ifndef EXPLORE_STATE_UNPACKED_H
+#define EXPLORE_STATE_UNPACKED_H
+
+#include "explore/state/state.h"
+
+enum { MAX_NODES = 8000, MAX_HEAP_WORDS = 60000, MAX_HELD = 64, HEADER_WORDS = 2 };
+
+enum { NODE_KEYED = 1, NODE_PUBLISHED = 2, NODE_FREED = 4, NODE_STRUCTURE = 8 };
+
+/* Nodes lie one after another in an array of words. */
+typedef struct __attribute__((may_alias)) {
+    cset_word key; /* in a pool, see serve.c */
+    uint32_t word_count;
+    uint16_t marks;
+    uint8_t type, flags;
+    cset_word words[];
+} flat_node;
+
+typedef struct {
+    uint16_t node;
+    uint16_t word : 15, shared : 1;
+} held_lock;
+
+/* In the pool, the registers and then the held locks follow it. */
+typedef struct __attribute__((may_alias)) {
+    const position *at; /* NULL between operations */
+    uint64_t results;
+    thread_status status;
+    uint16_t own_node;
+    uint8_t register_count, held_count;
+} thread_head;
+
+typedef struct {
+    thread_head head;
+    uint16_t registers[MAX_REGISTERS + 2]; /* node numbers; the first is always 0 */
+    held_lock held[MAX_HELD];
+} state_thread;
+
+enum { NOT_LOADED = UINT32_MAX };
+
+struct search_state {
+    search_context *context;
+    /* What each part was loaded from, or NOT_LOADED once it has changed. */
+    pool_id loaded[PART_THREADS + MAX_SEARCH_THREADS + 1];
+    pool_id loaded_notes[MAX_SEARCH_THREADS + 1]; /* by keeper */
+    uint32_t node_count, word_count;
+    uint32_t linked_nodes, linked_words; /* as loaded; they come first */
+    pool_id history;
+    ARRAY(note) notes;
+    state_thread threads[MAX_SEARCH_THREADS + 1]; /* the one past the state's runs alone */
+    move_effects effects;
+    cset_result result;
+    const char *trouble;
+
+    learner learner;
+    linearizability_monitor *linearizability;
+    ARRAY(const transition *) beginnings;
+    void *scratch; /* the watcher's */
+    map symbols;
+    uint64_t cases[PROPERTY_COUNT];
+
+    uint16_t starts[MAX_NODES + 1];
+    uint16_t names[MAX_NODES + 1], named[MAX_NODES + 1]; /* while packing: new by old, and back */
+    cset_word words[MAX_HEAP_WORDS], packing[MAX_HEAP_WORDS];
+};
+
+static inline flat_node *node_in(const search_state *self, uint32_t node) {
+    return (flat_node *)(self->words + self->starts[node]);
+}
+
+static inline flat_node *change_node(search_state *self, uint32_t node) {
+    assert(node >= 1 && node <= self->node_count);
+    self->loaded[PART_LOOSE] = NOT_LOADED;
+    if (node <= self->linked_nodes)
+        self->loaded[PART_LINKED] = NOT_LOADED;
+    return node_in(self, node);
+}
+
+/* The thread, from 1, whose part has the note; or 0 for PART_NOTES. */
+static inline unsigned keeper_of(const search_state *self, note_key key) {
+    return self->context->watcher ? key.thread : 0;
+}
+
+static inline unsigned part_of_keeper(const search_state *self, unsigned keeper) {
+    return keeper ? PART_THREADS + self->context->threads + keeper - 1 : PART_NOTES;
+}
+
+static inline void change_note(search_state *self, note_key key) {
+    self->loaded_notes[keeper_of(self, key)] = NOT_LOADED;
+}
+
+static inline cset_word value_of(const state_thread *thread, operand given) {
+    return given.rest + (given.base ? address_of(thread->registers[given.base]) : 0);
+}
+
+static inline bool is_pooled(const search_state *self) {
+    return self->context->start.reclaim == RECLAIM_REUSE;
+}
+
+/* A forgotten field holds FORGOTTEN plus its place at the time, or BEYOND_HORIZON; see state.c. */
+#define FORGOTTEN (HEAP_BASE - 8)
+#define BEYOND_HORIZON (FORGOTTEN + FIELD_PLACES)
+static inline bool is_forgotten(cset_word word) {
+    return (uint64_t)word - FORGOTTEN <= FIELD_PLACES;
+}
+
+#endif
