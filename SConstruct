@@ -29,6 +29,7 @@ Settings
   MODE=sanitize       with AddressSanitizer and UBSan, in build/sanitize/
   MODE=fuzz           the same with libFuzzer, in build/fuzz/; `./dev fuzz` runs it
   MODE=coverage       counts the lines of algos/ that run, for `./dev verify`
+  WERROR=1            treat warnings as errors, as CI and ./dev test do
   CC=clang            another compiler
   OUT=FOLDER          build there instead
   CPPFLAGS, CFLAGS and LDFLAGS are taken from the environment.

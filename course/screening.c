@@ -4,7 +4,7 @@
 #include "engine/replay/replay.h"
 #include "engine/replay/workload.h"
 #include "explore/witness/run_audit.h"
-#include "sp_audit/image.h"
+#include "sp_audit/image/image.h"
 
 enum { KEYS = 16, RANDOM_RUNS = 6, THREADS = 3, OPERATIONS = 12 };
 /* A modify phase that meets more nodes than this is walking. */

@@ -1,6 +1,7 @@
 #include "engine/setup.h"
 
 #include <cjson/cJSON.h>
+#include <string.h>
 
 #include "base/map.h"
 
@@ -12,6 +13,20 @@ setup setup_copy(const setup *start) {
 
 void setup_free(setup *start) {
     ARRAY_FREE(&start->initial);
+}
+
+bool setup_apply(setup *start, operation op) {
+    key_list *keys = &start->initial;
+    size_t place = 0;
+    while (place < keys->count && keys->items[place] != op.key)
+        place++;
+    op_kind kind = op_kind_named(op.code->name);
+    if (kind == OP_INSERT && place == keys->count)
+        ARRAY_PUSH(keys, op.key);
+    if (kind == OP_DELETE && place < keys->count)
+        memmove(keys->items + place, keys->items + place + 1,
+                (--keys->count - place) * sizeof *keys->items);
+    return kind != OP_OTHER;
 }
 
 int setup_height(const setup *start, cset_key key) {

@@ -23,6 +23,9 @@ typedef ARRAY(operation) program;
 
 setup setup_copy(const setup *start);
 void setup_free(setup *start);
+/* Has the initial keys be what a set holds after one of its three operations. False, with no
+ * change, for any other. */
+bool setup_apply(setup *start, operation op);
 /* Unless chosen, one more than the key's trailing zero bits: a perfectly balanced skip list. */
 int setup_height(const setup *start, cset_key key);
 /* The caller frees it. */

@@ -5,7 +5,7 @@
 
 #include "base/suggest.h"
 #include "base/words.h"
-#include "report/search_properties.h"
+#include "report/property_table.h"
 
 static const struct {
     const char *name;

@@ -21,7 +21,7 @@
 #include "sp_audit/rules/restart.h"
 #include "sp_audit/rules/solo.h"
 #include "sp_audit/rules/traversal.h"
-#include "spec/set/linearizability.h"
+#include "spec/history_checker.h"
 #include "traces/limits.h"
 
 struct auditor {

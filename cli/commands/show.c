@@ -5,7 +5,7 @@
 #include "cli/common/destinations.h"
 #include "cli/common/reply.h"
 #include "cli/view/picture/picture.h"
-#include "sp_audit/wording.h"
+#include "sp_audit/image/wording.h"
 
 enum { MAX_QUEUED_SHOWN = 3 };
 enum { NAME, OPERATION, PHASE, DOING, PLACE, QUEUE, COLUMNS };

@@ -92,7 +92,7 @@ static cJSON *add_row_json(cJSON *json, const baseline_group *of, const schedule
     json_add_count(object, "accepted_incorrect", counts->accepted_incorrect[which]);
     json_add_string(object, "baseline", of->baseline->name);
     json_add_count(object, "correct", counts->correct);
-    cJSON_AddBoolToObject(object, "optimal", counts->accepted[which] == counts->correct);
+    cJSON_AddBoolToObject(object, "optimal", is_optimal(counts, which));
     return object;
 }
 
@@ -107,7 +107,7 @@ static void add_row(text *to, const baseline_group *of, const schedule_totals *c
     text_add(to, "accepts %*" PRIu64, snprintf(NULL, 0, "%" PRIu64, counts->correct), accepted);
     if (counts->correct)
         text_add(to, "  %3" PRIu64 "%%", accepted * PERCENT / counts->correct);
-    if (accepted == counts->correct)
+    if (is_optimal(counts, which))
         text_add_styled(to, GREEN, "  concurrency-optimal here");
     else if (!follows_baseline(algorithm, of->baseline))
         text_add_styled(to, DIM, "  even alone it takes other steps than %s", of->baseline->name);
@@ -334,10 +334,6 @@ enum { CELL_WIDTH = 3, MAX_PAIRS_TOLD = 3 };
 static void show_progress(void *context, search_progress now) {
     (void)context;
     progress_show(now.done, "counting schedules");
-}
-
-static bool are_incomparable(const ranking *ranked, size_t one, size_t other) {
-    return advantage_of(ranked, one, other)->found && advantage_of(ranked, other, one)->found;
 }
 
 static void add_relation(text *to, const ranking *ranked, size_t row, size_t column) {

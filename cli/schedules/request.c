@@ -113,14 +113,8 @@ static void take_session_start(const recording *run, setup *start) {
     ARRAY_COPY(&start->initial, &own->initial);
     for (size_t i = 0; i < recording_position(run) && !recording_entry(run, i)->thread; i++) {
         const log_entry *entry = recording_entry(run, i);
-        op_kind kind = entry->kind == ENTRY_GIVE ? op_kind_named(entry->op.code->name) : OP_OTHER;
-        size_t kept = 0;
-        ARRAY_EACH(key, &start->initial)
-            if (kind != OP_DELETE || *key != entry->op.key)
-                start->initial.items[kept++] = *key;
-        start->initial.count = kept;
-        if (kind == OP_INSERT)
-            ARRAY_PUSH(&start->initial, entry->op.key);
+        if (entry->kind == ENTRY_GIVE)
+            setup_apply(start, entry->op);
     }
 }
 

@@ -45,19 +45,8 @@ void move_remark(move *self, exit_status status, const char *format, ...) {
     self->status = worse_status(self->status, status);
 }
 
-static run_status status_after(const machine *simulator, run_outcome outcome) {
-    if (outcomes[outcome.status].ends_move)
-        return outcome.status;
-    if (machine_fault(simulator))
-        return RUN_FAULTED;
-    if (machine_stuck(simulator, NULL))
-        return RUN_DEADLOCK;
-    thread_state state = machine_state(simulator, outcome.thread);
-    return state == THREAD_BLOCKED || state == THREAD_SPINNING ? RUN_WAITING : outcome.status;
-}
-
 void move_note(move *self, run_outcome outcome) {
-    outcome.status = status_after(session_machine(self->current), outcome);
+    outcome.status = status_after(self->current->run, outcome);
     const outcome_row *row = &outcomes[outcome.status];
     text story = {0};
     tell_outcome(self->current->run, outcome, &story);

@@ -13,18 +13,6 @@ static bool has_bounds(const arguments *given) {
            flag_given(given, "--keys");
 }
 
-static void apply_to_set(key_list *keys, operation op) {
-    size_t place = 0;
-    while (place < keys->count && keys->items[place] != op.key)
-        place++;
-    op_kind kind = op_kind_named(op.code->name);
-    if (kind == OP_INSERT && place == keys->count)
-        ARRAY_PUSH(keys, op.key);
-    if (kind == OP_DELETE && place < keys->count)
-        memmove(keys->items + place, keys->items + place + 1,
-                (--keys->count - place) * sizeof *keys->items);
-}
-
 /* What ran alone before any thread stepped makes the initial set. Whatever ran alone later is one
  * more thread. Tells how many operations the threads have. */
 static size_t read_current_scenario(const recording *run, scenario *scene) {
@@ -41,9 +29,7 @@ static size_t read_current_scenario(const recording *run, scenario *scene) {
         operations += entry->thread != 0;
         if (entry->thread)
             ARRAY_PUSH(&scene->programs.items[entry->thread - 1], entry->op);
-        else if (!begun && op_kind_named(entry->op.code->name) != OP_OTHER)
-            apply_to_set(&scene->start.initial, entry->op);
-        else
+        else if (begun || !setup_apply(&scene->start, entry->op))
             ARRAY_PUSH(&late, entry->op);
     }
     if (late.count)

@@ -4,7 +4,7 @@
 
 #include "base/output.h"
 #include "report/properties.h"
-#include "sp_audit/wording.h"
+#include "sp_audit/image/wording.h"
 #include "traces/writer.h"
 
 enum { FLUSH_AT = 1 << 16 };

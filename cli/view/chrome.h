@@ -4,7 +4,7 @@
 #define CLI_VIEW_CHROME_H
 
 #include "report/report.h"
-#include "sp_audit/image.h"
+#include "sp_audit/image/image.h"
 
 typedef struct chrome_writer chrome_writer;
 

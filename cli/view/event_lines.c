@@ -6,7 +6,7 @@
 #include "cli/common/json.h"
 #include "cli/common/terminal.h"
 #include "cli/view/picture/scene.h"
-#include "sp_audit/wording.h"
+#include "sp_audit/image/wording.h"
 
 enum { KIND_WIDTH = 7, WORDS_WIDTH = 34 };
 

@@ -53,7 +53,6 @@ exit_status present_report(const report *shown, const report_options *options, p
 /* Its parts. `remarks` may be NULL. */
 exit_status report_status(const report *judged, const report_options *options);
 cJSON *report_to_json(const report *shown, const row_remarks *remarks);
-cJSON *json_append_event(cJSON *array, const excerpt_line *line); /* ALIAS */
 void view_matrix(text *out, const report *shown, const row_remarks *remarks);
 /* What the matrix's verdicts cover. */
 void view_coverage(text *out, const report *shown);

@@ -1,15 +1,6 @@
 /* The JSON report. */
 #include "cli/view/report.h"
-
-cJSON *json_append_event(cJSON *array, const excerpt_line *line) {
-    cJSON *item = json_append_object(array);
-    json_add_count(item, "index", line->index);
-    json_add_string(item, "thread", thread_name(line->thread).letters);
-    json_add_string(item, "ev", event_kind_name(line->kind));
-    json_add_string(item, "text", line->words);
-    json_add_string(item, "at", line->at);
-    return item;
-}
+#include "report/excerpt_json.h"
 
 static void add_witness(cJSON *to, const witness *shown) {
     cJSON *object = cJSON_AddObjectToObject(to, "witness");
@@ -21,7 +12,7 @@ static void add_witness(cJSON *to, const witness *shown) {
     json_add_string(object, "replay", shown->replay);
     cJSON *nearby = cJSON_AddArrayToObject(object, "nearby");
     ARRAY_EACH(line, &shown->nearby)
-        json_append_event(nearby, line);
+        json_append_excerpt_line(nearby, line);
 }
 
 static void add_finding(cJSON *properties, property_id id, const finding *found) {

@@ -147,6 +147,18 @@ static void tell_fault(const fault *failure, text *story) {
         text_add(story, " (%s)", failure->at);
 }
 
+run_status status_after(const recording *run, run_outcome outcome) {
+    const machine *simulator = recording_machine(run);
+    if (outcome.status != RUN_DONE && outcome.status != RUN_IDLE && outcome.status != RUN_WAITING)
+        return outcome.status;
+    if (machine_fault(simulator))
+        return RUN_FAULTED;
+    if (machine_stuck(simulator, NULL))
+        return RUN_DEADLOCK;
+    thread_state state = machine_state(simulator, outcome.thread);
+    return state == THREAD_BLOCKED || state == THREAD_SPINNING ? RUN_WAITING : outcome.status;
+}
+
 void tell_outcome(const recording *run, run_outcome outcome, text *story) {
     const machine *simulator = recording_machine(run);
     switch (outcome.status) {

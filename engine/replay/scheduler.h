@@ -37,6 +37,8 @@ run_outcome run_schedule(recording *run, const schedule *turns, size_t *taken);
 /* Finishes all threads, in bursts of random length. A spinning thread yields to the others. */
 run_outcome run_randomly(recording *run, rng *random);
 
+/* The status, but for a fault, deadlock or wait that the last step has led to. */
+run_status status_after(const recording *run, run_outcome outcome);
 /* Why it ended, in a sentence (for a deadlock, several lines); nothing for RUN_DONE. */
 void tell_outcome(const recording *run, run_outcome outcome, text *story);
 

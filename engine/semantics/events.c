@@ -2,6 +2,8 @@
 
 #include <stdio.h>
 
+#include "spec/spec.h"
+
 symbol field_name(const cset_field *field, uint32_t word) {
     enum { LONGEST_NAME = 128 };
     if (field->count == 1)
@@ -54,8 +56,5 @@ event invoke_event(const cset_operation *code, cset_key key) {
 }
 
 event return_event(cset_result result) {
-    static const value_kind kinds[] = {[CSET_RESULT_NOTHING] = VALUE_NULL,
-                                       [CSET_RESULT_BOOLEAN] = VALUE_BOOLEAN,
-                                       [CSET_RESULT_INTEGER] = VALUE_INTEGER};
-    return (event){EV_RETURN, .value = {kinds[result.kind], 0, result.number}};
+    return (event){EV_RETURN, .value = result_value(result)};
 }

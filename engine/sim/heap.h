@@ -41,11 +41,6 @@ static inline bool heap_holds(const heap *memory, cset_word address) {
 uint32_t heap_allocate(heap *memory, const cset_layout *layout, uint32_t word_count, bool reuses);
 void heap_release(heap *memory, uint32_t node);
 request_fault heap_find(const heap *memory, cset_word address, heap_place *place);
-/* ALIAS */
-static inline bool heap_locate(const heap *memory, cset_word address, heap_place *place,
-                               problem *why) {
-    return (void)why, !heap_find(memory, address, place);
-}
 /* Marks what `word` refers to as published, and all that can be reached from there. */
 void heap_publish(heap *memory, cset_word word);
 /* A node that is not freed and that none of the roots leads to, or 0. */

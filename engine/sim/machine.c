@@ -18,6 +18,7 @@
 #include "engine/registry.h"
 #include "engine/sim/memory.h"
 #include "engine/sim/spin.h"
+#include "spec/spec.h"
 
 /* Far more steps than any operation needs. A walk gets extra for each node that it might visit. */
 enum { MAX_SOLO_STEPS = 100000, ALLOWANCE_PER_NODE = 32 };
@@ -557,13 +558,19 @@ void machine_rest(machine *self) {
             runner_rest(thread->runner);
 }
 
-static bool run_set_operation(machine *self, simulated_thread *helper, op_kind kind, cset_key key,
-                              problem *why) {
-    ARRAY_PUSH(&helper->operations, (operation){operation_at(self->start.algorithm, kind), key});
-    return run_alone(self, helper, why);
+/* A thread that no trace shows, and the place for its failure. */
+typedef struct {
+    machine *in;
+    simulated_thread thread;
+    problem *why;
+} unrecorded_thread;
+
+static bool run_unrecorded(unrecorded_thread *self, operation op) {
+    ARRAY_PUSH(&self->thread.operations, op);
+    return run_alone(self->in, &self->thread, self->why);
 }
 
-static bool insert_initial_keys(machine *self, simulated_thread *helper, problem *why) {
+static bool insert_initial_keys(machine *self, unrecorded_thread *helper) {
     key_list keys;
     ARRAY_COPY(&keys, &self->start.initial);
     /* Largest first, a long list is built in linear time. */
@@ -575,28 +582,28 @@ static bool insert_initial_keys(machine *self, simulated_thread *helper, problem
     for (size_t i = 0; built && i < keys.count; i++) {
         cset_key key = keys.items[backwards ? keys.count - 1 - i : i];
         map_put(&self->named_keys, (uint64_t)key);
-        built = run_set_operation(self, helper, OP_INSERT, key, why);
+        built = run_unrecorded(helper, (operation){operation_at(self->start.algorithm, 0), key});
     }
     ARRAY_FREE(&keys);
     return built;
 }
 
-static bool build(machine *self, simulated_thread *helper, problem *why) {
+static bool build(machine *self, unrecorded_thread *helper, problem *why) {
     if (!reclaim_suits(self->start.reclaim, self->start.algorithm, why))
         return false;
     self->memory.heap.pooled = self->start.reclaim == RECLAIM_REUSE;
     if (self->start.initial.count && !takes_initial_keys(self->start.algorithm))
         return FAIL(why, "its first operation takes no key, so it takes no initial keys");
-    if (!run_alone(self, helper, why))
+    if (!run_alone(self, &helper->thread, why))
         return false;
-    self->root = helper->result.number;
+    self->root = helper->thread.result.number;
     if (!names_node(self->root, self->memory.heap.nodes.count))
         return FAIL(why, "its create function must return a node from NEW");
     heap_publish(&self->memory.heap, self->root);
     if (!heap_node_at(&self->memory.heap, 1)->published)
         return FAIL(why, "its create function must allocate the root first");
-    helper->finished = 0;
-    return insert_initial_keys(self, helper, why);
+    helper->thread.finished = 0;
+    return insert_initial_keys(self, helper);
 }
 
 static void send_fields(machine *self, uint32_t number) {
@@ -639,10 +646,10 @@ machine *machine_new(const setup *start, event_sink sink, problem *why) {
     self->start = setup_copy(start);
     self->sink = sink;
     self->silent = true;
-    simulated_thread helper = {0};
+    unrecorded_thread helper = {self, .why = why};
     bool built = build(self, &helper, why);
-    self->builders_node = helper.own_node;
-    simulated_thread_free(&helper);
+    self->builders_node = helper.thread.own_node;
+    simulated_thread_free(&helper.thread);
     if (!built) {
         problem_set(why, "%s could not be set up: %s", start->algorithm->name, why->message);
         machine_free(self);
@@ -680,26 +687,22 @@ static bool check_for_leaks(machine *self) {
     return false;
 }
 
-/* Keeps in `keys` those that a search finds. */
-static bool keep_present(machine *self, key_list *keys, problem *why) {
-    simulated_thread helper = {0};
-    size_t present = 0;
-    bool sound = true;
-    for (size_t i = 0; sound && i < keys->count; i++) {
-        sound = run_set_operation(self, &helper, OP_SEARCH, keys->items[i], why);
-        if (sound && helper.result.number)
-            keys->items[present++] = keys->items[i];
-    }
-    keys->count = present;
-    simulated_thread_free(&helper);
-    return sound;
+static bool run_to_read(void *context, spec_call made, cset_result *result) {
+    unrecorded_thread *helper = context;
+    const cset_operation *code = operation_named(helper->in->start.algorithm, made.operation->name);
+    bool returned = run_unrecorded(helper, (operation){code, made.argument});
+    *result = helper->thread.result;
+    return returned;
 }
 
 /* A search may lock, or unlink what it passes, so it gets a copy of everything. */
-static bool search_a_copy(machine *self, key_list *keys, problem *why) {
+static bool read_a_copy(machine *self, const key_list *keys, spec_state *contents, problem *why) {
     machine copy = {.start = self->start, .root = self->root, .silent = true};
     copy.memory = memory_copy(&self->memory);
-    bool sound = keep_present(&copy, keys, why);
+    unrecorded_thread helper = {&copy, .why = why};
+    bool sound =
+        spec_of_algorithm(self->start.algorithm)->read_state(keys, run_to_read, &helper, contents);
+    simulated_thread_free(&helper.thread);
     if (copy.faulted) {
         self->faulted = true;
         self->fault = copy.fault;
@@ -709,7 +712,7 @@ static bool search_a_copy(machine *self, key_list *keys, problem *why) {
 }
 
 bool machine_contents(machine *self, problem *why) {
-    if (!self->start.algorithm->set_operations)
+    if (!spec_of_algorithm(self->start.algorithm))
         return FAIL(why, "%s is not a set, so it has no contents", self->start.algorithm->name);
     if (self->faulted)
         return FAIL(why, "%s", self->fault.why.message);
@@ -723,10 +726,13 @@ bool machine_contents(machine *self, problem *why) {
     MAP_EACH(named, &self->named_keys)
         ARRAY_PUSH(&keys, (cset_key)named->key);
     sort_keys(&keys);
-    bool sound = search_a_copy(self, &keys, why);
+    spec_state contents = {0};
+    bool sound = read_a_copy(self, &keys, &contents, why);
     if (sound)
-        send_event(self, 0,
-                   (event){.kind = EV_CONTENTS, .keys = keys.items, .key_count = keys.count});
+        send_event(
+            self, 0,
+            (event){.kind = EV_CONTENTS, .keys = contents.items, .key_count = contents.count});
+    ARRAY_FREE(&contents);
     ARRAY_FREE(&keys);
     return sound;
 }

@@ -2,6 +2,7 @@
 #ifndef EXPLORE_BFS_BUDGET_H
 #define EXPLORE_BFS_BUDGET_H
 
+#include "explore/scenario/result.h"
 #include "explore/state/context.h"
 
 /* Zeroed at first, but for the first two members. */

@@ -112,7 +112,7 @@ static uint32_t add_successor(partition_searcher *self, move_result result, back
     if (result == MOVE_FAULTED)
         note_candidate_at(self, MEMORY_SAFETY, from);
     if (result == MOVE_ABANDONED)
-        cut_off_at(self, from, state_trouble(self->now));
+        cut_off_at(self, from, state_cutoff(self->now));
     if (result != MOVE_MADE && result != MOVE_RETURNED)
         return EDGE_LEAVES;
     packed_state after;

@@ -6,7 +6,7 @@
 /* Takes the setup. */
 static bool add_start(start_list *self, search_state *scratch, setup start, problem *why) {
     machine *built = machine_new(&start, (event_sink){0}, why);
-    bool added = built && (state_import(scratch, built) || FAIL(why, "%s", state_trouble(scratch)));
+    bool added = built && (state_import(scratch, built) || FAIL(why, "%s", state_cutoff(scratch)));
     machine_free(built);
     packed_state state;
     if (added)

@@ -27,12 +27,11 @@ static condition_result answer_predicate(runner *code, const heap *memory) {
     const cset_request *request = runner_answer(code, 1);
     for (int left = MAX_REQUESTS; left; left--) {
         heap_place place;
-        problem ignored;
         cset_word answer = 0;
         if (request->action == CSET_DO_NOTE && request->value == CSET_NOTE_TRUTH)
             return request->expect ? CONDITION_TRUE : CONDITION_FALSE;
         if (request->action == CSET_DO_READ) {
-            if (!heap_locate(memory, request->address, &place, &ignored))
+            if (heap_find(memory, request->address, &place) != REQUEST_OK)
                 return CONDITION_FALSE;
             answer = heap_node_at(memory, place.node)->words[place.word];
         } else if (traits_of(request->action)->target != CSET_ANNOTATES) {

@@ -5,7 +5,7 @@
 #include "explore/executions/baseline.h"
 #include "explore/executions/witness.h"
 #include "explore/scenario/scenario.h"
-#include "sp_audit/wording.h"
+#include "sp_audit/image/wording.h"
 
 enum { MAX_CALLS = 1000 };
 

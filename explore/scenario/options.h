@@ -4,7 +4,7 @@
 
 #include "base/parallel.h"
 #include "explore/scenario/scenario.h"
-#include "report/search_properties.h"
+#include "report/property_table.h"
 
 enum { MAX_SEARCH_THREADS = 8, MAX_SEARCH_OPERATIONS = 64, MAX_SEARCH_KEYS = 16 };
 

@@ -2,7 +2,7 @@
 
 #include <assert.h>
 
-#include "spec/set/linearizability.h"
+#include "spec/history_checker.h"
 
 static void add_actions(call *to, const graph_move *move) {
     if (!move)

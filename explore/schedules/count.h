@@ -30,6 +30,11 @@ typedef struct {
     uint64_t accepted[MAX_COMPARED_ALGORITHMS], accepted_incorrect[MAX_COMPARED_ALGORITHMS];
 } schedule_totals;
 
+/* Concurrency-optimal: the algorithm accepts every correct schedule. */
+static inline bool is_optimal(const schedule_totals *totals, size_t algorithm) {
+    return totals->accepted[algorithm] == totals->correct;
+}
+
 typedef struct schedule_count schedule_count;
 
 /* Borrows the request's parts. NULL if it is not a sound one, or a structure cannot be built. */
@@ -56,12 +61,5 @@ size_t schedule_count_rejection(schedule_count *self, const interleaving *order,
                                 text *reason);
 /* What a search for every key finds afterwards. False if it cannot. */
 bool schedule_count_contents(schedule_count *self, const interleaving *order, key_list *keys);
-
-#define MAX_CONTESTANTS MAX_COMPARED_ALGORITHMS          /* ALIAS */
-#define MAX_LANES MAX_SCHEDULED_OPS                      /* ALIAS */
-#define schedule_counts schedule_totals                  /* ALIAS */
-#define schedule_count_take count_schedules              /* ALIAS */
-#define schedule_count_count schedule_count_add_totals   /* ALIAS */
-#define schedule_count_obstacle schedule_count_rejection /* ALIAS */
 
 #endif

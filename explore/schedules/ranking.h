@@ -34,5 +34,8 @@ void ranking_free(ranking *self);
 static inline advantage *advantage_of(const ranking *self, size_t accepting, size_t rejecting) {
     return &self->advantages[accepting * self->algorithms + rejecting];
 }
+static inline bool are_incomparable(const ranking *ranked, size_t one, size_t other) {
+    return advantage_of(ranked, one, other)->found && advantage_of(ranked, other, one)->found;
+}
 
 #endif

@@ -16,9 +16,7 @@
 
 typedef struct {
     const action *what; /* NULL where the sequential code faults or loops instead */
-    union {
-        unsigned op_index, lane; /* ALIAS: unsigned op_index; */
-    };
+    unsigned op_index;
     bool first, last;   /* its operation's invoke and return go with it */
     cset_result result; /* if it is the last */
 } schedule_step;
@@ -75,9 +73,7 @@ bool interleaving_of_turns(const schedule_space *self, const schedule *turns, in
 typedef struct {
     const step_list *steps;
     const setup *start;
-    union {
-        const program *ops, *lanes; /* ALIAS: const program *ops; */
-    };
+    const program *ops;
     const uint32_t *threads; /* of each operation */
 } schedule_context;
 

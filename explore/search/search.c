@@ -21,17 +21,20 @@
 
 #include "base/parallel.h"
 #include "explore/bfs/layers.h"
-#include "explore/executions/search.h"
 #include "explore/liveness/cycles.h"
 #include "explore/liveness/starvation.h"
 #include "explore/monitors/sp/monitor.h"
 #include "explore/scenario/scope.h"
+#include "explore/search/executions.h"
 #include "report/properties.h"
 
 /* After a failure, the other verdicts are worth about a second, if they can be had at all. */
 enum { STATES_AFTER_FAILURE = 1500000 };
 enum { STARVATION_STATES = 100000, STARVATION_STATES_AFTER_FAILURE = 10000 };
 enum { MAX_JOBS = 1024 };
+
+/* Each has a pass of its own, so that their states add up and do not multiply. */
+static const monitor *const monitors[] = {&sp_monitor};
 
 typedef struct {
     const search_options *options;
@@ -40,6 +43,7 @@ typedef struct {
     budget limits;
     unsigned jobs;
     property_set checks, violated;
+    property_set monitored;   /* those that some monitor judges */
     property_set settled;     /* a pass has looked at every state for these */
     property_set unconfirmed; /* the machine did not bear out a candidate for these */
     property_set may_starve;  /* wait-freedoms for which starvation was not ruled out */
@@ -117,7 +121,7 @@ static pass_status after_layer(search_run *self, const layer_findings *found, ui
 
 static property_set sought_by_pass(const search_run *self) {
     return self->context.watcher ? self->checks & self->context.watcher->judges
-                                 : self->checks & ~SP_PROPERTIES;
+                                 : self->checks & ~self->monitored;
 }
 
 static pass_status search_layers(search_run *self, const start_list *starts, double share) {
@@ -249,11 +253,17 @@ static bool goes_on(search_run *self) {
 static bool run_passes(search_run *self, problem *why) {
     search_context *context = &self->context;
     const search_options *options = self->options;
-    bool watches = self->checks & SP_PROPERTIES && can_watch(&sp_monitor, &context->start);
-    self->settled = watches ? 0 : SP_PROPERTIES;
+    unsigned passes = 0;
+    for (size_t i = 0; i < COUNT_OF(monitors); i++) {
+        self->monitored |= monitors[i]->judges;
+        if (self->checks & monitors[i]->judges && can_watch(monitors[i], &context->start))
+            passes++;
+        else
+            self->settled |= monitors[i]->judges;
+    }
     context->tracks_history = has_property(self->checks, LINEARIZABILITY);
     context->tracks_results = options->outcome;
-    if (!run_pass(self, watches ? 0.3 : 1, why))
+    if (!run_pass(self, passes ? 0.3 : 1, why))
         return false;
     context->may_cas = automaton_has(context->code, CSET_DO_CAS) || options->shards > 1 ||
                        !has_property(self->settled & ~self->violated, MEMORY_SAFETY);
@@ -261,11 +271,15 @@ static bool run_passes(search_run *self, problem *why) {
     self->may_starve = self->has_rivals ? WAIT_FREEDOMS : 0;
     if (self->has_rivals && !options->violations_only && goes_on(self))
         look_for_starvation(self);
-    if (!watches || !goes_on(self))
-        return true;
-    context->watcher = &sp_monitor;
     context->tracks_history = context->tracks_results = false;
-    return run_pass(self, 0.7, why);
+    for (size_t i = 0; i < COUNT_OF(monitors); i++) {
+        if (!(monitors[i]->judges & ~self->settled) || !goes_on(self))
+            continue;
+        context->watcher = monitors[i];
+        if (!run_pass(self, 0.7 / passes, why))
+            return false;
+    }
+    return true;
 }
 
 static char *coverage_of(const search_run *self) {

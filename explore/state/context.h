@@ -5,7 +5,7 @@
 
 #include "base/map.h"
 #include "explore/automaton/automaton.h"
-#include "explore/search/search.h"
+#include "explore/scenario/options.h"
 #include "explore/state/monitor.h"
 #include "explore/state/pool.h"
 #include "explore/state/types.h"

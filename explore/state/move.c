@@ -84,7 +84,7 @@ static bool advance(search_state *self, state_thread *thread, cset_word answer) 
     if (by)
         arrive(thread, by);
     else
-        self->trouble = "";
+        self->cutoff = "";
     return by;
 }
 
@@ -105,7 +105,7 @@ static bool takes_a_step(const mover *self) {
 }
 
 static move_result failure(const mover *self) {
-    return self->job.in->trouble ? MOVE_ABANDONED : MOVE_FAULTED;
+    return self->job.in->cutoff ? MOVE_ABANDONED : MOVE_FAULTED;
 }
 
 static bool serve_one(mover *self) {
@@ -225,7 +225,7 @@ static move_result coalesce_steps(mover *self) {
 
 static mover mover_of(search_state *self, unsigned thread) {
     self->loaded[PART_THREADS + thread] = NOT_LOADED;
-    self->trouble = NULL;
+    self->cutoff = NULL;
     return (mover){.job = {.in = self, .thread = &self->threads[thread]},
                    .watched = self->scratch && thread < self->context->threads};
 }

@@ -145,7 +145,7 @@ static bool serve_data(state_request *job) {
 static bool hold(state_request *job, bool shared) {
     state_thread *thread = job->thread;
     if (thread->head.held_count == MAX_HELD) {
-        job->in->trouble = "a thread holds too many locks for an exhaustive search";
+        job->in->cutoff = "a thread holds too many locks for an exhaustive search";
         return false;
     }
     thread->held[thread->head.held_count++] = (held_lock){job->node, job->word, shared};
@@ -167,8 +167,8 @@ static bool set_version(state_request *job, cset_word version) {
     change_node(job->in, job->node)->words[job->word] = version;
     if (version <= job->in->context->top_version)
         return true;
-    job->in->trouble = "a lock's version grows without end, in a loop that takes and releases it; "
-                       "release it with REVERT where nothing was written";
+    job->in->cutoff = "a lock's version grows without end, in a loop that takes and releases it; "
+                      "release it with REVERT where nothing was written";
     return false;
 }
 
@@ -201,7 +201,7 @@ static bool recall(state_request *job) {
         job->type->is_read[job->before - FORGOTTEN] = true;
         context->forgot_too_much = true;
     }
-    job->in->trouble = "";
+    job->in->cutoff = "";
     return false;
 }
 

@@ -30,7 +30,7 @@ static inline cset_request request_of(const state_request *job) {
 
 /* Finds the field that the request is for. False if there is none, or it may not be used. */
 bool locate_field(state_request *job);
-/* These three need the field located. The last is false on a fault, or with the state's trouble. */
+/* These three need the field located. The last is false on a fault, or with the state's cutoff. */
 bool must_wait(const state_request *job);
 /* The locks that the thread holds, as guards of a field of the node. */
 lockset guards_held(const state_request *job, bool shared_too);

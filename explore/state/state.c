@@ -59,7 +59,7 @@ uint32_t state_allocate(search_state *self, const cset_layout *layout, uint64_t 
     unsigned type = type_number(&self->context->types, layout);
     if (type == MAX_TYPES || self->node_count == MAX_NODES || word_count > INT16_MAX ||
         self->word_count + HEADER_WORDS + word_count > MAX_HEAP_WORDS) {
-        self->trouble = "the structure grows too large for an exhaustive search";
+        self->cutoff = "the structure grows too large for an exhaustive search";
         return 0;
     }
     self->starts[++self->node_count] = (uint16_t)self->word_count;
@@ -208,16 +208,12 @@ const move_effects *state_effects(const search_state *self) {
     return &self->effects;
 }
 
-const char *state_trouble(const search_state *self) {
-    return self->trouble;
+const char *state_cutoff(const search_state *self) {
+    return self->cutoff;
 }
 
 uint64_t *state_cases(search_state *self) {
     return self->cases;
-}
-
-linearizability_monitor *state_historian(search_state *self) {
-    return self->linearizability;
 }
 
 uint64_t state_results(const search_state *self) {

@@ -39,7 +39,7 @@ typedef enum {
     MOVE_MADE,
     MOVE_RETURNED,
     MOVE_FAULTED,
-    MOVE_ABANDONED, /* for a limit, which state_trouble names, or a learning error */
+    MOVE_ABANDONED, /* for a limit, which state_cutoff names, or a learning error */
 } move_result;
 
 /* What has happened since the state was loaded. */
@@ -64,7 +64,7 @@ void state_load_idle(search_state *self, pool_id linked);
 void state_pack(search_state *self, pool_id *parts, thread_order *order);
 thread_status packed_status(const search_context *context, pool_id thread);
 
-/* A zeroed node; or 0, with a trouble, if there is no room. */
+/* A zeroed node; or 0, with a cutoff, if there is no room. */
 uint32_t state_allocate(search_state *self, const cset_layout *layout, uint64_t word_count);
 
 /* Each takes one step, and then the steps that no other thread needs to come between. After any
@@ -76,10 +76,9 @@ move_result state_move(search_state *self, unsigned thread);
 move_result state_run_alone(search_state *self, operation op, cset_result *result);
 
 const move_effects *state_effects(const search_state *self);
-const char *state_trouble(const search_state *self);
+const char *state_cutoff(const search_state *self);
 /* How many cases of each property it has met in its life. */
 uint64_t *state_cases(search_state *self);
-linearizability_monitor *state_historian(search_state *self);
 /* Of the operations and results of all threads, in any order; see outcome_hash. */
 uint64_t state_results(const search_state *self);
 

@@ -54,7 +54,7 @@ struct search_state {
     state_thread threads[MAX_SEARCH_THREADS + 1]; /* the one past the state's runs alone */
     move_effects effects;
     cset_result result;
-    const char *trouble;
+    const char *cutoff;
 
     learner learner;
     linearizability_monitor *linearizability;

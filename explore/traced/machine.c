@@ -222,8 +222,8 @@ step_result traced_step(traced_machine *self, uint32_t thread) {
 
 static bool locate_pending(const traced_machine *self, uint32_t thread, heap_place *place) {
     const cset_request *pending = machine_request(self->simulator, thread);
-    problem ignored;
-    return pending && heap_locate(machine_heap(self->simulator), pending->address, place, &ignored);
+    return pending &&
+           heap_find(machine_heap(self->simulator), pending->address, place) == REQUEST_OK;
 }
 
 static bool has_visible_action(const step_summary *of, bool only_writer) {

@@ -227,7 +227,7 @@ static bool confirm(const counterexample *self, recording *run, property_id brok
         recording_contents(run, &ignored);
     return confirm_by_audit(run, broken, told) ||
            (told && broken == LINEARIZABILITY && has_other_operations(&self->scene) &&
-            confirm_disorder(&self->scene, run, told));
+            confirm_own_order(&self->scene, run, told));
 }
 
 recording *counterexample_confirm(const counterexample *self, property_id broken, witness *told) {

@@ -80,7 +80,7 @@ static witness tell(const recording *run, const recorded_call *offender) {
     return told;
 }
 
-bool confirm_disorder(const scenario *scene, const recording *run, witness *told) {
+bool confirm_own_order(const scenario *scene, const recording *run, witness *told) {
     search_context context;
     own_code_spec own = {0};
     order_problem asked = {&own.spec, .rule = REAL_TIME_ORDER, .max_tries = MAX_TRIES};

@@ -4,6 +4,6 @@
 
 #include "explore/scenario/scenario.h"
 
-bool confirm_disorder(const scenario *scene, const recording *run, witness *told);
+bool confirm_own_order(const scenario *scene, const recording *run, witness *told);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "explore/executions/checker.h"
 #include "sp_audit/audit.h"
-#include "sp_audit/wording.h"
+#include "sp_audit/image/wording.h"
 
 enum { EVENTS_SHOWN = 16 }; /* in a witness */
 

@@ -10,7 +10,7 @@ import pytest
 # Low to high. A folder includes only itself and those before it; "." stands for the loose files.
 ORDER = {
     "": "base algos traces report spec sp_audit engine explore native frontend course cli".split(),
-    "explore": """scenario automaton state monitors traced executions witness bfs liveness search
+    "explore": """traced scenario automaton state monitors executions witness bfs liveness search
                   random shrink schedules .""".split(),
 }
 AUDITOR = {"base", "traces", "report", "spec", "sp_audit"}

@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "base/encoding.h"
-#include "cli/common/property_list.h"
 #include "cli/common/script.h"
 #include "engine/replay/notation.h"
+#include "report/property_list.h"
 
 static const flag *const flags =
     FLAGS(FLAG("--initial", "KEYS", ARG_LIST, ""), REPEATED_FLAG("--thread", "OPS", ARG_TEXT, ""),

@@ -4,7 +4,7 @@
 
 #include "engine/sim/machine.h"
 #include "explore/state/linearizability.h"
-#include "spec/set/linearizability.h"
+#include "spec/history_checker.h"
 #include "tests/support/linearizable.h"
 
 enum { IDLE = -1, BLOCKED = -2, ENDS = -3 };

@@ -11,6 +11,7 @@
 #include "base/rng.h"
 #include "engine/registry.h"
 #include "explore/monitors/sp/monitor.h"
+#include "explore/search/search.h"
 #include "explore/state/state.h"
 #include "report/properties.h"
 #include "sp_audit/audit.h"

@@ -2,7 +2,7 @@
 
 #include "cli/view/picture/picture.h"
 #include "report/excerpt_json.h"
-#include "sp_audit/wording.h"
+#include "sp_audit/image/wording.h"
 
 enum { SHORT_RUN = 1000, BEFORE = 200, AFTER = 40, BESIDE_EXCERPT = 3 };
 enum { MAX_NODES = 48, MAX_RUNNING = 64 };

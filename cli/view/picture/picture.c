@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "cli/view/picture/layout.h"
-#include "sp_audit/wording.h"
+#include "sp_audit/image/wording.h"
 
 /* Which nodes a picture shows. */
 

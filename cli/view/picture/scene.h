@@ -9,7 +9,7 @@
 #ifndef CLI_VIEW_PICTURE_SCENE_H
 #define CLI_VIEW_PICTURE_SCENE_H
 
-#include "sp_audit/image.h"
+#include "sp_audit/image/image.h"
 
 typedef struct {
     uint32_t thread;

@@ -120,7 +120,7 @@ static void take_in_operation(sp_step *step, operation_state mine) {
     if (step->what->kind == EV_ALLOC)
         state_set_note(step->now, own_note(step, NOTE_OWN, step->node), 1);
     bool is_own = step->node && state_note(step->now, own_note(step, NOTE_OWN, step->node));
-    if (step->node && traits_of(step)->has_levels)
+    if (step->node && structure_of(step)->has_levels)
         learn_height(step, &mine, is_own);
     if (!step->what->reclaim && !(is_own && event_is_access(step->what)))
         take_counted(step, &mine);

@@ -106,7 +106,7 @@ static void add_past_rival(sp_step *step, const active_update *update, const act
     uint8_t thread = update->anchor.thread;
     key_mask steady = steady_of(step, update) & steady_of(step, ended) &
                       keys_between(update->place, ended->place);
-    bool by_bucket = traits_of(step)->has_buckets;
+    bool by_bucket = structure_of(step)->has_buckets;
     if (by_bucket ? is_neighbour(step, &update->op, &ended->op, 0)
                   : ended->op.kind == OP_OTHER ||
                         (!steady && !has_unnamed_between(step, update->op.key, ended->op.key))) {
@@ -179,7 +179,7 @@ static key_mask linked_inner_keys(sp_step *step) {
 /* A key that is unlinked just now may yet prove steady since an older update's invoke. */
 void rivals_invoke(sp_step *step) {
     rivals_follow(step);
-    if (!wants(step, PROPERTY_BIT(SP7)) || traits_of(step)->has_buckets)
+    if (!wants(step, PROPERTY_BIT(SP7)) || structure_of(step)->has_buckets)
         return;
     const active_update *mine = gather_active(step);
     assert(mine);

@@ -74,7 +74,7 @@ static inline bool wants(const sp_step *step, property_set any) {
 static inline void violate_if(sp_step *step, property_id id, bool violated) {
     step->seen->violated |= violated ? PROPERTY_BIT(id) : 0;
 }
-static inline const structure_traits *traits_of(const sp_step *step) {
+static inline const structure_traits *structure_of(const sp_step *step) {
     return &structures[step->scratch->cache.form.structure];
 }
 static inline note_key own_note(const sp_step *step, note_kind kind, uint32_t node) {

@@ -100,7 +100,7 @@ static void take_look(sp_step *step, note_key key, word_visit *visited) {
 }
 
 static bool follow_levels(sp_step *step, operation_state *mine) {
-    if (step->field.role != ROLE_LINK || !traits_of(step)->has_levels ||
+    if (step->field.role != ROLE_LINK || !structure_of(step)->has_levels ||
         !wants(step, PROPERTY_BIT(SP2) | PROPERTY_BIT(SP3)))
         return false;
     if (step->field.index + 1 < mine->level)

@@ -4,8 +4,8 @@
  * Scenarios with one setup are cut into tasks, and tasks are run in parallel, a batch at a time.
  * A batch's results are added up in the order of its tasks, so the first counterexample is the
  * same however many jobs there are. */
-#ifndef EXPLORE_EXECUTIONS_SEARCH_H
-#define EXPLORE_EXECUTIONS_SEARCH_H
+#ifndef EXPLORE_SEARCH_EXECUTIONS_H
+#define EXPLORE_SEARCH_EXECUTIONS_H
 
 #include "explore/scenario/options.h"
 #include "explore/scenario/result.h"
@@ -13,7 +13,5 @@
 /* Adds its findings to the result of the search for all the others. `deadline` is by
  * clock_seconds, or 0. */
 void search_executions(const search_options *options, double deadline, search_result *result);
-
-#define search_histories search_executions /* ALIAS */
 
 #endif

@@ -1,4 +1,4 @@
-#include "explore/executions/search.h"
+#include "explore/search/executions.h"
 
 #include "base/parallel.h"
 #include "explore/executions/enumerate.h"

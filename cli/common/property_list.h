@@ -1,1 +1,0 @@
-#include "report/property_list.h" /* ALIAS */

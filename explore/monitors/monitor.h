@@ -1,1 +1,0 @@
-#include "explore/monitors/sp/monitor.h" /* ALIAS */

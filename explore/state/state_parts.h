@@ -1,2 +1,0 @@
-/* ALIAS */
-#include "explore/state/unpacked.h"

@@ -1,1 +1,0 @@
-#include "report/property_table.h" /* ALIAS */

@@ -1,1 +1,0 @@
-#include "sp_audit/image/image.h" /* ALIAS */

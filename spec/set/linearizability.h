@@ -1,1 +1,0 @@
-#include "spec/history_checker.h" /* ALIAS */
