@@ -1,5 +1,6 @@
 #include "cli/session/words.h"
 
+#include <assert.h>
 #include <ctype.h>
 
 #include "engine/registry.h"
@@ -37,6 +38,7 @@ bool check_thread(const session *current, uint32_t thread, problem *why) {
                FAIL(why, "there is no thread %s; start one with 'thread %s: insert 2'",
                     name.letters, name.letters);
     }
+    assert(current->record);
     ARRAY_EACH(next, &current->record->all) {
         if (next->thread == thread)
             return true;

@@ -128,7 +128,7 @@ static bool read_checks(const arguments *given, verify_request *request, problem
     if (!flag_properties(given, "--check", SEARCH_PROPERTIES, &request->named, why))
         return false;
     property_set usual = SEARCH_PROPERTIES & ~(request->options.samples ? PROGRESS_PROPERTIES : 0);
-    property_set of_sets = SP_PROPERTIES | PROPERTIES_IN(OPERATION_WAIT_FREEDOM_ROWS);
+    property_set of_sets = SP_PROPERTIES | OPERATION_WAIT_FREEDOMS;
     if (!is_set_structure(request->options.search.scene.start.algorithm->structure))
         usual = (usual & ~of_sets) | BASE_POINT_PROPERTIES;
     request->options.search.checks = ALWAYS_CHECKED | (request->named ? request->named : usual);
