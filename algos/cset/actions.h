@@ -27,6 +27,8 @@ typedef enum {
     ROW(CSET_DO_SWAP,  CSET_ON_DATA, EV_RMW,   .update = UPDATE_SET)                               \
     ROW(CSET_DO_ADD,   CSET_ON_DATA, EV_RMW,   .update = UPDATE_ADD)                               \
     ROW(CSET_DO_OR,    CSET_ON_DATA, EV_RMW,   .update = UPDATE_OR)                                \
+    ROW(CSET_DO_AND,   CSET_ON_DATA, EV_RMW,   .update = UPDATE_AND)                               \
+    ROW(CSET_DO_XOR,   CSET_ON_DATA, EV_RMW,   .update = UPDATE_XOR)                               \
                                                                                                    \
     ROW(CSET_DO_LOCK,          CSET_ON_A_LOCK, EV_LOCK,    .takes = HOLD_EXCLUSIVE)                \
     ROW(CSET_DO_TRYLOCK,       CSET_ON_A_LOCK, EV_TRYLOCK, .takes = HOLD_EXCLUSIVE)                \
@@ -48,6 +50,13 @@ typedef enum {
     ROW(CSET_DO_NEW,       CSET_ALLOCATES, EV_ALLOC)                                               \
     /* `value` is the key; an INIT of the field follows. */                                        \
     ROW(CSET_DO_NEW_KEYED, CSET_ALLOCATES, EV_ALLOC)                                               \
+    /* Plain C. `value` is its size in bytes, and `expect` whether it is zeroed. It may have a */  \
+    /* layout from the start, as a global has. */                                                  \
+    ROW(CSET_DO_NEW_BLOCK, CSET_ALLOCATES, EV_ALLOC)                                               \
+    /* Of the block that starts at `address`, in bytes. */                                         \
+    ROW(CSET_DO_SIZE,      CSET_ON_A_NODE, NO_EVENT)                                               \
+    /* 0 for A, 1 for B; the thread that builds the initial set comes after the last. */           \
+    ROW(CSET_DO_THREAD_ID, CSET_ON_NOTHING, NO_EVENT)                                              \
     ROW(CSET_DO_MINE,      CSET_ON_NOTHING, NO_EVENT)                                              \
     /* Of the key `value`. */                                                                      \
     ROW(CSET_DO_HEIGHT,    CSET_ON_NOTHING, NO_EVENT)                                              \
@@ -73,7 +82,9 @@ typedef enum {
     /* An operation ends with one of these two. `expect` is the kind of the result, `value` its    \
      * number; a crash has a sentence in `detail`: a failed ASSERT, a signal, an endless loop. */  \
     ROW(CSET_DO_RETURN, CSET_ON_NOTHING, NO_EVENT)                                                 \
-    ROW(CSET_DO_CRASH,  CSET_ON_NOTHING, EV_RETURN)
+    ROW(CSET_DO_CRASH,  CSET_ON_NOTHING, EV_RETURN)                                                \
+    /* Or it gives up: `detail` says what it does that cset does not model. No verdict holds. */   \
+    ROW(CSET_DO_UNMODELLED, CSET_ON_NOTHING, EV_RETURN)
 // clang-format on
 
 #define CSET_ACTION_CONSTANT(constant, ...) constant,

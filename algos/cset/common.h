@@ -31,7 +31,7 @@
 #define CSET_MEMBER(type, name) (((type *)0)->name)
 #define CSET_ENTRY(type, name, count)                                                              \
     {#name, offsetof(type, name), count,                                                           \
-     sizeof *CSET_FIRST_ELEMENT(CSET_MEMBER(type, name))->cset_code},
+     sizeof *CSET_FIRST_ELEMENT(CSET_MEMBER(type, name))->cset_code, 0},
 #define CSET_SIZED_ENTRY(type, name)                                                               \
     CSET_ENTRY(type, name,                                                                         \
                sizeof CSET_MEMBER(type, name) /                                                    \

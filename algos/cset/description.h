@@ -29,6 +29,7 @@ typedef enum {
     CSET_FIELD_VERSION_LOCK,
     CSET_FIELD_FIXED = 8,   /* added to one of the first three */
     CSET_FIELD_STABLE = 16, /* added to an integer that may be used after its node is freed */
+    CSET_FIELD_SIGNED = 32, /* added to a signed integer of plain C */
 } cset_field_type;
 
 typedef struct {
@@ -36,8 +37,11 @@ typedef struct {
     size_t offset;
     size_t count; /* 1, an array's length, or 0 for a flexible array */
     unsigned type;
+    unsigned size; /* in plain C, of one element in bytes; otherwise 0, for a word */
 } cset_field;
 
+/* In plain C the fields are those of nested structs too, such as "lock.owner", by rising offset.
+ * They may have gaps, and overlap in a union. */
 typedef struct {
     const char *name;
     size_t size;
@@ -78,6 +82,8 @@ typedef struct {
     const char *file;
     void *(*create)(void); /* the first node that it allocates is the root */
     const cset_operation *set_operations;
+
+    const struct cset_plain *plain; /* NULL unless it is plain C; see plain.h */
 } cset_algorithm;
 
 #endif

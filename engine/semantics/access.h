@@ -98,14 +98,20 @@ static inline request_fault check_value(const field_state *at, cset_word value) 
     return is_recordable(value) ? REQUEST_OK : STORES_HUGE_NUMBER;
 }
 
+static inline uint64_t updated(data_update update, uint64_t old, uint64_t operand) {
+    return update == UPDATE_SET   ? operand
+           : update == UPDATE_ADD ? old + operand
+           : update == UPDATE_OR  ? old | operand
+           : update == UPDATE_AND ? old & operand
+                                  : old ^ operand;
+}
+
 static inline access_effect data_effect(const cset_request *request, const field_state *at) {
     const action_traits *traits = traits_of(request->action);
     access_effect effect = {.answer = traits->event == EV_WRITE ? 0 : at->word, .after = at->word};
     if (traits->update == UPDATE_NONE)
         return effect;
-    uint64_t value = (uint64_t)request->value;
-    if (traits->update != UPDATE_SET)
-        value = traits->update == UPDATE_ADD ? value + at->word : value | at->word;
+    uint64_t value = updated(traits->update, at->word, request->value);
     effect.changes = !traits->compares || at->word == request->expect;
     if (effect.changes)
         effect.after = (cset_word)value;

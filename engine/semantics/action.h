@@ -8,7 +8,7 @@
 
 #define NO_EVENT EV_OTHER
 
-typedef enum { UPDATE_NONE, UPDATE_SET, UPDATE_ADD, UPDATE_OR } data_update;
+typedef enum { UPDATE_NONE, UPDATE_SET, UPDATE_ADD, UPDATE_OR, UPDATE_AND, UPDATE_XOR } data_update;
 typedef enum { HOLD_NONE, HOLD_SHARED, HOLD_EXCLUSIVE } lock_hold;
 
 typedef struct {
