@@ -100,7 +100,7 @@
 #define BUCKET_OF(key) ((int)((uint64_t)(key) % CSET_BUCKETS))
 
 /* An invariant that the simulator checks. The condition makes no access. */
-#define ASSERT(condition) CSET_ASSERT(condition)
+#define ASSERT(condition) CSET_ASSERT(condition, #condition)
 
 /* For base points. A reader's local state is its place in the code, the variables of its LOOPs and
  * all it has read since. LOCAL_STATE says that from here on only these variables matter. */

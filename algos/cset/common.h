@@ -1,5 +1,7 @@
 /* What the simulated and the native macros share: layouts, and how a file announces its algorithm.
- * Include cset.h, not this file. */
+ * Include cset.h, not this file.
+ *
+ * What a macro declares among the user's own names starts with `cset_` and ends with `_`. */
 #ifndef CSET_COMMON_H
 #define CSET_COMMON_H
 
@@ -52,28 +54,28 @@
     CSET_LAYOUT(type, CSET_ENTRY(type, array, 0), __VA_ARGS__)
 
 #define CSET_REGISTER(root, make_root, ...)                                                        \
-    static void *cset_create(void) {                                                               \
+    static void *cset_create_(void) {                                                              \
         return (root *){make_root()};                                                              \
     }                                                                                              \
-    static const cset_algorithm cset_this_algorithm = {                                            \
-        .file = __FILE__, .create = cset_create, __VA_ARGS__};                                     \
-    __attribute__((constructor)) static void cset_announce(void) {                                 \
-        CSET_ANNOUNCE(&cset_this_algorithm);                                                       \
+    static const cset_algorithm cset_this_algorithm_ = {                                           \
+        .file = __FILE__, .create = cset_create_, __VA_ARGS__};                                    \
+    __attribute__((constructor)) static void cset_announce_(void) {                                \
+        CSET_ANNOUNCE(&cset_this_algorithm_);                                                      \
     }                                                                                              \
     _Static_assert(true, "takes the semicolon")
 #define CSET_SET_OPERATION(name, root, function)                                                   \
-    static cset_result name(void *set, cset_key key) {                                             \
-        return BOOLEAN_RESULT(function((root *)set, key));                                         \
+    static cset_result name(void *cset_root_, cset_key cset_key_) {                                \
+        return BOOLEAN_RESULT(function((root *)cset_root_, cset_key_));                            \
     }
 #define CSET_SET_ALGORITHM(root, create, insert, delete, search, ...)                              \
-    CSET_SET_OPERATION(cset_insert, root, insert)                                                  \
-    CSET_SET_OPERATION(cset_delete, root, delete)                                                  \
-    CSET_SET_OPERATION(cset_search, root, search)                                                  \
-    static const cset_operation cset_set_operations[] = {{"insert", cset_insert, true, false},     \
-                                                         {"delete", cset_delete, true, false},     \
-                                                         {"search", cset_search, true, true},      \
-                                                         {0}};                                     \
-    CSET_REGISTER(root, create, .set_operations = cset_set_operations, __VA_ARGS__)
+    CSET_SET_OPERATION(cset_insert_, root, insert)                                                 \
+    CSET_SET_OPERATION(cset_delete_, root, delete)                                                 \
+    CSET_SET_OPERATION(cset_search_, root, search)                                                 \
+    static const cset_operation cset_set_operations_[] = {{"insert", cset_insert_, true, false},   \
+                                                          {"delete", cset_delete_, true, false},   \
+                                                          {"search", cset_search_, true, true},    \
+                                                          {0}};                                    \
+    CSET_REGISTER(root, create, .set_operations = cset_set_operations_, __VA_ARGS__)
 #define CSET_OBJECT_ALGORITHM(root, create, ...)                                                   \
     CSET_REGISTER(root, create, .structure = CSET_OBJECT, __VA_ARGS__)
 

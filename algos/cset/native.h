@@ -42,7 +42,8 @@
 /* A field is as wide as its type. The empty arrays only carry types. */
 #define CSET_BITS(type)                                                                            \
     __typeof__(CSET_IF(sizeof(type) == 1, (uint8_t)0,                                              \
-                       CSET_IF(sizeof(type) <= 4, (uint32_t)0, (uint64_t)0)))
+                       CSET_IF(sizeof(type) == 2, (uint16_t)0,                                     \
+                               CSET_IF(sizeof(type) == 4, (uint32_t)0, (uint64_t)0))))
 #define CSET_FIELD(type, code)                                                                     \
     union {                                                                                        \
         _Atomic(CSET_BITS(type)) cset_atomic;                                                      \
@@ -92,9 +93,9 @@ static inline bool cset_tally_cas(bool stored) {
     ((type *)cset_new(CSET_LAYOUT_OF(type), sizeof(type) + (size_t)(count) * sizeof(cset_word)))
 #define CSET_NEW_KEYED(type, element)                                                              \
     __extension__({                                                                                \
-        type *cset_node = CSET_NEW(type);                                                          \
-        CSET_INIT(cset_node->key, element);                                                        \
-        cset_node;                                                                                 \
+        type *cset_node_ = CSET_NEW(type);                                                         \
+        CSET_INIT(cset_node_->key, element);                                                       \
+        cset_node_;                                                                                \
     })
 #define CSET_FREE(node) cset_free(node)
 #define CSET_RETIRE(node) cset_retire(node)
@@ -157,6 +158,6 @@ static inline int cset_height_of(cset_key key) {
 #define CSET_BEGIN_MODIFY() ((void)0)
 #define CSET_END_MODIFY(outcome) cset_end_modify(outcome)
 #define CSET_HEIGHT_OF(key) cset_height_of(key)
-#define CSET_ASSERT(condition) ((void)(false && (condition)))
+#define CSET_ASSERT(condition, words) ((void)(false && (condition)))
 
 #endif

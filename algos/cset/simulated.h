@@ -39,11 +39,11 @@ typedef CSET_LOCK_FIELD(CSET_FIELD_VERSION_LOCK) cset_version_lock;
     ((type *)CSET_LOCALLY(CSET_DO_NEW, count, CSET_LAYOUT_OF(type)))
 #define CSET_NEW_KEYED(type, element)                                                              \
     __extension__({                                                                                \
-        cset_key cset_element = (element);                                                         \
-        type *cset_node =                                                                          \
-            (type *)CSET_LOCALLY(CSET_DO_NEW_KEYED, cset_element, CSET_LAYOUT_OF(type));           \
-        CSET_INIT(cset_node->key, cset_element);                                                   \
-        cset_node;                                                                                 \
+        cset_key cset_element_ = (element);                                                        \
+        type *cset_node_ =                                                                         \
+            (type *)CSET_LOCALLY(CSET_DO_NEW_KEYED, cset_element_, CSET_LAYOUT_OF(type));          \
+        CSET_INIT(cset_node_->key, cset_element_);                                                 \
+        cset_node_;                                                                                \
     })
 #define CSET_ON_NODE(action, node, value)                                                          \
     ((void)cset_ask(action, CSET_AT, (cset_word)(const void *){(node)}, value, 0, NULL))
@@ -60,8 +60,17 @@ typedef CSET_LOCK_FIELD(CSET_FIELD_VERSION_LOCK) cset_version_lock;
     CSET_TRUTH(CSET_ON(CSET_DO_CAS, field, CSET_WORD(field, value), CSET_WORD(field, expect)))
 #define CSET_SWAP(field, value)                                                                    \
     CSET_AS(field, CSET_ON(CSET_DO_SWAP, field, CSET_WORD(field, value), 0))
-#define CSET_FETCH_ADD(field, amount) CSET_AS(field, CSET_ON(CSET_DO_ADD, field, amount, 0))
-#define CSET_FETCH_OR(field, bits) CSET_AS(field, CSET_ON(CSET_DO_OR, field, bits, 0))
+/* The bits in which a field wraps, negated if it is signed; see actions.h. */
+// clang-format off
+#define CSET_WIDTH(field)                                                                          \
+    (8 * (cset_word)(sizeof(CSET_TYPE(field)) % sizeof(cset_word)) *                               \
+     _Generic((CSET_TYPE(field))0, signed char: -1, short: -1, int: -1,                            \
+         char: (char)-1 > 0 ? 1 : -1, default: 1))
+// clang-format on
+#define CSET_FETCH(action, field, operand)                                                         \
+    CSET_AS(field, CSET_ON(action, field, operand, CSET_WIDTH(field)))
+#define CSET_FETCH_ADD(field, amount) CSET_FETCH(CSET_DO_ADD, field, amount)
+#define CSET_FETCH_OR(field, bits) CSET_FETCH(CSET_DO_OR, field, bits)
 
 #define CSET_ON_SHARED(action, lock) CSET_ON_LOCK(action, CSET_OF_TYPE(cset_shared_lock, lock), 0)
 #define CSET_ON_VERSIONED(action, lock, version)                                                   \
@@ -94,7 +103,7 @@ typedef CSET_LOCK_FIELD(CSET_FIELD_VERSION_LOCK) cset_version_lock;
 #define CSET_BEGIN_MODIFY() ((void)CSET_LOCALLY(CSET_DO_BEGIN_MODIFY, 0, NULL))
 #define CSET_END_MODIFY(outcome) ((void)CSET_LOCALLY(CSET_DO_END_MODIFY, outcome, NULL))
 #define CSET_HEIGHT_OF(key) ((int)CSET_LOCALLY(CSET_DO_HEIGHT, key, NULL))
-#define CSET_ASSERT(condition)                                                                     \
-    ((condition) ? (void)0 : (void)CSET_LOCALLY(CSET_DO_CRASH, 0, "ASSERT(" #condition ") failed"))
+#define CSET_ASSERT(condition, words)                                                              \
+    ((condition) ? (void)0 : (void)CSET_LOCALLY(CSET_DO_CRASH, 0, "ASSERT(" words ") failed"))
 
 #endif

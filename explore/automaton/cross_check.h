@@ -2,8 +2,9 @@
  *
  * Learning takes two paths to be in the same state when their LOOP variables agree. If a LOOP omits
  * a variable, that is wrong, and it can show only after such a junction. So seeded random walks
- * start from each junction, and run code and automaton side by side. Every path is also run again,
- * and again with the addresses in the opposite order. This is a test, not a proof. */
+ * start from each junction, and run code and automaton side by side. Every path is also run again
+ * with every bit of the addresses reversed, and with the nodes scattered at random, which shows an
+ * order or a hash of addresses. This is a test, not a proof. */
 #ifndef EXPLORE_AUTOMATON_CROSS_CHECK_H
 #define EXPLORE_AUTOMATON_CROSS_CHECK_H
 

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/map.h"
+
 const cset_request runaway_request = {.action = CSET_DO_CRASH};
 
 void raise_learning_error(learnt_code *self, learning_error error, operation op, const char *at,
@@ -38,8 +40,19 @@ cset_word passing_answer(const code_cursor *self) {
     return self->request->action == CSET_DO_ENTER_LOOP ? runner_loop_frame(self->code) : 0;
 }
 
+/* No two nodes get the same number. They stay aligned as they are on real threads: to a word, and
+ * in plain C as malloc aligns. */
 static cset_word as_seen(const code_cursor *self, cset_word word) {
-    return self->mirrored && is_address(word) ? word ^ (cset_word)INT32_MAX << NODE_SHIFT : word;
+    if (!self->placement || !is_address(word))
+        return word;
+    uint64_t alignment = self->of->start->algorithm->plain ? 2 * sizeof word : sizeof word;
+    uint64_t node = ~(uint64_t)node_at(word), shift = UINT64_MAX;
+    if (self->placement != MIRRORED) {
+        shift = hash_more(self->placement, node);
+        node = node * (self->placement | 1) + (self->placement >> 32);
+    }
+    shift &= (1U << (NODE_SHIFT - 1)) - alignment;
+    return address_of((uint32_t)node & INT32_MAX) + (cset_word)shift + offset_at(word);
 }
 
 void cursor_start(code_cursor *self, operation op) {
@@ -48,9 +61,11 @@ void cursor_start(code_cursor *self, operation op) {
 }
 
 void cursor_pass_over(code_cursor *self) {
+    bool enters = false;
     for (size_t passed = 0; is_passed_over(self->of, self->request->action); passed++) {
-        if (self->request->action == CSET_DO_ROUND)
+        if (self->request->action == CSET_DO_ROUND && !enters)
             self->loop_at = self->request->at;
+        enters = self->request->action == CSET_DO_ENTER_LOOP;
         self->request = passed < MAX_LOCAL_REQUESTS
                             ? runner_answer(self->code, passing_answer(self))
                             : &runaway_request;
@@ -91,11 +106,11 @@ static void fail_replay(const code_cursor *self, const position *at) {
     raise_learning_error(
         self->of, LEARNING_UNRELIABLE, at->origin->op, at->at || !before ? at->at : before->at,
         "%s",
-        self->mirrored ? "does something else when its nodes lie at other addresses; "
-                         "compare references only for equality, and order locks by key"
-                       : "did something else when it was run again and read the same values, "
-                         "so it has hidden state, such as a static variable, an uninitialized "
-                         "one or rand(); keep all state in nodes");
+        self->placement ? "does something else when its nodes lie at other addresses; compare "
+                          "references only for equality, and order and choose locks by key"
+                        : "did something else when it was run again and read the same values, "
+                          "so it has hidden state, such as a static variable, an uninitialized "
+                          "one or rand(); keep all state in nodes");
 }
 
 bool cursor_replay(code_cursor *self, const position *to, cursor_visitor *visit, void *context) {

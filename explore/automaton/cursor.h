@@ -24,6 +24,9 @@ typedef struct {
 void raise_learning_error(learnt_code *self, learning_error error, operation op, const char *at,
                           const char *format, ...) PRINTF_LIKE(5, 6);
 
+/* Every bit of an address that may differ is the opposite, and so is their order. */
+enum { MIRRORED = 1 };
+
 /* The code on its way from one position to the next. */
 typedef struct {
     learnt_code *of;
@@ -31,8 +34,10 @@ typedef struct {
     const cset_request *request;
     uint32_t stand_ins[MAX_REGISTERS + 2];
     uint32_t register_count, last_stand_in;
-    const char *loop_at; /* of the latest round */
-    bool mirrored;       /* in a replay, the code sees the stand-ins in the opposite order */
+    const char *loop_at; /* of the latest LOOP that went round again */
+    /* In a replay, where the code sees its nodes: as it did at first, MIRRORED, or else scattered
+     * with this as the seed. */
+    uint64_t placement;
 } code_cursor;
 
 /* Stands for the request after MAX_LOCAL_REQUESTS that were passed over. */

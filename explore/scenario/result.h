@@ -12,7 +12,7 @@ typedef enum {
     SEARCH_OUT_OF_STEPS,
     SEARCH_INTERRUPTED,
     SEARCH_UNBOUNDED,  /* the states never end, as when a counter grows in a retry loop */
-    SEARCH_UNRELIABLE, /* the algorithm has hidden state, or a LOOP omits a variable */
+    SEARCH_UNRELIABLE, /* the machine does something else, as when a LOOP omits a variable */
 } search_ending;
 
 typedef struct {

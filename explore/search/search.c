@@ -13,7 +13,8 @@
  *
  * Two rules make the verdicts sound. `violated` needs a candidate counterexample that the
  * machine has borne out. `held` needs the property to be settled: some pass has looked for it in
- * every state, with no cutoff and no limit met. All else is `unknown`, with the reason. */
+ * every state, with no cutoff and no limit met. All else is `unknown`, with the reason. If the
+ * search and the machine are ever seen to differ, nothing is settled. */
 #include "explore/search/search.h"
 
 #include <assert.h>
@@ -25,6 +26,7 @@
 #include "explore/liveness/starvation.h"
 #include "explore/monitors/sp/monitor.h"
 #include "explore/scenario/scope.h"
+#include "explore/search/conformance.h"
 #include "explore/search/executions.h"
 #include "report/properties.h"
 
@@ -32,6 +34,8 @@
 enum { STATES_AFTER_FAILURE = 1500000 };
 enum { STARVATION_STATES = 100000, STARVATION_STATES_AFTER_FAILURE = 10000 };
 enum { MAX_JOBS = 1024 };
+/* The steps that a pass spends on checking its model against the machine. */
+enum { FEWEST_CHECKED_STEPS = 8000, STATES_PER_CHECKED_STEP = 32 };
 
 /* Each has a pass of its own, so that their states add up and do not multiply. */
 static const monitor *const monitors[] = {&sp_monitor};
@@ -53,6 +57,7 @@ typedef struct {
     bool splits;        /* the pass does only its shard */
     bool has_rivals;    /* the bounds leave room for one that runs updates without limit */
     bool stopped_at_failure;
+    problem mismatch; /* the first difference between the search and the machine, or empty */
     /* What the automaton has met depends on the order of learning, so only one job gives a report
      * that is the same every time. */
     bool needs_one_job;
@@ -78,6 +83,17 @@ static bool is_bounded(const search_run *self) {
     return !self->options->scene.programs.count;
 }
 
+/* The SP monitor may see more than the auditor, which says nothing against the model. */
+static void note_unconfirmed(search_run *self, property_id id) {
+    self->unconfirmed |= PROPERTY_BIT(id);
+    if (!self->mismatch.message[0] && !has_property(SP_PROPERTIES, id) &&
+        !(id == LINEARIZABILITY && self->context.unjudged))
+        problem_set(&self->mismatch,
+                    "it found a violation of %s, but that run did not show it when it was played "
+                    "again",
+                    property_of(id)->name);
+}
+
 static void take_candidates(search_run *self, const start_list *starts, layer_findings *found) {
     for (unsigned kind = 0; kind < CANDIDATE_KINDS; kind++) {
         property_id id = kind == RUNAWAY ? MEMORY_SAFETY : kind;
@@ -87,7 +103,7 @@ static void take_candidates(search_run *self, const start_list *starts, layer_fi
                                   is_bounded(self), id, self->result))
                 self->violated |= PROPERTY_BIT(id);
             else if (kind != RUNAWAY)
-                self->unconfirmed |= PROPERTY_BIT(id);
+                note_unconfirmed(self, id);
         }
         candidate_free(next);
     }
@@ -200,13 +216,21 @@ static pass_status search_until_sound(search_run *self, const start_list *starts
     return status;
 }
 
+/* A shard cannot say what the others hold. */
+static void check_model(search_run *self, const start_list *starts, uint64_t steps) {
+    property_set held = sought_by_pass(self) & ~self->violated & ~self->unconfirmed;
+    if (held && !self->cutoff && !self->mismatch.message[0] && !self->options->violations_only)
+        check_conformance(&self->context, starts, self->options->shards > 1 ? 0 : held, steps,
+                          &self->mismatch);
+}
+
 static bool run_pass(search_run *self, double share, problem *why) {
     search_context *context = &self->context;
     unsigned tallest = tallest_in(self->options);
     if (context->code)
         automaton_free(context->code);
     context->code = automaton_new(&context->start, context->watcher);
-    share /= first_heights(&context->start, self->options->keys, tallest);
+    double choices = first_heights(&context->start, self->options->keys, tallest);
     pass_status status = PASS_DONE;
     bool built = true;
     do {
@@ -214,19 +238,27 @@ static bool run_pass(search_run *self, double share, problem *why) {
             agree_on_assumptions(self);
         start_list starts;
         built = starts_find(&starts, context, &self->limits, grows_starts(self), why);
+        uint64_t before = self->states;
         if (built)
-            status = search_until_sound(self, &starts, share);
+            status = search_until_sound(self, &starts, share / choices);
+        if (built && status == PASS_DONE)
+            check_model(self, &starts,
+                        (uint64_t)(FEWEST_CHECKED_STEPS / choices) + 1 +
+                            (self->states - before) / STATES_PER_CHECKED_STEP);
         starts_free(&starts);
     } while (built && status == PASS_DONE &&
              next_heights(&context->start, self->options->keys, tallest));
     if (!self->limits.ending && !self->needs_one_job && !self->options->violations_only)
         automaton_cross_check(context->code);
     self->needs_one_job |= self->jobs > 1 && automaton_error(context->code, NULL);
-    if (automaton_error(context->code, NULL) == LEARNING_UNRELIABLE)
+    bool mislearnt = automaton_error(context->code, NULL) == LEARNING_UNRELIABLE;
+    if (mislearnt || self->mismatch.message[0])
         self->limits.ending = SEARCH_UNRELIABLE;
     else if (built && status == PASS_DONE && !self->cutoff)
         self->settled |= sought_by_pass(self);
     automaton_error(context->code, &self->result->cause);
+    if (!mislearnt && self->mismatch.message[0])
+        self->result->cause = self->mismatch;
     return built;
 }
 
@@ -320,13 +352,12 @@ static void give_verdict(const search_run *self, property_id id) {
     } else if (!has_property(self->settled, id) || self->result->ending == SEARCH_UNRELIABLE) {
         found->note =
             format_string("the search was cut short, since %s", self->result->cause.message);
-    } else if (has_property(self->unconfirmed & SP_PROPERTIES, id)) {
+    } else if (has_property(SP_PROPERTIES, id) &&
+               self->unconfirmed & SP_PROPERTIES & ~self->violated) {
         found->note = copy_string("the auditor cannot read the structure: make each node that "
                                   "holds a key with NEW_KEYED, or see what `audit` says of a run");
-    } else if (unjudged || has_property(self->unconfirmed, id)) {
-        found->note = copy_string(unjudged ? unjudged
-                                           : "the search found a violation, but that run did "
-                                             "not show it when it was played again");
+    } else if (unjudged) {
+        found->note = copy_string(unjudged);
     } else if (has_property(self->may_starve, id)) {
         found->note = format_string(
             "it ends within these bounds, but the search for starvation by endless updates was cut "

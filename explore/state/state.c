@@ -16,7 +16,7 @@
 
 #include <string.h>
 
-#include "explore/state/unpacked.h"
+#include "explore/state/serve.h"
 
 static void forget_loaded(search_state *self) {
     for (size_t part = 0; part < COUNT_OF(self->loaded); part++)
@@ -202,6 +202,15 @@ void state_load_idle(search_state *self, pool_id linked) {
 
 thread_status packed_status(const search_context *context, pool_id thread) {
     return ((const thread_head *)pool_words(&context->parts, thread))->status;
+}
+
+cset_request state_request_of(const search_state *self, unsigned thread) {
+    state_thread *asking = (state_thread *)&self->threads[thread];
+    return request_of(&(state_request){.thread = asking, .at = asking->head.at});
+}
+
+cset_result state_result(const search_state *self) {
+    return self->result;
 }
 
 const move_effects *state_effects(const search_state *self) {

@@ -75,6 +75,10 @@ move_result state_move(search_state *self, unsigned thread);
  * it waits or spins. */
 move_result state_run_alone(search_state *self, operation op, cset_result *result);
 
+/* What a running thread asks for next. */
+cset_request state_request_of(const search_state *self, unsigned thread);
+/* After MOVE_RETURNED. */
+cset_result state_result(const search_state *self);
 const move_effects *state_effects(const search_state *self);
 const char *state_cutoff(const search_state *self);
 /* How many cases of each property it has met in its life. */
