@@ -39,7 +39,7 @@ static exit_status show_help(session *current) {
 
 static exit_status show_version(void) {
     problem why;
-    printf("cset %s\n", CSET_RELEASE);
+    printf("cset %s\n", RELEASE_NUMBER);
     return flush_standard_output(&why) ? STATUS_FINE : complain(&why);
 }
 

@@ -129,7 +129,7 @@ exit_status run_repl(session *current) {
     if (!current->guiding.wants_commands)
         fprintf(rl_outstream,
                 "cset %s. Try 'tutorial', 'use lazy 10 20 30', or 'help'. Ctrl-D leaves.\n",
-                CSET_RELEASE);
+                RELEASE_NUMBER);
     while (!current->has_quit) {
         char *line = read_line(current);
         if (!line) {

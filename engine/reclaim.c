@@ -41,6 +41,9 @@ bool reclaim_named(const char *name, reclaim_scheme *scheme, problem *why) {
 }
 
 bool reclaim_suits(reclaim_scheme scheme, const cset_algorithm *algorithm, problem *why) {
+    if (algorithm->plain && scheme != RECLAIM_NEVER && scheme != RECLAIM_REUSE)
+        return FAIL(why, "plain C frees its own memory, so the only scheme for it is reuse, which "
+                         "has malloc hand freed blocks out again");
     if (scheme == RECLAIM_HAZARD && !algorithm->protects)
         return FAIL(why, "hazard pointers are unsound for it, since it follows nodes that it has "
                          "not read with PROTECT; choose epoch, or see michael");

@@ -3,6 +3,7 @@
 #include <cjson/cJSON.h>
 #include <string.h>
 
+#include "algos/cset/plain.h"
 #include "base/map.h"
 
 setup setup_copy(const setup *start) {
@@ -33,6 +34,15 @@ int setup_height(const setup *start, cset_key key) {
     if (key >= 1 && key <= CHOSEN_HEIGHTS && start->heights[key - 1])
         return start->heights[key - 1];
     return 1 + __builtin_ctzll((uint64_t)key | 1U << (CSET_MAX_HEIGHT - 1));
+}
+
+uint32_t setup_thread_id(const setup *start, uint32_t thread) {
+    uint32_t main_id = start->threads ? start->threads : 2;
+    return !thread ? main_id : thread - (thread <= main_id);
+}
+
+bool asks_thread_id(const cset_algorithm *algorithm) {
+    return algorithm->plain && algorithm->plain->asks_thread_id;
 }
 
 trace_header setup_header(const setup *start) {

@@ -13,6 +13,8 @@ typedef struct {
     key_list initial;                /* inserted in this order, which shapes a tree */
     uint8_t heights[CHOSEN_HEIGHTS]; /* of the keys from 1; 0 leaves one to setup_height */
     reclaim_scheme reclaim;
+    uint32_t
+        threads; /* if the code asks for its thread's number: how many come before main; 0 is 2 */
 } setup;
 
 typedef struct {
@@ -28,6 +30,9 @@ void setup_free(setup *start);
 bool setup_apply(setup *start, operation op);
 /* Unless chosen, one more than the key's trailing zero bits: a perfectly balanced skip list. */
 int setup_height(const setup *start, cset_key key);
+/* A is 0 and B is 1. Main comes after the setup's threads, and any further ones after main. */
+uint32_t setup_thread_id(const setup *start, uint32_t thread);
+bool asks_thread_id(const cset_algorithm *algorithm);
 /* The caller frees it. */
 trace_header setup_header(const setup *start);
 

@@ -79,6 +79,14 @@
     ROW(WAIT_FREE_SEARCH, NULL, false, "wait-free-search", "WFs",                                  \
         "every search ends, whatever the others do", CASES("case"), SEARCHED)
 
+/* Only plain C can break these. engine/sim/ judges a run, and the search finds races in its moves.
+ */
+#define PLAIN_ROWS(ROW)                                                                            \
+    ROW(DATA_RACE_FREEDOM, NULL, false, "data-race-freedom", "race",                               \
+        "conflicting accesses are atomic, or ordered", CASES("case"), "plain C")                   \
+    ROW(LEAK_FREEDOM, NULL, false, "leak-freedom", "leak", "what nothing leads to has been freed", \
+        CASES("case"), "a set in plain C")
+
 /* explore/executions/, on the calls of any whole execution. */
 #define SERIAL_ROWS(ROW)                                                                           \
     ROW(LS_LINEARIZABILITY, check_ls_linearizability, false, "ls-linearizability", "LSL",          \
@@ -114,7 +122,7 @@
 #define PROPERTY_ROWS(ROW)                                                                         \
     SP_ROWS(ROW)                                                                                   \
     LINEARIZABILITY_ROWS(ROW)                                                                      \
-    SAFETY_ROWS(ROW) PROGRESS_ROWS(ROW) SERIAL_ROWS(ROW) BASE_POINT_ROWS(ROW)
+    SAFETY_ROWS(ROW) PROGRESS_ROWS(ROW) PLAIN_ROWS(ROW) SERIAL_ROWS(ROW) BASE_POINT_ROWS(ROW)
 
 #define PROPERTY_CONSTANT(id, ...) id,
 #define PROPERTY_CHECKER(id, checker, ...) [id] = (checker),
@@ -134,6 +142,7 @@ _Static_assert(PROPERTY_COUNT < 64, "a property_set has a bit for each property,
 #define HISTORY_PROPERTIES (SERIAL_PROPERTIES | BASE_POINT_PROPERTIES)
 #define ALWAYS_CHECKED PROPERTIES_IN(SAFETY_ROWS)
 #define PROGRESS_PROPERTIES PROPERTIES_IN(PROGRESS_ROWS)
+#define PLAIN_PROPERTIES PROPERTIES_IN(PLAIN_ROWS)
 #define WAIT_FREEDOMS PROPERTIES_IN(WAIT_FREEDOM_ROWS)
 #define SEARCH_PROPERTIES (TRACE_PROPERTIES | ALWAYS_CHECKED | PROGRESS_PROPERTIES)
 

@@ -133,7 +133,7 @@ static exit_status run(const arguments *given) {
     if (flag_given(given, "--help"))
         print_help();
     else if (flag_given(given, "--version"))
-        print_safe("cset-audit %s\n", CSET_RELEASE);
+        print_safe("cset-audit %s\n", RELEASE_NUMBER);
     else
         return read_settings(given, &chosen, &why) ? audit(&given->words, &chosen) : refuse(&why);
     return flush_standard_output(&why) ? STATUS_FINE : refuse(&why);

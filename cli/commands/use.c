@@ -4,9 +4,14 @@
 
 static exit_status run_use(session *current, const arguments *given, problem *why) {
     setup start = {0};
-    bool sound = parse_key_words(&given->words, 1, &start.initial, why) &&
+    int64_t threads = 0;
+    bool sound = flag_integer(given, "--threads", 1, MAX_THREADS, &threads, why) &&
+                 parse_key_words(&given->words, 1, &start.initial, why) &&
                  read_setup_flags(given, &start, why) &&
                  (start.algorithm = resolve_algorithm(current, given->words.items[0], why));
+    start.threads = (uint32_t)threads;
+    if (sound && threads && !asks_thread_id(start.algorithm))
+        sound = FAIL(why, "--threads is only for plain C that has a cset_thread function");
     recording *run = sound ? recording_new(&start, why) : NULL;
     setup_free(&start);
     if (!run)
@@ -20,5 +25,8 @@ COMMAND(use, .name = "use", .group = GROUP_STRUCTURE, .rank = 0, .usage = "ALG [
         .help = "The keys are inserted in the order given, as set-up that is not judged. All\n"
                 "threads and the trace so far are dropped. 'algorithms' lists the names; ALG\n"
                 "may also be the path of your own .c file, which 'new' starts.\n",
-        .examples = "use lazy\nuse harris 10 20 30\n", .flags = FLAGS(SETUP_FLAGS),
+        .examples = "use lazy\nuse harris 10 20 30\n",
+        .flags = FLAGS(SETUP_FLAGS,
+                       FLAG("--threads", "T", ARG_NUMBER,
+                            "the id that cset_thread gets in main, after A's 0 and B's 1 (2)")),
         .takes = {ARG_ALGORITHM, ARG_NUMBER}, .least = 1, .most = ANY_NUMBER, .run = run_use);

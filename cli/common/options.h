@@ -8,7 +8,7 @@
 #include "report/status.h"
 #include "traces/event.h"
 
-#define CSET_RELEASE "0.1.0"
+#define RELEASE_NUMBER "0.1.0"
 
 /* FAIL for a function that gives a status. */
 #define REFUSE(why, ...) (problem_set(why, __VA_ARGS__), STATUS_BAD_INPUT)

@@ -48,6 +48,9 @@ void move_remark(move *self, exit_status status, const char *format, ...) {
 void move_note(move *self, run_outcome outcome) {
     outcome.status = status_after(self->current->run, outcome);
     const outcome_row *row = &outcomes[outcome.status];
+    const fault *fell = machine_fault(session_machine(self->current));
+    if (outcome.status == RUN_FAULTED && fell && fell->kind == FAULT_UNMODELLED)
+        row = &outcomes[RUN_ENDLESS];
     text story = {0};
     tell_outcome(self->current->run, outcome, &story);
     if (story.length)

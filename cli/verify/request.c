@@ -125,10 +125,13 @@ static bool read_shard(const char *word, search_options *search, problem *why) {
 }
 
 static bool read_checks(const arguments *given, verify_request *request, problem *why) {
-    if (!flag_properties(given, "--check", SEARCH_PROPERTIES, &request->named, why))
+    property_set all =
+        SEARCH_PROPERTIES |
+        (request->options.search.scene.start.algorithm->plain ? PLAIN_PROPERTIES : 0);
+    if (!flag_properties(given, "--check", all, &request->named, why))
         return false;
-    property_set usual = SEARCH_PROPERTIES & ~(request->options.samples ? PROGRESS_PROPERTIES : 0);
-    property_set of_sets = SP_PROPERTIES | OPERATION_WAIT_FREEDOMS;
+    property_set usual = all & ~(request->options.samples ? PROGRESS_PROPERTIES : 0);
+    property_set of_sets = SP_PROPERTIES | PROPERTY_BIT(LEAK_FREEDOM) | OPERATION_WAIT_FREEDOMS;
     if (!is_set_structure(request->options.search.scene.start.algorithm->structure))
         usual = (usual & ~of_sets) | BASE_POINT_PROPERTIES;
     request->options.search.checks = ALWAYS_CHECKED | (request->named ? request->named : usual);

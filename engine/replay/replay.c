@@ -100,6 +100,8 @@ static void tell_use(const setup *start, const char *use_as, text *commands) {
         text_add(commands, "%s%d", i ? "," : " --heights ", setup_height(start, (cset_key)i + 1));
     if (start->reclaim != RECLAIM_NEVER)
         text_add(commands, " --reclaim %s", reclaim_name(start->reclaim));
+    if (start->threads)
+        text_add(commands, " --threads %" PRIu32, start->threads);
 }
 
 /* If main was given just one of a set's operations and ran it at once, skips those steps. */
@@ -145,6 +147,8 @@ static void describe_setup(cJSON *described, const setup *start) {
         cJSON_AddItemToArray(heights, cJSON_CreateNumber(start->heights[i]));
     if (start->reclaim != RECLAIM_NEVER)
         cJSON_AddStringToObject(described, "reclaim", reclaim_name(start->reclaim));
+    if (start->threads)
+        cJSON_AddNumberToObject(described, "threads", start->threads);
 }
 
 static cJSON *describe_passage(const passage *read) {
@@ -203,6 +207,8 @@ static bool read_setup(const cJSON *described, setup *start, problem *why) {
             return FAIL(why, "\"heights\" in the header's \"run\" is out of range");
         start->heights[count++] = (uint8_t)item->valueint;
     }
+    if (is_between(member(described, "threads"), 1, MAX_THREADS))
+        start->threads = (uint32_t)member(described, "threads")->valueint;
     const char *scheme = cJSON_GetStringValue(member(described, "reclaim"));
     return !scheme || reclaim_named(scheme, &start->reclaim, why);
 }

@@ -37,7 +37,23 @@ typedef enum {
     DISPOSES_TWICE,
     BAD_SIZE,
     HUGE_KEY,
+    UNINITIALIZED,
+    /* These are no fault of the program, but what cset does not model. */
+    HUGE_BLOCK,
+    PART_OF_POINTER,
+    NUMBER_LIKE_ADDRESS,
 } request_fault;
+
+/* The end of a sentence about the operation; NULL for a true fault. */
+static inline const char *unmodelled_part(request_fault fault) {
+    return fault == HUGE_BLOCK
+               ? "allocates more than 960 KB at once, which is not modelled; make "
+                 "that pool or table smaller, or replace its allocator in an adapter"
+           : fault == PART_OF_POINTER ? "reads a part of a pointer, which is not modelled"
+           : fault == NUMBER_LIKE_ADDRESS
+               ? "stores a number that cset cannot tell from one of its made-up addresses"
+               : NULL;
+}
 
 static inline bool is_recordable(cset_word number) {
     return (number >= -LARGEST_INTEGER && number <= LARGEST_INTEGER) ||

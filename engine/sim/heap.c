@@ -13,6 +13,7 @@ uint32_t heap_allocate(heap *memory, const cset_layout *layout, uint32_t word_co
         memmove(memory->unused.items + i, memory->unused.items + i + 1,
                 (--memory->unused.count - i) * sizeof place);
         fresh.words = memset(old->words, 0, word_count * sizeof(cset_word));
+        ARRAY_FREE(&old->parts);
         *old = fresh;
         return place;
     }
@@ -81,14 +82,19 @@ heap heap_copy(const heap *memory) {
     heap copy = *memory;
     ARRAY_COPY(&copy.unused, &memory->unused);
     ARRAY_COPY(&copy.nodes, &memory->nodes);
-    ARRAY_EACH(node, &copy.nodes)
+    ARRAY_EACH(node, &copy.nodes) {
         node->words = copy_bytes(node->words, node->word_count * sizeof(cset_word));
+        if (memory->plain)
+            ARRAY_COPY(&node->parts, &memory->nodes.items[node - copy.nodes.items].parts);
+    }
     return copy;
 }
 
 void heap_free(heap *memory) {
-    ARRAY_EACH(node, &memory->nodes)
+    ARRAY_EACH(node, &memory->nodes) {
         free(node->words);
+        ARRAY_FREE(&node->parts);
+    }
     ARRAY_FREE(&memory->nodes);
     ARRAY_FREE(&memory->unused);
 }
@@ -107,18 +113,20 @@ event with_trace_ids(const heap *memory, event of) {
     return of;
 }
 
+void name_node(text *name, uint32_t id, const char *type, const cset_key *key) {
+    if (id == 1)
+        text_add_string(name, "root");
+    else if (!key)
+        text_add(name, "%s#%" PRIu32, type, id);
+    else if (*key == CSET_MINUS_INFINITY || *key == CSET_PLUS_INFINITY)
+        text_add_string(name, *key < 0 ? "head" : "tail");
+    else
+        text_add(name, "%" PRId64, *key);
+}
+
 void heap_name_node(const heap *memory, uint32_t node, text *name) {
     const heap_node *named = heap_node_at(memory, node);
-    if (node == 1)
-        text_add_string(name, "root");
-    else if (!named->has_key)
-        text_add(name, "%s#%" PRIu32, named->layout->name, named->id);
-    else if (named->key == CSET_MINUS_INFINITY)
-        text_add_string(name, "head");
-    else if (named->key == CSET_PLUS_INFINITY)
-        text_add_string(name, "tail");
-    else
-        text_add(name, "%" PRId64, named->key);
+    name_node(name, named->id, named->layout->name, named->has_key ? &named->key : NULL);
 }
 
 void heap_name_field(const heap *memory, cset_word address, text *name) {

@@ -3,8 +3,19 @@
 #ifndef ENGINE_SIM_HEAP_H
 #define ENGINE_SIM_HEAP_H
 
+#include "base/map.h"
 #include "base/text.h"
 #include "engine/semantics/events.h"
+
+/* What a trace shows as a node of a block of plain C; see block_nodes.h. */
+typedef struct {
+    uint32_t offset;
+    uint32_t id;             /* in the trace, or 0 */
+    const cset_layout *type; /* of the whole, NULL until it is known */
+    symbol member;           /* its name in the struct that embeds it, or NULL */
+    bool is_announced, has_key;
+    cset_key key;
+} block_part;
 
 typedef struct {
     const cset_layout *layout;
@@ -13,14 +24,17 @@ typedef struct {
     uint32_t id; /* in the trace; its place in the heap, unless places are used again */
     bool has_key, published, retired, freed;
     cset_key key;
+    ARRAY(block_part) parts; /* of a block; the first is the whole */
 } heap_node;
 
 /* Node n is nodes.items[n - 1]. A zeroed heap is empty. */
 typedef struct {
     ARRAY(heap_node) nodes;
     uint32_t allocations;
-    bool pooled;            /* freed nodes stay usable, and their places are used again */
-    ARRAY(uint32_t) unused; /* those places */
+    bool pooled;                    /* freed nodes stay usable, and their places are used again */
+    ARRAY(uint32_t) unused;         /* those places */
+    const struct cset_plain *plain; /* if not NULL, every node is a block */
+    cset_structure structure;
 } heap;
 
 /* A field that an address was found to name. */
@@ -51,6 +65,7 @@ void heap_free(heap *memory);
 /* Inside the machine an event names nodes by their places, and in a trace by their ids. */
 event with_trace_ids(const heap *memory, event of);
 /* "20", "head", "tail", or the type and number of a node without a key. */
+void name_node(text *name, uint32_t id, const char *type, const cset_key *key);
 void heap_name_node(const heap *memory, uint32_t node, text *name);
 /* "10.next", for an address that names a field. */
 void heap_name_field(const heap *memory, cset_word address, text *name);

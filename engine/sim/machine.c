@@ -16,6 +16,7 @@
 
 #include "engine/fiber/runner.h"
 #include "engine/registry.h"
+#include "engine/sim/block_nodes.h"
 #include "engine/sim/memory.h"
 #include "engine/sim/spin.h"
 #include "spec/spec.h"
@@ -32,6 +33,7 @@ typedef struct {
     const cset_request *request; /* what it waits to have answered */
     ARRAY(cset_word) answers;    /* what it has had, with which a runner at rest is woken */
     phase_kind phase;
+    bool is_joined; /* its next access belongs to the step of the last */
     cset_word own_node;
     cset_result result;
     spin_watch watch;
@@ -56,7 +58,10 @@ struct machine {
     event_sink sink;
     request_listener *listener;
     uint64_t events;
-    bool silent; /* while it builds the structure or looks at the contents */
+    bool silent;          /* while it builds the structure or looks at the contents */
+    map *written;         /* while plain C builds the structure; see block_send_image */
+    race_detector *races; /* NULL in a copy */
+    symbol leak;
     bool faulted;
     fault fault;
     cached_name names[CACHED_NAMES];
@@ -110,7 +115,7 @@ static void tell_wait_of(const machine *self, const simulated_thread *thread, te
     text_add_string(story, thread_name(thread->number).letters);
     if (memory_blocks(&self->memory, request, &holder)) {
         text_add_string(story, " waits for ");
-        heap_name_field(&self->memory.heap, request->address, story);
+        memory_name(&self->memory, request, story);
         tell_holder(self, thread->number, holder, story);
     } else {
         text_add(story, " spins%s",
@@ -152,10 +157,23 @@ static void send_event(machine *self, uint32_t thread, event next) {
         return;
     self->events++;
     next.thread = thread;
-    if (self->memory.heap.pooled)
+    if (self->memory.heap.pooled && !self->memory.heap.plain)
         next = with_trace_ids(&self->memory.heap, next);
     if (self->sink.take)
         self->sink.take(self->sink.context, &next);
+}
+
+typedef struct {
+    machine *from;
+    uint32_t thread;
+    symbol at;
+} event_sender;
+
+static void send_for(void *context, const event *next) {
+    const event_sender *sender = context;
+    event placed = *next;
+    placed.at = sender->at;
+    send_event(sender->from, sender->thread, placed);
 }
 
 static cached_name *cache_slot(machine *self, const void *source) {
@@ -185,7 +203,9 @@ static void note_change(machine *self, simulated_thread *thread, const served_re
     bool is_lock = traits->target == CSET_ON_A_LOCK;
     bool unversioned = is_lock && served->field->type != CSET_FIELD_VERSION_LOCK;
     /* Filling a node that a retry will drop is no progress. */
-    if (served->field && (published || !traits->only_private || served->before))
+    bool fills = self->memory.heap.plain ? served->before == CSET_UNDEFINED
+                                         : traits->only_private && !served->before;
+    if (served->field && (published || !fills))
         spin_note_store(&thread->watch, thread->request->address, served->before,
                         unversioned ? !served->before : served->after);
     if (is_lock || (published && (!served->field || served->before != served->after))) {
@@ -194,14 +214,63 @@ static void note_change(machine *self, simulated_thread *thread, const served_re
     }
 }
 
+static void follow_plain(machine *self, simulated_thread *thread, const memory_request *job,
+                         event *made) {
+    const cset_request *request = job->request;
+    event_sender sender = {self, thread->number, made->at};
+    block_event(&self->memory.heap, request, &job->served, made,
+                (event_sink){self->silent ? NULL : send_for, &sender});
+    if (!cset_accesses_field(request->action))
+        return;
+    const cset_access *access = request->detail;
+    thread->is_joined = access->joins_next;
+    if (self->written && job->changes && traits_of(request->action)->target == CSET_ON_DATA)
+        map_put(self->written, (uint64_t)request->address)->pointer = (void *)access;
+    if (self->races)
+        race_detector_take(self->races, request->action,
+                           heap_node_at(&self->memory.heap, job->served.node)->id,
+                           (racing_access){thread->number, self->events, made->at, false,
+                                           offset_at(request->address), access},
+                           job->changes);
+}
+
+static void provide_own_node(machine *self, simulated_thread *thread) {
+    const cset_layout *layout = self->start.algorithm->thread_state;
+    if (!layout || thread->own_node)
+        return;
+    if (self->memory.heap.plain) {
+        cset_request request = own_block_request(layout);
+        memory_request job = {.request = &request};
+        if (!memory_serve(&self->memory, &job))
+            text_free(&job.fault);
+        thread->own_node = job.served.answer;
+        event made = request_event(&request, &job.served);
+        follow_plain(self, thread, &job, &made);
+        send_event(self, thread->number, made);
+        return;
+    }
+    uint32_t node =
+        heap_allocate(&self->memory.heap, layout, layout->size / sizeof(cset_word), false);
+    thread->own_node = address_of(node);
+    send_event(self, thread->number, (event){EV_ALLOC, .has_node = true, .node = node});
+}
+
 /* The requests that concern the thread, and not memory. */
 static bool serve_thread(machine *self, simulated_thread *thread, cset_word *answer) {
     const cset_request *request = thread->request;
     switch (request->action) {
     case CSET_DO_MINE:
+        if (self->memory.heap
+                .plain) /* its create function may use them too, after the root is made */
+            provide_own_node(self, thread);
         return (*answer = thread->own_node) ||
                fail(self, thread, FAULT_MEMORY,
                     "used MINE outside an operation or without .thread_state");
+    case CSET_DO_THREAD_ID:
+        *answer = setup_thread_id(&self->start, thread->number);
+        return true;
+    case CSET_DO_UNMODELLED:
+        return fail(self, thread, FAULT_UNMODELLED, request->detail);
     case CSET_DO_ENTER_LOOP:
         *answer = runner_loop_frame(thread->runner);
         return true;
@@ -221,23 +290,33 @@ static bool serve_thread(machine *self, simulated_thread *thread, cset_word *ans
     }
 }
 
+static bool fail_in_memory(machine *self, const simulated_thread *thread, memory_request *job) {
+    bool misuses_lock = job->kind == UNLOCKS_UNHELD || job->kind == UNLOCKS_SEALED;
+    fail(self, thread,
+         misuses_lock                 ? FAULT_LOCK
+         : unmodelled_part(job->kind) ? FAULT_UNMODELLED
+                                      : FAULT_MEMORY,
+         text_string(&job->fault));
+    text_free(&job->fault);
+    return false;
+}
+
 static bool serve_one(machine *self, simulated_thread *thread) {
     const cset_request *request = thread->request;
     memory_request job = {request, thread->number, .sightings = &thread->sightings};
-    if (!memory_serve(&self->memory, &job)) {
-        fail(self, thread, job.misuses_lock ? FAULT_LOCK : FAULT_MEMORY, text_string(&job.fault));
-        text_free(&job.fault);
-        return false;
-    }
+    if (!memory_serve(&self->memory, &job))
+        return fail_in_memory(self, thread, &job);
     if (!serve_thread(self, thread, &job.served.answer))
         return false;
     if (job.changes)
         note_change(self, thread, &job.served);
-    if (job.served.field)
+    if (job.served.field && !self->memory.heap.plain)
         job.served.name = cached_field_name(self, job.served.field, job.word);
     event made = request_event(request, &job.served);
     made.thread = thread->number;
     made.at = cached_position(self, request->at);
+    if (self->memory.heap.plain)
+        follow_plain(self, thread, &job, &made);
     /* A scheme's looks at its own private notes would only bury the algorithm's events. */
     if (made.kind != NO_EVENT && !(made.kind == EV_READ && made.reclaim &&
                                    !heap_node_at(&self->memory.heap, job.served.node)->published))
@@ -265,7 +344,7 @@ static bool is_blocked(const machine *self, const simulated_thread *thread) {
 /* A bad address counts as shared, so that the user sees the access coming before it faults. */
 static bool takes_a_step(const machine *self, const simulated_thread *thread) {
     cset_word address = thread->request->address;
-    return cset_accesses_field(thread->request->action) &&
+    return cset_accesses_field(thread->request->action) && !thread->is_joined &&
            (!heap_holds(&self->memory.heap, address) ||
             heap_node_at(&self->memory.heap, node_at(address))->published ||
             is_blocked(self, thread));
@@ -296,16 +375,6 @@ static bool serve_local_requests(machine *self, simulated_thread *thread) {
             return false;
     }
     return true;
-}
-
-static void provide_own_node(machine *self, simulated_thread *thread) {
-    const cset_layout *layout = self->start.algorithm->thread_state;
-    if (!layout || thread->own_node)
-        return;
-    uint32_t node =
-        heap_allocate(&self->memory.heap, layout, layout->size / sizeof(cset_word), false);
-    thread->own_node = address_of(node);
-    send_event(self, thread->number, (event){EV_ALLOC, .has_node = true, .node = node});
 }
 
 static bool invoke(machine *self, simulated_thread *thread) {
@@ -419,7 +488,8 @@ thread_state machine_state(const machine *self, uint32_t thread) {
 static event coming_event(const machine *self, const simulated_thread *thread) {
     const cset_request *request = thread->request;
     served_request coming = {0};
-    if (cset_accesses_field(request->action) && heap_holds(&self->memory.heap, request->address)) {
+    if (!self->memory.heap.plain && cset_accesses_field(request->action) &&
+        heap_holds(&self->memory.heap, request->address)) {
         const heap_node *node = heap_node_at(&self->memory.heap, node_at(request->address));
         uint32_t word = word_at(request->address);
         if (word < node->word_count)
@@ -429,7 +499,10 @@ static event coming_event(const machine *self, const simulated_thread *thread) {
     event next = request_event(request, &coming);
     next.thread = thread->number;
     next.at = source_position(request->at);
-    return with_trace_ids(&self->memory.heap, next);
+    if (!self->memory.heap.plain)
+        return with_trace_ids(&self->memory.heap, next);
+    block_coming_event(&self->memory.heap, request, &next);
+    return next;
 }
 
 thread_view machine_view(const machine *self, uint32_t thread) {
@@ -456,6 +529,14 @@ uint32_t machine_threads(const machine *self) {
 
 const fault *machine_fault(const machine *self) {
     return self->faulted ? &self->fault : NULL;
+}
+
+const data_race *machine_race(const machine *self) {
+    return race_detector_found(self->races);
+}
+
+const char *machine_leak(const machine *self) {
+    return self->leak;
 }
 
 uint64_t machine_events(const machine *self) {
@@ -523,6 +604,7 @@ void machine_free(machine *self) {
         simulated_thread_free(thread);
     ARRAY_FREE(&self->threads);
     map_free(&self->named_keys);
+    race_detector_free(self->races);
     memory_free(&self->memory);
     setup_free(&self->start);
     free(self);
@@ -542,6 +624,7 @@ static void copy_thread(simulated_thread *copy, const simulated_thread *from) {
 
 machine *machine_copy(const machine *self) {
     machine *copy = copy_bytes(self, sizeof *self);
+    copy->races = NULL;
     copy->start = setup_copy(&self->start);
     copy->memory = memory_copy(&self->memory);
     copy->named_keys = map_copy(&self->named_keys);
@@ -592,6 +675,8 @@ static bool build(machine *self, unrecorded_thread *helper, problem *why) {
     if (!reclaim_suits(self->start.reclaim, self->start.algorithm, why))
         return false;
     self->memory.heap.pooled = self->start.reclaim == RECLAIM_REUSE;
+    self->memory.heap.plain = self->start.algorithm->plain;
+    self->memory.heap.structure = self->start.algorithm->structure;
     if (self->start.initial.count && !takes_initial_keys(self->start.algorithm))
         return FAIL(why, "its first operation takes no key, so it takes no initial keys");
     if (!run_alone(self, &helper->thread, why))
@@ -625,6 +710,11 @@ static void send_image(machine *self) {
     ARRAY_EACH(node, &self->memory.heap.nodes)
         node->published = false;
     heap_publish(&self->memory.heap, self->root);
+    if (self->written) {
+        block_send_image(&self->memory.heap, self->written,
+                         (event_sink){send_for, &(event_sender){.from = self}});
+        return;
+    }
     for (uint32_t number = 1; number <= self->memory.heap.nodes.count; number++) {
         const heap_node *node = heap_node_at(&self->memory.heap, number);
         if (node->published)
@@ -646,24 +736,30 @@ machine *machine_new(const setup *start, event_sink sink, problem *why) {
     self->start = setup_copy(start);
     self->sink = sink;
     self->silent = true;
+    map written = {0};
+    self->written = start->algorithm->plain ? &written : NULL;
     unrecorded_thread helper = {self, .why = why};
     bool built = build(self, &helper, why);
     self->builders_node = helper.thread.own_node;
     simulated_thread_free(&helper.thread);
     if (!built) {
         problem_set(why, "%s could not be set up: %s", start->algorithm->name, why->message);
+        map_free(&written);
         machine_free(self);
         return NULL;
     }
     self->silent = false;
     send_image(self);
+    self->races = self->written ? race_detector_new() : NULL;
+    self->written = NULL;
+    map_free(&written);
     return self;
 }
 
 /* The contents. */
 
 static bool check_for_leaks(machine *self) {
-    if (self->start.reclaim == RECLAIM_NEVER)
+    if (self->start.reclaim == RECLAIM_NEVER && !self->memory.heap.plain)
         return true;
     key_list roots = {0};
     ARRAY_PUSH(&roots, self->root);
@@ -675,6 +771,14 @@ static bool check_for_leaks(machine *self) {
     if (!leaked)
         return true;
     text name = {0};
+    if (self->memory.heap.plain) { /* many programs never free, and are right for all that */
+        block_name(&self->memory.heap, address_of(leaked), NULL, &name);
+        self->leak =
+            intern_format("node %s is leaked: nothing leads to it any more, and it was never freed",
+                          text_string(&name));
+        text_free(&name);
+        return true;
+    }
     heap_name_node(&self->memory.heap, leaked, &name);
     self->faulted = true;
     self->fault = (fault){.kind = FAULT_MEMORY};

@@ -8,6 +8,7 @@
 
 #include "engine/setup.h"
 #include "engine/sim/heap.h"
+#include "engine/sim/races.h"
 
 enum { MAX_THREADS = 1024 };
 
@@ -40,7 +41,13 @@ typedef enum {
     STEP_FAULTED, /* see machine_fault; no thread steps again */
 } step_result;
 
-typedef enum { FAULT_MEMORY, FAULT_LOCK, FAULT_CRASH, FAULT_RUNAWAY } fault_kind;
+typedef enum {
+    FAULT_MEMORY,
+    FAULT_LOCK,
+    FAULT_CRASH,
+    FAULT_RUNAWAY,
+    FAULT_UNMODELLED, /* no fault of the code: it does what cset cannot follow */
+} fault_kind;
 
 typedef struct {
     fault_kind kind;
@@ -79,6 +86,10 @@ thread_state machine_state(const machine *self, uint32_t thread);
 thread_view machine_view(const machine *self, uint32_t thread);
 const fault *machine_fault(const machine *self); /* or NULL */
 uint64_t machine_events(const machine *self);    /* how many it has sent */
+/* Of plain C, or NULL: its first data race, and a sentence on a block that `contents` found leaked.
+ */
+const data_race *machine_race(const machine *self);
+const char *machine_leak(const machine *self);
 const setup *machine_setup(const machine *self);
 const heap *machine_heap(const machine *self);
 cset_word machine_root(const machine *self); /* what runner_start takes */

@@ -1,14 +1,18 @@
 #include "engine/sim/memory.h"
 
+#include "engine/sim/block_nodes.h"
+
 typedef enum { NAMES_NOTHING, NAMES_NODE, NAMES_FIELD } fault_subject;
 
 /* A fault reads: its verb, the node or field, and the rest. Without a verb it takes the action's.
  */
-static const struct {
+typedef struct {
     const char *verb;
     fault_subject subject;
     const char *rest;
-} fault_words[] = {
+} fault_sentence;
+
+static const fault_sentence fault_words[] = {
     [NULL_REFERENCE] = {"followed ", NAMES_NOTHING, "a null reference"},
     [WILD_REFERENCE] = {"followed ", NAMES_NOTHING,
                         "a wild reference, which is not to a node from NEW"},
@@ -30,24 +34,54 @@ static const struct {
     [HUGE_KEY] = {"made ", NAMES_NOTHING, "a node with a key beyond ±(2^53−1)"},
 };
 
+/* Where plain C needs other words. */
+static const fault_sentence plain_words[COUNT_OF(fault_words) + 1] = {
+    [NULL_REFERENCE] = {"followed ", NAMES_NOTHING, "a null pointer"},
+    [WILD_REFERENCE] = {"followed ", NAMES_NOTHING, "a wild pointer"},
+    [TAGGED_REFERENCE] = {"followed a misaligned pointer into ", NAMES_NODE,
+                          ", as if a mark bit were still set"},
+    [PAST_THE_END] = {"went out of the bounds of ", NAMES_NODE, ""},
+    [DISPOSES_OF_NON_NODE] = {NULL, NAMES_NOTHING, "a pointer that malloc did not return"},
+    [UNINITIALIZED] = {"used ", NAMES_FIELD, ", which was never initialized"},
+};
+
+static void name_node_at(const heap *nodes, cset_word address, text *name) {
+    if (nodes->plain)
+        block_name(nodes, address, NULL, name);
+    else
+        heap_name_node(nodes, node_at(address), name);
+}
+
+void memory_name(const shared_memory *self, const cset_request *request, text *name) {
+    if (self->heap.plain)
+        block_name(&self->heap, request->address, request->detail, name);
+    else
+        heap_name_field(&self->heap, request->address, name);
+}
+
 /* True if there is no fault. */
 static bool passes(const shared_memory *self, memory_request *job, request_fault fault) {
-    if (!fault)
+    if (!(job->kind = fault))
         return true;
-    event_kind kind = traits_of(job->request->action)->event;
-    text_add_string(&job->fault, fault_words[fault].verb ? fault_words[fault].verb
-                                 : kind == EV_FREE       ? "freed "
-                                 : kind == EV_RETIRE     ? "retired "
-                                 : kind == EV_UNLOCK     ? "unlocked "
-                                                         : "upgraded ");
-    if (fault_words[fault].subject == NAMES_NODE) {
-        text_add_string(&job->fault, "node ");
-        heap_name_node(&self->heap, node_at(job->request->address), &job->fault);
-    } else if (fault_words[fault].subject == NAMES_FIELD) {
-        heap_name_field(&self->heap, job->request->address, &job->fault);
+    if (unmodelled_part(fault)) {
+        text_add_string(&job->fault, unmodelled_part(fault));
+        return false;
     }
-    text_add_string(&job->fault, fault_words[fault].rest);
-    job->misuses_lock = fault == UNLOCKS_UNHELD || fault == UNLOCKS_SEALED;
+    const fault_sentence *words =
+        self->heap.plain && plain_words[fault].rest ? &plain_words[fault] : &fault_words[fault];
+    event_kind kind = traits_of(job->request->action)->event;
+    text_add_string(&job->fault, words->verb          ? words->verb
+                                 : kind == EV_RETIRE  ? "retired "
+                                 : kind == EV_UNLOCK  ? "unlocked "
+                                 : kind == EV_TRYLOCK ? "upgraded "
+                                                      : "freed ");
+    if (words->subject == NAMES_NODE) {
+        text_add_string(&job->fault, "node ");
+        name_node_at(&self->heap, job->request->address, &job->fault);
+    } else if (words->subject == NAMES_FIELD) {
+        memory_name(self, job->request, &job->fault);
+    }
+    text_add_string(&job->fault, words->rest);
     return false;
 }
 
@@ -100,7 +134,8 @@ static bool is_newer(const heap *nodes, cset_word address, uint64_t sighting) {
 }
 
 /* For a CAS that finds what it expects. */
-static bool falls_for_aba(const heap *nodes, memory_request *job) {
+static bool falls_for_aba(const shared_memory *self, memory_request *job) {
+    const heap *nodes = &self->heap;
     const cset_request *cas = job->request;
     const map_entry *seen = map_find(job->sightings, (uint64_t)cas->address);
     if (!seen || !is_address(cas->expect) || seen->number >> 32 != node_at(cas->expect))
@@ -109,24 +144,25 @@ static bool falls_for_aba(const heap *nodes, memory_request *job) {
     if (!new_value && !is_newer(nodes, cas->address, seen->number))
         return false;
     text_add_string(&job->fault, "fell for ABA: its cas on ");
-    heap_name_field(nodes, cas->address, &job->fault);
+    memory_name(self, cas, &job->fault);
     text_add(&job->fault,
              " finds the address that it read there, but %s was freed, and that memory is now a "
              "new node ",
              new_value ? "that node" : "the node with the field");
-    heap_name_node(nodes, node_at(new_value ? cas->expect : cas->address), &job->fault);
+    name_node_at(nodes, new_value ? cas->expect : cas->address, &job->fault);
     return true;
 }
 
 /* False on ABA. */
-static bool note_sighting(const heap *nodes, memory_request *job, const access_effect *effect) {
+static bool note_sighting(const shared_memory *self, memory_request *job,
+                          const access_effect *effect) {
     const action_traits *traits = traits_of(job->request->action);
-    if (traits->compares && effect->changes && falls_for_aba(nodes, job))
+    if (traits->compares && effect->changes && falls_for_aba(self, job))
         return false;
     cset_word seen = seen_by(job->request->action, effect);
     if (!traits->only_private)
         map_put(job->sightings, (uint64_t)job->request->address)->number =
-            is_address(seen) ? (uint64_t)node_at(seen) << 32 | nodes->allocations : 0;
+            is_address(seen) ? (uint64_t)node_at(seen) << 32 | self->heap.allocations : 0;
     return true;
 }
 
@@ -142,7 +178,7 @@ static bool serve_access(shared_memory *self, memory_request *job) {
     if (is_lock)
         at.holders = holders_of(self, request->address, job->thread, &(uint32_t){0});
     access_effect effect = is_lock ? lock_effect(request, &at) : data_effect(request, &at);
-    if ((!is_lock && self->heap.pooled && !note_sighting(&self->heap, job, &effect)) ||
+    if ((!is_lock && self->heap.pooled && !note_sighting(self, job, &effect)) ||
         !passes(self, job, effect.fault))
         return false;
     change_holders(self, (lock_reader){request->address, job->thread}, &effect);
@@ -156,13 +192,50 @@ static bool serve_access(shared_memory *self, memory_request *job) {
     return true;
 }
 
+static bool serve_block_access(shared_memory *self, memory_request *job) {
+    const cset_request *request = job->request;
+    if (!passes(self, job, check_reference(request->address, self->heap.nodes.count)))
+        return false;
+    heap_node *block = heap_node_at(&self->heap, node_at(request->address));
+    if (!passes(self, job, check_lifetime(0, block->freed, self->heap.pooled)) ||
+        !passes(self, job, check_block_offset(request->address, request->detail, block->layout)))
+        return false;
+    block_effect effect =
+        block_access(request, block->layout, block->words, self->heap.nodes.count);
+    if (!passes(self, job, effect.word.fault))
+        return false;
+    job->word = word_at(request->address);
+    job->served = (served_request){node_at(request->address), .field = block->layout->fields};
+    if (traits_of(request->action)->target == CSET_ON_A_LOCK) {
+        lock_holders holders = holders_of(self, request->address, job->thread, &(uint32_t){0});
+        effect.word = lock_effect(request, &(field_state){.holders = holders});
+        if (!passes(self, job, effect.word.fault))
+            return false;
+        change_holders(self, (lock_reader){request->address, job->thread}, &effect.word);
+    } else {
+        if (self->heap.pooled && !note_sighting(self, job, &effect.word))
+            return false;
+        block->words[job->word] = effect.word.after;
+        block->words[effect.flags_at] = effect.flags;
+        if (block->published)
+            heap_publish(&self->heap, effect.word.after);
+        job->served.before = effect.found;
+        job->served.after = effect.left;
+    }
+    job->served.answer = effect.word.answer;
+    job->changes = effect.word.changes;
+    return true;
+}
+
 static bool serve_disposal(shared_memory *self, memory_request *job) {
     if (!names_node(job->request->address, self->heap.nodes.count))
         return passes(self, job, DISPOSES_OF_NON_NODE);
     heap_node *node = heap_node_at(&self->heap, job->served.node = node_at(job->request->address));
     if (node->freed)
         return passes(self, job, DISPOSES_TWICE);
-    if ((job->changes = job->request->action == CSET_DO_FREE))
+    if (job->request->action == CSET_DO_SIZE)
+        job->served.answer = block_bytes(node->layout);
+    else if ((job->changes = job->request->action == CSET_DO_FREE))
         heap_release(&self->heap, job->served.node);
     else
         node->retired = true;
@@ -181,11 +254,26 @@ static bool serve_allocation(shared_memory *self, memory_request *job) {
     return true;
 }
 
+static bool serve_new_block(shared_memory *self, memory_request *job) {
+    const cset_layout *layout = NULL;
+    uint32_t word_count = 0;
+    if (!passes(self, job, check_block_allocation(job->request, &layout, &word_count)))
+        return false;
+    job->served.node = heap_allocate(&self->heap, layout, word_count, true);
+    job->served.answer = address_of(job->served.node);
+    if (job->request->expect)
+        block_define(layout, heap_node_at(&self->heap, job->served.node)->words);
+    block_begin(&self->heap, job->served.node, job->request->detail);
+    return true;
+}
+
 bool memory_serve(shared_memory *self, memory_request *job) {
     cset_target target = traits_of(job->request->action)->target;
-    return cset_accesses_field(job->request->action) ? serve_access(self, job)
-           : target == CSET_ON_A_NODE                ? serve_disposal(self, job)
-                                      : target != CSET_ALLOCATES || serve_allocation(self, job);
+    if (cset_accesses_field(job->request->action))
+        return self->heap.plain ? serve_block_access(self, job) : serve_access(self, job);
+    if (target == CSET_ALLOCATES)
+        return self->heap.plain ? serve_new_block(self, job) : serve_allocation(self, job);
+    return target != CSET_ON_A_NODE || serve_disposal(self, job);
 }
 
 shared_memory memory_copy(const shared_memory *self) {

@@ -26,15 +26,18 @@ typedef struct {
     /* The rest is filled in. */
     served_request served; /* but for its `name` */
     uint32_t word;
-    bool changes; /* as in access_effect; or it frees the node */
-    bool misuses_lock;
-    text fault; /* the end of a sentence about the operation; the caller frees it */
+    bool changes;       /* as in access_effect; or it frees the node */
+    request_fault kind; /* of the fault; REQUEST_OK for ABA */
+    text fault;         /* the end of a sentence about the operation; the caller frees it */
 } memory_request;
 
 /* Whether the request has to wait for a lock, and if so for whom. */
 bool memory_blocks(const shared_memory *self, const cset_request *request, uint32_t *holder);
 /* For a request that need not wait; one that does not touch memory succeeds. False on a fault. */
 bool memory_serve(shared_memory *self, memory_request *job);
+
+/* "10.next", for a request to a field. */
+void memory_name(const shared_memory *self, const cset_request *request, text *name);
 
 shared_memory memory_copy(const shared_memory *self);
 void memory_free(shared_memory *self);

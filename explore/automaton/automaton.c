@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/arena.h"
+#include "engine/sim/machine.h"
 #include "explore/automaton/cross_check.h"
 #include "explore/automaton/plain_loops.h"
 
@@ -166,8 +167,11 @@ static position describe(const pending_transition *self) {
                           .expect = operand_of(self, request->expect),
                           .at = request->at,
                           .identity = self->identity};
-    if (request->action == CSET_DO_NEW || request->action == CSET_DO_NEW_KEYED)
-        described.layout = request->detail;
+    if (request->action == CSET_DO_UNMODELLED)
+        described.detail = intern_format("%s: %s %s", source_position(request->at),
+                                         self->path.op.code->name, (const char *)request->detail);
+    else if (request->action != CSET_DO_CRASH)
+        described.detail = request->detail;
     if (request->action == CSET_DO_CRASH && request->detail &&
         strstr(request->detail, "endless local loop")) {
         raise_learning_error(&self->of->code, LEARNING_ENDLESS, self->path.op, request->at,

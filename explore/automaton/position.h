@@ -25,7 +25,8 @@ typedef struct {
     bool reclaim;
     uint8_t register_count;
     operand address, value, expect;
-    const cset_layout *layout; /* of an allocation */
+    const void
+        *detail; /* the request's, if that lasts: a layout, an access, what is not modelled */
     const char *at;
     uint64_t identity; /* the same in every run */
     struct origin *origin;

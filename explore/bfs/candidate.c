@@ -78,6 +78,7 @@ bool candidate_confirm(const candidate *self, search_context *context, const set
                        bool renames, property_id broken, search_result *result) {
     candidate_replay job = {
         .context = context, .now = state_new(context), .made.scene.start = setup_copy(start)};
+    renames &= !asks_thread_id(start->algorithm);
     for (unsigned thread = 0; !renames && thread < context->threads; thread++)
         name_at(&job, thread);
     problem ignored;

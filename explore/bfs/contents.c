@@ -21,7 +21,7 @@ void judge_contents(partition_searcher *self, uint32_t state) {
     ARRAY_FREE(&contents);
     self->steps += state_effects(self->now)->steps;
     if (result == MOVE_ABANDONED && !self->current->cutoff)
-        self->current->cutoff = "";
+        self->current->cutoff = state_cutoff(self->now) ? state_cutoff(self->now) : "";
     if (result != MOVE_RETURNED) {
         unsigned kind = result == MOVE_BLOCKED   ? DEADLOCK_FREEDOM
                         : result == MOVE_FAULTED ? MEMORY_SAFETY

@@ -51,7 +51,7 @@ execution_checker *execution_checker_new(const setup *start, const key_list *key
     self->specification = self->reachable = sequential_new(start, &self->keys);
     self->post_states = sequential_new(start, NULL);
     if (start->algorithm->set_operations && !start->algorithm->operations) {
-        setup plain = {baseline_of_structure(CSET_LIST, false), start->initial, {0}, RECLAIM_NEVER};
+        setup plain = {baseline_of_structure(CSET_LIST, false), .initial = start->initial};
         self->specification = sequential_new(&plain, &self->keys);
     }
     return self;

@@ -153,7 +153,7 @@ static void judge_sample(const sampler *self, recording *run, sample *made) {
         return;
     }
     PROPERTY_EACH(id, ALWAYS_CHECKED)
-        if (made->judged.findings[id].verdict != VIOLATED)
+        if (made->judged.findings[id].verdict == UNTESTED)
             made->judged.findings[id] = (finding){.verdict = HELD, .cases = 1};
     if (lost && !machine_fault(simulator))
         judge_as_one_more_search(made);

@@ -26,7 +26,10 @@ void scenario_add_searches(scenario *self, const key_list *keys) {
 }
 
 recording *scenario_begin(const scenario *self, problem *why) {
-    recording *run = recording_new(&self->start, why);
+    setup start = self->start;
+    if (!start.threads && asks_thread_id(start.algorithm))
+        start.threads = (uint32_t)self->programs.count;
+    recording *run = recording_new(&start, why);
     for (size_t thread = 0; run && thread < self->programs.count; thread++)
         ARRAY_EACH(op, &self->programs.items[thread])
             recording_give(run, (uint32_t)thread + 1, *op);

@@ -89,7 +89,8 @@ void scenario_space_free(scenario_space *self) {
 }
 
 bool scenario_numbered(const scenario_space *self, uint64_t number, scenario *found) {
-    for (uint64_t rest = number % self->per_setup; rest; rest /= self->programs)
+    bool symmetric = !asks_thread_id(self->setups.items->algorithm);
+    for (uint64_t rest = number % self->per_setup; symmetric && rest; rest /= self->programs)
         if (rest % self->programs < rest / self->programs % self->programs)
             return false;
     *found = (scenario){.start = setup_copy(&self->setups.items[number / self->per_setup])};

@@ -263,7 +263,7 @@ static bool run_pass(search_run *self, double share, problem *why) {
 }
 
 static bool can_watch(const monitor *watcher, const setup *start) {
-    void *scratch = watcher->open(start);
+    void *scratch = start->algorithm->plain ? NULL : watcher->open(start); /* they know no blocks */
     if (scratch)
         watcher->close(scratch);
     return scratch;
@@ -295,6 +295,8 @@ static bool run_passes(search_run *self, problem *why) {
     }
     context->tracks_history = has_property(self->checks, LINEARIZABILITY);
     context->tracks_results = options->outcome;
+    context->tracks_races =
+        has_property(self->checks, DATA_RACE_FREEDOM) && context->start.algorithm->plain;
     if (!run_pass(self, passes ? 0.3 : 1, why))
         return false;
     context->may_cas = automaton_has(context->code, CSET_DO_CAS) || options->shards > 1 ||
@@ -404,7 +406,8 @@ static bool run_search(const search_options *options, double deadline, unsigned 
         options, result,
         .limits = {options, deadline, .next_report = clock_seconds() + REPORT_SECONDS},
         .jobs = jobs < MAX_JOBS ? jobs : MAX_JOBS,
-        .checks = (options->checks & SEARCH_PROPERTIES) | ALWAYS_CHECKED};
+        .checks = (options->checks & (SEARCH_PROPERTIES | PROPERTY_BIT(DATA_RACE_FREEDOM))) |
+                  ALWAYS_CHECKED};
     *result = (search_result){0};
     bool searched = search_context_init(&self.context, options, why) && run_passes(&self, why);
     if (searched)

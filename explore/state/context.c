@@ -100,6 +100,8 @@ bool search_context_init(search_context *self, const search_options *options, pr
         return false;
     if (!self->start.algorithm->set_operations && self->start.algorithm->thread_state)
         self->unjudged = "what an operation does alone depends on the state of its thread";
+    if (asks_thread_id(self->start.algorithm) && !self->start.threads)
+        self->start.threads = self->threads;
     size_t operations = self->all_keys.count;
     for (unsigned thread = 0; thread < self->threads; thread++)
         operations += self->plans.items[self->first_plans[thread]].length;

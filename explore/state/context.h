@@ -46,7 +46,7 @@ typedef struct {
     unsigned horizon;
     bool forgot_too_much, met_horizon; /* a move was abandoned for the one or the other */
     bool wraps_versions;
-    bool tracks_history, tracks_results;
+    bool tracks_history, tracks_results, tracks_races;
     bool may_cas;
     const monitor *watcher; /* or NULL */
     property_set watched;

@@ -278,5 +278,6 @@ bool history_allows(const search_context *context, pool_id history, const spec_s
 
 uint64_t outcome_hash(uint64_t earlier, operation op, cset_result result) {
     uint64_t name = hash_bytes(op.code->name, strlen(op.code->name));
-    return hash_more(hash_more(earlier + name, (uint64_t)op.key), result_word(result));
+    return hash_more(hash_more(earlier + name, (uint64_t)op.key), result_word(result)) >>
+           8; /* to fit a thread_head */
 }

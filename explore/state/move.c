@@ -8,7 +8,12 @@
  * The rule is Lipton's. Taking a lock can always be put off past another thread's step, and
  * releasing one can be brought forward. So a move is at most one acquisition, then one step that
  * others can notice, then any releases, with any number of steps among them that commute with
- * everything. Which reads commute rests on the locksets of types.h. */
+ * everything. Which reads commute rests on the locksets of types.h.
+ *
+ * Plain C has a data race exactly if, in some state, a thread makes an access that conflicts with
+ * one that another thread is about to make. One of the two is a store. So while races are sought, a
+ * store always begins a move, and there is a state in which it is about to be made. */
+#include "algos/cset/plain.h"
 #include "explore/state/serve.h"
 
 enum { MAX_COALESCED_STEPS = 64 };
@@ -20,6 +25,7 @@ typedef struct {
     state_request job;
     bool located; /* the pending request is for a field that may be used */
     bool watched;
+    bool is_joined; /* its next access belongs to the step of the last */
 } mover;
 
 static void show(search_state *self, const state_thread *thread, observation *seen) {
@@ -100,7 +106,7 @@ static bool is_blocked(const mover *self) {
 
 static bool takes_a_step(const mover *self) {
     const state_request *job = &self->job;
-    return cset_accesses_field(job->at->action) &&
+    return cset_accesses_field(job->at->action) && !self->is_joined &&
            (!job->node || node_in(job->in, job->node)->flags & NODE_PUBLISHED || is_blocked(self));
 }
 
@@ -108,11 +114,27 @@ static move_result failure(const mover *self) {
     return self->job.in->cutoff ? MOVE_ABANDONED : MOVE_FAULTED;
 }
 
+/* NULL but in plain C. */
+static const cset_access *pending_access(const mover *self) {
+    return cset_accesses_field(self->job.at->action) ? self->job.at->detail : NULL;
+}
+
+static bool begins_a_move(const mover *self) {
+    return self->job.in->context->tracks_races && self->located &&
+           (traits_of(self->job.at->action)->update != UPDATE_NONE ||
+            pending_access(self)->joins_next);
+}
+
 static bool serve_one(mover *self) {
     state_request *job = &self->job;
     if (!(cset_accesses_field(job->at->action) ? self->located && serve_field(job)
                                                : serve_other(job)))
         return false;
+    if (pending_access(self)) {
+        self->is_joined = pending_access(self)->joins_next;
+        if (job->in->context->tracks_races && races_with_pending(job))
+            job->in->effects.violated |= PROPERTY_BIT(DATA_RACE_FREEDOM);
+    }
     if (self->watched)
         watch_request(job);
     if (!advance(job->in, job->thread, job->answer))
@@ -171,7 +193,7 @@ static move_result step(mover *self) {
 static step_class class_of(const mover *self) {
     const state_request *job = &self->job;
     const search_context *context = job->in->context;
-    if (!self->located)
+    if (!self->located || (pending_access(self) && pending_access(self)->joins_next))
         return VISIBLE;
     lockset assumed = job->type->assumed;
     event_kind kind = traits_of(job->at->action)->event;
@@ -190,7 +212,7 @@ static step_class class_of(const mover *self) {
 static bool may_follow(const mover *self, step_class next, step_class so_far) {
     if (may_wait(self->job.at->action))
         return so_far == COMMUTES && !is_blocked(self);
-    return next == COMMUTES || next == RELEASES || so_far < VISIBLE;
+    return next == COMMUTES || next == RELEASES || (so_far < VISIBLE && !begins_a_move(self));
 }
 
 /* For a monitor, only a step that is a read of a FIXED field and nothing else can be coalesced. */
@@ -241,8 +263,7 @@ static bool provide_own_node(mover *self) {
     thread_head *head = &self->job.thread->head;
     if (!layout || head->own_node)
         return true;
-    head->own_node =
-        (uint16_t)state_allocate(self->job.in, layout, layout->size / sizeof(cset_word));
+    head->own_node = (uint16_t)allocate_own(self->job.in, layout);
     if (head->own_node && self->watched)
         watch_event(self->job.in, self->job.thread,
                     (event){EV_ALLOC, .has_node = true, .node = head->own_node});
@@ -274,6 +295,8 @@ move_result state_invoke(search_state *self, unsigned thread, unsigned menu_plac
     if (next.watched)
         watch_event(self, next.job.thread, invoke_event(op.code, op.key));
     move_result result = begin(&next, *beginning);
+    if (result == MOVE_MADE && begins_a_move(&next))
+        return result; /* with no step: the machine invokes later, which explains no more */
     if (result == MOVE_MADE && !is_blocked(&next))
         return coalesce_steps(&next);
     self->effects.steps++;
@@ -282,7 +305,8 @@ move_result state_invoke(search_state *self, unsigned thread, unsigned menu_plac
 
 move_result state_run_alone(search_state *self, operation op, cset_result *result) {
     mover next = mover_of(self, self->context->threads);
-    next.job.thread->head = (thread_head){.held_count = next.job.thread->head.held_count};
+    next.job.thread->head = (thread_head){.id = setup_thread_id(&self->context->start, 0),
+                                          .held_count = next.job.thread->head.held_count};
     if (!provide_own_node(&next))
         return MOVE_ABANDONED;
     move_result moved = begin(&next, automaton_begin(self->context->code, &self->learner, op));

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "engine/semantics/block.h"
+
 enum { WRAPPED_VERSIONS = 4 };
 
 /* With RECLAIM_REUSE addresses come back. Freed nodes form a stack through their `key`, from the
@@ -60,17 +62,38 @@ void serve_return(search_state *self, const state_thread *thread) {
         state_forget(self, (uint32_t)(thread - self->threads + 1), (uint64_t)1 << NOTE_SEEN);
 }
 
+static const cset_layout *layout_in(const search_state *self, const flat_node *node) {
+    return self->context->types.types[node->type]->layout;
+}
+
+static bool is_plain(const state_request *job) {
+    return job->in->context->start.algorithm->plain;
+}
+
+/* False. What is not modelled cuts the search off, and is no fault. */
+static bool refuse(const state_request *job, request_fault wrong) {
+    if (unmodelled_part(wrong))
+        job->in->cutoff = intern_format("%s: an operation %s", source_position(job->at->at),
+                                        unmodelled_part(wrong));
+    return false;
+}
+
 bool locate_field(state_request *job) {
     cset_word address = value_of(job->thread, job->at->address);
     job->node = 0;
     if (check_reference(address, job->in->node_count))
         return false;
     const flat_node *node = node_in(job->in, job->node = node_at(address));
-    if (check_offset(address, node->word_count))
+    if (is_plain(job) ? check_block_offset(address, job->at->detail, layout_in(job->in, node))
+                      : check_offset(address, node->word_count))
         return false;
     job->word = word_at(address);
     job->type = type_of_word(job->in->context->types.types[node->type], job->word);
     job->before = node->words[job->word];
+    if (is_plain(job) && traits_of(job->at->action)->target == CSET_ON_A_LOCK) {
+        job->word = offset_at(address) / sizeof(uint32_t);
+        job->before = 0;
+    }
     return !(node->flags & NODE_FREED) ||
            !check_lifetime(job->type->type, true, is_pooled(job->in));
 }
@@ -192,7 +215,7 @@ static bool serve_lock(state_request *job) {
 
 /* For a request to a forgotten field. False if it needs what was there. */
 static bool recall(state_request *job) {
-    if (traits_of(job->at->action)->event == EV_WRITE)
+    if (traits_of(job->at->action)->event == EV_WRITE && !is_plain(job))
         return true;
     search_context *context = job->in->context;
     if (job->before == BEYOND_HORIZON) {
@@ -205,9 +228,63 @@ static bool recall(state_request *job) {
     return false;
 }
 
+static block_effect effect_on_block(const state_request *job) {
+    cset_request request = request_of(job);
+    const flat_node *block = node_in(job->in, job->node);
+    return block_access(&request, layout_in(job->in, block), block->words, job->in->node_count);
+}
+
+static bool serve_block(state_request *job) {
+    const action_traits *traits = traits_of(job->at->action);
+    block_effect effect = effect_on_block(job);
+    if (effect.word.fault)
+        return refuse(job, effect.word.fault);
+    if (traits->target == CSET_ON_A_LOCK) {
+        if (traits->takes == HOLD_SHARED) /* no type says that this lock admits readers */
+            keep_only(job->type, 0);
+        return serve_lock(job);
+    }
+    job->answer = effect.word.answer;
+    job->has_stored = effect.word.changes;
+    if (is_pooled(job->in) && !note_seen(job, seen_by(job->at->action, &effect.word),
+                                         traits->compares && job->has_stored))
+        return false;
+    if (!job->has_stored)
+        return true;
+    flat_node *block = change_node(job->in, job->node);
+    block->words[job->word] = effect.word.after;
+    block->words[effect.flags_at] = effect.flags;
+    if (block->flags & NODE_PUBLISHED) {
+        keep_only(job->type, guards_held(job, false));
+        job->in->effects.changed |= effect.found != effect.left;
+        publish(job->in, effect.word.after);
+    }
+    return true;
+}
+
+bool races_with_pending(const state_request *job) {
+    if (traits_of(job->at->action)->target != CSET_ON_DATA)
+        return false;
+    uint32_t offset = offset_at(value_of(job->thread, job->at->address));
+    for (unsigned number = 0; number < job->in->context->threads; number++) {
+        state_request other = {job->in, &job->in->threads[number],
+                               .at = job->in->threads[number].head.at};
+        if (other.thread != job->thread && other.at &&
+            traits_of(other.at->action)->target == CSET_ON_DATA && locate_field(&other) &&
+            other.node == job->node &&
+            may_race(job->at->detail, offset, other.at->detail,
+                     offset_at(value_of(other.thread, other.at->address))) &&
+            (job->has_stored || effect_on_block(&other).word.changes))
+            return true;
+    }
+    return false;
+}
+
 bool serve_field(state_request *job) {
     if (is_forgotten(job->before) && !recall(job))
         return false;
+    if (is_plain(job))
+        return serve_block(job);
     return traits_of(job->at->action)->target == CSET_ON_A_LOCK ? serve_lock(job) : serve_data(job);
 }
 
@@ -235,24 +312,37 @@ static bool serve_disposal(state_request *job) {
     if (!names_node(address, job->in->node_count) ||
         node_in(job->in, job->node)->flags & NODE_FREED)
         return false;
+    if (job->at->action == CSET_DO_SIZE)
+        job->answer = block_bytes(layout_in(job->in, node_in(job->in, job->node)));
     if (job->at->action == CSET_DO_FREE)
         free_node(job->in, job->node);
     return true;
 }
 
-static bool serve_allocation(state_request *job) {
-    cset_request request = request_of(job);
+static bool serve_allocation(state_request *job, cset_request request) {
+    const cset_layout *layout = request.detail;
     uint32_t word_count = 0;
-    if (check_allocation(&request, &word_count))
-        return false;
-    job->node = is_pooled(job->in) ? reuse_node(job->in, job->at->layout, word_count) : 0;
-    if (!job->node && !(job->node = state_allocate(job->in, job->at->layout, word_count)))
+    request_fault wrong = is_plain(job) ? check_block_allocation(&request, &layout, &word_count)
+                                        : check_allocation(&request, &word_count);
+    if (wrong)
+        return job->at && refuse(job, wrong);
+    job->node = is_pooled(job->in) && job->at ? reuse_node(job->in, layout, word_count) : 0;
+    if (!job->node && !(job->node = state_allocate(job->in, layout, word_count)))
         return false;
     bool keyed = request.action == CSET_DO_NEW_KEYED;
     node_in(job->in, job->node)->key = keyed ? request.value : 0;
     node_in(job->in, job->node)->flags = keyed ? NODE_KEYED : 0;
+    if (is_plain(job) && request.expect)
+        block_define(layout, node_in(job->in, job->node)->words);
     job->answer = address_of(job->node);
     return true;
+}
+
+uint32_t allocate_own(search_state *self, const cset_layout *layout) {
+    state_request job = {.in = self};
+    serve_allocation(&job, is_plain(&job) ? own_block_request(layout)
+                                          : (cset_request){CSET_DO_NEW, .detail = layout});
+    return job.node;
 }
 
 bool serve_other(state_request *job) {
@@ -261,11 +351,15 @@ bool serve_other(state_request *job) {
     if (traits_of(action)->target == CSET_ON_A_NODE)
         return serve_disposal(job);
     if (traits_of(action)->target == CSET_ALLOCATES)
-        return serve_allocation(job);
+        return serve_allocation(job, request_of(job));
+    if (action == CSET_DO_THREAD_ID)
+        job->answer = job->thread->head.id;
+    if (action == CSET_DO_UNMODELLED)
+        job->in->cutoff = job->at->detail;
     if (action == CSET_DO_HEIGHT)
         job->answer = setup_height(&job->in->context->start, job->at->value.rest);
     if (action != CSET_DO_MINE)
-        return action != CSET_DO_CRASH;
+        return action != CSET_DO_CRASH && action != CSET_DO_UNMODELLED;
     job->answer = address_of(job->thread->head.own_node);
     return job->thread->head.own_node;
 }

@@ -14,6 +14,7 @@ typedef struct {
     uint32_t node, word;
     word_type *type;
     cset_word before, answer;
+    bool has_stored; /* only for a block */
 } state_request;
 
 /* What the thread asks for, with its registers filled in. */
@@ -25,7 +26,7 @@ static inline cset_request request_of(const state_request *job) {
                           value_of(job->thread, at->address),
                           value_of(job->thread, at->value),
                           value_of(job->thread, at->expect),
-                          at->layout};
+                          at->detail};
 }
 
 /* Finds the field that the request is for. False if there is none, or it may not be used. */
@@ -35,9 +36,13 @@ bool must_wait(const state_request *job);
 /* The locks that the thread holds, as guards of a field of the node. */
 lockset guards_held(const state_request *job, bool shared_too);
 bool serve_field(state_request *job);
+/* Whether the access that was just served races with one that another thread is about to make. */
+bool races_with_pending(const state_request *job);
 
 /* Any request that is not for a field, but for the return. */
 bool serve_other(state_request *job);
+/* The block of a thread's own variables, or its node; 0 with the state's cutoff. */
+uint32_t allocate_own(search_state *self, const cset_layout *layout);
 /* Drops what the store has noted of a thread's operation. */
 void serve_return(search_state *self, const state_thread *thread);
 

@@ -57,7 +57,8 @@ void state_free(search_state *self) {
 
 uint32_t state_allocate(search_state *self, const cset_layout *layout, uint64_t word_count) {
     unsigned type = type_number(&self->context->types, layout);
-    if (type == MAX_TYPES || self->node_count == MAX_NODES || word_count > INT16_MAX ||
+    if (type == MAX_TYPES || self->node_count == MAX_NODES ||
+        word_count > INT16_MAX / (self->context->start.algorithm->plain ? 2 : 1) ||
         self->word_count + HEADER_WORDS + word_count > MAX_HEAP_WORDS) {
         self->cutoff = "the structure grows too large for an exhaustive search";
         return 0;
@@ -109,7 +110,10 @@ bool state_import(search_state *self, const machine *from) {
     self->effects = (move_effects){0};
     for (unsigned thread = 0; thread < self->context->threads; thread++)
         self->threads[thread].head =
-            (thread_head){.status = status_of(self->context->first_plans[thread], 0)};
+            (thread_head){.id = asks_thread_id(self->context->start.algorithm)
+                                    ? setup_thread_id(&self->context->start, thread + 1)
+                                    : 0,
+                          .status = status_of(self->context->first_plans[thread], 0)};
     self->threads[self->context->threads].head.held_count = 0;
     self->history = 0;
     if (!import_nodes(self, machine_heap(from), node_at(machine_root(from))))
@@ -267,7 +271,8 @@ static cset_word renamed(packer *self, cset_word word) {
 static void forget_unread(search_state *self, uint32_t number, field_place place) {
     flat_node *node = change_node(self, number);
     node_type *type = self->context->types.types[node->type];
-    for (uint32_t word = 0; node->flags & NODE_PUBLISHED && word < node->word_count; word++)
+    uint32_t count = self->context->start.algorithm->plain ? type->fixed_words : node->word_count;
+    for (uint32_t word = 0; node->flags & NODE_PUBLISHED && word < count; word++)
         if (!type_of_word(type, word)->is_read[place] && !is_forgotten(node->words[word]))
             node->words[word] = FORGOTTEN + place;
 }
@@ -315,7 +320,8 @@ static uint64_t node_digest(const packer *self, uint32_t node) {
 /* Tells threads of equal status apart by what is the same in every run. */
 static uint64_t thread_digest(const packer *self, unsigned number) {
     const state_thread *thread = &self->of->threads[number];
-    uint64_t digest = thread->head.results + thread->head.held_count;
+    uint64_t digest =
+        (uint64_t)thread->head.results + ((uint64_t)thread->head.id << 8) + thread->head.held_count;
     if (!thread->head.at)
         return digest + node_digest(self, thread->head.own_node);
     for (unsigned i = 2; i <= thread->head.register_count; i++)
@@ -451,8 +457,8 @@ void state_pack(search_state *self, pool_id *parts, thread_order *order) {
             part = self->notes.count ? pack_notes(&job, keeper) : 0;
         parts[part_of_keeper(self, place)] = part;
     }
-    self->effects.leaked =
-        drops && self->context->start.reclaim != RECLAIM_NEVER && drops_unfreed(&job);
+    self->effects.leaked = drops && self->context->start.reclaim != RECLAIM_NEVER &&
+                           !self->context->start.algorithm->plain && drops_unfreed(&job);
     if (order)
         *order = job.order;
 }

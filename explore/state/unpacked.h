@@ -22,13 +22,14 @@ typedef struct __attribute__((may_alias)) {
 
 typedef struct {
     uint16_t node;
-    uint16_t word : 15, shared : 1;
+    uint16_t word : 15, shared : 1; /* in a block, its offset in half words */
 } held_lock;
 
 /* In the pool, the registers and then the held locks follow it. */
 typedef struct __attribute__((may_alias)) {
     const position *at; /* NULL between operations */
-    uint64_t results;
+    uint64_t results : 56;
+    uint64_t id : 8; /* only if the code asks for it */
     thread_status status;
     uint16_t own_node;
     uint8_t register_count, held_count;

@@ -221,7 +221,7 @@ static bool confirm(const counterexample *self, recording *run, property_id brok
     if (has_property(PROGRESS_PROPERTIES, broken))
         return played && confirm_nontermination(self, run, broken, told);
     problem ignored;
-    if (self->contents || broken == DEADLOCK_FREEDOM)
+    if (self->contents || broken == DEADLOCK_FREEDOM || broken == DATA_RACE_FREEDOM)
         settle(run);
     if (self->contents)
         recording_contents(run, &ignored);

@@ -1,6 +1,7 @@
 #include "explore/witness/run_audit.h"
 
 #include "explore/executions/checker.h"
+#include "report/properties.h"
 #include "sp_audit/audit.h"
 #include "sp_audit/image/wording.h"
 
@@ -35,9 +36,95 @@ witness witness_at_end(const recording *run, symbol at, text *story) {
                      .nearby = last_events(events, EVENTS_SHOWN)};
 }
 
+static void tell_access(text *story, const image *memory, const event_list *events,
+                        const racing_access *made) {
+    static const char *const kinds[] = {[CSET_NOT_ATOMIC] = "plain", [CSET_VOLATILE] = "volatile"};
+    const event *what = &events->items[made->event];
+    text_add(story, "%s's %s %s of ", thread_name(made->thread).letters,
+             made->access->order < CSET_RELAXED ? kinds[made->access->order] : "atomic",
+             made->stores ? "write" : "read");
+    word_location(story, memory, what->node, what->field);
+    text_add(story, " (%s)", made->at);
+}
+
+static witness tell_race(const recording *run, const data_race *race) {
+    event_list so_far = *recording_events(run);
+    so_far.count = race->second.event + 1;
+    image memory = {0};
+    problem ignored;
+    ARRAY_EACH(next, &so_far)
+        image_apply(&memory, next, NULL, &ignored);
+    text story = {0};
+    tell_access(&story, &memory, &so_far, &race->second);
+    text_add_string(&story, " races with ");
+    tell_access(&story, &memory, &so_far, &race->first);
+    text_add_string(&story, ": no lock or atomic access orders them");
+    image_free(&memory);
+    return (witness){.event = race->second.event,
+                     .at = race->second.at,
+                     .text = text_release(&story),
+                     .nearby = last_events(&so_far, EVENTS_SHOWN)};
+}
+
+static bool ends_with_contents(const recording *run) {
+    const event_list *events = recording_events(run);
+    return events->count && ARRAY_LAST(events).kind == EV_CONTENTS;
+}
+
+static void withdraw(finding *found, verdict instead, const char *why) {
+    finding_free(found);
+    *found = (finding){.verdict = instead, .note = copy_string(why)};
+}
+
+/* Without keys not even the phases can be told; with them, only the rules that look at links need
+ * more. */
+static property_set needing_shape(const cset_plain *plain) {
+    return !plain->missing_shape ? 0
+           : !plain->key
+               ? SP_PROPERTIES & ~PROPERTY_BIT(SP1)
+               : PROPERTY_BIT(SP3) | PROPERTY_BIT(SP7) | PROPERTY_BIT(SP8) | PROPERTY_BIT(SP9);
+}
+
+static void judge_plain(const recording *run, const char *trace, property_set wanted,
+                        algorithm_report *result) {
+    const machine *simulator = recording_machine(run);
+    const cset_plain *plain = machine_setup(simulator)->algorithm->plain;
+    PROPERTY_EACH(id, wanted & needing_shape(plain))
+        withdraw(&result->findings[id], UNTESTED, plain->missing_shape);
+    PROPERTY_EACH(id, wanted & PLAIN_PROPERTIES) {
+        finding *found = &result->findings[id];
+        text leak = {0};
+        if (id == DATA_RACE_FREEDOM && machine_race(simulator)) {
+            found->witness = tell_race(run, machine_race(simulator));
+        } else if (id == LEAK_FREEDOM && machine_leak(simulator)) {
+            text_add_string(&leak, machine_leak(simulator));
+            found->witness = witness_at_end(run, NULL, &leak);
+        }
+        found->witness.trace = intern(trace);
+        found->cases = found->witness.text || id == DATA_RACE_FREEDOM || ends_with_contents(run);
+        found->verdict = found->witness.text ? VIOLATED : found->cases ? HELD : UNTESTED;
+        result->checked |= PROPERTY_BIT(id);
+    }
+}
+
+/* Nobody knows how the run would have gone on. */
+static void withdraw_all(const fault *unmodelled, algorithm_report *result) {
+    char *why = format_string("%s (%s)", unmodelled->why.message,
+                              unmodelled->at ? unmodelled->at : "no line");
+    result->checked |= ALWAYS_CHECKED;
+    PROPERTY_EACH(id, result->checked)
+        if (result->findings[id].verdict != VIOLATED)
+            withdraw(&result->findings[id], UNKNOWN, why);
+    free(why);
+}
+
 static void add_ending(const recording *run, const char *trace, algorithm_report *result) {
     const fault *faulted = machine_fault(recording_machine(run));
     text story = {0};
+    if (faulted && faulted->kind == FAULT_UNMODELLED) {
+        withdraw_all(faulted, result);
+        return;
+    }
     if (faulted)
         text_add_string(&story, faulted->why.message);
     else if (!machine_stuck(recording_machine(run), &story))
@@ -60,6 +147,8 @@ bool audit_run(const recording *run, const char *trace, property_set wanted,
     trace_header_free(&header);
     if (audited && rerun)
         check_recording(run, trace, rerun, result);
+    if (audited && machine_setup(recording_machine(run))->algorithm->plain)
+        judge_plain(run, trace, wanted, result);
     if (audited)
         add_ending(run, trace, result);
     return audited;

@@ -66,7 +66,7 @@ static inline bool count_store(store_counts *counts, const event *store, bool cl
 
 /* An insert that succeeds without such an event may have brought a deleted node back. */
 static inline bool allocates_key(const event *next) {
-    return next->kind == EV_ALLOC && next->key.kind != VALUE_ABSENT;
+    return (next->kind == EV_ALLOC || next->kind == EV_WRITE) && next->key.kind != VALUE_ABSENT;
 }
 
 #endif

@@ -212,6 +212,22 @@ static field_ref access_field(image *self, node_ref node, const event *next) {
     return field;
 }
 
+/* Plain C allocates a node before it has a key, so a later write tells that. In an external tree,
+ * such a node is a router after all if it gets a child. */
+static void take_late_key(image *self, image_node *node, const event *write) {
+    if (node->linked)
+        return;
+    if (write->key.kind == VALUE_INTEGER) {
+        node->key = write->key.number;
+        self->has_keys = node->has_late_key = node->has_key = true;
+    }
+    bool has_child = false;
+    if (node->has_late_key && self->shape && structures[self->shape->structure].has_routers)
+        FIELD_EACH(field, self, (node_ref)(node - self->nodes.items + 1))
+            has_child |= field->target && field->meaning.role == ROLE_LINK;
+    node->has_key &= !has_child;
+}
+
 static bool apply_to_node(image *self, const event *next, image_place *place, problem *why) {
     place->node = image_find_node(self, next->node);
     if (next->kind == EV_ALLOC) {
@@ -230,6 +246,8 @@ static bool apply_to_node(image *self, const event *next, image_place *place, pr
         image_node_at(self, place->node)->retired = true;
     else if (next->kind == EV_FREE)
         image_node_at(self, place->node)->freed = true;
+    if (next->kind == EV_WRITE)
+        take_late_key(self, image_node_at(self, place->node), next);
     return true;
 }
 

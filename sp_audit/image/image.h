@@ -44,7 +44,7 @@ typedef struct {
     } near[NEAR_FIELDS];
     int64_t key;
     uint32_t height; /* in a skip list; 0 if unknown */
-    bool has_key, root, linked;
+    bool has_key, has_late_key, root, linked;
     /* The tracker keeps these three; in any other image they are 0. */
     bool deleted;       /* logically */
     uint64_t allocator; /* one more than the index of the invoke of the operation that made it */
