@@ -7,10 +7,13 @@
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/encoding.h"
+#include "base/map.h"
+#include "base/signals.h"
 
-enum { MAX_MEBIBYTES = 64, OPEN_FOLDERS = 8 };
+enum { MAX_MEBIBYTES = 64, OPEN_FOLDERS = 8, MAX_LINKS = 40, LONGEST_LINK = 4096 };
 
 const char *base_name(const char *path) {
     const char *slash = strrchr(path, '/');
@@ -30,6 +33,52 @@ bool is_file(const char *path) {
 bool has_ending(const char *path, const char *ending) {
     const char *dot = strrchr(path, '.');
     return dot && strcasecmp(dot, ending) == 0;
+}
+
+char *path_behind_links(const char *path) {
+    char *current = copy_string(path);
+    for (int i = 0; i < MAX_LINKS; i++) {
+        char link[LONGEST_LINK];
+        ssize_t length = readlink(current, link, sizeof link);
+        if (length <= 0)
+            break;
+        int kept = link[0] == '/' ? 0 : (int)(base_name(current) - current);
+        char *next = format_string("%.*s%.*s", kept, current, (int)length, link);
+        free(current);
+        current = next;
+    }
+    return current;
+}
+
+static file_identity identity_of(const struct stat *about, uint64_t name_hash) {
+    return (file_identity){true, (uint64_t)about->st_dev, (uint64_t)about->st_ino, name_hash};
+}
+
+file_identity identify_file(const char *path) {
+    struct stat about;
+    if (stat(path, &about) == 0)
+        return identity_of(&about, 0);
+    char *target = path_behind_links(path);
+    for (size_t end = strlen(target); end > 1 && target[end - 1] == '/';)
+        target[--end] = '\0';
+    const char *name = base_name(target);
+    char *folder = format_string("%.*s.", (int)(name - target), target);
+    file_identity found = {0};
+    if (stat(folder, &about) == 0)
+        found = identity_of(&about, hash_bytes(name, strlen(name)));
+    free(folder);
+    free(target);
+    return found;
+}
+
+file_identity identify_stream(int descriptor) {
+    struct stat about;
+    return fstat(descriptor, &about) == 0 ? identity_of(&about, 0) : (file_identity){0};
+}
+
+bool same_file(file_identity one, file_identity other) {
+    return one.known && other.known && one.device == other.device && one.inode == other.inode &&
+           one.name_hash == other.name_hash;
 }
 
 static int by_bytes(const void *one, const void *other) {
@@ -63,8 +112,10 @@ bool make_folder(const char *path, problem *why) {
 
 char *make_temporary_folder(const char *parent, const char *prefix) {
     char *path = format_string("%s/%s-XXXXXX", parent, prefix);
+    defer_termination();
     if (mkdtemp(path))
         return path;
+    allow_termination();
     free(path);
     return NULL;
 }
@@ -76,6 +127,7 @@ static int remove_entry(const char *path, const struct stat *about, int kind, st
 
 void remove_folder(const char *path) {
     nftw(path, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
+    allow_termination();
 }
 
 static bool read_stream(FILE *file, text *contents, problem *why) {
@@ -92,7 +144,7 @@ static bool read_stream(FILE *file, text *contents, problem *why) {
     return !decoder_is_midway(&decoder) || FAIL(why, "the file ends inside a UTF-16 character");
 }
 
-bool read_text_file(const char *path, text *contents, problem *why) {
+static bool read_named(const char *path, text *contents, problem *why) {
     bool piped = strcmp(path, "-") == 0;
     FILE *file = piped ? stdin : fopen(path, "rb");
     if (!file)
@@ -101,5 +153,12 @@ bool read_text_file(const char *path, text *contents, problem *why) {
                  FAIL(why, "%s: %s", piped ? "<stdin>" : path, why->message);
     if (!piped)
         fclose(file);
+    return sound;
+}
+
+bool read_text_file(const char *path, text *contents, problem *why) {
+    interrupt_waits(true);
+    bool sound = read_named(path, contents, why);
+    interrupt_waits(false);
     return sound;
 }

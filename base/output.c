@@ -12,46 +12,35 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
+#include "base/files.h"
 #include "base/memory.h"
+#include "base/parallel.h"
+#include "base/signals.h"
 
-enum { CHUNK = 1 << 16, GZIP_WINDOW = MAX_WBITS + 16, GZIP_MEMORY = 8, MAX_LINKS = 40 };
+enum { CHUNK = 1 << 16, GZIP_WINDOW = MAX_WBITS + 16, GZIP_MEMORY = 8 };
 
 struct output {
     char *name; /* for messages */
     FILE *stream;
-    char *draft, *target; /* NULL unless a draft is renamed into place */
+    char *draft, *target; /* NULL unless a draft is renamed into place; SIGTERM waits for it */
     bool compressed;
     z_stream deflater;
     int error;
 };
 
-static int directory_length(const char *path) {
-    const char *slash = strrchr(path, '/');
-    return slash ? (int)(slash + 1 - path) : 0;
-}
+static const char *keeping_cause;
+static atomic_uint kept_count;
+static problem first_kept;
 
 /* Renaming over a symbolic link would replace the link, and leave its file as it was. */
-static char *behind_links(const char *path) {
-    char *current = copy_string(path);
-    for (int i = 0; i < MAX_LINKS; i++) {
-        char link[4096];
-        ssize_t length = readlink(current, link, sizeof link);
-        if (length <= 0)
-            break;
-        int kept = link[0] == '/' ? 0 : directory_length(current);
-        char *next = format_string("%.*s%.*s", kept, current, (int)length, link);
-        free(current);
-        current = next;
-    }
-    return current;
-}
-
 static FILE *open_draft(output *self, const char *path) {
     static atomic_uint drafts;
-    self->target = behind_links(path);
+    self->target = path_behind_links(path);
+    int folder = (int)(base_name(self->target) - self->target);
+    defer_termination();
     for (;;) {
-        char *draft = format_string("%.*s.cset-%ld-%u.tmp", directory_length(self->target),
-                                    self->target, (long)getpid(), drafts++);
+        char *draft =
+            format_string("%.*s.cset-%ld-%u.tmp", folder, self->target, (long)getpid(), drafts++);
         FILE *stream = fopen(draft, "wxe");
         if (stream) {
             self->draft = draft;
@@ -63,19 +52,13 @@ static FILE *open_draft(output *self, const char *path) {
     }
 }
 
-static bool is_standard_output(const struct stat *file) {
-    struct stat standard;
-    return fstat(STDOUT_FILENO, &standard) == 0 && standard.st_dev == file->st_dev &&
-           standard.st_ino == file->st_ino;
-}
-
 static FILE *open_stream(output *self, const char *path) {
     struct stat old;
     if (strcmp(path, "-") == 0)
         return stdout;
     if (stat(path, &old) != 0)
         return errno == ENOENT && *path ? open_draft(self, path) : NULL;
-    if (is_standard_output(&old))
+    if (same_file(identify_file(path), identify_stream(STDOUT_FILENO)))
         return stdout;
     if (!S_ISREG(old.st_mode))
         return fopen(path, "we");
@@ -154,7 +137,37 @@ static void put_in_place(output *self) {
     }
 }
 
+/* Whether the draft is less than what it would replace. */
+static bool keeps_old_file(const output *self) {
+    struct stat old;
+    if (!(stop_requested() || keeping_cause) || stat(self->target, &old) != 0 || old.st_size == 0)
+        return is_terminating();
+    if (kept_count++ == 0)
+        problem_set(&first_kept, "%s, so %s", keeping_cause ? keeping_cause : "interrupted",
+                    self->name);
+    return true;
+}
+
+void keep_existing_files(const char *cause) {
+    keeping_cause = cause;
+}
+
+bool take_kept_files(problem *note) {
+    unsigned count = atomic_exchange(&kept_count, 0);
+    keeping_cause = NULL;
+    if (count == 1)
+        problem_set(note, "%s is left as it was", first_kept.message);
+    else if (count)
+        problem_set(note, "%s and %s are left as they were", first_kept.message,
+                    counted(count - 1, "other file", "other files").letters);
+    return count > 0;
+}
+
 bool output_close(output *self, problem *why) {
+    if (self->draft && keeps_old_file(self)) {
+        output_discard(self);
+        return true;
+    }
     if (self->compressed)
         put_compressed(self, NULL, 0, Z_FINISH);
     check(self, fflush(self->stream) == 0);
@@ -174,6 +187,8 @@ void output_discard(output *self) {
         deflateEnd(&self->deflater);
     if (self->draft)
         unlink(self->draft);
+    if (self->target)
+        allow_termination();
     free(self->name);
     free(self->draft);
     free(self->target);

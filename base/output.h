@@ -1,5 +1,8 @@
 /* Writing a file so that it appears whole or not at all, and no error goes unreported.
- * The path "-" is standard output, and a path that ends in ".gz" is compressed. */
+ * The path "-" is standard output, and a path that ends in ".gz" is compressed.
+ *
+ * What is written after Ctrl-C is only part of a result. So it makes a new file, but replaces
+ * none that holds anything. */
 #ifndef BASE_OUTPUT_H
 #define BASE_OUTPUT_H
 
@@ -14,6 +17,11 @@ void output_write(output *self, const void *bytes, size_t size);
 /* Puts the file in place, and frees `self` either way. */
 bool output_close(output *self, problem *why);
 void output_discard(output *self);
+
+/* Keeps files as after Ctrl-C, until take_kept_files. `cause` must last that long. */
+void keep_existing_files(const char *cause);
+/* Whether any file was kept since the last call; then `note` says which, and why. */
+bool take_kept_files(problem *note);
 
 /* All of the above for bytes in memory. */
 bool write_file(const char *path, const void *bytes, size_t size, problem *why);

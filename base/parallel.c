@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "base/signals.h"
 
 /* macOS gives a thread only 512 KiB unless asked. */
 enum { WORKER_STACK = 8 << 20 };
@@ -66,6 +67,8 @@ void parallel_for(size_t count, unsigned jobs, parallel_task *task, void *contex
 
 void request_stop(bool stop) {
     stopping = stop;
+    if (is_terminating())
+        stopping = true;
 }
 
 bool stop_requested(void) {

@@ -13,7 +13,7 @@ unsigned core_count(void);
 typedef void parallel_task(void *context, size_t index, unsigned worker);
 void parallel_for(size_t count, unsigned jobs, parallel_task *task, void *context);
 
-/* Safe in a signal handler. */
+/* Safe in a signal handler. After SIGTERM the request cannot be withdrawn (signals.h). */
 void request_stop(bool stop);
 bool stop_requested(void);
 

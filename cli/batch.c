@@ -1,7 +1,6 @@
 #include "cli/batch.h"
 
 #include <fcntl.h>
-#include <signal.h>
 #include <string.h>
 #include <strings.h>
 #include <unistd.h>
@@ -9,20 +8,9 @@
 #include "base/files.h"
 #include "base/output.h"
 #include "base/parallel.h"
+#include "base/signals.h"
 #include "cli/common/script.h"
 #include "cli/common/terminal.h"
-
-static void on_interrupt(int number) {
-    (void)number;
-    request_stop(true);
-}
-
-/* SA_ONSTACK, since the signal may find a fiber with little stack left. */
-void catch_interrupts(void) {
-    struct sigaction action = {.sa_handler = on_interrupt, .sa_flags = SA_RESTART | SA_ONSTACK};
-    sigemptyset(&action.sa_mask);
-    sigaction(SIGINT, &action, NULL);
-}
 
 static bool sends_to_output(const word_list *words, size_t place, const char *name) {
     const char *word = words->items[place];
@@ -56,7 +44,7 @@ static bool any_prints_json(script rest) {
 }
 
 static exit_status run_and_flush(session *current, size_t count, char *const *words, problem *why) {
-    exit_status status = command_run(current, count, words, why);
+    exit_status status = tell_kept_files(command_run(current, count, words, why));
     problem lost;
     if (!flush_standard_output(&lost) && status != STATUS_BAD_INPUT)
         return REFUSE(why, "%s", lost.message);
@@ -129,6 +117,7 @@ exit_status run_script_file(session *current, const char *path) {
     text contents = {0};
     problem why;
     exit_status status = STATUS_BAD_INPUT;
+    current->script = intern(path);
     if (read_text_file(path, &contents, &why) && check_is_script(name, &contents, &why))
         status = run_script(current, name, text_string(&contents), contents.length);
     else

@@ -12,7 +12,4 @@ exit_status run_script_file(session *current, const char *path);
 /* One command, already split by the shell. */
 exit_status run_words(session *current, size_t count, char *const *words);
 
-/* From now on Ctrl-C calls request_stop, instead of ending the process. */
-void catch_interrupts(void);
-
 #endif

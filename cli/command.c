@@ -126,14 +126,44 @@ static bool asks_for_help(size_t count, char *const *words) {
     return false;
 }
 
+argument_kind command_takes(const command *row, size_t position) {
+    position = position < MAX_KINDS ? position : MAX_KINDS - 1;
+    while (position > 0 && row->takes[position] == ARG_NONE)
+        position--;
+    return row->takes[position];
+}
+
+static void plan_if_input(file_plan *plan, argument_kind kind, const char *word) {
+    if (kind == ARG_FILE)
+        plan_input(plan, word);
+    if (kind == ARG_ALGORITHM || (kind == ARG_FILE && has_ending(word, ".c")))
+        plan_algorithm_inputs(word, plan);
+}
+
+static bool check_files(const session *current, const command *row, const arguments *given,
+                        problem *why) {
+    file_plan plan = {0};
+    plan_output_flags(&plan, given);
+    for (size_t i = 0; i < given->words.count; i++)
+        if (is_output_kind(command_takes(row, i)))
+            plan_output(&plan, "it", given->words.items[i], command_takes(row, i));
+    if (!plan.outputs.count)
+        return true;
+    for (size_t i = 0; i < given->words.count; i++)
+        plan_if_input(&plan, command_takes(row, i), given->words.items[i]);
+    ARRAY_EACH(each, &given->flags)
+        plan_if_input(&plan, each->which->kind, each->value);
+    plan_session_inputs(current, &plan);
+    return check_file_plan(&plan, why);
+}
+
 static exit_status run_row(session *current, const command *row, size_t count, char *const *words,
                            problem *why) {
     arguments given;
     if (!arguments_parse(row->flags, count, words, &given, why))
         return STATUS_BAD_INPUT;
     bool ready = check_words(row, &given.words, why) && check_need(current, row->needs, why) &&
-                 check_writable(flag_value(&given, "--json"), why) &&
-                 check_writable(flag_value(&given, "--html"), why);
+                 check_files(current, row, &given, why);
     exit_status status = ready ? row->run(current, &given, why) : STATUS_BAD_INPUT;
     progress_end();
     arguments_free(&given);

@@ -2,8 +2,8 @@
  *
  * A file in cli/commands/ adds a row with COMMAND, and nothing else needs to know of it. For
  * `step A 3`, command_run finds the row "step", parses the flags that the row lists, counts the
- * other words, checks that the session has what the row needs, and only then calls the handler.
- * So a handler may take all of that for granted.
+ * other words, checks that the session has what the row needs and that no output would destroy
+ * anything, and only then calls the handler. So a handler may take all of that for granted.
  *
  * A handler reads its arguments, calls the layer that does the work, and prints the result. It
  * decides no verdict. One that refuses its input sets `why` and leaves the session as it was,
@@ -70,7 +70,10 @@ const command *command_named(const char *name);
 /* The same, but `why` offers the nearest name. */
 const command *command_find(const session *current, const char *name, problem *why);
 
-/* Runs the command words[0], after checking its flags, its count of words and its need. */
+/* What its word at `position`, from 0, stands for. */
+argument_kind command_takes(const command *row, size_t position);
+
+/* Runs the command words[0], after checking its flags, its words, its need and its outputs. */
 exit_status command_run(session *current, size_t count, char *const *words, problem *why);
 /* Runs commands as a script gives them ("use lazy 1; step A"), up to the first error. */
 exit_status command_run_line(session *current, const char *line, problem *why);

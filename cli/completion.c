@@ -92,10 +92,7 @@ static argument_kind kind_at_end(const command *row, const word_list *words) {
         return joined->kind;
     if (row->most != ANY_NUMBER && position >= (size_t)row->most)
         return ARG_NONE;
-    position = position < MAX_KINDS ? position : MAX_KINDS - 1;
-    while (position > 0 && row->takes[position] == ARG_NONE)
-        position--;
-    return row->takes[position];
+    return command_takes(row, position);
 }
 
 /* The last command of the line, with a stand-in for the word being typed. That may be inside a

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "base/output.h"
+#include "base/signals.h"
 #include "cli/batch.h"
 #include "cli/common/terminal.h"
 #include "cli/completion.h"
@@ -116,6 +117,7 @@ static exit_status run_program(session *current, size_t count, char *const *word
 
 int main(int argc, char **argv) {
     report_write_failures();
+    catch_termination();
     session *current = session_new();
     exit_status status = run_program(current, argc > 0 ? (size_t)argc - 1 : 0, argv + 1);
     session_free(current);

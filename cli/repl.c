@@ -1,3 +1,6 @@
+/* The prompt. Readline is driven a key at a time, so that Ctrl-C can drop a line. In that mode it
+ * sees no signal that comes between two keys, so we catch them for it: each sets a flag, and the
+ * loop that waits for keys then gives the terminal back, takes it again, or redraws the line. */
 #include "cli/repl.h"
 
 #include <errno.h>
@@ -5,12 +8,14 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/select.h>
+#include <termios.h>
 #include <unistd.h>
 
 #include <readline/history.h>
 #include <readline/readline.h>
 
 #include "base/parallel.h"
+#include "base/signals.h"
 #include "cli/batch.h"
 #include "cli/common/terminal.h"
 #include "cli/completion.h"
@@ -34,7 +39,8 @@ static char **complete(const char *start, int from, int to) {
     word_list_free(&candidates);
     argument_kind kind =
         find_completions(completing, rl_line_buffer, (size_t)from, start, &candidates);
-    bool files = kind == ARG_FILE || (kind == ARG_ALGORITHM && !candidates.count);
+    bool files =
+        kind == ARG_FILE || is_output_kind(kind) || (kind == ARG_ALGORITHM && !candidates.count);
     rl_attempted_completion_over = !files;
     return files ? NULL : rl_completion_matches(start, next_candidate);
 }
@@ -59,12 +65,14 @@ static void remember(const char *line, const char *path) {
 
 static void start_readline(const session *current, const char *history) {
     completing = current;
+    rl_catch_signals = rl_catch_sigwinch = rl_change_environment = 0;
     rl_readline_name = "cset";
     rl_attempted_completion_function = complete;
     rl_completer_word_break_characters = (char *)" \t;,:='\"";
     rl_completer_quote_characters = "'\"";
     rl_filename_quote_characters = " \t;#'\"";
     rl_outstream = isatty(STDOUT_FILENO) ? stdout : stderr;
+    rl_initialize();
     using_history();
     if (history) {
         history_truncate_file(history, HISTORY_LINES);
@@ -78,21 +86,57 @@ static void take_line(char *line) {
     rl_callback_handler_remove();
 }
 
-/* False on Ctrl-C. The signal is let in only while waiting, so it cannot slip past the test. */
-static bool wait_for_key(void) {
-    sigset_t interrupt, before;
-    sigemptyset(&interrupt);
-    sigaddset(&interrupt, SIGINT);
-    pthread_sigmask(SIG_BLOCK, &interrupt, &before);
-    while (!stop_requested()) {
-        fd_set input;
-        FD_ZERO(&input);
-        FD_SET(STDIN_FILENO, &input);
-        if (pselect(STDIN_FILENO + 1, &input, NULL, NULL, NULL, &before) >= 0 || errno != EINTR)
-            break;
+static const int terminal_signals[] = {SIGTSTP, SIGCONT, SIGWINCH};
+static volatile sig_atomic_t suspended, continued, resized;
+
+static void note_signal(int number) {
+    *(number == SIGTSTP ? &suspended : number == SIGCONT ? &continued : &resized) = true;
+}
+
+/* Only while a line is being edited. A signal that is ignored stays so. */
+static void catch_terminal_signals(bool on) {
+    for (size_t i = 0; i < COUNT_OF(terminal_signals); i++) {
+        struct sigaction action;
+        sigaction(terminal_signals[i], NULL, &action);
+        if (action.sa_handler == SIG_IGN)
+            continue;
+        action.sa_handler = on ? note_signal : SIG_DFL;
+        action.sa_flags = SA_RESTART;
+        sigaction(terminal_signals[i], &action, NULL);
     }
+}
+
+/* After Ctrl-Z, or a SIGSTOP, on which the shell has put its own settings in place. */
+static void suspend_and_resume(void) {
+    rl_deprep_terminal();
+    allow_termination();
+    catch_terminal_signals(false);
+    if (suspended)
+        raise(SIGTSTP);
+    tcdrain(STDIN_FILENO); /* after `bg`, this stops the job until it has the terminal again */
+    suspended = continued = false;
+    catch_terminal_signals(true);
+    defer_termination();
+    rl_prep_terminal(true);
+    rl_reset_screen_size();
+    fputs("\r", rl_outstream);
+    rl_forced_update_display();
+}
+
+/* False if a signal came first. Signals are let in only while waiting, so that none can slip in
+ * between the test and the wait. */
+static bool wait_for_key(void) {
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before);
+    fd_set input;
+    FD_ZERO(&input);
+    FD_SET(STDIN_FILENO, &input);
+    bool ready =
+        !stop_requested() && !suspended && !continued && !resized &&
+        (pselect(STDIN_FILENO + 1, &input, NULL, NULL, NULL, &before) >= 0 || errno != EINTR);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return !stop_requested();
+    return ready;
 }
 
 static void abandon_line(void) {
@@ -100,8 +144,19 @@ static void abandon_line(void) {
     rl_callback_sigcleanup();
     rl_point = rl_end;
     rl_redisplay();
-    fputs("^C\n", rl_outstream);
+    fputs(is_terminating() ? "\n" : "^C\n", rl_outstream);
     take_line(copy_string(""));
+}
+
+static void answer_signal(void) {
+    if (stop_requested()) {
+        abandon_line();
+    } else if (suspended || continued) {
+        suspend_and_resume();
+    } else if (resized) {
+        resized = false;
+        rl_resize_terminal();
+    }
 }
 
 /* NULL at the end of input, and empty after Ctrl-C. */
@@ -111,13 +166,19 @@ static char *read_line(const session *current) {
     text_add_string(&prompt, "> ");
     request_stop(false);
     line_ended = false;
+    defer_termination();
+    catch_terminal_signals(true);
+    rl_reset_screen_size();
     rl_callback_handler_install(text_string(&prompt), take_line);
     text_free(&prompt);
     while (!line_ended)
         if (wait_for_key())
             rl_callback_read_char();
         else
-            abandon_line();
+            answer_signal();
+    catch_terminal_signals(false);
+    fflush(rl_outstream);
+    allow_termination();
     return typed_line;
 }
 

@@ -1,12 +1,16 @@
 #include "course/judge.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/characters.h"
+#include "base/embedded.h"
 #include "base/files.h"
+#include "base/output.h"
 #include "base/source_file.h"
+#include "base/subprocess.h"
 #include "course/goal.h"
 #include "course/rubric.h"
 #include "course/screening.h"
@@ -31,27 +35,46 @@ static void remark_on_includes(grade *result) {
     source_free(&file);
 }
 
-static grade_status status_of_unloadable(problem *why, const char *messages) {
-    static const char *const shortages[] = {": out of memory", "memory exhausted",
-                                            "No space left on device"};
-    for (size_t i = 0; i < COUNT_OF(shortages); i++)
-        if (strstr(messages, shortages[i])) {
-            problem_set(why, "the compiler ran out of memory or of space");
-            return GRADE_NOT_GRADED;
-        }
-    if (strstr(why->message, "was not compiled") || strstr(why->message, "cannot compile in"))
-        return GRADE_NOT_GRADED;
-    if (strstr(why->message, "does not compile") || strstr(why->message, "does not link"))
-        return GRADE_NO_COMPILE;
-    return GRADE_REFUSED;
+static bool loads_good_file(const char *scratch, problem *why) {
+    const embedded_file *good = embedded_find("list/glock.c");
+    assert(good);
+    symbol path = intern_format("%s/known-good.c", scratch);
+    text messages = {0};
+    bool loads = write_file(path, good->bytes, good->size, why) &&
+                 load_user_algorithm(path, &messages, why) != NULL;
+    if (!loads)
+        problem_set(why, "even a known good file fails here, so check CC and TMPDIR: %s\n%s",
+                    why->message, text_string(&messages));
+    text_free(&messages);
+    return loads;
 }
 
-static void judge_code(const lab *of, grade *result, const grading_options *options) {
+void judge_machine(const lab *of, grade *result, const char *scratch,
+                   const grading_options *options) {
+    (void)options;
+    problem why;
+    if ((of->kind == LAB_CODE || is_user_path(of->algorithm)) && !loads_good_file(scratch, &why))
+        grade_reject(result, GRADE_NOT_GRADED, "%s", why.message);
+    else
+        result->status = GRADE_JUDGED;
+}
+
+/* The student is to blame only if the tools ran to their end, and still take a good file. */
+static grade_status status_of_unloadable(const char *scratch, problem *why) {
+    tool_outcome latest = take_latest_tool_outcome();
+    if (latest == TOOL_DID_NOT_RUN || !loads_good_file(scratch, why))
+        return GRADE_NOT_GRADED;
+    return latest == TOOL_FAILED ? GRADE_NO_COMPILE : GRADE_REFUSED;
+}
+
+static void judge_code(const lab *of, grade *result, const char *scratch,
+                       const grading_options *options) {
     text messages = {0};
     problem why;
+    take_latest_tool_outcome();
     const cset_algorithm *algorithm = load_user_algorithm(result->path, &messages, &why);
     if (!algorithm) {
-        grade_status status = status_of_unloadable(&why, text_string(&messages));
+        grade_status status = status_of_unloadable(scratch, &why);
         grade_reject(result, status, "%s\n%.*s", why.message, LONGEST_MESSAGES,
                      text_string(&messages));
     } else if (passes_screening(of, algorithm, result)) {
@@ -110,7 +133,7 @@ void judge_submission(const lab *of, grade *result, const char *scratch,
     else if (access(result->path, R_OK) != 0)
         grade_reject(result, GRADE_NOT_GRADED, "cannot read it: %s", strerror(errno));
     else if (of->kind == LAB_CODE)
-        judge_code(of, result, options);
+        judge_code(of, result, scratch, options);
     else
         judge_schedule(of, result, scratch, options);
 }

@@ -15,6 +15,11 @@
 void judge_submission(const lab *of, grade *result, const char *scratch,
                       const grading_options *options);
 
+/* Takes the same, and judges no submission: the grade stays "not graded", with the cause, if this
+ * machine cannot load a file that is known to be good. */
+void judge_machine(const lab *of, grade *result, const char *scratch,
+                   const grading_options *options);
+
 /* Fails if the lab itself could not be graded, whatever was handed in. */
 bool check_gradable(const lab *of, const grading_options *options, problem *why);
 

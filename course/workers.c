@@ -12,9 +12,15 @@
 
 #include "base/files.h"
 #include "base/parallel.h"
+#include "base/subprocess.h"
 #include "course/judge.h"
 
 enum { LARGEST_OUTPUT = 64 << 20, NAP_NANOSECONDS = 2000000 };
+
+enum { EXIT_UNWRITTEN = 74 };
+
+typedef void judge(const lab *of, grade *result, const char *scratch,
+                   const grading_options *options);
 
 typedef struct {
     grade *result; /* NULL while it has no work */
@@ -35,6 +41,7 @@ static bool can_limit_memory(void) {
 
 static void confine(const grading_process *self, const grading_options *options) {
     setpgid(0, 0);
+    tools_share_process_group();
     int nowhere = open("/dev/null", O_RDWR);
     for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
         dup2(nowhere, stream);
@@ -48,12 +55,16 @@ static void confine(const grading_process *self, const grading_options *options)
         limit(RLIMIT_DATA, options->bytes);
 }
 
-static _Noreturn void work(const grading_process *self, const lab *of,
+static _Noreturn void work(const grading_process *self, judge *task, const lab *of,
                            const grading_options *options) {
     confine(self, options);
-    judge_submission(of, self->result, self->scratch, options);
+    task(of, self->result, self->scratch, options);
+    if (stop_requested())
+        grade_reject(self->result, GRADE_NOT_GRADED, "interrupted");
     problem ignored;
-    _exit(json_write_file(self->answer, grade_to_json(of, self->result), &ignored) ? 0 : 1);
+    _exit(json_write_file(self->answer, grade_to_json(of, self->result), &ignored)
+              ? 0
+              : EXIT_UNWRITTEN);
 }
 
 static void end_worker(grading_process *self) {
@@ -64,16 +75,20 @@ static void end_worker(grading_process *self) {
     *self = (grading_process){0};
 }
 
-static void start(grading_process *self, const lab *of, grade *result,
+static const char *temporary_parent(void) {
+    return getenv("TMPDIR") && *getenv("TMPDIR") == '/' ? getenv("TMPDIR") : "/tmp";
+}
+
+static void start(grading_process *self, judge *task, const lab *of, grade *result,
                   const grading_options *options) {
-    const char *parent = getenv("TMPDIR") && *getenv("TMPDIR") == '/' ? getenv("TMPDIR") : "/tmp";
+    const char *parent = temporary_parent();
     *self =
         (grading_process){.result = result, .scratch = make_temporary_folder(parent, "cset-grade")};
     self->answer = self->scratch ? format_string("%s/grade.json", self->scratch) : NULL;
     self->deadline = clock_seconds() + options->seconds;
     self->process = self->scratch ? fork() : -1;
     if (self->process == 0)
-        work(self, of, options);
+        work(self, task, of, options);
     if (self->process > 0) {
         setpgid(self->process, self->process);
         return;
@@ -96,7 +111,14 @@ static void conclude(const grading_process *self, int status) {
     int signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
     if (!signal && read_answer(self))
         return;
-    if (signal && signal != SIGKILL && signal != SIGXCPU && signal != SIGXFSZ)
+    if (WIFEXITED(status) && WEXITSTATUS(status) == EXIT_UNWRITTEN)
+        grade_reject(self->result, GRADE_NOT_GRADED,
+                     "nothing can be written in %s, which may be full; set TMPDIR",
+                     temporary_parent());
+    else if (signal == SIGTERM || signal == SIGHUP || signal == SIGQUIT)
+        grade_reject(self->result, GRADE_NOT_GRADED, "it was stopped from outside: %s",
+                     strsignal(signal));
+    else if (signal && signal != SIGKILL && signal != SIGXCPU && signal != SIGXFSZ)
         grade_reject(self->result, GRADE_CRASHED, "it crashed: %s", strsignal(signal));
     else
         grade_reject(self->result, GRADE_NOT_GRADED,
@@ -123,7 +145,8 @@ static void check_on(grading_process *self, const grading_options *options) {
     end_worker(self);
 }
 
-void grade_all(const lab *of, gradebook *grades, const grading_options *options) {
+static void judge_all(judge *task, const lab *of, gradebook *grades,
+                      const grading_options *options) {
     grading_process *workers = allocate(options->jobs, sizeof *workers);
     size_t started = 0;
     fflush(NULL);
@@ -133,13 +156,26 @@ void grade_all(const lab *of, gradebook *grades, const grading_options *options)
             if (each->result)
                 check_on(each, options);
             if (!each->result && started < grades->count && !stop_requested())
-                start(each, of, &grades->items[started++], options);
+                start(each, task, of, &grades->items[started++], options);
             busy += each->result != NULL;
         }
-        options->show_progress((double)(started - busy) / (double)grades->count);
+        if (task == judge_submission)
+            options->show_progress((double)(started - busy) / (double)grades->count);
         nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
     }
     while (started < grades->count)
         grade_reject(&grades->items[started++], GRADE_NOT_GRADED, "interrupted");
     free(workers);
+}
+
+bool machine_can_grade(const lab *of, const grading_options *options, problem *why) {
+    grade trial = grade_new(of, "");
+    judge_all(judge_machine, of, &(gradebook){&trial, 1, 1}, options);
+    bool able = trial.status == GRADE_JUDGED || FAIL(why, "%s", text_string(&trial.feedback));
+    grade_free(&trial);
+    return able;
+}
+
+void grade_all(const lab *of, gradebook *grades, const grading_options *options) {
+    judge_all(judge_submission, of, grades, options);
 }

@@ -9,6 +9,9 @@
 
 #include "course/grade.h"
 
+/* Tries a known good file under the same limits. If that fails, so would every submission, and
+ * through no fault of its own. */
+bool machine_can_grade(const lab *of, const grading_options *options, problem *why);
 /* Fills in each grade. After Ctrl-C those that are left are not graded. */
 void grade_all(const lab *of, gradebook *grades, const grading_options *options);
 

@@ -58,14 +58,25 @@ static uint64_t hash_file(const char *path, uint64_t hash, path_list *included) 
     return hash;
 }
 
-static uint64_t file_fingerprint(const char *path) {
+/* Adds each file that it reads to `files`, which starts empty. */
+static uint64_t hash_files(const char *path, path_list *files) {
     uint64_t hash = built_in_fingerprint();
+    ARRAY_PUSH(files, intern(path));
+    for (size_t i = 0; i < files->count; i++)
+        if (is_file(files->items[i]))
+            hash = hash_file(files->items[i], hash, files);
+    return hash;
+}
+
+path_list user_algorithm_files(const char *path) {
     path_list files = {0};
-    ARRAY_PUSH(&files, path);
-    struct stat about;
-    for (size_t i = 0; i < files.count; i++)
-        if (stat(files.items[i], &about) == 0 && S_ISREG(about.st_mode))
-            hash = hash_file(files.items[i], hash, &files);
+    hash_files(path, &files);
+    return files;
+}
+
+static uint64_t file_fingerprint(const char *path) {
+    path_list files = {0};
+    uint64_t hash = hash_files(path, &files);
     ARRAY_FREE(&files);
     return hash;
 }

@@ -12,7 +12,7 @@
 #define FRONTEND_USER_FILE_H
 
 #include "algos/cset/description.h"
-#include "base/text.h"
+#include "base/source_file.h"
 
 /* Whether a word for ALG is meant as a path. */
 bool is_user_path(const char *word);
@@ -21,6 +21,10 @@ bool is_user_path(const char *word);
  * process, and gets a name that no other has. What the compiler says is added to `messages`.
  * NULL on failure. */
 const cset_algorithm *load_user_algorithm(const char *path, text *messages, problem *why);
+
+/* Every file that the algorithm at `path` is built from, itself first, found without compiling it.
+ * No command may write over these. The caller frees the array. */
+path_list user_algorithm_files(const char *path);
 
 /* A hash of the source that it was built from, with all that it includes. */
 uint64_t algorithm_fingerprint(const cset_algorithm *algorithm);

@@ -19,10 +19,7 @@ static bool has_trace_name(const char *name) {
 }
 
 static bool is_same_file(const char *path, const char *other) {
-    struct stat first;
-    struct stat second;
-    return other && stat(other, &second) == 0 && stat(path, &first) == 0 &&
-           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+    return other && same_file(identify_file(path), identify_file(other));
 }
 
 /* Links to directories are not followed, since they may go round. */

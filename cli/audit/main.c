@@ -4,6 +4,7 @@
 
 #include "base/output.h"
 #include "base/parallel.h"
+#include "base/signals.h"
 #include "cli/audit/batch.h"
 #include "cli/audit/files.h"
 #include "cli/audit/page_runs.h"
@@ -18,9 +19,10 @@ enum { MAX_JOBS = 1024 };
 static const flag flags[] = {
     REPORT_FLAGS,
     SWITCH("--partial", "audit a trace that is cut off, as far as it is whole"),
-    FLAG("--save", "FILE", ARG_FILE, "write the trace or history again, as a plain cset trace"),
-    FLAG("--chrome", "FILE", ARG_FILE, "write a timeline for Perfetto, as Chrome trace events"),
-    FLAG("--dot", "FILE", ARG_FILE, "draw the structure for Graphviz"),
+    FLAG("--save", "FILE", ARG_TRACE_OUTPUT,
+         "write the trace or history again, as a plain cset trace"),
+    FLAG("--chrome", "FILE", ARG_OUTPUT, "write a timeline for Perfetto, as Chrome trace events"),
+    FLAG("--dot", "FILE", ARG_OUTPUT, "draw the structure for Graphviz"),
     FLAG("--at", "EVENT", ARG_NUMBER, "draw it just after this event, not after the last"),
     FLAG("--jobs", "N", ARG_NUMBER, "audit N files at once; the default is one a core"),
     SWITCH("--help", "show this"),
@@ -54,18 +56,12 @@ static bool check_paths(const word_list *paths, problem *why) {
     return paths->count || FAIL(why, "no trace was named\n" USAGE);
 }
 
-static bool check_outputs(const arguments *given, problem *why) {
-    static const char *const names[] = {"--json", "--html", "--save", "--chrome", "--dot"};
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        const char *path = flag_value(given, names[i]);
-        for (size_t other = 0; other < i; other++)
-            if (!check_distinct_outputs(given, names[other], names[i], why))
-                return false;
-        /* `--json *.json` must not cost the user the first of their traces. */
-        if (path && holds_a_trace(path))
-            return FAIL(why, "%s would overwrite the trace %s; name another file", names[i], path);
-    }
-    return true;
+static bool check_outputs(const arguments *given, const word_list *inputs, problem *why) {
+    file_plan plan = {.spares_traces = true};
+    plan_output_flags(&plan, given);
+    ARRAY_EACH(path, inputs)
+        plan_input(&plan, *path);
+    return check_file_plan(&plan, why);
 }
 
 static bool read_exports(const arguments *given, settings *chosen, problem *why) {
@@ -85,7 +81,7 @@ static bool read_settings(const arguments *given, settings *chosen, problem *why
     return flag_count(given, "--jobs", MAX_JOBS, &chosen->batch.jobs, why) &&
            report_options_read(given, TRACE_PROPERTIES, &chosen->report, why) &&
            read_exports(given, chosen, why) && check_paths(&given->words, why) &&
-           check_outputs(given, why);
+           check_outputs(given, &given->words, why);
 }
 
 static exit_status refuse(const problem *why) {
@@ -104,7 +100,8 @@ static exit_status present(const report *results, report_options options) {
     return status == STATUS_BAD_INPUT ? refuse(&why) : status;
 }
 
-static exit_status audit(const word_list *named, const settings *chosen) {
+static exit_status audit(const arguments *given, const settings *chosen) {
+    const word_list *named = &given->words;
     problem why;
     if (chosen->report.html && !keep_standard_input(named, &why))
         return refuse(&why);
@@ -112,10 +109,11 @@ static exit_status audit(const word_list *named, const settings *chosen) {
     bool all_good = true;
     ARRAY_EACH(path, named)
         all_good &= find_traces(*path, chosen->report.json, &paths);
-    if (paths.count > 1 && wants_export(&chosen->batch.exports)) {
-        print_error("cset-audit: --save, --chrome and --dot take one trace, not %zu", paths.count);
+    bool exportable = paths.count <= 1 || !wants_export(&chosen->batch.exports) ||
+                      FAIL(&why, "--save, --chrome and --dot take one trace, not %zu", paths.count);
+    if (!exportable || !check_outputs(given, &paths, &why)) {
         word_list_free(&paths);
-        return STATUS_BAD_INPUT;
+        return refuse(&why);
     }
     report results = {0};
     all_good &= audit_files(&paths, chosen->batch, &results);
@@ -135,26 +133,28 @@ static exit_status run(const arguments *given) {
     else if (flag_given(given, "--version"))
         print_safe("cset-audit %s\n", RELEASE_NUMBER);
     else
-        return read_settings(given, &chosen, &why) ? audit(&given->words, &chosen) : refuse(&why);
+        return read_settings(given, &chosen, &why) ? audit(given, &chosen) : refuse(&why);
     return flush_standard_output(&why) ? STATUS_FINE : refuse(&why);
 }
 
+/* A second Ctrl-C ends the program. */
 static void interrupt(int signal_number) {
-    (void)signal_number;
+    if (stop_requested())
+        terminate_by(signal_number);
     request_stop(true);
 }
 
 int main(int count, char **words) {
     report_write_failures();
-    /* A second Ctrl-C ends the program. */
-    sigaction(SIGINT, &(struct sigaction){.sa_handler = interrupt, .sa_flags = SA_RESETHAND}, NULL);
+    catch_termination();
+    sigaction(SIGINT, &(struct sigaction){.sa_handler = interrupt}, NULL);
     if (count == 2 && strcmp(words[1], "-h") == 0)
         words[1] = "--help";
     problem why;
     arguments given = {0};
     if (!arguments_parse(flags, count ? (size_t)count - 1 : 0, words + 1, &given, &why))
         return refuse(&why);
-    exit_status status = run(&given);
+    exit_status status = tell_kept_files(run(&given));
     arguments_free(&given);
     return status;
 }

@@ -1,33 +1,8 @@
 #include "cli/bench/outputs.h"
 
-#include <string.h>
-
-#include "base/output.h"
 #include "cli/view/sheet.h"
 
 static const char *const output_flags[] = {"--json", "--csv", "--svg"};
-
-static bool can_write(const char *path, problem *why) {
-    output *probe = output_open(path, why);
-    if (probe)
-        output_discard(probe);
-    return probe != NULL;
-}
-
-bool check_outputs(const arguments *given, problem *why) {
-    for (size_t i = 0; i < COUNT_OF(output_flags); i++) {
-        const char *path = flag_value(given, output_flags[i]);
-        for (size_t k = 0; path && k < i; k++) {
-            const char *other = flag_value(given, output_flags[k]);
-            if (other && strcmp(path, other) == 0)
-                return FAIL(why, "%s and %s cannot both write to %s", output_flags[k],
-                            output_flags[i], path);
-        }
-        if (path && !is_standard_output(path) && !can_write(path, why))
-            return false;
-    }
-    return true;
-}
 
 static bool is_scalar(const cJSON *member) {
     return !cJSON_IsObject(member) && !cJSON_IsArray(member);

@@ -6,11 +6,9 @@
 #include "cli/common/reply.h"
 
 #define OUTPUT_FLAGS                                                                               \
-    JSON_FLAG, FLAG("--csv", "FILE", ARG_FILE, "write the results as CSV"),                        \
-        FLAG("--svg", "FILE", ARG_FILE, "write the plots as SVG")
+    JSON_FLAG, FLAG("--csv", "FILE", ARG_OUTPUT, "write the results as CSV"),                      \
+        FLAG("--svg", "FILE", ARG_OUTPUT, "write the plots as SVG")
 
-/* Fails now if the results could not be written later. */
-bool check_outputs(const arguments *given, problem *why);
 /* The CSV has a row for each of the JSON's "results". Frees `said` and `plots`. */
 bool send_outputs(const arguments *given, reply *said, figure *plots, problem *why);
 

@@ -187,7 +187,7 @@ static bool read_experiment(const session *current, const arguments *given, expe
 static exit_status bench(session *current, const arguments *given, problem *why) {
     experiment whole = {0};
     exit_status status = STATUS_BAD_INPUT;
-    if (check_outputs(given, why) && read_experiment(current, given, &whole, why)) {
+    if (read_experiment(current, given, &whole, why)) {
         verdict worst = run_experiment(&whole, progress_show);
         progress_end();
         status = worst == HELD ? STATUS_FINE : worst == VIOLATED ? STATUS_FAILED : STATUS_NO_ANSWER;

@@ -119,9 +119,6 @@ static bool read_outputs(const arguments *given, outputs *wanted, problem *why) 
                         .witnesses = flag_given(given, "--witnesses")};
     if (!report_options_read(given, TRACE_PROPERTIES, &wanted->report, why))
         return false;
-    if (data_on_standard_output(wanted) > 1)
-        return FAIL(why,
-                    "only one of --json, --html, --csv and --markdown can go to standard output");
     wanted->report.layout = wanted->files.table4 || data_on_standard_output(wanted) ? LAYOUT_NOTHING
                             : wanted->witnesses                                     ? LAYOUT_BOTH
                                                                                     : LAYOUT_MATRIX;
@@ -208,7 +205,8 @@ COMMAND(compare, .name = "compare", .group = GROUP_JUDGE, .rank = 20, .usage = "
                        FLAG("--runs", "N", ARG_NUMBER, "random runs of each algorithm (400)"),
                        FLAG("--seed", "S", ARG_NUMBER, "the seed of the first run (1)"),
                        FLAG("--jobs", "J", ARG_NUMBER, "cores to use (all)"),
-                       FLAG("--csv", "FILE", ARG_FILE,
+                       FLAG("--csv", "FILE", ARG_OUTPUT,
                             "write the matrix as CSV; - is standard output"),
-                       FLAG("--markdown", "FILE", ARG_FILE, "the same as Markdown"), REPORT_FLAGS),
+                       FLAG("--markdown", "FILE", ARG_OUTPUT, "the same as Markdown"),
+                       REPORT_FLAGS),
         .takes = {ARG_ALGORITHM}, .most = ANY_NUMBER, .run = compare);

@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 
 #include "base/files.h"
+#include "base/output.h"
 #include "base/parallel.h"
 #include "cli/command.h"
 #include "cli/common/destinations.h"
@@ -92,24 +93,6 @@ static bool gather(const lab *of, const arguments *given, gradebook *grades, pro
                 grades->count);
 }
 
-/* Before the work, so that none is lost; and `--csv *.c` must not cost a student their file. */
-static bool check_outputs(const arguments *given, problem *why) {
-    for (size_t i = 0; i < COUNT_OF(file_flags); i++) {
-        const char *path = flag_value(given, file_flags[i]);
-        for (size_t other = 0; other < i; other++)
-            if (!check_distinct_outputs(given, file_flags[other], file_flags[i], why))
-                return false;
-        if (path && (has_ending(path, ".c") || has_ending(path, ".cset") || holds_a_trace(path)))
-            return FAIL(why, "%s would write over %s; name another file", file_flags[i], path);
-    }
-    const char *gradescope = flag_value(given, "--gradescope");
-    const char *feedback = flag_value(given, "--feedback");
-    return check_writable(flag_value(given, "--csv"), why) &&
-           (!gradescope ||
-            (names_folder(gradescope) ? make_folder : check_writable)(gradescope, why)) &&
-           (!feedback || make_folder(feedback, why));
-}
-
 /* "out/class%2Fada.c.txt": one name for each path, and never outside the folder. */
 static char *place_in(const char *folder, const char *path, const char *ending) {
     text place = {0};
@@ -122,24 +105,73 @@ static char *place_in(const char *folder, const char *path, const char *ending) 
     return text_release(&place);
 }
 
+/* These two are NULL if it is not asked for. The caller frees them. */
+static char *feedback_path(const grade *shown, const arguments *given) {
+    const char *folder = flag_value(given, "--feedback");
+    return folder ? place_in(folder, shown->path, ".txt") : NULL;
+}
+
+static char *gradescope_path(const grade *shown, const arguments *given) {
+    const char *path = flag_value(given, "--gradescope");
+    if (!path)
+        return NULL;
+    return names_folder(path) ? place_in(path, shown->path, ".results.json") : copy_string(path);
+}
+
+static void plan_lab_inputs(const lab *of, file_plan *plan) {
+    static const char *const names[] = {"lab.json", "handout.md", "hints.md", "solution.cset"};
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        plan_input(plan, intern_format("%s/%s", of->folder, names[i]));
+    plan_algorithm_inputs(of->algorithm, plan);
+}
+
+/* A scheduling lab's folder of submissions may hold the JSON of an earlier grading. */
+static bool holds_grades(const char *path) {
+    text contents = {0};
+    problem ignored;
+    bool read = is_file(path) && read_text_file(path, &contents, &ignored);
+    cJSON *document = read ? cJSON_Parse(text_string(&contents)) : NULL;
+    bool ours = json_member(document, "grades") || json_member(document, "extra_data");
+    cJSON_Delete(document);
+    text_free(&contents);
+    return ours;
+}
+
+/* The submissions and their own outputs are known only once the folders have been searched. */
+static bool check_outputs(const lab *of, const gradebook *grades, const arguments *given,
+                          problem *why) {
+    const char *gradescope = flag_value(given, "--gradescope");
+    const char *feedback = flag_value(given, "--feedback");
+    if ((gradescope && names_folder(gradescope) && !make_folder(gradescope, why)) ||
+        (feedback && !make_folder(feedback, why)))
+        return false;
+    file_plan plan = {.spares_traces = true};
+    plan_lab_inputs(of, &plan);
+    plan_output(&plan, "--json", flag_value(given, "--json"), ARG_OUTPUT);
+    plan_output(&plan, "--csv", flag_value(given, "--csv"), ARG_OUTPUT);
+    ARRAY_EACH(each, grades) {
+        if (of->kind == LAB_CODE)
+            plan_algorithm_inputs(each->path, &plan);
+        else if (!holds_grades(each->path))
+            plan_input(&plan, each->path);
+        char *words = feedback_path(each, given), *results = gradescope_path(each, given);
+        plan_output(&plan, "--feedback", words, ARG_OUTPUT);
+        plan_output(&plan, "--gradescope", results, ARG_OUTPUT);
+        free(words);
+        free(results);
+    }
+    return check_file_plan(&plan, why);
+}
+
 static bool write_own_files(const lab *of, const grade *shown, const arguments *given,
                             problem *why) {
-    const char *feedback = flag_value(given, "--feedback");
-    const char *gradescope = flag_value(given, "--gradescope");
-    bool written = true;
-    if (feedback) {
-        char *path = place_in(feedback, shown->path, ".txt");
-        text words = {0};
-        view_feedback(&words, of, shown);
-        written = write_and_free(path, &words, why);
-        free(path);
-    }
-    if (gradescope && written) {
-        char *path = names_folder(gradescope) ? place_in(gradescope, shown->path, ".results.json")
-                                              : copy_string(gradescope);
-        written = write_json(path, gradescope_json(of, shown), why);
-        free(path);
-    }
+    char *feedback = feedback_path(shown, given), *results = gradescope_path(shown, given);
+    text words = {0};
+    view_feedback(&words, of, shown);
+    bool written = write_and_free(feedback, &words, why) &&
+                   write_json(results, gradescope_json(of, shown), why);
+    free(feedback);
+    free(results);
     return written;
 }
 
@@ -197,6 +229,21 @@ static bool read_options(const arguments *given, grading_options *options, probl
            FAIL(why, "--memory must be at least %dM, which the compiler needs", LEAST_BYTES >> 20);
 }
 
+/* False if the lab itself is at fault. */
+static bool fill_in(const lab *of, gradebook *grades, const grading_options *options,
+                    problem *why) {
+    if (!machine_can_grade(of, options, why)) {
+        ARRAY_EACH(each, grades)
+            grade_reject(each, GRADE_NOT_GRADED, "%s", why->message);
+        keep_existing_files("nothing could be graded");
+        return true;
+    }
+    if (!check_gradable(of, options, why))
+        return false;
+    grade_all(of, grades, options);
+    return true;
+}
+
 static exit_status run_grade(session *current, const arguments *given, problem *why) {
     (void)current;
     lab which;
@@ -205,9 +252,8 @@ static exit_status run_grade(session *current, const arguments *given, problem *
         return STATUS_BAD_INPUT;
     gradebook grades = {0};
     exit_status status = STATUS_BAD_INPUT;
-    if (check_gradable(&which, &options, why) && gather(&which, given, &grades, why) &&
-        check_outputs(given, why)) {
-        grade_all(&which, &grades, &options);
+    if (gather(&which, given, &grades, why) && check_outputs(&which, &grades, given, why) &&
+        fill_in(&which, &grades, &options, why)) {
         progress_end();
         print_grades(&which, &grades, given);
         status = write_files(&which, &grades, given, why) ? STATUS_FINE : STATUS_BAD_INPUT;
@@ -233,12 +279,13 @@ COMMAND(grade, .name = "grade", .group = GROUP_LEARN, .rank = 40, .usage = "LAB 
                 "whatever you can. Grade strangers' files in a container or a virtual machine.\n",
         .examples = "grade sp-search sp-search.c\n"
                     "grade sp-all class/ --csv grades.csv --feedback feedback/\n",
-        .flags = FLAGS(
-            FLAG("--csv", "FILE", ARG_FILE, "write the table for a spreadsheet"),
-            FLAG("--gradescope", "PATH", ARG_FILE, "write results.json; for many, into a folder/"),
-            FLAG("--feedback", "FOLDER", ARG_FILE, "write a text file for each submission"),
-            SWITCH("--details", "print each one's feedback after the table"),
-            FLAG("--jobs", "J", ARG_NUMBER, "submissions at once (one a core)"),
-            FLAG("--time", "SECONDS", ARG_NUMBER, "for each submission (120)"),
-            FLAG("--memory", "SIZE", ARG_NUMBER, "for each submission (1G)"), JSON_FLAG),
+        .flags = FLAGS(FLAG("--csv", "FILE", ARG_OUTPUT, "write the table for a spreadsheet"),
+                       FLAG("--gradescope", "PATH", ARG_OUTPUT_FOLDER,
+                            "write results.json; for many, into a folder/"),
+                       FLAG("--feedback", "FOLDER", ARG_OUTPUT_FOLDER,
+                            "write a text file for each submission"),
+                       SWITCH("--details", "print each one's feedback after the table"),
+                       FLAG("--jobs", "J", ARG_NUMBER, "submissions at once (one a core)"),
+                       FLAG("--time", "SECONDS", ARG_NUMBER, "for each submission (120)"),
+                       FLAG("--memory", "SIZE", ARG_NUMBER, "for each submission (1G)"), JSON_FLAG),
         .takes = {ARG_LAB, ARG_FILE}, .least = 2, .most = ANY_NUMBER, .run = run_grade);

@@ -69,8 +69,7 @@ static exit_status run_model(const arguments *given, cost_table *plan, problem *
 static exit_status model(session *current, const arguments *given, problem *why) {
     cost_table plan = {0};
     exit_status status = STATUS_BAD_INPUT;
-    if (check_outputs(given, why) && read_load(given, &plan, why) &&
-        read_points(current, given, &plan, why))
+    if (read_load(given, &plan, why) && read_points(current, given, &plan, why))
         status = run_model(given, &plan, why);
     cost_table_free(&plan);
     return status;

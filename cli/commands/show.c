@@ -186,8 +186,6 @@ static reply describe(const picture *drawn, const machine *running) {
 static exit_status present(const picture *drawn, const machine *running, const arguments *given,
                            problem *why) {
     const char *dot = flag_value(given, "--dot");
-    if (!check_distinct_outputs(given, "--dot", "--json", why))
-        return STATUS_BAD_INPUT;
     text graph = {0};
     if (dot)
         view_graphviz(&graph, drawn);
@@ -233,7 +231,7 @@ COMMAND(show, .name = "show", .group = GROUP_STRUCTURE, .rank = 90,
                 "for as long as a running operation holds it.\n",
         .examples = "show\nshow --at 8\nshow --dot set.dot\n",
         .flags = FLAGS(FLAG("--at", "EVENT", ARG_NUMBER, "as it was just after this event"),
-                       FLAG("--dot", "FILE", ARG_FILE,
+                       FLAG("--dot", "FILE", ARG_OUTPUT,
                             "write it for Graphviz; - is standard output"),
                        JSON_FLAG),
         .needs = NEEDS_TRACE, .run = show);

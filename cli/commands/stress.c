@@ -126,6 +126,6 @@ COMMAND(stress, .name = "stress", .group = GROUP_JUDGE, .rank = 62, .usage = "[A
                        FLAG("--update", "PERCENT", ARG_NUMBER, "of inserts and deletes (70)"),
                        FLAG("--seconds", "S", ARG_NUMBER, "for each algorithm (1; 0.1 among all)"),
                        FLAG("--rounds", "N", ARG_NUMBER, "so many rounds, however long they take"),
-                       FLAG("--save", "FILE", ARG_FILE, "write the last round as a trace"),
+                       FLAG("--save", "FILE", ARG_TRACE_OUTPUT, "write the last round as a trace"),
                        TRIAL_FLAGS, JSON_FLAG),
         .takes = {ARG_ALGORITHM}, .most = ANY_NUMBER, .run = stress);

@@ -1,4 +1,5 @@
 /* trace and save: the events so far, shown or written. */
+#include "base/parallel.h"
 #include "cli/command.h"
 #include "cli/common/json.h"
 #include "cli/common/terminal.h"
@@ -17,17 +18,20 @@ static trace_header header_to_save(const session *current) {
     return header;
 }
 
-static exit_status save_to(const session *current, const char *path, problem *why) {
+static exit_status save_to(session *current, const char *path, problem *why) {
     trace_header header = header_to_save(current);
     bool saved = trace_save(path, &header, session_events(current), why);
     trace_header_free(&header);
+    if (saved && !is_standard_output(path))
+        session_note_file(current, path);
     return saved ? STATUS_FINE : STATUS_BAD_INPUT;
 }
 
 static exit_status run_save(session *current, const arguments *given, problem *why) {
     const char *path = given->words.items[0];
     exit_status status = save_to(current, path, why);
-    if (status == STATUS_FINE && current->interactive && !is_standard_output(path))
+    if (status == STATUS_FINE && current->interactive && !is_standard_output(path) &&
+        !stop_requested())
         print_safe("  wrote %zu events to %s\n", session_events(current)->count, path);
     return status;
 }
@@ -82,12 +86,14 @@ COMMAND(trace, .name = "trace", .group = GROUP_TRACE, .rank = 0,
         .flags = FLAGS(FLAG("--from", "EVENT", ARG_NUMBER, "start here, and not after the set-up"),
                        FLAG("--to", "EVENT", ARG_NUMBER, "end with this one"),
                        FLAG("--last", "N", ARG_NUMBER, "only the last N"),
-                       FLAG("--thread", "NAME", ARG_THREAD, "only this thread's"), JSON_FLAG),
+                       FLAG("--thread", "NAME", ARG_THREAD, "only this thread's"),
+                       FLAG("--json", "FILE", ARG_TRACE_OUTPUT,
+                            "write JSON to FILE; - is standard output")),
         .needs = NEEDS_TRACE, .run = run_trace);
 
 COMMAND(save, .name = "save", .group = GROUP_TRACE, .rank = 1, .usage = "FILE",
         .summary = "write the trace, with all that it takes to run it again",
         .help = "The file appears whole or not at all, and an older one survives a failure.\n"
                 "A name that ends in .gz is compressed, and - is standard output.\n",
-        .examples = "save run.json\n", .takes = {ARG_FILE}, .least = 1, .most = 1,
+        .examples = "save run.json\n", .takes = {ARG_TRACE_OUTPUT}, .least = 1, .most = 1,
         .needs = NEEDS_TRACE, .run = run_save);

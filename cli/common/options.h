@@ -13,13 +13,16 @@
 /* FAIL for a function that gives a status. */
 #define REFUSE(why, ...) (problem_set(why, __VA_ARGS__), STATUS_BAD_INPUT)
 
-/* What a word stands for, which is what Tab completes. */
+/* What a word stands for, which is what Tab completes and what an output is checked against. */
 typedef enum {
     ARG_NONE,
     ARG_TEXT,
     ARG_NUMBER,
-    ARG_LIST, /* with commas, which may have spaces around them */
-    ARG_FILE,
+    ARG_LIST,          /* with commas, which may have spaces around them */
+    ARG_FILE,          /* that is read */
+    ARG_OUTPUT,        /* a file that is written; see destinations.h */
+    ARG_TRACE_OUTPUT,  /* the same, and it gets a trace */
+    ARG_OUTPUT_FOLDER, /* the same, and it may be a folder */
     ARG_ALGORITHM,
     ARG_COMMAND,
     ARG_THREAD,
@@ -43,7 +46,7 @@ typedef struct {
 #define REPEATED_FLAG(name, value, kind, help)                                                     \
     { name, value, help, kind, true }
 #define SWITCH(name, help) FLAG(name, NULL, ARG_NONE, help)
-#define JSON_FLAG FLAG("--json", "FILE", ARG_FILE, "write JSON to FILE; - is standard output")
+#define JSON_FLAG FLAG("--json", "FILE", ARG_OUTPUT, "write JSON to FILE; - is standard output")
 
 typedef struct {
     const flag *which;

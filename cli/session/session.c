@@ -15,9 +15,13 @@ static void clear(session *self, const char *file) {
     recording_free(self->run);
     trace_header_free(&self->header);
     playback_free(self->record);
+    ARRAY_FREE(&self->copies);
     *self = (session){.file = file ? intern(file) : NULL,
+                      .script = self->script,
                       .interactive = self->interactive,
                       .guiding = self->guiding};
+    if (file)
+        session_note_file(self, file);
 }
 
 void session_free(session *self) {
@@ -59,6 +63,30 @@ const machine *session_machine(const session *self) {
 
 const cset_algorithm *session_algorithm(const session *self) {
     return self->run ? machine_setup(session_machine(self))->algorithm : NULL;
+}
+
+void session_note_file(session *self, const char *path) {
+    ARRAY_EACH(noted, &self->copies)
+        if (*noted == intern(path))
+            return;
+    ARRAY_PUSH(&self->copies, intern(path));
+}
+
+void plan_algorithm_inputs(const char *word, file_plan *plan) {
+    if (!word || !is_user_path(word))
+        return;
+    path_list files = user_algorithm_files(word);
+    ARRAY_EACH(path, &files)
+        plan_input(plan, *path);
+    ARRAY_FREE(&files);
+}
+
+void plan_session_inputs(const session *self, file_plan *plan) {
+    plan_input(plan, self->script);
+    ARRAY_EACH(path, &self->copies)
+        plan_input(plan, *path);
+    if (self->run)
+        plan_algorithm_inputs(algorithm_path(session_algorithm(self)), plan);
 }
 
 void session_set_guide(session *self, guide next) {

@@ -8,7 +8,8 @@
 #ifndef CLI_SESSION_H
 #define CLI_SESSION_H
 
-#include "cli/common/options.h"
+#include "base/source_file.h"
+#include "cli/common/destinations.h"
 #include "cli/session/playback.h"
 #include "engine/replay/recording.h"
 #include "report/report.h"
@@ -29,6 +30,8 @@ struct session {
     playback *record;
     trace_header header; /* of `run` */
     symbol file;         /* that either was loaded from, or NULL */
+    path_list copies;    /* that file, and those that it was saved to */
+    symbol script;       /* the file of the commands that are running, or NULL */
     bool has_seed;
     uint64_t seed;    /* of the latest random schedule in this run */
     bool interactive; /* a person is typing the commands */
@@ -56,6 +59,13 @@ const cset_algorithm *session_algorithm(const session *self);
  * was loaded from, or NULL. */
 void session_start_run(session *self, recording *run, const char *file);
 void session_start_playback(session *self, playback *record, const char *file);
+
+/* Notes a file that holds the run or the playback, so that only a trace may replace it. */
+void session_note_file(session *self, const char *path);
+/* Adds the files that the session works from: its script, its trace and its algorithm's. */
+void plan_session_inputs(const session *self, file_plan *plan);
+/* Adds the files of what a user means by ALG, which may be NULL. */
+void plan_algorithm_inputs(const char *word, file_plan *plan);
 
 /* Ends the guide before it. */
 void session_set_guide(session *self, guide next);

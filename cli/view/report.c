@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "base/output.h"
-#include "cli/common/destinations.h"
 #include "cli/view/witness.h"
 
 /* One algorithm's verdicts as a table, and then its witnesses. */
@@ -276,8 +275,7 @@ bool report_options_read(const arguments *given, property_set all, report_option
                          problem *why) {
     options->json = flag_value(given, "--json");
     options->html = flag_value(given, "--html");
-    return check_distinct_outputs(given, "--json", "--html", why) &&
-           flag_properties(given, "--require", all, &options->required, why);
+    return flag_properties(given, "--require", all, &options->required, why);
 }
 
 exit_status report_status(const report *judged, const report_options *options) {

@@ -38,7 +38,7 @@ typedef struct {
 
 /* The flags of every command that has a report, for use within FLAGS(...). */
 #define REPORT_FLAGS                                                                               \
-    JSON_FLAG, FLAG("--html", "FILE", ARG_FILE, "write a page that steps through each witness"),   \
+    JSON_FLAG, FLAG("--html", "FILE", ARG_OUTPUT, "write a page that steps through each witness"), \
         REPEATED_FLAG("--require", "LIST", ARG_PROPERTY,                                           \
                       "exit 1 unless these hold: SP1,SP6 or all")
 /* Reads them. `all` is what "--require all" stands for. The options borrow from `given`. */

@@ -222,7 +222,7 @@ def test_bad_usage(cset, solution, tmp_path):
     (tmp_path / "a.c").write_text("mine")
     for arguments, message in [
         (["missing.c"], "missing.c: No such file"),
-        (["--csv", "a.c", solution], "would write over a.c"),
+        (["--csv", "a.c", solution], "would overwrite the C file a.c"),
         (["a.c", solution, "--gradescope", "results.json"], "is for one submission"),
         (["a.c", "--csv", "no/all.csv"], "no/all.csv"),
     ]:

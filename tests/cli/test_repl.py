@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import signal
 import subprocess
 
 import pexpect
@@ -132,3 +133,39 @@ def test_verify_shows_progress_and_reports_on_ctrl_c(repl):
     assert "cut short" in told and "unknown" in told
     assert "is loaded" in repl.type("verify seq --ops 1 --check linearizability\r", "seq")
     assert "undid 1 step" in repl.type("back\r", "seq")
+
+
+def test_sigterm_gives_the_terminal_back(repl):
+    repl.child.send("use la")
+    repl.child.expect_exact("use la")
+    assert not repl.child.getecho()
+    repl.child.kill(signal.SIGTERM)
+    repl.child.expect(pexpect.EOF)
+    assert repl.child.getecho()
+    repl.child.wait()
+    assert repl.child.signalstatus == signal.SIGTERM
+
+
+def test_editing_goes_on_after_ctrl_z_and_fg(cset):
+    env = cset.env | {"PS1": "shell$ "}
+    shell = pexpect.spawn("bash", ["--norc", "-i"], cwd=cset.cwd, env=env, encoding="utf-8")
+    shell.delaybeforesend = None
+    for keys, shown in [
+        ("", "shell$ "),
+        (f"{cset.path}\r", "cset> "),
+        ("use mich", "use mich"),
+        ("\x1a", "Stopped"),
+        ("fg\r", "cset> use mich"),
+        ("\t", "ael"),  # with no Enter, so the terminal passes each key on
+        ("\r", "michael> "),
+    ]:
+        shell.send(keys)
+        shell.expect_exact(shown)
+    shell.close(force=True)
+
+
+def test_a_resize_redraws_the_line(repl):
+    repl.child.send("use lazy 1 2 3")
+    repl.child.expect_exact("1 2 3")
+    repl.child.setwinsize(24, 50)
+    repl.child.expect_exact("cset> use lazy 1 2 3")
