@@ -45,6 +45,10 @@ bool asks_thread_id(const cset_algorithm *algorithm) {
     return algorithm->plain && algorithm->plain->asks_thread_id;
 }
 
+const cset_operation *own_check_of(const cset_algorithm *algorithm) {
+    return algorithm->plain ? algorithm->plain->check : NULL;
+}
+
 trace_header setup_header(const setup *start) {
     const cset_algorithm *algorithm = start->algorithm;
     trace_header header = {

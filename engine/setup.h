@@ -33,6 +33,8 @@ int setup_height(const setup *start, cset_key key);
 /* A is 0 and B is 1. Main comes after the setup's threads, and any further ones after main. */
 uint32_t setup_thread_id(const setup *start, uint32_t thread);
 bool asks_thread_id(const cset_algorithm *algorithm);
+/* The invariant that is run alone whenever the contents are read, or NULL. */
+const cset_operation *own_check_of(const cset_algorithm *algorithm);
 /* The caller frees it. */
 trace_header setup_header(const setup *start);
 

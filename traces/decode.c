@@ -123,7 +123,7 @@ static bool decode_thread(const cJSON *item, uint32_t *thread, problem *why) {
 
 static bool decode_key(const cJSON *item, event *next, problem *why) {
     next->key = value_of(item);
-    if (next->kind == EV_ALLOC)
+    if (next->kind != EV_INVOKE)
         return next->key.kind == VALUE_INTEGER ||
                refuse(item, AN_INTEGER ", \"-inf\" or \"+inf\"", why);
     if (next->op == OP_OTHER)
@@ -182,6 +182,7 @@ static bool decode_member(event_decoder *self, event_member member, const cJSON 
     case MEMBER_NODE:
         return decode_node(item, next, why);
     case MEMBER_KEY:
+    case MEMBER_NODE_KEY:
         return decode_key(item, next, why);
     case MEMBER_FIELD:
         return decode_name(self, item, item->string, &next->field, why);

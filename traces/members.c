@@ -4,8 +4,8 @@
 #define PLACE (HAS(NODE) | HAS(FIELD))
 
 static const char *const member_names[EVENT_MEMBERS] = {
-    "t",    "ev", "op",     "node", "key",  "field",  "expect",  "value",
-    "seen", "ok", "result", "keys", "root", "shared", "reclaim", "at",
+    "t",  "ev",     "op",   "node", "key",    "field",   "expect",   "value", "seen",
+    "ok", "result", "keys", "root", "shared", "reclaim", "node_key", "at",
 };
 
 static const member_rule rules[EVENT_KINDS] = {
@@ -14,7 +14,7 @@ static const member_rule rules[EVENT_KINDS] = {
     [EV_END_MODIFY] = {HAS(RESULT), 0},
     [EV_ALLOC] = {HAS(NODE), HAS(KEY) | HAS(ROOT) | HAS(RECLAIM)},
     [EV_READ] = {PLACE | HAS(VALUE), HAS(RECLAIM)},
-    [EV_WRITE] = {PLACE | HAS(VALUE), HAS(KEY) | HAS(RECLAIM)},
+    [EV_WRITE] = {PLACE | HAS(VALUE), HAS(NODE_KEY) | HAS(RECLAIM)},
     [EV_CAS] = {PLACE | HAS(EXPECT) | HAS(VALUE) | HAS(SEEN) | HAS(OK), HAS(RECLAIM)},
     [EV_RMW] = {PLACE | HAS(VALUE), HAS(RECLAIM)},
     [EV_LOCK] = {PLACE, HAS(SHARED) | HAS(RECLAIM)},

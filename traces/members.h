@@ -24,6 +24,7 @@ typedef enum {
     MEMBER_ROOT,
     MEMBER_SHARED,
     MEMBER_RECLAIM,
+    MEMBER_NODE_KEY,
     MEMBER_AT,
     EVENT_MEMBERS,
 } event_member;

@@ -110,6 +110,7 @@ static trace_value value_of(const event *next, event_member member) {
     case MEMBER_NODE:
         return (trace_value){next->has_node ? VALUE_INTEGER : VALUE_ABSENT, .number = next->node};
     case MEMBER_KEY:
+    case MEMBER_NODE_KEY:
         return next->key;
     case MEMBER_EXPECT:
         return next->expect;

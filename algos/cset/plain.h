@@ -40,14 +40,15 @@ typedef struct {
     cset_order order, failure_order; /* the second is for a CAS */
 } cset_access;
 
-/* The `plain` member of an algorithm. The front end may fill in all but the first two after a few
+/* The `plain` member of an algorithm. The front end may fill in all but the first three after a few
  * solo runs, and before any other use. */
 typedef struct cset_plain {
     const cset_layout *globals;
-    bool asks_thread_id;       /* so threads are not interchangeable */
-    const cset_layout *node;   /* the struct that holds an element, or NULL */
-    const cset_field *key;     /* in `node`, or NULL */
-    bool has_low, has_high;    /* sentinels */
+    bool asks_thread_id;         /* so threads are not interchangeable */
+    const cset_operation *check; /* cset_check, run alone before the contents are read; or NULL */
+    const cset_layout *node;     /* the struct that holds an element, or NULL */
+    const cset_field *key;       /* in `node`, or NULL */
+    bool has_low, has_high;      /* sentinels */
     cset_key low, high;        /* a key that equals `low` is shown as -inf; from `high` up, +inf */
     const char *missing_shape; /* why SP1-SP10 cannot all be judged, and what to add; or NULL */
     const char *assumptions;   /* what every verdict rests on, such as a trusted lock; or NULL */

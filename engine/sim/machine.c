@@ -804,8 +804,10 @@ static bool read_a_copy(machine *self, const key_list *keys, spec_state *content
     machine copy = {.start = self->start, .root = self->root, .silent = true};
     copy.memory = memory_copy(&self->memory);
     unrecorded_thread helper = {&copy, .why = why};
-    bool sound =
-        spec_of_algorithm(self->start.algorithm)->read_state(keys, run_to_read, &helper, contents);
+    const cset_operation *check = own_check_of(self->start.algorithm);
+    const spec *named = spec_of_algorithm(self->start.algorithm);
+    bool sound = (!check || run_unrecorded(&helper, (operation){check, 0})) &&
+                 (!named || named->read_state(keys, run_to_read, &helper, contents));
     simulated_thread_free(&helper.thread);
     if (copy.faulted) {
         self->faulted = true;
@@ -816,7 +818,7 @@ static bool read_a_copy(machine *self, const key_list *keys, spec_state *content
 }
 
 bool machine_contents(machine *self, problem *why) {
-    if (!spec_of_algorithm(self->start.algorithm))
+    if (!spec_of_algorithm(self->start.algorithm) && !own_check_of(self->start.algorithm))
         return FAIL(why, "%s is not a set, so it has no contents", self->start.algorithm->name);
     if (self->faulted)
         return FAIL(why, "%s", self->fault.why.message);
@@ -832,7 +834,7 @@ bool machine_contents(machine *self, problem *why) {
     sort_keys(&keys);
     spec_state contents = {0};
     bool sound = read_a_copy(self, &keys, &contents, why);
-    if (sound)
+    if (sound && spec_of_algorithm(self->start.algorithm))
         send_event(
             self, 0,
             (event){.kind = EV_CONTENTS, .keys = contents.items, .key_count = contents.count});

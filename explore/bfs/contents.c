@@ -26,7 +26,12 @@ void judge_contents(partition_searcher *self, uint32_t state) {
         unsigned kind = result == MOVE_BLOCKED   ? DEADLOCK_FREEDOM
                         : result == MOVE_FAULTED ? MEMORY_SAFETY
                                                  : RUNAWAY;
-        candidate_end_with(note_candidate(self, kind, state), THEN_SEARCHES, 0);
+        /* No thread can run cset_check, so only reading the contents shows what it does. */
+        const cset_algorithm *algorithm = context->start.algorithm;
+        bool checks =
+            own_check_of(algorithm) && (result == MOVE_FAULTED || !spec_of_algorithm(algorithm));
+        candidate_end_with(note_candidate(self, kind, state),
+                           checks ? THEN_CONTENTS : THEN_SEARCHES, 0);
         return;
     }
     if (!allowed)

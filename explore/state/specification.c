@@ -21,7 +21,10 @@ static bool run_to_read(void *context, spec_call made, cset_result *result) {
 move_result read_contents(const search_context *context, search_state *idle, spec_state *contents) {
     const cset_algorithm *algorithm = context->start.algorithm;
     contents_reader reader = {spec_of_algorithm(algorithm), algorithm, idle, MOVE_RETURNED};
-    if (reader.named)
+    if (own_check_of(algorithm))
+        reader.last =
+            state_run_alone(idle, (operation){own_check_of(algorithm), 0}, &(cset_result){0});
+    if (reader.named && reader.last == MOVE_RETURNED)
         reader.named->read_state(&context->all_keys, run_to_read, &reader, contents);
     return reader.last;
 }
