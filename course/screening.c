@@ -77,7 +77,7 @@ static bool check_phases(const lab *which, const event_list *events, bool alone,
 /* A wrong answer with other threads about is left to the search, which shrinks its witness. */
 static bool check_run(const lab *which, const recording *run, bool alone, problem *why) {
     algorithm_report audited = {0};
-    bool fine = audit_run(run, "guards", TRACE_PROPERTIES, &audited, why) ||
+    bool fine = audit_run_with(run, PHASES_MARKED, "guards", TRACE_PROPERTIES, &audited, why) ||
                 FAIL(why, "its phase marks are out of place: %s", why->message);
     const finding *order = &audited.findings[LINEARIZABILITY];
     if (fine && alone && order->verdict == VIOLATED)

@@ -5,6 +5,7 @@
 
 #include "algos/cset/plain.h"
 #include "base/map.h"
+#include "engine/registry.h"
 
 setup setup_copy(const setup *start) {
     setup copy = *start;
@@ -49,12 +50,19 @@ const cset_operation *own_check_of(const cset_algorithm *algorithm) {
     return algorithm->plain ? algorithm->plain->check : NULL;
 }
 
+phase_source setup_phases(const setup *start) {
+    if (start->phases)
+        return start->phases;
+    return algorithm_path(start->algorithm) ? PHASES_MARKED_AND_TESTED : PHASES_MARKED_IF_ANY;
+}
+
 trace_header setup_header(const setup *start) {
     const cset_algorithm *algorithm = start->algorithm;
     trace_header header = {
         .algorithm = intern(algorithm->name),
         .structure = algorithm->structure,
         .more = algorithm->shape ? cJSON_Parse(algorithm->shape) : NULL,
+        .phases = setup_phases(start),
     };
     map listed = {0};
     ARRAY_EACH(key, &start->initial)

@@ -15,6 +15,7 @@ typedef struct {
     reclaim_scheme reclaim;
     uint32_t
         threads; /* if the code asks for its thread's number: how many come before main; 0 is 2 */
+    phase_source phases;
 } setup;
 
 typedef struct {
@@ -35,6 +36,8 @@ uint32_t setup_thread_id(const setup *start, uint32_t thread);
 bool asks_thread_id(const cset_algorithm *algorithm);
 /* The invariant that is run alone whenever the contents are read, or NULL. */
 const cset_operation *own_check_of(const cset_algorithm *algorithm);
+/* Unless chosen: an update's marks if it has any, and those of a user's file are tested. */
+phase_source setup_phases(const setup *start);
 /* The caller frees it. */
 trace_header setup_header(const setup *start);
 

@@ -44,10 +44,11 @@ static workload workload_of(const comparison *asked, uint64_t run) {
     return load;
 }
 
-static void search_subject(const cset_algorithm *algorithm, property_set left_out, uint64_t steps,
-                           comparison_task *mine) {
+static void search_subject(const comparison *asked, size_t subject, property_set left_out,
+                           uint64_t steps, comparison_task *mine) {
+    const cset_algorithm *algorithm = asked->subjects[subject].algorithm;
     verify_options options = {
-        .search = {.scene.start.algorithm = algorithm,
+        .search = {.scene.start = {.algorithm = algorithm, .phases = asked->phases},
                    .threads = 2,
                    .operations = 1,
                    .keys = 3,
@@ -74,7 +75,8 @@ static void run_batch(const comparison *asked, const cset_algorithm *algorithm, 
     for (uint64_t run = first; run < first + RUNS_IN_BATCH && run < asked->runs; run++) {
         if (stop_requested() || ending != RANDOM_RUN_AUDITED)
             break;
-        ending = audit_random_run(algorithm, workload_of(asked, run), &mine->found, &why);
+        ending =
+            audit_random_run(algorithm, asked->phases, workload_of(asked, run), &mine->found, &why);
         mine->last_run = run;
     }
     if (ending == RANDOM_RUN_REFUSED)
@@ -99,7 +101,7 @@ static void run_task(void *context, size_t index, unsigned worker) {
     if (round > 0)
         run_batch(asked, asked->subjects[subject].algorithm, (round - 1) * RUNS_IN_BATCH, mine);
     else if (asked->exhaustive && !stop_requested())
-        search_subject(asked->subjects[subject].algorithm, 0, FIRST_SEARCH_STEPS, mine);
+        search_subject(asked, subject, 0, FIRST_SEARCH_STEPS, mine);
     note_progress(state);
 }
 
@@ -115,7 +117,7 @@ static void search_at_length(void *context, size_t subject, unsigned worker) {
             known |= violated_in(&first[i].found) & SP_PROPERTIES;
         algorithm_report cut = first->found;
         first->found = (algorithm_report){0};
-        search_subject(state->asked->subjects[subject].algorithm, known, SEARCH_STEPS, first);
+        search_subject(state->asked, subject, known, SEARCH_STEPS, first);
         PROPERTY_EACH(id, violated_in(&cut) & known) {
             finding unchecked = first->found.findings[id];
             first->found.findings[id] = cut.findings[id];

@@ -19,6 +19,7 @@ typedef struct {
     uint64_t runs;   /* of each subject */
     uint64_t seed;   /* of the first run; the others count on from it */
     unsigned jobs;
+    phase_source phases;
     void (*progress)(double done); /* called from any thread; may be NULL */
 } comparison;
 

@@ -85,7 +85,7 @@ recorded_run *record_run(const trial *plan, uint32_t operations, double seconds,
     const cset_algorithm *algorithm = plan->subject->algorithm;
     self->header =
         (trace_header){intern(algorithm->name), algorithm->structure,
-                       half_of_range(algorithm->structure, plan->range, plan->seed), NULL};
+                       .initial = half_of_range(algorithm->structure, plan->range, plan->seed)};
     ARRAY_EACH(key, &self->header.initial)
         *key = key_numbered(self, *key);
     self->records = share_memory(record_count(self) * sizeof(ticketed_call));

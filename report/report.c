@@ -80,6 +80,7 @@ void algorithm_report_merge(algorithm_report *into, algorithm_report *from) {
         into->name = from->name;
     into->traces += from->traces;
     into->checked |= from->checked;
+    into->inferred_phases |= from->inferred_phases;
     for (size_t id = 0; id < PROPERTY_COUNT; id++)
         merge_finding(&into->findings[id], &from->findings[id]);
     take_if_missing(&into->coverage, &from->coverage);

@@ -65,6 +65,7 @@ typedef struct {
     finding findings[PROPERTY_COUNT];
     char *coverage; /* "all schedules of 2 threads × 2 operations on 4 keys", or NULL */
     exploration_summary exploration;
+    bool inferred_phases; /* of some update */
     ARRAY(char *) warnings;
     char *evasions[EVASION_KINDS]; /* a sentence on the first of each kind, or NULL */
     struct cJSON *more;            /* an object of further members for the JSON report, or NULL */

@@ -9,11 +9,12 @@
  * This file only routes events, always in that order. An event is checked before anything takes it,
  * so the layers below may assume that operations and phases nest properly. What the rules need to
  * know of a structure is in baselines/, and what they share with the search's monitor is in
- * definitions/. */
+ * definitions/. Where an update has no marks, inference/ says when its phase changes. */
 #include "sp_audit/audit.h"
 
 #include <assert.h>
 
+#include "report/status.h"
 #include "sp_audit/diagnostics/contradictions.h"
 #include "sp_audit/diagnostics/evasion.h"
 #include "sp_audit/diagnostics/missing_shape.h"
@@ -27,6 +28,8 @@
 struct auditor {
     sp_tracker state;
     sp_findings found;
+    phase_source phases;
+    bool has_marks;
     shape_check shape_check;
     contradiction_log contradictions;
     struct history_checker *history; /* NULL unless linearizability is wanted */
@@ -39,6 +42,7 @@ auditor *auditor_new(const trace_header *header, const char *trace, property_set
         free(self);
         return NULL;
     }
+    self->phases = header->phases;
     self->state.memory.shape = &self->state.form;
     self->state.baseline = baseline_for(header->structure);
     self->found = (sp_findings){
@@ -67,15 +71,14 @@ static void take_return(auditor *self, audited_operation *done, trace_value resu
     tracker_return(&self->state, done);
 }
 
-static void begin_modify(auditor *self, const tracked_event *step) {
-    audited_operation *update = step->by;
+static void begin_modify(auditor *self, audited_operation *update, const event *cause) {
     update->began_modify = self->state.now;
     update->stores = (store_counts){0};
     update->made_node = false;
     count_cases(&self->found, modify_cases(update->op.kind));
     if (update->solo) {
         evasion_take_begin_modify(&self->found, update);
-        watch_solo(&self->found, step);
+        watch_solo(&self->found, &(tracked_event){.what = cause, .by = update});
     }
 }
 
@@ -87,23 +90,60 @@ static void end_modify(auditor *self, const audited_operation *update, trace_val
         judge_end_modify(&self->found, update, result.kind == VALUE_RESTART);
 }
 
-/* The only place where a phase changes. If a modify phase ends, the event's value is its result. */
-static void enter_phase(auditor *self, const tracked_event *step, operation_phase phase) {
+/* The only place where a phase changes. `result` is that of a modify phase which ends. */
+static void enter_next_phase(auditor *self, const tracked_event *step, trace_value result,
+                             bool keeps_rivals) {
     audited_operation *current = step->by;
-    assert(phase == next_phase(current->phase));
     bool is_first = current->phase == UNMARKED;
-    current->phase = phase;
+    operation_phase phase = current->phase = next_phase(current->phase);
     if (!self->state.baseline || !is_update(current))
         return;
     self->state.marked_updates += is_first;
     if (phase == PARSING) {
-        current->walk = (traversal){.began = self->state.now};
-        current->past_rivals.count = current->distinct_rivals = 0;
+        current->walk = (traversal){.began = self->state.now - 1}; /* this event may be its first */
+        if (!keeps_rivals)
+            current->past_rivals.count = current->distinct_rivals = 0;
     } else if (phase == MODIFYING) {
-        begin_modify(self, step);
+        begin_modify(self, current, step->what);
     } else if (phase == AFTER_MODIFY) {
-        end_modify(self, current, step->what->value);
+        end_modify(self, current, result);
     }
+}
+
+/* From an update's first mark on, its marks hold. What it was inferred to do before is over. */
+static void take_mark(auditor *self, const tracked_event *mark) {
+    if (mark->by->inference.begun)
+        mark->by->phase = AFTER_MODIFY;
+    mark->by->inference = (phase_inference){0};
+    self->has_marks = true;
+    enter_next_phase(self, mark, mark->what->value, false);
+    assert(mark->by->phase == phase_begun_by(mark->what));
+}
+
+static bool infers_phases_of(const auditor *self, const audited_operation *current) {
+    return self->state.baseline && is_update(current) &&
+           is_inferred(self->phases, current->inference, current->phase);
+}
+
+static void follow_inference(auditor *self, const tracked_event *step) {
+    const sp_tracker *state = &self->state;
+    audited_operation *update = step->by;
+    if (step->what->reclaim || (step->place.field && is_own_node(state, update, step->place.node)))
+        return;
+    trace_value value = step->what->value;
+    inference_facts facts = {
+        .baseline = state->baseline,
+        .now = view_of(state),
+        .op = update->op,
+        .phase = update->phase,
+        .access = facts_of(state, step),
+        .unlinked_deleted = step->cleans_up,
+        .stores_own = value.kind == VALUE_REFERENCE &&
+                      is_own_node(state, update, image_find_node(&state->memory, value.number))};
+    phase_change change = infer_phase(&update->inference, &facts);
+    self->found.result.inferred_phases |= (self->found.result.checked & SP_PROPERTIES) != 0;
+    for (unsigned i = 0; i < change.steps; i++)
+        enter_next_phase(self, step, (trace_value){.kind = VALUE_RESTART}, change.keeps_rivals);
 }
 
 static void take_counted(sp_findings *found, const tracked_event *step) {
@@ -131,12 +171,18 @@ static void route(auditor *self, audited_operation *current, const event *next, 
     }
     if (next->reclaim && state->baseline)
         evasion_take_reclaim(&self->found, &step);
-    if (next->kind == EV_RETURN)
+    if (next->kind == EV_RETURN) {
+        if (current->inference.begun)
+            enter_next_phase(self, &step, next->value, false);
         take_return(self, current, next->value);
-    else if (is_phase_mark(next))
-        enter_phase(self, &step, phase_begun_by(next));
-    else if (state->baseline && may_be_counted(next) && tracker_count(state, &step))
-        take_counted(&self->found, &step);
+    } else if (is_phase_mark(next)) {
+        take_mark(self, &step);
+    } else if (state->baseline && may_be_counted(next)) {
+        if (infers_phases_of(self, current))
+            follow_inference(self, &step);
+        if (tracker_count(state, &step))
+            take_counted(&self->found, &step);
+    }
 }
 
 static bool is_history(const event *next) {
@@ -147,8 +193,14 @@ bool auditor_take(auditor *self, const event *next, problem *why) {
     sp_tracker *state = &self->state;
     audited_operation *current = operation_of(&state->operations, next->thread);
     image_place place;
-    if (next->kind == EV_BEGIN_PARSE && state->marked_updates == MAX_MARKED && current &&
-        is_update(current) && current->phase == UNMARKED)
+    if (self->phases == PHASES_INFERRED && is_phase_mark(next)) {
+        findings_remember(&self->found, next);
+        state->now++;
+        return true;
+    }
+    if (state->marked_updates == MAX_MARKED && current && is_update(current) &&
+        current->phase == UNMARKED &&
+        (next->kind == EV_BEGIN_PARSE || (may_be_counted(next) && infers_phases_of(self, current))))
         return FAIL(why, "this passes the limit of %d updates with phase marks running at once",
                     MAX_MARKED);
     if (!operation_admits(current, next, why) || !image_apply(&state->memory, next, &place, why))
@@ -199,8 +251,9 @@ void auditor_free(auditor *self) {
     free(self);
 }
 
-bool audit_events(const trace_header *header, const event_list *events, const char *trace,
-                  property_set wanted, algorithm_report *result, problem *why) {
+static bool audit_once(const trace_header *header, const event_list *events, const char *trace,
+                       property_set wanted, algorithm_report *result, bool *has_marks,
+                       problem *why) {
     auditor *self = auditor_new(header, trace, wanted, why);
     if (!self)
         return false;
@@ -211,6 +264,38 @@ bool audit_events(const trace_header *header, const event_list *events, const ch
             return FAIL(why, "event %zu%s%s: %s", i, at ? ", at " : "", at ? at : "", why->message);
         }
     }
+    *has_marks = self->has_marks;
     *result = auditor_finish(self);
+    return true;
+}
+
+static void overrule_marks(finding *marked, finding *inferred) {
+    finding overruled = *marked;
+    *marked = *inferred;
+    *inferred = overruled;
+    char *told = marked->witness.text;
+    marked->witness.text =
+        format_string("With its phases inferred and not as marked, %s The marks hide that here; "
+                      "--phases marked trusts them.",
+                      told);
+    free(told);
+}
+
+bool audit_events(const trace_header *header, const event_list *events, const char *trace,
+                  property_set wanted, algorithm_report *result, problem *why) {
+    bool has_marks = false;
+    if (!audit_once(header, events, trace, wanted, result, &has_marks, why))
+        return false;
+    property_set doubted = wanted & SP_PROPERTIES & ~with_verdict(result, VIOLATED);
+    if (header->phases != PHASES_MARKED_AND_TESTED || !has_marks || !doubted)
+        return true;
+    trace_header unmarked = *header;
+    unmarked.phases = PHASES_INFERRED;
+    algorithm_report second = {0};
+    problem unwanted;
+    if (audit_once(&unmarked, events, trace, doubted, &second, &has_marks, &unwanted))
+        PROPERTY_EACH(id, with_verdict(&second, VIOLATED))
+            overrule_marks(&result->findings[id], &second.findings[id]);
+    algorithm_report_free(&second);
     return true;
 }

@@ -22,7 +22,8 @@ const image *auditor_image(const auditor *self);
 algorithm_report auditor_finish(auditor *self);
 void auditor_free(auditor *self);
 
-/* All of the above for events in memory. The cause names the event's index. */
+/* All of the above for events in memory. The cause names the event's index. Only this can test
+ * marks (PHASES_MARKED_AND_TESTED), since that takes a second pass. */
 bool audit_events(const trace_header *header, const event_list *events, const char *trace,
                   property_set wanted, algorithm_report *result, problem *why);
 

@@ -76,12 +76,22 @@ typedef struct {
     size_t key_count;
 } event;
 
+/* Where the auditor takes an update's phases from. From PHASES_INFERRED on, it may infer them. */
+typedef enum {
+    PHASES_UNCHOSEN, /* of a trace: as marked; of a run, setup_header chooses */
+    PHASES_MARKED,
+    PHASES_INFERRED,         /* all marks are ignored */
+    PHASES_MARKED_IF_ANY,    /* an update is inferred until its first mark */
+    PHASES_MARKED_AND_TESTED /* the same, and a rule must also hold with the marks ignored */
+} phase_source;
+
 /* Owns what it points to. */
 typedef struct {
     symbol algorithm;
     cset_structure structure;
     key_list initial;
-    struct cJSON *more; /* an object of all other members, or NULL: shape, how to run it again */
+    struct cJSON *more;  /* an object of all other members, or NULL: shape, how to run it again */
+    phase_source phases; /* whoever judges it chooses; no file holds this */
 } trace_header;
 
 /* Whoever consumes events: a writer, the auditor, a list. */

@@ -35,7 +35,9 @@ static bool begin(void *context, const trace_header *header, problem *why) {
     file_audit *self = context;
     auditor_free(self->checker);
     self->events = 0;
-    self->checker = auditor_new(header, trace_file_name(self->path), TRACE_PROPERTIES, why);
+    trace_header judged = *header;
+    judged.phases = self->options->phases;
+    self->checker = auditor_new(&judged, trace_file_name(self->path), TRACE_PROPERTIES, why);
     return self->checker && (!self->exports || export_begin(self->exports, header, why));
 }
 

@@ -14,6 +14,7 @@ typedef struct {
     unsigned jobs;
     bool partial;           /* a file that is cut off is audited as far as it goes */
     export_options exports; /* only if there is one file */
+    phase_source phases;
 } batch_options;
 
 /* False if any file was bad. It prints why, and still reports the others. */

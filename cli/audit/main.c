@@ -18,6 +18,7 @@ enum { MAX_JOBS = 1024 };
 
 static const flag flags[] = {
     REPORT_FLAGS,
+    PHASES_FLAG,
     SWITCH("--partial", "audit a trace that is cut off, as far as it is whole"),
     FLAG("--save", "FILE", ARG_TRACE_OUTPUT,
          "write the trace or history again, as a plain cset trace"),
@@ -80,8 +81,8 @@ static bool read_settings(const arguments *given, settings *chosen, problem *why
     chosen->batch = (batch_options){.jobs = core_count(), flag_given(given, "--partial")};
     return flag_count(given, "--jobs", MAX_JOBS, &chosen->batch.jobs, why) &&
            report_options_read(given, TRACE_PROPERTIES, &chosen->report, why) &&
-           read_exports(given, chosen, why) && check_paths(&given->words, why) &&
-           check_outputs(given, &given->words, why);
+           read_phases(given, &chosen->batch.phases, why) && read_exports(given, chosen, why) &&
+           check_paths(&given->words, why) && check_outputs(given, &given->words, why);
 }
 
 static exit_status refuse(const problem *why) {

@@ -23,24 +23,28 @@ static property_set usual_checks(const session *current) {
                : TRACE_PROPERTIES;
 }
 
-static bool judge_session(const session *current, property_set wanted, algorithm_report *result,
-                          problem *why) {
+static bool judge_session(const session *current, property_set wanted, phase_source phases,
+                          algorithm_report *result, problem *why) {
     const char *name = session_trace_name(current);
     if (current->run)
-        return audit_run(current->run, name, wanted, result, why);
-    return audit_events(session_header(current), session_events(current), name,
-                        wanted & TRACE_PROPERTIES, result, why);
+        return audit_run_with(current->run, phases, name, wanted, result, why);
+    trace_header header = *session_header(current);
+    header.phases = phases;
+    return audit_events(&header, session_events(current), name, wanted & TRACE_PROPERTIES, result,
+                        why);
 }
 
 static exit_status run_audit(session *current, const arguments *given, problem *why) {
     report_options options = {.runs = session_runs(current)};
     algorithm_report result = {0};
     property_set checks = 0;
-    if (!flag_properties(given, "--check", AUDITED, &checks, why))
+    phase_source phases = PHASES_UNCHOSEN;
+    if (!flag_properties(given, "--check", AUDITED, &checks, why) ||
+        !read_phases(given, &phases, why))
         return STATUS_BAD_INPUT;
     checks = checks ? checks : usual_checks(current);
     if (!report_options_read(given, checks, &options, why) ||
-        !judge_session(current, checks | (options.required & AUDITED), &result, why))
+        !judge_session(current, checks | (options.required & AUDITED), phases, &result, why))
         return STATUS_BAD_INPUT;
     result.checked |= checks | (options.required & AUDITED); /* untested, if nothing judged it */
     report shown = {0};
@@ -70,5 +74,5 @@ COMMAND(audit, .name = "audit", .group = GROUP_JUDGE, .rank = 0,
                     "audit --check base-points\n"
                     "audit --json report.json\n",
         .flags = FLAGS(REPEATED_FLAG("--check", "LIST", ARG_PROPERTY, "judge these instead"),
-                       REPORT_FLAGS),
+                       PHASES_FLAG, REPORT_FLAGS),
         .needs = NEEDS_TRACE, .run = run_audit);

@@ -96,7 +96,8 @@ static bool read_plan(const arguments *given, comparison *plan, problem *why) {
     *plan = (comparison){.exhaustive = true, .jobs = core_count(), .progress = show_progress};
     bool sound = flag_integer(given, "--runs", 1, MAX_RUNS, &runs, why) &&
                  flag_integer(given, "--seed", 0, LARGEST_INTEGER - MAX_RUNS, &seed, why) &&
-                 flag_count(given, "--jobs", MAX_JOBS, &plan->jobs, why);
+                 flag_count(given, "--jobs", MAX_JOBS, &plan->jobs, why) &&
+                 read_phases(given, &plan->phases, why);
     plan->runs = (uint64_t)runs;
     plan->seed = (uint64_t)seed;
     return sound;
@@ -207,6 +208,6 @@ COMMAND(compare, .name = "compare", .group = GROUP_JUDGE, .rank = 20, .usage = "
                        FLAG("--jobs", "J", ARG_NUMBER, "cores to use (all)"),
                        FLAG("--csv", "FILE", ARG_OUTPUT,
                             "write the matrix as CSV; - is standard output"),
-                       FLAG("--markdown", "FILE", ARG_OUTPUT, "the same as Markdown"),
+                       FLAG("--markdown", "FILE", ARG_OUTPUT, "the same as Markdown"), PHASES_FLAG,
                        REPORT_FLAGS),
         .takes = {ARG_ALGORITHM}, .most = ANY_NUMBER, .run = compare);

@@ -26,7 +26,8 @@ static symbol job_of(const verify_options *options, const char *whole) {
     symbol words = intern_format("%s %s %s", RELEASE_NUMBER, start->algorithm->name, whole);
     uint64_t parts[] = {hash_bytes(words, strlen(words)),
                         hash_bytes(start->heights, sizeof start->heights),
-                        algorithm_fingerprint(start->algorithm), search->checks, search->tallest};
+                        algorithm_fingerprint(start->algorithm), search->checks,
+                        search->tallest + ((uint64_t)start->phases << 32)};
     return intern_format("%016" PRIx64, hash_bytes(parts, sizeof parts));
 }
 
@@ -84,7 +85,8 @@ static exit_status search_and_present(session *current, verify_request *request,
     search_options *bounds = &request->options.search;
     report_options options = {0};
     if (!report_options_read(given, request->named ? bounds->checks : TRACE_PROPERTIES, &options,
-                             why))
+                             why) ||
+        !read_phases(given, &bounds->scene.start.phases, why))
         return STATUS_BAD_INPUT;
     const cset_algorithm *algorithm = bounds->scene.start.algorithm;
     if (algorithm_is_stale(algorithm))
@@ -134,5 +136,5 @@ COMMAND(verify, .name = "verify", .group = GROUP_JUDGE, .rank = 30, .usage = "[A
             "verify fine-printed --initial 2 --thread 'delete 2' --thread 'search 2, insert 2'\n"
             "verify harris --threads 8 --ops 20 --keys 50 --random 1000\n"
             "verify lazy --threads 4 --ops 1 --shard 1/8 --json 1.json\n",
-        .flags = FLAGS(VERIFY_FLAGS, REPORT_FLAGS), .takes = {ARG_ALGORITHM}, .most = 1,
-        .run = run_verify);
+        .flags = FLAGS(VERIFY_FLAGS, PHASES_FLAG, REPORT_FLAGS), .takes = {ARG_ALGORITHM},
+        .most = 1, .run = run_verify);

@@ -87,6 +87,7 @@ bool algorithm_report_read(const cJSON *object, algorithm_report *result, proble
     *result = (algorithm_report){
         .name = json_symbol(object, "name"),
         .coverage = copy_member(object, "coverage"),
+        .inferred_phases = json_member(object, "phases") != NULL,
         .exploration = {searched != NULL, cJSON_IsTrue(json_member(searched, "complete")), 0},
     };
     bool sound = (result->name && json_count(object, "traces", &result->traces) &&

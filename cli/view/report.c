@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/output.h"
 #include "cli/view/witness.h"
@@ -104,6 +105,11 @@ void view_verdicts(text *out, const algorithm_report *shown) {
     size_t verdict_column = MARGIN + widest_label(shown->checked) + 2;
     PROPERTY_EACH(id, shown->checked)
         add_verdict_row(out, id, &shown->findings[id], verdict_column);
+    if (shown->inferred_phases)
+        text_add_string(out, "  The phases of updates were inferred from their events.\n");
+    else if (shown->evasions[EVASION_UNMARKED])
+        text_add_string(out,
+                        "  An update works outside its marks; --phases inferred judges that.\n");
 }
 
 /* The first property that has this one's witness. */
@@ -276,6 +282,16 @@ bool report_options_read(const arguments *given, property_set all, report_option
     options->json = flag_value(given, "--json");
     options->html = flag_value(given, "--html");
     return flag_properties(given, "--require", all, &options->required, why);
+}
+
+bool read_phases(const arguments *given, phase_source *phases, problem *why) {
+    const char *word = flag_value(given, "--phases");
+    if (!word)
+        return true;
+    bool marked = strcasecmp(word, "marked") == 0;
+    *phases = marked ? PHASES_MARKED : PHASES_INFERRED;
+    return marked || strcasecmp(word, "inferred") == 0 ||
+           FAIL(why, "--phases takes marked or inferred, not '%s'", word);
 }
 
 exit_status report_status(const report *judged, const report_options *options) {

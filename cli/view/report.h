@@ -41,7 +41,11 @@ typedef struct {
     JSON_FLAG, FLAG("--html", "FILE", ARG_OUTPUT, "write a page that steps through each witness"), \
         REPEATED_FLAG("--require", "LIST", ARG_PROPERTY,                                           \
                       "exit 1 unless these hold: SP1,SP6 or all")
-/* Reads them. `all` is what "--require all" stands for. The options borrow from `given`. */
+#define PHASES_FLAG                                                                                \
+    FLAG("--phases", "FROM", ARG_TEXT, "marked: trust the marks; inferred: ignore them")
+/* Leaves `phases` as it is if the flag was not given. */
+bool read_phases(const arguments *given, phase_source *phases, problem *why);
+/* Reads REPORT_FLAGS. `all` is what "--require all" stands for. The options borrow from `given`. */
 bool report_options_read(const arguments *given, property_set all, report_options *options,
                          problem *why);
 

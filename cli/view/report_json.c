@@ -54,6 +54,7 @@ static void add_algorithm(cJSON *array, const algorithm_report *shown, const cha
     json_add_count(object, "traces", shown->traces);
     json_add_string(object, "coverage", shown->coverage);
     json_add_string(object, "report_says", claim);
+    json_add_string(object, "phases", shown->inferred_phases ? "inferred" : NULL);
     if (shown->exploration.searched)
         add_exploration(object, shown->exploration);
     cJSON *properties = cJSON_AddObjectToObject(object, "properties");

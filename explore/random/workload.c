@@ -15,8 +15,9 @@ static char *commands_for(const recording *run, const workload *load) {
     replay_commands(run, NULL, &commands);
     text_add(&commands,
              "; random --threads %" PRIu32 " --ops %" PRIu64 " --range %" PRId64
-             " --update %u --seed %" PRIu64 "; audit",
-             load->threads, load->operations, load->range, load->update_percent, load->seed);
+             " --update %u --seed %" PRIu64 "; audit%s",
+             load->threads, load->operations, load->range, load->update_percent, load->seed,
+             phases_notation(machine_setup(recording_machine(run))->phases));
     return text_release(&commands);
 }
 
@@ -54,15 +55,15 @@ static random_run_ending run_and_audit(recording *run, const workload *load,
     return status == RUN_ENDLESS ? RANDOM_RUN_ENDLESS : RANDOM_RUN_AUDITED;
 }
 
-random_run_ending audit_random_run(const cset_algorithm *algorithm, workload load,
-                                   algorithm_report *into, problem *why) {
-    setup start = {.algorithm = algorithm};
+random_run_ending audit_random_run(const cset_algorithm *algorithm, phase_source phases,
+                                   workload load, algorithm_report *into, problem *why) {
+    setup start = {.algorithm = algorithm, .phases = phases};
     rng random = rng_seeded(~load.seed);
     draw_keys(&start.initial, load.range, 4, &random); /* half, as inserts and deletes leave it */
     recording *run = recording_new(&start, why);
     setup_free(&start);
     if (!run) /* the inserts fail even alone, which the workload will show with a witness */
-        run = recording_new(&(setup){.algorithm = algorithm}, why);
+        run = recording_new(&(setup){.algorithm = algorithm, .phases = phases}, why);
     if (!run)
         return RANDOM_RUN_REFUSED;
     char *commands = commands_for(run, &load);
@@ -83,7 +84,7 @@ bool check_auditable(const cset_algorithm *algorithm, problem *why) {
     random_run_ending ending = RANDOM_RUN_AUDITED;
     while (ending == RANDOM_RUN_AUDITED && load.seed++ < TRIAL_RUNS &&
            found.findings[MEMORY_SAFETY].verdict != VIOLATED)
-        ending = audit_random_run(algorithm, load, &found, why);
+        ending = audit_random_run(algorithm, PHASES_MARKED, load, &found, why);
     algorithm_report_free(&found);
     return ending != RANDOM_RUN_REFUSED;
 }

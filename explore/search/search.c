@@ -282,6 +282,24 @@ static bool goes_on(search_run *self) {
     return !self->limits.ending && !self->needs_one_job && !has_seen_enough(self, 0);
 }
 
+/* A rule that holds by a user's marks is settled only once it holds without them too. */
+static bool test_marks(search_run *self, problem *why) {
+    search_context *context = &self->context;
+    if (setup_phases(&context->start) != PHASES_MARKED_AND_TESTED ||
+        context->watcher != &sp_monitor || !(self->settled & SP_PROPERTIES) ||
+        !automaton_has(context->code, CSET_DO_BEGIN_PARSE))
+        return true;
+    self->settled &= ~SP_PROPERTIES;
+    if (!goes_on(self))
+        return true;
+    uint64_t cases[PROPERTY_COUNT];
+    memcpy(cases, self->cases, sizeof cases);
+    context->watcher = &markless_sp_monitor;
+    bool built = run_pass(self, 0, why);
+    memcpy(self->cases, cases, sizeof cases);
+    return built;
+}
+
 static bool run_passes(search_run *self, problem *why) {
     search_context *context = &self->context;
     const search_options *options = self->options;
@@ -313,7 +331,7 @@ static bool run_passes(search_run *self, problem *why) {
         if (!run_pass(self, 0.7 / passes, why))
             return false;
     }
-    return true;
+    return test_marks(self, why);
 }
 
 static char *coverage_of(const search_run *self) {
@@ -393,6 +411,8 @@ static void give_verdicts(search_run *self) {
         give_verdict(self, id);
     result->report.name = intern(self->context.start.algorithm->name);
     result->report.checked = self->checks;
+    result->report.inferred_phases =
+        self->context.watcher && sp_monitor_infers(&self->context.start);
     result->report.coverage = coverage_of(self);
     result->report.exploration =
         (exploration_summary){.searched = true,

@@ -261,7 +261,7 @@ static char *replay_of(const recording *run, const counterexample *example, prop
     if (has_property(HISTORY_PROPERTIES, broken))
         text_add(&commands, "; audit --check %s", property_of(broken)->name);
     else if (!has_property(PROGRESS_PROPERTIES, broken))
-        text_add_string(&commands, "; audit");
+        text_add(&commands, "; audit%s", phases_notation(example->scene.start.phases));
     else if (property_of(broken)->fails_run)
         text_add(&commands, "; show; verify --check %s", property_of(broken)->name);
     else

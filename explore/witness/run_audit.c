@@ -136,9 +136,21 @@ static void add_ending(const recording *run, const char *trace, algorithm_report
     result->findings[broken] = (finding){.verdict = VIOLATED, .cases = 1, .witness = shown};
 }
 
+const char *phases_notation(phase_source phases) {
+    if (phases == PHASES_INFERRED)
+        return " --phases inferred";
+    return phases == PHASES_MARKED ? " --phases marked" : "";
+}
+
 bool audit_run(const recording *run, const char *trace, property_set wanted,
                algorithm_report *result, problem *why) {
+    return audit_run_with(run, PHASES_UNCHOSEN, trace, wanted, result, why);
+}
+
+bool audit_run_with(const recording *run, phase_source phases, const char *trace,
+                    property_set wanted, algorithm_report *result, problem *why) {
     trace_header header = setup_header(machine_setup(recording_machine(run)));
+    header.phases = phases ? phases : header.phases;
     property_set rerun = wanted & HISTORY_PROPERTIES;
     if (!is_set_structure(header.structure)) /* which has no specification but its code */
         rerun |= wanted & PROPERTY_BIT(LINEARIZABILITY);

@@ -19,9 +19,16 @@ uint32_t any_steady_key(const image *memory, const sp_operation *one, const sp_o
     return 0;
 }
 
+bool holds_key(const image *memory, node_ref node, int64_t key) {
+    return image_node_at(memory, node)->has_key && image_node_at(memory, node)->key == key;
+}
+
+bool holds_key_or_above(const image *memory, node_ref node, int64_t key) {
+    return image_node_at(memory, node)->has_key && image_node_at(memory, node)->key >= key;
+}
+
 node_ref node_with_key(structure_view now, int64_t key, const store_facts *write) {
-    const image_node *node = image_node_at(now.memory, write->node);
-    return node->has_key && node->key == key ? write->node : 0;
+    return holds_key(now.memory, write->node, key) ? write->node : 0;
 }
 
 void region_add(region *nodes, node_ref node, uint32_t least_size) {

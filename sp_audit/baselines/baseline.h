@@ -66,6 +66,10 @@ typedef struct {
     node_ref (*victim)(structure_view now, int64_t key, const store_facts *write);
     /* Whether a store cleans up although it unlinks no deleted node. May be NULL. */
     bool (*helps_to_unlink)(const image *memory, const store_facts *store);
+    /* Whether a walk to the key ends on reading this node. */
+    bool (*is_place)(const image *memory, node_ref node, int64_t key);
+    /* Or on this read of a named link, which leads to `to` or is null. If NULL, any null link. */
+    bool (*is_last_link)(const image *memory, const store_facts *read, node_ref to, int64_t key);
     /* What the trace so far fails to show. May be NULL. */
     missing_shape (*missing)(const image *memory);
     /* What to check in a trace whose keys are not where `find_region` looks. */
@@ -85,6 +89,8 @@ const baseline *baseline_for(cset_structure structure);
 uint32_t one_write_and_free(const shape *form, const sp_operation *update);
 uint32_t any_steady_key(const image *memory, const sp_operation *one, const sp_operation *other);
 node_ref node_with_key(structure_view now, int64_t key, const store_facts *write);
+bool holds_key(const image *memory, node_ref node, int64_t key);
+bool holds_key_or_above(const image *memory, node_ref node, int64_t key);
 /* Does nothing if `node` is 0. */
 void region_add(region *nodes, node_ref node, uint32_t least_size);
 

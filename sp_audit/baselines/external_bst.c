@@ -16,9 +16,13 @@ static void find_region(structure_view now, sp_operation *update, region *nodes)
     }
 }
 
+static bool is_leaf(const image *memory, node_ref node, int64_t key) {
+    (void)key;
+    return image_node_at(memory, node)->has_key && !tree_child(memory, node, LEFT);
+}
+
 static bool is_leaf_with(const image *memory, node_ref node, int64_t key) {
-    return node && image_node_at(memory, node)->has_key &&
-           image_node_at(memory, node)->key == key && !tree_child(memory, node, LEFT);
+    return node && holds_key(memory, node, key) && is_leaf(memory, node, key);
 }
 
 /* A leaf leaves with its parent, so the mark may be on either. */
@@ -50,6 +54,7 @@ const baseline external_bst_baseline = {.name = "the sequential external tree",
                                         .find_region = find_region,
                                         .separator = any_steady_key,
                                         .victim = victim,
+                                        .is_place = is_leaf,
                                         .helps_to_unlink = helps_to_unlink,
                                         .missing = tree_missing,
                                         .if_key_not_found = {TREE_KEY_HINT, NEED_REGIONS, true},

@@ -42,5 +42,6 @@ const baseline hash_baseline = {
     .find_region = find_region,
     .separator = separator,
     .victim = node_with_key,
+    .is_place = holds_key,
     .missing = missing,
     .if_key_not_found = {"check \"bucket_count\" and \"bucket_of\"", NEED_BUCKETS, false}};

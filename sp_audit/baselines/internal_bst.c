@@ -24,11 +24,18 @@ static void find_region(structure_view now, sp_operation *update, region *nodes)
     region_add(nodes, successor.last, 0);
 }
 
+static bool is_last_link(const image *memory, const store_facts *read, node_ref to, int64_t key) {
+    const image_node *from = image_node_at(memory, read->node);
+    return !to && (!from->has_key || read->field.index == (key < from->key ? LEFT : RIGHT));
+}
+
 const baseline internal_bst_baseline = {.name = "the sequential internal tree",
                                         .budget = budget,
                                         .find_region = find_region,
                                         .separator = any_steady_key,
                                         .victim = node_with_key,
+                                        .is_place = holds_key,
+                                        .is_last_link = is_last_link,
                                         .missing = tree_missing,
                                         .if_key_not_found = {TREE_KEY_HINT, NEED_REGIONS, true},
                                         .has_footprints = true};

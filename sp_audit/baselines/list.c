@@ -28,4 +28,5 @@ const baseline list_baseline = {.name = "the sequential list",
                                 .budget = one_write_and_free,
                                 .find_region = find_region,
                                 .separator = any_steady_key,
-                                .victim = node_with_key};
+                                .victim = node_with_key,
+                                .is_place = holds_key_or_above};

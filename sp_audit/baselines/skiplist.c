@@ -68,6 +68,10 @@ static bool helps_to_unlink(const image *memory, const store_facts *store) {
     return was && was->deleted && (!is || is->key > was->key);
 }
 
+static bool is_last_link(const image *memory, const store_facts *read, node_ref to, int64_t key) {
+    return read->field.index == 0 && (!to || holds_key_or_above(memory, to, key));
+}
+
 static missing_shape missing(const image *memory) {
     missing_shape found = {.untestable = NEED_REGIONS};
     if (!memory->has_links)
@@ -86,6 +90,8 @@ const baseline skiplist_baseline = {
     .find_region = find_region,
     .separator = separator,
     .victim = node_with_key,
+    .is_place = holds_key,
+    .is_last_link = is_last_link,
     .helps_to_unlink = helps_to_unlink,
     .missing = missing,
     .if_key_not_found = {"check \"links\", and each alloc's \"key\"", NEED_REGIONS, true}};

@@ -4,7 +4,8 @@
  *     UNMARKED → PARSING → AFTER_PARSE → MODIFYING → AFTER_MODIFY → PARSING → ...
  *
  * The auditor and the search's monitor each change an operation's phase in one function,
- * enter_phase, which is told the new phase and does not ask where that came from. */
+ * enter_phase, which is told the new phase and does not ask whether that is from a mark or was
+ * inferred (inference/inference.h). */
 #ifndef SP_AUDIT_DEFINITIONS_PHASE_H
 #define SP_AUDIT_DEFINITIONS_PHASE_H
 

@@ -155,6 +155,7 @@ const char *say_location(sp_findings *self, const event *access) {
 static const char *verb_for(const event *what) {
     static const char *const verbs[EVENT_KINDS] = {[EV_READ] = "reads",
                                                    [EV_RMW] = "atomically updates",
+                                                   [EV_ALLOC] = "allocates a node",
                                                    [EV_LOCK] = "locks",
                                                    [EV_UNLOCK] = "unlocks",
                                                    [EV_BEGIN_MODIFY] = "begins a modify phase"};
@@ -170,7 +171,7 @@ static const char *verb_for(const event *what) {
 const char *say_action(sp_findings *self, const event *what) {
     text words = {0};
     text_add_string(&words, verb_for(what));
-    if (event_names_node(what))
+    if (event_names_node(what) && what->kind != EV_ALLOC)
         text_add(&words, " %s", say_location(self, what));
     return say_text(self, &words);
 }

@@ -61,7 +61,9 @@ void judge_solo(sp_findings *self, const audited_operation *update, bool result)
         return;
     sp_violation what = {.rule = rule, .by = update, .cause = &first->cause};
     what.stores_since = result ? 0 : first->cause.index;
-    const char *action = say_action(self, &first->cause.what);
+    /* A read is the cause only where an inferred parse goes back to the root. */
+    const char *action =
+        first->cause.what.kind == EV_READ ? "starts again" : say_action(self, &first->cause.what);
     if (result)
         report_violation(self, what, "runs alone and %s. In %s it would change only %s.", action,
                          self->state->baseline->name, say_region(self, update));

@@ -35,9 +35,10 @@ bool operation_admits(const audited_operation *current, const event *next, probl
                     next->thread, current->invoke.index);
     if (next->kind == EV_RETURN)
         return admits_result(current, next->value, why);
-    if (is_phase_mark(next) && phase_begun_by(next) != next_phase(current->phase))
+    operation_phase due = next_phase(current->inference.begun ? UNMARKED : current->phase);
+    if (is_phase_mark(next) && phase_begun_by(next) != due)
         return FAIL(why, "%s where %s is due: phases must alternate parse, modify, parse", name,
-                    event_kind_name(mark_that_begins(next_phase(current->phase))));
+                    event_kind_name(mark_that_begins(due)));
     bool between = current->phase == AFTER_PARSE || current->phase == AFTER_MODIFY;
     if (between && is_update(current) && event_is_access(next) && !next->reclaim)
         return FAIL(why,
@@ -59,6 +60,7 @@ audited_operation *operation_start(operation_table *table, const event *invoke, 
     self->op = (sp_operation){.kind = invoke->op, .key = invoke->key.number};
     self->invoke = (dated_event){*invoke, index};
     self->phase = UNMARKED;
+    self->inference = (phase_inference){0};
     self->running = true;
     self->solo = self->has_counted = self->saw_key = false;
     self->if_false.count = self->if_true.count = 0;

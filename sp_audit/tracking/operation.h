@@ -4,6 +4,7 @@
 
 #include "sp_audit/baselines/baseline.h"
 #include "sp_audit/definitions/rules.h"
+#include "sp_audit/inference/inference.h"
 
 typedef struct {
     event what;
@@ -51,6 +52,7 @@ typedef struct {
     sp_operation op;
     dated_event invoke;
     operation_phase phase;
+    phase_inference inference;
     bool running, solo;
     bool has_counted;  /* it has had a counted event */
     bool key_in_place; /* a solo delete's region holds its key */

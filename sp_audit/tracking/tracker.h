@@ -49,6 +49,10 @@ static inline store_facts facts_of(const sp_tracker *self, const tracked_event *
     return (store_facts){store->what, store->place.node, store->field, self->memory.replaced};
 }
 
+static inline bool is_own_node(const sp_tracker *self, const audited_operation *by, node_ref node) {
+    return node && image_node_at(&self->memory, node)->allocator == by->invoke.index + 1;
+}
+
 audited_operation *tracker_invoke(sp_tracker *self, const event *invoke);
 void tracker_return(sp_tracker *self, audited_operation *update);
 /* What an allocation or a write, by anyone, did to the structure. True if it unlinked a node that

@@ -124,8 +124,8 @@ static void run_once(search_context *context, uint64_t seed) {
     setup_free(&start);
 }
 
-static void run_algorithm(const cset_algorithm *algorithm, uint64_t runs) {
-    search_options bounds = {.scene.start.algorithm = algorithm,
+static void run_algorithm(const cset_algorithm *algorithm, phase_source phases, uint64_t runs) {
+    search_options bounds = {.scene.start = {.algorithm = algorithm, .phases = phases},
                              .threads = THREADS,
                              .operations = OPERATIONS,
                              .keys = KEYS};
@@ -140,12 +140,21 @@ static void run_algorithm(const cset_algorithm *algorithm, uint64_t runs) {
     search_context_free(&context);
 }
 
-static void monitor_agrees_with_auditor(void **state) {
-    (void)state;
+static void run_all(phase_source phases) {
     const char *more = getenv("CSET_RULE_RUNS");
     for (size_t i = 0; i < algorithm_count(); i++)
         if (algorithm_at(i)->set_operations && strncmp(algorithm_at(i)->name, "test-", 5) != 0)
-            run_algorithm(algorithm_at(i), more ? strtoull(more, NULL, 10) : USUAL_RUNS);
+            run_algorithm(algorithm_at(i), phases, more ? strtoull(more, NULL, 10) : USUAL_RUNS);
+}
+
+static void monitor_agrees_with_auditor(void **state) {
+    (void)state;
+    run_all(PHASES_UNCHOSEN);
+}
+
+static void monitor_agrees_with_auditor_on_inferred_phases(void **state) {
+    (void)state;
+    run_all(PHASES_INFERRED);
 }
 
 static void verdicts_of(const char *name, unsigned without, verdict *verdicts) {
@@ -181,7 +190,9 @@ static void reductions_change_no_verdict(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(monitor_agrees_with_auditor),
-                                       cmocka_unit_test(reductions_change_no_verdict)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(monitor_agrees_with_auditor),
+        cmocka_unit_test(monitor_agrees_with_auditor_on_inferred_phases),
+        cmocka_unit_test(reductions_change_no_verdict)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

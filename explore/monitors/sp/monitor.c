@@ -1,20 +1,29 @@
 #include "explore/monitors/sp/monitor.h"
 
+#include "engine/replay/scheduler.h"
 #include "explore/monitors/sp/deletion.h"
 #include "explore/monitors/sp/restart.h"
 #include "explore/monitors/sp/solo.h"
 #include "explore/monitors/sp/traversal.h"
+#include "sp_audit/audit.h"
 
 static void *open_scratch(const setup *start) {
     trace_header header = setup_header(start);
     sp_scratch *scratch = allocate(1, sizeof *scratch);
     problem unwanted;
     scratch->baseline = baseline_for(header.structure);
+    scratch->phases = header.phases;
     bool usable = scratch->baseline && shape_read(&header, &scratch->cache.form, &unwanted);
     trace_header_free(&header);
     if (!usable)
         free(scratch);
     return usable ? scratch : NULL;
+}
+
+static void *open_markless(const setup *start) {
+    setup markless = *start;
+    markless.phases = PHASES_INFERRED;
+    return open_scratch(&markless);
 }
 
 static void close_scratch(void *opened) {
@@ -48,26 +57,27 @@ static void take_return(sp_step *step, operation_state mine) {
     state_forget(step->now, step->thread, NOTE_BIT(NOTE_RIVAL + 1) - 1);
 }
 
-/* The only place where a phase changes. If a modify phase ends, the event's value is its result.
+/* The only place where a phase changes. `result` is that of a modify phase which ends.
  * What belongs to a phase is zeroed at its end, so that states do not differ in it. */
-static void enter_phase(sp_step *step, operation_state mine, operation_phase phase) {
+static void enter_phase(sp_step *step, operation_phase phase, trace_value result,
+                        bool keeps_rivals) {
+    operation_state mine = operation_state_of(step, step->thread);
     if (!mine.running || mine.kind == OP_SEARCH)
         return;
-    trace_value result = step->what->value;
     bool may_revive = mine.kind == OP_INSERT && !mine.made_node;
     mine.phase = phase;
-    if (phase == PARSING)
+    if (phase == PARSING && !keeps_rivals)
         mine.has_rival = mine.has_neighbour = false;
     else if (phase == AFTER_PARSE)
         mine.is_case = mine.level = 0;
     else if (phase == MODIFYING)
         mine.stored |= mine.solo && wants(step, PROPERTY_BIT(SP6));
-    else
+    else if (phase == AFTER_MODIFY)
         mine.locks = mine.writes = mine.cleaned = mine.made_node = 0;
     set_operation_state(step, step->thread, mine);
 
     if (phase == PARSING) {
-        rivals_begin_parse(step);
+        rivals_begin_parse(step, keeps_rivals);
     } else if (phase == AFTER_PARSE) {
         traversal_end(step);
     } else if (phase == MODIFYING) {
@@ -77,6 +87,58 @@ static void enter_phase(sp_step *step, operation_state mine, operation_phase pha
             deletion_take_insert(step, operation_at(step, step->thread, mine).key);
         rivals_end_modify(step, result.kind == VALUE_RESTART);
     }
+}
+
+static void enter_next_phase(sp_step *step, trace_value result, bool keeps_rivals) {
+    enter_phase(step, next_phase(operation_state_of(step, step->thread).phase), result,
+                keeps_rivals);
+}
+
+static phase_inference inference_of(const sp_step *step) {
+    return (phase_inference){(uint32_t)state_note(step->now, own_note(step, NOTE_INFERENCE, 0))};
+}
+
+/* From an update's first mark on, its marks hold. What it was inferred to do before is over. */
+static void take_mark(sp_step *step) {
+    if (step->scratch->phases == PHASES_INFERRED)
+        return;
+    if (inference_of(step).begun) {
+        operation_state mine = operation_state_of(step, step->thread);
+        mine.is_case = mine.level = mine.locks = mine.writes = mine.cleaned = mine.made_node = 0;
+        set_operation_state(step, step->thread, mine);
+        state_set_note(step->now, own_note(step, NOTE_INFERENCE, 0), 0);
+        traversal_end(step);
+    }
+    enter_phase(step, phase_begun_by(step->what), step->what->value, false);
+}
+
+static bool is_own(const sp_step *step, int64_t node) {
+    return node && state_note(step->now, own_note(step, NOTE_OWN, (uint32_t)node));
+}
+
+static void follow_inference(sp_step *step, operation_state mine) {
+    const event *next = step->what;
+    if (mine.kind == OP_SEARCH || next->reclaim)
+        return;
+    phase_inference inference = inference_of(step);
+    if (!is_inferred(step->scratch->phases, inference, mine.phase) ||
+        (event_is_access(next) && is_own(step, step->node)))
+        return;
+    inference_facts facts = {.baseline = step->scratch->baseline,
+                             .op = operation_at(step, step->thread, mine),
+                             .phase = mine.phase,
+                             .access.what = next,
+                             .unlinked_deleted = step->cleans_up,
+                             .stores_own = next->value.kind == VALUE_REFERENCE &&
+                                           is_own(step, next->value.number)};
+    if (inference_reads_memory(next)) {
+        facts.now = view_now(step);
+        facts.access = store_now(step);
+    }
+    phase_change change = infer_phase(&inference, &facts);
+    state_set_note(step->now, own_note(step, NOTE_INFERENCE, 0), inference.word);
+    for (unsigned i = 0; i < change.steps; i++)
+        enter_next_phase(step, (trace_value){.kind = VALUE_RESTART}, change.keeps_rivals);
 }
 
 /* SP8 and SP10. */
@@ -106,10 +168,10 @@ static void take_counted(sp_step *step, operation_state *mine) {
         solo_take_store(step, mine);
 }
 
-static void learn_height(sp_step *step, operation_state *mine, bool is_own) {
+static void learn_height(sp_step *step, operation_state *mine, bool at_own) {
     state_node node = state_node_at(step->now, step->node);
     sp_operation op = operation_at(step, step->thread, *mine);
-    if (mine->kind == OP_SEARCH || !shows_size(&op, node.key, is_own))
+    if (mine->kind == OP_SEARCH || !shows_size(&op, node.key, at_own))
         return;
     uint32_t height = image_node_at(view_now(step).memory, step->node)->height;
     mine->size = saturate(height > mine->size ? height : mine->size);
@@ -119,10 +181,10 @@ static void take_in_operation(sp_step *step, operation_state mine) {
     operation_state before = mine;
     if (step->what->kind == EV_ALLOC)
         state_set_note(step->now, own_note(step, NOTE_OWN, step->node), 1);
-    bool is_own = step->node && state_note(step->now, own_note(step, NOTE_OWN, step->node));
+    bool at_own = is_own(step, step->node);
     if (step->node && structure_of(step)->has_levels)
-        learn_height(step, &mine, is_own);
-    if (!step->what->reclaim && !(is_own && event_is_access(step->what)))
+        learn_height(step, &mine, at_own);
+    if (!step->what->reclaim && !(at_own && event_is_access(step->what)))
         take_counted(step, &mine);
     if (mine.word != before.word)
         set_operation_state(step, step->thread, mine);
@@ -148,8 +210,10 @@ static void take_memory_event(sp_step *step) {
         deletion_follow(step);
     }
     operation_state mine = operation_state_of(step, step->thread);
-    if (mine.running)
-        take_in_operation(step, mine);
+    if (mine.running) {
+        follow_inference(step, mine);
+        take_in_operation(step, operation_state_of(step, step->thread));
+    }
     if (event_is_store(step->what))
         traversal_take_store(step);
 }
@@ -162,12 +226,14 @@ static void take(void *scratch, search_state *now, observation *seen) {
                     .what = what,
                     .thread = (uint8_t)what->thread,
                     .node = event_names_node(what) ? (uint16_t)what->node : 0};
+    if (what->kind == EV_RETURN && inference_of(&step).begun)
+        enter_next_phase(&step, what->value, false);
     if (what->kind == EV_INVOKE)
         take_invoke(&step);
     else if (what->kind == EV_RETURN)
         take_return(&step, operation_state_of(&step, step.thread));
     else if (is_phase_mark(what))
-        enter_phase(&step, operation_state_of(&step, step.thread), phase_begun_by(what));
+        take_mark(&step);
     else if (may_be_counted(what))
         take_memory_event(&step);
     seen->cases &= ~step.scratch->unjudged;
@@ -175,3 +241,26 @@ static void take(void *scratch, search_state *now, observation *seen) {
 }
 
 const monitor sp_monitor = {SP_PROPERTIES, open_scratch, take, close_scratch};
+const monitor markless_sp_monitor = {SP_PROPERTIES, open_markless, take, close_scratch};
+
+/* Each update succeeds once and fails once. */
+bool sp_monitor_infers(const setup *start) {
+    static const op_kind updates[] = {OP_INSERT, OP_INSERT, OP_DELETE, OP_DELETE};
+    setup empty = {.algorithm = start->algorithm, .phases = start->phases};
+    problem unwanted;
+    recording *run = start->algorithm->set_operations ? recording_new(&empty, &unwanted) : NULL;
+    if (!run)
+        return false;
+    for (size_t i = 0; i < COUNT_OF(updates); i++)
+        if (run_alone(run, (operation){&start->algorithm->set_operations[updates[i]], 1}).status !=
+            RUN_DONE)
+            break;
+    trace_header header = setup_header(&empty);
+    algorithm_report audited = {0};
+    audit_events(&header, recording_events(run), "", SP_PROPERTIES, &audited, &unwanted);
+    bool infers = audited.inferred_phases;
+    algorithm_report_free(&audited);
+    trace_header_free(&header);
+    recording_free(run);
+    return infers;
+}

@@ -14,5 +14,10 @@
 #include "explore/state/monitor.h"
 
 extern const monitor sp_monitor;
+/* The same with all marks ignored, whatever the set-up says: the pass that tests a user's marks. */
+extern const monitor markless_sp_monitor;
+
+/* Whether the monitor infers the phases of some update, as far as a few solo runs show. */
+bool sp_monitor_infers(const setup *start);
 
 #endif

@@ -259,8 +259,9 @@ void rivals_release(sp_step *step, uint32_t node, uint32_t heir) {
     }
 }
 
-void rivals_begin_parse(sp_step *step) {
-    state_forget(step->now, step->thread, NOTE_BIT(NOTE_RIVAL));
+void rivals_begin_parse(sp_step *step, bool keeps_rivals) {
+    if (!keeps_rivals)
+        state_forget(step->now, step->thread, NOTE_BIT(NOTE_RIVAL));
     if (wants(step, PROPERTY_BIT(SP7)) && step->scratch->baseline->has_footprints)
         compare_footprints(step);
 }

@@ -15,7 +15,7 @@
 #include "explore/monitors/sp/step.h"
 
 void rivals_invoke(sp_step *step);
-void rivals_begin_parse(sp_step *step);
+void rivals_begin_parse(sp_step *step, bool keeps_rivals);
 /* Any write to a published node. */
 void rivals_follow(sp_step *step);
 void rivals_end_modify(sp_step *step, bool restarts);

@@ -4,12 +4,14 @@
 
 #include "explore/monitors/sp/snapshot.h"
 #include "sp_audit/definitions/rules.h"
+#include "sp_audit/inference/inference.h"
 
 enum { DELETED = 1, STILL_LINKED = 2 }; /* a node's marks */
 
 /* Of a thread's operation; with thread 0, of an update that has returned and is still active. */
 typedef enum {
     NOTE_OPERATION, /* see below; with thread 0, on a node that the update deleted */
+    NOTE_INFERENCE, /* a phase_inference */
     NOTE_OWN,       /* it allocated the node */
     NOTE_VISIT,     /* to a word of the node */
     NOTE_SEEN,      /* what its last look saw there, if the word has changed since */
@@ -49,6 +51,7 @@ typedef struct {
 typedef struct {
     snapshot_cache cache;
     const baseline *baseline;
+    phase_source phases;
     property_set unjudged; /* for want of a declared shape */
     region nodes;
     ARRAY(active_update) active;
