@@ -1,6 +1,28 @@
 #include "spec/call_log.h"
 
+#include "base/map.h"
+
 enum { MAX_LOGGED_KEYS = 500000 };
+
+/* A number takes seven bits a byte, lowest first, and the top bit says that more follow. */
+enum { DIGIT_BITS = 7, MORE = 1 << DIGIT_BITS, LONGEST_PACKED = 10 };
+
+static void pack(call_log *log, uint64_t number) {
+    ARRAY_RESERVE(&log->packed, log->packed.count + LONGEST_PACKED);
+    for (; number >= MORE; number >>= DIGIT_BITS)
+        log->packed.items[log->packed.count++] = (uint8_t)(number | MORE);
+    log->packed.items[log->packed.count++] = (uint8_t)number;
+}
+
+static uint64_t unpack(const uint8_t **at) {
+    uint64_t number = 0;
+    for (unsigned shift = 0;; shift += DIGIT_BITS) {
+        uint8_t byte = *(*at)++;
+        number |= (uint64_t)(byte % MORE) << shift;
+        if (byte < MORE)
+            return number;
+    }
+}
 
 /* NULL if the specification has no such operation. */
 static const cset_operation *invoked_operation(const call_log *log, const event *invoke) {
@@ -10,51 +32,96 @@ static const cset_operation *invoked_operation(const call_log *log, const event 
     return row && (!row->takes_key || invoke->key.kind == VALUE_INTEGER) ? row : NULL;
 }
 
-static void log_invoke(call_log *log, const event *next, uint64_t index) {
-    spec_call made = {invoked_operation(log, next), next->key.number};
-    if (!made.operation) {
+static void pack_event(call_log *log, const event *next, uint64_t index) {
+    const cset_operation *row = next->kind == EV_INVOKE ? invoked_operation(log, next) : NULL;
+    if (next->kind == EV_INVOKE && !row) {
         log->foreign = next->op_name;
         return;
     }
-    map_put(&log->open, next->thread)->number = log->calls.count;
-    ARRAY_PUSH(&log->calls, (recorded_call){made, next->thread, index, NEVER_RETURNED,
-                                            .result.kind = VALUE_UNKNOWN});
-}
-
-static void log_return(call_log *log, const event *next, uint64_t index) {
-    recorded_call *done = &log->calls.items[map_put(&log->open, next->thread)->number];
-    done->result = next->value;
-    done->returned = next->value.kind == VALUE_UNKNOWN ? NEVER_RETURNED : index;
-    done->at = next->at;
-}
-
-static void log_contents(call_log *log, const event *next, uint64_t index) {
-    recorded_call seen = {{0}, next->thread, index, index, .at = next->at};
-    for (size_t i = 0; i < next->key_count; i++)
-        ARRAY_PUSH(&seen.contents, next->keys[i]);
+    pack(log, next->kind);
+    pack(log, next->thread);
+    pack(log, index - log->last_index);
+    log->last_index = index;
+    log->calls += next->kind != EV_RETURN;
+    if (row) {
+        pack(log, (uint64_t)(row - log->spec->operations));
+        pack(log, (uint64_t)next->key.number);
+        return;
+    }
+    pack(log, (uintptr_t)next->at);
+    if (next->kind == EV_RETURN) {
+        pack(log, (uint64_t)next->value.tag << DIGIT_BITS | next->value.kind);
+        pack(log, (uint64_t)next->value.number);
+        return;
+    }
     log->keys_kept += next->key_count;
-    ARRAY_PUSH(&log->calls, seen);
+    pack(log, next->key_count);
+    for (size_t i = 0; i < next->key_count; i++)
+        pack(log, (uint64_t)next->keys[i]);
+}
+
+static void unpack_invoke(const uint8_t **at, const spec *object, recorded_call *made) {
+    made->made.operation = &object->operations[unpack(at)];
+    made->made.argument = (int64_t)unpack(at);
+    made->returned = NEVER_RETURNED;
+    made->result.kind = VALUE_UNKNOWN;
+}
+
+static void unpack_return(const uint8_t **at, uint64_t index, recorded_call *done) {
+    done->at = (symbol)(uintptr_t)unpack(at);
+    uint64_t kind = unpack(at);
+    done->result = (trace_value){kind % MORE, (uint32_t)(kind >> DIGIT_BITS), (int64_t)unpack(at)};
+    done->returned = done->result.kind == VALUE_UNKNOWN ? NEVER_RETURNED : index;
+}
+
+static void unpack_contents(const uint8_t **at, recorded_call *seen) {
+    seen->at = (symbol)(uintptr_t)unpack(at);
+    for (uint64_t left = unpack(at); left; left--)
+        ARRAY_PUSH(&seen->contents, (int64_t)unpack(at));
+}
+
+recorded_call_list call_log_unpack(const call_log *log) {
+    recorded_call_list calls = {0};
+    ARRAY_RESERVE(&calls, log->calls);
+    map open = {0}; /* from a thread to its call's index */
+    uint64_t index = 0;
+    for (const uint8_t *at = log->packed.items; at && at < log->packed.items + log->packed.count;) {
+        event_kind kind = (event_kind)unpack(&at);
+        uint32_t thread = (uint32_t)unpack(&at);
+        index += unpack(&at);
+        if (kind == EV_RETURN) {
+            unpack_return(&at, index, &calls.items[map_put(&open, thread)->number]);
+            continue;
+        }
+        recorded_call made = {{0}, thread, index, .returned = index};
+        if (kind == EV_INVOKE) {
+            map_put(&open, thread)->number = calls.count;
+            unpack_invoke(&at, log->spec, &made);
+        } else {
+            unpack_contents(&at, &made);
+        }
+        ARRAY_PUSH(&calls, made);
+    }
+    map_free(&open);
+    return calls;
+}
+
+void recorded_calls_free(recorded_call_list *calls) {
+    ARRAY_EACH(each, calls)
+        ARRAY_FREE(&each->contents);
+    ARRAY_FREE(calls);
 }
 
 void call_log_take(call_log *log, const event *next, uint64_t index) {
     if (next->kind == EV_INVOKE && next->op == OP_OTHER && invoked_operation(log, next))
         log->across_keys = next->op_name;
-    log->cut |= next->kind != EV_RETURN && (log->calls.count == MAX_LOGGED_CALLS ||
+    log->cut |= next->kind != EV_RETURN && (log->calls == MAX_LOGGED_CALLS ||
                                             log->keys_kept + next->key_count > MAX_LOGGED_KEYS);
-    if (log->cut || log->foreign)
-        return;
-    if (next->kind == EV_INVOKE)
-        log_invoke(log, next, index);
-    else if (next->kind == EV_RETURN)
-        log_return(log, next, index);
-    else
-        log_contents(log, next, index);
+    if (!log->cut && !log->foreign)
+        pack_event(log, next, index);
 }
 
 void call_log_free(call_log *log) {
-    ARRAY_EACH(each, &log->calls)
-        ARRAY_FREE(&each->contents);
-    ARRAY_FREE(&log->calls);
+    ARRAY_FREE(&log->packed);
     ARRAY_FREE(&log->initial);
-    map_free(&log->open);
 }

@@ -1,8 +1,8 @@
-/* The start of a trace's history, kept for the general checker, and its verdict on that. */
+/* The start of a trace's history, kept for the general checker, and its verdict on that.
+ * Few histories ever need it, so it is kept packed, in a few bytes an event. */
 #ifndef SPEC_CALL_LOG_H
 #define SPEC_CALL_LOG_H
 
-#include "base/map.h"
 #include "spec/order.h"
 
 enum { MAX_LOGGED_CALLS = 50000, ORDER_BUDGET = 20000000 };
@@ -11,9 +11,9 @@ enum { MAX_LOGGED_CALLS = 50000, ORDER_BUDGET = 20000000 };
 typedef struct {
     const spec *spec;
     spec_state initial;
-    recorded_call_list calls; /* in the order of their invokes */
-    map open;                 /* from a thread to its call's index */
-    size_t keys_kept;
+    ARRAY(uint8_t) packed;
+    uint64_t last_index;
+    size_t calls, keys_kept;
     /* An operation that has come and that cannot be judged key by key, such as delete-ge. */
     const char *across_keys;
     bool cut;       /* there was more than the log holds */
@@ -23,6 +23,9 @@ typedef struct {
 /* Takes an invoke, a return or a `contents` event. */
 void call_log_take(call_log *log, const event *next, uint64_t index);
 void call_log_free(call_log *log);
+/* In the order of their invokes. The caller frees them with `recorded_calls_free`. */
+recorded_call_list call_log_unpack(const call_log *log);
+void recorded_calls_free(recorded_call_list *calls);
 
 /* The verdict, with the witness or the note. `budget` is the search's `max_words`. */
 finding call_log_check(const call_log *log, uint64_t budget);

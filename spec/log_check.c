@@ -134,30 +134,37 @@ static witness tell_failure(const call_log *log, order_problem asked, size_t stu
     if (failed.rules_out_earlier)
         show_call(&told.nearby, failed.rules_out_earlier);
     size_t shown = 0;
-    for (size_t i = log->calls.count; i-- > 0;)
-        if (log->calls.items[i].invoked < told.event && shown++ < MAX_CALLS_SHOWN)
-            show_call(&told.nearby, &log->calls.items[i]);
+    for (size_t i = asked.calls.count; i-- > 0;)
+        if (asked.calls.items[i].invoked < told.event && shown++ < MAX_CALLS_SHOWN)
+            show_call(&told.nearby, &asked.calls.items[i]);
     ARRAY_FREE(&failed.met);
     return told;
 }
 
-/* Takes the calls that can matter, as far as at most MAX_OPEN overlap. Gives the invoke at which it
+/* Keeps the calls that can matter, as far as at most MAX_OPEN overlap. Gives the invoke at which it
  * stopped, or NEVER_RETURNED. */
-static uint64_t choose_calls(const call_log *log, recorded_call_list *chosen) {
+static uint64_t choose_calls(recorded_call_list *calls) {
     uint64_t open_until[MAX_OPEN] = {0};
-    ARRAY_EACH(each, &log->calls) {
+    uint64_t end = NEVER_RETURNED;
+    size_t kept = 0;
+    ARRAY_EACH(each, calls) {
         if (each->result.kind == VALUE_FAILED ||
             (each->returned == NEVER_RETURNED && each->made.operation->read_only))
             continue;
         size_t slot = 0;
         while (slot < MAX_OPEN && open_until[slot] > each->invoked)
             slot++;
-        if (slot == MAX_OPEN)
-            return each->invoked;
+        if (slot == MAX_OPEN && end == NEVER_RETURNED)
+            end = each->invoked;
+        if (end != NEVER_RETURNED) {
+            ARRAY_FREE(&each->contents);
+            continue;
+        }
         open_until[slot] = each->returned;
-        ARRAY_PUSH(chosen, *each);
+        calls->items[kept++] = *each;
     }
-    return NEVER_RETURNED;
+    calls->count = kept;
+    return end;
 }
 
 /* Why the search, which found no violation, proves nothing; or NULL. */
@@ -173,14 +180,14 @@ static char *limit_met(const call_log *log, verdict found, bool too_many_overlap
         return format_string("%s cannot be judged beside %s", log->foreign, name);
     if (log->cut)
         return format_string("%s couples the keys, so only the first %zu operations were judged",
-                             name, log->calls.count);
+                             name, log->calls);
     return NULL;
 }
 
 finding call_log_check(const call_log *log, uint64_t budget) {
-    order_problem asked = {log->spec, log->initial, .rule = REAL_TIME_ORDER, .vague_results = true,
+    order_problem asked = {log->spec, log->initial, call_log_unpack(log), .rule = REAL_TIME_ORDER, .vague_results = true,
                            .max_words = budget};
-    uint64_t end = choose_calls(log, &asked.calls);
+    uint64_t end = choose_calls(&asked.calls);
     ARRAY_EACH(each, &asked.calls)
         each->optional = each->returned >= end;
     size_t stuck = 0;
@@ -189,6 +196,6 @@ finding call_log_check(const call_log *log, uint64_t budget) {
         found.witness = tell_failure(log, asked, stuck);
     else if ((found.note = limit_met(log, found.verdict, end != NEVER_RETURNED)))
         found.verdict = UNKNOWN;
-    ARRAY_FREE(&asked.calls);
+    recorded_calls_free(&asked.calls);
     return found;
 }

@@ -42,9 +42,9 @@ typedef struct {
     recorded_call_list calls;
     order_rule rule;
     bool vague_results; /* as a trace's may be: null fits any result, and true any integer */
-    /* The budget: calls tried, and words of memory for the prefixes. 0 sets no limit. */
+    /* The budget: calls tried, and words handled for the prefixes. 0 sets no limit. */
     uint64_t max_tries, max_words;
-    /* Optional: sees each distinct prefix that is not complete, to gather a witness. */
+    /* Optional: sees each prefix that is not complete, perhaps twice, to gather a witness. */
     void (*visit)(void *context, const order_prefix *reached);
     void *context;
 } order_problem;

@@ -23,8 +23,13 @@ static spec_state initial_set(const key_list *keys) {
 static bool apply_to_set(const spec *self, spec_state *set, spec_call made, cset_result *result) {
     ptrdiff_t kind = made.operation - self->operations;
     size_t place = 0;
-    while (place < set->count && set->items[place] < made.argument)
-        place++;
+    for (size_t end = set->count; place < end;) {
+        size_t middle = (place + end) / 2;
+        if (set->items[middle] < made.argument)
+            place = middle + 1;
+        else
+            end = middle;
+    }
     bool found = place < set->count && (kind == DELETE_GE || set->items[place] == made.argument);
     *result = kind == DELETE_GE && found ? INTEGER_RESULT(set->items[place])
                                          : BOOLEAN_RESULT(found != (kind == INSERT));

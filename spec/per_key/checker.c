@@ -49,11 +49,8 @@ per_key_checker *per_key_new(const trace_header *header) {
     per_key_checker *self = allocate(1, sizeof *self);
     self->found.verdict = HELD;
     self->names_processes = is_from_jepsen(header);
-    ARRAY_EACH(key, &header->initial) {
-        key_record *record = key_record_of(&self->keys, *key);
-        record->states = (key_states){.may_be[true] = true};
-        record->initially_present = true;
-    }
+    ARRAY_EACH(key, &header->initial)
+        key_start_present(&self->keys, *key);
     return self;
 }
 
@@ -132,18 +129,26 @@ static void take_invoke(per_key_checker *self, const event *next, uint64_t index
         key_invoke(&self->keys, key_record_of(&self->keys, opened->key), &opened->call);
 }
 
+static void search_key(per_key_checker *self, key_record *record, const key_call *search,
+                       keyed_call *offender) {
+    if (!key_explains_search(&self->keys, record, search) && record->key < offender->key)
+        *offender = (keyed_call){record->key, *search};
+}
+
 /* Of several keys that fail, the smallest is the witness. */
 static void search_every_key(per_key_checker *self, key_call search, const event *seen) {
-    for (size_t i = 0; i < seen->key_count; i++)
-        key_record_of(&self->keys, seen->keys[i]);
-    self->keys.searches_of_absent += self->keys.records.count - seen->key_count;
     keyed_call offender = {.key = KEY_PLUS_INFINITY};
-    ARRAY_EACH(record, &self->keys.records) {
-        search.answer = seen->key_count && bsearch(&record->key, seen->keys, seen->key_count,
-                                                   sizeof(int64_t), key_order);
-        if (!key_explains_search(&self->keys, record, &search) && record->key < offender.key)
-            offender = (keyed_call){record->key, search};
+    search.answer = ANSWER_FALSE;
+    for (size_t i = 0; i < self->keys.listed.count; i++) {
+        key_record *record = &self->keys.records.items[self->keys.listed.items[i]];
+        if (!seen->key_count ||
+            !bsearch(&record->key, seen->keys, seen->key_count, sizeof(int64_t), key_order))
+            search_key(self, record, &search, &offender);
     }
+    search.answer = ANSWER_TRUE;
+    for (size_t i = 0; i < seen->key_count; i++)
+        search_key(self, key_record_of(&self->keys, seen->keys[i]), &search, &offender);
+    key_table_trim_list(&self->keys);
     if (offender.key != KEY_PLUS_INFINITY)
         fail(self, &offender, KEY_NO_FLIP);
 }

@@ -1,6 +1,6 @@
 #include "spec/per_key/key_table.h"
 
-enum { FEW_RECORDS = 4096, FEW_SEARCHES = 1 << 20 };
+enum { FEW_RECORDS = 4096 };
 
 key_record *key_record_of(key_table *self, int64_t key) {
     map_entry *entry = map_put(&self->places, (uint64_t)key);
@@ -11,6 +11,34 @@ key_record *key_record_of(key_table *self, int64_t key) {
         entry->number = self->records.count;
     }
     return &self->records.items[entry->number - 1];
+}
+
+static void list_record(key_table *self, key_record *record) {
+    record->is_listed = true;
+    ARRAY_PUSH(&self->listed, (size_t)(record - self->records.items));
+}
+
+static bool may_be_present(const key_record *record) {
+    return (record->monitor ? key_monitor_states(record->monitor) : record->states).may_be[true];
+}
+
+void key_table_trim_list(key_table *self) {
+    size_t kept = 0;
+    ARRAY_EACH(index, &self->listed) {
+        key_record *record = &self->records.items[*index];
+        record->is_listed = may_be_present(record);
+        if (record->is_listed)
+            self->listed.items[kept++] = *index;
+    }
+    self->listed.count = kept;
+}
+
+void key_start_present(key_table *self, int64_t key) {
+    key_record *record = key_record_of(self, key);
+    record->states = (key_states){.may_be[true] = true};
+    record->initially_present = true;
+    if (!record->is_listed)
+        list_record(self, record);
 }
 
 void key_invoke(key_table *self, key_record *record, const key_call *call) {
@@ -39,6 +67,8 @@ key_outcome key_return(key_table *self, key_record *record, const key_call *call
         ARRAY_PUSH(&self->spare_monitors, record->monitor);
         record->monitor = NULL;
     }
+    if (!record->is_listed)
+        list_record(self, record);
     if (result == KEY_EXPLAINED)
         remember(record, call);
     return result;
@@ -54,8 +84,7 @@ bool key_explains_search(key_table *self, key_record *record, const key_call *se
 }
 
 bool key_table_needs_pruning(const key_table *self) {
-    return self->records.count > FEW_RECORDS + 2 * self->kept ||
-           self->searches_of_absent > FEW_SEARCHES + 16 * self->kept;
+    return self->records.count > FEW_RECORDS + 2 * self->kept;
 }
 
 static bool is_as_new(const key_record *record, uint64_t oldest_read) {
@@ -64,13 +93,15 @@ static bool is_as_new(const key_record *record, uint64_t oldest_read) {
 }
 
 void key_table_prune(key_table *self, uint64_t oldest_read) {
-    self->kept = self->searches_of_absent = 0;
+    self->kept = self->listed.count = 0;
     map_clear(&self->places);
     ARRAY_EACH(record, &self->records) {
         if (is_as_new(record, oldest_read))
             continue;
         self->records.items[self->kept++] = *record;
         map_put(&self->places, (uint64_t)record->key)->number = self->kept;
+        if (record->is_listed)
+            ARRAY_PUSH(&self->listed, self->kept - 1);
     }
     self->forgot_some |= self->kept < self->records.count;
     self->records.count = self->kept;
@@ -86,5 +117,6 @@ void key_table_free(key_table *self) {
     }
     ARRAY_FREE(&self->spare_monitors);
     ARRAY_FREE(&self->records);
+    ARRAY_FREE(&self->listed);
     map_free(&self->places);
 }

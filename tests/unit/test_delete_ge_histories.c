@@ -43,17 +43,17 @@ static bool explains(const recorded_call *call, unsigned *set) {
            (answer.kind == call->result.kind && answer.number == call->result.number);
 }
 
-static bool some_order_fits(const call_log *log, unsigned placed, unsigned set) {
+static bool some_order_fits(const recorded_call_list *calls, unsigned placed, unsigned set) {
     uint64_t deadline = NEVER_RETURNED;
-    for (size_t i = 0; i < log->calls.count; i++)
-        if (!(placed >> i & 1) && log->calls.items[i].returned < deadline)
-            deadline = log->calls.items[i].returned;
+    for (size_t i = 0; i < calls->count; i++)
+        if (!(placed >> i & 1) && calls->items[i].returned < deadline)
+            deadline = calls->items[i].returned;
     if (deadline == NEVER_RETURNED)
         return true;
-    for (size_t i = 0; i < log->calls.count; i++) {
+    for (size_t i = 0; i < calls->count; i++) {
         unsigned after = set;
-        if (!(placed >> i & 1) && log->calls.items[i].invoked <= deadline &&
-            explains(&log->calls.items[i], &after) && some_order_fits(log, placed | 1U << i, after))
+        if (!(placed >> i & 1) && calls->items[i].invoked <= deadline &&
+            explains(&calls->items[i], &after) && some_order_fits(calls, placed | 1U << i, after))
             return true;
     }
     return false;
@@ -89,16 +89,17 @@ static call_log random_log(rng *random) {
     unsigned set = random_set(random);
     call_log log = {&set_spec, .initial = keys_of(set), .across_keys = "delete-ge"};
     bool running[THREADS] = {false};
-    for (uint64_t index = 0; log.calls.count < MAX_CALLS; index++) {
+    recorded_call open[THREADS] = {0};
+    for (uint64_t index = 0; log.calls < MAX_CALLS; index++) {
         uint32_t thread = (uint32_t)rng_below(random, THREADS);
         key_list keys = keys_of(set);
         event next = {EV_CONTENTS, .keys = keys.items, .key_count = keys.count};
         if (running[thread]) {
-            const recorded_call *call = &log.calls.items[map_find(&log.open, thread)->number];
-            next = (event){EV_RETURN, thread, .value = random_answer(random, call, &set)};
+            next = (event){EV_RETURN, thread, .value = random_answer(random, &open[thread], &set)};
         } else if (rng_below(random, 10)) {
             op_kind op = (op_kind)rng_below(random, OP_OTHER + 1);
             next = invoke(thread, op, 1 + (int64_t)rng_below(random, KEYS));
+            open[thread].made = (spec_call){&set_spec.operations[op], next.key.number};
         }
         running[thread] = next.kind == EV_INVOKE;
         call_log_take(&log, &next, index);
@@ -114,8 +115,10 @@ static void agrees_with_trying_every_order(void **state) {
     for (unsigned i = 0; i < HISTORIES; i++) {
         call_log log = random_log(&random);
         finding found = call_log_check(&log, ORDER_BUDGET);
+        recorded_call_list calls = call_log_unpack(&log);
         assert_int_equal(found.verdict,
-                         some_order_fits(&log, 0, bits_of(&log.initial)) ? HELD : VIOLATED);
+                         some_order_fits(&calls, 0, bits_of(&log.initial)) ? HELD : VIOLATED);
+        recorded_calls_free(&calls);
         violations += found.verdict == VIOLATED;
         finding_free(&found);
         call_log_free(&log);
@@ -179,10 +182,39 @@ static void lets_calls_on_other_keys_wait_until_too_many_overlap(void **state) {
     finding_free(&found);
 }
 
+/* One thread inserts large keys and takes them out again. The last answer may be wrong. */
+static finding judge_filling_and_draining(int64_t error) {
+    enum { COUNT = 5000 };
+    history_checker *checker = history_checker_new(&(trace_header){0}, intern("t"));
+    for (int64_t i = 0; i < 2 * (int64_t)COUNT; i++) {
+        int64_t key = (i % COUNT - COUNT / 2) * (INT64_C(1) << 40);
+        event next = i < COUNT ? invoke(1, OP_INSERT, key) : invoke(1, OP_OTHER, -LARGEST_INTEGER);
+        trace_value result = {VALUE_INTEGER, 0, key + (i == 2 * COUNT - 1 ? error : 0)};
+        history_checker_take(checker, &next, 2 * (uint64_t)i);
+        next = (event){EV_RETURN, 1, .at = "set.c:7",
+                       .value = i < COUNT ? (trace_value){VALUE_BOOLEAN, 0, 1} : result};
+        history_checker_take(checker, &next, 2 * (uint64_t)i + 1);
+    }
+    return history_checker_finish(checker);
+}
+
+static void follows_the_only_order_through_large_sets(void **state) {
+    (void)state;
+    finding found = judge_filling_and_draining(0);
+    assert_int_equal(found.verdict, HELD);
+    finding_free(&found);
+    found = judge_filling_and_draining(1);
+    assert_int_equal(found.verdict, VIOLATED);
+    assert_int_equal(found.witness.event, 19999);
+    assert_string_equal(found.witness.at, "set.c:7");
+    finding_free(&found);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(agrees_with_trying_every_order),
         cmocka_unit_test(lets_calls_on_other_keys_wait_until_too_many_overlap),
+        cmocka_unit_test(follows_the_only_order_through_large_sets),
         cmocka_unit_test(is_unknown_past_its_budget),
         cmocka_unit_test(does_not_hold_what_it_has_not_kept),
     };
