@@ -1,14 +1,17 @@
 /* One `verify`, from its options to its witnesses.
  *
  * A search finds the violations: search/ visits every state within the bounds, or random/
- * samples runs. Either gives a counterexample for each. shrink/ makes those small, and witness/
- * plays each on the machine once more, to tell it. */
+ * samples runs. If the bounds were only the usual ones and nothing failed, follow_up/ looks beyond
+ * them. Each gives a counterexample for a violation. shrink/ makes those small, and witness/ plays
+ * each on the machine once more, to tell it. */
 #include "explore/verify.h"
 
 #include <inttypes.h>
 
 #include "base/parallel.h"
+#include "explore/follow_up/follow_up.h"
 #include "explore/random/sample.h"
+#include "explore/scenario/traits.h"
 #include "explore/shrink/shrink.h"
 #include "report/properties.h"
 
@@ -16,11 +19,13 @@ enum { PLAIN_SAMPLES = 1500 };
 
 /* A block is a node only in a trace, where it has a type, so these are judged on runs of the
  * machine. */
-static bool sample_plain(const verify_options *options, search_result *result, problem *why) {
+static bool sample_plain(const verify_options *options, double deadline, search_result *result,
+                         problem *why) {
     search_options bounds = options->search;
+    bounds.seconds = seconds_until(deadline);
     property_set wanted = bounds.checks &= SP_PROPERTIES | PROPERTY_BIT(LEAK_FREEDOM);
     search_result sampled;
-    if (!wanted || (bounds.first_failure && violated_in(&result->report)))
+    if (!wanted || has_first_failure(&bounds, violated_in(&result->report)))
         return true;
     if (!sample_schedules(&bounds, PLAIN_SAMPLES, options->seed, &sampled, why)) {
         search_result_free(result);
@@ -38,28 +43,55 @@ static bool sample_plain(const verify_options *options, search_result *result, p
                 format_string("in %" PRIu64 " random schedules, not in all", sampled.report.traces);
     }
     result->report.checked |= wanted;
+    if (!result->ending && sampled.ending == SEARCH_OUT_OF_TIME)
+        search_result_end(result, sampled.ending);
     search_result_free(&sampled);
     return true;
 }
 
+static bool is_worth_following(const search_result *result) {
+    return !(violated_in(&result->report) & FAILURES) && result->ending != SEARCH_FAILURE_FOUND &&
+           result->ending != SEARCH_OUT_OF_TIME && result->ending != SEARCH_INTERRUPTED;
+}
+
+/* No run shows progress, and SP1-SP10 are findings, worth the auditor's time only if asked for. */
+static property_set followed_checks(const verify_options *options) {
+    return (options->search.checks & TRACE_PROPERTIES & (FAILURES | options->asked)) |
+           ALWAYS_CHECKED;
+}
+
+/* Memory safety says little of code whose nodes were never freed. */
+static void note_unfreed(const setup *start, finding *safety) {
+    if (safety->verdict == HELD && !safety->note && start->reclaim == RECLAIM_NEVER &&
+        traits_of_code(start->algorithm).retires)
+        safety->note = copy_string("retired nodes were not freed");
+}
+
 bool verify(const verify_options *options, search_result *result, problem *why) {
     const search_options *bounds = &options->search;
+    double deadline = deadline_of(bounds);
     if (options->samples ? !sample_schedules(bounds, options->samples, options->seed, result, why)
                          : !search(bounds, result, why))
         return false;
     if (!options->samples && bounds->scene.start.algorithm->plain &&
-        !sample_plain(options, result, why))
+        !sample_plain(options, deadline, result, why))
         return false;
-    property_set violated = violated_in(&result->report);
+    property_set within = violated_in(&result->report), beyond = 0;
+    if (options->follows_up && is_worth_following(result))
+        beyond = follow_up(bounds, followed_checks(options), options->seed, deadline, result);
+    else if (!(within & FAILURES))
+        note_unfreed(&bounds->scene.start, &result->report.findings[MEMORY_SAFETY]);
 
     /* The Ctrl-C that ended the search spares the shrinking, and a second one ends that. */
     bool stopped = stop_requested();
     request_stop(false);
-    shrink(bounds, violated, result->examples);
+    PROPERTY_EACH(id, beyond)
+        shrink_example(&result->examples[id], id, false, deadline);
+    shrink(bounds, within, result->examples, deadline);
     if (stopped)
         request_stop(true);
 
-    PROPERTY_EACH(id, violated)
+    PROPERTY_EACH(id, within | beyond)
         counterexample_tell(&result->examples[id], id, &result->report.findings[id]);
     return true;
 }

@@ -8,12 +8,15 @@
 
 typedef struct {
     search_options search;
-    uint64_t samples; /* if not 0, so many random schedules instead of all */
-    uint64_t seed;    /* of those */
+    uint64_t samples;   /* if not 0, so many random schedules instead of all */
+    uint64_t seed;      /* of those, and of the follow-up */
+    bool follows_up;    /* nobody chose the bounds, so seeded runs go beyond them */
+    property_set asked; /* by name; the follow-up judges no other finding */
 } verify_options;
 
 /* As `search`. Each witness also has its `scenario` and its `replay`, whose trace its event
- * numbers refer to. The budgets do not cover the shrinking, which has a fixed one. */
+ * numbers refer to. `seconds` covers all of it. The follow-up and the shrinking have
+ * budgets of steps of their own. */
 bool verify(const verify_options *options, search_result *result, problem *why);
 
 #endif

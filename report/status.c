@@ -13,13 +13,14 @@ property_set unmet_requirements(const algorithm_report *judged, property_set req
 }
 
 exit_status algorithm_status(const algorithm_report *judged, property_set required,
-                             bool broken_on_purpose) {
+                             property_set unasked, bool broken_on_purpose) {
     PROPERTY_EACH(id, with_verdict(judged, VIOLATED))
         if (property_of(id)->fails_run && !broken_on_purpose)
             return STATUS_FAILED;
     if (unmet_requirements(judged, required))
         return STATUS_FAILED;
-    return with_verdict(judged, UNKNOWN) ? STATUS_NO_ANSWER : STATUS_FINE;
+    return with_verdict(judged, UNKNOWN) & (FAILURES | required | ~unasked) ? STATUS_NO_ANSWER
+                                                                            : STATUS_FINE;
 }
 
 property_id main_violation(const algorithm_report *judged, property_set named) {

@@ -2,7 +2,8 @@
  *
  * A violation of linearizability fails a run. A violation of SP6 is only a finding, unless the
  * user gave `--require SP6`; and a required property fails the run also when it is untested.
- * Short of a failure, any unknown verdict means that there is no answer. */
+ * Short of a failure, an unknown verdict means that there is no answer, unless it is on a finding
+ * that nobody asked for. */
 #ifndef REPORT_STATUS_H
 #define REPORT_STATUS_H
 
@@ -30,7 +31,7 @@ property_set with_verdict(const algorithm_report *judged, verdict wanted);
 property_set unmet_requirements(const algorithm_report *judged, property_set required);
 /* An algorithm that is `broken_on_purpose` fails only by an unmet requirement. */
 exit_status algorithm_status(const algorithm_report *judged, property_set required,
-                             bool broken_on_purpose);
+                             property_set unasked, bool broken_on_purpose);
 /* The violation that matters most: one that fails the run, or else one of `named`. PROPERTY_COUNT
  * if there is none. */
 property_id main_violation(const algorithm_report *judged, property_set named);

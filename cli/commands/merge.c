@@ -2,10 +2,11 @@
 
 #include "cli/command.h"
 #include "cli/verify/report_reader.h"
+#include "cli/verify/untried.h"
 #include "cli/view/verification.h"
 #include "report/shards.h"
 
-static bool read_shard(const char *path, shard_list *shards, problem *why) {
+static bool read_shard(const char *path, shard_list *shards, cJSON **unreached, problem *why) {
     cJSON *document = report_document_load(path, why);
     if (!document)
         return false;
@@ -15,6 +16,8 @@ static bool read_shard(const char *path, shard_list *shards, problem *why) {
         (cJSON_GetArraySize(algorithms) == 1 && shard_label_read(algorithms->child, &next.label)) ||
         FAIL(why, "it is no shard's report: those come from 'verify --shard I/N'");
     sound = sound && algorithm_report_read(algorithms->child, &next.judged, why);
+    if (sound)
+        keep_common_unreached(unreached, algorithms->child, !shards->count);
     cJSON_Delete(document);
     if (!sound)
         return FAIL(why, "%s: %s", path, why->message);
@@ -26,21 +29,34 @@ static exit_status run_merge(session *current, const arguments *given, problem *
     (void)current;
     report_options options = {0};
     shard_list shards = {0};
+    cJSON *unreached = NULL;
     exit_status status = STATUS_BAD_INPUT;
     bool sound = report_options_read(given, TRACE_PROPERTIES, &options, why);
     ARRAY_EACH(path, &given->words)
-        sound = sound && read_shard(*path, &shards, why);
+        sound = sound && read_shard(*path, &shards, &unreached, why);
     if (sound && shards_check(&shards, why)) {
         text cut = {0};
         report shown = {0};
         ARRAY_PUSH(&shown, shards_join(&shards, &cut));
+        algorithm_report *whole = shown.items;
+        if (unreached) {
+            whole->more = cJSON_CreateObject();
+            cJSON_AddItemReferenceToObject(whole->more, "unreached", unreached);
+        }
+        /* A report does not say what --check named, but nobody names all that is usual. */
+        property_set usual = SEARCH_PROPERTIES & ~(SP_PROPERTIES | OPERATION_WAIT_FREEDOMS);
+        options.unasked = usual & ~whole->checked ? 0 : whole->checked;
         status = present_verification(&shown, options, 0, cut.length ? cut.bytes : NULL, why);
+        if (status != STATUS_BAD_INPUT && !is_standard_output(options.json) &&
+            !is_standard_output(options.html))
+            print_untried(whole);
         report_free(&shown);
         text_free(&cut);
     }
     ARRAY_EACH(part, &shards)
         algorithm_report_free(&part->judged);
     ARRAY_FREE(&shards);
+    cJSON_Delete(unreached);
     return status;
 }
 

@@ -7,8 +7,8 @@ static exit_status run_use(session *current, const arguments *given, problem *wh
     int64_t threads = 0;
     bool sound = flag_integer(given, "--threads", 1, MAX_THREADS, &threads, why) &&
                  parse_key_words(&given->words, 1, &start.initial, why) &&
-                 read_setup_flags(given, &start, why) &&
-                 (start.algorithm = resolve_algorithm(current, given->words.items[0], why));
+                 (start.algorithm = resolve_algorithm(current, given->words.items[0], why)) &&
+                 read_setup_flags(given, &start, why);
     start.threads = (uint32_t)threads;
     if (sound && threads && !asks_thread_id(start.algorithm))
         sound = FAIL(why, "--threads is only for plain C that has a cset_thread function");

@@ -7,6 +7,7 @@
 #include "cli/common/progress.h"
 #include "cli/page_runs.h"
 #include "cli/verify/request.h"
+#include "cli/verify/untried.h"
 #include "cli/view/verification.h"
 #include "engine/registry.h"
 #include "explore/random/workload.h"
@@ -68,6 +69,9 @@ static exit_status present(session *current, const verify_request *request, sear
     property_set named = request->named;
     exit_status status =
         present_verification(&shown, options, named, ended ? NULL : result->cause.message, why);
+    if (status != STATUS_BAD_INPUT && !is_standard_output(options.json) &&
+        !is_standard_output(options.html))
+        print_untried(&result->report);
     property_id broken = main_violation(&result->report, named | options.required);
     recording *run = status != STATUS_BAD_INPUT && broken != PROPERTY_COUNT
                          ? counterexample_confirm(&result->examples[broken], broken, NULL)
@@ -95,10 +99,16 @@ static exit_status search_and_present(session *current, verify_request *request,
     if (algorithm_path(algorithm) && algorithm->set_operations && !check_auditable(algorithm, why))
         return STATUS_BAD_INPUT;
     bounds->checks |= options.required;
+    bounds->tolerated = ~(FAILURES | options.required);
+    request->options.asked = request->named | options.required;
+    options.unasked = ~request->options.asked;
     bounds->progress = show_progress;
     bounds->context = &request->options;
     search_result result;
+    bool watched = watch_lines(algorithm);
     bool searched = verify(&request->options, &result, why);
+    if (watched)
+        add_unreached(algorithm, searched ? &result.report : NULL);
     progress_end();
     if (!searched)
         return STATUS_BAD_INPUT;
@@ -121,6 +131,10 @@ COMMAND(verify, .name = "verify", .group = GROUP_JUDGE, .rank = 30, .usage = "[A
         .help = "It checks linearizability, deadlock, memory safety, progress and SP1 to SP10 on\n"
                 "the C code itself. ALG may be the path of your own file. Without it, verify\n"
                 "takes the algorithm in use and, if threads have operations, just that scenario.\n"
+                "\n"
+                "With no bounds given, seeded runs follow the search: more threads, keys and\n"
+                "levels, 0, negative and extreme keys, and reclamation. Given bounds mean just\n"
+                "those. Either way, it lists the lines of your file that never ran.\n"
                 "\n"
                 "A failure is shrunk, told with a line that replays it, and loaded, ready for\n"
                 "'back' and 'forward'. A search that --time, --memory or Ctrl-C cuts short is no\n"

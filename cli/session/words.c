@@ -4,6 +4,7 @@
 #include <ctype.h>
 
 #include "engine/registry.h"
+#include "explore/scenario/traits.h"
 
 static void suggest_operation(const cset_algorithm *algorithm, const char *words, problem *why) {
     word_list each = split_list(words);
@@ -51,11 +52,19 @@ bool read_thread(const session *current, const char *name, uint32_t *thread, pro
     return (recorded || parse_thread(name, thread, why)) && check_thread(current, *thread, why);
 }
 
+static bool takes_heights(const cset_algorithm *algorithm) {
+    return (structures[algorithm->structure].has_levels && !algorithm->plain) ||
+           traits_of_code(algorithm).asks_heights;
+}
+
 bool read_setup_flags(const arguments *given, setup *start, problem *why) {
     key_list heights = {0};
     bool sound = flag_integers(given, "--heights", 1, CSET_MAX_HEIGHT, &heights, why) &&
                  (heights.count <= CHOSEN_HEIGHTS ||
                   FAIL(why, "--heights takes those of the keys 1 to %d only", CHOSEN_HEIGHTS));
+    if (sound && flag_given(given, "--heights") && !takes_heights(start->algorithm))
+        sound = FAIL(why, "%s never asks for HEIGHT_OF, so --heights would do nothing",
+                     start->algorithm->name);
     for (size_t i = 0; sound && i < heights.count; i++)
         start->heights[i] = (uint8_t)heights.items[i];
     ARRAY_FREE(&heights);

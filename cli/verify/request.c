@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "cli/common/terminal.h"
+#include "engine/registry.h"
 #include "explore/random/sample.h"
 
 enum { USUAL_THREADS = 2, USUAL_OPERATIONS = 2, USUAL_KEYS = 3 };
@@ -154,11 +155,57 @@ static bool read_effort(const arguments *given, verify_options *options, problem
     return sound;
 }
 
+static bool is_any_given(const arguments *given, const char *const *names) {
+    while (*names && !flag_given(given, *names))
+        names++;
+    return *names;
+}
+
+static bool takes_any_key(const cset_algorithm *algorithm) {
+    size_t index = 0;
+    while (operation_at(algorithm, index) && !operation_at(algorithm, index)->takes_key)
+        index++;
+    return operation_at(algorithm, index);
+}
+
+static bool check_tallest(const arguments *given, const search_options *search, problem *why) {
+    const cset_algorithm *algorithm = search->scene.start.algorithm;
+    if (!structures[algorithm->structure].has_levels || algorithm->plain)
+        return FAIL(why,
+                    "--tallest is for a skip list that takes its heights from HEIGHT_OF, and "
+                    "%s is none",
+                    algorithm->name);
+    if (flag_given(given, "--heights"))
+        return FAIL(why, "--heights fixes the heights, so it cannot go with --tallest");
+    return !search->scene.programs.count ||
+           FAIL(why, "--tallest needs bounds; give the heights of one scenario with --heights");
+}
+
+/* Refuses a flag that would have no effect. */
+static bool check_effects(const arguments *given, verify_request *request, problem *why) {
+    static const char *const narrowing[] = {"--initial", "--tallest", "--heights",
+                                            "--random",  "--shard",   NULL};
+    verify_options *options = &request->options;
+    const cset_algorithm *algorithm = options->search.scene.start.algorithm;
+    options->follows_up = !has_bounds(given) && !is_any_given(given, narrowing) &&
+                          !options->search.scene.programs.count;
+    if (flag_given(given, "--tallest") && !check_tallest(given, &options->search, why))
+        return false;
+    if (flag_given(given, "--keys") && !takes_any_key(algorithm))
+        return FAIL(why, "no operation of %s takes a key, so --keys would do nothing",
+                    algorithm->name);
+    return !flag_given(given, "--seed") || options->follows_up || options->samples ||
+           algorithm->plain ||
+           FAIL(why, "a search of given bounds draws nothing at random, so --seed would do "
+                     "nothing; add --random N");
+}
+
 bool verify_request_read(const session *current, const arguments *given, verify_request *request,
                          problem *why) {
     *request = (verify_request){0};
     if (read_effort(given, &request->options, why) && read_scene(current, given, request, why) &&
-        read_checks(given, request, why) && read_bounds(given, &request->options.search, why))
+        read_checks(given, request, why) && read_bounds(given, &request->options.search, why) &&
+        check_effects(given, request, why))
         return true;
     verify_request_free(request);
     return false;

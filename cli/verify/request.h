@@ -21,7 +21,7 @@ typedef struct {
         FLAG("--random", "N", ARG_NUMBER, "sample N schedules instead of trying all"), SEED_FLAG,  \
         FLAG("--time", "LIMIT", ARG_TEXT, "give up after this long: 90, 5m, 2h"),                  \
         FLAG("--memory", "LIMIT", ARG_TEXT, "give up at this size: 512M, 2G"),                     \
-        SWITCH("--first", "stop at the first violation"),                                          \
+        SWITCH("--first", "stop at the first failure"),                                            \
         FLAG("--jobs", "J", ARG_NUMBER, "cores to use (all)"),                                     \
         FLAG("--shard", "I/N", ARG_TEXT, "do part I of N, for 'merge' to join"),                   \
         FLAG("--tallest", "H", ARG_NUMBER, "a skip list's towers get each height up to H (2)"),    \

@@ -298,8 +298,8 @@ exit_status report_status(const report *judged, const report_options *options) {
     exit_status status = options->cut_short ? STATUS_NO_ANSWER : STATUS_FINE;
     for (size_t row = 0; row < judged->count; row++) {
         bool excused = options->remarks && options->remarks[row].broken_on_purpose;
-        status =
-            worse_status(status, algorithm_status(&judged->items[row], options->required, excused));
+        status = worse_status(status, algorithm_status(&judged->items[row], options->required,
+                                                       options->unasked, excused));
     }
     return status;
 }

@@ -29,6 +29,7 @@ typedef enum {
 typedef struct {
     const char *json;      /* --json: a file, "-" or NULL */
     property_set required; /* --require */
+    property_set unasked;  /* checked only by default */
     const char *html;      /* --html: a file, "-" or NULL */
     run_source runs;       /* for its player */
     report_layout layout;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "engine/fiber/fiber.h"
+#include "engine/registry.h"
 #include "engine/semantics/address.h"
 
 struct runner {
@@ -14,12 +15,16 @@ struct runner {
     cset_request request;
     cset_word answer;
     ARRAY(cset_word) variables;
+    runner *shadow; /* runs the twin, unless it is NULL or at rest */
 };
 
 static _Thread_local runner *running;
 static crash_locator *_Atomic locator;
 /* A search meets the same endless loop hundreds of times, and waits a whole second only once. */
 static const cset_algorithm *_Atomic known_to_loop;
+
+static const cset_algorithm *shadowed, *shadowing;
+static _Atomic bool shadow_strayed;
 
 runner *runner_new(void) {
     return allocate(1, sizeof(runner));
@@ -32,9 +37,11 @@ runner *runner_copy(const runner *self) {
 }
 
 void runner_rest(runner *self) {
-    if (self->fiber)
-        fiber_free(self->fiber);
-    self->fiber = NULL;
+    for (; self; self = self->shadow) {
+        if (self->fiber)
+            fiber_free(self->fiber);
+        self->fiber = NULL;
+    }
 }
 
 bool runner_is_resting(const runner *self) {
@@ -49,6 +56,9 @@ void runner_free(runner *self) {
     if (!self)
         return;
     runner_rest(self);
+    if (self->shadow)
+        ARRAY_FREE(&self->shadow->variables);
+    free(self->shadow);
     ARRAY_FREE(&self->variables);
     free(self);
 }
@@ -129,9 +139,7 @@ static void gather_variables(runner *self) {
     self->request.value = (cset_word)self->variables.count;
 }
 
-const cset_request *runner_answer(runner *self, cset_word answer) {
-    if (self->request.action == CSET_DO_CRASH)
-        return &self->request;
+static void resume(runner *self, cset_word answer) {
     self->answer = answer;
     running = self;
     const char *death = fiber_resume(self->fiber);
@@ -144,10 +152,31 @@ const cset_request *runner_answer(runner *self, cset_word answer) {
         gather_variables(self);
     else if (needs_header(self))
         self->request.detail = layout_with_header(self->scheme->header, self->request.detail);
+}
+
+/* The twin is spared an endless loop, which would cost a second wait. */
+static void resume_shadow(runner *self, cset_word answer) {
+    bool crashed = self->request.action == CSET_DO_CRASH;
+    if (crashed && self->client.algorithm == known_to_loop)
+        return;
+    resume(self->shadow, answer);
+    if (self->shadow->request.action == self->request.action)
+        return;
+    runner_rest(self->shadow);
+    if (!crashed)
+        shadow_strayed = true;
+}
+
+const cset_request *runner_answer(runner *self, cset_word answer) {
+    if (self->request.action == CSET_DO_CRASH)
+        return &self->request;
+    resume(self, answer);
+    if (self->shadow && self->shadow->fiber && self->client.algorithm == shadowed)
+        resume_shadow(self, answer);
     return &self->request;
 }
 
-const cset_request *runner_start(runner *self, const setup *start, cset_word root, operation op) {
+static void prepare(runner *self, const setup *start, cset_word root, operation op) {
     self->scheme = reclaim_code(start->reclaim);
     self->client = (cset_client){start->algorithm, (void *)root, (void *)root, NULL};
     self->in_scheme = false;
@@ -155,7 +184,30 @@ const cset_request *runner_start(runner *self, const setup *start, cset_word roo
     self->request = (cset_request){0};
     self->fiber = self->fiber ? self->fiber : fiber_new();
     fiber_prepare(self->fiber, run_to_end, start->algorithm != known_to_loop);
+}
+
+static void prepare_shadow(runner *self, setup start, cset_word root, operation op) {
+    size_t index = 0;
+    while (operation_at(shadowed, index) && operation_at(shadowed, index) != op.code)
+        index++;
+    start.algorithm = shadowing;
+    self->shadow = self->shadow ? self->shadow : runner_new();
+    prepare(self->shadow, &start, root, (operation){operation_at(shadowing, index), op.key});
+}
+
+const cset_request *runner_start(runner *self, const setup *start, cset_word root, operation op) {
+    prepare(self, start, root, op);
+    if (start->algorithm == shadowed)
+        prepare_shadow(self, *start, root, op);
     return runner_answer(self, 0);
+}
+
+bool runner_shadow(const cset_algorithm *original, const cset_algorithm *twin) {
+    bool kept_up = !shadow_strayed;
+    shadow_strayed = false;
+    shadowed = original;
+    shadowing = twin;
+    return kept_up;
 }
 
 const cset_request *runner_start_create(runner *self, const setup *start) {

@@ -27,6 +27,11 @@ bool runner_is_resting(const runner *self);
 runner *runner_copy(const runner *self);
 const cset_request *runner_request(const runner *self);
 
+/* Whenever a runner runs `original`, another follows it through `twin`, a second build of the same
+ * source, with the same answers. NULL ends that. Nothing may be running. Gives false if a twin has
+ * made another request than its original since the call before. */
+bool runner_shadow(const cset_algorithm *original, const cset_algorithm *twin);
+
 /* After a signal, the request has only the last line that made an access. Whoever has debugging
  * information can do better: "mine.c:31", or NULL. It is called from any thread. */
 typedef const char *crash_locator(const void *instruction);

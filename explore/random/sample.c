@@ -15,16 +15,6 @@ enum { PILOTS = 4, SMALLEST_BATCH = 32, LARGEST_BATCH = 1024, STEPS_IN_BATCH = 1
 /* A run keeps its events and its log in arrays that double. */
 enum { BYTES_PER_EVENT = 2 * (sizeof(event) + sizeof(log_entry)) };
 
-typedef enum { NOT_RUN, JUDGED, ENDLESS, REFUSED } sample_state;
-
-typedef struct {
-    sample_state state;
-    counterexample played;
-    algorithm_report judged;
-    uint64_t steps;
-    problem why;
-} sample;
-
 typedef struct {
     const search_options *bounds;
     uint64_t samples, seed;
@@ -60,7 +50,7 @@ void draw_keys(key_list *drawn, int64_t keys, uint64_t eighths, rng *random) {
 }
 
 static void draw_setup(setup *start, const search_options *bounds, rng *random) {
-    if (takes_initial_keys(start->algorithm))
+    if (!bounds->given_initial && takes_initial_keys(start->algorithm))
         draw_keys(&start->initial, bounds->keys, 1 + rng_below(random, 7), random);
     unsigned tallest = tallest_in(bounds);
     for (unsigned i = 0; i < bounds->keys && i < CHOSEN_HEIGHTS; i++)
@@ -85,12 +75,11 @@ static operation draw_operation(const cset_algorithm *algorithm, key_window keys
     return (operation){code, code->takes_key ? key : 0};
 }
 
-static scenario random_scenario(const search_options *bounds, rng *random) {
+scenario random_scenario(const search_options *bounds, rng *random) {
     scenario drawn = scenario_copy(&bounds->scene);
     if (drawn.programs.count)
         return drawn;
-    if (!bounds->given_initial)
-        draw_setup(&drawn.start, bounds, random);
+    draw_setup(&drawn.start, bounds, random);
     key_window keys = draw_window(bounds->keys, random);
     ARRAY_RESIZE(&drawn.programs, bounds->threads);
     ARRAY_EACH(own, &drawn.programs) {
@@ -100,32 +89,35 @@ static scenario random_scenario(const search_options *bounds, rng *random) {
     return drawn;
 }
 
-/* If the drawn keys cannot even be inserted, those inserts are the run that shows why. */
-static recording *begin_drawn(const search_options *bounds, scenario *scene, problem *why) {
-    recording *run = scenario_begin(scene, why);
-    if (run || bounds->given_initial || bounds->scene.programs.count || !scene->start.initial.count)
+recording *sample_begin(sample *made, bool drew_keys) {
+    scenario *scene = &made->played.scene;
+    made->state = SAMPLE_REFUSED;
+    recording *run = scenario_begin(scene, &made->why);
+    if (run || !drew_keys || !scene->start.initial.count)
         return run;
     ARRAY_EACH(own, &scene->programs)
         ARRAY_FREE(own);
-    scene->programs.count = 1;
+    ARRAY_RESIZE(&scene->programs, 1);
     ARRAY_EACH(key, &scene->start.initial)
         ARRAY_PUSH(&scene->programs.items[0], {operation_at(scene->start.algorithm, 0), *key});
     scene->start.initial.count = 0;
-    return scenario_begin(scene, why);
+    return scenario_begin(scene, &made->why);
 }
 
 static recording *play_sample(sampler *self, uint64_t number, sample *made) {
     rng random = rng_seeded(hash_more(self->seed, number));
     made->played.scene = random_scenario(self->bounds, &random);
-    recording *run = begin_drawn(self->bounds, &made->played.scene, &made->why);
-    made->state = REFUSED;
+    recording *run =
+        sample_begin(made, !self->bounds->given_initial && !self->bounds->scene.programs.count);
     if (!run)
         return NULL;
     pct_options options = {pct_changes(recording_position(run), &random), self->length,
                            self->deadline, self->max_events};
     search_ending ending = run_pct(run, options, &random, &made->played.steps);
-    made->state = !ending ? JUDGED : ending == SEARCH_UNBOUNDED ? ENDLESS : NOT_RUN;
-    if (made->state == NOT_RUN)
+    made->state = !ending                      ? SAMPLE_JUDGED
+                  : ending == SEARCH_UNBOUNDED ? SAMPLE_ENDLESS
+                                               : SAMPLE_NOT_RUN;
+    if (made->state == SAMPLE_NOT_RUN)
         self->limit = ending;
     made->steps = recording_steps_done(run);
     return run;
@@ -142,14 +134,14 @@ static void judge_as_one_more_search(sample *made) {
     recording_free(again);
 }
 
-static void judge_sample(const sampler *self, recording *run, sample *made) {
+void sample_judge(sample *made, recording *run, property_set checks) {
     const machine *simulator = recording_machine(run);
     const cset_algorithm *algorithm = machine_setup(simulator)->algorithm;
-    made->played.contents = algorithm->set_operations && made->state == JUDGED &&
+    made->played.contents = algorithm->set_operations && made->state == SAMPLE_JUDGED &&
                             !machine_fault(simulator) && !machine_stuck(simulator, NULL);
     bool lost = made->played.contents && !recording_contents(run, &made->why);
-    if (!audit_run(run, "sample", self->checks, &made->judged, &made->why)) {
-        made->state = REFUSED;
+    if (!audit_run(run, "sample", checks, &made->judged, &made->why)) {
+        made->state = SAMPLE_REFUSED;
         return;
     }
     PROPERTY_EACH(id, ALWAYS_CHECKED)
@@ -167,15 +159,15 @@ static void take_sample(void *context, size_t index, unsigned worker) {
         return;
     uint64_t mine = self->first + index;
     recording *run = play_sample(self, mine * self->stride + self->offset, made);
-    if (run && made->state != NOT_RUN)
-        judge_sample(self, run, made);
+    if (run && made->state != SAMPLE_NOT_RUN)
+        sample_judge(made, run, self->checks);
     recording_free(run);
     if (worker == 0 && bounds->progress)
         bounds->progress(bounds->context, (search_progress){mine, (double)(mine * self->stride) /
                                                                       (double)self->samples});
 }
 
-static void sample_clear(sample *made) {
+void sample_clear(sample *made) {
     counterexample_free(&made->played);
     algorithm_report_free(&made->judged);
     *made = (sample){0};
@@ -187,7 +179,7 @@ static void measure_length(sampler *self) {
          number++) {
         sample pilot = {0};
         recording_free(play_sample(self, number, &pilot));
-        longest = pilot.steps > longest && pilot.state == JUDGED ? pilot.steps : longest;
+        longest = pilot.steps > longest && pilot.state == SAMPLE_JUDGED ? pilot.steps : longest;
         sample_clear(&pilot);
     }
     self->length = longest;
@@ -199,10 +191,10 @@ static void add_sample(sampler *self, sample *made, search_result *result) {
             result->report.findings[id].verdict == VIOLATED)
             continue;
         result->examples[id] = counterexample_copy(&made->played);
-        if (property_of(id)->fails_run || self->bounds->first_failure)
+        if (property_of(id)->fails_run || has_first_failure(self->bounds, PROPERTY_BIT(id)))
             result->ending = SEARCH_FAILURE_FOUND;
     }
-    self->endless += made->state == ENDLESS;
+    self->endless += made->state == SAMPLE_ENDLESS;
     result->steps += made->steps;
     algorithm_report_merge(&result->report, &made->judged);
 }
@@ -211,9 +203,9 @@ static bool run_batch(sampler *self, size_t count, search_result *result, proble
     parallel_for(count, self->jobs, take_sample, self);
     bool sound = true;
     for (sample *made = self->batch; made < self->batch + count; made++) {
-        if (made->state == REFUSED && sound)
+        if (made->state == SAMPLE_REFUSED && sound)
             sound = FAIL(why, "%s", made->why.message);
-        if (made->state == JUDGED || made->state == ENDLESS)
+        if (made->state == SAMPLE_JUDGED || made->state == SAMPLE_ENDLESS)
             add_sample(self, made, result);
         sample_clear(made);
     }

@@ -20,6 +20,26 @@ enum { MAX_SAMPLED_THREADS = 256, MAX_SAMPLED_OPERATIONS = 1000, MAX_SAMPLED_KEY
 bool sample_schedules(const search_options *bounds, uint64_t samples, uint64_t seed,
                       search_result *result, problem *why);
 
+/* Its parts, for other ways to draw a run. */
+
+typedef enum { SAMPLE_NOT_RUN, SAMPLE_JUDGED, SAMPLE_ENDLESS, SAMPLE_REFUSED } sample_state;
+
+typedef struct {
+    sample_state state;
+    counterexample played;
+    algorithm_report judged;
+    uint64_t steps;
+    problem why; /* it was refused */
+} sample;
+
+scenario random_scenario(const search_options *bounds, rng *random);
+/* A run of the sample's scenario, or NULL. If keys that were drawn cannot even be inserted, those
+ * inserts become the scenario, to show why. */
+recording *sample_begin(sample *made, bool drew_keys);
+/* Looks at the contents, if the state is SAMPLE_JUDGED, and audits the run. */
+void sample_judge(sample *made, recording *run, property_set checks);
+void sample_clear(sample *made);
+
 /* Takes each key from 1 to `keys` with a chance of so many eighths, in a random order, since that
  * shapes a tree. */
 void draw_keys(key_list *drawn, int64_t keys, uint64_t eighths, rng *random);

@@ -33,7 +33,8 @@ typedef struct {
     unsigned tallest;       /* a skip list's keys get every height up to this; by default 2 */
     unsigned jobs;          /* by default, every core */
     unsigned shard, shards; /* from 1 to `shards` */
-    bool first_failure;     /* end as soon as anything in `checks` is violated */
+    bool first_failure;     /* end as soon as anything in `checks` is violated, */
+    property_set tolerated; /* apart from these */
     /* The caller wants violations within the bounds and believes no other verdict, which saves
      * testing the automaton and the starvation search. */
     bool violations_only;
@@ -55,6 +56,16 @@ typedef struct {
 /* By clock_seconds, for a search that begins now; 0 if there is none. */
 static inline double deadline_of(const search_options *options) {
     return options->seconds > 0 ? clock_seconds() + options->seconds : 0;
+}
+
+/* The `seconds` of a search that must end by then. */
+static inline double seconds_until(double deadline) {
+    double left = deadline - clock_seconds(), instant = 1e-9;
+    return deadline <= 0 ? 0 : left > instant ? left : instant;
+}
+
+static inline bool has_first_failure(const search_options *options, property_set violated) {
+    return options->first_failure && violated & ~options->tolerated;
 }
 
 #endif

@@ -6,9 +6,9 @@ enum { USUAL_TALLEST = 2 };
 
 unsigned tallest_in(const search_options *options) {
     if (!structures[options->scene.start.algorithm->structure].has_levels ||
-        options->scene.programs.count || options->given_initial)
+        options->scene.programs.count || options->scene.start.heights[0])
         return 0;
-    return options->tallest ? options->tallest : USUAL_TALLEST;
+    return options->tallest || options->given_initial ? options->tallest : USUAL_TALLEST;
 }
 
 bool may_insert_next(const setup *start, cset_key key, bool any_order) {
@@ -64,6 +64,9 @@ void tell_scope(const search_options *options, text *words) {
     }
     if (tallest_in(options))
         text_add(words, " of height up to %u", tallest_in(options));
+    const uint8_t *heights = options->scene.start.heights;
+    for (size_t i = 0; i < CHOSEN_HEIGHTS && heights[i]; i++)
+        text_add(words, "%s%u", i ? "," : " with heights ", heights[i]);
     if (options->scene.start.reclaim != RECLAIM_NEVER)
         text_add(words, ", with --reclaim %s", reclaim_name(options->scene.start.reclaim));
 }

@@ -39,11 +39,15 @@ static void add_initial_sets(scenario_space *self, const setup *empty, unsigned 
 
 static void add_setups(scenario_space *self, const search_options *options) {
     setup empty = options->scene.start;
-    empty.initial = (key_list){0};
+    if (!options->given_initial)
+        empty.initial = (key_list){0};
     first_heights(&empty, options->keys, tallest_in(options));
-    do
-        add_initial_sets(self, &empty, options->keys);
-    while (next_heights(&empty, options->keys, tallest_in(options)));
+    do {
+        if (options->given_initial)
+            ARRAY_PUSH(&self->setups, setup_copy(&empty));
+        else
+            add_initial_sets(self, &empty, options->keys);
+    } while (next_heights(&empty, options->keys, tallest_in(options)));
 }
 
 static program all_operations(const cset_algorithm *algorithm, unsigned count) {
@@ -64,10 +68,7 @@ bool scenario_space_init(scenario_space *self, const search_options *options, pr
     if (options->keys > MAX_KEYS && !options->given_initial)
         return FAIL(why, "every initial set of more than %d keys is too many", MAX_KEYS);
     self->choices = all_operations(options->scene.start.algorithm, options->keys);
-    if (options->given_initial)
-        ARRAY_PUSH(&self->setups, setup_copy(&options->scene.start));
-    else
-        add_setups(self, options);
+    add_setups(self, options);
     double numbers = (double)self->setups.count;
     self->programs = self->per_setup = 1;
     for (unsigned i = 0; i < self->threads * self->operations && numbers <= MAX_NUMBERS; i++) {

@@ -91,7 +91,7 @@ static void run_batches(execution_search *self, uint64_t tasks) {
     enumeration *total = &self->total;
     property_set asked = total->wanted;
     for (; self->first_task < tasks && total->wanted && !total->ending &&
-           (!options->first_failure || total->wanted == asked);
+           !has_first_failure(options, asked & ~total->wanted);
          self->first_task += TASKS_PER_BATCH) {
         size_t count =
             tasks - self->first_task < TASKS_PER_BATCH ? tasks - self->first_task : TASKS_PER_BATCH;
@@ -171,7 +171,7 @@ void search_executions(const search_options *options, double deadline, search_re
     whole &= !self->total.ending;
     PROPERTY_EACH(id, asked)
         give_finding(&self->total, id,
-                     whole && (!options->first_failure || self->total.wanted == asked), result);
+                     whole && !has_first_failure(options, asked & ~self->total.wanted), result);
     symbol_list points = {0};
     ARRAY_EACH(own, &self->workers) {
         execution_checker_free(own->checker);

@@ -112,7 +112,7 @@ static void take_candidates(search_run *self, const start_list *starts, layer_fi
 static bool has_seen_enough(search_run *self, uint64_t states) {
     bool long_search = self->states + states > STATES_AFTER_FAILURE;
     self->stopped_at_failure = self->options->first_failure
-                                   ? self->violated != 0
+                                   ? has_first_failure(self->options, self->violated)
                                    : (long_search || self->cutoff) && self->violated & FAILURES;
     return self->stopped_at_failure || (long_search && self->cutoff);
 }

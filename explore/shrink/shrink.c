@@ -51,6 +51,7 @@ typedef struct {
     property_id broken;
     bool keeps_keys; /* the user chose them, so they are not renumbered */
     int64_t effort;  /* the steps that it may still spend */
+    double deadline;
 } shrinker;
 
 /* A step of the best run, tied to its operation so that it means something in a smaller run. */
@@ -87,8 +88,12 @@ bool is_smaller(example_size one, example_size other) {
     return false;
 }
 
+static bool has_time(double deadline) {
+    return !stop_requested() && (deadline <= 0 || clock_seconds() < deadline);
+}
+
 static bool can_go_on(const shrinker *self) {
-    return self->effort > 0 && !stop_requested();
+    return self->effort > 0 && has_time(self->deadline);
 }
 
 /* Confirming may let the threads run on, and those steps count too. */
@@ -198,6 +203,7 @@ static bool offer_searched(shrinker *self, const scenario *scene) {
                               .checks = PROPERTY_BIT(self->broken),
                               .jobs = 1,
                               .violations_only = true,
+                              .seconds = seconds_until(self->deadline),
                               .steps = SEARCH_STEPS};
     search_result result;
     problem ignored;
@@ -537,9 +543,11 @@ static void shrink_schedule(shrinker *self) {
 
 /* Smaller bounds, and the order of the stages. */
 
-static shrinker shrinker_of(const search_options *bounds, counterexample *example, property_id id) {
-    return (shrinker){example, id, bounds->given_initial || bounds->scene.programs.count,
-                      property_of(id)->fails_run ? EFFORT_FOR_FAILURE : EFFORT_FOR_FINDING};
+static shrinker shrinker_of(counterexample *example, property_id id, bool keeps_keys,
+                            double deadline) {
+    return (shrinker){example, id, keeps_keys,
+                      property_of(id)->fails_run ? EFFORT_FOR_FAILURE : EFFORT_FOR_FINDING,
+                      deadline};
 }
 
 /* Those whose example is larger than the smallest that needs these bounds. */
@@ -557,9 +565,11 @@ static property_set improvable(const search_options *smaller, property_set viola
 }
 
 /* False if the bounds are too large for the budget. */
-static bool search_within(search_options smaller, property_set violated, counterexample *examples) {
+static bool search_within(search_options smaller, property_set violated, counterexample *examples,
+                          double deadline) {
     property_set wanted = improvable(&smaller, violated, examples);
     smaller.checks = wanted;
+    smaller.seconds = seconds_until(deadline);
     smaller.steps = wanted & FAILURES ? STEPS_FOR_FAILURES : STEPS_FOR_FINDINGS;
     search_result result;
     problem ignored;
@@ -567,9 +577,9 @@ static bool search_within(search_options smaller, property_set violated, counter
         return true;
     PROPERTY_EACH(id, wanted & violated_in(&result.report)) {
         counterexample found = counterexample_copy(&result.examples[id]);
-        shrinker inner = shrinker_of(&smaller, &found, id);
+        shrinker inner = shrinker_of(&found, id, smaller.given_initial, deadline);
         shrink_scenario(&inner);
-        shrinker outer = shrinker_of(&smaller, &examples[id], id);
+        shrinker outer = shrinker_of(&examples[id], id, smaller.given_initial, deadline);
         offer(&outer, &found);
     }
     bool finished = result.ending == SEARCH_FINISHED || result.ending == SEARCH_FAILURE_FOUND;
@@ -582,7 +592,7 @@ static unsigned at_most(unsigned number, unsigned most) {
 }
 
 static void search_smaller_bounds(const search_options *bounds, property_set violated,
-                                  counterexample *examples) {
+                                  counterexample *examples, double deadline) {
     search_options smaller = {.scene = bounds->scene,
                               .given_initial = bounds->given_initial,
                               .tallest = bounds->tallest,
@@ -593,20 +603,24 @@ static void search_smaller_bounds(const search_options *bounds, property_set vio
          smaller.threads++) {
         unsigned max_keys = at_most(bounds->keys, MAX_SMALL_KEYS);
         for (smaller.operations = 1; smaller.operations <= max_operations; smaller.operations++)
-            for (smaller.keys = 1; smaller.keys <= max_keys && !stop_requested(); smaller.keys++)
-                if (!search_within(smaller, violated, examples))
+            for (smaller.keys = 1; smaller.keys <= max_keys && has_time(deadline); smaller.keys++)
+                if (!search_within(smaller, violated, examples, deadline))
                     max_keys = smaller.keys - 1;
     }
 }
 
+void shrink_example(counterexample *example, property_id broken, bool keeps_keys, double deadline) {
+    shrinker self = shrinker_of(example, broken, keeps_keys, deadline);
+    shrink_scenario(&self);
+    self = shrinker_of(example, broken, keeps_keys, deadline);
+    shrink_schedule(&self);
+}
+
 void shrink(const search_options *bounds, property_set violated,
-            counterexample examples[PROPERTY_COUNT]) {
+            counterexample examples[PROPERTY_COUNT], double deadline) {
     if (!bounds->scene.programs.count)
-        search_smaller_bounds(bounds, violated, examples);
-    PROPERTY_EACH(id, violated) {
-        shrinker self = shrinker_of(bounds, &examples[id], id);
-        shrink_scenario(&self);
-        self = shrinker_of(bounds, &examples[id], id);
-        shrink_schedule(&self);
-    }
+        search_smaller_bounds(bounds, violated, examples, deadline);
+    PROPERTY_EACH(id, violated)
+        shrink_example(&examples[id], id, bounds->given_initial || bounds->scene.programs.count,
+                       deadline);
 }

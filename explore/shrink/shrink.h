@@ -5,9 +5,12 @@
 #include "explore/scenario/options.h"
 
 /* Replaces the example of each `violated` property by one that is no larger. Its budget counts
- * steps, so the result is the same on every machine unless request_stop cuts in. */
+ * steps, so the result is the same on every machine unless request_stop or the deadline, which
+ * may be 0, cuts in. */
 void shrink(const search_options *bounds, property_set violated,
-            counterexample examples[PROPERTY_COUNT]);
+            counterexample examples[PROPERTY_COUNT], double deadline);
+/* The same for one that no bounds gave. */
+void shrink_example(counterexample *example, property_id broken, bool keeps_keys, double deadline);
 
 /* In the order of their weight. */
 typedef struct {

@@ -198,3 +198,45 @@ const cset_algorithm *compile_algorithm(const char *path, text *messages, proble
     registry_divert(NULL);
     return compiled && check_description(announced, path, why) ? announced : NULL;
 }
+
+static bool compile_traced(const build *self, problem *why) {
+    /* Only clang knows the first, and without it leaves out blocks that others imply. */
+    static const char *const tracing[] = {"-fsanitize-coverage=trace-pc,no-prune",
+                                          "-fsanitize-coverage=trace-pc"};
+    text printed = {0};
+    bool compiled = false;
+    for (size_t i = 0; !compiled && i < COUNT_OF(tracing); i++) {
+        const char *const more[] = {"-O0",
+                                    "-w",
+                                    tracing[i],
+                                    "-Dcset_printf=cset_twin_printf",
+                                    "-Dcset_fprintf=cset_twin_fprintf",
+                                    "-Dcset_puts=cset_twin_puts",
+                                    NULL};
+        compiled = compile_with(self, more, &printed, why) == TOOL_SUCCEEDED;
+    }
+    text_free(&printed);
+    return compiled;
+}
+
+static bool list_library(const build *self, text *listing, problem *why) {
+    word_list line = tool_named("OBJDUMP", "objdump");
+    tool_add_all(&line, (const char *const[]){"-dl", "--no-show-raw-insn", self->library, NULL});
+    return tool_run(&line, listing, why) == TOOL_SUCCEEDED;
+}
+
+const cset_algorithm *compile_twin(const char *path, text *listing, symbol *folder) {
+    const cset_algorithm *announced = NULL;
+    text messages = {0};
+    problem ignored;
+    build made = {.path = path, .messages = &messages};
+    registry_divert(&announced);
+    bool loaded = prepare_folder(&made, &ignored) && compile_traced(&made, &ignored) &&
+                  link_library(&made, &ignored) && list_library(&made, listing, &ignored) &&
+                  dlopen(made.library, RTLD_NOW | RTLD_LOCAL);
+    registry_divert(NULL);
+    *folder = loaded ? intern(made.folder) : NULL;
+    build_free(&made);
+    text_free(&messages);
+    return loaded ? announced : NULL;
+}

@@ -9,6 +9,7 @@
 #define FRONTEND_CSET_H_COMPILER_H
 
 #include "algos/cset/description.h"
+#include "base/intern.h"
 #include "base/text.h"
 
 /* The file's constructors run, which is how an algorithm announces itself; it is never unloaded.
@@ -18,5 +19,8 @@
 bool load_user_code(const char *path, const char *const *flags, text *messages, problem *why);
 /* Loads it for the simulator, and checks its description. NULL on failure. */
 const cset_algorithm *compile_algorithm(const char *path, text *messages, problem *why);
+/* Loads it once more, as twin.h says, and adds the listing of `objdump -dl`. `folder` is where
+ * cset's own headers lay. NULL on failure. */
+const cset_algorithm *compile_twin(const char *path, text *listing, symbol *folder);
 
 #endif

@@ -1,0 +1,35 @@
+/* Tells a set that is meant for a few small keys from one that is meant for all.
+ *
+ * An array of eight flags is a right set for the keys 1 to 7, and it would be a false alarm to
+ * fail it for key 8. A list whose sentinel has the key 100 is just wrong. The difference is that
+ * the first has an evident limit. The keys from 1 are inserted, alone, until one is refused: the
+ * insert faults, returns false or never ends. The set is bounded if
+ *
+ *   - it never grows, since no insert but the first allocates; or
+ *   - an assertion or an array's bounds stop a key even in the empty set, and the next key too; or
+ *   - they stop the same number of keys in any order.
+ *
+ * An insert that returns true and loses its key is no refusal, so it is never a limit. */
+#ifndef EXPLORE_FOLLOW_UP_CAPACITY_H
+#define EXPLORE_FOLLOW_UP_CAPACITY_H
+
+#include "explore/scenario/scenario.h"
+
+/* Past any table of 128 places. */
+enum { FILLED_KEYS = 130 };
+
+typedef struct {
+    bool bounded;
+    bool refuses;      /* it is bounded, and refused the key after `highest` */
+    bool by_key;       /* and does so even when it is empty */
+    cset_key highest;  /* runs may use the keys from 1 to this */
+    uint64_t inserts;  /* and make so many inserts, since a delete may not give its place back */
+    symbol checked_at; /* the line at which the refusal faults, or NULL */
+} set_capacity;
+
+/* `empty` is a set's, with no initial keys. */
+set_capacity measure_capacity(const setup *empty);
+/* Whether an assertion of the code's own turns the key away from the empty set. */
+bool asserts_against(const setup *empty, cset_key key);
+
+#endif
