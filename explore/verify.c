@@ -13,6 +13,7 @@
 #include "explore/random/sample.h"
 #include "explore/scenario/traits.h"
 #include "explore/shrink/shrink.h"
+#include "explore/witness/run_audit.h"
 #include "report/properties.h"
 
 enum { PLAIN_SAMPLES = 1500 };
@@ -76,6 +77,7 @@ bool verify(const verify_options *options, search_result *result, problem *why) 
     if (!options->samples && bounds->scene.start.algorithm->plain &&
         !sample_plain(options, deadline, result, why))
         return false;
+    note_assumptions(bounds->scene.start.algorithm, &result->report);
     property_set within = violated_in(&result->report), beyond = 0;
     if (options->follows_up && is_worth_following(result))
         beyond = follow_up(bounds, followed_checks(options), options->seed, deadline, result);

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/json.h"
 #include "base/output.h"
 #include "cli/view/witness.h"
 
@@ -100,6 +101,14 @@ static void add_heading(text *out, const algorithm_report *shown) {
                        counted(states, "state", "states").letters);
 }
 
+static void add_assumptions(text *out, const algorithm_report *shown) {
+    symbol assumed = json_symbol(shown->more, "assumptions");
+    if (!assumed)
+        return;
+    text_add_string(out, "  ");
+    text_add_paragraph(out, MARGIN, "For %s, %s.", shown->name, assumed);
+}
+
 void view_verdicts(text *out, const algorithm_report *shown) {
     add_heading(out, shown);
     size_t verdict_column = MARGIN + widest_label(shown->checked) + 2;
@@ -110,6 +119,7 @@ void view_verdicts(text *out, const algorithm_report *shown) {
     else if (shown->evasions[EVASION_UNMARKED])
         text_add_string(out,
                         "  An update works outside its marks; --phases inferred judges that.\n");
+    add_assumptions(out, shown);
 }
 
 /* The first property that has this one's witness. */
@@ -275,6 +285,8 @@ void view_coverage(text *out, const report *shown) {
     ARRAY_EACH(row, shown)
         if (row->coverage && is_shared_by_most(shown, row))
             add_coverage(out, shown, row, out->length > before ? "The other" : "The", false);
+    ARRAY_EACH(row, shown)
+        add_assumptions(out, row);
 }
 
 bool report_options_read(const arguments *given, property_set all, report_options *options,

@@ -1,5 +1,6 @@
 #include "explore/witness/run_audit.h"
 
+#include "base/json.h"
 #include "explore/executions/checker.h"
 #include "report/properties.h"
 #include "sp_audit/audit.h"
@@ -85,10 +86,20 @@ static property_set needing_shape(const cset_plain *plain) {
                : PROPERTY_BIT(SP3) | PROPERTY_BIT(SP7) | PROPERTY_BIT(SP8) | PROPERTY_BIT(SP9);
 }
 
+void note_assumptions(const cset_algorithm *algorithm, algorithm_report *result) {
+    if (!algorithm->plain || !algorithm->plain->assumptions ||
+        json_member(result->more, "assumptions"))
+        return;
+    if (!result->more)
+        result->more = cJSON_CreateObject();
+    json_add_string(result->more, "assumptions", algorithm->plain->assumptions);
+}
+
 static void judge_plain(const recording *run, const char *trace, property_set wanted,
                         algorithm_report *result) {
     const machine *simulator = recording_machine(run);
     const cset_plain *plain = machine_setup(simulator)->algorithm->plain;
+    note_assumptions(machine_setup(simulator)->algorithm, result);
     PROPERTY_EACH(id, wanted & needing_shape(plain))
         withdraw(&result->findings[id], UNTESTED, plain->missing_shape);
     PROPERTY_EACH(id, wanted & PLAIN_PROPERTIES) {

@@ -87,8 +87,10 @@ static void interpret_write(image *memory, const image_field *field) {
     }
     if (field->meaning.role == ROLE_LINK && memory->has_heights)
         memory->is_too_short |= leads_too_high(memory, field);
-    if (field->meaning.role == ROLE_HEIGHT && is_integer && number > 0 && number <= MAX_HEIGHT) {
-        node->height = (uint32_t)number;
+    if (field->meaning.role == ROLE_HEIGHT && is_integer &&
+        number >= 1 - (int64_t)memory->shape->height_less &&
+        number <= MAX_HEIGHT - (int64_t)memory->shape->height_less) {
+        node->height = (uint32_t)number + memory->shape->height_less;
         memory->has_heights = true;
     }
 }

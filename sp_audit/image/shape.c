@@ -92,6 +92,12 @@ static bool read_links(const trace_header *header, shape *self, problem *why) {
                       &self->links, why);
 }
 
+static bool read_height(const trace_header *header, shape *self, problem *why) {
+    self->height_less = member(header, "top_level_field") != NULL;
+    return read_name(header, self->height_less ? "top_level_field" : "height_field", "height",
+                     &self->height_field, why);
+}
+
 static bool read_tree(const trace_header *header, shape *self, problem *why) {
     if (self->links.count != 2)
         return FAIL(why, "the \"links\" of a tree must name two fields, the smaller side first");
@@ -104,8 +110,7 @@ bool shape_read(const trace_header *header, shape *self, problem *why) {
     if (read_links(header, self, why) && read_count(header, "null_tag", &self->null_tag, why) &&
         read_slots(header, self, why) &&
         (!structures[structure].has_buckets || read_hash(header, self, why)) &&
-        (!structures[structure].has_levels ||
-         read_name(header, "height_field", "height", &self->height_field, why)) &&
+        (!structures[structure].has_levels || read_height(header, self, why)) &&
         (!structures[structure].is_tree || read_tree(header, self, why)))
         return true;
     shape_free(self);

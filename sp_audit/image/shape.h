@@ -13,6 +13,7 @@ typedef struct {
     name_list links; /* if empty, every reference is a link */
     name_list bucket_fields;
     symbol key_field, height_field, key_slots, value_slots; /* each may be NULL */
+    uint32_t height_less; /* 1 if `height_field` holds the number of the top level, from 0 */
     uint32_t null_tag;
     trace_value empty_key;
     uint32_t bucket_count; /* 0 if the trace must show it */
