@@ -1,0 +1,201 @@
+"""`./dev mutants`: how many single faults a plain `verify` catches.
+
+It makes mutants of the correct sets (mutations.py), as many of each structure, in a seeded order.
+Each gets `verify FILE --first`. A survivor is then searched at far larger bounds, and stressed on
+real threads: it is either harmless or missed. A run counts as a catch only if the unchanged
+algorithm passes it. The exit status is 1 if a mutant was missed.
+
+Every result is kept in build/mutants/, for that build of cset, so a second run goes on from where
+the first was stopped.
+"""
+
+import argparse
+import hashlib
+import itertools
+import json
+import random
+import resource
+import subprocess
+import sys
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from mutations import Mutant, mutants_of
+
+FOLDERS = ["list", "hash", "skiplist", "bst"]
+PASSED, FAILED, BAD_INPUT = 0, 1, 2
+SEARCH, FOLLOW_UP = "Caught by the search", "Caught by the follow-up"
+NO_ANSWER, SURVIVED, HARMLESS, MISSED = "No answer", "Survived", "Survived all", "Missed"
+
+
+@dataclass
+class Subject:
+    folder: str
+    original: Path
+    mutant: Mutant
+    fate: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.original.name}:{self.mutant.line}: {self.mutant.change}"
+
+
+class Runner:
+    """Runs cset on the text of a file, once for each text and command."""
+
+    def __init__(self, cset: Path, cache: Path) -> None:
+        self.cset = cset.resolve()
+        self.folder = cache / hashlib.sha256(cset.read_bytes()).hexdigest()[:12]
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self.seconds: dict[Path, float] = {}
+
+    def run(self, name: str, text: str, command: str) -> Any:
+        file = self.folder / hashlib.sha256(text.encode()).hexdigest()[:12] / f"my-{name}"
+        kept = file.with_name(hashlib.sha256(command.encode()).hexdigest()[:12] + ".json")
+        if not kept.exists():
+            file.parent.mkdir(exist_ok=True)
+            file.write_text(text)
+            kept.with_suffix(".new").write_text(json.dumps(self.run_afresh(file, command)))
+            kept.with_suffix(".new").replace(kept)
+        result = json.loads(kept.read_text())
+        self.seconds[kept] = result["seconds"]
+        return result
+
+    def run_afresh(self, file: Path, command: str) -> Any:
+        began = cpu_seconds()
+        verb, *flags = command.split()
+        line = [str(self.cset), verb, str(file), *flags, "--json", "-"]
+        done = subprocess.run(line, capture_output=True, text=True, errors="replace")
+        if done.returncode < 0:
+            sys.exit(f"{' '.join(line)} died of signal {-done.returncode}")
+        row = json.loads(done.stdout)["algorithms"][0] if done.stdout else {}
+        return {
+            "command": command,
+            "status": done.returncode,
+            "followed": "follow_up" in row,
+            "seconds": cpu_seconds() - began,
+        }
+
+    def on_mutant(self, subject: Subject, command: str) -> Any:
+        return self.run(subject.original.name, subject.mutant.text, command)
+
+    def original_passes(self, subject: Subject, command: str) -> bool:
+        result = self.run(subject.original.name, subject.original.read_text(), command)
+        return bool(result["status"] == PASSED)
+
+
+def cpu_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def in_turn(rows: list[list[Subject]]) -> list[Subject]:
+    return [each for column in itertools.zip_longest(*rows) for each in column if each]
+
+
+def candidates(cset: Path, names: list[str], seed: int) -> list[Subject]:
+    """The structures take turns, and within each the operators do."""
+    listed = json.loads(subprocess.check_output([cset, "algorithms", "--json", "-"]))["algorithms"]
+    correct = {each["name"] for each in listed if each["correct"]}
+    if unknown := set(names) - correct:
+        sys.exit(f"./dev mutants: there is no correct algorithm {', '.join(sorted(unknown))}")
+    structures = []
+    for folder in FOLDERS:
+        by_operator = defaultdict(list)
+        for path in sorted(Path("algos", folder).glob("*.c")):
+            if path.stem in (names or correct):
+                for mutant in mutants_of(path.read_text()):
+                    by_operator[mutant.operator].append(Subject(folder, path, mutant))
+        for subjects in by_operator.values():
+            random.Random(seed).shuffle(subjects)
+        structures.append(in_turn([by_operator[name] for name in sorted(by_operator)]))
+    return in_turn(structures)
+
+
+def larger_runs(subject: Subject) -> Iterator[str]:
+    check = "verify --first --check linearizability"
+    tallest = " --tallest 4" if subject.folder == "skiplist" else ""
+    scheme = "hazard" if ".protects" in subject.mutant.text else "epoch"
+    yield f"{check} --threads 4 --ops 4 --keys 4 --random 30000 --seed 2{tallest}"
+    yield f"{check} --threads 4 --ops 8 --keys 12 --random 10000 --seed 2{tallest}"
+    yield f"{check} --threads 8 --ops 20 --keys 50 --random 500 --seed 2{tallest}"
+    yield f"{check} --threads 4 --ops 6 --keys 4 --random 5000 --seed 2 --reclaim {scheme}{tallest}"
+    yield f"{check},livelock-freedom --threads 3 --ops 1 --keys 3"
+    yield f"{check} --threads 2 --ops 3 --keys 2"
+    yield "stress --seconds 2"
+
+
+def try_plainly(runner: Runner, subject: Subject, command: str) -> str:
+    """Nothing, for what is no mutant or has an original that does not pass."""
+    result = runner.on_mutant(subject, command)
+    if result["status"] == BAD_INPUT or not runner.original_passes(subject, command):
+        return ""
+    if result["status"] == FAILED:
+        return FOLLOW_UP if result["followed"] else SEARCH
+    return SURVIVED if result["status"] == PASSED else NO_ANSWER
+
+
+def try_harder(runner: Runner, subject: Subject, limits: str) -> str:
+    for command in larger_runs(subject):
+        command += limits if command.startswith("verify") else ""
+        failed = runner.on_mutant(subject, command)["status"] == FAILED
+        if failed and runner.original_passes(subject, command):
+            print(f"  it fails {command}", file=sys.stderr)
+            return MISSED
+    return HARMLESS
+
+
+def print_table(subjects: list[Subject]) -> None:
+    fates = [SEARCH, FOLLOW_UP, NO_ANSWER, SURVIVED, HARMLESS, MISSED]
+    fates = [fate for fate in fates if any(each.fate == fate for each in subjects)]
+    print("| Structure | Mutants |", " | ".join(fates), "|")
+    print("|---" * (len(fates) + 2) + "|")
+    for folder in [*FOLDERS, "all"]:
+        counts = Counter(each.fate for each in subjects if folder in (each.folder, "all"))
+        print(f"| {folder} | {counts.total()} |", " | ".join(str(counts[f]) for f in fates), "|")
+    print()
+    for each in subjects:
+        if each.fate not in (SEARCH, FOLLOW_UP):
+            print(f"{each.fate}: {each}")
+
+
+def read_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="./dev mutants", description=__doc__)
+    parser.add_argument("algorithms", nargs="*", metavar="ALG", help="only these")
+    parser.add_argument("--count", type=int, default=200, help="mutants (200)")
+    parser.add_argument("--seed", type=int, default=1, help="picks them (1)")
+    parser.add_argument("--survivors", type=int, help="try only so many harder (all)")
+    parser.add_argument("--failures-only", action="store_true", help="skip the slow findings")
+    parser.add_argument("--jobs", type=int, help="cores for each verify (all)")
+    parser.add_argument("--cset", type=Path, default=Path("build/bin/cset"))
+    parser.add_argument("--cache", type=Path, default=Path("build/mutants"))
+    return parser.parse_args()
+
+
+def main() -> int:
+    given = read_arguments()
+    runner = Runner(given.cset, given.cache)
+    jobs = f" --jobs {given.jobs}" if given.jobs else ""
+    checks = " --check linearizability,livelock-freedom" if given.failures_only else ""
+    subjects: list[Subject] = []
+    for each in candidates(runner.cset, given.algorithms, given.seed):
+        if len(subjects) == given.count:
+            break
+        each.fate = try_plainly(runner, each, f"verify --first{checks}{jobs}")
+        if each.fate:
+            subjects.append(each)
+            print(f"{len(subjects)}. {each.fate}: {each}", file=sys.stderr)
+    survivors = [each for each in subjects if each.fate in (SURVIVED, NO_ANSWER)]
+    for each in itertools.islice(survivors, given.survivors):
+        fate = try_harder(runner, each, jobs)
+        print(f"{fate}: {each}", file=sys.stderr)
+        each.fate = fate if each.fate == SURVIVED else NO_ANSWER
+    print_table(subjects)
+    print(f"\n{sum(runner.seconds.values()):.0f} CPU seconds")
+    return int(any(each.fate == MISSED for each in subjects))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
