@@ -9,6 +9,7 @@
 #include <inttypes.h>
 
 #include "base/parallel.h"
+#include "engine/coverage.h"
 #include "explore/follow_up/follow_up.h"
 #include "explore/random/sample.h"
 #include "explore/scenario/traits.h"
@@ -62,15 +63,17 @@ static property_set followed_checks(const verify_options *options) {
 }
 
 /* Memory safety says little of code whose nodes were never freed. */
-static void note_unfreed(const setup *start, finding *safety) {
+static void note_unfreed(const setup *start, code_traits traits, finding *safety) {
     if (safety->verdict == HELD && !safety->note && start->reclaim == RECLAIM_NEVER &&
-        traits_of_code(start->algorithm).retires)
+        traits.retires)
         safety->note = copy_string("retired nodes were not freed");
 }
 
 bool verify(const verify_options *options, search_result *result, problem *why) {
     const search_options *bounds = &options->search;
     double deadline = deadline_of(bounds);
+    code_traits traits = traits_of_code(bounds->scene.start.algorithm);
+    coverage_reset(bounds->scene.start.algorithm); /* what ran so far was not judged */
     if (options->samples ? !sample_schedules(bounds, options->samples, options->seed, result, why)
                          : !search(bounds, result, why))
         return false;
@@ -82,7 +85,7 @@ bool verify(const verify_options *options, search_result *result, problem *why) 
     if (options->follows_up && is_worth_following(result))
         beyond = follow_up(bounds, followed_checks(options), options->seed, deadline, result);
     else if (!(within & FAILURES))
-        note_unfreed(&bounds->scene.start, &result->report.findings[MEMORY_SAFETY]);
+        note_unfreed(&bounds->scene.start, traits, &result->report.findings[MEMORY_SAFETY]);
 
     /* The Ctrl-C that ended the search spares the shrinking, and a second one ends that. */
     bool stopped = stop_requested();

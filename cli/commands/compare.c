@@ -120,6 +120,9 @@ static bool read_outputs(const arguments *given, outputs *wanted, problem *why) 
                         .witnesses = flag_given(given, "--witnesses")};
     if (!report_options_read(given, TRACE_PROPERTIES, &wanted->report, why))
         return false;
+    if (wanted->witnesses &&
+        (is_standard_output(wanted->files.csv) || is_standard_output(wanted->files.markdown)))
+        return FAIL(why, "--witnesses needs standard output, so give --csv or --markdown a file");
     wanted->report.layout = wanted->files.table4 || data_on_standard_output(wanted) ? LAYOUT_NOTHING
                             : wanted->witnesses                                     ? LAYOUT_BOTH
                                                                                     : LAYOUT_MATRIX;

@@ -225,6 +225,8 @@ static bool read_options(const arguments *given, grading_options *options, probl
         !flag_seconds(given, "--time", &options->seconds, why) ||
         !flag_bytes(given, "--memory", &options->bytes, why))
         return false;
+    if (flag_given(given, "--details") && is_standard_output(flag_value(given, "--csv")))
+        return FAIL(why, "--details needs standard output, so give --csv a file");
     return options->bytes >= LEAST_BYTES ||
            FAIL(why, "--memory must be at least %dM, which the compiler needs", LEAST_BYTES >> 20);
 }

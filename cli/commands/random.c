@@ -29,6 +29,9 @@ static exit_status run_run(session *current, const arguments *given, problem *wh
     uint64_t seed;
     if (!choose_seed(current, given, &seed, why))
         return STATUS_BAD_INPUT;
+    if (current->record && flag_given(given, "--seed"))
+        return REFUSE(why,
+                      "a recorded trace has only its own schedule, so --seed would do nothing");
     move made = move_begin(current);
     if (current->record) {
         playback_seek(current->record, SIZE_MAX);

@@ -52,6 +52,8 @@ static bool read_selection(const session *current, const arguments *given, event
         !flag_integer(given, "--to", 0, to, &to, why) ||
         !flag_integer(given, "--last", 1, last, &last, why))
         return false;
+    if (flag_given(given, "--to") && to < from && flag_given(given, "--from"))
+        return FAIL(why, "--to is before --from");
     size_t end = (uint64_t)to < events->count ? (size_t)to + 1 : events->count;
     *which = (event_selection){.first = end, .end = end, .numbered = true};
     which->one_thread = flag_given(given, "--thread");

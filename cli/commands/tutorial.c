@@ -123,6 +123,8 @@ static exit_status run_tutorial(session *current, const arguments *given, proble
     const guide *now = &current->guiding;
     tutorial *self = now->after == follow ? now->context : NULL;
     const char *word = given->words.count ? given->words.items[0] : NULL;
+    if (word && flag_given(given, "--all"))
+        return REFUSE(why, "--all prints every part, so it cannot go with '%s'", word);
     if (flag_given(given, "--all")) {
         print_all();
     } else if (word && strcasecmp(word, "next") == 0) {

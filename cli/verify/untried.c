@@ -12,11 +12,8 @@
 #include "report/status.h"
 
 bool watch_lines(const cset_algorithm *algorithm) {
-    if (!algorithm_path(algorithm) ||
-        (!algorithm->plain && (algorithm_is_stale(algorithm) || !twin_begin(algorithm))))
-        return false;
-    coverage_reset(algorithm);
-    return true;
+    return algorithm_path(algorithm) &&
+           (algorithm->plain || (!algorithm_is_stale(algorithm) && twin_begin(algorithm)));
 }
 
 void add_unreached(const cset_algorithm *algorithm, algorithm_report *judged) {

@@ -14,6 +14,7 @@
 
 enum { USUAL_EVENTS = 1200000, MOST_EVENTS = 20000000, EVENTS_A_STATE = 1, EVENTS_A_RUN = 40 };
 enum { BATCH = 48, MOST_THREADS = 4, OBJECT_RUNS = 10 * BATCH, MIXES_OF_KEYS = 6 };
+enum { CHEAP_EVENTS = 200 };
 
 typedef struct {
     sample run;
@@ -259,17 +260,21 @@ static recording *try_any(const follower *self, uint64_t number, sample *made) {
     const trial_ground *ground = &self->ground;
     rng random = rng_seeded(hash_more(self->seed, number));
     uint64_t share = rng_below(&random, 100);
-    if (!ground->empty.algorithm->set_operations || share < 45)
+    if (!ground->empty.algorithm->set_operations || share < 55)
         return try_drawn(ground, &random, made);
-    if (share < 47) {
+    if (share < 56) {
         key_list keys = draw_solo_keys(ground, &random);
         recording *run = try_solo(ground, &keys, &random, made);
         ARRAY_FREE(&keys);
         return run;
     }
-    if (share < 57 || !self->tally.branches.count)
+    if (share < 61 || !self->tally.branches.count)
         return try_starving(ground, &random, made);
-    return try_resumed(ground, draw_rare_moment(&self->tally, &random), &random, made);
+    /* A moment deep in a long run is resumed so much less often as it costs more. */
+    trial_moment rare = draw_rare_moment(&self->tally, &random);
+    return rng_below(&random, rare.event + 1) < CHEAP_EVENTS
+               ? try_resumed(ground, rare, &random, made)
+               : try_drawn(ground, &random, made);
 }
 
 static void run_trial(void *context, size_t index, unsigned worker) {

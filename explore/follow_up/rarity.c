@@ -1,6 +1,6 @@
 #include "explore/follow_up/rarity.h"
 
-enum { FOLLOWED_THREADS = 8, CONTESTANTS = 8 };
+enum { FOLLOWED_THREADS = 8, CONTESTANTS = 6, EVENTS_AFTER = 100 };
 
 typedef struct {
     uint64_t last; /* the name of its latest access */
@@ -38,25 +38,32 @@ void branch_tally_add(branch_tally *self, const branch_list *taken, const counte
     counterexample *kept = NULL;
     ARRAY_EACH(each, taken) {
         map_entry *place = map_put(&self->places, each->name);
-        if (!place->number && !kept) {
+        if (!place->number) {
+            ARRAY_PUSH(&self->branches, *each);
+            place->number = self->branches.count;
+        }
+        branch *known = &self->branches.items[place->number - 1];
+        if (known->runs++ && 4 * each->first.event > 3 * known->first.event)
+            continue;
+        if (!kept) {
             kept = allocate(1, sizeof *kept);
             *kept = counterexample_copy(run);
             ARRAY_PUSH(&self->runs, kept);
         }
-        if (!place->number) {
-            ARRAY_PUSH(&self->branches, *each);
-            ARRAY_LAST(&self->branches).first.run = kept;
-            place->number = self->branches.count;
-        }
-        self->branches.items[place->number - 1].runs++;
+        known->first = (trial_moment){kept, each->first.event, each->first.key};
     }
+}
+
+/* About the events that it has had, so that a branch at the end of a long run gets no more. */
+static uint64_t effort_on(const branch *taken) {
+    return taken->runs * (taken->first.event + EVENTS_AFTER);
 }
 
 trial_moment draw_rare_moment(const branch_tally *self, rng *random) {
     const branch *rarest = NULL;
     for (int i = 0; i < CONTESTANTS; i++) {
         const branch *drawn = &self->branches.items[rng_below(random, self->branches.count)];
-        rarest = rarest && rarest->runs <= drawn->runs ? rarest : drawn;
+        rarest = rarest && effort_on(rarest) <= effort_on(drawn) ? rarest : drawn;
     }
     return rarest->first;
 }

@@ -2,7 +2,7 @@
  *
  * A branch is seen in the events: two accesses that a thread makes one after the other, by their
  * lines and outcomes. Going round a loop twice as often as before counts as a new branch too, as in
- * a fuzzer. For each branch this keeps how many runs took it, and the first run that did. A run
+ * a fuzzer. For each branch this keeps how many runs took it, and a run that got there early. A run
  * that is resumed just before a rare branch tries the races around it, and often takes the next
  * one. */
 #ifndef EXPLORE_FOLLOW_UP_RARITY_H

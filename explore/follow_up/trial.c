@@ -185,7 +185,7 @@ recording *try_starving(const trial_ground *ground, rng *random, sample *made) {
     cset_key key = (cset_key)between(random, 1, bounds.keys);
     uint64_t stride = rng_below(random, 2) ? 0 : between(random, 1, STEPS_AN_OPERATION);
     uint64_t updates = between(random, 1, 2);
-    uint64_t rounds = rng_below(random, 4) ? between(random, 4, 24) : 32U << rng_below(random, 5);
+    uint64_t rounds = rng_below(random, 8) ? between(random, 2, 16) : 20U << rng_below(random, 5);
     for (advance_victim(&self, stride); rounds-- > 0 && work_left(self.run, VICTIM) &&
                                         !machine_fault(recording_machine(self.run));) {
         for (uint64_t i = 0; i < updates; i++)

@@ -64,11 +64,10 @@ search_ending run_pct(recording *run, pct_options options, rng *random, schedule
         if (spins && (place == self.threads || machine_stuck(recording_machine(run), NULL)))
             return SEARCH_FINISHED;
         uint32_t thread = self.by_priority[place];
-        size_t before = work_left(run, thread);
         schedule_add_step(taken, thread);
         if (recording_step(run, thread) == STEP_FAULTED)
             return SEARCH_FINISHED;
-        since_return = work_left(run, thread) < before ? 0 : since_return + 1;
+        since_return = machine_request(recording_machine(run), thread) ? since_return + 1 : 0;
         /* Selection sampling: every choice of `changes` steps is equally likely. */
         bool change =
             step < options.length && rng_below(random, options.length - step) < options.changes;
