@@ -169,6 +169,8 @@ static bool start_lab(session *current, const arguments *given, reply *out, prob
 }
 
 static exit_status run_lab(session *current, const arguments *given, problem *why) {
+    if (!given->words.count && flag_given(given, "--handout"))
+        return REFUSE(why, "--handout needs a lab; 'lab' lists them");
     reply out = reply_new();
     if (!given->words.count)
         list_labs(&out);

@@ -297,7 +297,7 @@ static void show_counts(scenario_view *self, const schedules_request *request) {
                 self->objects);
     text_free(&silent.words);
     if (request->typed || request->listing)
-        list_all(self, !request->typed);
+        list_all(self, request->listing);
     if (request->typed) {
         show_group(self, schedule_count_groups(self->taken)->items, UINT64_MAX);
     } else if (!request->listing) {

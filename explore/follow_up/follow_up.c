@@ -12,7 +12,7 @@
 #include "report/properties.h"
 #include "report/status.h"
 
-enum { USUAL_EVENTS = 1200000, MOST_EVENTS = 20000000, EVENTS_A_STATE = 1, EVENTS_A_RUN = 40 };
+enum { USUAL_EVENTS = 1800000, MOST_EVENTS = 20000000, EVENTS_A_STATE = 1, EVENTS_A_RUN = 40 };
 enum { BATCH = 48, MOST_THREADS = 4, OBJECT_RUNS = 10 * BATCH, MIXES_OF_KEYS = 6 };
 enum { CHEAP_EVENTS = 200 };
 

@@ -42,7 +42,7 @@ void branch_tally_add(branch_tally *self, const branch_list *taken, const counte
             ARRAY_PUSH(&self->branches, *each);
             place->number = self->branches.count;
         }
-        branch *known = &self->branches.items[place->number - 1];
+        tallied_branch *known = &self->branches.items[place->number - 1];
         if (known->runs++ && 4 * each->first.event > 3 * known->first.event)
             continue;
         if (!kept) {
@@ -55,14 +55,15 @@ void branch_tally_add(branch_tally *self, const branch_list *taken, const counte
 }
 
 /* About the events that it has had, so that a branch at the end of a long run gets no more. */
-static uint64_t effort_on(const branch *taken) {
+static uint64_t effort_on(const tallied_branch *taken) {
     return taken->runs * (taken->first.event + EVENTS_AFTER);
 }
 
 trial_moment draw_rare_moment(const branch_tally *self, rng *random) {
-    const branch *rarest = NULL;
+    const tallied_branch *rarest = NULL;
     for (int i = 0; i < CONTESTANTS; i++) {
-        const branch *drawn = &self->branches.items[rng_below(random, self->branches.count)];
+        const tallied_branch *drawn =
+            &self->branches.items[rng_below(random, self->branches.count)];
         rarest = rarest && effort_on(rarest) <= effort_on(drawn) ? rarest : drawn;
     }
     return rarest->first;

@@ -14,8 +14,8 @@ typedef struct {
     uint64_t name;
     trial_moment first;
     uint64_t runs;
-} branch;
-typedef ARRAY(branch) branch_list;
+} tallied_branch;
+typedef ARRAY(tallied_branch) branch_list;
 
 /* A zeroed one is empty. */
 typedef struct {

@@ -234,6 +234,11 @@ static scenario_draft draft_of(const shrinker *self) {
     return (scenario_draft){scenario_copy(&self->best->scene), anchored_steps(self->best)};
 }
 
+static void draft_free(scenario_draft *made) {
+    scenario_free(&made->scene);
+    ARRAY_FREE(&made->steps);
+}
+
 static void drop_idle_thread(scenario_draft *made, uint32_t index) {
     program *programs = made->scene.programs.items;
     ARRAY_FREE(&programs[index]);
@@ -253,8 +258,7 @@ static bool offer_draft(shrinker *self, scenario_draft *made) {
     bool taken = made->scene.programs.count && can_go_on(self) &&
                  ((can_follow && offer_followed(self, &made->scene, &made->steps)) ||
                   offer_searched(self, &made->scene));
-    scenario_free(&made->scene);
-    ARRAY_FREE(&made->steps);
+    draft_free(made);
     return taken;
 }
 
@@ -291,6 +295,15 @@ static op_kind update_kind(operation op) {
     return kind == OP_SEARCH ? OP_OTHER : kind;
 }
 
+/* No witness shows the set-up's steps, so the fault must not move there. */
+static bool fails_in_setup(const shrinker *self, const setup *start) {
+    counterexample idle = {.scene.start = *start, .contents = true};
+    recording *run =
+        self->broken == LINEARIZABILITY ? counterexample_confirm(&idle, self->broken, NULL) : NULL;
+    recording_free(run);
+    return run != NULL;
+}
+
 /* If `absorbed`, the updates among them take effect before the run instead. */
 static bool offer_without(shrinker *self, uint32_t index, size_t first, size_t count,
                           bool absorbed) {
@@ -303,6 +316,10 @@ static bool offer_without(shrinker *self, uint32_t index, size_t first, size_t c
         if (update_kind(dropped[i]) != OP_OTHER)
             set_initially(&made.scene.start, dropped[i].key, update_kind(dropped[i]) == OP_INSERT);
     drop_operations(&made, index, first, count);
+    if (absorbed && fails_in_setup(self, &made.scene.start)) {
+        draft_free(&made);
+        return false;
+    }
     return offer_draft(self, &made);
 }
 

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/files.h"
-#include "base/map.h"
+#include "base/source_file.h"
 #include "engine/coverage.h"
 #include "engine/fiber/fiber.h"
 #include "engine/fiber/runner.h"
@@ -83,7 +83,10 @@ static void read_instruction(listing_reader *self, size_t offset, const char *in
     /* A `nop` is where a jump from elsewhere lands. */
     if (self->after_call || starts_with(instruction, "nop"))
         self->block = 0;
-    if (self->block && self->at && !self->in_ours) {
+    /* The jump back to a loop's head has the head's line, though that has run. */
+    bool adds_line =
+        self->block && (!is_jump(instruction) || !self->made->blocks.items[self->block].count);
+    if (adds_line && self->at && !self->in_ours) {
         block_lines *lines = &self->made->blocks.items[self->block];
         atomic_bool *ran = coverage_declare(self->made->original, self->at);
         if (!lines->count || ARRAY_LAST(lines) != ran)
@@ -91,6 +94,19 @@ static void read_instruction(listing_reader *self, size_t offset, const char *in
     }
     if (is_jump(instruction))
         self->block = 0;
+}
+
+/* Or has no number, as what the compiler made up. */
+static bool is_mere_brace(const char *at) {
+    symbol path = NULL;
+    size_t number = source_split_position(at, &path);
+    source_file file;
+    if (!number || !source_on_disk(path, &file))
+        return !number;
+    const char *words = number <= file.lines.count ? file.lines.items[number - 1] : "";
+    bool bare = !words[strspn(words, "{} \t\r")];
+    source_free(&file);
+    return bare;
 }
 
 static void read_listed_line(listing_reader *self, char *line) {
@@ -106,7 +122,7 @@ static void read_listed_line(listing_reader *self, char *line) {
         if (remark)
             *remark = '\0';
         bool is_users = !strstr(line, self->own_folder) && !starts_with(line, "/usr/include/") &&
-                        !ends_with(line, ":0") && !ends_with(line, ":?");
+                        !is_mere_brace(line);
         self->at = is_users ? line : NULL;
     }
 }
