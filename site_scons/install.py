@@ -13,6 +13,7 @@ FOLDERS = {
     "algos": "share/cset/algos",
     "algos/cset": "include/cset",
     "docs": "share/doc/cset/docs",
+    "examples/ascylib": "share/cset/ascylib",
     "examples/figures": "share/cset/figures",
     "labs": "share/cset/labs",
     "traces/examples": "share/cset/examples",

@@ -25,6 +25,7 @@ SCHEMES = [
     ("harris", "immediate", False),
 ]
 FAILED = 1
+FAILURES = {"linearizability", "memory-safety", "deadlock-freedom", "livelock-freedom"}
 
 
 def cset(*arguments: object) -> tuple[int, Any]:
@@ -56,6 +57,17 @@ def seconds_spent() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
+def check_by_default(name: str) -> str:
+    """What is wrong with a plain `verify`, if anything. SP and most of progress are findings."""
+    status, (row,) = cset("verify", name)
+    faults = [f"exit {status}"] if status else []
+    for key, finding in row["properties"].items():
+        is_open = finding["verdict"] == "unknown" and not key.startswith("wait-free")
+        if is_open or (finding["verdict"] == "violated" and key in FAILURES):
+            faults.append(f"{key} {finding['verdict']}")
+    return ", ".join(faults)
+
+
 def check_correct(name: str, structure: str) -> bool:
     began = seconds_spent()
     heights = ["--tallest", TALLEST] if structure == "skiplist" else []
@@ -64,8 +76,10 @@ def check_correct(name: str, structure: str) -> bool:
     sampled = [verify(name, bounds, "--random", runs, *heights) for bounds, runs in samples]
     cells = [trouble(row) or f"{row['exploration']['states']:,}" for row in searched]
     cells += [trouble(row) if status else "passed" for status, row in sampled] or ["", ""]
-    print_row(f"`{name}`", *cells, f"{seconds_spent() - began:.0f}")
-    return not any(map(trouble, searched)) and not any(status for status, _ in sampled)
+    spent = seconds_spent() - began
+    faults = check_by_default(name)
+    print_row(f"`{name}`", *cells, f"{spent:.0f}", faults or "passed")
+    return not (faults or any(map(trouble, searched)) or any(status for status, _ in sampled))
 
 
 def check_broken(name: str) -> bool:
@@ -121,7 +135,7 @@ def main(wanted: list[str]) -> int:
 
     samples = [f"{runs:,} random at {label(bounds)}" for bounds, runs in RANDOM]
     searches = [f"States at {label(each)}" for each in EXHAUSTIVE]
-    print_headings("Algorithm", *searches, *samples, "CPU s")
+    print_headings("Algorithm", *searches, *samples, "CPU s", "All default checks")
     fine = [check_correct(each["name"], each["structure"]) for each in chosen if each["correct"]]
     print_headings("Broken on purpose", "Caught at", "Violates")
     fine += [check_broken(each["name"]) for each in chosen if not each["correct"]]

@@ -1,7 +1,8 @@
 /* BST-TK: an external tree in which taking a lock also validates the walk.
  *
  * David, Guerraoui and Trigonakis, "Asynchronized Concurrency". The paper packs a router's two
- * locks into one word and takes both with one CAS; here that is two try-locks.
+ * locks into one word and takes both with one CAS. A lock of cset.h fills a word, so here that is
+ * a comparison and two try-locks, which like the CAS leave no trace if the version is stale.
  *
  * Each link has a version lock, which guards it. A parse reads the version before the link, so a
  * try-lock at that version succeeds only if the link is unchanged. A removed router stays locked
@@ -63,8 +64,11 @@ static cset_outcome try_insert(path p, versions read, cset_key key) {
     return DONE;
 }
 
+/* Without the comparison, two deletes of sibling leaves could each spoil the other's next parse for
+ * ever. With it, the first lock is given back only if an insert has just taken the second. */
 static bool try_lock_both(edge to_leaf, cset_version version) {
-    if (!TRYLOCK(*lock_at(opposite(to_leaf))))
+    if (version & 1 || VERSION(*lock_at(to_leaf)) != version ||
+        !TRYLOCK(*lock_at(opposite(to_leaf))))
         return false;
     if (TRY_SEAL(*lock_at(to_leaf), version))
         return true;

@@ -23,6 +23,11 @@ DESCRIBE(node, key, height, next, marked, fully_linked, lock);
 
 #include "skiplist/levels.h"
 
+/* The paper's walk, which never starts again. ASCYLIB's does, at a marked predecessor. */
+REPLACEABLE(void, locate_for_update, (skiplist *set, cset_key key, path *p)) {
+    locate(set, key, p);
+}
+
 static bool is_present(node *found) {
     return found && READ(found->fully_linked) && !READ(found->marked);
 }
@@ -63,7 +68,8 @@ static cset_outcome try_insert(const path *p, cset_key key) {
     return DONE;
 }
 
-/* The key's node is on its way out, or else on its way in. To fail, we must see it arrive. */
+/* The key's node is on its way out, or else on its way in. To fail, we must see it arrive.
+ * SP2 holds only because our marks put this wait in the modify phase. */
 static cset_outcome await_duplicate(node *found) {
     if (READ(found->marked))
         return RESTART;
@@ -78,7 +84,7 @@ static bool insert_key(skiplist *set, cset_key key) {
     LOOP() {
         BEGIN_PARSE();
         path p;
-        locate(set, key, &p);
+        locate_for_update(set, key, &p);
         node *found = found_node(&p);
         bool doomed = is_present(found);
         END_PARSE();
@@ -127,7 +133,7 @@ static bool delete_key(skiplist *set, cset_key key) {
     LOOP(victim) {
         BEGIN_PARSE();
         path p;
-        locate(set, key, &p);
+        locate_for_update(set, key, &p);
         bool doomed = !victim && !can_delete(&p);
         END_PARSE();
         if (doomed)

@@ -42,8 +42,9 @@ static window locate_with_version(int level, node *prev, cset_key key, cset_vers
     }
 }
 
-/* Whether the key is present. */
-static bool parse(skiplist *set, cset_key key, versioned_path *p) {
+/* Whether the key is present. A sealed predecessor is left for the try-lock to notice, where
+ * ASCYLIB's walk starts again at once, and so breaks SP2 and SP3. */
+REPLACEABLE(bool, parse, (skiplist *set, cset_key key, versioned_path *p)) {
     window w = {.prev = READ(set->head)};
     cset_version version = VERSION(w.prev->lock);
     p->nodes.found_on = NOT_FOUND;
