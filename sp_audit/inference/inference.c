@@ -85,8 +85,7 @@ static bool unlinks_deleted(const inference_facts *facts) {
     if (facts->unlinked_deleted)
         return true;
     if (event_writes(store)) {
-        node_ref victim = victim_of(facts->baseline, facts->now, &facts->op, &facts->access);
-        return (!victim || image_node_at(memory, victim)->deleted) &&
+        return !victim_of(facts->baseline, facts->now, &facts->op, &facts->access) &&
                facts->baseline->helps_to_unlink &&
                facts->baseline->helps_to_unlink(memory, &facts->access);
     }
