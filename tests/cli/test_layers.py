@@ -156,7 +156,7 @@ def test_the_tree_has_no(tree, detector):
 
 
 def test_the_detectors_see_the_whole_tree(root, tree):
-    others = {"bench", "build", "labs", "tests", "tools"}
+    others = {"bench", "build", "examples", "labs", "tests", "tools"}
     with_code = {path.name for path in root.glob("[!.]*/") if any(path.rglob("*.[ch]"))}
     assert with_code - others == set(ORDER[""])
     assert [pair for pair in includes(tree) if pair[1] not in tree] == []
