@@ -22,6 +22,7 @@
 #include "sp_audit/rules/restart.h"
 #include "sp_audit/rules/solo.h"
 #include "sp_audit/rules/traversal.h"
+#include "sp_audit/tracking/prefill.h"
 #include "spec/history_checker.h"
 #include "traces/limits.h"
 
@@ -33,6 +34,7 @@ struct auditor {
     shape_check shape_check;
     contradiction_log contradictions;
     struct history_checker *history; /* NULL unless linearizability is wanted */
+    bool awaits_prefill;
 };
 
 auditor *auditor_new(const trace_header *header, const char *trace, property_set wanted,
@@ -51,6 +53,7 @@ auditor *auditor_new(const trace_header *header, const char *trace, property_set
         .name = header->algorithm, .traces = 1, .checked = wanted & TRACE_PROPERTIES};
     if (has_property(wanted, LINEARIZABILITY))
         self->history = history_checker_new(header, self->found.trace);
+    self->awaits_prefill = is_prefilled(header);
     return self;
 }
 
@@ -189,6 +192,19 @@ static bool is_history(const event *next) {
     return next->kind == EV_INVOKE || next->kind == EV_RETURN || next->kind == EV_CONTENTS;
 }
 
+static void take_history(auditor *self, const event *next) {
+    if (self->awaits_prefill) {
+        key_list present = {0};
+        key_list unsure = {0};
+        find_prefill(&self->state.memory, next, &present, &unsure);
+        history_checker_start_with(self->history, &present, &unsure);
+        ARRAY_FREE(&present);
+        ARRAY_FREE(&unsure);
+        self->awaits_prefill = false;
+    }
+    history_checker_take(self->history, next, self->state.now);
+}
+
 bool auditor_take(auditor *self, const event *next, problem *why) {
     sp_tracker *state = &self->state;
     audited_operation *current = operation_of(&state->operations, next->thread);
@@ -208,7 +224,7 @@ bool auditor_take(auditor *self, const event *next, problem *why) {
     if (next->kind == EV_READ)
         contradictions_check(&self->contradictions, state, next, place.field);
     else if (self->history && is_history(next))
-        history_checker_take(self->history, next, state->now);
+        take_history(self, next);
     findings_remember(&self->found, next);
     route(self, current, next, place);
     state->now++;

@@ -1,21 +1,81 @@
 #include "spec/history_checker.h"
 
 #include "spec/call_log.h"
+#include "spec/element_tally.h"
 #include "spec/per_key/checker.h"
+
+/* A trace has one. A Jepsen history may have many, which are independent. */
+typedef struct {
+    per_key_checker *per_key;
+    /* Only for Jepsen: */
+    element_tally tally;
+    bool was_updated; /* an update has been invoked */
+    bool was_read;    /* some call has given an answer, and not only before that */
+} judged_set;
+
+typedef struct {
+    size_t set;
+    tallied_call call;
+} running_call;
 
 struct history_checker {
     symbol trace;
     uint64_t cases;
-    per_key_checker *per_key; /* NULL unless the specification allows it */
+    history_legend legend;
+    ARRAY(judged_set) sets; /* none unless the specification allows it */
     call_log log;
+    /* Only for Jepsen: */
+    map place_of_thread; /* to one more than an index */
+    ARRAY(running_call) running;
 };
 
 history_checker *history_checker_new(const trace_header *header, symbol trace) {
     const spec *object = spec_named("set");
     history_checker *self = allocate(1, sizeof *self);
-    *self = (history_checker){trace, .per_key = object->is_per_key ? per_key_new(header) : NULL,
-                              .log = {object, .initial = object->initial_state(&header->initial)}};
+    *self = (history_checker){trace, .legend = legend_read(header), .log.spec = object};
+    size_t sets = self->legend.sets.count ? self->legend.sets.count : 1;
+    while (object->is_per_key && self->sets.count < sets)
+        ARRAY_PUSH(&self->sets, (judged_set){.per_key = per_key_new(&self->legend)});
+    history_checker_start_with(self, &header->initial, &(key_list){0});
     return self;
+}
+
+void history_checker_start_with(history_checker *self, const key_list *present,
+                                const key_list *unsure) {
+    ARRAY_FREE(&self->log.initial);
+    self->log.initial = self->log.spec->initial_state(present);
+    if (!self->sets.count)
+        return;
+    per_key_start_with(self->sets.items->per_key, present, unsure);
+    self->sets.items->tally.shrinks |= present->count > 0;
+}
+
+/* Gives the set that the event is of. */
+static judged_set *follow_jepsen(history_checker *self, const event *next, uint64_t index) {
+    if (next->kind == EV_CONTENTS) {
+        self->sets.items->was_read = true;
+        return self->sets.items;
+    }
+    map_entry *slot = map_put(&self->place_of_thread, next->thread);
+    if (!slot->number) {
+        ARRAY_PUSH(&self->running, (running_call){0});
+        slot->number = self->running.count;
+    }
+    running_call *own = &self->running.items[slot->number - 1];
+    if (next->kind == EV_INVOKE)
+        *own =
+            (running_call){legend_set_of(&self->legend, next), {index, next->key.number, next->op}};
+    judged_set *set = &self->sets.items[own->set];
+    if (next->kind == EV_INVOKE) {
+        tally_invoke(&set->tally, next);
+        bool is_first_update = next->op <= OP_DELETE && !set->was_updated;
+        set->was_updated |= is_first_update;
+        set->was_read &= !is_first_update;
+    } else {
+        tally_return(&set->tally, own->call, next, index);
+        set->was_read |= took_effect(next->value) && next->value.kind != VALUE_NULL;
+    }
+    return set;
 }
 
 void history_checker_take(history_checker *self, const event *next, uint64_t index) {
@@ -24,21 +84,86 @@ void history_checker_take(history_checker *self, const event *next, uint64_t ind
     self->cases +=
         next->kind == EV_CONTENTS || (next->kind == EV_RETURN && took_effect(next->value));
     call_log_take(&self->log, next, index);
-    if (self->per_key)
-        per_key_take(self->per_key, next, index);
+    if (!self->sets.count)
+        return;
+    judged_set *set =
+        self->legend.is_from_jepsen ? follow_jepsen(self, next, index) : self->sets.items;
+    per_key_take(set->per_key, next, index);
+}
+
+/* The worst of the sets' verdicts, with the earliest witness. */
+static finding judge_sets(history_checker *self) {
+    finding worst = {0};
+    ARRAY_EACH(set, &self->sets) {
+        finding found = per_key_finding(set->per_key);
+        bool is_earlier = found.witness.event < worst.witness.event;
+        if (found.verdict > worst.verdict || (found.verdict == worst.verdict &&
+                                              (found.verdict == HELD ? !worst.note : is_earlier))) {
+            finding_free(&worst);
+            worst = found;
+        } else {
+            finding_free(&found);
+        }
+    }
+    return worst;
+}
+
+static const char *separator(const text *note) {
+    return note->length ? "; " : "";
+}
+
+/* Adds that give no answer fit any set, so a history that never reads them back tests nothing. */
+static void explain_jepsen(history_checker *self, finding *found) {
+    element_fates fates = {0};
+    size_t unread = 0;
+    ARRAY_EACH(set, &self->sets) {
+        unread += !set->was_read;
+        tally_finish(&set->tally, &fates);
+    }
+    text note = {0};
+    tell_fates(&note, &fates, &self->legend);
+    if (found->verdict == HELD && unread == self->sets.count) {
+        found->verdict = UNTESTED;
+        found->cases = 0;
+        text_clear(&note);
+        text_add_string(&note, "the set was never read after an update");
+    } else {
+        if (unread && self->sets.count > 1)
+            text_add(&note, "%s%zu of the %zu sets %s never read after an update", separator(&note),
+                     unread, self->sets.count, unread == 1 ? "was" : "were");
+        if (found->note)
+            text_add(&note, "%s%s", separator(&note), found->note);
+    }
+    if (self->legend.ordered_by)
+        text_add(&note, "%sin the order of %s", separator(&note), self->legend.ordered_by);
+    free(found->note);
+    found->note = note.length ? text_release(&note) : NULL;
+    text_free(&note);
+}
+
+static void cite_entries(const history_legend *legend, witness *told) {
+    if (!legend->cited.count)
+        return;
+    told->at = legend_cite(legend, told->event);
+    ARRAY_EACH(line, &told->nearby)
+        line->at = legend_cite(legend, line->index);
 }
 
 finding history_checker_finish(history_checker *self) {
-    finding found = self->per_key ? per_key_finding(self->per_key) : (finding){0};
-    if (!self->per_key || (self->log.across_keys && found.verdict != VIOLATED)) {
+    finding found = judge_sets(self);
+    if (!self->sets.count || (self->log.across_keys && found.verdict != VIOLATED)) {
         finding_free(&found);
         found = call_log_check(&self->log, ORDER_BUDGET);
     }
     found.cases = self->cases;
+    if (self->legend.is_from_jepsen)
+        explain_jepsen(self, &found);
     if (found.verdict == HELD && !found.cases)
         found.verdict = UNTESTED;
-    if (found.verdict == VIOLATED)
+    if (found.verdict == VIOLATED) {
         found.witness.trace = self->trace;
+        cite_entries(&self->legend, &found.witness);
+    }
     history_checker_free(self);
     return found;
 }
@@ -46,7 +171,14 @@ finding history_checker_finish(history_checker *self) {
 void history_checker_free(history_checker *self) {
     if (!self)
         return;
-    per_key_free(self->per_key);
+    ARRAY_EACH(set, &self->sets) {
+        per_key_free(set->per_key);
+        tally_free(&set->tally);
+    }
+    ARRAY_FREE(&self->sets);
+    ARRAY_FREE(&self->running);
+    map_free(&self->place_of_thread);
+    legend_free(&self->legend);
     call_log_free(&self->log);
     free(self);
 }

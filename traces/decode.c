@@ -1,5 +1,6 @@
 #include "traces/decode.h"
 
+#include <errno.h>
 #include <string.h>
 
 #include "traces/limits.h"
@@ -41,15 +42,36 @@ void event_decoder_free(event_decoder *self) {
     ARRAY_FREE(&self->is_counted);
 }
 
+/* JSON's numbers cannot be trusted with it, so it is a string of digits. */
+static bool parse_large_integer(const char *string, int64_t *number) {
+    enum { DECIMAL = 10 };
+    char first = string[*string == '-'];
+    if (!is_digit(first) || first == '0')
+        return false;
+    char *end = NULL;
+    errno = 0;
+    *number = strtoll(string, &end, DECIMAL);
+    return !*end && !errno && (*number > LARGEST_INTEGER || *number < -LARGEST_INTEGER) &&
+           *number != KEY_MINUS_INFINITY && *number != KEY_PLUS_INFINITY;
+}
+
+static bool parse_key(const cJSON *item, int64_t *key) {
+    if (item->type != cJSON_Number)
+        return item->type == cJSON_String && parse_large_integer(item->valuestring, key);
+    *key = (int64_t)item->valuedouble;
+    return true;
+}
+
 bool decode_keys(const cJSON *array, const char *member, key_list *keys, problem *why) {
     if (array->type != cJSON_Array)
         return mistyped(array, member, "an array of keys", why);
     keys->count = 0;
     for (const cJSON *item = array->child; item; item = item->next) {
-        if (item->type != cJSON_Number)
+        int64_t key = 0;
+        if (!parse_key(item, &key))
             return FAIL(why, "each key in \"%s\" must be " AN_INTEGER ", not %s", member,
                         describe_json(item).words);
-        ARRAY_PUSH(keys, (int64_t)item->valuedouble);
+        ARRAY_PUSH(keys, key);
     }
     sort_keys(keys);
     return true;
@@ -83,6 +105,8 @@ static trace_value string_value(const char *string) {
     trace_value value = {0};
     if (string[0] == '@')
         return parse_reference(string + 1, &value) ? value : (trace_value){0};
+    if (parse_large_integer(string, &value.number))
+        return (trace_value){VALUE_INTEGER, .number = value.number};
     if (strcmp(string, "-inf") == 0)
         return (trace_value){VALUE_INTEGER, .number = KEY_MINUS_INFINITY};
     if (strcmp(string, "+inf") == 0)
@@ -128,7 +152,7 @@ static bool decode_key(const cJSON *item, event *next, problem *why) {
                refuse(item, AN_INTEGER ", \"-inf\" or \"+inf\"", why);
     if (next->op == OP_OTHER)
         return decode_value(item, &next->key, why);
-    return item->type == cJSON_Number || refuse(item, AN_INTEGER, why);
+    return parse_key(item, &next->key.number) || refuse(item, AN_INTEGER, why);
 }
 
 static bool decode_node(const cJSON *item, event *next, problem *why) {

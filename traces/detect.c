@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "traces/edn.h"
 #include "traces/json_syntax.h"
 
 static bool takes_one_of(cursor *next, const char *bytes) {
@@ -41,8 +42,12 @@ static bool starts_tag_or_discard(const char *at) {
 }
 
 static file_format format_of(cursor *next) {
+    if (starts_history_row(next->at))
+        return FORMAT_TEXT_HISTORY;
     bool is_list = takes_one_of(next, "(");
     bool is_enclosed = is_list || takes_one_of(next, "[");
+    if (is_enclosed && takes_one_of(next, is_list ? ")" : "]"))
+        return FORMAT_EDN_HISTORY;
     if (takes_one_of(next, ";") || starts_tag_or_discard(next->at))
         return FORMAT_EDN_HISTORY;
     if (!takes_one_of(next, "{")) {

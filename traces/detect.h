@@ -9,6 +9,7 @@ typedef enum {
     FORMAT_TRACE,
     FORMAT_JSON_HISTORY,
     FORMAT_EDN_HISTORY,
+    FORMAT_TEXT_HISTORY, /* Jepsen's history.txt */
 } file_format;
 
 /* Takes nothing but white space. */

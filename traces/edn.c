@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/encoding.h"
+#include "base/words.h"
 #include "traces/json_syntax.h"
 #include "traces/limits.h"
 
@@ -36,7 +38,45 @@ static bool skip_gap(edn_parser *self, cursor *next, int depth) {
     }
 }
 
-/* Escapes stay as they are: no string that matters to a history has one. */
+/* Of an escape such as \u00e9, or 0 if there is none. */
+static uint32_t escaped_unit(const char *at) {
+    enum { DIGITS = 4, HEXADECIMAL = 16 };
+    char digits[DIGITS + 1] = "";
+    if (at[0] != '\\' || at[1] != 'u' || strspn(at + 2, "0123456789abcdefABCDEF") < DIGITS)
+        return 0;
+    return (uint32_t)strtoul(memcpy(digits, at + 2, DIGITS), NULL, HEXADECIMAL);
+}
+
+/* In place, so that an element is the same however it is escaped. A backslash stays escaped, and so
+ * does what is no character, which keeps different strings apart. */
+static void unescape(char *string) {
+    enum { UNIT_LENGTH = 6, SURROGATE_BITS = 10, FIRST_OF_PAIRS = 0x10000 };
+    static const char letters[] = "tnrbf\"", meanings[] = "\t\n\r\b\f\"";
+    text plain = {0};
+    for (const char *at = string; *at;) {
+        const char *letter = *at == '\\' ? strchr(letters, at[1]) : NULL;
+        uint32_t code = escaped_unit(at);
+        size_t length = code ? UNIT_LENGTH : 1 + (*at == '\\');
+        if (is_high_surrogate(code) && is_low_surrogate(escaped_unit(at + length))) {
+            uint32_t mask = (1 << SURROGATE_BITS) - 1;
+            code = FIRST_OF_PAIRS + ((code & mask) << SURROGATE_BITS) +
+                   (escaped_unit(at + length) & mask);
+            length += UNIT_LENGTH;
+        }
+        if (letter)
+            text_add_bytes(&plain, meanings + (letter - letters), 1);
+        else if (code == '\\')
+            text_add_string(&plain, "\\\\");
+        else if (code && !is_high_surrogate(code) && !is_low_surrogate(code))
+            text_add_character(&plain, code);
+        else
+            text_add_bytes(&plain, at, length);
+        at += length;
+    }
+    memcpy(string, text_string(&plain), plain.length + 1);
+    text_free(&plain);
+}
+
 static bool scan_string(edn_parser *self, cursor *next, cJSON *item) {
     const char *start = ++next->at;
     while (*next->at && *next->at != '"')
@@ -45,6 +85,8 @@ static bool scan_string(edn_parser *self, cursor *next, cJSON *item) {
         return cursor_expected(next, "a closing quote");
     item->type = cJSON_String;
     item->valuestring = copy_of(self, start, next->at++);
+    if (strchr(item->valuestring, '\\'))
+        unescape(item->valuestring);
     return true;
 }
 
@@ -102,6 +144,7 @@ static bool scan_token(edn_parser *self, cursor *next, cJSON *item) {
     }
     item->valuestring = copy_of(self, start + (*start == ':'), next->at);
     item->type = *start == ':' ? cJSON_String : type_of_symbol(item->valuestring);
+    item->valueint = *start == ':' ? EDN_KEYWORD : 0;
     return true;
 }
 
@@ -148,7 +191,11 @@ static bool scan_value(edn_parser *self, cursor *next, cJSON *item, int depth) {
     if (at[0] != '#' || at[1] == '#' || at[1] == '\'') /* ##Inf and #'name stand alone */
         return scan_token(self, next, item);
     skip_token(next);
-    return scan_value(self, next, item, depth + 1);
+    bool is_uuid = next->at == at + strlen("#uuid") && starts_with(at, "#uuid");
+    if (!scan_value(self, next, item, depth + 1))
+        return false;
+    item->valueint = is_uuid ? EDN_UUID : EDN_OTHER_TAG;
+    return true;
 }
 
 static edn_parser *reset(edn_parser *self) {
@@ -167,6 +214,46 @@ static bool scan_whole_value(cursor *next, void *context) {
     return scan_value(self, next, self->value, 0);
 }
 
+bool starts_history_row(const char *line) {
+    static const char *const types[] = {":invoke", ":ok", ":fail", ":info"};
+    const char *process = line + strspn(line, " \t");
+    const char *type = process + strcspn(process, " \t\r\n");
+    type += strspn(type, " \t");
+    if (is_digit(*process))
+        return *type == ':';
+    for (size_t i = 0; *process == ':' && i < COUNT_OF(types); i++)
+        if (starts_with(type, types[i]))
+            return true;
+    return false;
+}
+
+static bool ends_line(cursor *next) {
+    next->at += strspn(next->at, " \t");
+    return !*next->at || *next->at == '\r' || *next->at == '\n';
+}
+
+/* A fifth column is an error's message, which may run on over many lines. */
+static bool scan_row(cursor *next, void *context) {
+    static char *const columns[] = {"process", "type", "f", "value"};
+    edn_parser *self = reset(context);
+    self->value = arena_copy(&self->pool, &(cJSON){.type = cJSON_Object}, sizeof(cJSON));
+    cJSON **link = &self->value->child;
+    for (size_t i = 0; i < COUNT_OF(columns); i++, link = &(*link)->next) {
+        *link = arena_copy(&self->pool, &(cJSON){.string = columns[i]}, sizeof(cJSON));
+        if (ends_line(next))
+            return FAIL(next->why, "this line ends before its %s", columns[i]);
+        if (!scan_value(self, next, *link, 0))
+            return false;
+    }
+    if (ends_line(next))
+        return true;
+    do {
+        next->at += strcspn(next->at, "\r\n");
+        next->at += strspn(next->at, "\r\n");
+    } while (*next->at && !starts_history_row(next->at));
+    return true;
+}
+
 int edn_peek(edn_parser *self) {
     int next = scanner_peek(self->in);
     size_t length = 0;
@@ -178,6 +265,12 @@ int edn_peek(edn_parser *self) {
 const cJSON *edn_take(edn_parser *self) {
     size_t length = 0;
     self->start = scanner_scan(self->in, scan_whole_value, self, &length);
+    return self->start ? self->value : NULL;
+}
+
+const cJSON *edn_take_row(edn_parser *self) {
+    size_t length = 0;
+    self->start = scanner_scan(self->in, scan_row, self, &length);
     return self->start ? self->value : NULL;
 }
 

@@ -1,6 +1,7 @@
 /* Parses EDN, as Clojure prints it, into the tree that JSON gives. A keyword is a string without
- * its colon, a list or set is an array, and a tag is dropped. A number that is exactly an integer
- * within ±(2^53-1) is a cJSON_Number; any other token is cJSON_Raw, with its text as it stood. */
+ * its colon, a list or set is an array, and a tag is dropped; `valueint` says what a string was. A
+ * number that is exactly an integer within ±(2^53-1) is a cJSON_Number; any other token is
+ * cJSON_Raw, with its text as it stood. */
 #ifndef TRACES_EDN_H
 #define TRACES_EDN_H
 
@@ -8,6 +9,8 @@
 
 #include "base/arena.h"
 #include "traces/scanner.h"
+
+typedef enum { EDN_STRING, EDN_KEYWORD, EDN_UUID, EDN_OTHER_TAG } edn_string_kind;
 
 /* Start as {.in = &scanner}. A failure leaves its cause and place in the scanner. */
 typedef struct {
@@ -22,6 +25,10 @@ typedef struct {
 int edn_peek(edn_parser *self);
 /* The next value, lent until the next call, or NULL on failure. */
 const cJSON *edn_take(edn_parser *self);
+/* The same for a line of Jepsen's history.txt: its first four columns, as a map. */
+const cJSON *edn_take_row(edn_parser *self);
+/* Whether the line starts as those do, with a process and a type. */
+bool starts_history_row(const char *line);
 void edn_parser_free(edn_parser *self);
 
 #endif

@@ -1,214 +1,284 @@
 #include "traces/jepsen.h"
 
 #include <inttypes.h>
-#include <string.h>
 
+#include "base/json.h"
+#include "base/parallel.h"
+#include "traces/legend.h"
 #include "traces/limits.h"
 
-enum { PROCESS, TYPE, F, VALUE, RESULT, ENTRY_MEMBERS };
-static const char *const member_names[] = {"process", "type", "f", "value", "result"};
+enum { MAX_FILLERS = 100000, MAX_LABELS = 100000, MAX_CITED = 1000000 };
 
-typedef enum { INVOKE, OK, FAILED, INFO, ENTRY_TYPES } entry_type;
-static const char *const type_names[] = {"invoke", "ok", "fail", "info"};
+/* ---- Events */
 
-typedef struct {
-    const char *name;
-    op_kind op;
-} jepsen_function;
-
-static const jepsen_function functions[] = {
-    {"add", OP_INSERT},      {"insert", OP_INSERT},    {"remove", OP_DELETE}, {"delete", OP_DELETE},
-    {"contains", OP_SEARCH}, {"contains?", OP_SEARCH}, {"search", OP_SEARCH}, {"read", OP_OTHER},
-};
-
-typedef struct {
-    const cJSON *members[ENTRY_MEMBERS + 1]; /* the last is any other one */
-    entry_type type;
-    const jepsen_function *function;
-} jepsen_entry;
-
-/* An open call is one number: its key, above the place of its function counted from 1. */
-enum { FUNCTION_BITS = 4 };
-_Static_assert(COUNT_OF(functions) < 1 << FUNCTION_BITS, "each has a place");
-
-static const jepsen_function *function_of(uint64_t call) {
-    return &functions[call % (1 << FUNCTION_BITS) - 1];
+static void warn(const jepsen_history *self, const char *warning) {
+    if (self->consumer->warn)
+        self->consumer->warn(self->consumer->context, warning);
 }
 
-/* Some converters keep a keyword's colon in JSON. */
-static const char *without_colon(const char *name) {
-    return name + (*name == ':');
+static trace_value result_of(const jepsen_entry *end) {
+    if (end->type != ENTRY_OK)
+        return (trace_value){.kind = end->type == ENTRY_FAIL ? VALUE_FAILED : VALUE_UNKNOWN};
+    if (end->function->op == OP_OTHER)
+        return (trace_value){.kind = VALUE_KEYS};
+    return (trace_value){end->has_answer ? VALUE_BOOLEAN : VALUE_NULL, .number = end->answer};
 }
 
-static const char *word_of(const cJSON *item) {
-    return item->type == cJSON_String ? without_colon(item->valuestring) : "";
+static void describe_invoke(jepsen_history *self, const jepsen_entry *invoke, event *next) {
+    op_kind op = next->op = invoke->function->op;
+    if (!self->op_names[op])
+        self->op_names[op] = intern(op == OP_OTHER ? READ_ALL : op_kind_name(op));
+    next->op_name = self->op_names[op];
+    int64_t key = op == OP_OTHER ? invoke->set : invoke->element;
+    if (key != NO_ELEMENT)
+        next->key = (trace_value){VALUE_INTEGER, .number = key};
 }
 
-static const jepsen_function *function_named(const char *name) {
-    for (size_t i = 0; i < COUNT_OF(functions); i++)
-        if (*name == *functions[i].name && strcmp(name, functions[i].name) == 0)
-            return &functions[i];
-    return NULL;
-}
-
-static bool find_members(const cJSON *object, jepsen_entry *found, problem *why) {
-    static const cJSON nil = {.type = cJSON_NULL};
-    if (object->type != cJSON_Object)
-        return FAIL(why, "an entry of a history must be a map, not %s",
-                    describe_json(object).words);
-    for (const cJSON *item = object->child; item; item = item->next) {
-        size_t member = position_of_name(without_colon(item->string), member_names, ENTRY_MEMBERS);
-        if (found->members[member] && member < ENTRY_MEMBERS)
-            return FAIL(why, "\"%s\" appears twice", member_names[member]);
-        found->members[member] = item;
+/* `label` may be NULL. */
+static bool pass_entry(jepsen_history *self, const jepsen_entry *entry, symbol label,
+                       problem *why) {
+    event next = {.kind = EV_OTHER, .thread = entry->process + is_client_entry(entry), .at = label};
+    if (entry->type == ENTRY_INVOKE) {
+        next.kind = EV_INVOKE;
+        describe_invoke(self, entry, &next);
+    } else if (is_client_entry(entry)) {
+        next.kind = EV_RETURN;
+        next.value = result_of(entry);
+        next.keys = elements_seen(&self->parser, entry).items;
+        next.key_count = entry->seen_count;
     }
-    for (size_t member = 0; member < ENTRY_MEMBERS; member++) {
-        if (!found->members[member] && member < VALUE)
-            return FAIL(why, "\"%s\" is missing, which each entry of a Jepsen history has",
-                        member_names[member]);
-        found->members[member] = found->members[member] ? found->members[member] : &nil;
+    if (entry->repeats_an_element && !self->has_warned) {
+        self->has_warned = true;
+        problem warning;
+        problem_set(&warning, "event %" PRIu64 ": this read has a key twice, which counts as once",
+                    self->events);
+        warn(self, warning.message);
     }
-    found->type = position_of_name(word_of(found->members[TYPE]), type_names, ENTRY_TYPES);
-    found->function = function_named(word_of(found->members[F]));
-    return true;
+    self->events++;
+    return self->consumer->take(self->consumer->context, &next, why);
 }
 
-/* To Jepsen every process that is no integer is a nemesis. One that invokes a set's operation is
- * more likely a client with a mistyped name, and skipping it could hide a violation. */
-static bool is_nemesis(const jepsen_entry *found) {
-    const cJSON *process = found->members[PROCESS];
-    if (process->type == cJSON_Number && process->valuedouble >= 0)
-        return false;
-    return strcmp(word_of(process), "nemesis") == 0 || !found->function || found->type == INFO;
+/* Whether the entry's event can have its :index for a number, after so many events and fillers. */
+static bool can_reach_index(const jepsen_entry *entry, uint64_t events, uint64_t fillers) {
+    uint64_t index = (uint64_t)entry->index;
+    return !entry->has_index || (index >= events && fillers + index - events <= MAX_FILLERS);
 }
 
-static bool check_client(const jepsen_entry *found, problem *why) {
-    const cJSON *process = found->members[PROCESS];
-    if (process->type != cJSON_Number || process->valuedouble < 0)
-        return mistyped(process, "process", "an integer from 0, or nemesis", why);
-    if (process->valuedouble >= LARGEST_THREAD)
-        return FAIL(why, "process %s is past the limit of %d", describe_json(process).words,
-                    LARGEST_THREAD - 1);
-    if (found->type == ENTRY_TYPES)
-        return mistyped(found->members[TYPE], "type", "invoke, ok, fail or info", why);
-    return found->function ||
-           mistyped(found->members[F], "f",
-                    "a set's add, insert, remove, delete, contains, search or read", why);
-}
-
-/* A value is a key, an answer, or both as [key answer]. */
-typedef struct {
-    const cJSON *key, *answer; /* NULL if it has none */
-} value_parts;
-
-static bool is_answer(const cJSON *item) {
-    return item->type == cJSON_True || item->type == cJSON_False;
-}
-
-static bool split_value(const cJSON *value, value_parts *parts, problem *why) {
-    const cJSON *first = value->type == cJSON_Array ? value->child : NULL;
-    const cJSON *second = first ? first->next : NULL;
-    bool is_pair = second && !second->next;
-    if (is_pair && !is_answer(second) && second->type != cJSON_NULL)
-        return FAIL(why, "\"value\" is a pair whose second part is no answer; if this test has "
-                         "independent sets, audit the history of each");
-    const cJSON *key = is_pair ? first : value;
-    const cJSON *answer = is_pair ? second : value;
-    *parts =
-        (value_parts){key->type == cJSON_Number ? key : NULL, is_answer(answer) ? answer : NULL};
-    return parts->key || (!is_pair && (parts->answer || value->type == cJSON_NULL)) ||
-           FAIL(why, "the key in \"value\" must be " AN_INTEGER ", not %s",
-                describe_json(key).words);
-}
-
-static bool decode_invoke(jepsen_decoder *self, const jepsen_entry *found, event *next,
-                          problem *why) {
-    next->kind = EV_INVOKE;
-    next->op = found->function->op;
-    if (!self->op_names[next->op])
-        self->op_names[next->op] = intern(next->op == OP_OTHER ? READ_ALL : op_kind_name(next->op));
-    next->op_name = self->op_names[next->op];
-    if (next->op != OP_OTHER) {
-        value_parts parts;
-        if (!split_value(found->members[VALUE], &parts, why))
+static bool fill_gap(jepsen_history *self, const jepsen_entry *entry, problem *why) {
+    for (; self->events < (uint64_t)entry->index; self->events++, self->fillers++)
+        if (!self->consumer->take(self->consumer->context, &(event){.kind = EV_OTHER}, why))
             return false;
-        if (!parts.key)
-            return FAIL(why, "this %s has no key in \"value\"", found->function->name);
-        next->key = (trace_value){VALUE_INTEGER, .number = (int64_t)parts.key->valuedouble};
+    return true;
+}
+
+static bool pass_header(const jepsen_history *self, problem *why) {
+    return self->consumer->begin(self->consumer->context, self->header, why);
+}
+
+/* ---- Taking entries */
+
+bool jepsen_begin(jepsen_history *self, bool gathers, problem *why) {
+    jepsen_history_free(self);
+    *self = (jepsen_history){self->header, self->consumer, .gathers = gathers};
+    cJSON_Delete(self->header->more);
+    self->header->more = cJSON_CreateObject();
+    cJSON_AddStringToObject(self->header->more, "source", JEPSEN_SOURCE);
+    return self->consumer->begins_once || pass_header(self, why);
+}
+
+static bool stream_entry(jepsen_history *self, jepsen_entry *entry, problem *why) {
+    self->must_gather = self->parser.names.count || entry->set != NO_ELEMENT ||
+                        !stamps_go_on(&self->stamps, entry) ||
+                        !can_reach_index(entry, self->events, self->fillers);
+    if (self->must_gather)
+        return false;
+    if (!pair_entry(&self->calls, &self->parser, entry, why)) {
+        self->must_gather = entry->has_time || entry->has_index; /* its invoke may come later */
+        return false;
     }
-    map_entry *slot = map_put(&self->open, next->thread);
-    if (slot->number)
-        return FAIL(why, "process %" PRIu32 " invokes %s before its %s has ended", next->thread - 1,
-                    found->function->name, function_of(slot->number)->name);
-    slot->number =
-        (uint64_t)next->key.number << FUNCTION_BITS | (uint64_t)(found->function - functions + 1);
+    bool is_passed = fill_gap(self, entry, why) && pass_entry(self, entry, NULL, why);
+    self->parser.seen.count = 0;
+    return is_passed;
+}
+
+static bool gather_entry(jepsen_history *self, jepsen_entry *entry, problem *why) {
+    enum { BYTES_A_NAME = 256 }; /* with its place in the header */
+    entry->place = (uint32_t)self->gathered.count;
+    ARRAY_PUSH(&self->gathered, *entry);
+    size_t bytes = self->gathered.count * sizeof *entry + self->parser.name_bytes +
+                   self->parser.seen.count * sizeof(int64_t) +
+                   self->parser.names.count * BYTES_A_NAME;
+    return bytes <= MAX_GATHERED_BYTES ||
+           FAIL(why, "this history must be kept in memory, and passes the limit of %d MiB there",
+                MAX_GATHERED_BYTES / MEBIBYTE);
+}
+
+bool jepsen_take(jepsen_history *self, const cJSON *object, uint64_t line, problem *why) {
+    jepsen_entry entry;
+    if (!parse_jepsen_entry(&self->parser, object, &entry, why))
+        return false;
+    entry.line = line;
+    if (!(self->gathers ? gather_entry(self, &entry, why) : stream_entry(self, &entry, why)))
+        return false;
+    self->entries++;
     return true;
 }
 
-/* In Clojure an empty collection often becomes nil. */
-static bool decode_read(jepsen_decoder *self, const cJSON *value, event *next, problem *why) {
-    next->value.kind = VALUE_KEYS;
-    if (value->type == cJSON_NULL)
-        return true;
-    if (!decode_keys(value, "value", &self->keys, why))
-        return false;
-    next->keys = self->keys.items;
-    next->key_count = self->keys.count;
-    self->repeats_a_key = (size_t)cJSON_GetArraySize(value) > self->keys.count;
+/* ---- A gathered history */
+
+static const char *const stamp_names[] = {[BY_INDEX] = ":index", [BY_TIME] = ":time"};
+
+static bool pair_all(jepsen_history *self, entry_order order, problem *why) {
+    ARRAY_EACH(each, &self->gathered) {
+        self->line = each->line;
+        self->entries = each->place;
+        each->place = each->partner = (uint32_t)(each - self->gathered.items);
+        if (!pair_entry(&self->calls, &self->parser, each, why))
+            return order != BY_FILE &&
+                   FAIL(why, "%s, in the order of %s", why->message, stamp_names[order]);
+        self->gathered.items[each->partner].partner = each->place;
+    }
+    self->line = 0;
     return true;
 }
 
-static bool decode_answer(const jepsen_entry *found, int64_t key, event *next, problem *why) {
-    value_parts parts;
-    if (!split_value(found->members[VALUE], &parts, why))
-        return false;
-    if (parts.key && (int64_t)parts.key->valuedouble != key)
-        return FAIL(why, "this %s was invoked on %" PRId64 ", and ends on %s",
-                    found->function->name, key, describe_json(parts.key).words);
-    if (!parts.answer && is_answer(found->members[RESULT]))
-        parts.answer = found->members[RESULT];
-    next->value.kind = parts.answer ? VALUE_BOOLEAN : VALUE_NULL;
-    next->value.number = parts.answer && parts.answer->type == cJSON_True;
-    return parts.answer || found->function->op != OP_SEARCH ||
-           FAIL(why, "this %s has no answer: \"value\" must be true, false or [key answer]",
-                found->function->name);
+/* Gives the sets numbers from 0, and each element of each set a key from 0. */
+typedef struct {
+    jepsen_parser *parser;
+    history_legend *legend;
+    map number_of_set; /* to one more */
+    ARRAY(map) key_of; /* by set: from an element to one more than its key */
+} element_numbering;
+
+static size_t number_set(element_numbering *self, int64_t set) {
+    map_entry *slot = map_put(&self->number_of_set, (uint64_t)set);
+    if (!slot->number) {
+        ARRAY_PUSH(&self->key_of, (map){0});
+        slot->number = self->key_of.count;
+        if (set != NO_ELEMENT)
+            ARRAY_PUSH(&self->legend->sets, copy_string(spell_element(self->parser, set)));
+    }
+    return slot->number - 1;
 }
 
-static bool decode_end(jepsen_decoder *self, const jepsen_entry *found, event *next, problem *why) {
-    map_entry *slot = map_find(&self->open, next->thread);
-    if (!slot)
-        return FAIL(why, "process %" PRIu32 " ends a call of %s that it did not invoke",
-                    next->thread - 1, found->function->name);
-    const jepsen_function *invoked = function_of(slot->number);
-    int64_t key = (int64_t)slot->number >> FUNCTION_BITS;
-    map_remove(&self->open, next->thread);
-    if (invoked->op != found->function->op)
-        return FAIL(why, "process %" PRIu32 " invoked %s, and ends %s", next->thread - 1,
-                    invoked->name, found->function->name);
-    next->kind = EV_RETURN;
-    next->value.kind = found->type == FAILED ? VALUE_FAILED : VALUE_UNKNOWN;
-    if (found->type != OK)
-        return true;
-    return invoked->op == OP_OTHER ? decode_read(self, found->members[VALUE], next, why)
-                                   : decode_answer(found, key, next, why);
+static int64_t number_element(element_numbering *self, size_t set, int64_t element) {
+    history_legend *legend = self->legend;
+    map_entry *slot = map_put(&self->key_of.items[set], (uint64_t)element);
+    if (!slot->number) {
+        ARRAY_PUSH(&legend->elements, copy_string(spell_element(self->parser, element)));
+        slot->number = legend->elements.count;
+        if (legend->sets.count)
+            ARRAY_PUSH(&legend->element_sets, (int64_t)set);
+    }
+    return (int64_t)slot->number - 1;
 }
 
-bool decode_jepsen_entry(jepsen_decoder *self, const cJSON *object, event *next, problem *why) {
-    jepsen_entry found = {0};
-    *next = (event){.kind = EV_OTHER};
-    self->repeats_a_key = false;
-    if (!find_members(object, &found, why))
-        return false;
-    if (is_nemesis(&found))
-        return true;
-    if (!check_client(&found, why))
-        return false;
-    next->thread = (uint32_t)found.members[PROCESS]->valuedouble + 1;
-    return found.type == INVOKE ? decode_invoke(self, &found, next, why)
-                                : decode_end(self, &found, next, why);
+static void number_all(jepsen_history *self, history_legend *legend) {
+    element_numbering numbers = {&self->parser, .legend = legend};
+    ARRAY_EACH(each, &self->gathered) {
+        if (!is_client_entry(each))
+            continue;
+        size_t set = number_set(&numbers, each->set);
+        each->set = self->calls.has_sets ? (int64_t)set : NO_ELEMENT;
+        if (each->element != NO_ELEMENT)
+            each->element = number_element(&numbers, set, each->element);
+        key_list seen = elements_seen(&self->parser, each);
+        ARRAY_EACH(element, &seen)
+            *element = number_element(&numbers, set, *element);
+        sort_keys(&seen);
+    }
+    ARRAY_EACH(keys, &numbers.key_of)
+        map_free(keys);
+    ARRAY_FREE(&numbers.key_of);
+    map_free(&numbers.number_of_set);
 }
 
-void jepsen_decoder_free(jepsen_decoder *self) {
-    map_free(&self->open);
-    ARRAY_FREE(&self->keys);
+static bool can_reach_every_index(const jepsen_entries *entries, entry_order order) {
+    uint64_t events = 0;
+    ARRAY_EACH(each, entries) {
+        if ((order != BY_FILE && !each->has_index) ||
+            !can_reach_index(each, events, events - each->place))
+            return false;
+        events = (each->has_index ? (uint64_t)each->index : events) + 1;
+    }
+    return true;
+}
+
+static void cite_entries(const jepsen_entries *entries, history_legend *legend) {
+    bool all_indexed = true;
+    ARRAY_EACH(each, entries)
+        all_indexed &= each->has_index || !is_client_entry(each);
+    legend->cited_by = intern(all_indexed ? ":index" : "line");
+    int64_t shift = INT64_MIN;
+    ARRAY_EACH(each, entries) {
+        int64_t number = all_indexed ? each->index : (int64_t)each->line;
+        if (!is_client_entry(each) || number - each->place == shift)
+            continue;
+        shift = number - each->place;
+        ARRAY_PUSH(&legend->cited, each->place);
+        ARRAY_PUSH(&legend->cited, number);
+    }
+    if (legend->cited.count > MAX_CITED) /* a converted history's header must stay readable */
+        legend->cited.count = 0;
+}
+
+/* Views other than a witness show an element's key, and beside it this. */
+static symbol label_of(const history_legend *legend, const jepsen_entry *entry) {
+    if (entry->type != ENTRY_INVOKE || entry->element == NO_ELEMENT ||
+        (uint64_t)entry->element >= legend->elements.count || entry->element >= MAX_LABELS)
+        return NULL;
+    const char *name = legend->elements.items[entry->element];
+    if (entry->set == NO_ELEMENT)
+        return intern_format(":value %.60s", name);
+    return intern_format(":value [%.60s %.60s]", legend->sets.items[entry->set], name);
+}
+
+static bool pass_all(jepsen_history *self, entry_order order, history_legend *legend,
+                     problem *why) {
+    bool fills_gaps = can_reach_every_index(&self->gathered, order);
+    if (!fills_gaps)
+        cite_entries(&self->gathered, legend);
+    legend_write(legend, self->header);
+    if (!pass_header(self, why))
+        return false;
+    if (order != BY_FILE)
+        warn(self, intern_format("the entries are out of order, so they are judged in the order of "
+                                 "%s; calls that meet at the same one overlap",
+                                 stamp_names[order]));
+    ARRAY_EACH(each, &self->gathered) {
+        self->line = each->line;
+        self->entries = self->events;
+        if (stop_requested() || (fills_gaps && !fill_gap(self, each, why)) ||
+            !pass_entry(self, each, label_of(legend, each), why))
+            return false;
+    }
+    self->line = 0;
+    return true;
+}
+
+static bool finish_gathered(jepsen_history *self, problem *why) {
+    entry_order order = order_entries(&self->gathered);
+    if (order == NO_ORDER)
+        return FAIL(why, ":time or :index shows that the entries are out of order, and they cannot "
+                         "be sorted, since some have no :time");
+    if (!pair_all(self, order, why))
+        return false;
+    history_legend legend = {.ordered_by = order == BY_FILE ? NULL : stamp_names[order]};
+    if (self->parser.names.count || self->calls.has_sets)
+        number_all(self, &legend);
+    if (order != BY_FILE)
+        legend.all_tied = !find_tied_elements(&self->gathered, order, &self->parser, &legend.tied);
+    bool is_passed = pass_all(self, order, &legend, why);
+    legend_free(&legend);
+    return is_passed;
+}
+
+bool jepsen_finish(jepsen_history *self, problem *why) {
+    return (!self->gathers || finish_gathered(self, why)) && check_is_no_counter(&self->calls, why);
+}
+
+void jepsen_history_free(jepsen_history *self) {
+    jepsen_parser_free(&self->parser);
+    call_pairing_free(&self->calls);
+    ARRAY_FREE(&self->gathered);
 }

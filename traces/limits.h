@@ -11,6 +11,7 @@ enum {
     LONGEST_NAME = 4096,            /* bytes in an algorithm, operation, field or source position */
     MAX_NAME_BYTES = 32 * MEBIBYTE, /* in all the different ones */
     MAX_NAMES = 1000000,
+    MAX_GATHERED_BYTES = 1024 * MEBIBYTE, /* of a Jepsen history that cannot be streamed */
     MAX_NODES = 10000000,
     MAX_MARKED = 4096,    /* running updates with phase marks: each is every other's rival */
     MAX_RUNNING = 100000, /* operations at one time */

@@ -13,7 +13,7 @@
  * first pass, the refusal is kept, and counts only if no more of the header turns up.
  *
  * The rule is that the consumer's last `begin` has the whole header, and each event follows it
- * once, in the file's order. */
+ * once: in the file's order, unless jepsen.h sorts them. */
 #include "traces/reader.h"
 
 #include <inttypes.h>
@@ -60,8 +60,7 @@ typedef struct {
 
     /* For a Jepsen history: */
     edn_parser edn;
-    jepsen_decoder jepsen;
-    bool has_warned;
+    jepsen_history jepsen;
 } trace_reader;
 
 const char *trace_file_name(const char *path) {
@@ -110,7 +109,8 @@ static symbol default_algorithm(const char *path) {
     const char *name = slash ? slash + 1 : trace_file_name(path);
     size_t length = length_without(name, strlen(name), ".gz");
     length = length_without(name, length_without(name, length, ".json"), ".jsonl");
-    return intern_bytes(name, length_without(name, length, ".edn"));
+    length = length_without(name, length_without(name, length, ".edn"), ".txt");
+    return intern_bytes(name, length);
 }
 
 static bool is_new(map *names, const char *name, problem *why) {
@@ -327,26 +327,29 @@ static bool read_again(trace_reader *self) {
 
 /* ---- A Jepsen history: entries one after another, or all in one collection */
 
-static void warn_of_repeat(trace_reader *self) {
-    const trace_consumer *consumer = self->consumer;
-    if (self->has_warned || !consumer->warn)
-        return;
-    self->has_warned = true;
-    problem warning;
-    problem_set(&warning, "event %" PRIu64 ": this read has a key twice, which counts as once",
-                self->index);
-    consumer->warn(consumer->context, warning.message);
+static bool begin_history(void *context, const trace_header *header, problem *why) {
+    (void)header;
+    (void)why;
+    return pass_header(context);
+}
+
+static bool take_from_history(void *context, const event *next, problem *why) {
+    (void)why;
+    return pass_event(context, next);
+}
+
+static void warn_of_history(void *context, const char *warning) {
+    const trace_consumer *consumer = ((trace_reader *)context)->consumer;
+    if (consumer->warn)
+        consumer->warn(consumer->context, warning);
 }
 
 static bool take_entry(trace_reader *self, const cJSON *entry, const char *start) {
-    event next;
     if (!entry)
         return false;
-    if (!decode_jepsen_entry(&self->jepsen, entry, &next, &self->in.cause) ||
-        !pass_event(self, &next))
+    uint64_t line = self->jepsen.gathers ? scanner_line(&self->in, start) : 0;
+    if (!jepsen_take(&self->jepsen, entry, line, &self->in.cause))
         return fail_on_line_of(self, start);
-    if (self->jepsen.repeats_a_key)
-        warn_of_repeat(self);
     self->index++;
     return true;
 }
@@ -388,16 +391,55 @@ static bool read_edn(trace_reader *self) {
     return edn_peek(&self->edn) != SCAN_FAILED;
 }
 
-static bool read_jepsen_history(trace_reader *self, file_format format) {
-    trace_header *header = &self->draft.header;
-    header->more = cJSON_CreateObject();
-    cJSON_AddStringToObject(header->more, "source", JEPSEN_SOURCE);
-    if (!pass_header(self))
+static bool read_rows(trace_reader *self) {
+    for (int next = 0; (next = scanner_peek(&self->in)) != END_OF_TEXT;) {
+        const cJSON *entry = next == SCAN_FAILED ? NULL : edn_take_row(&self->edn);
+        if (!take_entry(self, entry, self->edn.start))
+            return false;
+    }
+    return true;
+}
+
+static bool read_entries(trace_reader *self, file_format format, bool gathers) {
+    self->index = 0;
+    if (!jepsen_begin(&self->jepsen, gathers, &self->in.cause))
         return false;
     self->took_all_whole = self->is_among_events = true;
-    bool is_read = format == FORMAT_EDN_HISTORY ? read_edn(self) : read_json(self);
+    bool is_read = format == FORMAT_EDN_HISTORY    ? read_edn(self)
+                   : format == FORMAT_TEXT_HISTORY ? read_rows(self)
+                                                   : read_json(self);
     self->is_among_events = !is_read;
     return is_read && scanner_sees(&self->in, END_OF_TEXT, "the file to end after the history");
+}
+
+/* What came before a cut is passed on, and the cut stays the cause unless there is another. */
+static bool finish_history(trace_reader *self, bool is_whole) {
+    problem cut = self->in.cause;
+    if (jepsen_finish(&self->jepsen, &self->in.cause)) {
+        self->in.cause = cut;
+        return is_whole;
+    }
+    self->in.failed_at = (text_place){.line = self->jepsen.line};
+    self->is_among_events = self->jepsen.line > 0;
+    self->index = self->jepsen.entries;
+    self->took_all_whole = false;
+    return false;
+}
+
+static bool read_jepsen_history(trace_reader *self, file_format format) {
+    trace_consumer limited = {.begin = begin_history,
+                              .take = take_from_history,
+                              .context = self,
+                              .warn = warn_of_history,
+                              .begins_once = self->consumer->begins_once};
+    self->jepsen = (jepsen_history){.header = &self->draft.header, .consumer = &limited};
+    bool is_whole = read_entries(self, format, self->consumer->begins_once);
+    if (self->jepsen.must_gather)
+        is_whole = scanner_rewind(&self->in) && read_entries(self, format, true);
+    is_whole = (is_whole || self->in.cut_off) && finish_history(self, is_whole);
+    jepsen_history_free(&self->jepsen);
+    self->jepsen.consumer = NULL;
+    return is_whole;
 }
 
 /* ---- Either kind of file */
@@ -455,7 +497,6 @@ read_outcome trace_read(const char *path, const trace_consumer *consumer, proble
     map_free(&self.draft.names);
     event_decoder_free(&self.decoder);
     text_free(&self.name);
-    jepsen_decoder_free(&self.jepsen);
     edn_parser_free(&self.edn);
     json_stream_free(&self.json);
     scanner_close(&self.in);

@@ -1,4 +1,5 @@
-/* Reads a trace or a Jepsen history as a stream, in memory that does not grow with it. The path "-"
+/* Reads a trace or a Jepsen history as a stream, in memory that does not grow with it, but
+ * for the histories that jepsen.h must gather. The path "-"
  * is standard input. Threads may read different files at once. */
 #ifndef TRACES_READER_H
 #define TRACES_READER_H
@@ -8,15 +9,16 @@
 
 /* A function that returns false gives the cause, and the reader adds the place. */
 typedef struct {
-    /* The header is lent for the call. If more of it turns up after the events, this is called
+    /* The header is lent for the call. If more of it turns up after some events, this is called
      * again, and the events start over. */
     bool (*begin)(void *context, const trace_header *header, problem *why);
     bool (*take)(void *context, const event *next, problem *why);
     /* May be NULL. Called now and then with the bytes of the file read so far. */
     void (*progress)(void *context, uint64_t bytes);
     void *context;
-    /* May be NULL. The warning names its event, and not the file. */
+    /* May be NULL. The warning does not name the file. */
     void (*warn)(void *context, const char *warning);
+    bool begins_once; /* it cannot start over, so a Jepsen history is gathered from the first */
 } trace_consumer;
 
 typedef enum {

@@ -95,12 +95,15 @@ static bool raw_input_read(raw_input *self, void *bytes, size_t size, size_t *go
     return true;
 }
 
-/* Only after the end was reached. */
 static bool raw_input_rewind(raw_input *self, problem *why) {
+    char rest[CHUNK];
+    for (size_t got = CHUNK; self->start < 0 && self->copy >= 0 && got == CHUNK;)
+        if (!raw_input_read(self, rest, CHUNK, &got, why))
+            return false;
     if (self->start < 0 && self->copy < 0)
         return FAIL(why,
-                    "some of the header follows the events, so the pipe must be read twice, and "
-                    "no copy of it could be kept in %s: %s",
+                    "the pipe must be read twice, as when some of the header follows the events, "
+                    "and no copy of it could be kept in %s: %s",
                     temporary_directory(), strerror(self->copy_error));
     if (self->start < 0) {
         close(self->file);
@@ -153,7 +156,7 @@ static bool start(source *self, problem *why) {
     return true;
 }
 
-/* A gzip file may be several, joined end to end. */
+/* A gzip file may be several, joined end to end, and zeros may pad them, as on a tape. */
 static source_state unpack(source *self, problem *why) {
     z_stream *stream = &self->inflater;
     stream->next_out = self->plain;
@@ -161,8 +164,10 @@ static source_state unpack(source *self, problem *why) {
     while (stream->avail_out) {
         if (!stream->avail_in && !self->raw_ended && !read_packed(self, why))
             return SOURCE_FAILED;
+        for (; !self->inside_member && stream->avail_in && !*stream->next_in; stream->avail_in--)
+            stream->next_in++;
         if (!stream->avail_in && !self->inside_member)
-            return SOURCE_END;
+            return self->raw_ended ? SOURCE_END : SOURCE_MORE;
         int result = inflate(stream, Z_NO_FLUSH);
         self->inside_member = result != Z_STREAM_END;
         if (result == Z_STREAM_END) {

@@ -1,6 +1,7 @@
 #include "traces/writer.h"
 
 #include <cjson/cJSON.h>
+#include <inttypes.h>
 #include <math.h>
 #include <string.h>
 
@@ -34,6 +35,8 @@ static void add_integer(text *to, int64_t number) {
 static void add_key(text *to, int64_t key) {
     if (key == KEY_MINUS_INFINITY || key == KEY_PLUS_INFINITY)
         text_add_string(to, key < 0 ? "\"-inf\"" : "\"+inf\"");
+    else if (key > LARGEST_INTEGER || key < -LARGEST_INTEGER)
+        text_add(to, "\"%" PRId64 "\"", key);
     else
         add_integer(to, key);
 }

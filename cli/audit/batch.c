@@ -25,7 +25,7 @@ typedef struct {
     batch_progress *progress;
     auditor *checker;
     exporter *exports; /* NULL if none is wanted */
-    char *warning;
+    word_list warnings;
     uint64_t events, bytes_shown, events_shown;
     algorithm_report result; /* nameless if there is none */
     char *error;
@@ -35,6 +35,7 @@ static bool begin(void *context, const trace_header *header, problem *why) {
     file_audit *self = context;
     auditor_free(self->checker);
     self->events = 0;
+    word_list_free(&self->warnings);
     trace_header judged = *header;
     judged.phases = self->options->phases;
     self->checker = auditor_new(&judged, trace_file_name(self->path), TRACE_PROPERTIES, why);
@@ -53,8 +54,7 @@ static bool take(void *context, const event *next, problem *why) {
 
 static void warn(void *context, const char *warning) {
     file_audit *self = context;
-    free(self->warning);
-    self->warning = format_string("%s: %s", trace_file_name(self->path), warning);
+    word_list_add(&self->warnings, "%s: %s", trace_file_name(self->path), warning);
 }
 
 /* In a second pass the differences wrap round, which takes the first one back. */
@@ -72,8 +72,8 @@ static void show_progress(void *context, uint64_t bytes) {
 
 static void conclude(file_audit *self, read_outcome outcome, const problem *ending) {
     self->result = auditor_finish(self->checker);
-    if (self->warning)
-        ARRAY_PUSH(&self->result.warnings, copy_string(self->warning));
+    ARRAY_EACH(warning, &self->warnings)
+        ARRAY_PUSH(&self->result.warnings, copy_string(*warning));
     if (outcome != READ_WHOLE)
         ARRAY_PUSH(&self->result.warnings,
                    format_string("%s; the verdicts cover only what came before", ending->message));
@@ -85,7 +85,8 @@ static void conclude(file_audit *self, read_outcome outcome, const problem *endi
 
 static void read_file(file_audit *self) {
     problem why;
-    trace_consumer consumer = {begin, take, show_progress, self, warn};
+    trace_consumer consumer = {begin, take, show_progress,
+                               self,  warn, !can_start_over(&self->options->exports)};
     read_outcome outcome = trace_read(self->path, &consumer, &why);
     if (outcome == READ_FAILED || (outcome == READ_CUT_OFF && !self->options->partial)) {
         const char *hint = outcome == READ_CUT_OFF ? "; --partial audits what is whole" : "";
@@ -94,7 +95,7 @@ static void read_file(file_audit *self) {
     } else if (self->checker) {
         conclude(self, outcome, &why);
     }
-    free(self->warning);
+    word_list_free(&self->warnings);
 }
 
 static void audit_file(void *files, size_t index, unsigned worker) {

@@ -7,19 +7,20 @@
 #include "cli/common/json.h"
 #include "cli/view/picture/picture.h"
 
-static bool can_start_over(const char *path, problem *why) {
+static bool is_stream(const char *path) {
     struct stat about;
-    bool is_stream =
-        is_standard_output(path) || (path && stat(path, &about) == 0 && !S_ISREG(about.st_mode));
-    return !is_stream || FAIL(why, "some of the header follows the events, so the output must "
-                                   "start over, which a pipe cannot: write to a file");
+    return is_standard_output(path) || (path && stat(path, &about) == 0 && !S_ISREG(about.st_mode));
+}
+
+bool can_start_over(const export_options *wanted) {
+    return !is_stream(wanted->save) && !is_stream(wanted->chrome);
 }
 
 bool export_begin(exporter *self, const trace_header *header, problem *why) {
     const export_options *wanted = &self->wanted;
-    if (self->has_begun &&
-        !(can_start_over(wanted->save, why) && can_start_over(wanted->chrome, why)))
-        return false;
+    if (self->has_begun && !can_start_over(wanted))
+        return FAIL(why, "some of the header follows the events, so the output must start over, "
+                         "which a pipe cannot: write to a file");
     export_free(self);
     self->has_begun = true;
     self->drawn = scene_new(header);

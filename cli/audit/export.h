@@ -34,5 +34,7 @@ void export_take(exporter *self, const image *memory, const event *next);
 bool export_finish(exporter *self, const algorithm_report *verdicts, problem *why);
 /* Discards those that are not. */
 void export_free(exporter *self);
+/* Not if an export goes to a pipe. */
+bool can_start_over(const export_options *wanted);
 
 #endif

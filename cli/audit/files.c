@@ -4,6 +4,7 @@
 #include <fnmatch.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/files.h"
 #include "cli/common/terminal.h"
@@ -16,6 +17,17 @@ static bool has_trace_name(const char *name) {
         if (fnmatch(patterns[i], name, FNM_CASEFOLD) == 0)
             return strcmp(name, "results.edn") != 0;
     return false;
+}
+
+/* Jepsen writes a history twice, and history.edn says more. */
+static bool is_only_text_history(const char *path) {
+    const char *name = base_name(path);
+    if (strcmp(name, "history.txt") != 0)
+        return false;
+    char *twin = format_string("%.*shistory.edn", (int)(name - path), path);
+    bool is_alone = access(twin, F_OK) != 0;
+    free(twin);
+    return is_alone;
 }
 
 static bool is_same_file(const char *path, const char *other) {
@@ -34,7 +46,8 @@ static bool search_directory(const char *path, const char *skipped, word_list *f
         struct stat about;
         if (lstat(inner, &about) == 0 && S_ISDIR(about.st_mode))
             is_readable &= search_directory(inner, skipped, found);
-        else if (has_trace_name(base_name(inner)) && !is_same_file(inner, skipped))
+        else if ((has_trace_name(base_name(inner)) || is_only_text_history(inner)) &&
+                 !is_same_file(inner, skipped))
             ARRAY_PUSH(found, copy_string(inner));
     }
     word_list_free(&inside);
@@ -51,6 +64,7 @@ bool find_traces(const char *path, const char *skipped, word_list *found) {
     if (!search_directory(path, skipped, found))
         return false;
     if (found->count == before)
-        print_error("%s: this directory holds no .json, .jsonl or .edn file", path);
+        print_error("%s: this directory holds no .json, .jsonl or .edn file, and no history.txt",
+                    path);
     return found->count > before;
 }

@@ -1,7 +1,5 @@
 #include "spec/per_key/checker.h"
 
-#include <inttypes.h>
-
 #include "base/text.h"
 #include "spec/per_key/key_table.h"
 #include "spec/per_key/witness.h"
@@ -14,7 +12,7 @@ typedef struct {
 } keyed_call;
 
 struct per_key_checker {
-    bool names_processes;
+    const history_legend *legend;
     key_table keys;
     map call_of_thread;          /* to one more than an index */
     ARRAY(keyed_call) calls;     /* the latest of each thread */
@@ -22,7 +20,8 @@ struct per_key_checker {
     ARRAY(keyed_call) recent;    /* a ring of those that returned */
     size_t oldest_recent;
     finding found; /* HELD until the first call that settles it otherwise */
-    bool has_read_all;
+    bool has_read_all, starts_unsure;
+    char *doubt; /* why a failure that has been passed over proves nothing, or NULL */
 };
 
 static keyed_call *call_of(per_key_checker *self, uint32_t thread) {
@@ -45,13 +44,22 @@ static void end_call(per_key_checker *self, keyed_call *latest) {
     map_remove(&self->call_of_thread, thread);
 }
 
-per_key_checker *per_key_new(const trace_header *header) {
+per_key_checker *per_key_new(const history_legend *legend) {
     per_key_checker *self = allocate(1, sizeof *self);
     self->found.verdict = HELD;
-    self->names_processes = is_from_jepsen(header);
-    ARRAY_EACH(key, &header->initial)
-        key_start_present(&self->keys, *key);
+    self->legend = legend;
     return self;
+}
+
+void per_key_start_with(per_key_checker *self, const key_list *present, const key_list *unsure) {
+    ARRAY_EACH(key, present)
+        key_start_present(&self->keys, *key);
+    ARRAY_EACH(key, unsure) {
+        key_record *record = key_record_of(&self->keys, *key);
+        record->states.may_be[false] = true;
+        record->has_whole_past = false;
+        self->starts_unsure = true;
+    }
 }
 
 static void give_up(per_key_checker *self, char *note) {
@@ -77,17 +85,36 @@ static key_call_list calls_around(const per_key_checker *self, const key_record 
     return calls;
 }
 
+/* Another key may still fail beyond doubt, so the checker goes on. */
+static bool is_excused(per_key_checker *self, int64_t key) {
+    if (!legend_is_tied(self->legend, key))
+        return false;
+    if (self->doubt)
+        return true;
+    text note = {0};
+    text_add_string(&note, "the calls on ");
+    legend_word_key(&note, self->legend, key);
+    text_add_string(&note, " fit no order, unless it is one that a tie hides: several processes "
+                           "end a call and invoke the next at the same moment");
+    self->doubt = text_release(&note);
+    return true;
+}
+
 static void fail(per_key_checker *self, const keyed_call *offender, key_outcome failure) {
     const key_record *record = key_record_of(&self->keys, offender->key);
+    text name = {0};
+    legend_word_key(&name, self->legend, offender->key);
     if (record->incomplete) {
-        give_up(self, format_string("too many updates of %" PRId64 " without an answer overlap",
-                                    offender->key));
+        give_up(self,
+                format_string("too many updates of %s without an answer overlap", name.bytes));
+        text_free(&name);
         return;
     }
-    key_failure failed = {.key = offender->key,
+    key_failure failed = {.key = name.bytes,
+                          .set = legend_set_name(self->legend, offender->key),
                           .initially_present = record->initially_present,
                           .has_whole_past = record->has_whole_past,
-                          .names_processes = self->names_processes,
+                          .names_processes = self->legend->is_from_jepsen,
                           .failure = failure,
                           .offender = offender->call,
                           .others = calls_around(self, record)};
@@ -95,6 +122,7 @@ static void fail(per_key_checker *self, const keyed_call *offender, key_outcome 
     self->found.witness = (witness){.event = offender->call.returned};
     tell_key_failure(&failed, &self->found.witness);
     ARRAY_FREE(&failed.others);
+    text_free(&name);
 }
 
 static void remember(per_key_checker *self, const keyed_call *done) {
@@ -131,7 +159,8 @@ static void take_invoke(per_key_checker *self, const event *next, uint64_t index
 
 static void search_key(per_key_checker *self, key_record *record, const key_call *search,
                        keyed_call *offender) {
-    if (!key_explains_search(&self->keys, record, search) && record->key < offender->key)
+    if (!key_explains_search(&self->keys, record, search) && record->key < offender->key &&
+        !is_excused(self, record->key))
         *offender = (keyed_call){record->key, *search};
 }
 
@@ -175,7 +204,7 @@ static void take_return(per_key_checker *self, const event *next, uint64_t index
     }
     key_outcome result =
         key_return(&self->keys, key_record_of(&self->keys, closed.key), &closed.call);
-    if (result != KEY_EXPLAINED)
+    if (result != KEY_EXPLAINED && !is_excused(self, closed.key))
         fail(self, &closed, result);
     else if (closed.call.answer != ANSWER_PENDING)
         remember(self, &closed);
@@ -199,7 +228,12 @@ void per_key_take(per_key_checker *self, const event *next, uint64_t index) {
 }
 
 finding per_key_finding(per_key_checker *self) {
+    if (self->doubt && self->found.verdict == HELD)
+        give_up(self, copy_string(self->doubt));
     finding found = self->found;
+    if (self->starts_unsure && found.verdict == HELD)
+        found.note = copy_string("the outermost keys of the set-up may be sentinels', so they may "
+                                 "have been absent; record the contents before the first call");
     if (self->has_read_all && !found.note)
         found.note = copy_string("a read of the whole set is judged key by key: one that overlaps "
                                  "updates need not be a snapshot");
@@ -216,5 +250,6 @@ void per_key_free(per_key_checker *self) {
     ARRAY_FREE(&self->recent);
     map_free(&self->call_of_thread);
     finding_free(&self->found);
+    free(self->doubt);
     free(self);
 }

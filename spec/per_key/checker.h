@@ -8,10 +8,14 @@
 #define SPEC_PER_KEY_CHECKER_H
 
 #include "report/report.h"
+#include "traces/legend.h"
 
 typedef struct per_key_checker per_key_checker;
 
-per_key_checker *per_key_new(const trace_header *header);
+/* Borrows the legend. */
+per_key_checker *per_key_new(const history_legend *legend);
+/* As history_checker_start_with. */
+void per_key_start_with(per_key_checker *self, const key_list *present, const key_list *unsure);
 /* Takes an invoke, a return or a `contents` event. Any other operation makes the verdict unknown.
  */
 void per_key_take(per_key_checker *self, const event *next, uint64_t index);

@@ -62,7 +62,7 @@ static const key_call *contradicting_call(const key_failure *failed, bool needed
 static void tell_call(text *to, const key_failure *failed, const key_call *call) {
     bool is_true = call->answer == ANSWER_TRUE;
     if (is_contents(call)) {
-        text_add(to, "the contents %s %" PRId64, is_true ? "have" : "lack", failed->key);
+        text_add(to, "the contents %s %s", is_true ? "have" : "lack", failed->key);
         return;
     }
     if (failed->names_processes)
@@ -70,10 +70,10 @@ static void tell_call(text *to, const key_failure *failed, const key_call *call)
     else
         text_add(to, "%s's ", thread_name(call->thread).letters);
     if (call->reads_all) {
-        text_add(to, "read of the whole set %s %" PRId64, is_true ? "has" : "lacks", failed->key);
+        text_add(to, "read of the whole set %s %s", is_true ? "has" : "lacks", failed->key);
         return;
     }
-    text_add(to, "%s %" PRId64, op_kind_name(call->op), failed->key);
+    text_add(to, "%s %s", op_kind_name(call->op), failed->key);
     if (call->answer == ANSWER_NULL || call->answer == ANSWER_FAILED)
         text_add_string(to, call->answer == ANSWER_NULL ? " took effect" : " failed");
     else
@@ -84,8 +84,8 @@ static void tell_needed_update(text *to, const key_failure *failed) {
     bool inserts = failed->offender.op == OP_INSERT;
     tell_call(to, failed, &failed->offender);
     text_add(to,
-             ", so it changed nothing; but the answers of others need %" PRId64
-             " to have been %s while it ran, and no other %s can have done that",
+             ", so it changed nothing; but the answers of others need %s to have been %s while it "
+             "ran, and no other %s can have done that",
              failed->key, inserts ? "inserted" : "deleted", op_kind_name(failed->offender.op));
 }
 
@@ -94,18 +94,18 @@ static void tell_missing_flip(text *to, const key_failure *failed, const key_cal
     const char *flipped = needed ? "inserted" : "deleted";
     if (before) {
         tell_call(to, failed, before);
-        text_add(to, ", nothing %s %" PRId64 " in between, and yet ", flipped, failed->key);
+        text_add(to, ", nothing %s %s in between, and yet ", flipped, failed->key);
     }
     tell_call(to, failed, &failed->offender);
     if (before)
         return;
     if (failed->has_whole_past && failed->initially_present != needed &&
         !last_chance(failed, needed))
-        text_add(to, ", but %" PRId64 " was %s at the start and nothing %s it", failed->key,
+        text_add(to, ", but %s was %s at the start and nothing %s it", failed->key,
                  needed ? "absent" : "present", flipped);
     else
         text_add(to,
-                 ", which needs %" PRId64 " to be %s; but in every order that fits the other "
+                 ", which needs %s to be %s; but in every order that fits the other "
                  "answers, no %s is left to make it so",
                  failed->key, needed ? "present" : "absent", needed ? "insert" : "delete");
 }
@@ -133,7 +133,7 @@ static char *invoke_words(const key_failure *failed, const key_call *call) {
     if (call->reads_all)
         text_add_string(&words, "invoke " READ_ALL);
     else
-        text_add(&words, "invoke %s %" PRId64, op_kind_name(call->op), failed->key);
+        text_add(&words, "invoke %s %s", op_kind_name(call->op), failed->key);
     if (failed->names_processes)
         text_add(&words, " (process %" PRIu32 ")", call->thread - 1);
     return text_release(&words);
@@ -143,13 +143,13 @@ static void show_call(excerpt *lines, const key_failure *failed, const key_call 
     bool is_true = call->answer == ANSWER_TRUE;
     if (is_contents(call)) {
         add_line(lines, call, EV_CONTENTS,
-                 format_string("contents %s %" PRId64, is_true ? "have" : "lack", failed->key));
+                 format_string("contents %s %s", is_true ? "have" : "lack", failed->key));
         return;
     }
     add_line(lines, call, EV_INVOKE, invoke_words(failed, call));
     if (call->reads_all)
         add_line(lines, call, EV_RETURN,
-                 format_string("return %s %" PRId64, is_true ? "with" : "without", failed->key));
+                 format_string("return %s %s", is_true ? "with" : "without", failed->key));
     else if (call->answer != ANSWER_PENDING)
         add_line(lines, call, EV_RETURN, format_string("return %s", answer_words[call->answer]));
 }
@@ -195,6 +195,8 @@ static void show_stretch(excerpt *lines, const key_failure *failed, const key_ca
 void tell_key_failure(const key_failure *failed, witness *told) {
     text sentence = {0};
     const key_call *before = NULL;
+    if (failed->set)
+        text_add(&sentence, "in set %s, ", failed->set);
     if (failed->failure == KEY_WAS_NEEDED) {
         tell_needed_update(&sentence, failed);
     } else {

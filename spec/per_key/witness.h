@@ -8,7 +8,8 @@
 typedef ARRAY(key_call) key_call_list;
 
 typedef struct {
-    int64_t key;
+    const char *key; /* as the user knows it */
+    const char *set; /* the name of one of several, or NULL */
     bool initially_present;
     bool has_whole_past;  /* else it may have been inserted and deleted long ago */
     bool names_processes; /* as a Jepsen history does */

@@ -29,7 +29,7 @@ def refusal(cset_audit, contents, *flags):
         (" \r\n", "t.json: ", "empty"),
         ("hello world", "t.json:1:1: ", "not a trace"),
         (b"\x7fELF\x02\x01\x01\0", "t.json:1:1: ", "not a trace"),
-        ("[]", "t.json:1:2: ", "not a trace"),
+        ("[7]", "t.json:1:2: ", "not a trace"),
         ("[1, 2]", "t.json:1:2: ", "not a trace"),
         (f"[{INSERT}]", "t.json:1: event 0: ", '"process" is missing'),
         ("# a script\nuse lazy", "t.json:1:1: ", "not a trace"),

@@ -22,9 +22,9 @@ int main(int count, char **words) {
 """
 
 
-def build(root, folder, *sources):
+def build(root, folder, *sources, cc=os.environ.get("CC", "cc")):
     strict = ["-std=c11", "-Wall", "-Wextra", "-Wshadow", "-Werror", "-pthread"]
-    compiler = [os.environ.get("CC", "cc"), *strict, f"-I{root}/traces/recorder"]
+    compiler = [cc, *strict, f"-I{root}/traces/recorder"]
     subprocess.run([*compiler, *sources], cwd=folder, check=True)
     return folder / "a.out"
 
@@ -92,6 +92,88 @@ def test_each_macro_does_what_it_records(root, cset_audit, tmp_path):
 def test_faults_are_reported(root, tmp_path, body, path, cause):
     done = run(root, tmp_path, body, path)
     assert done.returncode == 1 and cause in done.stderr
+
+
+LIST = """#include "cset_record.h"
+typedef struct node { struct node *_Atomic next; _Atomic bool gone; _Atomic int rank[2]; } node;
+static struct { %s } set;
+static node tail, early, late;
+int main(void) {
+    const int64_t big = INT64_C(1) << 60;
+    node *head = &set.head;
+    cset_record_open("t.json", "mine", "list");
+    %s
+    CSET_NODE(&tail, CSET_PLUS_INFINITY); CSET_NODE(&early, big);
+    CSET_WRITE(&early, next, &tail); CSET_WRITE(head, next, &early); CSET_WRITE(&set, size, 1);
+    CSET_WRITE_AT(&early, rank, 1, CSET_READ_AT(&early, rank, 0) + CSET_READ(&early, gone));
+    CSET_INVOKE("insert", big - 1);
+    CSET_BEGIN_PARSE(); node *after = CSET_READ(head, next); CSET_END_PARSE();
+    CSET_BEGIN_MODIFY(); CSET_NODE(&late, big - 1); CSET_WRITE(&late, next, after);
+    CSET_WRITE(head, next, &late); %s CSET_END_MODIFY(true);
+    CSET_RETURN(true);
+    cset_record_contents((int64_t[]){big - 1, big}, %d);
+    return !cset_record_close();
+}"""
+ROOT, HEAD = "CSET_ROOT(&set);", "CSET_NODE(head, CSET_MINUS_INFINITY);"
+
+
+def audit_program(root, cset_audit, folder, source, **compiler):
+    (folder / "main.c").write_text(source)
+    subprocess.run([build(root, folder, "main.c", **compiler)], cwd=folder, check=True)
+    result = cset_audit("--json", "-", "t.json", status=None)
+    assert result.stderr == ""
+    return result.json["algorithms"][0]["properties"]
+
+
+@pytest.mark.parametrize(
+    "members, order, cc",
+    [
+        ("node head; int size;", ROOT + HEAD, "cc"),
+        ("node head; int size;", HEAD + ROOT, "cc"),
+        ("int size; node head;", ROOT + HEAD, "cc"),
+        ("node head; int size;", ROOT + HEAD, "clang"),
+    ],
+)
+def test_prefilled_list_of_large_keys_with_its_head_in_the_root(
+    root, cset_audit, tmp_path, members, order, cc
+):
+    if not shutil.which(cc):
+        pytest.skip(f"there is no {cc}")
+    found = audit_program(root, cset_audit, tmp_path, LIST % (members, order, "", 2), cc=cc)
+    assert found["linearizability"] == {"verdict": "held", "cases": 2}
+    assert found["SP9"]["verdict"] == "held"
+
+
+def test_that_list_with_a_lost_key_and_a_store_to_the_root(root, cset_audit, tmp_path):
+    source = LIST % ("node head; int size;", ROOT + HEAD, "CSET_WRITE(&set, size, 2);", 1)
+    found = audit_program(root, cset_audit, tmp_path, source)
+    assert f"the contents lack {2**60}" in found["linearizability"]["witness"]["text"]
+    assert found["SP9"]["verdict"] == "violated"
+
+
+@pytest.mark.parametrize(
+    "keys, first, contents, verdict",
+    [
+        ([-1, 5, 99], None, [5], "held"),  # sentinels with ordinary keys
+        ([-1, 5, 99], None, [], "violated"),
+        (["-inf", 5, 2**31 - 1], None, [5], "held"),
+        (["-inf", 5, 99], None, [5], "violated"),
+        ([], [5], [5], "held"),
+        ([], [5], [], "violated"),
+    ],
+)
+def test_initial_keys_of_a_prefilled_trace(cset_audit, keys, first, contents, verdict):
+    events = [{"ev": "alloc", "node": 0, "root": True}]
+    for node, key in enumerate(keys):
+        events += [{"ev": "alloc", "node": node + 1, "key": key}]
+        events += [{"ev": "write", "node": node, "field": "next", "value": f"@{node + 1}"}]
+    events += [{"ev": "contents", "keys": first}] if first else []
+    events += [{"ev": "invoke", "op": "search", "key": 7}, {"ev": "return", "result": False}]
+    events += [{"ev": "contents", "keys": contents}]
+    trace = {"format": "cset-trace", "version": 1, "prefilled": True}
+    text = json.dumps(trace | {"events": [{"t": 0} | event for event in events]})
+    found = cset_audit("--json", "-", "-", stdin=text, status=None).json["algorithms"][0]
+    assert found["properties"]["linearizability"]["verdict"] == verdict
 
 
 PYTHON_USE = """

@@ -69,7 +69,7 @@
  * Both say on standard error why they fail. */
 static inline bool cset_record_open(const char *path, const char *algorithm, const char *structure);
 static inline bool cset_record_close(void);
-/* What the set holds, while no update runs. */
+/* What the set holds, while no update runs. Before the first operation, it is the initial set. */
 static inline void cset_record_contents(const int64_t *keys, size_t count);
 
 /* The rest is private. */
@@ -77,18 +77,19 @@ static inline void cset_record_contents(const int64_t *keys, size_t count);
 #define CSET_QUOTE_(line) #line
 #define CSET_LINE_(line) CSET_QUOTE_(line)
 #define CSET_HERE_ __FILE__ ":" CSET_LINE_(__LINE__)
-#define CSET_AS_(node, field, value) ((__typeof__((void)0, (node)->field))(value))
+/* A value of the field's type, less _Atomic. It is never evaluated. */
+#define CSET_LIKE_(node, field) ((void)0, (node)->field)
+#define CSET_AS_(node, field, value) ((__typeof__(CSET_LIKE_(node, field)))(value))
 #define CSET_PLACE_(node, field, size, index, is_bool)                                             \
     ((cset_place_){(node), #field, offsetof(__typeof__(*(node)), field), size, index, is_bool,     \
-                   CSET_HERE_})
-#define CSET_WORD_(node, field, word, index)                                                       \
+                   CSET_HERE_, sizeof(__typeof__(*(node)))})
+#define CSET_WORD_(node, field, type, index)                                                       \
     CSET_PLACE_(node, field,                                                                       \
-                sizeof(char[sizeof(word) <= sizeof(intptr_t) ? (int)sizeof(word) : -1]), index,    \
-                _Generic((word), bool                                                              \
-                         : true, default                                                           \
-                         : false))
-#define CSET_FIELD_(node, field) CSET_WORD_(node, field, (__typeof__((node)->field)){0}, -1)
-#define CSET_ELEMENT_(node, field, i) CSET_WORD_(node, field, (__typeof__(*(node)->field)){0}, i)
+                sizeof(char[sizeof(type) <= sizeof(intptr_t) ? (int)sizeof(type) : -1]), index,    \
+                __builtin_types_compatible_p(type, bool))
+#define CSET_FIELD_(node, field) CSET_WORD_(node, field, __typeof__(CSET_LIKE_(node, field)), -1)
+#define CSET_ELEMENT_(node, field, i)                                                              \
+    CSET_WORD_(node, field, __typeof__(CSET_LIKE_(node, field[0])), i)
 #define CSET_MUTEX_(node, field)                                                                   \
     CSET_PLACE_(node, field, _Generic(&(node)->field, pthread_mutex_t * : 0), -1, false)
 
@@ -99,12 +100,18 @@ typedef struct {
     long index; /* negative unless the field is an array */
     bool is_bool;
     const char *at;
+    size_t block_size; /* 0 if it is not known */
 } cset_place_;
 
 typedef struct {
     uintptr_t address;
     long long id;
 } cset_slot_;
+
+/* A block that is announced before the first operation. */
+typedef struct {
+    bool is_head, has_key, is_pointed_to;
+} cset_early_block_;
 
 /* Weak, so that all files of a program share one. */
 __attribute__((weak)) pthread_mutex_t cset_mutex_ = PTHREAD_MUTEX_INITIALIZER;
@@ -116,6 +123,12 @@ __attribute__((weak)) struct cset_state_ {
     cset_slot_ *slots; /* a hash table of the blocks, at most half full */
     size_t capacity, used;
     const char *fault, *fault_at;
+    bool is_hash, is_tree, in_use;
+    cset_early_block_ *early; /* by id, until it is in use */
+    /* A root's first member may be a block too. Then the smaller of the two types is its. */
+    const void *root_address;
+    long long root, first_member;
+    size_t first_member_size;
 } cset_;
 
 static inline void cset_fault_(const char *fault, const char *at) {
@@ -156,11 +169,19 @@ static inline void cset_put_string_(const char *member, const char *string) {
     putc('"', cset_.file);
 }
 
-static inline void cset_put_integer_(const char *member, long long number) {
-    if (number > -(1LL << 53) && number < 1LL << 53)
-        fprintf(cset_.file, ",\"%s\":%lld", member, number);
+/* JSON's numbers are exact only up to 2^53, so a larger one is a string. */
+static inline void cset_put_number_(long long number) {
+    if (number == CSET_MINUS_INFINITY || number == CSET_PLUS_INFINITY)
+        fputs(number < 0 ? "\"-inf\"" : "\"+inf\"", cset_.file);
+    else if (number > -(1LL << 53) && number < 1LL << 53)
+        fprintf(cset_.file, "%lld", number);
     else
-        cset_put_string_(member, number < 0 ? "-inf" : "+inf");
+        fprintf(cset_.file, "\"%lld\"", number);
+}
+
+static inline void cset_put_integer_(const char *member, long long number) {
+    fprintf(cset_.file, ",\"%s\":", member);
+    cset_put_number_(number);
 }
 
 static inline void cset_put_bool_(const char *member, bool value) {
@@ -171,6 +192,8 @@ static inline void cset_put_bool_(const char *member, bool value) {
 static inline void cset_put_value_(const char *member, cset_place_ place, intptr_t value) {
     uintptr_t tag = (uintptr_t)value % sizeof(void *);
     long long id = place.size == sizeof(void *) ? cset_slot_of_((uintptr_t)value - tag)->id : 0;
+    if (id && cset_.early && (uintptr_t)value - tag != (uintptr_t)place.block)
+        cset_.early[id].is_pointed_to = true;
     if (place.is_bool)
         cset_put_bool_(member, value);
     else if (id && tag)
@@ -181,6 +204,32 @@ static inline void cset_put_value_(const char *member, cset_place_ place, intptr
         cset_put_integer_(member, value);
 }
 
+static inline long long cset_block_of_(cset_place_ place) {
+    if (cset_.first_member && place.block == cset_.root_address && place.block_size) {
+        if (place.block_size > cset_.first_member_size)
+            return cset_.root;
+        cset_.first_member_size = place.block_size;
+    }
+    return cset_slot_of_((uintptr_t)place.block)->id;
+}
+
+/* The code finds a head that lies inside the root without a link. The auditor needs one. */
+static inline void cset_end_set_up_(void) {
+    for (long long id = 1, heads = 0; cset_.root && id <= cset_.blocks; id++) {
+        cset_early_block_ block = cset_.early[id];
+        bool is_bucket = cset_.is_hash && cset_.first_member && !block.has_key;
+        if (id == cset_.root || block.is_pointed_to ||
+            !(block.is_head || is_bucket || id == cset_.first_member))
+            continue;
+        fprintf(cset_.file, ",\n{\"t\":0,\"ev\":\"write\",\"node\":%lld,", cset_.root);
+        fprintf(cset_.file, "\"field\":\"%s[%lld]\",\"value\":\"@%lld\"}",
+                cset_.is_hash ? "buckets" : "heads", heads++, id);
+    }
+    free(cset_.early);
+    cset_.early = NULL;
+    cset_.in_use = true;
+}
+
 /* Takes the mutex, and starts the event if a trace is open. */
 static inline bool cset_begin_(const char *kind, cset_place_ place) {
     pthread_mutex_lock(&cset_mutex_);
@@ -188,10 +237,12 @@ static inline bool cset_begin_(const char *kind, cset_place_ place) {
         return false;
     if (!cset_thread_)
         cset_thread_ = ++cset_.threads;
+    if (!cset_.in_use && (strcmp(kind, "invoke") == 0 || strcmp(kind, "contents") == 0))
+        cset_end_set_up_();
     fprintf(cset_.file, "%s\n{\"t\":%d,\"ev\":\"%s\"", cset_.events++ ? "," : "", cset_thread_ - 1,
             kind);
     if (place.block) {
-        long long id = cset_slot_of_((uintptr_t)place.block)->id;
+        long long id = cset_block_of_(place);
         if (!id)
             cset_fault_("this block had no CSET_NODE, CSET_BLOCK or CSET_ROOT", place.at);
         cset_put_integer_("node", id);
@@ -341,6 +392,25 @@ static inline bool cset_return_(bool result, const char *at) {
     return result;
 }
 
+/* `earlier` is the id that the address had, or 0. */
+static inline void cset_note_early_(cset_slot_ *slot, long long earlier, bool root,
+                                    const int64_t *key) {
+    size_t id = (size_t)slot->id;
+    if ((id & (id - 1)) == 0 && !(cset_.early = realloc(cset_.early, 2 * id * sizeof *cset_.early)))
+        abort();
+    bool is_head =
+        key && (*key == CSET_MINUS_INFINITY || (cset_.is_tree && *key == CSET_PLUS_INFINITY));
+    cset_.early[id] = (cset_early_block_){is_head, key != NULL, false};
+    if (root && !cset_.root) {
+        cset_.root = slot->id;
+        cset_.root_address = (const void *)slot->address;
+        cset_.first_member = earlier;
+        slot->id = earlier ? earlier : slot->id;
+    } else if (!root && slot->address == (uintptr_t)cset_.root_address) {
+        cset_.first_member = slot->id;
+    }
+}
+
 /* An address that is used again gets a fresh id. */
 static inline void cset_alloc_(const void *block, bool root, const int64_t *key, const char *at) {
     if (cset_begin_("alloc", (cset_place_){0})) {
@@ -348,8 +418,13 @@ static inline void cset_alloc_(const void *block, bool root, const int64_t *key,
             cset_grow_();
         cset_slot_ *slot = cset_slot_of_((uintptr_t)block);
         cset_.used += !slot->address;
+        long long earlier = slot->id;
         *slot = (cset_slot_){(uintptr_t)block, ++cset_.blocks};
         cset_put_integer_("node", slot->id);
+        if (block == cset_.root_address)
+            cset_.first_member = 0;
+        if (!cset_.in_use)
+            cset_note_early_(slot, earlier, root, key);
         if (root)
             cset_put_bool_("root", true);
         if (key)
@@ -361,8 +436,10 @@ static inline void cset_alloc_(const void *block, bool root, const int64_t *key,
 static inline void cset_record_contents(const int64_t *keys, size_t count) {
     if (cset_begin_("contents", (cset_place_){0})) {
         fputs(",\"keys\":[", cset_.file);
-        for (size_t i = 0; i < count; i++)
-            fprintf(cset_.file, "%s%lld", i ? "," : "", (long long)keys[i]);
+        for (size_t i = 0; i < count; i++) {
+            fputs(i ? "," : "", cset_.file);
+            cset_put_number_(keys[i]);
+        }
         putc(']', cset_.file);
     }
     cset_end_(NULL);
@@ -376,14 +453,18 @@ static inline bool cset_record_open(const char *path, const char *algorithm,
                 cset_.file ? "another trace is open" : strerror(errno));
         return false;
     }
-    cset_ = (struct cset_state_){.file = file, .threads = cset_.threads};
+    cset_ = (struct cset_state_){.file = file,
+                                 .threads = cset_.threads,
+                                 .is_hash = strcmp(structure, "hash") == 0,
+                                 .is_tree = strstr(structure, "bst") != NULL,
+                                 .first_member_size = SIZE_MAX};
     if (!cset_thread_)
         cset_thread_ = ++cset_.threads;
     cset_grow_();
     fputs("{\"format\":\"cset-trace\",\"version\":1", file);
     cset_put_string_("algorithm", algorithm);
     cset_put_string_("structure", structure);
-    fputs(",\"events\":[", file);
+    fputs(",\"prefilled\":true,\"events\":[", file);
     fflush(file); /* so that even an early crash leaves something for --partial */
     return true;
 }
@@ -398,6 +479,7 @@ static inline bool cset_record_close(void) {
     if (!is_good)
         fprintf(stderr, "%s: %s\n", cset_.fault_at, cset_.fault);
     free(cset_.slots);
+    free(cset_.early);
     cset_ = (struct cset_state_){.threads = cset_.threads};
     pthread_mutex_unlock(&cset_mutex_);
     return is_good;
