@@ -67,6 +67,9 @@ uint64_t free_bytes(const char *root, uint64_t taken) {
     if (getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY)
         narrow(&room, space.rlim_cur,
                number_in(root, "/proc/self/status", "VmSize:", KIBIBYTE, taken));
+    if (getrlimit(RLIMIT_DATA, &space) == 0 && space.rlim_cur != RLIM_INFINITY)
+        narrow(&room, space.rlim_cur,
+               number_in(root, "/proc/self/status", "VmData:", KIBIBYTE, taken));
     for (size_t kind = 0; kind < COUNT_OF(group_kinds); kind++)
         narrow_to_groups(&room, root, kind, taken);
     return room;

@@ -11,6 +11,7 @@
 #include "cli/common/destinations.h"
 #include "cli/common/progress.h"
 #include "cli/common/script.h"
+#include "cli/common/terminal.h"
 #include "engine/registry.h"
 #include "report/properties.h"
 
@@ -185,6 +186,13 @@ exit_status command_run(session *current, size_t count, char *const *words, prob
     if (status == STATUS_BAD_INPUT)
         problem_set(why, "%s: %s", own ? words[0] : row->name, why->message);
     return status;
+}
+
+exit_status interrupted_or_refused(void) {
+    if (!stop_requested())
+        return STATUS_BAD_INPUT;
+    print_error("interrupted");
+    return STATUS_NO_ANSWER;
 }
 
 exit_status command_run_line(session *current, const char *line, problem *why) {

@@ -45,7 +45,12 @@ static algorithm_report check_round(const native_algorithm *subject, const recor
     algorithm_report found = {
         .name = subject->label, .traces = 1, .checked = PROPERTY_BIT(LINEARIZABILITY)};
     found.findings[LINEARIZABILITY] = history_checker_finish(totals->checker);
-    if (end != CHILD_FINISHED && end != CHILD_STOPPED) {
+    finding *history = &found.findings[LINEARIZABILITY];
+    if (end == CHILD_GAVE_UP && history->verdict != VIOLATED) {
+        /* The machine failed, and not the algorithm: the round is just not known. */
+        free(history->note);
+        *history = (finding){.verdict = UNKNOWN, .note = copy_string(cause)};
+    } else if (end != CHILD_FINISHED && end != CHILD_STOPPED && end != CHILD_GAVE_UP) {
         property_id id = end == CHILD_DEADLOCKED ? DEADLOCK_FREEDOM
                          : end == CHILD_STALLED  ? LIVELOCK_FREEDOM
                                                  : MEMORY_SAFETY;

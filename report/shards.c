@@ -111,6 +111,9 @@ void shard_label_add(algorithm_report *to, shard_label label) {
     json_add_string(object, "whole", label.whole);
     json_add_string(object, "cut", label.cut);
     cJSON_AddBoolToObject(object, "sampled", label.sampled);
+    cJSON *named = cJSON_AddArrayToObject(object, "named");
+    PROPERTY_EACH(id, label.named)
+        json_append_string(named, property_of(id)->name);
 }
 
 bool shard_label_read(const cJSON *algorithm, shard_label *label) {
@@ -120,6 +123,12 @@ bool shard_label_read(const cJSON *algorithm, shard_label *label) {
                            .whole = json_symbol(object, "whole"),
                            .cut = json_symbol(object, "cut"),
                            .sampled = cJSON_IsTrue(sampled)};
+    const cJSON *name;
+    cJSON_ArrayForEach(name, json_member(object, "named")) {
+        property_id id;
+        if (cJSON_IsString(name) && property_named(name->valuestring, &id))
+            label->named |= PROPERTY_BIT(id);
+    }
     return json_count(object, "index", &label->index) &&
            json_count(object, "count", &label->count) && label->index >= 1 &&
            label->index <= label->count && label->job && label->whole && cJSON_IsBool(sampled);

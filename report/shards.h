@@ -17,6 +17,7 @@ typedef struct {
     symbol whole; /* what all parts together cover */
     symbol cut;   /* why this part did not finish, or NULL */
     bool sampled;
+    property_set named; /* by --check, so that their witnesses are to be told */
 } shard_label;
 
 typedef struct {

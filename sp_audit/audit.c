@@ -14,6 +14,7 @@
 
 #include <assert.h>
 
+#include "base/parallel.h"
 #include "report/status.h"
 #include "sp_audit/diagnostics/contradictions.h"
 #include "sp_audit/diagnostics/evasion.h"
@@ -25,6 +26,9 @@
 #include "sp_audit/tracking/prefill.h"
 #include "spec/history_checker.h"
 #include "traces/limits.h"
+
+/* A shorter run is audited even after Ctrl-C, as a witness has to be. */
+enum { LONG_RUN = 1 << 19 };
 
 struct auditor {
     sp_tracker state;
@@ -274,6 +278,10 @@ static bool audit_once(const trace_header *header, const event_list *events, con
     if (!self)
         return false;
     for (size_t i = 0; i < events->count; i++) {
+        if (i > LONG_RUN && stop_requested()) {
+            auditor_free(self);
+            return FAIL(why, "interrupted");
+        }
         if (!auditor_take(self, &events->items[i], why)) {
             auditor_free(self);
             symbol at = events->items[i].at;

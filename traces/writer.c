@@ -5,8 +5,10 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/characters.h"
 #include "base/encoding.h"
 #include "base/output.h"
+#include "base/parallel.h"
 #include "traces/json_syntax.h"
 #include "traces/members.h"
 
@@ -81,9 +83,9 @@ static void add_printed(text *to, char *printed) {
     cJSON_free(printed);
 }
 
-/* No control character gets through, nor a byte that is not UTF-8, as a file's name may have. */
+/* Nothing that is_printable refuses gets through as it is, whatever a file's name may hold. */
 void add_string_json(text *to, const char *string) {
-    enum { DELETE = 0x7f, LAST_CONTROL = 0x9f, REPLACEMENT = 0xfffd };
+    enum { DELETE = 0x7f, REPLACEMENT = 0xfffd };
     text_add_string(to, "\"");
     while (*string) {
         size_t length = 0;
@@ -95,7 +97,7 @@ void add_string_json(text *to, const char *string) {
             text_add_character(to, REPLACEMENT);
         else if (code == '"' || code == '\\' || code == '\n')
             text_add(to, "\\%c", code == '\n' ? 'n' : (char)code);
-        else if (code <= LAST_CONTROL)
+        else if (code != UINT32_MAX && !is_printable((character){code, length, true}))
             text_add(to, "\\u%04x", code);
         else
             text_add_bytes(to, string, length);
@@ -187,6 +189,8 @@ static void add_tree(text *to, const cJSON *value) {
     } else if (cJSON_IsNumber(value) && fabs(value->valuedouble) <= (double)LARGEST_INTEGER &&
                value->valuedouble == trunc(value->valuedouble)) {
         add_integer(to, (int64_t)value->valuedouble);
+    } else if (cJSON_IsString(value)) {
+        add_string_json(to, value->valuestring);
     } else {
         add_printed(to, cJSON_PrintUnformatted(value));
     }
@@ -260,7 +264,12 @@ bool trace_save(const char *path, const trace_header *header, const event_list *
     trace_writer *writer = trace_writer_open(path, header, why);
     if (!writer)
         return false;
-    ARRAY_EACH(next, events)
+    ARRAY_EACH(next, events) {
+        if (stop_requested()) {
+            trace_writer_discard(writer);
+            return FAIL(why, "interrupted");
+        }
         write_event(writer, next);
+    }
     return trace_writer_close(writer, why);
 }

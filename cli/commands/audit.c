@@ -43,9 +43,10 @@ static exit_status run_audit(session *current, const arguments *given, problem *
         !read_phases(given, &phases, why))
         return STATUS_BAD_INPUT;
     checks = checks ? checks : usual_checks(current);
-    if (!report_options_read(given, checks, &options, why) ||
-        !judge_session(current, checks | (options.required & AUDITED), phases, &result, why))
+    if (!report_options_read(given, checks, &options, why))
         return STATUS_BAD_INPUT;
+    if (!judge_session(current, checks | (options.required & AUDITED), phases, &result, why))
+        return interrupted_or_refused();
     result.checked |= checks | (options.required & AUDITED); /* untested, if nothing judged it */
     report shown = {0};
     report_add(&shown, &result);

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <strings.h>
 
+#include "base/parallel.h"
 #include "cli/command.h"
 #include "cli/common/json.h"
 #include "cli/session/move.h"
@@ -37,7 +38,7 @@ static uint64_t undo_run(recording *run, uint64_t wanted) {
 
 static uint64_t redo_run(recording *run, uint64_t wanted) {
     uint64_t redone = 0;
-    for (; redone < wanted; redone++) {
+    for (; redone < wanted && !stop_requested(); redone++) {
         bool solo = machine_state(recording_machine(run), 0) == THREAD_IDLE;
         if (!recording_forward(run, 1))
             break;
@@ -74,7 +75,10 @@ static exit_status run_back(session *current, const arguments *given, problem *w
     uint64_t undone =
         record ? shift_playback(record, wanted, true) : undo_run(current->run, wanted);
     json_add_count(made.json, "steps", undone);
-    if (!undone)
+    if (stop_requested() && !record)
+        move_remark(&made, STATUS_NO_ANSWER,
+                    "interrupted, perhaps further back than asked; 'forward' redoes the steps");
+    else if (!undone)
         move_remark(&made, STATUS_FINE, "there is no step to undo");
     else
         move_remark(&made, STATUS_FINE, "undid %" PRIu64 " step%s%s", undone,
@@ -91,7 +95,9 @@ static exit_status run_forward(session *current, const arguments *given, problem
     uint64_t redone =
         record ? shift_playback(record, wanted, false) : redo_run(current->run, wanted);
     json_add_count(made.json, "steps", redone);
-    if (!redone)
+    if (stop_requested() && !record)
+        move_note(&made, (run_outcome){RUN_STOPPED, 0});
+    else if (!redone)
         move_remark(&made, STATUS_FINE, "there is no undone step to redo");
     else if (!record)
         move_note(&made, (run_outcome){RUN_DONE, ARRAY_LAST(session_events(current)).thread});

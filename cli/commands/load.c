@@ -4,14 +4,16 @@
 
 #include "base/files.h"
 #include "base/parallel.h"
+#include "base/signals.h"
 #include "cli/command.h"
 #include "cli/common/reply.h"
 #include "engine/registry.h"
 #include "engine/replay/replay.h"
+#include "engine/replay/room.h"
 #include "sp_audit/audit.h"
 #include "traces/reader.h"
 
-enum { DECIMAL = 10 };
+enum { DECIMAL = 10, MANY_KEYS = 1 << 17 };
 
 /* The auditor judges nothing here. It refuses a malformed trace while the line is still known. */
 typedef struct {
@@ -19,6 +21,7 @@ typedef struct {
     trace_header header;
     event_list events;
     auditor *checker;
+    size_t unchecked_keys; /* of whole-set events, since the free memory was last looked up */
 } loading;
 
 static void loading_clear(loading *self) {
@@ -37,8 +40,22 @@ static bool begin(void *context, const trace_header *header, problem *why) {
     return self->checker != NULL;
 }
 
+static bool has_room(loading *self, const event *next) {
+    self->unchecked_keys += next->key_count;
+    if (self->unchecked_keys >= MANY_KEYS) {
+        self->unchecked_keys = 0;
+        if (!has_room_for((next->key_count + MANY_KEYS) * sizeof(int64_t) * 2))
+            return false;
+    }
+    return make_room_for_events(&self->events);
+}
+
 static bool take(void *context, const event *next, problem *why) {
     loading *self = context;
+    if (!has_room(self, next))
+        return FAIL(why,
+                    "the free memory sets a limit of %s; cset-audit takes a trace of any length",
+                    counted(self->events.count, "event", "events").letters);
     event_list_add(&self->events, next);
     return auditor_take(self->checker, next, why);
 }
@@ -70,13 +87,7 @@ static const cset_algorithm *find_algorithm(const session *current, const loadin
 
 static recording *run_again(const session *current, const loading *read, problem *why) {
     const cset_algorithm *algorithm = find_algorithm(current, read, why);
-    if (!algorithm)
-        return NULL;
-    recording *run = replay_trace(algorithm, &read->header, &read->events, why);
-    if (!run)
-        problem_set(why, "%s has changed since this was recorded, or the file has: %s",
-                    algorithm->name, why->message);
-    return run;
+    return algorithm ? replay_trace(algorithm, &read->header, &read->events, why) : NULL;
 }
 
 static reply describe(const loading *read, bool restored, const char *obstacle) {
@@ -112,7 +123,7 @@ static exit_status open_trace(session *current, loading *read, const arguments *
     bool ours = is_replayable(&read->header) && !flag_given(given, "--as-recorded");
     recording *run = ours ? run_again(current, read, &obstacle) : NULL;
     if (!run && stop_requested())
-        return REFUSE(why, "interrupted");
+        return interrupted_or_refused();
     reply out = describe(read, run != NULL, ours && !run ? obstacle.message : NULL);
     exit_status status = reply_send(&out, given, why);
     if (status == STATUS_FINE)
@@ -126,9 +137,10 @@ static exit_status run_load(session *current, const arguments *given, problem *w
     const char *path = given->words.items[0];
     loading read = {.name = trace_file_name(path)};
     trace_consumer consumer = {.begin = begin, .take = take, .context = &read};
-    exit_status status = trace_read(path, &consumer, why) == READ_WHOLE
-                             ? open_trace(current, &read, given, why)
-                             : STATUS_BAD_INPUT;
+    interrupt_waits(true);
+    bool whole = trace_read(path, &consumer, why) == READ_WHOLE;
+    interrupt_waits(false);
+    exit_status status = whole ? open_trace(current, &read, given, why) : interrupted_or_refused();
     loading_clear(&read);
     return status;
 }

@@ -1,6 +1,7 @@
 /* merge: one report from those of a search's shards. */
 
 #include "cli/command.h"
+#include "cli/page_runs.h"
 #include "cli/verify/report_reader.h"
 #include "cli/verify/untried.h"
 #include "cli/view/verification.h"
@@ -25,34 +26,47 @@ static bool read_shard(const char *path, shard_list *shards, cJSON **unreached, 
     return true;
 }
 
+/* As `verify` would have, had it not been split. */
+static exit_status present_whole(shard_list *shards, cJSON *unreached, const arguments *given,
+                                 problem *why) {
+    property_set named = 0, checked = shards->items[0].judged.checked;
+    ARRAY_EACH(part, shards)
+        named |= part->label.named;
+    report_options options = {.runs = replayed_runs(NULL)};
+    if (!report_options_read(given, named ? checked : TRACE_PROPERTIES, &options, why))
+        return STATUS_BAD_INPUT;
+    text cut = {0};
+    report shown = {0};
+    ARRAY_PUSH(&shown, shards_join(shards, &cut));
+    algorithm_report *whole = shown.items;
+    if (unreached) {
+        whole->more = cJSON_CreateObject();
+        cJSON_AddItemReferenceToObject(whole->more, "unreached", unreached);
+    }
+    /* A shard of release 0.1.0 does not say what --check named, but nobody names all that is usual.
+     */
+    property_set usual = SEARCH_PROPERTIES & ~(SP_PROPERTIES | OPERATION_WAIT_FREEDOMS);
+    options.unasked = named ? ~named : usual & ~checked ? 0 : checked;
+    exit_status status =
+        present_verification(&shown, options, named, cut.length ? cut.bytes : NULL, why);
+    if (status != STATUS_BAD_INPUT && !is_standard_output(options.json) &&
+        !is_standard_output(options.html))
+        print_untried(whole);
+    report_free(&shown);
+    text_free(&cut);
+    return status;
+}
+
 static exit_status run_merge(session *current, const arguments *given, problem *why) {
     (void)current;
-    report_options options = {0};
     shard_list shards = {0};
     cJSON *unreached = NULL;
-    exit_status status = STATUS_BAD_INPUT;
-    bool sound = report_options_read(given, TRACE_PROPERTIES, &options, why);
+    bool sound = true;
     ARRAY_EACH(path, &given->words)
         sound = sound && read_shard(*path, &shards, &unreached, why);
-    if (sound && shards_check(&shards, why)) {
-        text cut = {0};
-        report shown = {0};
-        ARRAY_PUSH(&shown, shards_join(&shards, &cut));
-        algorithm_report *whole = shown.items;
-        if (unreached) {
-            whole->more = cJSON_CreateObject();
-            cJSON_AddItemReferenceToObject(whole->more, "unreached", unreached);
-        }
-        /* A report does not say what --check named, but nobody names all that is usual. */
-        property_set usual = SEARCH_PROPERTIES & ~(SP_PROPERTIES | OPERATION_WAIT_FREEDOMS);
-        options.unasked = usual & ~whole->checked ? 0 : whole->checked;
-        status = present_verification(&shown, options, 0, cut.length ? cut.bytes : NULL, why);
-        if (status != STATUS_BAD_INPUT && !is_standard_output(options.json) &&
-            !is_standard_output(options.html))
-            print_untried(whole);
-        report_free(&shown);
-        text_free(&cut);
-    }
+    exit_status status = sound && shards_check(&shards, why)
+                             ? present_whole(&shards, unreached, given, why)
+                             : STATUS_BAD_INPUT;
     ARRAY_EACH(part, &shards)
         algorithm_report_free(&part->judged);
     ARRAY_FREE(&shards);
@@ -64,6 +78,8 @@ COMMAND(merge, .name = "merge", .group = GROUP_JUDGE, .rank = 31, .usage = "REPO
         .summary = "join the reports of a search's shards",
         .help = "Each comes from 'verify --shard I/N --json FILE'. All N must be there, once\n"
                 "each, from the same code, bounds and checks. The result is complete only if\n"
-                "every shard ran to its end.\n",
+                "every shard ran to its end.\n"
+                "\n"
+                "--html plays each witness again, which compiles and runs any .c file it names.\n",
         .examples = "merge 1.json 2.json 3.json\n", .flags = FLAGS(REPORT_FLAGS),
         .takes = {ARG_FILE}, .least = 1, .most = ANY_NUMBER, .run = run_merge);

@@ -168,5 +168,8 @@ COMMAND(contents, .name = "contents", .group = GROUP_STRUCTURE, .rank = 20,
         .summary = "find the keys that the set holds, and put that in the trace",
         .help = "It searches a copy of the structure for every key that the run has named. The\n"
                 "auditor must then explain these contents too, which exposes a lost update.\n"
-                "No operation may be running.\n",
+                "No operation may be running.\n"
+                "\n"
+                "In a list of thousands it deletes each key from the copy once it is found, to\n"
+                "shorten the next search. If any answer is a surprise, it starts over without.\n",
         .flags = FLAGS(JSON_FLAG), .needs = NEEDS_RUN, .run = run_contents);

@@ -5,6 +5,7 @@
 #include "cli/common/json.h"
 #include "cli/session/move.h"
 #include "cli/session/words.h"
+#include "engine/replay/room.h"
 #include "engine/replay/workload.h"
 
 enum { MAX_OPERATIONS = 2000000, PERCENT = 100 };
@@ -63,6 +64,20 @@ static bool read_workload(const session *current, const arguments *given, worklo
     return choose_seed(current, given, &load->seed, why);
 }
 
+/* One that is only a little too long runs up to the limit, since the estimate is rough. */
+static bool check_length(const recording *run, const workload *load, problem *why) {
+    uint64_t expected = estimate_events(machine_setup(recording_machine(run)), *load);
+    if (!expected)
+        return true;
+    size_t fit = events_that_fit(recording_events(run));
+    size_t limit = fit < MAX_KEPT_EVENTS ? fit : MAX_KEPT_EVENTS;
+    return recording_events(run)->count + expected <= limit + limit / 8 ||
+           FAIL(why, "that would make about %s, and %s sets a limit of %s; lower --ops",
+                counted(expected, "event", "events").letters,
+                limit == fit ? "the free memory" : "cset",
+                counted(limit, "event", "events").letters);
+}
+
 static void tell_workload(move *made, const workload *load) {
     size_t events = session_events(made->current)->count - made->first_event;
     move_remark(made, STATUS_FINE,
@@ -74,7 +89,7 @@ static void tell_workload(move *made, const workload *load) {
 
 static exit_status run_random(session *current, const arguments *given, problem *why) {
     workload load;
-    if (!read_workload(current, given, &load, why))
+    if (!read_workload(current, given, &load, why) || !check_length(current->run, &load, why))
         return STATUS_BAD_INPUT;
     move made = move_begin(current);
     run_outcome outcome = run_workload(current->run, &load, why);

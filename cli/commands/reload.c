@@ -21,8 +21,11 @@ static exit_status run_reload(session *current, const arguments *given, problem 
     const cset_algorithm *edited = load_algorithm_file(before->file, why);
     recording *again = edited ? run_on(edited, current->run, why) : NULL;
     if (!again)
-        return STATUS_BAD_INPUT;
+        return interrupted_or_refused();
+    path_list copies;
+    ARRAY_COPY(&copies, &current->copies);
     session_start_run(current, again, NULL);
+    current->copies = copies;
     move made = move_begin(current);
     if (edited == before)
         move_remark(&made, STATUS_FINE, "%s has not changed", before->file);

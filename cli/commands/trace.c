@@ -24,7 +24,7 @@ static exit_status save_to(session *current, const char *path, problem *why) {
     trace_header_free(&header);
     if (saved && !is_standard_output(path))
         session_note_file(current, path);
-    return saved ? STATUS_FINE : STATUS_BAD_INPUT;
+    return saved ? STATUS_FINE : interrupted_or_refused();
 }
 
 static exit_status run_save(session *current, const arguments *given, problem *why) {
@@ -70,11 +70,11 @@ static exit_status run_trace(session *current, const arguments *given, problem *
     event_selection which;
     if (json && given->flags.count > 1)
         return REFUSE(why, "--json writes the whole trace, so it takes no other flag");
-    if (!read_selection(current, given, &which, why) ||
-        (json && save_to(current, json, why) != STATUS_FINE))
+    if (!read_selection(current, given, &which, why))
         return STATUS_BAD_INPUT;
-    if (is_standard_output(json))
-        return STATUS_FINE;
+    exit_status status = json ? save_to(current, json, why) : STATUS_FINE;
+    if (status != STATUS_FINE || is_standard_output(json))
+        return status;
     if (which.first && !given->flags.count)
         print_safe("  events 0 to %zu are set-up; 'trace --from 0' shows them\n", which.first - 1);
     print_event_lines(stdout, session_header(current), session_events(current), which);

@@ -1,6 +1,8 @@
 /* use: a fresh structure. */
 #include "cli/command.h"
+#include "cli/common/terminal.h"
 #include "cli/session/words.h"
+#include "engine/initial_order.h"
 
 static exit_status run_use(session *current, const arguments *given, problem *why) {
     setup start = {0};
@@ -12,10 +14,13 @@ static exit_status run_use(session *current, const arguments *given, problem *wh
     start.threads = (uint32_t)threads;
     if (sound && threads && !asks_thread_id(start.algorithm))
         sound = FAIL(why, "--threads is only for plain C that has a cset_thread function");
+    if (sound && hasten_initial_keys(&start))
+        print_warning("in this order so many keys would make the tree a long path, so they go in "
+                      "middle first");
     recording *run = sound ? recording_new(&start, why) : NULL;
     setup_free(&start);
     if (!run)
-        return STATUS_BAD_INPUT;
+        return interrupted_or_refused();
     session_start_run(current, run, NULL);
     return STATUS_FINE;
 }
@@ -24,7 +29,8 @@ COMMAND(use, .name = "use", .group = GROUP_STRUCTURE, .rank = 0, .usage = "ALG [
         .summary = "start afresh, with a structure that holds these keys",
         .help = "The keys are inserted in the order given, as set-up that is not judged. All\n"
                 "threads and the trace so far are dropped. 'algorithms' lists the names; ALG\n"
-                "may also be the path of your own .c file, which 'new' starts.\n",
+                "may also be the path of your own .c file, which 'new' starts.\n"
+                "More than 2,000 keys go in in a quicker order, if theirs would be slow.\n",
         .examples = "use lazy\nuse harris 10 20 30\n",
         .flags = FLAGS(SETUP_FLAGS,
                        FLAG("--threads", "T", ARG_NUMBER,

@@ -32,7 +32,8 @@ static symbol job_of(const verify_options *options, const char *whole) {
     return intern_format("%016" PRIx64, hash_bytes(parts, sizeof parts));
 }
 
-static shard_label shard_label_of(const verify_options *options, const char *cut) {
+static shard_label shard_label_of(const verify_request *request, const char *cut) {
+    const verify_options *options = &request->options;
     text whole = {0};
     if (options->samples)
         text_add(&whole, "%" PRIu64 " random schedules (seed %" PRIu64 ") of ", options->samples,
@@ -45,7 +46,8 @@ static shard_label shard_label_of(const verify_options *options, const char *cut
                          .job = job_of(options, text_string(&whole)),
                          .whole = intern(text_string(&whole)),
                          .cut = cut ? intern(cut) : NULL,
-                         .sampled = options->samples > 0};
+                         .sampled = options->samples > 0,
+                         .named = request->named};
     text_free(&whole);
     return label;
 }
@@ -60,9 +62,8 @@ static exit_status present(session *current, const verify_request *request, sear
                            report_options options, problem *why) {
     bool ended = result->ending == SEARCH_FINISHED || result->ending == SEARCH_FAILURE_FOUND;
     if (request->options.search.shards)
-        shard_label_add(
-            &result->report,
-            shard_label_of(&request->options, result->ending ? result->cause.message : NULL));
+        shard_label_add(&result->report,
+                        shard_label_of(request, result->ending ? result->cause.message : NULL));
     const char *word = algorithm_path(request->options.search.scene.start.algorithm);
     options.runs = replayed_runs(&word);
     report shown = {&result->report, 1, 1};

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "cli/session/scenario.h"
 #include "cli/session/words.h"
 #include "engine/registry.h"
 #include "explore/executions/baseline.h"
@@ -106,33 +107,19 @@ static bool asks_for_sweep(const arguments *given) {
            flag_given(given, "--ops") || flag_given(given, "--keys");
 }
 
-/* What main did before any thread had work is part of the initial set. */
-static void take_session_start(const recording *run, setup *start) {
-    const setup *own = machine_setup(recording_machine(run));
-    memcpy(start->heights, own->heights, sizeof start->heights);
-    ARRAY_COPY(&start->initial, &own->initial);
-    for (size_t i = 0; i < recording_position(run) && !recording_entry(run, i)->thread; i++) {
-        const log_entry *entry = recording_entry(run, i);
-        if (entry->kind == ENTRY_GIVE)
-            setup_apply(start, entry->op);
-    }
-}
-
-/* All that the threads of the REPL's run were given, however far they have come. */
 static void take_session_scenario(const session *current, const arguments *given, scenario *scene) {
-    const recording *run = current->run;
-    if (!run || session_algorithm(current)->structure != scene->start.algorithm->structure)
+    if (!current->run || session_algorithm(current)->structure != scene->start.algorithm->structure)
         return;
-    for (size_t i = 0; i < recording_position(run); i++) {
-        const log_entry *entry = recording_entry(run, i);
-        if (entry->kind != ENTRY_GIVE || entry->thread == 0)
-            continue;
-        if (scene->programs.count < entry->thread)
-            ARRAY_RESIZE(&scene->programs, entry->thread);
-        ARRAY_PUSH(&scene->programs.items[entry->thread - 1], entry->op);
+    scenario own = {.start = setup_copy(machine_setup(session_machine(current)))};
+    if (read_current_scenario(current->run, &own)) {
+        scene->programs = own.programs;
+        memset(&own.programs, 0, sizeof own.programs);
     }
-    if (scene->programs.count && !flag_given(given, "--initial"))
-        take_session_start(run, &scene->start);
+    if (scene->programs.count && !flag_given(given, "--initial")) {
+        memcpy(scene->start.heights, own.start.heights, sizeof own.start.heights);
+        ARRAY_COPY(&scene->start.initial, &own.start.initial);
+    }
+    scenario_free(&own);
 }
 
 static bool read_scenario(const session *current, const arguments *given,

@@ -2,6 +2,7 @@
 
 #include <assert.h>
 
+#include "base/parallel.h"
 #include "cli/common/reply.h"
 #include "cli/view/event_lines.h"
 
@@ -64,6 +65,10 @@ void move_note(move *self, run_outcome outcome) {
 }
 
 void move_note_lost_contents(move *self, const char *cause) {
+    if (stop_requested() && !machine_fault(session_machine(self->current))) {
+        move_note(self, (run_outcome){RUN_STOPPED, 0});
+        return;
+    }
     self->ending = machine_fault(session_machine(self->current)) ? RUN_FAULTED : RUN_DEADLOCK;
     move_remark(self, STATUS_FAILED, "%sin checking the contents, %s",
                 outcomes[self->ending].opening, cause);

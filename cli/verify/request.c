@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "cli/common/terminal.h"
+#include "cli/session/scenario.h"
 #include "engine/registry.h"
 #include "explore/random/sample.h"
 
@@ -12,30 +13,6 @@ enum { MAX_JOBS = 1024, MAX_SHARDS = 1000000, LARGEST_CURRENT_SCENARIO = 24 };
 static bool has_bounds(const arguments *given) {
     return flag_given(given, "--threads") || flag_given(given, "--ops") ||
            flag_given(given, "--keys");
-}
-
-/* What ran alone before any thread stepped makes the initial set. Whatever ran alone later is one
- * more thread. Tells how many operations the threads have. */
-static size_t read_current_scenario(const recording *run, scenario *scene) {
-    program late = {0};
-    size_t operations = 0;
-    bool begun = false;
-    for (size_t i = 0; i < recording_position(run); i++) {
-        const log_entry *entry = recording_entry(run, i);
-        begun |= entry->kind == ENTRY_STEP && entry->thread != 0;
-        if (entry->kind != ENTRY_GIVE)
-            continue;
-        if (entry->thread > scene->programs.count)
-            ARRAY_RESIZE(&scene->programs, entry->thread);
-        operations += entry->thread != 0;
-        if (entry->thread)
-            ARRAY_PUSH(&scene->programs.items[entry->thread - 1], entry->op);
-        else if (begun || !setup_apply(&scene->start, entry->op))
-            ARRAY_PUSH(&late, entry->op);
-    }
-    if (late.count)
-        ARRAY_PUSH(&scene->programs, late);
-    return operations;
 }
 
 static void drop_programs(scenario *scene) {

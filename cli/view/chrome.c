@@ -1,6 +1,7 @@
 #include "cli/view/chrome.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #include "base/output.h"
 #include "report/properties.h"
@@ -9,10 +10,17 @@
 
 enum { FLUSH_AT = 1 << 16 };
 
+typedef struct {
+    char *id, *name;
+    uint32_t thread;
+} open_hold;
+
 struct chrome_writer {
     output *file;
     text pending, words;
     map depths; /* from a thread to how many of its slices are open */
+    ARRAY(open_hold) holds;
+    map places; /* from the hash of a hold's id to its place there */
     uint64_t now;
 };
 
@@ -69,19 +77,46 @@ static void end_slices(chrome_writer *self, uint32_t thread, uint64_t left, cons
     }
 }
 
-/* Holds need not nest, so each lock has a track of its own. */
+static void mark_hold(chrome_writer *self, char phase, const open_hold *held, uint64_t time) {
+    start_record(self, phase, held->thread, time);
+    add_member(self, "name", held->name);
+    add_member(self, "cat", "held");
+    add_member(self, "id", held->id);
+    end_record(self, "holder", thread_name(held->thread).letters);
+}
+
+static uint64_t hash_of(const char *id) {
+    return hash_bytes(id, strlen(id));
+}
+
+static void end_hold(chrome_writer *self, size_t place, uint64_t time) {
+    open_hold ended = self->holds.items[place];
+    mark_hold(self, 'e', &ended, time);
+    self->holds.items[place] = ARRAY_LAST(&self->holds);
+    self->holds.count--;
+    map_put(&self->places, hash_of(self->holds.items[place].id))->number = place;
+    map_remove(&self->places, hash_of(ended.id));
+    free(ended.name);
+    free(ended.id);
+}
+
+/* Holds need not nest, so each lock has a track of its own. Taking a lock that the thread holds
+ * already is an upgrade: it ends the shared hold, since only one unlock will follow. */
 static void add_hold(chrome_writer *self, const image *memory, const event *next) {
     bool releases = next->kind == EV_UNLOCK;
-    text_clear(&self->words);
-    text_add_string(&self->words, "lock ");
-    word_location(&self->words, memory, next->node, next->field);
-    start_record(self, releases ? 'e' : 'b', next->thread, self->now + releases);
-    add_member(self, "name", self->words.bytes);
-    add_member(self, "cat", "held");
-    text_clear(&self->words);
-    text_add(&self->words, "%" PRId64 ".%s/%" PRIu32, next->node, next->field, next->thread);
-    add_member(self, "id", self->words.bytes);
-    end_record(self, "holder", thread_name(next->thread).letters);
+    char *id = format_string("%" PRId64 ".%s/%" PRIu32, next->node, next->field, next->thread);
+    if (map_find(&self->places, hash_of(id)))
+        end_hold(self, map_find(&self->places, hash_of(id))->number, self->now + releases);
+    if (releases) {
+        free(id);
+        return;
+    }
+    text name = {0};
+    text_add_string(&name, "lock ");
+    word_location(&name, memory, next->node, next->field);
+    map_put(&self->places, hash_of(id))->number = self->holds.count;
+    ARRAY_PUSH(&self->holds, (open_hold){id, text_release(&name), next->thread});
+    mark_hold(self, 'b', &ARRAY_LAST(&self->holds), self->now);
 }
 
 static void add_event(chrome_writer *self, const image *memory, const event *next) {
@@ -125,6 +160,12 @@ static output *take_file(chrome_writer *self) {
     text_free(&self->pending);
     text_free(&self->words);
     map_free(&self->depths);
+    ARRAY_EACH(held, &self->holds) {
+        free(held->id);
+        free(held->name);
+    }
+    ARRAY_FREE(&self->holds);
+    map_free(&self->places);
     free(self);
     return file;
 }
@@ -134,6 +175,8 @@ bool chrome_close(chrome_writer *self, const algorithm_report *verdicts, problem
     MAP_EACH(each, &threads)
         end_slices(self, (uint32_t)each->key, 0, "pending");
     map_free(&threads);
+    while (self->holds.count)
+        end_hold(self, self->holds.count - 1, self->now + 1);
     PROPERTY_EACH(id, verdicts->checked)
         if (verdicts->findings[id].verdict == VIOLATED)
             mark_violation(self, id, &verdicts->findings[id].witness);

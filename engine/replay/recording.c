@@ -1,4 +1,22 @@
+/* Going back means running again, from the latest checkpoint that is early enough, or else from the
+ * setup. A checkpoint is a copy of the machine. A long run takes one each time that it has grown by
+ * a sixteenth, and keeps a few, which lie the closer together the later they are. So going back
+ * costs about as much as the steps that it undoes.
+ *
+ * Checkpoints are in order, and none lies beyond the present position. */
 #include "engine/replay/recording.h"
+
+#include "base/parallel.h"
+#include "engine/replay/room.h"
+
+enum { MAX_CHECKPOINTS = 8, LEAST_GAP = 8192, GAPS_IN_A_RUN = 16, RUN_UP = 1024 };
+/* From so many nodes on, the set-up or the contents take longer than a copy. */
+enum { LARGE_HEAP = 256, ROOM_FOR_A_NODE = 1024 };
+
+typedef struct {
+    size_t position;
+    machine *copy;
+} checkpoint;
 
 typedef ARRAY(log_entry) entry_list;
 
@@ -9,20 +27,69 @@ struct recording {
     event_list events;
     entry_list log;
     size_t position; /* the entries from here on have been undone */
+    bool keeps_events;
+    ARRAY(checkpoint) checkpoints;
+    size_t checkpoint_due; /* a position */
 };
+
+static void drop_checkpoints_after(recording *self, size_t position) {
+    while (self->checkpoints.count && ARRAY_LAST(&self->checkpoints).position > position)
+        machine_free(self->checkpoints.items[--self->checkpoints.count].copy);
+}
+
+/* Drops the one that leaves the smallest gap for its distance from the present. */
+static void thin_checkpoints(recording *self) {
+    checkpoint *all = self->checkpoints.items;
+    size_t least = 0;
+    double smallest = 2;
+    for (size_t i = 1; i + 1 < self->checkpoints.count; i++) {
+        double gap = (double)(all[i + 1].position - all[i - 1].position) /
+                     (double)(self->position - all[i - 1].position + 1);
+        if (gap < smallest) {
+            smallest = gap;
+            least = i;
+        }
+    }
+    machine_free(all[least].copy);
+    for (self->checkpoints.count--; least < self->checkpoints.count; least++)
+        all[least] = all[least + 1];
+}
+
+static size_t heap_size(const recording *self) {
+    return machine_heap(self->simulator)->nodes.count;
+}
+
+static void plan_checkpoint(recording *self) {
+    self->checkpoint_due = self->position + LEAST_GAP + self->position / GAPS_IN_A_RUN;
+}
+
+static void take_checkpoint(recording *self) {
+    plan_checkpoint(self);
+    if (!self->keeps_events || machine_fault(self->simulator) ||
+        !has_room_for((uint64_t)heap_size(self) * ROOM_FOR_A_NODE))
+        return;
+    ARRAY_PUSH(&self->checkpoints, (checkpoint){self->position, machine_copy(self->simulator)});
+    if (self->checkpoints.count > MAX_CHECKPOINTS)
+        thin_checkpoints(self);
+}
 
 static recording *started(recording *self, const setup *start, problem *why) {
     self->start = setup_copy(start);
     self->simulator = machine_new(&self->start, self->sink, why);
-    if (self->simulator)
-        return self;
-    recording_free(self);
-    return NULL;
+    if (!self->simulator) {
+        recording_free(self);
+        return NULL;
+    }
+    plan_checkpoint(self);
+    if (heap_size(self) > LARGE_HEAP)
+        take_checkpoint(self);
+    return self;
 }
 
 recording *recording_new(const setup *start, problem *why) {
     recording *self = allocate(1, sizeof *self);
     self->sink = event_list_sink(&self->events);
+    self->keeps_events = true;
     return started(self, start, why);
 }
 
@@ -37,6 +104,9 @@ void recording_free(recording *self) {
         return;
     if (self->simulator)
         machine_free(self->simulator);
+    ARRAY_EACH(each, &self->checkpoints)
+        machine_free(each->copy);
+    ARRAY_FREE(&self->checkpoints);
     setup_free(&self->start);
     event_list_free(&self->events);
     ARRAY_FREE(&self->log);
@@ -49,6 +119,10 @@ const machine *recording_machine(const recording *self) {
 
 const event_list *recording_events(const recording *self) {
     return &self->events;
+}
+
+bool recording_make_room(recording *self) {
+    return self->events.count < MAX_KEPT_EVENTS && make_room_for_events(&self->events);
 }
 
 size_t recording_position(const recording *self) {
@@ -86,17 +160,22 @@ step_result recording_step(recording *self, uint32_t thread) {
     step.after = machine_state(self->simulator, thread);
     if (result != STEP_REFUSED)
         note(self, step);
+    if (result == STEP_TAKEN && self->position >= self->checkpoint_due)
+        take_checkpoint(self);
     return result;
 }
 
 bool recording_contents(recording *self, problem *why) {
-    if (!machine_contents(self->simulator, why))
-        return false;
-    note(self, (log_entry){.kind = ENTRY_CONTENTS});
-    return true;
+    bool was_sound = !machine_fault(self->simulator);
+    bool found = machine_contents(self->simulator, why);
+    if (found || (was_sound && machine_fault(self->simulator)))
+        note(self, (log_entry){.kind = ENTRY_CONTENTS});
+    if (found && heap_size(self) > LARGE_HEAP)
+        take_checkpoint(self);
+    return found;
 }
 
-/* False if it cannot be done any more, which only hidden state in the algorithm can cause. */
+/* False if it cannot be done any more, which only Ctrl-C or hidden state can cause. */
 static bool redo(recording *self) {
     log_entry next = self->log.items[self->position];
     size_t before = self->position;
@@ -107,33 +186,43 @@ static bool redo(recording *self) {
         recording_step(self, next.thread);
     else
         recording_contents(self, &ignored);
-    if (self->position == before)
+    if (self->position == before && !stop_requested())
         self->log.count = before;
     return self->position > before;
 }
 
-static void run_again_to(recording *self, size_t position) {
-    event_list earlier = self->events;
-    self->events = (event_list){0};
+/* Returns to a checkpoint, or to the start. False if the run has to stay as it is. */
+static bool rewind_before(recording *self, size_t position) {
+    drop_checkpoints_after(self, position);
+    checkpoint from = self->checkpoints.count ? ARRAY_LAST(&self->checkpoints) : (checkpoint){0};
     problem ignored;
-    machine *fresh = machine_new(&self->start, self->sink, &ignored);
-    if (!fresh) { /* hidden state again; the run stays as it was */
-        event_list_free(&self->events);
-        self->events = earlier;
-        return;
-    }
-    event_list_free(&earlier);
+    machine *earlier =
+        from.copy ? machine_copy(from.copy) : machine_new(&self->start, (event_sink){0}, &ignored);
+    if (!earlier) /* hidden state again */
+        return false;
+    machine_listen(earlier, self->sink, NULL);
     machine_free(self->simulator);
-    self->simulator = fresh;
-    self->position = 0;
-    while (self->position < position && redo(self))
-        continue;
+    self->simulator = earlier;
+    event_list_truncate(&self->events, machine_events(earlier));
+    self->position = from.position;
+    plan_checkpoint(self);
+    return true;
+}
+
+/* One step back is seldom the last, so a checkpoint is left shortly before the goal. */
+static void run_again_to(recording *self, size_t position, bool may_stop) {
+    if (!rewind_before(self, position))
+        return;
+    size_t run_up = position > self->position + LEAST_GAP ? position - RUN_UP : SIZE_MAX;
+    while (self->position < position && !(may_stop && stop_requested()) && redo(self))
+        if (self->position == run_up)
+            take_checkpoint(self);
 }
 
 void recording_truncate(recording *self, size_t position) {
     if (position >= self->position)
         return;
-    run_again_to(self, position);
+    run_again_to(self, position, false);
     self->log.count = self->position;
 }
 
@@ -170,7 +259,8 @@ uint64_t recording_back(recording *self, uint64_t steps) {
     while (cut > 0 && log[cut].thread == 0 && log[cut - 1].kind == ENTRY_GIVE &&
            log[cut - 1].thread == 0)
         cut--;
-    run_again_to(self, hoist_gifts(self, cut));
+    drop_checkpoints_after(self, cut);
+    run_again_to(self, hoist_gifts(self, cut), true);
     return undone;
 }
 

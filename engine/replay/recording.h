@@ -1,10 +1,13 @@
 /* A machine with a log of all that was done to it, so that the run can be undone, redone, saved
- * and told as commands. Undoing runs the machine again from its setup. */
+ * and told as commands. Undoing runs the machine again from an earlier point. */
 #ifndef ENGINE_REPLAY_RECORDING_H
 #define ENGINE_REPLAY_RECORDING_H
 
 #include "engine/replay/notation.h"
 #include "engine/sim/machine.h"
+
+/* About two gigabytes. A recording that streams its events has no limit. */
+enum { MAX_KEPT_EVENTS = 16000000 };
 
 typedef struct recording recording;
 
@@ -28,7 +31,10 @@ void recording_free(recording *self);
 const machine *recording_machine(const recording *self);
 const event_list *recording_events(const recording *self);
 
-/* As for the machine. What is refused is not logged. */
+/* Before a step. False if the trace is at its limit, or memory is (room.h). */
+bool recording_make_room(recording *self);
+
+/* As for the machine. What is refused is not logged, and what faults is. */
 void recording_give(recording *self, uint32_t thread, operation op);
 step_result recording_step(recording *self, uint32_t thread);
 bool recording_contents(recording *self, problem *why);
@@ -40,7 +46,7 @@ const log_entry *recording_entry(const recording *self, size_t position);
 void recording_truncate(recording *self, size_t position);
 
 /* Undoes up to `steps` steps, and tells how many. Threads keep what they were given, except that
- * an operation of main goes with its first step. */
+ * an operation of main goes with its first step. After Ctrl-C it may end further back. */
 uint64_t recording_back(recording *self, uint64_t steps);
 /* Redoes up to `steps` undone steps, and tells how many. Doing anything else forgets them. */
 uint64_t recording_forward(recording *self, uint64_t steps);

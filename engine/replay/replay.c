@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "base/parallel.h"
 #include "engine/registry.h"
 #include "engine/replay/scheduler.h"
 
@@ -225,18 +226,33 @@ static bool give_again(recording *run, const char *name, const char *words, prob
     return parsed;
 }
 
+/* A turn may stand for many commands, so it can outlast the budget of one. */
+static run_status take_whole_turn(recording *run, turn next, size_t most_steps) {
+    uint64_t left = next.steps == TO_THE_END || next.steps <= most_steps ? next.steps : most_steps;
+    for (;;) {
+        size_t before = recording_position(run);
+        run_status status = run_steps(run, next.thread, left).status;
+        if (status != RUN_ENDLESS || recording_events(run)->count > most_steps)
+            return status;
+        left -= left == TO_THE_END ? 0 : recording_position(run) - before;
+    }
+}
+
 /* Every step makes an event, which bounds what a damaged header can ask for. */
 static bool play_again(recording *run, const char *words, size_t most_steps, problem *why) {
     schedule turns = {0};
-    bool parsed = parse_schedule(words, &turns, why);
+    bool played = parse_schedule(words, &turns, why);
     ARRAY_EACH(next, &turns) {
-        if (recording_events(run)->count > most_steps)
+        if (!played || recording_events(run)->count > most_steps)
             break;
-        bool bounded = next->steps == TO_THE_END || next->steps <= most_steps;
-        run_steps(run, next->thread, bounded ? next->steps : most_steps);
+        run_status status = take_whole_turn(run, *next, most_steps);
+        if (status == RUN_STOPPED)
+            played = FAIL(why, "interrupted");
+        if (status == RUN_FULL && recording_events(run)->count < most_steps)
+            played = FAIL(why, "there is no memory to run it again");
     }
     ARRAY_FREE(&turns);
-    return parsed;
+    return played;
 }
 
 static bool redo_item(recording *run, const cJSON *item, size_t most_steps, problem *why) {
@@ -249,8 +265,8 @@ static bool redo_item(recording *run, const cJSON *item, size_t most_steps, prob
         return play_again(run, turns, most_steps, why);
     if (!cJSON_IsTrue(member(item, "contents")))
         return FAIL(why, "the header's \"run\" logs something unknown");
-    recording_contents(run, why); /* a failure shows as a missing event */
-    return true;
+    /* Any other failure shows as a missing event, or is the fault that was logged. */
+    return recording_contents(run, why) || !stop_requested() || FAIL(why, "interrupted");
 }
 
 static bool same_value(trace_value one, trace_value other) {
@@ -307,6 +323,9 @@ recording *replay_trace(const cset_algorithm *algorithm, const trace_header *hea
     recording *run = replay_log(algorithm, header, events->count, why);
     if (run && same_events(recording_events(run), events, why))
         return run;
+    if (run)
+        problem_set(why, "%s has changed since this was recorded, or the file has: %s",
+                    algorithm->name, why->message);
     recording_free(run);
     return NULL;
 }

@@ -29,7 +29,7 @@ static run_status take_step(driver *self, uint32_t thread) {
         return RUN_STOPPED;
     if (state_of(self->run, thread) == THREAD_IDLE)
         return RUN_IDLE;
-    if (recording_events(self->run)->count >= MAX_KEPT_EVENTS)
+    if (!recording_make_room(self->run))
         return RUN_FULL;
     if (self->fruitless++ == STEP_BUDGET)
         return RUN_ENDLESS;
@@ -180,7 +180,10 @@ void tell_outcome(const recording *run, run_outcome outcome, text *story) {
         tell_endless(run, outcome.thread, story);
         break;
     case RUN_FULL:
-        text_add(story, "the trace has %d events, which is all that it keeps", MAX_KEPT_EVENTS);
+        text_add(story, "the trace has %s, which is the limit%s",
+                 counted(recording_events(run)->count, "event", "events").letters,
+                 recording_events(run)->count < MAX_KEPT_EVENTS ? " that the free memory sets"
+                                                                : "");
         break;
     case RUN_STOPPED:
         text_add(story, "interrupted");

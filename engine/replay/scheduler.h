@@ -7,8 +7,6 @@
 
 /* Steps without any operation finishing, after which a run is taken to be endless. */
 enum { STEP_BUDGET = 200000 };
-/* About two gigabytes. A recording that streams its events has no limit. */
-enum { MAX_KEPT_EVENTS = 16000000 };
 
 typedef enum {
     RUN_DONE,     /* did what was asked */
@@ -17,7 +15,7 @@ typedef enum {
     RUN_DEADLOCK, /* see machine_stuck */
     RUN_FAULTED,  /* see machine_fault */
     RUN_ENDLESS,  /* STEP_BUDGET is spent */
-    RUN_FULL,     /* MAX_KEPT_EVENTS is reached */
+    RUN_FULL,     /* see recording_make_room */
     RUN_STOPPED,  /* by stop_requested */
 } run_status;
 

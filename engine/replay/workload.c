@@ -2,7 +2,7 @@
 
 #include "engine/registry.h"
 
-enum { PERCENT = 100 };
+enum { PERCENT = 100, LONG_WORKLOAD = 10000, PILOT_OPERATIONS = 500 };
 
 static const cset_algorithm *algorithm_of(const recording *run) {
     return machine_setup(recording_machine(run))->algorithm;
@@ -56,6 +56,22 @@ static run_outcome run_threads(recording *run, const workload *load, rng *random
         for (uint64_t i = 0; i < load->operations; i++)
             recording_give(run, thread, random_operation(algorithm_of(run), load, random));
     return run_randomly(run, random);
+}
+
+uint64_t estimate_events(const setup *start, workload load) {
+    uint64_t operations = load.operations;
+    if (load.threads * operations < LONG_WORKLOAD)
+        return 0;
+    setup empty = *start;
+    empty.initial = (key_list){0};
+    problem ignored;
+    recording *pilot = recording_streaming(&empty, (event_sink){0}, &ignored);
+    load.operations = PILOT_OPERATIONS / load.threads + 1;
+    rng random = rng_seeded(load.seed);
+    bool ran = pilot && run_threads(pilot, &load, &random).status == RUN_DONE;
+    uint64_t events = ran ? machine_events(recording_machine(pilot)) : 0;
+    recording_free(pilot);
+    return events * operations / load.operations;
 }
 
 run_outcome run_workload(recording *run, const workload *load, problem *why) {

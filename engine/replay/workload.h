@@ -18,4 +18,8 @@ typedef struct {
  * not empty; after any other status, `why` has what tell_outcome says. */
 run_outcome run_workload(recording *run, const workload *load, problem *why);
 
+/* How many events the workload will make, going by a short pilot run from an empty structure. It
+ * errs low, and is 0 for a short workload or one that the algorithm does not get through. */
+uint64_t estimate_events(const setup *start, workload load);
+
 #endif

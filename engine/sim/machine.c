@@ -14,15 +14,19 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "base/parallel.h"
 #include "engine/fiber/runner.h"
 #include "engine/registry.h"
 #include "engine/sim/block_nodes.h"
 #include "engine/sim/memory.h"
 #include "engine/sim/spin.h"
+#include "engine/sim/sweep.h"
 #include "spec/spec.h"
 
 /* Far more steps than any operation needs. A walk gets extra for each node that it might visit. */
 enum { MAX_SOLO_STEPS = 100000, ALLOWANCE_PER_NODE = 32 };
+/* Work that no trace shows heeds Ctrl-C only once it is long, since a witness is still replayed. */
+enum { LONG_SOLO_WORK = 1 << 20 };
 enum { CACHED_NAMES = 64, SHORT_LIST = 64 };
 
 typedef struct {
@@ -53,8 +57,9 @@ struct machine {
     cset_word root;
     cset_word builders_node; /* the thread state with which the initial keys were inserted */
     ARRAY(simulated_thread) threads;
-    map named_keys;
-    uint64_t changes; /* to published memory and locks */
+    map named_keys;      /* each with its successful inserts less its successful deletes */
+    uint64_t solo_steps; /* that no trace shows */
+    uint64_t changes;    /* to published memory and locks */
     event_sink sink;
     request_listener *listener;
     uint64_t events;
@@ -350,6 +355,13 @@ static bool takes_a_step(const machine *self, const simulated_thread *thread) {
             is_blocked(self, thread));
 }
 
+static void count_update(machine *self, operation op, cset_result result) {
+    op_kind kind = op_kind_named(op.code->name);
+    map_entry *named = map_find(&self->named_keys, (uint64_t)op.key);
+    if (named && result.number && (kind == OP_INSERT || kind == OP_DELETE))
+        named->number += kind == OP_INSERT ? 1 : UINT64_MAX;
+}
+
 static bool finish_operation(machine *self, simulated_thread *thread) {
     cset_result result;
     if (!read_result(thread->request, &result))
@@ -358,6 +370,8 @@ static bool finish_operation(machine *self, simulated_thread *thread) {
     runner_free(thread->runner);
     thread->runner = NULL;
     thread->phase = PHASE_NONE;
+    if (thread->finished < thread->operations.count)
+        count_update(self, thread->operations.items[thread->finished], result);
     thread->finished++;
     return true;
 }
@@ -447,7 +461,7 @@ static thread_state state_of(const machine *self, const simulated_thread *thread
 /* Runs the thread's last operation, or else `create`, alone and to its end. */
 static bool run_alone(machine *self, simulated_thread *thread, problem *why) {
     bool sound = take_step(self, thread);
-    while (sound && thread->runner && state_of(self, thread) == THREAD_READY)
+    for (; sound && thread->runner && state_of(self, thread) == THREAD_READY; self->solo_steps++)
         sound = take_step(self, thread);
     if (!sound)
         return FAIL(why, "%s%s%s%s", self->fault.why.message, self->fault.at ? " (" : "",
@@ -649,6 +663,8 @@ typedef struct {
 } unrecorded_thread;
 
 static bool run_unrecorded(unrecorded_thread *self, operation op) {
+    if (self->in->solo_steps > LONG_SOLO_WORK && stop_requested())
+        return FAIL(self->why, "interrupted");
     ARRAY_PUSH(&self->thread.operations, op);
     return run_alone(self->in, &self->thread, self->why);
 }
@@ -799,6 +815,29 @@ static bool run_to_read(void *context, spec_call made, cset_result *result) {
     return returned;
 }
 
+static bool gives_answer(void *helper, op_kind op, int64_t key, bool expected) {
+    unrecorded_thread *self = helper;
+    return run_unrecorded(self, (operation){operation_at(self->in->start.algorithm, op), key}) &&
+           (self->thread.result.number != 0) == expected;
+}
+
+/* Whatever goes wrong here is left for read_a_copy to find and to tell. */
+static bool sweep_a_copy(const machine *self, const key_list *keys, spec_state *contents) {
+    if (!self->start.algorithm->set_operations || !is_worth_sampling(keys))
+        return false;
+    machine copy = {.start = self->start, .root = self->root, .silent = true};
+    copy.memory = memory_copy(&self->memory);
+    problem ignored;
+    unrecorded_thread helper = {&copy, .why = &ignored};
+    const cset_operation *check = own_check_of(self->start.algorithm);
+    sweep_plan plan = {gives_answer, &helper, &copy.solo_steps, keys, &self->named_keys};
+    bool swept = (!check || run_unrecorded(&helper, (operation){check, 0})) &&
+                 sweep_contents(&plan, contents);
+    simulated_thread_free(&helper.thread);
+    memory_free(&copy.memory);
+    return swept;
+}
+
 /* A search may lock, or unlink what it passes, so it gets a copy of everything. */
 static bool read_a_copy(machine *self, const key_list *keys, spec_state *contents, problem *why) {
     machine copy = {.start = self->start, .root = self->root, .silent = true};
@@ -833,7 +872,7 @@ bool machine_contents(machine *self, problem *why) {
         ARRAY_PUSH(&keys, (cset_key)named->key);
     sort_keys(&keys);
     spec_state contents = {0};
-    bool sound = read_a_copy(self, &keys, &contents, why);
+    bool sound = sweep_a_copy(self, &keys, &contents) || read_a_copy(self, &keys, &contents, why);
     if (sound && spec_of_algorithm(self->start.algorithm))
         send_event(
             self, 0,

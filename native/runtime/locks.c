@@ -10,6 +10,13 @@
 #include <ck_rwlock.h>
 #include <ck_spinlock.h>
 
+/* ck_md.h is written for one processor, and a cross compiler falls back on the host's. With that of
+ * x86, the fences of these locks would compile to nothing. */
+#if defined(CK_MD_TSO) &&                                                                          \
+    (defined(__aarch64__) || defined(__arm__) || defined(__powerpc__) || defined(__riscv))
+#error "ck_md.h is that of another processor: install libck-dev for the target"
+#endif
+
 typedef struct {
     _Alignas(CSET_CACHE_LINE) ck_spinlock_mcs_context_t place;
 } mcs_node;

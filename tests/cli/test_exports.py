@@ -96,3 +96,23 @@ def test_refusal_leaves_no_file(cset_audit, examples, tmp_path, words, cause):
     (tmp_path / "cut.json").write_bytes((examples / "lazy.json").read_bytes()[:-50])
     assert cause in cset_audit(*words.split(), status=2).stderr
     assert sorted(path.name for path in tmp_path.iterdir()) == ["cut.json", "lazy.json"]
+
+
+def test_timeline_ends_an_upgraded_lock(cset, cset_audit):
+    cset("-e", "use tbb-hash 1; insert 2; delete 1; thread A: delete 2; until A lock; save t.json")
+    assert '"trylock"' in (cset.cwd / "t.json").read_text()
+    held = set()
+    for record in cset_audit("--chrome", "-", "t.json").json["traceEvents"]:
+        if record["ph"] in "be":
+            assert (record["id"] in held) == (record["ph"] == "e")
+            held ^= {record["id"]}
+    assert not held
+
+
+def test_characters_that_reorder_or_break_a_line_are_escaped(cset_audit):
+    name = "é\u2028\u202e\u2066\x7f"
+    trace = {"format": "cset-trace", "version": 1, "structure": "list", "algorithm": name}
+    trace |= {"note": [name], "events": [{"t": 0, "ev": "wait", "at": name}]}
+    for flag, count in ("--save", 3), ("--chrome", 2):
+        written = cset_audit(flag, "-", "-", stdin=json.dumps(trace)).stdout
+        assert written.count(r"é\u2028\u202e\u2066\u007f") == count

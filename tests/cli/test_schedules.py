@@ -249,3 +249,10 @@ def test_neither_locks_nor_transactions_contain_the_other(cset, locking, optimis
 )
 def test_bad_requests(cset, words, cause):
     assert cause in cset("schedules", *shlex.split(words), status=2).stderr
+
+
+def test_the_sessions_scenario_is_the_one_that_verify_takes(cset):
+    start = "use lazy 1; thread A: insert 3; insert 2; step A; search 1"
+    typed = ["--initial", "1,2", "--thread", "insert 3", "--thread", "search 1"]
+    own = cset("-e", f"{start}; schedules lazy --json -").json
+    assert own == cset("schedules", "lazy", *typed, "--json", "-").json

@@ -89,3 +89,27 @@ def test_the_slurm_script_runs_its_task(cset, root):
         env = {**slurm, "SLURM_MEM_PER_CPU": "400", "CSET": str(cset.path)}
         other(cset, root / "tools/verify.sbatch")("out", "lazy", *BOUNDS, env=env)
     assert "lazy is memory-safe" in cset("merge", "out/1.json", "out/2.json").stdout
+
+
+def shards_of(cset, algorithm):
+    for part in 1, 2, 3:
+        line = [algorithm, *BOUNDS, "--shard", f"{part}/3", "--json", f"{part}.json"]
+        cset("verify", *line, status=None)
+
+
+def test_merge_tells_and_draws_the_findings_that_were_named(cset):
+    shards_of(cset, "glock")
+    told = cset("merge", *PARTS, "--html", "merged.html").stdout
+    whole = cset("verify", "glock", *BOUNDS, "--html", "whole.html").stdout
+    assert told.count("use glock") == whole.count("use glock") == 2
+    merged, page = ((cset.cwd / name).read_text() for name in ("merged.html", "whole.html"))
+    assert merged.count('"frames"') == page.count('"frames"') > 0
+
+
+@pytest.mark.parametrize("line", ["save made;", "show --DOT=made;", "new made.c;"])
+def test_a_reports_replay_line_writes_nothing(cset, line):
+    shards_of(cset, "glock")
+    for path in (cset.cwd / name for name in PARTS):
+        path.write_text(path.read_text().replace('"use glock', f'"use seq; {line} use glock'))
+    cset("merge", *PARTS, "--html", "merged.html")
+    assert not list(cset.cwd.glob("made*"))

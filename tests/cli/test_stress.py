@@ -118,3 +118,12 @@ def test_a_users_file_runs_with_any_scheme(cset, root):
     mine = root / "algos" / "list" / "michael.c"
     found = verdicts(cset, mine, "--reclaim=hazard,refcount", "--rounds=1", "--seconds=0.2")
     assert list(found.values()) == [{"linearizability": "held"}] * 2
+
+
+@pytest.mark.release_only
+def test_a_lack_of_threads_is_no_verdict_on_memory_safety(cset):
+    line = f"ulimit -v 200000; exec {cset.path} stress lazy --threads 1000 --ops 9 --json -"
+    done = type(cset)("sh", cset.env, cset.cwd)("-c", line, status=3)
+    found = done.json["algorithms"][0]["properties"]
+    assert list(found) == ["linearizability"] and found["linearizability"]["verdict"] == "unknown"
+    assert "thread" in found["linearizability"]["note"]

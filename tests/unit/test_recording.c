@@ -126,6 +126,41 @@ static void any_steps_can_be_undone_and_redone(void **state) {
     recording_free(run);
 }
 
+/* The same log, done from the setup and never undone. */
+static recording *done_afresh(const recording *run) {
+    recording *fresh = recording_new(machine_setup(recording_machine(run)), &why);
+    for (size_t i = 0; i < recording_position(run); i++) {
+        const log_entry *entry = recording_entry(run, i);
+        if (entry->kind == ENTRY_GIVE)
+            recording_give(fresh, entry->thread, entry->op);
+        else if (entry->kind == ENTRY_STEP)
+            recording_step(fresh, entry->thread);
+        else
+            recording_contents(fresh, &why);
+    }
+    return fresh;
+}
+
+static void checkpoints_change_nothing_in_a_long_run(void **state) {
+    (void)state;
+    recording *run = start("lazy", "2 4");
+    rng random = rng_seeded(1);
+    assert_int_equal(run_workload(run, &(workload){3, 2000, 8, 80, 1}, &why).status, RUN_DONE);
+    assert_true(recording_steps_done(run) > 60000);
+    for (uint64_t round = 0; round < 8; round++) {
+        recording_back(run, 1 + rng_below(&random, (uint64_t)16 << (round * 11 / 7)));
+        recording_forward(run, rng_below(&random, 50));
+        if (round % 2)
+            run_workload(run, &(workload){3, 200, 8, 80, round}, &why);
+        recording *fresh = done_afresh(run);
+        assert_int_equal(digest(run), digest(fresh));
+        assert_int_equal(machine_hash(recording_machine(run)),
+                         machine_hash(recording_machine(fresh)));
+        recording_free(fresh);
+    }
+    recording_free(run);
+}
+
 static void undoing_keeps_programs_and_allows_another_schedule(void **state) {
     (void)state;
     recording *run = start("lazy", "1");
@@ -211,6 +246,7 @@ int main(void) {
         cmocka_unit_test(notation_names_the_bad_word_and_keeps_nothing),
         cmocka_unit_test(the_seed_decides_the_trace),
         cmocka_unit_test(any_steps_can_be_undone_and_redone),
+        cmocka_unit_test(checkpoints_change_nothing_in_a_long_run),
         cmocka_unit_test(undoing_keeps_programs_and_allows_another_schedule),
         cmocka_unit_test(a_header_runs_again_unless_the_algorithm_changed),
         cmocka_unit_test(the_largest_keys_survive_a_saved_header),
