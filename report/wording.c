@@ -14,7 +14,9 @@ void word_plain_value(text *to, trace_value value) {
                                         [VALUE_RESTART] = "restart",
                                         [VALUE_FAILED] = "failed",
                                         [VALUE_UNKNOWN] = "unknown"};
-    if (value.kind == VALUE_ABSENT || value.kind == VALUE_INTEGER)
+    if (value.kind == VALUE_INTEGER && value.tag)
+        text_add_string(to, words[VALUE_NULL]);
+    else if (value.kind == VALUE_ABSENT || value.kind == VALUE_INTEGER)
         word_key(to, value.number);
     else if (value.kind == VALUE_BOOLEAN)
         text_add_string(to, value.number ? "true" : "false");

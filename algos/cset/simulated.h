@@ -60,7 +60,7 @@ typedef CSET_LOCK_FIELD(CSET_FIELD_VERSION_LOCK) cset_version_lock;
     CSET_TRUTH(CSET_ON(CSET_DO_CAS, field, CSET_WORD(field, value), CSET_WORD(field, expect)))
 #define CSET_SWAP(field, value)                                                                    \
     CSET_AS(field, CSET_ON(CSET_DO_SWAP, field, CSET_WORD(field, value), 0))
-/* The bits in which a field wraps, negated if it is signed; see actions.h. */
+/* The bits in which a field wraps, negated if it is signed; 0 for a whole word. */
 // clang-format off
 #define CSET_WIDTH(field)                                                                          \
     (8 * (cset_word)(sizeof(CSET_TYPE(field)) % sizeof(cset_word)) *                               \

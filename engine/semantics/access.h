@@ -122,12 +122,20 @@ static inline uint64_t updated(data_update update, uint64_t old, uint64_t operan
                                   : old ^ operand;
 }
 
+/* `width` is in bits, negated for a signed field, and 0 for a whole word. */
+static inline uint64_t wrapped(uint64_t value, cset_word width) {
+    unsigned spare = (unsigned)(64 - (width < 0 ? -width : width)) % 64;
+    return width < 0 ? (uint64_t)((cset_word)(value << spare) >> spare) : value << spare >> spare;
+}
+
 static inline access_effect data_effect(const cset_request *request, const field_state *at) {
     const action_traits *traits = traits_of(request->action);
     access_effect effect = {.answer = traits->event == EV_WRITE ? 0 : at->word, .after = at->word};
     if (traits->update == UPDATE_NONE)
         return effect;
     uint64_t value = updated(traits->update, at->word, request->value);
+    if (traits->event == EV_RMW)
+        value = wrapped(value, request->expect);
     effect.changes = !traits->compares || at->word == request->expect;
     if (effect.changes)
         effect.after = (cset_word)value;

@@ -20,6 +20,9 @@ trace_value field_value(const cset_field *field, cset_word word) {
         return (trace_value){VALUE_REFERENCE, offset_at(word), node_at(word)};
     if (type == CSET_FIELD_REFERENCE && word == 0)
         return (trace_value){.kind = VALUE_NULL};
+    /* A trace has a tagged null as the integer that it is. Only its wording uses the tag. */
+    if (type == CSET_FIELD_REFERENCE && (uint64_t)word <= CSET_TAG_BITS)
+        return (trace_value){VALUE_INTEGER, (uint32_t)word, word};
     return (trace_value){type == CSET_FIELD_BOOLEAN ? VALUE_BOOLEAN : VALUE_INTEGER, 0, word};
 }
 

@@ -565,6 +565,10 @@ const heap *machine_heap(const machine *self) {
     return &self->memory.heap;
 }
 
+const shared_memory *machine_memory(const machine *self) {
+    return &self->memory;
+}
+
 cset_word machine_root(const machine *self) {
     return self->root;
 }

@@ -7,7 +7,7 @@
 #define ENGINE_SIM_MACHINE_H
 
 #include "engine/setup.h"
-#include "engine/sim/heap.h"
+#include "engine/sim/memory.h"
 #include "engine/sim/races.h"
 
 enum { MAX_THREADS = 1024 };
@@ -92,7 +92,8 @@ const data_race *machine_race(const machine *self);
 const char *machine_leak(const machine *self);
 const setup *machine_setup(const machine *self);
 const heap *machine_heap(const machine *self);
-cset_word machine_root(const machine *self); /* what runner_start takes */
+const shared_memory *machine_memory(const machine *self); /* the heap with its locks */
+cset_word machine_root(const machine *self);              /* what runner_start takes */
 /* The one that it is running or will run next, for a thread that is not idle. */
 operation machine_operation(const machine *self, uint32_t thread);
 /* What the thread asks for in its next step; NULL between operations. */

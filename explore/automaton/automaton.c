@@ -8,7 +8,7 @@
 #include "explore/automaton/cross_check.h"
 #include "explore/automaton/plain_loops.h"
 
-enum { MAX_DEPTH = 20000, MAX_ANSWERS = 4096 };
+enum { MAX_DEPTH = 20000, MAX_ANSWERS = 4096, MANY_ROUNDS = 50 };
 
 struct automaton {
     learnt_code code;
@@ -66,6 +66,23 @@ bool automaton_has(const automaton *self, cset_action action) {
         if ((*at)->action == action)
             return true;
     return false;
+}
+
+const char *automaton_endless_loop(const automaton *self) {
+    const position *deepest = NULL;
+    ARRAY_EACH(at, &self->graph.all)
+        if (!deepest || (*at)->origin->depth > deepest->origin->depth)
+            deepest = *at;
+    map visits = {0};
+    const char *busiest = NULL;
+    uint64_t most = MANY_ROUNDS;
+    for (const position *at = deepest; at; at = at->origin->parent)
+        if (at->at && ++map_put(&visits, (uintptr_t)at->at)->number > most) {
+            most++;
+            busiest = at->at;
+        }
+    map_free(&visits);
+    return busiest;
 }
 
 void automaton_cross_check(automaton *self) {

@@ -48,6 +48,8 @@ learning_error automaton_error(const automaton *self, problem *cause);
 bool automaton_compared_stacks(const automaton *self);
 /* Whether any operation has been seen to make such a request. */
 bool automaton_has(const automaton *self, cset_action action);
+/* The line of a loop that has gone round very often without coming back to a position, or NULL. */
+const char *automaton_endless_loop(const automaton *self);
 size_t automaton_bytes(const automaton *self);
 
 #endif

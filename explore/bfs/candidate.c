@@ -1,5 +1,6 @@
 #include "explore/bfs/candidate.h"
 
+#include "explore/state/final_state.h"
 #include "explore/witness/confirm.h"
 
 typedef struct {
@@ -68,7 +69,13 @@ static void add_ending(candidate_replay *self, const candidate *from) {
         scenario_add_searches(&made->scene, &self->context->all_keys);
         made->thread = 1;
     }
-    if (from->ending == THEN_SEARCHES || from->ending == THEN_ALONE)
+    if (from->ending == THEN_READING) {
+        final_reading reading = read_final_state(self->context, self->now, self->state.parts);
+        while (reading.times--)
+            ARRAY_PUSH(&made->scene.programs.items[0], reading.op);
+        made->thread = 1;
+    }
+    if (from->ending != THEN_NOTHING && from->ending != THEN_CONTENTS)
         ARRAY_PUSH(&made->steps, (turn){made->thread, TO_THE_END});
     for (unsigned lap = 0; lap < SHOWN_LAPS; lap++)
         follow(self, &from->cycle, lap ? NULL : &made->cycle);

@@ -21,6 +21,7 @@ typedef enum {
     THEN_NOTHING,
     THEN_CONTENTS, /* finish all operations, and look at the contents */
     THEN_SEARCHES, /* search for every key */
+    THEN_READING,  /* run what tells an object's final state */
     THEN_ALONE,    /* let `thread` run on */
 } candidate_ending;
 

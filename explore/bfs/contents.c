@@ -2,7 +2,15 @@
  * configuration of the linearizability monitor must agree with it. */
 #include "explore/bfs/contents.h"
 
+#include "explore/state/final_state.h"
 #include "explore/state/specification.h"
+
+static void judge_final_state(partition_searcher *self, uint32_t state) {
+    final_reading reading =
+        read_final_state(self->pass->context, self->now, state_at(&self->states, state));
+    if (reading.times)
+        candidate_end_with(note_candidate(self, reading.broken, state), THEN_READING, 0);
+}
 
 void judge_contents(partition_searcher *self, uint32_t state) {
     const search_context *context = self->pass->context;
@@ -10,6 +18,8 @@ void judge_contents(partition_searcher *self, uint32_t state) {
     pool_id history = state_at(&self->states, state)[PART_HISTORY];
     if (context->watcher)
         return;
+    if (!spec_of_algorithm(context->start.algorithm) && !self->current->key.statuses[0])
+        judge_final_state(self, state);
     state_load(self->now, state_at(&self->states, state));
     spec_state contents = {0};
     move_result result = read_contents(context, self->now, &contents);

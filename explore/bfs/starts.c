@@ -18,7 +18,8 @@ static bool add_start(start_list *self, search_state *scratch, setup start, prob
     return added;
 }
 
-/* An insert that fails here is left for the search to find, from the start before it. */
+/* An insert that fails here is left for the search to find, from the start before it. Another
+ * object's may rightly wait, as when it is full. */
 static void add_larger(start_list *self, search_state *scratch, size_t smaller,
                        const key_list *keys) {
     bool any_order = structures[self->setups.items[0].algorithm->structure].order_shapes;
@@ -26,9 +27,11 @@ static void add_larger(start_list *self, search_state *scratch, size_t smaller,
         if (!may_insert_next(&self->setups.items[smaller], *key, any_order))
             continue;
         setup larger = setup_copy(&self->setups.items[smaller]);
-        problem ignored;
+        problem why;
         ARRAY_PUSH(&larger.initial, *key);
-        add_start(self, scratch, larger, &ignored);
+        if (!add_start(self, scratch, larger, &why) && larger.algorithm->set_operations &&
+            !self->left_out)
+            self->left_out = intern(why.message);
     }
 }
 

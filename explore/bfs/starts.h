@@ -8,6 +8,7 @@
 typedef struct {
     ARRAY(setup) setups;
     state_table states; /* one for each */
+    symbol left_out;    /* why some initial set could not be built, or NULL */
 } start_list;
 
 /* The context's own start and, if `grows`, all that inserting its keys makes of that: in every

@@ -21,14 +21,14 @@ static verdict look_for_shape(sequential *runs, operation op, uint64_t shape) {
 }
 
 /* A reader that counts can meet more nodes than the execution has keys. So before a local state is
- * called unreachable, runs with a few others are tried too, as far as the budget goes. */
+ * called unreachable, runs with a few others are tried too. */
 static verdict look_with_more_keys(execution_checker *self, operation op, uint64_t shape) {
     if (!self->with_more_keys) {
         ARRAY_COPY(&self->more_keys, &self->keys);
         add_spare_keys(&self->more_keys, SPARE_KEYS);
         self->with_more_keys = sequential_new(&self->start, &self->more_keys);
     }
-    return look_for_shape(self->with_more_keys, op, shape) == HELD ? HELD : VIOLATED;
+    return look_for_shape(self->with_more_keys, op, shape);
 }
 
 /* The execution's own post-states are the likeliest to reach it, so they are tried first. */
@@ -52,8 +52,7 @@ static void explain_unreachable(const execution_checker *self, finding *of, cons
     text sentence = {0};
     word_local_state(&sentence, one, local);
     text_add_string(&sentence, ": a local state that no sequential run reaches");
-    const key_list *tried =
-        sequential_over_budget(self->with_more_keys) ? &self->keys : &self->more_keys;
+    const key_list *tried = &self->more_keys;
     for (size_t i = 0; i < tried->count; i++) {
         text_add_string(&sentence,
                         i ? ", " : ". All runs were tried whose operations take the keys ");

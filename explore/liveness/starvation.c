@@ -2,7 +2,9 @@
 
 #include "explore/bfs/starts.h"
 #include "explore/liveness/cycles.h"
+#include "explore/liveness/steady_rival.h"
 #include "explore/scenario/scope.h"
+#include "explore/witness/confirm.h"
 #include "report/properties.h"
 
 /* The threads' places. The rival's plan is the later one, so packing never swaps them. */
@@ -26,12 +28,18 @@ typedef struct {
     uint64_t max_states;
     search_result *result;
     property_set sought;
+    bool knows_fault;
     starvation_findings findings;
-    /* The victim steps only between the rival's updates. That finds most starvation, and the
-     * plainest, in few states, but cannot rule it out. */
+    /* The rival only updates, and the victim steps only in between. That finds most starvation, and
+     * the plainest, in few states, but cannot rule it out. */
     bool whole_updates;
     start_list starts;
 } starvation_run;
+
+typedef struct {
+    candidate starved, faulted;
+    bool may_be_misled; /* by comparing versions, of which one has wrapped */
+} victim_findings;
 
 /* The search for one victim. */
 typedef struct {
@@ -45,8 +53,9 @@ typedef struct {
     size_t bytes;
     uint64_t steps;
     bool victim_writes; /* and so the rival's reads no longer commute with its steps */
-    bool starts_again, left_some_out;
-    candidate *found;
+    bool starts_again, left_some_out, wrapped_version;
+    map version_lookers; /* the states in which the victim's move looks at a version */
+    victim_findings *found;
 } starvation_search;
 
 static bool runs(const starvation_search *self, uint32_t state, unsigned thread) {
@@ -84,17 +93,26 @@ static move_result take_slot(starvation_search *self, uint32_t state, unsigned s
     return result;
 }
 
-static void add_path_to(starvation_search *self, uint32_t state) {
+static void add_path_to(starvation_search *self, uint32_t state, candidate *found) {
     number_list path = {0};
     for (; self->parents.items[state].slot != BEGINS; state = self->parents.items[state].parent)
         ARRAY_PUSH(&path, state);
-    *self->found =
+    *found =
         (candidate){.found = true, .start = self->parents.items[state].parent, .thread = VICTIM};
     while (path.count) {
         starvation_parent next = self->parents.items[path.items[--path.count]];
-        take_slot(self, next.parent, next.slot, &self->found->moves);
+        take_slot(self, next.parent, next.slot, &found->moves);
     }
     ARRAY_FREE(&path);
+}
+
+static void note_fault(starvation_search *self, starvation_parent from) {
+    candidate *faulted = &self->found->faulted;
+    self->left_some_out = true;
+    if (faulted->found || self->run->findings.violated & PROPERTY_BIT(MEMORY_SAFETY))
+        return;
+    add_path_to(self, from.parent, faulted);
+    take_slot(self, from.parent, from.slot, &faulted->moves);
 }
 
 /* Adds the state that a move has made, and gives its edge. */
@@ -103,8 +121,13 @@ static uint32_t add_successor(starvation_search *self, move_result result, starv
     bool by_victim = from.slot == VICTIM_SLOT;
     self->steps += effects->steps;
     self->left_some_out |= result == MOVE_ABANDONED;
+    self->wrapped_version |= effects->wrapped_version;
+    if (by_victim && effects->saw_version)
+        map_put(&self->version_lookers, from.parent);
     if (by_victim && effects->changed && !self->victim_writes && !self->run->whole_updates)
         self->victim_writes = self->starts_again = true;
+    if (result == MOVE_FAULTED && !self->run->knows_fault)
+        note_fault(self, from);
     if (result != MOVE_MADE && (by_victim || result != MOVE_RETURNED))
         return result == MOVE_BLOCKED ? EDGE_BLOCKED : EDGE_NONE;
     packed_state after;
@@ -118,7 +141,7 @@ static uint32_t add_successor(starvation_search *self, move_result result, starv
 static bool has_slot(const starvation_search *self, uint32_t state, unsigned slot) {
     if (slot == VICTIM_SLOT || runs(self, state, RIVAL))
         return slot <= RIVAL_SLOT;
-    return !self->context->menu.items[slot - 1].code->read_only;
+    return !self->run->whole_updates || !self->context->menu.items[slot - 1].code->read_only;
 }
 
 static void expand(starvation_search *self, uint32_t state) {
@@ -132,7 +155,7 @@ static void expand(starvation_search *self, uint32_t state) {
     self->starts_again |= self->context->forgot_too_much;
     self->starts_again |= types_revise(&self->context->types) && self->context->coalesces_reads;
     if (!self->starts_again && edge_at(&self->moves, state, VICTIM_SLOT) == EDGE_BLOCKED)
-        add_path_to(self, state);
+        add_path_to(self, state, &self->found->starved);
 }
 
 /* A cycle begins between two updates if it can, so that each lap has the same ones. */
@@ -156,18 +179,18 @@ static uint32_t follow_slot(starvation_search *self, uint32_t state, unsigned sl
 
 static void take_component(void *context, const number_list *members) {
     starvation_search *self = context;
-    uint32_t state = self->found->found ? EDGE_NONE : first_of_cycle(self, members);
+    candidate *found = &self->found->starved;
+    uint32_t state = found->found ? EDGE_NONE : first_of_cycle(self, members);
     if (state == EDGE_NONE)
         return;
-    add_path_to(self, state);
+    add_path_to(self, state, found);
     number_list slots = {0};
     graph_cycle(&self->moves, state, 1U << VICTIM_SLOT, &slots);
     size_t lead_in = 0; /* so that the cycle ends with the victim's steps, which a witness shows */
     for (; lead_in < slots.count && slots.items[lead_in] == VICTIM_SLOT; lead_in++)
-        state = follow_slot(self, state, VICTIM_SLOT, &self->found->moves);
+        state = follow_slot(self, state, VICTIM_SLOT, &found->moves);
     for (size_t i = 0; i < slots.count; i++)
-        state =
-            follow_slot(self, state, slots.items[(lead_in + i) % slots.count], &self->found->cycle);
+        state = follow_slot(self, state, slots.items[(lead_in + i) % slots.count], &found->cycle);
     ARRAY_FREE(&slots);
 }
 
@@ -195,7 +218,9 @@ static void begin(starvation_search *self) {
     const state_table *starts = &self->run->starts.states;
     states_clear(&self->states, starts->width, 0);
     self->parents.count = self->moves.edges.count = 0;
-    self->starts_again = self->left_some_out = false;
+    self->starts_again = self->left_some_out = self->wrapped_version = false;
+    map_clear(&self->version_lookers);
+    candidate_free(&self->found->faulted);
     self->context->forgot_too_much = self->context->met_horizon = false;
     for (uint32_t start = 0; start < starts->count; start++) {
         state_load(self->now, state_at(starts, start));
@@ -206,7 +231,7 @@ static void begin(starvation_search *self) {
 /* False if a limit ended it. Cycles are sought each time that the states have doubled. */
 static bool search_once(starvation_search *self) {
     begin(self);
-    for (uint32_t done = 0; done < self->states.count && !self->found->found;) {
+    for (uint32_t done = 0; done < self->states.count && !self->found->starved.found;) {
         expand(self, done++);
         if (self->starts_again)
             return true;
@@ -228,29 +253,86 @@ static bool search_until_sound(starvation_search *self) {
     return whole;
 }
 
+static void reach(map *seen, number_list *open, uint32_t edge) {
+    if (edge != EDGE_NONE && edge != EDGE_BLOCKED && !map_put(seen, edge)->number++)
+        ARRAY_PUSH(open, edge);
+}
+
+/* With one look it can only ask whether the lock is held or sealed, which wrapping keeps. */
+static bool looks_at_two_versions(const starvation_search *self) {
+    const graph *moves = &self->moves;
+    map seen = {0};
+    number_list open = {0};
+    MAP_EACH(looker, &self->version_lookers)
+        reach(&seen, &open, edge_at(moves, (uint32_t)looker->key, VICTIM_SLOT));
+    bool twice = false;
+    while (open.count && !twice) {
+        uint32_t state = open.items[--open.count];
+        twice = map_find(&self->version_lookers, state);
+        for (unsigned slot = 0; slot < moves->width && state < moves->edges.count / moves->width;
+             slot++)
+            reach(&seen, &open, edge_at(moves, state, slot));
+    }
+    map_free(&seen);
+    ARRAY_FREE(&open);
+    return twice;
+}
+
 /* Widens the horizon for as long as that may show more. True if it saw every state. */
 static bool search_victim(const starvation_run *run, search_context *context, unsigned victim,
-                          candidate *found) {
+                          victim_findings *found) {
     starvation_search job = {run, context, victim, state_new(context), .found = found};
     job.moves.width = (unsigned)context->menu.count + 1;
     remember_nothing(context);
     bool whole;
     context->horizon = NEAREST_HORIZON;
-    while ((whole = search_until_sound(&job)) && !found->found && context->met_horizon &&
+    while ((whole = search_until_sound(&job)) && !found->starved.found && context->met_horizon &&
            context->horizon < FARTHEST_HORIZON)
         context->horizon += (context->horizon + 1) / 2;
     context->horizon = 0;
+    found->may_be_misled = job.wrapped_version && looks_at_two_versions(&job);
+    map_free(&job.version_lookers);
     spend(&job);
     run->limits->bytes -= (int64_t)job.bytes;
     state_free(job.now);
     states_free(&job.states);
     ARRAY_FREE(&job.parents);
     graph_free(&job.moves);
-    return !found->found && whole && !job.left_some_out;
+    return !found->starved.found && whole && !job.left_some_out && !found->may_be_misled;
 }
 
 static property_set still_open(const starvation_run *self) {
     return self->sought & ~self->findings.violated & ~self->findings.undecided;
+}
+
+static void confirm(starvation_run *self, search_context *context, candidate *found,
+                    property_set broken) {
+    PROPERTY_EACH(id, found->found ? broken : 0)
+        if (candidate_confirm(found, context, &self->starts.setups.items[found->start], true, id,
+                              self->result))
+            self->findings.violated |= PROPERTY_BIT(id);
+    candidate_free(found);
+}
+
+static void try_steady_rival(starvation_run *self, search_context *context, unsigned victim,
+                             property_set open) {
+    counterexample made;
+    ARRAY_EACH(start, &self->starts.setups) {
+        if (!(open &= ~self->findings.violated) || !budget_check(self->limits, context))
+            return;
+        if (!starve_by_steady_rival(start, context->menu.items[victim], &context->menu, &made))
+            continue;
+        PROPERTY_EACH(id, open) {
+            recording *run =
+                counterexample_confirm(&made, id, &self->result->report.findings[id].witness);
+            if (run) {
+                self->result->examples[id] = counterexample_copy(&made);
+                self->findings.violated |= PROPERTY_BIT(id);
+            }
+            recording_free(run);
+        }
+        counterexample_free(&made);
+    }
 }
 
 /* Gives the properties for which some search did not see every state. */
@@ -259,15 +341,14 @@ static property_set search_each_victim(starvation_run *self, search_context *con
     for (unsigned victim = 0; victim < context->menu.count; victim++) {
         property_set open =
             wait_freedoms_of(context, context->menu.items[victim]) & still_open(self);
-        candidate found = {0};
+        victim_findings found = {0};
         if (open &&
             !(budget_check(self->limits, context) && search_victim(self, context, victim, &found)))
             undecided |= open;
-        PROPERTY_EACH(id, found.found ? open : 0)
-            if (candidate_confirm(&found, context, &self->starts.setups.items[found.start], true,
-                                  id, self->result))
-                self->findings.violated |= PROPERTY_BIT(id);
-        candidate_free(&found);
+        confirm(self, context, &found.starved, open);
+        confirm(self, context, &found.faulted, PROPERTY_BIT(MEMORY_SAFETY));
+        if (found.may_be_misled && !self->whole_updates)
+            try_steady_rival(self, context, victim, open);
     }
     return undecided;
 }
@@ -316,8 +397,9 @@ static void search_on_keys(starvation_run *self, unsigned keys) {
 }
 
 starvation_findings search_starvation(budget *limits, property_set sought, uint64_t max_states,
-                                      search_result *result) {
-    starvation_run self = {limits, max_states, result, .sought = sought};
+                                      bool knows_fault, search_result *result) {
+    starvation_run self = {limits, max_states, result, .sought = sought,
+                           .knows_fault = knows_fault};
     for (int round = 0; round < 2; round++) {
         self.whole_updates = round == 0;
         self.findings.undecided = 0;

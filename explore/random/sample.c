@@ -235,6 +235,10 @@ static void finish_report(const sampler *self, algorithm_report *judged) {
     judged->exploration = (exploration_summary){.searched = true};
     PROPERTY_EACH(id, self->checks & PROGRESS_PROPERTIES)
         judged->findings[id].note = copy_string("needs every schedule: verify without --random");
+    const char *own = own_specification_note(self->bounds->scene.start.algorithm);
+    finding *linearizable = &judged->findings[LINEARIZABILITY];
+    if (own && linearizable->verdict == HELD && !linearizable->note)
+        linearizable->note = copy_string(own);
     text scope = {0};
     text_add(&scope, "%" PRIu64 " random schedule%s (seed %" PRIu64 ") of ", judged->traces,
              judged->traces == 1 ? "" : "s", self->seed);

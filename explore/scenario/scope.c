@@ -36,6 +36,15 @@ bool next_heights(setup *start, unsigned keys, unsigned tallest) {
     return false;
 }
 
+const char *own_specification_note(const cset_algorithm *algorithm) {
+    if (algorithm->set_operations && !algorithm->operations)
+        return NULL;
+    return algorithm->set_operations
+               ? "beyond insert, delete and search, its specification is its own code run alone"
+               : "its specification is its own code run alone, so a fault that shows with one "
+                 "thread goes unnoticed";
+}
+
 static const char *plural(unsigned count) {
     return count == 1 ? "" : "s";
 }

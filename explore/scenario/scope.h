@@ -13,6 +13,8 @@ bool may_insert_next(const setup *start, cset_key key, bool any_order);
 double first_heights(setup *start, unsigned keys, unsigned tallest);
 bool next_heights(setup *start, unsigned keys, unsigned tallest);
 
+/* What qualifies a verdict of linearizable, if the code is its own specification; or NULL. */
+const char *own_specification_note(const cset_algorithm *algorithm);
 /* "2 threads × 2 operations on 3 keys", or "insert 2 ‖ delete 1 from {1, 3}". */
 void tell_scope(const search_options *options, text *words);
 /* "from {1, 3}, A: insert 2, search 3; B: delete 1". */

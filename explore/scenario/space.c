@@ -20,7 +20,7 @@ static bool has_new_shape(const setup *start, map *shapes) {
 
 /* Each set grows from a smaller one, so the small ones come first. */
 static void add_initial_sets(scenario_space *self, const setup *empty, unsigned keys) {
-    bool any_order = structures[empty->algorithm->structure].is_tree;
+    bool any_order = structures[empty->algorithm->structure].order_shapes;
     map shapes = {0};
     size_t first = self->setups.count;
     ARRAY_PUSH(&self->setups, setup_copy(empty));

@@ -12,8 +12,9 @@ typedef struct {
     uint64_t per_setup; /* numbers; the first thread's program changes slowest */
 } scenario_space;
 
-/* Takes the setup and the bounds of `options`. Initial sets are every subset of the keys; in a tree
- * every shape of it, and in a skip list every choice of heights. False if there are too many. */
+/* Takes the setup and the bounds of `options`. Initial sets are every subset of the keys, in each
+ * shape that an order of insertion gives it, and in a skip list every choice of heights. False if
+ * there are too many. */
 bool scenario_space_init(scenario_space *self, const search_options *options, problem *why);
 void scenario_space_free(scenario_space *self);
 

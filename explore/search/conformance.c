@@ -118,8 +118,12 @@ static pair_status move_both(paired_run *self, unsigned place) {
     if (stepped == STEP_FAULTED && moved == MOVE_FAULTED)
         return check_held(self, PROPERTY_BIT(MEMORY_SAFETY)) == PAIR_MOVED ? PAIR_ENDED
                                                                            : PAIR_DIFFERS;
-    if (stepped != STEP_TAKEN || moved == MOVE_FAULTED ||
-        !(moved == MOVE_RETURNED ? has_returned_the_same(self, place) : asks_the_same(self, place)))
+    /* After an invoke with no step, the machine has yet to begin. */
+    bool agrees = moved == MOVE_RETURNED
+                      ? has_returned_the_same(self, place)
+                      : moved == MOVE_MADE &&
+                            (!state_effects(self->model)->steps || asks_the_same(self, place));
+    if (stepped != STEP_TAKEN || !agrees)
         return report_difference(self, op, at);
     pack(self);
     return check_held(self, state_effects(self->model)->violated);

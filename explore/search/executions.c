@@ -129,11 +129,6 @@ static bool search_all(execution_search *self, search_result *result) {
     return true;
 }
 
-static const char *const causes[] = {[SEARCH_OUT_OF_TIME] = "it ran out of time",
-                                     [SEARCH_OUT_OF_MEMORY] = "it ran out of memory",
-                                     [SEARCH_OUT_OF_STEPS] = "it ran out of steps",
-                                     [SEARCH_INTERRUPTED] = "it was interrupted"};
-
 static void give_finding(enumeration *total, property_id id, bool whole, search_result *result) {
     finding *found = &result->report.findings[id];
     *found = (finding){.verdict = total->verdicts[id], .cases = total->cases[id]};
@@ -163,11 +158,9 @@ void search_executions(const search_options *options, double deadline, search_re
                                                              : DEFAULT_MAX_STATES};
     bool whole = result->ending == SEARCH_FINISHED || result->ending == SEARCH_FAILURE_FOUND;
     if (whole && options->scene.start.reclaim == RECLAIM_NEVER && !search_all(self, result))
-        self->total.ending = SEARCH_OUT_OF_MEMORY;
-    if (self->total.ending) {
-        result->ending = self->total.ending;
-        problem_set(&result->cause, "%s", causes[result->ending]);
-    }
+        result->ending = self->total.ending = SEARCH_OUT_OF_MEMORY;
+    else if (self->total.ending)
+        search_result_end(result, self->total.ending);
     whole &= !self->total.ending;
     PROPERTY_EACH(id, asked)
         give_finding(&self->total, id,

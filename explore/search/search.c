@@ -241,6 +241,8 @@ static bool run_pass(search_run *self, double share, problem *why) {
         uint64_t before = self->states;
         if (built)
             status = search_until_sound(self, &starts, share / choices);
+        if (status == PASS_DONE && !self->cutoff && !(self->violated & FAILURES))
+            self->cutoff = starts.left_out;
         if (built && status == PASS_DONE)
             check_model(self, &starts,
                         (uint64_t)(FEWEST_CHECKED_STEPS / choices) + 1 +
@@ -271,9 +273,10 @@ static bool can_watch(const monitor *watcher, const setup *start) {
 
 static void look_for_starvation(search_run *self) {
     uint64_t max_states = self->states > STARVATION_STATES ? self->states : STARVATION_STATES;
-    starvation_findings found = search_starvation(
-        &self->limits, self->checks & WAIT_FREEDOMS & ~self->violated,
-        self->violated & FAILURES ? STARVATION_STATES_AFTER_FAILURE : max_states, self->result);
+    starvation_findings found =
+        search_starvation(&self->limits, self->checks & WAIT_FREEDOMS & ~self->violated,
+                          self->violated & FAILURES ? STARVATION_STATES_AFTER_FAILURE : max_states,
+                          has_property(self->violated, MEMORY_SAFETY), self->result);
     self->violated |= found.violated;
     self->may_starve = found.undecided;
 }
@@ -359,6 +362,17 @@ static void give_ending(const search_run *self) {
     if (result->ending == SEARCH_UNBOUNDED && (*self->cutoff || !result->cause.message[0]))
         problem_set(&result->cause, "%s",
                     *self->cutoff ? self->cutoff : "the structure grows without end");
+    /* A cause with a colon has its line already. */
+    const char *loop = result->ending == SEARCH_UNBOUNDED && !strchr(result->cause.message, ':')
+                           ? automaton_endless_loop(self->context.code)
+                           : NULL;
+    if (loop)
+        problem_set(
+            &result->cause,
+            "%s: this loop never comes back to a state that it was in, as when it counts its "
+            "rounds; "
+            "take the count out or give it a small limit, and let a spin WAIT() in every round",
+            source_position(loop));
 }
 
 static void give_verdict(const search_run *self, property_id id) {
@@ -387,6 +401,9 @@ static void give_verdict(const search_run *self, property_id id) {
                                        : "it could not see all states");
     } else {
         found->verdict = found->cases ? HELD : UNTESTED;
+        const char *own = own_specification_note(self->context.start.algorithm);
+        if (id == LINEARIZABILITY && own && found->cases)
+            found->note = copy_string(own);
         if (has_property(WAIT_FREEDOMS, id) && !self->has_rivals)
             found->note = copy_string("within these bounds only: starvation by a rival whose "
                                       "operations never run out was not ruled out");

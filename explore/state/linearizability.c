@@ -265,14 +265,20 @@ pool_id history_reorder(linearizability_monitor *self, pool_id history, const ui
     return (pool_id)(after->number - 1);
 }
 
+bool history_state(const search_context *context, pool_id history, size_t number,
+                   spec_state *state) {
+    size_t word = context->threads + number * (context->threads + 1);
+    if (word >= pool_count(&context->parts, history))
+        return false;
+    *state = interned_state(context, pool_words(&context->parts, history)[word]);
+    return true;
+}
+
 bool history_allows(const search_context *context, pool_id history, const spec_state *contents) {
-    const uint64_t *words = pool_words(&context->parts, history);
-    for (size_t i = context->threads; i < pool_count(&context->parts, history);
-         i += context->threads + 1) {
-        spec_state state = interned_state(context, words[i]);
+    spec_state state;
+    for (size_t i = 0; history_state(context, history, i, &state); i++)
         if (spec_states_equal(&state, contents))
             return true;
-    }
     return false;
 }
 

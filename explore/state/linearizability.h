@@ -36,6 +36,10 @@ pool_id history_reorder(linearizability_monitor *self, pool_id history, const ui
 /* Whether a configuration has this state. No operation is running. */
 bool history_allows(const search_context *context, pool_id history, const spec_state *contents);
 
+/* The state of each configuration, by number, which points into the pool. False past the last. */
+bool history_state(const search_context *context, pool_id history, size_t number,
+                   spec_state *state);
+
 /* What the history knows of one thread, the same in every run. */
 static inline uint64_t history_digest(const search_context *context, pool_id history,
                                       unsigned thread) {

@@ -43,7 +43,7 @@ void state_set_marks(search_state *self, uint32_t node, unsigned marks);
  * an address is renumbered too, and becomes DROPPED_NODE when that node is dropped. */
 typedef struct {
     uint8_t thread; /* or 0 */
-    uint8_t kind;   /* the monitor's own, below 63 */
+    uint8_t kind;   /* the monitor's own, below 62 */
     uint16_t node;  /* or 0 */
     uint32_t index; /* the monitor's own: a word of the node, say; never a thread or a node */
 } note_key;

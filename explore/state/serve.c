@@ -104,6 +104,11 @@ static bool is_this_lock(const state_request *job, held_lock lock) {
 
 static lock_holders holders_of(const state_request *job) {
     lock_holders holders = {0};
+    if (node_in(job->in, job->node)->flags & NODE_LEFT_LOCKED)
+        count_holder(&holders,
+                     (lock_hold)state_note(
+                         job->in, (note_key){0, NOTE_LEFT_LOCKED, (uint16_t)job->node, job->word}),
+                     false);
     for (unsigned number = 0; number <= job->in->context->threads; number++) {
         const state_thread *thread = &job->in->threads[number];
         for (unsigned i = 0; i < thread->head.held_count; i++)
@@ -153,8 +158,10 @@ static bool serve_data(state_request *job) {
         (is_pooled(job->in) && !traits->only_private &&
          !note_seen(job, seen_by(request.action, &effect), traits->compares && effect.changes)))
         return false;
-    if (at.type == CSET_FIELD_VERSION_LOCK)
+    if (at.type == CSET_FIELD_VERSION_LOCK) {
         keep_only(job->type, 0);
+        job->in->effects.saw_version = true;
+    }
     if (effect.after != job->before)
         change_node(job->in, job->node)->words[job->word] = effect.after;
     if (effect.changes && at.published) {
@@ -185,8 +192,10 @@ static void let_go(state_request *job, bool shared) {
 }
 
 static bool set_version(state_request *job, cset_word version) {
-    if (job->in->context->wraps_versions && version != CSET_SEALED)
+    if (job->in->context->wraps_versions && version >= WRAPPED_VERSIONS) {
         version %= WRAPPED_VERSIONS;
+        job->in->effects.wrapped_version = true;
+    }
     change_node(job->in, job->node)->words[job->word] = version;
     if (version <= job->in->context->top_version)
         return true;
@@ -205,6 +214,7 @@ static bool serve_lock(state_request *job) {
         return false;
     job->answer = effect.answer;
     job->in->effects.changed |= effect.changes;
+    job->in->effects.saw_version |= traits_of(request.action)->compares;
     if (effect.gives_up)
         let_go(job, effect.gives_up == HOLD_SHARED);
     /* A sealed lock's version says that it is taken. Who sealed it would only keep states apart. */

@@ -71,14 +71,35 @@ uint32_t state_allocate(search_state *self, const cset_layout *layout, uint64_t 
     return self->node_count;
 }
 
+/* A sealed lock's version says that it is taken. */
+static void import_lock(search_state *self, const map *names, cset_word address, lock_hold hold) {
+    const map_entry *name = map_find(names, node_at(address));
+    if (!name)
+        return;
+    flat_node *node = node_in(self, (uint32_t)name->number);
+    bool plain = self->context->start.algorithm->plain;
+    if (!plain && node->words[word_at(address)] == CSET_SEALED)
+        return;
+    node->flags |= NODE_LEFT_LOCKED;
+    uint32_t word = plain ? offset_at(address) / sizeof(uint32_t) : word_at(address);
+    state_set_note(self, (note_key){0, NOTE_LEFT_LOCKED, (uint16_t)name->number, word}, hold);
+}
+
+static void import_locks(search_state *self, const map *names, const shared_memory *from) {
+    MAP_EACH(writer, &from->writers)
+        import_lock(self, names, (cset_word)writer->key, HOLD_EXCLUSIVE);
+    ARRAY_EACH(reader, &from->readers)
+        import_lock(self, names, reader->address, HOLD_SHARED);
+}
+
 /* Numbers them afresh from the root, which leaves out garbage. */
-static bool import_nodes(search_state *self, const heap *memory, uint32_t root) {
+static bool import_nodes(search_state *self, const shared_memory *memory, uint32_t root) {
     map names = {0};
     ARRAY(uint32_t) found = {0};
     ARRAY_PUSH(&found, root);
     map_put(&names, root)->number = 1;
     for (size_t i = 0; i < found.count; i++) {
-        const heap_node *from = heap_node_at(memory, found.items[i]);
+        const heap_node *from = heap_node_at(&memory->heap, found.items[i]);
         if (!state_allocate(self, from->layout, from->word_count))
             break;
         flat_node *node = node_in(self, self->node_count);
@@ -98,6 +119,8 @@ static bool import_nodes(search_state *self, const heap *memory, uint32_t root) 
         }
     }
     bool whole = self->node_count == found.count;
+    if (whole)
+        import_locks(self, &names, memory);
     ARRAY_FREE(&found);
     map_free(&names);
     return whole;
@@ -116,7 +139,7 @@ bool state_import(search_state *self, const machine *from) {
                           .status = status_of(self->context->first_plans[thread], 0)};
     self->threads[self->context->threads].head.held_count = 0;
     self->history = 0;
-    if (!import_nodes(self, machine_heap(from), node_at(machine_root(from))))
+    if (!import_nodes(self, machine_memory(from), node_at(machine_root(from))))
         return false;
     if (self->context->tracks_history) {
         packed_state bare;

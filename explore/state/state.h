@@ -48,6 +48,7 @@ typedef struct {
     bool changed;   /* published memory or a lock */
     bool leaked;    /* known once it is packed */
     property_set violated;
+    bool saw_version, wrapped_version; /* of a version lock */
 } move_effects;
 
 search_state *state_new(search_context *context);
@@ -55,7 +56,8 @@ void state_free(search_state *self);
 /* Call before the system thread that used the state ends or hands it on. */
 void state_rest(search_state *self);
 
-/* Takes the machine's memory, with every thread about to begin. False if it is too large. */
+/* Takes the machine's memory and locks, with every thread about to begin. False if it is too large.
+ */
 bool state_import(search_state *self, const machine *from);
 void state_load(search_state *self, const pool_id *parts);
 /* The structure that was packed as this PART_LINKED, with every thread idle. */

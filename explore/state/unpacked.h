@@ -11,6 +11,10 @@ enum { MAX_NODES = 8000, MAX_HEAP_WORDS = 60000, MAX_HELD = 64, HEADER_WORDS = 2
 
 enum { NODE_KEYED = 1, NODE_PUBLISHED = 2, NODE_FREED = 4, NODE_STRUCTURE = 8 };
 
+/* The thread that built the structure is gone, but may have left locks held. The node has this
+ * flag, and a note of that kind has the lock_hold of each such lock. */
+enum { NODE_LEFT_LOCKED = 16, NOTE_LEFT_LOCKED = 62 };
+
 /* Nodes lie one after another in an array of words. */
 typedef struct __attribute__((may_alias)) {
     cset_word key; /* in a pool, see serve.c */

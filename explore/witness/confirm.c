@@ -109,7 +109,7 @@ static void tell_cycle(const counterexample *example, const recording *run, cons
         text_add(story, "although every thread that can step does, no operation ever ends: ");
     tell_operation_of(run, example->thread, story);
     text_add(story, " %s; the steps ",
-             seen->finishing ? "starves, since updates that do end keep getting in its way"
+             seen->finishing ? "starves, since operations that do end keep getting in its way"
              : alone         ? "goes round a loop for as long as the others stay stopped"
                              : "keeps trying again");
     print_schedule(story, &example->cycle);

@@ -103,3 +103,167 @@ def test_a_file_may_use_any_names(verify, names):
     for old, new in names.items():
         source = source.replace(old, new)
     verify(source, *SMALL, status=0)
+
+
+def set_of(fields, create="", add="", has="", more=""):
+    """A correct set, with further members of its root, and statements that run first."""
+    names = ", ".join(field.split()[-1] for field in fields)
+    return f"""#include "cset.h"
+typedef struct {{ SHARED(bool) in[8]; {"; ".join(fields)}; }} flags;
+DESCRIBE(flags, in, {names});
+static flags *create(void) {{ flags *s = NEW(flags); {create}; return s; }}
+static bool add(flags *s, cset_key k) {{ {add}; return !SWAP(s->in[k], true); }}
+static bool drop(flags *s, cset_key k) {{ return SWAP(s->in[k], false); }}
+static bool has(flags *s, cset_key k) {{ {has}; return READ(s->in[k]); }}
+SET_ALGORITHM(flags, create, add, drop, has, .name = "mine"{more});
+"""
+
+
+@pytest.mark.parametrize(
+    ("kind", "left", "taken", "verdict"),
+    [
+        ("cset_lock", "LOCK(s->l)", "LOCK(s->l); UNLOCK(s->l)", "violated"),
+        ("cset_version_lock", "LOCK(s->l)", "LOCK(s->l); UNLOCK(s->l)", "violated"),
+        ("cset_shared_lock", "LOCK_SHARED(s->l)", "LOCK(s->l); UNLOCK(s->l)", "violated"),
+        ("cset_shared_lock", "LOCK_SHARED(s->l)", "LOCK_SHARED(s->l); UNLOCK_SHARED(s->l)", "held"),
+        ("cset_version_lock", "LOCK(s->l)", "ASSERT(!TRYLOCK_AT(s->l, 1))", "held"),
+    ],
+)
+def test_a_lock_left_held_by_the_set_up_stays_held(verify, kind, left, taken, verdict):
+    source = set_of([f"{kind} l"], add=left, has=taken)
+    found = verify(source, "--initial", 1, "--thread", "search 1", status=int(verdict != "held"))
+    assert found["deadlock-freedom"]["verdict"] == verdict
+
+
+def test_an_initial_set_that_cannot_be_built_is_not_passed_over(verify):
+    source = set_of(
+        ["SHARED(int) unused"],
+        add="int before = FETCH_ADD(MINE(flags)->unused, 1); ASSERT(before < 2)",
+        more=", .thread_state = LAYOUT_OF(flags)",
+    )
+    found = verify(source, "--threads", 2, "--ops", 1, "--keys", 3, *ONLY_FAILURES, status=3)
+    assert_nothing_held(found, "ASSERT(before < 2) failed")
+    verify(source, *SMALL, *ONLY_FAILURES, status=0)
+
+
+RETRIES_WHILE = """cset_version seen = VERSION(s->l);
+    LOOP(seen) { cset_version now = VERSION(s->l); if (%s) break; seen = now; }"""
+BUMP = "LOCK(s->l); UNLOCK(s->l);"
+SEARCHES = (*SMALL, "--check", "wait-free-search")
+
+
+@pytest.mark.parametrize(
+    ("add", "has", "verdict"),
+    [
+        (BUMP, RETRIES_WHILE % "now <= seen", "violated"),
+        (BUMP, RETRIES_WHILE % "now - seen < 4", "violated"),
+        (BUMP, "(void)VERSION(s->l); (void)VERSION(s->l)", "unknown"),
+        (BUMP, "(void)VERSION(s->l)", "held"),
+        ("", RETRIES_WHILE % "now <= seen", "held"),
+        (BUMP, "", "held"),
+    ],
+)
+def test_versions_that_wrap_rule_no_starvation_out(verify, add, has, verdict):
+    found = verify(set_of(["cset_version_lock l"], add=add, has=has), *SEARCHES)
+    assert found["wait-free-search"]["verdict"] == verdict
+
+
+def test_searches_can_starve_each_other(verify):
+    notes_key = "LOOP() { cset_key hot = READ(s->hot); if (CAS(s->hot, hot, k)) break; }"
+    found = verify(set_of(["SHARED(cset_key) hot"], has=notes_key), *SEARCHES)["wait-free-search"]
+    assert found["verdict"] == "violated" and "B: search" in found["witness"]["scenario"]
+
+
+def test_a_fault_that_only_an_endless_rival_reaches_is_reported(verify):
+    counts = "int n = FETCH_ADD(s->n, 1); ASSERT(n < 9)"
+    source = set_of(["SHARED(int) n"], add=counts, has="(void)READ(s->n)")
+    found = verify(source, *SEARCHES, status=1)
+    assert found["memory-safety"]["verdict"] == "violated"
+    assert found["wait-free-search"]["verdict"] == "unknown"
+    verify(source, *SMALL, *ONLY_FAILURES, status=0)
+
+
+def test_every_integer_wraps_as_on_real_threads(cset, verify):
+    types = [f"{sign}int{bits}_t" for sign in ("", "u") for bits in (8, 16, 32)] + ["char"]
+    checks = [
+        f"""{{ {name} top = ({name})(1ULL << (8 * sizeof top - 1)), most = ({name})(top - 1ULL);
+        WRITE(t->n{i}, most); FETCH_ADD(t->n{i}, 1); ok &= CAS(t->n{i}, top, 0);
+        FETCH_ADD(t->n{i}, -1); ok &= CAS(t->n{i}, ({name})-1, ({name})-1);
+        FETCH_ADD(t->n{i}, 1); ok &= CAS(t->n{i}, 0, 0);
+        FETCH_OR(t->n{i}, 1ULL << (8 * sizeof top - 1)); ok &= CAS(t->n{i}, top, 0); }}"""
+        for i, name in enumerate(types)
+    ]
+    source = set_of(
+        [f"SHARED({name}) n{i}" for i, name in enumerate(types)],
+        has=f"flags *t = NEW(flags); bool ok = true; {' '.join(checks)} FREE(t); if (!ok) return 1",
+    )
+    verify(source, *SMALL, *ONLY_FAILURES, status=0)
+
+
+STACK = """#include "cset.h"
+typedef struct node { FIXED(cset_key) key; SHARED(struct node *) next; } node;
+DESCRIBE(node, key, next);
+typedef struct { SHARED(node *) top; SHARED(int) count, races; } stack;
+DESCRIBE(stack, top, count, races);
+static stack *create(void) { return NEW(stack); }
+static cset_result push(void *root, cset_key key) {
+    stack *s = root;
+    node *n = NEW_KEYED(node, key);
+    LOOP() {
+        node *top = READ(s->top);
+        INIT(n->next, top);
+        %s
+    }
+    return NO_RESULT;
+}
+static cset_result pop(void *root, cset_key unused) {
+    stack *s = root;
+    node *top = READ(s->top);
+    if (top)
+        WRITE(s->top, READ(top->next));
+    return INTEGER_RESULT(top ? READ(top->key) : 0);
+}
+static cset_result count(void *root, cset_key unused) {
+    return INTEGER_RESULT(READ(((stack *)root)->count));
+}
+OBJECT_ALGORITHM(stack, create, .name = "mine", .operations = OPERATIONS(
+    {"push", push, true, false}, {"pop", pop, false, false}, {"count", count, false, true}));
+"""
+PUSHES = ("--thread", "push 1", "--thread", "push 2", *ONLY_FAILURES)
+
+
+@pytest.mark.parametrize(
+    ("push", "told_by"),
+    [
+        ("WRITE(s->top, n); break;", "pop"),
+        ("if (CAS(s->top, top, n)) { WRITE(s->count, READ(s->count) + 1); break; }", "count"),
+    ],
+)
+def test_the_final_state_of_an_object_is_read(verify, push, told_by):
+    found = verify(STACK % push, *PUSHES, status=1)["linearizability"]
+    assert f"{told_by} returns" in found["witness"]["text"]
+
+
+@pytest.mark.parametrize("more", [(), ("--random", 20)])
+def test_an_object_is_its_own_specification_and_the_verdict_says_so(verify, more):
+    """No sequential run counts a race, but no operation can tell either."""
+    push = "if (CAS(s->top, top, n)) break; WRITE(s->races, 1);"
+    found = verify(STACK % push, *PUSHES, *more, status=0)["linearizability"]
+    assert found["verdict"] == "held" and "its own code" in found["note"]
+    assert "note" not in verify(FLAGS % "", *SMALL, *more)["linearizability"]
+
+
+@pytest.mark.release_only
+def test_a_spin_that_counts_its_rounds_is_named(verify):
+    source = set_of(
+        ["SHARED(int) busy"],
+        add="WRITE(s->busy, 1); WRITE(s->busy, 0)",
+        has="LOOP(k) { if (!READ(s->busy)) break; k += 8; } k %= 8",
+    )
+    found = verify(source, "--thread", "insert 1", "--thread", "search 1", status=3)
+    assert_nothing_held(found, "mine.c:7: this loop never comes back")
+
+
+def test_too_many_scenarios_are_not_called_a_lack_of_memory(verify):
+    found = verify(FLAGS % "", "--threads", 1, "--ops", 1, "--keys", 8, "--check", "validity")
+    assert "more than 7 keys" in found["validity"]["note"]
