@@ -6,6 +6,9 @@ void witness_free(witness *of) {
     ARRAY_EACH(line, &of->nearby)
         free(line->words);
     ARRAY_FREE(&of->nearby);
+    ARRAY_EACH(line, &of->pending)
+        free(line->words);
+    ARRAY_FREE(&of->pending);
     free(of->text);
     free(of->scenario);
     free(of->replay);

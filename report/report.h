@@ -26,12 +26,13 @@ typedef ARRAY(excerpt_line) excerpt;
 
 typedef struct {
     symbol trace;
-    uint64_t event; /* the index of the offending event */
-    symbol at;      /* may be NULL */
-    char *text;     /* a sentence that a student can follow */
-    excerpt nearby; /* by rising index, with the offending event; there may be gaps */
-    char *scenario; /* if a search found it: the initial set, programs and schedule; or NULL */
-    char *replay;   /* commands that reproduce it, or NULL */
+    uint64_t event;  /* the index of the offending event */
+    symbol at;       /* may be NULL */
+    char *text;      /* a sentence that a student can follow */
+    excerpt nearby;  /* by rising index, with the offending event; there may be gaps */
+    excerpt pending; /* accesses that fault or wait after the last event, and so make none */
+    char *scenario;  /* if a search found it: the initial set, programs and schedule; or NULL */
+    char *replay;    /* commands that reproduce it, or NULL */
 } witness;
 
 typedef struct {

@@ -64,6 +64,10 @@ static bool read_witness(const cJSON *object, witness *shown) {
         if (!read_line(line, &shown->nearby))
             return false;
     }
+    cJSON_ArrayForEach(line, json_member(object, "pending")) {
+        if (!read_line(line, &shown->pending))
+            return false;
+    }
     return json_count(object, "event", &shown->event) && shown->text;
 }
 

@@ -13,6 +13,9 @@ static void add_witness(cJSON *to, const witness *shown) {
     cJSON *nearby = cJSON_AddArrayToObject(object, "nearby");
     ARRAY_EACH(line, &shown->nearby)
         json_append_excerpt_line(nearby, line);
+    cJSON *pending = shown->pending.count ? cJSON_AddArrayToObject(object, "pending") : NULL;
+    ARRAY_EACH(line, &shown->pending)
+        json_append_excerpt_line(pending, line);
 }
 
 static void add_finding(cJSON *properties, property_id id, const finding *found) {

@@ -63,10 +63,33 @@ static void add_line(text *out, style look, const char *words) {
     text_free(&wrapped);
 }
 
-/* The cause is told once, below the table, and not in each row. */
-static void view_table(text *out, algorithm_report brief, const char *cut) {
-    PROPERTY_EACH(id, cut ? with_verdict(&brief, UNKNOWN) : 0)
+/* "B waits for head.lock, which A holds" is what comes before a semicolon. */
+static bool has_same_cause(const witness *one, const witness *other) {
+    size_t length = one->text ? strcspn(one->text, ";") : 0;
+    return length && other->text && strncmp(one->text, other->text, length + 1) == 0;
+}
+
+/* One wait or spin violates many of the progress properties. Gives the first among those. */
+static property_id first_with_cause(const algorithm_report *judged, property_set among,
+                                    property_id of) {
+    property_set alike = has_property(PROGRESS_PROPERTIES, of) ? among & PROGRESS_PROPERTIES : 0;
+    PROPERTY_EACH(id, alike & with_verdict(judged, VIOLATED))
+        if (has_same_cause(&judged->findings[id].witness, &judged->findings[of].witness))
+            return id;
+    return of;
+}
+
+/* A cause is told once, and not in each row. */
+static void view_table(text *out, const algorithm_report *judged, const char *cut) {
+    algorithm_report brief = *judged;
+    PROPERTY_EACH(id, cut ? with_verdict(judged, UNKNOWN) : 0)
         brief.findings[id].note = (char *)"the search was cut short";
+    PROPERTY_EACH(id, with_verdict(judged, VIOLATED)) {
+        property_id first = first_with_cause(judged, judged->checked, id);
+        if (first != id)
+            brief.findings[id].witness.text =
+                (char *)intern_format("as %s", property_of(first)->name);
+    }
     view_verdicts(out, &brief);
 }
 
@@ -88,30 +111,55 @@ static void tell_open_questions(text *out, const algorithm_report *judged, const
     text_free(&sentence);
 }
 
-static void view_verification(text *out, const algorithm_report *judged, property_set named,
-                              const char *cut) {
-    view_table(out, *judged, cut);
-    text_add_string(out, "\n");
+static void view_summary(text *out, const algorithm_report *judged, const char *cut) {
     text sentence = {0};
     style look = tell_verdict(&sentence, judged, cut);
     add_line(out, look, text_string(&sentence));
-    text_clear(&sentence);
-    tell_open_questions(out, judged, cut);
-    property_id first = main_violation(judged, 0);
-    PROPERTY_EACH(id, with_verdict(judged, VIOLATED)) {
-        if (property_of(id)->fails_run || has_property(named, id)) {
-            text_add_string(out, "\n");
-            view_witness(out, id, &judged->findings[id].witness);
-        } else if (first == PROPERTY_COUNT && !sentence.length) {
-            text_add(&sentence,
-                     "The violations above are findings, not failures. To see how one "
-                     "comes about, name it: --check %s",
-                     property_of(id)->name);
-        }
+    const finding *linearizable = &judged->findings[LINEARIZABILITY];
+    if (look != RED && linearizable->verdict == HELD && linearizable->note) {
+        text_clear(&sentence);
+        text_add(&sentence, "As for linearizability, %s.", linearizable->note);
+        add_line(out, YELLOW, text_string(&sentence));
     }
-    if (sentence.length)
-        add_line(out, DIM, text_string(&sentence));
     text_free(&sentence);
+    tell_open_questions(out, judged, cut);
+}
+
+static bool is_same_run(const witness *one, const witness *other) {
+    return one->replay && other->replay && strcmp(one->replay, other->replay) == 0;
+}
+
+static void view_witnesses(text *out, const algorithm_report *judged, property_set told) {
+    PROPERTY_EACH(id, told) {
+        const witness *shown = &judged->findings[id].witness;
+        property_id first = first_with_cause(judged, told, id);
+        text_add_string(out, "\n");
+        if (first == id || !is_same_run(shown, &judged->findings[first].witness)) {
+            view_witness(out, id, shown);
+            continue;
+        }
+        text_add_styled(out, RED, "%s", property_of(id)->name);
+        text_add(out, " is violated in the same way as %s.\n", property_of(first)->name);
+    }
+}
+
+static void view_verification(text *out, const algorithm_report *judged, property_set named,
+                              const char *cut) {
+    view_summary(out, judged, cut);
+    text_add_string(out, "\n");
+    view_table(out, judged, cut);
+    property_set violated = with_verdict(judged, VIOLATED);
+    property_set untold = violated & ~FAILURES & ~named;
+    if (untold && main_violation(judged, 0) == PROPERTY_COUNT) {
+        char *hint =
+            format_string("The violations above are findings, not failures. To see how one "
+                          "comes about, name it: --check %s",
+                          property_of(next_property(untold, 0))->name);
+        text_add_string(out, "\n");
+        add_line(out, DIM, hint);
+        free(hint);
+    }
+    view_witnesses(out, judged, violated & ~untold);
 }
 
 exit_status present_verification(const report *shown, report_options options, property_set named,

@@ -1,4 +1,4 @@
-/* The report of a search as text: the table, the verdict in a sentence, and the failures. */
+/* The report of a search as text: the verdict in a sentence, the table, and the failures. */
 #ifndef CLI_VIEW_VERIFICATION_H
 #define CLI_VIEW_VERIFICATION_H
 

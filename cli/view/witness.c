@@ -92,11 +92,16 @@ static void add_thread_names(text *out, const columns_layout *layout) {
     text_add_string(out, "\n");
 }
 
-static void add_event(text *out, columns_layout *layout, const excerpt_line *line, bool offends) {
+/* A pending row has no number, since it is no event. */
+static void add_row(text *out, columns_layout *layout, const excerpt_line *line, bool offends,
+                    bool pending) {
     style look = offends ? RED : PLAIN;
     text_pad(out, MARGIN);
-    text_add_styled(out, offends ? RED : DIM, "%s %*" PRIu64, offends ? "▶" : " ", layout->digits,
-                    line->index);
+    if (pending)
+        text_add_styled(out, RED, "▶");
+    else
+        text_add_styled(out, offends ? RED : DIM, "%s %*" PRIu64, offends ? "▶" : " ",
+                        layout->digits, line->index);
     text_pad(out, column_of(layout, line->thread)->start);
     if (layout->overlapping)
         text_add_styled(out, look, "%s: ", thread_name(line->thread).letters);
@@ -108,18 +113,24 @@ static void add_event(text *out, columns_layout *layout, const excerpt_line *lin
     text_add_string(out, "\n");
 }
 
-void view_columns(text *out, const excerpt *lines, uint64_t offending) {
-    if (lines->count == 0)
-        return;
-    columns_layout layout = lay_out(lines);
-    if (!layout.overlapping)
+void view_columns(text *out, const witness *shown) {
+    excerpt lines;
+    ARRAY_COPY(&lines, &shown->nearby);
+    ARRAY_EACH(line, &shown->pending)
+        ARRAY_PUSH(&lines, *line);
+    columns_layout layout = lines.count ? lay_out(&lines) : (columns_layout){0};
+    if (lines.count && !layout.overlapping)
         add_thread_names(out, &layout);
-    ARRAY_EACH(line, lines) {
-        if (line != lines->items && line->index > line[-1].index + 1)
+    ARRAY_EACH(line, &lines) {
+        bool pending = line >= lines.items + shown->nearby.count;
+        /* A row of kind EV_OTHER stands for the events that follow it. */
+        if (line != lines.items && line->index > line[-1].index + 1 && line[-1].kind != EV_OTHER)
             text_add(out, "%*s⋮\n", MARGIN + 1 + layout.digits, "");
-        add_event(out, &layout, line, line->index == offending);
+        add_row(out, &layout, line, shown->pending.count ? pending : line->index == shown->event,
+                pending);
     }
     ARRAY_FREE(&layout.columns);
+    ARRAY_FREE(&lines);
 }
 
 static void add_source(text *out, const witness *shown) {
@@ -158,7 +169,7 @@ void view_witness(text *out, property_id broken, const witness *shown) {
         text_add_paragraph(out, MARGIN + GAP, "%s", shown->scenario);
     }
     add_source(out, shown);
-    view_columns(out, &shown->nearby, shown->event);
+    view_columns(out, shown);
     if (shown->replay)
         view_replay(out, shown->replay);
 }

@@ -7,7 +7,8 @@
 
 /* The sentence, the source line, the events in a column a thread, and the replay line. */
 void view_witness(text *out, property_id broken, const witness *shown);
-void view_columns(text *out, const excerpt *lines, uint64_t offending);
+/* The ▶ is at the pending accesses if there are any, and otherwise at the offending event. */
+void view_columns(text *out, const witness *shown);
 /* A line to paste into a shell. */
 void view_replay(text *out, const char *commands);
 

@@ -15,11 +15,12 @@
 #include "engine/replay/replay.h"
 #include "engine/replay/scheduler.h"
 #include "explore/scenario/scope.h"
+#include "explore/witness/excerpt.h"
 #include "explore/witness/own_order.h"
 #include "explore/witness/run_audit.h"
 #include "report/properties.h"
 
-enum { LONGEST_SHOWN_WHOLE = 90 }; /* events */
+enum { LONGEST_SHOWN_WHOLE = 90 }; /* rows */
 /* The machine knows any spin well before this. */
 enum { MAX_SETTLING_ROUNDS = 5000 };
 /* A loop that only seems endless, with a count of tries that its LOOP omits, shows by then. */
@@ -164,6 +165,8 @@ static bool confirm_nontermination(const counterexample *example, recording *run
     else
         tell_wait(run, example->thread, &story);
     *told = witness_at_end(run, stuck.next.at, &story);
+    if (!cycle->count)
+        add_pending_row(run, example->thread, told);
     return true;
 }
 
@@ -270,7 +273,8 @@ static char *replay_of(const recording *run, const counterexample *example, prop
 }
 
 static void show_whole_run(const recording *run, witness *told) {
-    excerpt whole = last_events(recording_events(run), LONGEST_SHOWN_WHOLE + 1);
+    excerpt whole =
+        last_rows(run, recording_events(run)->count, told->event, LONGEST_SHOWN_WHOLE + 1);
     witness dropped = {.nearby = whole};
     if (whole.count <= LONGEST_SHOWN_WHOLE) {
         dropped.nearby = told->nearby;

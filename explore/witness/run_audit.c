@@ -2,31 +2,12 @@
 
 #include "base/json.h"
 #include "explore/executions/checker.h"
+#include "explore/witness/excerpt.h"
 #include "report/properties.h"
 #include "sp_audit/audit.h"
 #include "sp_audit/image/wording.h"
 
 enum { EVENTS_SHOWN = 16 }; /* in a witness */
-
-excerpt last_events(const event_list *events, size_t most) {
-    image memory = {0};
-    excerpt lines = {0};
-    bool begun = false;
-    for (size_t i = 0; i < events->count; i++) {
-        const event *next = &events->items[i];
-        problem ignored;
-        image_apply(&memory, next, NULL, &ignored);
-        begun |= next->kind == EV_INVOKE;
-        if (!begun || i + most < events->count)
-            continue;
-        text words = {0};
-        word_event(&words, &memory, next);
-        ARRAY_PUSH(&lines,
-                   (excerpt_line){i, next->thread, next->kind, next->at, text_release(&words)});
-    }
-    image_free(&memory);
-    return lines;
-}
 
 witness witness_at_end(const recording *run, symbol at, text *story) {
     const event_list *events = recording_events(run);
@@ -34,7 +15,7 @@ witness witness_at_end(const recording *run, symbol at, text *story) {
                      .event = events->count - 1,
                      .at = at,
                      .text = text_release(story),
-                     .nearby = last_events(events, EVENTS_SHOWN)};
+                     .nearby = last_rows(run, events->count, events->count - 1, EVENTS_SHOWN)};
 }
 
 static void tell_access(text *story, const image *memory, const event_list *events,
@@ -64,7 +45,7 @@ static witness tell_race(const recording *run, const data_race *race) {
     return (witness){.event = race->second.event,
                      .at = race->second.at,
                      .text = text_release(&story),
-                     .nearby = last_events(&so_far, EVENTS_SHOWN)};
+                     .nearby = last_rows(run, so_far.count, race->second.event, EVENTS_SHOWN)};
 }
 
 static bool ends_with_contents(const recording *run) {
@@ -143,6 +124,12 @@ static void add_ending(const recording *run, const char *trace, algorithm_report
     property_id broken = faulted ? MEMORY_SAFETY : DEADLOCK_FREEDOM;
     witness shown = witness_at_end(run, faulted ? faulted->at : NULL, &story);
     shown.trace = intern(trace);
+    if (faulted)
+        add_pending_row(run, faulted->thread, &shown);
+    for (uint32_t thread = 0; !faulted && thread < machine_threads(recording_machine(run));
+         thread++)
+        if (machine_request(recording_machine(run), thread))
+            add_pending_row(run, thread, &shown);
     result->checked |= PROPERTY_BIT(broken);
     result->findings[broken] = (finding){.verdict = VIOLATED, .cases = 1, .witness = shown};
 }

@@ -22,7 +22,5 @@ void note_assumptions(const cset_algorithm *algorithm, algorithm_report *result)
 
 /* A witness in that trace, whose offending event is the run's last. Takes the story. */
 witness witness_at_end(const recording *run, symbol at, text *story);
-/* The threads' last events, without those that set the structure up. */
-excerpt last_events(const event_list *events, size_t most);
 
 #endif

@@ -267,3 +267,12 @@ def test_a_spin_that_counts_its_rounds_is_named(verify):
 def test_too_many_scenarios_are_not_called_a_lack_of_memory(verify):
     found = verify(FLAGS % "", "--threads", 1, "--ops", 1, "--keys", 8, "--check", "validity")
     assert "more than 7 keys" in found["validity"]["note"]
+
+
+def test_base_points_start_from_every_order_of_a_hash_table(cset):
+    def cases(name):
+        bounds = ("--threads", 1, "--ops", 1, "--keys", 3, "--check", "local-serializability")
+        found = cset("verify", name, *bounds, "--json", "-").json["algorithms"][0]["properties"]
+        return found["local-serializability"]["cases"]
+
+    assert cases("clht-lb") > cases("lazy")

@@ -134,17 +134,17 @@ static void threads_get_columns_that_overlap_when_space_is_short(void **state) {
     excerpt_line lines[] = {{8, 2, EV_READ, "x.c:1", "read 10.next → 20"},
                             {9, 1, EV_WRITE, NULL, "write 10.next 30"},
                             {12, 2, EV_CAS, "x.c:2", "cas"}};
-    const excerpt nearby = {lines, COUNT_OF(lines), 0};
+    const witness shown = {.event = 12, .nearby = {lines, COUNT_OF(lines), 0}};
     text made = {0};
     setenv("COLUMNS", "80", 1);
-    view_columns(&made, &nearby, 12);
+    view_columns(&made, &shown);
     expect_text(&made, "        A                 B\n"
                        "     8                    read 10.next → 20  x.c:1\n"
                        "     9  write 10.next 30\n"
                        "     ⋮\n"
                        "  ▶ 12                    cas                x.c:2\n");
     setenv("COLUMNS", "40", 1);
-    view_columns(&made, &nearby, 12);
+    view_columns(&made, &shown);
     expect_text(&made, "     8       B: read 10.next → 20  x.c:1\n"
                        "     9  A: write 10.next 30\n"
                        "     ⋮\n"
