@@ -61,7 +61,11 @@ static void take_run(follower *self, sample *made) {
     self->warned |= obstacle != NULL;
     self->runs += made->state == SAMPLE_JUDGED && !obstacle;
     self->endless += made->state == SAMPLE_ENDLESS;
-    PROPERTY_EACH(id, violated_in(&made->judged) & self->ground.checks & ~violated_in(judged)) {
+    property_set fresh = violated_in(&made->judged) & self->ground.checks & ~violated_in(judged);
+    /* The machine knows a spin by its LOOP's variables, so it is misled if one is omitted. */
+    if (self->result->ending == SEARCH_UNRELIABLE)
+        fresh &= ~PROPERTY_BIT(DEADLOCK_FREEDOM);
+    PROPERTY_EACH(id, fresh) {
         recording *again = counterexample_confirm(&made->played, id, NULL);
         if (!again)
             continue;

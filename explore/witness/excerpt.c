@@ -63,7 +63,8 @@ static excerpt_rows choose_rows(const event *events, size_t end, uint64_t offend
     map schemes_nodes = {0};
     for (size_t i = 0; i < end; i++) {
         bool folds = is_bookkeeping(&events[i], &schemes_nodes) && i != offending;
-        if ((!rows.count && events[i].kind != EV_INVOKE) || (hidden[i] && i != offending))
+        bool sets_up = !rows.count && events[i].kind != EV_INVOKE && events[i].kind != EV_CONTENTS;
+        if (sets_up || (hidden[i] && i != offending))
             continue;
         excerpt_row *last = rows.count ? &ARRAY_LAST(&rows) : NULL;
         if (folds && last && last->folds && last->first + last->count == i &&

@@ -90,7 +90,9 @@ def test_other_hash_function(cset, cset_audit):
 def test_list_without_a_root(cset_audit, root, name):
     events = conformance(root, name)
     found = outcome(cset_audit, list(map(without("root"), events)))
-    assert all(verdict != "violated" for rule, (verdict, _, _) in found.items() if "SP" in rule)
+    verdicts = {rule: verdict for rule, (verdict, _, _) in found.items() if "SP" in rule}
+    judged = {rule: verdict for rule, verdict in verdicts.items() if verdict != "untested"}
+    assert judged == dict.fromkeys(["SP1", "SP2", "SP4", "SP10"], "held")
     assert any('"root": true' in note for _, _, note in found.values())
 
 

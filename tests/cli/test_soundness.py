@@ -271,8 +271,8 @@ def test_too_many_scenarios_are_not_called_a_lack_of_memory(verify):
 
 def test_base_points_start_from_every_order_of_a_hash_table(cset):
     def cases(name):
-        bounds = ("--threads", 1, "--ops", 1, "--keys", 3, "--check", "local-serializability")
+        bounds = ("--threads", 1, "--ops", 1, "--keys", 3, "--check", "validity")
         found = cset("verify", name, *bounds, "--json", "-").json["algorithms"][0]["properties"]
-        return found["local-serializability"]["cases"]
+        return found["validity"]["cases"]
 
-    assert cases("clht-lb") > cases("lazy")
+    assert cases("clht") > cases("lazy")

@@ -39,7 +39,7 @@ def test_the_access_that_faults_or_waits_has_the_marker(verify, add, has, row):
 
 def test_a_wrong_result_keeps_the_marker(verify):
     (row,) = marked(verify(set_of(["cset_lock l"], has="if (k) return false"), *ALONE).stdout)
-    assert "return false" in row
+    assert row.endswith("contents {}")
 
 
 @pytest.mark.parametrize("spin", ["while (READ(s->busy)) {}", "while (FETCH_ADD(s->busy, 1)) {}"])
@@ -57,8 +57,9 @@ def test_a_marked_null_is_no_number(verify):
 
 
 def test_the_steps_of_a_scheme_are_folded_but_for_its_frees(verify):
-    has = "flags *t = NEW(flags); WRITE(s->other, t); RETIRE(t); if (k) return false"
-    output = verify(set_of(["SHARED(void *) other"], has=has), *ALONE, "--reclaim", "epoch").stdout
+    has = "RETIRE(NEW(flags)); ASSERT(!FETCH_ADD(s->n, 1))"
+    source = set_of(["SHARED(void *) other", "SHARED(int) n"], has=has)
+    output = verify(source, "--thread", "search 1, search 1", "--reclaim", "epoch").stdout
     assert "steps of reclamation)" in output and ".clock" not in output and "⋮" not in output
     assert "free #" in output
 

@@ -63,8 +63,10 @@ static verdict two_deletes(const cset_algorithm *algorithm, const int64_t *keys)
     search_result result;
     problem why;
     assert_true(search(&options, &result, &why));
+    property_set needs_other_runs = PROPERTY_BIT(SP1) | PROPERTY_BIT(SP6); /* a search, a failure */
     PROPERTY_EACH(id, SP_PROPERTIES & ~PROPERTY_BIT(SP7))
-        assert_int_not_equal(result.report.findings[id].verdict, VIOLATED);
+        assert_int_equal(result.report.findings[id].verdict,
+                         has_property(needs_other_runs, id) ? UNTESTED : HELD);
     verdict found = result.report.findings[SP7].verdict;
     search_result_free(&result);
     scenario_free(&options.scene);

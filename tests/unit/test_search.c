@@ -11,6 +11,7 @@
 #include "engine/fiber/guard.h"
 #include "engine/registry.h"
 #include "engine/replay/replay.h"
+#include "explore/search/conformance.h"
 #include "explore/search/search.h"
 #include "explore/witness/confirm.h"
 #include "report/properties.h"
@@ -335,12 +336,37 @@ static void refuses_bounds_out_of_range(void **state) {
     assert_mentions(why.message, "1 to 8 threads");
 }
 
+/* As if a search had found it linearizable. */
+static bool conforms(const char *name, problem *why) {
+    search_options options = bounds(name, 2, 3, 1, LINEARIZABLE);
+    budget limits = {.options = &options};
+    search_context context;
+    start_list starts;
+    assert_true(search_context_init(&context, &options, why));
+    context.code = automaton_new(&context.start, false);
+    context.tracks_history = true;
+    assert_true(starts_find(&starts, &context, &limits, true, why));
+    bool conforming = check_conformance(&context, &starts, LINEARIZABLE, 20000, why);
+    starts_free(&starts);
+    search_context_free(&context);
+    return conforming;
+}
+
+static void random_runs_show_what_a_search_has_missed(void **state) {
+    (void)state;
+    problem why;
+    assert_true(conforms("lazy", &why));
+    assert_false(conforms("seq", &why));
+    assert_non_null(strstr(why.message, "violates linearizability, and the search had missed it"));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(tells_each_kind_of_progress_from_the_next),
         cmocka_unit_test(stalls_without_a_way_out_are_always_reported),
         cmocka_unit_test(drops_an_assumption_that_the_algorithm_breaks),
         cmocka_unit_test(diagnoses_code_that_it_cannot_trust),
+        cmocka_unit_test(random_runs_show_what_a_search_has_missed),
         cmocka_unit_test(endless_states_give_no_verdict),
         cmocka_unit_test(finds_each_fault_that_the_machine_knows),
         cmocka_unit_test(judges_other_operations_by_their_own_runs),
