@@ -102,13 +102,29 @@ ON_FIBER static cset_result run_create(runner *self) {
     return (cset_result){CSET_RESULT_NOTHING, (cset_word)root};
 }
 
-ON_FIBER static cset_result run_operation(runner *self) {
-    self->in_scheme = true;
+/* A scheme's `enter`, the operation and the scheme's `leave` are told as rounds of one LOOP, so that
+ * the search forgets how each came to its end. */
+ON_FIBER static void begin_stage(runner *self, cset_word loop, cset_word stage,
+                                 cset_result result) {
+    cset_word handed_on[] = {stage, (cset_word)self->client.structure, (cset_word)self->client.own,
+                             result.kind, result.number};
+    cset_variable named[] = {{handed_on, sizeof handed_on}, {NULL, 0}};
     if (self->scheme->enter)
+        cset_round(__FILE__, loop, named);
+}
+
+ON_FIBER static cset_result run_operation(runner *self) {
+    cset_word loop = 0;
+    self->in_scheme = true;
+    if (self->scheme->enter) {
+        loop = cset_ask(CSET_DO_ENTER_LOOP, __FILE__, 0, 0, 0, NULL);
         self->scheme->enter(&self->client);
+    }
+    begin_stage(self, loop, 1, (cset_result){0});
     self->in_scheme = false;
     cset_result result = self->op.code->run(self->client.structure, self->op.key);
     self->in_scheme = true;
+    begin_stage(self, loop, 2, result);
     if (self->scheme->leave)
         self->scheme->leave(&self->client);
     return result;

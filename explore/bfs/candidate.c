@@ -1,6 +1,7 @@
 #include "explore/bfs/candidate.h"
 
 #include "explore/state/final_state.h"
+#include "explore/state/stride.h"
 #include "explore/witness/confirm.h"
 
 typedef struct {
@@ -9,6 +10,7 @@ typedef struct {
     packed_state state;
     uint32_t names[MAX_SEARCH_THREADS]; /* by place; 0 until the thread has one */
     counterexample made;
+    const property_set *watched; /* in strides: one past that of the next move */
 } candidate_replay;
 
 move_result make_move(search_state *state, state_move_label next) {
@@ -26,6 +28,7 @@ void candidate_end_with(candidate *self, candidate_ending ending, unsigned threa
 void candidate_free(candidate *self) {
     ARRAY_FREE(&self->moves);
     ARRAY_FREE(&self->cycle);
+    ARRAY_FREE(&self->watched);
     *self = (candidate){0};
 }
 
@@ -45,16 +48,49 @@ static uint32_t name_at(candidate_replay *self, unsigned place) {
     return self->names[place];
 }
 
+static void add_turn(candidate_replay *self, stride_turn taken, schedule *steps) {
+    uint32_t thread = name_at(self, taken.thread);
+    if (taken.invokes)
+        ARRAY_PUSH(&self->made.scene.programs.items[thread - 1],
+                   self->context->menu.items[taken.invokes - 1]);
+    for (uint32_t i = 0; steps && i < taken.steps; i++)
+        schedule_add_step(steps, thread);
+}
+
+static move_result follow_move(candidate_replay *self, state_move_label next, schedule *steps) {
+    state_load(self->now, self->state.parts);
+    move_result result = make_move(self->now, next);
+    add_turn(self, (stride_turn){next.thread, state_effects(self->now)->steps, next.invokes},
+             steps);
+    return result;
+}
+
+static move_result follow_stride(candidate_replay *self, state_move_label next, schedule *steps) {
+    move_result result = MOVE_ABANDONED;
+    self->context->watched = *--self->watched;
+    if (next.invokes) {
+        result = stride_invoke(self->now, self->state.parts, next.thread, next.invokes - 1U);
+        uint32_t taken = state_effects(self->now)->steps;
+        if (taken || result != MOVE_MADE)
+            add_turn(self, (stride_turn){next.thread, taken, next.invokes}, steps);
+        return result;
+    }
+    strider *strides = strider_new(self->now);
+    strides_begin(strides, self->state.parts, 0);
+    for (unsigned number; strides_next(strides, &result, &number) && number != next.thread;)
+        continue;
+    size_t count = 0;
+    const stride_turn *turns = stride_turns(strides, &count);
+    for (size_t i = 0; i < count; i++)
+        add_turn(self, turns[i], steps);
+    strider_free(strides);
+    return result;
+}
+
 static void follow(candidate_replay *self, const move_list *moves, schedule *steps) {
     ARRAY_EACH(next, moves) {
-        uint32_t thread = name_at(self, next->thread);
-        if (next->invokes)
-            ARRAY_PUSH(&self->made.scene.programs.items[thread - 1],
-                       self->context->menu.items[next->invokes - 1]);
-        state_load(self->now, self->state.parts);
-        move_result result = make_move(self->now, *next);
-        for (uint32_t i = 0; steps && i < state_effects(self->now)->steps; i++)
-            schedule_add_step(steps, thread);
+        move_result result = self->context->takes_strides ? follow_stride(self, *next, steps)
+                                                          : follow_move(self, *next, steps);
         if (result != MOVE_MADE && result != MOVE_RETURNED)
             return;
         pack(self);
@@ -88,6 +124,9 @@ bool candidate_confirm(const candidate *self, search_context *context, const set
     renames &= !asks_thread_id(start->algorithm);
     for (unsigned thread = 0; !renames && thread < context->threads; thread++)
         name_at(&job, thread);
+    property_set watched = context->watched;
+    if (self->watched.count)
+        job.watched = self->watched.items + self->watched.count;
     problem ignored;
     machine *built = machine_new(start, (event_sink){0}, &ignored);
     if (built && state_import(job.now, built)) {
@@ -95,6 +134,7 @@ bool candidate_confirm(const candidate *self, search_context *context, const set
         follow(&job, &self->moves, &job.made.steps);
         add_ending(&job, self);
     }
+    context->watched = watched;
     machine_free(built);
     state_free(job.now);
     recording *run =

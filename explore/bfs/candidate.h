@@ -12,7 +12,7 @@
 #include "explore/state/state.h"
 
 typedef struct {
-    uint16_t thread;  /* by its place in the packed state */
+    uint16_t thread;  /* by its place in the packed state; for a stride, its number from there */
     uint16_t invokes; /* one more than a place in the menu, or 0 */
 } state_move_label;
 typedef ARRAY(state_move_label) move_list;
@@ -29,6 +29,8 @@ typedef struct {
     bool found;
     uint32_t start; /* which of the initial structures */
     move_list moves, cycle;
+    /* For each move, last first: what the monitor watched then, on which strides depend. */
+    ARRAY(property_set) watched;
     unsigned thread; /* after the moves */
     candidate_ending ending;
 } candidate;

@@ -94,6 +94,27 @@ void graph_components(graph *self, const number_list *among, component_taker *ta
     ARRAY_FREE(&job.members);
 }
 
+/* Kahn's algorithm: takes away the states that no edge enters, and sees whether any is left. */
+bool has_cycle(const number_list *edges, const number_list *ends) {
+    uint32_t *entering = allocate(ends->count + 1, sizeof *entering);
+    number_list free_states = {0};
+    ARRAY_EACH(target, edges)
+        entering[*target]++;
+    for (uint32_t state = 0; state < ends->count; state++)
+        if (!entering[state])
+            ARRAY_PUSH(&free_states, state);
+    size_t left = ends->count;
+    for (; free_states.count; left--) {
+        uint32_t state = free_states.items[--free_states.count];
+        for (uint32_t i = state ? ends->items[state - 1] : 0; i < ends->items[state]; i++)
+            if (!--entering[edges->items[i]])
+                ARRAY_PUSH(&free_states, edges->items[i]);
+    }
+    free(entering);
+    ARRAY_FREE(&free_states);
+    return left;
+}
+
 typedef struct {
     uint32_t state, slot, earlier;
 } path_arrival;

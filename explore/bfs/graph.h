@@ -52,6 +52,9 @@ static inline bool edge_stays(const graph *self, uint32_t state, unsigned slot) 
 typedef void component_taker(void *context, const number_list *members);
 void graph_components(graph *self, const number_list *among, component_taker *take, void *context);
 
+/* For states that differ in their number of edges: those of state i end at `ends[i]`. */
+bool has_cycle(const number_list *edges, const number_list *ends);
+
 /* Adds to `slots` a cycle within the state's group, from that state and back, with an edge of each
  * slot whose bit is set. The group must be strongly connected, and have such edges. */
 void graph_cycle(const graph *self, uint32_t from, uint64_t wanted, number_list *slots);

@@ -142,6 +142,8 @@ static void search_partition(void *context, size_t index, unsigned job) {
 static void gather(partition *done, layer_findings *found) {
     found->states += done->states;
     found->has_closed_livelock |= done->has_closed_livelock;
+    found->needs_single_moves |= done->needs_single_moves;
+    found->suspects |= done->suspects;
     if (!found->cutoff)
         found->cutoff = done->cutoff;
     for (unsigned kind = 0; done->candidates && kind < CANDIDATE_KINDS; kind++) {

@@ -23,8 +23,9 @@ void layers_free(layers *self);
 typedef struct {
     uint64_t states;
     candidate candidates[CANDIDATE_KINDS]; /* the shortest of each kind; the caller frees them */
-    const char *cutoff;                    /* this and the next are as for a partition */
-    bool has_closed_livelock;
+    const char *cutoff;                    /* this and the rest are as for a partition */
+    bool has_closed_livelock, needs_single_moves;
+    property_set suspects;
 } layer_findings;
 
 /* Searches the next layer. False if there is none. */

@@ -21,11 +21,14 @@ static void follow_back(const partition_searcher *self, back_pointer last, candi
     for (;; last = parents[last.parent]) {
         if (!last.input) {
             ARRAY_PUSH(&found->moves, (state_move_label){last.thread, 0});
+            ARRAY_PUSH(&found->watched, in->watched);
             continue;
         }
         const partition_input *from = &in->inputs.items[last.input - 1];
-        if (from->invoke.invokes)
+        if (from->invoke.invokes) {
             ARRAY_PUSH(&found->moves, from->invoke);
+            ARRAY_PUSH(&found->watched, in->watched);
+        }
         if (!(in = from->source))
             break;
         parents = in->parents.items;
@@ -82,6 +85,10 @@ static bool runs_alone(const partition_searcher *self, unsigned thread) {
 }
 
 static void cut_off_at(partition_searcher *self, back_pointer from, const char *cutoff) {
+    if (self->pass->context->takes_strides) {
+        self->current->needs_single_moves = true;
+        return;
+    }
     if (!self->current->cutoff)
         self->current->cutoff = cutoff ? cutoff : "";
     for (unsigned thread = 0; !from.input && thread < self->pass->context->threads; thread++)
@@ -116,7 +123,7 @@ static uint32_t add_successor(partition_searcher *self, move_result result, back
     if (result != MOVE_MADE && result != MOVE_RETURNED)
         return EDGE_LEAVES;
     packed_state after;
-    state_pack(self->now, after.parts, NULL);
+    state_pack(self->now, after.parts, &self->order);
     if (effects->leaked)
         candidate_end_with(note_candidate_at(self, MEMORY_SAFETY, from), THEN_CONTENTS, 0);
     uint32_t number = add_state(self, after.parts, from, result == MOVE_RETURNED);
@@ -136,6 +143,27 @@ static bool is_symmetric(const search_context *context, const pool_id *parts, un
            context->sorts_symmetric && !has_notes(context, parts);
 }
 
+static void invoke(partition_searcher *self, const pool_id *parts, const partition_input *input,
+                   back_pointer from) {
+    state_move_label next = input->invoke;
+    const search_context *context = self->pass->context;
+    if (!context->takes_strides) {
+        state_load(self->now, parts);
+        add_successor(self, make_move(self->now, next), from);
+        return;
+    }
+    move_result result = stride_invoke(self->now, parts, next.thread, next.invokes - 1U);
+    uint32_t state = edge_target(add_successor(self, result, from));
+    /* Strides depend on what is watched, so the source's must have been made alike. */
+    if (state >= EDGE_NONE || state_effects(self->now)->steps ||
+        input->source->watched != context->watched)
+        return;
+    if (state >= self->joined.count)
+        ARRAY_RESIZE(&self->joined, state + 1);
+    for (unsigned place = 0; place < context->threads; place++)
+        self->joined.items[state] |= (unsigned)(self->order.from[place] == next.thread) << place;
+}
+
 static bool take_input(partition_searcher *self, const partition_input *input, uint32_t number) {
     unsigned width = self->states.width;
     const state_batch *source = input->batch;
@@ -145,8 +173,7 @@ static bool take_input(partition_searcher *self, const partition_input *input, u
         if (!input->invoke.invokes) {
             add_state(self, parts, from, false);
         } else if (!is_symmetric(self->pass->context, parts, input->invoke.thread)) {
-            state_load(self->now, parts);
-            add_successor(self, make_move(self->now, input->invoke), from);
+            invoke(self, parts, input, from);
         }
         if (taken % STATES_PER_CHECK == 0 && !spend(self))
             return false;
@@ -154,14 +181,56 @@ static bool take_input(partition_searcher *self, const partition_input *input, u
     return true;
 }
 
-static void expand(partition_searcher *self, uint32_t state, uint32_t *edges) {
+static bool can_invoke(const partition_key *self) {
+    for (unsigned thread = 0; thread < MAX_SEARCH_THREADS; thread++)
+        if (plan_in(self->statuses[thread]) && !running_in(self->statuses[thread]))
+            return true;
+    return false;
+}
+
+static bool is_idle(const partition_key *self) {
+    for (unsigned thread = 0; thread < MAX_SEARCH_THREADS; thread++)
+        if (running_in(self->statuses[thread]))
+            return false;
+    return true;
+}
+
+static void expand_by_strides(partition_searcher *self, uint32_t state) {
+    if (!self->strides)
+        self->strides = strider_new(self->now);
+    strides_begin(self->strides, state_at(&self->states, state),
+                  state < self->joined.count ? self->joined.items[state] : 0);
+    uint64_t steps = self->steps;
+    move_result result;
+    for (unsigned number; strides_next(self->strides, &result, &number);) {
+        back_pointer from = {state, 0, number};
+        uint32_t target = edge_target(add_successor(self, result, from));
+        if (target < EDGE_NONE && self->pass->judge_graph)
+            ARRAY_PUSH(&self->moves.edges, target);
+        self->may_cycle |= target <= state;
+    }
+    self->steps = steps + strides_steps(self->strides);
+    self->waiting |= strides_waiting(self->strides);
+    if (strides_stall(self->strides) && !can_invoke(&self->current->key) && self->pass->judge_graph)
+        self->current->needs_single_moves = true;
+}
+
+/* Gives the state its edges, all of which leave, until it is expanded. */
+static uint32_t *add_edges(partition_searcher *self) {
+    number_list *edges = &self->moves.edges;
+    ARRAY_RESERVE(edges, edges->count + self->moves.width);
+    uint32_t *first = edges->items + edges->count;
+    for (unsigned thread = 0; thread < self->moves.width; thread++)
+        edges->items[edges->count++] = EDGE_LEAVES;
+    return first;
+}
+
+static void expand_by_moves(partition_searcher *self, uint32_t state, uint32_t *edges) {
     const thread_status *statuses = self->current->key.statuses;
-    bool running = false;
     bool stuck = true;
     for (unsigned thread = 0; thread < self->moves.width; thread++) {
         uint32_t edge = plan_in(statuses[thread]) ? EDGE_LEAVES : EDGE_NONE;
         if (running_in(statuses[thread])) {
-            running = true;
             state_load(self->now, state_at(&self->states, state));
             edge = add_successor(self, state_move(self->now, thread),
                                  (back_pointer){state, 0, thread});
@@ -170,10 +239,22 @@ static void expand(partition_searcher *self, uint32_t state, uint32_t *edges) {
         self->may_cycle |= edge_target(edge) <= state;
         edges[thread] = edge;
     }
-    if (!running)
-        judge_contents(self, state);
-    else if (stuck)
+    if (stuck)
         note_candidate(self, DEADLOCK_FREEDOM, state);
+}
+
+/* A state that is `skipped` gets its place in the graph, and nothing else. */
+static void expand(partition_searcher *self, uint32_t state, bool skipped) {
+    bool takes_strides = self->pass->context->takes_strides;
+    uint32_t *edges = takes_strides ? NULL : add_edges(self);
+    if (!skipped && is_idle(&self->current->key))
+        judge_contents(self, state);
+    else if (!skipped && takes_strides)
+        expand_by_strides(self, state);
+    else if (!skipped)
+        expand_by_moves(self, state, edges);
+    if (takes_strides && self->pass->judge_graph)
+        ARRAY_PUSH(&self->edge_ends, (uint32_t)self->moves.edges.count);
 }
 
 static size_t max_depth(const search_context *context) {
@@ -196,22 +277,21 @@ static bool expand_all(partition_searcher *self) {
                            "operations go on and on without coming back to a state that they were "
                            "in, as when a retry loop counts its rounds or allocates in each");
         }
-        size_t first = self->moves.edges.count;
-        ARRAY_RESERVE(&self->moves.edges, first + self->moves.width);
-        self->moves.edges.count += self->moves.width;
         bool leaves = next_exit < self->exits.count && self->exits.items[next_exit] == state;
         next_exit += leaves;
-        if (leaves || depth >= max_depth(self->pass->context) || has_sampled_enough(self)) {
-            for (unsigned thread = 0; thread < self->moves.width; thread++)
-                self->moves.edges.items[first + thread] = EDGE_LEAVES;
+        bool skipped =
+            leaves || depth >= max_depth(self->pass->context) || has_sampled_enough(self);
+        expand(self, state, skipped);
+        if (self->current->needs_single_moves)
+            return false;
+        if (skipped)
             continue;
-        }
-        expand(self, state, self->moves.edges.items + first);
         self->current->states++;
         if ((++self->unreported == STATES_PER_CHECK || self->steps > STEPS_PER_CHECK) &&
             !spend(self))
             return false;
-        if (self->states.count > EDGE_NONE / 2)
+        if (self->states.count > EDGE_NONE / 2 ||
+            (self->edge_ends.count && self->moves.edges.count > EDGE_NONE))
             self->pass->limits->ending = SEARCH_OUT_OF_MEMORY;
     }
     return true;
@@ -222,13 +302,6 @@ partition_key partition_key_of(const search_context *context, const pool_id *par
     for (unsigned thread = 0; thread < context->threads; thread++)
         found.statuses[thread] = packed_status(context, parts[PART_THREADS + thread]);
     return found;
-}
-
-static bool can_invoke(const partition_key *self) {
-    for (unsigned thread = 0; thread < MAX_SEARCH_THREADS; thread++)
-        if (plan_in(self->statuses[thread]) && !running_in(self->statuses[thread]))
-            return true;
-    return false;
 }
 
 /* Keeps the back pointer of each state that is output or leads to one, and gives its place among
@@ -323,9 +396,11 @@ void partition_search(partition_searcher *self, partition *next) {
     unsigned width = state_width(self->pass->context);
     bool goes_on = spend(self);
     self->current = next;
+    next->paths->watched = self->pass->context->watched;
     states_clear(&self->states, width, goes_on ? 2 * largest_input(next) : 0);
     self->parents.count = self->exits.count = self->moves.edges.count = 0;
     self->moves.width = self->pass->context->threads;
+    self->edge_ends.count = self->joined.count = self->waiting = 0;
     self->may_cycle = false;
     ARRAY_EACH(from, &next->paths->inputs) {
         goes_on =
@@ -344,6 +419,9 @@ void partition_search(partition_searcher *self, partition *next) {
 
 void partition_searcher_free(partition_searcher *self) {
     self->pass->limits->bytes -= (int64_t)self->bytes;
+    strider_free(self->strides);
+    ARRAY_FREE(&self->edge_ends);
+    ARRAY_FREE(&self->joined);
     state_free(self->now);
     states_free(&self->states);
     ARRAY_FREE(&self->parents);

@@ -22,6 +22,7 @@
 #include "explore/bfs/budget.h"
 #include "explore/bfs/candidate.h"
 #include "explore/bfs/graph.h"
+#include "explore/state/stride.h"
 #include "explore/state/table.h"
 
 /* The threads' statuses, in falling order as in a packed state. */
@@ -33,7 +34,7 @@ typedef struct {
  * `parent` is a place in the paths of that input's source. */
 typedef struct {
     uint32_t parent;
-    uint32_t input : 28, thread : 4; /* inputs count from 1 */
+    uint32_t input : 20, thread : 12; /* inputs count from 1; `thread` is as in a move's label */
 } back_pointer;
 
 typedef struct partition_paths partition_paths;
@@ -58,6 +59,7 @@ typedef struct {
 struct partition_paths {
     ARRAY(partition_input) inputs;
     ARRAY(back_pointer) parents;
+    property_set watched; /* while it was searched */
 };
 
 /* There is a kind of candidate for each property, and one more: a thread that runs alone and never
@@ -74,6 +76,10 @@ typedef struct {
     candidate *candidates; /* NULL, or CANDIDATE_KINDS of them */
     const char *cutoff;    /* why some states were left out; "" if the automaton has the reason */
     bool has_closed_livelock; /* a cycle with no way out, met while symmetric threads were sorted */
+    /* In strides: the progress properties that they cannot show to hold, and whether they met a
+     * cycle, a deadlock or a cutoff, on which they can judge nothing. */
+    property_set suspects;
+    bool needs_single_moves;
 } partition;
 
 typedef struct partition_searcher partition_searcher;
@@ -100,6 +106,11 @@ struct partition_searcher {
     ARRAY(back_pointer) parents; /* of each state */
     number_list exits;           /* the states that follow a return, in rising order */
     graph moves;                 /* an edge for each thread, from each state expanded so far */
+    strider *strides;            /* once needed */
+    ARRAY(uint8_t) joined;       /* of the states that the inputs gave: see strides_begin */
+    thread_order order;          /* of the state last added */
+    number_list edge_ends;       /* in strides, a state has any number of edges: see has_cycle */
+    unsigned waiting;            /* see strides_waiting */
     bool may_cycle;              /* some edge does not lead to a later state */
     uint64_t steps, unreported;  /* steps and states that the budget has yet to hear of */
     size_t bytes;                /* that it has heard of */

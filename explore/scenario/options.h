@@ -12,7 +12,8 @@ typedef enum {
     REDUCE_SYMMETRY = 1, /* threads with the same work left are interchangeable */
     REDUCE_READS = 2,    /* a read that no other thread can affect needs no step of its own */
     REDUCE_LOCKS = 4,    /* nor does taking or releasing a lock that nobody tries or looks at */
-    ALL_REDUCTIONS = 7,
+    REDUCE_ORDER = 8,    /* moves that do not conflict are made in one order only */
+    ALL_REDUCTIONS = 15,
 } reduction;
 
 typedef struct {

@@ -11,6 +11,11 @@
  * and if one has fallen the pass starts again without it. The first access that breaks an
  * assumption is always reached, since all before it keep them.
  *
+ * A pass takes strides (state/stride.h), which show that operations end but not how they fail to.
+ * So where an operation locks or spins, a pass of single moves steps in for just the properties in
+ * doubt, and ends as soon as it has found them violated. If strides meet a cycle, a deadlock or a
+ * cutoff, the pass starts again with single moves.
+ *
  * Two rules make the verdicts sound. `violated` needs a candidate counterexample that the
  * machine has borne out. `held` needs the property to be settled: some pass has looked for it in
  * every state, with no cutoff and no limit met. All else is `unknown`, with the reason. If the
@@ -24,6 +29,7 @@
 #include "explore/bfs/layers.h"
 #include "explore/liveness/cycles.h"
 #include "explore/liveness/starvation.h"
+#include "explore/liveness/suspects.h"
 #include "explore/monitors/sp/monitor.h"
 #include "explore/scenario/scope.h"
 #include "explore/search/conformance.h"
@@ -51,6 +57,9 @@ typedef struct {
     property_set settled;     /* a pass has looked at every state for these */
     property_set unconfirmed; /* the machine did not bear out a candidate for these */
     property_set may_starve;  /* wait-freedoms for which starvation was not ruled out */
+    property_set suspects;    /* while single moves step in for strides: what they are to decide */
+    bool needs_single_moves;
+    unsigned revisions; /* of the assumptions */
     uint64_t states;
     uint64_t cases[PROPERTY_COUNT];
     const char *cutoff; /* why the states do not end */
@@ -72,7 +81,11 @@ static bool reduces(const search_run *self, reduction which) {
 /* A cycle must tell threads apart, and coalescing hides the moment at which a lock is held. */
 static void choose_reductions(search_run *self) {
     search_context *context = &self->context;
-    property_set progress = context->watcher ? 0 : self->checks & PROGRESS_PROPERTIES;
+    context->takes_strides = reduces(self, REDUCE_ORDER) && !self->needs_single_moves &&
+                             !self->suspects && !self->cutoff &&
+                             context->start.reclaim != RECLAIM_REUSE;
+    property_set progress =
+        context->watcher || context->takes_strides ? 0 : self->checks & PROGRESS_PROPERTIES;
     context->sorts_symmetric = reduces(self, REDUCE_SYMMETRY) && !progress;
     context->coalesces_reads = reduces(self, REDUCE_READS);
     context->coalesces_locks =
@@ -123,9 +136,14 @@ static pass_status after_layer(search_run *self, const layer_findings *found, ui
         self->jobs > 1 && (automaton_compared_stacks(code) || automaton_error(code, NULL));
     if (self->limits.ending || self->needs_one_job)
         return PASS_CUT;
+    bool revised = types_revise(&self->context.types);
+    self->revisions += revised;
+    if (self->context.takes_strides && (found->needs_single_moves || found->cutoff)) {
+        self->needs_single_moves = true;
+        return PASS_AGAIN;
+    }
     if (!self->cutoff)
         self->cutoff = found->cutoff;
-    bool revised = types_revise(&self->context.types);
     /* It is as grave as a deadlock, so it is reported even if it was not asked for. */
     if (found->has_closed_livelock)
         self->checks |= PROPERTY_BIT(LIVELOCK_FREEDOM);
@@ -136,21 +154,46 @@ static pass_status after_layer(search_run *self, const layer_findings *found, ui
 }
 
 static property_set sought_by_pass(const search_run *self) {
+    if (self->suspects)
+        return self->suspects;
     return self->context.watcher ? self->checks & self->context.watcher->judges
                                  : self->checks & ~self->monitored;
+}
+
+static pass_status search_layers(search_run *self, const start_list *starts, double share);
+
+/* In the middle of a pass in strides. Other shards may have other suspects, so it is not split. */
+static pass_status decide_suspects(search_run *self, const start_list *starts,
+                                   property_set suspects) {
+    unsigned revisions = self->revisions;
+    bool splits = self->splits;
+    self->suspects = suspects;
+    self->splits = false;
+    pass_status status = PASS_AGAIN;
+    while (status == PASS_AGAIN)
+        status = search_layers(self, starts, 0);
+    self->suspects = 0;
+    self->splits = splits;
+    choose_reductions(self);
+    return status == PASS_CUT                             ? PASS_CUT
+           : revisions != self->revisions || self->cutoff ? PASS_AGAIN
+                                                          : PASS_GOES_ON;
 }
 
 static pass_status search_layers(search_run *self, const start_list *starts, double share) {
     choose_reductions(self);
     bfs_pass pass = {.context = &self->context,
                      .limits = &self->limits,
-                     .judge_graph = self->context.watcher ? NULL : judge_progress,
+                     .judge_graph = self->context.watcher         ? NULL
+                                    : self->context.takes_strides ? find_suspects
+                                                                  : judge_progress,
                      .shard = self->splits ? self->options->shard - 1 : 0,
                      .shards = self->splits ? self->options->shards : 1,
                      .splits_early = self->options->operations > 1};
     layers *partitions = layers_new(&pass, starts, self->jobs, share);
     pass_status status = PASS_GOES_ON;
     uint64_t states = 0;
+    property_set decided = 0;
     while (status == PASS_GOES_ON) {
         self->context.watched = sought_by_pass(self) & ~self->violated;
         pass.sought = self->context.watched | PROPERTY_BIT(RUNAWAY);
@@ -163,6 +206,10 @@ static pass_status search_layers(search_run *self, const start_list *starts, dou
         states += found.states;
         take_candidates(self, starts, &found);
         status = after_layer(self, &found, states);
+        property_set suspects = found.suspects & self->checks & ~self->violated & ~decided;
+        if (status == PASS_GOES_ON && suspects)
+            status = decide_suspects(self, starts, suspects);
+        decided |= suspects;
     }
     property_set judged = status == PASS_AGAIN ? 0 : sought_by_pass(self);
     PROPERTY_EACH(id, judged)
@@ -188,14 +235,18 @@ static void agree_on_assumptions(search_run *self) {
         while (*first && (thread >= 2 || context->plans.items[*first].length > 1))
             *first = context->plans.items[*first].then;
     }
+    choose_reductions(self);
     context->coalesces_reads = context->coalesces_locks = context->tracks_results = false;
     start_list starts;
     problem ignored;
     if (starts_find(&starts, context, &self->limits, grows_starts(self), &ignored)) {
         bfs_pass pass = {.context = context, .limits = &self->limits, .shards = 1};
+        pass.judge_graph = context->takes_strides ? find_suspects : NULL;
         layers *partitions = layers_new(&pass, &starts, self->jobs, 0);
-        for (layer_findings found; layers_next(partitions, &found);)
+        for (layer_findings found; layers_next(partitions, &found);) {
             pass.endless |= found.cutoff != NULL;
+            self->needs_single_moves |= found.needs_single_moves;
+        }
         layers_free(partitions);
     }
     starts_free(&starts);
@@ -236,6 +287,8 @@ static bool run_pass(search_run *self, double share, problem *why) {
     do {
         if (self->options->shards > 1 && !context->watcher)
             agree_on_assumptions(self);
+        if (self->options->shards > 1 && context->takes_strides && self->needs_single_moves)
+            agree_on_assumptions(self); /* the first try stopped short */
         start_list starts;
         built = starts_find(&starts, context, &self->limits, grows_starts(self), why);
         uint64_t before = self->states;
@@ -331,6 +384,7 @@ static bool run_passes(search_run *self, problem *why) {
         if (!(monitors[i]->judges & ~self->settled) || !goes_on(self))
             continue;
         context->watcher = monitors[i];
+        self->needs_single_moves = false;
         if (!run_pass(self, 0.7 / passes, why))
             return false;
     }

@@ -41,6 +41,7 @@ typedef struct {
 
     bool sorts_symmetric; /* threads of equal status change places; cycles then mix them up */
     bool coalesces_reads, coalesces_locks;
+    bool takes_strides; /* see stride.h */
     /* If not 0, packing forgets fields not known to be read, and references that lead farther than
      * this from a thread, or much farther from the root. Only for one system thread. */
     unsigned horizon;

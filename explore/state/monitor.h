@@ -69,10 +69,14 @@ typedef struct {
      * earlier may still be there. */
     property_set wanted;
     property_set cases, violated; /* the monitor adds to these */
+    /* The monitor sets it if the event commutes with every event of another thread, but for those
+     * that touch the same word when one of the two is a store. */
+    bool commutes;
 } observation;
 
-/* A read of a FIXED field may be moved past other threads' events; nothing else is. A violation
- * counts only if the auditor finds it too when the run is played on the machine. */
+/* A read of a FIXED field may be moved past other threads' events, and so may what the monitor says
+ * commutes; nothing else is. A violation counts only if the auditor finds it too when the run is
+ * played on the machine. */
 typedef struct {
     property_set judges;
     /* Working memory for one system thread, which no verdict may depend on. NULL if the monitor

@@ -12,9 +12,11 @@
  *
  * Plain C has a data race exactly if, in some state, a thread makes an access that conflicts with
  * one that another thread is about to make. One of the two is a store. So while races are sought, a
- * store always begins a move, and there is a state in which it is about to be made. */
+ * store always begins a move, and there is a state in which it is about to be made. In strides,
+ * so does any access that could race, and the move before it is taken to read its word. A store to
+ * that word then has a stride in which the access is about to be made. */
 #include "algos/cset/plain.h"
-#include "explore/state/serve.h"
+#include "explore/state/tracing.h"
 
 enum { MAX_COALESCED_STEPS = 64 };
 enum { MAX_SOLO_STEPS = 5000, STEPS_PER_NODE = 32 };
@@ -33,6 +35,8 @@ static void show(search_state *self, const state_thread *thread, observation *se
     seen->wanted = self->context->watched;
     self->context->watcher->take(self->scratch, self, seen);
     self->effects.violated |= seen->violated & seen->wanted;
+    if (self->touches)
+        self->touches->is_ordered |= !seen->commutes;
     for (property_set rest = seen->cases & seen->wanted; rest; rest &= rest - 1)
         self->cases[__builtin_ctzll(rest)]++;
 }
@@ -100,6 +104,10 @@ static void look_ahead(mover *self) {
 }
 
 static bool is_blocked(const mover *self) {
+    if (self->located && self->job.in->touches && may_wait(self->job.at->action)) {
+        self->job.in->touches->may_wait = true;
+        trace_field(&self->job, false);
+    }
     return self->located && must_wait(&self->job) &&
            !(node_in(self->job.in, self->job.node)->flags & NODE_FREED);
 }
@@ -122,14 +130,20 @@ static const cset_access *pending_access(const mover *self) {
 static bool begins_a_move(const mover *self) {
     return self->job.in->context->tracks_races && self->located &&
            (traits_of(self->job.at->action)->update != UPDATE_NONE ||
-            pending_access(self)->joins_next);
+            pending_access(self)->joins_next ||
+            (seeks_races_in_strides(self->job.in->context) && !may_wait(self->job.at->action)));
 }
 
 static bool serve_one(mover *self) {
     state_request *job = &self->job;
     if (!(cset_accesses_field(job->at->action) ? self->located && serve_field(job)
-                                               : serve_other(job)))
+                                               : serve_other(job))) {
+        if (self->located && job->in->touches)
+            trace_field(job, true);
         return false;
+    }
+    if (job->in->touches)
+        trace_served(job, self->watched);
     if (pending_access(self)) {
         self->is_joined = pending_access(self)->joins_next;
         if (job->in->context->tracks_races && races_with_pending(job))
@@ -228,6 +242,13 @@ static bool is_bare_fixed_read(const mover *self) {
     return takes_a_step(&ahead);
 }
 
+static move_result end_move(const mover *self, move_result result) {
+    if (result == MOVE_MADE && self->located && self->job.in->touches &&
+        seeks_races_in_strides(self->job.in->context))
+        trace_field(&self->job, false);
+    return result;
+}
+
 static move_result coalesce_steps(mover *self) {
     const search_context *context = self->job.in->context;
     bool coalesces = context->types.assumes_no_free && !is_pooled(self->job.in);
@@ -242,7 +263,7 @@ static move_result coalesce_steps(mover *self) {
         so_far = next > so_far ? next : so_far;
         result = step(self);
     }
-    return result;
+    return end_move(self, result);
 }
 
 static mover mover_of(search_state *self, unsigned thread) {
@@ -250,12 +271,6 @@ static mover mover_of(search_state *self, unsigned thread) {
     self->cutoff = NULL;
     return (mover){.job = {.in = self, .thread = &self->threads[thread]},
                    .watched = self->scratch && thread < self->context->threads};
-}
-
-move_result state_move(search_state *self, unsigned thread) {
-    mover next = mover_of(self, thread);
-    look_ahead(&next);
-    return is_blocked(&next) ? MOVE_BLOCKED : coalesce_steps(&next);
 }
 
 static bool provide_own_node(mover *self) {
@@ -279,28 +294,46 @@ static move_result begin(mover *self, const transition *beginning) {
     return serve_local_requests(self);
 }
 
-move_result state_invoke(search_state *self, unsigned thread, unsigned menu_place) {
+static move_result invoke(search_state *self, unsigned thread) {
     mover next = mover_of(self, thread);
+    unsigned menu_place = running_in(next.job.thread->head.status) - 1;
     operation op = self->context->menu.items[menu_place];
     const transition **beginning = &self->beginnings.items[menu_place];
     if (!*beginning)
         *beginning = automaton_begin(self->context->code, &self->learner, op);
     if (!provide_own_node(&next))
         return MOVE_ABANDONED;
-    thread_head *head = &next.job.thread->head;
-    head->status =
-        status_of(self->context->plans.items[plan_in(head->status)].then, menu_place + 1);
     if (self->history)
         self->history = history_invoke(self->linearizability, self->history, thread, menu_place);
     if (next.watched)
         watch_event(self, next.job.thread, invoke_event(op.code, op.key));
     move_result result = begin(&next, *beginning);
     if (result == MOVE_MADE && begins_a_move(&next))
-        return result; /* with no step: the machine invokes later, which explains no more */
+        return end_move(&next, result); /* with no step: the machine invokes later, which explains no more */
     if (result == MOVE_MADE && !is_blocked(&next))
         return coalesce_steps(&next);
     self->effects.steps++;
     return result;
+}
+
+void state_choose(search_state *self, unsigned thread, unsigned menu_place) {
+    thread_head *head = &self->threads[thread].head;
+    self->loaded[PART_THREADS + thread] = NOT_LOADED;
+    head->status =
+        status_of(self->context->plans.items[plan_in(head->status)].then, menu_place + 1);
+}
+
+move_result state_invoke(search_state *self, unsigned thread, unsigned menu_place) {
+    state_choose(self, thread, menu_place);
+    return invoke(self, thread);
+}
+
+move_result state_move(search_state *self, unsigned thread) {
+    if (has_yet_to_invoke(&self->threads[thread]))
+        return invoke(self, thread);
+    mover next = mover_of(self, thread);
+    look_ahead(&next);
+    return is_blocked(&next) ? MOVE_BLOCKED : coalesce_steps(&next);
 }
 
 move_result state_run_alone(search_state *self, operation op, cset_result *result) {

@@ -162,7 +162,8 @@ static bool serve_data(state_request *job) {
         keep_only(job->type, 0);
         job->in->effects.saw_version = true;
     }
-    if (effect.after != job->before)
+    job->has_stored = effect.changes;
+    if ((job->has_changed = effect.after != job->before))
         change_node(job->in, job->node)->words[job->word] = effect.after;
     if (effect.changes && at.published) {
         keep_only(job->type, guards_held(job, false));
@@ -256,12 +257,17 @@ static bool serve_block(state_request *job) {
     }
     job->answer = effect.word.answer;
     job->has_stored = effect.word.changes;
+    job->has_changed = false;
     if (is_pooled(job->in) && !note_seen(job, seen_by(job->at->action, &effect.word),
                                          traits->compares && job->has_stored))
         return false;
     if (!job->has_stored)
         return true;
-    flat_node *block = change_node(job->in, job->node);
+    flat_node *block = node_in(job->in, job->node);
+    job->has_changed = block->words[job->word] != effect.word.after ||
+                       block->words[effect.flags_at] != effect.flags;
+    if (job->has_changed)
+        change_node(job->in, job->node);
     block->words[job->word] = effect.word.after;
     block->words[effect.flags_at] = effect.flags;
     if (block->flags & NODE_PUBLISHED) {

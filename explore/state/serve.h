@@ -14,7 +14,7 @@ typedef struct {
     uint32_t node, word;
     word_type *type;
     cset_word before, answer;
-    bool has_stored; /* only for a block */
+    bool has_stored, has_changed; /* only for a block */
 } state_request;
 
 /* What the thread asks for, with its registers filled in. */

@@ -207,6 +207,7 @@ static void load_notes(search_state *self, const pool_id *parts) {
 void state_load(search_state *self, const pool_id *parts) {
     const pool *kept = &self->context->parts;
     load_heap(self, parts);
+    self->loaded_nodes = self->node_count;
     self->history = parts[PART_HISTORY];
     self->effects = (move_effects){0};
     load_notes(self, parts);

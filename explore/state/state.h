@@ -45,6 +45,7 @@ typedef enum {
 /* What has happened since the state was loaded. */
 typedef struct {
     uint32_t steps; /* as the machine counts them */
+    uint32_t edits; /* of any node or note; in strides, of any lock too */
     bool changed;   /* published memory or a lock */
     bool leaked;    /* known once it is packed */
     property_set violated;
@@ -69,6 +70,8 @@ thread_status packed_status(const search_context *context, pool_id thread);
 /* A zeroed node; or 0, with a cutoff, if there is no room. */
 uint32_t state_allocate(search_state *self, const cset_layout *layout, uint64_t word_count);
 
+/* Sets what an idle thread is to run. Its next move invokes that. */
+void state_choose(search_state *self, unsigned thread, unsigned menu_place);
 /* Each takes one step, and then the steps that no other thread needs to come between. After any
  * result but MOVE_MADE and MOVE_RETURNED the state must be loaded again. */
 move_result state_invoke(search_state *self, unsigned thread, unsigned menu_place);

@@ -5,6 +5,7 @@
 #ifndef EXPLORE_STATE_UNPACKED_H
 #define EXPLORE_STATE_UNPACKED_H
 
+#include "explore/state/footprint.h"
 #include "explore/state/state.h"
 
 enum { MAX_NODES = 8000, MAX_HEAP_WORDS = 60000, MAX_HELD = 64, HEADER_WORDS = 2 };
@@ -58,6 +59,8 @@ struct search_state {
     ARRAY(note) notes;
     state_thread threads[MAX_SEARCH_THREADS + 1]; /* the one past the state's runs alone */
     move_effects effects;
+    footprint *touches;    /* NULL, or where the move notes what it touches */
+    uint32_t loaded_nodes; /* later ones are new */
     cset_result result;
     const char *cutoff;
 
@@ -79,6 +82,7 @@ static inline flat_node *node_in(const search_state *self, uint32_t node) {
 
 static inline flat_node *change_node(search_state *self, uint32_t node) {
     assert(node >= 1 && node <= self->node_count);
+    self->effects.edits++;
     self->loaded[PART_LOOSE] = NOT_LOADED;
     if (node <= self->linked_nodes)
         self->loaded[PART_LINKED] = NOT_LOADED;
@@ -95,7 +99,12 @@ static inline unsigned part_of_keeper(const search_state *self, unsigned keeper)
 }
 
 static inline void change_note(search_state *self, note_key key) {
+    self->effects.edits++;
     self->loaded_notes[keeper_of(self, key)] = NOT_LOADED;
+}
+
+static inline bool has_yet_to_invoke(const state_thread *thread) {
+    return running_in(thread->head.status) && !thread->head.at;
 }
 
 static inline cset_word value_of(const state_thread *thread, operand given) {

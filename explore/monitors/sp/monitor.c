@@ -38,7 +38,7 @@ static void close_scratch(void *opened) {
 static void take_invoke(sp_step *step) {
     /* What the shape lacks must be known before the first case is counted. */
     if (!step->scratch->cache.built.count)
-        view_now(step);
+        view_now(&(sp_step){.scratch = step->scratch, .now = step->now});
     operation_state mine = {0};
     mine.running = true;
     mine.kind = step->what->op;
@@ -168,12 +168,22 @@ static void take_counted(sp_step *step, operation_state *mine) {
         solo_take_store(step, mine);
 }
 
+/* A FIXED height is read without a view of the structure, so that the event may commute. */
+static uint32_t height_of(sp_step *step, state_node node) {
+    for (uint32_t word = 0; word < node.word_count; word++)
+        if (snapshot_meaning(&step->scratch->cache, node.layout, word).role == ROLE_HEIGHT &&
+            layout_field(node.layout, word)->type & CSET_FIELD_FIXED && node.words[word] > 0 &&
+            node.words[word] <= CSET_MAX_HEIGHT)
+            return (uint32_t)node.words[word];
+    return image_node_at(view_now(step).memory, step->node)->height;
+}
+
 static void learn_height(sp_step *step, operation_state *mine, bool at_own) {
     state_node node = state_node_at(step->now, step->node);
     sp_operation op = operation_at(step, step->thread, *mine);
     if (mine->kind == OP_SEARCH || !shows_size(&op, node.key, at_own))
         return;
-    uint32_t height = image_node_at(view_now(step).memory, step->node)->height;
+    uint32_t height = height_of(step, node);
     mine->size = saturate(height > mine->size ? height : mine->size);
 }
 
@@ -218,6 +228,25 @@ static void take_memory_event(sp_step *step) {
         traversal_take_store(step);
 }
 
+/* Of an operation's state, other threads look only at its size, and at whether it has a phase,
+ * and at nothing of a search's. These events change nothing that others look at. Unless they view
+ * the structure, they depend on nothing that others change, but for the word that they touch. */
+static bool commutes(const sp_step *step, operation_state before) {
+    operation_state after = operation_state_of(step, step->thread);
+    event_kind kind = step->what->kind;
+    if (step->built || after.size != before.size)
+        return false;
+    if (kind == EV_INVOKE)
+        return after.kind == OP_SEARCH;
+    if (kind == EV_END_PARSE || kind == EV_BEGIN_MODIFY)
+        return before.phase != UNMARKED;
+    bool is_private = step->node && !state_node_at(step->now, step->node).published;
+    bool only_looks = kind == EV_READ || (kind == EV_CAS && !step->what->ok &&
+                                          !step->scratch->baseline->helps_to_unlink);
+    return (only_looks || event_is_locking(step->what) || kind == EV_WAIT || is_private) &&
+           after.phase == before.phase;
+}
+
 static void take(void *scratch, search_state *now, observation *seen) {
     const event *what = &seen->what;
     sp_step step = {.scratch = scratch,
@@ -226,6 +255,7 @@ static void take(void *scratch, search_state *now, observation *seen) {
                     .what = what,
                     .thread = (uint8_t)what->thread,
                     .node = event_names_node(what) ? (uint16_t)what->node : 0};
+    operation_state before = operation_state_of(&step, step.thread);
     if (what->kind == EV_RETURN && inference_of(&step).begun)
         enter_next_phase(&step, what->value, false);
     if (what->kind == EV_INVOKE)
@@ -236,6 +266,7 @@ static void take(void *scratch, search_state *now, observation *seen) {
         take_mark(&step);
     else if (may_be_counted(what))
         take_memory_event(&step);
+    seen->commutes = commutes(&step, before);
     seen->cases &= ~step.scratch->unjudged;
     seen->violated &= ~step.scratch->unjudged;
 }

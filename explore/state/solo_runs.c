@@ -1,0 +1,159 @@
+#include "explore/state/solo_runs.h"
+
+#include <string.h>
+
+#include "explore/state/unpacked.h"
+
+/* No operation on a small structure takes so many moves alone. */
+enum { MOVES_ALONE = 400, MOVES_PER_KEY = 40 };
+enum { CACHE_BYTES = 4 << 20 };
+enum { KEY_LINKED, KEY_LOOSE, KEY_THREAD, KEY_NOTES, KEY_LOCK_HOLDERS };
+
+void solo_runs_free(solo_runs *self) {
+    states_free(&self->keys);
+    ARRAY_FREE(&self->runs);
+    ARRAY_FREE(&self->moves);
+    arena_free(&self->memory);
+}
+
+void solo_runs_trim(solo_runs *self) {
+    const search_context *context = self->state->context;
+    if (self->keys.width && self->bytes < CACHE_BYTES && self->watched == context->watched)
+        return;
+    states_clear(&self->keys, KEY_LOCK_HOLDERS + context->threads - 1, self->keys.count);
+    arena_reset(&self->memory);
+    self->runs.count = self->bytes = 0;
+    self->watched = context->watched;
+}
+
+move_result traced_move(search_state *state, unsigned thread, footprint *touches) {
+    *touches = (footprint){0};
+    state->touches = touches;
+    move_result result = state_move(state, thread);
+    state->touches = NULL;
+    return result;
+}
+
+/* Where a thread has been, to know it again. Brent's method moves it up at each power of two. */
+typedef struct {
+    const position *at;
+    uint32_t edits;
+    uint16_t registers[MAX_REGISTERS + 2];
+} landmark;
+
+static size_t register_bytes(const position *at) {
+    return (at->register_count + 1U) * sizeof(uint16_t);
+}
+
+static bool is_back_at(const landmark *mark, const state_thread *thread) {
+    return thread->head.at == mark->at &&
+           memcmp(mark->registers, thread->registers, register_bytes(mark->at)) == 0;
+}
+
+static void note_shortcut(solo_move *self, const search_state *state, const state_thread *thread) {
+    if (state->effects.edits || state->context->watcher ||
+        thread->head.register_count >= SHORTCUT_REGISTERS)
+        return;
+    self->at = thread->head.at;
+    self->steps = state->effects.steps;
+    memcpy(self->registers, thread->registers, sizeof self->registers);
+}
+
+/* A data race depends on where the others are. It is found when the move is repeated. */
+static bool ends_run(const search_state *state, move_result result, const footprint *touches) {
+    return result != MOVE_MADE || touches->is_ordered ||
+           state->effects.violated & ~PROPERTY_BIT(DATA_RACE_FREEDOM);
+}
+
+static solo_run run_alone(solo_runs *self, unsigned number) {
+    search_state *state = self->state;
+    const state_thread *thread = &state->threads[number];
+    size_t most = MOVES_ALONE + MOVES_PER_KEY * state->context->all_keys.count;
+    solo_run run = {0};
+    landmark mark;
+    mark.at = NULL;
+    bool writes = false;
+    while (!run.spins) {
+        ARRAY_RESERVE(&self->moves, run.count + 1);
+        solo_move *move = &self->moves.items[run.count++];
+        move->at = NULL;
+        move_result result = traced_move(state, number, &move->touches);
+        writes |= move->touches.writes;
+        run.waits |= move->touches.may_wait;
+        run.stalls = result == MOVE_BLOCKED && !writes;
+        run.is_endless = result == MOVE_ABANDONED || run.count == most || run.count == UINT16_MAX;
+        if (run.is_endless || ends_run(state, result, &move->touches))
+            break;
+        if (is_back_at(&mark, thread)) {
+            if (writes || mark.edits != state->effects.edits)
+                break;
+            run.spins = run.waits = run.stalls = true;
+        }
+        footprint_add(&run.all, &move->touches);
+        note_shortcut(move, state, thread);
+        if (!(run.count & (run.count - 1))) {
+            mark.at = thread->head.at;
+            mark.edits = state->effects.edits;
+            memcpy(mark.registers, thread->registers, register_bytes(mark.at));
+        }
+    }
+    run.steps = state->effects.steps;
+    return run;
+}
+
+/* Its cases are not counted, or the counts would depend on the cache. */
+static const solo_run *add_run(solo_runs *self, const pool_id *parts, unsigned thread) {
+    uint64_t cases[PROPERTY_COUNT];
+    memcpy(cases, self->state->cases, sizeof cases);
+    state_load(self->state, parts);
+    solo_run run = run_alone(self, thread);
+    memcpy(self->state->cases, cases, sizeof cases);
+    size_t move_bytes = run.count * sizeof(solo_move);
+    solo_run *kept = arena_take(&self->memory, sizeof run + move_bytes);
+    *kept = run;
+    memcpy(kept->moves, self->moves.items, move_bytes);
+    self->bytes += sizeof run + move_bytes;
+    return kept;
+}
+
+const solo_run *solo_run_from(solo_runs *self, const pool_id *parts, unsigned thread) {
+    const search_context *context = self->state->context;
+    pool_id key[KEY_LOCK_HOLDERS + MAX_SEARCH_THREADS] = {
+        [KEY_LINKED] = parts[PART_LINKED],
+        [KEY_LOOSE] = parts[PART_LOOSE],
+        [KEY_THREAD] = parts[PART_THREADS + thread],
+        [KEY_NOTES] = context->watcher ? parts[part_of_keeper(self->state, thread + 1)] : 0};
+    for (unsigned other = 0, end = KEY_LOCK_HOLDERS; other < context->threads; other++) {
+        pool_id part = parts[PART_THREADS + other];
+        if (other != thread && ((const thread_head *)pool_words(&context->parts, part))->held_count)
+            key[end++] = part;
+    }
+    uint32_t number = states_add(&self->keys, key);
+    if (number == self->runs.count)
+        ARRAY_PUSH(&self->runs, add_run(self, parts, thread));
+    return self->runs.items[number];
+}
+
+static void take_shortcut(search_state *state, unsigned number, const solo_move *to) {
+    state_thread *thread = &state->threads[number];
+    if (has_yet_to_invoke(thread) && state->history)
+        state->history = history_invoke(state->linearizability, state->history, number,
+                                        running_in(thread->head.status) - 1);
+    state->loaded[PART_THREADS + number] = NOT_LOADED;
+    state->effects.steps += to->steps;
+    thread->head.at = to->at;
+    thread->head.register_count = to->at->register_count;
+    memcpy(thread->registers, to->registers, sizeof to->registers);
+}
+
+void solo_run_repeat(const solo_run *self, search_state *state, unsigned thread, uint32_t moves) {
+    uint32_t made = moves;
+    while (made && !self->moves[made - 1].at)
+        made--;
+    if (made)
+        take_shortcut(state, thread, &self->moves[made - 1]);
+    for (; made < moves; made++) {
+        move_result result = state_move(state, thread);
+        assert(result == MOVE_MADE);
+    }
+}

@@ -1,0 +1,280 @@
+#include "explore/state/stride.h"
+
+#include <string.h>
+
+#include "explore/state/solo_runs.h"
+#include "explore/state/unpacked.h"
+
+enum { MAX_STRIDES = 4095 }; /* a back pointer must hold the number */
+
+/* A prefix of each thread's solo run. */
+typedef struct {
+    uint32_t lengths[MAX_SEARCH_THREADS];
+    footprint touches[MAX_SEARCH_THREADS];
+} prefix_choice;
+
+/* How many moves each other thread makes before a stride's own thread. */
+typedef struct {
+    uint16_t moves[MAX_SEARCH_THREADS];
+} lead_in;
+
+struct strider {
+    search_state *state;
+    unsigned threads;
+    solo_runs cache;
+
+    packed_state from;
+    const solo_run *runs[MAX_SEARCH_THREADS]; /* NULL for an idle thread */
+    prefix_choice prefixes;
+    unsigned needed; /* a bit for each thread that must take part, or the stride is left out */
+    unsigned waiting;
+    bool gave_up, stalls;
+    uint64_t steps;
+
+    unsigned thread; /* whose strides are being made */
+    ARRAY(lead_in) lead_ins;
+    size_t lead_ins_done;
+    unsigned strides;
+    stride_turn turns[MAX_SEARCH_THREADS];
+    size_t turn_count;
+};
+
+strider *strider_new(search_state *state) {
+    strider *self = allocate(1, sizeof *self);
+    self->state = self->cache.state = state;
+    self->threads = state->context->threads;
+    return self;
+}
+
+void strider_free(strider *self) {
+    if (!self)
+        return;
+    solo_runs_free(&self->cache);
+    ARRAY_FREE(&self->lead_ins);
+    free(self);
+}
+
+move_result stride_invoke(search_state *state, const pool_id *parts, unsigned thread,
+                          unsigned menu_place) {
+    if (state->context->watcher) {
+        footprint touches;
+        state_load(state, parts);
+        state_choose(state, thread, menu_place);
+        move_result result = traced_move(state, thread, &touches);
+        if (!touches.writes && touches.is_ordered)
+            return result;
+    }
+    state_load(state, parts);
+    state_choose(state, thread, menu_place);
+    return MOVE_MADE;
+}
+
+/* Ends each prefix before its first write of a word that another touches. */
+static void cut_at_writes(const strider *self, prefix_choice *choice, bool only_synchronizing) {
+    footprint others[MAX_SEARCH_THREADS];
+    for (unsigned thread = 0; thread < self->threads; thread++) {
+        others[thread].touched = (word_set){0};
+        for (unsigned other = 0; other < self->threads; other++)
+            if (other != thread)
+                word_set_join(&others[thread].touched, &choice->touches[other].touched);
+    }
+    for (unsigned thread = 0; thread < self->threads; thread++) {
+        if (!overwrites(&choice->touches[thread], &others[thread]))
+            continue;
+        footprint kept = {0};
+        uint32_t length = 0;
+        for (; length < choice->lengths[thread]; length++) {
+            const footprint *move = &self->runs[thread]->moves[length].touches;
+            if ((only_synchronizing ? move->synchronizes : move->writes) &&
+                overwrites(move, &others[thread]))
+                break;
+            footprint_add(&kept, move);
+        }
+        choice->lengths[thread] = length;
+        choice->touches[thread] = kept;
+    }
+}
+
+/* Any prefixes that do not conflict would be sound. Cutting at the write of a conflict, and not at
+ * the read, gives the fewest states. Locks and atomic updates come first, since they seldom can be
+ * deferred, and what lies beyond them then cuts nothing short. The choice does not depend on the
+ * order of the threads. The thread `absent` is taken to be idle. */
+static void choose_prefixes(const strider *self, unsigned absent, prefix_choice *choice) {
+    for (unsigned thread = 0; thread < self->threads; thread++) {
+        const solo_run *run = thread == absent ? NULL : self->runs[thread];
+        choice->lengths[thread] = run ? deferrable_moves(run) : 0;
+        choice->touches[thread] = run ? run->all : (footprint){0};
+    }
+    cut_at_writes(self, choice, true);
+    cut_at_writes(self, choice, false);
+}
+
+/* Whether the strides that the thread takes no part in are just those of the state without it. In
+ * a large heap they may not be, since which words are taken for one depends on the threads' order.
+ */
+static bool changes_no_prefix(const strider *self, unsigned joined) {
+    const pool *parts = &self->state->context->parts;
+    if (pool_count(parts, self->from.parts[PART_LINKED]) +
+            pool_count(parts, self->from.parts[PART_LOOSE]) >
+        WORD_SET_BITS)
+        return false;
+    prefix_choice without;
+    choose_prefixes(self, joined, &without);
+    for (unsigned thread = 0; thread < self->threads; thread++)
+        if (thread != joined && without.lengths[thread] != self->prefixes.lengths[thread])
+            return false;
+    return true;
+}
+
+static void turn_to(strider *self, unsigned thread) {
+    self->thread = thread;
+    self->lead_ins.count = self->lead_ins_done = 0;
+    if (thread < self->threads && self->runs[thread] && !self->runs[thread]->spins)
+        ARRAY_PUSH(&self->lead_ins, (lead_in){0});
+}
+
+void strides_begin(strider *self, const pool_id *parts, unsigned joined) {
+    const search_context *context = self->state->context;
+    memcpy(self->from.parts, parts, state_width(context) * sizeof *parts);
+    self->waiting = self->steps = self->strides = self->needed = 0;
+    self->gave_up = false;
+    self->stalls = true;
+    solo_runs_trim(&self->cache);
+    for (unsigned thread = 0; thread < self->threads; thread++) {
+        self->runs[thread] = NULL;
+        if (!running_in(packed_status(context, parts[PART_THREADS + thread])))
+            continue;
+        const solo_run *run = self->runs[thread] = solo_run_from(&self->cache, parts, thread);
+        self->steps += run->steps;
+        self->waiting |= (unsigned)run->waits << thread;
+        self->gave_up |= run->is_endless;
+        self->stalls &= run->stalls;
+    }
+    choose_prefixes(self, MAX_SEARCH_THREADS, &self->prefixes);
+    for (unsigned thread = 0; thread < self->threads; thread++)
+        if (joined >> thread & 1 && changes_no_prefix(self, thread))
+            self->needed |= 1U << thread;
+    turn_to(self, 0);
+}
+
+static stride_turn *take_turn(strider *self, unsigned thread, uint32_t moves) {
+    search_state *state = self->state;
+    const thread_head *head = &state->threads[thread].head;
+    stride_turn *taken = &self->turns[self->turn_count++];
+    *taken = (stride_turn){thread, 0, head->at ? 0 : running_in(head->status)};
+    uint32_t before = state->effects.steps;
+    solo_run_repeat(self->runs[thread], state, thread, moves);
+    taken->steps = state->effects.steps - before;
+    return taken;
+}
+
+static move_result make_stride(strider *self, const lead_in *before, footprint *decisive) {
+    search_state *state = self->state;
+    state_load(state, self->from.parts);
+    self->turn_count = 0;
+    for (unsigned other = 0; other < self->threads; other++)
+        if (before->moves[other])
+            take_turn(self, other, before->moves[other]);
+    stride_turn *own = take_turn(self, self->thread, self->prefixes.lengths[self->thread]);
+    uint32_t steps = state->effects.steps;
+    move_result result = traced_move(state, self->thread, decisive);
+    own->steps += state->effects.steps - steps;
+    self->waiting |= (unsigned)decisive->may_wait << self->thread;
+    self->steps += state->effects.steps;
+    return result;
+}
+
+static void add_lead_in(strider *self, lead_in next) {
+    ARRAY_EACH(known, &self->lead_ins)
+        if (memcmp(known, &next, sizeof next) == 0)
+            return;
+    ARRAY_PUSH(&self->lead_ins, next);
+}
+
+/* What a decisive move touches may depend on its lead-in, so each is lengthened in its turn. */
+static void add_longer_lead_ins(strider *self, const lead_in *shorter, const footprint *decisive) {
+    for (unsigned other = 0; other < self->threads; other++) {
+        bool may_share_new = decisive->touches_new && shorter->moves[other];
+        if (other == self->thread ||
+            !(may_share_new || conflict(decisive, &self->prefixes.touches[other])))
+            continue;
+        for (uint32_t move = shorter->moves[other]; move < self->prefixes.lengths[other]; move++) {
+            const footprint *touches = &self->runs[other]->moves[move].touches;
+            if (!conflict(decisive, touches) && !(may_share_new && touches->touches_new))
+                continue;
+            lead_in longer = *shorter;
+            longer.moves[other] = (uint16_t)(move + 1);
+            add_lead_in(self, longer);
+        }
+    }
+}
+
+static bool is_left_out(const strider *self, const lead_in *before) {
+    for (unsigned other = 0; other < self->threads; other++)
+        if (self->needed >> other & 1 && other != self->thread && !before->moves[other])
+            return true;
+    return false;
+}
+
+/* The decisive move's footprint, if the lead-in cannot make it differ from the solo run's. */
+static const footprint *foreseen_move(const strider *self, const lead_in *before) {
+    const footprint *alone =
+        &self->runs[self->thread]->moves[self->prefixes.lengths[self->thread]].touches;
+    for (unsigned other = 0; other < self->threads; other++)
+        if (before->moves[other] && overwrites(&self->prefixes.touches[other], alone))
+            return NULL;
+    return alone;
+}
+
+/* False if it is left out, or cannot be made. */
+static bool try_stride(strider *self, const lead_in *before, move_result *result) {
+    bool left_out = is_left_out(self, before);
+    const footprint *foreseen = left_out ? foreseen_move(self, before) : NULL;
+    footprint decisive;
+    if (!foreseen)
+        *result = make_stride(self, before, &decisive);
+    add_longer_lead_ins(self, before, foreseen ? foreseen : &decisive);
+    if (left_out || *result != MOVE_BLOCKED)
+        return !left_out;
+    /* A thread that has written stops where it must wait, so that a deadlock has a state. */
+    const footprint *prefix = &self->prefixes.touches[self->thread];
+    *result = MOVE_MADE;
+    return overwrites(prefix, prefix);
+}
+
+bool strides_next(strider *self, move_result *result, unsigned *number) {
+    while (self->thread < self->threads) {
+        *number = self->strides;
+        if (self->gave_up || self->strides == MAX_STRIDES) {
+            self->thread = self->threads;
+            *result = MOVE_ABANDONED;
+            return true;
+        }
+        if (self->lead_ins_done == self->lead_ins.count) {
+            turn_to(self, self->thread + 1);
+            continue;
+        }
+        lead_in before = self->lead_ins.items[self->lead_ins_done++];
+        self->strides++;
+        if (try_stride(self, &before, result))
+            return true;
+    }
+    return false;
+}
+
+bool strides_stall(const strider *self) {
+    return self->stalls;
+}
+
+const stride_turn *stride_turns(const strider *self, size_t *count) {
+    *count = self->turn_count;
+    return self->turns;
+}
+
+unsigned strides_waiting(const strider *self) {
+    return self->waiting;
+}
+
+uint64_t strides_steps(const strider *self) {
+    return self->steps;
+}
