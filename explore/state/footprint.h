@@ -22,7 +22,7 @@ typedef struct {
     bool touches_new;  /* a node made since the state was loaded, whose place is not fixed */
     bool may_wait;     /* it came to a LOCK, free or not */
     bool is_ordered;   /* a monitor needs it in its place among the other threads' moves */
-} footprint;
+} move_footprint;
 
 static inline void word_set_add(word_set *self, uint32_t place) {
     self->limbs[place / 64 % WORD_SET_LIMBS] |= (uint64_t)1 << place % 64;
@@ -33,19 +33,19 @@ static inline void word_set_join(word_set *restrict self, const word_set *restri
         self->limbs[limb] |= more->limbs[limb];
 }
 
-static inline void footprint_add(footprint *self, const footprint *more) {
+static inline void footprint_add(move_footprint *self, const move_footprint *more) {
     word_set_join(&self->touched, &more->touched);
     word_set_join(&self->written, &more->written);
 }
 
-static inline bool overwrites(const footprint *self, const footprint *other) {
+static inline bool overwrites(const move_footprint *self, const move_footprint *other) {
     uint64_t common = 0;
     for (unsigned limb = 0; limb < WORD_SET_LIMBS; limb++)
         common |= self->written.limbs[limb] & other->touched.limbs[limb];
     return common;
 }
 
-static inline bool conflict(const footprint *one, const footprint *other) {
+static inline bool conflict(const move_footprint *one, const move_footprint *other) {
     return overwrites(one, other) || overwrites(other, one);
 }
 

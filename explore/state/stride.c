@@ -2,15 +2,15 @@
 
 #include <string.h>
 
-#include "explore/state/solo_runs.h"
+#include "explore/state/lone_runs.h"
 #include "explore/state/unpacked.h"
 
 enum { MAX_STRIDES = 4095 }; /* a back pointer must hold the number */
 
-/* A prefix of each thread's solo run. */
+/* A prefix of each thread's lone run. */
 typedef struct {
     uint32_t lengths[MAX_SEARCH_THREADS];
-    footprint touches[MAX_SEARCH_THREADS];
+    move_footprint touches[MAX_SEARCH_THREADS];
 } prefix_choice;
 
 /* How many moves each other thread makes before a stride's own thread. */
@@ -21,10 +21,10 @@ typedef struct {
 struct strider {
     search_state *state;
     unsigned threads;
-    solo_runs cache;
+    lone_runs cache;
 
     packed_state from;
-    const solo_run *runs[MAX_SEARCH_THREADS]; /* NULL for an idle thread */
+    const lone_run *runs[MAX_SEARCH_THREADS]; /* NULL for an idle thread */
     prefix_choice prefixes;
     unsigned needed; /* a bit for each thread that must take part, or the stride is left out */
     unsigned waiting;
@@ -49,7 +49,7 @@ strider *strider_new(search_state *state) {
 void strider_free(strider *self) {
     if (!self)
         return;
-    solo_runs_free(&self->cache);
+    lone_runs_free(&self->cache);
     ARRAY_FREE(&self->lead_ins);
     free(self);
 }
@@ -57,7 +57,7 @@ void strider_free(strider *self) {
 move_result stride_invoke(search_state *state, const pool_id *parts, unsigned thread,
                           unsigned menu_place) {
     if (state->context->watcher) {
-        footprint touches;
+        move_footprint touches;
         state_load(state, parts);
         state_choose(state, thread, menu_place);
         move_result result = traced_move(state, thread, &touches);
@@ -71,7 +71,7 @@ move_result stride_invoke(search_state *state, const pool_id *parts, unsigned th
 
 /* Ends each prefix before its first write of a word that another touches. */
 static void cut_at_writes(const strider *self, prefix_choice *choice, bool only_synchronizing) {
-    footprint others[MAX_SEARCH_THREADS];
+    move_footprint others[MAX_SEARCH_THREADS];
     for (unsigned thread = 0; thread < self->threads; thread++) {
         others[thread].touched = (word_set){0};
         for (unsigned other = 0; other < self->threads; other++)
@@ -81,10 +81,10 @@ static void cut_at_writes(const strider *self, prefix_choice *choice, bool only_
     for (unsigned thread = 0; thread < self->threads; thread++) {
         if (!overwrites(&choice->touches[thread], &others[thread]))
             continue;
-        footprint kept = {0};
+        move_footprint kept = {0};
         uint32_t length = 0;
         for (; length < choice->lengths[thread]; length++) {
-            const footprint *move = &self->runs[thread]->moves[length].touches;
+            const move_footprint *move = &self->runs[thread]->moves[length].touches;
             if ((only_synchronizing ? move->synchronizes : move->writes) &&
                 overwrites(move, &others[thread]))
                 break;
@@ -101,9 +101,9 @@ static void cut_at_writes(const strider *self, prefix_choice *choice, bool only_
  * order of the threads. The thread `absent` is taken to be idle. */
 static void choose_prefixes(const strider *self, unsigned absent, prefix_choice *choice) {
     for (unsigned thread = 0; thread < self->threads; thread++) {
-        const solo_run *run = thread == absent ? NULL : self->runs[thread];
+        const lone_run *run = thread == absent ? NULL : self->runs[thread];
         choice->lengths[thread] = run ? deferrable_moves(run) : 0;
-        choice->touches[thread] = run ? run->all : (footprint){0};
+        choice->touches[thread] = run ? run->all : (move_footprint){0};
     }
     cut_at_writes(self, choice, true);
     cut_at_writes(self, choice, false);
@@ -139,12 +139,12 @@ void strides_begin(strider *self, const pool_id *parts, unsigned joined) {
     self->waiting = self->steps = self->strides = self->needed = 0;
     self->gave_up = false;
     self->stalls = true;
-    solo_runs_trim(&self->cache);
+    lone_runs_trim(&self->cache);
     for (unsigned thread = 0; thread < self->threads; thread++) {
         self->runs[thread] = NULL;
         if (!running_in(packed_status(context, parts[PART_THREADS + thread])))
             continue;
-        const solo_run *run = self->runs[thread] = solo_run_from(&self->cache, parts, thread);
+        const lone_run *run = self->runs[thread] = lone_run_from(&self->cache, parts, thread);
         self->steps += run->steps;
         self->waiting |= (unsigned)run->waits << thread;
         self->gave_up |= run->is_endless;
@@ -163,12 +163,12 @@ static stride_turn *take_turn(strider *self, unsigned thread, uint32_t moves) {
     stride_turn *taken = &self->turns[self->turn_count++];
     *taken = (stride_turn){thread, 0, head->at ? 0 : running_in(head->status)};
     uint32_t before = state->effects.steps;
-    solo_run_repeat(self->runs[thread], state, thread, moves);
+    lone_run_repeat(self->runs[thread], state, thread, moves);
     taken->steps = state->effects.steps - before;
     return taken;
 }
 
-static move_result make_stride(strider *self, const lead_in *before, footprint *decisive) {
+static move_result make_stride(strider *self, const lead_in *before, move_footprint *decisive) {
     search_state *state = self->state;
     state_load(state, self->from.parts);
     self->turn_count = 0;
@@ -192,14 +192,14 @@ static void add_lead_in(strider *self, lead_in next) {
 }
 
 /* What a decisive move touches may depend on its lead-in, so each is lengthened in its turn. */
-static void add_longer_lead_ins(strider *self, const lead_in *shorter, const footprint *decisive) {
+static void add_longer_lead_ins(strider *self, const lead_in *shorter, const move_footprint *decisive) {
     for (unsigned other = 0; other < self->threads; other++) {
         bool may_share_new = decisive->touches_new && shorter->moves[other];
         if (other == self->thread ||
             !(may_share_new || conflict(decisive, &self->prefixes.touches[other])))
             continue;
         for (uint32_t move = shorter->moves[other]; move < self->prefixes.lengths[other]; move++) {
-            const footprint *touches = &self->runs[other]->moves[move].touches;
+            const move_footprint *touches = &self->runs[other]->moves[move].touches;
             if (!conflict(decisive, touches) && !(may_share_new && touches->touches_new))
                 continue;
             lead_in longer = *shorter;
@@ -216,9 +216,9 @@ static bool is_left_out(const strider *self, const lead_in *before) {
     return false;
 }
 
-/* The decisive move's footprint, if the lead-in cannot make it differ from the solo run's. */
-static const footprint *foreseen_move(const strider *self, const lead_in *before) {
-    const footprint *alone =
+/* The decisive move's footprint, if the lead-in cannot make it differ from the lone run's. */
+static const move_footprint *foreseen_move(const strider *self, const lead_in *before) {
+    const move_footprint *alone =
         &self->runs[self->thread]->moves[self->prefixes.lengths[self->thread]].touches;
     for (unsigned other = 0; other < self->threads; other++)
         if (before->moves[other] && overwrites(&self->prefixes.touches[other], alone))
@@ -229,15 +229,15 @@ static const footprint *foreseen_move(const strider *self, const lead_in *before
 /* False if it is left out, or cannot be made. */
 static bool try_stride(strider *self, const lead_in *before, move_result *result) {
     bool left_out = is_left_out(self, before);
-    const footprint *foreseen = left_out ? foreseen_move(self, before) : NULL;
-    footprint decisive;
+    const move_footprint *foreseen = left_out ? foreseen_move(self, before) : NULL;
+    move_footprint decisive;
     if (!foreseen)
         *result = make_stride(self, before, &decisive);
     add_longer_lead_ins(self, before, foreseen ? foreseen : &decisive);
     if (left_out || *result != MOVE_BLOCKED)
         return !left_out;
     /* A thread that has written stops where it must wait, so that a deadlock has a state. */
-    const footprint *prefix = &self->prefixes.touches[self->thread];
+    const move_footprint *prefix = &self->prefixes.touches[self->thread];
     *result = MOVE_MADE;
     return overwrites(prefix, prefix);
 }

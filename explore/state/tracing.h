@@ -12,7 +12,7 @@ static inline bool seeks_races_in_strides(const search_context *context) {
 /* Words count from the node's header, which stands for whether it is freed. */
 static inline void trace_words(search_state *self, uint32_t node, uint32_t first, uint32_t end,
                                bool writes) {
-    footprint *touches = self->touches;
+    move_footprint *touches = self->touches;
     if (!(node_in(self, node)->flags & NODE_PUBLISHED))
         return;
     touches->writes |= writes;

@@ -2,8 +2,8 @@
  *
  * That depends on the heap, on the thread and its notes, and on the locks that others hold. Many
  * states agree in those, so the runs are kept in a cache. */
-#ifndef EXPLORE_STATE_SOLO_RUNS_H
-#define EXPLORE_STATE_SOLO_RUNS_H
+#ifndef EXPLORE_STATE_LONE_RUNS_H
+#define EXPLORE_STATE_LONE_RUNS_H
 
 #include "base/arena.h"
 #include "explore/state/footprint.h"
@@ -12,13 +12,13 @@
 enum { SHORTCUT_REGISTERS = 16 };
 
 typedef struct {
-    footprint touches;
+    move_footprint touches;
     /* Where the thread is after the move, and the steps so far. `at` is NULL unless nothing else
      * has changed since the run began. */
     const position *at;
     uint32_t steps;
     uint16_t registers[SHORTCUT_REGISTERS];
-} solo_move;
+} lone_move;
 
 /* It ends with the first move that cannot be deferred whatever the others do: one that returns,
  * waits or faults, that a monitor needs in its place, or that closes a loop. */
@@ -28,33 +28,33 @@ typedef struct {
     bool waits;      /* it spins, or comes to a LOCK */
     bool stalls;     /* it only reads, and then spins or must wait */
     bool is_endless; /* or so it seems; its moves are of no use */
-    footprint all;   /* of those that can be deferred */
-    solo_move moves[];
-} solo_run;
+    move_footprint all;   /* of those that can be deferred */
+    lone_move moves[];
+} lone_run;
 
 /* Zeroed at first, but for the state, which it borrows. */
 typedef struct {
     search_state *state;
     state_table keys;
-    ARRAY(const solo_run *) runs;
+    ARRAY(const lone_run *) runs;
     arena memory;
     size_t bytes;
     property_set watched;
-    ARRAY(solo_move) moves;
-} solo_runs;
+    ARRAY(lone_move) moves;
+} lone_runs;
 
-void solo_runs_free(solo_runs *self);
+void lone_runs_free(lone_runs *self);
 /* Empties the cache if it is full or out of date. A run holds until this is next called. */
-void solo_runs_trim(solo_runs *self);
+void lone_runs_trim(lone_runs *self);
 /* The thread must be running an operation. */
-const solo_run *solo_run_from(solo_runs *self, const pool_id *parts, unsigned thread);
+const lone_run *lone_run_from(lone_runs *self, const pool_id *parts, unsigned thread);
 
-static inline uint32_t deferrable_moves(const solo_run *self) {
+static inline uint32_t deferrable_moves(const lone_run *self) {
     return self->count - !self->spins;
 }
 
 /* Makes the run's first moves, in a state in which others have done nothing in conflict. */
-void solo_run_repeat(const solo_run *self, search_state *state, unsigned thread, uint32_t moves);
-move_result traced_move(search_state *state, unsigned thread, footprint *touches);
+void lone_run_repeat(const lone_run *self, search_state *state, unsigned thread, uint32_t moves);
+move_result traced_move(search_state *state, unsigned thread, move_footprint *touches);
 
 #endif

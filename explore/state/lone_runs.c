@@ -1,4 +1,4 @@
-#include "explore/state/solo_runs.h"
+#include "explore/state/lone_runs.h"
 
 #include <string.h>
 
@@ -9,14 +9,14 @@ enum { MOVES_ALONE = 400, MOVES_PER_KEY = 40 };
 enum { CACHE_BYTES = 4 << 20 };
 enum { KEY_LINKED, KEY_LOOSE, KEY_THREAD, KEY_NOTES, KEY_LOCK_HOLDERS };
 
-void solo_runs_free(solo_runs *self) {
+void lone_runs_free(lone_runs *self) {
     states_free(&self->keys);
     ARRAY_FREE(&self->runs);
     ARRAY_FREE(&self->moves);
     arena_free(&self->memory);
 }
 
-void solo_runs_trim(solo_runs *self) {
+void lone_runs_trim(lone_runs *self) {
     const search_context *context = self->state->context;
     if (self->keys.width && self->bytes < CACHE_BYTES && self->watched == context->watched)
         return;
@@ -26,7 +26,7 @@ void solo_runs_trim(solo_runs *self) {
     self->watched = context->watched;
 }
 
-move_result traced_move(search_state *state, unsigned thread, footprint *touches) {
+move_result traced_move(search_state *state, unsigned thread, move_footprint *touches) {
     *touches = (footprint){0};
     state->touches = touches;
     move_result result = state_move(state, thread);
@@ -50,7 +50,7 @@ static bool is_back_at(const landmark *mark, const state_thread *thread) {
            memcmp(mark->registers, thread->registers, register_bytes(mark->at)) == 0;
 }
 
-static void note_shortcut(solo_move *self, const search_state *state, const state_thread *thread) {
+static void note_shortcut(lone_move *self, const search_state *state, const state_thread *thread) {
     if (state->effects.edits || state->context->watcher ||
         thread->head.register_count >= SHORTCUT_REGISTERS)
         return;
@@ -60,22 +60,22 @@ static void note_shortcut(solo_move *self, const search_state *state, const stat
 }
 
 /* A data race depends on where the others are. It is found when the move is repeated. */
-static bool ends_run(const search_state *state, move_result result, const footprint *touches) {
+static bool ends_run(const search_state *state, move_result result, const move_footprint *touches) {
     return result != MOVE_MADE || touches->is_ordered ||
            state->effects.violated & ~PROPERTY_BIT(DATA_RACE_FREEDOM);
 }
 
-static solo_run run_alone(solo_runs *self, unsigned number) {
+static lone_run run_alone(lone_runs *self, unsigned number) {
     search_state *state = self->state;
     const state_thread *thread = &state->threads[number];
     size_t most = MOVES_ALONE + MOVES_PER_KEY * state->context->all_keys.count;
-    solo_run run = {0};
+    lone_run run = {0};
     landmark mark;
     mark.at = NULL;
     bool writes = false;
     while (!run.spins) {
         ARRAY_RESERVE(&self->moves, run.count + 1);
-        solo_move *move = &self->moves.items[run.count++];
+        lone_move *move = &self->moves.items[run.count++];
         move->at = NULL;
         move_result result = traced_move(state, number, &move->touches);
         writes |= move->touches.writes;
@@ -102,21 +102,21 @@ static solo_run run_alone(solo_runs *self, unsigned number) {
 }
 
 /* Its cases are not counted, or the counts would depend on the cache. */
-static const solo_run *add_run(solo_runs *self, const pool_id *parts, unsigned thread) {
+static const lone_run *add_run(lone_runs *self, const pool_id *parts, unsigned thread) {
     uint64_t cases[PROPERTY_COUNT];
     memcpy(cases, self->state->cases, sizeof cases);
     state_load(self->state, parts);
-    solo_run run = run_alone(self, thread);
+    lone_run run = run_alone(self, thread);
     memcpy(self->state->cases, cases, sizeof cases);
-    size_t move_bytes = run.count * sizeof(solo_move);
-    solo_run *kept = arena_take(&self->memory, sizeof run + move_bytes);
+    size_t move_bytes = run.count * sizeof(lone_move);
+    lone_run *kept = arena_take(&self->memory, sizeof run + move_bytes);
     *kept = run;
     memcpy(kept->moves, self->moves.items, move_bytes);
     self->bytes += sizeof run + move_bytes;
     return kept;
 }
 
-const solo_run *solo_run_from(solo_runs *self, const pool_id *parts, unsigned thread) {
+const lone_run *lone_run_from(lone_runs *self, const pool_id *parts, unsigned thread) {
     const search_context *context = self->state->context;
     pool_id key[KEY_LOCK_HOLDERS + MAX_SEARCH_THREADS] = {
         [KEY_LINKED] = parts[PART_LINKED],
@@ -134,7 +134,7 @@ const solo_run *solo_run_from(solo_runs *self, const pool_id *parts, unsigned th
     return self->runs.items[number];
 }
 
-static void take_shortcut(search_state *state, unsigned number, const solo_move *to) {
+static void take_shortcut(search_state *state, unsigned number, const lone_move *to) {
     state_thread *thread = &state->threads[number];
     if (has_yet_to_invoke(thread) && state->history)
         state->history = history_invoke(state->linearizability, state->history, number,
@@ -146,7 +146,7 @@ static void take_shortcut(search_state *state, unsigned number, const solo_move 
     memcpy(thread->registers, to->registers, sizeof to->registers);
 }
 
-void solo_run_repeat(const solo_run *self, search_state *state, unsigned thread, uint32_t moves) {
+void lone_run_repeat(const lone_run *self, search_state *state, unsigned thread, uint32_t moves) {
     uint32_t made = moves;
     while (made && !self->moves[made - 1].at)
         made--;
