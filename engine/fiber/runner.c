@@ -102,8 +102,8 @@ ON_FIBER static cset_result run_create(runner *self) {
     return (cset_result){CSET_RESULT_NOTHING, (cset_word)root};
 }
 
-/* A scheme's `enter`, the operation and the scheme's `leave` are told as rounds of one LOOP, so that
- * the search forgets how each came to its end. */
+/* A scheme's `enter`, the operation and the scheme's `leave` are told as rounds of one LOOP, so
+ * that the search forgets how each came to its end. */
 ON_FIBER static void begin_stage(runner *self, cset_word loop, cset_word stage,
                                  cset_result result) {
     cset_word handed_on[] = {stage, (cset_word)self->client.structure, (cset_word)self->client.own,

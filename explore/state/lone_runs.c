@@ -27,7 +27,7 @@ void lone_runs_trim(lone_runs *self) {
 }
 
 move_result traced_move(search_state *state, unsigned thread, move_footprint *touches) {
-    *touches = (footprint){0};
+    *touches = (move_footprint){0};
     state->touches = touches;
     move_result result = state_move(state, thread);
     state->touches = NULL;

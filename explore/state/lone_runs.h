@@ -24,11 +24,11 @@ typedef struct {
  * waits or faults, that a monitor needs in its place, or that closes a loop. */
 typedef struct {
     uint32_t count, steps;
-    bool spins;      /* but if its moves only read and end in a whole lap, all can be deferred */
-    bool waits;      /* it spins, or comes to a LOCK */
-    bool stalls;     /* it only reads, and then spins or must wait */
-    bool is_endless; /* or so it seems; its moves are of no use */
-    move_footprint all;   /* of those that can be deferred */
+    bool spins;         /* but if its moves only read and end in a whole lap, all can be deferred */
+    bool waits;         /* it spins, or comes to a LOCK */
+    bool stalls;        /* it only reads, and then spins or must wait */
+    bool is_endless;    /* or so it seems; its moves are of no use */
+    move_footprint all; /* of those that can be deferred */
     lone_move moves[];
 } lone_run;
 

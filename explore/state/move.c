@@ -309,7 +309,8 @@ static move_result invoke(search_state *self, unsigned thread) {
         watch_event(self, next.job.thread, invoke_event(op.code, op.key));
     move_result result = begin(&next, *beginning);
     if (result == MOVE_MADE && begins_a_move(&next))
-        return end_move(&next, result); /* with no step: the machine invokes later, which explains no more */
+        return end_move(
+            &next, result); /* with no step: the machine invokes later, which explains no more */
     if (result == MOVE_MADE && !is_blocked(&next))
         return coalesce_steps(&next);
     self->effects.steps++;

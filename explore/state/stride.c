@@ -192,7 +192,8 @@ static void add_lead_in(strider *self, lead_in next) {
 }
 
 /* What a decisive move touches may depend on its lead-in, so each is lengthened in its turn. */
-static void add_longer_lead_ins(strider *self, const lead_in *shorter, const move_footprint *decisive) {
+static void add_longer_lead_ins(strider *self, const lead_in *shorter,
+                                const move_footprint *decisive) {
     for (unsigned other = 0; other < self->threads; other++) {
         bool may_share_new = decisive->touches_new && shorter->moves[other];
         if (other == self->thread ||

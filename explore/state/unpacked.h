@@ -59,8 +59,8 @@ struct search_state {
     ARRAY(note) notes;
     state_thread threads[MAX_SEARCH_THREADS + 1]; /* the one past the state's runs alone */
     move_effects effects;
-    move_footprint *touches;    /* NULL, or where the move notes what it touches */
-    uint32_t loaded_nodes; /* later ones are new */
+    move_footprint *touches; /* NULL, or where the move notes what it touches */
+    uint32_t loaded_nodes;   /* later ones are new */
     cset_result result;
     const char *cutoff;
 
