@@ -40,6 +40,7 @@
 enum { STATES_AFTER_FAILURE = 1500000 };
 enum { STARVATION_STATES = 100000, STARVATION_STATES_AFTER_FAILURE = 10000 };
 enum { MAX_JOBS = 1024 };
+enum { FEW_STATES = 20000 }; /* in strides; single moves take a fraction of a second as far */
 /* The steps that a pass spends on checking its model against the machine. */
 enum { FEWEST_CHECKED_STEPS = 8000, STATES_PER_CHECKED_STEP = 32 };
 
@@ -64,6 +65,7 @@ typedef struct {
     uint64_t cases[PROPERTY_COUNT];
     const char *cutoff; /* why the states do not end */
     bool splits;        /* the pass does only its shard */
+    bool stands_alone;  /* this shard may have stopped reducing as the others do */
     bool has_rivals;    /* the bounds leave room for one that runs updates without limit */
     bool stopped_at_failure;
     problem mismatch; /* the first difference between the search and the machine, or empty */
@@ -180,6 +182,55 @@ static pass_status decide_suspects(search_run *self, const start_list *starts,
                                                           : PASS_GOES_ON;
 }
 
+/* Single moves, breadth first, find the shortest run, and strides need not. So what strides have
+ * found among few states is sought once more. */
+static pass_status find_shortest(search_run *self, const start_list *starts, property_set found) {
+    counterexample examples[PROPERTY_COUNT];
+    witness witnesses[PROPERTY_COUNT];
+    search_result *result = self->result;
+    uint64_t states = self->states;
+    uint64_t cases[PROPERTY_COUNT];
+    memcpy(cases, self->cases, sizeof cases);
+    PROPERTY_EACH(id, found) {
+        examples[id] = result->examples[id];
+        witnesses[id] = result->report.findings[id].witness;
+        result->examples[id] = (counterexample){0};
+        result->report.findings[id].witness = (witness){0};
+    }
+    self->violated &= ~found;
+    pass_status status = decide_suspects(self, starts, found);
+    PROPERTY_EACH(id, found & self->violated) {
+        counterexample_free(&examples[id]);
+        witness_free(&witnesses[id]);
+    }
+    PROPERTY_EACH(id, found & ~self->violated) {
+        result->examples[id] = examples[id];
+        result->report.findings[id].witness = witnesses[id];
+    }
+    self->violated |= found;
+    self->states = states;
+    memcpy(self->cases, cases, sizeof cases);
+    return status;
+}
+
+/* `decided` has the suspects that this pass has dealt with. */
+static pass_status take_layer(search_run *self, const start_list *starts, layer_findings *found,
+                              uint64_t states, property_set *decided) {
+    property_set known = self->violated;
+    take_candidates(self, starts, found);
+    property_set fresh = self->violated & ~known;
+    pass_status status = after_layer(self, found, states);
+    if (!self->context.takes_strides || self->limits.ending || self->needs_one_job)
+        return status;
+    property_set suspects = found->suspects & self->checks & ~self->violated & ~*decided;
+    *decided |= suspects;
+    if (fresh && states <= FEW_STATES) {
+        pass_status shortened = find_shortest(self, starts, fresh);
+        status = status == PASS_GOES_ON ? shortened : status;
+    }
+    return status == PASS_GOES_ON && suspects ? decide_suspects(self, starts, suspects) : status;
+}
+
 static pass_status search_layers(search_run *self, const start_list *starts, double share) {
     choose_reductions(self);
     bfs_pass pass = {.context = &self->context,
@@ -204,12 +255,7 @@ static pass_status search_layers(search_run *self, const start_list *starts, dou
             break;
         }
         states += found.states;
-        take_candidates(self, starts, &found);
-        status = after_layer(self, &found, states);
-        property_set suspects = found.suspects & self->checks & ~self->violated & ~decided;
-        if (status == PASS_GOES_ON && suspects)
-            status = decide_suspects(self, starts, suspects);
-        decided |= suspects;
+        status = take_layer(self, starts, &found, states, &decided);
     }
     property_set judged = status == PASS_AGAIN ? 0 : sought_by_pass(self);
     PROPERTY_EACH(id, judged)
@@ -259,10 +305,12 @@ static void agree_on_assumptions(search_run *self) {
 static pass_status search_until_sound(search_run *self, const start_list *starts, double share) {
     uint32_t done = self->limits.done;
     pass_status status = PASS_AGAIN;
-    for (self->splits = self->options->shards > 1; status == PASS_AGAIN; self->splits = false) {
+    while (status == PASS_AGAIN) {
+        self->splits = self->options->shards > 1 && !self->stands_alone;
         self->limits.done = done;
         self->limits.states = self->states;
         status = search_layers(self, starts, share);
+        self->stands_alone |= status == PASS_AGAIN;
     }
     return status;
 }
