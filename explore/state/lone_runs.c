@@ -7,7 +7,7 @@
 /* No operation on a small structure takes so many moves alone. */
 enum { MOVES_ALONE = 400, MOVES_PER_KEY = 40 };
 enum { CACHE_BYTES = 4 << 20 };
-enum { KEY_LINKED, KEY_LOOSE, KEY_THREAD, KEY_NOTES, KEY_LOCK_HOLDERS };
+enum { KEY_LINKED, KEY_LOOSE, KEY_THREAD, KEY_NOTES, KEY_OWN_NOTES, KEY_LOCK_HOLDERS };
 
 void lone_runs_free(lone_runs *self) {
     states_free(&self->keys);
@@ -122,7 +122,8 @@ const lone_run *lone_run_from(lone_runs *self, const pool_id *parts, unsigned th
         [KEY_LINKED] = parts[PART_LINKED],
         [KEY_LOOSE] = parts[PART_LOOSE],
         [KEY_THREAD] = parts[PART_THREADS + thread],
-        [KEY_NOTES] = context->watcher ? parts[part_of_keeper(self->state, thread + 1)] : 0};
+        [KEY_NOTES] = parts[PART_NOTES],
+        [KEY_OWN_NOTES] = context->watcher ? parts[part_of_keeper(self->state, thread + 1)] : 0};
     for (unsigned other = 0, end = KEY_LOCK_HOLDERS; other < context->threads; other++) {
         pool_id part = parts[PART_THREADS + other];
         if (other != thread && ((const thread_head *)pool_words(&context->parts, part))->held_count)

@@ -1,7 +1,7 @@
 /* What a thread does from a state if no other moves, which is what strides are cut from.
  *
- * That depends on the heap, on the thread and its notes, and on the locks that others hold. Many
- * states agree in those, so the runs are kept in a cache. */
+ * That depends on the heap, on the thread, on notes that are not another's, and on the locks that
+ * others hold. Many states agree in those, so the runs are kept in a cache. */
 #ifndef EXPLORE_STATE_LONE_RUNS_H
 #define EXPLORE_STATE_LONE_RUNS_H
 
