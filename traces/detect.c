@@ -42,7 +42,8 @@ static bool starts_tag_or_discard(const char *at) {
 }
 
 static file_format format_of(cursor *next) {
-    if (starts_history_row(next->at))
+    size_t digits = strspn(next->at, "0123456789");
+    if (starts_history_row(next->at) || (digits && next->at[digits] == '\t'))
         return FORMAT_TEXT_HISTORY;
     bool is_list = takes_one_of(next, "(");
     bool is_enclosed = is_list || takes_one_of(next, "[");

@@ -16,6 +16,15 @@ static void warn(const jepsen_history *self, const char *warning) {
         self->consumer->warn(self->consumer->context, warning);
 }
 
+static void warn_once(const jepsen_history *self, bool *has_warned, const char *of_this_event) {
+    if (*has_warned)
+        return;
+    *has_warned = true;
+    problem warning;
+    problem_set(&warning, "event %" PRIu64 ": %s", self->events, of_this_event);
+    warn(self, warning.message);
+}
+
 static trace_value result_of(const jepsen_entry *end) {
     if (end->type != ENTRY_OK)
         return (trace_value){.kind = end->type == ENTRY_FAIL ? VALUE_FAILED : VALUE_UNKNOWN};
@@ -47,13 +56,11 @@ static bool pass_entry(jepsen_history *self, const jepsen_entry *entry, symbol l
         next.keys = elements_seen(&self->parser, entry).items;
         next.key_count = entry->seen_count;
     }
-    if (entry->repeats_an_element && !self->has_warned) {
-        self->has_warned = true;
-        problem warning;
-        problem_set(&warning, "event %" PRIu64 ": this read has a key twice, which counts as once",
-                    self->events);
-        warn(self, warning.message);
-    }
+    if (entry->repeats_an_element)
+        warn_once(self, &self->warned_of_repeat, "this read has a key twice, which counts as once");
+    if (entry->has_odd_time && is_client_entry(entry))
+        warn_once(self, &self->warned_of_time,
+                  "this :time is no number, so it is not checked against the file's order");
     self->events++;
     return self->consumer->take(self->consumer->context, &next, why);
 }

@@ -22,7 +22,7 @@ typedef struct {
     uint64_t entries, events; /* taken, and passed on */
     uint64_t fillers;         /* how many of those only fill a gap */
     uint64_t line;            /* of the entry at fault in `jepsen_finish`, or 0 */
-    bool has_warned;
+    bool warned_of_repeat, warned_of_time;
     symbol op_names[OP_OTHER + 1];
     jepsen_parser parser;
     call_pairing calls;

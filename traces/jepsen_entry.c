@@ -41,13 +41,21 @@ static const jepsen_function *function_named(const char *name) {
     return NULL;
 }
 
+/* Most of a history's bytes are these names, so each is compared with just one. */
+static size_t member_named(const char *name) {
+    static const uint8_t by_initial[UINT8_MAX + 1] = {
+        ['t'] = TYPE, ['f'] = F, ['v'] = VALUE, ['i'] = INDEX, ['r'] = RESULT};
+    size_t member = name[0] == 't' && name[1] == 'i' ? TIME : by_initial[(uint8_t)*name];
+    return strcmp(name, member_names[member]) == 0 ? member : ENTRY_MEMBERS;
+}
+
 static bool find_members(const cJSON *object, entry_members *found, problem *why) {
     static const cJSON nil = {.type = cJSON_NULL};
     if (object->type != cJSON_Object)
         return FAIL(why, "an entry of a history must be a map, not %s",
                     describe_json(object).words);
     for (const cJSON *item = object->child; item; item = item->next) {
-        size_t member = position_of_name(without_colon(item->string), member_names, ENTRY_MEMBERS);
+        size_t member = member_named(without_colon(item->string));
         if (found->members[member] && member < ENTRY_MEMBERS)
             return FAIL(why, "\"%s\" appears twice", member_names[member]);
         found->members[member] = item;
@@ -219,20 +227,33 @@ static bool parse_read_value(jepsen_parser *self, const cJSON *value, jepsen_ent
     return true;
 }
 
-/* A time that is no number, such as a date, counts as none. */
-static void parse_stamps(const entry_members *found, jepsen_entry *entry) {
-    const cJSON *time = found->members[TIME];
-    const cJSON *index = found->members[INDEX];
-    entry->has_index = index->type == cJSON_Number && index->valuedouble >= 0;
-    entry->index = entry->has_index ? (int64_t)index->valuedouble : 0;
-    entry->has_time = time->type == cJSON_Number;
-    entry->time = entry->has_time ? time->valuedouble : 0;
-    if (time->type != cJSON_Raw)
-        return;
+/* JSON often has a long number as a string. */
+static bool parse_number(const cJSON *item, long double *number) {
+    if (item->type == cJSON_Number) {
+        *number = item->valuedouble;
+        return true;
+    }
+    if (item->type != cJSON_Raw && item->type != cJSON_String)
+        return false;
     char *end = NULL;
-    entry->time = strtold(time->valuestring, &end);
-    entry->has_time =
-        end != time->valuestring && isfinite(entry->time) && !end[*end == 'N' || *end == 'M'];
+    long double parsed = strtold(item->valuestring, &end);
+    if (end == item->valuestring || !isfinite(parsed) || end[*end == 'N' || *end == 'M'])
+        return false;
+    *number = parsed;
+    return true;
+}
+
+/* A time that is no number, such as a date, counts as none. Jepsen's own index for none is -1. */
+static void parse_stamps(const entry_members *found, jepsen_entry *entry) {
+    const cJSON *index = found->members[INDEX];
+    long double spelled = -1;
+    if (index->type != cJSON_Number)
+        parse_number(index, &spelled);
+    double number = index->type == cJSON_Number ? index->valuedouble : (double)spelled;
+    entry->has_index = number >= 0 && number <= (double)LARGEST_INTEGER;
+    entry->index = entry->has_index ? (int64_t)number : 0;
+    entry->has_time = parse_number(found->members[TIME], &entry->time);
+    entry->has_odd_time = !entry->has_time && found->members[TIME]->type != cJSON_NULL;
 }
 
 bool parse_jepsen_entry(jepsen_parser *self, const cJSON *object, jepsen_entry *entry,

@@ -32,7 +32,7 @@ typedef struct {
     uint8_t type;                    /* an entry_type */
     uint8_t turn;                    /* among entries that are tied; see jepsen_order.c */
     bool has_time, has_index, has_answer, answer;
-    bool repeats_an_element;
+    bool repeats_an_element, has_odd_time; /* each gets a warning */
 } jepsen_entry;
 
 /* A zeroed parser is ready. */

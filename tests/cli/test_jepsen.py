@@ -248,6 +248,15 @@ def test_stamps_that_agree_with_the_file_change_nothing(cset_audit):
     assert cset_audit("-", stdin=text, status=1).stderr == ""
 
 
+def test_times_as_strings(cset_audit):
+    def history(spell):
+        add = timed("time", 0, "add", 1, 1, spell % 13, spell % 14)
+        return add + timed("time", 1, "read", "nil", "[]", spell % 11, spell % 12)
+
+    assert judge(cset_audit, history('"%d"'))["verdict"] == "held"
+    assert ":time is no number" in cset_audit("-", stdin=history('"May %d"'), status=1).stderr
+
+
 def test_disorder_that_cannot_be_mended_is_refused(cset_audit):
     text = timed("time", 0, "add", 1, 1, 30, 40) + timed("time", 1, "add", 2, 2, 10, 20)
     assert "no :time" in cset_audit("-", stdin=text + call(2, "add", 3), status=2).stderr
