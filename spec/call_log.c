@@ -80,27 +80,40 @@ static void unpack_contents(const uint8_t **at, recorded_call *seen) {
         ARRAY_PUSH(&seen->contents, (int64_t)unpack(at));
 }
 
-recorded_call_list call_log_unpack(const call_log *log) {
+/* A set's keys follow from which updates succeeded, in whatever order. `true` from an operation
+ * such as delete-ge does not say which key it took. */
+static bool tells_its_effect(const spec *object, const recorded_call *done) {
+    value_kind kind = done->result.kind;
+    bool is_required = spec_requires(object, done->made.operation);
+    return object->is_per_key && (kind == VALUE_FAILED || kind == VALUE_INTEGER ||
+                                  (kind == VALUE_BOOLEAN && (is_required || !done->result.number)));
+}
+
+recorded_call_list call_log_unpack(const call_log *log, log_position *from, size_t least) {
     recorded_call_list calls = {0};
     ARRAY_RESERVE(&calls, log->calls);
     map open = {0}; /* from a thread to its call's index */
-    uint64_t index = 0;
-    for (const uint8_t *at = log->packed.items; at && at < log->packed.items + log->packed.count;) {
+    size_t unsettled = 0;
+    while (from->byte < log->packed.count && (unsettled || calls.count < least)) {
+        const uint8_t *at = log->packed.items + from->byte;
         event_kind kind = (event_kind)unpack(&at);
         uint32_t thread = (uint32_t)unpack(&at);
-        index += unpack(&at);
+        from->index += unpack(&at);
+        recorded_call made = {{0}, thread, from->index, .returned = from->index};
         if (kind == EV_RETURN) {
-            unpack_return(&at, index, &calls.items[map_put(&open, thread)->number]);
-            continue;
-        }
-        recorded_call made = {{0}, thread, index, .returned = index};
-        if (kind == EV_INVOKE) {
+            recorded_call *done = &calls.items[map_put(&open, thread)->number];
+            unpack_return(&at, from->index, done);
+            unsettled -= tells_its_effect(log->spec, done);
+        } else if (kind == EV_INVOKE) {
             map_put(&open, thread)->number = calls.count;
             unpack_invoke(&at, log->spec, &made);
+            unsettled++;
         } else {
             unpack_contents(&at, &made);
         }
-        ARRAY_PUSH(&calls, made);
+        if (kind != EV_RETURN)
+            ARRAY_PUSH(&calls, made);
+        from->byte = (size_t)(at - log->packed.items);
     }
     map_free(&open);
     return calls;

@@ -5,7 +5,7 @@
 
 #include "spec/order.h"
 
-enum { MAX_LOGGED_CALLS = 50000, ORDER_BUDGET = 20000000 };
+enum { MAX_LOGGED_CALLS = 50000, ORDER_BUDGET = 20000000, USUAL_STRETCH = 1000 };
 
 /* Zeroed but for `spec` and `initial` at first. */
 typedef struct {
@@ -23,11 +23,20 @@ typedef struct {
 /* Takes an invoke, a return or a `contents` event. */
 void call_log_take(call_log *log, const event *next, uint64_t index);
 void call_log_free(call_log *log);
-/* In the order of their invokes. The caller frees them with `recorded_calls_free`. */
-recorded_call_list call_log_unpack(const call_log *log);
+
+/* A zeroed position is the log's start. */
+typedef struct {
+    size_t byte;
+    uint64_t index;
+} log_position;
+/* The next stretch of calls, in the order of their invokes. After `least` calls it ends as soon as
+ * none is open and every legal order leaves the same state, so that the rest can be judged apart.
+ */
+recorded_call_list call_log_unpack(const call_log *log, log_position *from, size_t least);
 void recorded_calls_free(recorded_call_list *calls);
 
-/* The verdict, with the witness or the note. `budget` is the search's `max_words`. */
-finding call_log_check(const call_log *log, uint64_t budget);
+/* The verdict, with the witness or the note. `budget` is the search's `max_words`, and `stretch`
+ * the least number of calls that it takes at a time. */
+finding call_log_check(const call_log *log, uint64_t budget, size_t stretch);
 
 #endif

@@ -50,12 +50,11 @@ void history_checker_start_with(history_checker *self, const key_list *present,
     self->sets.items->tally.shrinks |= present->count > 0;
 }
 
-/* Gives the set that the event is of. */
-static judged_set *follow_jepsen(history_checker *self, const event *next, uint64_t index) {
-    if (next->kind == EV_CONTENTS) {
-        self->sets.items->was_read = true;
+/* Gives the set that the event is of. Calls are followed only as long as that or a tally needs it.
+ */
+static judged_set *follow_call(history_checker *self, const event *next, uint64_t index) {
+    if (next->kind == EV_CONTENTS || (self->sets.count == 1 && self->sets.items->tally.shrinks))
         return self->sets.items;
-    }
     map_entry *slot = map_put(&self->place_of_thread, next->thread);
     if (!slot->number) {
         ARRAY_PUSH(&self->running, (running_call){0});
@@ -66,14 +65,20 @@ static judged_set *follow_jepsen(history_checker *self, const event *next, uint6
         *own =
             (running_call){legend_set_of(&self->legend, next), {index, next->key.number, next->op}};
     judged_set *set = &self->sets.items[own->set];
-    if (next->kind == EV_INVOKE) {
+    if (next->kind == EV_INVOKE)
         tally_invoke(&set->tally, next);
-        bool is_first_update = next->op <= OP_DELETE && !set->was_updated;
-        set->was_updated |= is_first_update;
-        set->was_read &= !is_first_update;
-    } else {
+    else
         tally_return(&set->tally, own->call, next, index);
+    return set;
+}
+
+static judged_set *follow_jepsen(history_checker *self, const event *next, uint64_t index) {
+    judged_set *set = follow_call(self, next, index);
+    if (next->kind != EV_INVOKE) {
         set->was_read |= took_effect(next->value) && next->value.kind != VALUE_NULL;
+    } else if (next->op <= OP_DELETE && !set->was_updated) {
+        set->was_updated = true;
+        set->was_read = false;
     }
     return set;
 }
@@ -153,7 +158,7 @@ finding history_checker_finish(history_checker *self) {
     finding found = judge_sets(self);
     if (!self->sets.count || (self->log.across_keys && found.verdict != VIOLATED)) {
         finding_free(&found);
-        found = call_log_check(&self->log, ORDER_BUDGET);
+        found = call_log_check(&self->log, ORDER_BUDGET, USUAL_STRETCH);
     }
     found.cases = self->cases;
     if (self->legend.is_from_jepsen)

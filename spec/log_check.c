@@ -1,6 +1,9 @@
 /* Puts a trace's logged calls to the general checker, and words the witness if no order is legal.
  * The first search finds the offender: the first return that no order gets past. A second one then
- * gathers what the orders that reach it have in common. */
+ * gathers what the orders that reach it have in common.
+ *
+ * The log is taken a stretch at a time, which saves memory. Each starts in the state that the one
+ * before has left. */
 #include <inttypes.h>
 
 #include "report/wording.h"
@@ -184,18 +187,43 @@ static char *limit_met(const call_log *log, verdict found, bool too_many_overlap
     return NULL;
 }
 
-finding call_log_check(const call_log *log, uint64_t budget) {
-    order_problem asked = {log->spec, log->initial, call_log_unpack(log), .rule = REAL_TIME_ORDER, .vague_results = true,
-                           .max_words = budget};
+/* Moves `reached` on if it holds. Sets `too_many_overlap` if it could not take every call. */
+static finding check_stretch(const call_log *log, recorded_call_list calls, order_end *reached,
+                             uint64_t budget, bool *too_many_overlap) {
+    order_end next = {0};
+    order_problem asked = {log->spec,
+                           reached->state,
+                           calls,
+                           .rule = REAL_TIME_ORDER,
+                           .vague_results = true,
+                           .max_words = budget - reached->words,
+                           .end = &next};
     uint64_t end = choose_calls(&asked.calls);
+    *too_many_overlap = end != NEVER_RETURNED;
     ARRAY_EACH(each, &asked.calls)
         each->optional = each->returned >= end;
     size_t stuck = 0;
     finding found = {.verdict = find_order(&asked, &stuck)};
     if (found.verdict == VIOLATED)
         found.witness = tell_failure(log, asked, stuck);
-    else if ((found.note = limit_met(log, found.verdict, end != NEVER_RETURNED)))
-        found.verdict = UNKNOWN;
     recorded_calls_free(&asked.calls);
+    ARRAY_FREE(&reached->state);
+    *reached = (order_end){next.state, reached->words + next.words};
+    return found;
+}
+
+finding call_log_check(const call_log *log, uint64_t budget, size_t stretch) {
+    order_end reached = {0};
+    ARRAY_COPY(&reached.state, &log->initial);
+    finding found = {.verdict = HELD};
+    bool too_many_overlap = false;
+    for (log_position from = {0};
+         found.verdict == HELD && !too_many_overlap && from.byte < log->packed.count;)
+        found = reached.words >= budget ? (finding){.verdict = UNKNOWN}
+                                        : check_stretch(log, call_log_unpack(log, &from, stretch),
+                                                        &reached, budget, &too_many_overlap);
+    ARRAY_FREE(&reached.state);
+    if (found.verdict != VIOLATED && (found.note = limit_met(log, found.verdict, too_many_overlap)))
+        found.verdict = UNKNOWN;
     return found;
 }

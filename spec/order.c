@@ -135,6 +135,7 @@ static void reduce_candidates(order_search *self, size_t due) {
         }
     }
     size_t *kept = self->candidates.items;
+    assert(kept); /* the due call is open */
     ARRAY_EACH(open, &self->open)
         if (!open->range.writes)
             *kept++ = open->call;
@@ -325,6 +326,10 @@ verdict find_order(const order_problem *asked, size_t *stuck) {
     verdict found = !self.prefix.missing ? HELD : self.stack.count ? UNKNOWN : VIOLATED;
     if (found == VIOLATED && stuck)
         *stuck = call_due_at(&self, self.furthest);
+    if (found == HELD && asked->end) {
+        *asked->end = (order_end){self.prefix.state, self.words};
+        self.prefix.state = (spec_state){0};
+    }
     ARRAY_FREE(&self.deadlines);
     ARRAY_FREE(&self.stack);
     ARRAY_FREE(&self.prefix.calls);

@@ -37,6 +37,11 @@ typedef struct {
 } order_prefix;
 
 typedef struct {
+    spec_state state; /* the caller frees it */
+    uint64_t words;   /* of the budget, that the search has used */
+} order_end;
+
+typedef struct {
     const spec *spec;
     spec_state initial;
     recorded_call_list calls;
@@ -47,6 +52,7 @@ typedef struct {
     /* Optional: sees each prefix that is not complete, perhaps twice, to gather a witness. */
     void (*visit)(void *context, const order_prefix *reached);
     void *context;
+    order_end *end; /* optional: filled in if there is a legal order */
 } order_problem;
 
 /* HELD if there is a legal order, UNKNOWN past the budget. If VIOLATED, `stuck` (which may be NULL)

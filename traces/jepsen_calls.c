@@ -5,6 +5,8 @@
 
 enum { MOST_AMOUNTS = 1000 }; /* different ones, that a counter's test would add */
 
+enum { FEW_PROCESSES = 1024 }; /* those below keep their places, which is quicker */
+
 static bool open_call(call_pairing *self, const jepsen_entry *invoke, problem *why) {
     const char *name = invoke->function->name;
     bool has_set = invoke->set != NO_ELEMENT;
@@ -17,13 +19,17 @@ static bool open_call(call_pairing *self, const jepsen_entry *invoke, problem *w
     self->has_calls = true;
     self->has_sets = has_set;
     map_entry *slot = map_put(&self->place_of_process, invoke->process);
-    if (slot->number)
+    if (!slot->number && self->vacant.count) {
+        slot->number = self->vacant.items[--self->vacant.count];
+    } else if (!slot->number) {
+        ARRAY_PUSH(&self->open, (jepsen_entry){0});
+        slot->number = self->open.count;
+    }
+    jepsen_entry *own = &self->open.items[slot->number - 1];
+    if (own->function)
         return FAIL(why, "process %" PRIu32 " invokes %s before its %s has ended", invoke->process,
-                    name, self->open.items[slot->number - 1].function->name);
-    if (!self->vacant.count)
-        ARRAY_PUSH(&self->open, *invoke);
-    slot->number = self->vacant.count ? self->vacant.items[--self->vacant.count] : self->open.count;
-    self->open.items[slot->number - 1] = *invoke;
+                    name, own->function->name);
+    *own = *invoke;
     return true;
 }
 
@@ -67,12 +73,10 @@ static void note_success(call_pairing *self, const jepsen_entry *end) {
 
 static bool end_call(call_pairing *self, jepsen_parser *parser, jepsen_entry *end, problem *why) {
     map_entry *slot = map_find(&self->place_of_process, end->process);
-    if (!slot)
+    jepsen_entry *invoke = slot ? &self->open.items[slot->number - 1] : NULL;
+    if (!invoke || !invoke->function)
         return FAIL(why, "process %" PRIu32 " ends a call of %s that it did not invoke",
                     end->process, end->function->name);
-    const jepsen_entry *invoke = &self->open.items[slot->number - 1];
-    ARRAY_PUSH(&self->vacant, slot->number);
-    map_remove(&self->place_of_process, end->process);
     if (invoke->function->op != end->function->op)
         return FAIL(why, "process %" PRIu32 " invoked %s, and ends %s", end->process,
                     invoke->function->name, end->function->name);
@@ -81,6 +85,11 @@ static bool end_call(call_pairing *self, jepsen_parser *parser, jepsen_entry *en
     end->set = invoke->set;
     end->element = invoke->element;
     end->partner = invoke->place;
+    invoke->function = NULL;
+    if (end->process >= FEW_PROCESSES) {
+        ARRAY_PUSH(&self->vacant, slot->number);
+        map_remove(&self->place_of_process, end->process);
+    }
     if (end->type == ENTRY_OK && !self->is_surely_a_set)
         note_success(self, end);
     return true;

@@ -8,7 +8,7 @@
 /* A zeroed pairing is at the start of a history. */
 typedef struct {
     map place_of_process;     /* to one more than an index in `open` */
-    ARRAY(jepsen_entry) open; /* invokes */
+    ARRAY(jepsen_entry) open; /* invokes; one that has ended has no function */
     ARRAY(size_t) vacant;     /* places in it */
     bool has_calls, has_sets;
     /* Until something shows that this is no counter: the adds that took effect, and their values.

@@ -288,7 +288,8 @@ def test_history_txt(cset_audit, tmp_path):
     assert "held" in cset_audit(".").stdout
     (tmp_path / "history.edn").write_text(lines(LOST))
     assert "1 trace" in cset_audit(".", status=1).stdout
-    assert "ends before its value" in cset_audit("-", stdin="0\t:ok\t:add\n" + rows, status=2).stderr
+    message = cset_audit("-", stdin="0\t:ok\t:add\n" + rows, status=2).stderr
+    assert "ends before its value" in message
 
 
 @pytest.mark.release_only

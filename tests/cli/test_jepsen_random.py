@@ -44,7 +44,8 @@ def random_calls(chance, functions, sets, tick):
 def log_by_process(calls, sets):
     def entry(call, kind, time, value):
         value = f"[{call.set} {value}]" if sets > 1 else value
-        return f"{{:process {call.process} :type :{kind} :f :{call.f} :value {value} :time {time}}}\n"
+        rest = f":f :{call.f} :value {value} :time {time}"
+        return f"{{:process {call.process} :type :{kind} {rest}}}\n"
 
     text = "{:process 9 :type :invoke :f :read :time 999 :value %s}\n"
     text %= "[0 nil]" if sets > 1 else "nil"  # so that the file is surely out of order

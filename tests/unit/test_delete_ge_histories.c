@@ -10,7 +10,7 @@
 #include "spec/call_log.h"
 #include "spec/history_checker.h"
 
-enum { KEYS = 3, THREADS = 4, MAX_CALLS = 8, HISTORIES = 5000 };
+enum { KEYS = 3, THREADS = 4, MAX_CALLS = 8, HISTORIES = 15000 };
 
 /* The keys are 1 to KEYS, and a set has their bits. */
 static trace_value apply(const recorded_call *call, unsigned *set) {
@@ -88,10 +88,11 @@ static trace_value random_answer(rng *random, const recorded_call *call, unsigne
 static call_log random_log(rng *random) {
     unsigned set = random_set(random);
     call_log log = {&set_spec, .initial = keys_of(set), .across_keys = "delete-ge"};
+    uint64_t threads = 2 + rng_below(random, THREADS - 1);
     bool running[THREADS] = {false};
     recorded_call open[THREADS] = {0};
     for (uint64_t index = 0; log.calls < MAX_CALLS; index++) {
-        uint32_t thread = (uint32_t)rng_below(random, THREADS);
+        uint32_t thread = (uint32_t)rng_below(random, threads);
         key_list keys = keys_of(set);
         event next = {EV_CONTENTS, .keys = keys.items, .key_count = keys.count};
         if (running[thread]) {
@@ -114,8 +115,8 @@ static void agrees_with_trying_every_order(void **state) {
     unsigned violations = 0;
     for (unsigned i = 0; i < HISTORIES; i++) {
         call_log log = random_log(&random);
-        finding found = call_log_check(&log, ORDER_BUDGET);
-        recorded_call_list calls = call_log_unpack(&log);
+        finding found = call_log_check(&log, ORDER_BUDGET, 1 + i % 3);
+        recorded_call_list calls = call_log_unpack(&log, &(log_position){0}, SIZE_MAX);
         assert_int_equal(found.verdict,
                          some_order_fits(&calls, 0, bits_of(&log.initial)) ? HELD : VIOLATED);
         recorded_calls_free(&calls);
@@ -130,7 +131,7 @@ static void is_unknown_past_its_budget(void **state) {
     (void)state;
     rng random = rng_seeded(1);
     call_log log = random_log(&random);
-    finding found = call_log_check(&log, 1);
+    finding found = call_log_check(&log, 1, USUAL_STRETCH);
     assert_int_equal(found.verdict, UNKNOWN);
     assert_non_null(strstr(found.note, "budget"));
     finding_free(&found);
