@@ -251,7 +251,7 @@ def test_stamps_that_agree_with_the_file_change_nothing(cset_audit):
 def test_times_as_strings(cset_audit):
     def history(spell):
         add = timed("time", 0, "add", 1, 1, spell % 13, spell % 14)
-        return add + timed("time", 1, "read", "nil", "[]", spell % 11, spell % 12)
+        return add + timed("time", 1, "read", "nil", "[]", spell % 11, spell % 15)
 
     assert judge(cset_audit, history('"%d"'))["verdict"] == "held"
     assert ":time is no number" in cset_audit("-", stdin=history('"May %d"'), status=1).stderr
