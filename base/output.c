@@ -52,6 +52,14 @@ static FILE *open_draft(output *self, const char *path) {
     }
 }
 
+/* A pipe that nobody reads would keep us waiting. */
+static FILE *open_device(const char *path) {
+    interrupt_waits(true);
+    FILE *stream = fopen(path, "we");
+    interrupt_waits(false);
+    return stream;
+}
+
 static FILE *open_stream(output *self, const char *path) {
     struct stat old;
     if (strcmp(path, "-") == 0)
@@ -61,7 +69,7 @@ static FILE *open_stream(output *self, const char *path) {
     if (same_file(identify_file(path), identify_stream(STDOUT_FILENO)))
         return stdout;
     if (!S_ISREG(old.st_mode))
-        return fopen(path, "we");
+        return open_device(path);
     FILE *stream = access(path, W_OK) == 0 ? open_draft(self, path) : NULL;
     if (stream)
         fchmod(fileno(stream), old.st_mode & (S_IRWXU | S_IRWXG | S_IRWXO));

@@ -24,29 +24,29 @@ run_source session_runs(session *current) {
     return (run_source){send_session, current};
 }
 
-static bool only_runs(const word_list *words) {
-    const command *row = command_named(words->items[0]);
-    if (!row || row == command_named("new") ||
-        (row->group != GROUP_STRUCTURE && row->group != GROUP_SCHEDULE &&
-         row != command_named("audit") && row != command_named("verify")))
-        return false;
+static bool writes_nothing(const command *row, const word_list *words) {
     for (const flag *each = row->flags; each && each->name; each++)
         ARRAY_EACH(word, words)
             if (is_output_kind(each->kind) && !strncasecmp(*word, each->name, strlen(each->name)))
                 return false;
-    return true;
+    return row != command_named("new");
 }
 
-/* The line may come from a file, which must not get to write anything. */
-static bool check_replay_line(const char *line, problem *why) {
+/* Only the commands that make the run, and not those that go on to judge it. The line may come
+ * from a file, which must not get to write anything. */
+static bool play_replay_line(session *scratch, const char *line, problem *why) {
     script rest = script_of(line, strlen(line));
     statement next;
-    bool harmless = true;
-    while (harmless && script_next(&rest, &next, why) == SCRIPT_COMMAND) {
-        harmless = only_runs(&next.words);
+    bool ran = true;
+    while (ran && script_next(&rest, &next, why) == SCRIPT_COMMAND) {
+        const command *row = command_named(next.words.items[0]);
+        row = row ? row : command_named("do");
+        if ((row->group == GROUP_STRUCTURE || row->group == GROUP_SCHEDULE) &&
+            writes_nothing(row, &next.words))
+            ran = command_run_silently(scratch, next.words.count, next.words.items, why);
         word_list_free(&next.words);
     }
-    return harmless || FAIL(why, "its replay line does more than replay");
+    return ran;
 }
 
 /* The code may have been edited since the report was written. */
@@ -67,8 +67,7 @@ static bool send_replay(void *context, run_request wanted, const trace_consumer 
     session *scratch = session_new();
     bool ran;
     if (wanted.shown) {
-        ran = check_replay_line(wanted.shown->replay, why) &&
-              command_run_line_silently(scratch, wanted.shown->replay, why) &&
+        ran = play_replay_line(scratch, wanted.shown->replay, why) &&
               check_same_run(scratch, wanted.shown, why);
     } else {
         char *use[] = {"use", "--", (char *)words[wanted.row], "4", "2", "6"};
