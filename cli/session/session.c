@@ -15,13 +15,13 @@ static void clear(session *self, const char *file) {
     recording_free(self->run);
     trace_header_free(&self->header);
     playback_free(self->record);
-    ARRAY_FREE(&self->copies);
+    free(self->copies.items);
     *self = (session){.file = file ? intern(file) : NULL,
                       .script = self->script,
                       .interactive = self->interactive,
                       .guiding = self->guiding};
     if (file)
-        session_note_file(self, file);
+        self->copies = (path_list){copy_bytes(&self->file, sizeof self->file), 1, 1};
 }
 
 void session_free(session *self) {

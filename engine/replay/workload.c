@@ -66,12 +66,12 @@ uint64_t estimate_events(const setup *start, workload load) {
     empty.initial = (key_list){0};
     problem ignored;
     recording *pilot = recording_streaming(&empty, (event_sink){0}, &ignored);
-    load.operations = PILOT_OPERATIONS / load.threads + 1;
+    load.operations = load.threads < PILOT_OPERATIONS ? PILOT_OPERATIONS / load.threads : 1;
     rng random = rng_seeded(load.seed);
     bool ran = pilot && run_threads(pilot, &load, &random).status == RUN_DONE;
     uint64_t events = ran ? machine_events(recording_machine(pilot)) : 0;
     recording_free(pilot);
-    return events * operations / load.operations;
+    return (uint64_t)((double)events / (double)load.operations * (double)operations);
 }
 
 run_outcome run_workload(recording *run, const workload *load, problem *why) {

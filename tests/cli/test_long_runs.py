@@ -40,7 +40,7 @@ def test_every_run_audits_the_same_after_load_and_after_back(cset, root, sanitiz
         lines += [f"audit --json {run}.first", f"save {run}.json"]
         lines += [f"back {choose.choice([1, 3, 'all'])}", "forward all"]
         lines += [f"audit --json {run}.redone", f"load {run}.json", f"audit --json {run}.loaded"]
-    cset("-i", stdin="\n".join(lines) + "\n", env={"CSET_HISTORY": ""})  # which goes on after errors
+    cset("-i", stdin="\n".join(lines) + "\n", env={"CSET_HISTORY": ""})  # goes on after errors
     faults = []
     for run in runs:
         first, redone, loaded = (
