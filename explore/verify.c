@@ -17,7 +17,7 @@
 #include "explore/witness/run_audit.h"
 #include "report/properties.h"
 
-enum { PLAIN_SAMPLES = 1500 };
+enum { PLAIN_SAMPLES = 1500, PROBING_STEPS = 100000 };
 
 /* A block is a node only in a trace, where it has a type, so these are judged on runs of the
  * machine. */
@@ -69,6 +69,25 @@ static void note_unfreed(const setup *start, code_traits traits, finding *safety
         safety->note = copy_string("retired nodes were not freed");
 }
 
+/* The machine lays all nodes out alike, so no random run shows what other addresses would do. A
+ * small search tests the code for that. */
+static void warn_if_unreliable(const search_options *bounds, algorithm_report *judged) {
+    search_options alone = {.scene.start = bounds->scene.start,
+                            .threads = 1,
+                            .operations = 1,
+                            .keys = 2,
+                            .jobs = 1,
+                            .steps = PROBING_STEPS};
+    search_result probed;
+    problem ignored;
+    if (!search(&alone, &probed, &ignored))
+        return;
+    if (probed.ending == SEARCH_UNRELIABLE)
+        ARRAY_PUSH(&judged->warnings,
+                   format_string("these runs may hide a failure, since %s", probed.cause.message));
+    search_result_free(&probed);
+}
+
 bool verify(const verify_options *options, search_result *result, problem *why) {
     const search_options *bounds = &options->search;
     double deadline = deadline_of(bounds);
@@ -80,6 +99,8 @@ bool verify(const verify_options *options, search_result *result, problem *why) 
     if (!options->samples && bounds->scene.start.algorithm->plain &&
         !sample_plain(options, deadline, result, why))
         return false;
+    if (options->samples && !result->ending)
+        warn_if_unreliable(bounds, &result->report);
     note_assumptions(bounds->scene.start.algorithm, &result->report);
     property_set within = violated_in(&result->report), beyond = 0;
     if (options->follows_up && is_worth_following(result))

@@ -1,6 +1,7 @@
 #include "explore/automaton/cross_check.h"
 
 #include "base/rng.h"
+#include "explore/automaton/creation.h"
 
 enum {
     FEWEST_WALKS = 2, /* from each junction */
@@ -9,6 +10,9 @@ enum {
     WALK_LENGTH = 100,
     RECENTLY_FORGOTTEN = 4,
     SCATTERED_IN_ALL = 1000, /* few paths are each replayed more often */
+    SCATTERED_CREATIONS = 4,
+    COUNTED_WALKS = 300, /* in all, each of another length: a count may matter at one value only */
+    LONGEST_COUNTED_WALK = 150,
     LONG_WALKS = 40,
     LONG_WALK_LENGTH = 6000, /* enough for a counter of a thousand short rounds to run out */
 };
@@ -128,14 +132,14 @@ static const char *line_to_blame(const random_walk *walk) {
 }
 
 static void walk_from(const code_cursor *fresh, const junction *joint, uint64_t seed,
-                      const map *cyclic) {
+                      const map *cyclic, size_t cyclic_steps) {
     random_walk both = {{.of = fresh->of, .code = fresh->code},
                         joint->from,
                         joint->from,
                         .random =
                             rng_seeded(hash_more(joint->from->identity, joint->by->answer) + seed)};
     if (cursor_replay(&both.now, joint->from, NULL, NULL) &&
-        !(follow(&both, joint->by, 0) && wander(&both, cyclic, cyclic ? LONG_WALK_LENGTH : 0) &&
+        !(follow(&both, joint->by, 0) && wander(&both, cyclic, cyclic_steps) &&
           wander(&both, NULL, WALK_LENGTH)))
         raise_learning_error(
             fresh->of, LEARNING_UNRELIABLE, joint->from->origin->op, line_to_blame(&both),
@@ -179,10 +183,15 @@ static void walk_from_junctions(position_graph *self, const code_cursor *again) 
     map cyclic = find_cyclic(self);
     ARRAY_EACH(joint, &self->junctions) {
         for (size_t seed = 0; seed < walks && seed < MAX_WALKS && !again->of->error; seed++)
-            walk_from(again, joint, seed, NULL);
+            walk_from(again, joint, seed, NULL, 0);
         if (!again->of->error && map_find(&cyclic, joint->by->target->identity) &&
             long_walks++ < LONG_WALKS)
-            walk_from(again, joint, 0, &cyclic);
+            walk_from(again, joint, 0, &cyclic, LONG_WALK_LENGTH);
+    }
+    for (size_t seed = 0; seed < COUNTED_WALKS && !again->of->error; seed++) {
+        const junction *joint = &self->junctions.items[seed % self->junctions.count];
+        if (map_find(&cyclic, joint->by->target->identity))
+            walk_from(again, joint, seed, &cyclic, seed % LONGEST_COUNTED_WALK);
     }
     map_free(&cyclic);
 }
@@ -215,6 +224,8 @@ void cross_check(learnt_code *of, position_graph *graph) {
             for (size_t seed = 0; seed <= SCATTERED_IN_ALL / graph->all.count; seed++)
                 replay_elsewhere(&again, *at, hash_more((*at)->identity, seed));
         }
+    for (uint64_t seed = 0; seed <= SCATTERED_CREATIONS && !of->error; seed++)
+        check_creation(of, seed ? hash_word(seed) : MIRRORED);
     if (graph->junctions.count)
         walk_from_junctions(graph, &again);
     runner_free(again.code);

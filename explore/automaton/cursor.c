@@ -42,7 +42,7 @@ cset_word passing_answer(const code_cursor *self) {
 
 /* No two nodes get the same number. They stay aligned as they are on real threads: to a word, and
  * in plain C as malloc aligns. */
-static cset_word as_seen(const code_cursor *self, cset_word word) {
+cset_word cursor_as_seen(const code_cursor *self, cset_word word) {
     if (!self->placement || !is_address(word))
         return word;
     uint64_t alignment = self->of->start->algorithm->plain ? 2 * sizeof word : sizeof word;
@@ -57,7 +57,8 @@ static cset_word as_seen(const code_cursor *self, cset_word word) {
 
 void cursor_start(code_cursor *self, operation op) {
     self->stand_ins[1] = self->register_count = self->last_stand_in = 1;
-    self->request = runner_start(self->code, self->of->start, as_seen(self, address_of(1)), op);
+    self->request =
+        runner_start(self->code, self->of->start, cursor_as_seen(self, address_of(1)), op);
 }
 
 void cursor_pass_over(code_cursor *self) {
@@ -81,8 +82,9 @@ uint32_t cursor_register_of(const code_cursor *self, cset_word address) {
 
 static bool is_operand(const code_cursor *self, operand expected, cset_word word) {
     return word ==
-           expected.rest +
-               (expected.base ? as_seen(self, address_of(self->stand_ins[expected.base])) : 0);
+           expected.rest + (expected.base
+                                ? cursor_as_seen(self, address_of(self->stand_ins[expected.base]))
+                                : 0);
 }
 
 bool cursor_is_at(const code_cursor *self, const position *expected) {
@@ -122,7 +124,7 @@ bool cursor_replay(code_cursor *self, const position *to, cursor_visitor *visit,
     while (same && path.count) {
         const position *at = path.items[--path.count];
         if (at->origin->parent)
-            self->request = runner_answer(self->code, as_seen(self, at->origin->answer));
+            self->request = runner_answer(self->code, cursor_as_seen(self, at->origin->answer));
         cursor_pass_over(self);
         cursor_adopt(self, at);
         same = cursor_is_at(self, at);

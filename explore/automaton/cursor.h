@@ -45,6 +45,8 @@ extern const cset_request runaway_request;
 bool is_passed_over(const learnt_code *self, cset_action action);
 /* What the code is told for a request that is passed over. */
 cset_word passing_answer(const code_cursor *self);
+/* The word with its node moved to the cursor's placement. */
+cset_word cursor_as_seen(const code_cursor *self, cset_word word);
 void cursor_start(code_cursor *self, operation op);
 /* Goes on to the next request that has a position. */
 void cursor_pass_over(code_cursor *self);

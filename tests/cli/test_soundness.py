@@ -276,3 +276,31 @@ def test_base_points_start_from_every_order_of_a_hash_table(cset):
         return found["validity"]["cases"]
 
     assert cases("clht") > cases("lazy")
+
+
+def test_a_hash_of_an_address_in_create_is_noticed(verify):
+    source = set_of(["SHARED(int) n"], create="INIT(s->n, ((uintptr_t)s >> 6) % 4)")
+    assert_nothing_held(verify(source, *SMALL, status=3), "mine.c:4: create does something else")
+
+
+@pytest.mark.parametrize(("shift", "warns"), [(6, True), (0, False)])
+def test_random_runs_warn_of_a_hash_of_an_address(cset, tmp_path, shift, warns):
+    body = f"int i = ((uintptr_t)s >> {shift}) & 1; LOCK(s->locks[i]); UNLOCK(s->locks[i]);"
+    (tmp_path / "mine.c").write_text(FLAGS % body)
+    assert ("at other addresses" in cset("verify", "mine.c", "--random", 5).stderr) == warns
+
+
+def test_an_omitted_count_that_matters_at_one_value_is_noticed(verify):
+    has = "int t = 0; LOOP() { if (!READ(s->n)) break; t++; } if (t == 37) return true"
+    source = set_of(["SHARED(int) n"], add="WRITE(s->n, 1); WRITE(s->n, 0)", has=has)
+    assert_nothing_held(verify(source, *SMALL, *ONLY_FAILURES, status=3), "a LOOP omits")
+
+
+@pytest.mark.release_only
+@pytest.mark.parametrize(("most", "verdict"), [(9, "violated"), (1, "unknown")])
+def test_validity_is_unknown_if_spare_keys_exhaust_its_budget(verify, most, verdict):
+    """No sequential search reads `busy` as 1. Keys above `most` make the states endless."""
+    add = f"WRITE(s->busy, 1); WRITE(s->busy, 0); if (k > {most}) FETCH_ADD(s->n, 1)"
+    source = set_of(["SHARED(int) busy", "SHARED(int) n"], add=add, has="(void)READ(s->busy)")
+    found = verify(source, "--thread", "insert 1", "--thread", "search 1", "--check", "validity")
+    assert found["validity"]["verdict"] == verdict

@@ -42,6 +42,7 @@ def test_a_wrong_result_keeps_the_marker(verify):
     assert row.endswith("contents {}")
 
 
+@pytest.mark.release_only
 @pytest.mark.parametrize("spin", ["while (READ(s->busy)) {}", "while (FETCH_ADD(s->busy, 1)) {}"])
 def test_a_spin_is_shown_from_its_start(verify, spin):
     source = set_of(["SHARED(long) busy"], add="WRITE(s->busy, 1)", has=spin)
