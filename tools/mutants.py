@@ -2,8 +2,8 @@
 
 It makes mutants of the correct sets (mutations.py), as many of each structure, in a seeded order.
 Each gets `verify FILE --first`. A survivor is then searched at far larger bounds, and stressed on
-real threads: it is either harmless or missed. A run counts as a catch only if the unchanged
-algorithm passes it. The exit status is 1 if a mutant was missed.
+real threads: it is either harmless or missed. It is missed only if the unchanged algorithm passes
+the same run, and then the exit status is 1. That each passes a plain verify is for `./dev verify`.
 
 Every result is kept in build/mutants/, for that build of cset, so a second run goes on from where
 the first was stopped.
@@ -128,9 +128,9 @@ def larger_runs(subject: Subject) -> Iterator[str]:
 
 
 def try_plainly(runner: Runner, subject: Subject, command: str) -> str:
-    """Nothing, for what is no mutant or has an original that does not pass."""
+    """Nothing, for what does not compile or cannot even be set up."""
     result = runner.on_mutant(subject, command)
-    if result["status"] == BAD_INPUT or not runner.original_passes(subject, command):
+    if result["status"] == BAD_INPUT:
         return ""
     if result["status"] == FAILED:
         return FOLLOW_UP if result["followed"] else SEARCH

@@ -4,13 +4,13 @@
 
 #include "engine/replay/scheduler.h"
 
-enum { FAR_KEY = 1 << 20, CHURNS = 3 };
+enum { NEARER_KEY = 1100, FAR_KEY = 1 << 20, CHURNS = 3 };
 
 /* How a row of inserts went. */
 typedef struct {
     cset_key taken; /* before the first refusal */
     bool refused, grew;
-    bool checked, asserted; /* the refusal is a crash; and by an assertion */
+    bool checked, asserted; /* the refusal is a crash or an overrun; and by an assertion */
     symbol at;
 } filling;
 
@@ -45,6 +45,20 @@ static size_t live_nodes(const recording *run) {
     return live;
 }
 
+/* The compiler checks no array that ends its struct. An array whose length is chosen at run time
+ * was meant to be long enough, so it shows no capacity. */
+static bool overran_fixed_array(const machine *simulator) {
+    const heap *nodes = machine_heap(simulator);
+    const cset_request *request = machine_request(simulator, 1);
+    if (!strstr(machine_fault(simulator)->why.message, "past the end") || !request ||
+        !heap_holds(nodes, request->address))
+        return false;
+    if (nodes->plain)
+        return node_at(request->address) == node_at(machine_root(simulator));
+    const cset_layout *layout = heap_node_at(nodes, node_at(request->address))->layout;
+    return layout->fields[layout->field_count - 1].count > 1;
+}
+
 /* Inserts `count` keys, each greater by `offset` than the order says. */
 static filling fill(const setup *empty, insert_order order, cset_key count, cset_key offset) {
     problem ignored;
@@ -61,7 +75,7 @@ static filling fill(const setup *empty, insert_order order, cset_key count, cset
     done.grew = done.taken < 2 || live_nodes(run) > after_first;
     const fault *met = machine_fault(recording_machine(run));
     done.at = met ? met->at : NULL;
-    done.checked = met && met->kind == FAULT_CRASH;
+    done.checked = met && (met->kind == FAULT_CRASH || overran_fixed_array(recording_machine(run)));
     done.asserted = done.checked && strcasestr(met->why.message, "assert");
     recording_free(run);
     return done;
@@ -104,7 +118,9 @@ static uint64_t inserts_allowed(const setup *empty, cset_key highest) {
 
 set_capacity measure_capacity(const setup *empty) {
     filling rising = fill(empty, RISING, FILLED_KEYS, 0);
-    bool by_key = stops_keys_from(empty, rising.refused ? rising.taken + 1 : FAR_KEY);
+    bool by_key = rising.refused
+                      ? stops_keys_from(empty, rising.taken + 1)
+                      : stops_keys_from(empty, NEARER_KEY) || stops_keys_from(empty, FAR_KEY);
     if (!rising.taken || (rising.grew && !by_key && !stops_any_order(empty, rising)))
         return (set_capacity){.highest = FILLED_KEYS, .inserts = UINT64_MAX};
     return (set_capacity){.bounded = true,

@@ -72,6 +72,15 @@ static bool take_step(growing_run *self, uint32_t thread) {
     return true;
 }
 
+/* Of a run that has used up its events: whether it is stuck, and not just long. */
+static bool has_stalled(const recording *run) {
+    const event_list *events = recording_events(run);
+    for (size_t i = events->count / 2; i < events->count; i++)
+        if (events->items[i].kind == EV_RETURN)
+            return false;
+    return true;
+}
+
 /* Lets PCT run what is left, and judges the whole. */
 static recording *finish(growing_run *self) {
     const machine *simulator = recording_machine(self->run);
@@ -85,7 +94,9 @@ static recording *finish(growing_run *self) {
     search_ending ending = machine_fault(simulator) ? SEARCH_FINISHED
                                                     : run_pct(self->run, options, self->random,
                                                               &self->made->played.steps);
-    self->made->state = ending ? SAMPLE_ENDLESS : SAMPLE_JUDGED;
+    self->made->state = !ending                  ? SAMPLE_JUDGED
+                        : has_stalled(self->run) ? SAMPLE_ENDLESS
+                                                 : SAMPLE_NOT_RUN;
     sample_judge(self->made, self->run, self->ground->checks);
     return self->run;
 }

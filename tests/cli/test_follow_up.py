@@ -79,6 +79,7 @@ GIVES_UP = """int tries = 0;
         if (++tries == 12) return false;"""
 CROWD = {"/*enter*/": "int others = FETCH_ADD(set->count, 1);"}
 CROWD["/*leave*/"] = "FETCH_ADD(set->count, -1); found &= others < 2;"
+BY_KEY = {"count; }": "count[16]; }", "/*enter*/": "READ(set->count[key]);"}
 TALL = {"/*link*/": "if (HEIGHT_OF(key) < 3)", '"mine"': '"mine", .structure = CSET_SKIPLIST'}
 
 
@@ -163,8 +164,9 @@ def test_given_bounds_mean_just_those(cset):
     [
         (SLOTS, {}, ["the keys 1 to 6, but not 7 as well", "the key 0"]),
         (LIST, {"/*enter*/": "ASSERT(key > 0 && key < 50);"}, ["1 to 49, but not 50", "key 0"]),
+        (LIST, BY_KEY, ["1 to 15, but not 16", "key -2"]),
     ],
-    ids=["array", "assertion"],
+    ids=["array", "assertion", "array by key"],
 )
 def test_an_evident_capacity_is_a_limit(cset, text, edits, limits):
     told = cset("verify", write(cset, text, edits), *LIN, "--json", "report.json").stdout
