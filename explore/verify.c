@@ -10,6 +10,7 @@
 
 #include "base/parallel.h"
 #include "engine/coverage.h"
+#include "explore/follow_up/capacity.h"
 #include "explore/follow_up/follow_up.h"
 #include "explore/random/sample.h"
 #include "explore/scenario/traits.h"
@@ -89,8 +90,10 @@ static void warn_if_unreliable(const search_options *bounds, algorithm_report *j
 }
 
 bool verify(const verify_options *options, search_result *result, problem *why) {
-    const search_options *bounds = &options->search;
+    search_options chosen = options->search;
+    const search_options *bounds = &chosen;
     double deadline = deadline_of(bounds);
+    chosen.may_fill_up = bounds->checks & WAIT_FREEDOMS && may_fill_up(&bounds->scene.start);
     code_traits traits = traits_of_code(bounds->scene.start.algorithm);
     coverage_reset(bounds->scene.start.algorithm); /* what ran so far was not judged */
     if (options->samples ? !sample_schedules(bounds, options->samples, options->seed, result, why)

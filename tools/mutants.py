@@ -121,7 +121,8 @@ def larger_runs(subject: Subject) -> Iterator[str]:
     yield f"{check} --threads 4 --ops 4 --keys 4 --random 30000 --seed 2{tallest}"
     yield f"{check} --threads 4 --ops 8 --keys 12 --random 10000 --seed 2{tallest}"
     yield f"{check} --threads 8 --ops 20 --keys 50 --random 500 --seed 2{tallest}"
-    yield f"{check} --threads 4 --ops 6 --keys 4 --random 5000 --seed 2 --reclaim {scheme}{tallest}"
+    if "RETIRE(" in subject.mutant.text or "RETIRE(" not in subject.original.read_text():
+        yield f"{check} --threads 4 --ops 6 --keys 4 --random 5000 --reclaim {scheme}{tallest}"
     yield f"{check},livelock-freedom --threads 3 --ops 1 --keys 3"
     yield f"{check} --threads 2 --ops 3 --keys 2"
     yield "stress --seconds 2"

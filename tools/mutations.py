@@ -117,7 +117,9 @@ OPERATORS: dict[str, Operator] = {
     "write in place of a CAS": cas_as_write,
     "skip a test": skip_test,
     "drop an operand": drop_operand,
-    "move a boundary": replacing((" >= ", " > "), (" > ", " >= "), (" < ", " <= "), (" <= ", " < ")),
+    "move a boundary": replacing(
+        (" >= ", " > "), (" > ", " >= "), (" < ", " <= "), (" <= ", " < ")
+    ),
     "give up in place of a restart": replacing((r"(?<=return )RESTART", "FAILED")),
     "take a neighbour": replacing((r"\bprev(?=->)", "curr"), (r"\bcurr(?=->)", "prev")),
 }

@@ -45,7 +45,8 @@ static exit_status present_whole(shard_list *shards, cJSON *unreached, const arg
     }
     /* A shard of release 0.1.0 does not say what --check named, but nobody names all that is usual.
      */
-    property_set usual = SEARCH_PROPERTIES & ~(SP_PROPERTIES | OPERATION_WAIT_FREEDOMS);
+    property_set usual =
+        PROPERTY_BIT(LINEARIZABILITY) | PROPERTY_BIT(LOCK_FREEDOM) | PROPERTY_BIT(WAIT_FREEDOM);
     options.unasked = named ? ~named : usual & ~checked ? 0 : checked;
     exit_status status =
         present_verification(&shown, options, named, cut.length ? cut.bytes : NULL, why);

@@ -112,5 +112,7 @@ void print_untried(const algorithm_report *judged) {
         tell_limit(&out, limit);
     }
     tell_unreached(&out, json_member(judged->more, "unreached"));
+    if (out.length)
+        print_safe("\n");
     print_text(&out);
 }

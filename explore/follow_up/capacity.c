@@ -116,7 +116,11 @@ static uint64_t inserts_allowed(const setup *empty, cset_key highest) {
     return (uint64_t)(made < CHURNS * highest ? highest : made);
 }
 
-set_capacity measure_capacity(const setup *empty) {
+set_capacity measure_capacity(const setup *start) {
+    setup bare = *start;
+    bare.initial = (key_list){0};
+    bare.reclaim = RECLAIM_NEVER; /* a scheme allocates too */
+    const setup *empty = &bare;
     filling rising = fill(empty, RISING, FILLED_KEYS, 0);
     bool by_key = rising.refused
                       ? stops_keys_from(empty, rising.taken + 1)
@@ -129,4 +133,11 @@ set_capacity measure_capacity(const setup *empty) {
                           .highest = rising.taken,
                           .inserts = inserts_allowed(empty, rising.taken),
                           .checked_at = rising.at};
+}
+
+bool may_fill_up(const setup *start) {
+    if (!start->algorithm->set_operations)
+        return true;
+    set_capacity room = measure_capacity(start);
+    return room.bounded && !room.by_key;
 }

@@ -27,8 +27,10 @@ typedef struct {
     symbol checked_at; /* the line at which the refusal faults, or NULL */
 } set_capacity;
 
-/* `empty` is a set's, with no initial keys. */
-set_capacity measure_capacity(const setup *empty);
+/* `start` is a set's. Its initial keys and its scheme are left out. */
+set_capacity measure_capacity(const setup *start);
+/* Whether enough inserts may leave no room even for a small key. Of an object, nothing tells. */
+bool may_fill_up(const setup *start);
 /* Whether an assertion of the code's own turns the key away from the empty set. */
 bool asserts_against(const setup *empty, cset_key key);
 

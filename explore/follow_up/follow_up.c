@@ -13,13 +13,14 @@
 #include "report/status.h"
 
 enum { USUAL_EVENTS = 1800000, MOST_EVENTS = 20000000, EVENTS_A_STATE = 1, EVENTS_A_RUN = 40 };
-enum { BATCH = 48, MOST_THREADS = 4, OBJECT_RUNS = 10 * BATCH, MIXES_OF_KEYS = 6 };
+enum { BATCH = 48, MOST_THREADS = 4, OBJECT_RUNS = 5 * BATCH, MIXES_OF_KEYS = 6 };
 enum { CHEAP_EVENTS = 200 };
 
 typedef struct {
     sample run;
     branch_list branches;
     uint64_t events;
+    bool retires;
 } trial_outcome;
 
 typedef struct {
@@ -34,7 +35,7 @@ typedef struct {
     property_set found;
     search_ending cut;
     const char *stage; /* ends "found beyond these bounds, ..." */
-    bool warned;
+    bool warned, retires;
     cJSON *limits;
     branch_tally tally;
     trial_outcome batch[BATCH];
@@ -243,10 +244,8 @@ static void try_odd_keys(follower *self) {
 }
 
 static void try_solo_runs(follower *self) {
-    setup bare = self->ground.empty;
-    bare.reclaim = RECLAIM_NEVER; /* a scheme allocates too */
-    self->ground.room = measure_capacity(&bare);
-    const cset_plain *plain = bare.algorithm->plain;
+    self->ground.room = measure_capacity(&self->ground.empty);
+    const cset_plain *plain = self->ground.empty.algorithm->plain;
     if (plain && plain->has_high && plain->high <= FILLED_KEYS && !self->ground.room.bounded)
         self->ground.room = (set_capacity){true, true, true, plain->high - 1, UINT64_MAX, NULL};
     if (self->ground.room.refuses)
@@ -289,6 +288,9 @@ static void run_trial(void *context, size_t index, unsigned worker) {
     outcome->events = EVENTS_A_RUN + (run ? recording_events(run)->count : 0);
     if (run && outcome->run.state == SAMPLE_JUDGED)
         outcome->branches = branches_of(run);
+    outcome->retires = false;
+    for (size_t i = 0; run && !self->retires && i < recording_events(run)->count; i++)
+        outcome->retires |= recording_events(run)->items[i].kind == EV_RETIRE;
     recording_free(run);
 }
 
@@ -307,6 +309,7 @@ static void run_batch(follower *self) {
     bool interrupted = stop_requested();
     for (trial_outcome *each = self->batch; each < self->batch + BATCH; each++) {
         self->events += each->events;
+        self->retires |= each->retires;
         if (!interrupted && !(self->found & FAILURES) && !met_capacity(self, &each->run)) {
             take_run(self, &each->run);
             branch_tally_add(&self->tally, &each->branches, &each->run.played);
@@ -326,11 +329,11 @@ static void run_trials(follower *self, uint64_t until) {
         self->ground.empty.algorithm->set_operations ? UINT64_MAX : self->drawn + OBJECT_RUNS;
     while (self->events < until && self->drawn < last && goes_on(self))
         run_batch(self);
-    branch_tally_free(&self->tally);
 }
 
-static reclaim_scheme scheme_to_try(const setup *empty, code_traits traits) {
-    if (!traits.retires || empty->reclaim != RECLAIM_NEVER)
+static reclaim_scheme scheme_to_try(const follower *self) {
+    const setup *empty = &self->ground.empty;
+    if (!self->retires || empty->algorithm->plain || empty->reclaim != RECLAIM_NEVER)
         return RECLAIM_NEVER;
     return empty->algorithm->protects ? RECLAIM_HAZARD : RECLAIM_EPOCH;
 }
@@ -370,6 +373,7 @@ property_set follow_up(const search_options *bounds, property_set checks, uint64
     self->bounds = bounds;
     self->result = result;
     self->seed = seed;
+    self->retires = traits.retires; /* or else a race may show that it does */
     self->deadline = deadline;
     self->budget = budget < MOST_EVENTS ? budget : MOST_EVENTS;
     self->limits = cJSON_CreateArray();
@@ -383,17 +387,19 @@ property_set follow_up(const search_options *bounds, property_set checks, uint64
     if (algorithm->set_operations && goes_on(self))
         try_solo_runs(self);
 
-    reclaim_scheme scheme = scheme_to_try(&self->ground.empty, traits);
     self->ground.checks = checks;
     self->stage = "in a random run";
-    run_trials(self, scheme == RECLAIM_NEVER ? self->budget : self->budget / 3 * 2);
+    run_trials(self, self->budget / 3 * 2);
+    reclaim_scheme scheme = scheme_to_try(self);
     if (scheme != RECLAIM_NEVER && goes_on(self)) {
+        branch_tally_free(&self->tally); /* its runs have no scheme */
         self->ground.empty.reclaim = scheme;
         self->ground.checks = checks & FAILURES;
         self->stage = intern_format("in a random run with --reclaim %s", reclaim_name(scheme));
         self->events = self->budget / 3 * 2;
-        run_trials(self, self->budget);
     }
+    run_trials(self, self->budget);
+    branch_tally_free(&self->tally);
     add_to_report(self);
     property_set found = self->found;
     free(self);

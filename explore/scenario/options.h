@@ -39,6 +39,9 @@ typedef struct {
     /* The caller wants violations within the bounds and believes no other verdict, which saves
      * testing the automaton and the starvation search. */
     bool violations_only;
+    /* It may have room for only so many inserts, so a fault is none if it takes an endless rival.
+     */
+    bool may_fill_up;
 
     /* Budgets. With one job, only `seconds` makes a result depend on the machine. The search also
      * polls stop_requested. */

@@ -374,10 +374,10 @@ static bool can_watch(const monitor *watcher, const setup *start) {
 
 static void look_for_starvation(search_run *self) {
     uint64_t max_states = self->states > STARVATION_STATES ? self->states : STARVATION_STATES;
-    starvation_findings found =
-        search_starvation(&self->limits, self->checks & WAIT_FREEDOMS & ~self->violated,
-                          self->violated & FAILURES ? STARVATION_STATES_AFTER_FAILURE : max_states,
-                          has_property(self->violated, MEMORY_SAFETY), self->result);
+    starvation_findings found = search_starvation(
+        &self->limits, self->checks & WAIT_FREEDOMS & ~self->violated,
+        self->violated & FAILURES ? STARVATION_STATES_AFTER_FAILURE : max_states,
+        has_property(self->violated, MEMORY_SAFETY) || self->options->may_fill_up, self->result);
     self->violated |= found.violated;
     self->may_starve = found.undecided;
 }

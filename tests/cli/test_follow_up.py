@@ -79,6 +79,7 @@ GIVES_UP = """int tries = 0;
         if (++tries == 12) return false;"""
 CROWD = {"/*enter*/": "int others = FETCH_ADD(set->count, 1);"}
 CROWD["/*leave*/"] = "FETCH_ADD(set->count, -1); found &= others < 2;"
+RACE_RETIRES = "FETCH_ADD(set->count, -1); if (others) RETIRE(curr);"
 BY_KEY = {"count; }": "count[16]; }", "/*enter*/": "READ(set->count[key]);"}
 TALL = {"/*link*/": "if (HEIGHT_OF(key) < 3)", '"mine"': '"mine", .structure = CSET_SKIPLIST'}
 
@@ -111,6 +112,7 @@ FAULTS = {
     "third level": (TALL, "solo run"),
     "twelfth try": ({"/*enter*/": GIVES_UP}, "random run"),
     "retired twice": ({"/*unlinked*/": "RETIRE(curr); RETIRE(curr);"}, "--reclaim epoch"),
+    "retired only in a race": ({**CROWD, "/*leave*/": RACE_RETIRES}, "--reclaim epoch"),
 }
 
 
@@ -174,6 +176,14 @@ def test_an_evident_capacity_is_a_limit(cset, text, edits, limits):
     assert len(row["limits"]) == len(limits) == told.count("A limit, not a failure")
     assert all(words in each["limit"] for each, words in zip(row["limits"], limits))
     cset(*shlex.split(told.partition("replay: cset")[2].partition("\n")[0]), status=1)
+
+
+def test_an_endless_rival_that_wears_a_set_out_shows_no_failure(cset):
+    file = write(cset, SLOTS, {"WRITE(set->slot[place], 0)": "WRITE(set->slot[place], -1)"})
+    checks = ["--check", "wait-free-search", "--ops", 1, "--keys", 1]
+    cset("verify", file, "--thread", "insert 1, delete 1, " * 6 + "insert 1", *LIN, status=1)
+    row = verified(cset, file, *checks, status=None)
+    assert row["properties"]["memory-safety"]["verdict"] == "held"
 
 
 @pytest.mark.release_only

@@ -22,7 +22,7 @@ def test_every_operator_applies_and_changes_the_code(root):
 
 @pytest.mark.release_only
 def test_results_are_counted_and_kept(root, build, tmp_path):
-    command = [sys.executable, "tools/mutants.py", "hand-over-hand", "--count", "1", "--failures-only"]
+    command = [sys.executable, "tools/mutants.py", "hand-over-hand", "--count", "1"]
     command += ["--survivors", "0", "--cset", build / "bin/cset", "--cache", tmp_path]
     first, again = (subprocess.check_output(command, cwd=root, text=True) for _ in range(2))
     assert "| all | 1 | 1 |" in first and "Caught by the search" in first
