@@ -5,17 +5,18 @@ import os
 from embed import embed_files
 from real_threads import native_algorithms, under_thread_sanitizer
 from install import destination, install, uninstall
+from llvm import llvm_environment
 from tree import files_under
 from toolchain import make_environment
 
 # Folders whose files are copied into each program; see base/embedded.h.
-EMBEDDED = ["algos", "cli/assets"]
+EMBEDDED = ["algos", "cli/assets", "frontend/plain_c/prelude"]
 
 Help("""\
 scons [SETTING...] [TARGET...]
 
 Targets
-  (none)              build/bin/cset and build/bin/cset-audit
+  (none)              build/bin/cset and cset-audit; with LLVM also cset-llvm, for plain C
   tests               every unit test; `./dev test` builds and runs them
   build/tests/NAME    one unit test
   thread              build/thread/bin/cset, whose real threads run under ThreadSanitizer
@@ -31,6 +32,7 @@ Settings
   MODE=coverage       counts the lines of algos/ that run, for `./dev verify`
   WERROR=1            treat warnings as errors, as CI and ./dev test do
   CC=clang            another compiler
+  LLVM_CONFIG=PROGRAM the LLVM to use, 14 to 19, such as llvm-config-19; or `none`
   OUT=FOLDER          build there instead
   CPPFLAGS, CFLAGS and LDFLAGS are taken from the environment.
 
@@ -69,9 +71,13 @@ engine = library("engine", objects("engine", "explore", "native"))
 views = library("views", objects("cli/view", "cli/common"))
 
 # Commands and algorithms announce themselves, so they are linked as objects.
-commands = objects(
-    "cli", "course", "frontend", skip=["cli/view", "cli/common", "cli/audit", "cli/main.c"]
-)
+APART = ["cli/view", "cli/common", "cli/audit", "cli/main.c"]
+APART += [f"frontend/plain_c/{part}" for part in ("llvm", "prelude", "run")]
+commands = objects("cli", "course", "frontend", skip=APART)
+# All of the interpreter is ON_FIBER; see engine/fiber/fiber.h.
+fiber_env = env.Clone()
+fiber_env.Append(CCFLAGS=["-fno-sanitize=address"])
+commands += objects("frontend/plain_c/run", using=fiber_env)
 
 
 def with_commands(program, first, using=env):
@@ -89,9 +95,14 @@ with_commands("tools/manual", env.Object(f"{out}/obj/tools/manual.c"))
 thread_env, instrumented = under_thread_sanitizer(env, f"{out}/thread/obj")
 Alias("thread", with_commands("thread/bin/cset", main + instrumented, using=thread_env))
 cset_audit = env.Program(f"{out}/bin/cset-audit", objects("cli/audit") + views + auditor)
-Default(cset, cset_audit)
+programs = [cset, cset_audit]
+if llvm_env := llvm_environment(env, ARGUMENTS):
+    translator = objects("frontend/plain_c/llvm", using=llvm_env) + objects("frontend/plain_c/code")
+    programs.append(llvm_env.Program(f"{out}/bin/cset-llvm", translator + auditor))
+    Requires(cset, programs[-1])
+Default(programs)
 
-for job, needs in (install, [cset, cset_audit]), (uninstall, []):
+for job, needs in (install, programs), (uninstall, []):
     action = Action(lambda target, source, env, job=job: job(out, destination(ARGUMENTS)), None)
     AlwaysBuild(Alias(job.__name__, needs, action))
 

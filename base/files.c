@@ -8,6 +8,10 @@
 #include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#ifdef __APPLE__
+#include <limits.h>
+#include <mach-o/dyld.h>
+#endif
 
 #include "base/encoding.h"
 #include "base/map.h"
@@ -161,4 +165,14 @@ bool read_text_file(const char *path, text *contents, problem *why) {
     bool sound = read_named(path, contents, why);
     interrupt_waits(false);
     return sound;
+}
+
+char *program_path(void) {
+#ifdef __APPLE__
+    char path[PATH_MAX];
+    uint32_t size = sizeof path;
+    return _NSGetExecutablePath(path, &size) == 0 ? realpath(path, NULL) : NULL;
+#else
+    return realpath("/proc/self/exe", NULL);
+#endif
 }

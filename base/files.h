@@ -8,6 +8,8 @@
 
 /* What follows the last slash. */
 const char *base_name(const char *path);
+/* Of the running program. The caller frees it. NULL if the system does not tell. */
+char *program_path(void);
 bool is_folder(const char *path);
 bool is_file(const char *path);
 bool has_ending(const char *path, const char *ending);

@@ -1,11 +1,7 @@
 #include "course/catalog.h"
 
-#include <limits.h>
 #include <string.h>
 #include <strings.h>
-#ifdef __APPLE__
-#include <mach-o/dyld.h>
-#endif
 
 #include "base/files.h"
 #include "base/suggest.h"
@@ -31,17 +27,6 @@ static bool add_labs_in(word_list *folders, const char *path) {
             ARRAY_PUSH(folders, copy_string(*each));
     word_list_free(&inside);
     return listed;
-}
-
-/* The caller frees it. NULL if the system does not tell. */
-static char *program_path(void) {
-#ifdef __APPLE__
-    char path[PATH_MAX];
-    uint32_t size = sizeof path;
-    return _NSGetExecutablePath(path, &size) == 0 ? realpath(path, NULL) : NULL;
-#else
-    return realpath("/proc/self/exe", NULL);
-#endif
 }
 
 static void add_installed_labs(word_list *folders) {

@@ -9,7 +9,6 @@
 #include "engine/fiber/guard.h"
 
 enum {
-    STACK_SIZE = 256 << 10,
     FENCE_SIZE = 1 << 20, /* unmapped below the stack; wide, so that a large frame lands in it */
     PATIENCE_TICKS = GUARD_TICKS_PER_SECOND,
     SHORT_PATIENCE_TICKS = 1,
@@ -31,7 +30,7 @@ static _Thread_local fiber *spares;
 static _Thread_local volatile bool timed_out;
 
 static char *top_of(const fiber *self) {
-    return self->mapping + FENCE_SIZE + STACK_SIZE;
+    return self->mapping + FENCE_SIZE + FIBER_STACK_SIZE;
 }
 
 ON_FIBER static const char *cause_of(int signal, const fiber *victim, const void *address) {
@@ -70,7 +69,7 @@ static void unmap_spares(void) {
     while (spares) {
         fiber *spare = spares;
         spares = spare->next_spare;
-        munmap(spare->mapping, FENCE_SIZE + STACK_SIZE);
+        munmap(spare->mapping, FENCE_SIZE + FIBER_STACK_SIZE);
         free(spare);
     }
 }
@@ -83,9 +82,10 @@ fiber *fiber_new(void) {
         return self;
     }
     self = allocate(1, sizeof *self);
-    self->mapping = mmap(NULL, FENCE_SIZE + STACK_SIZE, PROT_NONE, MAP_PRIVATE | MAP_ANON, -1, 0);
+    self->mapping =
+        mmap(NULL, FENCE_SIZE + FIBER_STACK_SIZE, PROT_NONE, MAP_PRIVATE | MAP_ANON, -1, 0);
     if (self->mapping == MAP_FAILED ||
-        mprotect(self->mapping + FENCE_SIZE, STACK_SIZE, PROT_READ | PROT_WRITE) != 0)
+        mprotect(self->mapping + FENCE_SIZE, FIBER_STACK_SIZE, PROT_READ | PROT_WRITE) != 0)
         out_of_memory();
     return self;
 }

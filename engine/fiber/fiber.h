@@ -8,6 +8,8 @@
 /* Fibers are abandoned in mid-call, which would leave AddressSanitizer's marks on the stack. */
 #define ON_FIBER __attribute__((no_sanitize("address")))
 
+enum { FIBER_STACK_SIZE = 1 << 20 };
+
 typedef struct fiber fiber;
 
 fiber *fiber_new(void);

@@ -63,6 +63,14 @@ void runner_free(runner *self) {
     free(self);
 }
 
+ON_FIBER const cset_algorithm *runner_current_algorithm(void) {
+    return running->client.algorithm;
+}
+
+ON_FIBER const cset_operation *runner_current_operation(void) {
+    return running->op.code;
+}
+
 bool cset_is_reference(cset_word word) {
     return is_address(word);
 }

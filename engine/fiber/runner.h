@@ -20,6 +20,10 @@ const cset_request *runner_start(runner *self, const setup *start, cset_word roo
 const cset_request *runner_start_create(runner *self, const setup *start);
 const cset_request *runner_answer(runner *self, cset_word answer);
 
+/* For code on a fiber that serves several algorithms, as an interpreter does. */
+const cset_algorithm *runner_current_algorithm(void);
+const cset_operation *runner_current_operation(void);
+
 /* A runner at rest has given up its stack and knows only its request, of which `detail` is void.
  * To go on, start it again and give it the same answers. A copy is at rest. */
 void runner_rest(runner *self);
