@@ -41,8 +41,9 @@
 #define NEW(type) CSET_NEW(type)
 #define NEW_KEYED(type, key) CSET_NEW_KEYED(type, key) /* holds an element; sets its `key` */
 #define NEW_FLEXIBLE(type, count) CSET_NEW_FLEXIBLE(type, count)
-#define FREE(node) CSET_FREE(node) /* at once: safe only if no other thread can hold it */
-#define MINE(type) CSET_MINE(type) /* this thread's own node; see `thread_state` */
+#define FREE(node) CSET_FREE(node)   /* at once: safe only if no other thread can hold it */
+#define MINE(type) CSET_MINE(type)   /* this thread's own node; see `thread_state` */
+#define THREAD_ID() CSET_THREAD_ID() /* 0 for A, 1 for B; see `max_threads` */
 
 /* Accesses. */
 #define READ(field) CSET_READ(field)

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "spec/spec.h"
 #include "traces/event.h"
 #include "traces/structure.h"
 
@@ -50,6 +51,7 @@ const cset_algorithm *sequential_algorithm(cset_structure structure) {
 }
 
 const char *algorithm_path(const cset_algorithm *algorithm) {
+    algorithm = algorithm->original ? algorithm->original : algorithm;
     return algorithm_named(algorithm->name) == algorithm ? NULL : algorithm->file;
 }
 
@@ -72,7 +74,12 @@ const cset_operation *operation_named(const cset_algorithm *algorithm, const cha
     return candidate;
 }
 
+const cset_operation *filling_operation(const cset_algorithm *algorithm) {
+    const spec *named = algorithm->set_operations ? NULL : spec_of_algorithm(algorithm);
+    return named ? operation_named(algorithm, named->operations->name) : operation_at(algorithm, 0);
+}
+
 bool takes_initial_keys(const cset_algorithm *algorithm) {
-    const cset_operation *first = operation_at(algorithm, 0);
+    const cset_operation *first = filling_operation(algorithm);
     return first && first->takes_key && !first->read_only;
 }

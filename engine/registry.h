@@ -19,7 +19,8 @@ void registry_divert(const cset_algorithm **catcher);
 
 /* The set's three (in the order of op_kind) if it is a set, then its own. NULL past the last. */
 const cset_operation *operation_at(const cset_algorithm *algorithm, size_t index);
-/* They go to the first operation, which for a set is insert. */
+/* Initial keys go to the first operation of its specification, or else to its own first. */
+const cset_operation *filling_operation(const cset_algorithm *algorithm);
 bool takes_initial_keys(const cset_algorithm *algorithm);
 const cset_operation *operation_named(const cset_algorithm *algorithm, const char *name);
 

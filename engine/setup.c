@@ -6,6 +6,7 @@
 #include "algos/cset/plain.h"
 #include "base/map.h"
 #include "engine/registry.h"
+#include "spec/spec.h"
 
 setup setup_copy(const setup *start) {
     setup copy = *start;
@@ -43,7 +44,7 @@ uint32_t setup_thread_id(const setup *start, uint32_t thread) {
 }
 
 bool asks_thread_id(const cset_algorithm *algorithm) {
-    return algorithm->plain && algorithm->plain->asks_thread_id;
+    return algorithm->max_threads || (algorithm->plain && algorithm->plain->asks_thread_id);
 }
 
 const cset_operation *own_check_of(const cset_algorithm *algorithm) {
@@ -64,9 +65,12 @@ trace_header setup_header(const setup *start) {
         .more = algorithm->shape ? cJSON_Parse(algorithm->shape) : NULL,
         .phases = setup_phases(start),
     };
+    const spec *named = spec_of_algorithm(algorithm);
+    if (named && (named != &set_spec || !algorithm->set_operations))
+        trace_header_name_spec(&header, named->name);
     map listed = {0};
     ARRAY_EACH(key, &start->initial)
-        if (map_put(&listed, (uint64_t)*key)->number++ == 0)
+        if (map_put(&listed, (uint64_t)*key)->number++ == 0 || holds_values(named))
             ARRAY_PUSH(&header.initial, *key);
     map_free(&listed);
     return header;

@@ -87,6 +87,13 @@
     ROW(LEAK_FREEDOM, NULL, false, "leak-freedom", "leak", "what nothing leads to has been freed", \
         CASES("case"), "a set in plain C")
 
+/* Only a lock has these. The first is the lock's name for linearizability. */
+#define LOCK_ROWS(ROW)                                                                             \
+    ROW(MUTUAL_EXCLUSION, NULL, true, "mutual-exclusion", "ME", "one thread at a time holds it",   \
+        CASES("operation"), "a lock")                                                              \
+    ROW(STARVATION_FREEDOM, NULL, false, "starvation-freedom", "SF",                               \
+        "under a fair scheduler, every acquire ends", CASES("case"), "a lock")
+
 /* explore/executions/, on the calls of any whole execution. */
 #define SERIAL_ROWS(ROW)                                                                           \
     ROW(LS_LINEARIZABILITY, check_ls_linearizability, false, "ls-linearizability", "LSL",          \
@@ -122,7 +129,8 @@
 #define PROPERTY_ROWS(ROW)                                                                         \
     SP_ROWS(ROW)                                                                                   \
     LINEARIZABILITY_ROWS(ROW)                                                                      \
-    SAFETY_ROWS(ROW) PROGRESS_ROWS(ROW) PLAIN_ROWS(ROW) SERIAL_ROWS(ROW) BASE_POINT_ROWS(ROW)
+    SAFETY_ROWS(ROW)                                                                               \
+    PROGRESS_ROWS(ROW) PLAIN_ROWS(ROW) LOCK_ROWS(ROW) SERIAL_ROWS(ROW) BASE_POINT_ROWS(ROW)
 
 #define PROPERTY_CONSTANT(id, ...) id,
 #define PROPERTY_CHECKER(id, checker, ...) [id] = (checker),
@@ -143,6 +151,7 @@ _Static_assert(PROPERTY_COUNT < 64, "a property_set has a bit for each property,
 #define ALWAYS_CHECKED PROPERTIES_IN(SAFETY_ROWS)
 #define PROGRESS_PROPERTIES PROPERTIES_IN(PROGRESS_ROWS)
 #define PLAIN_PROPERTIES PROPERTIES_IN(PLAIN_ROWS)
+#define LOCK_PROPERTIES PROPERTIES_IN(LOCK_ROWS)
 #define WAIT_FREEDOMS PROPERTIES_IN(WAIT_FREEDOM_ROWS)
 #define SEARCH_PROPERTIES (TRACE_PROPERTIES | ALWAYS_CHECKED | PROGRESS_PROPERTIES)
 

@@ -13,7 +13,8 @@ void word_plain_value(text *to, trace_value value) {
     static const char *const words[] = {[VALUE_NULL] = "null",
                                         [VALUE_RESTART] = "restart",
                                         [VALUE_FAILED] = "failed",
-                                        [VALUE_UNKNOWN] = "unknown"};
+                                        [VALUE_UNKNOWN] = "unknown",
+                                        [VALUE_EMPTY] = "empty"};
     if (value.kind == VALUE_INTEGER && value.tag)
         text_add_string(to, words[VALUE_NULL]);
     else if (value.kind == VALUE_ABSENT || value.kind == VALUE_INTEGER)

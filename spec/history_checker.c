@@ -30,7 +30,7 @@ struct history_checker {
 };
 
 history_checker *history_checker_new(const trace_header *header, symbol trace) {
-    const spec *object = spec_named("set");
+    const spec *object = spec_of_trace(header);
     history_checker *self = allocate(1, sizeof *self);
     *self = (history_checker){trace, .legend = legend_read(header), .log.spec = object};
     size_t sets = self->legend.sets.count ? self->legend.sets.count : 1;

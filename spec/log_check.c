@@ -172,18 +172,22 @@ static uint64_t choose_calls(recorded_call_list *calls) {
 
 /* Why the search, which found no violation, proves nothing; or NULL. */
 static char *limit_met(const call_log *log, verdict found, bool too_many_overlap) {
-    const char *name = log->across_keys;
+    const char *name = log->spec->is_per_key ? log->across_keys : NULL;
+    symbol cause = name ? intern_format("%s couples the keys, and ", name) : "";
+    symbol so = name ? intern_format("%s couples the keys, so ", name) : "";
+    if (!log->spec->name)
+        return format_string("its \"spec\" is none of set, queue, stack, counter and lock");
     if (found == UNKNOWN)
-        return format_string("%s couples the keys, and the search for an order used up its budget",
-                             name);
+        return format_string("%sthe search for an order used up its budget", cause);
     if (too_many_overlap)
-        return format_string("%s couples the keys, and more than %d operations overlap", name,
-                             MAX_OPEN);
-    if (log->foreign)
+        return format_string("%smore than %d operations overlap", cause, MAX_OPEN);
+    if (log->foreign && name)
         return format_string("%s cannot be judged beside %s", log->foreign, name);
+    if (log->foreign)
+        return format_string("the specification %s cannot judge this %s", log->spec->name,
+                             log->foreign);
     if (log->cut)
-        return format_string("%s couples the keys, so only the first %zu operations were judged",
-                             name, log->calls);
+        return format_string("%sonly the first %zu operations were judged", so, log->calls);
     return NULL;
 }
 

@@ -194,7 +194,7 @@ static bool call_fits(order_search *self, const recorded_call *next) {
         memcpy(self->after.items, before->items, before->count * sizeof(int64_t));
     self->tries++;
     if (is_contents_call(next))
-        return spec_states_equal(before, &next->contents);
+        return spec_state_has(self->asked->spec, before, &next->contents);
     cset_result result;
     return self->asked->spec->apply(self->asked->spec, &self->after, next->made, &result) &&
            result_fits(self->asked, next->result, result_value(result));

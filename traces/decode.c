@@ -73,7 +73,6 @@ bool decode_keys(const cJSON *array, const char *member, key_list *keys, problem
                         describe_json(item).words);
         ARRAY_PUSH(keys, key);
     }
-    sort_keys(keys);
     return true;
 }
 
@@ -171,6 +170,8 @@ static bool decode_operation(event_decoder *self, const cJSON *item, event *next
 static bool decode_contents(event_decoder *self, const cJSON *item, event *next, problem *why) {
     if (!decode_keys(item, item->string, &self->keys, why))
         return false;
+    if (!self->keeps_order)
+        sort_keys(&self->keys);
     next->keys = self->keys.items;
     next->key_count = self->keys.count;
     return true;
@@ -185,6 +186,8 @@ static bool decode_outcome(event_decoder *self, const cJSON *item, event *next, 
         next->value.kind = VALUE_FAILED;
     if (item->type == cJSON_String && strcmp(item->valuestring, "unknown") == 0)
         next->value.kind = VALUE_UNKNOWN;
+    if (item->type == cJSON_String && strcmp(item->valuestring, "empty") == 0)
+        next->value.kind = VALUE_EMPTY;
     return next->value.kind != VALUE_ABSENT || decode_value(item, &next->value, why);
 }
 

@@ -11,6 +11,7 @@ typedef struct {
     key_list keys;
     ARRAY(bool) is_counted; /* by symbol_number */
     size_t names, name_bytes;
+    bool keeps_order; /* of the keys in `contents`, which a set has sorted */
 } event_decoder;
 
 /* The event's keys are lent until the next call. */

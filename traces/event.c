@@ -90,6 +90,17 @@ void sort_keys(key_list *keys) {
     keys->count = distinct;
 }
 
+const char *trace_header_spec(const trace_header *header) {
+    return cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(header->more, "spec"));
+}
+
+void trace_header_name_spec(trace_header *header, const char *name) {
+    if (!header->more)
+        header->more = cJSON_CreateObject();
+    cJSON_DeleteItemFromObjectCaseSensitive(header->more, "spec");
+    cJSON_AddStringToObject(header->more, "spec", name);
+}
+
 bool is_from_jepsen(const trace_header *header) {
     const cJSON *source = cJSON_GetObjectItemCaseSensitive(header->more, "source");
     return cJSON_IsString(source) && strcmp(source->valuestring, JEPSEN_SOURCE) == 0;

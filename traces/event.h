@@ -26,6 +26,7 @@ typedef enum {
     VALUE_FAILED,  /* it had no effect */
     VALUE_UNKNOWN, /* it may take effect at any time from its invoke on, or never */
     VALUE_KEYS,    /* the event's `keys`, which a READ_ALL saw */
+    VALUE_EMPTY,   /* a queue or a stack had nothing to give */
 } value_kind;
 
 typedef struct {
@@ -72,7 +73,7 @@ typedef struct {
     trace_value value; /* also the result of return and end-modify */
     trace_value expect, seen;
     symbol at;           /* may be NULL */
-    const int64_t *keys; /* contents and VALUE_KEYS, sorted; lent for as long as the event is */
+    const int64_t *keys; /* contents and VALUE_KEYS, sorted if a set's; lent with the event */
     size_t key_count;
 } event;
 
@@ -127,6 +128,9 @@ void sort_keys(key_list *keys);
 /* The header's "source" in a converted history, whose process 0 is thread A. */
 #define JEPSEN_SOURCE "jepsen"
 bool is_from_jepsen(const trace_header *header);
+/* The header's "spec"; NULL if it has none, which means a set. */
+const char *trace_header_spec(const trace_header *header);
+void trace_header_name_spec(trace_header *header, const char *name);
 
 trace_header trace_header_copy(const trace_header *header);
 void trace_header_free(trace_header *header);

@@ -30,6 +30,7 @@
 /* The header so far. Its members come in any order. */
 typedef struct {
     trace_header header;
+    key_list initial; /* as listed, since only the "spec" says whether their order counts */
     bool has_format, has_version, has_structure;
     map names; /* the hashes of those seen */
     size_t bytes, values;
@@ -69,6 +70,14 @@ const char *trace_file_name(const char *path) {
 
 /* The calls to the consumer set the cause, and not the place. */
 static bool pass_header(trace_reader *self) {
+    const char *spec = trace_header_spec(&self->draft.header);
+    self->decoder.keeps_order = spec && strcmp(spec, "set") != 0;
+    if (self->decoder.keeps_order && !self->draft.has_structure)
+        self->draft.header.structure = CSET_OBJECT;
+    ARRAY_FREE(&self->draft.header.initial);
+    ARRAY_COPY(&self->draft.header.initial, &self->draft.initial);
+    if (!self->decoder.keeps_order)
+        sort_keys(&self->draft.header.initial);
     self->nodes = self->running = 0;
     return self->consumer->begin(self->consumer->context, &self->draft.header, &self->in.cause);
 }
@@ -192,8 +201,10 @@ static bool add_to_header(partial_header *self, const char *name, const cJSON *v
         return set_algorithm(self, value, why);
     if (strcmp(name, "structure") == 0)
         return set_structure(self, value, why);
+    if (strcmp(name, "spec") == 0 && !cJSON_IsString(value))
+        return mistyped(value, name, "a string", why);
     if (strcmp(name, "initial") == 0)
-        return decode_keys(value, name, &self->header.initial, why);
+        return decode_keys(value, name, &self->initial, why);
     return keep_member(self, name, value, why);
 }
 
@@ -494,6 +505,7 @@ read_outcome trace_read(const char *path, const trace_consumer *consumer, proble
         explain_failure(&self, path, why);
     }
     trace_header_free(&self.draft.header);
+    ARRAY_FREE(&self.draft.initial);
     map_free(&self.draft.names);
     event_decoder_free(&self.decoder);
     text_free(&self.name);

@@ -69,6 +69,8 @@ static void add_value(text *to, trace_value value) {
         add_reference(to, value);
     else if (value.kind == VALUE_BOOLEAN)
         text_add_string(to, value.number ? "true" : "false");
+    else if (value.kind == VALUE_EMPTY)
+        text_add_string(to, "\"empty\"");
     else if (!took_effect(value))
         text_add_string(to, value.kind == VALUE_FAILED ? "\"failed\"" : "\"unknown\"");
     else

@@ -50,13 +50,14 @@ typedef struct {
 } cset_layout;
 
 typedef struct {
-    enum { CSET_RESULT_NOTHING, CSET_RESULT_BOOLEAN, CSET_RESULT_INTEGER } kind;
+    enum { CSET_RESULT_NOTHING, CSET_RESULT_BOOLEAN, CSET_RESULT_INTEGER, CSET_RESULT_EMPTY } kind;
     int64_t number;
 } cset_result;
 
 #define NO_RESULT ((cset_result){CSET_RESULT_NOTHING, 0})
 #define BOOLEAN_RESULT(truth) ((cset_result){CSET_RESULT_BOOLEAN, (truth) ? 1 : 0})
 #define INTEGER_RESULT(number) ((cset_result){CSET_RESULT_INTEGER, (number)})
+#define EMPTY_RESULT ((cset_result){CSET_RESULT_EMPTY, 0})
 
 typedef struct {
     const char *name;
@@ -65,7 +66,7 @@ typedef struct {
     bool read_only;
 } cset_operation;
 
-typedef struct {
+typedef struct cset_algorithm {
     const char *name;
     const char *summary; /* one line */
     const char *paper;   /* author and title */
@@ -77,13 +78,17 @@ typedef struct {
     const cset_layout *thread_state;  /* LAYOUT_OF the type that MINE gives each thread */
     bool protects;                    /* every node it follows was read with PROTECT */
     bool late_helpers; /* one can meet a retired node in the record of an operation still running */
+    const char *spec;  /* "queue", "stack", "counter", "lock", or a sequential reference's file */
+    unsigned capacity; /* the most values that a bounded queue or stack holds */
+    unsigned max_threads; /* if it uses THREAD_ID: the most threads that it has room for */
 
     /* Filled in by SET_ALGORITHM and OBJECT_ALGORITHM. */
     const char *file;
     void *(*create)(void); /* the first node that it allocates is the root */
     const cset_operation *set_operations;
 
-    const struct cset_plain *plain; /* NULL unless it is plain C; see plain.h */
+    const struct cset_plain *plain;        /* NULL unless it is plain C; see plain.h */
+    const struct cset_algorithm *original; /* of a copy that --spec has made */
 } cset_algorithm;
 
 #endif

@@ -100,6 +100,7 @@ static inline bool cset_tally_cas(bool stored) {
 #define CSET_FREE(node) cset_free(node)
 #define CSET_RETIRE(node) cset_retire(node)
 #define CSET_MINE(type) ((type *)cset_mine(CSET_LAYOUT_OF(type)))
+#define CSET_THREAD_ID() (+cset_self.id)
 
 static inline uint64_t cset_protect(int slot, cset_link *link) {
     uint64_t seen = atomic_load(link), published;

@@ -18,6 +18,7 @@ typedef _Atomic uint64_t cset_link;
 typedef struct {
     uint64_t restarts, failed_cas;
     cset_link *hazards;
+    int id; /* workers count from 0 */
 } cset_thread;
 extern _Thread_local cset_thread cset_self __attribute__((tls_model("initial-exec")));
 

@@ -51,6 +51,7 @@ typedef CSET_LOCK_FIELD(CSET_FIELD_VERSION_LOCK) cset_version_lock;
 #define CSET_RETIRE(node) CSET_ON_NODE(CSET_DO_RETIRE, node, 0)
 #define CSET_KEEP(slot, node) CSET_ON_NODE(CSET_DO_KEEP, node, slot)
 #define CSET_MINE(type) ((type *)CSET_LOCALLY(CSET_DO_MINE, 0, NULL))
+#define CSET_THREAD_ID() ((int)CSET_LOCALLY(CSET_DO_THREAD_ID, 0, NULL))
 
 #define CSET_READ(field) CSET_AS(field, CSET_ON(CSET_DO_READ, field, 0, 0))
 #define CSET_PROTECT(slot, field) CSET_AS(field, CSET_ON(CSET_DO_PROTECT, field, slot, 0))

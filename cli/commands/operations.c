@@ -20,6 +20,9 @@ static void tell_result(move *made, cJSON *results, operation op) {
     } else if (result.kind == CSET_RESULT_INTEGER) {
         cJSON_AddNumberToObject(item, "result", (double)result.number);
         text_add(&words, " → %" PRId64, result.number);
+    } else if (result.kind == CSET_RESULT_EMPTY) {
+        json_add_string(item, "result", "empty");
+        text_add_string(&words, " → empty");
     } else {
         cJSON_AddNullToObject(item, "result");
         text_add_string(&words, " → nothing");

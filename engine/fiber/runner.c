@@ -5,6 +5,7 @@
 #include "engine/fiber/fiber.h"
 #include "engine/registry.h"
 #include "engine/semantics/address.h"
+#include "spec/spec.h"
 
 struct runner {
     fiber *fiber;
@@ -135,7 +136,7 @@ ON_FIBER static cset_result run_operation(runner *self) {
     begin_stage(self, loop, 2, result);
     if (self->scheme->leave)
         self->scheme->leave(&self->client);
-    return result;
+    return spec_result(self->client.algorithm, self->op.code, result);
 }
 
 ON_FIBER static void run_to_end(void) {

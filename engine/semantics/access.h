@@ -209,7 +209,7 @@ static inline request_fault check_allocation(const cset_request *request, uint32
 /* False if a trace cannot hold what the operation returns. */
 static inline bool read_result(const cset_request *last, cset_result *result) {
     *result = (cset_result){last->expect, last->value};
-    return (uint64_t)last->expect < CSET_RESULT_INTEGER ||
+    return (uint64_t)last->expect < CSET_RESULT_INTEGER || last->expect == CSET_RESULT_EMPTY ||
            (last->expect == CSET_RESULT_INTEGER && is_recordable(last->value));
 }
 

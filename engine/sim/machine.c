@@ -273,7 +273,8 @@ static bool serve_thread(machine *self, simulated_thread *thread, cset_word *ans
                     "used MINE outside an operation or without .thread_state");
     case CSET_DO_THREAD_ID:
         *answer = setup_thread_id(&self->start, thread->number);
-        return true;
+        return asks_thread_id(self->start.algorithm) || self->start.algorithm->plain ||
+               fail(self, thread, FAULT_MEMORY, "used THREAD_ID without .max_threads");
     case CSET_DO_UNMODELLED:
         return fail(self, thread, FAULT_UNMODELLED, request->detail);
     case CSET_DO_ENTER_LOOP:
@@ -685,7 +686,7 @@ static bool insert_initial_keys(machine *self, unrecorded_thread *helper) {
     for (size_t i = 0; built && i < keys.count; i++) {
         cset_key key = keys.items[backwards ? keys.count - 1 - i : i];
         map_put(&self->named_keys, (uint64_t)key);
-        built = run_unrecorded(helper, (operation){operation_at(self->start.algorithm, 0), key});
+        built = run_unrecorded(helper, (operation){filling_operation(self->start.algorithm), key});
     }
     ARRAY_FREE(&keys);
     return built;
@@ -850,7 +851,8 @@ static bool read_a_copy(machine *self, const key_list *keys, spec_state *content
     const cset_operation *check = own_check_of(self->start.algorithm);
     const spec *named = spec_of_algorithm(self->start.algorithm);
     bool sound = (!check || run_unrecorded(&helper, (operation){check, 0})) &&
-                 (!named || named->read_state(keys, run_to_read, &helper, contents));
+                 (!has_contents(self->start.algorithm) ||
+                  named->read_state(keys, run_to_read, &helper, contents));
     simulated_thread_free(&helper.thread);
     if (copy.faulted) {
         self->faulted = true;
@@ -861,7 +863,7 @@ static bool read_a_copy(machine *self, const key_list *keys, spec_state *content
 }
 
 bool machine_contents(machine *self, problem *why) {
-    if (!spec_of_algorithm(self->start.algorithm) && !own_check_of(self->start.algorithm))
+    if (!has_contents(self->start.algorithm) && !own_check_of(self->start.algorithm))
         return FAIL(why, "%s is not a set, so it has no contents", self->start.algorithm->name);
     if (self->faulted)
         return FAIL(why, "%s", self->fault.why.message);
@@ -877,7 +879,7 @@ bool machine_contents(machine *self, problem *why) {
     sort_keys(&keys);
     spec_state contents = {0};
     bool sound = sweep_a_copy(self, &keys, &contents) || read_a_copy(self, &keys, &contents, why);
-    if (sound && spec_of_algorithm(self->start.algorithm))
+    if (sound && has_contents(self->start.algorithm))
         send_event(
             self, 0,
             (event){.kind = EV_CONTENTS, .keys = contents.items, .key_count = contents.count});

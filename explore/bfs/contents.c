@@ -23,7 +23,7 @@ void judge_contents(partition_searcher *self, uint32_t state) {
     state_load(self->now, state_at(&self->states, state));
     spec_state contents = {0};
     move_result result = read_contents(context, self->now, &contents);
-    bool allowed = !history || !spec_of_algorithm(context->start.algorithm) ||
+    bool allowed = !history || !has_contents(context->start.algorithm) ||
                    history_allows(context, history, &contents);
     uint64_t hash = 0;
     ARRAY_EACH(key, &contents)

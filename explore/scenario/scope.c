@@ -2,6 +2,8 @@
 
 #include <inttypes.h>
 
+#include "spec/spec.h"
+
 enum { USUAL_TALLEST = 2 };
 
 unsigned tallest_in(const search_options *options) {
@@ -37,7 +39,7 @@ bool next_heights(setup *start, unsigned keys, unsigned tallest) {
 }
 
 const char *own_specification_note(const cset_algorithm *algorithm) {
-    if (algorithm->set_operations && !algorithm->operations)
+    if (algorithm->set_operations ? !algorithm->operations : spec_of_algorithm(algorithm) != NULL)
         return NULL;
     return algorithm->set_operations
                ? "beyond insert, delete and search, its specification is its own code run alone"

@@ -1,6 +1,7 @@
 #include "explore/state/context.h"
 
 #include "engine/registry.h"
+#include "spec/spec.h"
 
 /* A set's contents must fit the bits of a word. */
 enum { MAX_NAMED_KEYS = 64, MAX_PLANS = 4000, VERSIONS_PER_OPERATION = 12 };
@@ -98,7 +99,7 @@ bool search_context_init(search_context *self, const search_options *options, pr
                 : plan_bounds(self, options, shared, why)) ||
         !gather_keys(self, why))
         return false;
-    if (!self->start.algorithm->set_operations && self->start.algorithm->thread_state)
+    if (!spec_of_algorithm(self->start.algorithm) && self->start.algorithm->thread_state)
         self->unjudged = "what an operation does alone depends on the state of its thread";
     if (asks_thread_id(self->start.algorithm) && !self->start.threads)
         self->start.threads = self->threads;

@@ -98,6 +98,7 @@ static const spec_step *step_from(linearizability_monitor *self, uint64_t state,
 static uint64_t result_word(cset_result result) {
     return result.kind == CSET_RESULT_INTEGER   ? (uint64_t)result.number
            : result.kind == CSET_RESULT_BOOLEAN ? NO_EFFECT_YET + 2 + (result.number != 0)
+           : result.kind == CSET_RESULT_EMPTY   ? NO_EFFECT_YET + 4
                                                 : NO_EFFECT_YET + 1;
 }
 

@@ -2,6 +2,8 @@
 
 #include <assert.h>
 
+#include "engine/registry.h"
+
 typedef struct {
     const spec *named;
     const cset_algorithm *algorithm;
@@ -9,10 +11,11 @@ typedef struct {
     move_result last;
 } contents_reader;
 
-/* An algorithm has the required operations in the order of its specification's table. */
 static bool run_to_read(void *context, spec_call made, cset_result *result) {
     contents_reader *self = context;
-    operation op = {&self->algorithm->set_operations[made.operation - self->named->operations],
+    operation op = {self->algorithm->set_operations
+                        ? &self->algorithm->set_operations[OP_SEARCH]
+                        : operation_named(self->algorithm, made.operation->name),
                     made.argument};
     self->last = state_run_alone(self->idle, op, result);
     return self->last == MOVE_RETURNED;
@@ -24,7 +27,7 @@ move_result read_contents(const search_context *context, search_state *idle, spe
     if (own_check_of(algorithm))
         reader.last =
             state_run_alone(idle, (operation){own_check_of(algorithm), 0}, &(cset_result){0});
-    if (reader.named && reader.last == MOVE_RETURNED)
+    if (has_contents(algorithm) && reader.last == MOVE_RETURNED)
         reader.named->read_state(&context->all_keys, run_to_read, &reader, contents);
     return reader.last;
 }
@@ -57,7 +60,7 @@ static bool apply_own_code(const spec *own, spec_state *state, spec_call made,
     own_code_spec *self = own->context;
     const spec *named = self->named;
     const cset_operation *row = named ? spec_operation_named(named, made.operation->name) : NULL;
-    if (spec_requires(named, row))
+    if (row && (spec_requires(named, row) || !named->is_per_key))
         return named->apply(named, state, (spec_call){row, made.argument}, result);
     if (!self->scratch)
         self->scratch = state_new(self->context);

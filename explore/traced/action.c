@@ -63,5 +63,5 @@ void word_result(text *to, cset_result result) {
     else if (result.kind == CSET_RESULT_BOOLEAN)
         text_add_string(to, result.number ? "true" : "false");
     else
-        text_add_string(to, "nothing");
+        text_add_string(to, result.kind == CSET_RESULT_EMPTY ? "empty" : "nothing");
 }

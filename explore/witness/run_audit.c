@@ -6,6 +6,7 @@
 #include "report/properties.h"
 #include "sp_audit/audit.h"
 #include "sp_audit/image/wording.h"
+#include "spec/spec.h"
 
 enum { EVENTS_SHOWN = 16 }; /* in a witness */
 
@@ -150,7 +151,7 @@ bool audit_run_with(const recording *run, phase_source phases, const char *trace
     trace_header header = setup_header(machine_setup(recording_machine(run)));
     header.phases = phases ? phases : header.phases;
     property_set rerun = wanted & HISTORY_PROPERTIES;
-    if (!is_set_structure(header.structure)) /* which has no specification but its code */
+    if (!spec_of_algorithm(machine_setup(recording_machine(run))->algorithm)) /* but its code */
         rerun |= wanted & PROPERTY_BIT(LINEARIZABILITY);
     bool audited = audit_events(&header, recording_events(run), trace,
                                 wanted & TRACE_PROPERTIES & ~rerun, result, why);
