@@ -40,18 +40,20 @@ cset_word passing_answer(const code_cursor *self) {
     return self->request->action == CSET_DO_ENTER_LOOP ? runner_loop_frame(self->code) : 0;
 }
 
-/* No two nodes get the same number. They stay aligned as they are on real threads: to a word, and
- * in plain C as malloc aligns. */
+/* No two nodes get the same number. They stay aligned as they are on real threads: to a word.
+ * Plain C's are only mirrored: its interpreter knows what depends on an address, and relies on
+ * where in a block one lies. */
 cset_word cursor_as_seen(const code_cursor *self, cset_word word) {
     if (!self->placement || !is_address(word))
         return word;
-    uint64_t alignment = self->of->start->algorithm->plain ? 2 * sizeof word : sizeof word;
+    if (self->of->start->algorithm->plain)
+        return word ^ (cset_word)INT32_MAX << NODE_SHIFT;
     uint64_t node = ~(uint64_t)node_at(word), shift = UINT64_MAX;
     if (self->placement != MIRRORED) {
         shift = hash_more(self->placement, node);
         node = node * (self->placement | 1) + (self->placement >> 32);
     }
-    shift &= (1U << (NODE_SHIFT - 1)) - alignment;
+    shift &= (1U << (NODE_SHIFT - 1)) - sizeof word;
     return address_of((uint32_t)node & INT32_MAX) + (cset_word)shift + offset_at(word);
 }
 
