@@ -13,12 +13,14 @@
 #include "base/source_file.h"
 #include "engine/registry.h"
 #include "frontend/cset_h/compiler.h"
+#include "frontend/plain_c/bind/native_build.h"
 
 enum { MAX_INCLUDES = 200 };
 
 typedef struct {
     cset_algorithm algorithm; /* the file's own, with its name and path settled */
     uint64_t fingerprint;
+    const plain_file *plain; /* NULL if it is written against cset.h */
 } user_file;
 
 static ARRAY(user_file *) loaded;
@@ -35,22 +37,35 @@ static uint64_t built_in_fingerprint(void) {
     return hash;
 }
 
-static void note_include(const char *line, const char *from, path_list *files) {
-    const char *quote = strstr(line, "include") ? strchr(line, '"') : NULL;
-    if (!quote || line[strspn(line, " \t")] != '#' || files->count == MAX_INCLUDES)
-        return;
-    int folder = quote[1] == '/' ? 0 : (int)(base_name(from) - from);
-    ARRAY_PUSH(files,
-               intern_format("%.*s%.*s", folder, from, (int)strcspn(quote + 1, "\""), quote + 1));
+static void note_file(path_list *files, symbol path) {
+    ARRAY_EACH(known, files)
+        if (*known == path)
+            return;
+    ARRAY_PUSH(files, path);
 }
 
-static uint64_t hash_file(const char *path, uint64_t hash, path_list *included) {
+static void note_include(const char *line, const char *from, const word_list *cflags,
+                         path_list *files) {
+    const char *quote = strstr(line, "include") ? strpbrk(line, "\"<") : NULL;
+    if (!quote || line[strspn(line, " \t")] != '#' || files->count >= MAX_INCLUDES)
+        return;
+    symbol name = intern_bytes(quote + 1, strcspn(quote + 1, "\">"));
+    int folder = name[0] == '/' ? 0 : (int)(base_name(from) - from);
+    if (*quote == '"')
+        note_file(files, intern_format("%.*s%s", folder, from, name));
+    ARRAY_EACH(flag, cflags)
+        if (starts_with(*flag, "-I") && is_file(intern_format("%s/%s", *flag + 2, name)))
+            note_file(files, intern_format("%s/%s", *flag + 2, name));
+}
+
+static uint64_t hash_file(const char *path, uint64_t hash, const word_list *cflags,
+                          path_list *included) {
     FILE *file = fopen(path, "r");
     char *line = NULL;
     size_t room = 0;
     while (file && getline(&line, &room, file) >= 0) {
         hash = hash_more(hash, hash_bytes(line, strlen(line)));
-        note_include(line, path, included);
+        note_include(line, path, cflags, included);
     }
     free(line);
     if (file)
@@ -58,40 +73,56 @@ static uint64_t hash_file(const char *path, uint64_t hash, path_list *included) 
     return hash;
 }
 
-/* Adds each file that it reads to `files`, which starts empty. */
-static uint64_t hash_files(const char *path, path_list *files) {
+/* Adds each file that it reads to `files`, which starts empty. `plain` may be NULL; it knows the
+ * files that only a compiler can find, such as one that a macro names. */
+static uint64_t hash_files(const char *path, const plain_file *plain, path_list *files) {
     uint64_t hash = built_in_fingerprint();
+    directives said;
+    problem ignored;
+    directives_read(path, &said, &ignored);
     ARRAY_PUSH(files, intern(path));
+    ARRAY_EACH(source, &said.recipe.sources)
+        note_file(files, intern(*source));
+    for (size_t i = 0; plain && i < c_program_files(plain->code)->count; i++)
+        note_file(files, intern(c_program_files(plain->code)->items[i]));
     for (size_t i = 0; i < files->count; i++)
         if (is_file(files->items[i]))
-            hash = hash_file(files->items[i], hash, files);
+            hash = hash_file(files->items[i], hash, &said.recipe.cflags, files);
+    directives_free(&said);
     return hash;
 }
 
 path_list user_algorithm_files(const char *path) {
     path_list files = {0};
-    hash_files(path, &files);
+    hash_files(path, NULL, &files);
     return files;
 }
 
-static uint64_t file_fingerprint(const char *path) {
+static uint64_t file_fingerprint(const char *path, const plain_file *plain) {
     path_list files = {0};
-    uint64_t hash = hash_files(path, &files);
+    uint64_t hash = hash_files(path, plain, &files);
     ARRAY_FREE(&files);
     return hash;
 }
 
-uint64_t algorithm_fingerprint(const cset_algorithm *algorithm) {
+static const user_file *file_of(const cset_algorithm *algorithm) {
     ARRAY_EACH(file, &loaded) {
         if (&(*file)->algorithm == algorithm)
-            return (*file)->fingerprint;
+            return *file;
     }
-    return built_in_fingerprint();
+    return NULL;
+}
+
+static bool is_current(const user_file *file) {
+    return file_fingerprint(file->algorithm.file, file->plain) == file->fingerprint;
+}
+
+uint64_t algorithm_fingerprint(const cset_algorithm *algorithm) {
+    return file_of(algorithm) ? file_of(algorithm)->fingerprint : built_in_fingerprint();
 }
 
 bool algorithm_is_stale(const cset_algorithm *algorithm) {
-    return algorithm_path(algorithm) &&
-           file_fingerprint(algorithm->file) != algorithm_fingerprint(algorithm);
+    return file_of(algorithm) && !is_current(file_of(algorithm));
 }
 
 static bool is_free_name(const char *name, symbol path) {
@@ -122,18 +153,40 @@ const cset_algorithm *load_user_algorithm(const char *path, text *messages, prob
     if (!check_file(path, why))
         return NULL;
     path = intern(path);
-    uint64_t fingerprint = file_fingerprint(path);
     source_remember(path);
     ARRAY_EACH(file, &loaded) {
-        if ((*file)->algorithm.file == path && (*file)->fingerprint == fingerprint)
+        if ((*file)->algorithm.file == path && is_current(*file))
             return &(*file)->algorithm;
     }
-    const cset_algorithm *announced = compile_algorithm(path, messages, why);
-    if (!announced)
+    user_file made = {.fingerprint = file_fingerprint(path, NULL)};
+    const cset_algorithm *compiled = NULL;
+    if (!is_plain_c(path)) {
+        compiled = compile_algorithm(path, messages, why);
+    } else if ((made.plain = plain_file_load(path, messages, why))) {
+        compiled = made.plain->algorithm;
+        made.fingerprint = file_fingerprint(path, made.plain);
+    }
+    if (!compiled)
         return NULL;
-    user_file *file = copy_bytes(&(user_file){*announced, fingerprint}, sizeof *file);
-    file->algorithm.name = choose_name(announced->name, path);
-    file->algorithm.file = path;
-    ARRAY_PUSH(&loaded, file);
-    return &file->algorithm;
+    made.algorithm = *compiled;
+    made.algorithm.name = choose_name(made.plain ? NULL : compiled->name, path);
+    made.algorithm.file = path;
+    ARRAY_PUSH(&loaded, copy_bytes(&made, sizeof made));
+    return &ARRAY_LAST(&loaded)->algorithm;
+}
+
+bool load_user_natively(const char *path, const char *const *flags, text *messages, problem *why) {
+    if (!is_plain_c(path))
+        return load_user_code(path, flags, messages, why);
+    const cset_algorithm *simulated = load_user_algorithm(path, messages, why);
+    return simulated && load_plain_natively(file_of(simulated)->plain, flags, messages, why);
+}
+
+bool draft_user_adapter(const char *source, const char *path, text *draft, text *messages,
+                        problem *why) {
+    if (!check_file(source, why))
+        return false;
+    return is_plain_c(source)
+               ? plain_file_draft(source, path, draft, messages, why)
+               : FAIL(why, "%s is written against cset.h, and needs no adapter", source);
 }

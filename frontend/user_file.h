@@ -1,8 +1,8 @@
 /* A user's file in, a runnable algorithm out. This is the front end's one entry point.
  *
  * `verify mine.c` calls load_user_algorithm, which hands the file to the front end for its
- * language: cset_h/ takes C that is written against cset.h. What comes back is a cset_algorithm
- * like a built-in one, so no later layer knows the difference.
+ * language: cset_h/ takes C that is written against cset.h, and plain_c/bind/ any other. What comes
+ * back is a cset_algorithm like a built-in one.
  *
  * A file is known by its path and its fingerprint, a hash of its text and of all that it
  * includes. An unchanged file is compiled once, and gives the same pointer each time. An edited
@@ -21,10 +21,16 @@ bool is_user_path(const char *word);
  * process, and gets a name that no other has. What the compiler says is added to `messages`.
  * NULL on failure. */
 const cset_algorithm *load_user_algorithm(const char *path, text *messages, problem *why);
+/* Compiles a set for real threads, as a native_loader does (native/catalog.h). */
+bool load_user_natively(const char *path, const char *const *flags, text *messages, problem *why);
 
 /* Every file that the algorithm at `path` is built from, itself first, found without compiling it.
  * No command may write over these. The caller frees the array. */
 path_list user_algorithm_files(const char *path);
+
+/* Adds the text of an adapter for the plain C of `source`, to be saved at `path`. */
+bool draft_user_adapter(const char *source, const char *path, text *draft, text *messages,
+                        problem *why);
 
 /* A hash of the source that it was built from, with all that it includes. */
 uint64_t algorithm_fingerprint(const cset_algorithm *algorithm);

@@ -64,6 +64,8 @@ bool native_list_add(native_algorithm_list *list, const cset_algorithm *algorith
                      const reclaim_scheme *chosen, native_loader *load, problem *why) {
     native_algorithm next = {algorithm, NULL, chosen ? *chosen : RECLAIM_EPOCH, chosen != NULL,
                              intern(algorithm->name)};
+    if (algorithm->plain && !chosen)
+        next.reclaim = RECLAIM_NEVER; /* it frees its own nodes */
     if (chosen) {
         char *label = format_string("%s (%s)", algorithm->name, reclaim_name(next.reclaim));
         next.label = intern(label);

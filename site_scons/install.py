@@ -15,6 +15,7 @@ FOLDERS = {
     "docs": "share/doc/cset/docs",
     "examples/ascylib": "share/cset/ascylib",
     "examples/figures": "share/cset/figures",
+    "examples/plain": "share/cset/plain",
     "labs": "share/cset/labs",
     "traces/examples": "share/cset/examples",
     "traces/schema": "share/cset/schema",

@@ -4,7 +4,7 @@
 
 #include "cli/common/terminal.h"
 #include "cli/session/words.h"
-#include "frontend/cset_h/compiler.h"
+#include "frontend/user_file.h"
 
 enum { USUAL_TIMEOUT = 10 };
 
@@ -19,7 +19,7 @@ const cset_algorithm *resolve_set(const session *current, const char *word, prob
 
 static bool load_and_report(const char *path, const char *const *flags, problem *why) {
     text messages = {0};
-    bool loaded = load_user_code(path, flags, &messages, why);
+    bool loaded = load_user_natively(path, flags, &messages, why);
     if (messages.length)
         print_error("%s", text_string(&messages));
     text_free(&messages);

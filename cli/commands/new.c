@@ -9,6 +9,7 @@
 #include "cli/command.h"
 #include "cli/common/terminal.h"
 #include "engine/registry.h"
+#include "frontend/user_file.h"
 
 static bool is_variant(const source_file *file) {
     ARRAY_EACH(line, &file->lines) {
@@ -105,17 +106,38 @@ static void tell_next(const char *path) {
     text_free(&word);
 }
 
-static exit_status run_new(session *current, const arguments *given, problem *why) {
-    const char *path = given->words.items[0], *from = flag_value(given, "--from");
-    const cset_algorithm *parent =
-        check_new_path(path, why) ? resolve_algorithm(current, from ? from : "glock", why) : NULL;
+static bool copy_algorithm(const session *current, const char *from, const char *path, text *code,
+                           problem *why) {
+    const cset_algorithm *parent = resolve_algorithm(current, from, why);
     source_file file;
     if (!parent || !read_parent(parent, &file, why))
-        return STATUS_BAD_INPUT;
-    text code = starting_point(&file, parent->name, path);
-    bool written = write_file(path, code.bytes, code.length, why);
-    text_free(&code);
+        return false;
+    if (!parent->plain)
+        *code = starting_point(&file, parent->name, path);
+    for (size_t i = 0; parent->plain && i < file.lines.count; i++)
+        text_add(code, "%s\n", file.lines.items[i]);
     source_free(&file);
+    return true;
+}
+
+static bool draft_adapter(const char *source, const char *path, text *code, problem *why) {
+    text said = {0};
+    bool drafted = draft_user_adapter(source, path, code, &said, why);
+    print_compiler_messages(&said);
+    return drafted;
+}
+
+static exit_status run_new(session *current, const arguments *given, problem *why) {
+    const char *path = given->words.items[0];
+    const char *from = flag_value(given, "--from"), *source = flag_value(given, "--for");
+    if (from && source)
+        return REFUSE(why, "--from copies an algorithm and --for drafts an adapter; choose one");
+    text code = {0};
+    bool written = check_new_path(path, why) &&
+                   (source ? draft_adapter(source, path, &code, why)
+                           : copy_algorithm(current, from ? from : "glock", path, &code, why)) &&
+                   write_file(path, code.bytes, code.length, why);
+    text_free(&code);
     if (written)
         tell_next(path);
     return written ? STATUS_FINE : STATUS_BAD_INPUT;
@@ -124,7 +146,10 @@ static exit_status run_new(session *current, const arguments *given, problem *wh
 COMMAND(new, .name = "new", .group = GROUP_STRUCTURE, .rank = 95, .usage = "FILE",
         .summary = "write a .c file to start your own algorithm from",
         .help = "It is a working copy of a built-in algorithm, and never replaces a file. Its\n"
-                "path then serves wherever ALG does. cset(3) describes the header.\n",
-        .examples = "new mylist.c\nnew mylist.c --from lazy\n",
-        .flags = FLAGS(FLAG("--from", "ALG", ARG_ALGORITHM, "the algorithm to copy (glock)")),
+                "path then serves wherever ALG does. cset(3) describes the header.\n"
+                "With --for it is an adapter instead, for ordinary C whose functions cset cannot\n"
+                "bind by their names. cset-plain(7) describes adapters.\n",
+        .examples = "new mylist.c\nnew mylist.c --from lazy\nnew adapter.c --for list.c\n",
+        .flags = FLAGS(FLAG("--from", "ALG", ARG_ALGORITHM, "the algorithm to copy (glock)"),
+                       FLAG("--for", "FILE", ARG_FILE, "draft an adapter for this plain C file")),
         .takes = {ARG_FILE}, .least = 1, .most = 1, .run = run_new);
