@@ -4,6 +4,7 @@
 
 #include "engine/replay/scheduler.h"
 
+enum { MULTIPLES = 32 };
 enum { NEARER_KEY = 1100, FAR_KEY = 1 << 20, CHURNS = 3 };
 
 /* How a row of inserts went. */
@@ -116,10 +117,53 @@ static uint64_t inserts_allowed(const setup *empty, cset_key highest) {
     return (uint64_t)(made < CHURNS * highest ? highest : made);
 }
 
+static setup bare_setup(setup start) {
+    start.initial = (key_list){0};
+    start.reclaim = RECLAIM_NEVER; /* a scheme allocates too */
+    return start;
+}
+
+set_capacity short_of_full(set_capacity room) {
+    if (room.refuses && !room.by_key && room.highest > 1) {
+        room.inserts -= room.inserts <= (uint64_t)room.highest;
+        room.highest--;
+    }
+    return room;
+}
+
+static bool keeps_alone(const setup *empty, cset_key key) {
+    problem ignored;
+    recording *run = recording_streaming(empty, (event_sink){0}, &ignored);
+    bool kept = run && succeeds(run, OP_INSERT, key) && succeeds(run, OP_DELETE, key) &&
+                succeeds(run, OP_INSERT, key) && succeeds(run, OP_SEARCH, key);
+    recording_free(run);
+    return kept;
+}
+
+set_capacity capacity_for_multiples(const setup *start, set_capacity usual, cset_key stride) {
+    setup empty = bare_setup(*start);
+    problem ignored;
+    recording *run = recording_streaming(&empty, (event_sink){0}, &ignored);
+    set_capacity room = usual;
+    room.highest = 0;
+    for (cset_key key = stride; run && room.highest < MULTIPLES && room.highest < usual.highest;
+         key += stride) {
+        const cset_plain *plain = empty.algorithm->plain;
+        if ((plain && plain->has_high && key >= plain->high) ||
+            (usual.bounded
+                 ? usual.by_key || !keeps_alone(&empty, key) || !succeeds(run, OP_INSERT, key)
+                 : asserts_against(&empty, key)))
+            break;
+        room.highest++;
+    }
+    recording_free(run);
+    if (usual.inserts <= (uint64_t)usual.highest)
+        room.inserts = (uint64_t)room.highest;
+    return room.highest < usual.highest ? short_of_full(room) : room;
+}
+
 set_capacity measure_capacity(const setup *start) {
-    setup bare = *start;
-    bare.initial = (key_list){0};
-    bare.reclaim = RECLAIM_NEVER; /* a scheme allocates too */
+    setup bare = bare_setup(*start);
     const setup *empty = &bare;
     filling rising = fill(empty, RISING, FILLED_KEYS, 0);
     bool by_key = rising.refused

@@ -31,6 +31,11 @@ typedef struct {
 set_capacity measure_capacity(const setup *start);
 /* Whether enough inserts may leave no room even for a small key. Of an object, nothing tells. */
 bool may_fill_up(const setup *start);
+/* Leaves one place free, since in a full table even a search may find no end. */
+set_capacity short_of_full(set_capacity room);
+/* The room for the multiples of `stride`, which meet in one bucket of most tables. A bounded set is
+ * given only those that it takes, each alone and all together; `highest` counts them. */
+set_capacity capacity_for_multiples(const setup *start, set_capacity usual, cset_key stride);
 /* Whether an assertion of the code's own turns the key away from the empty set. */
 bool asserts_against(const setup *empty, cset_key key);
 

@@ -24,9 +24,16 @@ typedef struct {
 } trial_outcome;
 
 typedef struct {
+    cset_key stride;
+    set_capacity room;
+} key_spread;
+
+typedef struct {
     const search_options *bounds;
     search_result *result;
     trial_ground ground;
+    cset_key places; /* how many keys it took */
+    ARRAY(key_spread) spreads;
     uint64_t seed;
     double deadline;
     uint64_t runs, events, budget;
@@ -250,6 +257,8 @@ static void try_solo_runs(follower *self) {
         self->ground.room = (set_capacity){true, true, true, plain->high - 1, UINT64_MAX, NULL};
     if (self->ground.room.refuses)
         show_capacity(self);
+    self->places = self->ground.room.highest;
+    self->ground.room = short_of_full(self->ground.room);
     self->stage = "in a solo run with many keys";
     for (int rising = 1; rising >= 0 && goes_on(self); rising--)
         try_many_keys(self, rising);
@@ -259,35 +268,77 @@ static void try_solo_runs(follower *self) {
 
 /* Trials, in batches. */
 
-static recording *try_any(const follower *self, uint64_t number, sample *made) {
-    const trial_ground *ground = &self->ground;
-    rng random = rng_seeded(hash_more(self->seed, number));
-    uint64_t share = rng_below(&random, 100);
-    if (!ground->empty.algorithm->set_operations || share < 55)
-        return try_drawn(ground, &random, made);
-    if (share < 56) {
-        key_list keys = draw_solo_keys(ground, &random);
-        recording *run = try_solo(ground, &keys, &random, made);
-        ARRAY_FREE(&keys);
-        return run;
+/* Multiples of the usual numbers of buckets: powers of two, all up to 16, and some primes. */
+static const cset_key strides[] = {2, 8, 16, 64, 1024, 5040, 11 * 13 * 17 * 100, 31 * 97 * 101};
+
+static void add_spread(follower *self, cset_key stride) {
+    set_capacity room = capacity_for_multiples(&self->ground.empty, self->ground.room, stride);
+    if (room.highest > 1)
+        ARRAY_PUSH(&self->spreads, {stride, room});
+}
+
+/* A set that holds just N keys probably has N places. */
+static void find_spreads(follower *self) {
+    for (size_t i = 0; i < COUNT_OF(strides); i++)
+        add_spread(self, strides[i]);
+    if (self->ground.room.refuses)
+        add_spread(self, self->places);
+}
+
+/* Number 0 has the keys from 1, and each other one a spread. */
+static trial_ground ground_numbered(const follower *self, size_t number) {
+    trial_ground ground = self->ground;
+    if (number) {
+        ground.stride = self->spreads.items[number - 1].stride;
+        ground.room = self->spreads.items[number - 1].room;
     }
-    if (share < 61 || !self->tally.branches.count)
-        return try_starving(ground, &random, made);
-    /* A moment deep in a long run is resumed so much less often as it costs more. */
-    trial_moment rare = draw_rare_moment(&self->tally, &random);
-    return rng_below(&random, rare.event + 1) < CHEAP_EVENTS
-               ? try_resumed(ground, rare, &random, made)
-               : try_drawn(ground, &random, made);
+    return ground;
+}
+
+static size_t draw_ground(const follower *self, rng *random) {
+    cset_structure structure = self->ground.empty.algorithm->structure;
+    uint64_t odds = structure == CSET_HASH || self->ground.room.bounded ? 2 : 8;
+    return self->spreads.count && !rng_below(random, odds)
+               ? 1 + rng_below(random, self->spreads.count)
+               : 0;
+}
+
+static recording *try_any(const follower *self, uint64_t number, sample *made, size_t *chosen) {
+    enum {
+        DRAWN = 55,
+        SOLO = DRAWN + 1,
+        STARVING = SOLO + 5,
+        ALL = 100
+    }; /* the rest are resumed */
+    rng random = rng_seeded(hash_more(self->seed, number));
+    uint64_t share = self->ground.empty.algorithm->set_operations ? rng_below(&random, ALL) : 0;
+    if (share >= STARVING && self->tally.branches.count) {
+        trial_moment rare = draw_rare_moment(&self->tally, &random);
+        trial_ground its_own = ground_numbered(self, *chosen = rare.ground);
+        /* A moment deep in a long run is resumed so much less often as it costs more. */
+        if (rng_below(&random, rare.event + 1) < CHEAP_EVENTS)
+            return try_resumed(&its_own, rare, &random, made);
+    }
+    trial_ground ground = ground_numbered(self, *chosen = draw_ground(self, &random));
+    if (share < DRAWN || share >= STARVING)
+        return try_drawn(&ground, &random, made);
+    if (share >= SOLO)
+        return try_starving(&ground, &random, made);
+    key_list keys = draw_solo_keys(&ground, &random);
+    recording *run = try_solo(&ground, &keys, &random, made);
+    ARRAY_FREE(&keys);
+    return run;
 }
 
 static void run_trial(void *context, size_t index, unsigned worker) {
     (void)worker;
     follower *self = context;
     trial_outcome *outcome = &self->batch[index];
-    recording *run = try_any(self, self->drawn + index, &outcome->run);
+    size_t ground = 0;
+    recording *run = try_any(self, self->drawn + index, &outcome->run, &ground);
     outcome->events = EVENTS_A_RUN + (run ? recording_events(run)->count : 0);
     if (run && outcome->run.state == SAMPLE_JUDGED)
-        outcome->branches = branches_of(run);
+        outcome->branches = branches_of(run, ground);
     outcome->retires = false;
     for (size_t i = 0; run && !self->retires && i < recording_events(run)->count; i++)
         outcome->retires |= recording_events(run)->items[i].kind == EV_RETIRE;
@@ -378,6 +429,7 @@ property_set follow_up(const search_options *bounds, property_set checks, uint64
     self->budget = budget < MOST_EVENTS ? budget : MOST_EVENTS;
     self->limits = cJSON_CreateArray();
     self->ground = (trial_ground){.empty = bounds->scene.start,
+                                  .stride = 1,
                                   .threads = MOST_THREADS,
                                   .draws_heights = traits.asks_heights,
                                   .checks = checks & FAILURES};
@@ -386,6 +438,8 @@ property_set follow_up(const search_options *bounds, property_set checks, uint64
         self->ground.threads = self->ground.empty.threads = bounds->threads;
     if (algorithm->set_operations && goes_on(self))
         try_solo_runs(self);
+    if (algorithm->set_operations && goes_on(self))
+        find_spreads(self);
 
     self->ground.checks = checks;
     self->stage = "in a random run";
@@ -402,6 +456,7 @@ property_set follow_up(const search_options *bounds, property_set checks, uint64
     branch_tally_free(&self->tally);
     add_to_report(self);
     property_set found = self->found;
+    ARRAY_FREE(&self->spreads);
     free(self);
     return found;
 }

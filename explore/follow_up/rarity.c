@@ -8,7 +8,7 @@ typedef struct {
     uint64_t operation; /* a number that no other has */
 } thread_trail;
 
-branch_list branches_of(const recording *run) {
+branch_list branches_of(const recording *run, size_t ground) {
     const event_list *events = recording_events(run);
     thread_trail trails[FOLLOWED_THREADS] = {0};
     map seen = {0}, rounds = {0};
@@ -27,7 +27,7 @@ branch_list branches_of(const recording *run) {
         if (next->kind != EV_READ)
             name += (uint64_t)__builtin_clzll(++map_put(&rounds, name ^ trail->operation)->number);
         if (!map_put(&seen, name)->number++)
-            ARRAY_PUSH(&taken, {name, {NULL, i, trail->key}, 0});
+            ARRAY_PUSH(&taken, {name, {NULL, i, trail->key, ground}, 0});
     }
     map_free(&seen);
     map_free(&rounds);
@@ -50,7 +50,8 @@ void branch_tally_add(branch_tally *self, const branch_list *taken, const counte
             *kept = counterexample_copy(run);
             ARRAY_PUSH(&self->runs, kept);
         }
-        known->first = (trial_moment){kept, each->first.event, each->first.key};
+        known->first = each->first;
+        known->first.run = kept;
     }
 }
 

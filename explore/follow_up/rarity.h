@@ -25,7 +25,7 @@ typedef struct {
 } branch_tally;
 
 /* Each that the run took, once. The caller frees the list. */
-branch_list branches_of(const recording *run);
+branch_list branches_of(const recording *run, size_t ground);
 void branch_tally_add(branch_tally *self, const branch_list *taken, const counterexample *run);
 /* It must not be empty. */
 trial_moment draw_rare_moment(const branch_tally *self, rng *random);

@@ -31,9 +31,10 @@ static operation set_operation(const trial_ground *ground, op_kind kind, cset_ke
     return (operation){&ground->empty.algorithm->set_operations[kind], key};
 }
 
-/* An insert that there may be no room for becomes a search. */
+/* Spreads the keys. An insert that there may be no room for becomes a search. */
 static operation within_room(growing_run *self, operation op) {
     const cset_operation *own = self->ground->empty.algorithm->set_operations;
+    op.key *= self->ground->stride;
     if (own && op.code == &own[OP_INSERT] && ++self->inserts > self->ground->room.inserts)
         op.code = &own[OP_SEARCH];
     return op;
@@ -48,6 +49,8 @@ static void draw_heights(growing_run *self) {
 static bool begin(growing_run *self) {
     scenario *scene = &self->made->played.scene;
     self->inserts = scene->start.initial.count;
+    ARRAY_EACH(key, &scene->start.initial)
+        *key *= self->ground->stride;
     ARRAY_EACH(own, &scene->programs)
         ARRAY_EACH(op, own)
             *op = within_room(self, *op);
@@ -131,12 +134,10 @@ recording *try_drawn(const trial_ground *ground, rng *random, sample *made) {
     return begin(&self) ? finish(&self) : NULL;
 }
 
-/* Multiples of a power of two meet in one bucket of most tables. */
 key_list draw_solo_keys(const trial_ground *ground, rng *random) {
     key_list keys = {0};
-    cset_key stride = ground->room.bounded || rng_below(random, 2) ? 1 : 2 << rng_below(random, 6);
     for (cset_key key = keys_up_to(ground, between(random, FEW_KEYS, SOLO_KEYS)); key > 0; key--)
-        ARRAY_PUSH(&keys, key * stride);
+        ARRAY_PUSH(&keys, key);
     return keys;
 }
 
@@ -218,7 +219,9 @@ static void replay_until(growing_run *self, const counterexample *earlier, size_
             if (recording_events(self->run)->count >= events)
                 return;
             if (!work_left(self->run, next->thread) && given < own->count)
-                give(self, next->thread, own->items[given]);
+                give(self, next->thread,
+                     (operation){own->items[given].code,
+                                 own->items[given].key / self->ground->stride});
             if (!take_step(self, next->thread))
                 return;
         }
@@ -229,7 +232,7 @@ static operation draw_near(growing_run *self, cset_key key) {
     static const op_kind mix[] = {OP_INSERT, OP_INSERT, OP_DELETE, OP_DELETE, OP_SEARCH};
     static const cset_key distances[] = {0, 0, 0, -1, 1, -1, 1, -2, 2};
     key += distances[rng_below(self->random, COUNT_OF(distances))];
-    if (self->ground->room.bounded && key > self->ground->room.highest)
+    if (key > self->ground->room.highest)
         key = self->ground->room.highest;
     return set_operation(self->ground, mix[rng_below(self->random, COUNT_OF(mix))],
                          key < 1 ? 1 : key);
@@ -238,6 +241,8 @@ static operation draw_near(growing_run *self, cset_key key) {
 recording *try_resumed(const trial_ground *ground, trial_moment from, rng *random, sample *made) {
     growing_run self = {ground, random, .made = made};
     made->played.scene.start = setup_copy(&from.run->scene.start);
+    ARRAY_EACH(key, &made->played.scene.start.initial)
+        *key /= ground->stride;
     if (!begin(&self))
         return NULL;
     size_t back = rng_below(random, STEPS_AN_OPERATION);
@@ -246,6 +251,6 @@ recording *try_resumed(const trial_ground *ground, trial_moment from, rng *rando
     threads = threads < ground->threads ? threads : ground->threads;
     for (uint64_t left = between(random, 1, FEW_OPERATIONS + 1); left > 0; left--)
         give(&self, (uint32_t)(rng_below(random, 2) ? threads : between(random, 1, threads)),
-             draw_near(&self, from.key));
+             draw_near(&self, from.key / ground->stride));
     return finish(&self);
 }

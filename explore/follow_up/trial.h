@@ -2,7 +2,7 @@
  * small bounds.
  *
  *   drawn      more threads, operations, keys and levels, under a PCT schedule (random/pct.h)
- *   solo       one thread makes the structure grow and shrink, on keys that may all collide
+ *   solo       one thread makes the structure grow and shrink, over and over
  *   starving   a rival's updates get in one operation's way, round after round
  *   resumed    an earlier run as far as some moment, and from there new operations beside it
  *
@@ -17,6 +17,7 @@
 typedef struct {
     setup empty; /* the algorithm and the reclamation scheme */
     set_capacity room;
+    cset_key stride;  /* the keys that are drawn, from 1 to room.highest, are multiplied by this */
     unsigned threads; /* at most */
     bool draws_heights;
     property_set checks;
@@ -26,7 +27,8 @@ typedef struct {
 typedef struct {
     const counterexample *run;
     size_t event;
-    cset_key key; /* of the operation that was running */
+    cset_key key;  /* of the operation that was running */
+    size_t ground; /* which one that run had, by its maker's numbering */
 } trial_moment;
 
 /* Each fills in `made`, which is zeroed, and gives the run to free, or NULL if it could not begin.

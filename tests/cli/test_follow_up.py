@@ -192,6 +192,19 @@ def test_a_key_that_is_lost_in_a_full_set_is_no_limit(cset):
     assert "many keys" in failure_of(row)["note"] and not row["limits"]
 
 
+@pytest.mark.release_only
+@pytest.mark.parametrize("left, status", [("-1", 0), ("0", 1)], ids=["tombstone", "hole"])
+def test_keys_collide_within_a_capacity(cset, left, status):
+    probing = """int place = (int)((uint64_t)key % 9), vacant = 0, probes = 0;
+    for (cset_key seen; (seen = READ(set->slot[place])) && seen != key; place = (place + 1) % 9)
+        ASSERT(++probes < 9);
+    bool found = READ(set->slot[vacant = place]) == key;"""
+    edits = {"slot[6]": "slot[9]", "place == 6": "!found", "&& place < 6": "&& found"}
+    edits |= {"int place = place_of(set, key), vacant = place_of(set, 0);": probing}
+    edits |= {"return place < 6": "return found", "[place], 0)": f"[place], {left})"}
+    verified(cset, write(cset, SLOTS, edits), *LIN, status=status)
+
+
 def test_lines_that_never_ran_are_listed(cset):
     rare = "if (key == 3)\n        return false;\n    if (key == 2)\n        key = 2;"
     file = write(cset, LIST, {"/*enter*/": rare})
