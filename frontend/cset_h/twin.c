@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "base/files.h"
-#include "base/source_file.h"
 #include "engine/coverage.h"
 #include "engine/fiber/fiber.h"
 #include "engine/fiber/runner.h"
@@ -96,19 +95,6 @@ static void read_instruction(listing_reader *self, size_t offset, const char *in
         self->block = 0;
 }
 
-/* Or has no number, as what the compiler made up. */
-static bool is_mere_brace(const char *at) {
-    symbol path = NULL;
-    size_t number = source_split_position(at, &path);
-    source_file file;
-    if (!number || !source_on_disk(path, &file))
-        return !number;
-    const char *words = number <= file.lines.count ? file.lines.items[number - 1] : "";
-    bool bare = !words[strspn(words, "{} \t\r")];
-    source_free(&file);
-    return bare;
-}
-
 static void read_listed_line(listing_reader *self, char *line) {
     char *end = NULL;
     size_t offset = strtoul(line, &end, 16);
@@ -121,8 +107,7 @@ static void read_listed_line(listing_reader *self, char *line) {
         char *remark = strstr(line, " (discriminator");
         if (remark)
             *remark = '\0';
-        bool is_users = !strstr(line, self->own_folder) && !starts_with(line, "/usr/include/") &&
-                        !is_mere_brace(line);
+        bool is_users = !strstr(line, self->own_folder) && !starts_with(line, "/usr/include/");
         self->at = is_users ? line : NULL;
     }
 }

@@ -316,5 +316,6 @@ c_algorithm *c_program_algorithm(c_program *self, problem *why) {
         .create = run_create,
         .set_operations = is_set ? self->set_operations : NULL,
         .plain = &self->made.plain};
+    runnable_declare_lines(&self->runnable, &self->made.plain);
     return &self->made;
 }

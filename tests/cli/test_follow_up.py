@@ -214,6 +214,39 @@ def test_lines_that_never_ran_are_listed(cset):
     assert "unreached" not in verified(cset, "lazy", *LIN, *SMALL)
 
 
+PLAIN = """#include <pthread.h>
+#include <stdlib.h>
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static struct node { int key, in; struct node *next; } *first;
+static int change(int key, int to) {
+    if (key == 0)
+        return 1;
+    pthread_mutex_lock(&lock);
+    struct node *at = first;
+    while (at && at->key != key)
+        at = at->next;
+    if (!at) {
+        at = calloc(1, sizeof *at);
+        at->key = key, at->next = first, first = at;
+    }
+    int before = at->in;
+    at->in = to < 0 ? before : to;
+    pthread_mutex_unlock(&lock);
+    return before;
+}
+int cset_insert(long key) { return !change(key, 1); }
+int cset_delete(long key) { return change(key, 0); }
+int cset_search(long key) { return change(key, -1); }
+"""
+
+
+@pytest.mark.release_only
+def test_plain_c_has_its_lines_listed_and_is_followed_up(cset):
+    file = write(cset, PLAIN, {})
+    assert verified(cset, file, *LIN, *SMALL)["unreached"] == ["mine.c:7"]
+    assert "search 0" in failure_of(verified(cset, file, *LIN, status=1))["witness"]["text"]
+
+
 @pytest.mark.release_only
 def test_a_line_that_only_a_race_reaches_has_run_and_shards_agree(cset):
     retry = "while (!TRYLOCK(set->lock))\n        change %= 2;"

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "engine/coverage.h"
 #include "engine/fiber/fiber.h"
 #include "frontend/plain_c/run/access.h"
 #include "frontend/plain_c/run/compute.h"
@@ -133,8 +134,11 @@ static void perform(c_thread *self, const ir_instruction *step) {
 /* Runs until an instruction that only the frame's own function can serve. */
 static const ir_instruction *run_from(c_thread *self, const ir_instruction *next) {
     const ir_code *code = &self->image->code;
+    atomic_bool *const *has_run = ((const c_runnable *)self->image)->has_run;
     for (;;) {
         const ir_instruction *step = self->frame->now = next++;
+        if (has_run[step->at] && !atomic_load_explicit(has_run[step->at], memory_order_relaxed))
+            atomic_store_explicit(has_run[step->at], true, memory_order_relaxed);
         self->has_told_state = false;
         if (step->opcode == IR_ALLOCATE || step->opcode == IR_RETURN)
             return step;
@@ -270,10 +274,23 @@ void runnable_prepare(c_runnable *self) {
     self->create = c_image_function_named(&self->image, "cset_create");
     self->start_thread = c_image_function_named(&self->image, "cset_thread");
     c_image_prepare(&self->image, self->start_thread >= 0);
+    self->has_run = allocate(code->names.count + 1, sizeof *self->has_run);
+}
+
+void runnable_declare_lines(c_runnable *self, const cset_plain *plain) {
+    const ir_code *code = &self->image.code;
+    ARRAY_EACH(function, &code->functions) {
+        for (uint32_t i = 0; i < function->count; i++) {
+            const ir_instruction *step = &code->instructions.items[function->first + i];
+            if (step->at && step->opcode != IR_UNREACHABLE && !self->has_run[step->at])
+                self->has_run[step->at] = coverage_declare(plain, ir_text(code, step->at));
+        }
+    }
 }
 
 void runnable_free(c_runnable *self) {
     free((void *)self->library);
+    free((void *)self->has_run);
     c_image_free(&self->image);
 }
 

@@ -11,6 +11,7 @@ typedef struct {
     c_image image;
     const library_function **library; /* by function */
     int create, start_thread;         /* cset_create and cset_thread, or -1 */
+    atomic_bool **has_run;            /* by the name of a line, or NULL; see engine/coverage.h */
 } c_runnable;
 
 typedef struct {
@@ -22,6 +23,8 @@ typedef struct {
 /* `image.code` must be set. */
 void runnable_prepare(c_runnable *self);
 void runnable_free(c_runnable *self);
+/* Has its lines noted as they run, under the name `plain`. */
+void runnable_declare_lines(c_runnable *self, const cset_plain *plain);
 bool runnable_is_random(const c_runnable *self);
 bool runnable_asks_thread_id(const c_runnable *self);
 bool runnable_has_thread_block(const c_runnable *self);
