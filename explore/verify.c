@@ -59,8 +59,8 @@ static bool is_worth_following(const search_result *result) {
 
 /* No run shows progress, and SP1-SP10 are findings, worth the auditor's time only if asked for. */
 static property_set followed_checks(const verify_options *options) {
-    return (options->search.checks & TRACE_PROPERTIES & (FAILURES | options->asked)) |
-           ALWAYS_CHECKED;
+    property_set of_a_run = options->search.checks & ~PROGRESS_PROPERTIES & ~HISTORY_PROPERTIES;
+    return (of_a_run & (FAILURES | options->asked)) | ALWAYS_CHECKED;
 }
 
 /* Memory safety says little of code whose nodes were never freed. */

@@ -10,6 +10,7 @@
 #include "explore/witness/confirm.h"
 #include "explore/witness/run_audit.h"
 #include "report/properties.h"
+#include "spec/spec.h"
 
 enum { PILOTS = 4, SMALLEST_BATCH = 32, LARGEST_BATCH = 1024, STEPS_IN_BATCH = 1 << 20 };
 /* A run keeps its events and its log in arrays that double. */
@@ -75,6 +76,11 @@ static operation draw_operation(const cset_algorithm *algorithm, key_window keys
     return (operation){code, code->takes_key ? key : 0};
 }
 
+static void add_round(program *own, const cset_algorithm *lock) {
+    ARRAY_PUSH(own, {operation_named(lock, lock_spec.operations[ACQUIRE_LOCK].name), 0});
+    ARRAY_PUSH(own, {operation_named(lock, lock_spec.operations[RELEASE_LOCK].name), 0});
+}
+
 scenario random_scenario(const search_options *bounds, rng *random) {
     scenario drawn = scenario_copy(&bounds->scene);
     if (drawn.programs.count)
@@ -84,7 +90,10 @@ scenario random_scenario(const search_options *bounds, rng *random) {
     ARRAY_RESIZE(&drawn.programs, bounds->threads);
     ARRAY_EACH(own, &drawn.programs) {
         for (unsigned i = 0; i < bounds->operations; i++)
-            ARRAY_PUSH(own, draw_operation(drawn.start.algorithm, keys, random));
+            if (is_lock(drawn.start.algorithm))
+                add_round(own, drawn.start.algorithm);
+            else
+                ARRAY_PUSH(own, draw_operation(drawn.start.algorithm, keys, random));
     }
     return drawn;
 }
