@@ -46,7 +46,13 @@ def of_kind(files: list[str], *suffixes: str) -> list[str]:
     return [name for name in files if SCRIPTS.get(name, Path(name).suffix) in suffixes]
 
 
+def llvm_flags() -> list[str]:
+    headers = subprocess.check_output(["llvm-config", "--includedir"], text=True).strip()
+    return ["-isystem", headers, '-DLLVM_PROGRAMS=""']
+
+
 def tidy(name: str, *flags: str) -> list[str]:
+    flags = (*flags, *llvm_flags()) if name.startswith("frontend/plain_c/llvm/") else flags
     return ["clang-tidy", "--quiet", name, "--", *C_FLAGS, *flags, *ANALYZER_BUDGET]
 
 

@@ -34,6 +34,7 @@ typedef enum {
     ROW(CSET_DO_TRYLOCK,       CSET_ON_A_LOCK, EV_TRYLOCK, .takes = HOLD_EXCLUSIVE)                \
     ROW(CSET_DO_UNLOCK,        CSET_ON_A_LOCK, EV_UNLOCK,  .gives_up = HOLD_EXCLUSIVE)             \
     ROW(CSET_DO_LOCK_SHARED,   CSET_ON_A_LOCK, EV_LOCK,    .takes = HOLD_SHARED)                   \
+    ROW(CSET_DO_TRY_SHARED,    CSET_ON_A_LOCK, EV_TRYLOCK, .takes = HOLD_SHARED)                   \
     ROW(CSET_DO_UNLOCK_SHARED, CSET_ON_A_LOCK, EV_UNLOCK,  .gives_up = HOLD_SHARED)                \
     ROW(CSET_DO_UPGRADE,       CSET_ON_A_LOCK, EV_TRYLOCK, .takes = HOLD_EXCLUSIVE,                \
         .gives_up = HOLD_SHARED)                                                                   \

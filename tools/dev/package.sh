@@ -13,7 +13,9 @@ strip --strip-unneeded "$stage"/usr/bin/*
 gzip -9n "$stage"/usr/share/man/*/*
 cd "$work" || exit
 touch debian/control # dpkg-shlibdeps wants one
-libraries=$(dpkg-shlibdeps -O "$stage"/usr/bin/* 2>/dev/null)
+libraries=$(dpkg-shlibdeps -O "$stage"/usr/bin/{cset,cset-audit} 2>/dev/null)
+# Only plain C needs LLVM, and that clang brings the library that cset-llvm was linked with.
+clang=$("$stage"/usr/bin/cset-llvm --clang | sed -n 1p)
 
 cd "$stage" || exit
 size=$(du -sk . | cut -f 1)
@@ -26,7 +28,7 @@ Architecture: $(dpkg --print-architecture)
 Maintainer: ${DEBFULLNAME:-The cset project} <${DEBEMAIL:-root@localhost}>
 Installed-Size: $size
 Depends: ${libraries#shlibs:Depends=}
-Recommends: gcc | clang, libc6-dev
+Recommends: gcc | clang, $clang, libc6-dev
 Suggests: graphviz
 Section: education
 Priority: optional

@@ -112,7 +112,7 @@ c_value rwlock_read(library_call *call) {
 }
 
 c_value rwlock_try_read(library_call *call) {
-    thread_give_up(call->thread, "calls %s, which is not modelled", call->name);
+    return known_value(ask(call, CSET_DO_TRY_SHARED) ? 0 : EBUSY);
 }
 
 static c_value note_writer(library_call *call) {
