@@ -9,6 +9,7 @@ from SCons.Errors import UserError
 from tree import files_under
 
 PROGRAMS = ["cset", "cset-audit"]
+TRANSLATOR = "cset-llvm"  # built only where LLVM is
 FOLDERS = {
     "algos": "share/cset/algos",
     "algos/cset": "include/cset",
@@ -43,6 +44,7 @@ def sources(build: str) -> dict[str, str]:
     for name in PROGRAMS:
         found[f"bin/{name}"] = f"{build}/bin/{name}"
         found[f"share/bash-completion/completions/{name}"] = COMPLETION
+    found[f"bin/{TRANSLATOR}"] = f"{build}/bin/{TRANSLATOR}"
     for page in map(Path, files_under(["man"])):
         found[f"share/man/man{page.suffix[1:]}/{page.name}"] = str(page)
     for folder, target in FOLDERS.items():
@@ -59,6 +61,8 @@ def install(build: str, prefix: Path) -> None:
     umask = os.umask(0o022)
     try:
         for name, source in sources(build).items():
+            if source.endswith(TRANSLATOR) and not os.path.exists(source):
+                continue
             target = prefix / name
             target.parent.mkdir(parents=True, exist_ok=True)
             target.unlink(missing_ok=True)  # a running program cannot be written over
