@@ -139,8 +139,8 @@ typedef enum { PROPERTY_ROWS(PROPERTY_CONSTANT) PROPERTY_COUNT } property_id;
 typedef uint64_t property_set;
 _Static_assert(PROPERTY_COUNT < 64, "a property_set has a bit for each property, and one more");
 #define PROPERTY_BIT(id) ((property_set)1 << (id))
-#define PROPERTY_OR_BIT(id, ...) | PROPERTY_BIT(id)
-#define PROPERTIES_IN(ROWS) (0 ROWS(PROPERTY_OR_BIT))
+#define PROPERTY_PLUS_BIT(id, ...) +PROPERTY_BIT(id)
+#define PROPERTIES_IN(ROWS) (0 ROWS(PROPERTY_PLUS_BIT))
 
 #define SP_PROPERTIES PROPERTIES_IN(SP_ROWS)
 #define TRACE_PROPERTIES (SP_PROPERTIES | PROPERTIES_IN(LINEARIZABILITY_ROWS))
