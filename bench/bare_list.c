@@ -1,5 +1,5 @@
 /* A plain sequential list under the workload of cds_list.cpp: what a thread could do if it were
- * alone and knew it.
+ * alone and knew it. Its nodes come from cset's pool.
  *
  *   bare_list RANGE UPDATE_PERCENT SECONDS     prints operations per second */
 #include <signal.h>
@@ -9,6 +9,8 @@
 #include <stdlib.h>
 #include <sys/time.h>
 #include <time.h>
+
+#include "native/runtime/pool.h"
 
 typedef struct node {
     int64_t key;
@@ -29,9 +31,7 @@ static bool insert(int64_t key) {
     node *prev = predecessor(key);
     if (prev->next->key == key)
         return false;
-    node *fresh = malloc(sizeof *fresh);
-    if (!fresh)
-        abort();
+    node *fresh = pool_take(sizeof *fresh, 0);
     *fresh = (node){key, prev->next};
     prev->next = fresh;
     return true;
@@ -42,7 +42,7 @@ static bool erase(int64_t key) {
     if (victim->key != key)
         return false;
     prev->next = victim->next;
-    free(victim);
+    pool_give(victim, 0);
     return true;
 }
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""`cset bench` beside libcds's lists and a bare sequential one, at 20% updates."""
+"""`cset bench` beside libcds's lists and a bare sequential one, all with one allocator."""
 
 import argparse
 import json
@@ -16,6 +16,8 @@ from typing import Any, NamedTuple
 from measure import PROGRAMS, target
 
 SOURCES = Path(__file__).resolve().parent
+TOP = SOURCES.parent
+POOL = ("native/runtime/pool.c", "base/memory.c", "bench/peer_pool.c")
 PEERS = PROGRAMS.parent / "peers"
 UPDATES = 20
 
@@ -42,12 +44,18 @@ BARE = Case("bare", "list", 1, 2000)
 TARGETS += [(Case("cset", name, 1, 2000), BARE, 0.9) for name in ("lazy-sp", "vbl")]
 
 
-def build(compiler: str, source: str, *flags: str) -> None:
-    program = PEERS / Path(source).stem
-    if not program.exists() or program.stat().st_mtime < (SOURCES / source).stat().st_mtime:
-        PEERS.mkdir(exist_ok=True)
-        optimized = ["-O3", "-DNDEBUG", "-falign-loops=32"]
-        subprocess.check_call([compiler, *optimized, str(SOURCES / source), "-o", program, *flags])
+def build_peers() -> None:
+    """They link the very pool that cset's nodes come from."""
+    PEERS.mkdir(exist_ok=True)
+    common = ["-O3", "-DNDEBUG", "-D_GNU_SOURCE", "-falign-loops=32", "-pthread", f"-I{TOP}"]
+    objects = [PEERS / f"{Path(source).stem}.o" for source in POOL]
+    for source, built in zip(POOL, objects):
+        subprocess.check_call(["cc", *common, "-c", str(TOP / source), "-o", str(built)])
+    peers = [("c++", "cds_list.cpp", ["-std=c++17", "-lcds"]), ("cc", "bare_list.c", [])]
+    for compiler, source, flags in peers:
+        inputs = [str(each) for each in (SOURCES / source, *objects)]
+        program = str(PEERS / Path(source).stem)
+        subprocess.check_call([compiler, *common, *inputs, "-o", program, *flags])
 
 
 def output_of(*command: object) -> str:
@@ -113,8 +121,7 @@ def main() -> int:
     options = parser.parse_args()
     if options.repeat < 2:
         parser.error("--repeat must be at least 2, for a spread")
-    build("c++", "cds_list.cpp", "-std=c++17", "-lcds", "-pthread")
-    build("cc", "bare_list.c")
+    build_peers()
 
     rates: dict[Case, list[float]] = defaultdict(list)
     for seed in range(options.repeat):
