@@ -41,6 +41,10 @@ typedef struct {
     uint16_t registers[MAX_REGISTERS + 2];
 } landmark;
 
+static uint32_t edits_in(const search_state *state) {
+    return state->effects.edits + state->effects.note_edits;
+}
+
 static size_t register_bytes(const position *at) {
     return (at->register_count + 1U) * sizeof(uint16_t);
 }
@@ -51,8 +55,7 @@ static bool is_back_at(const landmark *mark, const state_thread *thread) {
 }
 
 static void note_shortcut(lone_move *self, const search_state *state, const state_thread *thread) {
-    if (state->effects.edits || state->context->watcher ||
-        thread->head.register_count >= SHORTCUT_REGISTERS)
+    if (state->effects.edits || thread->head.register_count >= SHORTCUT_REGISTERS)
         return;
     self->at = thread->head.at;
     self->steps = state->effects.steps;
@@ -77,6 +80,7 @@ static lone_run run_alone(lone_runs *self, unsigned number) {
         ARRAY_RESERVE(&self->moves, run.count + 1);
         lone_move *move = &self->moves.items[run.count++];
         move->at = NULL;
+        move->noted = NULL;
         move_result result = traced_move(state, number, &move->touches);
         writes |= move->touches.writes;
         run.waits |= move->touches.may_wait;
@@ -85,7 +89,7 @@ static lone_run run_alone(lone_runs *self, unsigned number) {
         if (run.is_endless || ends_run(state, result, &move->touches))
             break;
         if (is_back_at(&mark, thread)) {
-            if (writes || mark.edits != state->effects.edits)
+            if (writes || mark.edits != edits_in(state))
                 break;
             run.spins = run.waits = run.stalls = true;
         }
@@ -93,7 +97,7 @@ static lone_run run_alone(lone_runs *self, unsigned number) {
         note_shortcut(move, state, thread);
         if (!(run.count & (run.count - 1))) {
             mark.at = thread->head.at;
-            mark.edits = state->effects.edits;
+            mark.edits = edits_in(state);
             memcpy(mark.registers, thread->registers, register_bytes(mark.at));
         }
     }
@@ -147,14 +151,62 @@ static void take_shortcut(search_state *state, unsigned number, const lone_move 
     memcpy(thread->registers, to->registers, sizeof to->registers);
 }
 
-void lone_run_repeat(const lone_run *self, search_state *state, unsigned thread, uint32_t moves) {
-    uint32_t made = moves;
-    while (made && !self->moves[made - 1].at)
-        made--;
-    if (made)
-        take_shortcut(state, thread, &self->moves[made - 1]);
-    for (; made < moves; made++) {
+static void make_moves(search_state *state, unsigned thread, uint32_t moves) {
+    for (; moves > 0; moves--) {
         move_result result = state_move(state, thread);
         assert(result == MOVE_MADE);
     }
+}
+
+static const noted_moves *make_and_note(lone_runs *self, unsigned thread, uint32_t moves) {
+    search_state *state = self->state;
+    uint64_t cases[PROPERTY_COUNT];
+    memcpy(cases, state->cases, sizeof cases);
+    make_moves(state, thread, moves);
+    size_t bytes = sizeof(noted_moves);
+    ARRAY_EACH(each, &state->notes)
+        bytes += each->key.thread == thread + 1 ? sizeof *each : 0;
+    noted_moves *noted = arena_take(&self->memory, bytes);
+    self->bytes += bytes;
+    noted->count = 0;
+    ARRAY_EACH(each, &state->notes)
+        if (each->key.thread == thread + 1)
+            noted->notes[noted->count++] = *each;
+    for (size_t id = 0; id < PROPERTY_COUNT; id++)
+        noted->cases[id] = (uint16_t)(state->cases[id] - cases[id]);
+    return noted;
+}
+
+static void restore_notes(search_state *state, unsigned thread, const noted_moves *noted) {
+    size_t count = 0;
+    ARRAY_RESERVE(&state->notes, state->notes.count + noted->count);
+    ARRAY_EACH(each, &state->notes)
+        if (each->key.thread != thread + 1)
+            state->notes.items[count++] = *each;
+    for (size_t i = 0; i < noted->count; i++) {
+        state->notes.items[count] = noted->notes[i];
+        state->notes.items[count++].key.thread = (uint8_t)(thread + 1);
+    }
+    state->notes.count = count;
+    state->loaded_notes[thread + 1] = NOT_LOADED;
+    for (size_t id = 0; id < PROPERTY_COUNT; id++)
+        state->cases[id] += noted->cases[id];
+}
+
+/* Moves that commute and change no node or lock change no notes but their thread's. */
+void lone_run_repeat(lone_runs *self, const lone_run *run, unsigned thread, uint32_t moves) {
+    search_state *state = self->state;
+    bool watched = state->context->watcher;
+    uint32_t made = watched && state->loaded_notes[thread + 1] == NOT_LOADED ? 0 : moves;
+    while (made && !run->moves[made - 1].at)
+        made--;
+    lone_move *last = made ? (lone_move *)&run->moves[made - 1] : NULL;
+    if (last && watched && !last->noted) {
+        last->noted = make_and_note(self, thread, made);
+    } else if (last) {
+        take_shortcut(state, thread, last);
+        if (watched)
+            restore_notes(state, thread, last->noted);
+    }
+    make_moves(state, thread, moves - made);
 }

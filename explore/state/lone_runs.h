@@ -11,13 +11,21 @@
 
 enum { SHORTCUT_REGISTERS = 16 };
 
+/* A thread's notes after some moves, and the cases that the monitor counted on the way. */
+typedef struct {
+    uint16_t cases[PROPERTY_COUNT];
+    size_t count;
+    note notes[];
+} noted_moves;
+
 typedef struct {
     move_footprint touches;
-    /* Where the thread is after the move, and the steps so far. `at` is NULL unless nothing else
+    /* Where the thread is after the move, and the steps so far. `at` is NULL if a node or a lock
      * has changed since the run began. */
     const position *at;
     uint32_t steps;
     uint16_t registers[SHORTCUT_REGISTERS];
+    const noted_moves *noted; /* under a monitor, once the moves have been repeated */
 } lone_move;
 
 /* It ends with the first move that cannot be deferred whatever the others do: one that returns,
@@ -54,7 +62,7 @@ static inline uint32_t deferrable_moves(const lone_run *self) {
 }
 
 /* Makes the run's first moves, in a state in which others have done nothing in conflict. */
-void lone_run_repeat(const lone_run *self, search_state *state, unsigned thread, uint32_t moves);
+void lone_run_repeat(lone_runs *self, const lone_run *run, unsigned thread, uint32_t moves);
 move_result traced_move(search_state *state, unsigned thread, move_footprint *touches);
 
 #endif

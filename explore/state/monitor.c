@@ -1,5 +1,7 @@
 #include "explore/state/monitor.h"
 
+#include <string.h>
+
 #include "explore/state/unpacked.h"
 
 uint32_t state_node_count(const search_state *self) {
@@ -56,8 +58,7 @@ void state_set_marks(search_state *self, uint32_t node, unsigned marks) {
 
 static note *find_note(const search_state *self, note_key key) {
     ARRAY_EACH(kept, &self->notes)
-        if (kept->key.kind == key.kind && kept->key.thread == key.thread &&
-            kept->key.node == key.node && kept->key.index == key.index)
+        if (memcmp(&kept->key, &key, sizeof key) == 0)
             return kept;
     return NULL;
 }

@@ -163,7 +163,7 @@ static stride_turn *take_turn(strider *self, unsigned thread, uint32_t moves) {
     stride_turn *taken = &self->turns[self->turn_count++];
     *taken = (stride_turn){thread, 0, head->at ? 0 : running_in(head->status)};
     uint32_t before = state->effects.steps;
-    lone_run_repeat(self->runs[thread], state, thread, moves);
+    lone_run_repeat(&self->cache, self->runs[thread], thread, moves);
     taken->steps = state->effects.steps - before;
     return taken;
 }

@@ -99,7 +99,7 @@ static inline unsigned part_of_keeper(const search_state *self, unsigned keeper)
 }
 
 static inline void change_note(search_state *self, note_key key) {
-    self->effects.edits++;
+    self->effects.note_edits++;
     self->loaded_notes[keeper_of(self, key)] = NOT_LOADED;
 }
 

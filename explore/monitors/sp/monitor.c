@@ -234,7 +234,8 @@ static void take_memory_event(sp_step *step) {
 static bool commutes(const sp_step *step, operation_state before) {
     operation_state after = operation_state_of(step, step->thread);
     event_kind kind = step->what->kind;
-    if (step->built || after.size != before.size)
+    if (step->built || after.size != before.size ||
+        (step->field.role == ROLE_BUCKET && kind != EV_READ))
         return false;
     if (kind == EV_INVOKE)
         return after.kind == OP_SEARCH;
