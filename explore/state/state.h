@@ -44,10 +44,10 @@ typedef enum {
 
 /* What has happened since the state was loaded. */
 typedef struct {
-    uint32_t steps; /* as the machine counts them */
+    uint32_t steps;             /* as the machine counts them */
     uint32_t edits, note_edits; /* of any node, and in strides of any lock; of any note */
-    bool changed;   /* published memory or a lock */
-    bool leaked;    /* known once it is packed */
+    bool changed;               /* published memory or a lock */
+    bool leaked;                /* known once it is packed */
     property_set violated;
     bool saw_version, wrapped_version; /* of a version lock */
 } move_effects;
