@@ -40,6 +40,9 @@ int setup_height(const setup *start, cset_key key) {
 
 uint32_t setup_thread_id(const setup *start, uint32_t thread) {
     uint32_t main_id = start->threads ? start->threads : 2;
+    uint32_t room = start->algorithm->max_threads;
+    if (room && is_lock(start->algorithm)) /* where main has nothing to build or to read */
+        return thread ? thread - 1 : room - 1;
     return !thread ? main_id : thread - (thread <= main_id);
 }
 
@@ -70,7 +73,7 @@ trace_header setup_header(const setup *start) {
         trace_header_name_spec(&header, named->name);
     map listed = {0};
     ARRAY_EACH(key, &start->initial)
-        if (map_put(&listed, (uint64_t)*key)->number++ == 0 || holds_values(named))
+        if (map_put(&listed, (uint64_t)*key)->number++ == 0 || holds_values(kind_of_algorithm(algorithm)))
             ARRAY_PUSH(&header.initial, *key);
     map_free(&listed);
     return header;

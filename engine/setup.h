@@ -31,7 +31,8 @@ void setup_free(setup *start);
 bool setup_apply(setup *start, operation op);
 /* Unless chosen, one more than the key's trailing zero bits: a perfectly balanced skip list. */
 int setup_height(const setup *start, cset_key key);
-/* A is 0 and B is 1. Main comes after the setup's threads, and any further ones after main. */
+/* A is 0 and B is 1. Main comes after the setup's threads, and any further ones after main.
+ * In a lock with `max_threads`, main shares the last number. */
 uint32_t setup_thread_id(const setup *start, uint32_t thread);
 bool asks_thread_id(const cset_algorithm *algorithm);
 /* The invariant that is run alone whenever the contents are read, or NULL. */

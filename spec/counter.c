@@ -1,4 +1,5 @@
-/* The counter. Its state is one word, from 0. `increment` returns the count before it. */
+/* The counter. Its state is one word, from 0. `increment` returns the count before it, unless it
+ * returns nothing. */
 #include "spec/spec.h"
 
 static const cset_operation operations[] = {
@@ -18,20 +19,19 @@ static bool apply_to_count(const spec *self, spec_state *count, spec_call made,
     return true;
 }
 
-/* It need not have `get`. */
 static bool read_count(const key_list *keys, spec_runner *run, void *context, spec_state *count) {
     (void)keys;
-    cset_result before;
-    if (!run(context, (spec_call){&operations[INCREMENT], 0}, &before))
+    cset_result now;
+    if (!run(context, (spec_call){&operations[GET_COUNT], 0}, &now))
         return false;
-    ARRAY_PUSH(count, before.number);
+    ARRAY_PUSH(count, now.number);
     return true;
 }
 
 const spec counter_spec = {
     .name = "counter",
     .operations = operations,
-    .required = GET_COUNT,
+    .required = COUNT_OF(operations),
     .operation_count = COUNT_OF(operations),
     .initial_state = initial_count,
     .apply = apply_to_count,

@@ -25,8 +25,8 @@ static bool apply_to_lock(const spec *self, spec_state *held, spec_call made, cs
     return true;
 }
 
-static cset_result no_answer(const cset_operation *row, cset_result given) {
-    (void)row, (void)given;
+static cset_result no_answer(const spec *self, const cset_operation *row, cset_result given) {
+    (void)self, (void)row, (void)given;
     return NO_RESULT;
 }
 

@@ -8,6 +8,7 @@
 
 #include "report/wording.h"
 #include "spec/call_log.h"
+#include "spec/object_witness.h"
 #include "spec/per_key/witness.h"
 
 enum { MAX_OPEN = 64, MAX_KEYS_TOLD = 12, MAX_CALLS_SHOWN = 10 };
@@ -89,6 +90,15 @@ static void tell_call(text *to, const recorded_call *told, const char *modal) {
 static char *tell_sentence(const order_failure *failed) {
     text sentence = {0};
     tell_call(&sentence, &failed->calls[failed->offender], "");
+    if (failed->spec->context) { /* a reference's state means nothing to a reader */
+        text_add(&sentence, ", which %s gives in no order that fits the other answers",
+                 failed->spec->name);
+        if (!is_contents_call(&failed->calls[failed->offender]) && !failed->rules_out_earlier) {
+            text_add(&sentence, "; it gives %s", failed->other_answers ? "one like " : "");
+            tell_result(&sentence, failed->expected);
+        }
+        return text_release(&sentence);
+    }
     if (failed->rules_out_earlier) {
         text_add_string(&sentence, "; had it taken effect early enough for that, ");
         tell_call(&sentence, failed->rules_out_earlier, "could not have ");
@@ -131,9 +141,13 @@ static witness tell_failure(const call_log *log, order_problem asked, size_t stu
     asked.context = &failed;
     find_order(&asked, NULL);
     const recorded_call *offender = &asked.calls.items[stuck];
-    witness told = {
-        .event = offender->returned, .at = offender->at, .text = tell_sentence(&failed)};
+    object_story story = tell_object_failure(log->spec, &asked.initial, &asked.calls, offender);
+    witness told = {.event = offender->returned,
+                    .at = offender->at,
+                    .text = story.sentence ? story.sentence : tell_sentence(&failed)};
     show_call(&told.nearby, offender);
+    for (size_t i = 0; i < MAX_INVOLVED && story.involved[i]; i++)
+        show_call(&told.nearby, story.involved[i]);
     if (failed.rules_out_earlier)
         show_call(&told.nearby, failed.rules_out_earlier);
     size_t shown = 0;

@@ -35,7 +35,7 @@ static bool apply_to_values(const spec *self, spec_state *held, spec_call made,
  * been put in many times, so that takes a run of repeats. */
 static bool drain(const cset_operation *removal, const key_list *values, spec_runner *run,
                   void *context, spec_state *held) {
-    enum { MOST_REPEATS = 256 };
+    enum { MOST_REPEATS = 1024 };
     while (held->count <= values->count + MOST_REPEATS) {
         cset_result next;
         if (!run(context, (spec_call){removal, 0}, &next))
@@ -61,7 +61,8 @@ static bool drain_stack(const key_list *values, spec_runner *run, void *context,
     return drained;
 }
 
-static cset_result value_or_empty(const cset_operation *row, cset_result given) {
+static cset_result value_or_empty(const spec *self, const cset_operation *row, cset_result given) {
+    (void)self;
     if (row->takes_key)
         return NO_RESULT;
     return given.number < 1 ? EMPTY_RESULT : INTEGER_RESULT(given.number);

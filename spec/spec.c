@@ -55,7 +55,7 @@ bool spec_suits(const spec *self, const cset_algorithm *algorithm, problem *why)
             return FAIL(why, "its %s must take %s argument", row->name,
                         row->takes_key ? "an" : "no");
     }
-    bool admits_more = !self->like && (self->is_per_key || holds_values(self));
+    bool admits_more = (self->is_per_key || holds_values(self));
     for (size_t i = 0; i < 2 && !admits_more; i++)
         for (const cset_operation *code = i ? algorithm->operations : algorithm->set_operations;
              code && code->name; code++)
@@ -81,6 +81,11 @@ const spec *spec_of_algorithm(const cset_algorithm *algorithm) {
     return algorithm->set_operations || algorithm->plain ? spec_fitting(algorithm) : NULL;
 }
 
+const spec *kind_of_algorithm(const cset_algorithm *algorithm) {
+    const spec *named = spec_of_algorithm(algorithm);
+    return named && named->like ? named->like : named;
+}
+
 bool has_contents(const cset_algorithm *algorithm) {
     const spec *named = spec_of_algorithm(algorithm);
     return named && named->read_state;
@@ -94,10 +99,9 @@ bool is_lock(const cset_algorithm *algorithm) {
 cset_result spec_result(const cset_algorithm *algorithm, const cset_operation *code,
                         cset_result given) {
     const spec *named = spec_of_algorithm(algorithm);
-    named = named && named->like ? named->like : named;
     const cset_operation *row =
         named && named->meaning ? spec_operation_named(named, code->name) : NULL;
-    return row ? named->meaning(row, given) : given;
+    return row ? named->meaning(named, row, given) : given;
 }
 
 const cset_operation *spec_operation_named(const spec *self, const char *name) {

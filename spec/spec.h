@@ -57,7 +57,7 @@ struct spec {
     /* It is a set, whose required operations spec/per_key/ judges in linear time. */
     bool is_per_key;
     /* Optional: the result that an implementation's stands for. */
-    cset_result (*meaning)(const cset_operation *row, cset_result given);
+    cset_result (*meaning)(const spec *self, const cset_operation *row, cset_result given);
     /* For a queue or a stack: the past tenses of its two operations, and which value leaves. */
     const char *added, *removed;
     bool newest_first;
@@ -95,6 +95,8 @@ const spec *spec_named(const char *name);
 const spec *spec_of_trace(const trace_header *header);
 /* What the algorithm claims to implement. NULL if it is judged only against its own code. */
 const spec *spec_of_algorithm(const cset_algorithm *algorithm);
+/* What shapes its scenarios: its specification, or the named one that its reference is like. */
+const spec *kind_of_algorithm(const cset_algorithm *algorithm);
 /* Whether its specification can read what it holds. */
 bool has_contents(const cset_algorithm *algorithm);
 bool is_lock(const cset_algorithm *algorithm);

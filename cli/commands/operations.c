@@ -5,6 +5,7 @@
 #include "cli/common/json.h"
 #include "cli/session/move.h"
 #include "cli/session/words.h"
+#include "spec/spec.h"
 
 static void tell_result(move *made, cJSON *results, operation op) {
     cset_result result = machine_view(session_machine(made->current), 0).result;
@@ -117,7 +118,7 @@ static bool contents_are_settled(const session *current) {
     for (uint32_t thread = 0; thread < machine_threads(running); thread++)
         if (machine_view(running, thread).started)
             return false;
-    return session_algorithm(current)->set_operations && !machine_fault(running);
+    return has_contents(session_algorithm(current)) && !machine_fault(running);
 }
 
 static void tell_contents(move *made) {
@@ -171,6 +172,7 @@ COMMAND(contents, .name = "contents", .group = GROUP_STRUCTURE, .rank = 20,
         .summary = "find the keys that the set holds, and put that in the trace",
         .help = "It searches a copy of the structure for every key that the run has named. The\n"
                 "auditor must then explain these contents too, which exposes a lost update.\n"
+                "A queue or a stack is drained instead, and its values are listed oldest first.\n"
                 "No operation may be running.\n"
                 "\n"
                 "In a list of thousands it deletes each key from the copy once it is found, to\n"

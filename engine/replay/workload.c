@@ -1,6 +1,8 @@
 #include "engine/replay/workload.h"
 
+#include "engine/object_programs.h"
 #include "engine/registry.h"
+#include "spec/spec.h"
 
 enum { PERCENT = 100, LONG_WORKLOAD = 10000, PILOT_OPERATIONS = 500 };
 
@@ -51,10 +53,29 @@ static run_outcome run_solo_round(recording *run, cset_key key) {
     return outcome;
 }
 
+/* It goes on from the values that the run has added and removed so far. */
+static object_load object_load_after(const recording *run, uint32_t threads) {
+    object_load load = object_load_of(machine_setup(recording_machine(run)), threads);
+    ARRAY_EACH(next, recording_events(run)) {
+        if (next->kind == EV_INVOKE && next->key.kind == VALUE_INTEGER) {
+            load.held++;
+            if (next->key.number > load.last_value)
+                load.last_value = next->key.number;
+        }
+        load.held -= load.held && next->kind == EV_RETURN && next->value.kind == VALUE_INTEGER;
+    }
+    return load;
+}
+
 static run_outcome run_threads(recording *run, const workload *load, rng *random) {
+    const cset_algorithm *algorithm = algorithm_of(run);
+    bool has_rules = has_program_rules(algorithm);
+    object_load object = has_rules ? object_load_after(run, load->threads) : (object_load){0};
     for (uint32_t thread = 1; thread <= load->threads; thread++)
-        for (uint64_t i = 0; i < load->operations; i++)
-            recording_give(run, thread, random_operation(algorithm_of(run), load, random));
+        for (uint64_t i = 0; i < program_length(algorithm, load->operations); i++)
+            recording_give(run, thread,
+                           has_rules ? draw_object_operation(&object, thread - 1, i, random)
+                                     : random_operation(algorithm, load, random));
     return run_randomly(run, random);
 }
 
@@ -87,7 +108,7 @@ run_outcome run_workload(recording *run, const workload *load, problem *why) {
     tell_outcome(run, outcome, &story);
     problem_set(why, "%s", text_string(&story));
     text_free(&story);
-    if (outcome.status == RUN_DONE && is_set)
+    if (outcome.status == RUN_DONE && has_contents(algorithm_of(run)))
         recording_contents(run, why);
     return outcome;
 }

@@ -18,7 +18,8 @@ void judge_contents(partition_searcher *self, uint32_t state) {
     pool_id history = state_at(&self->states, state)[PART_HISTORY];
     if (context->watcher)
         return;
-    if (!spec_of_algorithm(context->start.algorithm) && !self->current->key.statuses[0])
+    if (!has_contents(context->start.algorithm) && !is_lock(context->start.algorithm) &&
+        !self->current->key.statuses[0])
         judge_final_state(self, state);
     state_load(self->now, state_at(&self->states, state));
     spec_state contents = {0};
@@ -39,7 +40,7 @@ void judge_contents(partition_searcher *self, uint32_t state) {
         /* No thread can run cset_check, so only reading the contents shows what it does. */
         const cset_algorithm *algorithm = context->start.algorithm;
         bool checks =
-            own_check_of(algorithm) && (result == MOVE_FAULTED || !spec_of_algorithm(algorithm));
+            own_check_of(algorithm) && (result == MOVE_FAULTED || !has_contents(algorithm));
         candidate_end_with(note_candidate(self, kind, state),
                            checks ? THEN_CONTENTS : THEN_SEARCHES, 0);
         return;

@@ -1,5 +1,6 @@
 #include "explore/bfs/starts.h"
 
+#include "engine/object_programs.h"
 #include "engine/registry.h"
 #include "explore/scenario/scope.h"
 
@@ -41,7 +42,8 @@ bool starts_find(start_list *self, search_context *context, budget *limits, bool
     states_clear(&self->states, state_width(context), 0);
     search_state *scratch = state_new(context);
     bool built = add_start(self, scratch, setup_copy(&context->start), why);
-    grows &= takes_initial_keys(context->start.algorithm);
+    grows &= takes_initial_keys(context->start.algorithm) &&
+ !has_program_rules(context->start.algorithm);
     for (size_t i = 0; grows && i < self->setups.count && budget_check(limits, context); i++)
         add_larger(self, scratch, i, &context->keys);
     state_free(scratch);

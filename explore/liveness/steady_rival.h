@@ -10,5 +10,7 @@
 /* Tries each pair of the `menu`. If true, the caller frees `found`. */
 bool starve_by_steady_rival(const setup *start, operation victim, const program *menu,
                             counterexample *found);
+/* The same at a lock, where the victim steps only while the rival holds it. */
+bool starve_at_lock(const setup *start, counterexample *found);
 
 #endif

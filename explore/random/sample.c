@@ -4,12 +4,14 @@
 
 #include "base/memory_limit.h"
 #include "base/parallel.h"
+#include "engine/object_programs.h"
 #include "engine/registry.h"
 #include "explore/random/pct.h"
 #include "explore/scenario/scope.h"
 #include "explore/witness/confirm.h"
 #include "explore/witness/run_audit.h"
 #include "report/properties.h"
+#include "spec/spec.h"
 #include "spec/spec.h"
 
 enum { PILOTS = 4, SMALLEST_BATCH = 32, LARGEST_BATCH = 1024, STEPS_IN_BATCH = 1 << 20 };
@@ -51,7 +53,8 @@ void draw_keys(key_list *drawn, int64_t keys, uint64_t eighths, rng *random) {
 }
 
 static void draw_setup(setup *start, const search_options *bounds, rng *random) {
-    if (!bounds->given_initial && takes_initial_keys(start->algorithm))
+    if (!bounds->given_initial && takes_initial_keys(start->algorithm) &&
+        !has_program_rules(start->algorithm))
         draw_keys(&start->initial, bounds->keys, 1 + rng_below(random, 7), random);
     unsigned tallest = tallest_in(bounds);
     for (unsigned i = 0; i < bounds->keys && i < CHOSEN_HEIGHTS; i++)
@@ -88,6 +91,14 @@ scenario random_scenario(const search_options *bounds, rng *random) {
     draw_setup(&drawn.start, bounds, random);
     key_window keys = draw_window(bounds->keys, random);
     ARRAY_RESIZE(&drawn.programs, bounds->threads);
+    if (has_program_rules(drawn.start.algorithm)) {
+        object_load load = object_load_of(&drawn.start, bounds->threads);
+        for (unsigned thread = 0; thread < bounds->threads; thread++)
+            for (size_t i = 0; i < program_length(load.algorithm, bounds->operations); i++)
+                ARRAY_PUSH(&drawn.programs.items[thread],
+                           draw_object_operation(&load, thread, i, random));
+        return drawn;
+    }
     ARRAY_EACH(own, &drawn.programs) {
         for (unsigned i = 0; i < bounds->operations; i++)
             if (is_lock(drawn.start.algorithm))
@@ -108,7 +119,7 @@ recording *sample_begin(sample *made, bool drew_keys) {
         ARRAY_FREE(own);
     ARRAY_RESIZE(&scene->programs, 1);
     ARRAY_EACH(key, &scene->start.initial)
-        ARRAY_PUSH(&scene->programs.items[0], {operation_at(scene->start.algorithm, 0), *key});
+        ARRAY_PUSH(&scene->programs.items[0], {filling_operation(scene->start.algorithm), *key});
     scene->start.initial.count = 0;
     return scenario_begin(scene, &made->why);
 }
@@ -146,7 +157,7 @@ static void judge_as_one_more_search(sample *made) {
 void sample_judge(sample *made, recording *run, property_set checks) {
     const machine *simulator = recording_machine(run);
     const cset_algorithm *algorithm = machine_setup(simulator)->algorithm;
-    made->played.contents = algorithm->set_operations && made->state == SAMPLE_JUDGED &&
+    made->played.contents = has_contents(algorithm) && made->state == SAMPLE_JUDGED &&
                             !machine_fault(simulator) && !machine_stuck(simulator, NULL);
     bool lost = made->played.contents && !recording_contents(run, &made->why);
     if (!audit_run(run, "sample", checks, &made->judged, &made->why)) {

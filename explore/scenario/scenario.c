@@ -1,6 +1,7 @@
 #include "explore/scenario/scenario.h"
 
 #include "engine/registry.h"
+#include "spec/spec.h"
 
 scenario scenario_copy(const scenario *from) {
     scenario copy = {.start = setup_copy(&from->start)};
@@ -20,9 +21,24 @@ void scenario_free(scenario *self) {
 void scenario_add_searches(scenario *self, const key_list *keys) {
     if (!self->programs.count)
         ARRAY_PUSH(&self->programs, (program){0});
+    const cset_algorithm *algorithm = self->start.algorithm;
+    const spec *kind = kind_of_algorithm(algorithm);
+    if (holds_values(kind) || kind == &counter_spec) {
+        size_t row = holds_values(kind) ? REMOVE_VALUE : GET_COUNT;
+        for (size_t i = 0; i <= keys->count; i++)
+            ARRAY_PUSH(&self->programs.items[0],
+                       {operation_named(algorithm, kind->operations[row].name), 0});
+        return;
+    }
     ARRAY_EACH(key, keys)
-        ARRAY_PUSH(&self->programs.items[0],
-                   {&self->start.algorithm->set_operations[OP_SEARCH], *key});
+        ARRAY_PUSH(&self->programs.items[0], {operation_named(algorithm, "search"), *key});
+}
+
+void scenario_complete_rounds(scenario *self) {
+    const char *release = lock_spec.operations[RELEASE_LOCK].name;
+    ARRAY_EACH(own, &self->programs)
+        if (own->count % 2)
+            ARRAY_PUSH(own, {operation_named(self->start.algorithm, release), 0});
 }
 
 recording *scenario_begin(const scenario *self, problem *why) {

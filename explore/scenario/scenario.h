@@ -34,8 +34,11 @@ scenario scenario_copy(const scenario *from);
 void scenario_free(scenario *self);
 /* Those in the initial set and the programs, sorted. The caller frees them. */
 key_list keys_of(const scenario *scene);
-/* Gives thread A a search for each key, after its other operations. */
+/* Gives thread A what reads the contents, after its other operations: a search for each key, or
+ * enough removals to drain those values. */
 void scenario_add_searches(scenario *self, const key_list *keys);
+/* Gives a release to each of a lock's threads whose program ends with an acquire. */
+void scenario_complete_rounds(scenario *self);
 /* A run in which each thread has its program and none has stepped. NULL as for recording_new. */
 recording *scenario_begin(const scenario *self, problem *why);
 

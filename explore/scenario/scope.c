@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "engine/registry.h"
 #include "spec/spec.h"
 
 enum { USUAL_TALLEST = 2 };
@@ -39,9 +40,16 @@ bool next_heights(setup *start, unsigned keys, unsigned tallest) {
 }
 
 const char *own_specification_note(const cset_algorithm *algorithm) {
-    if (algorithm->set_operations ? !algorithm->operations : spec_of_algorithm(algorithm) != NULL)
+    const spec *named = spec_of_algorithm(algorithm);
+    if (named && named->context)
+        return intern_format("its specification is %s, run alone", named->name);
+    if (named && !operation_at(algorithm, named->required))
         return NULL;
-    return algorithm->set_operations
+    if (holds_values(named))
+        return intern_format("beyond %s and %s, its specification is its own code run alone",
+                             named->operations[ADD_VALUE].name,
+                             named->operations[REMOVE_VALUE].name);
+    return named
                ? "beyond insert, delete and search, its specification is its own code run alone"
                : "its specification is its own code run alone, so a fault that shows with one "
                  "thread goes unnoticed";
@@ -58,6 +66,20 @@ static void add_initial(text *to, const key_list *keys) {
     text_add(to, "}");
 }
 
+static void tell_bounds(const search_options *options, text *words) {
+    const cset_algorithm *algorithm = options->scene.start.algorithm;
+    const spec *kind = kind_of_algorithm(algorithm);
+    text_add(words, "%u thread%s × %u %s%s", options->threads, plural(options->threads),
+             options->operations, is_lock(algorithm) ? "round" : "operation",
+             plural(options->operations));
+    if (holds_values(kind) || kind == &counter_spec)
+        text_add(words, " on a %s", kind->name);
+    else if (!is_lock(algorithm))
+        text_add(words, " on %u key%s", options->keys, plural(options->keys));
+    if (holds_values(kind) && algorithm->capacity)
+        text_add(words, " that is never filled past %u", algorithm->capacity);
+}
+
 void tell_scope(const search_options *options, text *words) {
     const char *separator = "";
     ARRAY_EACH(given, &options->scene.programs) {
@@ -65,11 +87,11 @@ void tell_scope(const search_options *options, text *words) {
         print_program(words, given->items, given->count);
         separator = given->count ? " ‖ " : separator;
     }
+    const cset_algorithm *algorithm = options->scene.start.algorithm;
     if (!options->scene.programs.count)
-        text_add(words, "%u thread%s × %u operation%s on %u key%s", options->threads,
-                 plural(options->threads), options->operations, plural(options->operations),
-                 options->keys, plural(options->keys));
-    if (options->scene.programs.count || options->given_initial) {
+        tell_bounds(options, words);
+    if ((options->scene.programs.count || options->given_initial) &&
+        (!spec_of_algorithm(algorithm) || takes_initial_keys(algorithm))) {
         text_add(words, " ");
         add_initial(words, &options->scene.start.initial);
     }

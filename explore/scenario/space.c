@@ -4,6 +4,7 @@
 #include "engine/registry.h"
 #include "explore/scenario/scope.h"
 #include "explore/traced/names.h"
+#include "spec/spec.h"
 
 enum { MAX_KEYS = 7 };
 #define MAX_NUMBERS 1e12
@@ -65,6 +66,8 @@ static program all_operations(const cset_algorithm *algorithm, unsigned count) {
 
 bool scenario_space_init(scenario_space *self, const search_options *options, problem *why) {
     *self = (scenario_space){.threads = options->threads, .operations = options->operations};
+    if (is_lock(options->scene.start.algorithm))
+        return FAIL(why, "a lock's operations cannot be combined freely; give them with --thread");
     if (options->keys > MAX_KEYS && !options->given_initial)
         return FAIL(why, "every initial set of more than %d keys is too many", MAX_KEYS);
     self->choices = all_operations(options->scene.start.algorithm, options->keys);

@@ -20,10 +20,12 @@
 #include <string.h>
 
 #include "base/parallel.h"
+#include "engine/object_programs.h"
 #include "explore/random/sample.h"
 #include "explore/search/search.h"
 #include "explore/witness/confirm.h"
 #include "report/properties.h"
+#include "spec/spec.h"
 
 enum {
     MAX_SMALL_THREADS = 4,
@@ -104,8 +106,17 @@ static void adopt_steps(counterexample *example, const recording *run) {
             schedule_add_step(&example->steps, recording_entry(run, i)->thread);
 }
 
+/* A lock that is never released, or a ring that is overfilled, would seem to deadlock. */
+static bool keeps_rules(const shrinker *self, const scenario *scene) {
+    return keeps_program_rules(&scene->start, scene->programs.items, scene->programs.count,
+                               self->broken == DEADLOCK_FREEDOM ||
+                                   self->broken == LIVELOCK_FREEDOM);
+}
+
 /* If so, its steps become just those that were taken. */
 static bool still_fails(shrinker *self, counterexample *trial) {
+    if (keeps_rules(self, &self->best->scene) && !keeps_rules(self, &trial->scene))
+        return false;
     example_size size = size_of_example(trial);
     recording *run = counterexample_confirm(trial, self->broken, NULL);
     self->effort -= (int64_t)(1 + size.steps + size.operations + size.initial_keys);
@@ -409,7 +420,10 @@ static void shrink_scenario(shrinker *self) {
             shrunk |= drop_stretches(self, most);
         for (size_t most = self->best->scene.start.initial.count; most > 0; most /= 2)
             shrunk |= drop_initial_keys(self, most);
-        shrunk |= merge_neighbouring_keys(self);
+        if (is_lock(self->best->scene.start.algorithm))
+            shrunk |= drop_stretches(self, 2);
+        if (!has_program_rules(self->best->scene.start.algorithm))
+            shrunk |= merge_neighbouring_keys(self);
         shrunk |= number_keys_from_one(self);
     }
 }
@@ -481,7 +495,7 @@ static uint64_t longest_turn(shrinker *self, const schedule *turns, uint32_t thr
            machine_state(simulator, thread) == THREAD_READY;
          steps++)
         recording_step(run, thread);
-    *settled = machine_setup(simulator)->algorithm->set_operations && !machine_fault(simulator);
+    *settled = has_contents(machine_setup(simulator)->algorithm) && !machine_fault(simulator);
     for (uint32_t each = 0; each < machine_threads(simulator); each++)
         *settled &= !machine_view(simulator, each).started;
     self->effort -= (int64_t)recording_position(run);
@@ -567,6 +581,12 @@ static shrinker shrinker_of(counterexample *example, property_id id, bool keeps_
                       deadline};
 }
 
+/* A search gives only the operations that have begun. */
+static void complete_rounds(shrinker *self) {
+    if (is_lock(self->best->scene.start.algorithm) && !keeps_rules(self, &self->best->scene))
+        scenario_complete_rounds(&self->best->scene);
+}
+
 /* Those whose example is larger than the smallest that needs these bounds. */
 static property_set improvable(const search_options *smaller, property_set violated,
                                const counterexample *examples) {
@@ -595,6 +615,7 @@ static bool search_within(search_options smaller, property_set violated, counter
     PROPERTY_EACH(id, wanted & violated_in(&result.report)) {
         counterexample found = counterexample_copy(&result.examples[id]);
         shrinker inner = shrinker_of(&found, id, smaller.given_initial, deadline);
+        complete_rounds(&inner);
         shrink_scenario(&inner);
         shrinker outer = shrinker_of(&examples[id], id, smaller.given_initial, deadline);
         offer(&outer, &found);
@@ -628,6 +649,7 @@ static void search_smaller_bounds(const search_options *bounds, property_set vio
 
 void shrink_example(counterexample *example, property_id broken, bool keeps_keys, double deadline) {
     shrinker self = shrinker_of(example, broken, keeps_keys, deadline);
+    complete_rounds(&self);
     shrink_scenario(&self);
     self = shrinker_of(example, broken, keeps_keys, deadline);
     shrink_schedule(&self);

@@ -1,5 +1,6 @@
 #include "explore/state/context.h"
 
+#include "engine/object_programs.h"
 #include "engine/registry.h"
 #include "spec/spec.h"
 
@@ -46,12 +47,38 @@ static bool is_within(const char *name, unsigned number, unsigned most, problem 
            FAIL(why, "an exhaustive search takes 1 to %u %s, not %u", most, name, number);
 }
 
+/* Each place of each program has a value of its own, so only a lock's threads share their plans. */
+static void plan_object(search_context *self, const search_options *options, bool shared) {
+    object_load load = object_load_of(&self->start, options->threads);
+    size_t length = program_length(load.algorithm, options->operations);
+    for (; self->threads < options->threads; self->threads++) {
+        plan places[2 * MAX_SEARCH_OPERATIONS];
+        for (size_t place = 0; place < length; place++) {
+            program choices = object_choices(&load, self->threads, place);
+            unsigned first = (unsigned)self->menu.count;
+            if (choices.count == 1)
+                first = menu_place(self, choices.items[0]);
+            for (size_t i = 0; choices.count > 1 && i < choices.count; i++)
+                ARRAY_PUSH(&self->menu, choices.items[i]);
+            places[place] = (plan){(uint16_t)first, .count = (uint16_t)choices.count};
+            ARRAY_FREE(&choices);
+        }
+        unsigned *first = &self->first_plans[self->threads];
+        for (size_t place = length; place-- > 0;)
+            *first = plan_for(self, places[place].first, places[place].count, *first, shared);
+    }
+}
+
 static bool plan_bounds(search_context *self, const search_options *options, bool shared,
                         problem *why) {
     if (!is_within("threads", options->threads, MAX_SEARCH_THREADS, why) ||
         !is_within("operations a thread", options->operations, MAX_SEARCH_OPERATIONS, why) ||
         !is_within("keys", options->keys, MAX_SEARCH_KEYS, why))
         return false;
+    if (has_program_rules(self->start.algorithm)) {
+        plan_object(self, options, shared);
+        return true;
+    }
     for (cset_key key = 1; key <= options->keys; key++)
         for (size_t i = 0; operation_at(self->start.algorithm, i); i++) {
             const cset_operation *code = operation_at(self->start.algorithm, i);

@@ -66,7 +66,8 @@ final_reading read_final_state(search_context *context, search_state *scratch,
     final_reading found = {0};
     int64_t linked = parts[PART_LINKED], any_key = 1;
     if (!parts[PART_HISTORY] || context->unjudged ||
-        history_allows(context, parts[PART_HISTORY], &(spec_state){&linked, 1, 0}))
+        (!spec_of_algorithm(context->start.algorithm) &&
+         history_allows(context, parts[PART_HISTORY], &(spec_state){&linked, 1, 0})))
         return found;
     own_code_spec own;
     own_code_init(&own, context);

@@ -221,8 +221,10 @@ static pool_id keep_result(linearizability_monitor *self, pool_id history, unsig
     assert(self->running[thread]);
     self->running[thread] = 0;
     size_t kept = 0;
+    bool fits_any = self->own.named == &counter_spec && result.kind == CSET_RESULT_NOTHING;
     ARRAY_EACH(next, &self->configurations)
-        if (next->results[thread] == result_word(result)) {
+        if (fits_any ? next->results[thread] != NO_EFFECT_YET
+                     : next->results[thread] == result_word(result)) {
             next->results[thread] = NO_EFFECT_YET;
             self->configurations.items[kept++] = *next;
         }
@@ -276,9 +278,10 @@ bool history_state(const search_context *context, pool_id history, size_t number
 }
 
 bool history_allows(const search_context *context, pool_id history, const spec_state *contents) {
+    const spec *named = spec_of_algorithm(context->start.algorithm);
     spec_state state;
     for (size_t i = 0; history_state(context, history, i, &state); i++)
-        if (spec_states_equal(&state, contents))
+        if (named ? spec_state_has(named, &state, contents) : spec_states_equal(&state, contents))
             return true;
     return false;
 }

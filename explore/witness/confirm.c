@@ -20,6 +20,8 @@
 #include "explore/witness/run_audit.h"
 #include "report/properties.h"
 
+#define ENDLESS_RUN_PROPERTIES (PROGRESS_PROPERTIES | PROPERTY_BIT(STARVATION_FREEDOM))
+
 enum { LONGEST_SHOWN_WHOLE = 90 }; /* rows */
 /* The machine knows any spin well before this. */
 enum { MAX_SETTLING_ROUNDS = 5000 };
@@ -28,7 +30,7 @@ enum { TESTED_LAPS = 50 };
 
 /* What the laps of a cycle came to. The masks have a bit for each of the first threads. */
 typedef struct {
-    uint64_t stepping, enabled, finishing;
+    uint64_t stepping, enabled, finishing, blocked;
 } lap_summary;
 
 static uint64_t bit_of(uint32_t thread) {
@@ -40,6 +42,7 @@ static bool take_step(recording *run, uint32_t stepper, lap_summary *seen) {
     for (uint32_t thread = 1; thread < machine_threads(simulator); thread++) {
         thread_state state = machine_state(simulator, thread);
         seen->enabled |= state == THREAD_READY || state == THREAD_SPINNING ? bit_of(thread) : 0;
+        seen->blocked |= state == THREAD_BLOCKED ? bit_of(thread) : 0;
     }
     size_t before = work_left(run, stepper);
     bool taken = recording_step(run, stepper) == STEP_TAKEN;
@@ -61,7 +64,7 @@ static bool go_round(recording *run, const schedule *cycle, unsigned count, lap_
 static void give_again(const counterexample *example, recording *run, const size_t *left_before) {
     for (uint32_t thread = 1; thread <= example->scene.programs.count; thread++) {
         const program *given = &example->scene.programs.items[thread - 1];
-        size_t again = work_left(run, thread) ? 0 : left_before[thread];
+        size_t again = left_before[thread] - work_left(run, thread);
         for (size_t i = given->count - again; i < given->count; i++)
             recording_give(run, thread, given->items[i]);
     }
@@ -84,9 +87,12 @@ static bool goes_round(const counterexample *example, recording *run, lap_summar
 }
 
 static bool cycle_breaks(const lap_summary *seen, uint32_t thread, property_id broken) {
-    if (!(seen->stepping & bit_of(thread)) || seen->finishing & bit_of(thread))
+    uint64_t served = seen->stepping | (broken == STARVATION_FREEDOM ? seen->blocked : 0);
+    if (!(served & bit_of(thread)) || seen->finishing & bit_of(thread))
         return false;
     switch (broken) {
+    case STARVATION_FREEDOM:
+        return !(seen->enabled & ~served);
     case LIVELOCK_FREEDOM:
         return !seen->finishing && seen->enabled == seen->stepping;
     case OBSTRUCTION_FREEDOM:
@@ -110,7 +116,11 @@ static void tell_cycle(const counterexample *example, const recording *run, cons
         text_add(story, "although every thread that can step does, no operation ever ends: ");
     tell_operation_of(run, example->thread, story);
     text_add(story, " %s; the steps ",
-             seen->finishing ? "starves, since operations that do end keep getting in its way"
+             broken == STARVATION_FREEDOM
+                 ? (seen->finishing ? "starves under a fair scheduler, since a rival gets the lock "
+                                      "every time"
+                                    : "never ends, although nobody else wants the lock or gets it")
+             : seen->finishing ? "starves, since operations that do end keep getting in its way"
              : alone         ? "goes round a loop for as long as the others stay stopped"
                              : "keeps trying again");
     print_schedule(story, &example->cycle);
@@ -221,7 +231,7 @@ static bool confirm(const counterexample *self, recording *run, property_id brok
     bool played = true;
     ARRAY_EACH(next, &self->steps)
         played = played && play_turn(run, *next);
-    if (has_property(PROGRESS_PROPERTIES, broken))
+    if (has_property(ENDLESS_RUN_PROPERTIES, broken))
         return played && confirm_nontermination(self, run, broken, told);
     problem ignored;
     if (self->contents || broken == DEADLOCK_FREEDOM || broken == DATA_RACE_FREEDOM)
@@ -236,6 +246,7 @@ static bool confirm(const counterexample *self, recording *run, property_id brok
 recording *counterexample_confirm(const counterexample *self, property_id broken, witness *told) {
     problem ignored;
     recording *run = scenario_begin(&self->scene, &ignored);
+    broken = broken == MUTUAL_EXCLUSION ? LINEARIZABILITY : broken;
     if (run && confirm(self, run, broken, told))
         return run;
     recording_free(run);
@@ -263,7 +274,7 @@ static char *replay_of(const recording *run, const counterexample *example, prop
         text_add_string(&commands, "; contents");
     if (has_property(HISTORY_PROPERTIES, broken))
         text_add(&commands, "; audit --check %s", property_of(broken)->name);
-    else if (!has_property(PROGRESS_PROPERTIES, broken))
+    else if (!has_property(ENDLESS_RUN_PROPERTIES, broken))
         text_add(&commands, "; audit%s", phases_notation(example->scene.start.phases));
     else if (property_of(broken)->fails_run)
         text_add(&commands, "; show; verify --check %s", property_of(broken)->name);
