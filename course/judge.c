@@ -73,7 +73,12 @@ static void judge_code(const lab *of, grade *result, const char *scratch,
     problem why;
     take_latest_tool_outcome();
     const cset_algorithm *algorithm = load_user_algorithm(result->path, &messages, &why);
-    if (!algorithm) {
+    bool loaded = algorithm;
+    if (loaded && (of->spec || algorithm->spec))
+        algorithm = algorithm_with_spec(algorithm, of->spec ? of->spec : "set", &messages, &why);
+    if (loaded && !algorithm) {
+        grade_reject(result, GRADE_REFUSED, "%s", why.message);
+    } else if (!algorithm) {
         grade_status status = status_of_unloadable(scratch, &why);
         grade_reject(result, status, "%s\n%.*s", why.message, LONGEST_MESSAGES,
                      text_string(&messages));
@@ -146,7 +151,10 @@ static bool check_operation(const char *words, problem *why) {
 }
 
 bool check_gradable(const lab *of, const grading_options *options, problem *why) {
-    bool fine = true;
+    text messages = {0};
+    bool fine =
+        !of->spec || !is_user_path(of->spec) || load_user_algorithm(of->spec, &messages, why);
+    text_free(&messages);
     ARRAY_EACH(item, &of->rubric)
         fine = fine && check_operation(item->stopped, why) && check_operation(item->passes, why);
     if (of->kind == LAB_SCHEDULE) {

@@ -2,12 +2,14 @@
 
 #include <string.h>
 
+#include "base/characters.h"
 #include "base/files.h"
 #include "base/json.h"
 #include "base/suggest.h"
 #include "engine/replay/notation.h"
 #include "explore/search/search.h"
 #include "report/property_list.h"
+#include "spec/spec.h"
 
 enum { USUAL_ORDER = 1000, USUAL_POINTS = 10, MAX_POINTS = 1000000 };
 enum { USUAL_STEPS = 200000000, USUAL_RUNS = 300 };
@@ -89,7 +91,7 @@ static bool read_item(const cJSON *object, rubric_item *item, problem *why) {
         !read_string(object, "passes", &item->passes, why) ||
         (holds && !properties_parse(holds, TRACE_PROPERTIES, &item->holds, why)))
         return false;
-    if (item->holds & ~SEARCH_PROPERTIES)
+    if (item->holds & ~(SEARCH_PROPERTIES | LOCK_PROPERTIES))
         return FAIL(why, "\"holds\" takes the SP properties, linearizability, safety and progress");
     if (!item->stopped != !item->passes)
         return FAIL(why, "\"stopped\" and \"passes\" go together");
@@ -98,19 +100,36 @@ static bool read_item(const cJSON *object, rubric_item *item, problem *why) {
     return item->name || FAIL(why, "it has no \"name\"");
 }
 
+static bool read_spec(const cJSON *top, lab *self, problem *why) {
+    if (!read_string(top, "spec", &self->spec, why))
+        return false;
+    if (self->spec && has_ending(self->spec, ".c"))
+        self->spec = intern_format("%s/%s", self->folder, self->spec);
+    else if (self->spec && spec_named(self->spec) == &set_spec)
+        self->spec = NULL;
+    else if (self->spec && !spec_named(self->spec))
+        return FAIL(why, "\"spec\" must be " SPEC_CHOICES);
+    return true;
+}
+
 static bool read_code_lab(const cJSON *top, lab *self, problem *why) {
     search_bounds bounds = {2, 1, 3};
     symbol structure = "list";
-    if (!check_members(top,
-                       "kind order algorithm initial structure bounds steps runs may_walk_again "
-                       "rubric",
-                       why) ||
+    if (!check_members(
+            top,
+            "kind order algorithm initial structure spec bounds steps runs may_walk_again "
+            "rubric",
+            why) ||
         !read_bounds(top, &bounds, why) || !read_string(top, "structure", &structure, why) ||
         !read_count(top, "steps", LARGEST_INTEGER, &self->steps, why) ||
         !read_count(top, "runs", LARGEST_INTEGER, &self->runs, why) ||
         !read_switch(top, "may_walk_again", &self->may_walk_again, why))
         return false;
-    if (!structure_named(structure, &self->structure) || !is_set_structure(self->structure))
+    if (!read_spec(top, self, why))
+        return false;
+    if (self->spec && !json_member(top, "structure"))
+        self->structure = CSET_OBJECT;
+    else if (!structure_named(structure, &self->structure) || !is_set_structure(self->structure))
         return FAIL(why,
                     "\"structure\" must be list, hash, skiplist, internal-bst or external-bst");
     const cJSON *rubric = json_member(top, "rubric");

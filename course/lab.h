@@ -44,6 +44,7 @@ typedef struct {
     bool loses_insert; /* only this way of breaking linearizability counts */
 
     cset_structure structure;
+    symbol spec;   /* a name or a reference's path, if it is not a set; the student has no say */
     int64_t steps; /* the budget of each search */
     int64_t runs;  /* random ones that follow each search, on more threads and keys */
     bool may_walk_again;

@@ -89,7 +89,8 @@ static void sample_for(const item_judge *self, size_t first, verify_options opti
     const item_grade *earned = self->result->items.items;
     options.samples = (uint64_t)self->of->runs;
     options.seed = RANDOM_SEED;
-    options.search.threads = RANDOM_THREADS;
+    if (!asks_thread_id(self->algorithm) || self->algorithm->set_operations)
+        options.search.threads = RANDOM_THREADS;
     options.search.operations = RANDOM_OPERATIONS;
     options.search.keys = RANDOM_KEYS;
     options.search.checks = 0;

@@ -158,6 +158,8 @@ bool passes_screening(const lab *which, const cset_algorithm *algorithm, grade *
                      structures[structure].name, structures[which->structure].name);
         return false;
     }
+    if (which->spec) /* the guards are for a set's phases and answers */
+        return true;
     setup start = {.algorithm = algorithm};
     bool fine = try_all_alone(which, &start, result);
     for (uint64_t seed = 1; fine && seed <= RANDOM_RUNS; seed++)

@@ -73,7 +73,8 @@ trace_header setup_header(const setup *start) {
         trace_header_name_spec(&header, named->name);
     map listed = {0};
     ARRAY_EACH(key, &start->initial)
-        if (map_put(&listed, (uint64_t)*key)->number++ == 0 || holds_values(kind_of_algorithm(algorithm)))
+        if (map_put(&listed, (uint64_t)*key)->number++ == 0 ||
+            holds_values(kind_of_algorithm(algorithm)))
             ARRAY_PUSH(&header.initial, *key);
     map_free(&listed);
     return header;

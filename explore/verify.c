@@ -12,11 +12,13 @@
 #include "engine/coverage.h"
 #include "explore/follow_up/capacity.h"
 #include "explore/follow_up/follow_up.h"
+#include "explore/liveness/lock_rounds.h"
 #include "explore/random/sample.h"
 #include "explore/scenario/traits.h"
 #include "explore/shrink/shrink.h"
 #include "explore/witness/run_audit.h"
 #include "report/properties.h"
+#include "spec/spec.h"
 
 enum { PLAIN_SAMPLES = 1500, PROBING_STEPS = 100000 };
 enum { WIDER_SAMPLES = 400, WIDER_OPERATIONS = 4, WIDER_KEYS = 7 };
@@ -79,7 +81,7 @@ static bool sample_plain(const verify_options *options, double deadline, search_
 /* No run shows progress, and SP1-SP10 are findings, worth the auditor's time only if asked for. */
 static property_set followed_checks(const verify_options *options) {
     property_set of_a_run = options->search.checks & ~PROGRESS_PROPERTIES & ~HISTORY_PROPERTIES;
-    return (of_a_run & (FAILURES | options->asked)) | ALWAYS_CHECKED;
+    return (of_a_run & ~LOCK_PROPERTIES & (FAILURES | options->asked)) | ALWAYS_CHECKED;
 }
 
 /* Memory safety says little of code whose nodes were never freed. */
@@ -108,7 +110,24 @@ static void warn_if_unreliable(const search_options *bounds, algorithm_report *j
     search_result_free(&probed);
 }
 
-bool verify(const verify_options *options, search_result *result, problem *why) {
+static void judge_starvation(const verify_options *options, double deadline,
+                             search_result *result) {
+    const search_options *bounds = &options->search;
+    finding *found = &result->report.findings[STARVATION_FREEDOM];
+    if (options->samples || bounds->scene.programs.count) {
+        found->note = copy_string("needs endless rounds: verify without --random and --thread");
+    } else if (violated_in(&result->report) & PROPERTY_BIT(MEMORY_SAFETY) ||
+               (result->ending && result->ending != SEARCH_UNBOUNDED)) {
+        found->verdict = UNKNOWN;
+        found->note =
+            format_string("the search was cut short, since %s",
+                          result->ending ? result->cause.message : "a failure had been found");
+    } else {
+        judge_lock_rounds(bounds, deadline, result);
+    }
+}
+
+static bool verify_checks(const verify_options *options, search_result *result, problem *why) {
     search_options chosen = options->search;
     const search_options *bounds = &chosen;
     double deadline = deadline_of(bounds);
@@ -134,7 +153,7 @@ bool verify(const verify_options *options, search_result *result, problem *why) 
     /* The Ctrl-C that ended the search spares the shrinking, and a second one ends that. */
     bool stopped = stop_requested();
     request_stop(false);
-    PROPERTY_EACH(id, beyond)
+    PROPERTY_EACH(id, beyond & ~PROPERTY_BIT(STARVATION_FREEDOM))
         shrink_example(&result->examples[id], id, false, deadline);
     shrink(bounds, within, result->examples, deadline);
     if (stopped)
@@ -142,5 +161,44 @@ bool verify(const verify_options *options, search_result *result, problem *why) 
 
     PROPERTY_EACH(id, within | beyond)
         counterexample_tell(&result->examples[id], id, &result->report.findings[id]);
+    return true;
+}
+
+/* The searches know mutual exclusion as the linearizability of a lock. */
+static void name_exclusion(search_result *result, property_set asked) {
+    finding *known = &result->report.findings[LINEARIZABILITY];
+    finding *named = &result->report.findings[MUTUAL_EXCLUSION];
+    *named = (finding){known->verdict, known->cases,
+                       .note = known->note ? copy_string(known->note) : NULL};
+    if (known->verdict == VIOLATED) {
+        result->examples[MUTUAL_EXCLUSION] =
+            counterexample_copy(&result->examples[LINEARIZABILITY]);
+        counterexample_tell(&result->examples[MUTUAL_EXCLUSION], MUTUAL_EXCLUSION, named);
+    }
+    if (has_property(asked, LINEARIZABILITY))
+        return;
+    finding_free(known);
+    *known = (finding){0};
+    result->report.checked &= ~PROPERTY_BIT(LINEARIZABILITY);
+}
+
+bool verify(const verify_options *options, search_result *result, problem *why) {
+    const cset_algorithm *algorithm = options->search.scene.start.algorithm;
+    property_set asked = options->search.checks;
+    bool excludes = is_lock(algorithm) && has_property(asked, MUTUAL_EXCLUSION);
+    verify_options chosen = *options;
+    chosen.search.checks &=
+        ~(is_lock(algorithm) ? PROPERTY_BIT(MUTUAL_EXCLUSION) : LOCK_PROPERTIES);
+    chosen.search.checks |= excludes ? PROPERTY_BIT(LINEARIZABILITY) : 0;
+    if (algorithm->max_threads &&
+        (chosen.search.scene.programs.count ? chosen.search.scene.programs.count
+                                            : chosen.search.threads) > algorithm->max_threads)
+        return FAIL(why, "%s is for at most %u threads", algorithm->name, algorithm->max_threads);
+    if (!verify_checks(&chosen, result, why))
+        return false;
+    if (excludes)
+        name_exclusion(result, asked);
+    result->report.checked |= asked & LOCK_PROPERTIES;
+    note_object(algorithm, &result->report);
     return true;
 }

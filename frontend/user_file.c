@@ -14,6 +14,8 @@
 #include "engine/registry.h"
 #include "frontend/cset_h/compiler.h"
 #include "frontend/plain_c/bind/native_build.h"
+#include "frontend/reference.h"
+#include "spec/spec.h"
 
 enum { MAX_INCLUDES = 200 };
 
@@ -95,6 +97,11 @@ static uint64_t hash_files(const char *path, const plain_file *plain, path_list 
 path_list user_algorithm_files(const char *path) {
     path_list files = {0};
     hash_files(path, NULL, &files);
+    ARRAY_EACH(file, &loaded) {
+        const char *own = (*file)->algorithm.spec;
+        if ((*file)->algorithm.file == intern(path) && own && is_user_path(own))
+            note_file(&files, intern(own));
+    }
     return files;
 }
 
@@ -107,7 +114,7 @@ static uint64_t file_fingerprint(const char *path, const plain_file *plain) {
 
 static const user_file *file_of(const cset_algorithm *algorithm) {
     ARRAY_EACH(file, &loaded) {
-        if (&(*file)->algorithm == algorithm)
+        if (&(*file)->algorithm == algorithm || &(*file)->algorithm == algorithm->original)
             return *file;
     }
     return NULL;
@@ -149,7 +156,8 @@ static bool check_file(const char *path, problem *why) {
     return S_ISREG(about.st_mode) || FAIL(why, "%s is not a C file", path);
 }
 
-const cset_algorithm *load_user_algorithm(const char *path, text *messages, problem *why) {
+/* As the file has it, before its specification is looked up. */
+static cset_algorithm *load_file(const char *path, text *messages, problem *why) {
     if (!check_file(path, why))
         return NULL;
     path = intern(path);
@@ -171,8 +179,49 @@ const cset_algorithm *load_user_algorithm(const char *path, text *messages, prob
     made.algorithm = *compiled;
     made.algorithm.name = choose_name(made.plain ? NULL : compiled->name, path);
     made.algorithm.file = path;
+    const char *own = compiled->spec;
+    if (own && is_user_path(own) && own[0] != '/')
+        made.algorithm.spec = intern_format("%.*s%s", (int)(base_name(path) - path), path, own);
     ARRAY_PUSH(&loaded, copy_bytes(&made, sizeof made));
     return &ARRAY_LAST(&loaded)->algorithm;
+}
+
+/* Makes sure that `spec_of_algorithm` finds what it names, as that is now. */
+static bool settle_spec(cset_algorithm *algorithm, text *messages, problem *why) {
+    const char *word = algorithm->spec;
+    if (word && is_user_path(word)) {
+        const cset_algorithm *reference = load_file(word, messages, why);
+        if (!reference || !register_reference(reference, why))
+            return FAIL(why, "the reference for %s: %s", algorithm->name, why->message);
+    }
+    const spec *named = spec_of_algorithm(algorithm);
+    if (word && !named)
+        return FAIL(why, "there is no spec '%.80s'; name " SPEC_CHOICES, word);
+    if (word && !spec_suits(named, algorithm, why))
+        return FAIL(why, "%s does not fit the spec %s: %s", algorithm->name, word, why->message);
+    if (algorithm->plain && holds_values(kind_of_algorithm(algorithm)))
+        algorithm->capacity = holds_values(named) ? probe_capacity(algorithm) : 0;
+    return true;
+}
+
+const cset_algorithm *load_user_algorithm(const char *path, text *messages, problem *why) {
+    cset_algorithm *algorithm = load_file(path, messages, why);
+    return algorithm && settle_spec(algorithm, messages, why) ? algorithm : NULL;
+}
+
+const cset_algorithm *algorithm_with_spec(const cset_algorithm *algorithm, const char *word,
+                                          text *messages, problem *why) {
+    static ARRAY(cset_algorithm *) copies;
+    cset_algorithm copy = *(algorithm = algorithm->original ? algorithm->original : algorithm);
+    copy.original = algorithm;
+    copy.spec = intern(word);
+    if (!settle_spec(&copy, messages, why))
+        return NULL;
+    ARRAY_EACH(known, &copies)
+        if ((*known)->original == algorithm && (*known)->spec == copy.spec)
+            return *known;
+    ARRAY_PUSH(&copies, copy_bytes(&copy, sizeof copy));
+    return ARRAY_LAST(&copies);
 }
 
 bool load_user_natively(const char *path, const char *const *flags, text *messages, problem *why) {

@@ -24,6 +24,11 @@ const cset_algorithm *load_user_algorithm(const char *path, text *messages, prob
 /* Compiles a set for real threads, as a native_loader does (native/catalog.h). */
 bool load_user_natively(const char *path, const char *const *flags, text *messages, problem *why);
 
+/* A copy of any algorithm that is judged against another specification: one that is built in, or a
+ * sequential reference at this path. It lasts as long as the process. NULL if that does not fit. */
+const cset_algorithm *algorithm_with_spec(const cset_algorithm *algorithm, const char *word,
+                                          text *messages, problem *why);
+
 /* Every file that the algorithm at `path` is built from, itself first, found without compiling it.
  * No command may write over these. The caller frees the array. */
 path_list user_algorithm_files(const char *path);

@@ -24,8 +24,8 @@ exit_status algorithm_status(const algorithm_report *judged, property_set requir
 }
 
 property_id main_violation(const algorithm_report *judged, property_set named) {
-    static const property_id worst_first[] = {MEMORY_SAFETY, LINEARIZABILITY, DEADLOCK_FREEDOM,
-                                              LIVELOCK_FREEDOM};
+    static const property_id worst_first[] = {MEMORY_SAFETY, MUTUAL_EXCLUSION, LINEARIZABILITY,
+                                              DEADLOCK_FREEDOM, LIVELOCK_FREEDOM};
     property_set violated = with_verdict(judged, VIOLATED);
     for (size_t i = 0; i < COUNT_OF(worst_first); i++)
         if (has_property(violated, worst_first[i]))

@@ -13,7 +13,7 @@
 enum { MAX_INVOLVED = 4 };
 
 typedef struct {
-    char *sentence; /* NULL if no pattern fits; the caller frees it */
+    char *sentence;                              /* NULL if no pattern fits; the caller frees it */
     const recorded_call *involved[MAX_INVOLVED]; /* the other calls that it names; then NULLs */
 } object_story;
 

@@ -72,6 +72,8 @@ struct spec {
 
 extern const spec set_spec, queue_spec, stack_spec, counter_spec, lock_spec;
 
+#define SPEC_CHOICES "set, queue, stack, counter, lock, or the .c file of a sequential reference"
+
 /* The rows of a queue or a stack, of a counter, and of a lock. */
 enum { ADD_VALUE, REMOVE_VALUE };
 enum { INCREMENT, GET_COUNT };

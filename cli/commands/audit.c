@@ -4,6 +4,7 @@
 #include "cli/page_runs.h"
 #include "cli/view/report.h"
 #include "explore/witness/run_audit.h"
+#include "spec/spec.h"
 
 static void suggest_workload(const algorithm_report *shown) {
     PROPERTY_EACH(id, shown->checked & SP_PROPERTIES)
@@ -13,11 +14,14 @@ static void suggest_workload(const algorithm_report *shown) {
         }
 }
 
-#define AUDITED (TRACE_PROPERTIES | HISTORY_PROPERTIES)
+#define AUDITED (TRACE_PROPERTIES | HISTORY_PROPERTIES | PROPERTY_BIT(MUTUAL_EXCLUSION))
 
 /* The ten properties say nothing of what is not a set. */
 static property_set usual_checks(const session *current) {
     const cset_algorithm *algorithm = session_algorithm(current);
+    if (algorithm && !algorithm->set_operations && spec_of_algorithm(algorithm))
+        return PROPERTY_BIT(is_lock(algorithm) && current->run ? MUTUAL_EXCLUSION
+                                                               : LINEARIZABILITY);
     return algorithm && !is_set_structure(algorithm->structure)
                ? BASE_POINT_PROPERTIES | PROPERTY_BIT(LINEARIZABILITY)
                : TRACE_PROPERTIES;
@@ -48,6 +52,8 @@ static exit_status run_audit(session *current, const arguments *given, problem *
     if (!judge_session(current, checks | (options.required & AUDITED), phases, &result, why))
         return interrupted_or_refused();
     result.checked |= checks | (options.required & AUDITED); /* untested, if nothing judged it */
+    if (session_algorithm(current))
+        note_object(session_algorithm(current), &result);
     report shown = {0};
     report_add(&shown, &result);
     exit_status status = present_report(&shown, &options, why);
@@ -66,7 +72,7 @@ COMMAND(audit, .name = "audit", .group = GROUP_JUDGE, .rank = 0,
                 "\n"
                 "--check chooses other properties: 'serializability' and 'base-points' stand for\n"
                 "two families, which 'explain' teaches. They run the code again, so they are\n"
-                "untested on another recorder's trace. What is not a set gets the second.\n"
+                "untested on another recorder's trace. An object with no spec gets the second.\n"
                 "\n"
                 "The exit status is 1 if the trace is not linearizable, if the run has\n"
                 "deadlocked or faulted, or if a required property is violated or untested.\n",

@@ -10,6 +10,7 @@
 #include "engine/registry.h"
 #include "engine/replay/replay.h"
 #include "engine/replay/room.h"
+#include "frontend/user_file.h"
 #include "sp_audit/audit.h"
 #include "traces/reader.h"
 
@@ -61,13 +62,13 @@ static bool take(void *context, const event *next, problem *why) {
 }
 
 /* Where it was when the trace was saved, or else beside the trace. */
-static const cset_algorithm *load_source(const char *source, const char *trace, problem *why) {
+static symbol find_source(const char *source, const char *trace, problem *why) {
     int folder = (int)(base_name(trace) - trace);
     symbol places[] = {intern(source), intern_format("%.*s%s", folder, trace, source),
                        intern_format("%.*s%s", folder, trace, base_name(source))};
     for (size_t i = 0; i < COUNT_OF(places); i++)
         if (access(places[i], F_OK) == 0)
-            return load_algorithm_file(places[i], why);
+            return places[i];
     problem_set(why, "its source, %.200s, is neither here nor beside the trace", source);
     return NULL;
 }
@@ -79,7 +80,8 @@ static const cset_algorithm *find_algorithm(const session *current, const loadin
     if (source && in_use && algorithm_path(in_use) && !strcmp(in_use->name, read->header.algorithm))
         source = algorithm_path(in_use);
     if (source)
-        return load_source(source, read->name, why);
+        return (source = find_source(source, read->name, why)) ? load_algorithm_file(source, why)
+                                                               : NULL;
     if (!algorithm_named(read->header.algorithm))
         problem_set(why, "there is no algorithm '%.80s' here", read->header.algorithm);
     return algorithm_named(read->header.algorithm);
@@ -87,6 +89,11 @@ static const cset_algorithm *find_algorithm(const session *current, const loadin
 
 static recording *run_again(const session *current, const loading *read, problem *why) {
     const cset_algorithm *algorithm = find_algorithm(current, read, why);
+    const char *chosen = json_symbol(json_member(read->header.more, "run"), "spec");
+    if (algorithm && chosen) {
+        chosen = is_user_path(chosen) ? find_source(chosen, read->name, why) : chosen;
+        algorithm = chosen ? choose_spec(algorithm, chosen, why) : NULL;
+    }
     return algorithm ? replay_trace(algorithm, &read->header, &read->events, why) : NULL;
 }
 

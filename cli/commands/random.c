@@ -5,8 +5,10 @@
 #include "cli/common/json.h"
 #include "cli/session/move.h"
 #include "cli/session/words.h"
+#include "engine/object_programs.h"
 #include "engine/replay/room.h"
 #include "engine/replay/workload.h"
+#include "spec/spec.h"
 
 enum { MAX_OPERATIONS = 2000000, PERCENT = 100 };
 
@@ -52,7 +54,13 @@ static exit_status run_run(session *current, const arguments *given, problem *wh
 static bool read_workload(const session *current, const arguments *given, workload *load,
                           problem *why) {
     int64_t threads = 4, operations = 25, range = 8, update = 50;
-    if (!flag_integer(given, "--threads", 1, MAX_THREADS - 1, &threads, why) ||
+    const setup *start = machine_setup(session_machine(current));
+    int64_t room = start->algorithm->max_threads;
+    if (asks_thread_id(start->algorithm) && !start->algorithm->set_operations)
+        threads = room && is_lock(start->algorithm) ? (room < threads ? room : threads)
+                  : start->threads                  ? start->threads
+                                                    : 2;
+    if (!flag_integer(given, "--threads", 1, room ? room : MAX_THREADS - 1, &threads, why) ||
         !flag_integer(given, "--ops", 0, MAX_OPERATIONS, &operations, why) ||
         !flag_integer(given, "--range", 1, LARGEST_INTEGER, &range, why) ||
         !flag_integer(given, "--update", 0, PERCENT, &update, why))
@@ -80,6 +88,16 @@ static bool check_length(const recording *run, const workload *load, problem *wh
 
 static void tell_workload(move *made, const workload *load) {
     size_t events = session_events(made->current)->count - made->first_event;
+    const cset_algorithm *algorithm = session_algorithm(made->current);
+    if (has_program_rules(algorithm)) {
+        move_remark(made, STATUS_FINE, "%s × %s, seed %" PRIu64 ": %s",
+                    counted(load->threads, "thread", "threads").letters,
+                    is_lock(algorithm)
+                        ? counted(load->operations, "round", "rounds").letters
+                        : counted(load->operations, "operation", "operations").letters,
+                    load->seed, counted(events, "event", "events").letters);
+        return;
+    }
     move_remark(made, STATUS_FINE,
                 "%s × %s on keys 1 to %" PRId64 ", %u%% updates, seed %" PRIu64 ": %s",
                 counted(load->threads, "thread", "threads").letters,

@@ -19,6 +19,8 @@ static exit_status run_reload(session *current, const arguments *given, problem 
         return REFUSE(why, "%s is built in; 'new mine.c --from %s' makes a copy to edit",
                       before->name, before->name);
     const cset_algorithm *edited = load_algorithm_file(before->file, why);
+    if (edited && before->original)
+        edited = choose_spec(edited, before->spec, why);
     recording *again = edited ? run_on(edited, current->run, why) : NULL;
     if (!again)
         return interrupted_or_refused();

@@ -13,7 +13,8 @@ static exit_status run_use(session *current, const arguments *given, problem *wh
                  read_setup_flags(given, &start, why);
     start.threads = (uint32_t)threads;
     if (sound && threads && !asks_thread_id(start.algorithm))
-        sound = FAIL(why, "--threads is only for plain C that has a cset_thread function");
+        sound = FAIL(why, "--threads is only for plain C that has a cset_thread function, and for "
+                          "code that uses THREAD_ID");
     if (sound && hasten_initial_keys(&start))
         print_warning("in this order so many keys would make the tree a long path, so they go in "
                       "middle first");

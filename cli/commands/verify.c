@@ -24,7 +24,8 @@ static void show_progress(void *context, search_progress now) {
 static symbol job_of(const verify_options *options, const char *whole) {
     const search_options *search = &options->search;
     const setup *start = &search->scene.start;
-    symbol words = intern_format("%s %s %s", RELEASE_NUMBER, start->algorithm->name, whole);
+    symbol words = intern_format("%s %s %s%s", RELEASE_NUMBER, start->algorithm->name, whole,
+                                 start->algorithm->original ? start->algorithm->spec : "");
     uint64_t parts[] = {hash_bytes(words, strlen(words)),
                         hash_bytes(start->heights, sizeof start->heights),
                         algorithm_fingerprint(start->algorithm), search->checks,

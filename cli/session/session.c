@@ -130,3 +130,10 @@ const cset_algorithm *load_algorithm_file(const char *path, problem *why) {
     print_compiler_messages(&said);
     return algorithm;
 }
+
+const cset_algorithm *choose_spec(const cset_algorithm *algorithm, const char *word, problem *why) {
+    text said = {0};
+    algorithm = algorithm_with_spec(algorithm, word, &said, why);
+    print_compiler_messages(&said);
+    return algorithm;
+}

@@ -75,6 +75,8 @@ void session_set_guide(session *self, guide next);
 const cset_algorithm *resolve_algorithm(const session *self, const char *word, problem *why);
 /* As load_user_algorithm, with the compiler's messages on standard error. */
 const cset_algorithm *load_algorithm_file(const char *path, problem *why);
+/* The same algorithm, judged against what the word for --spec names. */
+const cset_algorithm *choose_spec(const cset_algorithm *algorithm, const char *word, problem *why);
 /* Frees them. */
 void print_compiler_messages(text *said);
 

@@ -5,6 +5,7 @@
 
 #include "engine/registry.h"
 #include "explore/scenario/traits.h"
+#include "spec/spec.h"
 
 static void suggest_operation(const cset_algorithm *algorithm, const char *words, problem *why) {
     word_list each = split_list(words);
@@ -57,6 +58,19 @@ static bool takes_heights(const cset_algorithm *algorithm) {
            traits_of_code(algorithm).asks_heights;
 }
 
+static bool check_initial_values(const setup *start, problem *why) {
+    const spec *kind = kind_of_algorithm(start->algorithm);
+    if (!holds_values(kind))
+        return true;
+    ARRAY_EACH(value, &start->initial)
+        if (*value < 1)
+            return FAIL(why, "a %s's values are from 1, since any result below that means empty",
+                        kind->name);
+    return !start->algorithm->capacity || start->initial.count <= start->algorithm->capacity ||
+           FAIL(why, "%s holds at most %u values", start->algorithm->name,
+                start->algorithm->capacity);
+}
+
 bool read_setup_flags(const arguments *given, setup *start, problem *why) {
     key_list heights = {0};
     bool sound = flag_integers(given, "--heights", 1, CSET_MAX_HEIGHT, &heights, why) &&
@@ -68,6 +82,10 @@ bool read_setup_flags(const arguments *given, setup *start, problem *why) {
     for (size_t i = 0; sound && i < heights.count; i++)
         start->heights[i] = (uint8_t)heights.items[i];
     ARRAY_FREE(&heights);
+    if (sound && flag_given(given, "--spec"))
+        sound =
+            (start->algorithm = choose_spec(start->algorithm, flag_value(given, "--spec"), why));
+    sound = sound && check_initial_values(start, why);
     const char *scheme = flag_value(given, "--reclaim");
     return sound && (!scheme || reclaim_named(scheme, &start->reclaim, why));
 }

@@ -19,7 +19,9 @@ bool read_thread(const session *current, const char *name, uint32_t *thread, pro
 #define SETUP_FLAGS                                                                                \
     FLAG("--heights", "LIST", ARG_LIST, "of a skip list's towers for the keys 1, 2, ..."),         \
         FLAG("--reclaim", "SCHEME", ARG_TEXT,                                                      \
-             "never, epoch, hazard, refcount, immediate or reuse")
+             "never, epoch, hazard, refcount, immediate or reuse"),                                \
+        FLAG("--spec", "NAME", ARG_TEXT,                                                           \
+             "set, queue, stack, counter, lock, or a sequential .c file")
 bool read_setup_flags(const arguments *given, setup *start, problem *why);
 
 #define SEED_FLAG FLAG("--seed", "S", ARG_NUMBER, "the same seed gives the same result")

@@ -4,10 +4,12 @@
 
 #include "cli/common/terminal.h"
 #include "cli/session/scenario.h"
+#include "engine/object_programs.h"
 #include "engine/registry.h"
 #include "explore/random/sample.h"
+#include "spec/spec.h"
 
-enum { USUAL_THREADS = 2, USUAL_OPERATIONS = 2, USUAL_KEYS = 3 };
+enum { USUAL_THREADS = 2, USUAL_OPERATIONS = 2, USUAL_KEYS = 3, USUAL_OPERATIONS_ON_VALUES = 3 };
 enum { MAX_JOBS = 1024, MAX_SHARDS = 1000000, LARGEST_CURRENT_SCENARIO = 24 };
 
 static bool has_bounds(const arguments *given) {
@@ -73,10 +75,19 @@ static bool read_bounds(const arguments *given, search_options *search, problem 
     search->threads = USUAL_THREADS;
     search->operations = USUAL_OPERATIONS;
     search->keys = USUAL_KEYS;
+    const cset_algorithm *algorithm = search->scene.start.algorithm;
+    const spec *kind = kind_of_algorithm(algorithm);
+    if (holds_values(kind))
+        search->operations = USUAL_OPERATIONS_ON_VALUES;
+    if (algorithm->max_threads == 1)
+        search->threads = 1;
     ARRAY_EACH(key, &search->scene.start.initial) {
         if (*key > search->keys && *key <= most_keys)
             search->keys = (unsigned)*key;
     }
+    if ((has_program_rules(algorithm) || kind == &counter_spec) &&
+        !(search->checks & HISTORY_PROPERTIES))
+        search->keys = 1; /* or smaller searches would be repeated for each number of them */
     if (flag_count(given, "--threads", sampled ? MAX_SAMPLED_THREADS : MAX_SEARCH_THREADS,
                    &search->threads, why) &&
         flag_count(given, "--ops", sampled ? MAX_SAMPLED_OPERATIONS : MAX_SEARCH_OPERATIONS,
@@ -106,12 +117,18 @@ static bool read_checks(const arguments *given, verify_request *request, problem
     property_set all =
         SEARCH_PROPERTIES |
         (request->options.search.scene.start.algorithm->plain ? PLAIN_PROPERTIES : 0);
+    const cset_algorithm *algorithm = request->options.search.scene.start.algorithm;
+    if (is_lock(algorithm)) /* whose threads wait by design */
+        all = (all & PLAIN_PROPERTIES) | LOCK_PROPERTIES | ALWAYS_CHECKED |
+              PROPERTY_BIT(LIVELOCK_FREEDOM);
     if (!flag_properties(given, "--check", all, &request->named, why))
         return false;
-    property_set usual = all & ~(request->options.samples ? PROGRESS_PROPERTIES : 0);
+    property_set usual =
+        all &
+        ~(request->options.samples ? PROGRESS_PROPERTIES | PROPERTY_BIT(STARVATION_FREEDOM) : 0);
     property_set of_sets = SP_PROPERTIES | PROPERTY_BIT(LEAK_FREEDOM) | OPERATION_WAIT_FREEDOMS;
-    if (!is_set_structure(request->options.search.scene.start.algorithm->structure))
-        usual = (usual & ~of_sets) | BASE_POINT_PROPERTIES;
+    if (!is_set_structure(algorithm->structure))
+        usual = (usual & ~of_sets) | (spec_of_algorithm(algorithm) ? 0 : BASE_POINT_PROPERTIES);
     request->options.search.checks = ALWAYS_CHECKED | (request->named ? request->named : usual);
     return true;
 }
@@ -158,6 +175,20 @@ static bool check_tallest(const arguments *given, const search_options *search, 
            FAIL(why, "--tallest needs bounds; give the heights of one scenario with --heights");
 }
 
+static bool check_object(const arguments *given, scenario *scene, problem *why) {
+    const cset_algorithm *algorithm = scene->start.algorithm;
+    const spec *kind = kind_of_algorithm(algorithm);
+    if (holds_values(kind) && flag_given(given, "--keys"))
+        return FAIL(why, "each value that a %s is given is new, so --keys would do nothing",
+                    kind->name);
+    if (!is_lock(algorithm))
+        return true;
+    if (!keeps_program_rules(&scene->start, scene->programs.items, scene->programs.count, false))
+        return FAIL(why, "each thread of a lock must call acquire and release in turn");
+    scenario_complete_rounds(scene);
+    return true;
+}
+
 /* Refuses a flag that would have no effect. */
 static bool check_effects(const arguments *given, verify_request *request, problem *why) {
     static const char *const narrowing[] = {"--initial", "--tallest", "--heights",
@@ -167,6 +198,8 @@ static bool check_effects(const arguments *given, verify_request *request, probl
     options->follows_up = !has_bounds(given) && !is_any_given(given, narrowing) &&
                           !options->search.scene.programs.count;
     if (flag_given(given, "--tallest") && !check_tallest(given, &options->search, why))
+        return false;
+    if (!check_object(given, &options->search.scene, why))
         return false;
     if (flag_given(given, "--keys") && !takes_any_key(algorithm))
         return FAIL(why, "no operation of %s takes a key, so --keys would do nothing",

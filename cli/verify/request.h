@@ -13,7 +13,8 @@ typedef struct {
 
 #define VERIFY_FLAGS                                                                               \
     FLAG("--threads", "T", ARG_NUMBER, "how many threads (2)"),                                    \
-        FLAG("--ops", "N", ARG_NUMBER, "operations of each thread (2)"),                           \
+        FLAG("--ops", "N", ARG_NUMBER,                                                             \
+             "operations of each thread, or a lock's rounds (2; queue, stack: 3)"),                \
         FLAG("--keys", "K", ARG_NUMBER, "keys are 1 to K (3)"),                                    \
         FLAG("--initial", "KEYS", ARG_LIST, "start from this set only"),                           \
         REPEATED_FLAG("--thread", "OPS", ARG_OPERATION, "a thread's operations; once a thread"),   \

@@ -119,6 +119,8 @@ void view_verdicts(text *out, const algorithm_report *shown) {
     else if (shown->evasions[EVASION_UNMARKED])
         text_add_string(out,
                         "  An update works outside its marks; --phases inferred judges that.\n");
+    if (json_symbol(shown->more, "left_out"))
+        text_add_line(out, PLAIN, "  %s", json_symbol(shown->more, "left_out"));
     add_assumptions(out, shown);
 }
 

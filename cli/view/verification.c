@@ -10,6 +10,7 @@ static const struct {
 } failures[] = {
     {MEMORY_SAFETY, "memory-safe", "can crash, or misuse memory or a lock"},
     {LINEARIZABILITY, "linearizable", "is not linearizable"},
+    {MUTUAL_EXCLUSION, "mutually exclusive", "lets two threads in at once"},
     {DEADLOCK_FREEDOM, "deadlock-free", "can deadlock"},
     {LIVELOCK_FREEDOM, "livelock-free", "can livelock"},
 };

@@ -103,6 +103,10 @@ static void tell_use(const setup *start, const char *use_as, text *commands) {
         text_add(commands, " --reclaim %s", reclaim_name(start->reclaim));
     if (start->threads)
         text_add(commands, " --threads %" PRIu32, start->threads);
+    if (start->algorithm->original) {
+        text_add_string(commands, " --spec ");
+        tell_name(start->algorithm->spec, commands);
+    }
 }
 
 /* If main was given just one of a set's operations and ran it at once, skips those steps. */
@@ -150,6 +154,8 @@ static void describe_setup(cJSON *described, const setup *start) {
         cJSON_AddStringToObject(described, "reclaim", reclaim_name(start->reclaim));
     if (start->threads)
         cJSON_AddNumberToObject(described, "threads", start->threads);
+    if (start->algorithm->original)
+        cJSON_AddStringToObject(described, "spec", start->algorithm->spec);
 }
 
 static cJSON *describe_passage(const passage *read) {

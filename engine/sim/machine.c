@@ -273,7 +273,8 @@ static bool serve_thread(machine *self, simulated_thread *thread, cset_word *ans
                     "used MINE outside an operation or without .thread_state");
     case CSET_DO_THREAD_ID:
         *answer = setup_thread_id(&self->start, thread->number);
-        if (self->start.algorithm->max_threads && thread->number > self->start.algorithm->max_threads)
+        if (self->start.algorithm->max_threads &&
+            thread->number > self->start.algorithm->max_threads)
             return fail(self, thread, FAULT_MEMORY, "used THREAD_ID in a thread past .max_threads");
         return asks_thread_id(self->start.algorithm) || self->start.algorithm->plain ||
                fail(self, thread, FAULT_MEMORY, "used THREAD_ID without .max_threads");

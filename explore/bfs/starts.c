@@ -43,7 +43,7 @@ bool starts_find(start_list *self, search_context *context, budget *limits, bool
     search_state *scratch = state_new(context);
     bool built = add_start(self, scratch, setup_copy(&context->start), why);
     grows &= takes_initial_keys(context->start.algorithm) &&
- !has_program_rules(context->start.algorithm);
+             !has_program_rules(context->start.algorithm);
     for (size_t i = 0; grows && i < self->setups.count && budget_check(limits, context); i++)
         add_larger(self, scratch, i, &context->keys);
     state_free(scratch);

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "engine/registry.h"
 #include "engine/replay/scheduler.h"
 
 enum { MULTIPLES = 32 };
@@ -177,6 +178,26 @@ set_capacity measure_capacity(const setup *start) {
                           .highest = rising.taken,
                           .inserts = inserts_allowed(empty, rising.taken),
                           .checked_at = rising.at};
+}
+
+set_capacity measure_room_for_values(const setup *start) {
+    setup empty = bare_setup(*start);
+    unsigned capacity = start->algorithm->capacity;
+    problem ignored;
+    recording *run = recording_streaming(&empty, (event_sink){0}, &ignored);
+    set_capacity room = {.highest = FILLED_VALUES, .inserts = FILLED_VALUES};
+    for (cset_key taken = 0; run && !capacity && taken < FILLED_VALUES; taken++) {
+        recording_give(run, 1, (operation){filling_operation(start->algorithm), taken + 1});
+        if (run_steps(run, 1, TO_THE_END).status == RUN_DONE)
+            continue;
+        const fault *met = machine_fault(recording_machine(run));
+        if (met && (overran_fixed_array(recording_machine(run)) ||
+                    (met->kind == FAULT_CRASH && !strstr(met->why.message, "SIG"))))
+            room = (set_capacity){true, true, false, taken, (uint64_t)taken, met->at};
+        break;
+    }
+    recording_free(run);
+    return room;
 }
 
 bool may_fill_up(const setup *start) {

@@ -29,6 +29,10 @@ typedef struct {
 
 /* `start` is a set's. Its initial keys and its scheme are left out. */
 set_capacity measure_capacity(const setup *start);
+/* For a queue or a stack: it is bounded if an assertion or an array's bounds stop one of the first
+ * FILLED_VALUES values. Its places may never be used again, so `inserts` is as many. */
+enum { FILLED_VALUES = 64 };
+set_capacity measure_room_for_values(const setup *start);
 /* Whether enough inserts may leave no room even for a small key. Of an object, nothing tells. */
 bool may_fill_up(const setup *start);
 /* Leaves one place free, since in a full table even a search may find no end. */

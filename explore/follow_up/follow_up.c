@@ -11,10 +11,11 @@
 #include "explore/witness/confirm.h"
 #include "report/properties.h"
 #include "report/status.h"
+#include "spec/spec.h"
 
 enum { USUAL_EVENTS = 1800000, MOST_EVENTS = 20000000, EVENTS_A_STATE = 1, EVENTS_A_RUN = 40 };
 enum { BATCH = 48, MOST_THREADS = 4, OBJECT_RUNS = 5 * BATCH, MIXES_OF_KEYS = 6 };
-enum { CHEAP_EVENTS = 200 };
+enum { SPECIFIED_RUNS = 30 * BATCH, CHEAP_EVENTS = 200 };
 
 typedef struct {
     sample run;
@@ -266,6 +267,21 @@ static void try_solo_runs(follower *self) {
     try_odd_keys(self);
 }
 
+static void measure_values(follower *self) {
+    set_capacity room = self->ground.room = measure_room_for_values(&self->ground.empty);
+    if (!room.refuses)
+        return;
+    sample made = solo_sample(self);
+    for (cset_key value = 1; value <= room.highest; value++)
+        ARRAY_PUSH(&made.played.scene.start.initial, value);
+    ARRAY_PUSH(&made.played.scene.programs.items[0],
+               {filling_operation(self->ground.empty.algorithm), room.highest + 1});
+    recording_free(try_given(&self->ground, &made));
+    take_limit(self, &made,
+               intern_format("it takes %" PRId64 " values, but no more", room.highest));
+    sample_clear(&made);
+}
+
 /* Trials, in batches. */
 
 /* Multiples of the usual numbers of buckets: powers of two, all up to 16, and some primes. */
@@ -376,8 +392,11 @@ static void run_batch(follower *self) {
 
 /* Judging an object's run takes a search, which its events do not measure. */
 static void run_trials(follower *self, uint64_t until) {
+    const cset_algorithm *algorithm = self->ground.empty.algorithm;
+    const spec *named = spec_of_algorithm(algorithm);
+    uint64_t most = named && !named->context ? SPECIFIED_RUNS : OBJECT_RUNS;
     uint64_t last =
-        self->ground.empty.algorithm->set_operations ? UINT64_MAX : self->drawn + OBJECT_RUNS;
+        algorithm->set_operations && named == &set_spec ? UINT64_MAX : self->drawn + most;
     while (self->events < until && self->drawn < last && goes_on(self))
         run_batch(self);
 }
@@ -434,8 +453,13 @@ property_set follow_up(const search_options *bounds, property_set checks, uint64
                                   .draws_heights = traits.asks_heights,
                                   .checks = checks & FAILURES};
     /* Code that knows its thread's number may have an array for just those that were searched. */
-    if (asks_thread_id(algorithm))
+    if (algorithm->max_threads)
+        self->ground.threads =
+            algorithm->max_threads < MOST_THREADS ? algorithm->max_threads : MOST_THREADS;
+    else if (asks_thread_id(algorithm))
         self->ground.threads = self->ground.empty.threads = bounds->threads;
+    if (holds_values(kind_of_algorithm(algorithm)))
+        measure_values(self);
     if (algorithm->set_operations && goes_on(self))
         try_solo_runs(self);
     if (algorithm->set_operations && goes_on(self))

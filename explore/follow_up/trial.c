@@ -1,7 +1,9 @@
 #include "explore/follow_up/trial.h"
 
+#include "engine/object_programs.h"
 #include "engine/registry.h"
 #include "explore/random/pct.h"
+#include "spec/spec.h"
 
 enum { MAX_TRIAL_EVENTS = 150000, STEPS_AN_OPERATION = 12, LONGEST_TURN = 2000 };
 enum { FEW_KEYS = 4, MANY_KEYS = 24, FEW_OPERATIONS = 3, MANY_OPERATIONS = 6, SOLO_KEYS = 32 };
@@ -126,7 +128,42 @@ static search_options draw_bounds(const trial_ground *ground, rng *random) {
     return bounds;
 }
 
+/* Now and then one thread runs for long. A queue or a stack may start with values. The threads of
+ * a lock stop after different numbers of rounds. */
+static scenario draw_specified(const trial_ground *ground, rng *random) {
+    enum { SOLO_ODDS = 24, SOLO_OPERATIONS = 300, MANY_VALUES = 20 };
+    const cset_algorithm *algorithm = ground->empty.algorithm;
+    bool solo = ground->threads < 2 || !rng_below(random, SOLO_ODDS);
+    search_options bounds = {.scene.start = setup_copy(&ground->empty),
+                             .threads = solo ? 1 : (unsigned)between(random, 2, ground->threads),
+                             .keys = OBJECT_KEYS,
+                             .given_initial = true};
+    uint64_t most = solo ? SOLO_OPERATIONS : is_lock(algorithm) ? FEW_OPERATIONS : MANY_OPERATIONS;
+    if (holds_values(kind_of_algorithm(algorithm))) {
+        uint64_t room = ground->room.inserts;
+        uint64_t held = between(random, 0, solo ? MANY_VALUES : FEW_KEYS);
+        held = algorithm->capacity ? held % algorithm->capacity : held;
+        bounds.threads = bounds.threads > room ? 1 : bounds.threads;
+        for (cset_key value = 1; (uint64_t)value <= held && room > bounds.threads; value++, room--)
+            ARRAY_PUSH(&bounds.scene.start.initial, value);
+        most = most * bounds.threads > room ? room / bounds.threads : most;
+    }
+    bounds.operations = (unsigned)between(random, most > 0, most);
+    scenario drawn = random_scenario(&bounds, random);
+    ARRAY_EACH(own, &drawn.programs)
+        if (is_lock(algorithm) && !solo && rng_below(random, 2))
+            own->count = 2 * between(random, 1, own->count / 2);
+    setup_free(&bounds.scene.start);
+    return drawn;
+}
+
 recording *try_drawn(const trial_ground *ground, rng *random, sample *made) {
+    const cset_algorithm *algorithm = ground->empty.algorithm;
+    if (has_program_rules(algorithm) || kind_of_algorithm(algorithm) == &counter_spec) {
+        growing_run self = {ground, random, .made = made};
+        made->played.scene = draw_specified(ground, random);
+        return begin(&self) ? finish(&self) : NULL;
+    }
     growing_run self = {ground, random, .made = made};
     search_options bounds = draw_bounds(ground, random);
     made->played.scene = random_scenario(&bounds, random);

@@ -60,8 +60,8 @@ static bool is_running(round_stage stage) {
 }
 
 static state_move_label move_of(const lock_search *self, uint32_t state, unsigned thread) {
-    static const uint16_t invokes[RELEASING + 1] = {[AWAY] = ACQUIRE_LOCK + 1,
-                                                    [HOLDING] = RELEASE_LOCK + 1};
+    static const uint16_t invokes[RELEASING + 1] = {
+        [AWAY] = ACQUIRE_LOCK + 1, [HOLDING] = RELEASE_LOCK + 1};
     return (state_move_label){(uint16_t)thread, invokes[stage_of(self, state, thread)]};
 }
 
@@ -242,7 +242,8 @@ static void take_component(void *context, const number_list *members) {
     unsigned lap_end = self->of->context.threads;
     uint32_t first = EDGE_NONE;
     ARRAY_EACH(pair, members)
-        if (edge_stays(&self->moves, *pair, lap_end) && edge_at(&self->moves, *pair, lap_end) < first)
+        if (edge_stays(&self->moves, *pair, lap_end) &&
+            edge_at(&self->moves, *pair, lap_end) < first)
             first = edge_at(&self->moves, *pair, lap_end);
     if (first == EDGE_NONE || (self->cycle.found && self->cycle.start < first))
         return;

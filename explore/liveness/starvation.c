@@ -6,6 +6,7 @@
 #include "explore/scenario/scope.h"
 #include "explore/witness/confirm.h"
 #include "report/properties.h"
+#include "spec/spec.h"
 
 /* The threads' places. The rival's plan is the later one, so packing never swaps them. */
 enum { RIVAL, VICTIM };
@@ -347,7 +348,8 @@ static property_set search_each_victim(starvation_run *self, search_context *con
             undecided |= open;
         confirm(self, context, &found.starved, open);
         confirm(self, context, &found.faulted, PROPERTY_BIT(MEMORY_SAFETY));
-        if (found.may_be_misled && !self->whole_updates)
+        bool counts = kind_of_algorithm(context->start.algorithm) == &counter_spec;
+        if (counts ? undecided & open : found.may_be_misled && !self->whole_updates)
             try_steady_rival(self, context, victim, open);
     }
     return undecided;

@@ -12,7 +12,6 @@
 #include "explore/witness/run_audit.h"
 #include "report/properties.h"
 #include "spec/spec.h"
-#include "spec/spec.h"
 
 enum { PILOTS = 4, SMALLEST_BATCH = 32, LARGEST_BATCH = 1024, STEPS_IN_BATCH = 1 << 20 };
 /* A run keeps its events and its log in arrays that double. */

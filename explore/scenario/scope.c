@@ -49,10 +49,9 @@ const char *own_specification_note(const cset_algorithm *algorithm) {
         return intern_format("beyond %s and %s, its specification is its own code run alone",
                              named->operations[ADD_VALUE].name,
                              named->operations[REMOVE_VALUE].name);
-    return named
-               ? "beyond insert, delete and search, its specification is its own code run alone"
-               : "its specification is its own code run alone, so a fault that shows with one "
-                 "thread goes unnoticed";
+    return named ? "beyond insert, delete and search, its specification is its own code run alone"
+                 : "its specification is its own code run alone, so a fault that shows with one "
+                   "thread goes unnoticed";
 }
 
 static const char *plural(unsigned count) {

@@ -35,6 +35,7 @@
 #include "explore/search/conformance.h"
 #include "explore/search/executions.h"
 #include "report/properties.h"
+#include "spec/spec.h"
 
 /* After a failure, the other verdicts are worth about a second, if they can be had at all. */
 enum { STATES_AFTER_FAILURE = 1500000 };
@@ -423,7 +424,8 @@ static bool run_passes(search_run *self, problem *why) {
         return false;
     context->may_cas = automaton_has(context->code, CSET_DO_CAS) || options->shards > 1 ||
                        !has_property(self->settled & ~self->violated, MEMORY_SAFETY);
-    self->has_rivals = is_bounded(self) && options->threads > 1;
+    self->has_rivals =
+        is_bounded(self) && options->threads > 1 && !is_lock(context->start.algorithm);
     self->may_starve = self->has_rivals ? WAIT_FREEDOMS : 0;
     if (self->has_rivals && !options->violations_only && goes_on(self))
         look_for_starvation(self);

@@ -121,8 +121,8 @@ static void tell_cycle(const counterexample *example, const recording *run, cons
                                       "every time"
                                     : "never ends, although nobody else wants the lock or gets it")
              : seen->finishing ? "starves, since operations that do end keep getting in its way"
-             : alone         ? "goes round a loop for as long as the others stay stopped"
-                             : "keeps trying again");
+             : alone           ? "goes round a loop for as long as the others stay stopped"
+                               : "keeps trying again");
     print_schedule(story, &example->cycle);
     text_add(story, " can repeat for ever");
 }
@@ -246,7 +246,6 @@ static bool confirm(const counterexample *self, recording *run, property_id brok
 recording *counterexample_confirm(const counterexample *self, property_id broken, witness *told) {
     problem ignored;
     recording *run = scenario_begin(&self->scene, &ignored);
-    broken = broken == MUTUAL_EXCLUSION ? LINEARIZABILITY : broken;
     if (run && confirm(self, run, broken, told))
         return run;
     recording_free(run);

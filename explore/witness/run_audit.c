@@ -6,6 +6,7 @@
 #include "report/properties.h"
 #include "sp_audit/audit.h"
 #include "sp_audit/image/wording.h"
+#include "spec/history_checker.h"
 #include "spec/spec.h"
 
 enum { EVENTS_SHOWN = 16 }; /* in a witness */
@@ -141,6 +142,25 @@ const char *phases_notation(phase_source phases) {
     return phases == PHASES_MARKED ? " --phases marked" : "";
 }
 
+static finding judge_history(const trace_header *header, const recording *run, const char *trace) {
+    history_checker *checker = history_checker_new(header, intern(trace));
+    for (size_t i = 0; i < recording_events(run)->count; i++)
+        history_checker_take(checker, &recording_events(run)->items[i], i);
+    return history_checker_finish(checker);
+}
+
+void note_object(const cset_algorithm *algorithm, algorithm_report *result) {
+    const spec *named = spec_of_algorithm(algorithm);
+    if (!named || (named == &set_spec && algorithm->set_operations))
+        return;
+    if (!result->more)
+        result->more = cJSON_CreateObject();
+    json_add_string(result->more, "spec", named->name);
+    if (!algorithm->set_operations)
+        json_add_string(result->more, "left_out",
+                        "SP1-SP10 are for search structures, so they do not apply.");
+}
+
 bool audit_run(const recording *run, const char *trace, property_set wanted,
                algorithm_report *result, problem *why) {
     return audit_run_with(run, PHASES_UNCHOSEN, trace, wanted, result, why);
@@ -150,11 +170,21 @@ bool audit_run_with(const recording *run, phase_source phases, const char *trace
                     property_set wanted, algorithm_report *result, problem *why) {
     trace_header header = setup_header(machine_setup(recording_machine(run)));
     header.phases = phases ? phases : header.phases;
-    property_set rerun = wanted & HISTORY_PROPERTIES;
+    property_set asked = wanted, rerun = wanted & HISTORY_PROPERTIES;
+    bool excludes = has_property(asked, MUTUAL_EXCLUSION) &&
+                    is_lock(machine_setup(recording_machine(run))->algorithm);
+    wanted |= excludes ? PROPERTY_BIT(LINEARIZABILITY) : 0;
     if (!spec_of_algorithm(machine_setup(recording_machine(run))->algorithm)) /* but its code */
         rerun |= wanted & PROPERTY_BIT(LINEARIZABILITY);
     bool audited = audit_events(&header, recording_events(run), trace,
                                 wanted & TRACE_PROPERTIES & ~rerun, result, why);
+    if (audited && excludes) {
+        result->findings[MUTUAL_EXCLUSION] = result->findings[LINEARIZABILITY];
+        result->findings[LINEARIZABILITY] = has_property(asked, LINEARIZABILITY)
+                                                ? judge_history(&header, run, trace)
+                                                : (finding){0};
+        result->checked = (result->checked | PROPERTY_BIT(MUTUAL_EXCLUSION)) & asked;
+    }
     trace_header_free(&header);
     if (audited && rerun)
         check_recording(run, trace, rerun, result);

@@ -22,5 +22,7 @@ void note_assumptions(const cset_algorithm *algorithm, algorithm_report *result)
 
 /* A witness in that trace, whose offending event is the run's last. Takes the story. */
 witness witness_at_end(const recording *run, symbol at, text *story);
+/* Adds the specification's name, unless it is a set's, and why SP1-SP10 are left out. */
+void note_object(const cset_algorithm *algorithm, algorithm_report *result);
 
 #endif

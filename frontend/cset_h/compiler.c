@@ -16,7 +16,6 @@
 #include "engine/registry.h"
 #include "frontend/cset_h/crash_site.h"
 #include "frontend/cset_h/hidden_state.h"
-#include "spec/spec.h"
 #include "traces/structure.h"
 
 enum { SECONDS_TO_LOAD = 5 };
@@ -186,9 +185,6 @@ static bool check_description(const cset_algorithm *algorithm, const char *path,
         return FAIL(why, "%s: its .structure does not fit its kind; see cset(3)", path);
     if (!operation_at(algorithm, 0))
         return FAIL(why, "%s: an OBJECT_ALGORITHM needs .operations", path);
-    const spec *named = spec_of_algorithm(algorithm);
-    if (named && !spec_suits(named, algorithm, why))
-        return FAIL(why, "%s does not fit its .spec, %s: %s", path, named->name, why->message);
     cJSON *shape = cJSON_Parse(algorithm->shape ? algorithm->shape : "{}");
     bool is_object = cJSON_IsObject(shape);
     cJSON_Delete(shape);

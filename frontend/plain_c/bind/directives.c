@@ -155,10 +155,12 @@ static bool take_cflags(directives *said, const word_list *words, problem *why) 
 }
 
 static bool take_spec(directives *said, const word_list *words, problem *why) {
-    (void)said;
-    return (words->count == 2 && spec_named(words->items[1])) ||
-           FAIL(why, "the only spec is 'set'; without one, an object is judged against its own "
-                     "code, run alone");
+    if (said->spec)
+        return FAIL(why, "the spec is named twice");
+    if (words->count != 2 || !(spec_named(words->items[1]) || has_ending(words->items[1], ".c")))
+        return FAIL(why, "spec takes one of " SPEC_CHOICES);
+    said->spec = intern(words->items[1]);
+    return true;
 }
 
 static bool take_structure(directives *said, const word_list *words, problem *why) {

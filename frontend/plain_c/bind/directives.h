@@ -13,6 +13,7 @@ typedef struct {
     c_recipe recipe; /* the file itself is the first source, and all paths lead from here */
     bool has_structure;
     cset_structure structure;
+    const char *spec; /* a name, or a path from the file's folder; or NULL */
 } directives;
 
 /* False if it includes cset.h, by itself or through a built-in file or a file of its own. */

@@ -84,6 +84,7 @@ static bool describe(plain_file *self, const char *path, problem *why) {
     self->algorithm = &made->algorithm;
     made->algorithm.name = made->algorithm.file = intern(path);
     made->algorithm.summary = "plain C";
+    made->algorithm.spec = self->said.spec;
     if (made->algorithm.set_operations)
         recognize_shape(self->code, made, &self->said);
     made->plain.check = made->check;
