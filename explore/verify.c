@@ -145,6 +145,9 @@ static bool verify_checks(const verify_options *options, search_result *result, 
         warn_if_unreliable(bounds, &result->report);
     note_assumptions(bounds->scene.start.algorithm, &result->report);
     property_set within = violated_in(&result->report) & ~beyond;
+    if (has_property(bounds->checks, STARVATION_FREEDOM))
+        judge_starvation(options, deadline, result);
+    beyond |= violated_in(&result->report) & ~within;
     if (options->follows_up && is_worth_following(result))
         beyond |= follow_up(bounds, followed_checks(options), options->seed, deadline, result);
     else if (!(within & FAILURES))

@@ -78,17 +78,17 @@ static candidate path_to(const lock_search *self, uint32_t state) {
 }
 
 static bool confirm(lock_search *self, const candidate *found, property_id broken) {
-    finding *verdict = &self->result->report.findings[broken];
-    if (verdict->verdict == VIOLATED)
+    finding *judged = &self->result->report.findings[broken];
+    if (judged->verdict == VIOLATED)
         return true;
     if (!candidate_confirm(found, &self->context, &self->context.start, true, broken, self->result))
         return false;
-    free(verdict->note);
-    verdict->note = broken == STARVATION_FREEDOM
+    free(judged->note);
+    judged->note = broken == STARVATION_FREEDOM
                         ? NULL
                         : copy_string("found beyond these bounds, with any number of rounds");
-    verdict->verdict = VIOLATED;
-    verdict->cases++;
+    judged->verdict = VIOLATED;
+    judged->cases++;
     self->result->report.checked |= PROPERTY_BIT(broken);
     return true;
 }
@@ -405,21 +405,21 @@ void judge_lock_rounds(const search_options *bounds, double deadline, search_res
     quiet.progress = NULL;
     lock_search self = {&quiet, result, .limits = {&quiet, .deadline = deadline}};
     problem why;
-    char *note = NULL;
+    char *basis = NULL;
     if (begin(&self, &why))
-        note = search_rounds(&self);
+        basis = search_rounds(&self);
     else
         self.obstacle = why.message;
-    if (note)
+    if (basis)
         automaton_cross_check(self.context.code);
     if (self.context.code && automaton_error(self.context.code, &why)) {
         self.obstacle = why.message;
-        free(note);
-        note = NULL;
+        free(basis);
+        basis = NULL;
     }
     if (!self.starves) {
-        found->verdict = note ? HELD : UNKNOWN;
-        found->note = note ? note
+        found->verdict = basis ? HELD : UNKNOWN;
+        found->note = basis ? basis
                            : format_string("the search with endless rounds was cut short, since %s",
                                            self.obstacle);
     }
