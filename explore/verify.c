@@ -124,6 +124,7 @@ static void judge_starvation(const verify_options *options, double deadline,
                           result->ending ? result->cause.message : "a failure had been found");
     } else {
         judge_lock_rounds(bounds, deadline, result);
+        scenario_complete_rounds(&result->examples[STARVATION_FREEDOM].scene);
     }
 }
 
