@@ -51,11 +51,11 @@ def build_peers() -> None:
     objects = [PEERS / f"{Path(source).stem}.o" for source in POOL]
     for source, built in zip(POOL, objects):
         subprocess.check_call(["cc", *common, "-c", str(TOP / source), "-o", str(built)])
-    peers = [("c++", "cds_list.cpp", ["-std=c++17", "-lcds"]), ("cc", "bare_list.c", [])]
+    peers = [("c++", "cds_list.cpp", "-std=c++17 -lcds"), ("cc", "bare_list.c", "")]
     for compiler, source, flags in peers:
-        inputs = [str(each) for each in (SOURCES / source, *objects)]
+        inputs = [str(each) for each in [SOURCES / source] + objects]
         program = str(PEERS / Path(source).stem)
-        subprocess.check_call([compiler, *common, *inputs, "-o", program, *flags])
+        subprocess.check_call([compiler, *common, *inputs, "-o", program, *flags.split()])
 
 
 def output_of(*command: object) -> str:

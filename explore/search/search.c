@@ -300,6 +300,8 @@ static void agree_on_assumptions(search_run *self) {
     types_revise(&context->types);
     memcpy(context->first_plans, plans, sizeof plans);
     context->tracks_results = self->options->outcome;
+    if (context->takes_strides && self->needs_single_moves) /* so it stopped short */
+        agree_on_assumptions(self);
 }
 
 /* A shard that has to drop an assumption cannot know that the others did, so it does all. */
@@ -336,8 +338,6 @@ static bool run_pass(search_run *self, double share, problem *why) {
     do {
         if (self->options->shards > 1 && !context->watcher)
             agree_on_assumptions(self);
-        if (self->options->shards > 1 && context->takes_strides && self->needs_single_moves)
-            agree_on_assumptions(self); /* the first try stopped short */
         start_list starts;
         built = starts_find(&starts, context, &self->limits, grows_starts(self), why);
         uint64_t before = self->states;

@@ -6,7 +6,7 @@
 
 /* No operation on a small structure takes so many moves alone. */
 enum { MOVES_ALONE = 400, MOVES_PER_KEY = 40 };
-enum { CACHE_BYTES = 4 << 20 };
+enum { CACHE_BYTES = 1 << 20 };
 enum { KEY_LINKED, KEY_LOOSE, KEY_THREAD, KEY_NOTES, KEY_OWN_NOTES, KEY_LOCK_HOLDERS };
 
 void lone_runs_free(lone_runs *self) {
@@ -50,7 +50,7 @@ static size_t register_bytes(const position *at) {
 }
 
 static bool is_back_at(const landmark *mark, const state_thread *thread) {
-    return thread->head.at == mark->at &&
+    return mark->at && thread->head.at == mark->at &&
            memcmp(mark->registers, thread->registers, register_bytes(mark->at)) == 0;
 }
 
@@ -94,7 +94,8 @@ static lone_run run_alone(lone_runs *self, unsigned number) {
             run.spins = run.waits = run.stalls = true;
         }
         footprint_add(&run.all, &move->touches);
-        note_shortcut(move, state, thread);
+        if (!writes) /* even a store that changes nothing may race */
+            note_shortcut(move, state, thread);
         if (!(run.count & (run.count - 1))) {
             mark.at = thread->head.at;
             mark.edits = edits_in(state);
@@ -151,11 +152,12 @@ static void take_shortcut(search_state *state, unsigned number, const lone_move 
     memcpy(thread->registers, to->registers, sizeof to->registers);
 }
 
-static void make_moves(search_state *state, unsigned thread, uint32_t moves) {
-    for (; moves > 0; moves--) {
-        move_result result = state_move(state, thread);
-        assert(result == MOVE_MADE);
-    }
+static bool make_moves(search_state *state, unsigned thread, uint32_t moves) {
+    move_result result = MOVE_MADE;
+    for (; moves > 0 && result == MOVE_MADE; moves--)
+        result = state_move(state, thread);
+    assert(result == MOVE_MADE || result == MOVE_ABANDONED);
+    return result == MOVE_MADE;
 }
 
 static const noted_moves *make_and_note(lone_runs *self, unsigned thread, uint32_t moves) {
@@ -194,7 +196,7 @@ static void restore_notes(search_state *state, unsigned thread, const noted_move
 }
 
 /* Moves that commute and change no node or lock change no notes but their thread's. */
-void lone_run_repeat(lone_runs *self, const lone_run *run, unsigned thread, uint32_t moves) {
+bool lone_run_repeat(lone_runs *self, const lone_run *run, unsigned thread, uint32_t moves) {
     search_state *state = self->state;
     bool watched = state->context->watcher;
     uint32_t made = watched && state->loaded_notes[thread + 1] == NOT_LOADED ? 0 : moves;
@@ -208,5 +210,5 @@ void lone_run_repeat(lone_runs *self, const lone_run *run, unsigned thread, uint
         if (watched)
             restore_notes(state, thread, last->noted);
     }
-    make_moves(state, thread, moves - made);
+    return make_moves(state, thread, moves - made);
 }

@@ -20,8 +20,8 @@ typedef struct {
 
 typedef struct {
     move_footprint touches;
-    /* Where the thread is after the move, and the steps so far. `at` is NULL if a node or a lock
-     * has changed since the run began. */
+    /* Where the thread is after the move, and the steps so far. `at` is NULL once the run has
+     * changed a node or a lock, or stored anything that others can see. */
     const position *at;
     uint32_t steps;
     uint16_t registers[SHORTCUT_REGISTERS];
@@ -61,8 +61,9 @@ static inline uint32_t deferrable_moves(const lone_run *self) {
     return self->count - !self->spins;
 }
 
-/* Makes the run's first moves, in a state in which others have done nothing in conflict. */
-void lone_run_repeat(lone_runs *self, const lone_run *run, unsigned thread, uint32_t moves);
+/* Makes the run's first moves, in a state in which others have done nothing in conflict. False if
+ * their nodes and its own are too many for the heap. */
+bool lone_run_repeat(lone_runs *self, const lone_run *run, unsigned thread, uint32_t moves);
 move_result traced_move(search_state *state, unsigned thread, move_footprint *touches);
 
 #endif

@@ -163,7 +163,7 @@ static stride_turn *take_turn(strider *self, unsigned thread, uint32_t moves) {
     stride_turn *taken = &self->turns[self->turn_count++];
     *taken = (stride_turn){thread, 0, head->at ? 0 : running_in(head->status)};
     uint32_t before = state->effects.steps;
-    lone_run_repeat(&self->cache, self->runs[thread], thread, moves);
+    self->gave_up |= !lone_run_repeat(&self->cache, self->runs[thread], thread, moves);
     taken->steps = state->effects.steps - before;
     return taken;
 }
@@ -177,6 +177,10 @@ static move_result make_stride(strider *self, const lead_in *before, move_footpr
             take_turn(self, other, before->moves[other]);
     stride_turn *own = take_turn(self, self->thread, self->prefixes.lengths[self->thread]);
     uint32_t steps = state->effects.steps;
+    if (self->gave_up) {
+        *decisive = (move_footprint){0};
+        return MOVE_ABANDONED;
+    }
     move_result result = traced_move(state, self->thread, decisive);
     own->steps += state->effects.steps - steps;
     self->waiting |= (unsigned)decisive->may_wait << self->thread;
@@ -236,7 +240,7 @@ static bool try_stride(strider *self, const lead_in *before, move_result *result
         *result = make_stride(self, before, &decisive);
     add_longer_lead_ins(self, before, foreseen ? foreseen : &decisive);
     if (left_out || *result != MOVE_BLOCKED)
-        return !left_out;
+        return !left_out || self->gave_up;
     /* A thread that has written stops where it must wait, so that a deadlock has a state. */
     const move_footprint *prefix = &self->prefixes.touches[self->thread];
     *result = MOVE_MADE;

@@ -1,0 +1,27 @@
+"""Data races that a search in strides could step over. tests/unit/test_strides.c has the rest."""
+
+import pytest
+
+LIST = """
+#include <stdatomic.h>
+static atomic_int present[8];
+static int last;
+int insert(long key) { %s; return !atomic_exchange(&present[key & 7], 1); }
+int delete(long key) { return atomic_exchange(&present[key & 7], 0); }
+int search(long key) { int found = atomic_load(&present[key & 7]); %s; return found; }
+"""
+
+
+@pytest.mark.parametrize(
+    "store, load, verdict",
+    [
+        ("last = 1", "found += last > 1", "violated"),
+        ("last = 0", "found += last", "violated"),  # a store that changes nothing
+        ("(void)last", "found += last", "held"),
+    ],
+)
+def test_a_race_in_the_middle_of_deferred_moves(cset, tmp_path, store, load, verdict):
+    (tmp_path / "mine.c").write_text(LIST % (store, load))
+    threads = ["--thread", "insert 1", "--thread", "search 2"]
+    done = cset("verify", "mine.c", *threads, "--check=data-race-freedom", "--json=-", status=None)
+    assert done.json["algorithms"][0]["properties"]["data-race-freedom"]["verdict"] == verdict
