@@ -1,6 +1,7 @@
 #include "spec/history_checker.h"
 
 #include "spec/call_log.h"
+#include "spec/distinct/monitor.h"
 #include "spec/element_tally.h"
 #include "spec/per_key/checker.h"
 
@@ -23,10 +24,12 @@ struct history_checker {
     uint64_t cases;
     history_legend legend;
     ARRAY(judged_set) sets; /* none unless the specification allows it */
+    object_monitor *monitor; /* or NULL */
     call_log log;
     /* Only for Jepsen: */
     map place_of_thread; /* to one more than an index */
     ARRAY(running_call) running;
+    bool has_dequeued; /* or found a queue empty */
 };
 
 history_checker *history_checker_new(const trace_header *header, symbol trace) {
@@ -44,6 +47,8 @@ void history_checker_start_with(history_checker *self, const key_list *present,
                                 const key_list *unsure) {
     ARRAY_FREE(&self->log.initial);
     self->log.initial = self->log.spec->initial_state(present);
+    object_monitor_free(self->monitor);
+    self->monitor = object_monitor_new(self->log.spec, &self->legend, present);
     if (!self->sets.count)
         return;
     per_key_start_with(self->sets.items->per_key, present, unsure);
@@ -88,7 +93,10 @@ void history_checker_take(history_checker *self, const event *next, uint64_t ind
         return;
     self->cases +=
         next->kind == EV_CONTENTS || (next->kind == EV_RETURN && took_effect(next->value));
+    self->has_dequeued |= took_effect(next->value) && next->value.kind > VALUE_NULL;
     call_log_take(&self->log, next, index);
+    if (self->monitor)
+        object_monitor_take(self->monitor, next, index);
     if (!self->sets.count)
         return;
     judged_set *set =
@@ -154,7 +162,70 @@ static void cite_entries(const history_legend *legend, witness *told) {
         line->at = legend_cite(legend, line->index);
 }
 
-finding history_checker_finish(history_checker *self) {
+/* Jepsen's own checkers of a queue ask less in one way, and more in another. */
+static void explain_jepsen_queue(const history_checker *self, const text *counts, finding *found) {
+    text note = {0};
+    if (found->verdict == VIOLATED && (self->legend.all_tied || self->legend.tied.count)) {
+        finding_free(found);
+        *found = (finding){UNKNOWN, .cases = self->cases};
+        text_add(&note, "it fails, but perhaps only because entries with one %s were put in order",
+                 self->legend.ordered_by ? self->legend.ordered_by : ":time");
+    } else if (found->verdict == HELD && !self->has_dequeued) {
+        *found = (finding){.verdict = UNTESTED};
+        text_add_string(&note, "no dequeue or drain ever succeeded");
+    } else if (found->note) {
+        text_add_string(&note, found->note);
+    }
+    if (found->verdict != UNTESTED)
+        text_add(&note, "%sthis asks for first in, first out, as Jepsen's queue checkers do not",
+                 separator(&note));
+    if (counts->length)
+        text_add(&note, "; total-queue would count %s", text_string(counts));
+    if (self->legend.ordered_by)
+        text_add(&note, "; in the order of %s", self->legend.ordered_by);
+    free(found->note);
+    found->note = text_release(&note);
+}
+
+/* A monitor blames some return that no order explains, and the search the first. */
+static void prefer_first_offender(const history_checker *self, finding *found) {
+    enum { FEW_CALLS = 40, SMALL_BUDGET = ORDER_BUDGET / 100 };
+    if (self->log.calls > FEW_CALLS || self->legend.is_from_jepsen)
+        return;
+    finding searched = call_log_check(&self->log, SMALL_BUDGET, USUAL_STRETCH);
+    if (searched.verdict == VIOLATED) {
+        finding_free(found);
+        *found = searched;
+    } else {
+        finding_free(&searched);
+    }
+}
+
+static finding judge_object(history_checker *self) {
+    text counts = {0};
+    finding found = object_monitor_finish(self->monitor, &counts);
+    object_monitor_free(self->monitor);
+    self->monitor = NULL;
+    if (found.verdict == UNKNOWN) {
+        char *doubt = found.note;
+        found = call_log_check(&self->log, ORDER_BUDGET, USUAL_STRETCH);
+        char *limit = found.note;
+        if (doubt && limit) {
+            found.note = format_string("%s, which calls for a search; %s", doubt, limit);
+            free(limit);
+        }
+        free(doubt);
+    } else if (found.verdict == VIOLATED) {
+        prefer_first_offender(self, &found);
+    }
+    found.cases = self->cases;
+    if (self->legend.is_from_jepsen)
+        explain_jepsen_queue(self, &counts, &found);
+    text_free(&counts);
+    return found;
+}
+
+static finding judge_by_keys_or_search(history_checker *self) {
     finding found = judge_sets(self);
     if (!self->sets.count || (self->log.across_keys && found.verdict != VIOLATED)) {
         finding_free(&found);
@@ -163,6 +234,11 @@ finding history_checker_finish(history_checker *self) {
     found.cases = self->cases;
     if (self->legend.is_from_jepsen)
         explain_jepsen(self, &found);
+    return found;
+}
+
+finding history_checker_finish(history_checker *self) {
+    finding found = self->monitor ? judge_object(self) : judge_by_keys_or_search(self);
     if (found.verdict == HELD && !found.cases)
         found.verdict = UNTESTED;
     if (found.verdict == VIOLATED) {
@@ -181,6 +257,7 @@ void history_checker_free(history_checker *self) {
         tally_free(&set->tally);
     }
     ARRAY_FREE(&self->sets);
+    object_monitor_free(self->monitor);
     ARRAY_FREE(&self->running);
     map_free(&self->place_of_thread);
     legend_free(&self->legend);

@@ -5,6 +5,9 @@
  * search can tell. It may come at any time, so the start of every history is also kept in a log,
  * which the general checker of order.h judges at the end if it is needed.
  *
+ * A queue, a stack, a counter or a lock goes to a monitor of spec/distinct/, and to the general
+ * checker only if that cannot tell, as when a value is added twice.
+ *
  * A Jepsen history may be of several independent sets, each with a checker of its own. Its note
  * also tells what element_tally.h has found. */
 #ifndef SPEC_HISTORY_CHECKER_H

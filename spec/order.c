@@ -179,8 +179,8 @@ static bool waits_for_its_thread(const order_search *self, const recorded_call *
 
 static bool result_fits(const order_problem *asked, trace_value recorded, trace_value actual) {
     bool says_true = recorded.kind == VALUE_BOOLEAN && recorded.number;
-    if (asked->vague_results &&
-        (recorded.kind == VALUE_NULL || (says_true && actual.kind == VALUE_INTEGER)))
+    bool succeeds = actual.kind == VALUE_INTEGER || actual.kind == VALUE_NULL;
+    if (asked->vague_results && (recorded.kind == VALUE_NULL || (says_true && succeeds)))
         return true;
     return recorded.kind == VALUE_UNKNOWN ||
            (recorded.kind == actual.kind && recorded.number == actual.number);

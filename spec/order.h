@@ -46,7 +46,7 @@ typedef struct {
     spec_state initial;
     recorded_call_list calls;
     order_rule rule;
-    bool vague_results; /* as a trace's may be: null fits any result, and true any integer */
+    bool vague_results; /* as a trace's may be: null fits any result; true, an integer or none */
     /* The budget: calls tried, and words handled for the prefixes. 0 sets no limit. */
     uint64_t max_tries, max_words;
     /* Optional: sees each prefix that is not complete, perhaps twice, to gather a witness. */

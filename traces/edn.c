@@ -162,6 +162,7 @@ static bool scan_collection(edn_parser *self, cursor *next, cJSON *whole, int de
     char closer = (char)(opener == '(' ? ')' : opener == '[' ? ']' : '}');
     next->at += 1 + is_set;
     whole->type = opener == '{' && !is_set ? cJSON_Object : cJSON_Array;
+    whole->valueint = is_set ? EDN_SET : 0;
     for (cJSON **link = &whole->child; skip_gap(self, next, depth); link = &(*link)->next) {
         if (*next->at == closer) {
             next->at++;

@@ -1,5 +1,5 @@
 /* Parses EDN, as Clojure prints it, into the tree that JSON gives. A keyword is a string without
- * its colon, a list or set is an array, and a tag is dropped; `valueint` says what a string was. A
+ * its colon, a list or set is an array, and a tag is dropped; `valueint` says what a string was, or that an array was a set. A
  * number that is exactly an integer within ±(2^53-1) is a cJSON_Number; any other token is
  * cJSON_Raw, with its text as it stood. */
 #ifndef TRACES_EDN_H
@@ -10,7 +10,7 @@
 #include "base/arena.h"
 #include "traces/scanner.h"
 
-typedef enum { EDN_STRING, EDN_KEYWORD, EDN_UUID, EDN_OTHER_TAG } edn_string_kind;
+typedef enum { EDN_STRING, EDN_KEYWORD, EDN_UUID, EDN_OTHER_TAG, EDN_SET } edn_string_kind;
 
 /* Start as {.in = &scanner}. A failure leaves its cause and place in the scanner. */
 typedef struct {

@@ -25,19 +25,27 @@ static void warn_once(const jepsen_history *self, bool *has_warned, const char *
     warn(self, warning.message);
 }
 
-static trace_value result_of(const jepsen_entry *end) {
+static trace_value result_of(const jepsen_entry *end, key_list seen) {
     if (end->type != ENTRY_OK)
         return (trace_value){.kind = end->type == ENTRY_FAIL ? VALUE_FAILED : VALUE_UNKNOWN};
+    if (end->function->of_queue == QUEUE_DEQUEUE)
+        return seen.count ? (trace_value){VALUE_INTEGER, .number = seen.items[0]}
+                          : (trace_value){.kind = VALUE_EMPTY};
     if (end->function->op == OP_OTHER)
         return (trace_value){.kind = VALUE_KEYS};
     return (trace_value){end->has_answer ? VALUE_BOOLEAN : VALUE_NULL, .number = end->answer};
 }
 
 static void describe_invoke(jepsen_history *self, const jepsen_entry *invoke, event *next) {
-    op_kind op = next->op = invoke->function->op;
-    if (!self->op_names[op])
-        self->op_names[op] = intern(op == OP_OTHER ? READ_ALL : op_kind_name(op));
-    next->op_name = self->op_names[op];
+    op_kind op = invoke->function->op;
+    queue_function of_queue = invoke->function->of_queue;
+    symbol *name = of_queue ? &self->queue_names[of_queue] : &self->op_names[op];
+    if (!*name && of_queue)
+        *name = intern(invoke->function->name);
+    else if (!*name)
+        *name = intern(op == OP_OTHER ? READ_ALL : op_kind_name(op));
+    next->op = of_queue ? OP_OTHER : op;
+    next->op_name = *name;
     int64_t key = op == OP_OTHER ? invoke->set : invoke->element;
     if (key != NO_ELEMENT)
         next->key = (trace_value){VALUE_INTEGER, .number = key};
@@ -52,9 +60,10 @@ static bool pass_entry(jepsen_history *self, const jepsen_entry *entry, symbol l
         describe_invoke(self, entry, &next);
     } else if (is_client_entry(entry)) {
         next.kind = EV_RETURN;
-        next.value = result_of(entry);
-        next.keys = elements_seen(&self->parser, entry).items;
-        next.key_count = entry->seen_count;
+        key_list seen = elements_seen(&self->parser, entry);
+        next.value = result_of(entry, seen);
+        next.keys = seen.items;
+        next.key_count = next.value.kind == VALUE_KEYS ? seen.count : 0;
     }
     if (entry->repeats_an_element)
         warn_once(self, &self->warned_of_repeat, "this read has a key twice, which counts as once");
@@ -79,7 +88,17 @@ static bool fill_gap(jepsen_history *self, const jepsen_entry *entry, problem *w
 }
 
 static bool pass_header(const jepsen_history *self, problem *why) {
+    if (self->calls.is_of_queue)
+        trace_header_name_spec(self->header, "queue");
     return self->consumer->begin(self->consumer->context, self->header, why);
+}
+
+/* The events so far only hold places. */
+static bool start_over_as_queue(const jepsen_history *self, problem *why) {
+    bool is_passed = pass_header(self, why);
+    for (uint64_t i = 0; is_passed && i < self->events; i++)
+        is_passed = self->consumer->take(self->consumer->context, &(event){.kind = EV_OTHER}, why);
+    return is_passed;
 }
 
 /* ---- Taking entries */
@@ -99,10 +118,13 @@ static bool stream_entry(jepsen_history *self, jepsen_entry *entry, problem *why
                         !can_reach_index(entry, self->events, self->fillers);
     if (self->must_gather)
         return false;
+    bool was_of_queue = self->calls.is_of_queue;
     if (!pair_entry(&self->calls, &self->parser, entry, why)) {
         self->must_gather = entry->has_time || entry->has_index; /* its invoke may come later */
         return false;
     }
+    if (self->calls.is_of_queue != was_of_queue && !start_over_as_queue(self, why))
+        return false;
     bool is_passed = fill_gap(self, entry, why) && pass_entry(self, entry, NULL, why);
     self->parser.seen.count = 0;
     return is_passed;
@@ -192,7 +214,8 @@ static void number_all(jepsen_history *self, history_legend *legend) {
         key_list seen = elements_seen(&self->parser, each);
         ARRAY_EACH(element, &seen)
             *element = number_element(&numbers, set, *element);
-        sort_keys(&seen);
+        if (!self->calls.is_of_queue)
+            sort_keys(&seen);
     }
     ARRAY_EACH(keys, &numbers.key_of)
         map_free(keys);

@@ -5,6 +5,8 @@
  * must tell of those. The history is then read again and *gathered* in memory, sorted, and passed
  * on whole, with the legend of legend.h in its header.
  *
+ * The first call tells whether it is a queue's history. A streamed one then starts over.
+ *
  * An event's number is its entry's :index, for which events that only hold a place fill the gaps.
  * Where that cannot be, the legend says which entry an event is. */
 #ifndef TRACES_JEPSEN_H
@@ -23,7 +25,7 @@ typedef struct {
     uint64_t fillers;         /* how many of those only fill a gap */
     uint64_t line;            /* of the entry at fault in `jepsen_finish`, or 0 */
     bool warned_of_repeat, warned_of_time;
-    symbol op_names[OP_OTHER + 1];
+    symbol op_names[OP_OTHER + 1], queue_names[QUEUE_DRAIN + 1];
     jepsen_parser parser;
     call_pairing calls;
     stamp_watch stamps;

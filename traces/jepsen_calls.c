@@ -12,12 +12,17 @@ static bool open_call(call_pairing *self, const jepsen_entry *invoke, problem *w
     bool has_set = invoke->set != NO_ELEMENT;
     if (invoke->function->op != OP_OTHER && invoke->element == NO_ELEMENT)
         return FAIL(why, "this %s has no key in \"value\"", name);
+    bool is_of_queue = invoke->function->of_queue != NOT_OF_QUEUE;
+    if (self->has_calls && is_of_queue != self->is_of_queue)
+        return FAIL(why, "this %s is a %s operation, and earlier calls are a %s", name,
+                    is_of_queue ? "queue's" : "set's", is_of_queue ? "set's" : "queue's");
     if (self->has_calls && has_set != self->has_sets)
         return FAIL(why, "this %s names %s, as in [set key], and earlier calls %s", name,
                     has_set ? "one of several independent sets" : "no set",
                     has_set ? "do not" : "do");
     self->has_calls = true;
     self->has_sets = has_set;
+    self->is_of_queue = is_of_queue;
     map_entry *slot = map_put(&self->place_of_process, invoke->process);
     if (!slot->number && self->vacant.count) {
         slot->number = self->vacant.items[--self->vacant.count];
@@ -77,7 +82,8 @@ static bool end_call(call_pairing *self, jepsen_parser *parser, jepsen_entry *en
     if (!invoke || !invoke->function)
         return FAIL(why, "process %" PRIu32 " ends a call of %s that it did not invoke",
                     end->process, end->function->name);
-    if (invoke->function->op != end->function->op)
+    if (invoke->function->op != end->function->op ||
+        invoke->function->of_queue != end->function->of_queue)
         return FAIL(why, "process %" PRIu32 " invoked %s, and ends %s", end->process,
                     invoke->function->name, end->function->name);
     if (end->type == ENTRY_OK && !check_success(parser, invoke, end, why))

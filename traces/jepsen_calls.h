@@ -1,5 +1,5 @@
-/* Pairs each entry that ends a call with the invoke of its process, and refuses what no set's
- * history has. */
+/* Pairs each entry that ends a call with the invoke of its process, and refuses what no set's or
+ * queue's history has. */
 #ifndef TRACES_JEPSEN_CALLS_H
 #define TRACES_JEPSEN_CALLS_H
 
@@ -10,7 +10,7 @@ typedef struct {
     map place_of_process;     /* to one more than an index in `open` */
     ARRAY(jepsen_entry) open; /* invokes; one that has ended has no function */
     ARRAY(size_t) vacant;     /* places in it */
-    bool has_calls, has_sets;
+    bool has_calls, has_sets, is_of_queue;
     /* Until something shows that this is no counter: the adds that took effect, and their values.
      */
     bool is_surely_a_set;

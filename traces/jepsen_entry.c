@@ -14,9 +14,10 @@ static const char *const member_names[] = {"process", "type",  "f",     "value",
 static const char *const type_names[] = {"invoke", "ok", "fail", "info"};
 
 static const jepsen_function functions[] = {
-    {"add", OP_INSERT},       {"insert", OP_INSERT}, {"remove", OP_DELETE},
-    {"delete", OP_DELETE},    {"search", OP_SEARCH}, {"contains", OP_SEARCH},
-    {"contains?", OP_SEARCH}, {"read", OP_OTHER},    {"broadcast", OP_INSERT},
+    {"add", OP_INSERT, NOT_OF_QUEUE},       {"insert", OP_INSERT, NOT_OF_QUEUE}, {"remove", OP_DELETE, NOT_OF_QUEUE},
+    {"delete", OP_DELETE, NOT_OF_QUEUE},    {"search", OP_SEARCH, NOT_OF_QUEUE}, {"contains", OP_SEARCH, NOT_OF_QUEUE},
+    {"contains?", OP_SEARCH, NOT_OF_QUEUE}, {"read", OP_OTHER, NOT_OF_QUEUE},    {"broadcast", OP_INSERT, NOT_OF_QUEUE},
+    {"enqueue", OP_INSERT, QUEUE_ENQUEUE}, {"dequeue", OP_OTHER, QUEUE_DEQUEUE}, {"drain", OP_OTHER, QUEUE_DRAIN},
 };
 
 typedef struct {
@@ -92,7 +93,8 @@ static bool check_client(const entry_members *found, problem *why) {
         return mistyped(found->members[TYPE], "type", "invoke, ok, fail or info", why);
     return found->function ||
            mistyped(found->members[F], "f",
-                    "a set's add, insert, broadcast, remove, delete, contains, search or read",
+                    "a set's add, insert, broadcast, remove, delete, contains, search or read, "
+                    "or a queue's enqueue, dequeue or drain",
                     why);
 }
 
@@ -194,6 +196,37 @@ static bool parse_keyed_value(jepsen_parser *self, const cJSON *value, const cJS
            parse_element(self, has_both ? value->child : value, &entry->element, why);
 }
 
+static bool add_seen(jepsen_parser *self, const cJSON *item, jepsen_entry *entry, problem *why) {
+    if (!entry->seen_count++)
+        entry->first_seen = (uint32_t)self->seen.count;
+    ARRAY_PUSH(&self->seen, 0);
+    return parse_element(self, item, &ARRAY_LAST(&self->seen), why);
+}
+
+/* A dequeue or a drain that gives nil has found the queue empty. */
+static bool parse_queue_value(jepsen_parser *self, const cJSON *value, jepsen_entry *entry,
+                              problem *why) {
+    queue_function function = entry->function->of_queue;
+    bool is_drained = function == QUEUE_DRAIN && entry->type == ENTRY_OK;
+    if (second_of(value) && !is_drained)
+        return FAIL(why, "this %s has a pair, as for independent queues; split them into files",
+                    entry->function->name);
+    if (value->type == cJSON_NULL || (function != QUEUE_ENQUEUE && entry->type == ENTRY_INVOKE))
+        return true;
+    if (function == QUEUE_ENQUEUE)
+        return parse_element(self, value, &entry->element, why);
+    if (function == QUEUE_DEQUEUE)
+        return add_seen(self, value, entry, why);
+    if (value->type != cJSON_Array)
+        return FAIL(why, "this drain gives %s, not a collection", describe_json(value).words);
+    if (value->valueint == EDN_SET && value->child && value->child->next)
+        return FAIL(why, "this drain gives a set, which hides the order of its values");
+    for (const cJSON *item = value->child; item; item = item->next)
+        if (!add_seen(self, item, entry, why))
+            return false;
+    return true;
+}
+
 /* In Clojure an empty collection often becomes nil. Two elements may be [set number] instead,
  * so the first is kept as the entry's element, for the pairing to look at. */
 static bool parse_read_value(jepsen_parser *self, const cJSON *value, jepsen_entry *entry,
@@ -214,12 +247,9 @@ static bool parse_read_value(jepsen_parser *self, const cJSON *value, jepsen_ent
     if (second && second->type == cJSON_Number &&
         !parse_element(self, value->child, &entry->element, why))
         return false;
-    entry->first_seen = (uint32_t)self->seen.count;
-    for (const cJSON *item = value->child; item; item = item->next, entry->seen_count++) {
-        ARRAY_PUSH(&self->seen, 0);
-        if (!parse_element(self, item, &ARRAY_LAST(&self->seen), why))
+    for (const cJSON *item = value->child; item; item = item->next)
+        if (!add_seen(self, item, entry, why))
             return false;
-    }
     key_list seen = elements_seen(self, entry);
     sort_keys(&seen);
     entry->repeats_an_element = seen.count < entry->seen_count;
@@ -272,6 +302,8 @@ bool parse_jepsen_entry(jepsen_parser *self, const cJSON *object, jepsen_entry *
     entry->process = (uint32_t)found.members[PROCESS]->valuedouble;
     if (found.type == ENTRY_FAIL || found.type == ENTRY_INFO)
         return true;
+    if (found.function->of_queue)
+        return parse_queue_value(self, found.members[VALUE], entry, why);
     if (found.function->op == OP_OTHER)
         return parse_read_value(self, found.members[VALUE], entry, why);
     return parse_keyed_value(self, found.members[VALUE], found.members[RESULT], entry, why);

@@ -15,9 +15,12 @@ typedef enum { ENTRY_INVOKE, ENTRY_OK, ENTRY_FAIL, ENTRY_INFO, ENTRY_NEMESIS } e
 
 #define NO_ELEMENT INT64_MIN
 
+typedef enum { NOT_OF_QUEUE, QUEUE_ENQUEUE, QUEUE_DEQUEUE, QUEUE_DRAIN } queue_function;
+
 typedef struct {
     const char *name;
-    op_kind op; /* OP_OTHER reads the whole set */
+    op_kind op; /* OP_OTHER has no element: it reads the whole set, or takes from a queue */
+    queue_function of_queue;
 } jepsen_function;
 
 typedef struct {
@@ -27,7 +30,7 @@ typedef struct {
     int64_t set, element; /* each may be NO_ELEMENT */
     uint64_t line;
     uint32_t process;
-    uint32_t first_seen, seen_count; /* what a read saw, in the parser's `seen` */
+    uint32_t first_seen, seen_count; /* what a read saw or a dequeue took, in the parser's `seen` */
     uint32_t place, partner;         /* its own in the history, and that of its call's other end */
     uint8_t type;                    /* an entry_type */
     uint8_t turn;                    /* among entries that are tied; see jepsen_order.c */
@@ -37,7 +40,7 @@ typedef struct {
 
 /* A zeroed parser is ready. */
 typedef struct {
-    key_list seen; /* a sorted stretch for each read, until the caller empties it */
+    key_list seen; /* a stretch for each entry, sorted if a set's, until the caller empties it */
     word_list names;
     map place_of_name;
     size_t name_bytes;

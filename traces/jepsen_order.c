@@ -131,7 +131,9 @@ static void add_shared(map *tied, const jepsen_parser *parser, const jepsen_entr
     if (end->process == later->process || end->set != later->set ||
         (end_reads && end->type != ENTRY_OK) || (later_reads && later->type != ENTRY_OK))
         return;
-    if (end_reads && later_reads) {
+    if (end->function->of_queue) {
+        map_put(tied, 0); /* all of a queue's calls bear on each other, so any key will do */
+    } else if (end_reads && later_reads) {
         add_missing(tied, elements_seen(parser, end), elements_seen(parser, later));
         add_missing(tied, elements_seen(parser, later), elements_seen(parser, end));
     } else if (end_reads || later_reads || end->element == later->element) {

@@ -6,6 +6,8 @@
 #include "base/words.h"
 #include "traces/event.h"
 
+#define DRAIN "drain" /* Jepsen's operation that dequeues until the queue is empty */
+
 typedef struct {
     bool is_from_jepsen;
     word_list elements;    /* the name of each key, from 0; none if keys are their own names */

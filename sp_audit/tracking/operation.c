@@ -3,6 +3,8 @@
 #include <assert.h>
 #include <inttypes.h>
 
+#include "traces/legend.h"
+
 audited_operation *operation_of(const operation_table *table, uint32_t thread) {
     const map_entry *entry = map_find(&table->of_thread, thread);
     return entry ? entry->pointer : NULL;
@@ -15,8 +17,8 @@ static bool admits_result(const audited_operation *current, trace_value result, 
         return result.kind == VALUE_KEYS ||
                FAIL(why, "the \"result\" of " READ_ALL " must be an array of keys");
     if (current->op.kind == OP_OTHER)
-        return result.kind != VALUE_KEYS ||
-               FAIL(why, "only the \"result\" of " READ_ALL " may be an array");
+        return result.kind != VALUE_KEYS || current->invoke.what.op_name == intern(DRAIN) ||
+               FAIL(why, "only the \"result\" of " READ_ALL " or " DRAIN " may be an array");
     return result.kind == VALUE_BOOLEAN ||
            FAIL(why, "the \"result\" of %s must be true, false or null",
                 op_kind_name(current->op.kind));
