@@ -12,6 +12,7 @@ from statistics import median
 
 from measure import PROGRAMS, Cost, measure, target
 from synthetic import EDN_ENTRY, JSON_ENTRY, History, LazyList
+from synthetic_objects import ObjectHistory
 from synthetic_shapes import SHAPES
 
 MILLION = 1_000_000
@@ -109,19 +110,24 @@ def shapes(folder: Path) -> list[bool]:
     return met
 
 
-def judge_history(folder: Path, shape: History) -> list[bool]:
+def judge_history(
+    folder: Path, shape: History | ObjectHistory, megabytes: int = MAX_MEGABYTES
+) -> list[bool]:
     verdict = "violated" if shape.failing else "held"
     print(shape)
     met = []
-    for label, path, query in (
-        ("as a trace", shape.save_as_trace(folder / "trace.json"), ".events|length"),
-        ("as Jepsen's JSON", shape.save_as_jepsen(folder / "jepsen.json", JSON_ENTRY), "empty"),
-    ):
+    has_jepsen_form = isinstance(shape, History) or shape.spec == "queue"
+    forms = [("as a trace", shape.save_as_trace(folder / "trace.json"), ".events|length")]
+    if has_jepsen_form:
+        path = shape.save_as_jepsen(folder / "jepsen.json", JSON_ENTRY)
+        forms.append(("as Jepsen's JSON", path, "empty"))
+    for label, path, query in forms:
         peer, ours = measure("jq", query, path, repeat=1), audit(f"  {label}", path, verdict)
         print(f"{'    jq':<52}{peer}")
         met.append(target("of jq's time", ours.cpu / peer.cpu, most=1 / 3))
-        met.append(target("megabytes", ours.megabytes, most=MAX_MEGABYTES))
-    audit("  as EDN", shape.save_as_jepsen(folder / "jepsen.edn", EDN_ENTRY), verdict)
+        met.append(target("megabytes", ours.megabytes, most=megabytes))
+    if has_jepsen_form:
+        audit("  as EDN", shape.save_as_jepsen(folder / "jepsen.edn", EDN_ENTRY), verdict)
     return met
 
 
@@ -132,6 +138,18 @@ def histories(folder: Path) -> list[bool]:
         for variant in (shape, replace(shape, unknown=5000, failing=True))
         for met in judge_history(folder, variant)
     ]
+
+
+def objects(folder: Path) -> list[bool]:
+    """Short and deep queues and stacks, with calls that time out, and failing at the very end."""
+    shapes = [
+        ObjectHistory(spec, MILLION, 16, adding, unknown, failing)
+        for spec in ("queue", "stack")
+        for adding, unknown, failing in ((0.5, 0, False), (0.5, 5000, False), (0.5, 5000, True),
+                                         (0.95, 0, True))
+    ]
+    shapes += [ObjectHistory(spec, MILLION, 16, failing=True) for spec in ("counter", "lock")]
+    return [met for shape in shapes for met in judge_history(folder, shape, megabytes=128)]
 
 
 def cores(folder: Path) -> list[bool]:
@@ -147,7 +165,8 @@ def cores(folder: Path) -> list[bool]:
 
 
 BENCHMARKS: dict[str, Callable[[Path], list[bool]]] = {
-    each.__name__: each for each in [million, growth, structure, shapes, histories, cores]
+    each.__name__: each
+    for each in [million, growth, structure, shapes, histories, objects, cores]
 }
 
 

@@ -32,6 +32,16 @@ struct history_checker {
     bool has_dequeued; /* or found a queue empty */
 };
 
+static monitored_object monitored_as(const spec *object) {
+    const spec *const specs[] = {[QUEUE_HISTORY] = &queue_spec, [STACK_HISTORY] = &stack_spec,
+        [COUNTER_HISTORY] = &counter_spec, [LOCK_HISTORY] = &lock_spec};
+    const cset_operation *rows = object->operations;
+    for (unsigned kind = QUEUE_HISTORY; kind < COUNT_OF(specs); kind++)
+        if (specs[kind] == object)
+            return (monitored_object){kind, object->name, {rows[0].name, rows[1].name}, object->added, object->removed};
+    return (monitored_object){.kind = NO_MONITOR};
+}
+
 history_checker *history_checker_new(const trace_header *header, symbol trace) {
     const spec *object = spec_of_trace(header);
     history_checker *self = allocate(1, sizeof *self);
@@ -48,7 +58,7 @@ void history_checker_start_with(history_checker *self, const key_list *present,
     ARRAY_FREE(&self->log.initial);
     self->log.initial = self->log.spec->initial_state(present);
     object_monitor_free(self->monitor);
-    self->monitor = object_monitor_new(self->log.spec, &self->legend, present);
+    self->monitor = object_monitor_new(monitored_as(self->log.spec), &self->legend, present);
     if (!self->sets.count)
         return;
     per_key_start_with(self->sets.items->per_key, present, unsure);

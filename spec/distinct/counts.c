@@ -14,7 +14,7 @@ static int by_count(const void *left, const void *right) {
 }
 
 static void tell_seen(text *to, witness *told, const history_terms *terms, const seen_count *seen) {
-    const char *name = counter_spec.operations[seen->increments ? INCREMENT : GET_COUNT].name;
+    const char *name = terms->object.operations[seen->increments ? FIRST_ROW : SECOND_ROW];
     char *count = format_string("%" PRId64, seen->count);
     if (seen->call.role == CONTENTS_CALL) {
         text_add(to, "the count was found to be %s", count);

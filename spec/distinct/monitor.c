@@ -11,7 +11,7 @@
 #include "spec/distinct/counts.h"
 #include "spec/distinct/values.h"
 
-enum { DRAIN_VALUES = 2, NO_ROW }; /* after the specification's own two rows */
+enum { DRAIN_ROW = 2, NO_ROW }; /* after the specification's own two rows */
 
 typedef struct {
     timed_call call; /* NO_CALL once it has ended */
@@ -32,6 +32,10 @@ struct object_monitor {
     timed_call holder; /* the acquire of the thread that has the lock */
 };
 
+static bool has_values(const object_monitor *self) {
+    return self->terms.object.kind == QUEUE_HISTORY || self->terms.object.kind == STACK_HISTORY;
+}
+
 static void give_up(object_monitor *self, char *why) {
     self->found = (finding){UNKNOWN, .note = why};
 }
@@ -50,17 +54,16 @@ static void start_values(object_monitor *self, const key_list *initial) {
                    (timed_call){2 * i + 1, 2 * i + 2, .role = INITIAL_CALL});
 }
 
-object_monitor *object_monitor_new(const spec *object, const history_legend *legend,
+object_monitor *object_monitor_new(monitored_object object, const history_legend *legend,
                                    const key_list *initial) {
-    if (object != &queue_spec && object != &stack_spec && object != &counter_spec &&
-        object != &lock_spec)
+    if (object.kind == NO_MONITOR)
         return NULL;
     object_monitor *self = allocate(1, sizeof *self);
     *self = (object_monitor){{object, legend, .offset = 1}, .found.verdict = HELD};
-    for (size_t row = 0; row < DRAIN_VALUES; row++)
-        self->names[row] = intern(object->operations[row].name);
-    self->names[DRAIN_VALUES] = object == &queue_spec ? intern(DRAIN) : NULL;
-    if (holds_values(object))
+    for (size_t row = 0; row < DRAIN_ROW; row++)
+        self->names[row] = intern(object.operations[row]);
+    self->names[DRAIN_ROW] = object.kind == QUEUE_HISTORY ? intern(DRAIN) : NULL;
+    if (has_values(self))
         start_values(self, initial);
     self->counts = (count_history){&self->terms, .initial = initial->count ? initial->items[0] : 0};
     return self;
@@ -77,8 +80,9 @@ static void begin_release(object_monitor *self, timed_call release) {
 }
 
 static bool take_lock_call(object_monitor *self, const monitored_call *made, const event *end) {
-    if (made->row == RELEASE_LOCK || made->call.role != ANSWERED_CALL)
-        return made->row == ACQUIRE_LOCK || made->call.role != FAILED_CALL;
+    bool acquires = made->row == FIRST_ROW;
+    if (!acquires || made->call.role != ANSWERED_CALL)
+        return acquires || made->call.role != FAILED_CALL;
     if (self->holder.role != NO_CALL) {
         witness *told = &self->found.witness;
         self->found.verdict = VIOLATED;
@@ -86,8 +90,8 @@ static bool take_lock_call(object_monitor *self, const monitored_call *made, con
         told->text = format_string("%s acquired the lock while %s held it",
                                    thread_name(made->call.thread).letters,
                                    thread_name(self->holder.thread).letters);
-        show_timed_call(told, &self->terms, self->holder, self->names[ACQUIRE_LOCK], NULL);
-        show_timed_call(told, &self->terms, made->call, self->names[ACQUIRE_LOCK], NULL);
+        show_timed_call(told, &self->terms, self->holder, self->names[FIRST_ROW], NULL);
+        show_timed_call(told, &self->terms, made->call, self->names[FIRST_ROW], NULL);
     }
     self->holder = made->call;
     return true;
@@ -113,13 +117,13 @@ static bool take_untold(object_monitor *self, const monitored_call *made, const 
 static bool take_value_call(object_monitor *self, const monitored_call *made, const event *end) {
     value_history *values = &self->values;
     value_kind kind = end->value.kind;
-    if (made->row == ADD_VALUE)
+    if (made->row == FIRST_ROW)
         values_add(values, made->argument, made->call);
-    else if (made->row == DRAIN_VALUES && kind == VALUE_KEYS)
+    else if (made->row == DRAIN_ROW && kind == VALUE_KEYS)
         values_drain(values, end, made->call);
-    else if (made->row == DRAIN_VALUES && made->call.role == PENDING_CALL)
+    else if (made->row == DRAIN_ROW && made->call.role == PENDING_CALL)
         values_may_drain(values, made->call);
-    else if (made->row == DRAIN_VALUES)
+    else if (made->row == DRAIN_ROW)
         return made->call.role == FAILED_CALL;
     else if (kind == VALUE_INTEGER)
         values_remove(values, end->value.number, made->call, end->at);
@@ -127,16 +131,16 @@ static bool take_value_call(object_monitor *self, const monitored_call *made, co
         ARRAY_PUSH(&values->empties, (empty_answer){made->call, made->call.invoked, end->at});
     else
         return take_untold(self, made, end, &values->pending);
-    return made->row != ADD_VALUE || made->call.role != ANSWERED_CALL || is_vague(end->value);
+    return made->row != FIRST_ROW || made->call.role != ANSWERED_CALL || is_vague(end->value);
 }
 
 static bool take_count_call(object_monitor *self, const monitored_call *made, const event *end) {
     if (end->value.kind == VALUE_INTEGER) {
         ARRAY_PUSH(&self->counts.seen,
-                   (seen_count){end->value.number, end->at, made->call, made->row == INCREMENT});
+                   (seen_count){end->value.number, end->at, made->call, made->row == FIRST_ROW});
         return end->value.number < INT64_MAX;
     }
-    if (made->row == INCREMENT)
+    if (made->row == FIRST_ROW)
         return take_untold(self, made, end, &self->counts.pending);
     return made->call.role != ANSWERED_CALL || is_vague(end->value);
 }
@@ -149,9 +153,9 @@ static void end_call(object_monitor *self, monitored_call *made, const event *en
     made->call.returned = kind == VALUE_UNKNOWN ? NEVER : now;
     self->unsettled -= kind != VALUE_UNKNOWN;
     bool is_judged = false;
-    if (holds_values(self->terms.spec))
+    if (has_values(self))
         is_judged = take_value_call(self, made, end);
-    else if (self->terms.spec == &counter_spec)
+    else if (self->terms.object.kind == COUNTER_HISTORY)
         is_judged = take_count_call(self, made, end);
     else
         is_judged = (!took_effect(end->value) || is_vague(end->value)) &&
@@ -171,21 +175,21 @@ static void begin_call(object_monitor *self, monitored_call *made, const event *
         row++;
     *made = (monitored_call){{now, NEVER, invoke->thread, PENDING_CALL}, row, invoke->key.number};
     self->unsettled++;
-    if (row == NO_ROW || (row == ADD_VALUE && self->terms.spec->operations[row].takes_key &&
+    if (row == NO_ROW || (row == FIRST_ROW && has_values(self) &&
                           invoke->key.kind != VALUE_INTEGER))
         self->found.verdict = UNKNOWN; /* the search says why */
-    else if (self->terms.spec == &lock_spec && row == RELEASE_LOCK)
+    else if (self->terms.object.kind == LOCK_HISTORY && row == SECOND_ROW)
         begin_release(self, made->call);
 }
 
 static void take_contents(object_monitor *self, const event *seen, instant now) {
     timed_call look = {now, now, seen->thread, CONTENTS_CALL};
-    if (holds_values(self->terms.spec)) {
+    if (has_values(self)) {
         self->values.end = (empty_answer){look, .at = seen->at};
         self->values.contents.count = 0;
         for (size_t i = 0; i < seen->key_count; i++)
             ARRAY_PUSH(&self->values.contents, seen->keys[i]);
-    } else if (self->terms.spec == &counter_spec && seen->key_count == 1) {
+    } else if (self->terms.object.kind == COUNTER_HISTORY && seen->key_count == 1) {
         ARRAY_PUSH(&self->counts.seen, (seen_count){seen->keys[0], seen->at, look, false});
     } else {
         doubt(self, "there are unusual contents", now);
@@ -235,11 +239,11 @@ finding object_monitor_finish(object_monitor *self, text *counts) {
     ARRAY_EACH(made, &self->open)
         if (self->found.verdict == HELD && made->call.role != NO_CALL)
             end_call(self, made, &(event){.value.kind = VALUE_UNKNOWN}, NEVER);
-    if (self->found.verdict == HELD && holds_values(self->terms.spec)) {
+    if (self->found.verdict == HELD && has_values(self)) {
         if (self->terms.legend->is_from_jepsen)
             tell_jepsen_counts(counts, &self->values);
         self->found = values_judge(&self->values);
-    } else if (self->found.verdict == HELD && self->terms.spec == &counter_spec) {
+    } else if (self->found.verdict == HELD && self->terms.object.kind == COUNTER_HISTORY) {
         self->found = counts_judge(&self->counts);
     }
     if (self->found.verdict == HELD && self->doubt)

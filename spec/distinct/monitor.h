@@ -9,14 +9,12 @@
 #ifndef SPEC_DISTINCT_MONITOR_H
 #define SPEC_DISTINCT_MONITOR_H
 
-#include "report/report.h"
-#include "spec/spec.h"
-#include "traces/legend.h"
+#include "spec/distinct/timed_call.h"
 
 typedef struct object_monitor object_monitor;
 
-/* NULL if the specification has no monitor. The legend must outlive it. */
-object_monitor *object_monitor_new(const spec *object, const history_legend *legend,
+/* NULL for NO_MONITOR. The legend must outlive it. */
+object_monitor *object_monitor_new(monitored_object object, const history_legend *legend,
                                    const key_list *initial);
 /* Takes an invoke, a return or a `contents` event. */
 void object_monitor_take(object_monitor *self, const event *next, uint64_t index);

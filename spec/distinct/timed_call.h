@@ -3,7 +3,6 @@
 #define SPEC_DISTINCT_TIMED_CALL_H
 
 #include "report/report.h"
-#include "spec/spec.h"
 #include "traces/legend.h"
 
 /* An event's index plus an offset, which leaves room for the initial values to be added. */
@@ -28,9 +27,18 @@ typedef struct {
 } timed_call;
 typedef ARRAY(timed_call) timed_call_list;
 
+/* The first operation is enqueue, push, increment or acquire. */
+enum { FIRST_ROW, SECOND_ROW };
+
+typedef struct {
+    enum { NO_MONITOR, QUEUE_HISTORY, STACK_HISTORY, COUNTER_HISTORY, LOCK_HISTORY } kind;
+    const char *name, *operations[2];
+    const char *added, *removed; /* the past tenses of a queue's or a stack's */
+} monitored_object;
+
 /* The words and the clock of one history. */
 typedef struct {
-    const spec *spec;
+    monitored_object object;
     const history_legend *legend;
     uint64_t offset;
 } history_terms;

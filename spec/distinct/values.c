@@ -169,7 +169,7 @@ static void remove_contents(value_history *self) {
         removal.returned += 2;
         if (i < count)
             values_remove(self,
-                          self->contents.items[self->terms->spec->newest_first ? count - 1 - i : i],
+                          self->contents.items[self->terms->object.kind == STACK_HISTORY ? count - 1 - i : i],
                           removal, self->end.at);
     }
     ARRAY_PUSH(&self->empties, (empty_answer){removal, removal.invoked, self->end.at});
@@ -206,7 +206,7 @@ finding values_judge(value_history *self) {
         text why = {0};
         legend_word_key(&why, self->terms->legend,
                         self->values.items[self->first_added_again].value);
-        text_add(&why, " is %s more than once", self->terms->spec->added);
+        text_add(&why, " is %s more than once", self->terms->object.added);
         return (finding){UNKNOWN, .note = text_release(&why)};
     }
     if (has_contents_event(self))
@@ -217,7 +217,7 @@ finding values_judge(value_history *self) {
     check_origins(self, &found);
     if (found.kind == NO_VIOLATION) {
         list_added(self);
-        if (self->terms->spec->newest_first)
+        if (self->terms->object.kind == STACK_HISTORY)
             doubt = check_lifo(self, &found);
         else
             check_fifo(self, &found);

@@ -69,7 +69,7 @@ static void show_removal(value_telling *self, timed_call removal, const char *re
 static void show_value(value_telling *self, const value_calls *shown) {
     symbol name = name_of(self, shown->value);
     show_timed_call(&self->told, self->terms, shown->add,
-                    intern_format("%s %s", self->terms->spec->operations[ADD_VALUE].name, name),
+                    intern_format("%s %s", self->terms->object.operations[FIRST_ROW], name),
                     NULL);
     show_removal(self, shown->removal, name);
 }
@@ -95,16 +95,16 @@ static void say_removal(value_telling *self, timed_call removal, int64_t value) 
         return;
     }
     say_thread(self, removal);
-    SAY(self, " %s %s", removal.role == DRAIN_CALL ? "drained" : self->terms->spec->removed,
+    SAY(self, " %s %s", removal.role == DRAIN_CALL ? "drained" : self->terms->object.removed,
         name_of(self, value));
 }
 
 static void say_never_added(value_telling *self, const value_calls *fresh) {
     say_removal(self, fresh->removal, fresh->value);
     if (fresh->add.role == FAILED_CALL)
-        SAY(self, ", whose %s failed", self->terms->spec->operations[ADD_VALUE].name);
+        SAY(self, ", whose %s failed", self->terms->object.operations[FIRST_ROW]);
     else
-        SAY(self, ", which nobody had %s%s", self->terms->spec->added,
+        SAY(self, ", which nobody had %s%s", self->terms->object.added,
             fresh->add.role == NO_CALL ? "" : " yet");
 }
 
@@ -118,15 +118,15 @@ static void say_removed_twice(value_telling *self, const value_calls *twice, tim
         SAY(self, " too");
     }
     if (twice->add.role != NO_CALL && twice->add.role != FAILED_CALL)
-        SAY(self, ", yet it was %s only once", self->terms->spec->added);
+        SAY(self, ", yet it was %s only once", self->terms->object.added);
 }
 
 static void say_falsely_empty(value_telling *self, const value_violation *found) {
     if (found->call.role == CONTENTS_CALL) {
         SAY(self, "the contents lack ");
         say_values(self, found);
-        SAY(self, ", which was %s and never %s", self->terms->spec->added,
-            self->terms->spec->removed);
+        SAY(self, ", which was %s and never %s", self->terms->object.added,
+            self->terms->object.removed);
         return;
     }
     say_thread(self, found->call);
@@ -139,7 +139,7 @@ static void say_falsely_empty(value_telling *self, const value_violation *found)
 
 static void say_added_before(value_telling *self, const value_calls *first,
                              const value_calls *second) {
-    const char *added = self->terms->spec->added;
+    const char *added = self->terms->object.added;
     if (first->add.role == INITIAL_CALL) {
         SAY(self, "%s was %s the %s before ", name_of(self, first->value), self->inside,
             self->name);
@@ -156,7 +156,7 @@ static void say_added_before(value_telling *self, const value_calls *first,
 
 static void say_out_of_order(value_telling *self, const value_calls *first,
                              const value_calls *second) {
-    bool is_stack = self->terms->spec->newest_first;
+    bool is_stack = self->terms->object.kind == STACK_HISTORY;
     const value_calls *early = is_stack ? first : second; /* it came out too soon */
     const value_calls *passed = is_stack ? second : first;
     symbol early_name = name_of(self, early->value);
@@ -166,7 +166,7 @@ static void say_out_of_order(value_telling *self, const value_calls *first,
         SAY(self, "the contents have %s and lack %s", passed_name, early_name);
     else if (early->removal.role == CONTENTS_CALL && is_unseen(passed))
         SAY(self, "the contents have %s and lack %s, which was never %s", early_name, passed_name,
-            self->terms->spec->removed);
+            self->terms->object.removed);
     else if (early->removal.role == CONTENTS_CALL)
         SAY(self, "the contents have %s %s %s", early_name, is_stack ? "above" : "ahead of",
             passed_name);
@@ -214,12 +214,12 @@ static instant say_too_few_pops(value_telling *self, const value_violation *foun
 }
 
 witness tell_violation(const value_history *self, const value_violation *found) {
-    const spec *object = self->terms->spec;
+    const monitored_object *object = &self->terms->object;
     value_telling telling = {self,
                              self->terms,
                              object->name,
-                             object->newest_first ? "on" : "in",
-                             object->operations[REMOVE_VALUE].name,
+                             object->kind == STACK_HISTORY ? "on" : "in",
+                             object->operations[SECOND_ROW],
                              .told.at = found->at};
     const value_calls *first = found->values.items[0];
     instant when = found->when;

@@ -11,6 +11,7 @@
 #include "base/rng.h"
 #include "spec/distinct/monitor.h"
 #include "spec/history_checker.h"
+#include "spec/spec.h"
 
 enum { MAX_THREADS = 5, MAX_CALLS = 12, ROOM = 32, USUAL_HISTORIES = 12000, FOR_EVER = 1000 };
 enum { PUT, TAKE, TAKE_ALL, LOOK }; /* for a counter, increment and get; for a lock, its two */
@@ -257,7 +258,10 @@ static void make_history(model_history *history, const spec *of, rng *chance) {
 
 static finding monitored(const spec *of, const key_list *initial, const event_list *events) {
     history_legend legend = {0};
-    object_monitor *monitor = object_monitor_new(of, &legend, initial);
+    monitored_object object = {LOCK_HISTORY, of->name, {of->operations[0].name, of->operations[1].name}, of->added, of->removed};
+    if (of != &lock_spec)
+        object.kind = of == &queue_spec ? QUEUE_HISTORY : of == &stack_spec ? STACK_HISTORY : COUNTER_HISTORY;
+    object_monitor *monitor = object_monitor_new(object, &legend, initial);
     for (size_t i = 0; i < events->count; i++)
         object_monitor_take(monitor, &events->items[i], i);
     finding found = object_monitor_finish(monitor, NULL);
