@@ -23,7 +23,7 @@ struct history_checker {
     symbol trace;
     uint64_t cases;
     history_legend legend;
-    ARRAY(judged_set) sets; /* none unless the specification allows it */
+    ARRAY(judged_set) sets;  /* none unless the specification allows it */
     object_monitor *monitor; /* or NULL */
     call_log log;
     /* Only for Jepsen: */
@@ -33,12 +33,15 @@ struct history_checker {
 };
 
 static monitored_object monitored_as(const spec *object) {
-    const spec *const specs[] = {[QUEUE_HISTORY] = &queue_spec, [STACK_HISTORY] = &stack_spec,
-        [COUNTER_HISTORY] = &counter_spec, [LOCK_HISTORY] = &lock_spec};
+    const spec *const specs[] = {[QUEUE_HISTORY] = &queue_spec,
+                                 [STACK_HISTORY] = &stack_spec,
+                                 [COUNTER_HISTORY] = &counter_spec,
+                                 [LOCK_HISTORY] = &lock_spec};
     const cset_operation *rows = object->operations;
     for (unsigned kind = QUEUE_HISTORY; kind < COUNT_OF(specs); kind++)
         if (specs[kind] == object)
-            return (monitored_object){kind, object->name, {rows[0].name, rows[1].name}, object->added, object->removed};
+            return (monitored_object){
+                kind, object->name, {rows[0].name, rows[1].name}, object->added, object->removed};
     return (monitored_object){.kind = NO_MONITOR};
 }
 

@@ -1,7 +1,7 @@
 /* Parses EDN, as Clojure prints it, into the tree that JSON gives. A keyword is a string without
- * its colon, a list or set is an array, and a tag is dropped; `valueint` says what a string was, or that an array was a set. A
- * number that is exactly an integer within ±(2^53-1) is a cJSON_Number; any other token is
- * cJSON_Raw, with its text as it stood. */
+ * its colon, a list or set is an array, and a tag is dropped; `valueint` says what a string was, or
+ * that an array was a set. A number that is exactly an integer within ±(2^53-1) is a cJSON_Number;
+ * any other token is cJSON_Raw, with its text as it stood. */
 #ifndef TRACES_EDN_H
 #define TRACES_EDN_H
 

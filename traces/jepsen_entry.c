@@ -14,10 +14,12 @@ static const char *const member_names[] = {"process", "type",  "f",     "value",
 static const char *const type_names[] = {"invoke", "ok", "fail", "info"};
 
 static const jepsen_function functions[] = {
-    {"add", OP_INSERT, NOT_OF_QUEUE},       {"insert", OP_INSERT, NOT_OF_QUEUE}, {"remove", OP_DELETE, NOT_OF_QUEUE},
-    {"delete", OP_DELETE, NOT_OF_QUEUE},    {"search", OP_SEARCH, NOT_OF_QUEUE}, {"contains", OP_SEARCH, NOT_OF_QUEUE},
-    {"contains?", OP_SEARCH, NOT_OF_QUEUE}, {"read", OP_OTHER, NOT_OF_QUEUE},    {"broadcast", OP_INSERT, NOT_OF_QUEUE},
-    {"enqueue", OP_INSERT, QUEUE_ENQUEUE}, {"dequeue", OP_OTHER, QUEUE_DEQUEUE}, {"drain", OP_OTHER, QUEUE_DRAIN},
+    {"add", OP_INSERT, NOT_OF_QUEUE},       {"insert", OP_INSERT, NOT_OF_QUEUE},
+    {"remove", OP_DELETE, NOT_OF_QUEUE},    {"delete", OP_DELETE, NOT_OF_QUEUE},
+    {"search", OP_SEARCH, NOT_OF_QUEUE},    {"contains", OP_SEARCH, NOT_OF_QUEUE},
+    {"contains?", OP_SEARCH, NOT_OF_QUEUE}, {"read", OP_OTHER, NOT_OF_QUEUE},
+    {"broadcast", OP_INSERT, NOT_OF_QUEUE}, {"enqueue", OP_INSERT, QUEUE_ENQUEUE},
+    {"dequeue", OP_OTHER, QUEUE_DEQUEUE},   {"drain", OP_OTHER, QUEUE_DRAIN},
 };
 
 typedef struct {

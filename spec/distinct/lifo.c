@@ -107,7 +107,8 @@ static void begin_pushes(peeling *self, instant before) {
         if (self->tree[self->leaves + place])
             ARRAY_PUSH(&self->open, place);
         else if (self->deadlines)
-            self->deadlines[place] = deadline_of(self, added_value(self->history, place)->add.returned);
+            self->deadlines[place] =
+                deadline_of(self, added_value(self->history, place)->add.returned);
     }
 }
 
@@ -152,7 +153,8 @@ static void explain_span(peeling *self, size_t first, instant end, value_violati
         while (high < self->leaves && self->steps_left > 0 &&
                added_value(history, high)->add.invoked < under->add.returned);
         if (high < self->leaves && self->steps_left > 0 &&
-            replace_if_earlier(found, (value_violation){OUT_OF_ORDER, pop.returned, .at = under->at})) {
+            replace_if_earlier(found,
+                               (value_violation){OUT_OF_ORDER, pop.returned, .at = under->at})) {
             ARRAY_PUSH(&found->values, under);
             ARRAY_PUSH(&found->values, added_value(history, high));
         }
@@ -214,7 +216,8 @@ static void add_deadlines(const peeling *self, timed_list *unseen) {
                (added_value(history, stays)->removal.role != CONTENTS_CALL ||
                 added_value(history, stays)->add.invoked < pushed))
             stays++;
-        if (empty < history->empties.count && history->empties.items[empty].call.returned < deadline)
+        if (empty < history->empties.count &&
+            history->empties.items[empty].call.returned < deadline)
             deadline = history->empties.items[empty].call.returned;
         if (stays < history->by_add.count && time_of(history->by_add.items[stays]) < deadline)
             deadline = time_of(history->by_add.items[stays]);

@@ -158,8 +158,8 @@ static void end_call(object_monitor *self, monitored_call *made, const event *en
     else if (self->terms.object.kind == COUNTER_HISTORY)
         is_judged = take_count_call(self, made, end);
     else
-        is_judged = (!took_effect(end->value) || is_vague(end->value)) &&
-                    take_lock_call(self, made, end);
+        is_judged =
+            (!took_effect(end->value) || is_vague(end->value)) && take_lock_call(self, made, end);
     if (!is_judged)
         give_up(self, format_string("%s has an unusual result at event %" PRIu64,
                                     self->names[made->row], now - self->terms.offset));
@@ -175,8 +175,8 @@ static void begin_call(object_monitor *self, monitored_call *made, const event *
         row++;
     *made = (monitored_call){{now, NEVER, invoke->thread, PENDING_CALL}, row, invoke->key.number};
     self->unsettled++;
-    if (row == NO_ROW || (row == FIRST_ROW && has_values(self) &&
-                          invoke->key.kind != VALUE_INTEGER))
+    if (row == NO_ROW ||
+        (row == FIRST_ROW && has_values(self) && invoke->key.kind != VALUE_INTEGER))
         self->found.verdict = UNKNOWN; /* the search says why */
     else if (self->terms.object.kind == LOCK_HISTORY && row == SECOND_ROW)
         begin_release(self, made->call);

@@ -140,7 +140,8 @@ void add_cover(const value_history *self, instant from, instant to, value_violat
 }
 
 void check_empties(const value_history *self, value_violation *found) {
-    timed_list occupied = {0}; /* the spans in which some value is surely inside; each owns its end */
+    timed_list occupied = {
+        0}; /* the spans in which some value is surely inside; each owns its end */
     for (size_t place = 0; self->empties.count && place < self->by_add.count; place++) {
         instant from = time_of(self->by_add.items[place]);
         instant to = added_value(self, place)->removal.invoked;
@@ -154,7 +155,8 @@ void check_empties(const value_history *self, value_violation *found) {
         size_t begun = count_before(&occupied, each->from);
         instant to = each->call.returned;
         if (begun && owner_of(occupied.items[begun - 1]) > to &&
-            replace_if_earlier(found, (value_violation){FALSELY_EMPTY, to, each->at, .call = each->call}))
+            replace_if_earlier(found,
+                               (value_violation){FALSELY_EMPTY, to, each->at, .call = each->call}))
             add_cover(self, each->from, to, found);
     }
     ARRAY_FREE(&occupied);
@@ -168,9 +170,10 @@ static void remove_contents(value_history *self) {
         removal.invoked = removal.returned + 1;
         removal.returned += 2;
         if (i < count)
-            values_remove(self,
-                          self->contents.items[self->terms->object.kind == STACK_HISTORY ? count - 1 - i : i],
-                          removal, self->end.at);
+            values_remove(
+                self,
+                self->contents.items[self->terms->object.kind == STACK_HISTORY ? count - 1 - i : i],
+                removal, self->end.at);
     }
     ARRAY_PUSH(&self->empties, (empty_answer){removal, removal.invoked, self->end.at});
 }
@@ -178,7 +181,8 @@ static void remove_contents(value_history *self) {
 static void check_origins(const value_history *self, value_violation *found) {
     if (self->removed_again) {
         empty_answer again = self->second_removal;
-        *found = (value_violation){REMOVED_TWICE, again.call.returned, again.at, .call = again.call};
+        *found =
+            (value_violation){REMOVED_TWICE, again.call.returned, again.at, .call = again.call};
         ARRAY_PUSH(&found->values, &self->values.items[self->first_removed_again]);
     }
     ARRAY_EACH(each, &self->values)

@@ -69,8 +69,7 @@ static void show_removal(value_telling *self, timed_call removal, const char *re
 static void show_value(value_telling *self, const value_calls *shown) {
     symbol name = name_of(self, shown->value);
     show_timed_call(&self->told, self->terms, shown->add,
-                    intern_format("%s %s", self->terms->object.operations[FIRST_ROW], name),
-                    NULL);
+                    intern_format("%s %s", self->terms->object.operations[FIRST_ROW], name), NULL);
     show_removal(self, shown->removal, name);
 }
 
@@ -83,7 +82,10 @@ static bool is_unseen(const value_calls *each) {
 static void say_values(value_telling *self, const value_violation *found) {
     size_t count = found->values.count;
     for (size_t i = 0; i < count && i < MOST_TOLD; i++)
-        SAY(self, "%s%s", !i ? "" : i + 1 < count ? ", " : " and ",
+        SAY(self, "%s%s",
+            !i              ? ""
+            : i + 1 < count ? ", "
+                            : " and ",
             name_of(self, found->values.items[i]->value));
     if (count > MOST_TOLD)
         SAY(self, " and %s", counted(count - MOST_TOLD, "other", "others").letters);

@@ -172,7 +172,7 @@ def test_a_converted_queue_keeps_its_verdict(cset_audit):
 @pytest.mark.parametrize("last, verdict", [(2, "unknown"), (3, "violated")])
 def test_a_failure_beside_tied_times_proves_nothing(cset_audit, last, verdict):
     story = "; ".join(f"{process} {kind} {call}" for process, calls in
-                      ((0, ["enqueue 1", "enqueue 2"]), (1, ["dequeue null"] * 2))
+                      ((0, ["enqueue 1", "enqueue 2"]), (1, ["enqueue 3", "dequeue null"]))
                       for call in calls for kind in ("invoke", "ok"))
     times = (1, 2, 2, 9, 1, last, last, 9)
     history = "".join(json.dumps({**entry, "time": time}) + "\n"

@@ -151,7 +151,8 @@ static void invoke(model_run *run, uint32_t thread) {
     kind = kind == TAKE && run->drains && happens(run, 30) ? TAKE_ALL : kind;
     kind = run->is_odd && happens(run, 10) ? PUT : kind;
     run->last_value += kind == PUT && !(run->is_odd && happens(run, 10));
-    *call = (model_call){kind, run->last_value, history->events.count, FOR_EVER, .result.kind = VALUE_UNKNOWN};
+    *call = (model_call){kind, run->last_value, history->events.count, FOR_EVER,
+                         .result.kind = VALUE_UNKNOWN};
     const char *name = kind == TAKE_ALL ? DRAIN : history->spec->operations[kind].name;
     event_list_add(&history->events, &(event){EV_INVOKE, thread, OP_OTHER, intern(name),
                                               .key = integer(call->argument)});
@@ -190,9 +191,9 @@ static void end(model_run *run, uint32_t thread, trace_value result) {
     event_list *events = &run->history->events;
     own->call->result = result;
     own->call->returned = result.kind == VALUE_UNKNOWN ? FOR_EVER : events->count;
-    event_list_add(events, &(event){EV_RETURN, thread, .value = result,
-                                    .keys = own->call->seen.values,
-                                    .key_count = own->call->seen.count});
+    event_list_add(events,
+                   &(event){EV_RETURN, thread, .value = result, .keys = own->call->seen.values,
+                            .key_count = own->call->seen.count});
     *own = (model_thread){.holds = own->call->kind == PUT && took_effect(result)};
 }
 
@@ -258,9 +259,15 @@ static void make_history(model_history *history, const spec *of, rng *chance) {
 
 static finding monitored(const spec *of, const key_list *initial, const event_list *events) {
     history_legend legend = {0};
-    monitored_object object = {LOCK_HISTORY, of->name, {of->operations[0].name, of->operations[1].name}, of->added, of->removed};
+    monitored_object object = {LOCK_HISTORY,
+                               of->name,
+                               {of->operations[0].name, of->operations[1].name},
+                               of->added,
+                               of->removed};
     if (of != &lock_spec)
-        object.kind = of == &queue_spec ? QUEUE_HISTORY : of == &stack_spec ? STACK_HISTORY : COUNTER_HISTORY;
+        object.kind = of == &queue_spec   ? QUEUE_HISTORY
+                      : of == &stack_spec ? STACK_HISTORY
+                                          : COUNTER_HISTORY;
     object_monitor *monitor = object_monitor_new(object, &legend, initial);
     for (size_t i = 0; i < events->count; i++)
         object_monitor_take(monitor, &events->items[i], i);
