@@ -239,6 +239,10 @@ static void try_odd_keys(follower *self) {
         else if (!is_excused(self, key))
             ARRAY_PUSH(&taken, key);
     }
+    /* An empty list often finds its own tail. */
+    const cset_plain *plain = ground->empty.algorithm->plain;
+    if (plain && plain->has_high && plain->high == INT_MAX && !told_high && goes_on(self))
+        try_odd_key(self, INT_MAX, true);
     for (cset_key key = 1; taken.count && key <= 2; key++)
         ARRAY_PUSH(&taken, key);
     for (uint64_t i = 0; taken.count && i < MIXES_OF_KEYS && goes_on(self); i++) {

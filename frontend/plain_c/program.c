@@ -193,6 +193,7 @@ bool c_program_is_random(const c_program *self) {
 
 void c_program_set_seeds(c_program *self, const uint64_t seeds[CSET_MAX_HEIGHT]) {
     memcpy(self->runnable.image.seeds, seeds, sizeof self->runnable.image.seeds);
+    self->runnable.image.seeds_are_chosen = true;
 }
 
 /* The algorithm. Its functions have no closure, so they ask the runner what it is running. */

@@ -84,7 +84,7 @@ bool c_program_is_random(const c_program *self); /* it may call rand, or read a 
 
 /* Random numbers and clocks follow from a seed, the operation's key, and how many the operation
  * has drawn. The height of its key, 1 to CSET_MAX_HEIGHT, picks the seed. They start as 1, 2, 3, 4,
- * and may change only while nothing runs. */
+ * and may change only while nothing runs. Once they are set, the key itself counts no more. */
 void c_program_set_seeds(c_program *self, const uint64_t seeds[CSET_MAX_HEIGHT]);
 
 /* What its functions named cset_* make. The program owns it, and the caller fills in the rest of

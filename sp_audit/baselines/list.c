@@ -6,13 +6,22 @@ static void add_holders(const key_index *keys, const key_entry *key, region *nod
         region_add(nodes, holder->node, 0);
 }
 
+static void add_heads(const image *memory, node_ref handle, region *nodes) {
+    FIELD_EACH(field, memory, handle)
+        if (field->meaning.role == ROLE_ENTRY && field->target &&
+            !image_node_at(memory, field->target)->has_key)
+            region_add(nodes, field->target, 0);
+}
+
 /* With no -inf sentinel, the first link is in the root, or in a head that has no key. */
 static void add_front(const image *memory, region *nodes) {
     region_add(nodes, memory->root, 0);
     if (memory->root && !memory->shape->key_slots)
         FIELD_EACH(field, memory, memory->root)
-            if (field->target && !image_node_at(memory, field->target)->has_key)
+            if (field->target && !image_node_at(memory, field->target)->has_key) {
                 region_add(nodes, field->target, 0);
+                add_heads(memory, field->target, nodes);
+            }
 }
 
 static void find_region(structure_view now, sp_operation *update, region *nodes) {

@@ -7,10 +7,19 @@ static uint32_t budget(const shape *form, const sp_operation *update) {
     return update->size ? update->size + (update->kind == OP_DELETE) : UINT32_MAX;
 }
 
+/* A head with no key may lie behind the root, or behind a handle there. */
+static node_ref behind_entries(const image *memory, node_ref from) {
+    if (from)
+        FIELD_EACH(field, memory, from)
+            if (field->meaning.role == ROLE_ENTRY && field->target)
+                return field->target;
+    return from;
+}
+
 static node_ref head_of(structure_view now) {
     HOLDER_EACH(holder, now.keys, keys_find(now.keys, KEY_MINUS_INFINITY))
         return holder->node;
-    return now.memory->root;
+    return behind_entries(now.memory, behind_entries(now.memory, now.memory->root));
 }
 
 /* The link with the highest level below `ceiling`, or NULL. */

@@ -101,7 +101,8 @@ static bool is_link(const image *memory, const image_field *field) {
     if (role == ROLE_SLOT || role == ROLE_KEY || (field->value.tag & memory->shape->null_tag))
         return false;
     return !memory->shape->links.count || role == ROLE_LINK || role == ROLE_BUCKET ||
-           image_node_at(memory, field->node)->root;
+           (memory->shape->entries.count ? role == ROLE_ENTRY
+                                         : image_node_at(memory, field->node)->root);
 }
 
 uint32_t image_bucket(const image *self, int64_t key) {

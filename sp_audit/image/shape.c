@@ -89,7 +89,8 @@ static bool read_links(const trace_header *header, shape *self, problem *why) {
                       traits->has_levels ? levels
                       : traits->is_tree  ? sides
                                          : any,
-                      &self->links, why);
+                      &self->links, why) &&
+           read_names(header, "entries", any, &self->entries, why);
 }
 
 static bool read_height(const trace_header *header, shape *self, problem *why) {
@@ -119,6 +120,7 @@ bool shape_read(const trace_header *header, shape *self, problem *why) {
 
 void shape_free(shape *self) {
     ARRAY_FREE(&self->links);
+    ARRAY_FREE(&self->entries);
     ARRAY_FREE(&self->bucket_fields);
     map_free(&self->bucket_of);
 }
@@ -148,6 +150,9 @@ field_meaning shape_field(const shape *self, symbol name) {
             return (field_meaning){ROLE_LINK, is_by_place(self, side, name) ? side : index};
     if (names_field(self->key_slots, name, &index))
         return (field_meaning){ROLE_SLOT, index};
+    ARRAY_EACH(entry, &self->entries)
+        if (names_field(*entry, name, &index))
+            return (field_meaning){ROLE_ENTRY, 0};
     if (name == self->key_field)
         return (field_meaning){ROLE_KEY, 0};
     return (field_meaning){name == self->height_field ? ROLE_HEIGHT : ROLE_NONE, 0};

@@ -174,14 +174,14 @@ def test_a_bad_directive_is_named_with_its_line(cset, tmp_path, directive, error
 def test_no_shell_sees_a_directive_and_other_operations_make_an_object(cset, tmp_path):
     code = """/* cset: cflags '-DWORDS="$HOME `id`"' */
     long cset_length(void) { return sizeof WORDS - 1; }"""
-    trace, _ = saved(cset, tmp_path, f"use {write(tmp_path, code)}; A: length; run")
+    trace, _ = saved(cset, tmp_path, f"use {write(tmp_path, code)}; thread A: length; run")
     assert trace["structure"] == "object" and results(trace) == [len("$HOME `id`")]
 
 
 def test_a_file_that_includes_a_built_in_one_is_not_plain(cset, tmp_path):
     write(tmp_path, '#include "list/lazy.c"\n', "parent.h")
-    trace, said = saved(cset, tmp_path, "use " + write(tmp_path, '#include "parent.h"\n'))
-    assert said == "" and "links" not in trace
+    said = cset("verify", write(tmp_path, '#include "parent.h"\n'), status=2).stderr
+    assert "it must end with SET_ALGORITHM" in said
 
 
 ADAPTER = """

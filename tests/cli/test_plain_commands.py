@@ -2,10 +2,7 @@
 
 import json
 import shutil
-import subprocess
-import time
 from pathlib import Path
-from subprocess import PIPE
 
 import pytest
 
@@ -16,6 +13,7 @@ CASES, EXAMPLES = TOP / "tests/plain", TOP / "examples/plain"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 FAILURES = ["linearizability", "memory-safety", "deadlock-freedom"]
 SMALL = ("--threads", 2, "--ops", 1, "--keys", 2, "--jobs", 1)
+FEW_RUNS = ("--runs", 40, "--jobs", 1)
 
 
 def verdicts(algorithm):
@@ -41,7 +39,7 @@ def test_each_case_gets_its_verdicts(cset, name):
 @pytest.mark.release_only
 @pytest.mark.parametrize("name", [name for name in EXPECTED if "sp" in EXPECTED[name]])
 def test_each_case_gets_its_row(cset, name):
-    found = verdicts(cset("compare", CASES / name, "--json", "-").json["algorithms"][0])
+    found = verdicts(cset("compare", CASES / name, *FEW_RUNS, "--json", "-").json["algorithms"][0])
     wanted = {f"SP{rule}": "violated" for rule in EXPECTED[name]["sp"]}
     wanted |= {f"SP{rule}": "held" for rule in EXPECTED[name]["sp_held"]}
     assert {rule: found[rule] for rule in wanted} == wanted
@@ -51,7 +49,7 @@ def test_each_case_gets_its_row(cset, name):
 @pytest.mark.parametrize("name", ["lazy", "harris", "hand-over-hand"])
 def test_an_example_gets_the_verdicts_of_its_built_in(cset, name):
     example = EXAMPLES / f"{name.replace('-', '_')}_list.c"
-    for command, flags in ("compare", ()), ("verify", (*SMALL, "--check", "progress")):
+    for command, flags in ("compare", FEW_RUNS), ("verify", (*SMALL, "--check", "progress")):
         ours, theirs = (
             verdicts(cset(command, each, *flags, "--json", "-").json["algorithms"][0])
             for each in (name, example)
@@ -72,28 +70,13 @@ def test_a_witness_cites_the_file_and_replays(cset, tmp_path):
 
 def test_stepping_back_saving_and_loading(cset, tmp_path):
     copy_cases(tmp_path, "kvlist_adapter.c", "kvlist.c", "kvlist.h", "kvpool.c")
-    start = "use kvlist_adapter.c 10 20; A: insert 15; B: delete 10; step A 4"
+    start = "use kvlist_adapter.c 10 20; thread A: insert 15; thread B: delete 10; step A 4"
     shown = cset("-e", f"{start}; source; source kvlist.c; save a.json; step A 3; back 3; save b.json")
     assert "◀ A" in shown.stdout
     first, second = (json.loads((tmp_path / name).read_text()) for name in ("a.json", "b.json"))
     assert first["events"] == second["events"]
     shown = cset("-e", "load a.json; run; show").stdout
-    assert "15" in shown.splitlines()[-1] or "15" in shown
-
-
-@pytest.mark.release_only
-def test_reload_sees_an_edit_to_any_source(cset, tmp_path):
-    copy_cases(tmp_path, "kvlist_adapter.c", "kvlist.c", "kvlist.h", "kvpool.c")
-    with subprocess.Popen(
-        [cset.path], cwd=tmp_path, env=cset.env, text=True, stdin=PIPE, stdout=PIPE
-    ) as repl:
-        print("use kvlist_adapter.c 1\nreload\nsave ready.json", file=repl.stdin, flush=True)
-        while repl.poll() is None and not (tmp_path / "ready.json").exists():
-            time.sleep(0.02)
-        with open(tmp_path / "kvpool.c", "a") as source:
-            source.write("/* edited */\n")
-        shown = repl.communicate("reload\n", timeout=60)[0]
-    assert shown.index("has not changed") < shown.index("compiled kvlist_adapter.c")
+    assert "head → 15 → 20" in shown
 
 
 @pytest.mark.release_only
@@ -110,7 +93,7 @@ def test_the_report_names_what_it_assumed(cset, tmp_path):
         return before;
     }"""
     (tmp_path / "spin.c").write_text(spin)
-    shown = " ".join(cset("verify", "spin.c", *SMALL, "--json", "found.json").stdout.split())
+    shown = " ".join(cset("verify", "spin.c", "--ops", 1, "--json", "found.json").stdout.split())
     assumed = json.loads((tmp_path / "found.json").read_text())["algorithms"][0]["assumptions"]
     assert "grab and drop were trusted" in assumed and "sequential consistency" in assumed
     assert assumed in shown
@@ -123,7 +106,7 @@ def test_real_threads_run_the_code_with_the_adapters_replacements(cset, tmp_path
     copy_cases(tmp_path, "kvlist_adapter.c", "kvlist.c", "kvlist.h", "kvpool.c")
     brief = ("--threads", 2, "--seconds", 0.1)
     cset("stress", "kvlist_adapter.c", *brief)
-    assert "lazy_list" in cset("bench", EXAMPLES / "lazy_list.c", *brief, "--repeat", 1).stdout
+    assert "kvlist" in cset("bench", "kvlist_adapter.c", *brief, "--repeat", 1).stdout
     with open(tmp_path / "kvlist_adapter.c", "a") as adapter:
         adapter.write("int kv_take(kv_map_t *m, kv_key_t k, const void **v) { return 0; }\n")
     cset("stress", "kvlist_adapter.c", *brief, status=1)

@@ -114,6 +114,18 @@ def test_reload_picks_up_edits_and_survives_bad_ones(repl, cset):
     assert "search 1 → false" in told and "search 2 → true" in told
 
 
+@pytest.mark.release_only
+@pytest.mark.skipif(not shutil.which("clang"), reason="plain C needs clang")
+def test_reload_sees_an_edit_to_any_source_of_plain_c(repl, cset):
+    (cset.cwd / "mine.c").write_text(
+        "// cset: sources more.c\nlong more(void);\nlong cset_ask(void) { return more(); }\n"
+    )
+    (cset.cwd / "more.c").write_text("long more(void) { return 41; }\n")
+    assert "has not changed" in repl.type("use mine.c; reload\r", "mine")
+    (cset.cwd / "more.c").write_text("long more(void) { return 42; }\n")
+    assert "42" in repl.type("reload; thread A: ask; run\r", "mine")
+
+
 def test_no_function_of_ours_takes_the_place_of_one_of_readlines(cset):
     def functions(file):
         listed = subprocess.check_output(["nm", "-D", "--defined-only", file], text=True)

@@ -244,6 +244,56 @@ static void name_links(survey *self, symbol first, symbol second) {
         json_append_string(links, second);
 }
 
+static bool is_field_of(const cset_layout *type, symbol name) {
+    for (size_t i = 0; i < type->field_count; i++)
+        if (strcmp(type->fields[i].name, array_name(name)) == 0)
+            return true;
+    return false;
+}
+
+static bool is_named(const cJSON *names, symbol name) {
+    const cJSON *each;
+    cJSON_ArrayForEach(each, names) {
+        if (strcmp(each->valuestring, name) == 0)
+            return true;
+    }
+    return false;
+}
+
+/* A free list or a hazard pointer is used by updates, and followed by no search. The link to an
+ * embedded head is never used at all. */
+static bool is_entry(const survey *self, symbol name) {
+    bool used = false, followed = false;
+    ARRAY_EACH(each, &self->log)
+        used |= each->name == name;
+    EACH_IN_SEARCHES(each, self)
+        followed |= each->name == name && each->reads;
+    return followed || !used;
+}
+
+/* The fields that lead from the root to the first node, as a trace's set-up shows them. */
+static void name_entries(survey *self) {
+    setup start = {.algorithm = &self->set->algorithm};
+    ARRAY_PUSH(&start.initial, SMALLEST);
+    event_list image = {0};
+    problem why;
+    machine_free(machine_new(&start, event_list_sink(&image), &why));
+    cJSON *entries = cJSON_CreateArray();
+    ARRAY_EACH(write, &image) {
+        if (write->kind != EV_WRITE || write->value.kind != VALUE_REFERENCE ||
+            !is_entry(self, write->field) || is_field_of(self->set->plain.node, write->field))
+            continue;
+        if (!is_named(entries, write->field))
+            json_append_string(entries, write->field);
+    }
+    if (entries->child)
+        cJSON_AddItemToObject(self->members, "entries", entries);
+    else
+        cJSON_Delete(entries);
+    event_list_free(&image);
+    setup_free(&start);
+}
+
 /* Buckets. */
 
 /* The first element of the array that a part of the log touches, or -1. */
@@ -449,17 +499,19 @@ static bool find_structure(survey *self, const directives *said, problem *why) {
                          "'// cset: structure list', or hash, skiplist, internal-bst or "
                          "external-bst");
     describe_links(self, &structures[algorithm->structure]);
+    if (json_member(self->members, "links"))
+        name_entries(self);
     return true;
 }
 
 void recognize_shape(c_program *code, c_algorithm *set, const directives *said) {
     survey self = {code, set, .members = cJSON_CreateObject()};
     problem why;
+    if (said->has_structure)
+        set->algorithm.structure = said->structure;
     if (!run_samples(&self, &why) || !find_key(&self, &why) || !find_nodes(&self, &why) ||
         !find_structure(&self, said, &why))
         set->plain.missing_shape = intern(why.message);
-    if (said->has_structure)
-        set->algorithm.structure = said->structure;
     char *members = cJSON_PrintUnformatted(self.members);
     set->algorithm.shape = self.members->child ? intern(members) : NULL;
     cJSON_free(members);

@@ -44,6 +44,7 @@ typedef struct {
     bool starts_threads; /* a thread has something to do first, and notes in its block if it has */
     uint8_t ideal_lock_bytes;
     uint64_t seeds[CSET_MAX_HEIGHT];
+    bool seeds_are_chosen; /* for what they give, which must then be the same for every key */
 
     _Atomic(const cset_access *) *access_table;
     cset_access *accesses;

@@ -237,7 +237,8 @@ static uint64_t draw(c_thread *thread) {
         thread->height =
             (uint32_t)thread_ask(thread, CSET_DO_HEIGHT, 0, (uint64_t)thread->key, 0, NULL);
     uint64_t seed = thread->image->seeds[(thread->height + CSET_MAX_HEIGHT - 1) % CSET_MAX_HEIGHT];
-    return hash_more(hash_more(seed, (uint64_t)thread->key), thread->draws++);
+    uint64_t key = thread->image->seeds_are_chosen ? 0 : (uint64_t)thread->key;
+    return hash_more(hash_more(seed, key), thread->draws++);
 }
 
 static c_value random_integer(library_call *call) {
