@@ -3,8 +3,6 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "base/files.h"
-
 enum { CREATE = OP_OTHER, MAX_ROLE_WORDS = 6 };
 
 static const char *const role_words[][MAX_ROLE_WORDS] = {
@@ -38,6 +36,10 @@ static symbol stem_of(const char *name, int role) {
             return kept;
         }
     return NULL;
+}
+
+static bool ends_with_star(const char *words) {
+    return *words && words[strlen(words) - 1] == '*';
 }
 
 static bool mentions(const char *name, const char *parts) {
@@ -172,7 +174,7 @@ static unsigned operation_merit(const chooser *self, const c_function *function,
     merit = merit * 2 + (op == OP_SEARCH && mentions(function->name, "contains member"));
     merit = merit * 4 + roles;
     merit = merit * 2 + !unclear_parameter(&read);
-    return merit * 2 + (roles == OP_OTHER || has_ending(stem, "*"));
+    return merit * 2 + (roles == OP_OTHER || ends_with_star(stem));
 }
 
 /* The type of the variable that `create` fills, or NULL if it fills none. */
@@ -293,7 +295,7 @@ void binding_free(binding *self) {
 /* The adapter. */
 
 static void add_declaration(text *code, const c_type *type, const char *name) {
-    text_add(code, "%s%s%s", type->spelling, has_ending(type->spelling, "*") ? "" : " ", name);
+    text_add(code, "%s%s%s", type->spelling, ends_with_star(type->spelling) ? "" : " ", name);
 }
 
 static void add_line_of(text *code, const c_function *function, adapter_form form) {

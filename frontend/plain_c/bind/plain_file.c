@@ -83,7 +83,6 @@ static bool describe(plain_file *self, const char *path, problem *why) {
                     path);
     self->algorithm = &made->algorithm;
     made->algorithm.name = made->algorithm.file = intern(path);
-    made->algorithm.spec = self->said.spec;
     made->algorithm.summary = "plain C";
     made->algorithm.spec = self->said.spec;
     if (made->algorithm.set_operations)
