@@ -216,22 +216,27 @@ bool register_reference(const cset_algorithm *loaded, problem *why) {
 
 /* Capacities. */
 
-/* A's next value has waited, or else been refused. */
+/* A's next value has waited, or else been refused. One that waits may hold a lock now and then, so
+ * the two take turns. */
 static bool makes_room(machine *simulator, const spec *kind, bool waited, cset_result accepted) {
+    enum { ADDER = 1, REMOVER, MAX_TURNS = 10000 };
     const cset_algorithm *code = machine_setup(simulator)->algorithm;
-    cset_result result;
-    if (machine_fault(simulator) ||
-        !run_operation(simulator, 2,
-                       (operation){operation_named(code, kind->operations[REMOVE_VALUE].name), 0},
-                       &result) ||
-        result.number < 1)
+    machine_give(simulator, REMOVER,
+                 (operation){operation_named(code, kind->operations[REMOVE_VALUE].name), 0});
+    for (int turn = 0; turn < MAX_TURNS && !machine_fault(simulator) &&
+                       !run_to_end(simulator, REMOVER) && !machine_fault(simulator);
+         turn++)
+        machine_step(simulator, ADDER);
+    if (machine_fault(simulator) || machine_state(simulator, REMOVER) != THREAD_IDLE ||
+        machine_view(simulator, REMOVER).result.number < 1)
         return false;
     if (waited)
-        machine_step(simulator, 1);
+        machine_step(simulator, ADDER);
     else
-        machine_give(simulator, 1,
+        machine_give(simulator, ADDER,
                      (operation){operation_named(code, kind->operations->name), PROBED_VALUES + 1});
-    return run_to_end(simulator, 1) && machine_view(simulator, 1).result.number == accepted.number;
+    return run_to_end(simulator, ADDER) &&
+           machine_view(simulator, ADDER).result.number == accepted.number;
 }
 
 unsigned probe_capacity(const cset_algorithm *algorithm) {

@@ -119,7 +119,7 @@ static void tell_cycle(const counterexample *example, const recording *run, cons
              broken == STARVATION_FREEDOM
                  ? (seen->finishing ? "starves under a fair scheduler, since a rival gets the lock "
                                       "every time"
-                                    : "never ends, although nobody else wants the lock or gets it")
+                                    : "never ends, while nobody else gets the lock")
              : seen->finishing ? "starves, since operations that do end keep getting in its way"
              : alone           ? "goes round a loop for as long as the others stay stopped"
                                : "keeps trying again");
@@ -150,8 +150,9 @@ property_id wait_freedom_of(op_kind kind) {
     return freedoms[kind];
 }
 
-static bool concerns(const thread_view *stuck, property_id broken) {
-    return stuck->started &&
+/* A cycle may begin with the very first access of its operation. */
+static bool concerns(const thread_view *stuck, bool has_cycle, property_id broken) {
+    return (stuck->started || (has_cycle && stuck->operation_count)) &&
            (!has_property(OPERATION_WAIT_FREEDOMS, broken) ||
             wait_freedom_of(op_kind_named(stuck->operations[0].code->name)) == broken);
 }
@@ -162,7 +163,7 @@ static bool confirm_nontermination(const counterexample *example, recording *run
     thread_view stuck = machine_view(recording_machine(run), example->thread);
     const schedule *cycle = &example->cycle;
     lap_summary seen = {0};
-    if (!concerns(&stuck, broken))
+    if (!concerns(&stuck, cycle->count, broken))
         return false;
     bool breaks = cycle->count ? goes_round(example, run, &seen) &&
                                      cycle_breaks(&seen, example->thread, broken)
@@ -174,6 +175,8 @@ static bool confirm_nontermination(const counterexample *example, recording *run
         tell_cycle(example, run, &seen, broken, &story);
     else
         tell_wait(run, example->thread, &story);
+    if (!stuck.started)
+        stuck = machine_view(recording_machine(run), example->thread);
     *told = witness_at_end(run, stuck.next.at, &story);
     if (!cycle->count)
         add_pending_row(run, example->thread, told);

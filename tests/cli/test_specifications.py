@@ -55,6 +55,11 @@ void cset_acquire(void) {
 }
 void cset_release(void) { wants[me] = 0; }
 """
+POLITE = NUMBERED + """
+static atomic_int wants[2];
+void cset_acquire(void) { while (wants[me] = 1, wants[1 - me]) wants[me] = 0; }
+void cset_release(void) { wants[me] = 0; }
+"""
 # Right until the tickets wrap, which two rounds a thread do not reach.
 LATE_TICKET = TICKET.replace("serving != mine", "serving % 6 < mine % 6")
 
@@ -161,9 +166,10 @@ def test_plain_objects_get_their_verdicts_with_no_flags(cset, root, name, broken
     (MUTEX, set(), "violated"),
     (PRIORITY, set(), "violated"),
     (ALTERNATION, {"deadlock-freedom"}, "violated"),
+    (POLITE, {"livelock-freedom"}, "violated"),
     (TEST_THEN_SET, {"mutual-exclusion"}, None),
     (LATE_TICKET, {"mutual-exclusion"}, None),
-], ids="ticket bakery counting mutex priority alternation test-then-set late".split())
+], ids="ticket bakery counting mutex priority alternation polite test-then-set late".split())
 def test_locks(cset, write, source, broken, starvation):
     found = verify(cset, write(source), "--ops", 2, status=len(broken))
     assert failures(found) == broken and "linearizability" not in found
@@ -175,6 +181,13 @@ def test_locks(cset, write, source, broken, starvation):
         assert "up to 64 acquires" in found["starvation-freedom"]["note"]
     if starvation == "violated":
         replays(cset, found, "starvation-freedom")
+
+
+@pytest.mark.release_only
+def test_the_relaxed_list_is_right_under_sequential_consistency(cset, root):
+    found = verify(cset, root / "tests/objects/list-relaxed-insert.c", "--keys", 2, "--check",
+                   "linearizability,data-race-freedom", status=0)
+    assert {each["verdict"] for each in found.values()} == {"held"}
 
 
 def test_a_locks_threads_take_turns(cset, write):
@@ -272,4 +285,4 @@ def test_a_lab_names_the_specification(cset, write, tmp_path):
     names = [write(source, f"{name}.c") for name, source in
              {"fair": TICKET, "unfair": MUTEX, "queue": locked()}.items()]
     graded = cset("grade", "./lab", *names, "--json", "-", status=None).json
-    assert sorted(each["points"] for each in graded["submissions"]) == [0, 1, 3], graded
+    assert sorted(each["score"] for each in graded["grades"]) == [0, 1, 3], graded
