@@ -4,6 +4,7 @@
 #include <pthread.h>
 
 #include "base/map.h"
+#include "engine/semantics/partial.h"
 
 typedef struct {
     cset_layout layout;
@@ -67,22 +68,52 @@ static uint64_t low_bytes(unsigned size) {
     return size == sizeof(uint64_t) ? UINT64_MAX : ((uint64_t)1 << size * CHAR_BIT) - 1;
 }
 
-/* Stores `left`. What remains of a pointer that is partly overwritten means nothing. */
-static void store_bytes(block_effect *effect, uint32_t offset, unsigned size, size_t node_count) {
+/* Each bit of the bytes whose flags are set. */
+static uint64_t bits_of_bytes(uint8_t flags) {
+    uint64_t bits = 0;
+    if (flags == UINT8_MAX)
+        return UINT64_MAX;
+    for (; flags; flags &= flags - 1)
+        bits |= (uint64_t)UINT8_MAX << __builtin_ctz(flags) * CHAR_BIT;
+    return bits;
+}
+
+static uint8_t flags_of_bits(uint64_t bits) {
+    uint8_t flags = 0;
+    for (unsigned byte = 0; bits; byte++, bits >>= CHAR_BIT)
+        flags |= (uint8_t)((bits & UINT8_MAX ? 1U : 0U) << byte);
+    return flags;
+}
+
+/* Where a word's eight flags begin among those of its neighbours. */
+static unsigned first_flag(uint32_t offset) {
+    return offset % BYTES_PER_FLAG_WORD & ~7U;
+}
+
+static partial_value whole_word(const block_effect *effect, uint32_t offset) {
+    partial_value word = partial_unpack(effect->word.after, 0);
+    word.undefined |= ~bits_of_bytes((uint8_t)(effect->flags >> first_flag(offset)));
+    return word;
+}
+
+/* Stores `left` in `word`. What remains of a pointer that is partly overwritten means nothing. */
+static void store_bytes(block_effect *effect, partial_value word, uint32_t offset, unsigned size,
+                        size_t node_count) {
     unsigned shift = offset % sizeof(cset_word) * CHAR_BIT;
-    uint64_t word = (uint64_t)effect->word.after;
-    uint64_t own_flags = (((uint64_t)1 << size) - 1) << offset % BYTES_PER_FLAG_WORD;
-    if (is_address(effect->word.after)) {
-        word = 0;
-        effect->flags &= ~((cset_word)UCHAR_MAX << (offset % BYTES_PER_FLAG_WORD & ~7U));
-    }
-    bool defined = effect->left != CSET_UNDEFINED;
-    uint64_t bytes = defined ? (uint64_t)effect->left : 0;
-    effect->word.after = (cset_word)((word & ~(low_bytes(size) << shift)) | bytes << shift);
-    effect->flags = (cset_word)(defined ? effect->flags | own_flags : effect->flags & ~own_flags);
+    uint64_t kept = ~(low_bytes(size) << shift);
+    partial_value stored = partial_unpack(effect->left, low_bytes(size));
+    if (is_address((cset_word)word.bits))
+        word = (partial_value){0, UINT64_MAX};
+    word.bits = (word.bits & kept) | stored.bits << shift;
+    word.undefined = (word.undefined & kept) | stored.undefined << shift;
+    uint8_t flags = word.undefined ? flags_of_bits(~word.undefined) : UINT8_MAX;
+    effect->flags &= ~((cset_word)UINT8_MAX << first_flag(offset));
+    effect->flags |= (cset_word)flags << first_flag(offset);
+    word.undefined &= bits_of_bytes(flags);
+    effect->word.after = partial_pack(word, UINT64_MAX);
     effect->word.changes = true;
-    if (is_address(effect->word.after) &&
-        (size < sizeof(cset_word) || !is_allocated(effect->word.after, node_count)))
+    if (is_address((cset_word)word.bits) && (size < sizeof(cset_word) || stored.undefined ||
+                                             !is_allocated((cset_word)word.bits, node_count)))
         effect->word.fault = NUMBER_LIKE_ADDRESS;
 }
 
@@ -91,12 +122,15 @@ block_effect block_access(const cset_request *request, const cset_layout *layout
     const action_traits *traits = traits_of(request->action);
     unsigned size = ((const cset_access *)request->detail)->size;
     uint32_t offset = offset_at(request->address);
-    cset_word word = words[word_at(request->address)];
-    block_effect effect = {{.after = word}, .flags_at = flags_of(layout, offset)};
+    block_effect effect = {{.after = words[word_at(request->address)]},
+                           .flags_at = flags_of(layout, offset)};
     effect.flags = words[effect.flags_at];
-    bool defined = effect.flags >> offset % BYTES_PER_FLAG_WORD & ((1U << size) - 1);
-    uint64_t bytes = (uint64_t)word >> offset % sizeof word * CHAR_BIT & low_bytes(size);
-    effect.found = effect.left = defined ? (cset_word)bytes : CSET_UNDEFINED;
+    partial_value word = whole_word(&effect, offset);
+    unsigned shift = offset % sizeof(cset_word) * CHAR_BIT;
+    uint64_t all = low_bytes(size);
+    partial_value own = {word.bits >> shift & all, word.undefined >> shift & all};
+    bool defined = own.undefined != all;
+    effect.found = effect.left = partial_pack(own, all);
     if (traits->target == CSET_ON_A_LOCK) {
         effect.word.fault = !defined        ? UNINITIALIZED
                             : offset % size ? TAGGED_REFERENCE
@@ -104,17 +138,17 @@ block_effect block_access(const cset_request *request, const cset_layout *layout
         return effect;
     }
     effect.word.answer = traits->event == EV_WRITE ? 0 : effect.found;
-    if (traits->event != EV_WRITE && size < sizeof word && is_address(word))
+    if (traits->event != EV_WRITE && size < sizeof(cset_word) && is_address((cset_word)word.bits))
         effect.word.fault = PART_OF_POINTER;
     else if (!defined && (traits->compares || traits->update > UPDATE_SET))
         effect.word.fault = UNINITIALIZED;
     if (effect.word.fault || traits->update == UPDATE_NONE ||
-        (traits->compares && !(effect.word.answer = effect.found == request->expect)))
+        (traits->compares && !(effect.word.answer = (cset_word)own.bits == request->expect)))
         return effect;
-    effect.left =
-        request->value == CSET_UNDEFINED
-            ? CSET_UNDEFINED
-            : (cset_word)(updated(traits->update, bytes, request->value) & low_bytes(size));
-    store_bytes(&effect, offset, size, node_count);
+    /* A CAS or an arithmetic update takes undefined bits, such as padding, for zeros. */
+    partial_value next = partial_unpack(request->value, all);
+    next.bits = updated(traits->update, own.bits, next.bits);
+    effect.left = partial_pack(next, all);
+    store_bytes(&effect, word, offset, size, node_count);
     return effect;
 }

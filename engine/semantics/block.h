@@ -2,7 +2,8 @@
  *
  * A block's words are its bytes, and then a bit for each byte that says whether it was ever
  * written. So a block of 24 bytes is a node of four words. Those bits take only the low half of a
- * word, which therefore never looks like an address.
+ * word, which therefore never looks like an address. If a byte is written only in part, as by a
+ * bit-field, its word holds a token of partial.h.
  *
  * A pointer is a whole, aligned word. That is how a store finds the pointers without knowing any
  * type, and it is why reading a part of one is not modelled. */

@@ -4,6 +4,8 @@
 #include <limits.h>
 #include <string.h>
 
+#include "engine/semantics/partial.h"
+
 /* A part, and a field of it. The address holds until the block gets another part. */
 typedef struct {
     block_part *part;
@@ -61,21 +63,6 @@ void block_begin(heap *memory, uint32_t block, const cset_layout *type) {
     give_type(memory, fresh, type);
 }
 
-static void learn_type(heap *memory, cset_word address, const cset_access *access) {
-    heap_node *block = block_at(memory, address);
-    const cset_layout *known = block->parts.items->type;
-    if (!access->within || access->offset > offset_at(address))
-        return;
-    uint32_t base = offset_at(address) - access->offset;
-    /* A lock at the start of a node may be initialized before anything else is. */
-    bool widens = known && known != memory->plain->node && known->size < access->within->size &&
-                  !block->published;
-    if (!base && (!known || widens) && block->parts.count == 1)
-        give_type(memory, block, access->within);
-    else if (access->within == memory->plain->node)
-        carve(memory, block, base, NULL);
-}
-
 static const cset_field *field_holding(const cset_layout *type, uint32_t offset, unsigned size) {
     const cset_field *found = NULL;
     for (size_t i = 0; i < type->field_count; i++) {
@@ -86,6 +73,35 @@ static const cset_field *field_holding(const cset_layout *type, uint32_t offset,
             found = field;
     }
     return found;
+}
+
+/* `*fresh = (node){key, next}` stores through no struct. Its block is taken for a node if it has a
+ * node's size, and the access fits a field. */
+static bool looks_like_node(const heap *memory, cset_word address, const cset_access *access) {
+    const cset_layout *node = memory->plain->node;
+    const heap_node *block = block_at(memory, address);
+    if (!node || block->published || block_bytes(block->layout) != node->size)
+        return false;
+    const cset_field *field = field_holding(node, offset_at(address), access->size);
+    return field && field->size == access->size &&
+           access->is_pointer == (field->type == CSET_FIELD_REFERENCE);
+}
+
+static void learn_type(heap *memory, cset_word address, const cset_access *access) {
+    heap_node *block = block_at(memory, address);
+    const cset_layout *known = block->parts.items->type;
+    if (!access->within && !known && looks_like_node(memory, address, access))
+        give_type(memory, block, memory->plain->node);
+    if (!access->within || access->offset > offset_at(address))
+        return;
+    uint32_t base = offset_at(address) - access->offset;
+    /* A lock at the start of a node may be initialized before anything else is. */
+    bool widens = known && known != memory->plain->node && known->size < access->within->size &&
+                  !block->published;
+    if (!base && (!known || widens) && block->parts.count == 1)
+        give_type(memory, block, access->within);
+    else if (access->within == memory->plain->node)
+        carve(memory, block, base, NULL);
 }
 
 /* "next", "next[2]", "lock+4"; in an array of structs "head[3]", and in any other "item[3]". */
@@ -161,7 +177,7 @@ static trace_value value_in(heap *memory, const cset_field *field, const cset_ac
                             cset_word bytes, event_sink sink) {
     enum { TYPE_BITS = 7, WIDEST_TAG = 15 };
     unsigned type = field ? field->type & TYPE_BITS : 0;
-    bytes = bytes == CSET_UNDEFINED ? 0 : bytes;
+    bytes = (cset_word)partial_unpack(bytes, 0).bits;
     if (heap_holds(memory, bytes)) {
         block_part *part = referent(memory, bytes);
         uint32_t past = offset_at(bytes) - part->offset;

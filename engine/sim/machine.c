@@ -17,6 +17,7 @@
 #include "base/parallel.h"
 #include "engine/fiber/runner.h"
 #include "engine/registry.h"
+#include "engine/semantics/partial.h"
 #include "engine/sim/block_nodes.h"
 #include "engine/sim/memory.h"
 #include "engine/sim/spin.h"
@@ -208,7 +209,7 @@ static void note_change(machine *self, simulated_thread *thread, const served_re
     bool is_lock = traits->target == CSET_ON_A_LOCK;
     bool unversioned = is_lock && served->field->type != CSET_FIELD_VERSION_LOCK;
     /* Filling a node that a retry will drop is no progress. */
-    bool fills = self->memory.heap.plain ? served->before == CSET_UNDEFINED
+    bool fills = self->memory.heap.plain ? partial_unpack(served->before, 1).undefined
                                          : traits->only_private && !served->before;
     if (served->field && (published || !fills))
         spin_note_store(&thread->watch, thread->request->address, served->before,

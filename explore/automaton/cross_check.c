@@ -179,8 +179,9 @@ static int junction_order(const void *one, const void *other) {
 static void walk_from_junctions(position_graph *self, const code_cursor *again) {
     qsort(self->junctions.items, self->junctions.count, sizeof(junction), junction_order);
     size_t walks = FEWEST_WALKS + WALKS_IN_ALL / self->junctions.count;
-    size_t long_walks = 0;
     map cyclic = find_cyclic(self);
+    /* Plain C's rounds omit no counter, and its recursion has no stack for a long walk. */
+    size_t long_walks = again->of->start->algorithm->plain ? LONG_WALKS : 0;
     ARRAY_EACH(joint, &self->junctions) {
         for (size_t seed = 0; seed < walks && seed < MAX_WALKS && !again->of->error; seed++)
             walk_from(again, joint, seed, NULL, 0);

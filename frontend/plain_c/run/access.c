@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "engine/semantics/partial.h"
 #include "frontend/plain_c/run/compute.h"
 
 enum { WORD = sizeof(uint64_t) };
@@ -161,12 +162,11 @@ static void check_alignment(c_thread *self, uint64_t address, unsigned size, acc
 }
 
 static c_value answered(const c_thread *self, cset_word answer, unsigned size) {
-    return answer == CSET_UNDEFINED ? unknown_value(self, size * 8, READ_UNINITIALIZED)
-                                    : known_value((uint64_t)answer);
+    partial_value found = partial_unpack(answer, low_bits(size * 8));
+    return (c_value){found.bits, found.undefined,
+                     found.undefined ? unknown_value(self, 0, READ_UNINITIALIZED).doubt : 0};
 }
 
-/* A block knows only whether whole bytes were written, so a value that is known in part, such as
- * the first bit-field of a word, counts as known. */
 static uint64_t to_share(c_thread *self, c_value value, unsigned size) {
     if (value.unknown && (value.doubt & low_bits(DOUBT_BITS)) >= MADE_OF_ADDRESS)
         thread_doubts(self, value, "stored");
@@ -174,7 +174,7 @@ static uint64_t to_share(c_thread *self, c_value value, unsigned size) {
         thread_give_up(self, "stores an address before its block's start, which is not modelled");
     if (variable_at(self, value.bits))
         thread_give_up(self, "shares a local variable in a way that is not modelled");
-    return ~value.unknown & low_bits(size * 8) ? value.bits : (uint64_t)CSET_UNDEFINED;
+    return (uint64_t)partial_pack((partial_value){value.bits, value.unknown}, low_bits(size * 8));
 }
 
 c_value load_value(c_thread *self, uint64_t address, unsigned size, access_manner how) {
@@ -274,7 +274,7 @@ static c_value update_value(c_thread *self, ir_update update, uint64_t address, 
 static bool compare_and_swap(c_thread *self, uint64_t address, unsigned size, access_manner how,
                              c_value expected, c_value next) {
     check_alignment(self, address, size, how);
-    if (to_share(self, (c_value){0, expected.unknown, expected.doubt}, size))
+    if (to_share(self, (c_value){0, expected.unknown, expected.doubt}, size) == CSET_UNDEFINED)
         thread_doubts(self, expected, "made a CAS that expects");
     if (!is_local(address))
         return ask_access(self, CSET_DO_CAS, address, size, how, to_share(self, next, size),
