@@ -139,13 +139,17 @@ def try_plainly(runner: Runner, subject: Subject, command: str) -> str:
 
 
 def try_harder(runner: Runner, subject: Subject, limits: str) -> str:
+    fate = HARMLESS
     for command in larger_runs(subject):
         command += limits if command.startswith("verify") else ""
-        failed = runner.on_mutant(subject, command)["status"] == FAILED
-        if failed and runner.original_passes(subject, command):
+        status = runner.on_mutant(subject, command)["status"]
+        if status == FAILED and runner.original_passes(subject, command):
             print(f"  it fails {command}", file=sys.stderr)
             return MISSED
-    return HARMLESS
+        if status != PASSED:
+            print(f"  it exits {status} from {command}", file=sys.stderr)
+            fate = NO_ANSWER
+    return fate
 
 
 def print_table(subjects: list[Subject]) -> None:
