@@ -1,5 +1,7 @@
 #include "engine/object_programs.h"
 
+#include <assert.h>
+
 #include "engine/registry.h"
 #include "spec/spec.h"
 
@@ -48,6 +50,7 @@ program object_choices(object_load *load, unsigned thread, size_t place) {
 operation draw_object_operation(object_load *load, unsigned thread, size_t place, rng *random) {
     object_load after = *load;
     program choices = object_choices(&after, thread, place);
+    assert(choices.count);
     operation drawn = choices.items[rng_below(random, choices.count)];
     ARRAY_FREE(&choices);
     if (drawn.code->takes_key)

@@ -3,7 +3,7 @@
 #include "spec/spec.h"
 
 static const cset_operation operations[] = {
-    [INCREMENT] = {"increment"}, [GET_COUNT] = {"get", .read_only = true}};
+    [INCREMENT] = {.name = "increment"}, [GET_COUNT] = {"get", .read_only = true}};
 
 static spec_state initial_count(const key_list *given) {
     spec_state count = {0};

@@ -7,7 +7,7 @@
 #include "spec/spec.h"
 
 static const cset_operation operations[] = {
-    [ACQUIRE_LOCK] = {"acquire"}, [RELEASE_LOCK] = {"release"}};
+    [ACQUIRE_LOCK] = {.name = "acquire"}, [RELEASE_LOCK] = {.name = "release"}};
 
 static spec_state free_lock(const key_list *keys) {
     (void)keys;

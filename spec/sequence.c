@@ -5,9 +5,9 @@
 #include "spec/spec.h"
 
 static const cset_operation queue_rows[] = {
-    [ADD_VALUE] = {"enqueue", .takes_key = true}, [REMOVE_VALUE] = {"dequeue"}};
+    [ADD_VALUE] = {"enqueue", .takes_key = true}, [REMOVE_VALUE] = {.name = "dequeue"}};
 static const cset_operation stack_rows[] = {
-    [ADD_VALUE] = {"push", .takes_key = true}, [REMOVE_VALUE] = {"pop"}};
+    [ADD_VALUE] = {"push", .takes_key = true}, [REMOVE_VALUE] = {.name = "pop"}};
 
 static spec_state initial_values(const key_list *values) {
     spec_state held;

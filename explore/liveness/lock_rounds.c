@@ -85,8 +85,8 @@ static bool confirm(lock_search *self, const candidate *found, property_id broke
         return false;
     free(judged->note);
     judged->note = broken == STARVATION_FREEDOM
-                        ? NULL
-                        : copy_string("found beyond these bounds, with any number of rounds");
+                       ? NULL
+                       : copy_string("found beyond these bounds, with any number of rounds");
     judged->verdict = VIOLATED;
     judged->cases++;
     self->result->report.checked |= PROPERTY_BIT(broken);
@@ -419,9 +419,10 @@ void judge_lock_rounds(const search_options *bounds, double deadline, search_res
     }
     if (!self.starves) {
         found->verdict = basis ? HELD : UNKNOWN;
-        found->note = basis ? basis
-                           : format_string("the search with endless rounds was cut short, since %s",
-                                           self.obstacle);
+        found->note = basis
+                          ? basis
+                          : format_string("the search with endless rounds was cut short, since %s",
+                                          self.obstacle);
     }
     found->cases = self.states.count;
     state_free(self.now);

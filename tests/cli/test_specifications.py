@@ -1,6 +1,8 @@
 """Queues, stacks, counters and locks against their specifications, and sequential references."""
 
 import json
+import os
+import random
 
 import pytest
 
@@ -190,6 +192,74 @@ def test_the_relaxed_list_is_right_under_sequential_consistency(cset, root):
     assert {each["verdict"] for each in found.values()} == {"held"}
 
 
+# Dekker's lock, as rows (cell, value, jump). A row stores its value if it has no jump, and else
+# jumps if the cell has that value. Row 7 is the first of the release.
+DEKKER = [("own", 1, None), ("other", 0, 7), ("turn", "me", 1), ("own", 0, None),
+          ("turn", "you", 4), ("own", 1, None), ("own", 1, 1),
+          ("turn", "you", None), ("own", 0, None)]
+RELEASE = 7
+
+
+def lock_in_c(rows):
+    cells = {"own": "cells[me]", "other": "cells[1 - me]", "turn": "cells[2]"}
+    lines = [
+        f"r{place}: " + (f"{cells[cell]} = {value};" if jump is None else
+                         f"if ({cells[cell]} == {value}) goto {'r%d' % jump};")
+        for place, (cell, value, jump) in enumerate(rows)
+    ]
+    return (f"{NUMBERED}#define you (1 - me)\nstatic atomic_int cells[3];\n"
+            f"void cset_acquire(void) {{ {' '.join(lines[:RELEASE])} r{RELEASE}:; }}\n"
+            f"void cset_release(void) {{ {' '.join(lines[RELEASE:])} }}\n")
+
+
+def can_starve(rows):
+    """By the definition: a cycle in which one thread waits, and the other steps or stays away."""
+    def step(state, me):
+        places, cells = list(state[0]), list(state[1])
+        cell, value, jump = rows[places[me] or 0]
+        cell = {"own": me, "other": 1 - me, "turn": 2}[cell]
+        value = {"me": me, "you": 1 - me}.get(value, value)
+        after = jump if jump is not None and cells[cell] == value else (places[me] or 0) + 1
+        cells[cell] = value if jump is None else cells[cell]
+        places[me] = None if after == len(rows) else after
+        return tuple(places), tuple(cells)
+
+    def reach(start, keeps):
+        seen, todo = {start}, [start]
+        for state in todo:
+            fresh = {after for me in (0, 1) if keeps(after := step(state, me))} - seen
+            seen |= fresh
+            todo += fresh
+        return seen
+
+    states = reach(((None, None), (0, 0, 0)), lambda state: True)
+    for victim in (0, 1):
+        waits = {each for each in states if each[0][victim] in range(RELEASE)}
+        reaches = {each: reach(each, waits.__contains__) for each in waits}
+        for state in waits:
+            cycle = {each for each in reaches[state] if state in reaches[each]}
+            steps = [any(step(each, me) in cycle for each in cycle) for me in (0, 1)]
+            if steps[victim] and (steps[1 - victim] or state[0][1 - victim] is None):
+                return True
+    return False
+
+
+@pytest.mark.release_only
+def test_starvation_agrees_with_its_definition_on_changed_locks(cset, write):
+    seen = set()
+    for seed in range(int(os.environ.get("CHANGED_LOCKS", 12))):
+        draw, rows = random.Random(seed), list(DEKKER)
+        for place in draw.sample(range(len(rows)), seed % 3):
+            jump = draw.choice([None, draw.randrange(RELEASE + 1)]) if place < RELEASE else None
+            rows[place] = (draw.choice(["own", "other", "turn"]),
+                           draw.choice([0, 1, "me", "you"]), jump)
+        found = verify(cset, write(lock_in_c(rows)), "--ops", 1, "--check", "starvation-freedom")
+        verdict = found["starvation-freedom"]["verdict"]
+        assert verdict == ("violated" if can_starve(rows) else "held"), (rows, found)
+        seen.add(verdict)
+    assert len(seen) == 2
+
+
 def test_a_locks_threads_take_turns(cset, write):
     name = write(TEST_THEN_SET)
     assert "in turn" in cset("verify", name, "--thread", "release", status=2).stderr
@@ -258,8 +328,8 @@ long cset_swap(long value) { SWAP; }
 @pytest.mark.release_only
 def test_a_sequential_reference(cset, write):
     write(REGISTER.replace("SWAP", "long old = cell; cell = value; return old"), "plain.c")
-    right = "// cset: spec plain.c\n" + REGISTER.replace("SWAP", "return atomic_exchange(&cell, value)")
-    found = verify(cset, write(right), "--keys", 2, status=0)
+    right = REGISTER.replace("SWAP", "return atomic_exchange(&cell, value)")
+    found = verify(cset, write("// cset: spec plain.c\n" + right), "--keys", 2, status=0)
     assert "plain.c" in found["linearizability"]["note"]
     wrong = write(REGISTER.replace("SWAP", "atomic_exchange(&cell, value); return 0"), "wrong.c")
     found = verify(cset, wrong, "--spec", "plain.c", "--ops", 1, status=1)
