@@ -14,6 +14,7 @@
 
 #include <assert.h>
 
+#include "base/json.h"
 #include "base/parallel.h"
 #include "report/status.h"
 #include "sp_audit/diagnostics/contradictions.h"
@@ -256,6 +257,13 @@ algorithm_report auditor_finish(auditor *self) {
     self->history = NULL;
     auditor_free(self);
     return result;
+}
+
+void say_sp_is_left_out(algorithm_report *result) {
+    if (!result->more)
+        result->more = cJSON_CreateObject();
+    json_add_string(result->more, "left_out",
+                    "SP1-SP10 are for search structures, so they do not apply.");
 }
 
 void auditor_free(auditor *self) {

@@ -27,4 +27,7 @@ void auditor_free(auditor *self);
 bool audit_events(const trace_header *header, const event_list *events, const char *trace,
                   property_set wanted, algorithm_report *result, problem *why);
 
+/* For the report on an object that is no set. */
+void say_sp_is_left_out(algorithm_report *result);
+
 #endif

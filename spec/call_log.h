@@ -16,8 +16,9 @@ typedef struct {
     size_t calls, keys_kept;
     /* An operation that has come and that cannot be judged key by key, such as delete-ge. */
     const char *across_keys;
-    bool cut;       /* there was more than the log holds */
-    symbol foreign; /* an operation that the specification lacks, at which the log ends */
+    bool cut;           /* there was more than the log holds */
+    bool only_patterns; /* a witness has no text unless object_witness.h can word it */
+    symbol foreign;     /* an operation that the specification lacks, at which the log ends */
 } call_log;
 
 /* Takes an invoke, a return or a `contents` event. */

@@ -200,13 +200,15 @@ static void explain_jepsen_queue(const history_checker *self, const text *counts
     found->note = text_release(&note);
 }
 
-/* A monitor blames some return that no order explains, and the search the first. */
-static void prefer_first_offender(const history_checker *self, finding *found) {
+/* A monitor blames some return that no order explains, and the search the first. That is better
+ * if it can be told as plainly. */
+static void prefer_first_offender(history_checker *self, finding *found) {
     enum { FEW_CALLS = 40, SMALL_BUDGET = ORDER_BUDGET / 100 };
     if (self->log.calls > FEW_CALLS || self->legend.is_from_jepsen)
         return;
+    self->log.only_patterns = true;
     finding searched = call_log_check(&self->log, SMALL_BUDGET, USUAL_STRETCH);
-    if (searched.verdict == VIOLATED) {
+    if (searched.witness.text) {
         finding_free(found);
         *found = searched;
     } else {

@@ -144,7 +144,8 @@ static witness tell_failure(const call_log *log, order_problem asked, size_t stu
     object_story story = tell_object_failure(log->spec, &asked.initial, &asked.calls, offender);
     witness told = {.event = offender->returned,
                     .at = offender->at,
-                    .text = story.sentence ? story.sentence : tell_sentence(&failed)};
+                    .text = story.sentence || log->only_patterns ? story.sentence
+                                                                 : tell_sentence(&failed)};
     show_call(&told.nearby, offender);
     for (size_t i = 0; i < MAX_INVOLVED && story.involved[i]; i++)
         show_call(&told.nearby, story.involved[i]);

@@ -9,6 +9,7 @@
 #include "cli/common/progress.h"
 #include "cli/common/terminal.h"
 #include "sp_audit/audit.h"
+#include "spec/spec.h"
 #include "traces/reader.h"
 
 /* Results wait to be merged in order, so only this many are under way. */
@@ -38,7 +39,9 @@ static bool begin(void *context, const trace_header *header, problem *why) {
     word_list_free(&self->warnings);
     trace_header judged = *header;
     judged.phases = self->options->phases;
-    self->checker = auditor_new(&judged, trace_file_name(self->path), TRACE_PROPERTIES, why);
+    bool is_no_set = header->structure == CSET_OBJECT && spec_of_trace(header) != &set_spec;
+    property_set wanted = is_no_set ? TRACE_PROPERTIES & ~SP_PROPERTIES : TRACE_PROPERTIES;
+    self->checker = auditor_new(&judged, trace_file_name(self->path), wanted, why);
     return self->checker && (!self->exports || export_begin(self->exports, header, why));
 }
 
@@ -72,6 +75,8 @@ static void show_progress(void *context, uint64_t bytes) {
 
 static void conclude(file_audit *self, read_outcome outcome, const problem *ending) {
     self->result = auditor_finish(self->checker);
+    if (!(self->result.checked & SP_PROPERTIES))
+        say_sp_is_left_out(&self->result);
     ARRAY_EACH(warning, &self->warnings)
         ARRAY_PUSH(&self->result.warnings, copy_string(*warning));
     if (outcome != READ_WHOLE)

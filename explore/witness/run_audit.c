@@ -157,8 +157,7 @@ void note_object(const cset_algorithm *algorithm, algorithm_report *result) {
         result->more = cJSON_CreateObject();
     json_add_string(result->more, "spec", named->name);
     if (!algorithm->set_operations)
-        json_add_string(result->more, "left_out",
-                        "SP1-SP10 are for search structures, so they do not apply.");
+        say_sp_is_left_out(result);
 }
 
 bool audit_run(const recording *run, const char *trace, property_set wanted,

@@ -144,7 +144,9 @@ static void prune_keys(per_key_checker *self) {
 static void take_invoke(per_key_checker *self, const event *next, uint64_t index) {
     bool reads_all = is_read_all(next);
     if (next->op == OP_OTHER && !reads_all) {
-        give_up(self, format_string("%s is none of insert, delete and search", next->op_name));
+        give_up(self, format_string("%s is none of insert, delete and search, and the header "
+                                    "names no other \"spec\"",
+                                    next->op_name));
         return;
     }
     keyed_call *opened = call_of(self, next->thread);

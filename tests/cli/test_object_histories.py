@@ -86,10 +86,25 @@ def test_a_witness_speaks_of_the_object(cset_audit, spec, story, wrong, right, s
 
 def verdict_of(cset_audit, text):
     result = cset_audit("--json", "-", "-", stdin=text, status=None)
-    properties = result.json["algorithms"][0]["properties"]
-    found = properties.get("mutual-exclusion") or properties["linearizability"]
+    found = result.json["algorithms"][0]["properties"]["linearizability"]
     assert result.returncode == {"violated": 1, "unknown": 3}.get(found["verdict"], 0)
     return found
+
+
+def test_the_rules_of_search_structures_are_left_out(cset_audit):
+    text = trace("stack", PUSHED + "C pop = 2")
+    said = cset_audit("-", stdin=text).stdout
+    assert "SP1-SP10 are for search structures" in said and "untested" not in said
+    unnamed = cset_audit("-", stdin=text.replace('"spec"', '"other"'), status=3).stdout
+    assert 'names no other "spec"' in unnamed and "search structures" not in unnamed
+
+
+@pytest.mark.parametrize("story, sentence", [
+    (PUSHED + "C pop = 1", "yet 1 came out"),
+    (NO_BOTTOM + "B -> 2; C pop = 3", "pushed first and popped last"),
+])
+def test_a_short_history_is_told_as_plainly(cset_audit, story, sentence):
+    assert sentence in verdict_of(cset_audit, trace("stack", story, rounds=0))["witness"]["text"]
 
 
 def test_initial_values_are_oldest_first(cset_audit):
@@ -131,7 +146,6 @@ QUEUED = "nemesis info start null; " + "".join(
 TAKE, DRAIN = "1 invoke dequeue null; 1 ", "2 invoke drain null; 2 "
 
 
-@pytest.mark.parametrize("spell", [None, json.dumps])
 @pytest.mark.parametrize(
     "story, sentence, counts",
     [
@@ -148,8 +162,8 @@ TAKE, DRAIN = "1 invoke dequeue null; 1 ", "2 invoke drain null; 2 "
         (TAKE + 'ok dequeue "x"', "process 1 dequeued", (2, 1, 0)),
     ],
 )
-def test_jepsen_queues(cset_audit, story, sentence, counts, spell):
-    found = judge(cset_audit, lines(QUEUED + story, spell) if spell else lines(QUEUED + story))
+def test_jepsen_queues(cset_audit, story, sentence, counts):
+    found = judge(cset_audit, lines(QUEUED + story))
     assert found["verdict"] == ("violated" if sentence else "held")
     assert "first in, first out" in found["note"]
     assert "would count %d lost, %d unexpected and %d duplicated" % counts in found["note"]
@@ -162,7 +176,7 @@ def test_a_queue_that_is_never_read_is_untested(cset_audit):
 
 
 def test_a_converted_queue_keeps_its_verdict(cset_audit):
-    history = lines(QUEUED + DRAIN + "ok drain [3,7]")
+    history = lines(QUEUED + DRAIN + "ok drain [3,7]", json.dumps)
     saved = cset_audit("--save", "-", "-", stdin=history, status=None).stdout
     schema = json.loads((ROOT / "traces/schema/trace.schema.json").read_text())
     jsonschema.validate(json.loads(saved), schema)
