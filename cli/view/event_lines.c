@@ -18,13 +18,14 @@ static bool is_selected(const event *next, event_selection which) {
     return !which.one_thread || next->thread == which.thread;
 }
 
-/* A node's name comes from its allocation, and from any key that has moved into it since. */
+/* A node's name comes from its allocation, and from any key that was written into it since. */
 static const image *names_at(scene *names, const event_list *events, size_t index) {
     problem ignored;
     for (; names->events <= index; names->events++) {
         const event *next = &events->items[names->events];
-        if (next->kind == EV_ALLOC ||
-            (event_writes(next) && next->field == names->form->key_field && names->events < index))
+        bool gives_key = event_writes(next) &&
+                         (next->field == names->form->key_field || next->key.kind == VALUE_INTEGER);
+        if (next->kind == EV_ALLOC || (gives_key && names->events < index))
             image_apply(&names->memory, next, NULL, &ignored);
         else if (names->events == index)
             break;

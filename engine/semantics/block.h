@@ -44,6 +44,11 @@ typedef struct {
 block_effect block_access(const cset_request *request, const cset_layout *layout,
                           const cset_word *words, size_t node_count);
 
+/* A write with a true `expect` initializes a lock, and is a fault while any thread holds that. */
+static inline bool initializes_lock(const cset_request *request) {
+    return request->action == CSET_DO_WRITE && request->expect;
+}
+
 /* Whether two accesses to one block overlap, and are not both atomic. */
 static inline bool may_race(const cset_access *one, uint32_t one_offset, const cset_access *other,
                             uint32_t other_offset) {

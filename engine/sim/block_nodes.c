@@ -173,16 +173,24 @@ static int64_t number_in(const cset_plain *plain, const cset_field *field, unsig
     return is_recordable(number) ? number : number & LARGEST_INTEGER;
 }
 
+/* A mark may have four bits, unless the pointer leads to a struct within, as in an intrusive list.
+ */
+static uint32_t tag_of(const block_part *part, cset_word pointer) {
+    enum { WIDEST_TAG = 15 };
+    uint32_t past = offset_at(pointer) - part->offset;
+    const cset_field *field =
+        part->type ? field_holding(part->type, past & ~CSET_TAG_BITS, sizeof pointer) : NULL;
+    return past > WIDEST_TAG || (field && strchr(field->name, '.')) ? past & CSET_TAG_BITS : past;
+}
+
 static trace_value value_in(heap *memory, const cset_field *field, const cset_access *access,
                             cset_word bytes, event_sink sink) {
-    enum { TYPE_BITS = 7, WIDEST_TAG = 15 };
+    enum { TYPE_BITS = 7 };
     unsigned type = field ? field->type & TYPE_BITS : 0;
     bytes = (cset_word)partial_unpack(bytes, 0).bits;
     if (heap_holds(memory, bytes)) {
         block_part *part = referent(memory, bytes);
-        uint32_t past = offset_at(bytes) - part->offset;
-        return (trace_value){VALUE_REFERENCE, past <= WIDEST_TAG ? past : past & CSET_TAG_BITS,
-                             announced(memory, part, sink)};
+        return (trace_value){VALUE_REFERENCE, tag_of(part, bytes), announced(memory, part, sink)};
     }
     if (!bytes && (access->is_pointer || type == CSET_FIELD_REFERENCE))
         return (trace_value){.kind = VALUE_NULL};
@@ -284,8 +292,10 @@ void block_send_image(heap *memory, const map *written, event_sink sink) {
         const cset_access *access = map_find(written, (uint64_t)*address)->pointer;
         cset_word bytes = bytes_at(memory, *address, access);
         named_place place = place_of(memory, *address, access);
-        if (bytes == CSET_UNDEFINED ||
-            (!bytes && !(place.field && place.field == memory->plain->key)))
+        /* Zeros go without saying, but for a key, and the null links that show a tower's height. */
+        bool is_telling = place.field && (place.field == memory->plain->key ||
+                                          (place.part->has_key && access->is_pointer));
+        if (bytes == CSET_UNDEFINED || (!bytes && !is_telling))
             continue;
         event write = {EV_WRITE, .has_node = true, .field = place.name};
         write.node = announced(memory, place.part, sink);

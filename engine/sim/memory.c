@@ -192,6 +192,18 @@ static bool serve_access(shared_memory *self, memory_request *job) {
     return true;
 }
 
+static bool resets_held_lock(const shared_memory *self, memory_request *job) {
+    if (!initializes_lock(job->request))
+        return false;
+    lock_holders holders = holders_of(self, job->request->address, job->thread, &(uint32_t){0});
+    if (!holders.has_writer && !holders.readers)
+        return false;
+    text_add_string(&job->fault, "initialized ");
+    memory_name(self, job->request, &job->fault);
+    text_add_string(&job->fault, " again, while it was locked");
+    return true;
+}
+
 static bool serve_block_access(shared_memory *self, memory_request *job) {
     const cset_request *request = job->request;
     if (!passes(self, job, check_reference(request->address, self->heap.nodes.count)))
@@ -202,7 +214,7 @@ static bool serve_block_access(shared_memory *self, memory_request *job) {
         return false;
     block_effect effect =
         block_access(request, block->layout, block->words, self->heap.nodes.count);
-    if (!passes(self, job, effect.word.fault))
+    if (!passes(self, job, effect.word.fault) || resets_held_lock(self, job))
         return false;
     job->word = word_at(request->address);
     job->served = (served_request){node_at(request->address), .field = block->layout->fields};

@@ -245,6 +245,19 @@ static block_effect effect_on_block(const state_request *job) {
     return block_access(&request, layout_in(job->in, block), block->words, job->in->node_count);
 }
 
+/* Whether the lock is held then matters, so its steps do not commute. */
+static bool resets_held_lock(const state_request *job) {
+    cset_request request = request_of(job);
+    if (!initializes_lock(&request))
+        return false;
+    if (node_in(job->in, job->node)->flags & NODE_PUBLISHED)
+        keep_only(job->type, 0);
+    state_request lock = *job;
+    lock.word = offset_at(request.address) / sizeof(uint32_t);
+    lock_holders holders = holders_of(&lock);
+    return holders.has_writer || holders.readers;
+}
+
 static bool serve_block(state_request *job) {
     const action_traits *traits = traits_of(job->at->action);
     block_effect effect = effect_on_block(job);
@@ -255,6 +268,8 @@ static bool serve_block(state_request *job) {
             keep_only(job->type, 0);
         return serve_lock(job);
     }
+    if (resets_held_lock(job))
+        return false;
     job->answer = effect.word.answer;
     job->has_stored = effect.word.changes;
     job->has_changed = false;

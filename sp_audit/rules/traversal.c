@@ -15,15 +15,33 @@ static trace_value value_seen(const event *look) {
     return look->kind == EV_CAS ? look->seen : look->value;
 }
 
+/* Plain C's globals and handles are nodes only for want of another place: reading `tail` or
+ * `set->levels` takes a walk nowhere. A header with `entries` tells them from the structure. */
+static bool consults_handle(const sp_findings *self, const tracked_event *step) {
+    const image *memory = &self->state->memory;
+    if (!self->state->form.entries.count || step->what->kind != EV_READ ||
+        (step->field.role != ROLE_NONE && step->field.role != ROLE_ENTRY))
+        return false;
+    const image_node *node = image_node_at(memory, step->place.node);
+    if (node->root || node->has_key)
+        return node->root;
+    FIELD_EACH(field, memory, step->place.node)
+        if (field->meaning.role == ROLE_ENTRY)
+            return true;
+    return false;
+}
+
 /* SP2. Any change that the traversal sees, anywhere, starts all counts again. */
-static void judge_look(sp_findings *self, const tracked_event *look) {
+static void judge_look(sp_findings *self, const tracked_event *look, bool is_aside) {
     traversal *walk = &look->by->walk;
     visit *here = look->visit;
     trace_value sight = value_seen(look->what);
     bool looked_before = here->looked > ignored_until(look);
+    bool has_moved_on = is_aside && here->looked < walk->arrived;
     if (looked_before && !same_value(sight, here->last_seen))
         walk->last_change = self->state->now;
-    here->looks = looked_before && here->looked >= walk->last_change ? here->looks + 1 : 1;
+    bool counts_on = looked_before && !has_moved_on && here->looked >= walk->last_change;
+    here->looks = counts_on ? here->looks + 1 : 1;
     here->looked = self->state->now;
     here->last_seen = sight;
     if (here->looks > MAX_LOOKS)
@@ -34,14 +52,18 @@ static void judge_look(sp_findings *self, const tracked_event *look) {
             say_location(self, look->what));
 }
 
-/* SP3. */
-static void judge_back_step(sp_findings *self, const tracked_event *step) {
+static void follow_nodes(const sp_findings *self, const tracked_event *step) {
     traversal *walk = &step->by->walk;
     if (step->place.node != walk->node) {
         walk->node_before = walk->node;
         walk->node = step->place.node;
         walk->arrived = self->state->now;
     }
+}
+
+/* SP3. */
+static void judge_back_step(sp_findings *self, const tracked_event *step) {
+    const traversal *walk = &step->by->walk;
     uint64_t before = step->visit->accessed;
     step->visit->accessed = self->state->now;
     if (before > ignored_until(step) && before < walk->arrived)
@@ -104,8 +126,12 @@ void judge_traversal(sp_findings *self, const tracked_event *step) {
         count_cases(self, traversal_cases(step->by->op.kind));
     step->by->walk.is_case = true;
     judge_event(self, step);
+    bool is_aside = consults_handle(self, step);
     if (is_open(self, SP2) && is_look(step->what))
-        judge_look(self, step);
-    if (is_open(self, SP3) && step->visit && !step->cleans_up)
+        judge_look(self, step, is_aside);
+    if (!step->visit || step->cleans_up || is_aside)
+        return;
+    follow_nodes(self, step);
+    if (is_open(self, SP3))
         judge_back_step(self, step);
 }

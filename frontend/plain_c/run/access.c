@@ -218,6 +218,13 @@ bool ask_of_lock(c_thread *self, cset_action action, uint64_t address, unsigned 
     return ask_access(self, action, address, size, how, 0, 0) != 0;
 }
 
+void initialize_lock(c_thread *self, uint64_t address, unsigned size) {
+    if (is_local(address))
+        store_local(self, address, size, known_value(0));
+    else
+        ask_access(self, CSET_DO_WRITE, address, size, manner_of(self, 0), 0, true);
+}
+
 /* Atomic updates. */
 
 static access_manner joined(access_manner how, bool joins) {

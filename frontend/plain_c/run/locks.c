@@ -51,7 +51,7 @@ c_value lock_init(library_call *call) {
     c_thread *thread = call->thread;
     if (strcmp(call->name, "mtx_init") == 0 && call->arguments[1].bits & RECURSIVE_MUTEX)
         thread_give_up(thread, "makes a recursive mtx_t, which is not modelled");
-    store_value(thread, lock_of(call), LOCK_BYTES, manner_of(thread, 0), known_value(0));
+    initialize_lock(thread, lock_of(call), LOCK_BYTES);
     if (may_know_owner(call)) {
         uint64_t attributes = address_in(thread, call->arguments[1]);
         c_value kind =
