@@ -85,6 +85,8 @@ static void judge_code(const lab *of, grade *result, const char *scratch,
     } else if (passes_screening(of, algorithm, result)) {
         judge_rubric(of, algorithm, result, options);
         remark_on_includes(result);
+        if (algorithm->capacity && !result->remark.length) /* which narrows the search */
+            text_add(&result->remark, "was never filled past %u", algorithm->capacity);
     }
     text_free(&messages);
     if (fiber_has_timed_out()) {

@@ -63,9 +63,8 @@ static bool check_initial_values(const setup *start, problem *why) {
     if (!holds_values(kind))
         return true;
     ARRAY_EACH(value, &start->initial)
-        if (*value < 1)
-            return FAIL(why, "a %s's values are from 1, since any result below that means empty",
-                        kind->name);
+        if (!check_added_value(kind->name, *value, why))
+            return false;
     return !start->algorithm->capacity || start->initial.count <= start->algorithm->capacity ||
            FAIL(why, "%s holds at most %u values", start->algorithm->name,
                 start->algorithm->capacity);

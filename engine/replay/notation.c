@@ -8,6 +8,7 @@
 
 #include "engine/registry.h"
 #include "engine/sim/machine.h"
+#include "spec/spec.h"
 
 enum { LONGEST_WORD = 64, DECIMAL = 10 };
 
@@ -101,12 +102,29 @@ static bool parse_arguments(const cset_operation *code, const char **rest, progr
            FAIL(why, "%s needs a key, as in '%s 2'", code->name, code->name);
 }
 
+bool check_added_value(const char *kind, cset_key value, problem *why) {
+    return value >= 1 ||
+           FAIL(why, "a %s's values are from 1, since any result below that means empty", kind);
+}
+
+static bool check_values(const cset_algorithm *algorithm, const program *operations, size_t first,
+                         problem *why) {
+    const spec *kind = kind_of_algorithm(algorithm);
+    for (size_t i = first; holds_values(kind) && i < operations->count; i++)
+        if (operations->items[i].code == filling_operation(algorithm) &&
+            !check_added_value(kind->name, operations->items[i].key, why))
+            return false;
+    return true;
+}
+
 bool parse_program(const cset_algorithm *algorithm, const char *words, program *operations,
                    problem *why) {
     size_t before = operations->count;
     for (word name; next_word(&words, &name);) {
         const cset_operation *code = parse_operation_name(algorithm, name.letters, why);
-        if (!code || !parse_arguments(code, &words, operations, why)) {
+        size_t first = operations->count;
+        if (!code || !parse_arguments(code, &words, operations, why) ||
+            !check_values(algorithm, operations, first, why)) {
             operations->count = before;
             return false;
         }

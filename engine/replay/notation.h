@@ -18,6 +18,8 @@ typedef ARRAY(turn) schedule;
 
 /* "1 2 3" or "1,2,3", each within ±LARGEST_INTEGER. There may be none. */
 bool parse_keys(const char *words, key_list *keys, problem *why);
+/* Whether it may go into a queue or a stack, which `kind` names. */
+bool check_added_value(const char *kind, cset_key value, problem *why);
 /* Also by the synonyms remove, contains and find. NULL if the algorithm has no such operation. */
 const cset_operation *parse_operation_name(const cset_algorithm *algorithm, const char *name,
                                            problem *why);

@@ -316,6 +316,7 @@ def test_a_saved_queue_keeps_its_order(cset, cset_audit, write):
                 "random --ops 4; audit; save run.json").stdout
     assert "dequeue → 3" in said and "{1, 2, 7}" in said
     cset_audit("run.json", "--require", "linearizability")
+    assert "values are from 1" in cset("-e", "use mine.c; enqueue 0", status=2).stderr
 
 
 REGISTER = """
