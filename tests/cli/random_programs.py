@@ -1,6 +1,6 @@
 """Seeded random C programs without undefined behaviour, given -fwrapv.
 
-Each defines `cset_run(long)`, which mixes all that it computes into a number of 48 bits. They use
+Each defines `cset_run(void)`, which mixes all that it computes into a number of 48 bits. They use
 integers of every width, floats, bit-fields, unions, tagged pointers, structs by value, atomics and
 the string functions, on the stack, in globals, in a thread's variables and on the heap.
 """
@@ -65,6 +65,7 @@ static void mix_record(const record *r) {
         mix(r->i[i]);
 }
 """
+ENDING = "long cset_run(void) { return whole(1), whole(77), whole(-123456789); }\n"
 RECORDS = ["global", "own", "local", "(*heap)", "(*global.next)"]
 
 
@@ -179,4 +180,4 @@ def random_program(seed):
     parts = writer.function("first") + writer.function("second")
     writer.functions = 2
     table = "static long (*const parts[])(long) = {first, second};\n"
-    return PREAMBLE + parts + table + writer.function("cset_run")
+    return PREAMBLE + parts + table + writer.function("whole") + ENDING

@@ -15,7 +15,7 @@ typedef struct {
 } live_registers;
 
 typedef struct {
-    /* By instruction, for those that may make a request: what is live before it. For a call of a
+    /* By instruction, for those that may make a request or jump back: what is live before it. For a call of a
      * function that has code, what is live while that runs. */
     live_registers *at;
     ARRAY(uint32_t) registers;

@@ -215,6 +215,9 @@ void prune(ir_code *code, const points_to *pointers) {
                     allocate(pointers->register_count + 1, sizeof(bool)),
                     allocate(pointers->words, sizeof(uint64_t)),
                     true};
+    for (size_t i = 0; i < code->globals.count; i++)
+        if (code->globals.items[i].is_constant) /* to write one is to crash */
+            bit_set_add(self.read, FIRST_GLOBAL + i);
     bool *is_random = random_functions(code, pointers->library);
     for (uint32_t i = 0; i < count; i++)
         prepare(&self, i, is_random);

@@ -226,6 +226,12 @@ static inline bool ir_is_call(ir_opcode opcode) {
 static inline bool ir_ends_block(ir_opcode opcode) {
     return opcode >= IR_JUMP && opcode <= IR_UNREACHABLE;
 }
+/* Every loop has one that may. */
+static inline bool ir_jumps_back(const ir_code *code, const ir_instruction *step) {
+    int64_t index = step - code->instructions.items;
+    return (step->opcode == IR_JUMP || step->opcode == IR_BRANCH) &&
+           (step->target <= index || (step->opcode == IR_BRANCH && step->number <= index));
+}
 static inline uint64_t low_bits(unsigned count) {
     return count >= 64 ? UINT64_MAX : ((uint64_t)1 << count) - 1;
 }

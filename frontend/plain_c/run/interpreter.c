@@ -146,6 +146,8 @@ static const ir_instruction *run_from(c_thread *self, const ir_instruction *next
             perform(self, step);
             continue;
         }
+        if (ir_jumps_back(code, step))
+            thread_note_lap(self);
         bool jumps = step->opcode == IR_JUMP ||
                      certain(self, value_of(self, ir_operands(code, step)[0]), "branched on");
         next = code->instructions.items + (jumps ? step->target : step->number);

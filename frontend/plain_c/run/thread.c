@@ -7,6 +7,7 @@
 
 enum {
     MOST_BLOCKS_HELD = 240,
+    LAPS_BETWEEN_LOOKS = 256,
     /* A retry that draws again must come back to a state that it was in. */
     DRAWS_BEFORE_REPEATING = 8,
 };
@@ -157,27 +158,45 @@ static void tell_frame(told_state *state, const c_frame *frame) {
         tell_value(state, known_value(frame->more_arguments));
 }
 
+static void gather_state(c_thread *self, told_state *state) {
+    state->of = self;
+    state->count = 1;
+    state->words[0] = (uint64_t)self->entry << 32 | self->height;
+    tell_number(state, self->draws);
+    self->rounds++;
+    tell_value(state, known_value(self->blocks[IN_ROOT]));
+    tell_value(state, known_value(self->blocks[IN_THREAD]));
+    for (uint32_t i = 0; i < self->write_lock_count; i++)
+        tell_block(state, self->write_locks[i]);
+    for (const c_frame *frame = self->frame; frame; frame = frame->caller)
+        tell_frame(state, frame);
+    for (const stack_variable *each = self->variables; each; each = each->below) {
+        tell_number(state, each->depth);
+        if (is_block_address(each->address))
+            tell_block(state, each->address);
+    }
+    state->words[0] |= (uint64_t)1 << 62; /* so it is no address */
+}
+
 /* Not inlined, so that its buffer is off the stack while the operation waits. */
 __attribute__((noinline)) static void tell_state(c_thread *self) {
     told_state state;
-    state.of = self;
-    state.count = 1;
-    state.words[0] = (uint64_t)self->entry << 32 | self->height << 16 | self->draws;
-    self->rounds++;
-    tell_value(&state, known_value(self->blocks[IN_ROOT]));
-    tell_value(&state, known_value(self->blocks[IN_THREAD]));
-    for (uint32_t i = 0; i < self->write_lock_count; i++)
-        tell_block(&state, self->write_locks[i]);
-    for (const c_frame *frame = self->frame; frame; frame = frame->caller)
-        tell_frame(&state, frame);
-    for (const stack_variable *each = self->variables; each; each = each->below) {
-        tell_number(&state, each->depth);
-        if (is_block_address(each->address))
-            tell_block(&state, each->address);
-    }
-    state.words[0] |= (uint64_t)1 << 62; /* so it is no address */
+    gather_state(self, &state);
     cset_round(self->at, self->loop,
                (const cset_variable[]){{state.words, state.count * sizeof(uint64_t)}, {0}});
+}
+
+/* Brent's cycle finding, on every so many laps. */
+void thread_note_lap(c_thread *self) {
+    if (++self->local_laps % LAPS_BETWEEN_LOOKS)
+        return;
+    told_state state;
+    gather_state(self, &state);
+    uint64_t hash = hash_bytes(state.words, state.count * sizeof(uint64_t));
+    if (self->local_laps > LAPS_BETWEEN_LOOKS && hash == self->lap_state)
+        thread_crash(self, "ran on and on without touching shared memory: an endless local loop");
+    if (!(self->local_laps & (self->local_laps - 1)))
+        self->lap_state = hash;
 }
 
 void thread_enter_loop(c_thread *self) {
@@ -192,6 +211,7 @@ cset_word thread_ask(c_thread *self, cset_action action, uint64_t address, uint6
         tell_state(self);
     }
     self->has_told_state = true;
+    self->local_laps = 0;
     return cset_ask(action, current_line(self), (cset_word)address, (cset_word)value,
                     (cset_word)expect, detail);
 }

@@ -59,6 +59,7 @@ typedef struct {
     cset_word loop;
     uint32_t rounds;
     bool has_told_state;
+    uint64_t local_laps, lap_state; /* since the last request */
 } c_thread;
 
 /* The engine's addresses, less the numbers that merely look like one. The search also tries them
@@ -95,6 +96,8 @@ stack_variable *variable_at(const c_thread *self, uint64_t address);
 enum { VARIABLE_SHIFT = 20 };
 
 void thread_enter_loop(c_thread *self);
+/* Before each jump back. Crashes on finding that the loop is endless, and makes no request. */
+void thread_note_lap(c_thread *self);
 cset_word thread_ask(c_thread *self, cset_action action, uint64_t address, uint64_t value,
                      uint64_t expect, const void *detail);
 /* These end the operation. A crash's sentence is in the past: "divided by zero". The other's says
