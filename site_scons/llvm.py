@@ -35,7 +35,8 @@ def llvm_environment(env: Any, arguments: dict[str, str]) -> Any:
         raise UserError(f"LLVM_CONFIG={chosen}: not LLVM 14 to 19 with its headers")
     if not found:
         return None
-    headers, programs, libraries, flags = max(found, key=lambda of: os.path.exists(f"{of[1]}/clang"))
+    best = max(found, key=lambda settings: os.path.exists(f"{settings[1]}/clang"))
+    headers, programs, libraries, flags = best
     llvm = env.Clone()
     llvm.Append(
         CCFLAGS=["-isystem", headers],

@@ -14,7 +14,7 @@ typedef struct {
     symbol name;
     c_entry entry;
     cset_result result; /* its kind */
-} bound_operation;
+} entry_point;
 
 struct c_program {
     c_algorithm made;
@@ -26,7 +26,7 @@ struct c_program {
     ARRAY(const cset_layout *) layouts;
     bool names_weak_order;
 
-    ARRAY(bound_operation) bound;
+    ARRAY(entry_point) bound;
     cset_operation set_operations[COUNT_OF(SET_OPERATIONS) + 1], check;
     ARRAY(cset_operation) operations;
 };
@@ -209,7 +209,7 @@ ON_FIBER static void *run_create(void) {
 
 ON_FIBER static cset_result run_operation(void *root, cset_key key) {
     c_program *self = running_program();
-    const bound_operation *bound = self->bound.items;
+    const entry_point *bound = self->bound.items;
     while (strcmp(bound->name, runner_current_operation()->name) != 0)
         bound++;
     cset_result result = bound->result;
@@ -253,7 +253,7 @@ static bool bind_function(c_program *self, const c_function *function, problem *
         return true;
     const c_type *result = function->result;
     bool answers = is_number(result) && strcmp(name, "check") != 0;
-    bound_operation made = {
+    entry_point made = {
         name,
         {(uint32_t)index,
          function->parameter_count ? 8 * (unsigned)function->parameters->type->size : 0,

@@ -39,7 +39,7 @@ static const short table[2][3] = {{1, -2, 3}, {400, 500, -600}};
 static const char *const words[] = {"", "set", "concurrent", "settle"};
 static unsigned long sum;
 
-static void mix(unsigned long value) { sum = (sum * 1000003 + (value ^ value >> 29)) % 0xffffffffffc5; }
+static void mix(unsigned long n) { sum = (sum * 1000003 + (n ^ n >> 29)) % 0xffffffffffc5; }
 static long bounded(double number) { return number > -1e9 && number < 1e9 ? (long)number : 7; }
 static pair swapped(pair p) { return (pair){p.b, (int)p.a}; }
 static point turned(point p) { return (point){-p.y, p.x * 0.5f}; }

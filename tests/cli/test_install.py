@@ -29,6 +29,9 @@ def use_installed(prefix, cset):
     [verified] = cset("verify", "mine.c", "--ops", 1, "--json", "-").json["algorithms"]
     assert verified["exploration"]["complete"]
     assert verified["properties"]["linearizability"]["verdict"] == "held"
+    if shutil.which("clang"):
+        (cset.cwd / "plain.c").write_text("int cset_get(void) { return 6 * 7; }")
+        assert "42" in cset("-e", "use plain.c; do get").stdout
     cset("lab", "sp-search")
     assert (cset.cwd / "sp-search.c").exists()
     solution = prefix / "share/cset/labs/lose-insert/solution.cset"

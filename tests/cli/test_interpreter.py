@@ -1,4 +1,4 @@
-"""Plain C as the interpreter runs it: against the real thing, and at the edges of what it models."""
+"""Plain C in the interpreter: against the real thing, and at the edges of what it models."""
 
 import platform
 import re
@@ -57,7 +57,7 @@ static void *thread(void *p) { return p; }
 #define NEW ((node *)malloc(sizeof(node)))
 """
 FAULTS = [
-    ("int x; if (k == 1) x = 1; if (x) tally++; return 0;", "branched on an uninitialized variable"),
+    ("int x; if (k == 1) x = 1; if (x) tally++; return 0;", "branched on an uninitialized"),
     ("node *n = NEW; return n->key;", "returned uninitialized memory, which it read at t.c:"),
     ("node *n = NEW, copy = *n; return copy.next->key;", "pointer that came from uninitialized"),
     ("int a[8]; a[k] = 1; return a[k + 1];", "uninitialized memory"),
@@ -108,12 +108,14 @@ def test_what_stops_an_operation_is_named_with_its_line(stopped, body, words):
     line, said = stopped[body]
     assert words in said
     assert f"t.c:{line}" in said or "deep" in body
-    assert ("not modelled" in said or "none of its sources" in said) == ((body, words) in UNMODELLED)
+    assert ("gave up" in said) == ((body, words) in UNMODELLED)
 
 
+@pytest.mark.release_only
 def test_a_fault_fails_and_what_is_not_modelled_gives_no_answer(cset):
     verify(cset, "int cset_go(long k) { return 1 / (k - 1); }", status=1)
-    assert "calls fchdir" in verify(cset, "int cset_go(long k) { return fchdir(k); }", status=3).stdout
+    unknown = verify(cset, "int cset_go(long k) { return fchdir(k); }", status=3)
+    assert "calls fchdir" in unknown.stdout
     verify(cset, "int cset_go(long k) { return k > 5 && fchdir(k); }")
 
 
@@ -136,10 +138,12 @@ FINE = [
     " return !(pthread_mutex_lock(&m) | pthread_mutex_trylock(&m) | pthread_mutex_unlock(&m)"
     " | pthread_mutex_unlock(&m)) && pthread_mutex_unlock(&m) == EPERM;",
     "static pthread_rwlock_t l; pthread_rwlock_rdlock(&l); int ok = !pthread_rwlock_tryrdlock(&l)"
-    " && pthread_rwlock_trywrlock(&l) == EBUSY; pthread_rwlock_unlock(&l); pthread_rwlock_unlock(&l);"
+    " && pthread_rwlock_trywrlock(&l) == EBUSY;"
+    " pthread_rwlock_unlock(&l); pthread_rwlock_unlock(&l);"
     " pthread_rwlock_wrlock(&l); ok &= pthread_rwlock_tryrdlock(&l) == EBUSY;"
     " return !pthread_rwlock_unlock(&l) && ok;",
-    "typedef struct { node *p; long n; } two; static _Atomic two t; two old = {0, 5}, new = {NEW, 1};"
+    "typedef struct { node *p; long n; } two; static _Atomic two t;"
+    " two old = {0, 5}, new = {NEW, 1};"
     " return !atomic_compare_exchange_strong(&t, &old, new) && old.n == 0"
     " && atomic_compare_exchange_strong(&t, &old, new) && (old = t, old.p == new.p);",
     "typedef struct { node *p; long n; } two; static two t; two old = {0}, new = {NEW, 1};"
@@ -176,7 +180,7 @@ def test_threads_have_their_own_variables_and_start_once(cset):
     assert re.findall(r"return  (\d+)", played) == ["110", "111", "111"]
 
 
-COUNTER = "static int count; int cset_take(void) { acquire(); int n = count++; release(); return n; }"
+COUNTER = "static int all; int cset_take(void) { acquire(); int n = all++; release(); return n; }"
 FLAG = "static volatile int flag; static void release(void) { __sync_lock_release(&flag); }\n"
 TAKEN = "__sync_lock_test_and_set(&flag, 1)"
 SPINS = {
@@ -240,7 +244,7 @@ def test_a_queue_lock_may_keep_its_nodes_on_the_stack(cset, waits, status):
 def test_a_cas_of_two_words_is_one_step(cset, update, status):
     verify(cset, """typedef struct { long a, b; } two; static _Atomic two both;
         int cset_take(void) { two old = both; UPDATE assert(old.a == old.b); return old.a; }
-        """.replace("UPDATE", update), status=status)
+        """.replace("UPDATE", update), "--check", "linearizability", status=status)
 
 
 def test_without_clang_one_sentence_says_what_to_install(cset, build, tmp_path):

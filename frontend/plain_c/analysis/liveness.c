@@ -40,8 +40,10 @@ static void note(const backward_walk *self, uint32_t index) {
     MEMBER_EACH(number, self->live, self->words)
         ARRAY_PUSH(&self->notes->registers, (uint32_t)number);
     noted->count = (uint32_t)self->notes->registers.count - noted->first;
-    noted->starts_again = step->opcode == IR_CALL && step->target == self->function &&
-                          returns_its_result(self->code, step);
+    noted->starts_again =
+        step->opcode == IR_CALL && step->target == self->function &&
+        step->operand_count == self->code->functions.items[step->target].parameter_count &&
+        returns_its_result(self->code, step);
 }
 
 static void step_back(const backward_walk *self, uint32_t index) {

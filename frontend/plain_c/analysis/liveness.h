@@ -9,14 +9,13 @@
 
 typedef struct {
     uint32_t first, count; /* in `registers` */
-    /* It calls its own function and returns the result, as a retry may. Such a frame adds nothing.
-     */
+    /* It calls its own function and returns the result, as a retry may; so it can be a jump. */
     bool starts_again;
 } live_registers;
 
 typedef struct {
-    /* By instruction, for those that may make a request or jump back: what is live before it. For a call of a
-     * function that has code, what is live while that runs. */
+    /* By instruction, for those that may make a request or jump back: what is live before it. For a
+     * call of a function that has code, what is live while that runs. */
     live_registers *at;
     ARRAY(uint32_t) registers;
 } liveness;

@@ -1,5 +1,6 @@
 #include "frontend/plain_c/llvm/instructions.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "frontend/plain_c/llvm/arithmetic.h"
@@ -237,6 +238,7 @@ static uint32_t label_of(function_in_hand *self, LLVMBasicBlockRef block) {
 }
 
 static void place_label(function_in_hand *self, uint32_t label) {
+    assert(self->starts.items);
     self->starts.items[label] = (uint32_t)self->to->code.instructions.count;
 }
 

@@ -5,8 +5,8 @@
 // NOLINTBEGIN
 #line 1 "<libc>"
 typedef __SIZE_TYPE__ size_t;
-typedef __UINTPTR_TYPE__ word;
-typedef int comparison(const void *, const void *);
+typedef __UINTPTR_TYPE__ libc_word;
+typedef int libc_comparison(const void *, const void *);
 
 void *malloc(size_t size);
 void *memcpy(void *to, const void *from, size_t size);
@@ -28,10 +28,11 @@ void bzero(void *to, size_t size) {
 /* Equal words are passed over whole, since they may be pointers. */
 int memcmp(const void *one, const void *other, size_t size) {
     const unsigned char *left = one, *right = other;
-    for (; size >= sizeof(word) && ((word)left | (word)right) % sizeof(word) == 0 &&
-           *(const word *)left == *(const word *)right;
-         size -= sizeof(word))
-        left += sizeof(word), right += sizeof(word);
+    for (; size >= sizeof(libc_word) &&
+           ((libc_word)left | (libc_word)right) % sizeof(libc_word) == 0 &&
+           *(const libc_word *)left == *(const libc_word *)right;
+         size -= sizeof(libc_word))
+        left += sizeof(libc_word), right += sizeof(libc_word);
     for (int difference; size; size--)
         if ((difference = *left++ - *right++))
             return difference;
@@ -135,8 +136,8 @@ int ffs(int bits) {
     return ffsl(bits);
 }
 
-void qsort(void *items, size_t count, size_t size, comparison *compare) {
-    word held[size / sizeof(word) + 1];
+void qsort(void *items, size_t count, size_t size, libc_comparison *compare) {
+    libc_word held[size / sizeof(libc_word) + 1];
     for (size_t i = 1; i < count; i++)
         for (char *at = (char *)items + i * size; at != items && compare(at - size, at) > 0;
              at -= size) {
@@ -146,7 +147,8 @@ void qsort(void *items, size_t count, size_t size, comparison *compare) {
         }
 }
 
-void *bsearch(const void *key, const void *items, size_t count, size_t size, comparison *compare) {
+void *bsearch(const void *key, const void *items, size_t count, size_t size,
+              libc_comparison *compare) {
     for (size_t low = 0; low < count;) {
         size_t middle = (low + count) / 2;
         int order = compare(key, (const char *)items + middle * size);
@@ -276,14 +278,14 @@ void __cset_atomic_of_odd_size(void);
 static pair pair_at(size_t size, const void *from) {
     if (size != sizeof(pair))
         __cset_atomic_of_odd_size();
-    return (pair)((const word *)from)[1] << 64 | ((const word *)from)[0];
+    return (pair)((const libc_word *)from)[1] << 64 | ((const libc_word *)from)[0];
 }
 
 static void put_pair(size_t size, void *to, pair value) {
     if (size != sizeof(pair))
         __cset_atomic_of_odd_size();
-    ((word *)to)[0] = (word)value;
-    ((word *)to)[1] = (word)(value >> 64);
+    ((libc_word *)to)[0] = (libc_word)value;
+    ((libc_word *)to)[1] = (libc_word)(value >> 64);
 }
 
 void load_pair(size_t size, pair *at, void *result) __asm__("__atomic_load");

@@ -131,6 +131,23 @@ static void perform(c_thread *self, const ir_instruction *step) {
         compute(self, step);
 }
 
+/* As a compiler would, unless a variable of the frame's must outlast the call. Otherwise a retry by
+ * recursion would never come back to a state that it was in. */
+static bool starts_again(const c_thread *self, const ir_instruction *step) {
+    return self->image->live.at[step - self->image->code.instructions.items].starts_again &&
+           self->variables == self->frame->callers_variables;
+}
+
+__attribute__((noinline)) static const ir_instruction *start_again(c_thread *self,
+                                                                   const ir_instruction *call) {
+    const ir_code *code = &self->image->code;
+    c_value arguments[call->operand_count + 1];
+    for (uint32_t i = 0; i < call->operand_count; i++)
+        arguments[i] = value_of(self, ir_operands(code, call)[i]);
+    memcpy(self->frame->registers, arguments, call->operand_count * sizeof *arguments);
+    return &code->instructions.items[code->functions.items[call->target].first];
+}
+
 /* Runs until an instruction that only the frame's own function can serve. */
 static const ir_instruction *run_from(c_thread *self, const ir_instruction *next) {
     const ir_code *code = &self->image->code;
@@ -142,6 +159,10 @@ static const ir_instruction *run_from(c_thread *self, const ir_instruction *next
         self->has_told_state = false;
         if (step->opcode == IR_ALLOCATE || step->opcode == IR_RETURN)
             return step;
+        if (step->opcode == IR_CALL && starts_again(self, step)) {
+            next = start_again(self, step);
+            continue;
+        }
         if (step->opcode != IR_JUMP && step->opcode != IR_BRANCH) {
             perform(self, step);
             continue;
@@ -171,7 +192,8 @@ static void call_function(c_thread *self, uint32_t index, const c_call *call) {
     uint32_t named = function->parameter_count;
     for (uint32_t i = 0; i < named; i++)
         registers[i] = i < call->count ? call->arguments[i] : never_set;
-    c_frame frame = {self->frame, &code->instructions.items[function->first], registers, NULL, 0};
+    c_frame frame = {self->frame, &code->instructions.items[function->first], registers,
+                     .callers_variables = self->variables};
     uint32_t kept = self->variables ? self->variables->depth : 0;
     self->frame = &frame;
     if (function->is_variadic && call->count >= named)

@@ -149,8 +149,6 @@ static void tell_frame(told_state *state, const c_frame *frame) {
     const c_image *image = state->of->image;
     size_t place = (size_t)(frame->now - image->code.instructions.items);
     const live_registers *live = &image->live.at[place];
-    if (live->starts_again)
-        return;
     tell_number(state, place);
     for (uint32_t i = 0; i < live->count; i++)
         tell_value(state, frame->registers[image->live.registers.items[live->first + i]]);

@@ -35,7 +35,7 @@ typedef struct c_frame {
     struct c_frame *caller;
     const ir_instruction *now;
     c_value *registers;
-    stack_variable *spares;
+    stack_variable *callers_variables, *spares;
     uint64_t more_arguments; /* where those of `...` lie */
 } c_frame;
 
