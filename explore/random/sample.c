@@ -78,11 +78,6 @@ static operation draw_operation(const cset_algorithm *algorithm, key_window keys
     return (operation){code, code->takes_key ? key : 0};
 }
 
-static void add_round(program *own, const cset_algorithm *lock) {
-    ARRAY_PUSH(own, {operation_named(lock, lock_spec.operations[ACQUIRE_LOCK].name), 0});
-    ARRAY_PUSH(own, {operation_named(lock, lock_spec.operations[RELEASE_LOCK].name), 0});
-}
-
 scenario random_scenario(const search_options *bounds, rng *random) {
     scenario drawn = scenario_copy(&bounds->scene);
     if (drawn.programs.count)
@@ -100,10 +95,7 @@ scenario random_scenario(const search_options *bounds, rng *random) {
     }
     ARRAY_EACH(own, &drawn.programs) {
         for (unsigned i = 0; i < bounds->operations; i++)
-            if (is_lock(drawn.start.algorithm))
-                add_round(own, drawn.start.algorithm);
-            else
-                ARRAY_PUSH(own, draw_operation(drawn.start.algorithm, keys, random));
+            ARRAY_PUSH(own, draw_operation(drawn.start.algorithm, keys, random));
     }
     return drawn;
 }
