@@ -20,6 +20,7 @@
 
 #include "cset/annotations.h"
 #include "cset/description.h"
+#include "cset/objects.h"
 #include "cset/preprocessor.h"
 
 #ifdef CSET_NATIVE
@@ -114,6 +115,17 @@
 #define SET_ALGORITHM(root, create, insert, delete, search, ...)                                   \
     CSET_IF_OUTERMOST(CSET_SET_ALGORITHM, CSET_MENTION_SET)                                        \
     (root, create, insert, delete, search, __VA_ARGS__)
+/* The same for a queue or a stack: void add(root *, cset_key), and cset_key remove(root *). */
+#define QUEUE_ALGORITHM(root, create, enqueue, dequeue, ...)                                       \
+    CSET_IF_OUTERMOST(CSET_QUEUE_ALGORITHM, CSET_MENTION_PAIR)                                     \
+    (root, create, enqueue, dequeue, __VA_ARGS__)
+#define STACK_ALGORITHM(root, create, push, pop, ...)                                              \
+    CSET_IF_OUTERMOST(CSET_STACK_ALGORITHM, CSET_MENTION_PAIR)(root, create, push, pop, __VA_ARGS__)
+#define CSET_EMPTY ((cset_key)0) /* what a dequeue or a pop returns if there is no value */
+/* And for a lock: void acquire(root *), and void release(root *). */
+#define LOCK_ALGORITHM(root, create, acquire, release, ...)                                        \
+    CSET_IF_OUTERMOST(CSET_LOCK_ALGORITHM, CSET_MENTION_PAIR)                                      \
+    (root, create, acquire, release, __VA_ARGS__)
 /* Ends the file of anything else. Initial keys go to the first of its `.operations`. */
 #define OBJECT_ALGORITHM(root, create, ...)                                                        \
     CSET_IF_OUTERMOST(CSET_OBJECT_ALGORITHM, CSET_MENTION_OBJECT)(root, create, __VA_ARGS__)

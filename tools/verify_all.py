@@ -4,6 +4,7 @@ It exits 1 if a correct algorithm fails or is left without an answer, if a broke
 the searches of all of them together leave too much of algos/ unreached.
 """
 
+import functools
 import json
 import resource
 import subprocess
@@ -26,6 +27,8 @@ SCHEMES = [
 ]
 FAILED = 1
 FAILURES = {"linearizability", "memory-safety", "deadlock-freedom", "livelock-freedom"}
+FAILURES |= {"mutual-exclusion"}
+FOR_TWO_THREADS = {"peterson", "peterson-victim-first"}
 
 
 def cset(*arguments: object) -> tuple[int, Any]:
@@ -36,9 +39,16 @@ def cset(*arguments: object) -> tuple[int, Any]:
     return done.returncode, json.loads(done.stdout)["algorithms"]
 
 
+@functools.cache
+def specs() -> dict[str, str]:
+    return {each["name"]: each.get("spec", "set") for each in cset("algorithms")[1]}
+
+
 def verify(name: str, bounds: tuple[int, int, int], *more: object) -> tuple[int, Any]:
     threads, operations, keys = bounds
-    flags = ["--threads", threads, "--ops", operations, "--keys", keys, *more]
+    threads = min(threads, 2) if name in FOR_TWO_THREADS else threads
+    flags = ["--threads", threads, "--ops", operations, *more]
+    flags += ["--keys", keys] if specs()[name] == "set" else []
     status, (row,) = cset("verify", name, "--check", "linearizability", *flags)
     return status, row
 
@@ -84,7 +94,7 @@ def check_correct(name: str, structure: str) -> bool:
 
 def check_broken(name: str) -> bool:
     checks = ["--check", "livelock-freedom", "--first"]
-    for bounds in EXHAUSTIVE:
+    for bounds in [*EXHAUSTIVE, (3, 2, 3)]:
         status, row = verify(name, bounds, *checks)
         if status == FAILED:
             broken = [key for key, found in row["properties"].items() if "witness" in found]

@@ -181,7 +181,7 @@ static bool check_description(const cset_algorithm *algorithm, const char *path,
     if (!algorithm)
         return FAIL(why, "%s defines no algorithm: it must end with SET_ALGORITHM(...)", path);
     if ((unsigned)algorithm->structure >= CSET_STRUCTURE_COUNT ||
-        is_set_structure(algorithm->structure) != (algorithm->set_operations != NULL))
+        (is_set_structure(algorithm->structure) && !algorithm->set_operations))
         return FAIL(why, "%s: its .structure does not fit its kind; see cset(3)", path);
     if (!operation_at(algorithm, 0))
         return FAIL(why, "%s: an OBJECT_ALGORITHM needs .operations", path);

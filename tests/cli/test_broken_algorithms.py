@@ -6,6 +6,9 @@ import pytest
 
 LIN, DEADLOCK = "linearizability", "deadlock-freedom"
 MEMORY, LIVELOCK = "memory-safety", "livelock-freedom"
+EXCLUSION = "mutual-exclusion"
+ROUNDS, BOTH_IN = "| acquire, release | acquire, release", "acquired the lock while . still held it"
+DROPPED = r"enqueued \d and nobody dequeued it, yet it is lost"
 LOST = r"insert (\d) returned true, nothing deleted \1 in between, and yet the contents lack \1"
 TWICE = r"{0} 1 returned true, nothing \w+ 1 in between, and yet .'s {0} 1 returned true"
 
@@ -39,13 +42,40 @@ FLAWS = {
         "optik-skiplist", "| insert 1 | search 1, delete 1", LIN,
         "search 1 returned true.*delete 1 returned false",
     ),
+    "treiber-blind-pop": ("treiber", "1 | pop | pop", LIN, "popped 1, and . popped it again"),
+    "elimination-blind-withdraw": (
+        "elimination", "1 | pop | push 2 | pop", LIN, "popped 2, yet it is still there",
+    ),
+    "two-lock-stale-tail": ("two-lock-queue", "| enqueue 1 | enqueue 2", LIN, DROPPED),
+    "ms-queue-blind-link": ("ms-queue", "| enqueue 1 | enqueue 2", LIN, DROPPED),
+    "herlihy-wing-one-scan": (
+        "herlihy-wing", "1 | dequeue | enqueue 2, dequeue", LIN, "empty",
+    ),
+    "ring-early-tail": ("ring", "| enqueue 1 | dequeue", LIN, DROPPED),
+    "counter-lost-update": ("counter", "| increment | increment", LIN, "one of them is lost"),
+    "ttas-no-swap": ("ttas", ROUNDS, EXCLUSION, BOTH_IN),
+    "ticket-split-draw": ("ticket", ROUNDS, EXCLUSION, BOTH_IN),
+    "clh-keeps-node": ("clh", "| acquire, release, acquire, release", DEADLOCK, r"spins.*clh\.c"),
+    "mcs-hasty-release": ("mcs", ROUNDS, DEADLOCK, r"spins.*mcs\.c"),
+    "peterson-victim-first": ("peterson", ROUNDS, EXCLUSION, BOTH_IN),
+    "filter-higher-only": ("filter", ROUNDS, EXCLUSION, BOTH_IN),
+    "bakery-no-choosing": ("bakery", ROUNDS, EXCLUSION, BOTH_IN),
+    "striped-hash-stale-table": (
+        "striped-hash", "2,3 | search 2 | insert 1", LIN, "search 2 returned false, but 2 was",
+    ),
+    "split-ordered-own-sentinel": (
+        "split-ordered", "1,2 | search 1 | search 1", LIN, "search 1 returned false, but 1 was",
+    ),
 }  # fmt: skip
+# Of two threads with one ticket, the later may also have missed its turn.
+ALSO_BROKEN = {"ticket-split-draw": {DEADLOCK}}
 
 
 def findings(cset, algorithm, scenario, status):
     initial, *programs = (part.strip() for part in scenario.split("|"))
     threads = [word for program in programs for word in ("--thread", program)]
-    checks = ["--check", f"{LIN},{LIVELOCK}", "--jobs", 1, "--json", "-"]
+    safety = EXCLUSION if "acquire" in scenario else LIN
+    checks = ["--check", f"{safety},{LIVELOCK}", "--jobs", 1, "--json", "-"]
     result = cset("verify", algorithm, "--initial", initial, *threads, *checks, status=status)
     return result.json["algorithms"][0]["properties"]
 
@@ -54,7 +84,8 @@ def findings(cset, algorithm, scenario, status):
 def test_fails_for_its_own_reason(cset, name):
     parent, scenario, broken, sentence = FLAWS[name]
     found = findings(cset, name, scenario, status=1)
-    assert [key for key in found if found[key]["verdict"] != "held"] == [broken]
+    failed = {key for key in found if found[key]["verdict"] != "held"}
+    assert failed == {broken} | ALSO_BROKEN.get(name, set())
     assert re.search(sentence, found[broken]["witness"]["text"])
     assert {each["verdict"] for each in findings(cset, parent, scenario, 0).values()} == {"held"}
 

@@ -5,6 +5,7 @@
 #include "engine/sim/machine.h"
 #include "explore/state/linearizability.h"
 #include "spec/history_checker.h"
+#include "spec/spec.h"
 #include "tests/support/linearizable.h"
 
 enum { IDLE = -1, BLOCKED = -2, ENDS = -3 };
@@ -57,7 +58,9 @@ static bool auditor_objects(const explorer *self) {
 
 static void judge_history(explorer *self) {
     const cset_algorithm *algorithm = self->scene->start.algorithm;
-    bool violated = !is_linearizable_by_brute_force(self->scene, &self->history);
+    /* The brute force knows only a set's specification. The auditor shares none with the search. */
+    bool violated = algorithm->spec ? auditor_objects(self)
+                                    : !is_linearizable_by_brute_force(self->scene, &self->history);
     if (algorithm->set_operations && !algorithm->operations)
         assert(violated == auditor_objects(self));
     self->result->violated |= violated ? PROPERTY_BIT(LINEARIZABILITY) : 0;
@@ -72,7 +75,9 @@ static void note_outcome(explorer *self) {
         if (next->kind == EV_RETURN)
             results[thread] = outcome_hash(
                 results[thread], self->scene->programs.items[thread].items[returns[thread]++],
-                (cset_result){next->value.kind - VALUE_NULL, next->value.number});
+                next->value.kind == VALUE_EMPTY
+                    ? EMPTY_RESULT
+                    : (cset_result){next->value.kind - VALUE_NULL, next->value.number});
         for (size_t i = 0; i < next->key_count; i++)
             outcome += hash_word((uint64_t)next->keys[i]);
     }
@@ -91,7 +96,7 @@ static void judge_rest(explorer *self, const machine *now) {
     size_t length = self->history.count;
     machine *copy = copy_of(self, now);
     problem why;
-    if (self->scene->start.algorithm->set_operations && !machine_contents(copy, &why))
+    if (has_contents(self->scene->start.algorithm) && !machine_contents(copy, &why))
         self->result->violated |=
             PROPERTY_BIT(machine_fault(copy) ? MEMORY_SAFETY : DEADLOCK_FREEDOM);
     else if (done)

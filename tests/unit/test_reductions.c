@@ -10,6 +10,7 @@
 #include "base/rng.h"
 #include "engine/registry.h"
 #include "report/properties.h"
+#include "spec/spec.h"
 #include "tests/support/reference.h"
 
 #define CORE (SEARCH_PROPERTIES & ~SP_PROPERTIES)
@@ -120,6 +121,13 @@ static scenario random_scenario(const cset_algorithm *algorithm, rng *random) {
     for (size_t key = 0; key < 3; key++)
         scene.start.heights[key] = 1 + rng_below(random, 2);
     ARRAY_RESIZE(&scene.programs, rounds() > 1 ? 2 + rng_below(random, 2) : 2);
+    if (is_lock(algorithm)) {
+        scene.programs.count = 2;
+        ARRAY_EACH(own, &scene.programs)
+            for (size_t row = ACQUIRE_LOCK; row <= RELEASE_LOCK; row++)
+                ARRAY_PUSH(own, (operation){operation_at(algorithm, row), 0});
+        return scene;
+    }
     for (size_t i = 0; i < (rounds() > 1 ? 3 + rng_below(random, 2) : 2); i++) {
         const cset_operation *code = operation_at(algorithm, rng_below(random, codes));
         ARRAY_PUSH(&scene.programs.items[i % scene.programs.count],
