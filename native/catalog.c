@@ -84,3 +84,15 @@ reclaim_scheme scheme_for(const native_algorithm *self, unsigned threads) {
     bool unsafe = self->algorithm->flaw && threads > 1;
     return unsafe && !self->reclaim_chosen ? RECLAIM_NEVER : self->reclaim;
 }
+
+const spec *object_spec(const cset_algorithm *algorithm) {
+    const spec *named = algorithm->set_operations ? NULL : spec_of_algorithm(algorithm);
+    bool is_known = named == &queue_spec || named == &stack_spec || named == &counter_spec ||
+                    named == &lock_spec;
+    return is_known ? named : NULL;
+}
+
+unsigned threads_for(const cset_algorithm *algorithm, unsigned wanted) {
+    return algorithm->max_threads && algorithm->max_threads < wanted ? algorithm->max_threads
+                                                                     : wanted;
+}

@@ -12,6 +12,7 @@
 #include "base/intern.h"
 #include "base/memory.h"
 #include "engine/reclaim.h"
+#include "spec/spec.h"
 
 /* An algorithm made ready for real threads, with its way of freeing nodes. */
 typedef struct {
@@ -33,6 +34,12 @@ bool native_list_add(native_algorithm_list *list, const cset_algorithm *algorith
 /* Unless chosen: epochs, but an algorithm that is broken on purpose frees nothing among several
  * threads, so that it shows its own flaw and not what that does to the pools. */
 reclaim_scheme scheme_for(const native_algorithm *self, unsigned threads);
+
+/* The specification of a queue, a stack, a counter or a lock. NULL for a set, and for an object
+ * that real threads have no workload for. */
+const spec *object_spec(const cset_algorithm *algorithm);
+/* `wanted`, unless it has room for fewer. */
+unsigned threads_for(const cset_algorithm *algorithm, unsigned wanted);
 
 /* The compiler flag of the sanitizer that real threads run under here, or NULL. */
 const char *native_sanitizer_flag(void);

@@ -19,8 +19,9 @@ const bench_point *baseline_point(const bench_workload *within, cset_structure s
 void workload_add_points(bench_workload *to, const native_algorithm_list *algorithms,
                          unsigned threads) {
     ARRAY_EACH(each, algorithms)
-        ARRAY_PUSH(&to->points,
-                   (bench_point){.subject = *each, .threads = threads, .asked_for = true});
+        if (threads_for(each->algorithm, threads) == threads)
+            ARRAY_PUSH(&to->points,
+                       (bench_point){.subject = *each, .threads = threads, .asked_for = true});
 }
 
 void experiment_add(experiment *self, bench_workload next) {
@@ -28,7 +29,7 @@ void experiment_add(experiment *self, bench_workload next) {
         cset_structure structure = next.points.items[i].subject.algorithm->structure;
         native_algorithm_list one = {0};
         problem ignored;
-        if (!baseline_point(&next, structure) &&
+        if (is_set_structure(structure) && !baseline_point(&next, structure) &&
             native_list_add(&one, sequential_algorithm(structure), NULL, NULL, &ignored))
             ARRAY_PUSH(&next.points, (bench_point){.subject = one.items[0], .threads = 1});
         ARRAY_FREE(&one);
@@ -55,8 +56,8 @@ sample_summary summarize(const sample_list *samples) {
 }
 
 double ratio_to_baseline(const bench_workload *within, const bench_point *self) {
-    double base =
-        summarize(&baseline_point(within, self->subject.algorithm->structure)->rates).median;
+    const bench_point *baseline = baseline_point(within, self->subject.algorithm->structure);
+    double base = baseline ? summarize(&baseline->rates).median : 0;
     return base > 0 ? summarize(&self->rates).median / base : 0;
 }
 
@@ -91,7 +92,13 @@ static void note_measurement(experiment *whole, bench_point *self, const measure
         return;
     problem why;
     problem_set(&why, "the contents do not match the successful updates: ");
-    if (found->found_keys == found->expected_keys)
+    if (holds_values(whole->kind))
+        problem_set(&why, "the values that came out are not those that went in");
+    else if (whole->kind)
+        problem_set(&why, "%s%" PRId64 " of %" PRId64 " increments were counted",
+                    whole->kind->in_rounds ? "no mutual exclusion: under the lock, " : "",
+                    found->found_keys, found->expected_keys);
+    else if (found->found_keys == found->expected_keys)
         problem_set(&why, "%sthe number of keys is right, but not the keys", why.message);
     else
         problem_set(&why, "%s%" PRId64 " keys instead of %" PRId64, why.message, found->found_keys,

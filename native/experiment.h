@@ -2,7 +2,7 @@
  *
  * Each such point is run several times, and its figure is the median. Absolute figures say little
  * about another machine, so each is also given as a ratio to a baseline: the sequential code of the
- * same structure on one thread, measured in the same experiment.
+ * same structure on one thread, measured in the same experiment. Only sets have one.
  *
  * A point that fails is not run again. Wrong contents, a crash or a deadlock are a violation,
  * unless the algorithm is broken on purpose. */
@@ -40,6 +40,7 @@ typedef struct {
 
 typedef struct {
     const char *preset, *title; /* or NULL */
+    const spec *kind;           /* of all its algorithms; NULL if they are sets */
     bench_metric shows;
     trial common;
     timing times;
@@ -52,7 +53,7 @@ typedef struct {
     bool disturbed;      /* other work took part of its core */
 } experiment;
 
-/* Adds a point for each algorithm at that number of threads. */
+/* Adds a point for each algorithm at that number of threads, if it has room for them. */
 void workload_add_points(bench_workload *to, const native_algorithm_list *algorithms,
                          unsigned threads);
 /* Takes the workload, and adds to it the baselines that its points lack. */

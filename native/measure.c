@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <time.h>
 
+#include "native/object_calls.h"
 #include "native/runtime/pool.h"
 
 #define NANOSECONDS 1000000000
@@ -21,6 +22,7 @@ typedef struct {
     operation_counts counts;
     checksum change;
     rng random;
+    object_caller caller;
     uint64_t node_bytes;
 } measured_thread;
 
@@ -29,9 +31,12 @@ typedef struct {
     _Atomic unsigned measuring; /* threads that have seen that stage */
     const trial *plan;
     const timing *times;
-    native_set set;
+    native_object set;
     measured_thread *workers;
     measurement *result;
+    const spec *kind; /* NULL for a set */
+    /* What a lock guards: its holder adds one, with a load and a store. */
+    _Alignas(CSET_CACHE_LINE) _Atomic int64_t guarded;
 } timed_run;
 
 void operation_counts_add(operation_counts *self, const operation_counts *more) {
@@ -54,7 +59,7 @@ static uint64_t nanoseconds_on(clockid_t clock) {
     return (uint64_t)now.tv_sec * NANOSECONDS + (uint64_t)now.tv_nsec;
 }
 
-static bool apply_timed(native_set set, set_call next, operation_counts *counts) {
+static bool apply_timed(native_object set, set_call next, operation_counts *counts) {
     native_beat();
     uint64_t start = nanoseconds_on(CLOCK_MONOTONIC);
     bool result = native_apply(set, next.op, next.key);
@@ -64,7 +69,7 @@ static bool apply_timed(native_set set, set_call next, operation_counts *counts)
 
 /* The loop that is measured. It works on copies, which stay in registers. */
 static void work_through(stage current, timed_run *self, measured_thread *own) {
-    const native_set set = self->set;
+    const native_object set = self->set;
     const int64_t range = self->plan->range;
     const unsigned update_percent = self->plan->update_percent;
     rng random = own->random;
@@ -86,15 +91,56 @@ static void work_through(stage current, timed_run *self, measured_thread *own) {
     own->counts.operations = done;
 }
 
+static void note_call(timed_run *self, set_call made, cset_result result, checksum *change) {
+    bool adds = (int)made.op == ADD_VALUE;
+    if (!holds_values(self->kind))
+        change->size += adds;
+    else if (result.kind != CSET_RESULT_EMPTY)
+        checksum_add(change, adds ? made.key : result.number, adds ? 1 : -1);
+    if (self->kind->in_rounds && adds) {
+        int64_t before = atomic_load_explicit(&self->guarded, memory_order_relaxed);
+        atomic_store_explicit(&self->guarded, before + 1, memory_order_relaxed);
+    }
+}
+
+/* The same for another object. An odd gap between samples lets both calls of a pair be timed. */
+static void work_on_object(stage current, timed_run *self, measured_thread *own) {
+    object_caller caller = own->caller;
+    checksum change = own->change;
+    uint64_t done = 0, next_sample = 0;
+    do {
+        set_call next = object_next_call(&caller, UINT32_MAX);
+        bool is_timed = done++ == next_sample;
+        uint64_t start = is_timed ? nanoseconds_on(CLOCK_MONOTONIC) : 0;
+        cset_result result = object_call(self->kind, self->set, next);
+        native_quiesce();
+        if (is_timed) {
+            histogram_count(&own->counts.latency[next.op][result.kind != CSET_RESULT_EMPTY],
+                            nanoseconds_on(CLOCK_MONOTONIC) - start);
+            next_sample += self->times->sample_every | 1;
+            native_beat();
+        }
+        native_end_wait();
+        note_call(self, next, result, &change);
+    } while (caller.surplus || atomic_load_explicit(&self->now, memory_order_relaxed) == current);
+    own->caller = caller;
+    own->change = change;
+    own->counts.operations = done;
+}
+
 static void work(void *context, unsigned thread) {
     timed_run *self = context;
     measured_thread *own = &self->workers[thread - 1];
     own->random = rng_seeded(hash_more(self->plan->seed, thread));
-    work_through(WARMING_UP, self, own);
+    if (self->kind)
+        own->caller = object_caller_new(self->plan, self->set, thread, true);
+    void (*loop)(stage, timed_run *, measured_thread *) =
+        self->kind ? work_on_object : work_through;
+    loop(WARMING_UP, self, own);
     own->counts = (operation_counts){0};
     cset_self.restarts = cset_self.failed_cas = 0;
     atomic_fetch_add_explicit(&self->measuring, 1, memory_order_relaxed);
-    work_through(MEASURING, self, own);
+    loop(MEASURING, self, own);
     own->counts.restarts = cset_self.restarts;
     own->counts.failed_cas = cset_self.failed_cas;
     own->node_bytes = pool_fresh_bytes();
@@ -130,12 +176,25 @@ static void time_workers(timed_run *self) {
         (double)(nanoseconds_on(CLOCK_PROCESS_CPUTIME_ID) - cpu) / NANOSECONDS;
 }
 
+static checksum read_object(timed_run *self) {
+    checksum found = {.size = atomic_load(&self->guarded)};
+    key_list left = object_contents(self->kind, self->set, self->plan->threads);
+    ARRAY_EACH(value, &left) {
+        if (holds_values(self->kind))
+            checksum_add(&found, *value, 1);
+        else
+            found.size = *value;
+    }
+    ARRAY_FREE(&left);
+    return found;
+}
+
 /* Empties the set from the smallest key up, which takes a list one step a key. */
-static void check_contents(const timed_run *self, checksum expected) {
-    checksum found = {0};
-    bool stuck = false;
+static void check_contents(timed_run *self, checksum expected) {
     native_join(0);
-    for (cset_key key = 1; key <= self->plan->range; key++)
+    checksum found = self->kind ? read_object(self) : (checksum){0};
+    bool stuck = false;
+    for (cset_key key = 1; !self->kind && key <= self->plan->range; key++)
         checksum_add(&found, key, workers_find_key(self->set, key, &stuck));
     self->result->expected_keys = expected.size;
     self->result->found_keys = found.size;
@@ -146,7 +205,10 @@ static void check_contents(const timed_run *self, checksum expected) {
 static void measure_in_child(void *context) {
     timed_run *self = context;
     const trial *plan = self->plan;
-    key_list initial = half_of_range(plan->subject->code->structure, plan->range, plan->seed);
+    key_list initial = {0};
+    self->kind = object_spec(plan->subject->algorithm);
+    if (!self->kind)
+        initial = half_of_range(plan->subject->code->structure, plan->range, plan->seed);
     self->set = workers_build(plan, &initial, false);
     self->workers = allocate(plan->threads, sizeof(measured_thread));
     self->result->node_bytes = pool_fresh_bytes();

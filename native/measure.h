@@ -2,7 +2,9 @@
  *
  * A fast set that loses keys must not pass for a good one, but a log of the calls would disturb the
  * timing. So each thread keeps only two sums over its successful updates: of ±1, and of ± the key's
- * hash. At the end the keys in the set must give the same sums as the initial keys plus these. */
+ * hash. At the end the keys in the set must give the same sums as the initial keys plus these.
+ * So must the values of a queue or a stack. A counter must have counted every increment, and a
+ * plain count that a lock guards every acquire. */
 #ifndef NATIVE_MEASURE_H
 #define NATIVE_MEASURE_H
 

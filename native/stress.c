@@ -5,6 +5,7 @@
 #include "base/json.h"
 #include "base/parallel.h"
 #include "native/history.h"
+#include "report/status.h"
 #include "spec/history_checker.h"
 #include "traces/writer.h"
 
@@ -35,6 +36,10 @@ static finding ending_of(child_end end, const char *cause, symbol trace, uint64_
     return (finding){.verdict = VIOLATED, .cases = 1, .witness = shown};
 }
 
+property_id stressed_property(const cset_algorithm *algorithm) {
+    return is_lock(algorithm) ? MUTUAL_EXCLUSION : LINEARIZABILITY;
+}
+
 /* What was recorded before a crash or a hang may well show the cause. */
 static algorithm_report check_round(const native_algorithm *subject, const recorded_run *run,
                                     symbol trace, child_end end, const char *cause,
@@ -42,10 +47,10 @@ static algorithm_report check_round(const native_algorithm *subject, const recor
     *totals = (round_checker){history_checker_new(recorded_header(run), trace), 0,
                               totals->operations, totals->overlapping, 0};
     recorded_events(run, (event_sink){check_event, totals});
-    algorithm_report found = {
-        .name = subject->label, .traces = 1, .checked = PROPERTY_BIT(LINEARIZABILITY)};
-    found.findings[LINEARIZABILITY] = history_checker_finish(totals->checker);
-    finding *history = &found.findings[LINEARIZABILITY];
+    property_id judged = stressed_property(subject->algorithm);
+    algorithm_report found = {.name = subject->label, .traces = 1, .checked = PROPERTY_BIT(judged)};
+    finding *history = &found.findings[judged];
+    *history = history_checker_finish(totals->checker);
     if (end == CHILD_GAVE_UP && history->verdict != VIOLATED) {
         /* The machine failed, and not the algorithm: the round is just not known. */
         free(history->note);
@@ -70,6 +75,7 @@ static bool save_round(const char *path, const recorded_run *run, problem *why) 
 static trial trial_of(const stress_plan *plan, const native_algorithm *subject, uint64_t round) {
     trial next = plan->common;
     next.subject = subject;
+    next.threads = threads_for(subject->algorithm, next.threads);
     next.seed = hash_more(next.seed, round);
     next.range = next.range ? next.range : small_ranges[round % COUNT_OF(small_ranges)];
     return next;
@@ -77,18 +83,19 @@ static trial trial_of(const stress_plan *plan, const native_algorithm *subject, 
 
 static void describe(algorithm_report *result, const stress_plan *plan,
                      const native_algorithm *subject, const round_checker *totals) {
+    unsigned threads = threads_for(subject->algorithm, plan->common.threads);
     text words = {0};
     text_add_count(&words, totals->operations, "operation", "operations");
     text_add_string(&words, " of ");
-    text_add_count(&words, plan->common.threads, "real thread in ", "real threads in ");
+    text_add_count(&words, threads, "real thread in ", "real threads in ");
     text_add_count(&words, result->traces, "round", "rounds");
     text_add(&words, ", %.0f%% overlapping",
              fmin(100, 100 * (double)totals->overlapping / fmax(1, (double)totals->operations)));
     result->coverage = text_release(&words);
     result->more = cJSON_CreateObject();
     cJSON *stress = cJSON_AddObjectToObject(result->more, "stress");
-    json_add_count(stress, "threads", plan->common.threads);
-    json_add_string(stress, "reclaim", reclaim_name(scheme_for(subject, plan->common.threads)));
+    json_add_count(stress, "threads", threads);
+    json_add_string(stress, "reclaim", reclaim_name(scheme_for(subject, threads)));
     json_add_count(stress, "operations", totals->operations);
     json_add_count(stress, "overlapping", totals->overlapping);
 }
@@ -108,7 +115,7 @@ bool stress_test(const stress_plan *plan, const native_algorithm *subject, algor
         run = record_run(&next, plan->operations, deadline - clock_seconds(), &end, &cause);
         algorithm_report found = check_round(subject, run, trace, end, cause.message, &totals);
         algorithm_report_merge(result, &found);
-        more = end == CHILD_FINISHED && result->findings[LINEARIZABILITY].verdict != VIOLATED &&
+        more = end == CHILD_FINISHED && !with_verdict(result, VIOLATED) &&
                result->traces != plan->rounds && clock_seconds() < deadline && !stop_requested();
     }
     describe(result, plan, subject, &totals);
@@ -118,6 +125,5 @@ bool stress_test(const stress_plan *plan, const native_algorithm *subject, algor
 }
 
 bool stress_passed(const algorithm_report *result) {
-    return result->checked == PROPERTY_BIT(LINEARIZABILITY) &&
-           result->findings[LINEARIZABILITY].verdict == HELD;
+    return with_verdict(result, HELD) == result->checked;
 }

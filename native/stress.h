@@ -1,7 +1,8 @@
 /* The stress test: rounds on real threads, each recorded and checked for linearizability.
  *
- * A round starts from a fresh set with few keys, so that updates collide, and its history goes to
- * the checker that audits trace files. "Held" therefore speaks only of the histories that occurred.
+ * A round starts from a fresh object with few keys or values, so that updates collide, and its
+ * history goes to the checker that audits trace files. "Held" therefore speaks only of the
+ * histories that occurred.
  *
  * A round that does not finish gets a second finding. A crash violates memory safety. If no
  * operation ends for the timeout and every thread waits for a lock, that violates deadlock-freedom.
@@ -24,7 +25,9 @@ typedef struct {
 bool stress_test(const stress_plan *plan, const native_algorithm *subject, algorithm_report *result,
                  problem *why);
 
-/* Whether every round finished, and was linearizable. */
+/* Linearizability, which for a lock is mutual exclusion. */
+property_id stressed_property(const cset_algorithm *algorithm);
+/* Whether every round finished, and had that property. */
 bool stress_passed(const algorithm_report *result);
 
 #endif

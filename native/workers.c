@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/parallel.h"
+#include "engine/registry.h"
 #include "native/runtime/reclamation.h"
 
 enum { STACK_BYTES = 8 << 20 };
@@ -25,12 +26,25 @@ struct workers {
     worker_thread each[];
 };
 
-native_set workers_build(const trial *plan, const key_list *initial, bool jitter) {
+static const cset_operation *operations_of(const native_algorithm *subject) {
+    static cset_operation rows[WORKLOAD_OPERATIONS];
+    const spec *kind = object_spec(subject->algorithm);
+    for (size_t row = 0; kind && row < kind->operation_count; row++) {
+        const cset_operation *code = operation_named(subject->code, kind->operations[row].name);
+        rows[row] = code ? *code : (cset_operation){0};
+    }
+    return kind ? rows : subject->code->set_operations;
+}
+
+native_object workers_build(const trial *plan, const key_list *initial, bool jitter) {
     assert(plan->threads >= 1 && plan->threads <= MAX_NATIVE_THREADS);
     reclaim_scheme reclaim = scheme_for(plan->subject, plan->threads);
     native_run = (native_settings){reclaim, plan->threads, plan->threads > core_count(), false};
+    /* As in the simulator it comes after the last thread, if there is room. It runs only alone. */
+    bool has_room = threads_for(plan->subject->algorithm, plan->threads + 1) > plan->threads;
+    cset_self.id = has_room ? (int)plan->threads : 0;
     native_join(0);
-    native_set set = {plan->subject->code->set_operations, plan->subject->code->create()};
+    native_object set = {operations_of(plan->subject), plan->subject->code->create()};
     if (reclaim == RECLAIM_REFCOUNT)
         counted_keep(set.root);
     native_quiesce();
@@ -43,7 +57,7 @@ native_set workers_build(const trial *plan, const key_list *initial, bool jitter
     return set;
 }
 
-bool workers_find_key(native_set set, cset_key key, bool *stuck) {
+bool workers_find_key(native_object set, cset_key key, bool *stuck) {
     bool present = native_apply(set, OP_SEARCH, key);
     if (present && stuck)
         *stuck |= !native_apply(set, OP_DELETE, key);
@@ -78,6 +92,7 @@ static void await_all(workers *self) {
 static void *serve(void *argument) {
     worker_thread *self = argument;
     self->pinned = self->workers->plan->pin && pin_to_core(self->index - 1);
+    cset_self.id = (int)self->index - 1;
     native_join(self->index);
     native_self.jitter = rng_seeded(self->workers->plan->seed + self->index);
     native_beat();

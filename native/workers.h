@@ -12,9 +12,9 @@ enum { MAX_NATIVE_RANGE = 1 << 24 };
 
 /* The settings of one run. */
 typedef struct {
-    const native_algorithm *subject; /* a set */
+    const native_algorithm *subject;
     unsigned threads;
-    int64_t range;           /* keys are 1 to this */
+    int64_t range;           /* keys are 1 to this; the most values of a queue or a stack */
     unsigned update_percent; /* inserts and deletes alike; the rest are searches */
     uint64_t seed;
     double timeout; /* see run_in_child */
@@ -27,20 +27,20 @@ typedef void native_progress(double done, const char *format, ...) PRINTF_LIKE(2
 /* The rest is for the child process. */
 
 typedef struct {
-    const cset_operation *operations;
+    const cset_operation *operations; /* in the order of its specification's */
     void *root;
-} native_set;
+} native_object;
 
-static inline bool native_apply(native_set set, op_kind op, cset_key key) {
+static inline bool native_apply(native_object set, op_kind op, cset_key key) {
     bool result = set.operations[op].run(set.root, key).number;
     native_quiesce();
     return result;
 }
 
-native_set workers_build(const trial *plan, const key_list *initial, bool jitter);
+native_object workers_build(const trial *plan, const key_list *initial, bool jitter);
 /* Whether the key is in the set after the run. Unless `stuck` is NULL, it also deletes the key, and
  * sets `stuck` if that fails. */
-bool workers_find_key(native_set set, cset_key key, bool *stuck);
+bool workers_find_key(native_object set, cset_key key, bool *stuck);
 
 typedef struct workers workers;
 typedef void workers_task(void *context, unsigned thread);

@@ -1,4 +1,5 @@
-/* The workload that `bench`, `stress` and the cost model share.
+/* The workload of a set, which `bench`, `stress` and the cost model share. For the other objects,
+ * see object_calls.h.
  *
  * The set starts with a random half of the keys from 1 to the range. Each call then takes a uniform
  * key. With 20% updates it is an insert or a delete one time in ten each, and otherwise a search,

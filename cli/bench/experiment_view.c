@@ -20,6 +20,20 @@ static void add_method(text *out, const experiment *shown) {
     text_add_count(out, core_count(), "core", "cores");
 }
 
+/* NULL past the last. */
+static const char *operation_name(const spec *kind, op_kind op) {
+    return !kind ? op_kind_name(op) : op < kind->operation_count ? kind->operations[op].name : NULL;
+}
+
+static void add_title(text *out, const spec *kind, const bench_workload *shown) {
+    if (!kind)
+        add_workload(out, shown->range, shown->update_percent);
+    else if (kind == &counter_spec)
+        text_add(out, "%u%% increments", shown->update_percent);
+    else
+        text_add(out, "%s and %s in turn", kind->operations[0].name, kind->operations[1].name);
+}
+
 static size_t label_width(const bench_workload *shown) {
     size_t widest = strlen("algorithm");
     ARRAY_EACH(each, &shown->points)
@@ -45,7 +59,11 @@ static void add_figures(text *out, const bench_workload *within, const bench_poi
         text_add(out, "±%4.1f%%", fmin(99.9, 50 * (rate.most - rate.least) / rate.median));
     else
         text_add(out, "%6s", "");
-    text_add(out, " %6.2f %8s %8.4f %9.4f  ", ratio_to_baseline(within, shown),
+    if (baseline_point(within, shown->subject.algorithm->structure))
+        text_add(out, " %6.2f", ratio_to_baseline(within, shown));
+    else
+        text_add(out, " %6s", "-");
+    text_add(out, " %8s %8.4f %9.4f  ",
              as_duration(summarize(&shown->cpu_costs).median * 1e9).letters,
              per_operation(shown, shown->counts.restarts),
              per_operation(shown, shown->counts.failed_cas));
@@ -96,7 +114,10 @@ static void add_latency_row(text *out, const bench_point *shown, size_t width, c
     if (!histogram_total(times))
         return;
     begin_row(out, shown, width);
-    text_add(out, " %-6s %-6s", what, succeeded ? "ok" : "failed");
+    if (object_spec(shown->subject.algorithm))
+        text_add(out, " %-13s", succeeded ? what : "empty");
+    else
+        text_add(out, " %-6s %-6s", what, succeeded ? "ok" : "failed");
     for (size_t i = 0; i < COUNT_OF(shares); i++)
         text_add(out, " %8s", as_duration(histogram_quantile(times, shares[i])).letters);
     text_add_string(out, "  ");
@@ -117,7 +138,8 @@ static void add_latencies(text *out, const bench_workload *shown, bool by_operat
             if (!by_operation)
                 add_latency_row(out, each, width, "all", succeeded, &all);
             for (op_kind op = 0; by_operation && op < WORKLOAD_OPERATIONS; op++)
-                add_latency_row(out, each, width, op_kind_name(op), succeeded,
+                add_latency_row(out, each, width,
+                                operation_name(object_spec(each->subject.algorithm), op), succeeded,
                                 &each->counts.latency[op][succeeded]);
         }
     }
@@ -125,7 +147,7 @@ static void add_latencies(text *out, const bench_workload *shown, bool by_operat
 
 static void add_section(text *out, const experiment *whole, const bench_workload *shown) {
     text heading = {0};
-    add_workload(&heading, shown->range, shown->update_percent);
+    add_title(&heading, whole->kind, shown);
     text_add_styled(out, BOLD, "%s", text_string(&heading));
     text_free(&heading);
     ARRAY_EACH(each, &shown->points)
@@ -135,7 +157,7 @@ static void add_section(text *out, const experiment *whole, const bench_workload
     text_add_string(out, "\n");
     add_throughput(out, shown);
     if (whole->shows == SHOW_LATENCY || whole->workloads.count == 1)
-        add_latencies(out, shown, whole->shows == SHOW_LATENCY);
+        add_latencies(out, shown, whole->shows == SHOW_LATENCY || whole->kind);
     text_add_string(out, "\n");
 }
 
@@ -146,7 +168,9 @@ static void add_notes(text *out, const experiment *shown) {
     text_add_string(
         out,
         "for one operation. Throughput is the median run's; its spread is half the runs' range.\n");
-    if (!shown->failed)
+    if (!shown->failed && shown->kind == &lock_spec)
+        text_add_string(out, "After each run a plain count under the lock matched the acquires.\n");
+    else if (!shown->failed)
         text_add_string(out, "After each run the contents matched the successful updates.\n");
     if (shown->oversubscribed)
         text_add_string(out, "* Threads outnumber cores, so they take turns: this does not show "
@@ -183,11 +207,12 @@ static chart_point point_of(const bench_point *shown, bench_metric shows) {
                          found.most * factor};
 }
 
-static void add_scaling(figure *to, const bench_workload *shown, bench_metric shows) {
+static void add_scaling(figure *to, const spec *kind, const bench_workload *shown,
+                        bench_metric shows) {
     text title = {0};
     if (shows == SHOW_CPU_TIME)
         text_add(&title, "(%c) ", 'a' + (int)(to->charts.count % 26));
-    add_workload(&title, shown->range, shown->update_percent);
+    add_title(&title, kind, shown);
     chart next = {.title = text_release(&title),
                   .x = {"threads", AXIS_COUNTS},
                   .y = {.label = shows == SHOW_CPU_TIME ? "CPU seconds for 1M operations a thread"
@@ -222,12 +247,15 @@ static void add_outline(chart *to, symbol label, const histogram *times) {
     }
 }
 
-static void add_distribution(figure *to, const bench_workload *shown, unsigned threads, op_kind op,
-                             bool succeeded) {
+static void add_distribution(figure *to, const spec *kind, const bench_workload *shown,
+                             unsigned threads, op_kind op, bool succeeded) {
     text title = {0};
-    text_add(&title, "%s %s; ", succeeded ? "successful" : "failed", op_kind_name(op));
+    text_add(&title, "%s %s; ", succeeded ? "successful" : "failed", operation_name(kind, op));
     text_add_count(&title, threads, "thread, ", "threads, ");
-    text_add(&title, "range %lld, %u%%", (long long)shown->range, shown->update_percent);
+    if (kind)
+        add_title(&title, kind, shown);
+    else
+        text_add(&title, "range %lld, %u%%", (long long)shown->range, shown->update_percent);
     chart next = {.x = {"latency", AXIS_TIMES},
                   .y = {"percent of these operations", AXIS_DECADES},
                   .plain_lines = true};
@@ -241,15 +269,15 @@ static void add_distribution(figure *to, const bench_workload *shown, unsigned t
     text_free(&title);
 }
 
-static void add_distributions(figure *to, const bench_workload *shown) {
+static void add_distributions(figure *to, const spec *kind, const bench_workload *shown) {
     unsigned threads = 0;
     ARRAY_EACH(each, &shown->points) {
         if (each->threads <= threads || !each->asked_for)
             continue;
         threads = each->threads;
-        for (op_kind op = 0; op < WORKLOAD_OPERATIONS; op++) {
-            add_distribution(to, shown, threads, op, true);
-            add_distribution(to, shown, threads, op, false);
+        for (op_kind op = 0; op < WORKLOAD_OPERATIONS && operation_name(kind, op); op++) {
+            add_distribution(to, kind, shown, threads, op, true);
+            add_distribution(to, kind, shown, threads, op, false);
         }
     }
 }
@@ -268,9 +296,9 @@ figure plot_experiment(const experiment *shown) {
     figure plots = {.columns = columns_for(shown)};
     ARRAY_EACH(each, &shown->workloads) {
         if (latency)
-            add_distributions(&plots, each);
+            add_distributions(&plots, shown->kind, each);
         else
-            add_scaling(&plots, each, shown->shows);
+            add_scaling(&plots, shown->kind, each, shown->shows);
     }
     text subtitle = {0};
     add_method(&subtitle, shown);
@@ -326,10 +354,11 @@ static void add_latency(cJSON *object, const bench_point *shown) {
         add_percentiles(object, outcomes[succeeded], &all);
     }
     cJSON *latency = cJSON_AddObjectToObject(object, "latency");
-    for (op_kind op = 0; op < WORKLOAD_OPERATIONS; op++) {
-        cJSON *kind = cJSON_AddObjectToObject(latency, op_kind_name(op));
+    const spec *kind = object_spec(shown->subject.algorithm);
+    for (op_kind op = 0; op < WORKLOAD_OPERATIONS && operation_name(kind, op); op++) {
+        cJSON *of_call = cJSON_AddObjectToObject(latency, operation_name(kind, op));
         for (int succeeded = 1; succeeded >= 0; succeeded--)
-            add_histogram_json(cJSON_AddObjectToObject(kind, outcomes[succeeded]),
+            add_histogram_json(cJSON_AddObjectToObject(of_call, outcomes[succeeded]),
                                &shown->counts.latency[op][succeeded]);
     }
 }
@@ -339,14 +368,15 @@ static void add_result(cJSON *object, const bench_workload *within, const bench_
     double ratio = ratio_to_baseline(within, shown);
     json_add_string(object, "algorithm", shown->subject.algorithm->name);
     json_add_string(object, "reclaim", reclaim_name(scheme_for(&shown->subject, shown->threads)));
-    json_add_count(object, "range", (uint64_t)within->range);
+    add_figure(object, "range", (double)within->range, !object_spec(shown->subject.algorithm));
     json_add_count(object, "update_percent", within->update_percent);
     json_add_count(object, "threads", shown->threads);
     cJSON_AddNumberToObject(object, "ops_per_second", round(rate.median));
     cJSON_AddNumberToObject(object, "ops_per_second_min", round(rate.least));
     cJSON_AddNumberToObject(object, "ops_per_second_max", round(rate.most));
-    json_add_string(object, "baseline",
-                    sequential_algorithm(shown->subject.algorithm->structure)->name);
+    const cset_algorithm *baseline = sequential_algorithm(shown->subject.algorithm->structure);
+    cJSON_AddItemToObject(object, "baseline",
+                          baseline ? cJSON_CreateString(baseline->name) : cJSON_CreateNull());
     add_figure(object, "ratio_to_baseline", ratio, ratio > 0);
     add_figure(object, "cpu_ns_per_op", summarize(&shown->cpu_costs).median * 1e9, rate.median > 0);
     cJSON_AddNumberToObject(object, "restarts_per_op",

@@ -17,6 +17,25 @@ const cset_algorithm *resolve_set(const session *current, const char *word, prob
     return NULL;
 }
 
+static const cset_algorithm *resolve_runnable(const session *current, const char *word,
+                                              problem *why) {
+    const cset_algorithm *algorithm = resolve_algorithm(current, word, why);
+    if (!algorithm || algorithm->set_operations || object_spec(algorithm))
+        return algorithm;
+    problem_set(why,
+                "%s is not a set, a queue, a stack, a counter or a lock, so it has no workload",
+                algorithm->name);
+    return NULL;
+}
+
+bool check_room(const native_algorithm_list *list, int64_t threads, problem *why) {
+    ARRAY_EACH(each, list)
+        if (threads_for(each->algorithm, (unsigned)threads) < threads)
+            return FAIL(why, "--threads: %s has room for only %u", each->algorithm->name,
+                        each->algorithm->max_threads);
+    return true;
+}
+
 static bool load_and_report(const char *path, const char *const *flags, problem *why) {
     text messages = {0};
     bool loaded = load_user_natively(path, flags, &messages, why);
@@ -55,7 +74,7 @@ bool add_named(const session *current, const word_list *names, const char *schem
                native_algorithm_list *list, problem *why) {
     for (size_t i = 0; i == 0 || i < names->count; i++) {
         const cset_algorithm *algorithm =
-            resolve_set(current, names->count ? names->items[i] : NULL, why);
+            resolve_runnable(current, names->count ? names->items[i] : NULL, why);
         if (!algorithm || !add_algorithm(list, algorithm, schemes, why))
             return false;
     }

@@ -87,6 +87,7 @@ enum { MAX_SAMPLE_GAP = 4096 };
 typedef struct {
     key_list threads, ranges, updates;
     native_algorithm_list algorithms, also_first;
+    bool has_updates; /* typed */
 } choices;
 
 static void choices_free(choices *self) {
@@ -149,6 +150,24 @@ static bool read_timing(const arguments *given, const preset *base, experiment *
     return true;
 }
 
+static bool read_kind(const arguments *given, const choices *chosen, experiment *self,
+                      problem *why) {
+    const cset_algorithm *first = chosen->algorithms.items->algorithm;
+    self->kind = object_spec(first);
+    ARRAY_EACH(each, &chosen->algorithms)
+        if (object_spec(each->algorithm) != self->kind)
+            return FAIL(why, "%s and %s have different operations, so measure them apart",
+                        first->name, each->algorithm->name);
+    if (self->kind && (flag_given(given, "--range") || self->preset))
+        return FAIL(why, "%s is for sets, and %s is a %s", self->preset ? "--preset" : "--range",
+                    first->name, self->kind->name);
+    if (self->kind && self->kind != &counter_spec && flag_given(given, "--update"))
+        return FAIL(why, "every operation of a %s is an update, so --update would do nothing",
+                    self->kind->name);
+    return !flag_given(given, "--threads") ||
+           check_room(&chosen->algorithms, ARRAY_LAST(&chosen->threads), why);
+}
+
 static bool lay_out(experiment *self, const choices *chosen, problem *why) {
     if (chosen->updates.count * chosen->ranges.count * chosen->threads.count *
             chosen->algorithms.count >
@@ -157,6 +176,8 @@ static bool lay_out(experiment *self, const choices *chosen, problem *why) {
     ARRAY_EACH(update, &chosen->updates) {
         ARRAY_EACH(range, &chosen->ranges) {
             bench_workload next = {.range = *range, .update_percent = (unsigned)*update};
+            if (self->kind && !chosen->has_updates)
+                next.update_percent = 100;
             ARRAY_EACH(threads, &chosen->threads) {
                 workload_add_points(&next, &chosen->algorithms, (unsigned)*threads);
                 if (self->workloads.count == 0)
@@ -176,10 +197,11 @@ static bool read_experiment(const session *current, const arguments *given, expe
     *self = (experiment){.preset = base->name,
                          .title = base->title,
                          .shows = flag_given(given, "--latency") ? SHOW_LATENCY : base->shows};
-    choices chosen = {0};
+    choices chosen = {.has_updates = flag_given(given, "--update")};
     bool sound = read_trial_flags(given, &self->common, why) &&
                  read_timing(given, base, self, why) && read_numbers(given, base, &chosen, why) &&
-                 read_algorithms(current, given, base, &chosen, why) && lay_out(self, &chosen, why);
+                 read_algorithms(current, given, base, &chosen, why) &&
+                 read_kind(given, &chosen, self, why) && lay_out(self, &chosen, why);
     choices_free(&chosen);
     return sound;
 }
@@ -211,6 +233,9 @@ COMMAND(bench, .name = "bench", .group = GROUP_JUDGE, .rank = 60, .usage = "[ALG
             "compared with its structure's sequential code on one thread. Without a name it\n"
             "takes the algorithm in use, or else the five lists of the SP report's Fig. 7.2.\n"
             "\n"
+            "A queue, a stack or a lock starts empty, and each thread calls its two operations\n"
+            "in turn. A counter is incremented; with --update, the other calls are gets.\n"
+            "\n"
             "A preset is a paper's experiment, with shorter runs. Flags and names override it.\n"
             "  sp-7.2     the SP report's Fig. 7.2\n"
             "  harris-6   Harris's Fig. 6: CPU time, with and without reference counts\n"
@@ -221,6 +246,7 @@ COMMAND(bench, .name = "bench", .group = GROUP_JUDGE, .rank = 60, .usage = "[ALG
             "the algorithm is broken on purpose. For more cores than you have, see 'model'.\n",
         .examples = "bench lazy lazy-sp michael --threads 1,2 --range 200 --update 20\n"
                     "bench harris --reclaim never,epoch,refcount\n"
+                    "bench ttas ticket mcs\n"
                     "bench mine.c lazy --latency\n"
                     "bench --preset vbl --svg vbl.svg\n",
         .flags = FLAGS(FLAG("--threads", "LIST", ARG_LIST, "numbers of threads (1, 2, 4... cores)"),

@@ -39,16 +39,25 @@ static bool read_plan(const session *current, const arguments *given, stress_pla
     return !is_standard_output(plan->save) || FAIL(why, "--save needs a file");
 }
 
-static bool choose(const session *current, const arguments *given, native_algorithm_list *list,
-                   problem *why) {
+static bool choose(const session *current, const arguments *given, stress_plan *plan,
+                   native_algorithm_list *list, problem *why) {
     const char *schemes = flag_value(given, "--reclaim");
     bool all = takes_all(current, given);
     if ((given->words.count || !all) && !add_named(current, &given->words, schemes, list, why))
         return false;
-    for (size_t i = 0; all && i < algorithm_count(); i++)
-        if (algorithm_at(i)->set_operations && !algorithm_at(i)->flaw &&
-            !add_algorithm(list, algorithm_at(i), schemes, why))
+    if (flag_given(given, "--threads") && !check_room(list, plan->common.threads, why))
+        return false;
+    for (size_t i = 0; all && i < algorithm_count(); i++) {
+        const cset_algorithm *each = algorithm_at(i);
+        if ((each->set_operations || object_spec(each)) && !each->flaw &&
+            !add_algorithm(list, each, schemes, why))
             return false;
+    }
+    /* Plain C does not say how many threads its arrays have room for. */
+    ARRAY_EACH(each, list)
+        if (!flag_given(given, "--threads") && is_lock(each->algorithm) && each->algorithm->plain &&
+            each->algorithm->plain->asks_thread_id)
+            plan->common.threads = 2;
     return true;
 }
 
@@ -62,7 +71,9 @@ static void print_results(const report *results) {
             continue;
         text_add_safe(&out, each->name);
         text_pad(&out, widest + 2);
-        text_add_styled(&out, GREEN, "linearizable");
+        text_add_styled(&out, GREEN,
+                        has_property(each->checked, MUTUAL_EXCLUSION) ? "exclusive   "
+                                                                      : "linearizable");
         text_add(&out, "  %s\n", each->coverage);
     }
     ARRAY_EACH(each, results) {
@@ -99,7 +110,7 @@ static exit_status stress(session *current, const arguments *given, problem *why
     stress_plan plan = {0};
     native_algorithm_list list = {0};
     exit_status status = STATUS_BAD_INPUT;
-    if (read_plan(current, given, &plan, why) && choose(current, given, &list, why) &&
+    if (read_plan(current, given, &plan, why) && choose(current, given, &plan, &list, why) &&
         (!plan.save || list.count == 1 || FAIL(why, "--save holds the history of one algorithm")))
         status = run_all(&plan, &list, (report_options){.json = flag_value(given, "--json")}, why);
     ARRAY_FREE(&list);
@@ -108,21 +119,23 @@ static exit_status stress(session *current, const arguments *given, problem *why
 
 COMMAND(stress, .name = "stress", .group = GROUP_JUDGE, .rank = 62, .usage = "[ALG...]",
         .summary = "run on real threads, and check the history for linearizability",
-        .help = "Runs rounds on a fresh set, records every invoke and return in their real order,\n"
-                "and checks each history with the set's final contents. Threads give up their\n"
-                "core at random inside updates, so that they collide even on one core. Without a\n"
-                "name it takes the algorithm in use, or else every correct set.\n"
+        .help = "Runs rounds on a fresh set, queue, stack, counter or lock, records every invoke\n"
+                "and return in their real order, and checks each history with the final contents.\n"
+                "A lock is checked for mutual exclusion. Threads give up their core at random\n"
+                "inside updates, so that they collide even on one core. Without a name it takes\n"
+                "the algorithm in use, or else every correct one.\n"
                 "\n"
                 "The exit status is 1 if a history is not linearizable or a run crashes or\n"
                 "deadlocks. Real threads do not repeat a run, so use --save to keep the history,\n"
                 "and 'verify' to find a small schedule that can be replayed.\n",
         .examples = "stress lazy harris\n"
+                    "stress ms-queue ticket\n"
                     "stress seq --save lost.json\n"
                     "stress michael --reclaim hazard --threads 8 --seconds 5\n",
-        .flags = FLAGS(SWITCH("--all", "every correct set that is built in"),
+        .flags = FLAGS(SWITCH("--all", "every correct algorithm that is built in"),
                        FLAG("--threads", "T", ARG_NUMBER, "real threads (4)"),
                        FLAG("--ops", "N", ARG_NUMBER, "operations a thread in each round (5000)"),
-                       FLAG("--range", "R", ARG_NUMBER, "keys to choose from (8, 3, 48 in turn)"),
+                       FLAG("--range", "R", ARG_NUMBER, "keys, or values held (8, 3, 48 in turn)"),
                        FLAG("--update", "PERCENT", ARG_NUMBER, "of inserts and deletes (70)"),
                        FLAG("--seconds", "S", ARG_NUMBER, "for each algorithm (1; 0.1 among all)"),
                        FLAG("--rounds", "N", ARG_NUMBER, "so many rounds, however long they take"),

@@ -35,9 +35,12 @@ def verdicts(cset, *arguments, status=0):
 
 def check_that_all_pass(cset):
     listed = cset("algorithms", "--json", "-").json["algorithms"]
-    correct = [a["name"] for a in listed if a["correct"] and a["structure"] != "object"]
+    correct = [a for a in listed if a["correct"] and (a["structure"] != "object" or "spec" in a)]
     found = verdicts(cset, "--all", "--rounds=1", "--ops=600", "--threads=3", "--seconds=0.2")
-    assert found == {name: {"linearizability": "held"} for name in correct}
+    assert found == {
+        a["name"]: {"mutual-exclusion" if a.get("spec") == "lock" else "linearizability": "held"}
+        for a in correct
+    }
 
 
 def check_each_scheme(cset):

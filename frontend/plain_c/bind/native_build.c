@@ -7,52 +7,70 @@
 #include "base/files.h"
 #include "base/output.h"
 #include "base/subprocess.h"
-#include "native/runtime/thread.h"
-#include "traces/event.h"
+#include "engine/registry.h"
+#include "native/workers.h"
 
-/* The library's table, which its create function returns as the root. */
+/* The library's table, which its create function returns as the root. Its operations are in the
+ * order of the specification's. */
 typedef struct {
-    int (*operations[OP_OTHER])(long key);
+    long (*operations[WORKLOAD_OPERATIONS])(long key);
     void (*thread)(int id);
 } adapter_table;
 
 static const char table_code[] =
-    "static int cset_native_insert(long key) { return cset_insert(key) != 0; }\n"
-    "static int cset_native_delete(long key) { return cset_delete(key) != 0; }\n"
-    "static int cset_native_search(long key) { return cset_search(key) != 0; }\n"
     "static void cset_native_thread(int id) { %s }\n"
-    "static struct { int (*cset_operations[3])(long); void (*cset_start)(int); } cset_table =\n"
-    "    {{cset_native_insert, cset_native_delete, cset_native_search}, cset_native_thread};\n"
+    "static struct { long (*cset_operations[3])(long); void (*cset_start)(int); } cset_table =\n"
+    "    {{cset_native_0, cset_native_1, cset_native_2}, cset_native_thread};\n"
     "__attribute__((visibility(\"default\"))) void *cset_native_create(void) {\n"
     "    %s return &cset_table;\n"
     "}\n";
 
-/* Each run has a process of its own, so no thread ever meets a second set. */
-static inline cset_result call(const adapter_table *table, op_kind op, cset_key key) {
+/* Each run has a process of its own, so no thread ever meets a second object. */
+static inline long call(const adapter_table *table, size_t row, cset_key key) {
     static _Thread_local bool has_started;
     if (!has_started) {
         has_started = true;
-        table->thread((int)(native_self.index ? native_self.index - 1 : native_run.threads));
+        table->thread(cset_self.id);
     }
-    return BOOLEAN_RESULT(table->operations[op](key));
+    return table->operations[row](key);
 }
 
 static cset_result call_insert(void *table, cset_key key) {
-    return call(table, OP_INSERT, key);
+    return BOOLEAN_RESULT(call(table, OP_INSERT, key));
 }
 
 static cset_result call_delete(void *table, cset_key key) {
-    return call(table, OP_DELETE, key);
+    return BOOLEAN_RESULT(call(table, OP_DELETE, key));
 }
 
 static cset_result call_search(void *table, cset_key key) {
-    return call(table, OP_SEARCH, key);
+    return BOOLEAN_RESULT(call(table, OP_SEARCH, key));
 }
 
 static const cset_operation calls[] = {{"insert", call_insert, true, false},
                                        {"delete", call_delete, true, false},
                                        {"search", call_search, true, true},
                                        {0}};
+
+static cset_result call_first(void *table, cset_key key) {
+    return INTEGER_RESULT(call(table, 0, key));
+}
+
+static cset_result call_second(void *table, cset_key key) {
+    return INTEGER_RESULT(call(table, 1, key));
+}
+
+/* Those of a queue, a stack, a counter or a lock. Only the second can be missing. */
+static const cset_operation *object_calls(const cset_algorithm *algorithm, const spec *kind) {
+    cset_operation *rows = allocate(kind->operation_count + 1, sizeof *rows);
+    for (size_t row = 0; row < kind->operation_count; row++) {
+        if (!operation_named(algorithm, kind->operations[row].name))
+            continue;
+        rows[row] = kind->operations[row];
+        rows[row].run = row ? call_second : call_first;
+    }
+    return rows;
+}
 
 typedef struct {
     const plain_file *file;
@@ -61,13 +79,28 @@ typedef struct {
     text *messages;
 } library_build;
 
-static bool defines(const c_program *code, const char *name) {
+static const c_function *function_named(const c_program *code, const char *name) {
     size_t count = 0;
     const c_function *functions = c_program_functions(code, &count);
     for (size_t i = 0; i < count; i++)
         if (strcmp(functions[i].name, name) == 0)
-            return true;
-    return false;
+            return &functions[i];
+    return NULL;
+}
+
+static void add_wrappers(text *table, const plain_file *file) {
+    const spec *of_object = object_spec(file->algorithm), *kind = of_object ? of_object : &set_spec;
+    for (size_t row = 0; row < WORKLOAD_OPERATIONS; row++) {
+        symbol name =
+            row < kind->operation_count ? intern_format("cset_%s", kind->operations[row].name) : "";
+        const c_function *function = *name ? function_named(file->code, name) : NULL;
+        bool answers = function && function->result->kind != C_VOID;
+        text_add(table, "static long cset_native_%zu(long key) { ", row);
+        if (function)
+            text_add(table, "%s%s(%s)%s; ", answers ? "return (long)(" : "(", name,
+                     function->parameter_count ? "key" : "", of_object ? ")" : " != 0)");
+        text_add_string(table, "return 0; }\n");
+    }
 }
 
 static bool uses_openmp(const c_program *code) {
@@ -95,8 +128,9 @@ static bool write_glue(const library_build *self, problem *why) {
     const char *appended = self->file->said.recipe.appended;
     text table = {0}, weak = {0};
     text_add(&table, "%s\n", appended ? appended : "");
-    text_add(&table, table_code, defines(code, "cset_thread") ? "cset_thread(id);" : "",
-             defines(code, "cset_create") ? "cset_create();" : "");
+    add_wrappers(&table, self->file);
+    text_add(&table, table_code, function_named(code, "cset_thread") ? "cset_thread(id);" : "",
+             function_named(code, "cset_create") ? "cset_create();" : "");
     bool written = write_code(self, "table.c", &table, why);
     size_t count = 0;
     const c_function *functions = c_program_functions(code, &count);
@@ -164,8 +198,9 @@ static bool announce(const plain_file *file, const char *library, problem *why) 
         return FAIL(why, "%s cannot be loaded: %s", file->algorithm->file, dlerror());
     cset_algorithm *made = copy_bytes(file->algorithm, sizeof *made);
     memcpy(&made->create, &create, sizeof create);
-    made->set_operations = calls;
-    made->operations = NULL;
+    const spec *kind = object_spec(file->algorithm);
+    made->set_operations = kind ? NULL : calls;
+    made->operations = kind ? object_calls(file->algorithm, kind) : NULL;
     static ARRAY(cset_algorithm *) kept;
     ARRAY_PUSH(&kept, made);
     cset_register_native(made, CSET_PLAIN_BUILD);
