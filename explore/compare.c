@@ -7,6 +7,8 @@
 #include "explore/random/workload.h"
 #include "explore/verify.h"
 #include "report/properties.h"
+#include "report/status.h"
+#include "spec/spec.h"
 
 /* The runs are shared out equally. Small workloads come first, since the first witness is kept. */
 static const workload sizes[] = {
@@ -44,6 +46,18 @@ static workload workload_of(const comparison *asked, uint64_t run) {
     return load;
 }
 
+property_set compared_properties(const cset_algorithm *algorithm) {
+    if (is_set_structure(algorithm->structure))
+        return TRACE_PROPERTIES;
+    if (is_lock(algorithm))
+        return LOCK_PROPERTIES | PROPERTY_BIT(LIVELOCK_FREEDOM);
+    return PROPERTY_BIT(LINEARIZABILITY) | (PROGRESS_PROPERTIES & ~WAIT_FREEDOMS);
+}
+
+static bool is_audited(const comparison *asked, size_t subject) {
+    return is_set_structure(asked->subjects[subject].algorithm->structure);
+}
+
 static void search_subject(const comparison *asked, size_t subject, property_set left_out,
                            uint64_t steps, comparison_task *mine) {
     const cset_algorithm *algorithm = asked->subjects[subject].algorithm;
@@ -55,13 +69,23 @@ static void search_subject(const comparison *asked, size_t subject, property_set
                    .checks = (TRACE_PROPERTIES & ~left_out) | PROPERTY_BIT(LIVELOCK_FREEDOM),
                    .jobs = 1,
                    .steps = steps}};
+    if (!is_audited(asked, subject)) {
+        options.search.operations = 2;
+        options.search.checks = compared_properties(algorithm);
+        options.search.steps = SEARCH_STEPS;
+        options.follows_up = true;
+        options.seed = asked->seed;
+    }
     search_result result;
     problem why;
     if (!verify(&options, &result, &why)) {
         mine->error = format_string("%s: %s", algorithm->name, why.message);
         return;
     }
-    mine->out_of_steps = result.ending == SEARCH_OUT_OF_STEPS;
+    mine->out_of_steps = result.ending == SEARCH_OUT_OF_STEPS && is_audited(asked, subject);
+    /* Starvation is not searched for in a lock that fails, which is answer enough. */
+    if (result.report.findings[MUTUAL_EXCLUSION].verdict == VIOLATED)
+        result.report.checked &= ~(with_verdict(&result.report, UNKNOWN) & LOCK_PROPERTIES);
     mine->found = result.report;
     result.report = (algorithm_report){0};
     search_result_free(&result);
@@ -98,9 +122,9 @@ static void run_task(void *context, size_t index, unsigned worker) {
     /* The subjects take turns, so that a comparison which is stopped has something on each. */
     size_t subject = index % asked->subject_count, round = index / asked->subject_count;
     comparison_task *mine = &state->tasks[subject * state->tasks_each + round];
-    if (round > 0)
+    if (round > 0 && is_audited(asked, subject))
         run_batch(asked, asked->subjects[subject].algorithm, (round - 1) * RUNS_IN_BATCH, mine);
-    else if (asked->exhaustive && !stop_requested())
+    else if (round == 0 && asked->exhaustive && !stop_requested())
         search_subject(asked, subject, 0, FIRST_SEARCH_STEPS, mine);
     note_progress(state);
 }
@@ -144,14 +168,15 @@ static void add_runs_to_coverage(algorithm_report *whole, workload largest) {
 static algorithm_report join_tasks(const comparison_run *state, size_t subject) {
     const comparison *asked = state->asked;
     algorithm_report whole = {.name = intern(asked->subjects[subject].algorithm->name),
-                              .checked = TRACE_PROPERTIES};
+                              .checked = is_audited(asked, subject) ? TRACE_PROPERTIES : 0};
     uint64_t last_run = 0;
     for (size_t i = 0; i < state->tasks_each; i++) {
         comparison_task *next = &state->tasks[subject * state->tasks_each + i];
         last_run = next->found.traces ? next->last_run : last_run;
         algorithm_report_merge(&whole, &next->found);
     }
-    add_runs_to_coverage(&whole, workload_of(asked, last_run));
+    if (is_audited(asked, subject))
+        add_runs_to_coverage(&whole, workload_of(asked, last_run));
     return whole;
 }
 

@@ -1,5 +1,6 @@
 /* Audits algorithms by a small exhaustive search and many seeded random workloads, on all cores.
- * The reports are the same for any number of cores. */
+ * The reports are the same for any number of cores. What SP1-SP10 do not apply to gets one `verify`
+ * instead, whose follow-up makes its random runs. */
 #ifndef EXPLORE_COMPARE_H
 #define EXPLORE_COMPARE_H
 
@@ -8,7 +9,7 @@
 #include "report/report.h"
 
 typedef struct {
-    const cset_algorithm *algorithm; /* a set */
+    const cset_algorithm *algorithm; /* it has a specification */
     const char *use_as;              /* the name or path that `use` takes */
 } comparison_subject;
 
@@ -22,6 +23,9 @@ typedef struct {
     phase_source phases;
     void (*progress)(double done); /* called from any thread; may be NULL */
 } comparison;
+
+/* The columns of its row, beside those that every search checks. */
+property_set compared_properties(const cset_algorithm *algorithm);
 
 /* Adds a report for each subject, in order, with a replay line for each violation. After
  * request_stop they cover the runs that were finished. False if an algorithm cannot build its

@@ -7,6 +7,7 @@
 #include "cli/view/table4.h"
 #include "engine/registry.h"
 #include "report/published.h"
+#include "spec/spec.h"
 
 /* Which algorithms `compare` is asked about. */
 
@@ -44,7 +45,7 @@ static bool add_named(const session *current, const char *word, bool table4, sub
     const cset_algorithm *algorithm = resolve_algorithm(current, word, why);
     if (!algorithm)
         return false;
-    if (!is_set_structure(algorithm->structure))
+    if (!spec_of_algorithm(algorithm))
         return FAIL(why, "%s is not a set, so the ten properties do not apply", algorithm->name);
     if (table4 && !is_in_table4(algorithm))
         return FAIL(why, "%s has no row in Table 4; leave out --table4", word);
@@ -114,11 +115,11 @@ static int data_on_standard_output(const outputs *wanted) {
            is_standard_output(wanted->files.csv) + is_standard_output(wanted->files.markdown);
 }
 
-static bool read_outputs(const arguments *given, outputs *wanted, problem *why) {
+static bool read_outputs(const arguments *given, property_set all, outputs *wanted, problem *why) {
     *wanted = (outputs){.files = {flag_value(given, "--csv"), flag_value(given, "--markdown"),
                                   flag_given(given, "--table4")},
                         .witnesses = flag_given(given, "--witnesses")};
-    if (!report_options_read(given, TRACE_PROPERTIES, &wanted->report, why))
+    if (!report_options_read(given, all, &wanted->report, why))
         return false;
     if (wanted->witnesses &&
         (is_standard_output(wanted->files.csv) || is_standard_output(wanted->files.markdown)))
@@ -172,14 +173,21 @@ static exit_status present(const comparison *plan, report *results, outputs want
     return status;
 }
 
+static property_set columns_of(const subject_list *subjects) {
+    property_set columns = 0;
+    ARRAY_EACH(each, subjects)
+        columns |= compared_properties(each->algorithm);
+    return columns;
+}
+
 static exit_status compare(session *current, const arguments *given, problem *why) {
     comparison plan;
     outputs wanted;
     subject_list subjects = {0};
     report results = {0};
     exit_status status = STATUS_BAD_INPUT;
-    if (read_plan(given, &plan, why) && read_outputs(given, &wanted, why) &&
-        choose_subjects(current, given, &subjects, why)) {
+    if (read_plan(given, &plan, why) && choose_subjects(current, given, &subjects, why) &&
+        read_outputs(given, columns_of(&subjects), &wanted, why)) {
         plan.subjects = subjects.items;
         plan.subject_count = subjects.count;
         bool compared = compare_algorithms(&plan, &results, why);
@@ -198,12 +206,17 @@ COMMAND(compare, .name = "compare", .group = GROUP_JUDGE, .rank = 20, .usage = "
                 "larger, seeded random runs for the rare paths. Without a name it takes the\n"
                 "fifteen classic lists; ALG may be the path of your own file. The last column is\n"
                 "the verdict of the SP report, with a star where we infer it. An algorithm that\n"
-                "is broken on purpose does not fail the run.\n",
+                "is broken on purpose does not fail the run.\n"
+                "\n"
+                "A queue, a stack, a counter, a lock or a set that grows gets the columns that\n"
+                "apply to it, from a search of 2 threads with 2 operations each and seeded runs\n"
+                "beyond that, as in 'verify'.\n",
         .examples = "compare\n"
                     "compare lazy lazy-sp --witnesses\n"
+                    "compare ttas ticket mcs peterson\n"
                     "compare --all --csv matrix.csv\n"
                     "compare --table4\n",
-        .flags = FLAGS(SWITCH("--all", "every set that is built in"),
+        .flags = FLAGS(SWITCH("--all", "every built-in set that SP1-SP10 apply to"),
                        SWITCH("--table4", "the 24 rows of the SP report's Table 4, beside ours"),
                        SWITCH("--witnesses", "also show how each violation comes about"),
                        FLAG("--runs", "N", ARG_NUMBER, "random runs of each algorithm (400)"),

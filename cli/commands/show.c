@@ -4,7 +4,7 @@
 #include "cli/command.h"
 #include "cli/common/destinations.h"
 #include "cli/common/reply.h"
-#include "cli/view/picture/picture.h"
+#include "cli/view/picture/object.h"
 #include "sp_audit/image/wording.h"
 
 enum { MAX_QUEUED_SHOWN = 3 };
@@ -154,17 +154,35 @@ static void report_threads(reply *out, thread_table *table) {
     ARRAY_FREE(table);
 }
 
-static void report_trouble(reply *out, const machine *running) {
+/* Its holder is idle only because it has not been given a release yet. */
+static bool awaits_release(const scene *now) {
+    thread_list holders = now->kind == &lock_spec ? lock_threads(now, false) : (thread_list){0};
+    bool is_held = holders.count > 0;
+    ARRAY_FREE(&holders);
+    return is_held;
+}
+
+static void report_trouble(reply *out, const scene *now, const machine *running) {
     text story = {0};
     if (machine_fault(running))
         text_add(&story, "stopped: %s", machine_fault(running)->why.message);
-    else if (machine_stuck(running, NULL))
+    else if (machine_stuck(running, NULL) && !awaits_release(now))
         text_add_string(&story, "deadlock: no thread can get any further");
     if (story.length) {
         json_add_string(out->json, "trouble", text_string(&story));
         text_add_line(&out->words, RED, "  %s", text_string(&story));
     }
     text_free(&story);
+}
+
+static void report_lock(cJSON *document, const scene *now) {
+    for (int waiting = 0; waiting < 2; waiting++) {
+        thread_list threads = lock_threads(now, waiting);
+        cJSON *array = cJSON_AddArrayToObject(document, waiting ? "waiters" : "holders");
+        ARRAY_EACH(thread, &threads)
+            json_append_string(array, thread_name(*thread).letters);
+        ARRAY_FREE(&threads);
+    }
 }
 
 static reply describe(const picture *drawn, const machine *running) {
@@ -175,11 +193,13 @@ static reply describe(const picture *drawn, const machine *running) {
     json_add_count(out.json, "events", now->events);
     cJSON_AddItemToObject(out.json, "nodes", picture_json(drawn));
     json_add_count(out.json, "left_out", drawn->left_out);
+    if (now->kind == &lock_spec)
+        report_lock(out.json, now);
     view_picture(&out.words, drawn);
     thread_table table = list_threads(now, running);
     report_threads(&out, &table);
     if (running)
-        report_trouble(&out, running);
+        report_trouble(&out, now, running);
     return out;
 }
 
@@ -228,7 +248,10 @@ COMMAND(show, .name = "show", .group = GROUP_STRUCTURE, .rank = 90,
         .summary = "draw the structure, and say what each thread is about to do",
         .help = "20✗ is marked as deleted, 20[A] is locked by A, and ▲A is under the node that A\n"
                 "has reached. A node that is out of the structure, or not yet in it, is drawn\n"
-                "for as long as a running operation holds it.\n",
+                "for as long as a running operation holds it.\n"
+                "\n"
+                "A stack is drawn from its top, a queue with its head and tail, an array as its\n"
+                "slots, and a lock with its holder and those that wait.\n",
         .examples = "show\nshow --at 8\nshow --dot set.dot\n",
         .flags = FLAGS(FLAG("--at", "EVENT", ARG_NUMBER, "as it was just after this event"),
                        FLAG("--dot", "FILE", ARG_OUTPUT,

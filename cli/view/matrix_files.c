@@ -21,7 +21,8 @@ static sheet matrix_sheet(const report *shown, const row_remarks *remarks, bool 
         sheet_begin_row(&cells);
         sheet_add(&cells, "%s", row->name);
         PROPERTY_EACH(id, columns)
-            sheet_add(&cells, "%s", spell(row->findings[id].verdict));
+            sheet_add(&cells, "%s",
+                      has_property(row->checked, id) ? spell(row->findings[id].verdict) : "");
         sheet_add(&cells, "%s", said ? said : "");
         if (table4)
             add_table4_cells(&cells, row);

@@ -718,9 +718,12 @@ static bool build(machine *self, unrecorded_thread *helper, problem *why) {
 
 static void send_fields(machine *self, uint32_t number) {
     const heap_node *node = heap_node_at(&self->memory.heap, number);
+    /* So that a picture has a ring's empty slots, and an end that is at 0. */
+    bool with_zeros = number == 1 && self->start.algorithm->spec &&
+                      !self->start.algorithm->set_operations && !self->start.reclaim;
     for (uint32_t word = 0; word < node->word_count; word++) {
         const cset_field *field = layout_field(node->layout, word);
-        if (node->words[word])
+        if (node->words[word] || (with_zeros && field->type <= CSET_FIELD_REFERENCE))
             send_event(self, 0,
                        (event){.kind = EV_WRITE,
                                .has_node = true,

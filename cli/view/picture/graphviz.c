@@ -113,8 +113,10 @@ static size_t add_signs(text *to, const picture *self, const picture_node *node)
         add_lock_label(&words, self, lock);
         add_line(to, "darkorange4", text_string(&words), &lines);
     }
-    ARRAY_EACH(note, &node->notes)
+    word_list notes = notes_of(self, node);
+    ARRAY_EACH(note, &notes)
         add_line(to, "gray30", *note, &lines);
+    word_list_free(&notes);
     if (!is_linked(node))
         add_line(to, "gray30", node->freed ? "freed" : node_state_name(node->state), &lines);
     text_free(&words);

@@ -69,7 +69,9 @@ static cJSON *node_json(const picture *self, const picture_node *node, bool with
 cJSON *picture_box_json(const picture *self, const picture_node *node) {
     cJSON *object = node_json(self, node, false);
     add_strings(object, "cells", &node->cells);
-    add_strings(object, "notes", &node->notes);
+    word_list notes = notes_of(self, node);
+    add_strings(object, "notes", &notes);
+    word_list_free(&notes);
     cJSON_AddBoolToObject(object, "round", node->round);
     json_add_count(object, "rows", node->rows);
     json_add_count(object, "height", node->height);

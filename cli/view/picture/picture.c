@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "cli/view/picture/layout.h"
+#include "cli/view/picture/object.h"
 #include "sp_audit/image/wording.h"
 
 /* Which nodes a picture shows. */
@@ -29,7 +30,8 @@ static void choose(chooser *self, node_ref node) {
 
 static void add_successors(chooser *self, node_ref node) {
     FIELD_EACH(field, &self->of->memory, node)
-        if (link_target(self->of, field) && role_of_link(self->of, field) != LINK_ASIDE)
+        if (link_target(self->of, field) &&
+            (self->of->kind || role_of_link(self->of, field) != LINK_ASIDE))
             choose(self, link_target(self->of, field));
 }
 
@@ -156,6 +158,22 @@ static void label_node(const scene *of, picture_node *node) {
         node->round = is_tree(of) ? node->has_key : !node->has_key && !node->root;
 }
 
+word_list notes_of(const picture *self, const picture_node *node) {
+    word_list notes = {0};
+    if (self->of->kind == &lock_spec && node->ref == self->of->memory.root) {
+        text state = {0};
+        add_lock_state(&state, self->of);
+        ARRAY_PUSH(&notes, text_release(&state));
+    }
+    ARRAY_EACH(each, &node->pointers)
+        word_list_add(&notes, "↑%s", *each);
+    if (self->of->kind && node->round)
+        word_list_add(&notes, "dummy");
+    ARRAY_EACH(each, &node->notes)
+        word_list_add(&notes, "%s", *each);
+    return notes;
+}
+
 void add_thread_names(text *to, const thread_list *threads, const char *between) {
     ARRAY_EACH(thread, threads)
         text_add(to, "%s%s", thread == threads->items ? "" : between, thread_name(*thread).letters);
@@ -202,6 +220,8 @@ static void add_link(const picture_builder *self, picture_node *node, const imag
     link.beyond = target && !link.to && link.role != LINK_ASIDE;
     if (link.role == LINK_BUCKET || structures[of->header.structure].has_levels)
         link.index = field->meaning.index;
+    if (link.role == LINK_BUCKET && field->meaning.role != ROLE_BUCKET)
+        link.index = strtoul(strchr(field->name, '[') + 1, NULL, 10);
     if (link.role == LINK_BUCKET && !link.to &&
         image_node_at(&of->memory, node->ref)->field_count > FEW_BUCKETS)
         return;
@@ -260,6 +280,10 @@ static void describe_node(const picture_builder *self, picture_node *node, node_
         describe_field(self, node, field);
     if (node->links.count && !structures[of->header.structure].is_chain)
         qsort(node->links.items, node->links.count, sizeof(picture_link), by_index);
+    if (of->kind) {
+        label_object_node(of, node);
+        return;
+    }
     label_node(of, node);
     if (node->state == NODE_NEW && is_tree(of) && !node->has_key && known->field_count)
         node->state = NODE_RECORD;
@@ -305,6 +329,8 @@ picture picture_take(const scene *of, size_t most) {
         linked += is_linked(&self.made.nodes.items[i]);
     }
     self.made.left_out = count == most && of->linked > linked ? of->linked - linked : 0;
+    if (of->kind)
+        relate_object_nodes(&self.made);
     ARRAY_EACH(who, &of->threads)
         place_thread(&self, who);
     lay_out_picture(&self.made);
@@ -318,6 +344,7 @@ void picture_free(picture *self) {
         free(node->name);
         word_list_free(&node->cells);
         word_list_free(&node->notes);
+        word_list_free(&node->pointers);
         ARRAY_FREE(&node->links);
         ARRAY_FREE(&node->locks);
         ARRAY_FREE(&node->fields);

@@ -52,6 +52,9 @@ struct picture_node {
     bool root, has_key, marked, freed;
     bool round; /* it holds no element: a router, an auxiliary node, a record */
     int64_t key;
+    /* Only in a queue, a stack, a counter or a lock; see object.h. */
+    bool is_header, has_slots;
+    word_list pointers; /* the fields of headers that lead here: "tail" */
     ARRAY(picture_link) links;
     ARRAY(picture_lock) locks;   /* those held */
     ARRAY(picture_field) fields; /* all that is neither link nor lock */
@@ -78,6 +81,8 @@ void picture_free(picture *self);
 /* NULL if it has none. An `index` of SIZE_MAX stands for any. */
 const picture_link *find_link(const picture_node *node, link_role role, size_t index);
 const char *node_state_name(node_state state);
+/* All that stands under its box. The caller frees it. */
+word_list notes_of(const picture *self, const picture_node *node);
 /* "A,B". */
 void add_thread_names(text *to, const thread_list *threads, const char *between);
 /* "A", "A:left_lock" where a node may have several locks, "A:read" for a shared hold. */

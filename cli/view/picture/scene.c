@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/words.h"
+
 enum { MAX_RECENT = 32 };
 
 scene scene_new(const trace_header *header) {
@@ -9,7 +11,13 @@ scene scene_new(const trace_header *header) {
     problem ignored; /* the auditor reports a shape that is wrong; a drawing takes the usual one */
     if (!shape_read(header, form, &ignored))
         shape_read(&(trace_header){.structure = header->structure}, form, &ignored);
-    return (scene){.header = trace_header_copy(header), .form = form, .memory.shape = form};
+    const spec *kind = spec_of_trace(header);
+    kind = kind->like ? kind->like : kind;
+    return (scene){.header = trace_header_copy(header),
+                   .kind = holds_values(kind) || kind == &counter_spec || kind == &lock_spec ? kind
+                                                                                             : NULL,
+                   .form = form,
+                   .memory.shape = form};
 }
 
 const scene_thread *scene_thread_of(const scene *self, uint32_t thread) {
@@ -105,7 +113,13 @@ static void follow_memory(scene *self, const event *next, image_place place) {
     ARRAY_EACH(node, &self->memory.gained)
         self->histories.items[*node - 1].published = true;
     self->linked += self->memory.gained.count - self->memory.lost.count;
-    if (next->kind == EV_ALLOC && next->root)
+    /* No line of the code allocates those. */
+    bool is_own = next->kind == EV_ALLOC && self->kind == &lock_spec && next->thread && !next->at;
+    if (is_own)
+        self->histories.items[place.node - 1] = (node_history){true, .owner = next->thread};
+    if (!self->memory.in_use)
+        self->nodes_at_start = self->memory.nodes.count;
+    if (is_own || (next->kind == EV_ALLOC && next->root))
         ARRAY_PUSH(&self->roots, place.node);
     if (place.node) {
         self->touched = place;
@@ -152,9 +166,7 @@ void scene_free(scene *self) {
     trace_header_free(&self->header);
 }
 
-#define NAME_HAS(name, ...) name_has(name, (const char *const[]){__VA_ARGS__, NULL})
-
-static bool name_has(symbol name, const char *const *words) {
+bool name_has(symbol name, const char *const *words) {
     for (; *words; words++)
         if (strcasestr(name, *words))
             return true;
@@ -166,12 +178,17 @@ bool is_tree(const scene *of) {
 }
 
 link_role role_of_link(const scene *of, const image_field *field) {
-    if (field->meaning.role == ROLE_BUCKET)
+    if (field->meaning.role == ROLE_BUCKET ||
+        (!is_set_structure(of->header.structure) && starts_with(field->name, "buckets[")))
         return LINK_BUCKET;
     if (field->meaning.role == ROLE_LINK)
         return !is_tree(of) ? LINK_NEXT : field->meaning.index ? LINK_RIGHT : LINK_LEFT;
     if (of->form->links.count && !image_node_at(&of->memory, field->node)->root)
         return LINK_ASIDE;
+    if (of->kind)
+        return of->kind == &queue_spec && NAME_HAS(field->name, "tail", "rear", "back", "last")
+                   ? LINK_ASIDE
+                   : LINK_NEXT;
     if (NAME_HAS(field->name, "back", "prev", "pred", "parent", "tail", "segment"))
         return LINK_ASIDE;
     return LINK_NEXT;

@@ -10,6 +10,7 @@
 #define CLI_VIEW_PICTURE_SCENE_H
 
 #include "sp_audit/image/image.h"
+#include "spec/spec.h"
 
 typedef struct {
     uint32_t thread;
@@ -29,11 +30,14 @@ typedef struct {
     bool published;
     bool deleted; /* a delete of its key has stored to it, and no insert of that key since */
     int64_t deleted_key;
+    uint32_t owner; /* in a lock, the thread whose own variables it holds; or 0 */
 } node_history;
 
 typedef struct {
     trace_header header;
-    shape *form; /* apart, since the image points at it */
+    const spec *kind;      /* of a queue, a stack, a counter or a lock; else NULL */
+    size_t nodes_at_start; /* before the first operation */
+    shape *form;           /* apart, since the image points at it */
     image memory;
     ARRAY(node_history) histories; /* in the order of the image's nodes */
     ARRAY(scene_thread) threads;   /* in order of appearance */
@@ -74,6 +78,10 @@ typedef enum {
     FIELD_MARK,
     FIELD_EVIDENT, /* the drawing says it anyway: a tower's height, being a leaf */
 } field_role;
+
+#define NAME_HAS(name, ...) name_has(name, (const char *const[]){__VA_ARGS__, NULL})
+/* Any of the words, which end with NULL, in any letter case. */
+bool name_has(symbol name, const char *const *words);
 
 /* Of a field that holds a reference or null. */
 link_role role_of_link(const scene *of, const image_field *field);

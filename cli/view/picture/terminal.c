@@ -2,6 +2,7 @@
 
 #include "cli/common/terminal.h"
 #include "cli/view/picture/layout.h"
+#include "cli/view/picture/object.h"
 
 /* A picture as lines of text: what the drawings of each structure share. */
 
@@ -12,7 +13,7 @@ typedef enum {
     SIGN_LOCK = 2,
     SIGN_UNDER = 4,
     SIGN_BESIDE = 8,
-    SIGN_ROUTER = 16
+    SIGN_ROUTER = 16,
 } sign;
 
 typedef struct {
@@ -29,8 +30,10 @@ static bool *is_drawn(const canvas *self, const picture_node *node) {
 
 /* "20✗", "[1 2 3]", "(#7)". */
 static void add_name(canvas *self, text *to, const picture_node *node) {
-    bool is_array =
-        node->cells.count > 1 || (!node->has_key && strcmp(node->cells.items[0], node->name) != 0);
+    bool is_array = self->of->of->kind
+                        ? node->has_slots
+                        : node->cells.count > 1 ||
+                              (!node->has_key && strcmp(node->cells.items[0], node->name) != 0);
     bool encircled = node->round && !structures[self->of->of->header.structure].moves_keys;
     text name = {0};
     text_add_string(&name, is_array ? "⟨" : encircled ? "(" : "");
@@ -92,8 +95,9 @@ static void end_row(canvas *self) {
     text_clear(&self->below);
 }
 
-/* Adds a node to the row, which it wraps if need be, and points at it for those who stand there. */
-static void put_node(canvas *self, const picture_node *node) {
+/* Adds a node to the row, which it wraps if need be, and points at it for those who stand there.
+ * Returns its column. */
+static size_t put_node(canvas *self, const picture_node *node) {
     text label = {0};
     add_node(self, &label, node, false);
     size_t column = display_width(text_string(&self->row));
@@ -105,11 +109,12 @@ static void put_node(canvas *self, const picture_node *node) {
     text_add_string(&self->row, text_string(&label));
     text_free(&label);
     if (!node->threads_here.count)
-        return;
+        return column;
     text_add_string(&self->below, self->below.length ? " " : "");
     text_pad(&self->below, column);
     add_threads_here(&self->below, "▲", node);
     self->signs |= SIGN_UNDER;
+    return column;
 }
 
 /* A list on a line, and a hash table with a line for each bucket. */
@@ -391,6 +396,195 @@ static void draw_tree(canvas *self, const picture_node *first) {
     free_branch(top);
 }
 
+/* A queue, a stack, a counter or a lock: its headers' fields, and then what they point at. */
+
+static void add_list(text *to, const word_list *words, const char *between) {
+    ARRAY_EACH(each, words) {
+        text_add_string(to, each == words->items ? "" : between);
+        text_add_safe(to, *each);
+    }
+}
+
+static void draw_rule(canvas *self, size_t slots, size_t width, const char *const corners[3]) {
+    text_pad(&self->row, MARGIN);
+    for (size_t slot = 0; slot < slots; slot++) {
+        text_add_string(&self->row, corners[slot > 0]);
+        draw_to(&self->row, MARGIN + (slot + 1) * width);
+    }
+    text_add_string(&self->row, corners[2]);
+    end_row(self);
+}
+
+/* The slots from `first` to before `past`, and under them the fields that point at one, or
+ * just beyond those that events have shown. */
+static void draw_slots(canvas *self, const picture_node *node, size_t first, size_t past,
+                       size_t width) {
+    draw_rule(self, past - first, width, (const char *const[]){"┌", "┬", "┐"});
+    for (size_t slot = first; slot <= past; slot++) {
+        text_pad(&self->row, MARGIN + (slot - first) * width);
+        text_add(&self->row, "│%s%s", slot < past ? " " : "",
+                 slot < past ? node->cells.items[slot] : "");
+    }
+    end_row(self);
+    draw_rule(self, past - first, width, (const char *const[]){"└", "┴", "┘"});
+    ARRAY_EACH(field, &node->fields)
+        for (size_t slot = first; slot < past + (past == node->cells.count); slot++)
+            if (points_at_slot(field, slot)) {
+                text_pad(&self->row, MARGIN + (slot - first) * width + 2);
+                text_add_styled(&self->row, PLAIN, "↑%s", field->field);
+                end_row(self);
+            }
+}
+
+static void draw_array(canvas *self, const picture_node *node) {
+    size_t width = 0;
+    ARRAY_EACH(cell, &node->cells)
+        width = display_width(*cell) > width ? display_width(*cell) : width;
+    width += strlen("|  ");
+    size_t across =
+        terminal_width() > 2 * MARGIN + width ? (terminal_width() - 2 * MARGIN) / width : 1;
+    for (size_t first = 0, count = node->cells.count; first < count; first += across)
+        draw_slots(self, node, first, first + across < count ? first + across : count, width);
+}
+
+static void draw_header(canvas *self, const picture_node *node) {
+    *is_drawn(self, node) = true;
+    if (node->has_slots)
+        draw_array(self, node);
+    word_list said = {0};
+    ARRAY_EACH(note, &node->notes)
+        word_list_add(&said, "%s", *note);
+    ARRAY_EACH(link, &node->links)
+        if (!link->to && !node->has_slots &&
+            (!node->root || node->ref == self->of->of->memory.root))
+            word_list_add(&said, "%s → %s", link->field, link->beyond ? "…" : "null");
+    ARRAY_EACH(lock, &node->locks)
+        word_list_add(&said, "%s[%s]", lock->field, thread_name(lock->thread).letters);
+    self->signs |= node->locks.count ? SIGN_LOCK : 0;
+    if (said.count) {
+        text_pad(&self->row, MARGIN);
+        if (node->root && node->ref != self->of->of->memory.root)
+            text_add(&self->row, "%s: ", node->cells.items[0]);
+        add_list(&self->row, &said, "   ");
+        end_row(self);
+    }
+    word_list_free(&said);
+}
+
+static const picture_node *next_undrawn(const canvas *self, const picture_node *node) {
+    const picture_link *next = find_link(node, LINK_NEXT, 0);
+    return next && next->to && !*is_drawn(self, next->to) ? next->to : NULL;
+}
+
+/* Where a chain goes on to a node that is drawn already, as in a cycle, or out of the picture. */
+static void add_loose_end(canvas *self, const picture_node *last) {
+    const picture_link *next = find_link(last, LINK_NEXT, 0);
+    text_add_string(&self->row, !next ? "" : next->to ? " → " : next->beyond ? " → …" : "");
+    if (next && next->to)
+        add_name(self, &self->row, next->to);
+}
+
+/* From the top down, each node a line. */
+static void draw_stack(canvas *self, const picture_node *top) {
+    size_t left = display_width(text_string(&self->row)), right = 0;
+    node_order pile = {0};
+    word_list labels = {0};
+    for (const picture_node *node = top; node; node = next_undrawn(self, node)) {
+        text label = {0};
+        add_node(self, &label, node, false);
+        size_t end = left + display_width(text_string(&label)) + strlen("|  ");
+        right = end > right ? end : right;
+        ARRAY_PUSH(&labels, text_release(&label));
+        ARRAY_PUSH(&pile, (picture_node *)node);
+    }
+    for (size_t i = 0; i < pile.count; i++) {
+        text_pad(&self->row, left);
+        text_add(&self->row, "│ %s", labels.items[i]);
+        text_pad(&self->row, right);
+        text_add_string(&self->row, "│");
+        if (i + 1 == pile.count)
+            add_loose_end(self, pile.items[i]);
+        text_add_string(&self->row, i && pile.items[i]->pointers.count ? " ← " : "");
+        add_list(&self->row, i ? &pile.items[i]->pointers : &(word_list){0}, ", ");
+        if (pile.items[i]->threads_here.count) {
+            add_threads_here(&self->row, " ◀", pile.items[i]);
+            self->signs |= SIGN_BESIDE;
+        }
+        end_row(self);
+    }
+    text_pad(&self->row, left);
+    text_add_string(&self->row, "└");
+    draw_to(&self->row, right);
+    text_add_string(&self->row, "┘");
+    end_row(self);
+    word_list_free(&labels);
+    ARRAY_FREE(&pile);
+}
+
+/* On a line. The arrow to a node is long enough for what stands under the one before. */
+static void draw_queue(canvas *self, const picture_node *first) {
+    for (const picture_node *node = first, *next; node; node = next) {
+        size_t column = put_node(self, node);
+        if (node != first && node->pointers.count) {
+            text_add_string(&self->below, self->below.length ? " " : "");
+            text_pad(&self->below, column);
+            text_add_string(&self->below, "↑");
+            add_list(&self->below, &node->pointers, ",");
+        }
+        next = next_undrawn(self, node);
+        if (!next) {
+            add_loose_end(self, node);
+            break;
+        }
+        size_t taken = display_width(text_string(&self->below));
+        text_add_string(&self->row, " ");
+        draw_to(&self->row, taken ? taken - 1 : 0);
+        text_add_string(&self->row, "→ ");
+    }
+    end_row(self);
+}
+
+static void draw_elements(canvas *self, const picture_node *first) {
+    text_pad(&self->row, MARGIN);
+    add_list(&self->row, &first->pointers, ", ");
+    text_add_string(&self->row, first->pointers.count ? " → " : "");
+    if (self->of->of->kind->newest_first)
+        draw_stack(self, first);
+    else
+        draw_queue(self, first);
+}
+
+static bool follows_element(const picture *self, const picture_node *node) {
+    ARRAY_EACH(other, &self->nodes) {
+        const picture_link *next = find_link(other, LINK_NEXT, 0);
+        if (is_linked(other) && !other->is_header && next && next->to == node)
+            return true;
+    }
+    return false;
+}
+
+/* All linked nodes. */
+static void draw_object(canvas *self, const node_order *order) {
+    size_t before = self->out->length;
+    if (self->of->of->kind == &lock_spec) {
+        text_pad(&self->row, MARGIN);
+        add_lock_state(&self->row, self->of->of);
+        end_row(self);
+    }
+    ARRAY_EACH(each, order)
+        if (is_linked(*each) && (*each)->is_header)
+            draw_header(self, *each);
+    for (int pass = 0; pass < 2; pass++)
+        ARRAY_EACH(each, order)
+            if (is_linked(*each) && !*is_drawn(self, *each) &&
+                (pass == 1 || !follows_element(self->of, *each)))
+                draw_elements(self, *each);
+    if (self->out->length == before && order->count)
+        text_add_string(self->out, holds_values(self->of->of->kind)
+                                       ? "  empty\n"
+                                       : "  no field has been used yet\n");
+}
+
 /* The whole drawing: the structure, then each node that is outside it, then the legend. */
 
 /* A root block that only points at a sentinel says nothing. */
@@ -449,8 +643,9 @@ static void draw_loose(canvas *self, const picture_node *node) {
 }
 
 static void put_legend(canvas *self) {
-    const char *unkeyed =
-        is_tree(self->of->of) ? "(n) routes, and holds no key" : "(#n) holds no key";
+    const char *unkeyed = self->of->of->kind      ? "(n) is the dummy, and holds no value"
+                          : is_tree(self->of->of) ? "(n) routes, and holds no key"
+                                                  : "(#n) holds no key";
     const char *const meanings[] = {"✗ marked", "[A] locked by A", "▲A A is here", "◀A A is here",
                                     unkeyed};
     text legend = {0};
@@ -482,6 +677,8 @@ void view_picture(text *out, const picture *self) {
         qsort(order.items, order.count, sizeof(picture_node *), in_reading_order);
     else
         text_add_string(out, "  no structure to draw: the trace has no root node\n");
+    if (self->of->kind)
+        draw_object(&page, &order);
     ARRAY_EACH(each, &order) {
         if (!is_linked(*each))
             draw_loose(&page, *each);
