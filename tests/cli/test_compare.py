@@ -98,7 +98,7 @@ def test_a_name_given_twice_has_one_row(cset):
         (["--require", "SP11"], "SP11"),
         (["--all", "--table4"], "--all"),
         (["--table4", "vbl"], "vbl has no row"),
-        (["--csv", "-", "--json", "-"], "only one"),
+        (["--csv", "-", "--json", "-"], "cannot both write"),
         (["lazy", "--runs", 1, "--markdown", "-", "--csv", "no/m.csv"], "no/m.csv"),
     ],
 )
