@@ -120,8 +120,9 @@ void values_guess(const value_history *self, value_calls *unseen, timed_call rem
 bool replace_if_earlier(value_violation *found, value_violation earlier) {
     if (found->kind != NO_VIOLATION && found->when <= earlier.when)
         return false;
-    ARRAY_FREE(&found->values);
+    earlier.values = found->values;
     *found = earlier;
+    found->values.count = 0;
     return true;
 }
 
