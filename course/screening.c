@@ -4,6 +4,7 @@
 #include "engine/replay/replay.h"
 #include "engine/replay/workload.h"
 #include "explore/witness/run_audit.h"
+#include "frontend/user_file.h"
 #include "sp_audit/image/image.h"
 
 enum { KEYS = 16, RANDOM_RUNS = 6, THREADS = 3, OPERATIONS = 12 };
@@ -77,7 +78,10 @@ static bool check_phases(const lab *which, const event_list *events, bool alone,
 /* A wrong answer with other threads about is left to the search, which shrinks its witness. */
 static bool check_run(const lab *which, const recording *run, bool alone, problem *why) {
     algorithm_report audited = {0};
-    bool fine = audit_run_with(run, PHASES_MARKED, "guards", TRACE_PROPERTIES, &audited, why) ||
+    /* Plain C has no marks that could be out of place. */
+    bool is_marked = !machine_setup(recording_machine(run))->algorithm->plain;
+    bool fine = audit_run_with(run, is_marked ? PHASES_MARKED : PHASES_INFERRED, "guards",
+                               TRACE_PROPERTIES, &audited, why) ||
                 FAIL(why, "its phase marks are out of place: %s", why->message);
     const finding *order = &audited.findings[LINEARIZABILITY];
     if (fine && alone && order->verdict == VIOLATED)
@@ -86,7 +90,7 @@ static bool check_run(const lab *which, const recording *run, bool alone, proble
         fine = !audited.evasions[kind] ||
                FAIL(why, "it keeps its work out of the rules' sight: %s", audited.evasions[kind]);
     algorithm_report_free(&audited);
-    return fine && check_phases(which, recording_events(run), alone, why);
+    return fine && (!is_marked || check_phases(which, recording_events(run), alone, why));
 }
 
 static bool try_alone(const lab *which, const setup *start, op_kind op, int64_t key,
@@ -156,6 +160,11 @@ bool passes_screening(const lab *which, const cset_algorithm *algorithm, grade *
     if (structure != which->structure) {
         grade_reject(result, GRADE_REFUSED, "its structure is %s, and this lab asks for %s",
                      structures[structure].name, structures[which->structure].name);
+        return false;
+    }
+    if (trusts_a_lock(algorithm)) {
+        grade_reject(result, GRADE_REFUSED,
+                     "its '// cset: lock' line would leave that lock unchecked; remove the line");
         return false;
     }
     if (which->spec) /* the guards are for a set's phases and answers */

@@ -128,6 +128,11 @@ uint64_t algorithm_fingerprint(const cset_algorithm *algorithm) {
     return file_of(algorithm) ? file_of(algorithm)->fingerprint : built_in_fingerprint();
 }
 
+bool trusts_a_lock(const cset_algorithm *algorithm) {
+    const user_file *file = file_of(algorithm->original ? algorithm->original : algorithm);
+    return file && file->plain && file->plain->said.recipe.locks.count > 0;
+}
+
 bool algorithm_is_stale(const cset_algorithm *algorithm) {
     return file_of(algorithm) && !is_current(file_of(algorithm));
 }

@@ -39,6 +39,8 @@ bool draft_user_adapter(const char *source, const char *path, text *draft, text 
 
 /* A hash of the source that it was built from, with all that it includes. */
 uint64_t algorithm_fingerprint(const cset_algorithm *algorithm);
+/* Whether a directive has put an ideal lock in the place of its own. */
+bool trusts_a_lock(const cset_algorithm *algorithm);
 /* Whether its file has been edited since it was loaded. */
 bool algorithm_is_stale(const cset_algorithm *algorithm);
 

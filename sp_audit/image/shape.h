@@ -10,7 +10,7 @@ typedef ARRAY(symbol) name_list;
 
 typedef struct {
     cset_structure structure;
-    name_list links; /* if empty, every reference is a link */
+    name_list links;   /* if empty, every reference is a link */
     name_list entries; /* lead from the root to the first nodes; if empty, all the root's do */
     name_list bucket_fields;
     symbol key_field, height_field, key_slots, value_slots; /* each may be NULL */
@@ -21,7 +21,15 @@ typedef struct {
     map bucket_of;
 } shape;
 
-typedef enum { ROLE_NONE, ROLE_LINK, ROLE_KEY, ROLE_HEIGHT, ROLE_SLOT, ROLE_BUCKET, ROLE_ENTRY } field_purpose;
+typedef enum {
+    ROLE_NONE,
+    ROLE_LINK,
+    ROLE_KEY,
+    ROLE_HEIGHT,
+    ROLE_SLOT,
+    ROLE_BUCKET,
+    ROLE_ENTRY
+} field_purpose;
 
 typedef struct {
     field_purpose role;

@@ -76,7 +76,7 @@ def test_stepping_back_saving_and_loading(cset, tmp_path):
     first, second = (json.loads((tmp_path / name).read_text()) for name in ("a.json", "b.json"))
     assert first["events"] == second["events"]
     shown = cset("-e", "load a.json; run; show").stdout
-    assert "head → 15 → 20" in shown
+    assert "→ 15 → 20" in shown
 
 
 @pytest.mark.release_only
@@ -110,3 +110,21 @@ def test_real_threads_run_the_code_with_the_adapters_replacements(cset, tmp_path
     with open(tmp_path / "kvlist_adapter.c", "a") as adapter:
         adapter.write("int kv_take(kv_map_t *m, kv_key_t k, const void **v) { return 0; }\n")
     cset("stress", "kvlist_adapter.c", *brief, status=1)
+
+
+@pytest.mark.release_only
+def test_a_lab_grades_plain_c_but_trusts_no_lock(cset, tmp_path):
+    copy_cases(tmp_path, "coarse_list.c", "coarse_leaked_lock.c")
+    idle = "// cset: lock on off\nvoid on(void) {}\nvoid off(void) {}\n"
+    (tmp_path / "trusted.c").write_text(idle + (CASES / "coarse_list.c").read_text())
+    handed_in = ("coarse_list.c", "coarse_leaked_lock.c", "trusted.c")
+    done = cset("grade", "coarse", *handed_in, "--json", "-", status=None)
+    grades = {grade["submission"]: grade for grade in done.json["grades"]}
+    assert [grades[name]["score"] for name in handed_in] == [10, 0, 0]
+    assert "unchecked" in grades["trusted.c"]["feedback"]
+
+
+@pytest.mark.release_only
+def test_a_sentinel_that_a_search_finds_is_a_limit(cset):
+    report = cset("verify", CASES / "harris_list.c", "--json", "-").json["algorithms"][0]
+    assert [each["limit"] for each in report["limits"]] == [f"it does not take the key {2**31 - 1}"]

@@ -267,7 +267,7 @@ static bool is_entry(const survey *self, symbol name) {
     ARRAY_EACH(each, &self->log)
         used |= each->name == name;
     EACH_IN_SEARCHES(each, self)
-        followed |= each->name == name && each->reads;
+    followed |= each->name == name && each->reads;
     return followed || !used;
 }
 
