@@ -18,7 +18,10 @@ static node **place(node **link, int k) {
     while (*link && (*link)->item < k) link = &(*link)->next;
     return link;
 }
-static node *get(node **head, int k) { node *n = *place(head, k); return n && n->item == k ? n : 0; }
+static node *get(node **head, int k) {
+    node *n = *place(head, k);
+    return n && n->item == k ? n : 0;
+}
 static bool put(node **head, int k) {
     if (get(head, k)) return false;
     node **link = place(head, k), *n = calloc(1, sizeof *n);
@@ -71,7 +74,10 @@ STYLES = {
     "frees its values": (
         """static node *root;
         int m_add(int k, void *v) { return put(&root, k) && (get(&root, k)->payload = v); }
-        int m_remove(int k) { if (get(&root, k)) free(get(&root, k)->payload); return take(&root, k); }
+        int m_remove(int k) {
+            if (get(&root, k)) free(get(&root, k)->payload);
+            return take(&root, k);
+        }
         int m_search(int k) { return !!get(&root, k); }""",
         "insert is m_add",
     ),
@@ -232,7 +238,9 @@ SHAPES = {
     ),
     "internal tree": (
         "struct cell *hi, *lo; long k;",
-        "#define GOES_ON (*at)->k != k\n" + TREE + "int cset_insert(long k) { *spot(k) = leaf(k); return 1; }",
+        "#define GOES_ON (*at)->k != k\n"
+        + TREE
+        + "int cset_insert(long k) { *spot(k) = leaf(k); return 1; }",
         {"structure": "internal-bst", "links": ["lo", "hi"], "key_field": "k"},
     ),
     "external tree": (

@@ -71,7 +71,7 @@ def test_a_witness_cites_the_file_and_replays(cset, tmp_path):
 def test_stepping_back_saving_and_loading(cset, tmp_path):
     copy_cases(tmp_path, "kvlist_adapter.c", "kvlist.c", "kvlist.h", "kvpool.c")
     start = "use kvlist_adapter.c 10 20; thread A: insert 15; thread B: delete 10; step A 4"
-    shown = cset("-e", f"{start}; source; source kvlist.c; save a.json; step A 3; back 3; save b.json")
+    shown = cset("-e", f"{start}; source kvlist.c; save a.json; step A 3; back 3; save b.json")
     assert "◀ A" in shown.stdout
     first, second = (json.loads((tmp_path / name).read_text()) for name in ("a.json", "b.json"))
     assert first["events"] == second["events"]

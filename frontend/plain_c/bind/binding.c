@@ -378,9 +378,7 @@ static void add_operation(const binding *self, op_kind op, adapter_form form, te
     add_call(self, bound, form, code);
     if (!has_result)
         text_add_string(code, bound->out ? "; return out" : "; return /* did it succeed? */");
-    if (result->kind == C_VOID)
-        text_add_string(code, "; }\n");
-    else if (form == ADAPTER_RAW && result->kind != C_POINTER)
+    if (result->kind == C_VOID || (form == ADAPTER_RAW && result->kind != C_POINTER))
         text_add_string(code, "; }\n");
     else
         text_add(code, " %s; }\n", form == ADAPTER_RAW ? "!= 0" : bound->test);
