@@ -224,6 +224,18 @@ static bool try_odd_key(follower *self, cset_key key, bool tells_limit) {
     return !is_limit;
 }
 
+/* An empty list often finds its own tail. */
+static void try_tail_key(follower *self) {
+    const cset_plain *plain = self->ground.empty.algorithm->plain;
+    if (!plain || !plain->has_high || plain->high != INT_MAX)
+        return;
+    sample made = solo_sample(self);
+    add_operation(&made, OP_SEARCH, INT_MAX);
+    recording_free(try_given(&self->ground, &made));
+    take_limit(self, &made, intern_format("it does not take the key %d", INT_MAX));
+    sample_clear(&made);
+}
+
 /* Each alone, and then together all that the set takes. One limit is told at each end. */
 static void try_odd_keys(follower *self) {
     const trial_ground *ground = &self->ground;
@@ -239,10 +251,8 @@ static void try_odd_keys(follower *self) {
         else if (!is_excused(self, key))
             ARRAY_PUSH(&taken, key);
     }
-    /* An empty list often finds its own tail. */
-    const cset_plain *plain = ground->empty.algorithm->plain;
-    if (plain && plain->has_high && plain->high == INT_MAX && !told_high && goes_on(self))
-        try_odd_key(self, INT_MAX, true);
+    if (!told_high && goes_on(self))
+        try_tail_key(self);
     for (cset_key key = 1; taken.count && key <= 2; key++)
         ARRAY_PUSH(&taken, key);
     for (uint64_t i = 0; taken.count && i < MIXES_OF_KEYS && goes_on(self); i++) {

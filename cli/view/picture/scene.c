@@ -183,7 +183,8 @@ link_role role_of_link(const scene *of, const image_field *field) {
         return LINK_BUCKET;
     if (field->meaning.role == ROLE_LINK)
         return !is_tree(of) ? LINK_NEXT : field->meaning.index ? LINK_RIGHT : LINK_LEFT;
-    if (of->form->links.count && !image_node_at(&of->memory, field->node)->root)
+    if (of->form->links.count && !image_node_at(&of->memory, field->node)->root &&
+        field->meaning.role != ROLE_ENTRY)
         return LINK_ASIDE;
     if (of->kind)
         return of->kind == &queue_spec && NAME_HAS(field->name, "tail", "rear", "back", "last")
