@@ -76,21 +76,27 @@ static const cset_field *field_holding(const cset_layout *type, uint32_t offset,
 }
 
 /* `*fresh = (node){key, next}` stores through no struct. Its block is taken for a node if it has a
- * node's size, and the access fits a field. */
-static bool looks_like_node(const heap *memory, cset_word address, const cset_access *access) {
+ * node's size, and the access fits a field. A handle may look the same, so until the root is
+ * published only a sentinel's key will do. */
+static bool looks_like_node(const heap *memory, cset_word address, const cset_access *access,
+                            cset_word stored) {
     const cset_layout *node = memory->plain->node;
     const heap_node *block = block_at(memory, address);
     if (!node || block->published || block_bytes(block->layout) != node->size)
         return false;
     const cset_field *field = field_holding(node, offset_at(address), access->size);
+    uint64_t sign = (uint64_t)1 << (access->size * CHAR_BIT - 1);
+    bool is_extreme = (uint64_t)stored == sign || (uint64_t)stored == sign - 1;
     return field && field->size == access->size &&
-           access->is_pointer == (field->type == CSET_FIELD_REFERENCE);
+           access->is_pointer == (field->type == CSET_FIELD_REFERENCE) &&
+           (is_extreme || heap_node_at(memory, 1)->published);
 }
 
-static void learn_type(heap *memory, cset_word address, const cset_access *access) {
+static void learn_type(heap *memory, cset_word address, const cset_access *access,
+                       cset_word stored) {
     heap_node *block = block_at(memory, address);
     const cset_layout *known = block->parts.items->type;
-    if (!access->within && !known && looks_like_node(memory, address, access))
+    if (!access->within && !known && looks_like_node(memory, address, access, stored))
         give_type(memory, block, memory->plain->node);
     if (!access->within || access->offset > offset_at(address))
         return;
@@ -210,7 +216,7 @@ void block_event(heap *memory, const cset_request *request, const served_request
         return;
     }
     const cset_access *access = request->detail;
-    learn_type(memory, request->address, access);
+    learn_type(memory, request->address, access, served->after);
     named_place place = place_of(memory, request->address, access);
     made->node = announced(memory, place.part, announce);
     made->field = place.name;

@@ -189,3 +189,14 @@ def test_a_recursive_search_gets_a_verdict(cset):
         static bool ends(link *at) { return !at || ends(at->next); }"""
     insert = locked("one", "link *p = malloc(sizeof *p); p->next = first; first = p")
     assert judge(cset, "linearizability", declared, insert, "use(ends(first))").startswith("held")
+
+
+@pytest.mark.release_only
+@pytest.mark.parametrize("release, words", [("free(old)", "fell for ABA"), ("", "held")])
+def test_aba_needs_an_address_that_is_used_again(cset, release, words):
+    replace = f"""void *old = top, *fresh = malloc(1);
+        if (__sync_bool_compare_and_swap(&top, old, fresh)) {{ {release}; }}"""
+    write(cset.cwd, FLAGS, GLOBALS="static void *top;", INSERT=replace, SEARCH="")
+    threads = ["--thread", "insert 1", "--thread", "insert 1, insert 1, insert 1"]
+    flags = ["--initial", "1", "--reclaim", "reuse", "--check", "memory-safety", "--jobs", 1]
+    assert words in cset("verify", "set.c", *threads, *flags, status=None).stdout
