@@ -200,3 +200,18 @@ def test_aba_needs_an_address_that_is_used_again(cset, release, words):
     threads = ["--thread", "insert 1", "--thread", "insert 1, insert 1, insert 1"]
     flags = ["--initial", "1", "--reclaim", "reuse", "--check", "memory-safety", "--jobs", 1]
     assert words in cset("verify", "set.c", *threads, *flags, status=None).stdout
+
+
+def test_a_handle_filled_by_a_compound_literal_leads_to_its_nodes(cset):
+    handle = """static struct handle { int size; node *first; } *set;
+        void cset_create(void) {
+            node *first = malloc(sizeof *first);
+            *first = (node){INT_MIN, NULL};
+            set = malloc(sizeof *set);
+            *set = (struct handle){0, first};
+        }"""
+    code = LIST.replace(
+        "void cset_create(void) { head.next = tail = calloc(1, sizeof(node)); }", handle
+    )
+    write(cset.cwd, code.replace("&head", "set->first"), **LIST_DEFAULTS)
+    assert "head → 2" in cset("-e", "use set.c; thread A: insert 2; run; show").stdout

@@ -265,7 +265,7 @@ static bool is_named(const cJSON *names, symbol name) {
 static bool is_entry(const survey *self, symbol name) {
     bool used = false, followed = false;
     ARRAY_EACH(each, &self->log)
-        used |= each->name == name;
+        used |= each->name == name && (each->reads || strncmp(name, "item[", strlen("item[")) != 0);
     EACH_IN_SEARCHES(each, self)
     followed |= each->name == name && each->reads;
     return followed || !used;
@@ -274,9 +274,11 @@ static bool is_entry(const survey *self, symbol name) {
 /* The fields that lead from the root to the first node, as a trace's set-up shows them. */
 static void name_entries(survey *self) {
     setup start = {.algorithm = &self->set->algorithm};
-    ARRAY_PUSH(&start.initial, SMALLEST);
     event_list image = {0};
     problem why;
+    /* Before any operation, a handle that a compound literal filled has no field names yet. */
+    machine_free(machine_new(&start, event_list_sink(&image), &why));
+    ARRAY_PUSH(&start.initial, SMALLEST);
     machine_free(machine_new(&start, event_list_sink(&image), &why));
     cJSON *entries = cJSON_CreateArray();
     ARRAY_EACH(write, &image) {
