@@ -99,13 +99,14 @@ def candidates(cset: Path, names: list[str], seed: int) -> list[Subject]:
     """The structures take turns, and within each the operators do."""
     listed = json.loads(subprocess.check_output([cset, "algorithms", "--json", "-"]))["algorithms"]
     correct = {each["name"] for each in listed if each["correct"]}
+    usual = correct - {each["name"] for each in listed if "spec" in each}
     if unknown := set(names) - correct:
         sys.exit(f"./dev mutants: there is no correct algorithm {', '.join(sorted(unknown))}")
     structures = []
     for folder in FOLDERS:
         by_operator = defaultdict(list)
         for path in sorted(Path("algos", folder).glob("*.c")):
-            if path.stem in (names or correct):
+            if path.stem in (names or usual):
                 for mutant in mutants_of(path.read_text()):
                     by_operator[mutant.operator].append(Subject(folder, path, mutant))
         for subjects in by_operator.values():

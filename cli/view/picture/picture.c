@@ -163,7 +163,11 @@ word_list notes_of(const picture *self, const picture_node *node) {
     if (self->of->kind == &lock_spec && node->ref == self->of->memory.root) {
         text state = {0};
         add_lock_state(&state, self->of);
-        ARRAY_PUSH(&notes, text_release(&state));
+        const char *words = text_string(&state), *more = strstr(words, "; ");
+        word_list_add(&notes, "%.*s", (int)strcspn(words, ";"), words);
+        if (more)
+            word_list_add(&notes, "%s", more + strlen("; "));
+        text_free(&state);
     }
     ARRAY_EACH(each, &node->pointers)
         word_list_add(&notes, "↑%s", *each);
