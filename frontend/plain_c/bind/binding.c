@@ -145,14 +145,14 @@ typedef struct {
     const c_function *functions;
     size_t count;
     binding *made;
-} chooser;
+} role_chooser;
 
 static bool is_candidate(const c_function *function, int role) {
     return function->source == 0 && !function->is_variadic && stem_of(function->name, role) &&
            (role == CREATE || key_of(function));
 }
 
-static unsigned roles_with_stem(const chooser *self, symbol stem) {
+static unsigned roles_with_stem(const role_chooser *self, symbol stem) {
     unsigned roles = 0;
     for (int op = 0; op < OP_OTHER; op++) {
         bool found = false;
@@ -165,7 +165,7 @@ static unsigned roles_with_stem(const chooser *self, symbol stem) {
 }
 
 /* Each term outweighs all after it. `find` is often a helper of `contains`. */
-static unsigned operation_merit(const chooser *self, const c_function *function, int op) {
+static unsigned operation_merit(const role_chooser *self, const c_function *function, int op) {
     bound_operation read = read_parameters(function, (op_kind)op);
     symbol stem = stem_of(function->name, op);
     unsigned roles = roles_with_stem(self, stem);
@@ -206,7 +206,7 @@ static const c_parameter *unclear_setting(const c_function *create) {
 }
 
 /* 0 if it does not make what the operations take, or makes a node. */
-static unsigned create_merit(const chooser *self, const c_function *create, int role) {
+static unsigned create_merit(const role_chooser *self, const c_function *create, int role) {
     const bound_operation *insert = &self->made->operations[OP_INSERT];
     const c_parameter *unclear = unclear_setting(create);
     symbol stem = stem_of(create->name, role);
@@ -220,7 +220,7 @@ static unsigned create_merit(const chooser *self, const c_function *create, int 
     return merit * 2 + (made_by(create) == create->result);
 }
 
-static const c_function *choose(const chooser *self, int role, const c_function **second) {
+static const c_function *choose(const role_chooser *self, int role, const c_function **second) {
     const c_function *best = NULL;
     unsigned most = 0, next = 0;
     for (const c_function *each = self->functions; each != self->functions + self->count; each++) {
@@ -248,7 +248,7 @@ static void doubt_parameter(binding *self, const c_function *of, const c_paramet
                       unclear->type->spelling, unclear->name);
 }
 
-static void choose_operation(const chooser *self, op_kind op) {
+static void choose_operation(const role_chooser *self, op_kind op) {
     static const char *const usual[] = {"add or insert", "remove or delete",
                                         "contains, search, find, lookup or member"};
     binding *made = self->made;
@@ -270,7 +270,7 @@ static void choose_operation(const chooser *self, op_kind op) {
 
 binding binding_guess(const c_program *from) {
     binding made = {0};
-    chooser self = {.made = &made};
+    role_chooser self = {.made = &made};
     self.functions = c_program_functions(from, &self.count);
     for (int op = 0; op < OP_OTHER; op++)
         choose_operation(&self, (op_kind)op);
