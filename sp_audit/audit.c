@@ -26,6 +26,7 @@
 #include "sp_audit/rules/traversal.h"
 #include "sp_audit/tracking/prefill.h"
 #include "spec/history_checker.h"
+#include "spec/spec.h"
 #include "traces/limits.h"
 
 /* A shorter run is audited even after Ctrl-C, as a witness has to be. */
@@ -38,7 +39,8 @@ struct auditor {
     bool has_marks;
     shape_check shape_check;
     contradiction_log contradictions;
-    struct history_checker *history; /* NULL unless linearizability is wanted */
+    struct history_checker *history;   /* NULL unless linearizability is wanted */
+    struct history_checker *exclusion; /* the same check, under the name that it has for a lock */
     bool awaits_prefill;
 };
 
@@ -58,6 +60,10 @@ auditor *auditor_new(const trace_header *header, const char *trace, property_set
         .name = header->algorithm, .traces = 1, .checked = wanted & TRACE_PROPERTIES};
     if (has_property(wanted, LINEARIZABILITY))
         self->history = history_checker_new(header, self->found.trace);
+    if (has_property(wanted, MUTUAL_EXCLUSION) && spec_of_trace(header)->in_rounds) {
+        self->exclusion = history_checker_new(header, self->found.trace);
+        self->found.result.checked |= PROPERTY_BIT(MUTUAL_EXCLUSION);
+    }
     self->awaits_prefill = is_prefilled(header);
     return self;
 }
@@ -230,6 +236,8 @@ bool auditor_take(auditor *self, const event *next, problem *why) {
         contradictions_check(&self->contradictions, state, next, place.field);
     else if (self->history && is_history(next))
         take_history(self, next);
+    if (self->exclusion && is_history(next))
+        history_checker_take(self->exclusion, next, state->now);
     findings_remember(&self->found, next);
     route(self, current, next, place);
     state->now++;
@@ -254,7 +262,9 @@ algorithm_report auditor_finish(auditor *self) {
     }
     if (self->history)
         result.findings[LINEARIZABILITY] = history_checker_finish(self->history);
-    self->history = NULL;
+    if (self->exclusion)
+        result.findings[MUTUAL_EXCLUSION] = history_checker_finish(self->exclusion);
+    self->history = self->exclusion = NULL;
     auditor_free(self);
     return result;
 }
@@ -272,6 +282,7 @@ void auditor_free(auditor *self) {
     tracker_free(&self->state);
     findings_free(&self->found);
     history_checker_free(self->history);
+    history_checker_free(self->exclusion);
     free(self->shape_check.key_not_found);
     ARRAY_FREE(&self->shape_check.scratch);
     ARRAY_FREE(&self->contradictions.first);

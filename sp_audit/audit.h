@@ -9,8 +9,8 @@
 
 typedef struct auditor auditor;
 
-/* Judges the `wanted` ones among TRACE_PROPERTIES. `trace` is the name that witnesses give.
- * NULL if the header describes its structure wrongly. */
+/* Judges the `wanted` ones among TRACE_PROPERTIES and, for a lock, MUTUAL_EXCLUSION. `trace` is the
+ * name that witnesses give. NULL if the header describes its structure wrongly. */
 auditor *auditor_new(const trace_header *header, const char *trace, property_set wanted,
                      problem *why);
 /* False if no trace may have this event here. The cause does not name the place, and the auditor

@@ -41,6 +41,9 @@ static bool begin(void *context, const trace_header *header, problem *why) {
     judged.phases = self->options->phases;
     bool is_no_set = header->structure == CSET_OBJECT && spec_of_trace(header) != &set_spec;
     property_set wanted = is_no_set ? TRACE_PROPERTIES & ~SP_PROPERTIES : TRACE_PROPERTIES;
+    if (spec_of_trace(header)->in_rounds)
+        wanted = PROPERTY_BIT(MUTUAL_EXCLUSION) |
+                 (self->options->required & PROPERTY_BIT(LINEARIZABILITY));
     self->checker = auditor_new(&judged, trace_file_name(self->path), wanted, why);
     return self->checker && (!self->exports || export_begin(self->exports, header, why));
 }

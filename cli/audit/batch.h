@@ -15,6 +15,7 @@ typedef struct {
     bool partial;           /* a file that is cut off is audited as far as it goes */
     export_options exports; /* only if there is one file */
     phase_source phases;
+    property_set required; /* a lock's linearizability is reported only if it is among these */
 } batch_options;
 
 /* False if any file was bad. It prints why, and still reports the others. */

@@ -117,7 +117,9 @@ static exit_status audit(const arguments *given, const settings *chosen) {
         return refuse(&why);
     }
     report results = {0};
-    all_good &= audit_files(&paths, chosen->batch, &results);
+    batch_options batch = chosen->batch;
+    batch.required = chosen->report.required;
+    all_good &= audit_files(&paths, batch, &results);
     report_options options = chosen->report;
     options.runs = file_runs(&paths);
     exit_status status = present(&results, options);

@@ -19,9 +19,10 @@ static void suggest_workload(const algorithm_report *shown) {
 /* The ten properties say nothing of what is not a set. */
 static property_set usual_checks(const session *current) {
     const cset_algorithm *algorithm = session_algorithm(current);
+    if (spec_of_trace(session_header(current))->in_rounds)
+        return PROPERTY_BIT(MUTUAL_EXCLUSION);
     if (algorithm && !algorithm->set_operations && spec_of_algorithm(algorithm))
-        return PROPERTY_BIT(is_lock(algorithm) && current->run ? MUTUAL_EXCLUSION
-                                                               : LINEARIZABILITY);
+        return PROPERTY_BIT(LINEARIZABILITY);
     return algorithm && !is_set_structure(algorithm->structure)
                ? BASE_POINT_PROPERTIES | PROPERTY_BIT(LINEARIZABILITY)
                : TRACE_PROPERTIES;
@@ -34,8 +35,7 @@ static bool judge_session(const session *current, property_set wanted, phase_sou
         return audit_run_with(current->run, phases, name, wanted, result, why);
     trace_header header = *session_header(current);
     header.phases = phases;
-    return audit_events(&header, session_events(current), name, wanted & TRACE_PROPERTIES, result,
-                        why);
+    return audit_events(&header, session_events(current), name, wanted, result, why);
 }
 
 static exit_status run_audit(session *current, const arguments *given, problem *why) {

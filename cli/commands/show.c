@@ -154,19 +154,11 @@ static void report_threads(reply *out, thread_table *table) {
     ARRAY_FREE(table);
 }
 
-/* Its holder is idle only because it has not been given a release yet. */
-static bool awaits_release(const scene *now) {
-    thread_list holders = now->kind == &lock_spec ? lock_threads(now, false) : (thread_list){0};
-    bool is_held = holders.count > 0;
-    ARRAY_FREE(&holders);
-    return is_held;
-}
-
-static void report_trouble(reply *out, const scene *now, const machine *running) {
+static void report_trouble(reply *out, const machine *running) {
     text story = {0};
     if (machine_fault(running))
         text_add(&story, "stopped: %s", machine_fault(running)->why.message);
-    else if (machine_stuck(running, NULL) && !awaits_release(now))
+    else if (machine_deadlocked(running, NULL))
         text_add_string(&story, "deadlock: no thread can get any further");
     if (story.length) {
         json_add_string(out->json, "trouble", text_string(&story));
@@ -199,7 +191,7 @@ static reply describe(const picture *drawn, const machine *running) {
     thread_table table = list_threads(now, running);
     report_threads(&out, &table);
     if (running)
-        report_trouble(&out, now, running);
+        report_trouble(&out, running);
     return out;
 }
 

@@ -19,7 +19,7 @@ static size_t work_left(const recording *run, uint32_t thread) {
 }
 
 static run_status waiting(const recording *run) {
-    return machine_stuck(recording_machine(run), NULL) ? RUN_DEADLOCK : RUN_WAITING;
+    return machine_deadlocked(recording_machine(run), NULL) ? RUN_DEADLOCK : RUN_WAITING;
 }
 
 static run_status take_step(driver *self, uint32_t thread) {
@@ -113,6 +113,14 @@ static run_status take_burst(driver *self, uint32_t thread, rng *random) {
     return status;
 }
 
+/* There must be one. */
+static uint32_t first_busy(const recording *run) {
+    uint32_t thread = 0;
+    while (state_of(run, thread) == THREAD_IDLE)
+        thread++;
+    return thread;
+}
+
 run_outcome run_randomly(recording *run, rng *random) {
     driver self = {run, 0};
     run_outcome outcome = {machine_fault(recording_machine(run)) ? RUN_FAULTED : RUN_DONE, 0};
@@ -120,7 +128,7 @@ run_outcome run_randomly(recording *run, rng *random) {
         if (pick(run, THREAD_READY, random, &outcome.thread))
             outcome.status = take_burst(&self, outcome.thread, random);
         else if (machine_stuck(recording_machine(run), NULL))
-            outcome.status = RUN_DEADLOCK;
+            outcome = (run_outcome){waiting(run), first_busy(run)};
         else if (pick(run, THREAD_SPINNING, random, &outcome.thread))
             outcome.status = take_step(&self, outcome.thread); /* it may let go of a lock */
         else
@@ -153,7 +161,7 @@ run_status status_after(const recording *run, run_outcome outcome) {
         return outcome.status;
     if (machine_fault(simulator))
         return RUN_FAULTED;
-    if (machine_stuck(simulator, NULL))
+    if (machine_deadlocked(simulator, NULL))
         return RUN_DEADLOCK;
     thread_state state = machine_state(simulator, outcome.thread);
     return state == THREAD_BLOCKED || state == THREAD_SPINNING ? RUN_WAITING : outcome.status;

@@ -12,7 +12,7 @@ typedef enum {
     RUN_DONE,     /* did what was asked */
     RUN_IDLE,     /* the thread ran out of operations first */
     RUN_WAITING,  /* the thread is blocked or spinning, but another can go on */
-    RUN_DEADLOCK, /* see machine_stuck */
+    RUN_DEADLOCK, /* see machine_deadlocked */
     RUN_FAULTED,  /* see machine_fault */
     RUN_ENDLESS,  /* STEP_BUDGET is spent */
     RUN_FULL,     /* see recording_make_room */

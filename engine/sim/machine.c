@@ -99,6 +99,18 @@ static bool fail(machine *self, const simulated_thread *thread, fault_kind kind,
                 what);
 }
 
+/* An idle thread that rightly holds the lock under test, for want of a release; or NULL. */
+static const simulated_thread *idle_holder(const machine *self) {
+    if (!is_lock(self->start.algorithm))
+        return NULL;
+    const char *acquire = lock_spec.operations[ACQUIRE_LOCK].name;
+    ARRAY_EACH(thread, &self->threads)
+        if (thread->finished && thread->finished == thread->operations.count &&
+            strcmp(thread->operations.items[thread->finished - 1].code->name, acquire) == 0)
+            return thread;
+    return NULL;
+}
+
 static void tell_holder(const machine *self, uint32_t waiter, uint32_t holder, text *story) {
     bool running = holder < self->threads.count && self->threads.items[holder].runner;
     if (holder == waiter)
@@ -119,7 +131,11 @@ static void tell_wait_of(const machine *self, const simulated_thread *thread, te
     const cset_request *request = thread->request;
     uint32_t holder = 0;
     text_add_string(story, thread_name(thread->number).letters);
-    if (memory_blocks(&self->memory, request, &holder)) {
+    const simulated_thread *idle = idle_holder(self);
+    if (idle) {
+        text_add(story, " waits: %s holds the lock, and has not been given a release",
+                 thread_name(idle->number).letters);
+    } else if (memory_blocks(&self->memory, request, &holder)) {
         text_add_string(story, " waits for ");
         memory_name(&self->memory, request, story);
         tell_holder(self, thread->number, holder, story);
@@ -154,6 +170,10 @@ bool machine_stuck(const machine *self, text *story) {
             text_add_string(story, --waiting ? "; " : "");
         }
     return true;
+}
+
+bool machine_deadlocked(const machine *self, text *story) {
+    return !idle_holder(self) && machine_stuck(self, story);
 }
 
 /* Requests. */

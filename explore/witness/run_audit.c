@@ -6,7 +6,6 @@
 #include "report/properties.h"
 #include "sp_audit/audit.h"
 #include "sp_audit/image/wording.h"
-#include "spec/history_checker.h"
 #include "spec/spec.h"
 
 enum { EVENTS_SHOWN = 16 }; /* in a witness */
@@ -121,7 +120,7 @@ static void add_ending(const recording *run, const char *trace, algorithm_report
     }
     if (faulted)
         text_add_string(&story, faulted->why.message);
-    else if (!machine_stuck(recording_machine(run), &story))
+    else if (!machine_deadlocked(recording_machine(run), &story))
         return;
     property_id broken = faulted ? MEMORY_SAFETY : DEADLOCK_FREEDOM;
     witness shown = witness_at_end(run, faulted ? faulted->at : NULL, &story);
@@ -140,13 +139,6 @@ const char *phases_notation(phase_source phases) {
     if (phases == PHASES_INFERRED)
         return " --phases inferred";
     return phases == PHASES_MARKED ? " --phases marked" : "";
-}
-
-static finding judge_history(const trace_header *header, const recording *run, const char *trace) {
-    history_checker *checker = history_checker_new(header, intern(trace));
-    for (size_t i = 0; i < recording_events(run)->count; i++)
-        history_checker_take(checker, &recording_events(run)->items[i], i);
-    return history_checker_finish(checker);
 }
 
 void note_object(const cset_algorithm *algorithm, algorithm_report *result) {
@@ -169,21 +161,11 @@ bool audit_run_with(const recording *run, phase_source phases, const char *trace
                     property_set wanted, algorithm_report *result, problem *why) {
     trace_header header = setup_header(machine_setup(recording_machine(run)));
     header.phases = phases ? phases : header.phases;
-    property_set asked = wanted, rerun = wanted & HISTORY_PROPERTIES;
-    bool excludes = has_property(asked, MUTUAL_EXCLUSION) &&
-                    is_lock(machine_setup(recording_machine(run))->algorithm);
-    wanted |= excludes ? PROPERTY_BIT(LINEARIZABILITY) : 0;
+    property_set rerun = wanted & HISTORY_PROPERTIES;
     if (!spec_of_algorithm(machine_setup(recording_machine(run))->algorithm)) /* but its code */
         rerun |= wanted & PROPERTY_BIT(LINEARIZABILITY);
-    bool audited = audit_events(&header, recording_events(run), trace,
-                                wanted & TRACE_PROPERTIES & ~rerun, result, why);
-    if (audited && excludes) {
-        result->findings[MUTUAL_EXCLUSION] = result->findings[LINEARIZABILITY];
-        result->findings[LINEARIZABILITY] = has_property(asked, LINEARIZABILITY)
-                                                ? judge_history(&header, run, trace)
-                                                : (finding){0};
-        result->checked = (result->checked | PROPERTY_BIT(MUTUAL_EXCLUSION)) & asked;
-    }
+    bool audited =
+        audit_events(&header, recording_events(run), trace, wanted & ~rerun, result, why);
     trace_header_free(&header);
     if (audited && rerun)
         check_recording(run, trace, rerun, result);

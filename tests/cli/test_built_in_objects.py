@@ -107,6 +107,28 @@ def test_a_queue_lock_shows_its_queue(cset):
     assert "trouble" not in shown
 
 
+@pytest.mark.parametrize("name", ["ttas", "mcs", "peterson"])
+def test_waiting_for_an_idle_holder_is_no_deadlock(cset, name):
+    held = f"use {name}; thread A: acquire; thread B: acquire; finish A"
+    for move in ("step B 30", "finish B"):
+        out = cset("-e", f"{held}; {move}; show; audit").stdout
+        assert "B waits: A holds the lock" in out and "deadlock" not in out
+
+
+def test_a_waiter_that_is_never_woken_is_a_deadlock(cset):
+    rounds = "thread A: acquire, release; thread B: acquire"
+    race = "until A return; until B rmw; finish A; finish B"
+    assert "deadlock: B spins" in cset("-e", f"use mcs-hasty-release; {rounds}; {race}", status=1).stdout
+
+
+def test_a_locks_trace_is_judged_for_mutual_exclusion(cset, cset_audit):
+    cset("-e", "use ttas; thread A: acquire, release; finish A; save run.json")
+    judged = cset_audit("run.json", "--require", EXCLUSION, "--json", "-")
+    assert verdicts(judged) == {"ttas": {EXCLUSION: "held"}}
+    assert EXCLUSION in cset("-e", "load run.json; audit").stdout
+    cset_audit("run.json", "--require", LIN)
+
+
 def test_each_is_drawn_in_the_middle_of_a_run(cset, tmp_path):
     script = []
     for name in built_in(cset):
@@ -139,7 +161,8 @@ def test_stress_judges_by_the_specification(cset, cset_audit, tmp_path, source, 
     (tmp_path / "mine.c").write_text(source)
     found = cset("stress", "mine.c", "--seconds=20", "--save=run.json", "--json", "-", status=1)
     assert list(verdicts(found).values()) == [{broken: "violated"}]
-    cset_audit("run.json", status=1)
+    audited = cset_audit("run.json", "--json", "-", status=1)
+    assert list(verdicts(audited).values()) == [{broken: "violated"}]
 
 
 def test_bench_names_the_operations_and_checks_the_values(cset, tmp_path):

@@ -87,7 +87,7 @@ def test_a_witness_speaks_of_the_object(cset_audit, spec, story, wrong, right, s
 
 def verdict_of(cset_audit, text):
     result = cset_audit("--json", "-", "-", stdin=text, status=None)
-    found = result.json["algorithms"][0]["properties"]["linearizability"]
+    (found,) = result.json["algorithms"][0]["properties"].values()
     assert result.returncode == {"violated": 1, "unknown": 3}.get(found["verdict"], 0)
     return found
 
