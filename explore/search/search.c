@@ -110,13 +110,24 @@ static void note_unconfirmed(search_run *self, property_id id) {
                     property_of(id)->name);
 }
 
+/* The contents are read by a new thread. If thread A's searches do not show a fault in that, as
+ * its own variables may prevent, reading them on the machine does. */
+static bool confirm_candidate(search_run *self, candidate *next, unsigned kind, const setup *start,
+                              property_id id) {
+    if (candidate_confirm(next, &self->context, start, is_bounded(self), id, self->result))
+        return true;
+    if (kind != MEMORY_SAFETY || next->ending != THEN_SEARCHES)
+        return false;
+    candidate_end_with(next, THEN_CONTENTS, 0);
+    return candidate_confirm(next, &self->context, start, is_bounded(self), id, self->result);
+}
+
 static void take_candidates(search_run *self, const start_list *starts, layer_findings *found) {
     for (unsigned kind = 0; kind < CANDIDATE_KINDS; kind++) {
         property_id id = kind == RUNAWAY ? MEMORY_SAFETY : kind;
         candidate *next = &found->candidates[kind];
         if (next->found && !has_property(self->violated, id)) {
-            if (candidate_confirm(next, &self->context, &starts->setups.items[next->start],
-                                  is_bounded(self), id, self->result))
+            if (confirm_candidate(self, next, kind, &starts->setups.items[next->start], id))
                 self->violated |= PROPERTY_BIT(id);
             else if (kind != RUNAWAY)
                 note_unconfirmed(self, id);

@@ -339,8 +339,12 @@ move_result state_move(search_state *self, unsigned thread) {
 
 move_result state_run_alone(search_state *self, operation op, cset_result *result) {
     mover next = mover_of(self, self->context->threads);
-    next.job.thread->head = (thread_head){.id = setup_thread_id(&self->context->start, 0),
-                                          .held_count = next.job.thread->head.held_count};
+    /* It is one thread until the next load, as on the machine, and keeps its locks and variables.
+     */
+    thread_head *head = &next.job.thread->head;
+    *head = (thread_head){.id = setup_thread_id(&self->context->start, 0),
+                          .own_node = head->own_node,
+                          .held_count = head->held_count};
     if (!provide_own_node(&next))
         return MOVE_ABANDONED;
     move_result moved = begin(&next, automaton_begin(self->context->code, &self->learner, op));

@@ -137,7 +137,7 @@ bool state_import(search_state *self, const machine *from) {
                                     ? setup_thread_id(&self->context->start, thread + 1)
                                     : 0,
                           .status = status_of(self->context->first_plans[thread], 0)};
-    self->threads[self->context->threads].head.held_count = 0;
+    self->threads[self->context->threads].head = (thread_head){0};
     self->history = 0;
     if (!import_nodes(self, machine_memory(from), node_at(machine_root(from))))
         return false;
@@ -217,7 +217,7 @@ void state_load(search_state *self, const pool_id *parts) {
             load_thread(&self->threads[thread], (const thread_head *)pool_words(kept, part));
         self->loaded[PART_THREADS + thread] = part;
     }
-    self->threads[self->context->threads].head.held_count = 0;
+    self->threads[self->context->threads].head = (thread_head){0};
 }
 
 void state_load_idle(search_state *self, pool_id linked) {
