@@ -132,6 +132,16 @@ def test_says_what_is_in_doubt(cset, tmp_path, old, new, doubt):
 
 
 @pytest.mark.release_only
+@pytest.mark.parametrize(
+    "first, status, words",
+    [("void *p = malloc(1); free(p); free(p);", 1, "freed before"), ("system(0);", 3, "system")],
+)
+def test_a_global_root_binds_though_no_operation_ends(cset, tmp_path, first, status, words):
+    code = CORE + GLOBAL.replace("{ return", "{ " + first + " return")
+    assert words in cset("verify", write(tmp_path, code), status=status).stdout
+
+
+@pytest.mark.release_only
 def test_a_bug_in_solo_runs_is_no_doubt(cset, tmp_path):
     path = write(tmp_path, CORE + GLOBAL.replace("!!get(&root, k)", "k != 5 && get(&root, k)"))
     trace, _ = saved(cset, tmp_path, f"use {path}; insert 1; search 1; search 2")

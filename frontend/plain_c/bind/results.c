@@ -22,9 +22,16 @@ typedef struct {
     solo_answer answers[OP_OTHER][COUNT_OF(situations)];
     size_t counts[OP_OTHER], failures;
     problem first_failure;
+    bool fails_otherwise; /* than a set does that nobody has set up */
 } solo_answers;
 
-static bool ask(const cset_algorithm *algorithm, op_kind op, size_t situation, solo_answer *answer,
+/* Globals left as zeros lead to a null pointer, a crash or a wait, and to no other fault. */
+static bool may_lack_set_up(const fault *failure) {
+    return !failure || failure->kind == FAULT_CRASH || failure->kind == FAULT_RUNAWAY ||
+           (failure->kind == FAULT_MEMORY && strstr(failure->why.message, "null pointer"));
+}
+
+static bool ask(const cset_algorithm *algorithm, op_kind op, size_t situation, solo_answers *got,
                 problem *why) {
     size_t index[OP_OTHER] = {OP_INSERT, OP_DELETE, OP_SEARCH};
     for (size_t i = 0; !algorithm->set_operations && i < OP_OTHER; i++)
@@ -38,7 +45,8 @@ static bool ask(const cset_algorithm *algorithm, op_kind op, size_t situation, s
         has_key |= present[i] == key;
     }
     ran = ran && run_solo(alone, index[op], key, &result, why);
-    *answer = (solo_answer){has_key != (op == OP_INSERT), result.number};
+    got->answers[op][got->counts[op]] = (solo_answer){has_key != (op == OP_INSERT), result.number};
+    got->fails_otherwise |= alone && !may_lack_set_up(machine_fault(alone));
     machine_free(alone);
     return ran;
 }
@@ -64,8 +72,7 @@ static c_program *compile_and_ask(const binding *bound, adapter_form form, c_rec
     for (int op = 0; op < OP_OTHER; op++)
         for (size_t i = 0; i < COUNT_OF(situations); i++) {
             problem failure;
-            if (ask(&runnable->algorithm, (op_kind)op, i, &got->answers[op][got->counts[op]],
-                    &failure))
+            if (ask(&runnable->algorithm, (op_kind)op, i, got, &failure))
                 got->counts[op]++;
             else if (got->failures++ == 0)
                 got->first_failure = failure;
@@ -144,7 +151,8 @@ c_program *compile_confirmed(binding *bound, const c_recipe *recipe, text *messa
         made = try_owned_values(bound, recipe, made, &got);
     if (!made)
         return NULL;
-    if (!bound->create && got.counts[OP_INSERT] + got.counts[OP_SEARCH] == 0)
+    if (!bound->create && !got.fails_otherwise &&
+        got.counts[OP_INSERT] + got.counts[OP_SEARCH] == 0)
         word_list_add(&bound->doubts,
                       "no function has new, create or init in its name, and without one %s",
                       got.first_failure.message);
