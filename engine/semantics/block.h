@@ -44,7 +44,7 @@ typedef struct {
 block_effect block_access(const cset_request *request, const cset_layout *layout,
                           const cset_word *words, size_t node_count);
 
-/* A write with a true `expect` initializes a lock, and is a fault while any thread holds that. */
+/* A write with a true `expect` initializes or destroys a lock: a fault while it is held. */
 static inline bool initializes_lock(const cset_request *request) {
     return request->action == CSET_DO_WRITE && request->expect;
 }

@@ -198,8 +198,8 @@ static trace_value value_in(heap *memory, const cset_field *field, const cset_ac
         block_part *part = referent(memory, bytes);
         return (trace_value){VALUE_REFERENCE, tag_of(part, bytes), announced(memory, part, sink)};
     }
-    if (!bytes && (access->is_pointer || type == CSET_FIELD_REFERENCE))
-        return (trace_value){.kind = VALUE_NULL};
+    if ((uint64_t)bytes <= CSET_TAG_BITS && (access->is_pointer || type == CSET_FIELD_REFERENCE))
+        return field_value(&(cset_field){.type = CSET_FIELD_REFERENCE}, bytes);
     return (trace_value){type == CSET_FIELD_BOOLEAN && (uint64_t)bytes <= 1 ? VALUE_BOOLEAN
                                                                             : VALUE_INTEGER,
                          0, number_in(memory->plain, field, access->size, bytes)};

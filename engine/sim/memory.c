@@ -42,7 +42,7 @@ static const fault_sentence plain_words[COUNT_OF(fault_words) + 1] = {
                           ", as if a mark bit were still set"},
     [PAST_THE_END] = {"went out of the bounds of ", NAMES_NODE, ""},
     [DISPOSES_OF_NON_NODE] = {NULL, NAMES_NOTHING, "a pointer that malloc did not return"},
-    [UNINITIALIZED] = {"used ", NAMES_FIELD, ", which was never initialized"},
+    [UNINITIALIZED] = {"used ", NAMES_FIELD, ", which was never initialized, or was destroyed"},
 };
 
 static void name_node_at(const heap *nodes, cset_word address, text *name) {
@@ -198,9 +198,10 @@ static bool resets_held_lock(const shared_memory *self, memory_request *job) {
     lock_holders holders = holders_of(self, job->request->address, job->thread, &(uint32_t){0});
     if (!holders.has_writer && !holders.readers)
         return false;
-    text_add_string(&job->fault, "initialized ");
+    bool destroys = job->request->value != 0;
+    text_add_string(&job->fault, destroys ? "destroyed " : "initialized ");
     memory_name(self, job->request, &job->fault);
-    text_add_string(&job->fault, " again, while it was locked");
+    text_add_string(&job->fault, destroys ? " while it was locked" : " again, while it was locked");
     return true;
 }
 

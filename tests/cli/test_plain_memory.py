@@ -88,6 +88,20 @@ FAULTS = {
         "",
         "never initialized",
     ),
+    "destroyed lock": (
+        "NEW(pthread_mutex_t); pthread_mutex_init(p, 0); pthread_mutex_destroy(p); @;"
+        "pthread_mutex_lock(p); pthread_mutex_unlock(p); pthread_mutex_destroy(p)",
+        "pthread_mutex_init(p, 0)",
+        "",
+        "was destroyed",
+    ),
+    "destroying a held lock": (
+        "NEW(pthread_mutex_t); pthread_mutex_init(p, 0); pthread_mutex_lock(p); @;"
+        "pthread_mutex_destroy(p)",
+        "pthread_mutex_unlock(p)",
+        "",
+        "while it was locked",
+    ),
     "held lock": (
         "pthread_mutex_init(&@, 0); pthread_mutex_lock(&one); pthread_mutex_unlock(&one)",
         "other",
@@ -215,3 +229,32 @@ def test_a_handle_filled_by_a_compound_literal_leads_to_its_nodes(cset):
     )
     write(cset.cwd, code.replace("&head", "set->first"), **LIST_DEFAULTS)
     assert "head → 2" in cset("-e", "use set.c; thread A: insert 2; run; show").stdout
+
+
+def test_one_thread_reads_all_the_contents(cset):
+    """There are slots for the builder, A and the reader, and none for a reader of each key."""
+    declared = """static atomic_int threads; static __thread bool known;
+        static void enrol(void) { if (!known) assert(++threads <= 3); known = true; }"""
+    write(cset.cwd, FLAGS, GLOBALS=declared, INSERT="enrol()", SEARCH="enrol()")
+    flags = ["--initial", "1,2,3", "--thread", "insert 4", "--check", "memory-safety"]
+    assert "memory-safety held" in " ".join(cset("verify", "set.c", *flags).stdout.split())
+
+
+def test_a_fault_that_only_a_new_thread_meets_is_reported(cset):
+    declared = "static atomic_bool broken; static __thread bool immune;"
+    search = "assert(immune || !broken)"
+    write(cset.cwd, FLAGS, GLOBALS=declared, INSERT="broken = immune = true", SEARCH=search)
+    output = cset("verify", "set.c", "--thread", "insert 1", "--check", "memory-safety", status=1)
+    assert "immune || !broken" in output.stdout
+
+
+@pytest.mark.parametrize("start, expected", [(0, "VIOLATED"), (1, "held")])
+def test_a_spin_on_a_global_that_nothing_writes_is_a_deadlock(cset, start, expected):
+    declared = f"static atomic_int ready = {start};"
+    assert judge(cset, "deadlock-freedom", declared, "while (!ready) {}").startswith(expected)
+
+
+def test_a_marked_null_is_shown_as_one(cset):
+    insert = "__sync_bool_compare_and_swap(&top, 0, (void *)1)"
+    write(cset.cwd, FLAGS, GLOBALS="static void *top;", INSERT=insert, SEARCH="")
+    assert "null ⇒ null✗" in cset("-e", "use set.c; thread A: insert 1; run").stdout

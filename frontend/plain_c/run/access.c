@@ -218,11 +218,12 @@ bool ask_of_lock(c_thread *self, cset_action action, uint64_t address, unsigned 
     return ask_access(self, action, address, size, how, 0, 0) != 0;
 }
 
-void initialize_lock(c_thread *self, uint64_t address, unsigned size) {
+void reset_lock(c_thread *self, uint64_t address, unsigned size, c_value value) {
     if (is_local(address))
-        store_local(self, address, size, known_value(0));
+        store_local(self, address, size, value);
     else
-        ask_access(self, CSET_DO_WRITE, address, size, manner_of(self, 0), 0, true);
+        ask_access(self, CSET_DO_WRITE, address, size, manner_of(self, 0),
+                   to_share(self, value, size), true);
 }
 
 /* Atomic updates. */

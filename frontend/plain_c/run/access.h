@@ -22,7 +22,8 @@ void store_value(c_thread *self, uint64_t address, unsigned size, access_manner 
 /* An instruction from IR_LOAD to IR_CAS. */
 void perform_access(c_thread *self, const ir_instruction *step);
 bool ask_of_lock(c_thread *self, cset_action action, uint64_t address, unsigned size);
-void initialize_lock(c_thread *self, uint64_t address, unsigned size);
+/* Zero initializes the lock, and an unknown value destroys it. Nobody may hold it. */
+void reset_lock(c_thread *self, uint64_t address, unsigned size, c_value value);
 
 /* The two may overlap. The pieces follow the fields of whichever has a struct. */
 void copy_memory(c_thread *self, uint64_t to, access_manner writing, uint64_t from,

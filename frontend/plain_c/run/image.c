@@ -34,6 +34,46 @@ static void note_use(const ir_code *code, ir_operand operand, bool *is_used) {
         is_used[ir_constant_of(code, operand)->target] = true;
 }
 
+/* Whether the instructions only look: at globals by their names, and with no counting. */
+static bool only_looks(const c_image *self, size_t first, size_t end, bool follows_calls) {
+    const ir_code *code = &self->code;
+    for (size_t i = first; i < end; i++) {
+        const ir_instruction *step = &code->instructions.items[i];
+        const ir_function *called =
+            step->opcode == IR_CALL ? &code->functions.items[step->target] : NULL;
+        bool looks;
+        if (called && called->count)
+            looks = follows_calls &&
+                    only_looks(self, called->first, called->first + called->count, false);
+        else if (called)
+            looks = !self->library[step->target].is_random;
+        else if (ir_is_access(step->opcode))
+            looks = step->opcode == IR_LOAD && ir_operands(code, step)[0] < 0;
+        else
+            looks = step->opcode < IR_ADD || step->opcode > IR_SHIFT_RIGHT_SIGNED;
+        if (!looks)
+            return false;
+    }
+    return true;
+}
+
+/* A loop that only looks at a global waits for it. Its reads must be steps even if nothing writes
+ * there, or the wait would pass for an endless local loop. */
+static bool *awaited_globals(const c_image *self) {
+    const ir_code *code = &self->code;
+    bool *is_awaited = allocate(code->globals.count + 1, sizeof *is_awaited);
+    for (size_t last = 0; last < code->instructions.count; last++) {
+        const ir_instruction *jump = &code->instructions.items[last];
+        size_t first = jump->target <= last ? jump->target : (size_t)jump->number;
+        if (!ir_jumps_back(code, jump) || !only_looks(self, first, last, true))
+            continue;
+        for (const ir_instruction *step = &code->instructions.items[first]; step != jump; step++)
+            if (step->opcode == IR_LOAD)
+                note_use(code, ir_operands(code, step)[0], is_awaited);
+    }
+    return is_awaited;
+}
+
 static void choose_homes(c_image *self, const points_to *pointers) {
     const ir_code *code = &self->code;
     bool *is_used = allocate(code->globals.count + 1, sizeof *is_used);
@@ -44,14 +84,17 @@ static void choose_homes(c_image *self, const points_to *pointers) {
         note_use(code, word->address, is_used);
         self->places[word->global].is_relocated = true;
     }
+    bool *is_awaited = awaited_globals(self);
     for (size_t i = 0; i < code->globals.count; i++) {
         const ir_global *global = &code->globals.items[i];
-        bool is_written = !global->is_constant && bit_set_has(pointers->written, FIRST_GLOBAL + i);
+        bool is_variable = !global->is_constant &&
+                           (is_awaited[i] || bit_set_has(pointers->written, FIRST_GLOBAL + i));
         self->places[i].home = !global->is_defined || global->size >> CONSTANT_SHIFT ? NOWHERE
-                               : !is_written || !is_used[i]                          ? IN_IMAGE
+                               : !is_variable || !is_used[i]                         ? IN_IMAGE
                                : global->is_thread_local                             ? IN_THREAD
                                                                                      : IN_ROOT;
     }
+    free(is_awaited);
     free(is_used);
 }
 

@@ -359,7 +359,9 @@ static const library_function FUNCTIONS[] = {
     {" __cset_acquire __cset_release ", ideal_lock, ACTS("s")},
     {" __kmpc_critical __kmpc_end_critical ", critical_section, ACTS("--s")},
     {" pthread_mutex_destroy pthread_spin_destroy pthread_rwlock_destroy omp_destroy_lock"
-     " mtx_destroy pthread_mutexattr_destroy pthread_rwlockattr_init pthread_rwlockattr_destroy"
+     " mtx_destroy ",
+     lock_destroy, ACTS("s")},
+    {" pthread_mutexattr_destroy pthread_rwlockattr_init pthread_rwlockattr_destroy"
      " pthread_cond_init pthread_cond_destroy pthread_key_delete sem_destroy"
      " __kmpc_global_thread_num ",
      zero, PURE("")},

@@ -51,7 +51,7 @@ c_value lock_init(library_call *call) {
     c_thread *thread = call->thread;
     if (strcmp(call->name, "mtx_init") == 0 && call->arguments[1].bits & RECURSIVE_MUTEX)
         thread_give_up(thread, "makes a recursive mtx_t, which is not modelled");
-    initialize_lock(thread, lock_of(call), LOCK_BYTES);
+    reset_lock(thread, lock_of(call), LOCK_BYTES, known_value(0));
     if (may_know_owner(call)) {
         uint64_t attributes = address_in(thread, call->arguments[1]);
         c_value kind =
@@ -60,6 +60,12 @@ c_value lock_init(library_call *call) {
         set(call, MUTEX_OWNER, 0);
         set(call, MUTEX_KIND, certain(thread, kind, "took a mutex's attributes from"));
     }
+    return known_value(0);
+}
+
+c_value lock_destroy(library_call *call) {
+    reset_lock(call->thread, lock_of(call), LOCK_BYTES,
+               unknown_value(call->thread, LOCK_BYTES * 8, READ_UNINITIALIZED));
     return known_value(0);
 }
 

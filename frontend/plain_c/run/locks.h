@@ -5,7 +5,7 @@
 
 #include "frontend/plain_c/run/library.h"
 
-library_code lock_init, lock_acquire, lock_try, lock_release;
+library_code lock_init, lock_destroy, lock_acquire, lock_try, lock_release;
 library_code rwlock_read, rwlock_try_read, rwlock_write, rwlock_try_write, rwlock_release;
 library_code ideal_lock, critical_section;
 
