@@ -65,7 +65,7 @@ static exit_status run_operations(session *current, const char *words, const arg
         return REFUSE(why, "the run has stopped at a fault; go 'back', or 'use' an algorithm");
     if (machine_state(running, 0) != THREAD_IDLE)
         return REFUSE(why, "main is in the middle of an operation; 'finish main' first");
-    if (!read_program(session_algorithm(current), words, &operations, why))
+    if (!read_program_for(current, 0, words, &operations, why))
         return STATUS_BAD_INPUT;
     move made = move_begin(current);
     cJSON *results = cJSON_AddArrayToObject(made.json, "results");

@@ -17,7 +17,7 @@ static exit_status run_thread(session *current, const arguments *given, problem 
     bool sound = (!parse_operation_name(session_algorithm(current), name, &ignored) ||
                   FAIL(why, "name the thread first, as in 'thread A: insert 2'")) &&
                  parse_thread(name, &thread, why) &&
-                 read_program(session_algorithm(current), words, &operations, why);
+                 read_program_for(current, thread, words, &operations, why);
     ARRAY_EACH(op, &operations)
         recording_give(current->run, thread, *op);
     ARRAY_FREE(&operations);

@@ -2,6 +2,7 @@
 
 #include <assert.h>
 #include <ctype.h>
+#include <string.h>
 
 #include "engine/registry.h"
 #include "explore/scenario/traits.h"
@@ -29,6 +30,25 @@ bool read_program(const cset_algorithm *algorithm, const char *words, program *o
         return true;
     suggest_operation(algorithm, words, why);
     return false;
+}
+
+bool read_program_for(const session *current, uint32_t thread, const char *words,
+                      program *operations, problem *why) {
+    if (!read_program(session_algorithm(current), words, operations, why))
+        return false;
+    if (!is_lock(session_algorithm(current)))
+        return true;
+    bool owes = machine_owes_release(session_machine(current), thread);
+    ARRAY_EACH(op, operations) {
+        const char *due = lock_spec.operations[owes ? RELEASE_LOCK : ACQUIRE_LOCK].name;
+        if (strcmp(op->code->name, due) != 0) {
+            ARRAY_FREE(operations);
+            return FAIL(why, "a thread acquires and releases in turn, and %s's next must be %s",
+                        thread_name(thread).letters, due);
+        }
+        owes = !owes;
+    }
+    return true;
 }
 
 bool check_thread(const session *current, uint32_t thread, problem *why) {

@@ -8,6 +8,10 @@
 /* As parse_program, but a mistyped operation gets the nearest right one. */
 bool read_program(const cset_algorithm *algorithm, const char *words, program *operations,
                   problem *why);
+/* The same, to be given to a thread of the session's run: a lock's acquires and releases in turn.
+ */
+bool read_program_for(const session *current, uint32_t thread, const char *words,
+                      program *operations, problem *why);
 /* Adds a program for each --thread. */
 bool read_thread_flags(const arguments *given, const cset_algorithm *algorithm, scenario *scene,
                        problem *why);

@@ -95,9 +95,18 @@ uint64_t estimate_events(const setup *start, workload load) {
     return (uint64_t)((double)events / (double)load.operations * (double)operations);
 }
 
+static void give_owed_releases(recording *run) {
+    const char *release = lock_spec.operations[RELEASE_LOCK].name;
+    for (uint32_t thread = 0; thread < machine_threads(recording_machine(run)); thread++)
+        if (machine_owes_release(recording_machine(run), thread))
+            recording_give(run, thread,
+                           (operation){operation_named(algorithm_of(run), release), 0});
+}
+
 run_outcome run_workload(recording *run, const workload *load, problem *why) {
     bool is_set = algorithm_of(run)->set_operations;
     rng random = rng_seeded(load->seed);
+    give_owed_releases(run);
     run_outcome outcome = run_randomly(run, &random);
     if (outcome.status == RUN_DONE && is_set)
         outcome = run_solo_round(run, random_key(load, &random));

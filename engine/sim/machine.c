@@ -99,14 +99,19 @@ static bool fail(machine *self, const simulated_thread *thread, fault_kind kind,
                 what);
 }
 
+bool machine_owes_release(const machine *self, uint32_t thread) {
+    if (!is_lock(self->start.algorithm) || thread >= self->threads.count)
+        return false;
+    const program *given = &self->threads.items[thread].operations;
+    return given->count && strcmp(given->items[given->count - 1].code->name,
+                                  lock_spec.operations[ACQUIRE_LOCK].name) == 0;
+}
+
 /* An idle thread that rightly holds the lock under test, for want of a release; or NULL. */
 static const simulated_thread *idle_holder(const machine *self) {
-    if (!is_lock(self->start.algorithm))
-        return NULL;
-    const char *acquire = lock_spec.operations[ACQUIRE_LOCK].name;
     ARRAY_EACH(thread, &self->threads)
-        if (thread->finished && thread->finished == thread->operations.count &&
-            strcmp(thread->operations.items[thread->finished - 1].code->name, acquire) == 0)
+        if (thread->finished == thread->operations.count &&
+            machine_owes_release(self, thread->number))
             return thread;
     return NULL;
 }
@@ -891,7 +896,7 @@ static bool read_a_copy(machine *self, const key_list *keys, spec_state *content
 
 bool machine_contents(machine *self, problem *why) {
     if (!has_contents(self->start.algorithm) && !own_check_of(self->start.algorithm))
-        return FAIL(why, "%s is not a set, so it has no contents", self->start.algorithm->name);
+        return FAIL(why, "%s has no contents that cset can read", self->start.algorithm->name);
     if (self->faulted)
         return FAIL(why, "%s", self->fault.why.message);
     ARRAY_EACH(thread, &self->threads)

@@ -107,6 +107,8 @@ symbol source_position(const char *at);
  * spinning and this still be false, when a spinner lets go of a lock on its way round: step the
  * spinners then. If `story` is not NULL it gets who holds what and who waits for what. */
 bool machine_stuck(const machine *self, text *story);
+/* Whether the algorithm is a lock, and the last operation given to the thread is an acquire. */
+bool machine_owes_release(const machine *self, uint32_t thread);
 /* Stuck, and not just because a lock's holder is idle and has yet to be given its release. */
 bool machine_deadlocked(const machine *self, text *story);
 /* "B waits for 10.lock, which A holds (lazy.c:63)", for a thread that is blocked or spinning. */

@@ -115,10 +115,25 @@ def test_waiting_for_an_idle_holder_is_no_deadlock(cset, name):
         assert "B waits: A holds the lock" in out and "deadlock" not in out
 
 
+@pytest.mark.parametrize(
+    "commands, due",
+    [("release", "acquire"), ("thread A: acquire; thread A: acquire", "release")],
+)
+def test_a_lock_is_used_in_turn(cset, commands, due):
+    assert f"next must be {due}" in cset("-e", f"use mcs; {commands}", status=2).stderr
+
+
+@pytest.mark.parametrize("held", ["acquire", HOLDS])
+def test_random_begins_with_the_releases_that_are_owed(cset, held):
+    out = cset("-e", f"use mcs; {held}; random --ops 2; show; audit").stdout
+    assert "  free\n" in out and "waits" not in out
+
+
 def test_a_waiter_that_is_never_woken_is_a_deadlock(cset):
     rounds = "thread A: acquire, release; thread B: acquire"
     race = "until A return; until B rmw; finish A; finish B"
-    assert "deadlock: B spins" in cset("-e", f"use mcs-hasty-release; {rounds}; {race}", status=1).stdout
+    out = cset("-e", f"use mcs-hasty-release; {rounds}; {race}", status=1).stdout
+    assert "deadlock: B spins" in out
 
 
 def test_a_locks_trace_is_judged_for_mutual_exclusion(cset, cset_audit):
