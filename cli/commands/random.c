@@ -41,9 +41,11 @@ static exit_status run_run(session *current, const arguments *given, problem *wh
         return move_end(&made, given, why);
     }
     rng random = rng_seeded(seed);
-    move_note(&made, run_randomly(current->run, &random));
+    run_outcome outcome = run_randomly(current->run, &random);
+    move_note(&made, outcome);
     if (made.ending == RUN_DONE && recording_position(current->run) == made.position) {
-        move_remark(&made, STATUS_FINE, "no thread has an operation left");
+        if (outcome.status != RUN_WAITING)
+            move_remark(&made, STATUS_FINE, "no thread has an operation left");
         return move_end(&made, given, why);
     }
     if (!flag_given(given, "--seed"))

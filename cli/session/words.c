@@ -32,12 +32,30 @@ bool read_program(const cset_algorithm *algorithm, const char *words, program *o
     return false;
 }
 
+/* Main shares its THREAD_ID with another thread, so only one of them may be in a round. */
+static bool has_own_id(const machine *running, uint32_t thread, problem *why) {
+    const setup *start = machine_setup(running);
+    if (!asks_thread_id(start->algorithm))
+        return true;
+    if (start->algorithm->max_threads && thread > start->algorithm->max_threads)
+        return FAIL(why, "%s is for at most %u threads", start->algorithm->name,
+                    start->algorithm->max_threads);
+    for (uint32_t other = 0; other < machine_threads(running); other++)
+        if (other != thread && setup_thread_id(start, other) == setup_thread_id(start, thread) &&
+            (machine_state(running, other) != THREAD_IDLE || machine_owes_release(running, other)))
+            return FAIL(why, "%s has the same thread number as %s, which must release first",
+                        thread_name(thread).letters, thread_name(other).letters);
+    return true;
+}
+
 bool read_program_for(const session *current, uint32_t thread, const char *words,
                       program *operations, problem *why) {
-    if (!read_program(session_algorithm(current), words, operations, why))
+    const cset_algorithm *algorithm = session_algorithm(current);
+    if (!is_lock(algorithm))
+        return read_program(algorithm, words, operations, why);
+    if (!has_own_id(session_machine(current), thread, why) ||
+        !read_program(algorithm, words, operations, why))
         return false;
-    if (!is_lock(session_algorithm(current)))
-        return true;
     bool owes = machine_owes_release(session_machine(current), thread);
     ARRAY_EACH(op, operations) {
         const char *due = lock_spec.operations[owes ? RELEASE_LOCK : ACQUIRE_LOCK].name;

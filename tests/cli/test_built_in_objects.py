@@ -110,9 +110,10 @@ def test_a_queue_lock_shows_its_queue(cset):
 @pytest.mark.parametrize("name", ["ttas", "mcs", "peterson"])
 def test_waiting_for_an_idle_holder_is_no_deadlock(cset, name):
     held = f"use {name}; thread A: acquire; thread B: acquire; finish A"
-    for move in ("step B 30", "finish B"):
+    for move in ("step B 30", "finish B", "run; run"):
         out = cset("-e", f"{held}; {move}; show; audit").stdout
         assert "B waits: A holds the lock" in out and "deadlock" not in out
+        assert "no thread has" not in out
 
 
 @pytest.mark.parametrize(
@@ -127,6 +128,19 @@ def test_a_lock_is_used_in_turn(cset, commands, due):
 def test_random_begins_with_the_releases_that_are_owed(cset, held):
     out = cset("-e", f"use mcs; {held}; random --ops 2; show; audit").stdout
     assert "  free\n" in out and "waits" not in out
+
+
+@pytest.mark.parametrize(
+    "commands, message",
+    [
+        ("acquire; thread B: acquire", "B has the same thread number as main"),
+        ("thread B: acquire; finish B; acquire", "main has the same thread number as B"),
+        ("thread C: acquire", "at most 2 threads"),
+    ],
+)
+def test_no_two_threads_of_a_lock_share_a_number(cset, commands, message):
+    assert message in cset("-e", f"use peterson; {commands}", status=2).stderr
+    cset("-e", "use peterson; acquire; release; thread B: acquire; finish B; audit")
 
 
 def test_a_waiter_that_is_never_woken_is_a_deadlock(cset):
