@@ -37,6 +37,9 @@ static bool has_own_id(const machine *running, uint32_t thread, problem *why) {
     const setup *start = machine_setup(running);
     if (!asks_thread_id(start->algorithm))
         return true;
+    if (!start->algorithm->max_threads && !thread)
+        return FAIL(why, "%s may have no room for main's number; use 'thread A: acquire'",
+                    start->algorithm->name);
     if (start->algorithm->max_threads && thread > start->algorithm->max_threads)
         return FAIL(why, "%s is for at most %u threads", start->algorithm->name,
                     start->algorithm->max_threads);

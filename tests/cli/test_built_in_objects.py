@@ -143,6 +143,19 @@ def test_no_two_threads_of_a_lock_share_a_number(cset, commands, message):
     cset("-e", "use peterson; acquire; release; thread B: acquire; finish B; audit")
 
 
+@pytest.mark.release_only
+def test_main_stays_out_of_a_plain_lock_with_a_slot_for_each_thread(cset, tmp_path):
+    (tmp_path / "slots.c").write_text(
+        """static _Atomic int wants[2];
+        static _Thread_local int me;
+        void cset_thread(int id) { me = id; }
+        void cset_acquire(void) { wants[me] = 1; while (wants[1 - me]) {} }
+        void cset_release(void) { wants[me] = 0; }"""
+    )
+    assert "no room for main" in cset("-e", "use slots.c; acquire", status=2).stderr
+    cset("-e", "use slots.c; thread A: acquire; finish A")
+
+
 def test_a_waiter_that_is_never_woken_is_a_deadlock(cset):
     rounds = "thread A: acquire, release; thread B: acquire"
     race = "until A return; until B rmw; finish A; finish B"
