@@ -54,6 +54,7 @@ typedef struct {
     bool keeps_keys; /* the user chose them, so they are not renumbered */
     int64_t effort;  /* the steps that it may still spend */
     double deadline;
+    symbol site; /* if not NULL, the line at which the fault must stay */
 } shrinker;
 
 /* A step of the best run, tied to its operation so that it means something in a smaller run. */
@@ -113,6 +114,11 @@ static bool keeps_rules(const shrinker *self, const scenario *scene) {
                                    self->broken == LIVELOCK_FREEDOM);
 }
 
+static symbol site_of(const recording *run) {
+    const fault *faulted = run ? machine_fault(recording_machine(run)) : NULL;
+    return faulted ? faulted->at : NULL;
+}
+
 /* If so, its steps become just those that were taken. */
 static bool still_fails(shrinker *self, counterexample *trial) {
     if (keeps_rules(self, &self->best->scene) && !keeps_rules(self, &trial->scene))
@@ -120,10 +126,11 @@ static bool still_fails(shrinker *self, counterexample *trial) {
     example_size size = size_of_example(trial);
     recording *run = counterexample_confirm(trial, self->broken, NULL);
     self->effort -= (int64_t)(1 + size.steps + size.operations + size.initial_keys);
-    if (run && !has_property(PROGRESS_PROPERTIES, self->broken))
+    bool fails = run && (!self->site || site_of(run) == self->site);
+    if (fails && !has_property(PROGRESS_PROPERTIES, self->broken))
         adopt_steps(trial, run);
     recording_free(run);
-    return run != NULL;
+    return fails;
 }
 
 /* Makes the trial the best, or frees it. */
@@ -574,11 +581,17 @@ static void shrink_schedule(shrinker *self) {
 
 /* Smaller bounds, and the order of the stages. */
 
+/* Real code may have several faults. Whoever gives a scenario wants to see the one that it has. */
 static shrinker shrinker_of(counterexample *example, property_id id, bool keeps_keys,
                             double deadline) {
-    return (shrinker){example, id, keeps_keys,
-                      property_of(id)->fails_run ? EFFORT_FOR_FAILURE : EFFORT_FOR_FINDING,
-                      deadline};
+    bool keeps_site = keeps_keys && id == MEMORY_SAFETY && example->scene.start.algorithm->plain;
+    recording *run = keeps_site ? counterexample_confirm(example, id, NULL) : NULL;
+    symbol site = site_of(run);
+    recording_free(run);
+    return (shrinker){
+        example,    id,
+        keeps_keys, property_of(id)->fails_run ? EFFORT_FOR_FAILURE : EFFORT_FOR_FINDING,
+        deadline,   site};
 }
 
 /* A search gives only the operations that have begun. */
