@@ -4,6 +4,8 @@
 #ifndef NATIVE_WORKERS_H
 #define NATIVE_WORKERS_H
 
+#include <assert.h>
+
 #include "native/catalog.h"
 #include "native/runtime/thread.h"
 #include "native/workload.h"
@@ -32,6 +34,7 @@ typedef struct {
 } native_object;
 
 static inline bool native_apply(native_object set, op_kind op, cset_key key) {
+    assert(set.operations[op].run);
     bool result = set.operations[op].run(set.root, key).number;
     native_quiesce();
     return result;

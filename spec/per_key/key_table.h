@@ -27,8 +27,8 @@ typedef struct {
     ARRAY(key_record) records;
     ARRAY(size_t) listed; /* the indexes of all that may be present, and perhaps of others */
     ARRAY(key_monitor *) spare_monitors;
-    size_t kept;               /* how many records the last pruning left */
-    uint64_t last_read_all;    /* when it was invoked: it is a search that is open on every key */
+    size_t kept;            /* how many records the last pruning left */
+    uint64_t last_read_all; /* when it was invoked: it is a search that is open on every key */
     bool forgot_some;
 } key_table;
 
