@@ -115,18 +115,22 @@ def candidates(cset: Path, names: list[str], seed: int) -> list[Subject]:
     return in_turn(structures)
 
 
-def larger_runs(subject: Subject) -> Iterator[str]:
+def larger_runs(subject: Subject, quick: bool) -> Iterator[str]:
     check = "verify --first --check linearizability"
     tallest = " --tallest 4" if subject.folder == "skiplist" else ""
     scheme = "hazard" if ".protects" in subject.mutant.text else "epoch"
-    yield f"{check} --threads 4 --ops 4 --keys 4 --random 30000 --seed 2{tallest}"
-    yield f"{check} --threads 4 --ops 8 --keys 12 --random 10000 --seed 2{tallest}"
-    yield f"{check} --threads 8 --ops 20 --keys 50 --random 500 --seed 2{tallest}"
+    runs = 1000 if quick else 5000
+    yield f"{check} --threads 4 --ops 4 --keys 4 --random {6 * runs} --seed 2{tallest}"
+    yield f"{check} --threads 4 --ops 8 --keys 12 --random {2 * runs} --seed 2{tallest}"
+    yield f"{check} --threads 8 --ops 20 --keys 50 --random {runs // 10} --seed 2{tallest}"
     if "RETIRE(" in subject.mutant.text or "RETIRE(" not in subject.original.read_text():
-        yield f"{check} --threads 4 --ops 6 --keys 4 --random 5000 --reclaim {scheme}{tallest}"
-    yield f"{check},livelock-freedom --threads 3 --ops 1 --keys 3"
-    yield f"{check} --threads 2 --ops 3 --keys 2"
-    yield "stress --seconds 2"
+        yield f"{check} --threads 4 --ops 6 --keys 4 --random {runs} --reclaim {scheme}{tallest}"
+    if quick:
+        yield f"{check} --threads 3 --ops 1 --keys 2"
+    else:
+        yield f"{check},livelock-freedom --threads 3 --ops 1 --keys 3"
+        yield f"{check} --threads 2 --ops 3 --keys 2"
+    yield f"stress --seconds {1 if quick else 2}"
 
 
 def try_plainly(runner: Runner, subject: Subject, command: str) -> str:
@@ -139,9 +143,9 @@ def try_plainly(runner: Runner, subject: Subject, command: str) -> str:
     return SURVIVED if result["status"] == PASSED else NO_ANSWER
 
 
-def try_harder(runner: Runner, subject: Subject, limits: str) -> str:
+def try_harder(runner: Runner, subject: Subject, limits: str, quick: bool) -> str:
     fate = HARMLESS
-    for command in larger_runs(subject):
+    for command in larger_runs(subject, quick):
         command += limits if command.startswith("verify") else ""
         status = runner.on_mutant(subject, command)["status"]
         if status == FAILED and runner.original_passes(subject, command):
@@ -173,6 +177,7 @@ def read_arguments() -> argparse.Namespace:
     parser.add_argument("--count", type=int, default=200, help="mutants (200)")
     parser.add_argument("--seed", type=int, default=1, help="picks them (1)")
     parser.add_argument("--survivors", type=int, help="try only so many harder (all)")
+    parser.add_argument("--quick", action="store_true", help="less for each survivor")
     parser.add_argument("--failures-only", action="store_true", help="skip the slow findings")
     parser.add_argument("--jobs", type=int, help="cores for each verify (all)")
     parser.add_argument("--cset", type=Path, default=Path("build/bin/cset"))
@@ -195,7 +200,7 @@ def main() -> int:
             print(f"{len(subjects)}. {each.fate}: {each}", file=sys.stderr)
     survivors = [each for each in subjects if each.fate in (SURVIVED, NO_ANSWER)]
     for each in itertools.islice(survivors, given.survivors):
-        fate = try_harder(runner, each, jobs)
+        fate = try_harder(runner, each, jobs, given.quick)
         print(f"{fate}: {each}", file=sys.stderr)
         each.fate = fate if each.fate == SURVIVED else NO_ANSWER
     print_table(subjects)
