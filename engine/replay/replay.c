@@ -275,8 +275,10 @@ static bool redo_item(recording *run, const cJSON *item, size_t most_steps, prob
     return recording_contents(run, why) || !stop_requested() || FAIL(why, "interrupted");
 }
 
+/* A file keeps a tagged null as its number alone. */
 static bool same_value(trace_value one, trace_value other) {
-    return one.kind == other.kind && one.tag == other.tag && one.number == other.number;
+    return one.kind == other.kind && one.number == other.number &&
+           (one.kind == VALUE_INTEGER || one.tag == other.tag);
 }
 
 static bool same_event(const event *one, const event *other) {

@@ -12,7 +12,7 @@ import pytest
 @pytest.mark.parametrize("name", ["seq", "lazy", "vbl"])
 def test_the_list_walk(build, name):
     compiled = build / "native" / "algos" / "list" / f"{name}.plain.o"
-    command = ["objdump", "--disassemble=cset_search", "--no-show-raw-insn", compiled]
+    command = ["objdump", "--disassemble=cset_search_", "--no-show-raw-insn", compiled]
     listing = subprocess.check_output(command, text=True)
     lines = re.findall(r"(\w+):\t(\w+) *(\w*)", listing)
     code = [(int(at, 16), op, rest) for at, op, rest in lines]

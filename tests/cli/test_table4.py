@@ -77,7 +77,8 @@ def test_the_page_has_the_table_and_every_disagreement(table, page):
     shown, rows, _ = table
     assert re.search(r"```text\n(.*?)```", page, re.DOTALL)[1] in shown
     found = {(name, key) for name, row in rows.items() for key in row["table4"]["differs"]}
-    assert found == set(re.findall(r"^\| `(\S+)` \| (SP\d+) \|", page, re.MULTILINE))
+    disagreements = page.partition("## Where we disagree")[2]
+    assert found == set(re.findall(r"^\| `(\S+)` \| (SP\d+) \|", disagreements, re.MULTILINE))
 
 
 @pytest.mark.release_only

@@ -66,7 +66,7 @@ static void check_agreement(bool of_lists, unsigned least_percent) {
     bool is_explained = true;
     for (size_t i = 0; i < algorithm_count(); i++) {
         const cset_algorithm *each = algorithm_at(i);
-        if (each->set_operations && !each->flaw && !strstr(each->file, "tests/") &&
+        if (is_set_structure(each->structure) && !each->flaw && !strstr(each->file, "tests/") &&
             strncmp(each->name, "test-", 5) != 0 && strncmp(each->name, "breaks-", 7) != 0 &&
             (each->structure == CSET_LIST) == of_lists)
             is_explained &= compare(each, &sum);
