@@ -126,6 +126,8 @@ bool parse_program(const cset_algorithm *algorithm, const char *words, program *
         if (!code || !parse_arguments(code, &words, operations, why) ||
             !check_values(algorithm, operations, first, why)) {
             operations->count = before;
+            if (!before)
+                ARRAY_FREE(operations);
             return false;
         }
     }

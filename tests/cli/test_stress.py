@@ -103,7 +103,9 @@ def test_a_hang_without_a_lock_is_not_called_a_deadlock(cset, tmp_path):
 def test_freeing_too_early_does_not_pass(cset, sanitized):
     if sanitized:  # AddressSanitizer sees into the pools
         done = cset("stress", "lazy-early-free", *UNTIL_CAUGHT, status=1)
-        assert "use-after-poison" in done.stderr and "memory-safety" in done.stdout
+        # It says "unknown-crash" if another thread takes the node again while it is reporting.
+        assert "use-after-poison" in done.stderr or "unknown-crash" in done.stderr
+        assert "memory-safety" in done.stdout
     else:  # a node that is used again can lose a key, or close a cycle
         done = cset("stress", "lazy-early-free", *UNTIL_CAUGHT, "--timeout=1", status=None)
         told = {1: "VIOLATED", NO_ANSWER: "no operation ended"}
