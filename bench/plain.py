@@ -16,7 +16,7 @@ PAIRS = {
     "harris": "harris_list.c",
     "hand-over-hand": "hand_over_hand_list.c",
 }
-BOUNDS = ["3", "2", "3"]
+BOUNDS = ["2", "2", "5"]
 # What both are judged on in the same way: by the search, in every schedule.
 CHECKS = "linearizability,memory-safety,deadlock-freedom"
 
