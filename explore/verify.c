@@ -8,6 +8,7 @@
 
 #include <inttypes.h>
 
+#include "base/json.h"
 #include "base/parallel.h"
 #include "engine/coverage.h"
 #include "explore/follow_up/capacity.h"
@@ -62,11 +63,16 @@ static bool sample_plain(const verify_options *options, double deadline, search_
     search_result sampled;
     if (!wanted || has_first_failure(&bounds, violated_in(&result->report)))
         return true;
+    bounds.tolerated |= FAILURES; /* the search has reported those, and these need many runs */
     bounds.seconds = seconds_until(deadline);
     if (!sample_schedules(&bounds, PLAIN_SAMPLES, options->seed, &sampled, why)) {
         search_result_free(result);
         return false;
     }
+    if (!result->report.more)
+        result->report.more = cJSON_CreateObject();
+    json_add_string(result->report.more, "sampled",
+                    "SP1-SP10 and leaks are judged on random schedules only");
     result->report.checked &= ~wanted;
     take_sampled(result, &sampled, wanted);
     bounds.seconds = seconds_until(deadline);

@@ -35,7 +35,10 @@ static void add_coverage_column(sheet *cells, const report *shown) {
     ARRAY_PUSH(&cells->items[0], copy_string("covers"));
     for (size_t i = 0; i < shown->count; i++) {
         const char *coverage = shown->items[i].coverage;
-        ARRAY_PUSH(&cells->items[i + 1], copy_string(coverage ? coverage : ""));
+        symbol sampled = json_symbol(shown->items[i].more, "sampled");
+        ARRAY_PUSH(&cells->items[i + 1],
+                   format_string("%s%s%s", coverage ? coverage : "", sampled ? "; " : "",
+                                 sampled ? sampled : ""));
     }
 }
 

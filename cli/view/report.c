@@ -287,8 +287,11 @@ void view_coverage(text *out, const report *shown) {
     ARRAY_EACH(row, shown)
         if (row->coverage && is_shared_by_most(shown, row))
             add_coverage(out, shown, row, out->length > before ? "The other" : "The", false);
-    ARRAY_EACH(row, shown)
+    ARRAY_EACH(row, shown) {
+        if (json_symbol(row->more, "sampled"))
+            text_add_paragraph(out, 0, "For %s, %s.", row->name, json_symbol(row->more, "sampled"));
         add_assumptions(out, row);
+    }
 }
 
 bool report_options_read(const arguments *given, property_set all, report_options *options,

@@ -202,7 +202,8 @@ static void add_sample(sampler *self, sample *made, search_result *result) {
             result->report.findings[id].verdict == VIOLATED)
             continue;
         result->examples[id] = counterexample_copy(&made->played);
-        if (property_of(id)->fails_run || has_first_failure(self->bounds, PROPERTY_BIT(id)))
+        if (has_property(FAILURES & ~self->bounds->tolerated, id) ||
+            has_first_failure(self->bounds, PROPERTY_BIT(id)))
             result->ending = SEARCH_FAILURE_FOUND;
     }
     self->endless += made->state == SAMPLE_ENDLESS;

@@ -128,3 +128,10 @@ def test_a_lab_grades_plain_c_but_trusts_no_lock(cset, tmp_path):
 def test_a_sentinel_that_a_search_finds_is_a_limit(cset):
     report = cset("verify", CASES / "harris_list.c", "--json", "-").json["algorithms"][0]
     assert [each["limit"] for each in report["limits"]] == [f"it does not take the key {2**31 - 1}"]
+
+
+def test_a_fault_does_not_cut_the_sampling_of_sp_short(cset):
+    flags = ("--check", "SP1", "--ops", 2, "--keys", 3, "--jobs", 1, "--json", "-")
+    [judged] = cset("verify", CASES / "harris_early_free.c", *flags, status=1).json["algorithms"]
+    assert verdicts(judged)["memory-safety"] == verdicts(judged)["SP1"] == "violated"
+    assert "random schedules only" in judged["sampled"]

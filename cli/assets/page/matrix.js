@@ -47,6 +47,9 @@ function remarks(algorithms) {
     lines.push("* inferred: the report's prose does not name it, but its total calls for it.");
   }
   for (const each of algorithms) {
+    for (const caveat of [each.sampled, each.assumptions].filter(Boolean)) {
+      lines.push(`For ${each.name}, ${caveat}.`);
+    }
     if (each.exploration && !each.exploration.complete) {
       lines.push(`${each.name}: the search is not complete, so it proves nothing.`);
     }
