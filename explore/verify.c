@@ -69,9 +69,7 @@ static bool sample_plain(const verify_options *options, double deadline, search_
         search_result_free(result);
         return false;
     }
-    if (!result->report.more)
-        result->report.more = cJSON_CreateObject();
-    json_add_string(result->report.more, "sampled",
+    json_add_string(more_members(&result->report), "sampled",
                     "SP1-SP10 and leaks are judged on random schedules only");
     result->report.checked &= ~wanted;
     take_sampled(result, &sampled, wanted);

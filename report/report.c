@@ -2,6 +2,12 @@
 
 #include <cjson/cJSON.h>
 
+cJSON *more_members(algorithm_report *of) {
+    if (!of->more)
+        of->more = cJSON_CreateObject();
+    return of->more;
+}
+
 void witness_free(witness *of) {
     ARRAY_EACH(line, &of->nearby)
         free(line->words);

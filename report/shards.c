@@ -102,9 +102,7 @@ algorithm_report shards_join(shard_list *shards, text *cut) {
 }
 
 void shard_label_add(algorithm_report *to, shard_label label) {
-    if (!to->more)
-        to->more = cJSON_CreateObject();
-    cJSON *object = cJSON_AddObjectToObject(to->more, "shard");
+    cJSON *object = cJSON_AddObjectToObject(more_members(to), "shard");
     json_add_count(object, "index", label.index);
     json_add_count(object, "count", label.count);
     json_add_string(object, "job", label.job);

@@ -270,9 +270,7 @@ algorithm_report auditor_finish(auditor *self) {
 }
 
 void say_sp_is_left_out(algorithm_report *result) {
-    if (!result->more)
-        result->more = cJSON_CreateObject();
-    json_add_string(result->more, "left_out",
+    json_add_string(more_members(result), "left_out",
                     "SP1-SP10 are for search structures, so they do not apply.");
 }
 

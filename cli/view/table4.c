@@ -109,9 +109,7 @@ static void add_names(cJSON *to, const char *member, property_set set) {
 void add_table4_members(report *shown) {
     ARRAY_EACH(row, shown) {
         const published_verdicts *said = published_about(row->name);
-        if (!row->more)
-            row->more = cJSON_CreateObject();
-        cJSON *object = cJSON_AddObjectToObject(row->more, "table4");
+        cJSON *object = cJSON_AddObjectToObject(more_members(row), "table4");
         json_add_count(object, "year", (uint64_t)said->year);
         json_add_string(object, "structure", said->structure);
         json_add_string(object, "kind", said->kind);

@@ -425,9 +425,7 @@ static reclaim_scheme scheme_to_try(const follower *self) {
 static void add_to_report(follower *self) {
     const trial_ground *ground = &self->ground;
     algorithm_report *judged = &self->result->report;
-    if (!judged->more)
-        judged->more = cJSON_CreateObject();
-    cJSON *object = cJSON_AddObjectToObject(judged->more, "follow_up");
+    cJSON *object = cJSON_AddObjectToObject(more_members(judged), "follow_up");
     json_add_count(object, "runs", self->runs);
     json_add_count(object, "unfinished", self->endless);
     json_add_count(object, "seed", self->seed);

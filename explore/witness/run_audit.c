@@ -72,9 +72,7 @@ void note_assumptions(const cset_algorithm *algorithm, algorithm_report *result)
     if (!algorithm->plain || !algorithm->plain->assumptions ||
         json_member(result->more, "assumptions"))
         return;
-    if (!result->more)
-        result->more = cJSON_CreateObject();
-    json_add_string(result->more, "assumptions", algorithm->plain->assumptions);
+    json_add_string(more_members(result), "assumptions", algorithm->plain->assumptions);
 }
 
 static void judge_plain(const recording *run, const char *trace, property_set wanted,
@@ -145,9 +143,7 @@ void note_object(const cset_algorithm *algorithm, algorithm_report *result) {
     const spec *named = spec_of_algorithm(algorithm);
     if (!named || (named == &set_spec && algorithm->set_operations))
         return;
-    if (!result->more)
-        result->more = cJSON_CreateObject();
-    json_add_string(result->more, "spec", named->name);
+    json_add_string(more_members(result), "spec", named->name);
     if (!algorithm->set_operations)
         say_sp_is_left_out(result);
 }
