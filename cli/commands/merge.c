@@ -39,10 +39,8 @@ static exit_status present_whole(shard_list *shards, cJSON *unreached, const arg
     report shown = {0};
     ARRAY_PUSH(&shown, shards_join(shards, &cut));
     algorithm_report *whole = shown.items;
-    if (unreached) {
-        whole->more = cJSON_CreateObject();
-        cJSON_AddItemReferenceToObject(whole->more, "unreached", unreached);
-    }
+    if (unreached)
+        cJSON_AddItemReferenceToObject(more_members(whole), "unreached", unreached);
     /* A shard of release 0.1.0 does not say what --check named, but nobody names all that is usual.
      */
     property_set usual =

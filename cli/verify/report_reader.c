@@ -94,9 +94,10 @@ bool algorithm_report_read(const cJSON *object, algorithm_report *result, proble
         .inferred_phases = json_member(object, "phases") != NULL,
         .exploration = {searched != NULL, cJSON_IsTrue(json_member(searched, "complete")), 0},
     };
-    if (json_symbol(object, "assumptions"))
-        json_add_string(result->more = cJSON_CreateObject(), "assumptions",
-                        json_symbol(object, "assumptions"));
+    static const char *const caveats[] = {"assumptions", "sampled"};
+    for (size_t i = 0; i < COUNT_OF(caveats); i++)
+        if (json_symbol(object, caveats[i]))
+            json_add_string(more_members(result), caveats[i], json_symbol(object, caveats[i]));
     bool sound = (result->name && json_count(object, "traces", &result->traces) &&
                   (!searched || json_count(searched, "states", &result->exploration.states))) ||
                  FAIL(why, "\"name\", \"traces\" or \"states\" is missing or mistyped");

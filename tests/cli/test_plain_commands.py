@@ -135,3 +135,11 @@ def test_a_fault_does_not_cut_the_sampling_of_sp_short(cset):
     [judged] = cset("verify", CASES / "harris_early_free.c", *flags, status=1).json["algorithms"]
     assert verdicts(judged)["memory-safety"] == verdicts(judged)["SP1"] == "violated"
     assert "random schedules only" in judged["sampled"]
+
+
+def test_merged_shards_still_say_what_was_sampled(cset):
+    for part in 1, 2:
+        shard = ("--shard", f"{part}/2", "--json", f"{part}.json")
+        cset("verify", EXAMPLES / "lazy_list.c", "--check", "SP1", *SMALL, *shard, status=None)
+    [whole] = cset("merge", "1.json", "2.json", "--json", "-").json["algorithms"]
+    assert "random schedules only" in whole["sampled"] and "unreached" in whole
