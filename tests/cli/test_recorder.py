@@ -49,6 +49,23 @@ def test_worked_example(root, cset_audit, tmp_path):
     assert "recorded_list.c:" in found["SP6"]["witness"]["at"] and result.stderr == ""
 
 
+@pytest.mark.parametrize("spec, put, take, status",
+                         [("queue", "enqueue", "dequeue", 0), ("stack", "push", "pop", 1)])
+def test_an_object_is_judged_by_its_spec(root, cset_audit, tmp_path, spec, put, take, status):
+    (tmp_path / "main.c").write_text(f"""#include "cset_record.h"
+        int main(void) {{
+            cset_record_open("t.json", "first-in-first-out", "{spec}");
+            for (int i = 1; i <= 2; i++) {{ CSET_INVOKE("{put}", i); CSET_RETURN_NOTHING(); }}
+            for (int i = 1; i <= 2; i++) {{ CSET_INVOKE_KEYLESS("{take}"); CSET_RETURN_VALUE(i); }}
+            CSET_INVOKE_KEYLESS("{take}"); CSET_RETURN_EMPTY();
+            return !cset_record_close();
+        }}""")
+    subprocess.run([build(root, tmp_path, "main.c")], cwd=tmp_path, check=True)
+    assert json.loads((tmp_path / "t.json").read_text())["spec"] == spec
+    [found] = cset_audit("--json", "-", "t.json", status=status).json["algorithms"]
+    assert found["properties"]["linearizability"]["verdict"] == ["held", "violated"][status]
+
+
 def test_each_macro_does_what_it_records(root, cset_audit, tmp_path):
     body = """void elsewhere(void *); elsewhere(&b); int i = 1;
         CSET_WRITE_AT(&a, next, i, &b);

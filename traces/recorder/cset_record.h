@@ -25,9 +25,16 @@
 #define CSET_MINUS_INFINITY INT64_MIN
 #define CSET_PLUS_INFINITY INT64_MAX
 
-/* Operations and their phases. CSET_RETURN gives its result back. */
-#define CSET_INVOKE(op, key) cset_invoke_(op, key, CSET_HERE_)
+/* Operations. CSET_RETURN gives its result back. */
+#define CSET_INVOKE(op, key) cset_invoke_(op, &(int64_t){(int64_t)(key)}, CSET_HERE_)
 #define CSET_RETURN(result) cset_return_(result, CSET_HERE_)
+/* For a queue, a stack, a counter or a lock. CSET_RETURN_VALUE gives its value back. */
+#define CSET_INVOKE_KEYLESS(op) cset_invoke_(op, NULL, CSET_HERE_)
+#define CSET_RETURN_VALUE(value) cset_return_value_(value, CSET_HERE_)
+#define CSET_RETURN_EMPTY() cset_mark_("return", "\"empty\"", CSET_HERE_)
+#define CSET_RETURN_NOTHING() cset_mark_("return", "null", CSET_HERE_)
+
+/* An update's phases. */
 #define CSET_BEGIN_PARSE() cset_mark_("begin-parse", NULL, CSET_HERE_)
 #define CSET_END_PARSE() cset_mark_("end-parse", NULL, CSET_HERE_)
 #define CSET_BEGIN_MODIFY() cset_mark_("begin-modify", NULL, CSET_HERE_)
@@ -65,8 +72,9 @@
 #define CSET_LOCKED(node, field) cset_note_("lock", CSET_PLACE_(node, field, 0, -1, false))
 #define CSET_UNLOCKING(node, field) cset_note_("unlock", CSET_PLACE_(node, field, 0, -1, false))
 
-/* The thread that opens the trace is its main thread. `structure` is "list", "hash" and so on.
- * Both say on standard error why they fail. */
+/* The thread that opens the trace is its main thread. `structure` is "list", "hash" and so on,
+ * or for what is no set its spec: "queue", "stack", "counter" or "lock". Both say on standard
+ * error why they fail. */
 static inline bool cset_record_open(const char *path, const char *algorithm, const char *structure);
 static inline bool cset_record_close(void);
 /* What the set holds, while no update runs. Before the first operation, it is the initial set. */
@@ -379,10 +387,11 @@ static inline void cset_mark_(const char *kind, const char *result, const char *
     cset_end_(at);
 }
 
-static inline void cset_invoke_(const char *op, int64_t key, const char *at) {
+static inline void cset_invoke_(const char *op, const int64_t *key, const char *at) {
     if (cset_begin_("invoke", (cset_place_){0})) {
         cset_put_string_("op", op);
-        cset_put_integer_("key", key);
+        if (key)
+            cset_put_integer_("key", *key);
     }
     cset_end_(at);
 }
@@ -390,6 +399,13 @@ static inline void cset_invoke_(const char *op, int64_t key, const char *at) {
 static inline bool cset_return_(bool result, const char *at) {
     cset_mark_("return", result ? "true" : "false", at);
     return result;
+}
+
+static inline int64_t cset_return_value_(int64_t value, const char *at) {
+    if (cset_begin_("return", (cset_place_){0}))
+        cset_put_integer_("result", value);
+    cset_end_(at);
+    return value;
 }
 
 /* `earlier` is the id that the address had, or 0. */
@@ -445,6 +461,11 @@ static inline void cset_record_contents(const int64_t *keys, size_t count) {
     cset_end_(NULL);
 }
 
+static inline bool cset_is_spec_(const char *name) {
+    return strcmp(name, "queue") == 0 || strcmp(name, "stack") == 0 ||
+           strcmp(name, "counter") == 0 || strcmp(name, "lock") == 0;
+}
+
 static inline bool cset_record_open(const char *path, const char *algorithm,
                                     const char *structure) {
     FILE *file = cset_.file ? NULL : fopen(path, "w");
@@ -463,8 +484,11 @@ static inline bool cset_record_open(const char *path, const char *algorithm,
     cset_grow_();
     fputs("{\"format\":\"cset-trace\",\"version\":1", file);
     cset_put_string_("algorithm", algorithm);
-    cset_put_string_("structure", structure);
-    fputs(",\"prefilled\":true,\"events\":[", file);
+    bool is_spec = cset_is_spec_(structure);
+    cset_put_string_(is_spec ? "spec" : "structure", structure);
+    if (!is_spec)
+        cset_put_bool_("prefilled", true);
+    fputs(",\"events\":[", file);
     fflush(file); /* so that even an early crash leaves something for --partial */
     return true;
 }
