@@ -14,6 +14,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "base/files.h"
 #include "base/parallel.h"
 #include "engine/fiber/runner.h"
 #include "engine/registry.h"
@@ -76,10 +77,7 @@ struct machine {
 /* Diagnostics. */
 
 symbol source_position(const char *at) {
-    if (!at)
-        return NULL;
-    const char *slash = strrchr(at, '/');
-    return intern(slash ? slash + 1 : at);
+    return at ? intern(base_name(at)) : NULL;
 }
 
 /* Records a fault of the thread's request, and is false. `what` ends a sentence about its

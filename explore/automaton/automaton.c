@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/arena.h"
+#include "base/files.h"
 #include "engine/sim/machine.h"
 #include "explore/automaton/cross_check.h"
 #include "explore/automaton/plain_loops.h"
@@ -99,8 +100,7 @@ static void *keep(automaton *self, const void *bytes, size_t size, size_t more) 
 }
 
 static uint64_t place_of(const cset_request *request) {
-    const char *slash = strrchr(request->at, '/');
-    const char *name = slash ? slash + 1 : request->at;
+    const char *name = base_name(request->at);
     return hash_bytes(name, strlen(name));
 }
 

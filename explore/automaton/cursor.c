@@ -1,7 +1,6 @@
 #include "explore/automaton/cursor.h"
 
-#include <string.h>
-
+#include "base/files.h"
 #include "base/map.h"
 
 const cset_request runaway_request = {.action = CSET_DO_CRASH};
@@ -12,7 +11,7 @@ void raise_learning_error(learnt_code *self, learning_error error, operation op,
         return;
     text sentence = {0};
     if (at)
-        text_add(&sentence, "%s: ", strrchr(at, '/') ? strrchr(at, '/') + 1 : at);
+        text_add(&sentence, "%s: ", base_name(at));
     text_add(&sentence, "%s ", op.code->name);
     va_list arguments;
     va_start(arguments, format);

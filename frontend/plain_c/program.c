@@ -305,10 +305,9 @@ c_algorithm *c_program_algorithm(c_program *self, problem *why) {
     ARRAY_PUSH(&self->operations, (cset_operation){0});
     const global_block *blocks = self->runnable.image.blocks;
     bool is_set = self->set_operations[0].name;
-    self->made.check = self->check.name ? &self->check : NULL;
     self->made.plain = (cset_plain){.globals = &blocks[IN_ROOT].type.layout,
                                     .asks_thread_id = runnable_asks_thread_id(&self->runnable),
-                                    .check = self->made.check};
+                                    .check = self->check.name ? &self->check : NULL};
     self->made.algorithm = (cset_algorithm){
         .structure = is_set ? CSET_LIST : CSET_OBJECT,
         .operations = self->operations.count > 1 ? self->operations.items : NULL,

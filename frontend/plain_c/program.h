@@ -96,7 +96,6 @@ typedef struct {
      * whose result is nothing for void, a truth for bool, and else a number. */
     cset_algorithm algorithm;
     cset_plain plain;
-    const cset_operation *check; /* runs cset_check; NULL if there is none */
 } c_algorithm;
 
 /* The same each time. NULL if there is no operation, or one has the wrong parameters. */

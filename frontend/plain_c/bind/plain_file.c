@@ -87,7 +87,6 @@ static bool describe(plain_file *self, const char *path, problem *why) {
     made->algorithm.spec = self->said.spec;
     if (made->algorithm.set_operations)
         recognize_shape(self->code, made, &self->said);
-    made->plain.check = made->check;
     made->plain.assumptions = assumptions_of(self);
     ARRAY_EACH(file, c_program_files(self->code))
         source_remember(intern(*file));
