@@ -21,7 +21,7 @@ static const char *const headings[GROUP_COUNT] = {
     [GROUP_LOOK_UP] = "Look things up",  [GROUP_STRUCTURE] = "Build a structure",
     [GROUP_SCHEDULE] = "Run threads",    [GROUP_TRACE] = "Traces",
     [GROUP_JUDGE] = "Judge and measure", [GROUP_LEARN] = "Learn and teach",
-    [GROUP_SESSION] = "The session",
+    [GROUP_SESSION] = "The session",     [GROUP_DEBUG] = "Debug",
 };
 
 const char *command_group_title(command_group group) {
@@ -174,8 +174,8 @@ static exit_status run_row(session *current, const command *row, size_t count, c
 exit_status command_run(session *current, size_t count, char *const *words, problem *why) {
     assert(count > 0);
     const command *named = command_named(words[0]); /* an operation's name beats a synonym */
-    bool own =
-        (!named || strcasecmp(named->name, words[0]) != 0) && is_own_operation(current, words[0]);
+    bool own = (!named || named->gives_way || strcasecmp(named->name, words[0]) != 0) &&
+               is_own_operation(current, words[0]);
     const command *row = command_find(current, own ? "do" : words[0], why);
     if (!row)
         return STATUS_BAD_INPUT;

@@ -19,6 +19,7 @@ typedef enum {
     GROUP_LOOK_UP,
     GROUP_STRUCTURE,
     GROUP_SCHEDULE,
+    GROUP_DEBUG,
     GROUP_TRACE,
     GROUP_JUDGE,
     GROUP_LEARN,
@@ -50,6 +51,8 @@ typedef struct {
     argument_kind takes[MAX_KINDS]; /* of each word; the last one given repeats */
     int least, most;                /* how many words; `most` may be ANY_NUMBER */
     command_need needs;
+    bool repeats;   /* on an empty line in the REPL */
+    bool gives_way; /* to an operation or a script of its name, as a synonym does to the first */
     command_handler *run;
 } command;
 

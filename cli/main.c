@@ -1,4 +1,5 @@
 /* cset: chooses between the REPL, a script and a single command. */
+#include <ctype.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -80,8 +81,9 @@ static exit_status run_as_asked(session *current, const arguments *given) {
 
 /* A bare word that names no file is taken for a mistyped command. */
 static bool is_command(const char *word) {
-    return command_named(word) ||
-           (word[0] != '-' && !strpbrk(word, "./") && access(word, F_OK) != 0);
+    const command *row = command_named(word);
+    bool may_be_script = !row || row->gives_way || (isalpha((unsigned char)*word) && !word[1]);
+    return !may_be_script || (word[0] != '-' && !strpbrk(word, "./") && access(word, F_OK) != 0);
 }
 
 /* For the shell's Tab key: see tools/packaging/completion.bash. */

@@ -17,6 +17,7 @@
 #include "base/parallel.h"
 #include "base/signals.h"
 #include "cli/batch.h"
+#include "cli/common/script.h"
 #include "cli/common/terminal.h"
 #include "cli/completion.h"
 
@@ -182,8 +183,37 @@ static char *read_line(const session *current) {
     return typed_line;
 }
 
+/* Whether the line has commands, and all of them are such as `step`. */
+static bool is_worth_repeating(const char *line) {
+    script rest = script_of(line, strlen(line));
+    statement next;
+    problem ignored;
+    bool repeats = false;
+    while (script_next(&rest, &next, &ignored) == SCRIPT_COMMAND) {
+        const command *row = command_named(next.words.items[0]);
+        word_list_free(&next.words);
+        if (!(repeats = row && row->repeats))
+            break;
+    }
+    return repeats;
+}
+
+/* Takes the line. An empty one runs `last` again, unless Ctrl-C has emptied it. */
+static void run_line(session *current, char *line, char **last) {
+    if (!line[strspn(line, " \t")] && !stop_requested()) {
+        free(line);
+        if (*last)
+            run_script(current, NULL, *last, strlen(*last));
+        return;
+    }
+    bool ran = run_script(current, NULL, line, strlen(line)) != STATUS_BAD_INPUT;
+    free(*last);
+    *last = ran && is_worth_repeating(line) ? copy_string(line) : NULL;
+    free(line);
+}
+
 exit_status run_repl(session *current) {
-    char *history = history_path();
+    char *history = history_path(), *last = NULL;
     current->interactive = true;
     catch_interrupts();
     start_readline(current, history);
@@ -198,9 +228,9 @@ exit_status run_repl(session *current) {
             break;
         }
         remember(line, history);
-        run_script(current, NULL, line, strlen(line));
-        free(line);
+        run_line(current, line, &last);
     }
+    free(last);
     word_list_free(&candidates);
     free(history);
     return STATUS_FINE;

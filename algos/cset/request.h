@@ -22,6 +22,8 @@ typedef struct {
 typedef struct {
     const void *start;
     size_t size;
+    const char *name; /* for the debugger, as is `type`; may be NULL */
+    unsigned type;    /* a cset_field_type, or 0 for an array, a struct or a float */
 } cset_variable;
 
 cset_word cset_ask(cset_action action, const char *at, cset_word address, cset_word value,

@@ -88,11 +88,23 @@ typedef CSET_LOCK_FIELD(CSET_FIELD_VERSION_LOCK) cset_version_lock;
 #define CSET_TRY_SEAL(lock, version) CSET_TRUTH(CSET_ON_VERSIONED(CSET_DO_SEAL, lock, version))
 #define CSET_REVERT(lock) ((void)CSET_ON_VERSIONED(CSET_DO_REVERT, lock, 0))
 
-#define CSET_VARIABLE(name) {&(name), sizeof(__typeof__(name))},
+// clang-format off
+#define CSET_SIGNED_CODE (CSET_FIELD_INTEGER | CSET_FIELD_SIGNED)
+#define CSET_IS_POINTER(name)                                                                      \
+    (__builtin_classify_type(name) == CSET_POINTER_CLASS && sizeof(__typeof__(name)) == 8)
+#define CSET_VARIABLE_CODE(name)                                                                   \
+    _Generic((name), bool: CSET_FIELD_BOOLEAN, signed char: CSET_SIGNED_CODE,                      \
+        short: CSET_SIGNED_CODE, int: CSET_SIGNED_CODE, long: CSET_SIGNED_CODE,                    \
+        long long: CSET_SIGNED_CODE, char: CSET_FIELD_INTEGER, unsigned char: CSET_FIELD_INTEGER,  \
+        unsigned short: CSET_FIELD_INTEGER, unsigned: CSET_FIELD_INTEGER,                          \
+        unsigned long: CSET_FIELD_INTEGER, unsigned long long: CSET_FIELD_INTEGER,                 \
+        default: CSET_IS_POINTER(name) ? CSET_FIELD_REFERENCE : 0)
+// clang-format on
+#define CSET_VARIABLE(name) {&(name), sizeof(__typeof__(name)), #name, CSET_VARIABLE_CODE(name)},
 #define CSET_NO_VARIABLE(name)
 #define CSET_MAYBE_VARIABLE(unused, name) CSET_IF_EMPTY(name, CSET_NO_VARIABLE, CSET_VARIABLE)(name)
 #define CSET_VARIABLES(...)                                                                        \
-    ((const cset_variable[]){CSET_EACH(CSET_MAYBE_VARIABLE, ~, __VA_ARGS__){NULL, 0}})
+    ((const cset_variable[]){CSET_EACH(CSET_MAYBE_VARIABLE, ~, __VA_ARGS__){NULL, 0, NULL, 0}})
 #define CSET_NAMED_LOOP(loop, ...)                                                                 \
     for (const cset_word loop = CSET_LOCALLY(CSET_DO_ENTER_LOOP, 0, NULL);                         \
          cset_round(CSET_AT, loop, CSET_VARIABLES(__VA_ARGS__)), true;)

@@ -61,9 +61,9 @@ static exit_status run_quit(session *current, const arguments *given, problem *w
     return STATUS_FINE;
 }
 
-COMMAND(help, .name = "help", .synonyms = {"?"}, .group = GROUP_LOOK_UP, .rank = -1,
+COMMAND(help, .name = "help", .synonyms = {"?", "h"}, .group = GROUP_LOOK_UP, .rank = -1,
         .usage = "[COMMAND]", .summary = "list the commands, or describe one",
         .takes = {ARG_COMMAND}, .most = 1, .run = run_help);
 
-COMMAND(quit, .name = "quit", .synonyms = {"exit"}, .group = GROUP_SESSION, .rank = 9,
+COMMAND(quit, .name = "quit", .synonyms = {"exit", "q"}, .group = GROUP_SESSION, .rank = 9,
         .summary = "leave the REPL, or end a script", .run = run_quit);

@@ -3,10 +3,23 @@
 #include <strings.h>
 
 #include "cli/command.h"
+#include "cli/common/terminal.h"
 #include "cli/session/move.h"
 #include "cli/session/words.h"
 
+static exit_status choose_thread(session *current, const char *name, problem *why) {
+    uint32_t thread;
+    if (!read_thread(current, name, &thread, why))
+        return STATUS_BAD_INPUT;
+    session_choose_thread(current, thread);
+    print_safe("  the current thread is %s\n", thread_name(thread).letters);
+    return STATUS_FINE;
+}
+
 static exit_status run_thread(session *current, const arguments *given, problem *why) {
+    const char *first = word_given_at(given, 0);
+    if (given->words.count < 2 && !(first && strpbrk(first, ": ")))
+        return choose_thread(current, first, why);
     char *name = join_words(&given->words, 0);
     size_t length = strcspn(name, ": ");
     const char *words = name + length + strspn(name + length, ": ");
@@ -28,9 +41,11 @@ static exit_status run_thread(session *current, const arguments *given, problem 
 static exit_status run_step(session *current, const arguments *given, problem *why) {
     uint32_t thread;
     int64_t steps = 1;
-    if (!read_thread(current, given->words.items[0], &thread, why) ||
-        (given->words.count > 1 &&
-         !parse_integer(given->words.items[1], "the count of steps", 1, INT64_MAX, &steps, why)))
+    const char *first = word_given_at(given, 0);
+    bool only_counts = given->words.count == 1 && first[strspn(first, "0123456789")] == '\0';
+    const char *count = word_given_at(given, !only_counts);
+    if (!read_thread(current, only_counts ? NULL : first, &thread, why) ||
+        (count && !parse_integer(count, "the count of steps", 1, INT64_MAX, &steps, why)))
         return STATUS_BAD_INPUT;
     move made = move_begin(current);
     move_steps(&made, thread, (uint64_t)steps);
@@ -72,9 +87,10 @@ static exit_status run_finish(session *current, const arguments *given, problem 
     word_list names = split_list(joined);
     schedule turns = {0};
     bool sound = true;
-    for (size_t i = 0; sound && i < names.count; i++) {
+    for (size_t i = 0; sound && (i < names.count || !i); i++) {
         ARRAY_PUSH(&turns, {.steps = TO_THE_END});
-        sound = read_thread(current, names.items[i], &ARRAY_LAST(&turns).thread, why);
+        sound = read_thread(current, names.count ? names.items[i] : NULL,
+                            &ARRAY_LAST(&turns).thread, why);
     }
     word_list_free(&names);
     free(joined);
@@ -95,25 +111,29 @@ static exit_status run_play(session *current, const arguments *given, problem *w
     return status;
 }
 
-COMMAND(thread, .name = "thread", .group = GROUP_SCHEDULE, .rank = 0, .usage = "NAME: OPERATIONS",
-        .summary = "give a thread operations to run",
+COMMAND(thread, .name = "thread", .group = GROUP_SCHEDULE, .rank = 0,
+        .usage = "[NAME[: OPERATIONS]]", .summary = "give a thread operations to run",
         .help = "Threads are named A to Z, then AA and on. The operations follow any that the\n"
-                "thread has already. Nothing runs until you step it.\n",
+                "thread has already. Nothing runs until you step it.\n"
+                "\n"
+                "A command that names no thread means the current one, which is the last that\n"
+                "stepped. 'thread B' alone makes B the current thread.\n",
         .examples = "thread A: insert 2, delete 3\nthread B: search 2\n",
-        .takes = {ARG_THREAD, ARG_OPERATION}, .least = 1, .most = ANY_NUMBER, .needs = NEEDS_RUN,
+        .takes = {ARG_THREAD, ARG_OPERATION}, .most = ANY_NUMBER, .needs = NEEDS_RUN,
         .run = run_thread);
 
-COMMAND(step, .name = "step", .group = GROUP_SCHEDULE, .rank = 1, .usage = "THREAD [N]",
+COMMAND(step, .name = "step", .synonyms = {"s", "n"}, .group = GROUP_SCHEDULE, .rank = 1,
+        .repeats = true, .usage = "[THREAD] [N]",
         .summary = "let a thread make one shared access, or N",
         .help = "An invoke, phase marks, allocation and writes to a node not yet published go\n"
                 "along with a neighbouring step. A thread that meets a held lock stops there,\n"
-                "and says who holds it. A deadlock or a fault makes the exit status 1.\n",
+                "and says who holds it. A deadlock or a fault makes the exit status 1.\n"
+                "Without THREAD, the last thread steps again. In the REPL, so does Enter.\n",
         .examples = "step A\nstep B 3\n", .flags = FLAGS(JSON_FLAG),
-        .takes = {ARG_THREAD, ARG_NUMBER}, .least = 1, .most = 2, .needs = NEEDS_TRACE,
-        .run = run_step);
+        .takes = {ARG_THREAD, ARG_NUMBER}, .most = 2, .needs = NEEDS_TRACE, .run = run_step);
 
-COMMAND(until, .name = "until", .group = GROUP_SCHEDULE, .rank = 2, .usage = "THREAD EVENT",
-        .summary = "step a thread until it has made an event of this kind",
+COMMAND(until, .name = "until", .group = GROUP_SCHEDULE, .rank = 2, .repeats = true,
+        .usage = "THREAD EVENT", .summary = "step a thread until it has made an event of this kind",
         .help = "The kinds are invoke, return, begin-parse, end-parse, begin-modify, end-modify,\n"
                 "alloc, read, write, cas, rmw, lock, unlock, trylock, wait, retire, free and\n"
                 "contents.\n",
@@ -121,10 +141,10 @@ COMMAND(until, .name = "until", .group = GROUP_SCHEDULE, .rank = 2, .usage = "TH
         .takes = {ARG_THREAD, ARG_EVENT}, .least = 2, .most = 2, .needs = NEEDS_TRACE,
         .run = run_until_event);
 
-COMMAND(finish, .name = "finish", .group = GROUP_SCHEDULE, .rank = 3, .usage = "THREAD...",
+COMMAND(finish, .name = "finish", .group = GROUP_SCHEDULE, .rank = 3, .usage = "[THREAD...]",
         .summary = "run a thread to its end, or until it has to wait",
         .examples = "finish A\nfinish B A\n", .flags = FLAGS(JSON_FLAG), .takes = {ARG_THREAD},
-        .least = 1, .most = ANY_NUMBER, .needs = NEEDS_TRACE, .run = run_finish);
+        .most = ANY_NUMBER, .needs = NEEDS_TRACE, .run = run_finish);
 
 COMMAND(play, .name = "play", .group = GROUP_SCHEDULE, .rank = 6, .usage = "SCHEDULE",
         .summary = "follow a whole schedule, as witnesses print them",

@@ -24,6 +24,7 @@ static const outcome_row outcomes[] = {
     [RUN_ENDLESS] = {"endless", "gave up: ", STATUS_NO_ANSWER, true},
     [RUN_FULL] = {"full", "gave up: ", STATUS_NO_ANSWER, true},
     [RUN_STOPPED] = {"interrupted", "", STATUS_NO_ANSWER, true},
+    [RUN_PAUSED] = {"paused", "", STATUS_FINE, true},
 };
 
 move move_begin(session *current) {
@@ -47,6 +48,10 @@ void move_remark(move *self, exit_status status, const char *format, ...) {
 }
 
 void move_note(move *self, run_outcome outcome) {
+    if (outcome.status == RUN_PAUSED) { /* the step may also have led to a wait or a deadlock */
+        self->ending = RUN_PAUSED;
+        outcome.status = RUN_DONE;
+    }
     outcome.status = status_after(self->current->run, outcome);
     const outcome_row *row = &outcomes[outcome.status];
     const fault *fell = machine_fault(session_machine(self->current));
@@ -78,6 +83,7 @@ void move_steps(move *self, uint32_t thread, uint64_t steps) {
     playback *record = self->current->record;
     if (self->ending != RUN_DONE)
         return;
+    session_choose_thread(self->current, thread);
     if (!record)
         move_note(self, run_steps(self->current->run, thread, steps));
     else if (!playback_step_thread(record, thread, steps) && steps != TO_THE_END)
@@ -88,6 +94,7 @@ void move_steps(move *self, uint32_t thread, uint64_t steps) {
 void move_until(move *self, uint32_t thread, event_kind kind) {
     playback *record = self->current->record;
     run_outcome outcome = {RUN_DONE, thread};
+    session_choose_thread(self->current, thread);
     if (!record)
         outcome = run_until(self->current->run, thread, kind);
     if (record ? !playback_until(record, thread, kind) : outcome.status == RUN_IDLE) {
@@ -151,7 +158,14 @@ static void undo(const move *self) {
             continue;
 }
 
+static void choose_last_thread(const move *self) {
+    const event_list *events = session_events(self->current);
+    if (events->count > self->first_event && ARRAY_LAST(events).thread)
+        session_choose_thread(self->current, ARRAY_LAST(events).thread);
+}
+
 exit_status move_end(move *self, const arguments *given, problem *why) {
+    choose_last_thread(self);
     const char *path = flag_value(given, "--json");
     if (path)
         describe_move(self);

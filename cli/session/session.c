@@ -65,6 +65,31 @@ const cset_algorithm *session_algorithm(const session *self) {
     return self->run ? machine_setup(session_machine(self))->algorithm : NULL;
 }
 
+static bool exists_in(const machine *running, uint32_t thread) {
+    thread_view view = machine_view(running, thread);
+    return view.operation_count || (thread && view.has_result);
+}
+
+bool current_thread(const session *self, uint32_t *thread, problem *why) {
+    const machine *running = session_machine(self);
+    const event_list *events = running ? session_events(self) : &self->record->all;
+    *thread = self->thread;
+    if (self->has_thread && (!running || exists_in(running, *thread)))
+        return true;
+    for (size_t i = events->count; i-- > 0;)
+        if ((*thread = events->items[i].thread))
+            return true;
+    for (*thread = 0; running && *thread < machine_threads(running); ++*thread)
+        if (exists_in(running, *thread))
+            return true;
+    return !running || FAIL(why, "there is no thread yet; start one with 'thread A: insert 2'");
+}
+
+void session_choose_thread(session *self, uint32_t thread) {
+    self->has_thread = true;
+    self->thread = thread;
+}
+
 void session_note_file(session *self, const char *path) {
     ARRAY_EACH(noted, &self->copies)
         if (*noted == intern(path))

@@ -32,6 +32,8 @@ struct session {
     symbol file;         /* that either was loaded from, or NULL */
     path_list copies;    /* that file, and those that it was saved to */
     symbol script;       /* the file of the commands that are running, or NULL */
+    bool has_thread;     /* see current_thread */
+    uint32_t thread;
     bool has_seed;
     uint64_t seed;    /* of the latest random schedule in this run */
     bool interactive; /* a person is typing the commands */
@@ -54,6 +56,11 @@ const char *session_trace_name(const session *self);
 /* These two are NULL unless an algorithm is running. */
 const machine *session_machine(const session *self);
 const cset_algorithm *session_algorithm(const session *self);
+
+/* The thread that a command means if it names none: the one that was last stepped or chosen, or
+ * else the first. Fails if there is no thread. */
+bool current_thread(const session *self, uint32_t *thread, problem *why);
+void session_choose_thread(session *self, uint32_t thread);
 
 /* These replace all that the session held, and take the run or the playback. `file` is where it
  * was loaded from, or NULL. */

@@ -90,8 +90,14 @@ bool check_thread(const session *current, uint32_t thread, problem *why) {
 }
 
 bool read_thread(const session *current, const char *name, uint32_t *thread, problem *why) {
+    if (!name)
+        return current_thread(current, thread, why);
     bool recorded = current->record && thread_named(name, thread);
     return (recorded || parse_thread(name, thread, why)) && check_thread(current, *thread, why);
+}
+
+const char *word_given_at(const arguments *given, size_t position) {
+    return position < given->words.count ? given->words.items[position] : NULL;
 }
 
 static bool takes_heights(const cset_algorithm *algorithm) {

@@ -17,7 +17,10 @@ bool read_thread_flags(const arguments *given, const cset_algorithm *algorithm, 
                        problem *why);
 /* Fails unless the session's run or trace has such a thread. */
 bool check_thread(const session *current, uint32_t thread, problem *why);
+/* A NULL name stands for the current thread. */
 bool read_thread(const session *current, const char *name, uint32_t *thread, problem *why);
+/* The word at that position, or NULL. */
+const char *word_given_at(const arguments *given, size_t position);
 
 /* The flags that choose the rest of a setup, for use within FLAGS(...). */
 #define SETUP_FLAGS                                                                                \

@@ -15,6 +15,7 @@ struct runner {
     bool in_scheme; /* so requests are the scheme's own */
     cset_request request;
     cset_word answer;
+    const cset_variable *listed;
     ARRAY(cset_word) variables;
     runner *shadow; /* runs the twin, unless it is NULL or at rest */
 };
@@ -51,6 +52,10 @@ bool runner_is_resting(const runner *self) {
 
 const cset_request *runner_request(const runner *self) {
     return &self->request;
+}
+
+const cset_variable *runner_round_variables(const runner *self) {
+    return self->listed;
 }
 
 void runner_free(runner *self) {
@@ -117,7 +122,7 @@ ON_FIBER static void begin_stage(runner *self, cset_word loop, cset_word stage,
                                  cset_result result) {
     cset_word handed_on[] = {stage, (cset_word)self->client.structure, (cset_word)self->client.own,
                              result.kind, result.number};
-    cset_variable named[] = {{handed_on, sizeof handed_on}, {NULL, 0}};
+    cset_variable named[] = {{handed_on, .size = sizeof handed_on}, {0}};
     if (self->scheme->enter)
         cset_round(__FILE__, loop, named);
 }
@@ -154,7 +159,8 @@ static bool needs_header(const runner *self) {
 /* Each variable starts a new word, so that a reference is always a whole one. */
 static void gather_variables(runner *self) {
     self->variables.count = 0;
-    for (const cset_variable *named = self->request.detail; named->start; named++) {
+    self->listed = self->request.detail;
+    for (const cset_variable *named = self->listed; named->start; named++) {
         size_t first = self->variables.count;
         size_t words = (named->size + sizeof(cset_word) - 1) / sizeof(cset_word);
         ARRAY_RESIZE(&self->variables, first + words);
@@ -250,7 +256,7 @@ const char *runner_crash_site(const runner *self) {
 }
 
 cset_variable runner_stack(const runner *self) {
-    cset_variable stack;
+    cset_variable stack = {0};
     stack.start = fiber_stack(self->fiber, &stack.size);
     return stack;
 }

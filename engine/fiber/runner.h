@@ -31,6 +31,9 @@ bool runner_is_resting(const runner *self);
 runner *runner_copy(const runner *self);
 const cset_request *runner_request(const runner *self);
 
+/* The variables of a request that is CSET_DO_ROUND, as LOOP has listed them. */
+const cset_variable *runner_round_variables(const runner *self);
+
 /* Whenever a runner runs `original`, another follows it through `twin`, a second build of the same
  * source, with the same answers. NULL ends that. Nothing may be running. Gives false if a twin has
  * made another request than its original since the call before. */

@@ -30,6 +30,7 @@ struct recording {
     bool keeps_events;
     ARRAY(checkpoint) checkpoints;
     size_t checkpoint_due; /* a position */
+    step_watcher watcher;
 };
 
 static void drop_checkpoints_after(recording *self, size_t position) {
@@ -224,6 +225,26 @@ void recording_truncate(recording *self, size_t position) {
         return;
     run_again_to(self, position, false);
     self->log.count = self->position;
+}
+
+void recording_withdraw(recording *self, uint32_t thread) {
+    log_entry *log = self->log.items;
+    size_t gift = self->position - 1;
+    while (log[gift].kind != ENTRY_GIVE || log[gift].thread != thread)
+        gift--;
+    self->log.count = self->position - 1;
+    for (size_t i = gift; i < self->log.count; i++)
+        log[i] = log[i + 1];
+    drop_checkpoints_after(self, gift);
+    run_again_to(self, self->log.count, false);
+}
+
+void recording_set_watcher(recording *self, step_watcher watcher) {
+    self->watcher = watcher;
+}
+
+bool recording_pauses(const recording *self, uint32_t thread) {
+    return self->watcher.pauses && self->watcher.pauses(self->watcher.context, thread);
 }
 
 static bool is_kept_by_back(const log_entry *entry) {

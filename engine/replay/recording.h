@@ -39,6 +39,17 @@ void recording_give(recording *self, uint32_t thread, operation op);
 step_result recording_step(recording *self, uint32_t thread);
 bool recording_contents(recording *self, problem *why);
 
+/* Takes back the last operation that the thread was given, which must not have begun. */
+void recording_withdraw(recording *self, uint32_t thread);
+
+/* A debugger's say in how far a scheduler goes. Zeroed, there is none. */
+typedef struct {
+    bool (*pauses)(void *context, uint32_t thread); /* after each step, of that thread */
+    void *context;
+} step_watcher;
+void recording_set_watcher(recording *self, step_watcher watcher);
+bool recording_pauses(const recording *self, uint32_t thread);
+
 /* How many entries have been done. */
 size_t recording_position(const recording *self);
 const log_entry *recording_entry(const recording *self, size_t position);

@@ -39,7 +39,7 @@ static run_status take_step(driver *self, uint32_t thread) {
         return result == STEP_FAULTED ? RUN_FAULTED : waiting(self->run);
     if (work_left(self->run, thread) < before)
         self->fruitless = 0;
-    return RUN_DONE;
+    return recording_pauses(self->run, thread) ? RUN_PAUSED : RUN_DONE;
 }
 
 static run_status step_unless_spinning(driver *self, uint32_t thread) {
@@ -171,6 +171,7 @@ void tell_outcome(const recording *run, run_outcome outcome, text *story) {
     const machine *simulator = recording_machine(run);
     switch (outcome.status) {
     case RUN_DONE:
+    case RUN_PAUSED:
         break;
     case RUN_IDLE:
         text_add(story, "%s has no operation left", thread_name(outcome.thread).letters);

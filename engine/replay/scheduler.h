@@ -17,6 +17,7 @@ typedef enum {
     RUN_ENDLESS,  /* STEP_BUDGET is spent */
     RUN_FULL,     /* see recording_make_room */
     RUN_STOPPED,  /* by stop_requested */
+    RUN_PAUSED,   /* by the recording's step_watcher */
 } run_status;
 
 typedef struct {

@@ -610,6 +610,15 @@ const cset_request *machine_request(const machine *self, uint32_t thread) {
     return running ? self->threads.items[thread].request : NULL;
 }
 
+const cset_word *machine_answers(const machine *self, uint32_t thread, size_t *count,
+                                 operation *op) {
+    const simulated_thread *asked = &self->threads.items[thread];
+    assert(asked->runner || asked->finished);
+    *op = asked->operations.items[asked->finished - !asked->runner];
+    *count = asked->answers.count;
+    return asked->answers.items;
+}
+
 uint64_t machine_hash(const machine *self) {
     const heap *nodes = &self->memory.heap;
     uint64_t hash = hash_bytes(nodes->unused.items, nodes->unused.count * sizeof(uint32_t));

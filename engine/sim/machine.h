@@ -98,6 +98,9 @@ cset_word machine_root(const machine *self);              /* what runner_start t
 operation machine_operation(const machine *self, uint32_t thread);
 /* What the thread asks for in its next step; NULL between operations. */
 const cset_request *machine_request(const machine *self, uint32_t thread);
+/* The answers that the thread's running operation has had, or else its last, and which that is. */
+const cset_word *machine_answers(const machine *self, uint32_t thread, size_t *count,
+                                 operation *op);
 /* Of memory, locks, and what each running operation knows. */
 uint64_t machine_hash(const machine *self);
 /* "lazy.c:31" from a request's full path. */

@@ -181,7 +181,7 @@ __attribute__((noinline)) static void tell_state(c_thread *self) {
     told_state state;
     gather_state(self, &state);
     cset_round(self->at, self->loop,
-               (const cset_variable[]){{state.words, state.count * sizeof(uint64_t)}, {0}});
+               (const cset_variable[]){{state.words, .size = state.count * sizeof(uint64_t)}, {0}});
 }
 
 /* Brent's cycle finding, on every so many laps. */
