@@ -16,6 +16,8 @@
 #include "engine/registry.h"
 #include "frontend/cset_h/crash_site.h"
 #include "frontend/cset_h/hidden_state.h"
+#include "frontend/cset_h/slips.h"
+#include "frontend/cset_h/unsequenced.h"
 #include "traces/structure.h"
 
 enum { SECONDS_TO_LOAD = 5 };
@@ -122,18 +124,21 @@ static bool names_any(const text *printed, const char *const *flags) {
     return *flags != NULL;
 }
 
-static bool compile(const build *self, problem *why) {
+static bool fail_to_run(const build *self, problem *why) {
+    return FAIL(why, "%s was not compiled (CC names the compiler): %s", self->path, why->message);
+}
+
+static bool compile(const build *self, text *messages, problem *why) {
     text printed = {0};
     tool_outcome outcome = compile_with(self, self->flags ? NULL : newer, &printed, why);
     if (names_any(&printed, newer)) {
         text_clear(&printed);
         outcome = compile_with(self, NULL, &printed, why);
     }
-    text_add_string(self->messages, text_string(&printed));
+    text_add_string(messages, text_string(&printed));
     text_free(&printed);
     if (outcome == TOOL_DID_NOT_RUN)
-        return FAIL(why, "%s was not compiled (CC names the compiler): %s", self->path,
-                    why->message);
+        return fail_to_run(self, why);
     return outcome == TOOL_SUCCEEDED || FAIL(why, "%s does not compile", self->path);
 }
 
@@ -168,10 +173,55 @@ static bool open_library(const build *self, problem *why) {
     return true;
 }
 
+/* With CSET_H defined the header is empty, so its macros stay as the user wrote them. Any fault
+ * in the file is left for the compilation to report. */
+static bool read_tokens(const build *self, c_token_list *tokens, problem *why) {
+    text printed = {0}, source = {0};
+    problem ignored;
+    tool_outcome outcome =
+        compile_with(self, (const char *const[]){"-E", "-DCSET_H", NULL}, &printed, why);
+    if (outcome == TOOL_SUCCEEDED)
+        read_text_file(self->object, &source, &ignored);
+    *tokens = c_tokens_of(text_string(&source), self->path);
+    text_free(&printed);
+    text_free(&source);
+    return outcome != TOOL_DID_NOT_RUN || fail_to_run(self, why);
+}
+
+/* Ahead of the compiler's messages, and once more in the cause, since those may fill a screen. */
+static void tell_slips(const build *self, const c_token_list *tokens, const text *printed,
+                       problem *why) {
+    text slips = {0};
+    explain_slips(tokens, text_string(printed), &slips);
+    text_add_string(self->messages, text_string(&slips));
+    if (slips.length && printed->length)
+        problem_set(why, "%s; start with %.*s", why->message, (int)strcspn(slips.bytes, "\n"),
+                    slips.bytes);
+    text_free(&slips);
+}
+
+static bool compile_for_simulator(const build *self, problem *why) {
+    c_token_list tokens;
+    text printed = {0};
+    bool compiled = false;
+    if (read_tokens(self, &tokens, why)) {
+        compiled =
+            compile(self, &printed, why) && check_no_hidden_state(self->object, self->path, why);
+        if (compiled)
+            warn_of_unsequenced_accesses(&tokens, self->messages);
+        else
+            tell_slips(self, &tokens, &printed, why);
+    }
+    text_add_string(self->messages, text_string(&printed));
+    text_free(&printed);
+    ARRAY_FREE(&tokens);
+    return compiled;
+}
+
 bool load_user_code(const char *path, const char *const *flags, text *messages, problem *why) {
     build made = {.path = path, .flags = flags, .messages = messages};
-    bool loaded = prepare_folder(&made, why) && compile(&made, why) &&
-                  (flags || check_no_hidden_state(made.object, path, why)) &&
+    bool loaded = prepare_folder(&made, why) &&
+                  (flags ? compile(&made, messages, why) : compile_for_simulator(&made, why)) &&
                   link_library(&made, why) && open_library(&made, why);
     build_free(&made);
     return loaded;

@@ -4,7 +4,10 @@
  * object file. Its symbols are checked for state that the simulator could not undo
  * (hidden_state.h). It is then linked as a shared library and opened, first in a child process,
  * in case a constructor crashes or hangs. SET_ALGORITHM is such a constructor: it announces the
- * algorithm. */
+ * algorithm.
+ *
+ * The file's tokens are also read, to explain a failure (slips.h) and to warn of what no compiler
+ * does (unsequenced.h). */
 #ifndef FRONTEND_CSET_H_COMPILER_H
 #define FRONTEND_CSET_H_COMPILER_H
 
