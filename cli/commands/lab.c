@@ -2,11 +2,14 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/files.h"
 #include "cli/command.h"
 #include "cli/common/article.h"
 #include "cli/common/reply.h"
 #include "course/catalog.h"
 #include "course/goal.h"
+#include "frontend/plain_c/bind/directives.h"
+#include "frontend/user_file.h"
 
 typedef struct {
     lab of;
@@ -118,18 +121,36 @@ static bool set_up_run(session *current, const lab *which, text *out, problem *w
     return ready || FAIL(why, "%s/lab.json: %s", which->folder, why->message);
 }
 
-static bool write_starting_file(session *current, const lab *which, text *out, problem *why) {
-    symbol path = intern_format("%s.c", which->name);
+/* The algorithm that a student's file starts as a copy of. NULL if there is none. */
+static symbol starting_code(const lab *which, bool wants_header, problem *why) {
+    symbol plain = intern_format("%s/start.c", which->folder);
+    if (!wants_header)
+        return is_file(plain) ? plain : which->algorithm;
+    if (!is_user_path(which->algorithm) || !is_plain_c(which->algorithm))
+        return which->algorithm;
+    problem_set(why, "%s has no cset.h file to start from; leave out --cset-h", which->name);
+    return NULL;
+}
+
+static bool write_starting_file(session *current, const lab *which, bool wants_header, text *out,
+                                problem *why) {
+    symbol path = intern_format("%s.c", which->name),
+           from = starting_code(which, wants_header, why);
     struct stat about;
     bool exists = lstat(path, &about) == 0;
-    char *words[] = {"new", "--from", (char *)which->algorithm, "--", (char *)path};
-    bool ready = exists || command_run_silently(current, COUNT_OF(words), words, why);
+    char *words[] = {"new", "--from", (char *)from, "--", (char *)path};
+    bool ready = from && (exists || command_run_silently(current, COUNT_OF(words), words, why));
     text_add_string(out, "\n");
     text_add_styled(out, PLAIN, exists ? "%s is there already, and is left as it is." : "Wrote %s.",
                     path);
     text_add_string(out, " Edit it, then see what it earns:\n");
     text_add_line(out, CYAN, "  cset grade %s %s", which->name, path);
     text_add_line(out, PLAIN, "`cset hint %s 1` gives the first hint.", which->name);
+    if (wants_header && exists)
+        text_add_line(out, PLAIN, "To start again from cset.h, first move %s away.", path);
+    else if (wants_header)
+        text_add_line(out, PLAIN,
+                      "`cset source cset.h` lists the macros for fields, locks and CAS.");
     return ready;
 }
 
@@ -154,8 +175,13 @@ static bool start_lab(session *current, const arguments *given, reply *out, prob
     cJSON_AddItemToObject(out->json, "sections", article_sections_json(&handout));
     article_free(&handout);
     bool only_read = flag_given(given, "--handout");
-    bool started = !only_read && (found.kind == LAB_CODE ? write_starting_file : set_up_run)(
-                                     current, &found, &out->words, why);
+    bool wants_header = flag_given(given, "--cset-h"), started = false;
+    if (!only_read && found.kind == LAB_CODE)
+        started = write_starting_file(current, &found, wants_header, &out->words, why);
+    else if (!only_read)
+        started = wants_header
+                      ? FAIL(why, "--cset-h is for a coding lab, and %s is not one", found.name)
+                      : set_up_run(current, &found, &out->words, why);
     if (!started) {
         lab_free(&found);
         return only_read;
@@ -171,6 +197,8 @@ static bool start_lab(session *current, const arguments *given, reply *out, prob
 static exit_status run_lab(session *current, const arguments *given, problem *why) {
     if (!given->words.count && flag_given(given, "--handout"))
         return REFUSE(why, "--handout needs a lab; 'lab' lists them");
+    if (flag_given(given, "--cset-h") && (!given->words.count || flag_given(given, "--handout")))
+        return REFUSE(why, "--cset-h needs a lab to start, as in 'lab coarse --cset-h'");
     reply out = reply_new();
     if (!given->words.count)
         list_labs(&out);
@@ -179,23 +207,40 @@ static exit_status run_lab(session *current, const arguments *given, problem *wh
     return reply_send(&out, given, why);
 }
 
+/* Each paragraph starts a hint, and so does each item of a list that follows no paragraph. */
+static bool starts_hint(const article_block *block, const article_block *latest) {
+    return !block->indent &&
+           (block->kind == BLOCK_PARAGRAPH ||
+            (block->kind == BLOCK_ITEM && (!latest || latest->kind == BLOCK_ITEM)));
+}
+
 /* The last one again, once they have run out. */
 static bool tell_hint(const lab *which, size_t number, reply *out, problem *why) {
     article hints = article_parse(lab_hints(which));
-    ARRAY(const char *) each_hint = {0};
-    ARRAY_EACH(block, &hints.blocks)
-        if (block->kind == BLOCK_PARAGRAPH)
-            ARRAY_PUSH(&each_hint, text_string(&block->words));
-    size_t count = each_hint.count;
+    const article_block *blocks = hints.blocks.items, *latest = NULL;
+    size_t count = 0, first = 0, end = 0;
+    for (size_t i = 0; i < hints.blocks.count; i++) {
+        if (starts_hint(&blocks[i], latest)) {
+            latest = &blocks[i];
+            first = ++count <= number ? i : first;
+        }
+        if (count <= number && blocks[i].kind != BLOCK_HEADING)
+            end = i + 1;
+    }
     if (count) {
         number = number < count ? number : count;
         text_add_styled(&out->words, BOLD, "Hint %zu of %zu. ", number, count);
-        text_add_paragraph(&out->words, 2, "%s", each_hint.items[number - 1]);
+        text_add_paragraph(&out->words, 2, "%s", text_string(&blocks[first].words));
+        article rest = article_part(&hints, first + 1, end);
+        view_article(&out->words, &rest);
+        text markdown = {0};
+        for (size_t i = first; i < end; i++)
+            add_block_markdown(&markdown, &blocks[i]);
         json_add_count(out->json, "number", number);
         json_add_count(out->json, "of", count);
-        json_add_string(out->json, "hint", each_hint.items[number - 1]);
+        json_add_string(out->json, "hint", text_string(&markdown));
+        text_free(&markdown);
     }
-    ARRAY_FREE(&each_hint);
     article_free(&hints);
     return count || FAIL(why, "%s has no hints", which->name);
 }
@@ -225,10 +270,12 @@ COMMAND(lab, .name = "lab", .synonyms = {"labs"}, .group = GROUP_LEARN, .rank = 
         .usage = "[LAB]", .summary = "list the exercises, or start one",
         .help = "A scheduling lab sets up a run, and says so when the auditor finds its goal met.\n"
                 "A coding lab writes LAB.c to edit, unless it exists; 'grade' judges it.\n"
+                "The file is plain C, unless --cset-h is given or the lab has no plain start.\n"
                 "LAB is a name or the path of a lab's folder. Names are looked up in the folders\n"
                 "of CSET_LABS, then in ./labs, then among the labs that came with cset.\n",
         .examples = "lab\nlab lose-insert\nlab lazy --handout\n",
-        .flags = FLAGS(SWITCH("--handout", "only print its handout"), JSON_FLAG),
+        .flags = FLAGS(SWITCH("--handout", "only print its handout"),
+                       SWITCH("--cset-h", "start from a file that uses cset.h"), JSON_FLAG),
         .takes = {ARG_LAB}, .most = 1, .run = run_lab);
 
 COMMAND(hint, .name = "hint", .group = GROUP_LEARN, .rank = 30, .usage = "[LAB [N]]",

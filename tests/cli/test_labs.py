@@ -12,6 +12,7 @@ LABS = {path.parent.name: json.loads(path.read_text()) for path in ROOT.glob("la
 SCHEDULING = sorted(name for name, lab in LABS.items() if lab["kind"] == "schedule")
 CODING = sorted(LABS.keys() - SCHEDULING)
 TOUR = re.findall(r"^ *\$ (.*)", (ROOT / "cli/assets/tutorial.md").read_text(), re.MULTILINE)
+STRAYED = "You have left the tour's run"
 
 
 def play(cset, lab, commands):
@@ -98,6 +99,75 @@ def test_an_instructor_adds_a_lab_with_its_own_list(cset, own_lab):
     assert "twice: walk twice" in cset("lab", "course/twice/", "--handout").stdout
 
 
+HANDOUT = """\
+# title
+
+Steps:
+1. Walk to the
+   place, and stop at
+   the key.
+   - nested
+2. Lock:
+
+   ```c
+   # not a heading
+   if (x)
+
+   \tlock();
+   ```
+
+A sentence that ends on
+10. It goes on.
+
+    int  indented;
+    $ show
+
+### Costs
+| Lock | Cost |
+|---|--:|
+| `a \\| b` | one two three four five six seven eight nine ten eleven |
+| c | |
+"""
+SHOWN = """\
+twice: title
+
+  Steps:
+  1. Walk to the place, and stop at the
+     key.
+     - nested
+  2. Lock:
+
+         # not a heading
+         if (x)
+
+          lock();
+
+  A sentence that ends on 10. It goes
+  on.
+
+      int  indented;
+
+  Try: show
+
+Costs
+    Lock     Cost
+    `a | b`  one two three four five six
+             seven eight nine ten eleven
+    c
+"""
+
+
+def test_a_handout_and_a_hint_keep_their_code_lists_and_tables(cset, own_lab):
+    env = {**own_lab('{"kind": "schedule", "algorithm": "seq", "break": "SP3"}'), "COLUMNS": "40"}
+    (cset.cwd / "course/twice/handout.md").write_text(HANDOUT)
+    assert cset("lab", "twice", "--handout", env=env).stdout == SHOWN
+    section = cset("lab", "twice", "--handout", "--json", "-", env=env).json["sections"][0]
+    assert "```\nint  indented;\n```" in section["text"] and section["commands"] == ["show"]
+    (cset.cwd / "course/twice/hints.md").write_text("One:\n\n```\na;\n\nb;\n```\n\nTwo:\n- c\n")
+    hints = [cset("hint", "twice", number, env=env).stdout for number in (1, 2)]
+    assert hints == ["Hint 1 of 2. One:\n\n      a;\n\n      b;\n", "Hint 2 of 2. Two:\n  - c\n"]
+
+
 CODE = '"kind": "code", "algorithm": "seq"'
 
 
@@ -133,8 +203,24 @@ def test_the_tutorial_from_start_to_end(cset):
 
 def test_the_tutorial_waits_and_puts_things_back(cset):
     out = cset("-e", "tutorial 2; use lazy 5; tutorial; show; THREAD a:insert 20").stdout
-    assert out.count("waits for: thread A: insert 20") == 2
+    assert out.count(STRAYED) == out.count("waits for: thread A: insert 20") == 1
     assert "head → 10 → 40 → tail" in out and out.endswith("Try: step A 3\n")
+
+
+@pytest.mark.parametrize("detour", ["finish A", "insert 30", "use lazy 10 40; thread A: insert 20"])
+def test_the_tutorial_tells_only_what_happened(cset, detour):
+    strayed = [*TOUR[:5], detour, *TOUR[5:7]]
+    out = cset("tutorial", stdin="\n".join(strayed)).stdout
+    assert STRAYED in out and "30 is in the list" not in out and "Try: finish B" not in out
+    for way_back in (["tutorial", *TOUR[5:10]], ["tutorial next"] * 5):
+        out = cset("tutorial", stdin="\n".join(strayed + way_back)).stdout
+        assert "has set up its run: use seq 10 40; thread A" in out
+        assert "search 30 → false" in out and "You have lost a key" in out
+
+
+def test_the_tutorial_takes_another_way_to_the_same_run(cset):
+    out = cset("tutorial", stdin="\n".join([*TOUR[:3], "play 3A"])).stdout
+    assert STRAYED not in out and out.endswith("Try: until A end-parse\n")
 
 
 def test_the_tutorial_opens_the_repl(cset):
