@@ -8,12 +8,13 @@
  *   - a macro that accesses memory stands on one line;
  *   - all state lives in nodes and local variables, and addresses are compared only for equality.
  *
- * Memory orders on real threads (the simulator is sequentially consistent):
+ * Memory orders, on real threads and under --memory-model tso or c11:
  *   READ, PROTECT, VERSION       seq_cst load; a plain load of a FIXED field
  *   WRITE                        seq_cst store
  *   INIT                         relaxed store, ordered by the store that publishes the node
  *   CAS, SWAP, FETCH_ADD/OR      seq_cst
  *   taking and releasing a lock  acquire and release
+ *   the _EXPLICIT macros         as given
  */
 #ifndef CSET_H
 #define CSET_H
@@ -55,6 +56,26 @@
 #define FETCH_ADD(field, amount) CSET_FETCH_ADD(field, amount)
 #define FETCH_OR(field, bits) CSET_FETCH_OR(field, bits) /* on a reference, sets tag bits */
 
+/* The same with C11's orders, given as bare words: relaxed, acquire, release, acq_rel or seq_cst.
+ * With `.memory_model = "c11"` in its description, an algorithm is run as they allow. */
+#define READ_EXPLICIT(field, order) CSET_READ_AS(field, CSET_READ_ORDER(field, order))
+#define WRITE_EXPLICIT(field, value, order)                                                        \
+    CSET_WRITE_AS(field, value, CSET_WRITE_ORDER(field, order))
+#define CAS_EXPLICIT(field, expect, value, success, failure)                                       \
+    CSET_CAS_AS(field, expect, value, false, CSET_UPDATE_ORDER(field, success),                    \
+                CSET_FAILURE_ORDER(failure))
+/* It may fail even though the field holds `expect`. */
+#define WEAK_CAS_EXPLICIT(field, expect, value, success, failure)                                  \
+    CSET_CAS_AS(field, expect, value, true, CSET_UPDATE_ORDER(field, success),                     \
+                CSET_FAILURE_ORDER(failure))
+#define SWAP_EXPLICIT(field, value, order)                                                         \
+    CSET_SWAP_AS(field, value, CSET_UPDATE_ORDER(field, order))
+#define FETCH_ADD_EXPLICIT(field, amount, order)                                                   \
+    CSET_FETCH_ADD_AS(field, amount, CSET_UPDATE_ORDER(field, order))
+#define FETCH_OR_EXPLICIT(field, bits, order)                                                      \
+    CSET_FETCH_OR_AS(field, bits, CSET_UPDATE_ORDER(field, order))
+#define FENCE_EXPLICIT(order) CSET_FENCE(CSET_FENCE_ORDER(order))
+
 /* References carry three tag bits. Remove them before following the reference. */
 #define TAG_OF(ref) ((unsigned)((uintptr_t)(ref)&CSET_TAG_BITS))
 #define TAGGED(ref, tag) ((__typeof__(ref))(((uintptr_t)(ref) & ~CSET_TAG_BITS) | (tag)))
@@ -95,6 +116,8 @@
 #define RETIRE(node) CSET_RETIRE(node) /* unlinked: free it once no thread holds it */
 /* READ, and keep what the field refers to alive until the slot is used again. */
 #define PROTECT(slot, field) CSET_PROTECT(slot, field)
+#define PROTECT_EXPLICIT(slot, field, order)                                                       \
+    CSET_PROTECT_AS(slot, field, CSET_READ_ORDER(field, order))
 #define KEEP(slot, node) CSET_KEEP(slot, node) /* a node that a lower slot protects now */
 
 /* Shape that comes from outside, so that every algorithm and its baseline agree on it. */

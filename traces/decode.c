@@ -229,6 +229,10 @@ static bool decode_member(event_decoder *self, event_member member, const cJSON 
         return decode_flag(item, &next->root, why);
     case MEMBER_SHARED:
         return decode_flag(item, &next->shared, why);
+    case MEMBER_BUFFERED:
+        return decode_flag(item, &next->buffered, why);
+    case MEMBER_STALE:
+        return decode_flag(item, &next->stale, why);
     case MEMBER_RECLAIM:
         return decode_flag(item, &next->reclaim, why);
     case MEMBER_AT:

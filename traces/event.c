@@ -9,8 +9,9 @@ enum { LETTERS = 26 };
 static const char *const kind_names[EVENT_KINDS] = {
     "invoke", "return", "begin-parse", "end-parse", "begin-modify", "end-modify", "alloc",
     "read",   "write",  "cas",         "rmw",       "lock",         "unlock",     "trylock",
-    "wait",   "retire", "free",        "contents",  "other",
+    "wait",   "fence",  "flush",       "retire",    "free",         "contents",   "other",
 };
+static const char *const model_names[MEMORY_MODELS] = {"sc", "tso", "c11"};
 static const char *const op_names[OP_OTHER] = {"insert", "delete", "search"};
 
 size_t position_of_name(const char *name, const char *const *names, size_t count) {
@@ -28,6 +29,16 @@ const char *event_kind_name(event_kind kind) {
 bool event_kind_named(const char *name, event_kind *kind) {
     *kind = (event_kind)position_of_name(name, kind_names, EVENT_KINDS);
     return *kind != EVENT_KINDS;
+}
+
+const char *memory_model_name(memory_model model) {
+    return model_names[model];
+}
+
+bool memory_model_named(const char *name, memory_model *model) {
+    size_t position = position_of_name(name, model_names, MEMORY_MODELS);
+    *model = position < MEMORY_MODELS ? (memory_model)position : MODEL_SC;
+    return position < MEMORY_MODELS;
 }
 
 const char *op_kind_name(op_kind op) {
@@ -94,11 +105,30 @@ const char *trace_header_spec(const trace_header *header) {
     return cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(header->more, "spec"));
 }
 
-void trace_header_name_spec(trace_header *header, const char *name) {
+static void set_member(trace_header *header, const char *member, const char *string) {
     if (!header->more)
         header->more = cJSON_CreateObject();
-    cJSON_DeleteItemFromObjectCaseSensitive(header->more, "spec");
-    cJSON_AddStringToObject(header->more, "spec", name);
+    cJSON_DeleteItemFromObjectCaseSensitive(header->more, member);
+    cJSON_AddStringToObject(header->more, member, string);
+}
+
+void trace_header_name_spec(trace_header *header, const char *name) {
+    set_member(header, "spec", name);
+}
+
+memory_model trace_header_model(const trace_header *header) {
+    const cJSON *name = cJSON_GetObjectItemCaseSensitive(header->more, "memory_model");
+    memory_model model = MODEL_SC;
+    if (cJSON_IsString(name))
+        memory_model_named(name->valuestring, &model);
+    return model;
+}
+
+void trace_header_name_model(trace_header *header, memory_model model) {
+    if (model == MODEL_SC)
+        cJSON_DeleteItemFromObjectCaseSensitive(header->more, "memory_model");
+    else
+        set_member(header, "memory_model", memory_model_name(model));
 }
 
 bool is_from_jepsen(const trace_header *header) {

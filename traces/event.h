@@ -51,6 +51,8 @@ typedef enum {
     EV_UNLOCK,
     EV_TRYLOCK,
     EV_WAIT,
+    EV_FENCE,
+    EV_FLUSH, /* the oldest write in the thread's store buffer reaches memory */
     EV_RETIRE,
     EV_FREE,
     EV_CONTENTS,
@@ -67,6 +69,10 @@ typedef struct {
     op_kind op;     /* invoke */
     symbol op_name; /* invoke */
     bool has_node, ok, root, shared, reclaim;
+    bool buffered; /* a write that only enters its thread's store buffer */
+    /* A read or a failed CAS that did not get the newest value; or a write, an rmw or a successful
+     * CAS that goes behind a newer store, and leaves the field as it is. */
+    bool stale;
     int64_t node;
     symbol field;      /* an array's element is "next[2]" */
     trace_value key;   /* invoke, alloc */
@@ -76,6 +82,9 @@ typedef struct {
     const int64_t *keys; /* contents and VALUE_KEYS, sorted if a set's; lent with the event */
     size_t key_count;
 } event;
+
+typedef enum { MODEL_SC, MODEL_TSO, MODEL_C11 } memory_model;
+enum { MEMORY_MODELS = MODEL_C11 + 1 };
 
 /* Where the auditor takes an update's phases from. From PHASES_INFERRED on, it may infer them. */
 typedef enum {
@@ -103,6 +112,8 @@ typedef struct {
 
 const char *event_kind_name(event_kind kind);
 bool event_kind_named(const char *name, event_kind *kind);
+const char *memory_model_name(memory_model model);
+bool memory_model_named(const char *name, memory_model *model);
 const char *op_kind_name(op_kind op);
 op_kind op_kind_named(const char *name);
 bool is_read_all(const event *invoke);
@@ -131,6 +142,9 @@ bool is_from_jepsen(const trace_header *header);
 /* The header's "spec"; NULL if it has none, which means a set. */
 const char *trace_header_spec(const trace_header *header);
 void trace_header_name_spec(trace_header *header, const char *name);
+/* The header's "memory_model"; sc if it names no other. */
+memory_model trace_header_model(const trace_header *header);
+void trace_header_name_model(trace_header *header, memory_model model);
 
 trace_header trace_header_copy(const trace_header *header);
 void trace_header_free(trace_header *header);

@@ -4,8 +4,8 @@
 #define PLACE (HAS(NODE) | HAS(FIELD))
 
 static const char *const member_names[EVENT_MEMBERS] = {
-    "t",  "ev",     "op",   "node", "key",    "field",   "expect",   "value", "seen",
-    "ok", "result", "keys", "root", "shared", "reclaim", "node_key", "at",
+    "t",      "ev",   "op",   "node",   "key",      "field", "expect",  "value",    "seen", "ok",
+    "result", "keys", "root", "shared", "buffered", "stale", "reclaim", "node_key", "at",
 };
 
 static const member_rule rules[EVENT_KINDS] = {
@@ -13,14 +13,16 @@ static const member_rule rules[EVENT_KINDS] = {
     [EV_RETURN] = {HAS(RESULT), 0},
     [EV_END_MODIFY] = {HAS(RESULT), 0},
     [EV_ALLOC] = {HAS(NODE), HAS(KEY) | HAS(ROOT) | HAS(RECLAIM)},
-    [EV_READ] = {PLACE | HAS(VALUE), HAS(RECLAIM)},
-    [EV_WRITE] = {PLACE | HAS(VALUE), HAS(NODE_KEY) | HAS(RECLAIM)},
-    [EV_CAS] = {PLACE | HAS(EXPECT) | HAS(VALUE) | HAS(SEEN) | HAS(OK), HAS(RECLAIM)},
-    [EV_RMW] = {PLACE | HAS(VALUE), HAS(RECLAIM)},
+    [EV_READ] = {PLACE | HAS(VALUE), HAS(STALE) | HAS(RECLAIM)},
+    [EV_WRITE] = {PLACE | HAS(VALUE), HAS(NODE_KEY) | HAS(BUFFERED) | HAS(STALE) | HAS(RECLAIM)},
+    [EV_CAS] = {PLACE | HAS(EXPECT) | HAS(VALUE) | HAS(SEEN) | HAS(OK), HAS(STALE) | HAS(RECLAIM)},
+    [EV_RMW] = {PLACE | HAS(VALUE), HAS(STALE) | HAS(RECLAIM)},
     [EV_LOCK] = {PLACE, HAS(SHARED) | HAS(RECLAIM)},
     [EV_UNLOCK] = {PLACE, HAS(SHARED) | HAS(RECLAIM)},
     [EV_TRYLOCK] = {PLACE | HAS(OK), HAS(SHARED) | HAS(RECLAIM)},
     [EV_WAIT] = {0, PLACE | HAS(RECLAIM)},
+    [EV_FENCE] = {0, HAS(RECLAIM)},
+    [EV_FLUSH] = {PLACE | HAS(VALUE), HAS(RECLAIM)},
     [EV_RETIRE] = {HAS(NODE), HAS(RECLAIM)},
     [EV_FREE] = {HAS(NODE), HAS(RECLAIM)},
     [EV_CONTENTS] = {HAS(KEYS), 0},

@@ -129,6 +129,10 @@ static trace_value value_of(const event *next, event_member member) {
         return flag(next->root);
     case MEMBER_SHARED:
         return flag(next->shared);
+    case MEMBER_BUFFERED:
+        return flag(next->buffered);
+    case MEMBER_STALE:
+        return flag(next->stale);
     case MEMBER_RECLAIM:
         return flag(next->reclaim);
     default:

@@ -61,6 +61,8 @@ typedef enum {
     ROW(CSET_DO_MINE,      CSET_ON_NOTHING, NO_EVENT)                                              \
     /* Of the key `value`. */                                                                      \
     ROW(CSET_DO_HEIGHT,    CSET_ON_NOTHING, NO_EVENT)                                              \
+    /* `value` is its cset_order. Under sc it makes no event, and takes no step. */                \
+    ROW(CSET_DO_FENCE,     CSET_ON_NOTHING, EV_FENCE)                                              \
                                                                                                    \
     ROW(CSET_DO_WAIT,         CSET_MARKS, EV_WAIT)                                                 \
     ROW(CSET_DO_BEGIN_PARSE,  CSET_MARKS, EV_BEGIN_PARSE)                                          \

@@ -80,7 +80,8 @@ typedef struct cset_algorithm {
     bool late_helpers; /* one can meet a retired node in the record of an operation still running */
     const char *spec;  /* "queue", "stack", "counter", "lock", or a sequential reference's file */
     unsigned capacity; /* the most values that a bounded queue or stack holds */
-    unsigned max_threads; /* if it uses THREAD_ID: the most threads that it has room for */
+    unsigned max_threads;     /* if it uses THREAD_ID: the most threads that it has room for */
+    const char *memory_model; /* the default for --memory-model: "tso" or "c11"; NULL for "sc" */
 
     /* Filled in by SET_ALGORITHM and OBJECT_ALGORITHM. */
     const char *file;

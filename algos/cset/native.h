@@ -3,7 +3,7 @@
  * Why the orders are right on a weak machine such as AArch64, and not only on x86-64:
  *
  * - Every access to a published SHARED field, and to a version lock, is seq_cst. C11 puts all of
- *   those in one order that agrees with each thread's program, which is what the simulator assumes.
+ *   those in one order that agrees with each thread's program, which is what the model sc assumes.
  *   Acquire and release alone would let a read overtake an earlier write to another field, as in
  *   "mark, then look again". A walk loses nothing by it: a seq_cst load is a plain MOV on x86-64,
  *   and on AArch64 the LDAR that an acquire load needs too.
@@ -15,13 +15,17 @@
  * - A node is used again only after a seq_cst handshake with every thread that could hold it: an
  *   announced epoch, a hazard pointer that is stored before the link is read again, or a count.
  *
- * The simulator does not check any of this. `cset stress` under ThreadSanitizer tests it.
+ * An _EXPLICIT access has the order that it names, and the algorithm answers for it. It is seq_cst
+ * all the same where a scheme takes it over: a reference that is counted, or a hazard's PROTECT.
+ *
+ * `cset stress` under ThreadSanitizer tests this code.
  */
 #ifndef CSET_NATIVE_H
 #define CSET_NATIVE_H
 
 #include "common.h"
 #include "native_runtime.h"
+#include "orders.h"
 
 /* gcc takes an atomic access through a pointer that is null on some other path for an overflow. */
 #ifndef __clang__
@@ -51,7 +55,6 @@
         __typeof__(type) cset_type[0];                                                             \
         char cset_code[0][code];                                                                   \
     }
-#define CSET_IS_FIXED(field) ((sizeof *(field).cset_code & CSET_FIELD_FIXED) != 0)
 #define CSET_IS_COUNTED(field)                                                                     \
     (CSET_BUILD == CSET_COUNTED_BUILD &&                                                           \
      (sizeof *(field).cset_code & ~CSET_FIELD_FIXED) == CSET_FIELD_REFERENCE)
@@ -65,29 +68,56 @@ static inline bool cset_tally_cas(bool stored) {
     return stored;
 }
 
-#define CSET_LOAD(field)                                                                           \
-    CSET_IF(CSET_IS_COUNTED(field), cset_counted_read(&(field)), atomic_load(&(field).cset_atomic))
-#define CSET_READ(field)                                                                           \
-    CSET_AS(field, CSET_IF(CSET_IS_FIXED(field), (field).cset_plain, CSET_LOAD(field)))
+/* Constant, as the compiler needs it to be: it takes any other order for seq_cst. */
+#define CSET_C11(order)                                                                            \
+    ((order) == CSET_RELAXED   ? memory_order_relaxed                                              \
+     : (order) == CSET_ACQUIRE ? memory_order_acquire                                              \
+     : (order) == CSET_RELEASE ? memory_order_release                                              \
+     : (order) == CSET_ACQ_REL ? memory_order_acq_rel                                              \
+                               : memory_order_seq_cst)
+/* C11 wants a CAS to be at least as strong when it stores as when it fails. */
+#define CSET_COVERING(success, failure)                                                            \
+    ((success) == CSET_RELEASE && (failure) == CSET_ACQUIRE ? CSET_ACQ_REL                         \
+     : (failure) > (success)                                ? (failure)                            \
+                                                            : (success))
+
+#define CSET_LOAD(field, order)                                                                    \
+    CSET_IF(CSET_IS_COUNTED(field), cset_counted_read(&(field)),                                   \
+            atomic_load_explicit(&(field).cset_atomic, CSET_C11(order)))
+#define CSET_READ_AS(field, order)                                                                 \
+    CSET_AS(field, CSET_IF(CSET_IS_FIXED(field), (field).cset_plain, CSET_LOAD(field, order)))
 #define CSET_STORE(field, word, order)                                                             \
     CSET_IF(CSET_IS_COUNTED(field), (void)cset_counted_swap(&(field), word),                       \
             CSET_IF(CSET_IS_FIXED(field), (void)((field).cset_plain = (word)),                     \
-                    atomic_store_explicit(&(field).cset_atomic, word, order)))
-#define CSET_WRITE(field, value) CSET_STORE(field, CSET_WORD(field, value), memory_order_seq_cst)
-#define CSET_INIT(field, value) CSET_STORE(field, CSET_WORD(field, value), memory_order_relaxed)
-#define CSET_CAS_WORDS(field, expect, word)                                                        \
+                    atomic_store_explicit(&(field).cset_atomic, word, CSET_C11(order))))
+#define CSET_WRITE_AS(field, value, order) CSET_STORE(field, CSET_WORD(field, value), order)
+#define CSET_CAS_WORDS(field, expect, word, is_weak, success, failure)                             \
     CSET_IF(CSET_IS_COUNTED(field), cset_counted_cas(&(field), expect, word),                      \
-            atomic_compare_exchange_strong(&(field).cset_atomic,                                   \
-                                           &(__typeof__((field).cset_plain)){expect}, word))
-#define CSET_CAS(field, expect, value)                                                             \
-    cset_tally_cas(CSET_CAS_WORDS(field, CSET_WORD(field, expect), CSET_WORD(field, value)))
-#define CSET_MODIFY(field, counted, plain, word)                                                   \
+            __atomic_compare_exchange_n(                                                           \
+                &(field).cset_plain, &(__typeof__((field).cset_plain)){expect}, word, is_weak,     \
+                CSET_C11(CSET_COVERING(success, failure)), CSET_C11(failure)))
+#define CSET_CAS_AS(field, expect, value, ...)                                                     \
+    cset_tally_cas(                                                                                \
+        CSET_CAS_WORDS(field, CSET_WORD(field, expect), CSET_WORD(field, value), __VA_ARGS__))
+#define CSET_MODIFY(field, counted, plain, word, order)                                            \
     CSET_AS(field, CSET_IF(CSET_IS_COUNTED(field), counted(&(field), word),                        \
-                           plain(&(field).cset_atomic, word)))
-#define CSET_SWAP(field, value)                                                                    \
-    CSET_MODIFY(field, cset_counted_swap, atomic_exchange, CSET_WORD(field, value))
-#define CSET_FETCH_OR(field, bits) CSET_MODIFY(field, cset_counted_or, atomic_fetch_or, bits)
-#define CSET_FETCH_ADD(field, amount) CSET_AS(field, atomic_fetch_add(&(field).cset_atomic, amount))
+                           plain(&(field).cset_atomic, word, CSET_C11(order))))
+#define CSET_SWAP_AS(field, value, order)                                                          \
+    CSET_MODIFY(field, cset_counted_swap, atomic_exchange_explicit, CSET_WORD(field, value), order)
+#define CSET_FETCH_OR_AS(field, bits, order)                                                       \
+    CSET_MODIFY(field, cset_counted_or, atomic_fetch_or_explicit, bits, order)
+#define CSET_FETCH_ADD_AS(field, amount, order)                                                    \
+    CSET_AS(field, atomic_fetch_add_explicit(&(field).cset_atomic, amount, CSET_C11(order)))
+#define CSET_FENCE(order) atomic_thread_fence(CSET_C11(order))
+
+#define CSET_READ(field) CSET_READ_AS(field, CSET_SEQ_CST)
+#define CSET_WRITE(field, value) CSET_WRITE_AS(field, value, CSET_SEQ_CST)
+#define CSET_INIT(field, value) CSET_WRITE_AS(field, value, CSET_RELAXED)
+#define CSET_CAS(field, expect, value)                                                             \
+    CSET_CAS_AS(field, expect, value, false, CSET_SEQ_CST, CSET_SEQ_CST)
+#define CSET_SWAP(field, value) CSET_SWAP_AS(field, value, CSET_SEQ_CST)
+#define CSET_FETCH_OR(field, bits) CSET_FETCH_OR_AS(field, bits, CSET_SEQ_CST)
+#define CSET_FETCH_ADD(field, amount) CSET_FETCH_ADD_AS(field, amount, CSET_SEQ_CST)
 
 #define CSET_NEW_FLEXIBLE(type, count)                                                             \
     ((type *)cset_new(CSET_LAYOUT_OF(type), sizeof(type) + (size_t)(count) * sizeof(cset_word)))
@@ -117,9 +147,10 @@ static inline void cset_keep(int slot, const void *node) {
                           memory_order_release);
 }
 
-#define CSET_PROTECT(slot, field)                                                                  \
+#define CSET_PROTECT_AS(slot, field, order)                                                        \
     CSET_IF(CSET_BUILD == CSET_HAZARD_BUILD, CSET_AS(field, cset_protect(slot, (void *)&(field))), \
-            CSET_READ(field))
+            CSET_READ_AS(field, order))
+#define CSET_PROTECT(slot, field) CSET_PROTECT_AS(slot, field, CSET_SEQ_CST)
 #define CSET_KEEP(slot, node)                                                                      \
     CSET_IF(CSET_BUILD == CSET_HAZARD_BUILD, cset_keep(slot, node), (void)0)
 

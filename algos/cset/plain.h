@@ -3,7 +3,8 @@
  * Plain C has blocks where cset.h has nodes: bytes with no type, accessed at any size. The root is
  * the block of all globals, and MINE gives the block of a thread's own variables. Every access to a
  * block, or to a lock in one, has a cset_access for its request's `detail`. Values are passed with
- * zeros above their size.
+ * zeros above their size. A one-word CAS that must give what it found is a read and then the CAS.
+ * That read has 1 for its `value`, and the CAS's `expect` and orders.
  *
  * A block learns its type from the first access that is made through a struct at its start. Types
  * only give names to events and pictures, and meaning to SP1-SP10: no other verdict needs them. */
@@ -15,30 +16,6 @@
 /* What a read answers if none of its bytes was ever written. Writing it makes them so again. No
  * pointer has this value. */
 #define CSET_UNDEFINED (((cset_word)1 << 54) - 16)
-
-typedef enum {
-    CSET_NOT_ATOMIC,
-    CSET_VOLATILE,
-    CSET_RELAXED,
-    CSET_ACQUIRE,
-    CSET_RELEASE,
-    CSET_ACQ_REL,
-    CSET_SEQ_CST,
-} cset_order;
-
-/* Equal accesses have one address, which lasts as long as the algorithm. */
-typedef struct {
-    /* The outermost struct through which the code makes it, or NULL; and where in that it lies.
-     * For `n->next[2]` that is the type of `*n`. */
-    const cset_layout *within;
-    uint32_t offset;
-    uint8_t size; /* 1 to 8 bytes, within one aligned word; 4 for a lock */
-    bool is_pointer;
-    /* No other thread steps before this one's next access. That makes a 16-byte CAS of reads and
-     * writes. */
-    bool joins_next;
-    cset_order order, failure_order; /* the second is for a CAS */
-} cset_access;
 
 /* The `plain` member of an algorithm. The front end may fill in all but the first three after a few
  * solo runs, and before any other use. */

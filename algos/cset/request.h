@@ -4,6 +4,7 @@
 
 #include "actions.h"
 #include "description.h"
+#include "orders.h"
 
 /* Small, so that the few keys of an exhaustive search collide and reach every level. */
 #define CSET_MAX_HEIGHT 4

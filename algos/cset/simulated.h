@@ -28,8 +28,9 @@ typedef CSET_LOCK_FIELD(CSET_FIELD_VERSION_LOCK) cset_version_lock;
 
 #define CSET_AT __FILE__ ":" CSET_QUOTE(__LINE__)
 #define CSET_WORD(field, value) ((cset_word)(CSET_TYPE(field)){(value)})
-#define CSET_ON(action, field, value, expect)                                                      \
-    cset_ask(action, CSET_AT, (cset_word) & (field).cset_type, value, expect, NULL)
+#define CSET_ON_AS(action, field, value, expect, access)                                           \
+    cset_ask(action, CSET_AT, (cset_word) & (field).cset_type, value, expect, access)
+#define CSET_ON(action, field, value, expect) CSET_ON_AS(action, field, value, expect, NULL)
 #define CSET_ON_LOCK(action, lock, expect)                                                         \
     cset_ask(action, CSET_AT, (cset_word) & (lock).cset_is_lock, 0, expect, NULL)
 #define CSET_LOCALLY(action, value, detail) cset_ask(action, CSET_AT, 0, value, 0, detail)
@@ -72,6 +73,29 @@ typedef CSET_LOCK_FIELD(CSET_FIELD_VERSION_LOCK) cset_version_lock;
     CSET_AS(field, CSET_ON(action, field, operand, CSET_WIDTH(field)))
 #define CSET_FETCH_ADD(field, amount) CSET_FETCH(CSET_DO_ADD, field, amount)
 #define CSET_FETCH_OR(field, bits) CSET_FETCH(CSET_DO_OR, field, bits)
+
+#define CSET_ACCESS(...)                                                                           \
+    __extension__({                                                                                \
+        static const cset_access cset_access_ = {.size = sizeof(cset_word), __VA_ARGS__};          \
+        &cset_access_;                                                                             \
+    })
+#define CSET_ORDERED(action, field, value, expect, how)                                            \
+    CSET_AS(field, CSET_ON_AS(action, field, value, expect, CSET_ACCESS(.order = (how))))
+#define CSET_READ_AS(field, order) CSET_ORDERED(CSET_DO_READ, field, 0, 0, order)
+#define CSET_PROTECT_AS(slot, field, order) CSET_ORDERED(CSET_DO_PROTECT, field, slot, 0, order)
+#define CSET_WRITE_AS(field, value, order)                                                         \
+    ((void)CSET_ORDERED(CSET_DO_WRITE, field, CSET_WORD(field, value), 0, order))
+#define CSET_CAS_AS(field, expect, value, is_weak, success, failure)                               \
+    CSET_TRUTH(CSET_ON_AS(                                                                         \
+        CSET_DO_CAS, field, CSET_WORD(field, value), CSET_WORD(field, expect),                     \
+        CSET_ACCESS(.may_fail = (is_weak), .order = (success), .failure_order = (failure))))
+#define CSET_SWAP_AS(field, value, order)                                                          \
+    CSET_ORDERED(CSET_DO_SWAP, field, CSET_WORD(field, value), 0, order)
+#define CSET_FETCH_ADD_AS(field, amount, order)                                                    \
+    CSET_ORDERED(CSET_DO_ADD, field, amount, CSET_WIDTH(field), order)
+#define CSET_FETCH_OR_AS(field, bits, order)                                                       \
+    CSET_ORDERED(CSET_DO_OR, field, bits, CSET_WIDTH(field), order)
+#define CSET_FENCE(order) ((void)CSET_LOCALLY(CSET_DO_FENCE, order, NULL))
 
 #define CSET_ON_SHARED(action, lock) CSET_ON_LOCK(action, CSET_OF_TYPE(cset_shared_lock, lock), 0)
 #define CSET_ON_VERSIONED(action, lock, version)                                                   \

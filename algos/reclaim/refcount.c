@@ -124,6 +124,7 @@ static cset_word set_bits(held *first, cset_request asked) {
     LOOP() {
         cset_request attempt = asked;
         attempt.action = CSET_DO_CAS;
+        attempt.detail = NULL; /* seq_cst */
         attempt.expect = secure(first, field, READ(*field));
         attempt.value = attempt.expect | asked.value;
         if (cset_pass(attempt))

@@ -23,6 +23,8 @@ static const char *const signs[EVENT_KINDS][MAX_SIGNS] = {
     [EV_UNLOCK] = {"unlock", "revert"},
     [EV_TRYLOCK] = {"try"},
     [EV_WAIT] = {"wait", "lock"},
+    [EV_FENCE] = {"fence"},
+    [EV_FLUSH] = {"write"},
     [EV_RETIRE] = {"retire"},
     [EV_FREE] = {"free", "retire"},
 };

@@ -346,6 +346,8 @@ static bool serve_one(machine *self, simulated_thread *thread) {
     if (job.served.field && !self->memory.heap.plain)
         job.served.name = cached_field_name(self, job.served.field, job.word);
     event made = request_event(request, &job.served);
+    if (made.kind == EV_FENCE)
+        made.kind = NO_EVENT;
     made.thread = thread->number;
     made.at = cached_position(self, request->at);
     if (self->memory.heap.plain)

@@ -58,7 +58,7 @@ typedef enum {
     IR_STORE,
     IR_UPDATE, /* `number` is an ir_update; gives the value before */
     IR_CAS,    /* expected, new; gives the value found and then success. `number`: it needs both */
-    IR_FENCE,
+    IR_FENCE,  /* `variant`: x86's sfence or lfence, which only acquires and releases */
 
     IR_CALL,         /* the function `target`; `bits` is the width of the first result */
     IR_CALL_POINTER, /* the first operand */
@@ -105,6 +105,7 @@ typedef struct {
     uint8_t opcode, bits, variant;
     uint8_t order, failure_order; /* cset_order */
     bool is_pointer;
+    bool may_fail;        /* a weak CAS */
     uint8_t result_count; /* registers in a row, from `result` */
     uint32_t result;
     uint32_t first_operand, operand_count;

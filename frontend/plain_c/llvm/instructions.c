@@ -164,6 +164,14 @@ static bool translate_hint(translation *self, LLVMValueRef call, symbol name) {
     return true;
 }
 
+static bool translate_x86_fence(translation *self, symbol name) {
+    bool is_partial = is_among(name, " x86.sse.sfence x86.sse2.lfence ");
+    if (!is_partial && !is_among(name, " x86.sse2.mfence "))
+        return false;
+    emit(self, (ir_instruction){IR_FENCE, .order = CSET_SEQ_CST, .variant = is_partial}, NULL, 0);
+    return true;
+}
+
 static ir_operand only_lock(translation *self, const char *acquire) {
     symbol name = intern_format("%s.lock", acquire);
     LLVMValueRef global = LLVMGetNamedGlobal(self->module, name);
@@ -196,7 +204,9 @@ static void translate_call(translation *self, LLVMValueRef call) {
         return;
     }
     bool is_direct = LLVMIsAFunction(callee);
-    if (is_direct && LLVMGetIntrinsicID(callee) && translate_hint(self, call, library_name(callee)))
+    if (is_direct && LLVMGetIntrinsicID(callee) &&
+        (translate_hint(self, call, library_name(callee)) ||
+         translate_x86_fence(self, library_name(callee))))
         return;
     leaf_types results = flatten(self, LLVMTypeOf(call));
     ir_instruction made = {is_direct ? IR_CALL : IR_CALL_POINTER, results.items[0].bits,
@@ -311,10 +321,11 @@ static void translate_instruction(function_in_hand *self, LLVMValueRef value) {
         translate_update(to, value);
         break;
     case LLVMAtomicCmpXchg:
-        emit_atomic(to, value,
-                    (ir_instruction){
-                        IR_CAS, .order = order_of(LLVMGetCmpXchgSuccessOrdering(value), false),
-                        .failure_order = order_of(LLVMGetCmpXchgFailureOrdering(value), false)});
+        emit_atomic(
+            to, value,
+            (ir_instruction){IR_CAS, .order = order_of(LLVMGetCmpXchgSuccessOrdering(value), false),
+                             .failure_order = order_of(LLVMGetCmpXchgFailureOrdering(value), false),
+                             .may_fail = LLVMGetWeak(value)});
         break;
     case LLVMFence:
         translate_fence(to, value);

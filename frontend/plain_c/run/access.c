@@ -293,6 +293,17 @@ static bool compare_and_swap(c_thread *self, uint64_t address, unsigned size, ac
     return true;
 }
 
+/* The engine is told of the CAS to come, since what this reads decides how that ends. */
+static c_value look_before_cas(c_thread *self, uint64_t address, unsigned size, access_manner how,
+                               c_value expected) {
+    check_alignment(self, address, size, how);
+    if (is_local(address))
+        return load_local(self, address, size);
+    return answered(
+        self, ask_access(self, CSET_DO_READ, address, size, joined(how, true), true, expected.bits),
+        size);
+}
+
 /* The engine's CAS answers only whether it stored. If more is needed, or there are two words, they
  * are first read in the same step. */
 static void perform_cas(c_thread *self, const ir_instruction *step, uint64_t address,
@@ -302,10 +313,12 @@ static void perform_cas(c_thread *self, const ir_instruction *step, uint64_t add
     unsigned size = step->bits / 8 / words;
     access_manner looking = joined(how, true);
     looking.access.order = how.access.failure_order;
+    how.access.may_fail = step->may_fail && words == 1;
     unsigned differing = words;
     for (unsigned i = 0; i < words; i++) {
-        out[i] =
-            step->number || words > 1 ? load_value(self, address + i * WORD, size, looking) : in[i];
+        out[i] = words > 1      ? load_value(self, address + i * WORD, size, looking)
+                 : step->number ? look_before_cas(self, address, size, how, in[i])
+                                : in[i];
         differing = out[i].bits != in[i].bits ? i : differing;
     }
     bool stored = false;

@@ -230,7 +230,8 @@ void c_image_free(c_image *self) {
 
 static uint64_t all_but_layout(const cset_access *access) {
     return (uint64_t)access->offset << 32 | (uint64_t)access->size << 24 | access->order << 16 |
-           access->failure_order << 8 | (unsigned)access->is_pointer << 1 | access->joins_next;
+           access->failure_order << 8 | (unsigned)access->may_fail << 2 |
+           (unsigned)access->is_pointer << 1 | access->joins_next;
 }
 
 const cset_access *c_image_access(c_image *self, const cset_access *wanted) {

@@ -127,7 +127,9 @@ static void perform(c_thread *self, const ir_instruction *step) {
     else if (step->opcode == IR_UNMODELLED)
         thread_give_up(self, "%s, which is not modelled",
                        ir_text(&self->image->code, step->target));
-    else if (step->opcode != IR_NOTHING && step->opcode != IR_FENCE)
+    else if (step->opcode == IR_FENCE)
+        thread_ask(self, CSET_DO_FENCE, 0, step->variant ? CSET_ACQ_REL : step->order, 0, NULL);
+    else if (step->opcode != IR_NOTHING)
         compute(self, step);
 }
 

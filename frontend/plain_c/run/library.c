@@ -367,7 +367,7 @@ static const library_function FUNCTIONS[] = {
      zero, PURE("")},
 
     {" sched_yield pthread_yield thrd_yield thrd_sleep sleep usleep nanosleep clock_nanosleep"
-     " x86.sse2.pause aarch64.hint x86.sse2.clflush x86.sse.sfence x86.sse2.lfence fflush perror"
+     " x86.sse2.pause aarch64.hint x86.sse2.clflush fflush perror"
      " setbuf setvbuf srand srandom srand48 atexit getenv madvise sched_setaffinity"
      " pthread_setaffinity_np ",
      zero, PURE("")},
