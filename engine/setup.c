@@ -5,6 +5,7 @@
 
 #include "algos/cset/plain.h"
 #include "base/map.h"
+#include "engine/order_changes.h"
 #include "engine/registry.h"
 #include "spec/spec.h"
 
@@ -60,6 +61,18 @@ phase_source setup_phases(const setup *start) {
     return algorithm_path(start->algorithm) ? PHASES_MARKED_AND_TESTED : PHASES_MARKED_IF_ANY;
 }
 
+memory_model usual_model_of(const cset_algorithm *algorithm) {
+    memory_model model = MODEL_SC;
+    if (algorithm->memory_model)
+        memory_model_named(algorithm->memory_model, &model);
+    return model;
+}
+
+ordering setup_ordering(const setup *start, const cset_request *request) {
+    return start->changed_orders ? changed_ordering(start->changed_orders, request)
+                                 : written_ordering(request);
+}
+
 trace_header setup_header(const setup *start) {
     const cset_algorithm *algorithm = start->algorithm;
     trace_header header = {
@@ -71,6 +84,8 @@ trace_header setup_header(const setup *start) {
     const spec *named = spec_of_algorithm(algorithm);
     if (named && (named != &set_spec || !algorithm->set_operations))
         trace_header_name_spec(&header, named->name);
+    if (start->model != MODEL_SC)
+        trace_header_name_model(&header, start->model);
     map listed = {0};
     ARRAY_EACH(key, &start->initial)
         if (map_put(&listed, (uint64_t)*key)->number++ == 0 ||

@@ -16,6 +16,8 @@ typedef struct {
     uint32_t
         threads; /* if the code asks for its thread's number: how many come before main; 0 is 2 */
     phase_source phases;
+    memory_model model;
+    const struct order_changes *changed_orders; /* borrowed, or NULL; see order_changes.h */
 } setup;
 
 typedef struct {
@@ -23,6 +25,10 @@ typedef struct {
     cset_key key;
 } operation;
 typedef ARRAY(operation) program;
+
+typedef struct {
+    cset_order order, failure_order; /* the second is for a CAS */
+} ordering;
 
 setup setup_copy(const setup *start);
 void setup_free(setup *start);
@@ -39,6 +45,10 @@ bool asks_thread_id(const cset_algorithm *algorithm);
 const cset_operation *own_check_of(const cset_algorithm *algorithm);
 /* Unless chosen: an update's marks if it has any, and those of a user's file are tested. */
 phase_source setup_phases(const setup *start);
+/* What it runs under unless a model is chosen: c11 for plain C that names a weak order. */
+memory_model usual_model_of(const cset_algorithm *algorithm);
+/* The orders of an access or a fence: as the code has them, unless the setup changes them. */
+ordering setup_ordering(const setup *start, const cset_request *request);
 /* The caller frees it. */
 trace_header setup_header(const setup *start);
 

@@ -58,11 +58,17 @@ static bool is_audited(const comparison *asked, size_t subject) {
     return is_set_structure(asked->subjects[subject].algorithm->structure);
 }
 
+static setup empty_setup(const comparison *asked, const cset_algorithm *algorithm) {
+    return (setup){.algorithm = algorithm,
+                   .phases = asked->phases,
+                   .model = asked->has_model ? asked->model : usual_model_of(algorithm)};
+}
+
 static void search_subject(const comparison *asked, size_t subject, property_set left_out,
                            uint64_t steps, comparison_task *mine) {
     const cset_algorithm *algorithm = asked->subjects[subject].algorithm;
     verify_options options = {
-        .search = {.scene.start = {.algorithm = algorithm, .phases = asked->phases},
+        .search = {.scene.start = empty_setup(asked, algorithm),
                    .threads = 2,
                    .operations = 1,
                    .keys = 3,
@@ -99,8 +105,8 @@ static void run_batch(const comparison *asked, const cset_algorithm *algorithm, 
     for (uint64_t run = first; run < first + RUNS_IN_BATCH && run < asked->runs; run++) {
         if (stop_requested() || ending != RANDOM_RUN_AUDITED)
             break;
-        ending =
-            audit_random_run(algorithm, asked->phases, workload_of(asked, run), &mine->found, &why);
+        ending = audit_random_run(empty_setup(asked, algorithm), workload_of(asked, run),
+                                  &mine->found, &why);
         mine->last_run = run;
     }
     if (ending == RANDOM_RUN_REFUSED)

@@ -21,6 +21,8 @@ typedef struct {
     uint64_t seed;   /* of the first run; the others count on from it */
     unsigned jobs;
     phase_source phases;
+    bool has_model; /* else each subject runs under its usual one */
+    memory_model model;
     void (*progress)(double done); /* called from any thread; may be NULL */
 } comparison;
 

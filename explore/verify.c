@@ -148,7 +148,7 @@ static bool verify_checks(const verify_options *options, search_result *result, 
         return false;
     if (options->samples && !result->ending)
         warn_if_unreliable(bounds, &result->report);
-    note_assumptions(bounds->scene.start.algorithm, &result->report);
+    note_assumptions(&bounds->scene.start, &result->report);
     property_set within = violated_in(&result->report) & ~beyond;
     if (has_property(bounds->checks, STARVATION_FREEDOM))
         judge_starvation(options, deadline, result);
@@ -208,5 +208,7 @@ bool verify(const verify_options *options, search_result *result, problem *why) 
         name_exclusion(result, asked);
     result->report.checked |= asked & LOCK_PROPERTIES;
     note_object(algorithm, &result->report);
+    json_add_string(more_members(&result->report), "memory_model",
+                    memory_model_name(options->search.scene.start.model));
     return true;
 }

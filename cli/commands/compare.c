@@ -3,6 +3,7 @@
 #include "cli/command.h"
 #include "cli/common/progress.h"
 #include "cli/page_runs.h"
+#include "cli/session/words.h"
 #include "cli/view/matrix_files.h"
 #include "cli/view/table4.h"
 #include "engine/registry.h"
@@ -98,7 +99,8 @@ static bool read_plan(const arguments *given, comparison *plan, problem *why) {
     bool sound = flag_integer(given, "--runs", 1, MAX_RUNS, &runs, why) &&
                  flag_integer(given, "--seed", 0, LARGEST_INTEGER - MAX_RUNS, &seed, why) &&
                  flag_count(given, "--jobs", MAX_JOBS, &plan->jobs, why) &&
-                 read_phases(given, &plan->phases, why);
+                 read_phases(given, &plan->phases, why) && read_model(given, &plan->model, why);
+    plan->has_model = flag_given(given, "--memory-model");
     plan->runs = (uint64_t)runs;
     plan->seed = (uint64_t)seed;
     return sound;
@@ -224,6 +226,6 @@ COMMAND(compare, .name = "compare", .group = GROUP_JUDGE, .rank = 20, .usage = "
                        FLAG("--jobs", "J", ARG_NUMBER, "cores to use (all)"),
                        FLAG("--csv", "FILE", ARG_OUTPUT,
                             "write the matrix as CSV; - is standard output"),
-                       FLAG("--markdown", "FILE", ARG_OUTPUT, "the same as Markdown"), PHASES_FLAG,
-                       REPORT_FLAGS),
+                       FLAG("--markdown", "FILE", ARG_OUTPUT, "the same as Markdown"), MODEL_FLAG,
+                       PHASES_FLAG, REPORT_FLAGS),
         .takes = {ARG_ALGORITHM}, .most = ANY_NUMBER, .run = compare);

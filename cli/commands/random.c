@@ -6,6 +6,7 @@
 #include "cli/session/move.h"
 #include "cli/session/words.h"
 #include "engine/object_programs.h"
+#include "engine/replay/replay.h"
 #include "engine/replay/room.h"
 #include "engine/replay/workload.h"
 #include "spec/spec.h"
@@ -107,9 +108,39 @@ static void tell_workload(move *made, const workload *load) {
                 load->update_percent, load->seed, counted(events, "event", "events").letters);
 }
 
+static bool is_given_alone(const recording *run) {
+    for (size_t i = 0; i < recording_position(run); i++)
+        if (recording_entry(run, i)->thread)
+            return false;
+    return true;
+}
+
+/* What main has done alone comes out the same under every model, so it can be done again. */
+static bool change_model(session *current, const arguments *given, problem *why) {
+    setup start = *machine_setup(session_machine(current));
+    memory_model before = start.model;
+    if (!read_model(given, &start.model, why))
+        return false;
+    if (start.model == before)
+        return true;
+    if (!is_given_alone(current->run))
+        return FAIL(why, "this run has threads under %s; give --memory-model to 'use'",
+                    memory_model_name(before));
+    trace_header header = replay_header(current->run, NULL);
+    cJSON *described = cJSON_GetObjectItemCaseSensitive(header.more, "run");
+    cJSON_DeleteItemFromObjectCaseSensitive(described, "memory_model");
+    json_add_string(described, "memory_model", memory_model_name(start.model));
+    recording *again = replay_log(start.algorithm, &header, MAX_KEPT_EVENTS, why);
+    trace_header_free(&header);
+    if (again)
+        session_start_run(current, again, NULL);
+    return again;
+}
+
 static exit_status run_random(session *current, const arguments *given, problem *why) {
     workload load;
-    if (!read_workload(current, given, &load, why) || !check_length(current->run, &load, why))
+    if (!read_workload(current, given, &load, why) || !check_length(current->run, &load, why) ||
+        !change_model(current, given, why))
         return STATUS_BAD_INPUT;
     move made = move_begin(current);
     run_outcome outcome = run_workload(current->run, &load, why);
@@ -139,5 +170,5 @@ COMMAND(random, .name = "random", .group = GROUP_SCHEDULE, .rank = 8,
                        FLAG("--ops", "N", ARG_NUMBER, "operations of each thread (25)"),
                        FLAG("--range", "R", ARG_NUMBER, "keys are 1 to R (8)"),
                        FLAG("--update", "PERCENT", ARG_NUMBER, "inserts and deletes (50)"),
-                       SEED_FLAG, JSON_FLAG),
+                       MODEL_FLAG, SEED_FLAG, JSON_FLAG),
         .needs = NEEDS_RUN, .run = run_random);

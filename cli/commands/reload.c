@@ -34,6 +34,11 @@ static exit_status run_reload(session *current, const arguments *given, problem 
     else
         move_remark(&made, STATUS_FINE, "compiled %s%s", edited->file,
                     recording_position(again) ? ", and took the same steps again" : "");
+    memory_model model = machine_setup(recording_machine(again))->model;
+    if (usual_model_of(edited) != usual_model_of(before) && usual_model_of(edited) != model)
+        move_remark(&made, STATUS_FINE, "the run stays under %s; 'use %s' would start one under %s",
+                    memory_model_name(model), edited->file,
+                    memory_model_name(usual_model_of(edited)));
     move_note(&made, (run_outcome){RUN_DONE, 0});
     return move_end(&made, given, why);
 }

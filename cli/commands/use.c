@@ -9,8 +9,9 @@ static exit_status run_use(session *current, const arguments *given, problem *wh
     int64_t threads = 0;
     bool sound = flag_integer(given, "--threads", 1, MAX_THREADS, &threads, why) &&
                  parse_key_words(&given->words, 1, &start.initial, why) &&
-                 (start.algorithm = resolve_algorithm(current, given->words.items[0], why)) &&
-                 read_setup_flags(given, &start, why);
+                 (start.algorithm = resolve_algorithm(current, given->words.items[0], why));
+    start.model = sound ? usual_model_of(start.algorithm) : MODEL_SC;
+    sound = sound && read_setup_flags(given, &start, why);
     start.threads = (uint32_t)threads;
     if (sound && threads && !asks_thread_id(start.algorithm))
         sound = FAIL(why, "--threads is only for plain C that has a cset_thread function, and for "

@@ -117,6 +117,12 @@ static bool check_initial_values(const setup *start, problem *why) {
                 start->algorithm->capacity);
 }
 
+bool read_model(const arguments *given, memory_model *model, problem *why) {
+    const char *name = flag_value(given, "--memory-model");
+    return !name || memory_model_named(name, model) ||
+           FAIL(why, "--memory-model takes sc, tso or c11, not '%s'", name);
+}
+
 bool read_setup_flags(const arguments *given, setup *start, problem *why) {
     key_list heights = {0};
     bool sound = flag_integers(given, "--heights", 1, CSET_MAX_HEIGHT, &heights, why) &&
@@ -131,7 +137,7 @@ bool read_setup_flags(const arguments *given, setup *start, problem *why) {
     if (sound && flag_given(given, "--spec"))
         sound =
             (start->algorithm = choose_spec(start->algorithm, flag_value(given, "--spec"), why));
-    sound = sound && check_initial_values(start, why);
+    sound = sound && check_initial_values(start, why) && read_model(given, &start->model, why);
     const char *scheme = flag_value(given, "--reclaim");
     return sound && (!scheme || reclaim_named(scheme, &start->reclaim, why));
 }

@@ -22,13 +22,19 @@ bool read_thread(const session *current, const char *name, uint32_t *thread, pro
 /* The word at that position, or NULL. */
 const char *word_given_at(const arguments *given, size_t position);
 
+#define MODEL_FLAG                                                                                 \
+    FLAG("--memory-model", "MODEL", ARG_TEXT, "sc, tso or c11 (sc; c11 if it names a weak order)")
+/* Leaves `model` as it is if the flag was not given. */
+bool read_model(const arguments *given, memory_model *model, problem *why);
+
 /* The flags that choose the rest of a setup, for use within FLAGS(...). */
 #define SETUP_FLAGS                                                                                \
     FLAG("--heights", "LIST", ARG_LIST, "of a skip list's towers for the keys 1, 2, ..."),         \
         FLAG("--reclaim", "SCHEME", ARG_TEXT,                                                      \
              "never, epoch, hazard, refcount, immediate or reuse"),                                \
         FLAG("--spec", "NAME", ARG_TEXT,                                                           \
-             "set, queue, stack, counter, lock, or a sequential .c file")
+             "set, queue, stack, counter, lock, or a sequential .c file"),                         \
+        MODEL_FLAG
 bool read_setup_flags(const arguments *given, setup *start, problem *why);
 
 #define SEED_FLAG FLAG("--seed", "S", ARG_NUMBER, "the same seed gives the same result")

@@ -59,6 +59,7 @@ static bool read_scene(const session *current, const arguments *given, verify_re
     search->scene.start.algorithm = resolve_algorithm(current, word, why);
     if (!search->scene.start.algorithm)
         return false;
+    search->scene.start.model = usual_model_of(search->scene.start.algorithm);
     if (!word)
         start_from_session(current, given, request);
     search->given_initial = flag_given(given, "--initial");

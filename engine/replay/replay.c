@@ -91,6 +91,10 @@ static void tell_name(const char *name, text *commands) {
     text_add_string(commands, plain ? "" : "\"");
 }
 
+static bool names_model(const setup *start) {
+    return start->model != MODEL_SC || usual_model_of(start->algorithm) != MODEL_SC;
+}
+
 static void tell_use(const setup *start, const char *use_as, text *commands) {
     const char *name = use_as ? use_as : algorithm_path(start->algorithm);
     text_add_string(commands, "use ");
@@ -101,6 +105,8 @@ static void tell_use(const setup *start, const char *use_as, text *commands) {
         text_add(commands, "%s%d", i ? "," : " --heights ", setup_height(start, (cset_key)i + 1));
     if (start->reclaim != RECLAIM_NEVER)
         text_add(commands, " --reclaim %s", reclaim_name(start->reclaim));
+    if (names_model(start))
+        text_add(commands, " --memory-model %s", memory_model_name(start->model));
     if (start->threads)
         text_add(commands, " --threads %" PRIu32, start->threads);
     if (start->algorithm->original) {
@@ -152,6 +158,8 @@ static void describe_setup(cJSON *described, const setup *start) {
         cJSON_AddItemToArray(heights, cJSON_CreateNumber(start->heights[i]));
     if (start->reclaim != RECLAIM_NEVER)
         cJSON_AddStringToObject(described, "reclaim", reclaim_name(start->reclaim));
+    if (names_model(start))
+        cJSON_AddStringToObject(described, "memory_model", memory_model_name(start->model));
     if (start->threads)
         cJSON_AddNumberToObject(described, "threads", start->threads);
     if (start->algorithm->original)
@@ -216,6 +224,9 @@ static bool read_setup(const cJSON *described, setup *start, problem *why) {
     }
     if (is_between(member(described, "threads"), 1, MAX_THREADS))
         start->threads = (uint32_t)member(described, "threads")->valueint;
+    const char *model = cJSON_GetStringValue(member(described, "memory_model"));
+    if (model && !memory_model_named(model, &start->model))
+        return FAIL(why, "\"memory_model\" in the header's \"run\" is not sc, tso or c11");
     const char *scheme = cJSON_GetStringValue(member(described, "reclaim"));
     return !scheme || reclaim_named(scheme, &start->reclaim, why);
 }

@@ -3,6 +3,7 @@
 #include "explore/bfs/contents.h"
 
 #include "explore/state/final_state.h"
+#include "explore/state/results.h"
 #include "explore/state/specification.h"
 
 static void judge_final_state(partition_searcher *self, uint32_t state) {
@@ -22,6 +23,8 @@ void judge_contents(partition_searcher *self, uint32_t state) {
         !self->current->key.statuses[0])
         judge_final_state(self, state);
     state_load(self->now, state_at(&self->states, state));
+    if (context->outcomes && !self->current->key.statuses[0])
+        results_collect(self->now);
     spec_state contents = {0};
     move_result result = read_contents(context, self->now, &contents);
     bool allowed = !history || !has_contents(context->start.algorithm) ||

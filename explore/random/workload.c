@@ -55,15 +55,15 @@ static random_run_ending run_and_audit(recording *run, const workload *load,
     return status == RUN_ENDLESS ? RANDOM_RUN_ENDLESS : RANDOM_RUN_AUDITED;
 }
 
-random_run_ending audit_random_run(const cset_algorithm *algorithm, phase_source phases,
-                                   workload load, algorithm_report *into, problem *why) {
-    setup start = {.algorithm = algorithm, .phases = phases};
+random_run_ending audit_random_run(setup empty, workload load, algorithm_report *into,
+                                   problem *why) {
+    setup start = empty;
     rng random = rng_seeded(~load.seed);
     draw_keys(&start.initial, load.range, 4, &random); /* half, as inserts and deletes leave it */
     recording *run = recording_new(&start, why);
     setup_free(&start);
     if (!run) /* the inserts fail even alone, which the workload will show with a witness */
-        run = recording_new(&(setup){.algorithm = algorithm, .phases = phases}, why);
+        run = recording_new(&empty, why);
     if (!run)
         return RANDOM_RUN_REFUSED;
     char *commands = commands_for(run, &load);
@@ -84,7 +84,8 @@ bool check_auditable(const cset_algorithm *algorithm, problem *why) {
     random_run_ending ending = RANDOM_RUN_AUDITED;
     while (ending == RANDOM_RUN_AUDITED && load.seed++ < TRIAL_RUNS &&
            found.findings[MEMORY_SAFETY].verdict != VIOLATED)
-        ending = audit_random_run(algorithm, PHASES_MARKED, load, &found, why);
+        ending = audit_random_run((setup){.algorithm = algorithm, .phases = PHASES_MARKED}, load,
+                                  &found, why);
     algorithm_report_free(&found);
     return ending != RANDOM_RUN_REFUSED;
 }

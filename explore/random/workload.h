@@ -12,8 +12,8 @@ typedef enum {
 } random_run_ending;
 
 /* Adds its verdicts to `into`, each witness with a replay line. The seed picks the initial keys. */
-random_run_ending audit_random_run(const cset_algorithm *algorithm, phase_source phases,
-                                   workload load, algorithm_report *into, problem *why);
+random_run_ending audit_random_run(setup empty, workload load, algorithm_report *into,
+                                   problem *why);
 
 /* False if the auditor refuses one of a few small runs, as it does for a misplaced phase mark. A
  * search of such code could confirm nothing that it found. */

@@ -49,6 +49,8 @@ typedef struct {
     uint64_t bytes; /* by default, as much as is still free */
     uint64_t steps;
 
+    struct outcome_list *outcomes; /* NULL, or gets the results of each run of one scenario */
+
     /* Called a few times a second, on any one of the search's threads at a time. */
     void (*progress)(void *context, search_progress now);
     /* For tests. `outcome` gets a hash of each way to end: see outcome_hash. It needs one job. */

@@ -101,6 +101,8 @@ void tell_scope(const search_options *options, text *words) {
         text_add(words, "%s%u", i ? "," : " with heights ", heights[i]);
     if (options->scene.start.reclaim != RECLAIM_NEVER)
         text_add(words, ", with --reclaim %s", reclaim_name(options->scene.start.reclaim));
+    if (options->scene.start.model != MODEL_SC)
+        text_add(words, ", under %s", memory_model_name(options->scene.start.model));
 }
 
 void tell_scenario(const scenario *scene, text *words) {

@@ -48,6 +48,7 @@ typedef struct {
     bool forgot_too_much, met_horizon; /* a move was abandoned for the one or the other */
     bool wraps_versions;
     bool tracks_history, tracks_results, tracks_races;
+    struct outcome_list *outcomes; /* or NULL; see results.h */
     bool may_cas;
     const monitor *watcher; /* or NULL */
     property_set watched;

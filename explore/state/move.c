@@ -16,6 +16,7 @@
  * so does any access that could race, and the move before it is taken to read its word. A store to
  * that word then has a stride in which the access is about to be made. */
 #include "algos/cset/plain.h"
+#include "explore/state/results.h"
 #include "explore/state/tracing.h"
 
 enum { MAX_COALESCED_STEPS = 64 };
@@ -165,6 +166,8 @@ static void note_result(search_state *self, state_thread *thread, bool watched) 
         thread->head.results =
             outcome_hash(thread->head.results,
                          context->menu.items[running_in(thread->head.status) - 1], self->result);
+    if (context->outcomes)
+        results_add(self, (unsigned)(thread - self->threads));
     if (!self->history)
         return;
     self->cases[LINEARIZABILITY]++;

@@ -13,6 +13,7 @@
  * Where operations never run out, packing can also forget what seems not to matter, and leave a
  * word in its place that says why it is gone. Until such a word is read, every move is exact. */
 #include "explore/state/state.h"
+#include "explore/state/results.h"
 
 #include <string.h>
 
@@ -139,6 +140,8 @@ bool state_import(search_state *self, const machine *from) {
                           .status = status_of(self->context->first_plans[thread], 0)};
     self->threads[self->context->threads].head = (thread_head){0};
     self->history = 0;
+    if (self->context->outcomes)
+        results_begin(self);
     if (!import_nodes(self, machine_memory(from), node_at(machine_root(from))))
         return false;
     if (self->context->tracks_history) {

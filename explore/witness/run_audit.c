@@ -68,18 +68,30 @@ static property_set needing_shape(const cset_plain *plain) {
                : PROPERTY_BIT(SP3) | PROPERTY_BIT(SP7) | PROPERTY_BIT(SP8) | PROPERTY_BIT(SP9);
 }
 
-void note_assumptions(const cset_algorithm *algorithm, algorithm_report *result) {
-    if (!algorithm->plain || !algorithm->plain->assumptions ||
-        json_member(result->more, "assumptions"))
+static const char *assumption_of_model(const setup *start) {
+    if (start->model == MODEL_SC && usual_model_of(start->algorithm) != MODEL_SC)
+        return "it names memory orders weaker than seq_cst, but was run under sequential "
+               "consistency";
+    return start->model == MODEL_C11 && start->algorithm->plain ? "volatile counts as relaxed"
+                                                                : NULL;
+}
+
+void note_assumptions(const setup *start, algorithm_report *result) {
+    const char *of_code = start->algorithm->plain ? start->algorithm->plain->assumptions : NULL;
+    const char *of_model = assumption_of_model(start);
+    if ((!of_code && !of_model) || json_member(result->more, "assumptions"))
         return;
-    json_add_string(more_members(result), "assumptions", algorithm->plain->assumptions);
+    json_add_string(more_members(result), "assumptions",
+                    of_code && of_model ? intern_format("%s; %s", of_code, of_model)
+                    : of_code           ? of_code
+                                        : of_model);
 }
 
 static void judge_plain(const recording *run, const char *trace, property_set wanted,
                         algorithm_report *result) {
     const machine *simulator = recording_machine(run);
     const cset_plain *plain = machine_setup(simulator)->algorithm->plain;
-    note_assumptions(machine_setup(simulator)->algorithm, result);
+    note_assumptions(machine_setup(simulator), result);
     PROPERTY_EACH(id, wanted & needing_shape(plain))
         withdraw(&result->findings[id], UNTESTED, plain->missing_shape);
     PROPERTY_EACH(id, wanted & PLAIN_PROPERTIES) {

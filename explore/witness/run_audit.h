@@ -16,7 +16,7 @@ const char *phases_notation(phase_source phases);
 bool audit_run(const recording *run, const char *trace, property_set wanted,
                algorithm_report *result, problem *why);
 /* Gives the report the member "assumptions", if the algorithm's verdicts rest on any. */
-void note_assumptions(const cset_algorithm *algorithm, algorithm_report *result);
+void note_assumptions(const setup *start, algorithm_report *result);
 
 #define COUNTEREXAMPLE_TRACE "counterexample"
 

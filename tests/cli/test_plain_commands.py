@@ -93,7 +93,8 @@ def test_the_report_names_what_it_assumed(cset, tmp_path):
         return before;
     }"""
     (tmp_path / "spin.c").write_text(spin)
-    shown = " ".join(cset("verify", "spin.c", "--ops", 1, "--json", "found.json").stdout.split())
+    flags = ["--ops", 1, "--memory-model", "sc", "--json", "found.json"]
+    shown = " ".join(cset("verify", "spin.c", *flags).stdout.split())
     assumed = json.loads((tmp_path / "found.json").read_text())["algorithms"][0]["assumptions"]
     assert "grab and drop were trusted" in assumed and "sequential consistency" in assumed
     assert assumed in shown

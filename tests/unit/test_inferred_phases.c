@@ -34,8 +34,9 @@ static algorithm_report sample(const cset_algorithm *algorithm, phase_source pha
                          .update_percent = 85,
                          .seed = seed};
         problem why;
-        assert_int_equal(audit_random_run(algorithm, phases, load, &found, &why),
-                         RANDOM_RUN_AUDITED);
+        assert_int_equal(
+            audit_random_run((setup){.algorithm = algorithm, .phases = phases}, load, &found, &why),
+            RANDOM_RUN_AUDITED);
     }
     return found;
 }

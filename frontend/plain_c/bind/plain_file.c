@@ -60,9 +60,6 @@ static symbol assumptions_of(const plain_file *self) {
                       structures[self->algorithm->structure].has_levels
                           ? ", with a seed for each height"
                           : "");
-    if (c_program_names_weak_order(self->code))
-        word_list_add(&parts, "it names memory orders weaker than seq_cst, but was run under "
-                              "sequential consistency");
     text words = {0};
     ARRAY_EACH(part, &parts)
         text_add(&words, "%s%s", words.length ? "; " : "", *part);
@@ -85,6 +82,7 @@ static bool describe(plain_file *self, const char *path, problem *why) {
     made->algorithm.name = made->algorithm.file = intern(path);
     made->algorithm.summary = "plain C";
     made->algorithm.spec = self->said.spec;
+    made->algorithm.memory_model = c_program_names_weak_order(self->code) ? "c11" : NULL;
     if (made->algorithm.set_operations)
         recognize_shape(self->code, made, &self->said);
     made->plain.assumptions = assumptions_of(self);
