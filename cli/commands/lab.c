@@ -3,12 +3,14 @@
 #include <sys/stat.h>
 
 #include "base/files.h"
+#include "base/output.h"
 #include "cli/command.h"
 #include "cli/common/article.h"
 #include "cli/common/reply.h"
 #include "course/catalog.h"
 #include "course/goal.h"
 #include "frontend/plain_c/bind/directives.h"
+#include "frontend/plain_c/toolchain.h"
 #include "frontend/user_file.h"
 
 typedef struct {
@@ -121,26 +123,49 @@ static bool set_up_run(session *current, const lab *which, text *out, problem *w
     return ready || FAIL(why, "%s/lab.json: %s", which->folder, why->message);
 }
 
-/* The algorithm that a student's file starts as a copy of. NULL if there is none. */
-static symbol starting_code(const lab *which, bool wants_header, problem *why) {
+static bool is_plain_start(const char *start) {
+    return is_user_path(start) && is_plain_c(start);
+}
+
+/* What a student's file starts as a copy of: a path, or a built-in name. NULL if there is none. */
+static symbol choose_start(const lab *which, bool wants_header, text *out, problem *why) {
     symbol plain = intern_format("%s/start.c", which->folder);
+    problem missing;
+    if (!is_plain_start(which->algorithm)) {
+        if (wants_header || !is_file(plain) || plain == which->algorithm)
+            return which->algorithm;
+        if (has_plain_c_tools(&missing))
+            return plain;
+        text_add_paragraph(out, 0, "This starts from cset.h, since %s.", missing.message);
+        return which->algorithm;
+    }
     if (!wants_header)
-        return is_file(plain) ? plain : which->algorithm;
-    if (!is_user_path(which->algorithm) || !is_plain_c(which->algorithm))
         return which->algorithm;
     problem_set(why, "%s has no cset.h file to start from; leave out --cset-h", which->name);
     return NULL;
 }
 
+/* Plain C is copied as it is, so it may have gaps for the student to fill. */
+static bool copy_start(session *current, symbol from, symbol path, problem *why) {
+    char *words[] = {"new", "--from", (char *)from, "--", (char *)path};
+    if (!is_plain_start(from))
+        return command_run_silently(current, COUNT_OF(words), words, why);
+    text code = {0};
+    bool copied =
+        read_text_file(from, &code, why) && write_file(path, text_string(&code), code.length, why);
+    text_free(&code);
+    return copied;
+}
+
 static bool write_starting_file(session *current, const lab *which, bool wants_header, text *out,
                                 problem *why) {
-    symbol path = intern_format("%s.c", which->name),
-           from = starting_code(which, wants_header, why);
+    text_add_string(out, "\n");
+    symbol path = intern_format("%s.c", which->name);
+    symbol from = choose_start(which, wants_header, out, why);
     struct stat about;
     bool exists = lstat(path, &about) == 0;
-    char *words[] = {"new", "--from", (char *)from, "--", (char *)path};
-    bool ready = from && (exists || command_run_silently(current, COUNT_OF(words), words, why));
-    text_add_string(out, "\n");
+    if (!from || (!exists && !copy_start(current, from, path, why)))
+        return false;
     text_add_styled(out, PLAIN, exists ? "%s is there already, and is left as it is." : "Wrote %s.",
                     path);
     text_add_string(out, " Edit it, then see what it earns:\n");
@@ -148,10 +173,10 @@ static bool write_starting_file(session *current, const lab *which, bool wants_h
     text_add_line(out, PLAIN, "`cset hint %s 1` gives the first hint.", which->name);
     if (wants_header && exists)
         text_add_line(out, PLAIN, "To start again from cset.h, first move %s away.", path);
-    else if (wants_header)
+    else if (!exists && !is_plain_start(from))
         text_add_line(out, PLAIN,
                       "`cset source cset.h` lists the macros for fields, locks and CAS.");
-    return ready;
+    return true;
 }
 
 static void tell_rubric(text *out, const lab *which) {

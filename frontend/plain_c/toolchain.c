@@ -79,6 +79,10 @@ static bool find_tools(c_build *self, problem *why) {
     return self->clang;
 }
 
+bool has_plain_c_tools(problem *why) {
+    return find_tools(&(c_build){0}, why);
+}
+
 static symbol write_source(const c_build *self, const char *name, const char *contents,
                            problem *why) {
     symbol path = intern_format("%s/%s", self->folder, name);

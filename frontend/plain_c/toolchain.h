@@ -7,6 +7,8 @@
 #include "frontend/plain_c/code/code.h"
 #include "frontend/plain_c/program.h"
 
+/* If not, the cause says what to install. */
+bool has_plain_c_tools(problem *why);
 /* Fills a zeroed `code`, and adds the files that were read. */
 bool translate_sources(const c_recipe *recipe, ir_code *code, word_list *files, text *messages,
                        problem *why);

@@ -1,4 +1,5 @@
-/* A sorted list with a lock in each node. A walk takes the next lock before it releases the last. */
+/* A sorted list with a lock in each node. A walk takes the next lock before it releases the last.
+ */
 #include <limits.h>
 #include <pthread.h>
 #include <stdbool.h>

@@ -73,6 +73,18 @@ def test_hints_come_one_at_a_time(cset):
     assert "no lab is under way" in cset("hint", status=2).stderr
 
 
+@pytest.mark.parametrize(
+    "flags, env, is_plain",
+    [([], {}, True), (["--cset-h"], {}, False), ([], {"PATH": "/nowhere"}, False)],
+    ids=["by default", "asked for", "without clang"],
+)
+def test_a_lab_starts_from_plain_c_unless_it_needs_the_header(cset, flags, env, is_plain):
+    out = cset("lab", "coarse", *flags, env=env).stdout
+    written = (cset.cwd / "coarse.c").read_text()
+    assert (written == (ROOT / "labs/coarse/start.c").read_text()) == is_plain
+    assert ('#include "cset.h"' in written) != is_plain and ("needs clang" in out) == bool(env)
+
+
 def test_a_students_file_is_never_replaced(cset, tmp_path):
     (tmp_path / "coarse.c").write_text("mine")
     assert "is left as it is" in cset("lab", "coarse").stdout
