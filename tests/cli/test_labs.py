@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from pathlib import Path
 
 import pexpect
@@ -73,16 +74,15 @@ def test_hints_come_one_at_a_time(cset):
     assert "no lab is under way" in cset("hint", status=2).stderr
 
 
-@pytest.mark.parametrize(
-    "flags, env, is_plain",
-    [([], {}, True), (["--cset-h"], {}, False), ([], {"PATH": "/nowhere"}, False)],
-    ids=["by default", "asked for", "without clang"],
-)
-def test_a_lab_starts_from_plain_c_unless_it_needs_the_header(cset, flags, env, is_plain):
-    out = cset("lab", "coarse", *flags, env=env).stdout
+@pytest.mark.parametrize("how", ["by default", "with --cset-h", "without LLVM"])
+def test_a_lab_starts_from_plain_c_unless_it_needs_the_header(cset, how):
+    if how == "without LLVM":
+        cset.path = shutil.copy(cset.path, cset.cwd)
+    out = cset("lab", ROOT / "labs/coarse", *["--cset-h"] * (how == "with --cset-h")).stdout
     written = (cset.cwd / "coarse.c").read_text()
-    assert (written == (ROOT / "labs/coarse/start.c").read_text()) == is_plain
-    assert ('#include "cset.h"' in written) != is_plain and ("needs clang" in out) == bool(env)
+    assert (written == (ROOT / "labs/coarse/start.c").read_text()) == (how == "by default")
+    assert ('#include "cset.h"' in written) == (how != "by default")
+    assert ("plain C needs clang" in out) == (how == "without LLVM")
 
 
 def test_a_students_file_is_never_replaced(cset, tmp_path):
