@@ -6,6 +6,8 @@
 #include "cli/command.h"
 #include "cli/common/progress.h"
 #include "cli/page_runs.h"
+#include "cli/verify/orders.h"
+#include "cli/verify/outcomes.h"
 #include "cli/verify/request.h"
 #include "cli/verify/untried.h"
 #include "cli/view/verification.h"
@@ -60,7 +62,7 @@ static void load_failure(session *current, recording *run, const report_options 
 }
 
 static exit_status present(session *current, const verify_request *request, search_result *result,
-                           report_options options, problem *why) {
+                           const text *further, report_options options, problem *why) {
     bool ended = result->ending == SEARCH_FINISHED || result->ending == SEARCH_FAILURE_FOUND;
     if (request->options.search.shards)
         shard_label_add(&result->report,
@@ -72,8 +74,10 @@ static exit_status present(session *current, const verify_request *request, sear
     exit_status status =
         present_verification(&shown, options, named, ended ? NULL : result->cause.message, why);
     if (status != STATUS_BAD_INPUT && !is_standard_output(options.json) &&
-        !is_standard_output(options.html))
+        !is_standard_output(options.html)) {
         print_untried(&result->report);
+        fputs(text_string(further), stdout);
+    }
     property_id broken = main_violation(&result->report, named | options.required);
     recording *run = status != STATUS_BAD_INPUT && broken != PROPERTY_COUNT
                          ? counterexample_confirm(&result->examples[broken], broken, NULL)
@@ -83,6 +87,19 @@ static exit_status present(session *current, const verify_request *request, sear
     else if (request->from_session && current->interactive && !options.json)
         print_safe(
             "That was the threads' scenario alone; name the algorithm to verify them all.\n");
+    return status;
+}
+
+/* The searches that follow the one for the verdicts. */
+static exit_status search_further(const verify_request *request, double deadline,
+                                  search_result *result, text *out) {
+    const verify_options *options = &request->options;
+    exit_status status = STATUS_FINE;
+    if (request->lists_outcomes)
+        status = add_outcomes(&options->search, deadline, &result->report, out);
+    if (request->weakens)
+        status = add_weakening(options, deadline, result, out);
+    add_advice(options, deadline, result, out);
     return status;
 }
 
@@ -107,14 +124,19 @@ static exit_status search_and_present(session *current, verify_request *request,
     bounds->progress = show_progress;
     bounds->context = &request->options;
     search_result result;
+    double deadline = deadline_of(bounds);
     bool watched = watch_lines(algorithm);
     bool searched = verify(&request->options, &result, why);
     if (watched)
         add_unreached(algorithm, searched ? &result.report : NULL);
+    text further = {0};
+    exit_status status =
+        searched ? search_further(request, deadline, &result, &further) : STATUS_BAD_INPUT;
     progress_end();
     if (!searched)
-        return STATUS_BAD_INPUT;
-    exit_status status = present(current, request, &result, options, why);
+        return status;
+    status = worse_status(present(current, request, &result, &further, options, why), status);
+    text_free(&further);
     search_result_free(&result);
     return status;
 }
@@ -145,11 +167,17 @@ COMMAND(verify, .name = "verify", .group = GROUP_JUDGE, .rank = 30, .usage = "[A
                 "--check takes a property, as 'explain' lists them, or a family: SP, SP2-SP5,\n"
                 "progress, and the slower serializability and base-points. What is not a set\n"
                 "gets base-points in place of SP. To see the witness of a mere finding, such as\n"
-                "SP6 or lock-freedom, name it there.\n",
+                "SP6 or lock-freedom, name it there.\n"
+                "\n"
+                "After a failure under tso or c11 that sc does not have, it names the fewest\n"
+                "accesses to strengthen. --weaken does the opposite for code that passes, under\n"
+                "c11 unless tso is chosen. --outcomes needs one scenario; a litmus test, whose\n"
+                "operations take no argument, gets a thread for each.\n",
         .examples =
             "verify lazy\n"
             "verify mylist.c --threads 3 --ops 1 --check linearizability\n"
             "verify fine-printed --initial 2 --thread 'delete 2' --thread 'search 2, insert 2'\n"
+            "verify lazy --thread 'insert 1' --thread 'insert 1, search 1' --outcomes\n"
             "verify harris --threads 8 --ops 20 --keys 50 --random 1000\n"
             "verify lazy --threads 4 --ops 1 --shard 1/8 --json 1.json\n",
         .flags = FLAGS(VERIFY_FLAGS, PHASES_FLAG, REPORT_FLAGS), .takes = {ARG_ALGORITHM},

@@ -6,6 +6,7 @@
 #include "cli/session/scenario.h"
 #include "engine/object_programs.h"
 #include "engine/registry.h"
+#include "explore/outcomes.h"
 #include "explore/random/sample.h"
 #include "spec/spec.h"
 
@@ -190,6 +191,47 @@ static bool check_object(const arguments *given, scenario *scene, problem *why) 
     return true;
 }
 
+static bool refuse_beside(const arguments *given, const char *own, const char *reason,
+                          const char *const *others, problem *why) {
+    for (; *others; others++)
+        if (flag_given(given, *others))
+            return FAIL(why, "%s %s, so it cannot go with %s", own, reason, *others);
+    return true;
+}
+
+static bool read_outcomes(const arguments *given, verify_request *request, problem *why) {
+    static const char *const others[] = {"--threads", "--ops",   "--keys",
+                                         "--random",  "--shard", NULL};
+    search_options *search = &request->options.search;
+    const cset_algorithm *algorithm = search->scene.start.algorithm;
+    request->lists_outcomes = flag_given(given, "--outcomes");
+    if (!request->lists_outcomes)
+        return true;
+    if (!spec_of_algorithm(algorithm) && !request->named)
+        search->checks &= ~(PROPERTY_BIT(LINEARIZABILITY) | HISTORY_PROPERTIES);
+    return refuse_beside(given, "--outcomes", "takes every schedule of one scenario", others,
+                         why) &&
+           (search->scene.programs.count || add_evident_programs(&search->scene) ||
+            FAIL(
+                why,
+                "--outcomes needs a scenario: give each thread's operations, as in --thread '%s%s'",
+                operation_at(algorithm, 0)->name,
+                operation_at(algorithm, 0)->takes_key ? " 1" : ""));
+}
+
+static bool read_weaken(const arguments *given, verify_request *request, problem *why) {
+    static const char *const others[] = {"--check", "--outcomes", "--random", "--shard", NULL};
+    memory_model *model = &request->options.search.scene.start.model;
+    request->weakens = flag_given(given, "--weaken");
+    if (!request->weakens)
+        return true;
+    if (*model == MODEL_SC && flag_given(given, "--memory-model"))
+        return FAIL(why, "under sc all orders are alike, so --weaken needs tso or c11");
+    *model = *model == MODEL_SC ? MODEL_C11 : *model;
+    return refuse_beside(given, "--weaken", "looks for every failure in every schedule", others,
+                         why);
+}
+
 /* Refuses a flag that would have no effect. */
 static bool check_effects(const arguments *given, verify_request *request, problem *why) {
     static const char *const narrowing[] = {"--initial", "--tallest", "--heights",
@@ -215,7 +257,8 @@ bool verify_request_read(const session *current, const arguments *given, verify_
                          problem *why) {
     *request = (verify_request){0};
     if (read_effort(given, &request->options, why) && read_scene(current, given, request, why) &&
-        read_checks(given, request, why) && read_bounds(given, &request->options.search, why) &&
+        read_checks(given, request, why) && read_outcomes(given, request, why) &&
+        read_weaken(given, request, why) && read_bounds(given, &request->options.search, why) &&
         check_effects(given, request, why))
         return true;
     verify_request_free(request);

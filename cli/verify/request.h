@@ -9,6 +9,7 @@ typedef struct {
     verify_options options; /* owns its scene */
     property_set named;     /* by --check */
     bool from_session;      /* the scenario is that of the session's threads */
+    bool lists_outcomes, weakens;
 } verify_request;
 
 #define VERIFY_FLAGS                                                                               \
@@ -26,7 +27,8 @@ typedef struct {
         FLAG("--jobs", "J", ARG_NUMBER, "cores to use (all)"),                                     \
         FLAG("--shard", "I/N", ARG_TEXT, "do part I of N, for 'merge' to join"),                   \
         FLAG("--tallest", "H", ARG_NUMBER, "a skip list's towers get each height up to H (2)"),    \
-        SETUP_FLAGS
+        SWITCH("--outcomes", "list every combination of results of one scenario"),                 \
+        SWITCH("--weaken", "list the memory orders that could each be weaker"), SETUP_FLAGS
 
 /* On failure there is nothing to free. */
 bool verify_request_read(const session *current, const arguments *given, verify_request *request,

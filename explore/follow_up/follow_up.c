@@ -496,3 +496,8 @@ property_set follow_up(const search_options *bounds, property_set checks, uint64
     free(self);
     return found;
 }
+
+bool is_worth_following(const search_result *result) {
+    return !(violated_in(&result->report) & FAILURES) && result->ending != SEARCH_FAILURE_FOUND &&
+           result->ending != SEARCH_OUT_OF_TIME && result->ending != SEARCH_INTERRUPTED;
+}

@@ -20,5 +20,7 @@
  * are not shrunk, and the JSON members "follow_up" and "limits". Tells which violations are new. */
 property_set follow_up(const search_options *bounds, property_set checks, uint64_t seed,
                        double deadline, search_result *result);
+/* Whether the search has found no failure, and has left time for more. */
+bool is_worth_following(const search_result *result);
 
 #endif

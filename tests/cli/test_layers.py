@@ -11,7 +11,7 @@ import pytest
 ORDER = {
     "": "base algos traces report spec sp_audit engine explore native frontend course cli".split(),
     "explore": """traced scenario automaton state monitors executions witness bfs liveness search
-                  random shrink follow_up schedules .""".split(),
+                  random shrink follow_up schedules . orders""".split(),
 }
 AUDITOR = {"base", "traces", "report", "spec", "sp_audit"}
 # Users' programs, and algorithms: each is compiled alone, and all name their `node` alike.
