@@ -84,7 +84,7 @@ def with_commands(program, first, using=env):
     return using.Program(
         f"{out}/{program}",
         first + commands + algorithms + views + engine + auditor,
-        LIBS=env["LIBS"] + ["readline"],
+        LIBS=env["LIBS"] + ["readline", "yaml"],
         LINKFLAGS=using["LINKFLAGS"] + ["-rdynamic"],
     )
 

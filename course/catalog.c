@@ -17,28 +17,33 @@ static const char *folder_named(const word_list *folders, const char *name) {
     return NULL;
 }
 
-/* False if there is no such folder. */
-static bool add_labs_in(word_list *folders, const char *path) {
+static void add_labs_in(word_list *folders, const char *path) {
     word_list inside = {0};
     problem ignored;
-    bool listed = list_folder(path, &inside, &ignored);
+    list_folder(path, &inside, &ignored);
     ARRAY_EACH(each, &inside)
         if (is_lab(*each) && !folder_named(folders, base_name(*each)))
             ARRAY_PUSH(folders, copy_string(*each));
     word_list_free(&inside);
-    return listed;
 }
 
-static void add_installed_labs(word_list *folders) {
-    /* Installed; in build/bin; in build/MODE/bin. */
-    static const char *const places[] = {"../share/cset/labs", "../../labs", "../../../labs"};
+/* A folder that came with cset: installed, or else in the tree above build/bin or build/MODE/bin.
+ */
+static symbol shipped_folder(const char *installed, const char *in_tree) {
+    static const char *const ways[] = {"../share/cset", "../..", "../../.."};
     char *program = program_path();
-    bool found = false;
-    for (size_t i = 0; program && !found && i < COUNT_OF(places); i++) {
-        int length = (int)(strrchr(program, '/') - program);
-        found = add_labs_in(folders, intern_format("%.*s/%s", length, program, places[i]));
+    symbol found = NULL;
+    for (size_t i = 0; program && !found && i < COUNT_OF(ways); i++) {
+        symbol path = intern_format("%.*s%s/%s", (int)(base_name(program) - program), program,
+                                    ways[i], i ? in_tree : installed);
+        found = is_folder(path) ? path : NULL;
     }
     free(program);
+    return found ? found : intern("");
+}
+
+symbol plain_examples_folder(void) {
+    return shipped_folder("plain", "examples/plain");
 }
 
 word_list lab_folders(void) {
@@ -48,7 +53,7 @@ word_list lab_folders(void) {
         add_labs_in(&folders, *each);
     word_list_free(&chosen);
     add_labs_in(&folders, "labs");
-    add_installed_labs(&folders);
+    add_labs_in(&folders, shipped_folder("labs", "labs"));
     return folders;
 }
 

@@ -8,5 +8,7 @@
 word_list lab_folders(void);
 /* By its name, in any letter case, or by the path of its folder. */
 bool lab_find(const char *word, lab *found, problem *why);
+/* Where the examples of plain C are, or "". */
+symbol plain_examples_folder(void);
 
 #endif

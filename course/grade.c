@@ -46,6 +46,14 @@ void grade_reject(grade *self, grade_status status, const char *format, ...) {
         item->passed = false;
 }
 
+void grade_remark(grade *self, const char *format, ...) {
+    text words = {0};
+    TEXT_ADD_ARGUMENTS(&words, format);
+    text_add_string(&self->remark, self->remark.length ? "; " : "");
+    text_add_safe(&self->remark, text_string(&words));
+    text_free(&words);
+}
+
 double item_score(const lab *of, const grade *self, size_t item) {
     assert(item < self->items.count && self->items.count == of->rubric.count);
     for (size_t i = 0; i < self->items.count; i++)

@@ -28,7 +28,6 @@ typedef struct {
     text feedback;
     ARRAY(item_grade) items; /* one for each of the rubric's */
 } grade;
-typedef ARRAY(grade) gradebook;
 
 /* How to grade: the limits, and what only the command line can do. */
 typedef struct {
@@ -46,6 +45,8 @@ grade grade_new(const lab *of, const char *path);
 void grade_free(grade *self);
 /* Ends it with no points. The first line of the words is also the remark. */
 void grade_reject(grade *self, grade_status status, const char *format, ...) PRINTF_LIKE(3, 4);
+/* Adds to the remark, which the instructor reads and the student does not. */
+void grade_remark(grade *self, const char *format, ...) PRINTF_LIKE(2, 3);
 /* Adds them safe for a terminal, with the last line ended. */
 void add_lines(text *to, const char *lines);
 

@@ -88,6 +88,9 @@ static void judge_code(const lab *of, grade *result, const char *scratch,
         if (algorithm->capacity && !result->remark.length) /* which narrows the search */
             text_add(&result->remark, "was never filled past %u", algorithm->capacity);
     }
+    if (algorithm && messages.length) /* warnings, and how plain C was bound */
+        add_lines(&result->feedback,
+                  intern_format("%.*s", LONGEST_MESSAGES, text_string(&messages)));
     text_free(&messages);
     if (fiber_has_timed_out()) {
         char *said = text_release(&result->feedback);
@@ -134,10 +137,7 @@ static void judge_schedule(const lab *of, grade *result, const char *scratch,
 
 void judge_submission(const lab *of, grade *result, const char *scratch,
                       const grading_options *options) {
-    if (is_folder(result->path))
-        grade_reject(result, GRADE_REFUSED, "this folder holds no %s file",
-                     of->kind == LAB_CODE ? ".c" : ".json or .cset");
-    else if (access(result->path, R_OK) != 0)
+    if (access(result->path, R_OK) != 0)
         grade_reject(result, GRADE_NOT_GRADED, "cannot read it: %s", strerror(errno));
     else if (of->kind == LAB_CODE)
         judge_code(of, result, scratch, options);

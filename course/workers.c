@@ -14,13 +14,19 @@
 #include "base/parallel.h"
 #include "base/subprocess.h"
 #include "course/judge.h"
+#include "course/resemblance.h"
+#include "frontend/user_file.h"
 
 enum { LARGEST_OUTPUT = 64 << 20, NAP_NANOSECONDS = 2000000 };
 
 enum { EXIT_UNWRITTEN = 74 };
 
-typedef void judge(const lab *of, grade *result, const char *scratch,
-                   const grading_options *options);
+/* Without a submission, it is the machine that is tried. */
+typedef struct {
+    grade *result;
+    const submission *from;
+    const attempt *which;
+} grading_job;
 
 typedef struct {
     grade *result; /* NULL while it has no work */
@@ -55,10 +61,64 @@ static void confine(const grading_process *self, const grading_options *options)
         limit(RLIMIT_DATA, options->bytes);
 }
 
-static _Noreturn void work(const grading_process *self, judge *task, const lab *of,
+static void replace_in(text *words, const char *old, size_t wild, const char *new) {
+    char *before = text_release(words);
+    const char *rest = before;
+    for (const char *found; (found = strstr(rest, old));) {
+        text_add(words, "%.*s%s", (int)(found - rest), rest, new);
+        rest = found + strlen(old);
+        rest += strnlen(rest, wild);
+    }
+    text_add_string(words, rest);
+    free(before);
+}
+
+/* Replaces `old`, with the `wild` letters after it. */
+static void reword(grade *result, const char *old, size_t wild, const char *new) {
+    replace_in(&result->remark, old, wild, new);
+    replace_in(&result->feedback, old, wild, new);
+    ARRAY_EACH(item, &result->items)
+        replace_in(&item->feedback, old, wild, new);
+}
+
+static symbol from_anywhere(symbol word) {
+    char *here = word && is_user_path(word) && *word != '/' ? getcwd(NULL, 0) : NULL;
+    symbol path = here ? intern_format("%s/%s", here, word) : word;
+    free(here);
+    return path;
+}
+
+/* The feedback names no folder that is there only for the grading. */
+static void judge_attempt(const lab *of, const grading_job *job, const char *scratch,
+                          const grading_options *options) {
+    lab anchored = *of;
+    if (of->kind == LAB_CODE && !job->from->keeps_path)
+        anchored.algorithm = from_anywhere(of->algorithm);
+    anchored.spec = from_anywhere(of->spec);
+    grade *result = job->result;
+    problem why;
+    symbol path = attempt_set_out(of, job->from, job->which, scratch, &why);
+    if (!path) {
+        grade_reject(result, GRADE_NOT_GRADED, "%s", why.message);
+        return;
+    }
+    result->path = path;
+    judge_submission(&anchored, result, scratch, options);
+    if (starts_with(path, scratch))
+        reword(result, path, 0, base_name(path));
+    if (anchored.spec != of->spec)
+        reword(result, anchored.spec, 0, of->spec);
+    if (result->status != GRADE_NOT_GRADED)
+        reword(result, intern_format("%s/cset-", scratch), strlen("XXXXXX/"), "");
+}
+
+static _Noreturn void work(const grading_process *self, const grading_job *job, const lab *of,
                            const grading_options *options) {
     confine(self, options);
-    task(of, self->result, self->scratch, options);
+    if (job->from)
+        judge_attempt(of, job, self->scratch, options);
+    else
+        judge_machine(of, self->result, self->scratch, options);
     if (stop_requested())
         grade_reject(self->result, GRADE_NOT_GRADED, "interrupted");
     problem ignored;
@@ -79,8 +139,9 @@ static const char *temporary_parent(void) {
     return getenv("TMPDIR") && *getenv("TMPDIR") == '/' ? getenv("TMPDIR") : "/tmp";
 }
 
-static void start(grading_process *self, judge *task, const lab *of, grade *result,
+static void start(grading_process *self, const grading_job *job, const lab *of,
                   const grading_options *options) {
+    grade *result = job->result;
     const char *parent = temporary_parent();
     *self =
         (grading_process){.result = result, .scratch = make_temporary_folder(parent, "cset-grade")};
@@ -88,7 +149,7 @@ static void start(grading_process *self, judge *task, const lab *of, grade *resu
     self->deadline = clock_seconds() + options->seconds;
     self->process = self->scratch ? fork() : -1;
     if (self->process == 0)
-        work(self, task, of, options);
+        work(self, job, of, options);
     if (self->process > 0) {
         setpgid(self->process, self->process);
         return;
@@ -145,37 +206,64 @@ static void check_on(grading_process *self, const grading_options *options) {
     end_worker(self);
 }
 
-static void judge_all(judge *task, const lab *of, gradebook *grades,
+static void judge_all(const lab *of, const grading_job *jobs, size_t count,
                       const grading_options *options) {
     grading_process *workers = allocate(options->jobs, sizeof *workers);
     size_t started = 0;
     fflush(NULL);
-    for (size_t busy = 1; busy || (started < grades->count && !stop_requested());) {
+    for (size_t busy = 1; busy || (started < count && !stop_requested());) {
         busy = 0;
         for (grading_process *each = workers; each < workers + options->jobs; each++) {
             if (each->result)
                 check_on(each, options);
-            if (!each->result && started < grades->count && !stop_requested())
-                start(each, task, of, &grades->items[started++], options);
+            if (!each->result && started < count && !stop_requested())
+                start(each, &jobs[started++], of, options);
             busy += each->result != NULL;
         }
-        if (task == judge_submission)
-            options->show_progress((double)(started - busy) / (double)grades->count);
+        if (count && jobs->from)
+            options->show_progress((double)(started - busy) / (double)count);
         nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
     }
-    while (started < grades->count)
-        grade_reject(&grades->items[started++], GRADE_NOT_GRADED, "interrupted");
+    while (started < count)
+        grade_reject(jobs[started++].result, GRADE_NOT_GRADED, "interrupted");
     free(workers);
 }
 
 bool machine_can_grade(const lab *of, const grading_options *options, problem *why) {
     grade trial = grade_new(of, "");
-    judge_all(judge_machine, of, &(gradebook){&trial, 1, 1}, options);
+    judge_all(of, &(grading_job){.result = &trial}, 1, options);
     bool able = trial.status == GRADE_JUDGED || FAIL(why, "%s", text_string(&trial.feedback));
     grade_free(&trial);
     return able;
 }
 
-void grade_all(const lab *of, gradebook *grades, const grading_options *options) {
-    judge_all(judge_submission, of, grades, options);
+static void remark_on_resemblance(const lab *of, roster *class) {
+    code_collection *all = collection_new(of);
+    text words = {0};
+    ARRAY_EACH(each, &class->submissions) {
+        text_clear(&words);
+        submission_add_code(each, &words);
+        collection_add(all, each->students.items[0].id, each->earned.path, text_string(&words));
+    }
+    for (size_t i = 0; i < class->submissions.count; i++) {
+        text_clear(&words);
+        tell_resemblance(all, i, &words);
+        if (words.length)
+            grade_remark(&class->submissions.items[i].earned, "%s", words.bytes);
+    }
+    text_free(&words);
+    collection_free(all);
+}
+
+void grade_all(const lab *of, roster *class, const grading_options *options) {
+    ARRAY(grading_job) jobs = {0};
+    ARRAY_EACH(each, &class->submissions)
+        ARRAY_EACH(tried, &each->attempts)
+            ARRAY_PUSH(&jobs, (grading_job){&tried->earned, each, tried});
+    judge_all(of, jobs.items, jobs.count, options);
+    ARRAY_FREE(&jobs);
+    ARRAY_EACH(each, &class->submissions)
+        submission_conclude(of, each);
+    if (of->kind == LAB_CODE && !stop_requested())
+        remark_on_resemblance(of, class);
 }

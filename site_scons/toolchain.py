@@ -30,9 +30,10 @@ def user_flags(name: str) -> list[str]:
 
 
 def homebrew(folder: str) -> list[str]:
-    """Homebrew keeps readline apart, since macOS has a lookalike."""
+    """Homebrew keeps readline and libarchive apart, since macOS has lookalikes."""
     prefixes = HOMEBREW if sys.platform == "darwin" else []
-    paths = [Path(prefix, keg, folder) for prefix in prefixes for keg in ("opt/readline", "")]
+    kegs = ("opt/readline", "opt/libarchive", "")
+    paths = [Path(prefix, keg, folder) for prefix in prefixes for keg in kegs]
     return [str(path) for path in paths if path.is_dir()]
 
 

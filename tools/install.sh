@@ -19,6 +19,7 @@ advise() {
 This system has no apt, so nothing was installed. If the next step fails, install what Debian calls
     $*
 With Homebrew, the build needs: brew install concurrencykit scons readline cjson xxhash
+    libarchive libyaml
 END
 }
 

@@ -5,15 +5,23 @@
 #include "cli/common/terminal.h"
 #include "cli/view/sheet.h"
 
-static size_t widest_path(const gradebook *grades) {
+/* A platform's paths are long, and say less. */
+static symbol title_of(const student *who, const grade *shown) {
+    if (!who->name)
+        return shown->path;
+    return who->name == who->id ? who->name : intern_format("%s (%s)", who->name, who->id);
+}
+
+static size_t widest_title(const roster *class) {
     size_t widest = strlen("submission");
-    ARRAY_EACH(each, grades)
-        widest = widen_for(widest, each->path);
+    ARRAY_EACH(each, &class->submissions)
+        ARRAY_EACH(who, &each->students)
+            widest = widen_for(widest, title_of(who, &each->earned));
     return widest;
 }
 
-static void add_row(text *out, const lab *of, const grade *row, size_t column) {
-    text_add_safe(out, row->path);
+static void add_row(text *out, const lab *of, const student *who, const grade *row, size_t column) {
+    text_add_safe(out, title_of(who, row));
     text_pad(out, column);
     if (row->status == GRADE_NOT_GRADED)
         text_add(out, "%5s", "-");
@@ -37,14 +45,15 @@ static void add_row(text *out, const lab *of, const grade *row, size_t column) {
     text_add_string(out, "\n");
 }
 
-void view_grade_table(text *out, const lab *of, const gradebook *grades) {
-    size_t column = widest_path(grades) + 2;
+void view_grade_table(text *out, const lab *of, const roster *class) {
+    size_t column = widest_title(class) + 2;
     text_add_styled(out, BOLD, "%-*sscore", (int)column, "submission");
     for (size_t i = 0; i < of->rubric.count; i++)
         text_add_styled(out, BOLD, "%3zu", i + 1);
     text_add_string(out, "\n");
-    ARRAY_EACH(each, grades)
-        add_row(out, of, each, column);
+    ARRAY_EACH(each, &class->submissions)
+        ARRAY_EACH(who, &each->students)
+            add_row(out, of, who, &each->earned, column);
     text_add_string(out, "\n");
     for (size_t i = 0; i < of->rubric.count; i++) {
         const rubric_item *item = &of->rubric.items[i];
@@ -53,8 +62,8 @@ void view_grade_table(text *out, const lab *of, const gradebook *grades) {
     }
 }
 
-void view_feedback(text *out, const lab *of, const grade *shown) {
-    text_add_safe(out, shown->path);
+void view_feedback(text *out, const lab *of, const student *who, const grade *shown) {
+    text_add_safe(out, title_of(who, shown));
     if (shown->status == GRADE_NOT_GRADED)
         text_add_string(out, ": not graded\n");
     else
@@ -81,7 +90,20 @@ static void add_score(sheet *table, const grade *row, double score) {
         sheet_add(table, "%g", score);
 }
 
-void view_grades_csv(text *out, const lab *of, const gradebook *grades) {
+static void add_csv_row(sheet *table, const lab *of, const student *who, const grade *row) {
+    sheet_begin_row(table);
+    sheet_add(table, "%s", row->path);
+    sheet_add(table, "%s", grade_status_name(row->status));
+    add_score(table, row, grade_score(of, row));
+    sheet_add(table, "%g", lab_points(of));
+    for (size_t i = 0; i < row->items.count; i++)
+        add_score(table, row, item_score(of, row, i));
+    sheet_add(table, "%s", text_string(&row->remark));
+    sheet_add(table, "%s", who->id);
+    sheet_add(table, "%s", who->name ? who->name : "");
+}
+
+void view_grades_csv(text *out, const lab *of, const roster *class) {
     static const char *const headings[] = {"submission", "status", "score", "out of"};
     sheet table = {0};
     sheet_begin_row(&table);
@@ -90,27 +112,33 @@ void view_grades_csv(text *out, const lab *of, const gradebook *grades) {
     ARRAY_EACH(item, &of->rubric)
         sheet_add(&table, "%s", item->name);
     sheet_add(&table, "remark");
-    ARRAY_EACH(row, grades) {
-        sheet_begin_row(&table);
-        sheet_add(&table, "%s", row->path);
-        sheet_add(&table, "%s", grade_status_name(row->status));
-        add_score(&table, row, grade_score(of, row));
-        sheet_add(&table, "%g", lab_points(of));
-        for (size_t i = 0; i < row->items.count; i++)
-            add_score(&table, row, item_score(of, row, i));
-        sheet_add(&table, "%s", text_string(&row->remark));
-    }
+    sheet_add(&table, "id");
+    sheet_add(&table, "name");
+    ARRAY_EACH(each, &class->submissions)
+        ARRAY_EACH(who, &each->students)
+            add_csv_row(&table, of, who, &each->earned);
     view_csv(out, &table);
     sheet_free(&table);
 }
 
-cJSON *grades_json(const lab *of, const gradebook *grades) {
+cJSON *grades_json(const lab *of, const roster *class) {
     cJSON *document = cJSON_CreateObject();
     json_add_string(document, "lab", of->name);
     cJSON_AddNumberToObject(document, "points", lab_points(of));
     cJSON *array = cJSON_AddArrayToObject(document, "grades");
-    ARRAY_EACH(each, grades)
-        cJSON_AddItemToArray(array, grade_to_json(of, each));
+    ARRAY_EACH(each, &class->submissions)
+        ARRAY_EACH(who, &each->students) {
+            cJSON *row = grade_to_json(of, &each->earned);
+            json_add_string(row, "id", who->id);
+            json_add_string(row, "name", who->name ? who->name : "");
+            cJSON_AddItemToArray(array, row);
+        }
+    cJSON *skipped = cJSON_AddArrayToObject(document, "skipped");
+    ARRAY_EACH(each, &class->skipped) {
+        cJSON *file = json_append_object(skipped);
+        json_add_string(file, "path", each->path);
+        json_add_string(file, "reason", each->reason);
+    }
     return document;
 }
 

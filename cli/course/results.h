@@ -2,13 +2,13 @@
 #ifndef CLI_COURSE_RESULTS_H
 #define CLI_COURSE_RESULTS_H
 
-#include "course/grade.h"
+#include "course/roster.h"
 
-void view_grade_table(text *out, const lab *of, const gradebook *grades);
+void view_grade_table(text *out, const lab *of, const roster *class);
 /* What a student reads. It has no colour. */
-void view_feedback(text *out, const lab *of, const grade *shown);
-void view_grades_csv(text *out, const lab *of, const gradebook *grades);
-cJSON *grades_json(const lab *of, const gradebook *grades);
+void view_feedback(text *out, const lab *of, const student *who, const grade *shown);
+void view_grades_csv(text *out, const lab *of, const roster *class);
+cJSON *grades_json(const lab *of, const roster *class);
 /* Its results.json. */
 cJSON *gradescope_json(const lab *of, const grade *shown);
 

@@ -137,9 +137,9 @@ def test_a_race_earns_nothing_and_its_witness_replays(graded, program):
     rows, _, folder = graded
     feedback = rows["racy"]["items"][0]["feedback"]
     assert rows["racy"]["score"] == 0 and "smallest scenario" in feedback
-    assert feedback.splitlines()[0] in (folder / "notes/class%2Fracy.c.txt").read_text()
+    assert feedback.splitlines()[0] in (folder / "notes/racy.c.txt").read_text()
     commands = feedback.split("replay: cset -e '")[1].split("'")[0]
-    assert "VIOLATED" in program("cset", folder)("-e", commands, status=1).stdout
+    assert "VIOLATED" in program("cset", folder / "class")("-e", commands, status=1).stdout
 
 
 @whole_class

@@ -27,7 +27,7 @@ Version: $(usr/bin/cset --version | cut -d ' ' -f 2)
 Architecture: $(dpkg --print-architecture)
 Maintainer: ${DEBFULLNAME:-The cset project} <${DEBEMAIL:-root@localhost}>
 Installed-Size: $size
-Depends: ${libraries#shlibs:Depends=}
+Depends: ${libraries#shlibs:Depends=}, libarchive13
 Recommends: gcc | clang, $clang, libc6-dev
 Suggests: graphviz
 Section: education

@@ -205,6 +205,22 @@ static bool split_directive(const char *rest, word_list *words, problem *why) {
     return !quote || FAIL(why, "a quote is not closed");
 }
 
+word_list files_named_in(const char *source) {
+    word_list lines = split_words(source, "\r\n"), names = {0};
+    ARRAY_EACH(line, &lines) {
+        const char *rest = directive_in(*line);
+        word_list words = {0};
+        if (included_name(*line))
+            word_list_add(&names, "%s", included_name(*line));
+        else if (rest && split_directive(rest, &words, &(problem){0}))
+            for (size_t i = 1; i < words.count && strcmp(words.items[0], "sources") == 0; i++)
+                word_list_add(&names, "%s", words.items[i]);
+        word_list_free(&words);
+    }
+    word_list_free(&lines);
+    return names;
+}
+
 static bool take_directive(directives *said, const word_list *words, problem *why) {
     suggestion best = {.typed = words->count ? words->items[0] : ""};
     for (size_t i = 0; i < COUNT_OF(known); i++) {

@@ -19,6 +19,9 @@ typedef struct {
 /* False if it includes cset.h, by itself or through a built-in file or a file of its own. */
 bool is_plain_c(const char *path);
 
+/* What a file's text includes or names as a source, as it is written there. */
+word_list files_named_in(const char *source);
+
 /* The caller frees `said`, even on failure. */
 bool directives_read(const char *path, directives *said, problem *why);
 void directives_free(directives *said);
