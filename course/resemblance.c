@@ -202,8 +202,9 @@ static void collect_published_files(code_collection *self, const lab *of) {
         word_list files = c_files_in(folders.items[i]);
         symbol name = i + 1 == folders.count ? of->name : base_name(folders.items[i]);
         ARRAY_EACH(path, &files)
-            if (is_solution(*path))
-                collect_file(self, *path, intern_format("the solution of the lab %s", name));
+            collect_file(self, *path,
+                         intern_format("the %s of the lab %s",
+                                       is_solution(*path) ? "solution" : "starter", name));
         word_list_free(&files);
     }
     word_list_free(&folders);

@@ -16,7 +16,7 @@
 
 typedef struct code_collection code_collection;
 
-/* It starts with the built-in algorithms, and the solutions and examples that anyone can read. */
+/* It starts with the built-in algorithms, and the labs' files and examples that anyone can read. */
 code_collection *collection_new(const lab *of);
 /* Students' are numbered from 0. `path` keeps a solution from resembling itself. */
 void collection_add(code_collection *self, const char *whose, const char *path, const char *code);
