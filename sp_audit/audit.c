@@ -20,11 +20,13 @@
 #include "sp_audit/diagnostics/contradictions.h"
 #include "sp_audit/diagnostics/evasion.h"
 #include "sp_audit/diagnostics/missing_shape.h"
+#include "sp_audit/diagnostics/weak_doubt.h"
 #include "sp_audit/rules/modify.h"
 #include "sp_audit/rules/restart.h"
 #include "sp_audit/rules/solo.h"
 #include "sp_audit/rules/traversal.h"
 #include "sp_audit/tracking/prefill.h"
+#include "sp_audit/tracking/weak_steps.h"
 #include "spec/history_checker.h"
 #include "spec/spec.h"
 #include "traces/limits.h"
@@ -39,6 +41,8 @@ struct auditor {
     bool has_marks;
     shape_check shape_check;
     contradiction_log contradictions;
+    weak_tracker weak;
+    weak_doubt doubt;
     struct history_checker *history;   /* NULL unless linearizability is wanted */
     struct history_checker *exclusion; /* the same check, under the name that it has for a lock */
     bool awaits_prefill;
@@ -52,6 +56,7 @@ auditor *auditor_new(const trace_header *header, const char *trace, property_set
         return NULL;
     }
     self->phases = header->phases;
+    self->weak.model = trace_header_model(header);
     self->state.memory.shape = &self->state.form;
     self->state.baseline = baseline_for(header->structure);
     self->found = (sp_findings){
@@ -79,7 +84,7 @@ static void take_return(auditor *self, audited_operation *done, trace_value resu
         evasion_take_return(&self->found, done, result);
     if (done->solo && done->phase != UNMARKED && result.kind == VALUE_BOOLEAN) {
         judge_solo(&self->found, done, result.number);
-        if (result.number)
+        if (result.number && !self->doubt.has_weak_step)
             shape_check_success(&self->shape_check, &self->state, done);
     }
     tracker_return(&self->state, done);
@@ -144,6 +149,7 @@ static void follow_inference(auditor *self, const tracked_event *step) {
     audited_operation *update = step->by;
     if (step->what->reclaim || (step->place.field && is_own_node(state, update, step->place.node)))
         return;
+    doubt_inferred_phases(&self->doubt, &self->found);
     trace_value value = step->what->value;
     inference_facts facts = {
         .baseline = state->baseline,
@@ -216,6 +222,26 @@ static void take_history(auditor *self, const event *next) {
     history_checker_take(self->history, next, self->state.now);
 }
 
+/* Until a weak step shows otherwise, a buffered write has reached memory at once, so that the rules
+ * meet it in its own phase. Its flush then only looks the field up, as a read would. */
+static const event *as_if_unbuffered(const event *next, event *room) {
+    *room = *next;
+    room->buffered = false;
+    room->kind = next->kind == EV_FLUSH ? EV_READ : next->kind;
+    return room;
+}
+
+static void check_against_model(auditor *self, const event *next, field_ref field) {
+    const sp_tracker *state = &self->state;
+    weak_judgement judged = weak_tracker_take(&self->weak, next, field, state->now);
+    if (judged.is_weak)
+        doubt_after_weak_step(&self->doubt, &self->found, next);
+    if (judged.impossible)
+        contradictions_add_impossible(&self->contradictions, state, next, judged.impossible);
+    else if (event_tells_value_seen(next))
+        contradictions_check(&self->contradictions, state, next, field, judged.due);
+}
+
 bool auditor_take(auditor *self, const event *next, problem *why) {
     sp_tracker *state = &self->state;
     audited_operation *current = operation_of(&state->operations, next->thread);
@@ -230,16 +256,26 @@ bool auditor_take(auditor *self, const event *next, problem *why) {
         (next->kind == EV_BEGIN_PARSE || (may_be_counted(next) && infers_phases_of(self, current))))
         return FAIL(why, "this passes the limit of %d updates with phase marks running at once",
                     MAX_MARKED);
-    if (!operation_admits(current, next, why) || !image_apply(&state->memory, next, &place, why))
+    if (!operation_admits(current, next, why))
         return false;
-    if (next->kind == EV_READ)
-        contradictions_check(&self->contradictions, state, next, place.field);
-    else if (self->history && is_history(next))
+    event sequential;
+    const event *judged = next;
+    if ((next->buffered || next->kind == EV_FLUSH) && !self->doubt.has_weak_step)
+        judged = as_if_unbuffered(next, &sequential);
+    if (!image_apply(&state->memory, judged, &place, why))
+        return false;
+    if (self->weak.model != MODEL_SC || has_weak_mark(next))
+        check_against_model(self, next, place.field);
+    else if (next->kind == EV_READ)
+        contradictions_check(&self->contradictions, state, next, place.field,
+                             image_field_at(&state->memory, place.field)->value);
+    if (self->history && is_history(next))
         take_history(self, next);
     if (self->exclusion && is_history(next))
         history_checker_take(self->exclusion, next, state->now);
     findings_remember(&self->found, next);
-    route(self, current, next, place);
+    if (judged->kind == next->kind)
+        route(self, current, judged, place);
     state->now++;
     return true;
 }
@@ -250,6 +286,7 @@ const image *auditor_image(const auditor *self) {
 
 algorithm_report auditor_finish(auditor *self) {
     contradictions_report(&self->contradictions, &self->found);
+    doubt_report(&self->doubt, &self->found);
     algorithm_report result = self->found.result;
     self->found.result = (algorithm_report){0};
     shape_check_withdraw(&self->shape_check, &self->state, &result);
@@ -285,6 +322,7 @@ void auditor_free(auditor *self) {
     ARRAY_FREE(&self->shape_check.scratch);
     ARRAY_FREE(&self->contradictions.first);
     map_free(&self->contradictions.names);
+    weak_tracker_free(&self->weak);
     free(self);
 }
 

@@ -1,7 +1,7 @@
 #include "cli/session/playback.h"
 
 static bool is_access(event_kind kind) {
-    return kind >= EV_READ && kind <= EV_WAIT;
+    return kind >= EV_READ && kind <= EV_FLUSH;
 }
 
 /* As in the simulator, a step is one access with the same thread's events around it. */

@@ -23,7 +23,7 @@ static const image *names_at(scene *names, const event_list *events, size_t inde
     problem ignored;
     for (; names->events <= index; names->events++) {
         const event *next = &events->items[names->events];
-        bool gives_key = event_writes(next) &&
+        bool gives_key = event_stores_value(next) &&
                          (next->field == names->form->key_field || next->key.kind == VALUE_INTEGER);
         if (next->kind == EV_ALLOC || (gives_key && names->events < index))
             image_apply(&names->memory, next, NULL, &ignored);
@@ -36,7 +36,7 @@ static const image *names_at(scene *names, const event_list *events, size_t inde
 static style look_of(const event *next) {
     if (next->kind == EV_INVOKE || next->kind == EV_RETURN || next->kind == EV_CONTENTS)
         return BOLD;
-    if (event_is_store(next))
+    if (event_is_store(next) || next->kind == EV_FLUSH)
         return YELLOW;
     return next->kind >= EV_BEGIN_PARSE && next->kind <= EV_END_MODIFY ? DIM : PLAIN;
 }

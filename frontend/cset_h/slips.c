@@ -214,7 +214,8 @@ static const c_token *argument_end(const c_token *first) {
 /* Where the field or the lock starts, among the arguments of one of ACCESS_MACROS. */
 static const c_token *field_argument(const c_token *macro) {
     const c_token *first_end = argument_end(macro + 2);
-    return c_token_is(macro, "PROTECT") && c_token_is(first_end, ",") ? first_end + 1 : macro + 2;
+    return c_token_is(macro, PROTECT_MACROS) && c_token_is(first_end, ",") ? first_end + 1
+                                                                           : macro + 2;
 }
 
 /* Whether the variable was last declared as `cset_lock *name`, or the like. */
@@ -242,7 +243,7 @@ static void check_argument(slip_finder *self, const c_token *macro) {
         tell(self, macro, "%s takes a node's %s, as in `%s->%s`, and not a variable: name the %s.",
              macro->spelling, noun, *noun == 'l' ? field->spelling : "node",
              *noun == 'l' ? "lock" : "next", noun);
-    else if (c_token_is(macro, "CAS") && c_token_is(end, ",") && c_token_is(end + 1, "&"))
+    else if (c_token_is(macro, CAS_MACROS) && c_token_is(end, ",") && c_token_is(end + 1, "&"))
         tell(self, macro,
              "CAS takes the expected value itself, and not its address: drop the `&`.");
 }

@@ -4,26 +4,31 @@
 
 #include "sp_audit/image/wording.h"
 
-/* A recorder may show a zeroed word as 0, false or null, and a flag as true or 1. */
-static bool same_word(trace_value one, trace_value other) {
-    return (one.kind == VALUE_REFERENCE) == (other.kind == VALUE_REFERENCE) &&
-           one.number == other.number && one.tag == other.tag;
+static void add(contradiction_log *self, contradiction found) {
+    map_entry *name = map_put(&self->names, symbol_number(found.read.what.field));
+    if (!name->number++)
+        ARRAY_PUSH(&self->first, found);
 }
 
-void contradictions_check(contradiction_log *self, const sp_tracker *state, const event *read,
-                          field_ref field) {
-    const image_field *known = image_field_at(&state->memory, field);
-    if (known->is_lock || same_word(read->value, known->value))
-        return;
-    map_entry *name = map_put(&self->names, symbol_number(read->field));
-    if (!name->number++)
-        ARRAY_PUSH(&self->first, (contradiction){{*read, state->now}, known->value});
+void contradictions_check(contradiction_log *self, const sp_tracker *state, const event *look,
+                          field_ref field, trace_value due) {
+    if (!image_field_at(&state->memory, field)->is_lock && !same_word(value_seen_by(look), due))
+        add(self, (contradiction){{*look, state->now}, .stored = due});
+}
+
+void contradictions_add_impossible(contradiction_log *self, const sp_tracker *state,
+                                   const event *step, const char *why) {
+    add(self, (contradiction){{*step, state->now}, .impossible = why});
 }
 
 static char *warning_for(const sp_findings *self, const contradiction *found) {
     text words = {0};
     text_add(&words, "%s: event %" PRIu64 ": ", self->trace, found->read.index);
     word_event(&words, &self->state->memory, &found->read.what);
+    if (found->impossible) {
+        text_add(&words, " %s", found->impossible);
+        return text_release(&words);
+    }
     text_add_string(&words, " contradicts the stores before it, which left ");
     word_value(&words, &self->state->memory, found->stored);
     text_add_string(&words, " there; the recorder missed a store");

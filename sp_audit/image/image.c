@@ -243,7 +243,7 @@ static bool apply_to_node(image *self, const event *next, image_place *place, pr
         return FAIL(why, "node %" PRId64 " was never allocated", next->node);
     if (!check_references(self, next, why))
         return false;
-    if (event_is_access(next))
+    if (event_is_access(next) || next->kind == EV_FLUSH)
         place->field = access_field(self, place->node, next);
     else if (next->kind == EV_RETIRE)
         image_node_at(self, place->node)->retired = true;

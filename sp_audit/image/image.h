@@ -5,6 +5,9 @@
  * node that is not linked. "cas head.next 10 ⇒ 15 ok" then links 15 and unlinks 10, so it leaves 15
  * in `gained` and 10 in `lost`. Rules and pictures read these two lists and never walk the heap.
  *
+ * Under weak memory the image is what memory holds, or the newest values: a buffered write changes
+ * it only with its flush, and a stale one never.
+ *
  * A field exists from the first event that names it, and the trace's shape (shape.h) gives it a
  * role, such as link or key. After every event `linked` is exact (reach.h). Nodes are never
  * removed, so a node_ref holds for good, but a pointer only until the next event. A zeroed image is
@@ -123,9 +126,28 @@ static inline bool same_value(trace_value one, trace_value other) {
     return one.kind == other.kind && one.number == other.number && one.tag == other.tag;
 }
 
+/* A recorder may show a zeroed word as 0, false or null, and a flag as true or 1. */
+static inline bool same_word(trace_value one, trace_value other) {
+    return (one.kind == VALUE_REFERENCE) == (other.kind == VALUE_REFERENCE) &&
+           one.number == other.number && one.tag == other.tag;
+}
+
+/* Whether its thread stores the event's `value`, wherever weak memory then puts that. */
+static inline bool event_stores_value(const event *next) {
+    return next->kind == EV_WRITE || next->kind == EV_RMW || (next->kind == EV_CAS && next->ok);
+}
 /* Whether the event puts its `value` into its field. */
 static inline bool event_writes(const event *next) {
-    return next->kind == EV_WRITE || next->kind == EV_RMW || (next->kind == EV_CAS && next->ok);
+    return event_stores_value(next) ? !next->buffered && !next->stale : next->kind == EV_FLUSH;
+}
+static inline bool event_tells_value_seen(const event *next) {
+    return next->kind == EV_READ || next->kind == EV_CAS;
+}
+static inline trace_value value_seen_by(const event *look) {
+    return look->kind == EV_CAS ? look->seen : look->value;
+}
+static inline bool fails_spuriously(const event *next) {
+    return next->kind == EV_CAS && !next->ok && same_value(next->seen, next->expect);
 }
 static inline bool event_is_locking(const event *next) {
     return next->kind == EV_LOCK || next->kind == EV_UNLOCK || next->kind == EV_TRYLOCK;
@@ -139,7 +161,8 @@ static inline bool event_is_access(const event *next) {
 }
 static inline bool event_names_node(const event *next) {
     return event_is_access(next) || next->kind == EV_ALLOC || next->kind == EV_RETIRE ||
-           next->kind == EV_FREE || (next->kind == EV_WAIT && next->has_node);
+           next->kind == EV_FREE || next->kind == EV_FLUSH ||
+           (next->kind == EV_WAIT && next->has_node);
 }
 
 #endif

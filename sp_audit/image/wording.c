@@ -51,10 +51,14 @@ static bool are_namesakes(const image *memory, trace_value one, trace_value othe
 }
 
 static void word_cas(text *to, const image *memory, const event *cas) {
-    word_value_after(to, " ", memory, cas->expect);
+    word_value_after(to, cas->stale && cas->ok ? " the old " : " ", memory, cas->expect);
     word_value_after(to, " ⇒ ", memory, cas->value);
     if (cas->ok)
         text_add_string(to, " ok");
+    else if (fails_spuriously(cas))
+        text_add_string(to, " failed spuriously");
+    else if (cas->stale)
+        word_value_after(to, " failed, saw the old ", memory, cas->seen);
     else if (are_namesakes(memory, cas->expect, cas->seen))
         word_value_after(to, " failed, saw another ", memory, cas->seen);
     else
@@ -75,13 +79,17 @@ static void word_contents(text *to, const event *contents) {
 static void word_access(text *to, const image *memory, const event *which) {
     word_location(to, memory, which->node, which->field);
     if (which->kind == EV_READ)
-        word_value_after(to, " → ", memory, which->value);
-    else if (which->kind == EV_WRITE || which->kind == EV_RMW)
+        word_value_after(to, which->stale ? " → the old " : " → ", memory, which->value);
+    else if (which->kind == EV_WRITE || which->kind == EV_RMW || which->kind == EV_FLUSH)
         word_value_after(to, " ⇒ ", memory, which->value);
     else if (which->kind == EV_CAS)
         word_cas(to, memory, which);
     else if (which->kind == EV_TRYLOCK)
         text_add_string(to, which->ok ? " ok" : " failed");
+    if (which->buffered)
+        text_add_string(to, ", buffered");
+    else if (which->stale && event_stores_value(which))
+        text_add_string(to, ", behind a newer store");
     if (which->shared)
         text_add_string(to, " shared");
     if (which->reclaim)

@@ -58,7 +58,7 @@ static void show_last_write(const sp_findings *self, excerpt *lines, const dated
                             int64_t node) {
     for (uint64_t back = 1; back < REMEMBERED && back <= cause->index; back++) {
         const dated_event *earlier = recalled(self, cause->index - back);
-        if (!earlier || !event_writes(&earlier->what) || earlier->what.node != node)
+        if (!earlier || !event_stores_value(&earlier->what) || earlier->what.node != node)
             continue;
         if (earlier->what.thread != cause->what.thread && earlier->index > self->first_invoke)
             show(self, lines, earlier);
@@ -158,6 +158,7 @@ static const char *verb_for(const event *what) {
                                                    [EV_ALLOC] = "allocates a node",
                                                    [EV_LOCK] = "locks",
                                                    [EV_UNLOCK] = "unlocks",
+                                                   [EV_FLUSH] = "flushes its write to",
                                                    [EV_BEGIN_MODIFY] = "begins a modify phase"};
     if (what->kind == EV_CAS)
         return what->ok ? "does a CAS on" : "tries a CAS on";
@@ -171,7 +172,14 @@ static const char *verb_for(const event *what) {
 const char *say_action(sp_findings *self, const event *what) {
     text words = {0};
     text_add_string(&words, verb_for(what));
+    if (what->stale && what->kind == EV_READ) {
+        text_add_string(&words, " the old ");
+        word_value(&words, &self->state->memory, what->value);
+        text_add_string(&words, " from");
+    }
     if (event_names_node(what) && what->kind != EV_ALLOC)
         text_add(&words, " %s", say_location(self, what));
+    if (what->stale && what->kind != EV_READ)
+        text_add_string(&words, " behind a newer store");
     return say_text(self, &words);
 }

@@ -51,7 +51,7 @@ const char *say_text(sp_findings *self, text *words);
 const char *say_operation(sp_findings *self, const audited_operation *which);
 const char *say_node(sp_findings *self, node_ref node);
 const char *say_location(sp_findings *self, const event *access);
-/* "locks 10.lock", "writes 10.next". */
+/* "locks 10.lock", "writes 10.next", "reads the old 0 from root.flag". */
 const char *say_action(sp_findings *self, const event *what);
 
 #endif

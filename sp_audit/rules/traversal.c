@@ -12,7 +12,7 @@ static uint64_t ignored_until(const tracked_event *step) {
 static trace_value value_seen(const event *look) {
     if (look->kind == EV_TRYLOCK)
         return (trace_value){.kind = VALUE_BOOLEAN, .number = look->ok};
-    return look->kind == EV_CAS ? look->seen : look->value;
+    return value_seen_by(look);
 }
 
 /* Plain C's globals and handles are nodes only for want of another place: reading `tail` or
