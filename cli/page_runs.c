@@ -8,6 +8,14 @@
 
 #define SAMPLE_RUN "random --threads 2 --ops 3 --range 6 --update 80 --seed 1"
 
+static void add_coming_steps(const machine *simulator, coming_steps *to) {
+    for (uint32_t thread = 0; simulator && thread < machine_threads(simulator); thread++) {
+        thread_view view = machine_view(simulator, thread);
+        if (view.started)
+            ARRAY_PUSH(to, (coming_step){view.next, view.state == THREAD_BLOCKED, view.holder});
+    }
+}
+
 static bool send_session(void *context, run_request wanted, const trace_consumer *to,
                          problem *why) {
     const session *current = context;
@@ -17,6 +25,7 @@ static bool send_session(void *context, run_request wanted, const trace_consumer
     bool sent = to->begin(to->context, session_header(current), why);
     ARRAY_EACH(next, session_events(current))
         sent = sent && to->take(to->context, next, why);
+    add_coming_steps(session_machine(current), wanted.coming);
     return sent;
 }
 

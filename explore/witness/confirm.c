@@ -20,8 +20,6 @@
 #include "explore/witness/run_audit.h"
 #include "report/properties.h"
 
-#define ENDLESS_RUN_PROPERTIES (PROGRESS_PROPERTIES | PROPERTY_BIT(STARVATION_FREEDOM))
-
 enum { LONGEST_SHOWN_WHOLE = 90 }; /* rows */
 /* The machine knows any spin well before this. */
 enum { MAX_SETTLING_ROUNDS = 5000 };

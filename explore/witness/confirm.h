@@ -4,6 +4,8 @@
 
 #include "explore/scenario/scenario.h"
 
+#define ENDLESS_RUN_PROPERTIES (PROGRESS_PROPERTIES | PROPERTY_BIT(STARVATION_FREEDOM))
+
 /* Plays it on the machine, and judges that run without the search's help. If the property is
  * broken there, fills in `told` (unless NULL; all but its `replay`) and returns the run, which the
  * caller frees. Otherwise NULL. */

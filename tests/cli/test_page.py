@@ -1,19 +1,26 @@
 """`--html`: what the page holds, and how it behaves in headless Chromium."""
 
 import json
-import os
 import re
-import shutil
 
 import pytest
 from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 
+from page_check import faults_of, open_browser, set_window
+
 HELPING = "use harris 10 20 30; thread A: delete 20; thread B: search 30; until A cas; finish B"
-BROWSER_FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-sync
-    --disable-background-networking --disable-component-update --window-size=1280,860""".split()
+SMALL = "--ops 1 --keys 2 --jobs 1"
+LOCK_KEPT = """#include <pthread.h>
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static long count;
+long cset_increment(void) {
+    pthread_mutex_lock(&lock);
+    return count++;
+}
+long cset_get(void) { return cset_increment(); }
+"""
 in_browser = pytest.mark.release_only
 
 
@@ -91,13 +98,7 @@ def test_bad_destinations(cset, cset_audit, tmp_path):
 
 @pytest.fixture(scope="module")
 def browser(tmp_path_factory):
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    for flag in BROWSER_FLAGS + ["--no-sandbox"] * (os.geteuid() == 0):
-        options.add_argument(flag)
-    options.add_argument(f"--user-data-dir={tmp_path_factory.mktemp('browser')}")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+    driver = open_browser(tmp_path_factory.mktemp("browser"))
     yield driver
     driver.quit()
 
@@ -116,11 +117,25 @@ class Page:
         webdriver.ActionChains(self.browser).send_keys(*keys).perform()
         return self.texts("#step")[0]
 
+    def run(self, script):
+        """Then lets the page answer any change of address."""
+        answer = self.browser.execute_script(script)
+        self.browser.execute_async_script("setTimeout(arguments[0])")
+        return answer
+
+    def causes(self):
+        return [re.sub(r"^\d+ |(?<=event) \d+", "", each) for each in self.texts("#causes li")]
+
+    def in_view(self, selector, pane):
+        [inner], [outer] = ([each.rect for each in self.all(one)] for one in (selector, pane))
+        return outer["x"] <= inner["x"] <= outer["x"] + outer["width"] - inner["width"]
+
 
 @pytest.fixture
 def page(browser, cset, tmp_path):
     def show(commands):
         cset("-e", f"{commands} --html page.html", status=None)
+        set_window(browser, 1280, 720)
         browser.get((tmp_path / "page.html").as_uri())
         return Page(browser)
 
@@ -131,6 +146,7 @@ def page(browser, cset, tmp_path):
 @in_browser
 def test_the_player(page):
     shown = page(f"{HELPING}; audit")
+    shown.run("location.hash = '#harris/SP1'")
     [step] = shown.texts("#step")
     assert re.fullmatch(r"✗ offending step   event \d+   B: cas 10.next 20 ⇒ 30 ok", step)
     assert "B's search 30" in shown.texts("#explanation")[0]
@@ -155,38 +171,152 @@ def test_each_violated_cell_leads_to_its_witness(page):
     shown = page("compare lazy-textbook fine --runs 20")
     assert shown.texts("#matrix tbody tr:first-child .verdict")[:11] == list("✓✓✓✓✓✗✓✗✗✓✓")
     for link, name in zip(shown.all("#matrix .violated a"), ["SP6", "SP8", "SP9"], strict=True):
-        shown.browser.execute_script("scrollTo(0, 0)")
         link.click()
-        shown.browser.execute_async_script("setTimeout(arguments[0])")
+        assert shown.run("return location.hash") == f"#lazy-textbook/{name}"
         assert shown.texts("#heading")[0].startswith(f"lazy-textbook violates {name} (")
         assert "offending" in shown.texts("#step")[0]
-    assert shown.texts(".node .lock text") == ["A", "A"]
+    assert shown.texts(".node .lock") == ["A", "A"]
 
 
 @in_browser
-def test_every_frame_of_each_structure_can_be_drawn(page):
-    shown = page("compare valois cow-hash clht seq-skiplist ellen-bst --runs 2")
-    drawn = shown.browser.execute_script("""return data.showings.every((showing) => {
-        openShowing(showing);
-        return player.run.frames.every((_, place) => place % 7 ||
-            (seek(place), !/NaN|undefined/.test(byId("player").innerHTML)));
-    })""")
-    assert drawn
+def test_nothing_overlaps_or_is_cut_off_at_either_size(page):
+    """A sample. `./dev pages` looks at every step of every witness."""
+    shown = page("compare java-hash pugh-skiplist howley-bst drachsler-bst --runs 2")
+    shown.run("data.showings = data.showings.filter((each) => /SP[68]/.test(each.property))")
+    assert shown.run("return data.showings.length") >= 4
+    assert faults_of(shown.browser, 10_000) == []
 
 
 @in_browser
-def test_a_link_goes_over_a_tower_that_it_passes_and_all_can_be_fitted(page):
-    start = "use fraser-skiplist 4 2 6 1 3 8 7 9 10 11; thread A: delete 4; thread B: search 6"
-    shown = page(f"{start}; until A cas; until A cas; finish B; audit")
-    [tower], [link] = shown.all(".node.marked .box"), shown.all(".arrow.touched")
-    assert link.rect["y"] < tower.rect["y"]
-    shown.press(Keys.HOME)
-    assert not any("H" in arrow.get_attribute("d") for arrow in shown.all(".arrow"))
-    pane = shown.all("#structure-pane")[0].rect
-    for fits in False, True:
-        [tail] = shown.all('.node[data-name="tail"]')
-        assert (tail.rect["x"] < pane["x"] + pane["width"]) == fits
-        shown.press("f")
+def test_the_check_of_the_layout_finds_what_is_wrong(page):
+    shown = page(f"{HELPING}; audit")
+    shown.run("""document.head.append(html("style", {}, `.node { transform: scaleX(3) }
+        #timeline { font-size: 5px } #step { white-space: pre; overflow: hidden }`));
+        data.report.algorithms[0].properties.SP1.witness.at = "harris.c:1";""")
+    faults = "\n".join(faults_of(shown.browser, 10_000))
+    for words in "crosses node", "too small", "line is cut off", "is cropped", "not on harris.c:1":
+        assert words in faults
+
+
+@in_browser
+def test_it_opens_on_the_failure_and_marks_its_causes(page):
+    shown = page(f"verify lazy-no-marks {SMALL}")
+    assert shown.texts("#heading")[0].startswith("lazy-no-marks violates linearizability")
+    assert shown.run("return byId('player').getBoundingClientRect().top") < 1
+    assert shown.texts("#matrix tbody th")[:2] == [
+        "linearizability one order explains every result", "SP1 read-only search"
+    ]
+    assert shown.causes() == [
+        "A: read head.next → 1 — B changes this at event",
+        "B: write head.next ⇒ tail — unlinks 1; A misses this",
+        "A: write 1.next ⇒ 2 — 1 is no longer linked; A has not seen event",
+        "A: return true — the answer to insert 2",
+    ]
+    assert len(shown.all("#timeline .sign.cause")) == 4
+    assert shown.texts(".node:not(.linked) .label") == ["1✗", "2"]
+    assert re.match("● a cause .* read head.next", shown.press("c"))
+    shown.run("location.hash = '#lazy-no-marks/SP6'")
+    assert shown.causes() == [] and not shown.all("#waits")[0].is_displayed()
+
+
+@in_browser
+@pytest.mark.parametrize("name, line, waits, cause", [
+    ("lazy-lock-order", "LOCK(w.prev->lock)",
+     "A waits for head.lock, held by B waits for tail.lock, held by AA cycle",
+     "B: lock head.lock — A waits for this lock"),
+    ("lazy-early-free", "READ(curr->key)", "", "B: free 1 — A goes on to use it"),
+    ("lazy-back-off", "LOCK(", "B keeps trying", "B fails to get this lock"),
+    ("ttas-no-swap", "", "", "overwrites"),
+    ("plain.c", "pthread_mutex_lock(&lock)", "A waits for root.lock, held by A", "waits for this"),
+])
+def test_waits_and_faults_are_marked_on_their_own_line(page, tmp_path, name, line, waits, cause):
+    (tmp_path / "plain.c").write_text(LOCK_KEPT)
+    shown = page(f"verify {name} {SMALL.replace('--keys 2', '--keys 1' * ('lazy' in name))}")
+    assert not line or line in shown.texts("#source .current.offending")[0]
+    assert shown.texts("#waits")[0].startswith(waits)
+    assert any(cause in each for each in shown.causes())
+    shown.run("data.showings = [gravest(data.showings)]")
+    assert faults_of(shown.browser, 10_000) == []
+
+
+@in_browser
+def test_a_stack_stands_upright_and_a_queue_does_not(page):
+    for name, operation, axis in ("treiber", "push", "x"), ("ms-queue", "enqueue", "y"):
+        shown = page(f"use {name} 1 2 3; {operation} 4; audit")
+        cards = [shown.all(f'.node[data-name="{value}"] .box')[0].rect for value in "123"]
+        assert len({round(card[axis]) for card in cards}) == 1
+        assert len(shown.all(".pile")) == (name == "treiber")
+        assert name != "treiber" or cards[0]["y"] > cards[2]["y"]
+
+
+@in_browser
+def test_a_long_trace_opens_at_the_offending_key_whatever_was_seen_before(page):
+    keys = " ".join(map(str, range(400, 0, -2)))
+    shown = page(f"use lazy-no-marks {keys}; thread A: insert 301; thread B: delete 300;"
+                 "play 303A B* A*; search 400 2; contents; audit")
+    lost = '.node[data-name="301"]'
+    assert shown.in_view(lost, "#sheet")
+    assert "B: write 298.next ⇒ 302 — unlinks 300" in shown.causes()
+    opened = shown.run("return byId('sheet').scrollLeft")
+    shown.press(Keys.HOME, "w")
+    assert shown.run("return byId('sheet').scrollLeft") == opened
+    assert not shown.in_view('.node[data-name="root"]', "#sheet")
+    shown.press("f")
+    assert shown.in_view('.node[data-name="root"]', "#sheet")
+
+
+@in_browser
+def test_a_jepsen_page_has_processes_and_the_lost_add(page, tmp_path):
+    calls = [(8, "add", '"lost"', '"lost"')] + [(n % 3, "add", n, n) for n in range(600)]
+    calls += [(4, "read", "nil", f"#{{{' '.join(map(str, range(600)))}}}")]
+    (tmp_path / "h.edn").write_text("".join(
+        f"{{:type :{kind}, :f :{name}, :value {value}, :process {process}}}\n"
+        for process, name, *values in calls for kind, value in zip(["invoke", "ok"], values)
+    ))
+    shown = page("load h.edn; audit")
+    assert shown.texts("#timeline .thread") == ["process 4", "process 8"]
+    assert shown.texts(".operation") == ['insert "lost" → ok', 'read-all → without "lost"']
+    assert not any(pane.is_displayed() for pane in shown.all("#structure-pane, #source-pane"))
+    shown.press("f")
+    assert len(shown.texts("#timeline .thread")) == 5
+
+
+@in_browser
+def test_keys_links_and_themes(page):
+    shown = page("compare lazy harris --runs 20")
+    shown.all("#matrix a[href='#harris/SP3']")[0].send_keys(Keys.ENTER)
+    shown.run("")
+    assert shown.run("return document.activeElement.textContent").startswith("harris violates SP3")
+    shown.all("#first")[0].send_keys(Keys.SPACE)
+    assert "invoke" in shown.texts("#step")[0] and shown.texts("#play") == ["play"]
+    shown.all("#to-matrix")[0].send_keys(Keys.ENTER)
+    shown.run("")
+    assert shown.run("return document.activeElement.hash") == "#harris/SP3"
+    for address, words in {
+        "lazy/SP1": "the verdict on SP1 is “held”", "nobody/SP6": "no algorithm called “nobody”",
+        "lazy/%": "no “%” for lazy", "0/SP6": None,
+    }.items():
+        shown.run(f"location.hash = '#{address}'")
+        assert shown.all("#player")[0].is_displayed() == (not words)
+        assert words in shown.all("#no-witness")[0].text if words else shown.texts("#heading") == [
+            "lazy violates SP6 (read-only failure)"
+        ]
+    paper = "return getComputedStyle(document.documentElement).backgroundColor"
+    assert shown.run(paper) == "rgb(255, 255, 255)"
+    shown.all("#player .theme")[0].send_keys(Keys.SPACE)
+    assert shown.run(paper) == "rgb(20, 23, 28)"
+
+
+@in_browser
+def test_table_4_has_its_column_of_differences(page):
+    shown = page("compare --table4 cow-hash lazy tbb-hash")
+    assert shown.texts("#matrix thead th")[-1] == "differs"
+    assert shown.texts("#matrix tbody td:last-child") == ["+3", "", "-9"]
+
+
+def test_a_sentinel_that_no_walk_reaches_is_not_new(cset):
+    shown = cset("-e", "use drachsler-bst 1; thread A: delete 1; until A lock; show").stdout
+    assert "fixed: -∞" in shown and "new:" not in shown and "held by" not in shown
 
 
 @in_browser
@@ -201,5 +331,7 @@ def test_text_from_a_trace_stays_text(page, tmp_path):
     (tmp_path / "t.json").write_text(json.dumps(trace))
     shown = page("load t.json; audit")
     assert shown.all("#x") == []
-    assert shown.texts("#matrix tbody th") == shown.texts("#source-name") == [text]
+    assert shown.texts("#matrix thead th") == shown.texts("#source-name") == [text]
     assert text in shown.texts("#step")[0]
+    shown.all("#matrix a")[0].click()
+    assert shown.run("return byId('no-witness').hidden")

@@ -1,5 +1,5 @@
-/* The code around the current event. */
-/* global data, byId, html */
+/* The code around the current event. The lines of a witness keep their signs at every step. */
+/* global data, byId, html, reveal */
 /* exported drawSource */
 "use strict";
 
@@ -22,9 +22,19 @@ function saySourceIsMissing(at) {
     "This file was not at hand when the page was made." : "The event names no source line."));
 }
 
-/* An event with no position of its own, such as a return, points beside its `nearest`. */
-function drawSource(frame, nearest, offending) {
+/* An invoke has no line, so it gets its thread's next one, and any other such event its last. If
+ * that thread has none, as for the final contents, it gets the line of the last cause. */
+function nearestWithLine({frames, place, causes}) {
+  const now = frames[place];
+  const around = now.ev === "invoke" ? frames.slice(place) : frames.slice(0, place + 1).reverse();
+  const own = around.find((frame) => frame.at && frame.thread === now.thread);
+  const cause = around.find((frame) => frame.at && causes.has(frame));
+  return (now.ev === "contents" && !now.at ? cause : own) || now;
+}
+
+function drawSource(player) {
   const pane = byId("source");
+  const [frame, nearest] = [player.frames[player.place], nearestWithLine(player)];
   const source = data.sources[nearest.source];
   const beside = `${frame.ev === "invoke" ? "before" : "after"} ${nearest.at}`;
   byId("source-name").textContent = frame.at || (nearest.at ? beside : "source");
@@ -35,15 +45,18 @@ function drawSource(frame, nearest, offending) {
   if (source !== listedSource) {
     listSource(source);
   }
-  pane.querySelectorAll(".current").forEach((row) => pointAt(row, "", " "));
-  const row = pane.children[nearest.line - 1];
-  if (frame === nearest) {
-    pointAt(row, offending ? "current offending" : "current", offending ? "✗" : "▶");
-  } else {
+  const rowsOf = (frames) => [...frames].filter((each) => each.source === nearest.source)
+    .map((each) => pane.children[each.line - 1]);
+  pane.querySelectorAll("div[class]:not([class=''])").forEach((row) => pointAt(row, "", " "));
+  rowsOf(player.causes.keys()).forEach((row) => pointAt(row, "cause", "●"));
+  rowsOf(player.offences).forEach((row) => pointAt(row, "offending", "✗"));
+  const [row] = rowsOf([nearest]);
+  if (frame !== nearest) {
     pointAt(row, "current beside", "▷");
+  } else if (player.offences.includes(frame)) {
+    pointAt(row, "current offending", "✗");
+  } else {
+    pointAt(row, "current", "▶");
   }
-  const fromTop = row.offsetTop - pane.scrollTop;
-  if (fromTop < 2 * row.offsetHeight || fromTop > pane.clientHeight - 3 * row.offsetHeight) {
-    pane.scrollTop = row.offsetTop - pane.clientHeight / 2;
-  }
+  reveal(pane, "Top", row.offsetTop, row.offsetTop + row.offsetHeight);
 }

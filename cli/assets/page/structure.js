@@ -1,161 +1,162 @@
-/* The structure as boxes and arrows. Its columns and rows come with the data. */
-/* global BOX, boxWidth, byId, drawBox, svg */
-/* exported drawStructure */
+/* The structure as cards and arrows. Each node's column and row come with the data, and a sheet
+ * turns those into places. Text is never too small to read: what does not fit can be panned. */
+/* global byId, drawArrows, drawCard, drawWaits, findWaits, measureCard, reveal, svg */
+/* exported drawStructure, panByDragging */
 "use strict";
 
-const SHEET = {margin: 44, pitch: 96, gap: 40, smallest: 0.66, largest: 1.7};
-const sheets = new WeakMap();
+const SHEET = {margin: 22, gap: 28, step: 32, smallest: 0.8, largest: 1.6, roomy: 500};
+const sheetsOfRuns = new WeakMap();
 
-function placedNodes(run, frame) {
-  const nodes = [];
+/* A stack is a chain turned upright. */
+function cardsOf(run, frame, beside) {
+  const entries = [];
   for (let at = 0; at < frame.nodes.length; at += 3) {
-    const [part, column, row] = frame.nodes.slice(at, at + 3);
-    nodes.push({node: run.parts[part], column, row});
+    const [part, ...cell] = frame.nodes.slice(at, at + 3);
+    const node = run.parts[part];
+    const [column, row] = run.layout === "stack" ? cell.reverse() : cell;
+    entries.push({node, column, row});
   }
-  return nodes;
+  const step = {
+    frame, beside, layout: run.layout, waits: frame.pending ? findWaits(run) : [],
+    entries: new Map(entries.map((each) => [each.node.id, each])),
+  };
+  return entries.map((each) => ({...each, ...measureCard(each.node, step)}));
 }
 
-/* Measured over the whole run, so that the drawing keeps its scale from step to step. */
-function measure(run) {
-  const widths = [];
-  let rows = 1;
-  let levels = 0;
-  for (const {node, column, row} of run.frames.flatMap((frame) => placedNodes(run, frame))) {
-    widths[column] = Math.max(widths[column] || 0, boxWidth(node));
-    rows = Math.max(rows, row + node.rows);
-    levels = Math.max(levels, node.height);
+function grow(list, index, sizes) {
+  const known = list[index] = list[index] || {};
+  for (const [name, size] of Object.entries(sizes)) {
+    known[name] = Math.max(known[name] || 0, size);
   }
-  const isTree = run.structure.endsWith("bst");
-  let width = SHEET.margin;
-  const centres = Array.from(widths, (each = BOX.narrowest) => {
-    const room = isTree ? each * 0.6 + 14 : each + SHEET.gap;
-    width += room;
-    return width - room / 2;
+}
+
+/* Room for all these cards. Columns that `interlock` come as close as each row allows. */
+function sheetFor(cards, interlock) {
+  const [rows, columns] = [[], []];
+  for (const {node, column, row, reach} of cards) {
+    grow(rows, row, {above: reach.above});
+    grow(rows, row + node.rows - 1, {below: reach.below});
+    columns[column] = columns[column] || [];
+    for (let each = row; each < row + node.rows; each++) {
+      grow(columns[column], interlock ? each : 0, {left: reach.left, right: reach.right});
+    }
+  }
+  let bottom = SHEET.margin - SHEET.gap;
+  const ys = Array.from(rows, ({above = 16, below = 16} = {}) => {
+    bottom += SHEET.gap + above + below;
+    return bottom - below;
   });
-  const pitch = (isTree ? 0.85 : 1) * SHEET.pitch + levels * BOX.level;
-  const top = SHEET.margin + 8 + levels * BOX.level;
-  return {centres, pitch, top, width: width + SHEET.margin, height: top + (rows - 1) * pitch + 72};
+  const edges = [];
+  let x = 0;
+  const xs = columns.map((cells) => {
+    x += SHEET.step;
+    cells.forEach(({left}, row) => {
+      x = Math.max(x, (edges[row] ? edges[row] + SHEET.gap : SHEET.margin) + left);
+    });
+    cells.forEach(({right}, row) => {
+      edges[row] = x + right;
+    });
+    return x;
+  });
+  const width = Math.max(0, ...edges.filter(Boolean)) + SHEET.margin;
+  return {xs, ys, columns, width, height: bottom + SHEET.margin};
 }
 
-function boxAt(sheet, {node, column, row}) {
-  const x = sheet.centres[column];
-  const y = sheet.top + row * sheet.pitch;
-  const half = boxWidth(node) / 2;
+function place(card, sheet, layout) {
+  const rowY = (offset) => sheet.ys[card.row + offset];
+  const [x, y] = [sheet.xs[card.column], rowY(0)];
+  const {left, right} = layout === "stack" ? sheet.columns[card.column][0] : card.reach;
   return {
-    node, x, y, row, column, pitch: sheet.pitch, left: x - half, right: x + half,
-    top: y - BOX.height / 2 - node.height * BOX.level,
-    bottom: y + BOX.height / 2 + (node.rows - 1) * sheet.pitch,
+    ...card, x, y, rowY, left: x - left, right: x + right, top: y - card.reach.above,
+    bottom: rowY(card.node.rows - 1) + card.reach.below,
   };
 }
 
-function heightOfLink(box, link, leaving) {
-  if (box.node.height && link.role === "next") {
-    return box.y - BOX.height / 2 - (Math.min(link.index, box.node.height - 1) + 0.5) * BOX.level;
+/* One sheet for the whole run keeps the nodes in their places from step to step. */
+function sheetOfRun(run, beside) {
+  const known = sheetsOfRuns.get(run) || sheetsOfRuns.set(run, new Map()).get(run);
+  if (!known.has(beside)) {
+    const cards = run.frames.flatMap((frame) => cardsOf(run, frame, beside));
+    known.set(beside, sheetFor(cards, run.layout === "tree"));
   }
-  return box.y + (leaving ? link.row * box.pitch : 0);
+  return known.get(beside);
 }
 
-/* Where the line from a box's centre towards another box leaves it. */
-function edgeTowards(box, other) {
-  const [dx, dy] = [other.x - box.x, other.y - box.y];
-  const [across, down] = [box.right - box.x + 2, BOX.height / 2 + 2];
-  const part = Math.min(across / Math.abs(dx), down / Math.abs(dy));
-  return Number.isFinite(part) ? [box.x + dx * part, box.y + dy * part] : [box.x, box.top];
+/* The open box that a stack's elements lie in. */
+function drawPile(cards) {
+  const pile = cards.filter(({node, column}) => !column && node.state === "linked" && !node.header);
+  if (!pile.length) {
+    return [];
+  }
+  const top = Math.min(...pile.map((card) => card.top)) - 12;
+  const bottom = Math.max(...pile.map((card) => card.bottom)) + 8;
+  const d = `M${pile[0].left - 8} ${top} V${bottom} H${pile[0].right + 8} V${top}`;
+  return [svg("path", {class: "pile", d})];
 }
 
-/* From, the point that bends it, and to. */
-function route(from, to, link, boxes) {
-  const y = heightOfLink(from, link, true);
-  const sideways = link.role === "next" || link.role === "bucket";
-  if (!to) {
-    const end = sideways ? [from.right + 26, y] :
-      [from.x + (link.role === "left" ? -24 : 24), from.bottom + 22];
-    return [sideways ? [from.right, y] : [from.x, from.bottom], end, end];
-  }
-  const sameRow = to.row === from.row + link.row;
-  const clear = !sameRow || from.node.height ||
-    !boxes.some((box) => box.row === to.row && box.column > from.column && box.column < to.column);
-  if (sideways && to.column > from.column && clear && (sameRow || from.node.height)) {
-    const end = [to.left - 2, from.node.height ? heightOfLink(to, link, false) : to.y];
-    return [[from.right, y], end, end];
-  }
-  if (sameRow) {
-    const lift = 26 + 8 * Math.min(4, Math.abs(to.column - from.column));
-    return [[from.x - 8, from.top], [(from.x + to.x) / 2, from.top - lift], [to.x - 8, to.top - 2]];
-  }
-  const [start, end] = [edgeTowards(from, to), edgeTowards(to, from)];
-  const bend = link.role === "aside" ? 18 : 0;
-  return [start, [(start[0] + end[0]) / 2 + bend, (start[1] + end[1]) / 2 + bend], end];
+function legendOf(run, frame) {
+  const any = (test) => run.parts.some((part) => part.cells && test(part));
+  return [
+    frame.left_out && `${frame.left_out.toLocaleString("en")} nodes are left out`,
+    "thick: this step", "▲A: A is here", any((node) => node.locks.length) && "padlock: locked by",
+    any((node) => node.marked) && "✗ marked", any((node) => node.height) && "0, 1, …: levels",
+    any((node) => node.state !== "linked") && "dashed: not linked",
+  ].filter(Boolean).join(" · ");
 }
 
-/* A link that passes towers as high as its level goes over them, or it would seem to lead there. */
-function bridge(from, to, link, boxes) {
-  const towers = boxes.filter((box) => box.row === from.row && box.row === to.row &&
-    box.column > from.column && box.column < to.column && box.node.height > link.index);
-  if (link.role !== "next" || !towers.length) {
-    return "";
-  }
-  const left = Math.min(...towers.map((box) => box.left));
-  const right = Math.max(...towers.map((box) => box.right));
-  const top = Math.min(...towers.map((box) => box.top - 2 - 4 * (box.node.height - link.index)));
-  return `H${left - SHEET.gap / 2} L${left - 6},${top} H${right + 6} L`;
+/* On a narrow screen the pane grows with the picture, up to a limit. */
+function roomIn(pane) {
+  const limit = parseFloat(getComputedStyle(pane).maxHeight);
+  return {width: pane.offsetWidth - 1, height: (limit || pane.offsetHeight) - 1};
 }
 
-function drawArrow(from, link, boxes, touched) {
-  const to = boxes.find((box) => box.node.id === link.to);
-  const [start, bend, end] = route(from, to, link, boxes);
-  const classes = ["arrow", link.role, touched ? "touched" : ""].join(" ");
-  const way = (to && bridge(from, to, link, boxes)) || `Q${bend} `;
-  const path = {class: classes, d: `M${start} ${way}${end}`};
-  const shapes = to || link.beyond ? [svg("path", path, svg("title", {}, link.field))] : [];
-  const sign = (kind, [x, y], words) => shapes.push(svg("text", {class: kind, x, y}, words));
-  const along = (part) => start.map((each, axis) =>
-    (1 - part) ** 2 * each + 2 * part * (1 - part) * bend[axis] + part ** 2 * end[axis]);
-  if (link.beyond) {
-    sign("small", [end[0] + 6, end[1] + 6], "…");
+/* The step's node, together with the one that it leads to if both fit. */
+function revealStep(pane, cards, frame, scale) {
+  const [focus = cards[0], referent = focus] = [frame.focus, frame.referent]
+    .map((id) => cards.find((card) => card.node.id === id));
+  for (const [side, low, high, seen] of [
+    ["Left", "left", "right", pane.clientWidth], ["Top", "top", "bottom", pane.clientHeight]]) {
+    const span = (...some) => [Math.min(...some.map((card) => card[low])) * scale - 4,
+      Math.max(...some.map((card) => card[high])) * scale + 4];
+    const both = span(focus, referent);
+    reveal(pane, side, ...(both[1] - both[0] <= seen ? both : span(focus)));
   }
-  if (link.tag && link.role !== "aside") {
-    sign("tag", along(0.15), link.tag === 1 ? "✗" : `|${link.tag}`);
-  }
-  if (to && link.role === "aside") {
-    sign("note", along(0.38), link.field + (link.tag ? `|${link.tag}` : ""));
-  }
-  return shapes;
 }
 
-/* All of it if that stays legible or is asked for, else the part around the focus. */
-function viewOf(sheet, focus, whole) {
-  const pane = byId("structure").getBoundingClientRect();
-  const zoom = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
-  const fit = Math.min(pane.width / sheet.width, pane.height / sheet.height);
-  const scale = Math.max(whole ? 0 : SHEET.smallest * zoom, Math.min(SHEET.largest * zoom, fit));
-  const start = (size, seen, centre) => (size <= seen ? (size - seen) / 2 :
-    Math.max(0, Math.min(size - seen, (Math.round(3 * centre / seen) / 3 - 0.5) * seen)));
-  const [width, height] = [pane.width / scale, pane.height / scale];
-  return [start(sheet.width, width, focus.x), start(sheet.height, height, focus.y), width, height];
-}
-
-function legendOf(frame) {
-  if (!frame.nodes.length) {
-    return "No structure to draw: the trace has no root node, or could not be read again.";
-  }
-  return (frame.left_out ? `${frame.left_out.toLocaleString("en")} nodes are left out. ` : "") +
-    "✗ marked · padlock: locked by · ▲A: A is here · dashed: not linked · thick: this step";
-}
-
+/* With `whole`, all of it fits, however small that makes it. */
 function drawStructure(run, frame, whole) {
-  const sheet = sheets.get(run) || sheets.set(run, {...measure(run), focus: {x: 0, y: 0}}).get(run);
-  const boxes = placedNodes(run, frame).map((each) => boxAt(sheet, each));
-  const touched = boxes.find((box) => box.node.id === frame.node);
-  const arrows = boxes.flatMap((box) => box.node.links.flatMap((link) =>
-    drawArrow(box, link, boxes, box === touched && link.field === frame.field)));
-  const tip = svg("marker", {
-    id: "tip", viewBox: "0 0 10 10", refX: 8, refY: 5, markerWidth: 13, markerHeight: 13,
-    markerUnits: "userSpaceOnUse", orient: "auto",
-  }, svg("path", {d: "M0 0 L10 5 L0 10 z"}));
-  sheet.focus = touched || sheet.focus;
-  byId("legend").textContent = legendOf(frame);
-  byId("structure").setAttribute("viewBox", viewOf(sheet, sheet.focus, whole).join(" "));
-  byId("structure").replaceChildren(tip, ...arrows,
-    ...boxes.map((box) => drawBox(box, box === touched)));
+  const pane = byId("sheet");
+  const beside = run.layout === "tree" && pane.offsetWidth > SHEET.roomy;
+  const measured = cardsOf(run, frame, beside);
+  drawWaits(frame.pending ? findWaits(run) : []);
+  byId("legend").textContent = legendOf(run, frame);
+  const room = roomIn(pane);
+  const zoom = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
+  const fit = (sheet) => Math.min(room.width / sheet.width, room.height / sheet.height);
+  const steady = sheetOfRun(run, beside);
+  const sheet = fit(steady) >= SHEET.smallest * zoom ? steady :
+    sheetFor(measured, run.layout !== "stack");
+  const largest = zoom * (sheet === steady ? SHEET.largest : 1);
+  const scale = Math.max(whole ? 0 : SHEET.smallest * zoom, Math.min(largest, fit(sheet)));
+  const cards = measured.map((card) => place(card, sheet, run.layout));
+  const picture = byId("structure");
+  picture.setAttribute("viewBox", `0 0 ${sheet.width} ${sheet.height}`);
+  picture.setAttribute("width", sheet.width * scale);
+  picture.setAttribute("height", sheet.height * scale);
+  picture.replaceChildren(...(run.layout === "stack" ? drawPile(cards) : []),
+    ...drawArrows(cards, run.layout, frame),
+    ...cards.map((card) => drawCard(card, card.node.id === frame.node)));
+  pane.classList.toggle("overflows", scale > fit(sheet));
+  if (cards.length) {
+    revealStep(pane, cards, frame, scale);
+  }
+}
+
+/* A finger scrolls the pane anyway. */
+function panByDragging(pane) {
+  pane.addEventListener("pointermove", (event) => {
+    if (event.pointerType === "mouse" && event.buttons === 1) {
+      pane.scrollBy(-event.movementX, -event.movementY);
+    }
+  });
 }

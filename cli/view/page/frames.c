@@ -1,11 +1,15 @@
 #include "cli/view/page/frames.h"
 
-#include "cli/view/picture/picture.h"
+#include <inttypes.h>
+#include <string.h>
+
+#include "cli/view/page/focus.h"
 #include "report/excerpt_json.h"
 #include "sp_audit/image/wording.h"
+#include "traces/legend.h"
 
 enum { SHORT_RUN = 1000, BEFORE = 200, AFTER = 40, BESIDE_EXCERPT = 3 };
-enum { MAX_NODES = 48, MAX_RUNNING = 64 };
+enum { MAX_NODES = 48, MAX_RUNNING = 64, MAX_ELEMENTS = 8 };
 
 typedef struct {
     uint64_t first, last;
@@ -15,9 +19,11 @@ struct frame_builder {
     listings *sources;
     ARRAY(event_range) wanted;
     uint64_t last_wanted;
+    ARRAY(witness_focus) witnesses;
 
     scene now;
-    uint64_t events;
+    history_legend legend;
+    uint64_t skipped; /* events since the latest frame */
     bool past_set_up, is_long;
     event_list held; /* until it is known whether the run is short */
     cJSON *frames;
@@ -37,7 +43,8 @@ static void keep(frame_builder *self, uint64_t index, uint64_t before, uint64_t 
         self->last_wanted = index + after;
 }
 
-void frames_keep_around(frame_builder *self, const witness *shown) {
+void frames_keep_around(frame_builder *self, property_id broken, const witness *shown) {
+    ARRAY_PUSH(&self->witnesses, witness_focus_new(broken, shown));
     keep(self, shown->event, BEFORE, AFTER);
     ARRAY_EACH(line, &shown->nearby)
         keep(self, line->index, BESIDE_EXCERPT, BESIDE_EXCERPT);
@@ -69,8 +76,60 @@ static void add_part(frame_builder *self, cJSON *array, cJSON *part) {
     add_number(array, (double)(entry->number - 1));
 }
 
-static void add_nodes(frame_builder *self, cJSON *frame) {
-    picture drawn = picture_take(&self->now, MAX_NODES);
+/* Words. A Jepsen history has its own names for threads, keys and events. */
+
+static symbol name_of_thread(bool is_from_jepsen, uint32_t thread) {
+    return is_from_jepsen && thread ? intern_format("process %" PRIu32, thread - 1)
+                                    : intern(thread_name(thread).letters);
+}
+
+static void word_call(text *to, const history_legend *legend, const event *invoke) {
+    bool has_key = invoke->key.kind != VALUE_ABSENT && !is_read_all(invoke);
+    if (!legend->is_from_jepsen) {
+        word_operation(to, invoke->op_name, invoke->key);
+        return;
+    }
+    text_add(to, "%s%s", invoke->op_name, has_key ? " " : "");
+    if (has_key)
+        legend_word_key(to, legend, invoke->key.number);
+    size_t set = legend_set_of(legend, invoke);
+    if (set < legend->sets.count)
+        text_add(to, " in set %s", legend->sets.items[set]);
+}
+
+static void word_jepsen_result(text *to, const history_legend *legend, const event *end) {
+    if (end->value.kind == VALUE_KEYS) {
+        text_add_string(to, "{");
+        for (size_t i = 0; i < end->key_count && i < MAX_ELEMENTS; i++) {
+            text_add_string(to, i ? ", " : "");
+            legend_word_key(to, legend, end->keys[i]);
+        }
+        text_add_string(to, end->key_count > MAX_ELEMENTS ? ", …}" : "}");
+    } else if (end->value.kind == VALUE_INTEGER) {
+        legend_word_key(to, legend, end->value.number);
+    } else if (end->value.kind == VALUE_NULL) {
+        text_add_string(to, "ok");
+    } else {
+        word_plain_value(to, end->value);
+    }
+}
+
+static void word_step(text *to, const frame_builder *self, const event *step) {
+    if (!self->legend.is_from_jepsen) {
+        word_event(to, &self->now.memory, step);
+        return;
+    }
+    text_add(to, "%s ", event_kind_name(step->kind));
+    if (step->kind == EV_INVOKE)
+        word_call(to, &self->legend, step);
+    else
+        word_jepsen_result(to, &self->legend, step);
+}
+
+/* The members of a frame. */
+
+static void add_picture(frame_builder *self, cJSON *frame, const picture_focus *focus) {
+    picture drawn = picture_take_around(&self->now, MAX_NODES, focus);
     cJSON *array = cJSON_AddArrayToObject(frame, "nodes");
     ARRAY_EACH(node, &drawn.nodes) {
         add_part(self, array, picture_box_json(&drawn, node));
@@ -79,7 +138,52 @@ static void add_nodes(frame_builder *self, cJSON *frame) {
     }
     if (drawn.left_out)
         json_add_count(frame, "left_out", drawn.left_out);
+    if (focus->nodes.count)
+        cJSON_AddNumberToObject(
+            frame, "focus", (double)image_node_at(&self->now.memory, focus->nodes.items[0])->id);
     picture_free(&drawn);
+}
+
+/* What the field holds, for a box that would not say so: "marked false". */
+static void add_field_value(const scene *now, cJSON *frame, const image_field *field) {
+    if (!field || role_of_field(now, field->name) == FIELD_KEY ||
+        (!field->is_lock && field->value.kind == VALUE_ABSENT))
+        return;
+    bool is_link = field->value.kind == VALUE_REFERENCE || field->value.kind == VALUE_NULL;
+    text words = {0};
+    text_add(&words, "%s %s", field->name, is_link && !field->is_lock ? "→ " : "");
+    if (field->is_lock)
+        text_add_string(&words, field->holders ? "held" : "free");
+    else
+        word_value(&words, &now->memory, field->value);
+    json_add_string(frame, "holds", text_string(&words));
+    text_free(&words);
+}
+
+/* A subtree or a chain may come or go at once, and its first node stands for it. */
+static void add_first_node(const scene *now, cJSON *frame, const char *member,
+                           const node_list *nodes) {
+    if (!nodes->count)
+        return;
+    text name = {0};
+    word_node(&name, &now->memory, image_node_at(&now->memory, nodes->items[0])->id);
+    text_add_string(&name, nodes->count > 1 ? " and more" : "");
+    json_add_string(frame, member, text_string(&name));
+    text_free(&name);
+}
+
+static void add_effects(const scene *now, cJSON *frame, const event *step) {
+    if (step->value.kind == VALUE_REFERENCE)
+        cJSON_AddNumberToObject(frame, "referent", (double)step->value.number);
+    if (step->reclaim)
+        cJSON_AddTrueToObject(frame, "reclaim");
+    if (step->kind == EV_LOCK || (step->kind == EV_TRYLOCK && step->ok))
+        cJSON_AddTrueToObject(frame, "acquires");
+    if (!event_writes(step))
+        return;
+    cJSON_AddTrueToObject(frame, "writes");
+    add_first_node(now, frame, "links", &now->memory.gained);
+    add_first_node(now, frame, "unlinks", &now->memory.lost);
 }
 
 static void add_running(frame_builder *self, cJSON *frame, uint32_t latest) {
@@ -93,9 +197,9 @@ static void add_running(frame_builder *self, cJSON *frame, uint32_t latest) {
         if (!who->running && who->latest.kind != EV_RETURN)
             continue;
         text words = {0};
-        word_operation(&words, who->invoke.op_name, who->invoke.key);
+        word_call(&words, &self->legend, &who->invoke);
         cJSON *part = cJSON_CreateObject();
-        json_add_string(part, "thread", thread_name(who->thread).letters);
+        json_add_string(part, "thread", name_of_thread(self->legend.is_from_jepsen, who->thread));
         json_add_string(part, "operation", text_string(&words));
         json_add_count(part, "invoked", who->invoke_index);
         add_part(self, array, part);
@@ -103,36 +207,127 @@ static void add_running(frame_builder *self, cJSON *frame, uint32_t latest) {
     }
 }
 
-static cJSON *add_frame(cJSON *frames, const excerpt_line *line, listings *sources) {
+static cJSON *add_frame(cJSON *frames, const excerpt_line *line, bool is_from_jepsen,
+                        listings *sources, bool pending) {
     cJSON *frame = json_append_excerpt_line(frames, line);
-    listings_locate(sources, line->at, line->kind, frame);
+    cJSON_SetValuestring(cJSON_GetObjectItem(frame, "thread"),
+                         name_of_thread(is_from_jepsen, line->thread));
+    listings_locate(sources, line->at, pending ? EVENT_KINDS : line->kind, frame);
+    if (pending)
+        cJSON_AddTrueToObject(frame, "pending");
     return frame;
+}
+
+static void add_scene(frame_builder *self, cJSON *frame, const event *step,
+                      const witness_focus *revealed) {
+    const scene_thread *who = scene_thread_of(&self->now, step->thread);
+    json_add_string(frame, "phase", who ? who->phase : NULL);
+    picture_focus focus = focus_of_step(&self->now, step, revealed);
+    if (event_names_node(step) && image_find_node(&self->now.memory, step->node)) {
+        cJSON_AddNumberToObject(frame, "node", (double)step->node);
+        json_add_string(frame, "field", step->field);
+        add_field_value(&self->now, frame, image_field_or_null(&self->now.memory, focus.field));
+    }
+    add_picture(self, frame, &focus);
+    ARRAY_FREE(&focus.nodes);
+    add_running(self, frame, step->thread);
 }
 
 /* The scene has just taken the event. */
 static void add_current_frame(frame_builder *self, const event *latest) {
+    uint64_t index = self->now.events - 1;
+    symbol entry = legend_cite(&self->legend, index);
     text words = {0};
-    word_event(&words, &self->now.memory, latest);
-    excerpt_line line = {self->now.events - 1, latest->thread, latest->kind, latest->at,
+    word_step(&words, self, latest);
+    excerpt_line line = {index, latest->thread, latest->kind, entry ? entry : latest->at,
                          words.bytes};
-    cJSON *frame = add_frame(self->frames, &line, self->sources);
+    cJSON *frame =
+        add_frame(self->frames, &line, self->legend.is_from_jepsen, self->sources, false);
     text_free(&words);
-    const scene_thread *who = scene_thread_of(&self->now, latest->thread);
-    json_add_string(frame, "phase", who ? who->phase : NULL);
-    if (event_names_node(latest)) {
-        cJSON_AddNumberToObject(frame, "node", (double)latest->node);
-        json_add_string(frame, "field", latest->field);
-    }
-    add_nodes(self, frame);
-    add_running(self, frame, latest->thread);
+    if (self->skipped)
+        json_add_count(frame, "skipped", self->skipped);
+    self->skipped = 0;
+    const witness_focus *revealed = NULL;
+    ARRAY_EACH(each, &self->witnesses)
+        revealed = each->shown->event == index ? each : revealed;
+    add_effects(&self->now, frame, latest);
+    add_scene(self, frame, latest, revealed);
 }
+
+/* Steps that are pending. */
+
+static bool has_pending_frame(const frame_builder *self, uint32_t thread) {
+    const cJSON *frame;
+    cJSON_ArrayForEach(frame, self->frames) {
+        if (json_member(frame, "pending") &&
+            json_symbol(frame, "thread") == name_of_thread(false, thread))
+            return true;
+    }
+    return false;
+}
+
+static void add_pending_frame(frame_builder *self, const excerpt_line *line,
+                              const coming_steps *coming) {
+    if (has_pending_frame(self, line->thread))
+        return;
+    cJSON *frame = add_frame(self->frames, line, false, self->sources, true);
+    event step = {.kind = EV_OTHER, .thread = line->thread};
+    ARRAY_EACH(each, coming) {
+        if (each->next.thread != line->thread)
+            continue;
+        step = (event){each->next.kind, line->thread, .has_node = each->next.has_node,
+                       .node = each->next.node, .field = each->next.field};
+        json_add_string(frame, "holder", each->blocked ? thread_name(each->holder).letters : NULL);
+    }
+    add_scene(self, frame, &step, NULL);
+}
+
+/* The witness of an endless run names the line that its thread has come round to. */
+static void add_next_lap(frame_builder *self, const witness *shown, const coming_steps *coming) {
+    const event *next = NULL;
+    ARRAY_EACH(each, coming) {
+        symbol owner = intern_format("%s's ", thread_name(each->next.thread).letters);
+        if (each->next.at == shown->at && strstr(shown->text, owner))
+            next = &each->next;
+    }
+    if (!next)
+        return;
+    text words = {0};
+    text_add(&words, "%s ", event_kind_name(next->kind));
+    if (next->field) {
+        word_location(&words, &self->now.memory, next->node, next->field);
+        text_add_string(&words, " ");
+    }
+    text_add_string(&words, "(and so on for ever)");
+    excerpt_line line = {self->now.events, next->thread, next->kind, next->at, words.bytes};
+    add_pending_frame(self, &line, coming);
+    text_free(&words);
+}
+
+static void add_pending_frames(frame_builder *self, const coming_steps *coming) {
+    ARRAY_EACH(each, &self->witnesses) {
+        ARRAY_EACH(line, &each->shown->pending)
+            add_pending_frame(self, line, coming);
+        if (each->endless && !each->shown->pending.count)
+            add_next_lap(self, each->shown, coming);
+    }
+}
+
+/* The stream of events. */
 
 static void advance(frame_builder *self, const event *next) {
     if (self->is_long && self->now.events > self->last_wanted)
         return;
     scene_take(&self->now, next);
-    if (is_wanted(self, self->now.events - 1))
+    bool wanted = is_wanted(self, self->now.events - 1);
+    ARRAY_EACH(each, &self->witnesses)
+        wanted |= witness_focus_take(each, &self->now, next);
+    if (self->legend.is_from_jepsen && next->kind == EV_OTHER) /* no client's entry */
+        return;
+    if (wanted)
         add_current_frame(self, next);
+    else
+        self->skipped++;
 }
 
 static void release_held(frame_builder *self) {
@@ -146,7 +341,6 @@ static void release_held(frame_builder *self) {
 static bool take(void *context, const event *next, problem *why) {
     (void)why;
     frame_builder *self = context;
-    self->events++;
     self->past_set_up |= next->kind != EV_ALLOC && next->kind != EV_WRITE;
     if (!self->past_set_up) {
         scene_take(&self->now, next);
@@ -163,12 +357,15 @@ static bool take(void *context, const event *next, problem *why) {
 
 static void start_over(frame_builder *self) {
     scene_free(&self->now);
+    legend_free(&self->legend);
     event_list_free(&self->held);
     cJSON_Delete(self->frames);
     cJSON_Delete(self->parts);
     map_free(&self->part_places);
-    *self = (frame_builder){
-        .sources = self->sources, .wanted = self->wanted, .last_wanted = self->last_wanted};
+    *self = (frame_builder){.sources = self->sources,
+                            .wanted = self->wanted,
+                            .last_wanted = self->last_wanted,
+                            .witnesses = self->witnesses};
 }
 
 static bool begin(void *context, const trace_header *header, problem *why) {
@@ -176,6 +373,7 @@ static bool begin(void *context, const trace_header *header, problem *why) {
     frame_builder *self = context;
     start_over(self);
     self->now = scene_new(header);
+    self->legend = legend_read(header);
     self->frames = cJSON_CreateArray();
     self->parts = cJSON_CreateArray();
     return true;
@@ -185,34 +383,50 @@ trace_consumer frames_consumer(frame_builder *self) {
     return (trace_consumer){.begin = begin, .take = take, .context = self};
 }
 
-static cJSON *run_json(cset_structure structure, cJSON *parts, cJSON *frames) {
+static cJSON *run_json(const char *layout, cJSON *parts, cJSON *frames) {
     cJSON *run = cJSON_CreateObject();
-    json_add_string(run, "structure", structures[structure].name);
+    json_add_string(run, "layout", layout);
     cJSON_AddItemToObject(run, "parts", parts);
     cJSON_AddItemToObject(run, "frames", frames);
     return run;
 }
 
-cJSON *frames_finish(frame_builder *self) {
+static const char *layout_of(const scene *now) {
+    if (!now->memory.root)
+        return "none";
+    return is_tree(now) ? "tree" : now->kind && now->kind->newest_first ? "stack" : "rows";
+}
+
+cJSON *frames_finish(frame_builder *self, const coming_steps *coming) {
     release_held(self);
     cJSON *run = NULL;
+    if (self->frames)
+        add_pending_frames(self, coming);
     if (self->frames && self->frames->child) {
-        run = run_json(self->now.header.structure, self->parts, self->frames);
-        json_add_count(run, "events", self->events);
+        run = run_json(layout_of(&self->now), self->parts, self->frames);
         self->parts = self->frames = NULL;
     }
     start_over(self);
     ARRAY_FREE(&self->wanted);
+    ARRAY_EACH(each, &self->witnesses)
+        witness_focus_free(each);
+    ARRAY_FREE(&self->witnesses);
     free(self);
     return run;
 }
 
 cJSON *frames_of_excerpt(const witness *shown, listings *sources) {
     cJSON *frames = cJSON_CreateArray();
+    bool is_from_jepsen = false;
+    ARRAY_EACH(line, &shown->nearby)
+        is_from_jepsen |=
+            line->kind == EV_INVOKE && line->words && strstr(line->words, "(process ");
     ARRAY_EACH(line, &shown->nearby) {
-        cJSON *frame = add_frame(frames, line, sources);
-        cJSON_AddArrayToObject(frame, "nodes");
-        cJSON_AddArrayToObject(frame, "running");
+        cJSON *frame = add_frame(frames, line, is_from_jepsen, sources, false);
+        if (line != shown->nearby.items && line->index > line[-1].index + 1)
+            json_add_count(frame, "skipped", line->index - line[-1].index - 1);
     }
-    return run_json(CSET_OBJECT, cJSON_CreateArray(), frames);
+    ARRAY_EACH(line, &shown->pending)
+        add_frame(frames, line, false, sources, true);
+    return run_json("none", cJSON_CreateArray(), frames);
 }

@@ -22,7 +22,11 @@ static uint64_t find_file(listings *self, symbol path, size_t line, event_kind k
         source_file file;
         if (!openers[i](path, &file))
             continue;
-        if (line <= file.lines.count && line_can_make(file.lines.items[line - 1], kind))
+        /* A file that we compiled is no namesake, and plain C has no macros to go by. */
+        bool any_line =
+            kind == EVENT_KINDS || (openers[i] == source_on_disk && source_locate(path));
+        if (line <= file.lines.count &&
+            (any_line || line_can_make(file.lines.items[line - 1], kind)))
             place = keep(self, &file);
         source_free(&file);
     }
@@ -34,7 +38,7 @@ void listings_locate(listings *self, const char *at, event_kind kind, cJSON *fra
     size_t line = source_split_position(at, &path);
     if (!line)
         return;
-    uint64_t key = (uint64_t)symbol_number(intern(at)) * EVENT_KINDS + kind;
+    uint64_t key = (uint64_t)symbol_number(intern(at)) * (EVENT_KINDS + 1) + kind;
     if (!map_find(&self->places, key)) {
         uint64_t found = find_file(self, path, line, kind);
         map_put(&self->places, key)->number = found;

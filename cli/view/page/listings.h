@@ -12,7 +12,8 @@ typedef struct {
     map opened;   /* the same from a file */
 } listings;
 
-/* Adds "source" and "line" to the frame, if the line is at hand and can make such an event. */
+/* Adds "source" and "line" to the frame, if the line is at hand and can make such an event. With
+ * EVENT_KINDS for the kind, any line will do. */
 void listings_locate(listings *self, const char *at, event_kind kind, cJSON *frame);
 void listings_free(listings *self);
 

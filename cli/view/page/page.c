@@ -78,7 +78,7 @@ static void add_properties(cJSON *array, const report *shown) {
     PROPERTY_EACH(id, checked_in(shown)) {
         cJSON *object = json_append_object(array);
         json_add_string(object, "name", property_of(id)->name);
-        json_add_string(object, "heading", property_of(id)->heading);
+        cJSON_AddBoolToObject(object, "fails", property_of(id)->fails_run);
         json_add_string(object, "title", property_of(id)->title);
         add_rule(object, property_of(id)->name);
     }
@@ -102,13 +102,15 @@ static cJSON *frames_of_run(page *self, const algorithm_report *of, size_t row,
     const witness *shown = NULL;
     PROPERTY_EACH(id, together) {
         shown = &of->findings[id].witness;
-        frames_keep_around(builder, shown);
+        frames_keep_around(builder, id, shown);
     }
     trace_consumer to = frames_consumer(builder);
     problem_set(why, "it has no events");
-    bool whole = self->source.read &&
-                 self->source.read(self->source.context, (run_request){row, of, shown}, &to, why);
-    cJSON *run = frames_finish(builder);
+    coming_steps coming = {0};
+    run_request wanted = {row, of, shown, &coming};
+    bool whole = self->source.read && self->source.read(self->source.context, wanted, &to, why);
+    cJSON *run = frames_finish(builder, &coming);
+    ARRAY_FREE(&coming);
     if (whole)
         return run;
     cJSON_Delete(run);

@@ -5,10 +5,19 @@
 #include "report/report.h"
 #include "traces/reader.h"
 
+/* What a running thread would do next. No event shows that. */
+typedef struct {
+    event next;
+    bool blocked;
+    uint32_t holder; /* of the lock, if blocked */
+} coming_step;
+typedef ARRAY(coming_step) coming_steps;
+
 typedef struct {
     size_t row; /* of the report */
     const algorithm_report *of;
     const witness *shown; /* if NULL, any run of the algorithm will do */
+    coming_steps *coming; /* after the last event; a source that knows them adds them */
 } run_request;
 
 /* Where the events come from, since a report does not keep them. */

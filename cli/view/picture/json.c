@@ -73,6 +73,7 @@ cJSON *picture_box_json(const picture *self, const picture_node *node) {
     add_strings(object, "notes", &notes);
     word_list_free(&notes);
     cJSON_AddBoolToObject(object, "round", node->round);
+    cJSON_AddBoolToObject(object, "header", node->root || node->is_header);
     json_add_count(object, "rows", node->rows);
     json_add_count(object, "height", node->height);
     return object;

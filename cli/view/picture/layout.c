@@ -57,7 +57,7 @@ static bool is_sentinel(const picture_node *node) {
 }
 
 static void lay_out_towers(picture *self) {
-    size_t levels = 1, column = 0;
+    size_t levels = self->least_levels ? self->least_levels : 1, column = 0;
     ARRAY_EACH(node, &self->nodes)
         if (!is_sentinel(node) && own_height(node) > levels)
             levels = own_height(node);

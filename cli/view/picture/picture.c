@@ -57,12 +57,14 @@ static void choose_recent(chooser *self, const scene_thread *who) {
 }
 
 /* The linked nodes and those that a running operation can reach; or, if they are more than `most`,
- * those nearest to the threads. The caller frees both members. */
-static node_choice choose_nodes(const scene *of, size_t most) {
+ * those nearest to the focus and the threads. The caller frees both members. */
+static node_choice choose_nodes(const scene *of, size_t most, const picture_focus *focus) {
     chooser self = {.of = of, .most = most};
     bool fits = of->linked + of->threads.count < most;
     ARRAY_EACH(root, &of->roots)
         choose(&self, *root);
+    ARRAY_EACH(node, &focus->nodes)
+        choose(&self, *node);
     if (fits)
         spread(&self, false);
     else if (of->touched.node && image_node_at(&of->memory, of->touched.node)->linked)
@@ -197,7 +199,7 @@ void add_lock_label(text *to, const picture *self, const picture_lock *lock) {
 }
 
 const char *node_state_name(node_state state) {
-    static const char *const names[] = {"linked", "unlinked", "new", "record"};
+    static const char *const names[] = {"linked", "unlinked", "new", "record", "fixed"};
     return names[state];
 }
 
@@ -291,6 +293,8 @@ static void describe_node(const picture_builder *self, picture_node *node, node_
     label_node(of, node);
     if (node->state == NODE_NEW && is_tree(of) && !node->has_key && known->field_count)
         node->state = NODE_RECORD;
+    else if (node->state == NODE_NEW && of->histories.items[ref - 1].referred_to_at_start)
+        node->state = NODE_FIXED;
     node->marked = is_marked(of, node);
 }
 
@@ -299,7 +303,7 @@ static void add_holder(picture_node *first, uint32_t thread) {
     ARRAY_PUSH(&work, first);
     while (work.count) {
         picture_node *node = work.items[--work.count];
-        if (!node || node->state == NODE_LINKED ||
+        if (!node || node->state == NODE_LINKED || node->state == NODE_FIXED ||
             (node->holders.count && ARRAY_LAST(&node->holders) == thread))
             continue;
         ARRAY_PUSH(&node->holders, thread);
@@ -325,7 +329,15 @@ static void place_thread(const picture_builder *self, const scene_thread *who) {
 }
 
 picture picture_take(const scene *of, size_t most) {
-    picture_builder self = {.made.of = of, .chosen = choose_nodes(of, most)};
+    return picture_take_around(of, most, &(picture_focus){0});
+}
+
+picture picture_take_around(const scene *of, size_t most, const picture_focus *focus) {
+    enum { MAX_EMPTY_LEVELS = 8 };
+    picture_builder self = {.made.of = of, .chosen = choose_nodes(of, most, focus)};
+    const image_field *field = image_field_or_null(&of->memory, focus->field);
+    if (field && field->meaning.role == ROLE_LINK && field->meaning.index < MAX_EMPTY_LEVELS)
+        self.made.least_levels = field->meaning.index + 1;
     size_t count = self.chosen.nodes.count, linked = 0;
     ARRAY_RESIZE(&self.made.nodes, count);
     for (size_t i = 0; i < count; i++) {

@@ -40,7 +40,13 @@ typedef struct {
     trace_value value;
 } picture_field;
 
-typedef enum { NODE_LINKED, NODE_UNLINKED, NODE_NEW, NODE_RECORD } node_state;
+typedef enum {
+    NODE_LINKED,
+    NODE_UNLINKED,
+    NODE_NEW,
+    NODE_RECORD,
+    NODE_FIXED, /* there from the start, though no walk leads to it: a lock's segment, a sentinel */
+} node_state;
 
 struct picture_node {
     node_ref ref;
@@ -70,12 +76,21 @@ typedef struct {
     const scene *of;
     /* The linked nodes from the root on, then those that only a running operation can reach. */
     ARRAY(picture_node) nodes;
-    size_t left_out; /* linked nodes */
+    size_t left_out;     /* linked nodes */
+    size_t least_levels; /* of a skip list, even if they are empty */
 } picture;
+
+/* What a picture has to show. */
+typedef struct {
+    node_list nodes;
+    field_ref field; /* or 0 */
+} picture_focus;
 
 /* Of a structure with more than `most` nodes, those nearest to the threads. It holds until the
  * scene changes. */
 picture picture_take(const scene *of, size_t most);
+/* The same, but nearest to the focus. */
+picture picture_take_around(const scene *of, size_t most, const picture_focus *focus);
 void picture_free(picture *self);
 
 /* NULL if it has none. An `index` of SIZE_MAX stands for any. */

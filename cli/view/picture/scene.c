@@ -119,6 +119,11 @@ static void follow_memory(scene *self, const event *next, image_place place) {
         self->histories.items[place.node - 1] = (node_history){true, .owner = next->thread};
     if (!self->memory.in_use)
         self->nodes_at_start = self->memory.nodes.count;
+    node_ref referent = !self->memory.in_use && next->value.kind == VALUE_REFERENCE
+                            ? image_find_node(&self->memory, next->value.number)
+                            : 0;
+    if (referent)
+        self->histories.items[referent - 1].referred_to_at_start = true;
     if (is_own || (next->kind == EV_ALLOC && next->root))
         ARRAY_PUSH(&self->roots, place.node);
     if (place.node) {

@@ -28,6 +28,7 @@ typedef struct {
 
 typedef struct {
     bool published;
+    bool referred_to_at_start; /* before the first operation */
     bool deleted; /* a delete of its key has stored to it, and no insert of that key since */
     int64_t deleted_key;
     uint32_t owner; /* in a lock, the thread whose own variables it holds; or 0 */
