@@ -16,6 +16,7 @@ FOLDERS = {
     "docs": "share/doc/cset/docs",
     "examples/ascylib": "share/cset/ascylib",
     "examples/figures": "share/cset/figures",
+    "examples/litmus": "share/cset/litmus",
     "examples/plain": "share/cset/plain",
     "labs": "share/cset/labs",
     "traces/examples": "share/cset/examples",

@@ -26,7 +26,7 @@
 #include "sp_audit/rules/solo.h"
 #include "sp_audit/rules/traversal.h"
 #include "sp_audit/tracking/prefill.h"
-#include "sp_audit/tracking/weak_steps.h"
+#include "sp_audit/tracking/weak_tracker.h"
 #include "spec/history_checker.h"
 #include "spec/spec.h"
 #include "traces/limits.h"

@@ -31,7 +31,7 @@ static bool is_marked(node *link) {
 
 /* The unmarked nodes on either side of the key. If marked ones lie between them, `after_prev` is
  * the first; otherwise it is curr. */
-static window walk(list *set, cset_key key, node **after_prev) {
+REPLACEABLE(window, walk, (list *set, cset_key key, node **after_prev)) {
     node *prev = READ(set->head);
     node *first = READ(prev->next);
     node *curr = first;

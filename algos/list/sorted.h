@@ -23,7 +23,7 @@ static inline list *create(void) {
     return set;
 }
 
-static inline window locate_from(node *prev, cset_key key) {
+REPLACEABLE(inline window, locate_from, (node *prev, cset_key key)) {
     LOOP(prev) {
         node *curr = READ(prev->next);
         cset_key seen = READ(curr->key);

@@ -71,8 +71,16 @@ static bool try_free(const cset_client *client, retired *entry) {
     return true;
 }
 
+/* Or a walk with weak orders could read a link that was changed before the announcement. */
+static void enter_and_fence(cset_client *client) {
+    enter(client);
+    FENCE_EXPLICIT(seq_cst);
+}
+
 static void leave(const cset_client *client) {
+    FENCE_EXPLICIT(seq_cst); /* the stores that unlinked may have had weak orders */
     sweep_and_vacate(client, try_free);
 }
 
-const cset_scheme cset_epochs = {.adopt = adopt, .enter = enter, .serve = serve, .leave = leave};
+const cset_scheme cset_epochs = {
+    .adopt = adopt, .enter = enter_and_fence, .serve = serve, .leave = leave};

@@ -89,6 +89,7 @@ static bool try_free(const cset_client *client, retired *entry) {
 static void leave(const cset_client *client) {
     for (int slot = 0; slot < CSET_PROTECT_SLOTS; slot++)
         announce(client->own, slot, NULL);
+    FENCE_EXPLICIT(seq_cst); /* the stores that unlinked may have had weak orders */
     sweep_and_vacate(client, try_free);
 }
 

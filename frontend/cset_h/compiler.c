@@ -18,7 +18,7 @@
 #include "frontend/cset_h/hidden_state.h"
 #include "frontend/cset_h/slips.h"
 #include "frontend/cset_h/unsequenced.h"
-#include "traces/structure.h"
+#include "traces/event.h"
 
 enum { SECONDS_TO_LOAD = 5 };
 
@@ -235,6 +235,9 @@ static bool check_description(const cset_algorithm *algorithm, const char *path,
         return FAIL(why, "%s: its .structure does not fit its kind; see cset(3)", path);
     if (!operation_at(algorithm, 0))
         return FAIL(why, "%s: an OBJECT_ALGORITHM needs .operations", path);
+    memory_model model;
+    if (algorithm->memory_model && !memory_model_named(algorithm->memory_model, &model))
+        return FAIL(why, "%s: its .memory_model must be \"sc\", \"tso\" or \"c11\"", path);
     cJSON *shape = cJSON_Parse(algorithm->shape ? algorithm->shape : "{}");
     bool is_object = cJSON_IsObject(shape);
     cJSON_Delete(shape);

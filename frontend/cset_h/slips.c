@@ -316,6 +316,22 @@ static void check_pthread_lock(slip_finder *self, const c_token *word) {
     self->told_of_pthreads = true;
 }
 
+/* algos/cset/orders.h has a sentence for each wrong order. The line to blame is the first of the
+ * user's that the compiler names from there on. */
+static void check_order(slip_finder *self, const c_token *macro) {
+    static const char *const openings[] = {"\"the order ", "\"a CAS that fails ",
+                                           "\"a FIXED field "};
+    symbol file = intern_format("%s:", macro->file);
+    for (size_t i = 0; i < COUNT_OF(openings); i++) {
+        const char *sentence = strstr(self->compiler_said, openings[i]), *line = sentence;
+        while (line && line > self->compiler_said && line[-1] != '\n')
+            line--;
+        const char *place = line ? strstr(line, file) : NULL;
+        if (place && starts_with(place, intern_format("%s%zu:", file, macro->line)))
+            tell(self, macro, "%.*s.", (int)strcspn(sentence + 1, "\"\n"), sentence + 1);
+    }
+}
+
 void explain_slips(const c_token_list *tokens, const char *compiler_said, text *sentences) {
     slip_finder self = {.tokens = tokens, .compiler_said = compiler_said, .sentences = sentences};
     learn_names(&self);
@@ -334,6 +350,9 @@ void explain_slips(const c_token_list *tokens, const char *compiler_said, text *
         else if (c_token_is(each - 1, "-> ."))
             check_member_use(&self, each);
     }
+    ARRAY_EACH(each, tokens) /* after any other slip, a complaint of the order may be false */
+        if (!self.told && each->kind == C_TOKEN_WORD && strstr(each->spelling, "_EXPLICIT"))
+            check_order(&self, each);
     map_free(&self.types);
     map_free(&self.members);
 }

@@ -19,6 +19,9 @@ void hazards_join(void) {
 }
 
 static void scan(void) {
+#ifndef __SANITIZE_THREAD__                    /* which knows no fences */
+    atomic_thread_fence(memory_order_seq_cst); /* the stores that unlinked may have weak orders */
+#endif
     named.count = 0;
     for (unsigned thread = 0; thread <= native_run.threads; thread++)
         for (int slot = 0; slot < CSET_PROTECT_SLOTS; slot++)

@@ -1,4 +1,4 @@
-/* What SP1-SP10 may claim of a trace with a weak step (tracking/weak_steps.h).
+/* What SP1-SP10 may claim of a trace with a weak step (tracking/weak_tracker.h).
  *
  * They are defined for sequential consistency. Up to the first weak step a trace is such a run, so
  * a violation there stands. After it, threads disagree about which nodes are linked, deleted or

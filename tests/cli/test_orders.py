@@ -71,4 +71,15 @@ def test_real_threads_get_the_same_orders(root):
 ])  # fmt: skip
 def test_an_order_that_makes_no_sense_does_not_compile(cset, tmp_path, statement, complaint):
     (tmp_path / "box.c").write_text(BOX % f"{statement};")
-    assert complaint in cset("-e", "use box.c", status=2).stderr
+    first = cset("-e", "use box.c", status=2).stderr.splitlines()[0]
+    assert first.startswith("box.c:11: ") and complaint in first
+
+
+def test_a_file_declares_its_model(cset, tmp_path):
+    def declaring(name):
+        declared = BOX.replace(".operations", f'.memory_model = "{name}", .operations')
+        (tmp_path / "box.c").write_text(declared % "(void)b;")
+        return ["verify", "box.c", "--ops", 1, "--json", "-"]
+
+    assert cset(*declaring("tso")).json["algorithms"][0]["memory_model"] == "tso"
+    assert 'must be "sc", "tso" or "c11"' in cset(*declaring("rc11"), status=2).stderr

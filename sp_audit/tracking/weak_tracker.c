@@ -1,4 +1,4 @@
-#include "sp_audit/tracking/weak_steps.h"
+#include "sp_audit/tracking/weak_tracker.h"
 
 typedef struct field_in_memory {
     trace_value value;

@@ -10,8 +10,8 @@
  * a newer one: it has met that itself, or there has been a moment since when no operation was
  * running. Events name no orders, so what a release and an acquire would rule out is not checked.
  */
-#ifndef SP_AUDIT_TRACKING_WEAK_STEPS_H
-#define SP_AUDIT_TRACKING_WEAK_STEPS_H
+#ifndef SP_AUDIT_TRACKING_WEAK_TRACKER_H
+#define SP_AUDIT_TRACKING_WEAK_TRACKER_H
 
 #include "sp_audit/image/image.h"
 
