@@ -12,8 +12,9 @@
 #include "engine/registry.h"
 
 enum { WINDOW = 8, MOST_NAMED = 3 };
-/* In tokens. With fewer of its own shape than LITTLE, a file must match exactly. */
-enum { NEXT_TO_NONE = 10, LITTLE = 100, BEYOND_CHANCE = 250 };
+/* In tokens. The least answers to the labs of locks have 20 to 130 of their own, and a lock-free
+ * list 200. Renaming two of a starter's variables respells about 70. */
+enum { NEXT_TO_NONE = 10, SHORT_ANSWER = 150, RESPELLED = 60 };
 enum { TELLING_COMMENT_LETTERS = 30 };
 static const double NEARLY_ALL = 0.8;
 
@@ -248,12 +249,15 @@ static double share_within(const collected_code *part, const collected_code *who
     return found / all;
 }
 
+static bool is_renamed(const code_digest *code) {
+    return code->own_by_spelling >= code->own_by_shape + RESPELLED;
+}
+
 static bool is_beyond_chance(const code_digest *one, const code_digest *other) {
     uint64_t letters = 0;
     MAP_EACH(comment, &one->comments)
         letters += map_find(&other->comments, comment->key) ? comment->number : 0;
-    return letters >= TELLING_COMMENT_LETTERS || one->own_by_spelling >= BEYOND_CHANCE ||
-           other->own_by_spelling >= BEYOND_CHANCE;
+    return letters >= TELLING_COMMENT_LETTERS || is_renamed(one) || is_renamed(other);
 }
 
 /* 0 unless they are alike, and 1 at most. */
@@ -261,9 +265,10 @@ static double likeness(const collected_code *one, const collected_code *other) {
     size_t own = one->own.own_by_shape, others = other->own.own_by_shape;
     if (own < NEXT_TO_NONE || others < NEXT_TO_NONE)
         return 0;
-    double least = own < LITTLE && others < LITTLE ? 1 : NEARLY_ALL;
+    bool is_short = own < SHORT_ANSWER && others < SHORT_ANSWER;
+    double least = is_short ? 1 : NEARLY_ALL;
     double share = share_within(one, other, least);
-    return share > 0 && is_beyond_chance(&one->own, &other->own)
+    return share > 0 && (!is_short || is_beyond_chance(&one->own, &other->own))
                ? share * share_within(other, one, least)
                : 0;
 }

@@ -6,9 +6,9 @@
  * for nothing; the rest is the file's own.
  *
  * Two files are alike if nearly all of each one's own shapes are in the other. Honest answers to a
- * short lab are alike too, since there is one way to add a lock. So it also takes something that
- * chance does not explain: much text that the lab did not give, as after a renaming, or the same
- * comments. */
+ * short lab are alike too, since there is one way to add a lock. So short answers must match
+ * exactly, and in a way that chance does not explain: with the starter's names changed, or with the
+ * same comments. */
 #ifndef COURSE_RESEMBLANCE_H
 #define COURSE_RESEMBLANCE_H
 

@@ -218,12 +218,14 @@ def with_a_lock(start, name):
 def test_a_copy_gets_a_remark_and_honest_work_does_not(cset, lab, tmp_path):
     start = (ROOT / "labs/coarse/start.c").read_text()
     own = (ROOT / "tests/plain/coarse_list.c").read_text()
+    short = start.replace("free(at.curr);", "for (int i = 0; i < 3; i++) at.curr->key -= i + 1;")
     names = "node key next head lock prev curr set list found".split()
     cset("new", "vbl.c", "--from", "vbl")
     files = {
         "idle": start, "idle-too": start, "renamed-only": disguised(start, *names),
         "author": own, "borrower": disguised(own, *names),
         "reader": disguised((tmp_path / "vbl.c").read_text(), *names),
+        "short": short, "short-renamed": disguised(short, "prev", "curr"),
         "honest": with_a_lock(start, "lock"), "honest-too": with_a_lock(start, "mutex"),
     }
     write(tmp_path / "class", {f"{name}.c": code for name, code in files.items()})
@@ -233,6 +235,8 @@ def test_a_copy_gets_a_remark_and_honest_work_does_not(cset, lab, tmp_path):
     assert {name: found for name, found in remarks.items() if found} == {
         "author": ["resembles the work of borrower"],
         "borrower": ["resembles the work of author"],
+        "short": ["resembles the work of short-renamed"],
+        "short-renamed": ["resembles the work of short"],
         "reader": ["resembles the built-in vbl.c"],
     }
     assert rows["author"]["score"] == rows["borrower"]["score"] == 1
