@@ -25,6 +25,7 @@ class Cohort:
     sequential: str
     search: str  # the statement of `sequential` that a mishap replaces
     seconds: float
+    status: int  # 3 where only the clock can stop the endless loop
 
     def answers(self, size: int) -> list[str]:
         start = (TOP / self.sequential).read_text()
@@ -43,14 +44,14 @@ COHORTS = [
                    "examples/plain/harris_list.c", "tests/plain/lazy_lock_order.c",
                    "tests/plain/lazy_lost_insert.c"],
            sequential="labs/coarse/start.c", search="return locate(key).curr->key == key;",
-           seconds=180),
+           seconds=180, status=0),
     Cohort("cset.h",
            right=[f"algos/list/{name}.c"
                   for name in ("fine", "lazy-sp", "vbl", "harris-sp", "versioned")],
            others=["algos/list/glock-version.c", "algos/list/lazy.c", "algos/broken/fine-printed.c",
                    "algos/broken/lazy-lock-order.c", "algos/broken/lazy-no-marks.c"],
            sequential="algos/list/seq.c", search="return locate(set, key).found;",
-           seconds=120),
+           seconds=120, status=3),
 ]
 
 
@@ -60,7 +61,7 @@ def grade(cohort: Cohort, size: int) -> bool:
             for number, answer in enumerate(cohort.answers(size), start=1000):
                 as_canvas.writestr(f"student_{number}_{number + size}_sp-all.c", answer)
         command = [PROGRAMS / "cset", "grade", "sp-all", export.name, "--jobs", 2, "--json", "-"]
-        cost = measure(*command, status=3, repeat=1)
+        cost = measure(*command, status=cohort.status, repeat=1)
     grades = json.loads(cost.output)["grades"]
     outcomes = collections.Counter((each["status"], each["score"]) for each in grades)
     print(f"{len(grades)} submissions in {cohort.name}: {cost}, {cost.wall:.1f} s on the clock")

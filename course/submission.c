@@ -82,6 +82,17 @@ static symbol place_beside(const char *from, const char *name) {
     return whole;
 }
 
+/* The other way round: how the file at `from` would name the one at `place`. */
+static symbol way_between(const char *from, const char *place) {
+    size_t shared = 0;
+    for (size_t i = 0; from[i] && from[i] == place[i]; i++)
+        shared = from[i] == '/' ? i + 1 : shared;
+    symbol way = intern(place + shared);
+    for (const char *letter = from + shared; *letter; letter++)
+        way = *letter == '/' ? intern_format("../%s", way) : way;
+    return way;
+}
+
 /* What a file is. */
 
 /* Parts of a name that show the function to be an operation. "" is part of any. */
@@ -97,21 +108,45 @@ static const char *operation_words(const lab *of) {
     return "";
 }
 
-static bool defines_operations(const lab *of, const tree_entry *file) {
+/* Sets of names, by their numbers. Each entry points at its name. */
+typedef struct {
+    map defined, called;
+} function_names;
+
+static void find_functions(const tree_entry *file, function_names *to) {
     c_token_list tokens = c_tokens_of(text_string(&file->contents), file->name);
-    word_list words = split_words(operation_words(of), " ");
-    bool found = false;
     ARRAY_EACH(each, &tokens) {
-        found |= c_token_is(each, "SET_ALGORITHM OBJECT_ALGORITHM");
         if (each->kind != C_TOKEN_WORD || !c_token_is(each + 1, "(") ||
-            !c_token_is(c_token_after(each + 1), "{") || strcasestr(each->spelling, "test"))
+            c_token_is(each, "if for while switch"))
             continue;
-        found |= !words.count || starts_with(each->spelling, "cset_");
+        map *names = c_token_is(c_token_after(each + 1), "{") ? &to->defined : &to->called;
+        map_put(names, symbol_number(each->spelling))->pointer = (void *)each->spelling;
+    }
+    ARRAY_FREE(&tokens);
+}
+
+static void function_names_free(function_names *self) {
+    map_free(&self->defined);
+    map_free(&self->called);
+}
+
+static bool uses_our_header(const tree_entry *file) {
+    return strstr(text_string(&file->contents), "_ALGORITHM(");
+}
+
+static bool defines_operations(const lab *of, const tree_entry *file) {
+    function_names names = {0};
+    find_functions(file, &names);
+    word_list words = split_words(operation_words(of), " ");
+    bool found = uses_our_header(file);
+    MAP_EACH(each, &names.defined) {
+        symbol name = each->pointer;
+        found |= !words.count || starts_with(name, "cset_");
         ARRAY_EACH(word, &words)
-            found |= strcasestr(each->spelling, *word) != NULL;
+            found |= strcasestr(name, *word) && !strcasestr(name, "test");
     }
     word_list_free(&words);
-    ARRAY_FREE(&tokens);
+    function_names_free(&names);
     return found;
 }
 
@@ -201,35 +236,70 @@ static handed_file find_included(const lab *of, submission *self, const handed_f
     return found;
 }
 
-static attempt attempt_of(const lab *of, submission *self, handed_file answer) {
-    attempt made = {.earned = grade_new(of, answer.entry->path)};
-    ARRAY_PUSH(&made.files, answer);
-    for (size_t i = 0; of->kind == LAB_CODE && i < made.files.count; i++) {
-        handed_file from = made.files.items[i];
+static bool attempt_reads(const attempt *self, const tree_entry *file) {
+    ARRAY_EACH(each, &self->files)
+        if (each->entry == file)
+            return true;
+    return false;
+}
+
+static void add_with_includes(const lab *of, submission *self, handed_file file, attempt *to) {
+    ARRAY_PUSH(&to->files, file);
+    for (size_t i = to->files.count - 1; of->kind == LAB_CODE && i < to->files.count; i++) {
+        handed_file from = to->files.items[i];
         word_list names = files_named_in(text_string(&from.entry->contents));
         ARRAY_EACH(name, &names) {
-            if (**name == '/' || made.files.count >= MOST_INCLUDED ||
-                file_at(&made.files, place_beside(from.place, *name)))
+            if (**name == '/' || to->files.count >= MOST_INCLUDED ||
+                file_at(&to->files, place_beside(from.place, *name)))
                 continue;
             handed_file found = find_included(of, self, &from, *name);
             if (found.entry)
-                ARRAY_PUSH(&made.files, found);
+                ARRAY_PUSH(&to->files, found);
         }
         word_list_free(&names);
+    }
+}
+
+/* A .c file that defines a function which the attempt calls and lacks, and none that it has. */
+static const handed_file *find_helper(const submission *self, const attempt *which) {
+    function_names had = {0};
+    ARRAY_EACH(each, &which->files)
+        find_functions(each->entry, &had);
+    const handed_file *found = NULL;
+    ARRAY_EACH(each, &self->files) {
+        if (found || !has_ending(each->place, ".c") || attempt_reads(which, each->entry))
+            continue;
+        function_names offered = {0};
+        find_functions(each->entry, &offered);
+        bool helps = false, clashes = false;
+        MAP_EACH(name, &offered.defined) {
+            helps |= map_find(&had.called, name->key) != NULL;
+            clashes |= map_find(&had.defined, name->key) || strcmp(name->pointer, "main") == 0;
+        }
+        found = helps && !clashes ? each : NULL;
+        function_names_free(&offered);
+    }
+    function_names_free(&had);
+    return found;
+}
+
+static attempt attempt_of(const lab *of, submission *self, handed_file answer) {
+    attempt made = {.earned = grade_new(of, answer.entry->path)};
+    add_with_includes(of, self, answer, &made);
+    const handed_file *helper;
+    while (of->kind == LAB_CODE && !uses_our_header(answer.entry) &&
+           made.files.count < MOST_INCLUDED && (helper = find_helper(self, &made))) {
+        text_add(&made.directives, "// cset: sources \"%s\"\n",
+                 way_between(answer.place, helper->place));
+        add_with_includes(of, self, *helper, &made);
     }
     return made;
 }
 
 static void attempt_free(attempt *self) {
     ARRAY_FREE(&self->files);
+    text_free(&self->directives);
     grade_free(&self->earned);
-}
-
-static bool attempt_reads(const attempt *self, const tree_entry *file) {
-    ARRAY_EACH(each, &self->files)
-        if (each->entry == file)
-            return true;
-    return false;
 }
 
 typedef enum {
@@ -257,13 +327,20 @@ static answer_rank rank_of(const lab *of, const submission *self, const handed_f
                : AS_ANSWER;
 }
 
-/* A source is part of its adapter, and no attempt by itself. */
+/* An adapter, or a variant, stands for the answer that it builds on. A program of tests does not.
+ */
+static bool builds_on(const attempt *upper, const attempt *lower) {
+    const tree_entry *file = upper->files.items[0].entry;
+    return upper != lower && attempt_reads(upper, lower->files.items[0].entry) &&
+           (strstr(text_string(&file->contents), "cset_") || uses_our_header(file));
+}
+
 static void drop_included_attempts(submission *self) {
     for (size_t i = self->attempts.count; i-- > 0;) {
         attempt *each = &self->attempts.items[i];
         bool is_included = false;
         ARRAY_EACH(other, &self->attempts)
-            is_included |= other != each && attempt_reads(other, each->files.items[0].entry);
+            is_included |= builds_on(other, each);
         if (!is_included)
             continue;
         attempt_free(each);
@@ -271,14 +348,7 @@ static void drop_included_attempts(submission *self) {
     }
 }
 
-/* Also one that is ranked lower, such as an adapter that a file named for the lab needs. */
-static bool is_adapter_of(const attempt *tried, const submission *self) {
-    bool reads = false;
-    ARRAY_EACH(other, &self->attempts)
-        reads |= attempt_reads(tried, other->files.items[0].entry);
-    return reads && strstr(text_string(&tried->files.items[0].entry->contents), "cset_");
-}
-
+/* Once there are some, it adds only those that build on them. */
 static void add_attempts(const lab *of, submission *self, const answer_rank *ranks,
                          answer_rank wanted) {
     bool adapters_only = self->attempts.count;
@@ -290,7 +360,10 @@ static void add_attempts(const lab *of, submission *self, const answer_rank *ran
         if (of->kind == LAB_CODE && has_ending(file->place, ".txt") && !file_at(&self->files, as_c))
             file->place = as_c;
         attempt made = attempt_of(of, self, *file);
-        if (!adapters_only || is_adapter_of(&made, self))
+        bool is_wanted = !adapters_only;
+        ARRAY_EACH(other, &self->attempts)
+            is_wanted |= builds_on(&made, other);
+        if (is_wanted)
             ARRAY_PUSH(&self->attempts, made);
         else
             attempt_free(&made);
@@ -322,19 +395,14 @@ static bool is_usable_in_place(const attempt *which) {
     const handed_file *answer = which->files.items;
     if (!answer->entry->is_read)
         return true;
-    size_t folder = (size_t)(base_name(answer->place) - answer->place);
     ARRAY_EACH(each, &which->files) {
         const tree_entry *file = each->entry;
-        text way = {0};
-        for (const char *letter = answer->place; letter < answer->place + folder; letter++)
-            text_add_string(&way, *letter == '/' ? "../" : "");
-        text_add_string(&way, each->place);
-        file_identity there = identify_file(path_beside(answer->entry, way.bytes));
-        text_free(&way);
+        file_identity there =
+            identify_file(path_beside(answer->entry, way_between(answer->place, each->place)));
         if (!file->on_disk || file->saved_as || !same_file(there, identify_file(file->path)))
             return false;
     }
-    return true;
+    return !which->directives.length;
 }
 
 /* A file that has two places is linked, so that `#pragma once` knows it in both. */
@@ -364,6 +432,15 @@ static bool set_out_files(const submission *self, const attempt *which, const ch
     return written;
 }
 
+/* At the end, so that every line keeps its number. */
+static bool add_directives(const attempt *which, const char *path, problem *why) {
+    char *code = format_string("%s\n%s", text_string(&which->files.items[0].entry->contents),
+                               which->directives.bytes);
+    bool written = write_file(path, code, strlen(code), why);
+    free(code);
+    return written;
+}
+
 symbol attempt_set_out(const lab *of, const submission *self, const attempt *which,
                        const char *scratch, problem *why) {
     symbol path = which->files.items[0].entry->path;
@@ -373,6 +450,8 @@ symbol attempt_set_out(const lab *of, const submission *self, const attempt *whi
         if (!set_out_files(self, which, root, why))
             return NULL;
         path = intern_format("%s/%s", root, which->files.items[0].place);
+        if (which->directives.length && !add_directives(which, path, why))
+            return NULL;
     }
     /* A trace names its algorithm by a path from where the lab was run. */
     if (of->kind != LAB_CODE || (in_place && self->keeps_path))
@@ -414,9 +493,8 @@ static void note_changes(const submission *self, const attempt *counted, text *n
         bool is_moved = false;
         ARRAY_EACH(own, &self->files)
             is_moved |= own->entry == file && own->place != each->place;
-        if (strcmp(file->name, base_name(each->place)) == 0
-                ? is_moved
-                : given != intern(base_name(each->place)))
+        symbol taken = intern(base_name(each->place));
+        if (is_moved || (taken != file->name && taken != given))
             add_note(notes, "%s was taken as %s.", given, each->place);
         if (file->saved_as)
             add_note(notes, "%s was saved with %s; a compiler needs ordinary UTF-8 text.",
@@ -473,6 +551,10 @@ static void take_best_attempt(const lab *of, submission *self, text *notes) {
     if (self->attempts.count > 1)
         grade_remark(&self->earned, "%s is the best of %zu answers", place, self->attempts.count);
     note_changes(self, best, notes);
+    if (best->directives.length) {
+        add_note(notes, "It calls functions of other files. To run it yourself, add this to it:");
+        add_lines(notes, best->directives.bytes);
+    }
 }
 
 void submission_conclude(const lab *of, submission *self) {

@@ -24,6 +24,8 @@ typedef ARRAY(handed_file) handed_files;
 typedef struct {
     /* The answer, then all that it includes, each at the place where it is looked for. */
     handed_files files;
+    text
+        directives; /* lines to add, for files whose functions it calls and that it does not name */
     grade earned;
 } attempt;
 

@@ -188,13 +188,16 @@ def test_renamed_files_are_put_back_and_the_replay_works_at_home(cset, lab, tmp_
 
 @pytest.mark.release_only
 def test_gradescope_gets_results_for_any_files(cset, lab, tmp_path):
-    write(tmp_path / "submission", {"a.c": LAZY})
+    split = "void hold(void *);\n" + LAZY.replace("pthread_mutex_lock", "hold")
+    helper = "#include <pthread.h>\nvoid hold(void *lock) { pthread_mutex_lock(lock); }\n"
+    write(tmp_path / "submission", {"src/a.c": split, "lib/hold.c": helper})
     shutil.copy(tmp_path / "mend/start.c", tmp_path / "submission/mend.c")
     (tmp_path / "nothing").mkdir()
-    for folder, score, words in ("submission", 1, "Also tried: mend.c"), ("nothing", 0, "no .c"):
+    told = ["Also tried: mend.c", 'sources "../lib/hold.c"']
+    for folder, score, words in ("submission", 1, told), ("nothing", 0, ["no .c file"]):
         cset("grade", lab, folder, "--gradescope", "results.json")
         results = json.loads((tmp_path / "results.json").read_text())
-        assert results["score"] == score and words in results["output"]
+        assert results["score"] == score and all(each in results["output"] for each in words)
         assert "resembles" not in results["output"]
 
 
