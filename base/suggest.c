@@ -4,7 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { LONGEST_NAME = 64, SHORTEST_PREFIX = 3 };
+enum { LONGEST_NAME = 64, SHORTEST_PREFIX = 3, SHORT_WORD = 4, LONG_WORD = 7 };
 
 static size_t least(size_t one, size_t other) {
     return one < other ? one : other;
@@ -34,9 +34,24 @@ static size_t edit_distance(const char *from, const char *to) {
     return cost[rows][columns];
 }
 
+/* Whether the two differ in just one place, which in a short word makes another word. */
+static bool differ_in_one_letter(const char *one, const char *other) {
+    size_t differing = 0;
+    for (; *one && *other; one++, other++)
+        differing += !same_letter(*one, *other);
+    return !*one && !*other && differing == 1;
+}
+
 void suggestion_offer(suggestion *best, const char *name) {
     size_t length = strlen(best->typed);
     size_t tolerated = length < 4 ? 1 : 2 + length / 8;
+    if (best->slips_only) {
+        tolerated = length < SHORTEST_PREFIX ? 0 : length < LONG_WORD ? 1 : 2;
+        if (!same_letter(*best->typed, *name) && !same_letter(*best->typed, name[*name != '\0']))
+            return;
+        if (length <= SHORT_WORD && differ_in_one_letter(best->typed, name))
+            return;
+    }
     size_t distance = edit_distance(best->typed, name);
     if (length >= SHORTEST_PREFIX && strncasecmp(best->typed, name, length) == 0)
         distance = least(distance, tolerated);

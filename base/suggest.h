@@ -9,6 +9,8 @@ typedef struct {
     const char *typed;
     const char *nearest; /* NULL while none is near enough */
     size_t distance;
+    /* Among everyday words, a near one is often another word: "edit" is no slip for "exit". */
+    bool slips_only;
 } suggestion;
 
 void suggestion_offer(suggestion *best, const char *name);

@@ -51,6 +51,29 @@ static exit_status run_and_flush(session *current, size_t count, char *const *wo
     return status;
 }
 
+bool show_display(session *current, const debug_point *display, problem *why) {
+    word_list words = {0};
+    word_list_add(&words, "%s", display->kind == DISPLAYED_VIEW ? display->what : "print");
+    if (display->kind == DISPLAYED_VALUE) {
+        word_list_add(&words, "--");
+        if (display->one_thread)
+            word_list_add(&words, "%s:", thread_name(display->thread).letters);
+        word_list_add(&words, "%s", display->what);
+    }
+    bool shown = command_run_own(current, words.count, words.items, why) != STATUS_BAD_INPUT;
+    word_list_free(&words);
+    return shown;
+}
+
+static void show_displays(session *current) {
+    problem why;
+    ARRAY_EACH(point, &current->debugging.points)
+        if ((point->kind == DISPLAYED_VALUE || point->kind == DISPLAYED_VIEW) &&
+            !show_display(current, point, &why))
+            print_safe("  %s: %s\n", point->what, why.message);
+    fflush(stdout);
+}
+
 static exit_status run_statement(session *current, const word_list *words, bool aside,
                                  problem *why) {
     int kept = aside ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1) : -1;
@@ -71,6 +94,14 @@ static void print_error_at(const char *name, size_t line, const char *cause) {
         print_error("%s", cause);
 }
 
+static void follow_command(session *current, const word_list *typed, uint64_t moment_before) {
+    if (session_moment(current) != moment_before && !current->debugging.fills_screen &&
+        !stop_requested())
+        show_displays(current);
+    if (current->guiding.after)
+        current->guiding.after(current->guiding.context, current, typed);
+}
+
 exit_status run_script(session *current, const char *name, const char *bytes, size_t length) {
     script rest = script_of(bytes, length);
     bool json_only = any_prints_json(rest);
@@ -88,13 +119,14 @@ exit_status run_script(session *current, const char *name, const char *bytes, si
             return worse_status(status, STATUS_NO_ANSWER);
         }
         bool aside = json_only && !prints_json(&next.words);
+        uint64_t moment = session_moment(current);
         status = worse_status(status, outcome == SCRIPT_MALFORMED
                                           ? STATUS_BAD_INPUT
                                           : run_statement(current, &next.words, aside, &why));
         if (status == STATUS_BAD_INPUT)
             print_error_at(name, next.line, why.message);
-        else if (current->guiding.after && !json_only && !current->has_quit)
-            current->guiding.after(current->guiding.context, current, &next.words);
+        else if (!json_only && !current->has_quit)
+            follow_command(current, &next.words, moment);
         word_list_free(&next.words);
     }
     return status;

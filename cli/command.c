@@ -64,13 +64,41 @@ const command *command_named(const char *name) {
     return NULL;
 }
 
-/* Every name that a command may start with. */
+/* What users of gdb or a shell type, and what does that job here. A look-alike would mislead. */
+static const char *advice_for(const char *name) {
+    static const char *const advice[][2] = {
+        {" edit vi vim nano emacs make compile ", "edit the file elsewhere, and then 'reload'"},
+        {" up down frame f ", "'locals' shows every call, and 'print' looks in all of them"},
+        {" start r restart reset kill rewind ",
+         "'back all' goes to the start, and 'use' starts afresh"},
+        {" si ni stepi nexti ", "'step' makes one shared access"},
+        {" reverse-step reverse-next reverse-continue rs rn rc prev ", "'back' undoes steps"},
+        {" tbreak tb hbreak stop stopat condition ", "'break' sets a breakpoint"},
+        {" rwatch awatch ", "'watch' stops when a value changes"},
+        {" disable enable del ", "'clear' removes a breakpoint, and 'delete' a key"},
+        {" x examine inspect whatis ptype call ", "'print' shows a node or a variable"},
+        {" set let ", "only the algorithm's own steps change its memory"},
+        {" file open read ", "'use' takes an algorithm, and 'load' a trace"},
+        {" ls cd cat less pwd shell rm cls ", "this is no shell; Ctrl-Z gets you to yours"},
+        {" check test prove ", "'verify' tries every schedule, and 'audit' judges this one"},
+        {" add put ", "'insert' adds a key"},
+        {" sleep wait ", "'pause' waits for Enter"},
+        {" lock unlock ", "a thread takes locks as it steps: 'until A lock'"},
+    };
+    for (size_t i = 0; i < COUNT_OF(advice); i++)
+        if (strcasestr(advice[i][0], intern_format(" %.80s ", name)))
+            return advice[i][1];
+    return NULL;
+}
+
+/* Every name that a command may start with, but for abbreviations. */
 static void offer_commands(const session *current, suggestion *best) {
     ARRAY_EACH(row, &table)
         suggestion_offer(best, (*row)->name);
     ARRAY_EACH(row, &table) {
         for (size_t i = 0; i < MAX_SYNONYMS && (*row)->synonyms[i]; i++)
-            suggestion_offer(best, (*row)->synonyms[i]);
+            if (strlen((*row)->synonyms[i]) > 2)
+                suggestion_offer(best, (*row)->synonyms[i]);
     }
     const cset_algorithm *algorithm = session_algorithm(current);
     for (size_t i = 0; algorithm && operation_at(algorithm, i); i++)
@@ -81,12 +109,14 @@ const command *command_find(const session *current, const char *name, problem *w
     const command *row = command_named(name);
     if (row)
         return row;
-    suggestion best = {.typed = name};
+    suggestion best = {.typed = name, .slips_only = true};
     offer_commands(current, &best);
     if (algorithm_named(name))
         problem_set(why, "unknown command '%s'; did you mean 'use %s'?", name, name);
     else if (property_named(name, &(property_id){SP1}))
         problem_set(why, "unknown command '%s'; did you mean 'explain %s'?", name, name);
+    else if (advice_for(name))
+        problem_set(why, "unknown command '%.80s'; %s", name, advice_for(name));
     else
         suggestion_fail(&best, "command", "'help' lists the commands", why);
     return NULL;
@@ -186,6 +216,10 @@ exit_status command_run(session *current, size_t count, char *const *words, prob
     if (status == STATUS_BAD_INPUT)
         problem_set(why, "%s: %s", own ? words[0] : row->name, why->message);
     return status;
+}
+
+exit_status command_run_own(session *current, size_t count, char *const *words, problem *why) {
+    return run_row(current, command_named(words[0]), count - 1, words + 1, why);
 }
 
 exit_status interrupted_or_refused(void) {

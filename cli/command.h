@@ -78,6 +78,9 @@ argument_kind command_takes(const command *row, size_t position);
 
 /* Runs the command words[0], after checking its flags, its words, its need and its outputs. */
 exit_status command_run(session *current, size_t count, char *const *words, problem *why);
+/* For one command that calls on another. words[0] is its name, never an operation's, and an error
+ * does not start with it. */
+exit_status command_run_own(session *current, size_t count, char *const *words, problem *why);
 /* For a handler whose work has failed: no answer if Ctrl-C was the cause, which it then says. */
 exit_status interrupted_or_refused(void);
 /* Runs commands as a script gives them ("use lazy 1; step A"), up to the first error. */

@@ -1,8 +1,10 @@
 /* insert, delete, search, do and contents: what runs alone, at once. */
 #include <inttypes.h>
+#include <string.h>
 
 #include "cli/command.h"
 #include "cli/common/json.h"
+#include "cli/common/terminal.h"
 #include "cli/session/move.h"
 #include "cli/session/words.h"
 #include "spec/spec.h"
@@ -98,8 +100,28 @@ static exit_status run_insert(session *current, const arguments *given, problem 
     return run_on_keys(current, "insert", given, why);
 }
 
+/* In gdb, `delete` removes breakpoints. Here only words that are no keys can mean that. */
 static exit_status run_delete(session *current, const arguments *given, problem *why) {
-    return run_on_keys(current, "delete", given, why);
+    const char *first = given->words.items[0];
+    if (*first && (starts_with("breakpoints", first) || starts_with("watchpoints", first) ||
+                   starts_with("displays", first))) {
+        word_list words = {0};
+        word_list_add(&words, *first == 'd' ? "undisplay" : "clear");
+        for (size_t i = 1; i < given->words.count || i == 1; i++)
+            word_list_add(&words, "%s", i < given->words.count ? given->words.items[i] : "all");
+        exit_status status = command_run_own(current, words.count, words.items, why);
+        word_list_free(&words);
+        return status;
+    }
+    exit_status status = run_on_keys(current, "delete", given, why);
+    ARRAY_EACH(point, &current->debugging.points)
+        if (status == STATUS_FINE && strtoull(first, NULL, 10) == point->number)
+            print_warning("that was the key %u; 'clear %u' removes the %s", point->number,
+                          point->number,
+                          point->kind == BREAKPOINT   ? "breakpoint"
+                          : point->kind == WATCHPOINT ? "watchpoint"
+                                                      : "display");
+    return status;
 }
 
 static exit_status run_search(session *current, const arguments *given, problem *why) {

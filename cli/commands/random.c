@@ -3,7 +3,7 @@
 
 #include "cli/command.h"
 #include "cli/common/json.h"
-#include "cli/session/move.h"
+#include "cli/session/points.h"
 #include "cli/session/words.h"
 #include "engine/object_programs.h"
 #include "engine/replay/replay.h"
@@ -42,7 +42,9 @@ static exit_status run_run(session *current, const arguments *given, problem *wh
         return move_end(&made, given, why);
     }
     rng random = rng_seeded(seed);
+    point_watch *watch = points_begin(&made);
     run_outcome outcome = run_randomly(current->run, &random);
+    points_end(watch);
     move_note(&made, outcome);
     if (made.ending == RUN_DONE && recording_position(current->run) == made.position) {
         if (outcome.status != RUN_WAITING)

@@ -1,4 +1,4 @@
-/* `show`: the structure, and what each thread is about to do. */
+/* show and threads: the structure, and what each thread is about to do. */
 #include <string.h>
 
 #include "cli/command.h"
@@ -235,6 +235,29 @@ static exit_status show(session *current, const arguments *given, problem *why) 
     scene_free(&now);
     return status;
 }
+
+static exit_status show_threads(session *current, const arguments *given, problem *why) {
+    const event_list *events = session_events(current);
+    scene now = scene_after(session_header(current), events, events->count);
+    thread_table table = list_threads(&now, session_machine(current));
+    reply out = reply_new();
+    report_threads(&out, &table);
+    if (current->run)
+        report_trouble(&out, session_machine(current));
+    uint32_t thread;
+    if (current_thread(current, &thread, why)) {
+        json_add_string(out.json, "current", thread_name(thread).letters);
+        text_add_line(&out.words, DIM, "  the current thread is %s", thread_name(thread).letters);
+    } else {
+        text_add_line(&out.words, PLAIN, "  %s", why->message);
+    }
+    scene_free(&now);
+    return reply_send(&out, given, why);
+}
+
+COMMAND(threads, .name = "threads", .group = GROUP_DEBUG, .gives_way = true, .rank = 14,
+        .summary = "say what each thread is about to do", .flags = FLAGS(JSON_FLAG),
+        .needs = NEEDS_TRACE, .run = show_threads);
 
 COMMAND(show, .name = "show", .group = GROUP_STRUCTURE, .rank = 90,
         .summary = "draw the structure, and say what each thread is about to do",

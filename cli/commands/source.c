@@ -1,10 +1,13 @@
-/* `source`: an algorithm's code, with the line that each thread has reached. */
+/* source and list: an algorithm's code, with the line that each thread has reached. */
 #include <string.h>
 
 #include "base/files.h"
 #include "base/source_file.h"
 #include "cli/command.h"
 #include "cli/common/reply.h"
+#include "cli/common/source_line.h"
+#include "cli/session/code_places.h"
+#include "cli/session/words.h"
 #include "engine/registry.h"
 
 enum { LINES_AROUND = 8, TAB_STOP = 8 };
@@ -35,7 +38,11 @@ static void add_code(text *out, const char *line) {
     text_free(&spaced);
 }
 
-static void add_threads_at(text *out, const machine *running, symbol path, size_t line) {
+static void add_marks(text *out, const session *current, symbol path, size_t line) {
+    const machine *running = session_machine(current);
+    ARRAY_EACH(point, &current->debugging.points)
+        if (point->kind == BREAKPOINT && point->what == place_name((code_place){path, line}))
+            text_add_styled(out, RED, "  ● %u", point->number);
     for (uint32_t thread = 0; running && thread < machine_threads(running); thread++) {
         thread_view view = machine_view(running, thread);
         symbol file;
@@ -46,9 +53,10 @@ static void add_threads_at(text *out, const machine *running, symbol path, size_
 }
 
 /* All of the file if `centre` is 0. */
-static void list_lines(reply *out, const source_file *file, size_t centre, const machine *running) {
-    size_t first = centre > LINES_AROUND ? centre - LINES_AROUND : 1;
-    size_t last = centre ? centre + LINES_AROUND : file->lines.count;
+static void list_lines(reply *out, const source_file *file, size_t centre, size_t around,
+                       const session *current) {
+    size_t first = centre > around ? centre - around : 1;
+    size_t last = centre ? centre + around : file->lines.count;
     text plain = {0};
     for (size_t line = first; line <= last && line <= file->lines.count; line++) {
         const char *code = file->lines.items[line - 1];
@@ -57,7 +65,7 @@ static void list_lines(reply *out, const source_file *file, size_t centre, const
                         : *code        ? "  "
                                        : "");
         add_code(&out->words, code);
-        add_threads_at(&out->words, running, file->path, line);
+        add_marks(&out->words, current, file->path, line);
         text_add_string(&out->words, "\n");
         text_add(&plain, "%s\n", code);
     }
@@ -92,13 +100,105 @@ static exit_status show_source(session *current, const arguments *given, problem
         reply out = reply_new();
         json_add_string(out.json, "file", file.path);
         text_add_line(&out.words, BOLD, "%s", file.path);
-        list_lines(&out, &file, centre, session_machine(current));
+        list_lines(&out, &file, centre, LINES_AROUND, current);
         list_family(&out, &file);
         status = reply_send(&out, given, why);
     }
     source_free(&file);
     return status;
 }
+
+static exit_status list_place(session *current, code_place place, const char *title,
+                              const arguments *given, problem *why) {
+    int64_t around = LINES_AROUND;
+    source_file file;
+    if (!flag_integer(given, "--around", 0, INT32_MAX, &around, why) ||
+        !open_place(current, place, &file, why))
+        return STATUS_BAD_INPUT;
+    exit_status status = STATUS_BAD_INPUT;
+    if (place.line > file.lines.count) {
+        problem_set(why, "%s has no line %zu: it ends at %zu", file.path, place.line,
+                    file.lines.count);
+    } else {
+        reply out = reply_new();
+        symbol function = function_around(current, place);
+        json_add_string(out.json, "file", file.path);
+        json_add_count(out.json, "line", place.line);
+        text_add_line(&out.words, BOLD, "%s%s%s%s", title,
+                      place.line ? place_name(place) : file.path, function ? ", in " : "",
+                      function ? function : "");
+        list_lines(&out, &file, place.line, (size_t)around, current);
+        status = reply_send(&out, given, why);
+    }
+    source_free(&file);
+    return status;
+}
+
+/* Another recorder's file may only be a namesake of one here. */
+static bool has_own_source(const session *current, uint32_t thread) {
+    const event_list *events = session_events(current);
+    for (size_t i = events->count; current->record && i-- > 0;)
+        if (events->items[i].thread == thread && events->items[i].kind != EV_RETURN) {
+            char *line = source_line(events->items[i].at, events->items[i].kind);
+            bool found = line;
+            free(line);
+            return found;
+        }
+    return !current->record;
+}
+
+static exit_status list_thread(session *current, uint32_t thread, const arguments *given,
+                               problem *why) {
+    code_place place = place_of_thread(current, thread);
+    if (!has_own_source(current, thread))
+        return REFUSE(why, "the code of %s's last event is not at hand",
+                      thread_name(thread).letters);
+    text title = {0};
+    if (current->run)
+        word_thread_operation(&title, session_machine(current), thread);
+    else
+        text_add(&title, "%s was last", thread_name(thread).letters);
+    exit_status status;
+    if (place.line) {
+        text_add_string(&title, " at ");
+        status = list_place(current, place, text_string(&title), given, why);
+    } else {
+        reply out = reply_new();
+        text_add_line(&out.words, BOLD, "%s", text_string(&title));
+        status = reply_send(&out, given, why);
+    }
+    text_free(&title);
+    return status;
+}
+
+static exit_status run_list(session *current, const arguments *given, problem *why) {
+    const char *word = word_given_at(given, 0);
+    uint32_t thread;
+    code_place place;
+    if (!session_header(current))
+        return REFUSE(why,
+                      "there is no code to list yet; 'algorithms' lists the built-in ones, and "
+                      "'use lazy' starts one");
+    bool is_thread = read_thread(current, word, &thread, why);
+    if (!word && current->run && !recording_steps_done(current->run))
+        return list_place(current, (code_place){.file = session_algorithm(current)->file}, "",
+                          given, why);
+    if (is_thread)
+        return list_thread(current, thread, given, why);
+    if (!word || (strlen(word) == 1 && thread_named(word, &thread)) ||
+        !read_place(current, word, &place, why))
+        return STATUS_BAD_INPUT;
+    return list_place(current, place, "", given, why);
+}
+
+COMMAND(list, .name = "list", .synonyms = {"l"}, .group = GROUP_DEBUG, .gives_way = true,
+        .rank = 11, .usage = "[THREAD|PLACE]", .summary = "show the code around a thread's line",
+        .help = "That is the line of its next shared access, in whichever file it is. PLACE is\n"
+                "as for 'break'. Before the first step, it shows the algorithm's own file.\n",
+        .examples = "list\nlist B\nlist validate\n",
+        .flags = FLAGS(FLAG("--around", "N", ARG_NUMBER, "lines before it and after it (8)"),
+                       JSON_FLAG),
+        .takes = {ARG_THREAD}, .most = 1, .run = run_list);
 
 COMMAND(source, .name = "source", .group = GROUP_LOOK_UP, .rank = 30, .usage = "[ALG|FILE[:LINE]]",
         .summary = "show an algorithm's code",

@@ -4,7 +4,7 @@
 
 #include "cli/command.h"
 #include "cli/common/terminal.h"
-#include "cli/session/move.h"
+#include "cli/session/points.h"
 #include "cli/session/words.h"
 
 static exit_status choose_thread(session *current, const char *name, problem *why) {
@@ -48,7 +48,9 @@ static exit_status run_step(session *current, const arguments *given, problem *w
         (count && !parse_integer(count, "the count of steps", 1, INT64_MAX, &steps, why)))
         return STATUS_BAD_INPUT;
     move made = move_begin(current);
+    point_watch *watch = points_begin(&made);
     move_steps(&made, thread, (uint64_t)steps);
+    points_end(watch);
     return move_end(&made, given, why);
 }
 
@@ -70,15 +72,19 @@ static exit_status run_until_event(session *current, const arguments *given, pro
         !read_event_kind(given->words.items[1], &kind, why))
         return STATUS_BAD_INPUT;
     move made = move_begin(current);
+    point_watch *watch = points_begin(&made);
     move_until(&made, thread, kind);
+    points_end(watch);
     return move_end(&made, given, why);
 }
 
-static exit_status play_turns(session *current, const schedule *turns, const arguments *given,
-                              problem *why) {
+static exit_status play_turns(session *current, const schedule *turns, bool heeds_points,
+                              const arguments *given, problem *why) {
     move made = move_begin(current);
+    point_watch *watch = heeds_points ? points_begin(&made) : NULL;
     ARRAY_EACH(next, turns)
         move_steps(&made, next->thread, next->steps);
+    points_end(watch);
     return move_end(&made, given, why);
 }
 
@@ -94,7 +100,7 @@ static exit_status run_finish(session *current, const arguments *given, problem 
     }
     word_list_free(&names);
     free(joined);
-    exit_status status = sound ? play_turns(current, &turns, given, why) : STATUS_BAD_INPUT;
+    exit_status status = sound ? play_turns(current, &turns, true, given, why) : STATUS_BAD_INPUT;
     ARRAY_FREE(&turns);
     return status;
 }
@@ -106,7 +112,7 @@ static exit_status run_play(session *current, const arguments *given, problem *w
     free(words);
     for (size_t i = 0; sound && i < turns.count; i++)
         sound = check_thread(current, turns.items[i].thread, why);
-    exit_status status = sound ? play_turns(current, &turns, given, why) : STATUS_BAD_INPUT;
+    exit_status status = sound ? play_turns(current, &turns, false, given, why) : STATUS_BAD_INPUT;
     ARRAY_FREE(&turns);
     return status;
 }

@@ -19,7 +19,8 @@ static void clear(session *self, const char *file) {
     *self = (session){.file = file ? intern(file) : NULL,
                       .script = self->script,
                       .interactive = self->interactive,
-                      .guiding = self->guiding};
+                      .guiding = self->guiding,
+                      .debugging = self->debugging};
     if (file)
         self->copies = (path_list){copy_bytes(&self->file, sizeof self->file), 1, 1};
 }
@@ -27,6 +28,7 @@ static void clear(session *self, const char *file) {
 void session_free(session *self) {
     session_set_guide(self, (guide){0});
     clear(self, NULL);
+    ARRAY_FREE(&self->debugging.points);
     free(self);
 }
 
@@ -51,6 +53,11 @@ const event_list *session_events(const session *self) {
     if (self->record)
         return &self->record->shown;
     return self->run ? recording_events(self->run) : NULL;
+}
+
+uint64_t session_moment(const session *self) {
+    const event_list *events = session_events(self);
+    return events ? hash_more((uintptr_t)events, events->count) : 0;
 }
 
 const char *session_trace_name(const session *self) {

@@ -24,6 +24,24 @@ typedef struct {
     bool wants_commands; /* so that `cset tutorial` stays for more */
 } guide;
 
+typedef enum { BREAKPOINT, WATCHPOINT, DISPLAYED_VALUE, DISPLAYED_VIEW } point_kind;
+
+/* What `break`, `watch` or `display` has asked for. */
+typedef struct {
+    unsigned number;
+    point_kind kind;
+    symbol what;     /* "lazy.c:31", an expression, or a command such as "show" */
+    bool one_thread; /* it stops only that thread, or is about that thread's variables */
+    uint32_t thread;
+    uint64_t hits;
+} debug_point;
+
+typedef struct {
+    ARRAY(debug_point) points;
+    unsigned last_number;
+    bool fills_screen; /* `screen` is running */
+} debug_settings;
+
 struct session {
     /* At most one of these two is not NULL. Commands move the session on through them. */
     recording *run;
@@ -39,6 +57,7 @@ struct session {
     bool interactive; /* a person is typing the commands */
     bool has_quit;
     guide guiding;
+    debug_settings debugging; /* outlasts a run, as a debugger's breakpoints do */
 };
 
 session *session_new(void);
@@ -51,6 +70,8 @@ const trace_header *session_header(const session *self);
 /* All that has happened so far, set-up included. Of a recorded trace, up to where `back` and
  * `step` have left it. */
 const event_list *session_events(const session *self);
+/* Differs after a command that has taken or undone a step, or has replaced the trace. */
+uint64_t session_moment(const session *self);
 /* What witnesses call the trace: the file that it was loaded from, or "session". */
 const char *session_trace_name(const session *self);
 /* These two are NULL unless an algorithm is running. */

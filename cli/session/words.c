@@ -96,6 +96,34 @@ bool read_thread(const session *current, const char *name, uint32_t *thread, pro
     return (recorded || parse_thread(name, thread, why)) && check_thread(current, *thread, why);
 }
 
+bool read_expression(const session *current, const word_list *words, symbol *expression,
+                     uint32_t *thread, bool *is_named, problem *why) {
+    char *all = join_words(words, 0);
+    size_t length = strcspn(all, ": ");
+    const char *rest = all + length + strspn(all + length, ": ");
+    symbol name = intern_bytes(all, length);
+    *is_named = !strstr(all, "::") || strstr(all, "::") > rest;
+    *is_named &= *rest && !strchr(".-[", *rest) && strcmp(name, "node") != 0 &&
+                 (all[length] == ':' || (length <= 2 && thread_named(name, thread)));
+    *expression = intern(*is_named ? rest : all);
+    free(all);
+    if (*is_named)
+        return read_thread(current, name, thread, why);
+    if (!current_thread(current, thread, why))
+        *thread = 0;
+    return true;
+}
+
+void word_thread_operation(text *to, const machine *running, uint32_t thread) {
+    thread_view view = machine_view(running, thread);
+    text_add(to, "%s%s", thread_name(thread).letters,
+             view.started           ? ": "
+             : view.operation_count ? " has not begun its "
+                                    : " has no operation left");
+    if (view.operation_count)
+        print_operation(to, view.operations[0]);
+}
+
 const char *word_given_at(const arguments *given, size_t position) {
     return position < given->words.count ? given->words.items[position] : NULL;
 }

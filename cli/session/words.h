@@ -19,6 +19,12 @@ bool read_thread_flags(const arguments *given, const cset_algorithm *algorithm, 
 bool check_thread(const session *current, uint32_t thread, problem *why);
 /* A NULL name stands for the current thread. */
 bool read_thread(const session *current, const char *name, uint32_t *thread, problem *why);
+/* "prev->key", or "B: prev->key" for that thread's variables, which sets `is_named`. Without any
+ * thread in the run, `thread` is main. */
+bool read_expression(const session *current, const word_list *words, symbol *expression,
+                     uint32_t *thread, bool *is_named, problem *why);
+/* "A: insert 2", or else why it is at no line: "A has not begun its insert 2". */
+void word_thread_operation(text *to, const machine *running, uint32_t thread);
 /* The word at that position, or NULL. */
 const char *word_given_at(const arguments *given, size_t position);
 

@@ -317,6 +317,10 @@ void block_send_image(heap *memory, const map *written, event_sink sink) {
     ARRAY_FREE(&addresses);
 }
 
+const block_part *block_part_at(const heap *memory, cset_word address) {
+    return part_holding(block_at(memory, address), offset_at(address));
+}
+
 void block_name(const heap *memory, cset_word address, const cset_access *access, text *name) {
     const heap_node *block = block_at(memory, address);
     const block_part *part = part_holding(block, offset_at(address));

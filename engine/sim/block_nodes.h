@@ -27,6 +27,8 @@ void block_coming_event(const heap *memory, const cset_request *request, event *
  * cset_access of its last write. */
 void block_send_image(heap *memory, const map *written, event_sink sink);
 
+/* The part that an address of the heap lies in. */
+const block_part *block_part_at(const heap *memory, cset_word address);
 /* "20", or "20.next" if `access` is not NULL. */
 void block_name(const heap *memory, cset_word address, const cset_access *access, text *name);
 

@@ -139,6 +139,7 @@ c_program *c_program_compile(const c_recipe *recipe, text *messages, problem *wh
         note_ideal_lock(image, recipe->locks.items[i]);
     self->names_weak_order = names_weak_order(self);
     runnable_prepare(&self->runnable);
+    self->runnable.has_hidden_adapter = recipe->appended;
     describe_types(self);
     describe_functions(self);
     return self;
@@ -198,9 +199,16 @@ void c_program_set_seeds(c_program *self, const uint64_t seeds[CSET_MAX_HEIGHT])
 
 /* The algorithm. Its functions have no closure, so they ask the runner what it is running. */
 
+ON_FIBER static c_program *program_of(const cset_algorithm *algorithm) {
+    return (c_program *)((char *)algorithm->plain - offsetof(c_program, made.plain));
+}
+
+c_runnable *runnable_of(const cset_algorithm *algorithm) {
+    return &program_of(algorithm)->runnable;
+}
+
 ON_FIBER static c_program *running_program(void) {
-    return (c_program *)((char *)runner_current_algorithm()->plain -
-                         offsetof(c_program, made.plain));
+    return program_of(runner_current_algorithm());
 }
 
 ON_FIBER static void *run_create(void) {

@@ -100,5 +100,7 @@ typedef struct {
 
 /* The same each time. NULL if there is no operation, or one has the wrong parameters. */
 c_algorithm *c_program_algorithm(c_program *self, problem *why);
+/* Of such an algorithm, for a debugger. */
+struct c_runnable *runnable_of(const cset_algorithm *algorithm);
 
 #endif

@@ -206,6 +206,106 @@ static void rewrite(const pruning *self, uint32_t function, size_t block, uint32
     }
 }
 
+/* The notes. These run before any instruction is rewritten. */
+
+static bool keeps_stores_to(const pruning *self, size_t object) {
+    const points_to *pointers = self->pointers;
+    return bit_set_has(self->read, object) || bit_set_has(pointers->shared, object) ||
+           bit_set_has(pointers->indexed, object) || !bit_set_has(pointers->written, object);
+}
+
+/* What is read for its effect alone is still read. No rewriting depends on these registers. */
+static void count_reads_as_needed(pruning *self, uint32_t function) {
+    const ir_function *home = &self->code->functions.items[function];
+    for (uint32_t i = home->first; i < home->first + home->count; i++) {
+        const ir_instruction *step = &self->code->instructions.items[i];
+        if (self->is_kept[i] && (step->opcode == IR_LOAD || step->opcode == IR_UPDATE))
+            for (uint32_t j = 0; j < step->result_count; j++)
+                *need_of(self, function, step->result + j) = true;
+    }
+}
+
+static bool note_holds(const pruning *self, uint32_t function, const ir_note *note) {
+    if (note->operand >= 0 && !*need_of(self, function, (uint32_t)note->operand))
+        return false;
+    const uint64_t *targets = targets_of(self->pointers, function, note->operand);
+    MEMBER_EACH(object, targets, self->pointers->words)
+        if (note->kind == IR_NOTE_ADDRESS && !keeps_stores_to(self, object))
+            return false;
+    return true;
+}
+
+/* Marks the blocks that can be reached from `block` before `end`; by all branches, or else only as
+ * the pruned code goes. */
+static void mark_blocks(const pruning *self, const pruned_function *home, uint32_t block,
+                        uint32_t end, bool as_pruned, bool *is_marked) {
+    const basic_block *from = &home->graph.items[block];
+    bool skips = as_pruned && from->successor_count == 2 && !self->is_kept[from->last];
+    for (uint32_t i = 0; i < from->successor_count; i++) {
+        uint32_t next = skips ? home->after[block] : from->successors[i];
+        if (next != end && !is_marked[next]) {
+            is_marked[next] = true;
+            mark_blocks(self, home, next, end, as_pruned, is_marked);
+        }
+    }
+}
+
+typedef ARRAY(ir_note) note_list;
+
+/* A branch that is dropped skips blocks, and with them whatever they give to variables. */
+static void lose_skipped_values(const pruning *self, const pruned_function *home, uint32_t block,
+                                const ir_note *note, note_list *corrected) {
+    const ir_note *end = self->code->notes.items + self->code->notes.count;
+    bool *is_skipped = allocate(home->graph.count, sizeof *is_skipped);
+    mark_blocks(self, home, block, home->after[block], false, is_skipped);
+    for (size_t i = 0; i < home->graph.count; i++)
+        for (; note != end && note->instruction <= home->graph.items[i].last; note++)
+            if (is_skipped[i] && (note->kind == IR_NOTE_VALUE || note->kind == IR_NOTE_LOST))
+                ARRAY_PUSH(corrected, (ir_note){home->graph.items[block].last, IR_NOTE_LOST,
+                                                note->subject, IR_ZERO, note->offset, note->size});
+    free(is_skipped);
+}
+
+/* `next` is the function's first note, and then the next function's. */
+static void correct_notes(pruning *self, uint32_t function, size_t *next, note_list *corrected) {
+    const pruned_function *home = &self->functions[function];
+    const ir_note *notes = self->code->notes.items;
+    size_t first = *next;
+    bool *runs = allocate(home->graph.count + 1, sizeof *runs);
+    if ((runs[0] = home->graph.count && (home->has_effect || home->result_matters)))
+        mark_blocks(self, home, 0, (uint32_t)home->graph.count, true, runs);
+    for (uint32_t i = 0; i < home->graph.count; i++) {
+        const basic_block *block = &home->graph.items[i];
+        for (; *next < self->code->notes.count && notes[*next].instruction <= block->last;
+             ++*next) {
+            ir_note note = notes[*next];
+            if (!note_holds(self, function, &note))
+                note = (ir_note){note.instruction, IR_NOTE_LOST, note.subject,
+                                 IR_ZERO,          note.offset,  note.size};
+            if (runs[i] || note.kind != IR_NOTE_LINE)
+                ARRAY_PUSH(corrected, note);
+        }
+        if (runs[i] && block->successor_count == 2 && !self->is_kept[block->last])
+            lose_skipped_values(self, home, i, notes + first, corrected);
+    }
+    free(runs);
+}
+
+static void correct_all_notes(pruning *self) {
+    ir_code *code = self->code;
+    note_list corrected = {0};
+    size_t next = 0;
+    for (uint32_t i = 0; i < code->functions.count; i++) {
+        count_reads_as_needed(self, i);
+        correct_notes(self, i, &next, &corrected);
+    }
+    ARRAY_FREE(&code->notes);
+    ARRAY_COPY(&code->notes, &corrected);
+    ARRAY_FREE(&corrected);
+    for (size_t i = 0; i < code->globals.count; i++)
+        code->globals.items[i].is_pruned = !keeps_stores_to(self, FIRST_GLOBAL + i);
+}
+
 void prune(ir_code *code, const points_to *pointers) {
     uint32_t count = (uint32_t)code->functions.count;
     pruning self = {code,
@@ -227,6 +327,7 @@ void prune(ir_code *code, const points_to *pointers) {
         for (uint32_t i = 0; i < count; i++)
             sweep(&self, i);
     }
+    correct_all_notes(&self);
     for (uint32_t i = 0; i < count; i++) {
         pruned_function *home = &self.functions[i];
         for (size_t block = 0; block < home->graph.count; block++)

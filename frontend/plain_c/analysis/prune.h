@@ -13,7 +13,8 @@
 #include "frontend/plain_c/analysis/points_to.h"
 
 /* No instruction moves: one that is dropped becomes IR_NOTHING, or a jump. It also sets what
- * code.h says of IR_ALLOCATE's `variant` and IR_CAS's `number`. */
+ * code.h says of IR_ALLOCATE's `variant` and IR_CAS's `number`, and corrects the notes, so that
+ * none claims a value that is not worked out. */
 void prune(ir_code *code, const points_to *pointers);
 
 #endif

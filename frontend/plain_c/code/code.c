@@ -5,7 +5,7 @@
 #include <string.h>
 
 /* Raise it with each change to code.h, so that a stale cset-llvm is noticed. */
-static const uint64_t VERSION = 0x6373657400000001;
+static const uint64_t VERSION = 0x6373657400000003;
 
 static void write_table(FILE *to, const void *items, uint64_t count, size_t size) {
     fwrite(&count, sizeof count, 1, to);

@@ -134,6 +134,7 @@ typedef struct {
     uint64_t alignment;
     uint64_t first_byte; /* in `bytes`, if `has_bytes`; otherwise it starts as zeros */
     bool has_bytes, is_constant, is_thread_local, is_defined;
+    bool is_pruned; /* nothing needs it, so not all of its stores are made */
 } ir_global;
 
 /* A word of a global that starts as an address. */
@@ -185,6 +186,32 @@ typedef struct {
     bool is_static, is_variadic;
 } ir_signature;
 
+/* A parameter or a local variable of the source. */
+typedef struct {
+    ir_name name;
+    uint32_t type;
+    uint32_t first, end; /* the instructions in whose scope it is */
+    bool is_parameter;
+} ir_variable;
+
+typedef enum {
+    IR_NOTE_LINE,     /* the code of a line starts; `subject` is its name, and else a variable */
+    IR_NOTE_DECLARED, /* it has no value yet */
+    IR_NOTE_VALUE,    /* these bytes of it are given the operand's value */
+    IR_NOTE_ADDRESS,  /* they lie at the operand, for good */
+    IR_NOTE_LOST,     /* they are given a value that nothing works out */
+} ir_note_kind;
+
+/* What the source does just before an instruction. Only a debugger looks at notes, and they keep
+ * nothing alive. They are in the order of their instructions. */
+typedef struct {
+    uint32_t instruction;
+    ir_note_kind kind;
+    uint32_t subject;
+    ir_operand operand;
+    uint32_t offset, size;
+} ir_note;
+
 #define IR_TABLES(TABLE)                                                                           \
     TABLE(ir_instruction, instructions)                                                            \
     TABLE(ir_operand, operands)                                                                    \
@@ -196,7 +223,9 @@ typedef struct {
     TABLE(ir_type, types)                                                                          \
     TABLE(ir_struct, structs)                                                                      \
     TABLE(ir_member, members)                                                                      \
-    TABLE(ir_signature, signatures)
+    TABLE(ir_signature, signatures)                                                                \
+    TABLE(ir_variable, variables)                                                                  \
+    TABLE(ir_note, notes)
 
 #define IR_DECLARE_TABLE(type, name) ARRAY(type) name;
 typedef struct {

@@ -18,7 +18,7 @@ enum {
 
 static const char *const STRUCT_LABELS[] = {"cset.within", "cset.source"};
 
-static LLVMValueRef child(LLVMValueRef node, unsigned index) {
+LLVMValueRef child(LLVMValueRef node, unsigned index) {
     unsigned count = node ? LLVMGetMDNodeNumOperands(node) : 0;
     if (index >= count)
         return NULL;
@@ -241,6 +241,11 @@ void describe_global(translation *self, LLVMValueRef global, ir_global *made) {
     made->type = type_index(self, child(variable, VARIABLE_TYPE));
 }
 
+void describe_variable(translation *self, LLVMValueRef node, ir_variable *made) {
+    made->name = name_index(self, child_text(node, VARIABLE_NAME));
+    made->type = type_index(self, child(node, VARIABLE_TYPE));
+}
+
 static void list_function(translation *self, LLVMValueRef function, uint32_t source) {
     LLVMMetadataRef subprogram = LLVMGetSubprogram(function);
     if (!subprogram || !file_of(function))
@@ -265,17 +270,20 @@ static void list_function(translation *self, LLVMValueRef function, uint32_t sou
     ARRAY_PUSH(&self->code.signatures, made);
 }
 
-static bool calls(LLVMValueRef instruction, const char *start) {
+bool calls(LLVMValueRef instruction, const char *start) {
     size_t length;
     return LLVMIsACallInst(instruction) &&
            starts_with(LLVMGetValueName2(LLVMGetCalledValue(instruction), &length), start);
 }
 
-#define EACH_INSTRUCTION(instruction, function)                                                    \
-    for (LLVMBasicBlockRef block = LLVMGetFirstBasicBlock(function); block;                        \
-         block = LLVMGetNextBasicBlock(block))                                                     \
-        for (LLVMValueRef instruction = LLVMGetFirstInstruction(block); instruction;               \
-             (instruction) = LLVMGetNextInstruction(instruction))
+/* A node that an instruction uses is printed with the whole module's numbering, which is slow. */
+unsigned long parameter_position(LLVMValueRef declare) {
+    LLVMValueRef variable = LLVMGetOperand(declare, 1);
+    LLVMSetOperand(declare, 1, LLVMGetOperand(declare, 2));
+    unsigned long position = strtoul(attribute(variable, " arg"), NULL, 10);
+    LLVMSetOperand(declare, 1, variable);
+    return position;
+}
 
 /* Names the parameters, if the function is the last that was listed, and notes in `variables` the
  * type of each slot on the stack. */
@@ -289,11 +297,8 @@ static void read_variables(translation *self, LLVMValueRef function, bool is_lis
         map_put(variables, (uintptr_t)child(LLVMGetOperand(instruction, 0), 0))->number = type;
         if (!is_listed)
             continue;
-        /* A node that an instruction uses is printed with the whole module's numbering. */
         symbol name = child_text(variable, VARIABLE_NAME);
-        LLVMSetOperand(instruction, 1, LLVMGetOperand(instruction, 2));
-        unsigned long position = strtoul(attribute(variable, " arg"), NULL, 10);
-        LLVMSetOperand(instruction, 1, variable);
+        unsigned long position = parameter_position(instruction);
         const ir_signature *listed = &ARRAY_LAST(&self->code.signatures);
         if (position && position < listed->member_count)
             self->code.members.items[listed->first_member + position].name = name_index(self, name);

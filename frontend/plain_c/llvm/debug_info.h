@@ -8,9 +8,23 @@
 
 #include "frontend/plain_c/llvm/translation.h"
 
+#define EACH_INSTRUCTION(instruction, function)                                                    \
+    for (LLVMBasicBlockRef block = LLVMGetFirstBasicBlock(function); block;                        \
+         block = LLVMGetNextBasicBlock(block))                                                     \
+        for (LLVMValueRef instruction = LLVMGetFirstInstruction(block); instruction;               \
+             (instruction) = LLVMGetNextInstruction(instruction))
+
+/* A node's operand, or NULL. */
+LLVMValueRef child(LLVMValueRef node, unsigned index);
+/* Whether it calls a function whose name starts so. */
+bool calls(LLVMValueRef instruction, const char *start);
+/* Of a call of llvm.dbg.declare: from 1, or 0 for a local variable. */
+unsigned long parameter_position(LLVMValueRef declare);
+
 /* Lists the functions and types of one file that is not yet linked, and labels its accesses. */
 void describe_module(translation *self, LLVMModuleRef module, uint32_t source);
 void describe_global(translation *self, LLVMValueRef global, ir_global *made);
+void describe_variable(translation *self, LLVMValueRef node, ir_variable *made);
 /* Of an instruction or a function: "list.c:12", or empty. */
 ir_name place_of(translation *self, LLVMValueRef value);
 /* Sets `within` and `base`, for an access at that address. */

@@ -6,6 +6,7 @@
 #include "frontend/plain_c/llvm/arithmetic.h"
 #include "frontend/plain_c/llvm/assembly.h"
 #include "frontend/plain_c/llvm/debug_info.h"
+#include "frontend/plain_c/llvm/notes.h"
 
 typedef ARRAY(ir_operand) operand_list;
 
@@ -160,7 +161,7 @@ static bool translate_hint(translation *self, LLVMValueRef call, symbol name) {
                   width_of(self, call));
     else
         return starts_with(name, "dbg.") || starts_with(name, "lifetime.") ||
-               is_among(name, " assume prefetch va_end donothing experimental.noalias.scope.decl ");
+               is_among(name, " assume prefetch va_end experimental.noalias.scope.decl ");
     return true;
 }
 
@@ -234,6 +235,7 @@ typedef struct {
     map blocks;
     ARRAY(uint32_t) starts;
     map incoming; /* for each phi, the registers that its predecessors fill */
+    note_calls notes;
 } function_in_hand;
 
 static uint32_t new_label(function_in_hand *self) {
@@ -354,12 +356,15 @@ static void translate_block(function_in_hand *self, LLVMBasicBlockRef block, ir_
     place_label(self, label_of(self, block));
     for (LLVMValueRef value = LLVMGetFirstInstruction(block); value;
          value = LLVMGetNextInstruction(value)) {
+        if (take_note_call(to, &self->notes, value))
+            continue;
         ir_name at = home ? place_of(to, value) : 0;
         to->at = at ? at : to->at;
         to->unmodelled = NULL;
         size_t first = to->code.instructions.count;
         if (!is_alias(to, value))
             translate_instruction(self, value);
+        extend_scopes(to, &self->notes, value);
         if (!to->unmodelled)
             continue;
         to->code.instructions.count = first;
@@ -405,6 +410,7 @@ ir_function translate_function(translation *self, LLVMValueRef function) {
         translate_block(&work, block, made.at);
     made.count = (uint32_t)self->code.instructions.count - made.first;
     made.register_count = self->register_count;
+    write_notes(self, &work.notes, &made);
     for (uint32_t i = made.first; i < made.first + made.count; i++) {
         ir_instruction *jump = &self->code.instructions.items[i];
         if (work.starts.items && (jump->opcode == IR_JUMP || jump->opcode == IR_BRANCH)) {

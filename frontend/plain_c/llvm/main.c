@@ -14,6 +14,7 @@
 
 #include "frontend/plain_c/llvm/debug_info.h"
 #include "frontend/plain_c/llvm/instructions.h"
+#include "frontend/plain_c/llvm/notes.h"
 
 enum { LARGEST_SPLIT_VARIABLE = 256 };
 
@@ -187,6 +188,7 @@ static void make_registers(translation *self) {
         if (LLVMIsDeclaration(function))
             continue;
         LLVMRemoveEnumAttributeAtIndex(function, (unsigned)LLVMAttributeFunctionIndex, unoptimized);
+        mark_lines_and_declarations(self, function);
         for (LLVMValueRef each = LLVMGetFirstInstruction(LLVMGetEntryBasicBlock(function)); each;
              each = LLVMGetNextInstruction(each))
             if (LLVMIsAAllocaInst(each)) {

@@ -6,6 +6,7 @@
 #include "engine/fiber/fiber.h"
 #include "frontend/plain_c/run/access.h"
 #include "frontend/plain_c/run/compute.h"
+#include "frontend/plain_c/run/inspection.h"
 
 enum {
     STACK_BUDGET = FIBER_STACK_SIZE - (64 << 10),
@@ -150,14 +151,23 @@ __attribute__((noinline)) static const ir_instruction *start_again(c_thread *sel
     return &code->instructions.items[code->functions.items[call->target].first];
 }
 
+static void note_running(c_thread *self, atomic_bool *line_has_run) {
+    if (self->inspection)
+        inspection_follow(self->inspection, self);
+    else
+        atomic_store_explicit(line_has_run, true, memory_order_relaxed);
+}
+
 /* Runs until an instruction that only the frame's own function can serve. */
 static const ir_instruction *run_from(c_thread *self, const ir_instruction *next) {
     const ir_code *code = &self->image->code;
-    atomic_bool *const *has_run = ((const c_runnable *)self->image)->has_run;
+    /* An inspection's flags are never set, so it costs other runs no test of their own. */
+    atomic_bool *const *has_run =
+        self->inspection ? self->inspection->unset_flags : ((c_runnable *)self->image)->has_run;
     for (;;) {
         const ir_instruction *step = self->frame->now = next++;
         if (has_run[step->at] && !atomic_load_explicit(has_run[step->at], memory_order_relaxed))
-            atomic_store_explicit(has_run[step->at], true, memory_order_relaxed);
+            note_running(self, has_run[step->at]);
         self->has_told_state = false;
         if (step->opcode == IR_ALLOCATE || step->opcode == IR_RETURN)
             return step;
@@ -232,7 +242,8 @@ static c_value call_entry(c_thread *self, uint32_t function, uint64_t argument) 
 static c_thread begin(c_runnable *program, int function, const char *stack_start) {
     const ir_code *code = &program->image.code;
     const char *at = function >= 0 ? ir_text(code, code->functions.items[function].at) : "";
-    c_thread thread = {&program->image, *at ? at : "cset_create:1", .stack_start = stack_start};
+    c_thread thread = {&program->image, *at ? at : "cset_create:1", .stack_start = stack_start,
+                       .inspection = program->inspection};
     thread_enter_loop(&thread);
     return thread;
 }

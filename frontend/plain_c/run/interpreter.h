@@ -7,11 +7,13 @@
 
 #include "frontend/plain_c/run/library.h"
 
-typedef struct {
+typedef struct c_runnable {
     c_image image;
     const library_function **library; /* by function */
     int create, start_thread;         /* cset_create and cset_thread, or -1 */
     atomic_bool **has_run;            /* by the name of a line, or NULL; see engine/coverage.h */
+    struct c_inspection *inspection;  /* for the next operation to start, or NULL */
+    bool has_hidden_adapter;          /* its functions named cset_* are not the user's */
 } c_runnable;
 
 typedef struct {

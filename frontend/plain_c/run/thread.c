@@ -77,6 +77,13 @@ void thread_doubts(c_thread *self, c_value value, const char *use) {
     }
 }
 
+uint64_t global_address(const c_thread *self, uint32_t global) {
+    const global_place *place = &self->image->places[global];
+    return place->home == IN_ROOT || place->home == IN_THREAD
+               ? self->blocks[place->home] + place->offset
+               : (uint64_t)CONSTANT_REGION << REGION_SHIFT | (uint64_t)global << CONSTANT_SHIFT;
+}
+
 c_value constant_value(const c_thread *self, ir_operand constant) {
     const ir_constant *found = ir_constant_of(&self->image->code, constant);
     if (found->kind == IR_NUMBER)
@@ -87,11 +94,7 @@ c_value constant_value(const c_thread *self, ir_operand constant) {
     if (found->kind == IR_FUNCTION)
         return known_value(((uint64_t)FUNCTION_REGION << REGION_SHIFT | index << FUNCTION_SHIFT) +
                            found->number);
-    const global_place *place = &self->image->places[index];
-    uint64_t start = place->home == IN_ROOT || place->home == IN_THREAD
-                         ? self->blocks[place->home] + place->offset
-                         : (uint64_t)CONSTANT_REGION << REGION_SHIFT | index << CONSTANT_SHIFT;
-    return known_value(start + found->number);
+    return known_value(global_address(self, found->target) + found->number);
 }
 
 stack_variable *variable_at(const c_thread *self, uint64_t address) {

@@ -49,6 +49,7 @@ typedef struct {
     uint32_t entry;           /* the function at the bottom of the stack */
     c_frame *frame;
     stack_variable *variables;
+    struct c_inspection *inspection; /* NULL unless a debugger runs it */
 
     bool has_key;
     cset_key key;
@@ -87,6 +88,7 @@ static inline uint64_t certain(c_thread *self, c_value value, const char *use) {
     return value.bits;
 }
 
+uint64_t global_address(const c_thread *self, uint32_t global);
 c_value constant_value(const c_thread *self, ir_operand constant);
 static inline c_value value_of(const c_thread *self, ir_operand operand) {
     return operand >= 0 ? self->frame->registers[operand] : constant_value(self, operand);
