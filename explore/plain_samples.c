@@ -43,6 +43,9 @@ bool sample_plain(const verify_options *options, double deadline, search_result 
     search_result sampled;
     if (!wanted || has_first_failure(&bounds, violated_in(&result->report)))
         return true;
+    if (bounds.scene.start.model != MODEL_SC)
+        note_judged_under_sc(&result->report);
+    bounds.scene.start.model = MODEL_SC;
     bounds.tolerated |= FAILURES; /* the search has reported those, and these need many runs */
     bounds.seconds = seconds_until(deadline);
     if (!sample_schedules(&bounds, PLAIN_SAMPLES, options->seed, &sampled, why)) {

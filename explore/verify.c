@@ -6,7 +6,6 @@
  * each on the machine once more, to tell it. */
 #include "explore/verify.h"
 
-#include "base/json.h"
 #include "base/parallel.h"
 #include "engine/coverage.h"
 #include "explore/follow_up/capacity.h"
@@ -18,6 +17,7 @@
 #include "explore/shrink/shrink.h"
 #include "explore/witness/run_audit.h"
 #include "report/properties.h"
+#include "report/status.h"
 #include "spec/spec.h"
 
 enum { PROBING_STEPS = 100000 };
@@ -25,7 +25,9 @@ enum { PROBING_STEPS = 100000 };
 /* No run shows progress, and SP1-SP10 are findings, worth the auditor's time only if asked for. */
 static property_set followed_checks(const verify_options *options) {
     property_set of_a_run = options->search.checks & ~PROGRESS_PROPERTIES & ~HISTORY_PROPERTIES;
-    return (of_a_run & ~LOCK_PROPERTIES & (FAILURES | options->asked)) | ALWAYS_CHECKED;
+    memory_model model = options->search.scene.start.model;
+    property_set asked = options->asked & ~(model == MODEL_SC ? 0 : SP_PROPERTIES);
+    return (of_a_run & ~LOCK_PROPERTIES & (failures_under(model) | asked)) | ALWAYS_CHECKED;
 }
 
 /* Memory safety says little of code whose nodes were never freed. */
@@ -67,7 +69,15 @@ static void judge_starvation(const verify_options *options, double deadline,
             format_string("the search was cut short, since %s",
                           result->ending ? result->cause.message : "a failure had been found");
     } else {
-        judge_lock_rounds(bounds, deadline, result);
+        search_options under_sc = *bounds;
+        under_sc.scene.start.model = MODEL_SC;
+        judge_lock_rounds(&under_sc, deadline, result);
+        if (bounds->scene.start.model != MODEL_SC && found->verdict == HELD) {
+            char *note = format_string("under sc%s%s", found->note ? ", " : "",
+                                       found->note ? found->note : "");
+            free(found->note);
+            found->note = note;
+        }
         scenario_complete_rounds(&result->examples[STARVATION_FREEDOM].scene);
     }
 }
@@ -138,6 +148,8 @@ bool verify(const verify_options *options, search_result *result, problem *why) 
     chosen.search.checks &=
         ~(is_lock(algorithm) ? PROPERTY_BIT(MUTUAL_EXCLUSION) : LOCK_PROPERTIES);
     chosen.search.checks |= excludes ? PROPERTY_BIT(LINEARIZABILITY) : 0;
+    chosen.search.checks |=
+        algorithm->plain ? failures_under(options->search.scene.start.model) & PLAIN_PROPERTIES : 0;
     if (algorithm->max_threads &&
         (chosen.search.scene.programs.count ? chosen.search.scene.programs.count
                                             : chosen.search.threads) > algorithm->max_threads)
@@ -148,7 +160,6 @@ bool verify(const verify_options *options, search_result *result, problem *why) 
         name_exclusion(result, asked);
     result->report.checked |= asked & LOCK_PROPERTIES;
     note_object(algorithm, &result->report);
-    json_add_string(more_members(&result->report), "memory_model",
-                    memory_model_name(options->search.scene.start.model));
+    note_model(&result->report, options->search.scene.start.model);
     return true;
 }

@@ -2,6 +2,8 @@
 
 #include <cjson/cJSON.h>
 
+#include "base/json.h"
+
 cJSON *more_members(algorithm_report *of) {
     if (!of->more)
         of->more = cJSON_CreateObject();
@@ -82,6 +84,17 @@ static void merge_members(cJSON **into, const cJSON *from) {
     for (const cJSON *member = from->child; member; member = member->next)
         if (!cJSON_GetObjectItemCaseSensitive(*into, member->string))
             cJSON_AddItemToObject(*into, member->string, cJSON_Duplicate(member, true));
+}
+
+void note_model(algorithm_report *of, memory_model model) {
+    if (!json_member(of->more, "memory_model"))
+        json_add_string(more_members(of), "memory_model", memory_model_name(model));
+}
+
+void note_judged_under_sc(algorithm_report *of) {
+    if (!json_member(of->more, "under_sc"))
+        json_add_string(more_members(of), "under_sc",
+                        "SP1-SP10, leaks and properties of whole executions are judged under sc");
 }
 
 void algorithm_report_merge(algorithm_report *into, algorithm_report *from) {

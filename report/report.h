@@ -77,6 +77,10 @@ typedef ARRAY(algorithm_report) report;
 /* The report's `more`, which is made if there is none yet. */
 struct cJSON *more_members(algorithm_report *of);
 
+/* These set members of it, once. The second says which verdicts are of sc, and not of the model. */
+void note_model(algorithm_report *of, memory_model model);
+void note_judged_under_sc(algorithm_report *of);
+
 /* Adds `from`, which it empties. Of two witnesses, the one already there stays. */
 void algorithm_report_merge(algorithm_report *into, algorithm_report *from);
 /* Takes `from`, merging it with any earlier report of the same name. */

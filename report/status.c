@@ -1,5 +1,17 @@
 #include "report/status.h"
 
+#include "base/json.h"
+
+property_set failures_under(memory_model model) {
+    return FAILURES | (model == MODEL_C11 ? PROPERTY_BIT(DATA_RACE_FREEDOM) : 0);
+}
+
+property_set failures_of(const algorithm_report *judged) {
+    symbol name = json_symbol(judged->more, "memory_model");
+    memory_model model = MODEL_SC;
+    return failures_under(name && memory_model_named(name, &model) ? model : MODEL_SC);
+}
+
 property_set with_verdict(const algorithm_report *judged, verdict wanted) {
     property_set found = 0;
     PROPERTY_EACH(id, judged->checked)
@@ -14,13 +26,13 @@ property_set unmet_requirements(const algorithm_report *judged, property_set req
 
 exit_status algorithm_status(const algorithm_report *judged, property_set required,
                              property_set unasked, bool broken_on_purpose) {
-    PROPERTY_EACH(id, with_verdict(judged, VIOLATED))
-        if (property_of(id)->fails_run && !broken_on_purpose)
-            return STATUS_FAILED;
+    if (with_verdict(judged, VIOLATED) & failures_of(judged) && !broken_on_purpose)
+        return STATUS_FAILED;
     if (unmet_requirements(judged, required))
         return STATUS_FAILED;
-    return with_verdict(judged, UNKNOWN) & (FAILURES | required | ~unasked) ? STATUS_NO_ANSWER
-                                                                            : STATUS_FINE;
+    return with_verdict(judged, UNKNOWN) & (failures_of(judged) | required | ~unasked)
+               ? STATUS_NO_ANSWER
+               : STATUS_FINE;
 }
 
 property_id main_violation(const algorithm_report *judged, property_set named) {
@@ -30,7 +42,7 @@ property_id main_violation(const algorithm_report *judged, property_set named) {
     for (size_t i = 0; i < COUNT_OF(worst_first); i++)
         if (has_property(violated, worst_first[i]))
             return worst_first[i];
-    return next_property(violated & named, 0);
+    return violated & failures_of(judged) ? DATA_RACE_FREEDOM : next_property(violated & named, 0);
 }
 
 search_conclusion conclude_search(const algorithm_report *judged, bool cut_short) {

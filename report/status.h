@@ -46,4 +46,8 @@ typedef enum {
 
 search_conclusion conclude_search(const algorithm_report *judged, bool cut_short);
 
+/* The properties whose violation fails a run. Under c11 a data race is one. */
+property_set failures_under(memory_model model);
+property_set failures_of(const algorithm_report *judged);
+
 #endif

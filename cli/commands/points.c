@@ -203,7 +203,7 @@ static void finish_all(move *made, uint32_t first) {
     for (uint32_t i = 0; i < threads && made->ending == RUN_DONE; i++) {
         uint32_t thread = (first + i) % threads;
         if (machine_state(recording_machine(run), thread) == THREAD_READY)
-            move_steps(made, thread, TO_THE_END);
+            move_steps(made, (turn){thread, TO_THE_END, 0});
     }
     rng random = rng_seeded(1);
     if (made->ending == RUN_DONE)
@@ -218,7 +218,7 @@ static exit_status run_continue(session *current, const arguments *given, proble
     move made = move_begin(current);
     point_watch *watch = points_begin(&made);
     if (name && current->run)
-        move_steps(&made, thread, TO_THE_END);
+        move_steps(&made, (turn){thread, TO_THE_END, 0});
     else
         redo_steps(&made, watch);
     if (!name && current->run)

@@ -49,7 +49,7 @@ static exit_status run_step(session *current, const arguments *given, problem *w
         return STATUS_BAD_INPUT;
     move made = move_begin(current);
     point_watch *watch = points_begin(&made);
-    move_steps(&made, thread, (uint64_t)steps);
+    move_steps(&made, (turn){thread, (uint64_t)steps, 0});
     points_end(watch);
     return move_end(&made, given, why);
 }
@@ -83,7 +83,7 @@ static exit_status play_turns(session *current, const schedule *turns, bool heed
     move made = move_begin(current);
     point_watch *watch = heeds_points ? points_begin(&made) : NULL;
     ARRAY_EACH(next, turns)
-        move_steps(&made, next->thread, next->steps);
+        move_steps(&made, *next);
     points_end(watch);
     return move_end(&made, given, why);
 }

@@ -118,7 +118,7 @@ static exit_status search_and_present(session *current, verify_request *request,
     if (algorithm_path(algorithm) && algorithm->set_operations && !check_auditable(algorithm, why))
         return STATUS_BAD_INPUT;
     bounds->checks |= options.required;
-    bounds->tolerated = ~(FAILURES | options.required);
+    bounds->tolerated = ~(failures_under(bounds->scene.start.model) | options.required);
     request->options.asked = request->named | options.required;
     options.unasked = ~request->options.asked;
     bounds->progress = show_progress;

@@ -19,6 +19,7 @@ static const outcome_row outcomes[] = {
     [RUN_DONE] = {"done", "", STATUS_FINE, false},
     [RUN_IDLE] = {"idle", "", STATUS_FINE, false},
     [RUN_WAITING] = {"waiting", "", STATUS_FINE, false},
+    [RUN_NO_CHOICE] = {"refused", "", STATUS_BAD_INPUT, true},
     [RUN_DEADLOCK] = {"deadlock", "deadlock: ", STATUS_FAILED, true},
     [RUN_FAULTED] = {"fault", "fault: ", STATUS_FAILED, true},
     [RUN_ENDLESS] = {"endless", "gave up: ", STATUS_NO_ANSWER, true},
@@ -79,16 +80,16 @@ void move_note_lost_contents(move *self, const char *cause) {
                 outcomes[self->ending].opening, cause);
 }
 
-void move_steps(move *self, uint32_t thread, uint64_t steps) {
+void move_steps(move *self, turn next) {
     playback *record = self->current->record;
     if (self->ending != RUN_DONE)
         return;
-    session_choose_thread(self->current, thread);
+    session_choose_thread(self->current, next.thread);
     if (!record)
-        move_note(self, run_steps(self->current->run, thread, steps));
-    else if (!playback_step_thread(record, thread, steps) && steps != TO_THE_END)
+        move_note(self, run_turn(self->current->run, next));
+    else if (!playback_step_thread(record, next.thread, next.steps) && next.steps != TO_THE_END)
         move_remark(self, STATUS_FINE, "the trace has no further step of %s",
-                    thread_name(thread).letters);
+                    thread_name(next.thread).letters);
 }
 
 void move_until(move *self, uint32_t thread, event_kind kind) {

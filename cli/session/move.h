@@ -40,7 +40,7 @@ void move_note(move *self, run_outcome outcome);
 void move_note_lost_contents(move *self, const char *cause);
 
 /* These do nothing once the move has ended. `steps` may be TO_THE_END. */
-void move_steps(move *self, uint32_t thread, uint64_t steps);
+void move_steps(move *self, turn next);
 void move_until(move *self, uint32_t thread, event_kind kind);
 
 #endif

@@ -94,7 +94,7 @@ bool algorithm_report_read(const cJSON *object, algorithm_report *result, proble
         .inferred_phases = json_member(object, "phases") != NULL,
         .exploration = {searched != NULL, cJSON_IsTrue(json_member(searched, "complete")), 0},
     };
-    static const char *const caveats[] = {"assumptions", "sampled", "memory_model"};
+    static const char *const caveats[] = {"assumptions", "sampled", "memory_model", "under_sc"};
     for (size_t i = 0; i < COUNT_OF(caveats); i++)
         if (json_symbol(object, caveats[i]))
             json_add_string(more_members(result), caveats[i], json_symbol(object, caveats[i]));

@@ -150,7 +150,7 @@ static void view_verification(text *out, const algorithm_report *judged, propert
     text_add_string(out, "\n");
     view_table(out, judged, cut);
     property_set violated = with_verdict(judged, VIOLATED);
-    property_set untold = violated & ~FAILURES & ~named;
+    property_set untold = violated & ~failures_of(judged) & ~named;
     if (untold && main_violation(judged, 0) == PROPERTY_COUNT) {
         char *hint =
             format_string("The violations above are findings, not failures. To see how one "

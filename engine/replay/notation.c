@@ -142,12 +142,44 @@ bool parse_thread(const char *name, uint32_t *thread, problem *why) {
                                          thread_name(MAX_THREADS - 1).letters);
 }
 
+static bool skip_word(const char **rest, const char *wanted) {
+    bool is_there = strncasecmp(*rest, wanted, strlen(wanted)) == 0;
+    *rest += is_there ? strlen(wanted) : 0;
+    return is_there;
+}
+
+/* From the first colon of a turn on. */
+static bool parse_choice(const char *rest, step_choice *choice) {
+    if (skip_word(&rest, ":flush")) {
+        *choice = CHOICE_FLUSH;
+        return !*rest;
+    }
+    if (skip_word(&rest, ":old")) {
+        size_t digits = strspn(rest, DIGITS);
+        long age = digits ? strtol(rest, NULL, DECIMAL) : 1;
+        if (age < 1 || age > CHOICE_AGE)
+            return false;
+        *choice = (step_choice)age;
+        rest += digits;
+    }
+    *choice |= skip_word(&rest, ":fail") ? CHOICE_FAILS : 0;
+    return !*rest;
+}
+
 static bool parse_turn(const word *typed, turn *parsed, problem *why) {
     size_t digits = strspn(typed->letters, DIGITS);
     word name;
     (void)snprintf(name.letters, sizeof name.letters, "%s", typed->letters + digits);
-    size_t length = strlen(name.letters);
+    size_t length = strcspn(name.letters, ":");
     bool starred = length > 0 && name.letters[length - 1] == '*';
+    parsed->choice = 0;
+    if (name.letters[length] && (starred || !parse_choice(name.letters + length, &parsed->choice)))
+        return FAIL(why,
+                    "'%s' is no part of a schedule: A:flush lets a store out of A's buffer, A:old "
+                    "reads the value before the newest, A:old2 the one before that, and A:fail "
+                    "makes a weak CAS fail",
+                    typed->letters);
+    name.letters[length] = '\0';
     if (starred)
         name.letters[length - 1] = '\0';
     errno = 0;
@@ -189,19 +221,35 @@ void print_program(text *to, const operation *operations, size_t count) {
     }
 }
 
+void print_turn(text *to, turn one) {
+    unsigned age = one.choice & CHOICE_AGE;
+    if (one.steps != 1 && one.steps != TO_THE_END)
+        text_add(to, "%" PRIu64, one.steps);
+    text_add(to, "%s%s%s", thread_name(one.thread).letters, one.steps == TO_THE_END ? "*" : "",
+             one.choice == CHOICE_FLUSH ? ":flush"
+             : age                      ? ":old"
+                                        : "");
+    if (age > 1)
+        text_add(to, "%u", age);
+    text_add_string(to, one.choice & CHOICE_FAILS ? ":fail" : "");
+}
+
 void print_schedule(text *to, const schedule *turns) {
     ARRAY_EACH(next, turns) {
         text_add_string(to, next == turns->items ? "" : " ");
-        if (next->steps != 1 && next->steps != TO_THE_END)
-            text_add(to, "%" PRIu64, next->steps);
-        text_add(to, "%s%s", thread_name(next->thread).letters,
-                 next->steps == TO_THE_END ? "*" : "");
+        print_turn(to, *next);
     }
 }
 
-void schedule_add_step(schedule *turns, uint32_t thread) {
-    if (turns->count && ARRAY_LAST(turns).thread == thread && ARRAY_LAST(turns).steps != TO_THE_END)
-        ARRAY_LAST(turns).steps++;
+void schedule_add(schedule *turns, turn next) {
+    turn *last = turns->count ? &ARRAY_LAST(turns) : NULL;
+    if (last && last->thread == next.thread && last->choice == next.choice &&
+        last->steps != TO_THE_END && next.steps != TO_THE_END)
+        last->steps += next.steps;
     else
-        ARRAY_PUSH(turns, (turn){thread, 1});
+        ARRAY_PUSH(turns, next);
+}
+
+void schedule_add_step(schedule *turns, uint32_t thread) {
+    schedule_add(turns, (turn){thread, 1, 0});
 }

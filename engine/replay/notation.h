@@ -5,14 +5,16 @@
 #define ENGINE_REPLAY_NOTATION_H
 
 #include "base/text.h"
-#include "engine/setup.h"
+#include "engine/semantics/weak_access.h"
 
 #define TO_THE_END UINT64_MAX
 
-/* `3A`, `A`, or `A*` if `steps` is TO_THE_END. */
+/* `3A`, `A`, or `A*` if `steps` is TO_THE_END. With a choice for each step: `A:flush`, `2A:old`,
+ * `A:old3`, `A:fail`, `A:old:fail`. */
 typedef struct {
     uint32_t thread;
     uint64_t steps;
+    step_choice choice;
 } turn;
 typedef ARRAY(turn) schedule;
 
@@ -33,9 +35,11 @@ bool parse_schedule(const char *words, schedule *turns, problem *why);
 
 void print_operation(text *to, operation op);
 void print_program(text *to, const operation *operations, size_t count);
+void print_turn(text *to, turn one);
 void print_schedule(text *to, const schedule *turns);
 
-/* Adds one step, to the last turn if that is the same thread's. */
+/* These add to the last turn if that is the same thread's, with the same choice. */
+void schedule_add(schedule *turns, turn next);
 void schedule_add_step(schedule *turns, uint32_t thread);
 
 #endif

@@ -139,7 +139,8 @@ static void note(recording *self, log_entry done) {
     const log_entry *undone =
         self->position < self->log.count ? &self->log.items[self->position] : NULL;
     if (undone && undone->kind == done.kind && undone->thread == done.thread &&
-        undone->op.code == done.op.code && undone->op.key == done.op.key) {
+        undone->op.code == done.op.code && undone->op.key == done.op.key &&
+        undone->choice == done.choice) {
         self->log.items[self->position++] = done;
         return;
     }
@@ -152,17 +153,29 @@ void recording_give(recording *self, uint32_t thread, operation op) {
     note(self, (log_entry){.kind = ENTRY_GIVE, .thread = thread, .op = op});
 }
 
-step_result recording_step(recording *self, uint32_t thread) {
+step_result recording_step_with(recording *self, uint32_t thread, step_choice choice) {
     if (machine_fault(self->simulator))
         return STEP_FAULTED;
-    log_entry step = {.kind = ENTRY_STEP, .thread = thread};
+    log_entry step = {.kind = ENTRY_STEP, .thread = thread, .choice = choice};
     step.before = machine_state(self->simulator, thread);
-    step_result result = machine_step(self->simulator, thread);
+    step_result result = machine_step_with(self->simulator, thread, choice);
     step.after = machine_state(self->simulator, thread);
     if (result != STEP_REFUSED)
         note(self, step);
     if (result == STEP_TAKEN && self->position >= self->checkpoint_due)
         take_checkpoint(self);
+    return result;
+}
+
+step_result recording_step(recording *self, uint32_t thread) {
+    return recording_step_with(self, thread, 0);
+}
+
+step_result recording_step_fairly(recording *self, uint32_t thread, rng *random, schedule *taken) {
+    step_choice choice = machine_fair_choice(self->simulator, thread, random);
+    step_result result = recording_step_with(self, thread, choice);
+    if (taken && result != STEP_REFUSED)
+        schedule_add(taken, (turn){thread, 1, choice});
     return result;
 }
 
@@ -184,7 +197,7 @@ static bool redo(recording *self) {
     if (next.kind == ENTRY_GIVE)
         recording_give(self, next.thread, next.op);
     else if (next.kind == ENTRY_STEP)
-        recording_step(self, next.thread);
+        recording_step_with(self, next.thread, next.choice);
     else
         recording_contents(self, &ignored);
     if (self->position == before && !stop_requested())

@@ -19,6 +19,7 @@ typedef struct {
     operation op;        /* give */
     thread_state before; /* step: the thread's states around it */
     thread_state after;
+    step_choice choice; /* step */
 } log_entry;
 
 /* Keeps its events. NULL if the algorithm fails to build the structure. */
@@ -37,6 +38,9 @@ bool recording_make_room(recording *self);
 /* As for the machine. What is refused is not logged, and what faults is. */
 void recording_give(recording *self, uint32_t thread, operation op);
 step_result recording_step(recording *self, uint32_t thread);
+step_result recording_step_with(recording *self, uint32_t thread, step_choice choice);
+/* With machine_fair_choice. Unless it is refused, the step is added to `taken`, if there is one. */
+step_result recording_step_fairly(recording *self, uint32_t thread, rng *random, schedule *taken);
 bool recording_contents(recording *self, problem *why);
 
 /* Takes back the last operation that the thread was given, which must not have begun. */

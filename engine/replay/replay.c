@@ -31,10 +31,12 @@ static void read_gifts(const recording *run, passage *read) {
 
 /* The steps of one thread from `*position`. It is TO_THE_END if `finish` takes just these. */
 static turn read_turn(const recording *run, size_t *position) {
-    turn taken = {recording_entry(run, *position)->thread, 0};
+    const log_entry *first = recording_entry(run, *position);
+    turn taken = {first->thread, 0, first->choice};
     bool spun = false;
     for (; continues(run, *position, ENTRY_STEP) &&
-           recording_entry(run, *position)->thread == taken.thread;
+           recording_entry(run, *position)->thread == taken.thread &&
+           recording_entry(run, *position)->choice == taken.choice;
          ++*position) {
         spun |= recording_entry(run, *position)->before == THREAD_SPINNING;
         taken.steps++;
@@ -245,13 +247,13 @@ static bool give_again(recording *run, const char *name, const char *words, prob
 
 /* A turn may stand for many commands, so it can outlast the budget of one. */
 static run_status take_whole_turn(recording *run, turn next, size_t most_steps) {
-    uint64_t left = next.steps == TO_THE_END || next.steps <= most_steps ? next.steps : most_steps;
+    next.steps = next.steps == TO_THE_END || next.steps <= most_steps ? next.steps : most_steps;
     for (;;) {
         size_t before = recording_position(run);
-        run_status status = run_steps(run, next.thread, left).status;
+        run_status status = run_turn(run, next).status;
         if (status != RUN_ENDLESS || recording_events(run)->count > most_steps)
             return status;
-        left -= left == TO_THE_END ? 0 : recording_position(run) - before;
+        next.steps -= next.steps == TO_THE_END ? 0 : recording_position(run) - before;
     }
 }
 
@@ -296,7 +298,8 @@ static bool same_event(const event *one, const event *other) {
     return one->kind == other->kind && one->thread == other->thread &&
            (one->kind != EV_INVOKE || one->op_name == other->op_name) && one->ok == other->ok &&
            one->root == other->root && one->shared == other->shared &&
-           one->reclaim == other->reclaim && one->node == other->node &&
+           one->reclaim == other->reclaim && one->stale == other->stale &&
+           one->buffered == other->buffered && one->node == other->node &&
            one->field == other->field && same_value(one->key, other->key) &&
            same_value(one->value, other->value) && same_value(one->expect, other->expect) &&
            same_value(one->seen, other->seen) && one->key_count == other->key_count &&

@@ -22,7 +22,7 @@ static run_status waiting(const recording *run) {
     return machine_deadlocked(recording_machine(run), NULL) ? RUN_DEADLOCK : RUN_WAITING;
 }
 
-static run_status take_step(driver *self, uint32_t thread) {
+static run_status take_step(driver *self, uint32_t thread, step_choice choice) {
     if (machine_fault(recording_machine(self->run)))
         return RUN_FAULTED;
     if (stop_requested())
@@ -34,7 +34,9 @@ static run_status take_step(driver *self, uint32_t thread) {
     if (self->fruitless++ == STEP_BUDGET)
         return RUN_ENDLESS;
     size_t before = work_left(self->run, thread);
-    step_result result = recording_step(self->run, thread);
+    step_result result = recording_step_with(self->run, thread, choice);
+    if (result == STEP_REFUSED && choice)
+        return RUN_NO_CHOICE;
     if (result != STEP_TAKEN)
         return result == STEP_FAULTED ? RUN_FAULTED : waiting(self->run);
     if (work_left(self->run, thread) < before)
@@ -46,16 +48,21 @@ static run_status step_unless_spinning(driver *self, uint32_t thread) {
     bool faulted = machine_fault(recording_machine(self->run));
     if (!faulted && state_of(self->run, thread) == THREAD_SPINNING)
         return waiting(self->run);
-    return take_step(self, thread);
+    return take_step(self, thread, 0);
+}
+
+run_outcome run_turn(recording *run, turn next) {
+    driver self = {run, 0};
+    bool to_the_end = next.steps == TO_THE_END;
+    run_status status = RUN_DONE;
+    for (uint64_t taken = 0; taken < next.steps && status == RUN_DONE; taken++)
+        status = to_the_end ? step_unless_spinning(&self, next.thread)
+                            : take_step(&self, next.thread, next.choice);
+    return (run_outcome){to_the_end && status == RUN_IDLE ? RUN_DONE : status, next.thread};
 }
 
 run_outcome run_steps(recording *run, uint32_t thread, uint64_t steps) {
-    driver self = {run, 0};
-    run_status status = RUN_DONE;
-    for (uint64_t taken = 0; taken < steps && status == RUN_DONE; taken++)
-        status =
-            steps == TO_THE_END ? step_unless_spinning(&self, thread) : take_step(&self, thread);
-    return (run_outcome){steps == TO_THE_END && status == RUN_IDLE ? RUN_DONE : status, thread};
+    return run_turn(run, (turn){thread, steps, 0});
 }
 
 run_outcome run_until(recording *run, uint32_t thread, event_kind kind) {
@@ -81,7 +88,7 @@ run_outcome run_schedule(recording *run, const schedule *turns, size_t *taken) {
     run_outcome outcome = {RUN_DONE, 0};
     size_t done = 0;
     for (; done < turns->count; done++) {
-        outcome = run_steps(run, turns->items[done].thread, turns->items[done].steps);
+        outcome = run_turn(run, turns->items[done]);
         if (outcome.status != RUN_DONE)
             break;
     }
@@ -103,13 +110,18 @@ static bool pick(const recording *run, thread_state state, rng *random, uint32_t
     return count > 0;
 }
 
+static run_status take_random_step(driver *self, uint32_t thread, rng *random) {
+    return take_step(self, thread,
+                     machine_fair_choice(recording_machine(self->run), thread, random));
+}
+
 /* Short bursts interleave finely; long ones let whole operations pass a stalled thread. */
 static run_status take_burst(driver *self, uint32_t thread, rng *random) {
     uint64_t longest = (uint64_t)1 << rng_below(random, LONGEST_BURST_BITS);
     run_status status = RUN_DONE;
     for (uint64_t left = 1 + rng_below(random, longest);
          left > 0 && status == RUN_DONE && state_of(self->run, thread) == THREAD_READY; left--)
-        status = take_step(self, thread);
+        status = take_random_step(self, thread, random);
     return status;
 }
 
@@ -130,7 +142,7 @@ run_outcome run_randomly(recording *run, rng *random) {
         else if (machine_stuck(recording_machine(run), NULL))
             outcome = (run_outcome){waiting(run), first_busy(run)};
         else if (pick(run, THREAD_SPINNING, random, &outcome.thread))
-            outcome.status = take_step(&self, outcome.thread); /* it may let go of a lock */
+            outcome.status = take_random_step(&self, outcome.thread, random); /* it may unlock */
         else
             break;
     }
@@ -147,6 +159,21 @@ static void tell_endless(const recording *run, uint32_t thread, text *story) {
     text_add(story, " is still running");
     if (view.started && view.next.at)
         text_add(story, " (%s)", view.next.at);
+}
+
+static void tell_choices(const machine *simulator, uint32_t thread, text *story) {
+    choice_list choices = machine_choices(simulator, thread);
+    const thread_label name = thread_name(thread);
+    if (machine_setup(simulator)->model == MODEL_SC)
+        text_add(story, "under sc a step has no choices; try 'use' with --memory-model tso or c11");
+    else
+        text_add(story, "%s's next step cannot be taken in that way; it can be %s%s", name.letters,
+                 choices.count ? "" : "only ", name.letters);
+    ARRAY_EACH(choice, &choices) {
+        text_add_string(story, choice == &ARRAY_LAST(&choices) ? " or " : ", ");
+        print_turn(story, (turn){thread, 1, *choice});
+    }
+    ARRAY_FREE(&choices);
 }
 
 static void tell_fault(const fault *failure, text *story) {
@@ -178,6 +205,9 @@ void tell_outcome(const recording *run, run_outcome outcome, text *story) {
         break;
     case RUN_WAITING:
         machine_tell_wait(simulator, outcome.thread, story);
+        break;
+    case RUN_NO_CHOICE:
+        tell_choices(simulator, outcome.thread, story);
         break;
     case RUN_DEADLOCK:
         machine_stuck(simulator, story);

@@ -9,15 +9,16 @@
 enum { STEP_BUDGET = 200000 };
 
 typedef enum {
-    RUN_DONE,     /* did what was asked */
-    RUN_IDLE,     /* the thread ran out of operations first */
-    RUN_WAITING,  /* the thread is blocked or spinning, but another can go on */
-    RUN_DEADLOCK, /* see machine_deadlocked */
-    RUN_FAULTED,  /* see machine_fault */
-    RUN_ENDLESS,  /* STEP_BUDGET is spent */
-    RUN_FULL,     /* see recording_make_room */
-    RUN_STOPPED,  /* by stop_requested */
-    RUN_PAUSED,   /* by the recording's step_watcher */
+    RUN_DONE,      /* did what was asked */
+    RUN_IDLE,      /* the thread ran out of operations first */
+    RUN_WAITING,   /* the thread is blocked or spinning, but another can go on */
+    RUN_NO_CHOICE, /* the step cannot be taken in that way */
+    RUN_DEADLOCK,  /* see machine_deadlocked */
+    RUN_FAULTED,   /* see machine_fault */
+    RUN_ENDLESS,   /* STEP_BUDGET is spent */
+    RUN_FULL,      /* see recording_make_room */
+    RUN_STOPPED,   /* by stop_requested */
+    RUN_PAUSED,    /* by the recording's step_watcher */
 } run_status;
 
 typedef struct {
@@ -26,6 +27,7 @@ typedef struct {
 } run_outcome;
 
 /* With TO_THE_END it finishes the thread, and stops at a spin; counted steps go round a spin. */
+run_outcome run_turn(recording *run, turn next);
 run_outcome run_steps(recording *run, uint32_t thread, uint64_t steps);
 /* To the end of the step in which the thread makes such an event. Needs the events kept. */
 run_outcome run_until(recording *run, uint32_t thread, event_kind kind);

@@ -42,6 +42,7 @@ typedef enum {
     HUGE_BLOCK,
     PART_OF_POINTER,
     NUMBER_LIKE_ADDRESS,
+    MIXED_SIZES,
 } request_fault;
 
 /* The end of a sentence about the operation; NULL for a true fault. */
@@ -52,6 +53,8 @@ static inline const char *unmodelled_part(request_fault fault) {
            : fault == PART_OF_POINTER ? "reads a part of a pointer, which is not modelled"
            : fault == NUMBER_LIKE_ADDRESS
                ? "stores a number that cset cannot tell from one of its made-up addresses"
+           : fault == MIXED_SIZES
+               ? "mixes atomic accesses of different sizes, which c11 does not define; tso does"
                : NULL;
 }
 

@@ -38,7 +38,7 @@ uint32_t block_bytes(const cset_layout *layout) {
     return ((const sized_layout *)layout)->bytes;
 }
 
-static uint32_t flags_of(const cset_layout *layout, uint32_t offset) {
+uint32_t block_flags_at(const cset_layout *layout, uint32_t offset) {
     return (uint32_t)(layout->size / sizeof(cset_word)) + offset / BYTES_PER_FLAG_WORD;
 }
 
@@ -47,13 +47,13 @@ request_fault check_block_allocation(const cset_request *request, const cset_lay
     if ((uint64_t)request->value > MAX_BLOCK_BYTES)
         return HUGE_BLOCK;
     *layout = block_layout((uint32_t)request->value);
-    *word_count = flags_of(*layout, 0) + words_for(block_bytes(*layout), BYTES_PER_FLAG_WORD);
+    *word_count = block_flags_at(*layout, 0) + words_for(block_bytes(*layout), BYTES_PER_FLAG_WORD);
     return REQUEST_OK;
 }
 
 void block_define(const cset_layout *layout, cset_word *words) {
     for (uint32_t offset = 0; offset < block_bytes(layout); offset += BYTES_PER_FLAG_WORD)
-        words[flags_of(layout, offset)] = UINT32_MAX;
+        words[block_flags_at(layout, offset)] = UINT32_MAX;
 }
 
 request_fault check_block_offset(cset_word address, const cset_access *access,
@@ -117,18 +117,35 @@ static void store_bytes(block_effect *effect, partial_value word, uint32_t offse
         effect->word.fault = NUMBER_LIKE_ADDRESS;
 }
 
+static partial_value bytes_of(partial_value word, uint32_t offset, unsigned size) {
+    unsigned shift = offset % sizeof(cset_word) * CHAR_BIT;
+    return (partial_value){word.bits >> shift & low_bytes(size),
+                           word.undefined >> shift & low_bytes(size)};
+}
+
+cset_word block_value(cset_word word, cset_word flags, uint32_t offset, unsigned size) {
+    block_effect effect = {{.after = word}, .flags = flags};
+    return partial_pack(bytes_of(whole_word(&effect, offset), offset, size), low_bytes(size));
+}
+
+void block_put(cset_word *word, cset_word *flags, uint32_t offset, unsigned size, cset_word value) {
+    block_effect effect = {{.after = *word}, .flags = *flags, .left = value};
+    store_bytes(&effect, whole_word(&effect, offset), offset, size, 0);
+    *word = effect.word.after;
+    *flags = effect.flags;
+}
+
 block_effect block_access(const cset_request *request, const cset_layout *layout,
                           const cset_word *words, size_t node_count) {
     const action_traits *traits = traits_of(request->action);
     unsigned size = ((const cset_access *)request->detail)->size;
     uint32_t offset = offset_at(request->address);
     block_effect effect = {{.after = words[word_at(request->address)]},
-                           .flags_at = flags_of(layout, offset)};
+                           .flags_at = block_flags_at(layout, offset)};
     effect.flags = words[effect.flags_at];
     partial_value word = whole_word(&effect, offset);
-    unsigned shift = offset % sizeof(cset_word) * CHAR_BIT;
     uint64_t all = low_bytes(size);
-    partial_value own = {word.bits >> shift & all, word.undefined >> shift & all};
+    partial_value own = bytes_of(word, offset, size);
     bool defined = own.undefined != all;
     effect.found = effect.left = partial_pack(own, all);
     if (traits->target == CSET_ON_A_LOCK) {

@@ -32,6 +32,12 @@ void block_define(const cset_layout *layout, cset_word *words);
 request_fault check_block_offset(cset_word address, const cset_access *access,
                                  const cset_layout *layout);
 
+/* Which of the block's words has the flags of that byte. */
+uint32_t block_flags_at(const cset_layout *layout, uint32_t offset);
+/* These read and replace some bytes of a word, with no check. */
+cset_word block_value(cset_word word, cset_word flags, uint32_t offset, unsigned size);
+void block_put(cset_word *word, cset_word *flags, uint32_t offset, unsigned size, cset_word value);
+
 /* What an access does to the word that it lies in, and to that word's flags. */
 typedef struct {
     access_effect word;

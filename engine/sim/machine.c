@@ -29,6 +29,7 @@
 enum { MAX_SOLO_STEPS = 100000, ALLOWANCE_PER_NODE = 32 };
 /* Work that no trace shows heeds Ctrl-C only once it is long, since a witness is still replayed. */
 enum { LONG_SOLO_WORK = 1 << 20 };
+enum { STEPS_PER_CHOICE = 3 }; /* on average, in a random run */
 enum { CACHED_NAMES = 64, SHORT_LIST = 64 };
 
 typedef struct {
@@ -39,7 +40,8 @@ typedef struct {
     const cset_request *request; /* what it waits to have answered */
     ARRAY(cset_word) answers;    /* what it has had, with which a runner at rest is woken */
     phase_kind phase;
-    bool is_joined; /* its next access belongs to the step of the last */
+    bool is_joined;     /* its next access belongs to the step of the last */
+    step_choice choice; /* for its next access */
     cset_word own_node;
     cset_result result;
     spin_watch watch;
@@ -67,7 +69,8 @@ struct machine {
     uint64_t events;
     bool silent;          /* while it builds the structure or looks at the contents */
     map *written;         /* while plain C builds the structure; see block_send_image */
-    race_detector *races; /* NULL in a copy */
+    race_detector *races; /* NULL in a copy, and under c11, which finds its own */
+    weak_layer *weak;     /* NULL under sc, and while it is silent */
     symbol leak;
     bool faulted;
     fault fault;
@@ -130,6 +133,10 @@ static bool has_company(const machine *self, const simulated_thread *thread) {
     return false;
 }
 
+static size_t buffered_by(const machine *self, uint32_t thread) {
+    return self->weak ? buffered_count(&self->weak->state.buffers, thread) : 0;
+}
+
 static void tell_wait_of(const machine *self, const simulated_thread *thread, text *story) {
     const cset_request *request = thread->request;
     uint32_t holder = 0;
@@ -147,6 +154,10 @@ static void tell_wait_of(const machine *self, const simulated_thread *thread, te
                  has_company(self, thread) ? ", and cannot leave its loop until another thread acts"
                                            : " in an endless loop, with no other thread running");
     }
+    ARRAY_EACH(other, &self->threads)
+        if (buffered_by(self, other->number))
+            text_add(story, "; %s has a store in its buffer, which %s:flush lets out",
+                     thread_name(other->number).letters, thread_name(other->number).letters);
     text_add(story, " (%s)", source_position(request->at));
 }
 
@@ -160,7 +171,7 @@ bool machine_stuck(const machine *self, text *story) {
     bool restless = false;
     ARRAY_EACH(thread, &self->threads) {
         thread_state state = machine_state(self, thread->number);
-        if (state == THREAD_READY)
+        if (state == THREAD_READY || buffered_by(self, thread->number))
             return false;
         waiting += state != THREAD_IDLE;
         restless |= state == THREAD_SPINNING && !thread->watch.quiet;
@@ -334,24 +345,45 @@ static bool fail_in_memory(machine *self, const simulated_thread *thread, memory
     return false;
 }
 
+static weak_access coming_access(const machine *self, const simulated_thread *thread) {
+    weak_access coming = weak_access_on(&self->memory, &self->start, thread->request,
+                                        thread->number, thread->is_joined);
+    coming.choice = thread->choice;
+    return coming;
+}
+
+/* `access` is NULL under sc. */
+static event event_of(machine *self, simulated_thread *thread, memory_request *job,
+                      const weak_access *access) {
+    if (job->served.field && !self->memory.heap.plain)
+        job->served.name = cached_field_name(self, job->served.field, job->word);
+    event made = request_event(job->request, &job->served);
+    if (made.kind == EV_FENCE && !access)
+        made.kind = NO_EVENT;
+    made.thread = thread->number;
+    made.at = cached_position(self, job->request->at);
+    if (self->memory.heap.plain)
+        follow_plain(self, thread, job, &made);
+    if (access)
+        weak_layer_follow(self->weak, &self->memory.heap, job, access, &made, self->events);
+    return made;
+}
+
 static bool serve_one(machine *self, simulated_thread *thread) {
     const cset_request *request = thread->request;
     memory_request job = {request, thread->number, .sightings = &thread->sightings};
-    if (!memory_serve(&self->memory, &job))
+    weak_access access;
+    if (self->weak)
+        access = coming_access(self, thread);
+    thread->choice = is_look_of_cas(request) ? thread->choice : 0;
+    if (self->weak ? !weak_layer_serve(self->weak, &self->memory, &job, &access)
+                   : !memory_serve(&self->memory, &job))
         return fail_in_memory(self, thread, &job);
     if (!serve_thread(self, thread, &job.served.answer))
         return false;
     if (job.changes)
         note_change(self, thread, &job.served);
-    if (job.served.field && !self->memory.heap.plain)
-        job.served.name = cached_field_name(self, job.served.field, job.word);
-    event made = request_event(request, &job.served);
-    if (made.kind == EV_FENCE)
-        made.kind = NO_EVENT;
-    made.thread = thread->number;
-    made.at = cached_position(self, request->at);
-    if (self->memory.heap.plain)
-        follow_plain(self, thread, &job, &made);
+    event made = event_of(self, thread, &job, self->weak ? &access : NULL);
     /* A scheme's looks at its own private notes would only bury the algorithm's events. */
     if (made.kind != NO_EVENT && !(made.kind == EV_READ && made.reclaim &&
                                    !heap_node_at(&self->memory.heap, job.served.node)->published))
@@ -379,6 +411,11 @@ static bool is_blocked(const machine *self, const simulated_thread *thread) {
 /* A bad address counts as shared, so that the user sees the access coming before it faults. */
 static bool takes_a_step(const machine *self, const simulated_thread *thread) {
     cset_word address = thread->request->address;
+    if (self->weak) {
+        weak_access coming = coming_access(self, thread);
+        if (weak_takes_step(&self->weak->state, &coming))
+            return true;
+    }
     return cset_accesses_field(thread->request->action) && !thread->is_joined &&
            (!heap_holds(&self->memory.heap, address) ||
             heap_node_at(&self->memory.heap, node_at(address))->published ||
@@ -396,6 +433,8 @@ static bool finish_operation(machine *self, simulated_thread *thread) {
     cset_result result;
     if (!read_result(thread->request, &result))
         return fail(self, thread, FAULT_CRASH, "returned a result that a trace cannot hold");
+    if (self->weak)
+        weak_layer_return(self->weak, thread->number);
     send_event(self, thread->number, return_event(thread->result = result));
     runner_free(thread->runner);
     thread->runner = NULL;
@@ -432,6 +471,8 @@ static bool invoke(machine *self, simulated_thread *thread) {
         return serve_local_requests(self, thread);
     }
     operation op = thread->operations.items[thread->finished];
+    if (self->weak)
+        weak_invoke(&self->weak->state, thread->number);
     provide_own_node(self, thread);
     send_event(self, thread->number, invoke_event(op.code, op.key));
     thread->request = runner_start(thread->runner, &self->start, self->root, op);
@@ -467,15 +508,50 @@ static bool check_progress(machine *self, simulated_thread *thread) {
     return fail(self, thread, FAULT_RUNAWAY, what.message);
 }
 
+static bool flush(machine *self, simulated_thread *thread) {
+    event made;
+    bool landed = weak_layer_flush(self->weak, &self->memory.heap, thread->number, &made);
+    thread->changes_seen += thread->changes_seen == self->changes;
+    self->changes++;
+    if (landed) {
+        send_event(self, thread->number, made);
+        return true;
+    }
+    fail(self, thread, FAULT_MEMORY,
+         "made a store that was still in its buffer when another thread freed the node");
+    self->fault.at = made.at;
+    return false;
+}
+
+static bool drain(machine *self, simulated_thread *thread) {
+    weak_access coming = coming_access(self, thread);
+    while (weak_must_flush(&self->weak->state, &coming))
+        if (!flush(self, thread))
+            return false;
+    return true;
+}
+
+static bool serve_step(machine *self, simulated_thread *thread) {
+    if (self->weak && !drain(self, thread))
+        return false;
+    if (thread->request->action == CSET_DO_RETURN)
+        return finish_operation(self, thread);
+    return is_blocked(self, thread) ||
+           (serve_one(self, thread) && serve_local_requests(self, thread));
+}
+
 static bool take_step(machine *self, simulated_thread *thread) {
     if (thread->changes_seen != self->changes) {
         spin_disturb(&thread->watch);
         thread->nodes_when_disturbed = self->memory.heap.nodes.count;
     }
-    bool sound = thread->runner ? wake(self, thread) : invoke(self, thread);
-    if (sound && thread->runner && !is_blocked(self, thread))
-        sound = serve_one(self, thread) && serve_local_requests(self, thread);
+    bool begins = !thread->runner, is_weak = thread->choice;
+    bool sound = begins ? invoke(self, thread) : wake(self, thread);
+    if (sound && thread->runner && !(begins && self->weak))
+        sound = serve_step(self, thread);
     thread->changes_seen = self->changes;
+    if (is_weak) /* what it found says nothing of what it will find next */
+        spin_disturb(&thread->watch);
     return sound && (!thread->runner || check_progress(self, thread));
 }
 
@@ -483,7 +559,7 @@ static thread_state state_of(const machine *self, const simulated_thread *thread
     if (!thread->runner)
         return thread->finished < thread->operations.count ? THREAD_READY : THREAD_IDLE;
     if (is_blocked(self, thread))
-        return THREAD_BLOCKED;
+        return buffered_by(self, thread->number) ? THREAD_READY : THREAD_BLOCKED;
     return thread->watch.spinning && thread->changes_seen == self->changes ? THREAD_SPINNING
                                                                            : THREAD_READY;
 }
@@ -522,7 +598,62 @@ step_result machine_step(machine *self, uint32_t thread) {
     return take_step(self, &self->threads.items[thread]) ? STEP_TAKEN : STEP_FAULTED;
 }
 
+choice_list machine_choices(const machine *self, uint32_t thread) {
+    choice_list choices = {0};
+    if (!self->weak || self->faulted || !machine_request(self, thread))
+        return choices;
+    weak_access coming = coming_access(self, &self->threads.items[thread]);
+    if (buffered_by(self, thread))
+        ARRAY_PUSH(&choices, CHOICE_FLUSH);
+    if (coming.place.word)
+        weak_choices(&self->weak->state, &coming, &choices);
+    return choices;
+}
+
+step_result machine_step_with(machine *self, uint32_t thread, step_choice choice) {
+    if (!choice || self->faulted)
+        return machine_step(self, thread);
+    choice_list choices = machine_choices(self, thread);
+    bool has_it = false;
+    ARRAY_EACH(each, &choices)
+        has_it |= *each == choice;
+    ARRAY_FREE(&choices);
+    if (!has_it)
+        return STEP_REFUSED;
+    simulated_thread *stepping = &self->threads.items[thread];
+    if (choice == CHOICE_FLUSH)
+        return flush(self, stepping) ? STEP_TAKEN : STEP_FAULTED;
+    stepping->choice = choice;
+    return machine_step(self, thread);
+}
+
+step_choice machine_fair_choice(const machine *self, uint32_t thread, rng *random) {
+    choice_list choices = machine_choices(self, thread);
+    bool flushes = choices.count && choices.items[0] == CHOICE_FLUSH;
+    step_choice chosen = 0;
+    if (flushes && (!random || machine_state(self, thread) == THREAD_SPINNING))
+        chosen = CHOICE_FLUSH;
+    else if (choices.count && random && !rng_below(random, STEPS_PER_CHOICE))
+        chosen = choices.items[rng_below(random, choices.count)];
+    ARRAY_FREE(&choices);
+    return chosen;
+}
+
 /* Views. */
+
+pending_list machine_pending(const machine *self, uint32_t thread) {
+    pending_list found = {0};
+    if (self->weak)
+        weak_layer_pending(self->weak, thread, &found);
+    ARRAY_EACH(each, &found)
+        each->what =
+            self->memory.heap.plain ? each->what : with_trace_ids(&self->memory.heap, each->what);
+    return found;
+}
+
+uint64_t machine_weak_steps(const machine *self) {
+    return self->weak ? self->weak->weak_steps : 0;
+}
 
 thread_state machine_state(const machine *self, uint32_t thread) {
     return thread < self->threads.count ? state_of(self, &self->threads.items[thread])
@@ -541,6 +672,7 @@ static event coming_event(const machine *self, const simulated_thread *thread) {
                                       .name = field_name(layout_field(node->layout, word), word)};
     }
     event next = request_event(request, &coming);
+    next.kind = request->action == CSET_DO_RETURN ? EV_RETURN : next.kind;
     next.thread = thread->number;
     next.at = source_position(request->at);
     if (!self->memory.heap.plain)
@@ -576,7 +708,12 @@ const fault *machine_fault(const machine *self) {
 }
 
 const data_race *machine_race(const machine *self) {
-    return race_detector_found(self->races);
+    return self->weak && self->weak->has_race ? &self->weak->race
+                                              : race_detector_found(self->races);
+}
+
+bool machine_may_miss_race(const machine *self) {
+    return self->weak && self->weak->state.views.forgot;
 }
 
 const char *machine_leak(const machine *self) {
@@ -662,6 +799,7 @@ void machine_free(machine *self) {
     ARRAY_FREE(&self->threads);
     map_free(&self->named_keys);
     race_detector_free(self->races);
+    weak_layer_free(self->weak);
     memory_free(&self->memory);
     setup_free(&self->start);
     free(self);
@@ -682,6 +820,7 @@ static void copy_thread(simulated_thread *copy, const simulated_thread *from) {
 machine *machine_copy(const machine *self) {
     machine *copy = copy_bytes(self, sizeof *self);
     copy->races = NULL;
+    copy->weak = weak_layer_copy(self->weak);
     copy->start = setup_copy(&self->start);
     copy->memory = memory_copy(&self->memory);
     copy->named_keys = map_copy(&self->named_keys);
@@ -812,7 +951,8 @@ machine *machine_new(const setup *start, event_sink sink, problem *why) {
     }
     self->silent = false;
     send_image(self);
-    self->races = self->written ? race_detector_new() : NULL;
+    self->races = self->written && start->model != MODEL_C11 ? race_detector_new() : NULL;
+    self->weak = weak_layer_new(start->model);
     self->written = NULL;
     map_free(&written);
     return self;

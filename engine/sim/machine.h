@@ -1,14 +1,14 @@
-/* The simulator: deterministic, sequentially consistent, one shared access a step.
+/* The simulator: deterministic, one shared access a step.
  *
  * An invoke goes with its operation's first step. Phase marks, allocation, accesses to a private
- * node and the return go with the step before them. Thread 0 is `main`. A machine belongs to the
- * system thread that made it. */
+ * node and the return go with the step before them. Under tso and c11 an invoke, a fence and a
+ * return are steps of their own, and a step may have choices. Thread 0 is `main`. A machine belongs
+ * to the system thread that made it. */
 #ifndef ENGINE_SIM_MACHINE_H
 #define ENGINE_SIM_MACHINE_H
 
-#include "engine/setup.h"
-#include "engine/sim/memory.h"
-#include "engine/sim/races.h"
+#include "base/rng.h"
+#include "engine/sim/weak_layer.h"
 
 enum { MAX_THREADS = 1024 };
 
@@ -37,7 +37,7 @@ typedef struct {
 
 typedef enum {
     STEP_TAKEN,   /* also if it only got as far as invoking, and then met a held lock */
-    STEP_REFUSED, /* idle or blocked: nothing happened */
+    STEP_REFUSED, /* idle, blocked or without that choice: nothing happened */
     STEP_FAULTED, /* see machine_fault; no thread steps again */
 } step_result;
 
@@ -73,7 +73,18 @@ typedef void request_listener(void *context, const cset_request *request, const 
 void machine_listen(machine *self, event_sink sink, request_listener *listener);
 
 void machine_give(machine *self, uint32_t thread, operation op);
+/* With choice 0: it finds the newest value, and leaves stores in their buffer if it may. */
 step_result machine_step(machine *self, uint32_t thread);
+step_result machine_step_with(machine *self, uint32_t thread, step_choice choice);
+/* The choices other than 0 that the thread's next step has. The caller frees them. */
+choice_list machine_choices(const machine *self, uint32_t thread);
+/* A choice under which no store stays unseen for ever. With no generator, the one under which it is
+ * seen soonest. Under sc it is 0, and nothing is drawn. */
+step_choice machine_fair_choice(const machine *self, uint32_t thread, rng *random);
+/* The thread's buffered writes, or the older values that it may read. The caller frees them. */
+pending_list machine_pending(const machine *self, uint32_t thread);
+/* Its steps so far that no step under sc is like. */
+uint64_t machine_weak_steps(const machine *self);
 
 /* Sends a `contents` event, found by searching a copy of the heap for every key that the run has
  * named. False, with no event, if an operation is running or it is no set; or after a fault or a
@@ -86,9 +97,11 @@ thread_state machine_state(const machine *self, uint32_t thread);
 thread_view machine_view(const machine *self, uint32_t thread);
 const fault *machine_fault(const machine *self); /* or NULL */
 uint64_t machine_events(const machine *self);    /* how many it has sent */
-/* Of plain C, or NULL: its first data race, and a sentence on a block that `contents` found leaked.
- */
+/* Of plain C, or NULL: its first data race. */
 const data_race *machine_race(const machine *self);
+/* Whether so many accesses were unordered at once that it forgot some, and may miss a race. */
+bool machine_may_miss_race(const machine *self);
+/* Of plain C, or NULL: a sentence on a block that `contents` found leaked. */
 const char *machine_leak(const machine *self);
 const setup *machine_setup(const machine *self);
 const heap *machine_heap(const machine *self);

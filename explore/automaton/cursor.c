@@ -32,7 +32,7 @@ cset_word cursor_stand_in(code_cursor *self, cset_word answer) {
 
 bool is_passed_over(const learnt_code *self, cset_action asked) {
     cset_target target = traits_of(asked)->target;
-    return target == CSET_ANNOTATES || asked == CSET_DO_FENCE ||
+    return target == CSET_ANNOTATES || (asked == CSET_DO_FENCE && self->start->model == MODEL_SC) ||
            (target == CSET_MARKS && !self->marks);
 }
 

@@ -48,20 +48,22 @@ static uint32_t name_at(candidate_replay *self, unsigned place) {
     return self->names[place];
 }
 
-static void add_turn(candidate_replay *self, stride_turn taken, schedule *steps) {
+static void add_turn(candidate_replay *self, stride_turn taken, step_choice first,
+                     schedule *steps) {
     uint32_t thread = name_at(self, taken.thread);
     if (taken.invokes)
         ARRAY_PUSH(&self->made.scene.programs.items[thread - 1],
                    self->context->menu.items[taken.invokes - 1]);
     for (uint32_t i = 0; steps && i < taken.steps; i++)
-        schedule_add_step(steps, thread);
+        schedule_add(steps, (turn){thread, 1, i ? 0 : first});
 }
 
 static move_result follow_move(candidate_replay *self, state_move_label next, schedule *steps) {
     state_load(self->now, self->state.parts);
     move_result result = make_move(self->now, next);
-    add_turn(self, (stride_turn){next.thread, state_effects(self->now)->steps, next.invokes},
-             steps);
+    const move_effects *effects = state_effects(self->now);
+    add_turn(self, (stride_turn){thread_in_label(next.thread), effects->steps, next.invokes},
+             effects->choice, steps);
     return result;
 }
 
@@ -72,7 +74,7 @@ static move_result follow_stride(candidate_replay *self, state_move_label next, 
         result = stride_invoke(self->now, self->state.parts, next.thread, next.invokes - 1U);
         uint32_t taken = state_effects(self->now)->steps;
         if (taken || result != MOVE_MADE)
-            add_turn(self, (stride_turn){next.thread, taken, next.invokes}, steps);
+            add_turn(self, (stride_turn){next.thread, taken, next.invokes}, 0, steps);
         return result;
     }
     strider *strides = strider_new(self->now);
@@ -82,7 +84,7 @@ static move_result follow_stride(candidate_replay *self, state_move_label next, 
     size_t count = 0;
     const stride_turn *turns = stride_turns(strides, &count);
     for (size_t i = 0; i < count; i++)
-        add_turn(self, turns[i], steps);
+        add_turn(self, turns[i], 0, steps);
     strider_free(strides);
     return result;
 }
@@ -112,7 +114,7 @@ static void add_ending(candidate_replay *self, const candidate *from) {
         made->thread = 1;
     }
     if (from->ending != THEN_NOTHING && from->ending != THEN_CONTENTS)
-        ARRAY_PUSH(&made->steps, (turn){made->thread, TO_THE_END});
+        ARRAY_PUSH(&made->steps, (turn){made->thread, TO_THE_END, 0});
     for (unsigned lap = 0; lap < SHOWN_LAPS; lap++)
         follow(self, &from->cycle, lap ? NULL : &made->cycle);
 }

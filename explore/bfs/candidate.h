@@ -12,7 +12,7 @@
 #include "explore/state/state.h"
 
 typedef struct {
-    uint16_t thread;  /* by its place in the packed state; for a stride, its number from there */
+    uint16_t thread;  /* a move's label, with its place in the packed state; or a stride's number */
     uint16_t invokes; /* one more than a place in the menu, or 0 */
 } state_move_label;
 typedef ARRAY(state_move_label) move_list;

@@ -111,6 +111,8 @@ static uint32_t add_state(partition_searcher *self, const pool_id *parts, back_p
 static uint32_t add_successor(partition_searcher *self, move_result result, back_pointer from) {
     const move_effects *effects = state_effects(self->now);
     self->steps += effects->steps;
+    if (result == MOVE_UNWANTED)
+        return EDGE_LEAVES;
     if (effects->violated & self->pass->sought)
         PROPERTY_EACH(id, effects->violated)
             note_candidate_at(self, id, from);
@@ -225,16 +227,27 @@ static uint32_t *add_edges(partition_searcher *self) {
     return first;
 }
 
+/* Only a thread's prompt move gets an edge, so every cycle is a run in which memory is fair. */
+static uint32_t expand_thread(partition_searcher *self, uint32_t state, unsigned thread) {
+    state_load(self->now, state_at(&self->states, state));
+    unsigned moves = state_moves_of(self->now, thread);
+    uint32_t edge =
+        add_successor(self, state_move(self->now, thread), (back_pointer){state, 0, thread});
+    for (unsigned move = 1; move < moves; move++) {
+        unsigned label = label_of_move(thread, move);
+        state_load(self->now, state_at(&self->states, state));
+        add_successor(self, state_move(self->now, label), (back_pointer){state, 0, label});
+    }
+    return edge;
+}
+
 static void expand_by_moves(partition_searcher *self, uint32_t state, uint32_t *edges) {
     const thread_status *statuses = self->current->key.statuses;
     bool stuck = true;
     for (unsigned thread = 0; thread < self->moves.width; thread++) {
         uint32_t edge = plan_in(statuses[thread]) ? EDGE_LEAVES : EDGE_NONE;
-        if (running_in(statuses[thread])) {
-            state_load(self->now, state_at(&self->states, state));
-            edge = add_successor(self, state_move(self->now, thread),
-                                 (back_pointer){state, 0, thread});
-        }
+        if (running_in(statuses[thread]))
+            edge = expand_thread(self, state, thread);
         stuck &= edge == EDGE_BLOCKED || edge == EDGE_NONE;
         self->may_cycle |= edge_target(edge) <= state;
         edges[thread] = edge;

@@ -180,7 +180,7 @@ static call_list calls_of_run(const recording *run, key_list *keys) {
         if (entry->kind == ENTRY_GIVE)
             traced_give(again, entry->thread, entry->op);
         else if (entry->kind == ENTRY_STEP)
-            traced_step(again, entry->thread);
+            traced_step_with(again, entry->thread, entry->choice);
         else
             traced_contents(again, NULL);
         if (entry->kind == ENTRY_GIVE && entry->op.code->takes_key)
@@ -210,8 +210,9 @@ void check_recording(const recording *run, const char *trace, property_set wante
                      algorithm_report *result) {
     key_list keys = {0};
     call_list calls = calls_of_run(run, &keys);
-    execution_checker *checker =
-        execution_checker_new(machine_setup(recording_machine(run)), &keys);
+    setup alone = *machine_setup(recording_machine(run));
+    alone.model = MODEL_SC;
+    execution_checker *checker = execution_checker_new(&alone, &keys);
     symbol_list points = {0};
     checker->mutation_points = &points;
     PROPERTY_EACH(id, wanted) {

@@ -54,7 +54,7 @@ static bool goes_on(follower *self) {
         self->cut = SEARCH_INTERRUPTED;
     else if (self->deadline > 0 && clock_seconds() > self->deadline)
         self->cut = SEARCH_OUT_OF_TIME;
-    return !self->cut && !(self->found & FAILURES);
+    return !self->cut && !(self->found & failures_under(self->ground.empty.model));
 }
 
 /* Counts the run, and reports each violation that shows again when it is played once more. */
@@ -391,7 +391,8 @@ static void run_batch(follower *self) {
     for (trial_outcome *each = self->batch; each < self->batch + BATCH; each++) {
         self->events += each->events;
         self->retires |= each->retires;
-        if (!interrupted && !(self->found & FAILURES) && !met_capacity(self, &each->run)) {
+        if (!interrupted && !(self->found & failures_under(self->ground.empty.model)) &&
+            !met_capacity(self, &each->run)) {
             take_run(self, &each->run);
             branch_tally_add(&self->tally, &each->branches, &each->run.played);
         }
@@ -437,7 +438,8 @@ static void add_to_report(follower *self) {
     if (ground->draws_heights)
         json_add_count(object, "tallest", CSET_MAX_HEIGHT);
     json_add_string(object, "reclaim", reclaim_name(ground->empty.reclaim));
-    cJSON_AddBoolToObject(object, "complete", !self->cut && !(self->found & FAILURES));
+    cJSON_AddBoolToObject(object, "complete",
+                          !self->cut && !(self->found & failures_under(self->ground.empty.model)));
     cJSON_AddItemToObject(judged->more, "limits", self->limits);
     if (self->cut) {
         search_result_end(self->result, self->cut);
@@ -463,7 +465,7 @@ property_set follow_up(const search_options *bounds, property_set checks, uint64
                                   .stride = 1,
                                   .threads = MOST_THREADS,
                                   .draws_heights = traits.asks_heights,
-                                  .checks = checks & FAILURES};
+                                  .checks = checks & failures_under(bounds->scene.start.model)};
     /* Code that knows its thread's number may have an array for just those that were searched. */
     if (algorithm->max_threads)
         self->ground.threads =
@@ -484,7 +486,7 @@ property_set follow_up(const search_options *bounds, property_set checks, uint64
     if (scheme != RECLAIM_NEVER && goes_on(self)) {
         branch_tally_free(&self->tally); /* its runs have no scheme */
         self->ground.empty.reclaim = scheme;
-        self->ground.checks = checks & FAILURES;
+        self->ground.checks = checks & failures_under(bounds->scene.start.model);
         self->stage = intern_format("in a random run with --reclaim %s", reclaim_name(scheme));
         self->events = self->budget / 3 * 2;
     }
@@ -498,6 +500,7 @@ property_set follow_up(const search_options *bounds, property_set checks, uint64
 }
 
 bool is_worth_following(const search_result *result) {
-    return !(violated_in(&result->report) & FAILURES) && result->ending != SEARCH_FAILURE_FOUND &&
-           result->ending != SEARCH_OUT_OF_TIME && result->ending != SEARCH_INTERRUPTED;
+    return !(violated_in(&result->report) & failures_of(&result->report)) &&
+           result->ending != SEARCH_FAILURE_FOUND && result->ending != SEARCH_OUT_OF_TIME &&
+           result->ending != SEARCH_INTERRUPTED;
 }

@@ -70,11 +70,9 @@ static void give(growing_run *self, uint32_t thread, operation op) {
 }
 
 static bool take_step(growing_run *self, uint32_t thread) {
-    if (machine_fault(recording_machine(self->run)) ||
-        recording_step(self->run, thread) == STEP_REFUSED)
-        return false;
-    schedule_add_step(&self->made->played.steps, thread);
-    return true;
+    return !machine_fault(recording_machine(self->run)) &&
+           recording_step_fairly(self->run, thread, self->random, &self->made->played.steps) !=
+               STEP_REFUSED;
 }
 
 /* Of a run that has used up its events: whether it is stuck, and not just long. */

@@ -21,8 +21,8 @@ static uint64_t take_lap(machine *simulator, const operation *pair) {
 }
 
 static void add_lap(schedule *to, uint64_t rival_steps) {
-    ARRAY_PUSH(to, (turn){RIVAL_THREAD, rival_steps});
-    ARRAY_PUSH(to, (turn){VICTIM_THREAD, 1});
+    ARRAY_PUSH(to, (turn){RIVAL_THREAD, rival_steps, 0});
+    ARRAY_PUSH(to, (turn){VICTIM_THREAD, 1, 0});
 }
 
 /* Each lap after the lead-in must take the same steps, or no schedule could tell it. */

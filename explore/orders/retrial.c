@@ -2,10 +2,6 @@
 
 #include "report/status.h"
 
-static property_set failures_under(memory_model model) {
-    return FAILURES | (model == MODEL_C11 ? PROPERTY_BIT(DATA_RACE_FREEDOM) : 0);
-}
-
 property_set failures_found(const search_result *result, memory_model model) {
     return violated_in(&result->report) & failures_under(model);
 }

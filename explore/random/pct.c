@@ -64,8 +64,7 @@ search_ending run_pct(recording *run, pct_options options, rng *random, schedule
         if (spins && (place == self.threads || machine_stuck(recording_machine(run), NULL)))
             return SEARCH_FINISHED;
         uint32_t thread = self.by_priority[place];
-        schedule_add_step(taken, thread);
-        if (recording_step(run, thread) == STEP_FAULTED)
+        if (recording_step_fairly(run, thread, random, taken) == STEP_FAULTED)
             return SEARCH_FINISHED;
         since_return = machine_request(recording_machine(run), thread) ? since_return + 1 : 0;
         /* Selection sampling: every choice of `changes` steps is equally likely. */

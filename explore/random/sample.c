@@ -11,6 +11,7 @@
 #include "explore/witness/confirm.h"
 #include "explore/witness/run_audit.h"
 #include "report/properties.h"
+#include "report/status.h"
 #include "spec/spec.h"
 
 enum { PILOTS = 4, SMALLEST_BATCH = 32, LARGEST_BATCH = 1024, STEPS_IN_BATCH = 1 << 20 };
@@ -202,7 +203,8 @@ static void add_sample(sampler *self, sample *made, search_result *result) {
             result->report.findings[id].verdict == VIOLATED)
             continue;
         result->examples[id] = counterexample_copy(&made->played);
-        if (has_property(FAILURES & ~self->bounds->tolerated, id) ||
+        if (has_property(failures_under(self->bounds->scene.start.model) & ~self->bounds->tolerated,
+                         id) ||
             has_first_failure(self->bounds, PROPERTY_BIT(id)))
             result->ending = SEARCH_FAILURE_FOUND;
     }

@@ -6,6 +6,7 @@
 #include "explore/scenario/scenario.h"
 #include "report/property_table.h"
 
+enum { MAX_BUFFERED_STORES = 8, MAX_OLDER_VALUES = 8 }; /* of a thread; of a field */
 enum { MAX_SEARCH_THREADS = 8, MAX_SEARCH_OPERATIONS = 64, MAX_SEARCH_KEYS = 16 };
 
 typedef enum {
@@ -13,7 +14,8 @@ typedef enum {
     REDUCE_READS = 2,    /* a read that no other thread can affect needs no step of its own */
     REDUCE_LOCKS = 4,    /* nor does taking or releasing a lock that nobody tries or looks at */
     REDUCE_ORDER = 8,    /* moves that do not conflict are made in one order only */
-    ALL_REDUCTIONS = 15,
+    REDUCE_WEAK = 16,    /* weak loads come late and weak stores early; unused views are dropped */
+    ALL_REDUCTIONS = 31,
 } reduction;
 
 typedef struct {
@@ -42,6 +44,7 @@ typedef struct {
     /* It may have room for only so many inserts, so a fault is none if it takes an endless rival.
      */
     bool may_fill_up;
+    unsigned weak_budget; /* if not 0, only runs with fewer weak steps than this are searched */
 
     /* Budgets. With one job, only `seconds` makes a result depend on the machine. The search also
      * polls stop_requested. */

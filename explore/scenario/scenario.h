@@ -27,7 +27,8 @@ typedef struct {
     /* For progress: steps that can follow for ever, or none if `thread` waits for a lock. Where
      * other threads finish operations in it, their programs last for SHOWN_LAPS laps. */
     schedule cycle;
-    uint32_t thread; /* for progress: one whose operation never ends */
+    uint32_t thread;     /* for progress: one whose operation never ends */
+    uint64_t weak_steps; /* known once the shrinker has played it */
 } counterexample;
 
 scenario scenario_copy(const scenario *from);

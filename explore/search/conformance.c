@@ -80,8 +80,9 @@ static pair_status check_held(paired_run *self, property_set violated) {
 /* Takes the steps of the model's move. `at` gets the line of the last access. */
 static step_result step_machine(paired_run *self, uint32_t thread, const char **at) {
     step_result result = STEP_TAKEN;
-    for (uint32_t left = state_effects(self->model)->steps; left && result == STEP_TAKEN; left--) {
-        result = machine_step(self->real, thread);
+    const move_effects *effects = state_effects(self->model);
+    for (uint32_t step = 0; step < effects->steps && result == STEP_TAKEN; step++) {
+        result = machine_step_with(self->real, thread, step ? 0 : effects->choice);
         const cset_request *next = machine_request(self->real, thread);
         *at = next && next->at ? next->at : *at;
         self->steps++;
@@ -91,12 +92,25 @@ static step_result step_machine(paired_run *self, uint32_t thread, const char **
 
 static move_result move_model(paired_run *self, unsigned place, thread_status status) {
     state_load(self->model, self->state.parts);
-    if (running_in(status))
-        return state_move(self->model, place);
+    if (running_in(status)) {
+        unsigned moves = state_moves_of(self->model, place);
+        unsigned move = moves > 1 ? (unsigned)rng_below(&self->random, moves) : 0;
+        return state_move(self->model, label_of_move(place, move));
+    }
     const plan *work = &self->context->plans.items[plan_in(status)];
     unsigned chosen = work->first + (unsigned)rng_below(&self->random, work->count);
     machine_give(self->real, self->names[place], self->context->menu.items[chosen]);
     return state_invoke(self->model, place, chosen);
+}
+
+static bool has_the_same_choices(paired_run *self, unsigned place) {
+    if (self->context->start.model != MODEL_C11 || self->context->met_weak_limit)
+        return true;
+    state_load(self->model, self->state.parts);
+    choice_list real = machine_choices(self->real, self->names[place]);
+    bool same = real.count + 1 == state_moves_of(self->model, place);
+    ARRAY_FREE(&real);
+    return same;
 }
 
 static pair_status move_both(paired_run *self, unsigned place) {
@@ -104,6 +118,8 @@ static pair_status move_both(paired_run *self, unsigned place) {
     if (!status)
         return PAIR_WAITS;
     uint32_t thread = self->names[place];
+    if (!has_the_same_choices(self, place))
+        return report_difference(self, machine_operation(self->real, thread), NULL);
     move_result moved = move_model(self, place, status);
     if (moved == MOVE_ABANDONED)
         return PAIR_ENDED;

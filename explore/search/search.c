@@ -35,6 +35,7 @@
 #include "explore/search/conformance.h"
 #include "explore/search/executions.h"
 #include "report/properties.h"
+#include "report/status.h"
 #include "spec/spec.h"
 
 /* After a failure, the other verdicts are worth about a second, if they can be had at all. */
@@ -86,11 +87,13 @@ static void choose_reductions(search_run *self) {
     search_context *context = &self->context;
     context->takes_strides = reduces(self, REDUCE_ORDER) && !self->needs_single_moves &&
                              !self->suspects && !self->cutoff &&
-                             context->start.reclaim != RECLAIM_REUSE;
+                             context->start.reclaim != RECLAIM_REUSE && !is_weak(context);
     property_set progress =
         context->watcher || context->takes_strides ? 0 : self->checks & PROGRESS_PROPERTIES;
     context->sorts_symmetric = reduces(self, REDUCE_SYMMETRY) && !progress;
     context->coalesces_reads = reduces(self, REDUCE_READS);
+    context->omits_unused = reduces(self, REDUCE_WEAK) && is_weak(context);
+    context->moves_weak_accesses = context->omits_unused && !progress && !context->weak_budget;
     context->coalesces_locks =
         reduces(self, REDUCE_LOCKS) && !(progress & ~PROPERTY_BIT(LIVELOCK_FREEDOM));
 }
@@ -140,7 +143,8 @@ static bool has_seen_enough(search_run *self, uint64_t states) {
     bool long_search = self->states + states > STATES_AFTER_FAILURE;
     self->stopped_at_failure = self->options->first_failure
                                    ? has_first_failure(self->options, self->violated)
-                                   : (long_search || self->cutoff) && self->violated & FAILURES;
+                                   : (long_search || self->cutoff) &&
+                                         self->violated & failures_under(self->context.start.model);
     return self->stopped_at_failure || (long_search && self->cutoff);
 }
 
@@ -162,7 +166,8 @@ static pass_status after_layer(search_run *self, const layer_findings *found, ui
     if (found->has_closed_livelock)
         self->checks |= PROPERTY_BIT(LIVELOCK_FREEDOM);
     if (found->has_closed_livelock ||
-        (revised && (self->context.coalesces_reads || self->context.coalesces_locks)))
+        (revised && (self->context.coalesces_reads || self->context.coalesces_locks ||
+                     self->context.omits_unused)))
         return PASS_AGAIN;
     return has_seen_enough(self, states) ? PASS_CUT : PASS_GOES_ON;
 }
@@ -435,8 +440,8 @@ static bool run_passes(search_run *self, problem *why) {
         return false;
     context->may_cas = automaton_has(context->code, CSET_DO_CAS) || options->shards > 1 ||
                        !has_property(self->settled & ~self->violated, MEMORY_SAFETY);
-    self->has_rivals =
-        is_bounded(self) && options->threads > 1 && !is_lock(context->start.algorithm);
+    self->has_rivals = is_bounded(self) && options->threads > 1 &&
+                       !is_lock(context->start.algorithm) && !is_weak(context);
     self->may_starve = self->has_rivals ? WAIT_FREEDOMS : 0;
     if (self->has_rivals && !options->violations_only && goes_on(self))
         look_for_starvation(self);
@@ -459,6 +464,11 @@ static char *coverage_of(const search_run *self) {
         text_add(&words, "shard %u of %u of ", options->shard, options->shards);
     text_add(&words, "%s schedules of ", self->result->ending ? "only some" : "all");
     tell_scope(options, &words);
+    if (self->context.met_weak_limit)
+        text_add(&words,
+                 options->scene.start.model == MODEL_TSO ? " with at most %d stores in a buffer"
+                                                         : " with at most %d older values a field",
+                 options->scene.start.model == MODEL_TSO ? MAX_BUFFERED_STORES : MAX_OLDER_VALUES);
     return text_release(&words);
 }
 
@@ -571,7 +581,7 @@ static bool run_search(const search_options *options, double deadline, unsigned 
     return searched;
 }
 
-bool search(const search_options *options, search_result *result, problem *why) {
+bool search_passes(const search_options *options, search_result *result, problem *why) {
     if (options->shards && (options->shard < 1 || options->shard > options->shards))
         return FAIL(why, "there is no shard %u of %u", options->shard, options->shards);
     if (options->tallest > CSET_MAX_HEIGHT)

@@ -9,4 +9,7 @@
 /* False, with nothing to free, if the bounds are out of range or the structure cannot be built. */
 bool search(const search_options *options, search_result *result, problem *why);
 
+/* One search of those that `search` makes, all of it under the setup's memory model. */
+bool search_passes(const search_options *options, search_result *result, problem *why);
+
 #endif

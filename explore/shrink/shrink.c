@@ -7,6 +7,7 @@
  * point. Offers come in three stages:
  *
  *     1. Exhaustive searches of smaller bounds, which find the smallest scenario if it is small.
+ *        Under a weak model, searches that allow 0, 1, 2, ... weak steps come first.
  *     2. The best scenario less some operations or keys, in stretches that halve as in delta
  *        debugging (Zeller and Hildebrandt, "Simplifying and Isolating Failure-Inducing Input").
  *     3. The best scenario under schedules with fewer context switches.
@@ -25,6 +26,7 @@
 #include "explore/search/search.h"
 #include "explore/witness/confirm.h"
 #include "report/properties.h"
+#include "report/status.h"
 #include "spec/spec.h"
 
 enum {
@@ -46,6 +48,7 @@ enum {
     SAMPLES = 32,
 };
 
+enum { MAX_COUNTED_WEAK_STEPS = 8 };
 enum { LONGEST_TURN = 400, MAX_TURNS = 8 };
 
 typedef struct {
@@ -62,15 +65,33 @@ typedef struct {
     uint32_t thread;
     uint32_t left; /* the thread's unfinished operations before it */
     bool returns;
+    step_choice choice;
 } anchored_step;
 typedef ARRAY(anchored_step) anchored_step_list;
 
+/* Where the stretch of turns ends that one thread takes from `first` on. */
+static size_t end_of_burst(const schedule *turns, size_t first) {
+    size_t end = first + 1;
+    while (end < turns->count && turns->items[end].thread == turns->items[first].thread &&
+           (turns->items[end].choice || turns->items[end - 1].choice))
+        end++;
+    return end;
+}
+
+static size_t bursts_in(const schedule *turns) {
+    size_t count = 0;
+    for (size_t first = 0; first < turns->count; first = end_of_burst(turns, first))
+        count++;
+    return count;
+}
+
 example_size size_of_example(const counterexample *example) {
     key_list keys = keys_of(&example->scene);
-    example_size size = {.keys = keys.count,
+    example_size size = {.weak_steps = example->weak_steps,
+                         .keys = keys.count,
                          .initial_keys = example->scene.start.initial.count,
                          .highest_key = keys.count ? (uint64_t)llabs(ARRAY_LAST(&keys)) : 0,
-                         .turns = example->steps.count + example->cycle.count};
+                         .turns = bursts_in(&example->steps) + bursts_in(&example->cycle)};
     ARRAY_FREE(&keys);
     ARRAY_EACH(own, &example->scene.programs) {
         size.threads += own->count > 0;
@@ -104,7 +125,8 @@ static void adopt_steps(counterexample *example, const recording *run) {
     example->steps.count = 0;
     for (size_t i = 0; i < recording_position(run); i++)
         if (recording_entry(run, i)->kind == ENTRY_STEP)
-            schedule_add_step(&example->steps, recording_entry(run, i)->thread);
+            schedule_add(&example->steps, (turn){recording_entry(run, i)->thread, 1,
+                                                 recording_entry(run, i)->choice});
 }
 
 /* A lock that is never released, or a ring that is overfilled, would seem to deadlock. */
@@ -127,6 +149,7 @@ static bool still_fails(shrinker *self, counterexample *trial) {
     recording *run = counterexample_confirm(trial, self->broken, NULL);
     self->effort -= (int64_t)(1 + size.steps + size.operations + size.initial_keys);
     bool fails = run && (!self->site || site_of(run) == self->site);
+    trial->weak_steps = run ? machine_weak_steps(recording_machine(run)) : 0;
     if (fails && !has_property(PROGRESS_PROPERTIES, self->broken))
         adopt_steps(trial, run);
     recording_free(run);
@@ -144,6 +167,7 @@ static bool take_if(bool wanted, shrinker *self, counterexample *trial) {
 /* Takes the trial, and makes it the best if it violates the property and is smaller. */
 static bool offer(shrinker *self, counterexample *trial) {
     example_size best = size_of_example(self->best);
+    trial->weak_steps = 0; /* for all that is known */
     bool better = is_smaller(size_of_example(trial), best) && still_fails(self, trial) &&
                   is_smaller(size_of_example(trial), best);
     return take_if(better, self, trial);
@@ -162,27 +186,34 @@ static anchored_step_list anchored_steps(const counterexample *example) {
             if (to_the_end && machine_state(recording_machine(run), next.thread) != THREAD_READY)
                 break;
             uint32_t left = (uint32_t)work_left(run, next.thread);
-            result = recording_step(run, next.thread);
+            result = recording_step_with(run, next.thread, next.choice);
             if (result != STEP_REFUSED)
-                ARRAY_PUSH(&steps, {next.thread, left, work_left(run, next.thread) < left});
+                ARRAY_PUSH(&steps,
+                           {next.thread, left, work_left(run, next.thread) < left, next.choice});
         }
     }
     recording_free(run);
     return steps;
 }
 
-static bool step_if_able(recording *run, uint32_t thread, schedule *taken) {
-    if (machine_fault(recording_machine(run)) || recording_step(run, thread) == STEP_REFUSED)
-        return false;
-    schedule_add_step(taken, thread);
-    return true;
+/* A flush that is not possible is left out. Any other choice gives way to the usual step. */
+static void repeat_step(recording *run, const anchored_step *step, schedule *taken) {
+    turn next = {step->thread, 1, step->choice};
+    if (machine_fault(recording_machine(run)))
+        return;
+    step_result result = recording_step_with(run, next.thread, next.choice);
+    if (result == STEP_REFUSED && next.choice && next.choice != CHOICE_FLUSH)
+        result = recording_step_with(run, next.thread, next.choice = 0);
+    if (result != STEP_REFUSED)
+        schedule_add(taken, next);
 }
 
 static bool catch_up(recording *run, uint32_t thread, uint32_t left, schedule *taken) {
     int steps = 0;
     while (steps < LONGEST_STRETCH && work_left(run, thread) > left &&
            machine_state(recording_machine(run), thread) == THREAD_READY &&
-           step_if_able(run, thread, taken))
+           !machine_fault(recording_machine(run)) &&
+           recording_step_fairly(run, thread, NULL, taken) != STEP_REFUSED)
         steps++;
     return steps > 0 && steps < LONGEST_STRETCH;
 }
@@ -191,7 +222,7 @@ static void follow(recording *run, const anchored_step_list *steps, schedule *ta
     ARRAY_EACH(next, steps) {
         catch_up(run, next->thread, next->left, taken);
         if (work_left(run, next->thread) == next->left)
-            step_if_able(run, next->thread, taken);
+            repeat_step(run, next, taken);
         if (next->returns)
             catch_up(run, next->thread, next->left - 1, taken);
     }
@@ -214,6 +245,12 @@ static bool offer_followed(shrinker *self, const scenario *scene, const anchored
     return offer(self, &trial);
 }
 
+static unsigned budget_for(const scenario *scene, uint64_t most_weak_steps) {
+    return scene->start.model != MODEL_SC && most_weak_steps < MAX_COUNTED_WEAK_STEPS
+               ? (unsigned)most_weak_steps + 1
+               : 0;
+}
+
 static bool offer_searched(shrinker *self, const scenario *scene) {
     example_size size = size_of_example(&(counterexample){.scene = *scene});
     bool small = size.threads <= SEARCHED_THREADS && size.operations <= SEARCHED_OPERATIONS;
@@ -221,6 +258,7 @@ static bool offer_searched(shrinker *self, const scenario *scene) {
                               .checks = PROPERTY_BIT(self->broken),
                               .jobs = 1,
                               .violations_only = true,
+                              .weak_budget = budget_for(scene, self->best->weak_steps),
                               .seconds = seconds_until(self->deadline),
                               .steps = SEARCH_STEPS};
     search_result result;
@@ -437,31 +475,29 @@ static void shrink_scenario(shrinker *self) {
 
 /* Fewer context switches: first by joining turns, then by trying every schedule with fewer. */
 
-static void add_turn(schedule *turns, turn next) {
-    if (turns->count && ARRAY_LAST(turns).thread == next.thread)
-        ARRAY_LAST(turns).steps += next.steps;
-    else
-        ARRAY_PUSH(turns, next);
+static void add_burst(schedule *to, const schedule *turns, size_t first) {
+    for (size_t i = first, end = end_of_burst(turns, first); i < end; i++)
+        schedule_add(to, turns->items[i]);
 }
 
 static void count_steps(counterexample *example) {
     anchored_step_list steps = anchored_steps(example);
     example->steps.count = 0;
     ARRAY_EACH(next, &steps)
-        schedule_add_step(&example->steps, next->thread);
+        schedule_add(&example->steps, (turn){next->thread, 1, next->choice});
     ARRAY_FREE(&steps);
 }
 
-/* Moves the turn at `from` to just before the one at `to`, or drops it if there is none. */
+/* Moves the burst at `from` to just before the one at `to`, or drops it if there is none. */
 static bool offer_moved(shrinker *self, size_t from, size_t to) {
     const schedule *turns = &self->best->steps;
     counterexample trial = counterexample_copy(self->best);
     trial.steps.count = 0;
-    for (size_t i = 0; i < turns->count; i++) {
+    for (size_t i = 0; i < turns->count; i = end_of_burst(turns, i)) {
         if (i == to)
-            add_turn(&trial.steps, turns->items[from]);
+            add_burst(&trial.steps, turns, from);
         if (i != from)
-            add_turn(&trial.steps, turns->items[i]);
+            add_burst(&trial.steps, turns, i);
     }
     count_steps(&trial);
     return offer(self, &trial);
@@ -469,7 +505,9 @@ static bool offer_moved(shrinker *self, size_t from, size_t to) {
 
 static bool join_turn(shrinker *self, size_t first) {
     const schedule *turns = &self->best->steps;
-    size_t second = first + 1;
+    if (first && end_of_burst(turns, first - 1) > first)
+        return false;
+    size_t second = end_of_burst(turns, first);
     while (second < turns->count && turns->items[second].thread != turns->items[first].thread)
         second++;
     if (second == turns->count)
@@ -526,7 +564,7 @@ static bool extend(shrinker *self, schedule *turns, size_t more) {
         bool settled = false;
         uint64_t steps = longest_turn(self, turns, thread, &settled);
         for (; !found && steps > 0 && can_go_on(self); steps = more > 1 ? steps - 1 : 0) {
-            ARRAY_PUSH(turns, {thread, steps});
+            ARRAY_PUSH(turns, {thread, steps, 0});
             found = more > 1 ? extend(self, turns, more - 1) : offer_turns(self, turns, settled);
             turns->count--;
         }
@@ -574,7 +612,7 @@ static void shrink_schedule(shrinker *self) {
     still_fails(self, self->best);
     count_steps(self->best);
     join_turns(self);
-    if (!has_property(PROGRESS_PROPERTIES, self->broken))
+    if (!has_property(PROGRESS_PROPERTIES, self->broken) && !self->best->weak_steps)
         try_all_with_fewer_turns(self);
     tidy(self);
 }
@@ -585,13 +623,19 @@ static void shrink_schedule(shrinker *self) {
 static shrinker shrinker_of(counterexample *example, property_id id, bool keeps_keys,
                             double deadline) {
     bool keeps_site = keeps_keys && id == MEMORY_SAFETY && example->scene.start.algorithm->plain;
-    recording *run = keeps_site ? counterexample_confirm(example, id, NULL) : NULL;
-    symbol site = site_of(run);
+    bool is_weak = example->scene.start.model != MODEL_SC;
+    recording *run = keeps_site || is_weak ? counterexample_confirm(example, id, NULL) : NULL;
+    symbol site = keeps_site ? site_of(run) : NULL;
+    example->weak_steps = run ? machine_weak_steps(recording_machine(run)) : 0;
     recording_free(run);
-    return (shrinker){
-        example,    id,
-        keeps_keys, property_of(id)->fails_run ? EFFORT_FOR_FAILURE : EFFORT_FOR_FINDING,
-        deadline,   site};
+    return (shrinker){example,
+                      id,
+                      keeps_keys,
+                      has_property(failures_under(example->scene.start.model), id)
+                          ? EFFORT_FOR_FAILURE
+                          : EFFORT_FOR_FINDING,
+                      deadline,
+                      site};
 }
 
 /* A search gives only the operations that have begun. */
@@ -608,9 +652,12 @@ static property_set improvable(const search_options *smaller, property_set viola
                           .keys = smaller->keys,
                           .initial_keys = UINT64_MAX};
     property_set chosen = 0;
-    PROPERTY_EACH(id, violated)
+    PROPERTY_EACH(id, violated) {
+        least.weak_steps =
+            smaller->weak_budget ? smaller->weak_budget - 1 : examples[id].weak_steps;
         if (is_smaller(least, size_of_example(&examples[id])))
             chosen |= PROPERTY_BIT(id);
+    }
     return chosen;
 }
 
@@ -620,7 +667,8 @@ static bool search_within(search_options smaller, property_set violated, counter
     property_set wanted = improvable(&smaller, violated, examples);
     smaller.checks = wanted;
     smaller.seconds = seconds_until(deadline);
-    smaller.steps = wanted & FAILURES ? STEPS_FOR_FAILURES : STEPS_FOR_FINDINGS;
+    smaller.steps = wanted & failures_under(smaller.scene.start.model) ? STEPS_FOR_FAILURES
+                                                                       : STEPS_FOR_FINDINGS;
     search_result result;
     problem ignored;
     if (!wanted || !search(&smaller, &result, &ignored))
@@ -648,7 +696,8 @@ static void search_smaller_bounds(const search_options *bounds, property_set vio
                               .given_initial = bounds->given_initial,
                               .tallest = bounds->tallest,
                               .jobs = 1,
-                              .violations_only = true};
+                              .violations_only = true,
+                              .weak_budget = bounds->weak_budget};
     unsigned max_operations = at_most(bounds->operations, MAX_SMALL_OPERATIONS);
     for (smaller.threads = 1; smaller.threads <= at_most(bounds->threads, MAX_SMALL_THREADS);
          smaller.threads++) {
@@ -660,18 +709,64 @@ static void search_smaller_bounds(const search_options *bounds, property_set vio
     }
 }
 
+/* Searches the bounds with ever more weak steps. Gives the most that an example is left with. */
+static uint64_t lessen_weak_steps(const search_options *bounds, property_set violated,
+                                  counterexample *examples, double deadline) {
+    search_options again = {bounds->scene,
+                            bounds->threads,
+                            bounds->operations,
+                            bounds->keys,
+                            .given_initial = bounds->given_initial || bounds->scene.programs.count,
+                            .tallest = bounds->tallest,
+                            .jobs = 1,
+                            .violations_only = true};
+    PROPERTY_EACH(id, violated)
+        shrinker_of(&examples[id], id, false, deadline);
+    for (unsigned allowed = 0;; allowed++) {
+        property_set weaker = 0;
+        uint64_t most = 0;
+        PROPERTY_EACH(id, violated) {
+            weaker |= examples[id].weak_steps > allowed ? PROPERTY_BIT(id) : 0;
+            most = examples[id].weak_steps > most ? examples[id].weak_steps : most;
+        }
+        again.weak_budget = budget_for(&bounds->scene, allowed);
+        if (!weaker || !again.weak_budget || !has_time(deadline) ||
+            !search_within(again, weaker, examples, deadline))
+            return most;
+    }
+}
+
 void shrink_example(counterexample *example, property_id broken, bool keeps_keys, double deadline) {
     shrinker self = shrinker_of(example, broken, keeps_keys, deadline);
     complete_rounds(&self);
     shrink_scenario(&self);
+    if (example->weak_steps) {
+        counterexample examples[PROPERTY_COUNT];
+        scenario scene = scenario_copy(&example->scene);
+        examples[broken] = *example;
+        lessen_weak_steps(&(search_options){.scene = scene}, PROPERTY_BIT(broken), examples,
+                          deadline);
+        *example = examples[broken];
+        scenario_free(&scene);
+    }
     self = shrinker_of(example, broken, keeps_keys, deadline);
     shrink_schedule(&self);
 }
 
+/* Under a weak model, some examples come from a search under sc. */
 void shrink(const search_options *bounds, property_set violated,
             counterexample examples[PROPERTY_COUNT], double deadline) {
-    if (!bounds->scene.programs.count)
-        search_smaller_bounds(bounds, violated, examples, deadline);
+    property_set weak = 0;
+    PROPERTY_EACH(id, violated)
+        weak |= examples[id].scene.start.model != MODEL_SC ? PROPERTY_BIT(id) : 0;
+    search_options under_sc = *bounds, under_model = *bounds;
+    under_sc.scene.start.model = MODEL_SC;
+    under_model.weak_budget =
+        budget_for(&bounds->scene, lessen_weak_steps(bounds, weak, examples, deadline));
+    if (!bounds->scene.programs.count) {
+        search_smaller_bounds(&under_sc, violated & ~weak, examples, deadline);
+        search_smaller_bounds(&under_model, weak, examples, deadline);
+    }
     PROPERTY_EACH(id, violated)
         shrink_example(&examples[id], id, bounds->given_initial || bounds->scene.programs.count,
                        deadline);

@@ -1,4 +1,5 @@
-/* Makes counterexamples small: the fewest threads, then operations, keys and context switches. */
+/* Makes counterexamples small: the fewest weak steps, then threads, operations, keys and context
+ * switches. */
 #ifndef EXPLORE_SHRINK_SHRINK_H
 #define EXPLORE_SHRINK_SHRINK_H
 
@@ -14,7 +15,7 @@ void shrink_example(counterexample *example, property_id broken, bool keeps_keys
 
 /* In the order of their weight. */
 typedef struct {
-    uint64_t threads, operations, keys, initial_keys, highest_key, turns, steps;
+    uint64_t weak_steps, threads, operations, keys, initial_keys, highest_key, turns, steps;
 } example_size;
 
 example_size size_of_example(const counterexample *example);

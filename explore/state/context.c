@@ -114,8 +114,9 @@ static bool gather_keys(search_context *self, problem *why) {
 }
 
 bool search_context_init(search_context *self, const search_options *options, problem *why) {
-    *self =
-        (search_context){.start = setup_copy(&options->scene.start), .outcomes = options->outcomes};
+    *self = (search_context){.start = setup_copy(&options->scene.start),
+                             .outcomes = options->outcomes,
+                             .weak_budget = options->weak_budget};
     pool_init(&self->parts);
     types_init(&self->types);
     ARRAY_PUSH(&self->plans, (plan){0});

@@ -47,6 +47,10 @@ typedef struct {
     unsigned horizon;
     bool forgot_too_much, met_horizon; /* a move was abandoned for the one or the other */
     bool wraps_versions;
+    /* Under tso and c11: see move.c and types.h for the first two, and weak_part.h for the last. */
+    bool moves_weak_accesses, omits_unused;
+    unsigned weak_budget; /* as in search_options */
+    atomic_bool met_weak_limit;
     bool tracks_history, tracks_results, tracks_races;
     struct outcome_list *outcomes; /* or NULL; see results.h */
     bool may_cas;

@@ -14,21 +14,31 @@
  * one that another thread is about to make. One of the two is a store. So while races are sought, a
  * store always begins a move, and there is a state in which it is about to be made. In strides,
  * so does any access that could race, and the move before it is taken to read its word. A store to
- * that word then has a stride in which the access is about to be made. */
+ * that word then has a stride in which the access is about to be made.
+ *
+ * Weak memory gives more steps that can change places. Under c11 a load that is not seq_cst can be
+ * put off past any other thread's step, since what it could have read is then still there, as an
+ * older value. Such a store can be brought forward, since others may still read the value before
+ * it, or go behind it. Under tso a store can be brought forward into its buffer. Those runs have
+ * more stale reads than they need, so this is not for judging progress or counting weak steps. A
+ * step that has a choice always begins a move. */
 #include "algos/cset/plain.h"
 #include "explore/state/results.h"
 #include "explore/state/tracing.h"
+#include "explore/state/weak_part.h"
 
 enum { MAX_COALESCED_STEPS = 64 };
 enum { MAX_SOLO_STEPS = 5000, STEPS_PER_NODE = 32 };
 
-typedef enum { COMMUTES, ACQUIRES, VISIBLE, RELEASES } step_class;
+typedef enum { COMMUTES, CAN_WAIT, ACQUIRES, VISIBLE, RELEASES } step_class;
 
 typedef struct {
     state_request job;
     bool located; /* the pending request is for a field that may be used */
     bool watched;
-    bool is_joined; /* its next access belongs to the step of the last */
+    bool is_joined;     /* its next access belongs to the step of the last */
+    bool is_weak;       /* it runs under tso or c11, which a thread that runs alone does not */
+    step_choice choice; /* for its next access */
 } mover;
 
 static void show(search_state *self, const state_thread *thread, observation *seen) {
@@ -102,6 +112,11 @@ static bool advance(search_state *self, state_thread *thread, cset_word answer) 
 static void look_ahead(mover *self) {
     self->job.at = self->job.thread->head.at;
     self->located = cset_accesses_field(self->job.at->action) && locate_field(&self->job);
+    if (!self->is_weak)
+        return;
+    search_state *in = self->job.in;
+    in->pending = request_of(&self->job);
+    in->access = weak_access_in(&self->job, &in->pending, self->located, self->is_joined);
 }
 
 static bool is_blocked(const mover *self) {
@@ -115,30 +130,49 @@ static bool is_blocked(const mover *self) {
 
 static bool takes_a_step(const mover *self) {
     const state_request *job = &self->job;
+    if (self->is_weak && weak_takes_step(&job->in->weak, &job->in->access))
+        return true;
     return cset_accesses_field(job->at->action) && !self->is_joined &&
            (!job->node || node_in(job->in, job->node)->flags & NODE_PUBLISHED || is_blocked(self));
 }
 
 static move_result failure(const mover *self) {
-    return self->job.in->cutoff ? MOVE_ABANDONED : MOVE_FAULTED;
+    return self->job.in->effects.is_over_budget ? MOVE_UNWANTED
+           : self->job.in->cutoff               ? MOVE_ABANDONED
+                                                : MOVE_FAULTED;
 }
 
-/* NULL but in plain C. */
+/* NULL for those of cset.h that name no order. */
 static const cset_access *pending_access(const mover *self) {
     return cset_accesses_field(self->job.at->action) ? self->job.at->detail : NULL;
 }
 
+/* Under c11 views tell a race, wherever its accesses are. */
+static bool seeks_pending_races(const search_context *context) {
+    return context->tracks_races && context->start.model != MODEL_C11;
+}
+
 static bool begins_a_move(const mover *self) {
-    return self->job.in->context->tracks_races && self->located &&
+    return seeks_pending_races(self->job.in->context) && self->located &&
            (traits_of(self->job.at->action)->update != UPDATE_NONE ||
             pending_access(self)->joins_next ||
             (seeks_races_in_strides(self->job.in->context) && !may_wait(self->job.at->action)));
 }
 
+static bool serve_pending(mover *self) {
+    bool is_access = cset_accesses_field(self->job.at->action);
+    if (is_access && !self->located)
+        return false;
+    if (!self->is_weak)
+        return is_access ? serve_field(&self->job) : serve_other(&self->job);
+    self->job.in->access.choice = self->choice;
+    self->choice = is_look_of_cas(&self->job.in->pending) ? self->choice : 0;
+    return serve_weakly(&self->job, &self->job.in->access);
+}
+
 static bool serve_one(mover *self) {
     state_request *job = &self->job;
-    if (!(cset_accesses_field(job->at->action) ? self->located && serve_field(job)
-                                               : serve_other(job))) {
+    if (!serve_pending(self)) {
         if (self->located && job->in->touches)
             trace_field(job, true);
         return false;
@@ -147,7 +181,7 @@ static bool serve_one(mover *self) {
         trace_served(job, self->watched);
     if (pending_access(self)) {
         self->is_joined = pending_access(self)->joins_next;
-        if (job->in->context->tracks_races && races_with_pending(job))
+        if (seeks_pending_races(job->in->context) && races_with_pending(job))
             job->in->effects.violated |= PROPERTY_BIT(DATA_RACE_FREEDOM);
     }
     if (self->watched)
@@ -186,6 +220,8 @@ static move_result finish(mover *self) {
     if (running_in(thread->head.status))
         note_result(in, thread, self->watched);
     serve_return(in, thread);
+    if (self->is_weak)
+        weak_return(&in->weak, in->access.thread);
     thread->head.at = NULL;
     thread->head.register_count = 0;
     thread->head.status = status_of(plan_in(thread->head.status), 0);
@@ -204,10 +240,12 @@ static move_result serve_local_requests(mover *self) {
 
 static move_result step(mover *self) {
     self->job.in->effects.steps++;
+    if (self->is_weak && self->job.at->action == CSET_DO_RETURN)
+        return finish(self);
     return serve_one(self) ? serve_local_requests(self) : failure(self);
 }
 
-static step_class class_of(const mover *self) {
+static step_class class_under_sc(const mover *self) {
     const state_request *job = &self->job;
     const search_context *context = job->in->context;
     if (!self->located || (pending_access(self) && pending_access(self)->joins_next))
@@ -224,11 +262,55 @@ static step_class class_of(const mover *self) {
     return kind == EV_LOCK ? ACQUIRES : kind == EV_UNLOCK ? RELEASES : VISIBLE;
 }
 
+static step_class weak_class_of(const mover *self) {
+    const search_context *context = self->job.in->context;
+    const weak_access *access = &self->job.in->access;
+    bool is_tso = context->start.model == MODEL_TSO, frees = !context->types.assumes_no_free;
+    event_kind kind = traits_of(self->job.at->action)->event;
+    if (self->job.at->action == CSET_DO_RETURN)
+        return is_tso ? RELEASES : VISIBLE;
+    if (kind == EV_FENCE)
+        return is_tso || access->order != CSET_SEQ_CST ? COMMUTES : VISIBLE;
+    step_class usual = frees ? VISIBLE : class_under_sc(self);
+    if (!context->moves_weak_accesses || usual != VISIBLE || !access->place.word ||
+        is_part_of_update(access) || access->order == CSET_SEQ_CST)
+        return usual;
+    if (kind == EV_READ)
+        return is_tso ? VISIBLE : CAN_WAIT;
+    return kind == EV_WRITE && !frees && !(access->uses & USE_NEWEST_ONLY) && !begins_a_move(self)
+               ? RELEASES
+               : VISIBLE;
+}
+
+static step_class class_of(const mover *self) {
+    return self->is_weak ? weak_class_of(self) : class_under_sc(self);
+}
+
+/* These three are of the pending request, under a weak model. */
+static const choice_list *choices_of(search_state *self) {
+    self->choices.count = 0;
+    if (self->access.place.word)
+        weak_choices(&self->weak, &self->access, &self->choices);
+    return &self->choices;
+}
+
+static bool meets_full_buffer(const search_state *self) {
+    return traits_of(self->pending.action)->event == EV_WRITE &&
+           buffered_count(&self->weak.buffers, self->access.thread) >= MAX_BUFFERED_STORES;
+}
+
+static bool has_one_way_on(search_state *self) {
+    return !weak_must_flush(&self->weak, &self->access) && !meets_full_buffer(self) &&
+           !choices_of(self)->count;
+}
+
 /* A step that may wait never follows an acquisition, or a deadlock between the two would be lost.
  */
 static bool may_follow(const mover *self, step_class next, step_class so_far) {
+    if (self->is_weak && !has_one_way_on(self->job.in))
+        return false;
     if (may_wait(self->job.at->action))
-        return so_far == COMMUTES && !is_blocked(self);
+        return so_far <= CAN_WAIT && !is_blocked(self);
     return next == COMMUTES || next == RELEASES || (so_far < VISIBLE && !begins_a_move(self));
 }
 
@@ -252,14 +334,22 @@ static move_result end_move(const mover *self, move_result result) {
     return result;
 }
 
-static move_result coalesce_steps(mover *self) {
+/* A load that is put off until after a free is a fault, unless freed nodes stay readable. */
+static bool may_coalesce(const search_state *self) {
+    const search_context *context = self->context;
+    return !is_pooled(self) &&
+           (context->types.assumes_no_free ||
+            (context->moves_weak_accesses && context->start.reclaim != RECLAIM_REFCOUNT));
+}
+
+static move_result coalesce_after(mover *self, step_class so_far, move_result result) {
     const search_context *context = self->job.in->context;
-    bool coalesces = context->types.assumes_no_free && !is_pooled(self->job.in);
-    step_class so_far = class_of(self);
-    move_result result = step(self);
+    bool coalesces = may_coalesce(self->job.in);
     for (unsigned coalesced = 0;
          coalesces && result == MOVE_MADE && coalesced < MAX_COALESCED_STEPS; coalesced++) {
         step_class next = class_of(self);
+        if (!context->types.assumes_no_free && self->job.in->effects.changed)
+            so_far = VISIBLE; /* a free went along with the step */
         if (self->watched ? !context->coalesces_reads || !is_bare_fixed_read(self)
                           : !may_follow(self, next, so_far))
             break;
@@ -269,11 +359,17 @@ static move_result coalesce_steps(mover *self) {
     return end_move(self, result);
 }
 
+static move_result coalesce_steps(mover *self) {
+    step_class first = class_of(self);
+    return coalesce_after(self, first, step(self));
+}
+
 static mover mover_of(search_state *self, unsigned thread) {
     self->loaded[PART_THREADS + thread] = NOT_LOADED;
     self->cutoff = NULL;
     return (mover){.job = {.in = self, .thread = &self->threads[thread]},
-                   .watched = self->scratch && thread < self->context->threads};
+                   .watched = self->scratch && thread < self->context->threads,
+                   .is_weak = is_weak(self->context) && thread < self->context->threads};
 }
 
 static bool provide_own_node(mover *self) {
@@ -297,6 +393,21 @@ static move_result begin(mover *self, const transition *beginning) {
     return serve_local_requests(self);
 }
 
+static move_result end_weak_move(search_state *self, move_result result) {
+    bool goes_on = result == MOVE_MADE || result == MOVE_RETURNED;
+    return goes_on && !weak_part_collect(self) ? MOVE_ABANDONED : result;
+}
+
+/* Under tso an invoke can be put off, which only adds to what linearizability demands. Under c11 it
+ * would acquire more. */
+static move_result invoke_weakly(mover *self, const transition *beginning) {
+    search_state *in = self->job.in;
+    weak_invoke(&in->weak, (uint32_t)(self->job.thread - in->threads));
+    in->effects.steps++;
+    step_class first = in->weak.model == MODEL_TSO ? COMMUTES : VISIBLE;
+    return end_weak_move(in, coalesce_after(self, first, begin(self, beginning)));
+}
+
 static move_result invoke(search_state *self, unsigned thread) {
     mover next = mover_of(self, thread);
     unsigned menu_place = running_in(next.job.thread->head.status) - 1;
@@ -310,6 +421,8 @@ static move_result invoke(search_state *self, unsigned thread) {
         self->history = history_invoke(self->linearizability, self->history, thread, menu_place);
     if (next.watched)
         watch_event(self, next.job.thread, invoke_event(op.code, op.key));
+    if (next.is_weak)
+        return invoke_weakly(&next, *beginning);
     move_result result = begin(&next, *beginning);
     if (result == MOVE_MADE && begins_a_move(&next))
         return end_move(
@@ -332,11 +445,41 @@ move_result state_invoke(search_state *self, unsigned thread, unsigned menu_plac
     return invoke(self, thread);
 }
 
-move_result state_move(search_state *self, unsigned thread) {
+unsigned state_moves_of(search_state *self, unsigned thread) {
+    if (!is_weak(self->context) || !self->threads[thread].head.at)
+        return 1;
+    look_ahead(&(mover){.job = {.in = self, .thread = &self->threads[thread]}, .is_weak = true});
+    if (!buffered_count(&self->weak.buffers, thread))
+        return 1 + (unsigned)choices_of(self)->count;
+    if (weak_must_flush(&self->weak, &self->access))
+        return 1;
+    if (!meets_full_buffer(self))
+        return 2;
+    self->context->met_weak_limit = true;
+    return 1;
+}
+
+static move_result move_weakly(mover *self, unsigned move) {
+    search_state *in = self->job.in;
+    bool has_buffered = buffered_count(&in->weak.buffers, in->access.thread);
+    if (has_buffered && !move) {
+        in->effects.steps++;
+        in->effects.choice = CHOICE_FLUSH;
+        return serve_flush(in, in->access.thread) ? MOVE_MADE : MOVE_FAULTED;
+    }
+    if (move && !has_buffered)
+        in->effects.choice = self->choice = choices_of(in)->items[move - 1];
+    return is_blocked(self) ? MOVE_BLOCKED : end_weak_move(in, coalesce_steps(self));
+}
+
+move_result state_move(search_state *self, unsigned label) {
+    unsigned thread = thread_in_label(label);
     if (has_yet_to_invoke(&self->threads[thread]))
         return invoke(self, thread);
     mover next = mover_of(self, thread);
     look_ahead(&next);
+    if (next.is_weak)
+        return move_weakly(&next, label / MAX_SEARCH_THREADS);
     return is_blocked(&next) ? MOVE_BLOCKED : coalesce_steps(&next);
 }
 

@@ -70,8 +70,7 @@ static bool is_plain(const state_request *job) {
     return job->in->context->start.algorithm->plain;
 }
 
-/* False. What is not modelled cuts the search off, and is no fault. */
-static bool refuse(const state_request *job, request_fault wrong) {
+bool refuse_request(const state_request *job, request_fault wrong) {
     if (unmodelled_part(wrong))
         job->in->cutoff = intern_format("%s: an operation %s", source_position(job->at->at),
                                         unmodelled_part(wrong));
@@ -137,13 +136,13 @@ lockset guards_held(const state_request *job, bool shared_too) {
     return guards;
 }
 
-static void publish(search_state *self, cset_word word) {
+void state_publish(search_state *self, cset_word word) {
     if (!is_address(word) || node_in(self, node_at(word))->flags & NODE_PUBLISHED)
         return;
     flat_node *node = change_node(self, node_at(word));
     node->flags |= NODE_PUBLISHED;
     for (uint32_t i = 0; i < node->word_count; i++)
-        publish(self, node->words[i]);
+        state_publish(self, node->words[i]);
 }
 
 static bool serve_data(state_request *job) {
@@ -168,7 +167,7 @@ static bool serve_data(state_request *job) {
     if (effect.changes && at.published) {
         keep_only(job->type, guards_held(job, false));
         job->in->effects.changed |= effect.after != job->before;
-        publish(job->in, effect.after);
+        state_publish(job->in, effect.after);
     }
     return true;
 }
@@ -262,7 +261,7 @@ static bool serve_block(state_request *job) {
     const action_traits *traits = traits_of(job->at->action);
     block_effect effect = effect_on_block(job);
     if (effect.word.fault)
-        return refuse(job, effect.word.fault);
+        return refuse_request(job, effect.word.fault);
     if (traits->target == CSET_ON_A_LOCK) {
         if (traits->takes == HOLD_SHARED) /* no type says that this lock admits readers */
             keep_only(job->type, 0);
@@ -288,7 +287,7 @@ static bool serve_block(state_request *job) {
     if (block->flags & NODE_PUBLISHED) {
         keep_only(job->type, guards_held(job, false));
         job->in->effects.changed |= effect.found != effect.left;
-        publish(job->in, effect.word.after);
+        state_publish(job->in, effect.word.after);
     }
     return true;
 }
@@ -356,7 +355,7 @@ static bool serve_allocation(state_request *job, cset_request request) {
     request_fault wrong = is_plain(job) ? check_block_allocation(&request, &layout, &word_count)
                                         : check_allocation(&request, &word_count);
     if (wrong)
-        return job->at && refuse(job, wrong);
+        return job->at && refuse_request(job, wrong);
     job->node = is_pooled(job->in) && job->at ? reuse_node(job->in, layout, word_count) : 0;
     if (!job->node && !(job->node = state_allocate(job->in, layout, word_count)))
         return false;

@@ -14,7 +14,7 @@ typedef struct {
     uint32_t node, word;
     word_type *type;
     cset_word before, answer;
-    bool has_stored, has_changed; /* only for a block */
+    bool has_stored, has_changed; /* of data */
 } state_request;
 
 /* What the thread asks for, with its registers filled in. */
@@ -38,6 +38,11 @@ lockset guards_held(const state_request *job, bool shared_too);
 bool serve_field(state_request *job);
 /* Whether the access that was just served races with one that another thread is about to make. */
 bool races_with_pending(const state_request *job);
+
+/* False. What is not modelled cuts the search off, and is no fault. */
+bool refuse_request(const state_request *job, request_fault wrong);
+/* Marks what the word refers to as published, and all that can be reached from there. */
+void state_publish(search_state *self, cset_word word);
 
 /* Any request that is not for a field, but for the return. */
 bool serve_other(state_request *job);

@@ -13,11 +13,11 @@
  * Where operations never run out, packing can also forget what seems not to matter, and leave a
  * word in its place that says why it is gone. Until such a word is read, every move is exact. */
 #include "explore/state/state.h"
-#include "explore/state/results.h"
 
 #include <string.h>
 
-#include "explore/state/serve.h"
+#include "explore/state/results.h"
+#include "explore/state/weak_part.h"
 
 static void forget_loaded(search_state *self) {
     for (size_t part = 0; part < COUNT_OF(self->loaded); part++)
@@ -52,6 +52,8 @@ void state_free(search_state *self) {
     linearizability_monitor_free(self->linearizability);
     ARRAY_FREE(&self->beginnings);
     ARRAY_FREE(&self->notes);
+    ARRAY_FREE(&self->choices);
+    weak_memory_free(&self->weak);
     map_free(&self->symbols);
     free(self);
 }
@@ -140,6 +142,8 @@ bool state_import(search_state *self, const machine *from) {
                           .status = status_of(self->context->first_plans[thread], 0)};
     self->threads[self->context->threads].head = (thread_head){0};
     self->history = 0;
+    if (is_weak(self->context))
+        weak_part_load(self, 0);
     if (self->context->outcomes)
         results_begin(self);
     if (!import_nodes(self, machine_memory(from), node_at(machine_root(from))))
@@ -221,6 +225,8 @@ void state_load(search_state *self, const pool_id *parts) {
         self->loaded[PART_THREADS + thread] = part;
     }
     self->threads[self->context->threads].head = (thread_head){0};
+    if (is_weak(self->context))
+        weak_part_load(self, parts[PART_THREADS + self->context->threads]);
 }
 
 void state_load_idle(search_state *self, pool_id linked) {
@@ -316,8 +322,7 @@ static void forget(const packer *self, uint32_t number, field_place place, uint3
 }
 
 /* Writes the nodes named since the last call, and all that they lead to. */
-static pool_id pack_nodes(packer *self, field_place place) {
-    cset_word *end = self->of->packing;
+static cset_word *write_nodes(packer *self, field_place place, cset_word *end) {
     for (uint32_t depth = 1, depth_end = self->count; self->written < self->count;) {
         if (self->written == depth_end) {
             depth++;
@@ -333,6 +338,20 @@ static pool_id pack_nodes(packer *self, field_place place) {
         for (uint32_t word = 0; word < word_count; word++)
             to->words[word] = renamed(self, from->words[word]);
         end += HEADER_WORDS + word_count;
+    }
+    return end;
+}
+
+static packing_names names_so_far(const packer *self) {
+    return (packing_names){self->kept, &self->order};
+}
+
+static pool_id pack_nodes(packer *self, field_place place) {
+    cset_word *end = write_nodes(self, place, self->of->packing);
+    bool has_roots = place == IN_LOOSE_NODE && is_weak(self->of->context);
+    for (uint32_t root; has_roots && (root = weak_part_root(self->of, names_so_far(self)));) {
+        give_name(self, root);
+        end = write_nodes(self, place, end);
     }
     return pool_add(&self->of->context->parts, self->of->packing,
                     (size_t)(end - self->of->packing));
@@ -484,6 +503,8 @@ void state_pack(search_state *self, pool_id *parts, thread_order *order) {
             part = self->notes.count ? pack_notes(&job, keeper) : 0;
         parts[part_of_keeper(self, place)] = part;
     }
+    if (is_weak(self->context))
+        parts[PART_THREADS + self->context->threads] = weak_part_pack(self, names_so_far(&job));
     self->effects.leaked = drops && self->context->start.reclaim != RECLAIM_NEVER &&
                            !self->context->start.algorithm->plain && drops_unfreed(&job);
     if (order)

@@ -21,8 +21,12 @@ enum {
 static inline unsigned parts_of_own_notes(const search_context *context) {
     return context->watcher ? context->threads : 0;
 }
+/* Under tso and c11 there is no monitor, and the part after the threads is weak memory's. */
+static inline bool is_weak(const search_context *context) {
+    return context->start.model != MODEL_SC;
+}
 static inline unsigned state_width(const search_context *context) {
-    return PART_THREADS + context->threads + parts_of_own_notes(context);
+    return PART_THREADS + context->threads + parts_of_own_notes(context) + is_weak(context);
 }
 
 typedef struct {
@@ -40,6 +44,7 @@ typedef enum {
     MOVE_RETURNED,
     MOVE_FAULTED,
     MOVE_ABANDONED, /* for a limit, which state_cutoff names, or a learning error */
+    MOVE_UNWANTED,  /* it would take more weak steps than the budget allows */
 } move_result;
 
 /* What has happened since the state was loaded. */
@@ -50,6 +55,8 @@ typedef struct {
     bool leaked;                /* known once it is packed */
     property_set violated;
     bool saw_version, wrapped_version; /* of a version lock */
+    step_choice choice;                /* of the first step; all others have 0 */
+    bool is_over_budget;
 } move_effects;
 
 search_state *state_new(search_context *context);
@@ -75,7 +82,16 @@ void state_choose(search_state *self, unsigned thread, unsigned menu_place);
 /* Each takes one step, and then the steps that no other thread needs to come between. After any
  * result but MOVE_MADE and MOVE_RETURNED the state must be loaded again. */
 move_result state_invoke(search_state *self, unsigned thread, unsigned menu_place);
-move_result state_move(search_state *self, unsigned thread);
+move_result state_move(search_state *self, unsigned label);
+/* Under tso and c11 a running thread may have several moves. The first is the prompt one: it
+ * flushes if it can, and finds the newest value. Its label is just the thread. */
+unsigned state_moves_of(search_state *self, unsigned thread);
+static inline unsigned label_of_move(unsigned thread, unsigned move) {
+    return move * MAX_SEARCH_THREADS + thread;
+}
+static inline unsigned thread_in_label(unsigned label) {
+    return label % MAX_SEARCH_THREADS;
+}
 /* Runs an operation to its end on a thread that the state does not have, unwatched. MOVE_BLOCKED if
  * it waits or spins. */
 move_result state_run_alone(search_state *self, operation op, cset_result *result);

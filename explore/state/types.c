@@ -18,7 +18,8 @@ static node_type *new_type(const cset_layout *layout) {
     type->fixed_words = fixed;
     for (uint32_t word = 0; word <= fixed; word++) {
         const cset_field *field = layout_field(layout, word);
-        type->words[word] = (word_type){field, field->type, {false}, UINT64_MAX, UINT64_MAX};
+        type->words[word] =
+            (word_type){field, field->type, .assumed = UINT64_MAX, .kept = UINT64_MAX};
     }
     return type;
 }
@@ -46,11 +47,14 @@ unsigned type_number(type_table *self, const cset_layout *layout) {
 
 bool types_revise(type_table *self) {
     bool revised = self->assumes_no_free && self->saw_free;
+    revised |= self->assumed_uses != self->uses;
+    self->assumed_uses = self->uses;
     self->assumes_no_free = !self->saw_free;
     for (unsigned number = 0; number < self->count; number++) {
         node_type *type = self->types[number];
         for (word_type *word = type->words; word <= type->words + type->fixed_words; word++) {
-            revised |= word->assumed != word->kept;
+            revised |= word->assumed != word->kept || word->assumed_uses != word->uses;
+            word->assumed_uses = word->uses;
             word->assumed = word->kept;
         }
     }

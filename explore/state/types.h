@@ -5,14 +5,16 @@
  *
  * The search starts by assuming that every lock guards every field. Each write narrows the field's
  * lockset to the locks then held, as in Eraser. If one has narrowed, the search starts again with
- * the weaker assumption. Locksets only shrink, so this ends. */
+ * the weaker assumption. Locksets only shrink, so this ends.
+ *
+ * Under c11 it assumes in the same way that a field has none of the uses of weak_access.h. */
 #ifndef EXPLORE_STATE_TYPES_H
 #define EXPLORE_STATE_TYPES_H
 
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "engine/semantics/access.h"
+#include "engine/semantics/weak_access.h"
 
 /* Of a field of published nodes. Each bit but the first names a lock that every writer holds. */
 typedef uint64_t lockset;
@@ -35,6 +37,8 @@ typedef struct {
     bool is_read[FIELD_PLACES]; /* see `horizon` in context.h */
     lockset assumed;
     _Atomic lockset kept;
+    unsigned assumed_uses;
+    atomic_uint uses;
 } word_type;
 
 typedef struct {
@@ -49,6 +53,8 @@ typedef struct {
     pthread_mutex_t adding;
     bool assumes_no_free; /* of a published node, which would disturb every field at once */
     atomic_bool saw_free;
+    unsigned assumed_uses; /* those that concern every field */
+    atomic_uint uses;
 } type_table;
 
 void types_init(type_table *self);
@@ -65,6 +71,20 @@ static inline word_type *type_of_word(node_type *type, uint32_t word) {
 static inline void keep_only(word_type *word, lockset kept) {
     if (atomic_load_explicit(&word->kept, memory_order_relaxed) & ~kept)
         word->kept &= kept;
+}
+
+/* For these two, `word` may be NULL. */
+static inline unsigned uses_assumed(const type_table *self, const word_type *word) {
+    return self->assumed_uses | (word ? word->assumed_uses : 0) |
+           (self->assumes_no_free ? 0 : USE_PLAIN_STORE);
+}
+
+static inline void note_uses(type_table *self, word_type *word, unsigned uses) {
+    unsigned of_all = uses & (USE_FENCE | USE_NEWEST_ONLY);
+    if (of_all & ~atomic_load_explicit(&self->uses, memory_order_relaxed))
+        self->uses |= of_all;
+    if (word && uses & ~atomic_load_explicit(&word->uses, memory_order_relaxed))
+        word->uses |= uses;
 }
 
 #endif

@@ -5,6 +5,7 @@
 #ifndef EXPLORE_STATE_UNPACKED_H
 #define EXPLORE_STATE_UNPACKED_H
 
+#include "engine/semantics/weak.h"
 #include "explore/state/footprint.h"
 #include "explore/state/state.h"
 
@@ -58,6 +59,12 @@ struct search_state {
     pool_id history;
     ARRAY(note) notes;
     state_thread threads[MAX_SEARCH_THREADS + 1]; /* the one past the state's runs alone */
+    weak_memory weak;
+    uint16_t weak_steps; /* only under a budget */
+    /* Under a weak model, of the thread that is moving: */
+    cset_request pending;
+    weak_access access;
+    choice_list choices;
     move_effects effects;
     move_footprint *touches; /* NULL, or where the move notes what it touches */
     uint32_t loaded_nodes;   /* later ones are new */

@@ -203,11 +203,11 @@ static void clear_summary(traced_machine *self) {
     self->latest.actions.count = 0;
 }
 
-static step_result take_step(traced_machine *self, uint32_t thread) {
+static step_result take_step(traced_machine *self, uint32_t thread, step_choice choice) {
     size_t first = self->latest.actions.count;
     if (machine_fault(self->simulator))
         return STEP_FAULTED;
-    step_result result = machine_step(self->simulator, thread);
+    step_result result = machine_step_with(self->simulator, thread, choice);
     if (result == STEP_REFUSED)
         return result;
     self->latest.steps++;
@@ -215,9 +215,13 @@ static step_result take_step(traced_machine *self, uint32_t thread) {
     return result;
 }
 
-step_result traced_step(traced_machine *self, uint32_t thread) {
+step_result traced_step_with(traced_machine *self, uint32_t thread, step_choice choice) {
     clear_summary(self);
-    return take_step(self, thread);
+    return take_step(self, thread, choice);
+}
+
+step_result traced_step(traced_machine *self, uint32_t thread) {
+    return traced_step_with(self, thread, 0);
 }
 
 static bool locate_pending(const traced_machine *self, uint32_t thread, heap_place *place) {
@@ -248,9 +252,9 @@ static bool macro_step_continues(const traced_machine *self, uint32_t thread, bo
 
 step_result traced_macro_step(traced_machine *self, uint32_t thread, bool only_writer) {
     clear_summary(self);
-    step_result result = take_step(self, thread);
+    step_result result = take_step(self, thread, 0);
     while (result == STEP_TAKEN && macro_step_continues(self, thread, only_writer))
-        result = take_step(self, thread);
+        result = take_step(self, thread, 0);
     return result;
 }
 

@@ -56,6 +56,7 @@ void traced_free(traced_machine *self);
 
 void traced_give(traced_machine *self, uint32_t thread, operation op);
 step_result traced_step(traced_machine *self, uint32_t thread);
+step_result traced_step_with(traced_machine *self, uint32_t thread, step_choice choice);
 /* A macro step: one access that other threads can notice, merged with the reads of FIXED fields
  * around it. If the thread is the `only_writer`, all its reads of data are merged too. Unless the
  * result is STEP_TAKEN, the machine may be left in the middle of it. */

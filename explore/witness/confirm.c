@@ -18,6 +18,7 @@
 #include "explore/witness/excerpt.h"
 #include "explore/witness/own_order.h"
 #include "explore/witness/run_audit.h"
+#include "explore/witness/weak_steps.h"
 #include "report/properties.h"
 
 enum { LONGEST_SHOWN_WHOLE = 90 }; /* rows */
@@ -35,7 +36,7 @@ static uint64_t bit_of(uint32_t thread) {
     return (uint64_t)1 << thread % 64;
 }
 
-static bool take_step(recording *run, uint32_t stepper, lap_summary *seen) {
+static bool take_step(recording *run, uint32_t stepper, step_choice choice, lap_summary *seen) {
     const machine *simulator = recording_machine(run);
     for (uint32_t thread = 1; thread < machine_threads(simulator); thread++) {
         thread_state state = machine_state(simulator, thread);
@@ -43,7 +44,7 @@ static bool take_step(recording *run, uint32_t stepper, lap_summary *seen) {
         seen->blocked |= state == THREAD_BLOCKED ? bit_of(thread) : 0;
     }
     size_t before = work_left(run, stepper);
-    bool taken = recording_step(run, stepper) == STEP_TAKEN;
+    bool taken = recording_step_with(run, stepper, choice) == STEP_TAKEN;
     seen->stepping |= bit_of(stepper);
     seen->finishing |= work_left(run, stepper) < before ? bit_of(stepper) : 0;
     return taken;
@@ -53,7 +54,7 @@ static bool go_round(recording *run, const schedule *cycle, unsigned count, lap_
     for (unsigned lap = 0; lap < count; lap++)
         ARRAY_EACH(next, cycle)
             for (uint64_t step = 0; step < next->steps; step++)
-                if (next->steps == TO_THE_END || !take_step(run, next->thread, seen))
+                if (next->steps == TO_THE_END || !take_step(run, next->thread, next->choice, seen))
                     return false;
     return true;
 }
@@ -189,7 +190,7 @@ static bool play_turn(recording *run, turn next) {
         thread_state state = machine_state(recording_machine(run), next.thread);
         if (to_the_end && state != THREAD_READY)
             return state == THREAD_IDLE;
-        if (recording_step(run, next.thread) != STEP_TAKEN)
+        if (recording_step_with(run, next.thread, next.choice) != STEP_TAKEN)
             return false;
     }
     return !to_the_end;
@@ -202,7 +203,8 @@ static void settle(recording *run) {
     for (unsigned round = 0; moves && round < MAX_SETTLING_ROUNDS; round++) {
         moves = false;
         for (uint32_t thread = 1; thread < machine_threads(simulator); thread++)
-            moves |= !machine_stuck(simulator, NULL) && recording_step(run, thread) == STEP_TAKEN;
+            moves |= !machine_stuck(simulator, NULL) &&
+                     recording_step_fairly(run, thread, NULL, NULL) == STEP_TAKEN;
     }
 }
 
@@ -300,6 +302,7 @@ void counterexample_tell(const counterexample *example, property_id broken, find
     if (!run)
         return;
     show_whole_run(run, &told);
+    tell_weak_steps(run, &told);
     told.scenario = scenario_of(example);
     told.replay = replay_of(run, example, broken);
     witness_free(&found->witness);

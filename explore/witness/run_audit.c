@@ -22,6 +22,14 @@ witness witness_at_end(const recording *run, symbol at, text *story) {
 static void tell_access(text *story, const image *memory, const event_list *events,
                         const racing_access *made) {
     static const char *const kinds[] = {[CSET_NOT_ATOMIC] = "plain", [CSET_VOLATILE] = "volatile"};
+    if (!made->access) {
+        text_add(story, "%s's %s of that block (%s)", thread_name(made->thread).letters,
+                 made->event + 1 == events->count && ARRAY_LAST(events).kind == EV_FREE
+                     ? "free"
+                     : "allocation",
+                 made->at);
+        return;
+    }
     const event *what = &events->items[made->event];
     text_add(story, "%s's %s %s of ", thread_name(made->thread).letters,
              made->access->order < CSET_RELAXED ? kinds[made->access->order] : "atomic",
@@ -38,10 +46,13 @@ static witness tell_race(const recording *run, const data_race *race) {
     ARRAY_EACH(next, &so_far)
         image_apply(&memory, next, NULL, &ignored);
     text story = {0};
-    tell_access(&story, &memory, &so_far, &race->second);
+    bool frees = !race->second.access;
+    tell_access(&story, &memory, &so_far, frees ? &race->first : &race->second);
     text_add_string(&story, " races with ");
-    tell_access(&story, &memory, &so_far, &race->first);
-    text_add_string(&story, ": no lock or atomic access orders them");
+    tell_access(&story, &memory, &so_far, frees ? &race->second : &race->first);
+    text_add_string(&story, machine_setup(recording_machine(run))->model == MODEL_C11
+                                ? ": no lock, and no release that is acquired, orders them"
+                                : ": no lock or atomic access orders them");
     image_free(&memory);
     return (witness){.event = race->second.event,
                      .at = race->second.at,
@@ -107,6 +118,8 @@ static void judge_plain(const recording *run, const char *trace, property_set wa
         found->cases = found->witness.text || id == DATA_RACE_FREEDOM || ends_with_contents(run);
         found->verdict = found->witness.text ? VIOLATED : found->cases ? HELD : UNTESTED;
         result->checked |= PROPERTY_BIT(id);
+        if (id == DATA_RACE_FREEDOM && found->verdict == HELD && machine_may_miss_race(simulator))
+            withdraw(found, UNKNOWN, "more accesses were unordered at once than cset keeps");
     }
 }
 
@@ -169,6 +182,9 @@ bool audit_run_with(const recording *run, phase_source phases, const char *trace
                     property_set wanted, algorithm_report *result, problem *why) {
     trace_header header = setup_header(machine_setup(recording_machine(run)));
     header.phases = phases ? phases : header.phases;
+    memory_model model = machine_setup(recording_machine(run))->model;
+    property_set of_sc = model == MODEL_SC ? 0 : wanted & HISTORY_PROPERTIES;
+    wanted &= ~of_sc;
     property_set rerun = wanted & HISTORY_PROPERTIES;
     if (!spec_of_algorithm(machine_setup(recording_machine(run))->algorithm)) /* but its code */
         rerun |= wanted & PROPERTY_BIT(LINEARIZABILITY);
@@ -179,7 +195,13 @@ bool audit_run_with(const recording *run, phase_source phases, const char *trace
         check_recording(run, trace, rerun, result);
     if (audited && machine_setup(recording_machine(run))->algorithm->plain)
         judge_plain(run, trace, wanted, result);
-    if (audited)
-        add_ending(run, trace, result);
-    return audited;
+    if (!audited)
+        return false;
+    PROPERTY_EACH(id, of_sc)
+        withdraw(&result->findings[id], UNKNOWN, "it is defined for runs under sc");
+    result->checked |= of_sc;
+    if (model != MODEL_SC)
+        note_model(result, model);
+    add_ending(run, trace, result);
+    return true;
 }

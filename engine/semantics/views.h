@@ -1,0 +1,102 @@
+/* C11's memory, as RC11 defines it (Lahav et al., "Repairing Sequential Consistency in C/C++11"),
+ * run with views.
+ *
+ * When an atomic store overwrites a value, that value gets a record. A view is a set of records,
+ * and a thread whose view has one can no longer read that value. The thread that stores has it at
+ * once. Others get it by reading a newer value, or by acquiring from a thread that has it:
+ *
+ *     A: data = 1 (relaxed)     record 0 says "data was 0";  A has {0}
+ *     A: flag = 1 (release)     record 1 says "flag was 0";  A has {0, 1}, and releases {0}
+ *     B: reads flag = 1         B has {1} if relaxed, so it may yet read data = 0;
+ *                               {0, 1} if it acquires
+ *
+ * Data races use the same views. An access gets a record too, and a later one that conflicts with
+ * it must have that record in its view.
+ *
+ * A return releases into a view that every invoke acquires. seq_cst events are ordered as they
+ * run, through one more view, which holds older values only and so excuses no race.
+ *
+ * A record that every thread has says nothing, and is dropped. So when no operation runs there are
+ * none. Invariant: a view that has a value's record has those of all older values of that field. */
+#ifndef ENGINE_SEMANTICS_VIEWS_H
+#define ENGINE_SEMANTICS_VIEWS_H
+
+#include "engine/semantics/weak_access.h"
+
+enum { VIEW_LIMBS = 8, MAX_RECORDS = 64 * VIEW_LIMBS };
+
+/* A bit for each place in `records`. */
+typedef struct {
+    uint64_t limbs[VIEW_LIMBS];
+} record_view;
+
+typedef enum {
+    RECORD_UNUSED,
+    RECORD_OLDER_VALUE,
+    RECORD_ATOMIC_LOAD,
+    RECORD_ATOMIC_STORE,
+    RECORD_PLAIN_LOAD,
+    RECORD_PLAIN_STORE,
+} record_kind;
+
+typedef struct {
+    cset_word address;
+    uint32_t size;
+    uint8_t kind;
+    /* The rest is for an older value. */
+    bool was_updated; /* the next store was an update of it, so none can go between the two */
+    uint16_t age;     /* 1 if the newest value came right after it */
+    cset_word value;
+    record_view released;
+} view_record;
+
+/* Whose a released view is, if not that of a thread's latest release store to the field. */
+enum { BY_NEWEST_STORE = UINT16_MAX, BY_READERS = UINT16_MAX - 1 };
+
+typedef struct {
+    cset_word address;
+    uint32_t size, by;
+    record_view view; /* never empty */
+} released_view;
+
+typedef struct {
+    bool is_running;
+    record_view now;
+    record_view acquirable; /* what its next acquire fence adds */
+    record_view fenced;     /* as of its last release fence */
+} thread_views;
+
+/* Zeroed, it is empty. */
+typedef struct {
+    ARRAY(view_record) records;
+    ARRAY(released_view) releases;
+    ARRAY(thread_views) threads;
+    record_view returned, seq_cst;
+    uint16_t oldest_kept; /* the greatest age, or 0 for no limit */
+    bool met_age_limit;
+    bool forgot; /* a record, for want of room */
+} view_memory;
+
+static inline bool view_has(const record_view *self, size_t record) {
+    return self->limbs[record / 64] >> record % 64 & 1;
+}
+
+/* The uses that an access or a fence is an instance of. */
+unsigned uses_of(const weak_access *job);
+
+void views_choices(const view_memory *self, const weak_access *coming, choice_list *choices);
+/* Puts the chosen value into the word. */
+void views_begin(const view_memory *self, weak_access *job);
+/* Whether memory is to keep what the access left in the word. */
+bool views_end(view_memory *self, weak_access *job, bool stored);
+void views_lock(view_memory *self, weak_access *job);
+void views_fence(view_memory *self, const weak_access *job);
+void views_allocate(view_memory *self, weak_access *job);
+void views_free(view_memory *self, weak_access *job);
+void views_invoke(view_memory *self, uint32_t thread);
+void views_return(view_memory *self, uint32_t thread);
+
+/* Drops what no thread can notice. `may_invoke` says whether one that is idle may yet begin. */
+void views_collect(view_memory *self, bool may_invoke);
+
+#endif

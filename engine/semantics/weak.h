@@ -1,0 +1,43 @@
+/* Weak memory, for the machine and the search alike.
+ *
+ * A store's own words hold what memory holds under tso, and the newest values under c11. All else
+ * is in a weak_memory: store buffers (store_buffers.h), or older values and views (views.h).
+ *
+ * An access is served as under sc, between two calls. weak_begin puts into the word what this
+ * thread is to find there. weak_end notes what happened, and puts the word back unless the access
+ * reached memory. So a CAS means the same under every model, and only this file knows which one is
+ * in force.
+ *
+ * What the model leaves open, a step_choice decides. Choice 0 is always possible. */
+#ifndef ENGINE_SEMANTICS_WEAK_H
+#define ENGINE_SEMANTICS_WEAK_H
+
+#include "engine/semantics/store_buffers.h"
+#include "engine/semantics/views.h"
+
+/* Zeroed but for the model, it is empty. */
+typedef struct {
+    memory_model model;
+    store_buffers buffers;
+    view_memory views;
+} weak_memory;
+
+/* Whether the request is a step of its own, although under sc it goes with the step before. */
+bool weak_takes_step(const weak_memory *self, const weak_access *coming);
+/* Whether the thread's oldest buffered store must reach memory before the request is served. */
+bool weak_must_flush(const weak_memory *self, const weak_access *coming);
+/* Adds the choices other than 0 that an access to data has. Flushing is not among them. */
+void weak_choices(const weak_memory *self, const weak_access *coming, choice_list *choices);
+
+/* Around an access to data. After a fault, weak_end is not called. */
+request_fault weak_begin(const weak_memory *self, weak_access *job);
+void weak_end(weak_memory *self, weak_access *job, bool stored);
+/* After any other request, unless it is a lock operation that failed. */
+void weak_note(weak_memory *self, weak_access *job);
+void weak_invoke(weak_memory *self, uint32_t thread);
+void weak_return(weak_memory *self, uint32_t thread);
+
+weak_memory weak_memory_copy(const weak_memory *self);
+void weak_memory_free(weak_memory *self);
+
+#endif
