@@ -60,7 +60,7 @@ static void step_back(const backward_walk *self, uint32_t index) {
     }
     if (!enters_code &&
         (ir_is_access(step->opcode) || ir_is_call(step->opcode) || step->opcode == IR_ALLOCATE ||
-         step->opcode == IR_RETURN || ir_jumps_back(self->code, step)))
+         step->opcode == IR_FENCE || step->opcode == IR_RETURN || ir_jumps_back(self->code, step)))
         note(self, index);
 }
 
