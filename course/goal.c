@@ -1,9 +1,10 @@
 #include "course/goal.h"
 
-#include <strings.h>
+#include <string.h>
 
+#include "base/files.h"
+#include "engine/replay/replay.h"
 #include "explore/witness/run_audit.h"
-#include "frontend/user_file.h"
 #include "sp_audit/audit.h"
 
 void add_starting_commands(text *to, const lab *which) {
@@ -11,6 +12,11 @@ void add_starting_commands(text *to, const lab *which) {
     script_add_word(to, which->algorithm);
     ARRAY_EACH(key, &which->initial)
         text_add(to, " %lld", (long long)*key);
+    const search_setting *setting = &which->rubric.items[0].setting;
+    if (setting->reclaim != RECLAIM_NEVER)
+        text_add(to, " --reclaim %s", reclaim_name(setting->reclaim));
+    if (setting->has_model)
+        text_add(to, " --memory-model %s", memory_model_name(setting->model));
     if (which->threads)
         text_add(to, "; %s", which->threads);
 }
@@ -56,7 +62,7 @@ static bool has_lost_insert(const trace_header *header, const event_list *events
 
 static bool audit_for(const lab *which, const recording *run, algorithm_report *result) {
     problem ignored;
-    property_set wanted = PROPERTY_BIT(which->goal) & TRACE_PROPERTIES;
+    property_set wanted = PROPERTY_BIT(which->goal) & ~ALWAYS_CHECKED;
     if (which->goal != LINEARIZABILITY)
         return audit_run(run, "lab", wanted, result, &ignored);
     trace_header header = setup_header(machine_setup(recording_machine(run)));
@@ -68,26 +74,88 @@ static bool audit_for(const lab *which, const recording *run, algorithm_report *
     return audited;
 }
 
-static bool runs_lab_code(const lab *which, const recording *run, text *messages) {
-    const cset_algorithm *running = machine_setup(recording_machine(run))->algorithm;
-    problem ignored;
-    return is_user_path(which->algorithm)
-               ? running == load_user_algorithm(which->algorithm, messages, &ignored)
-               : strcasecmp(running->name, which->algorithm) == 0;
+static bool same_keys(const key_list *one, const key_list *other) {
+    return one->count == other->count &&
+           (!one->count || memcmp(one->items, other->items, one->count * sizeof *one->items) == 0);
 }
 
-bool goal_is_met(const lab *which, const recording *run, text *story, text *messages) {
-    if (!run || !runs_lab_code(which, run, messages)) {
-        text_add(story, "This is not a run of %s, as its code is now.", which->algorithm);
-        return false;
+static bool has_lab_setup(const lab *which, const recording *begun, const recording *run,
+                          text *story) {
+    const setup *due = machine_setup(recording_machine(begun));
+    const setup *start = run ? machine_setup(recording_machine(run)) : NULL;
+    const char *difference = NULL;
+    if (!start || start->algorithm != due->algorithm)
+        difference = intern_format("is not of %s, as its code is now", base_name(which->algorithm));
+    else if (!same_keys(&start->initial, &due->initial))
+        difference = "starts from other keys than the lab's";
+    else if (start->reclaim != due->reclaim || start->model != due->model ||
+             memcmp(start->heights, due->heights, sizeof due->heights) != 0)
+        difference = "has another scheme, memory model or heights than the lab's";
+    if (difference)
+        text_add(story, "This run %s. `lab %s` sets the right one up.", difference, which->name);
+    return !difference;
+}
+
+/* The thread's operation with this number, from 0, or NULL. */
+static const operation *given_operation(const recording *run, uint32_t thread, size_t number) {
+    for (size_t position = 0; position < recording_position(run); position++) {
+        const log_entry *entry = recording_entry(run, position);
+        if (entry->kind == ENTRY_GIVE && entry->thread == thread && number-- == 0)
+            return &entry->op;
     }
+    return NULL;
+}
+
+/* How many entries of the run come before an operation that is not the lab's. */
+static size_t length_on_course(const recording *begun, const recording *run) {
+    map given = {0};
+    size_t position = 0;
+    for (; position < recording_position(run); position++) {
+        const log_entry *entry = recording_entry(run, position);
+        if (entry->kind != ENTRY_GIVE)
+            continue;
+        const operation *due =
+            given_operation(begun, entry->thread, map_put(&given, entry->thread)->number++);
+        if (!due || due->code != entry->op.code || due->key != entry->op.key)
+            break;
+    }
+    map_free(&given);
+    return position;
+}
+
+static recording *copy_until(const recording *run, size_t position) {
+    trace_header header = replay_header(run, NULL);
+    problem ignored;
+    recording *copy = replay_log(machine_setup(recording_machine(run))->algorithm, &header,
+                                 MAX_KEPT_EVENTS, &ignored);
+    trace_header_free(&header);
+    if (copy && position < recording_position(copy))
+        recording_truncate(copy, position);
+    return copy;
+}
+
+bool goal_is_met(const lab *which, const recording *begun, const recording *run, text *story) {
+    if (!has_lab_setup(which, begun, run, story))
+        return false;
+    size_t length = which->threads ? length_on_course(begun, run) : recording_position(run);
+    bool strays = length < recording_position(run);
+    recording *part = strays ? copy_until(run, length) : NULL;
     algorithm_report result = {0};
     const finding *found = &result.findings[which->goal];
-    bool met = audit_for(which, run, &result) && found->verdict == VIOLATED;
-    if (met)
+    bool met = (part || !strays) && audit_for(which, part ? part : run, &result) &&
+               found->verdict == VIOLATED;
+    if (met) {
         text_add_string(story, found->witness.text);
-    else
+    } else if (strays) {
+        const log_entry *entry = recording_entry(run, length);
+        text_add(story, "This run does not %s before %s is given `", which->rubric.items[0].name,
+                 thread_name(entry->thread).letters);
+        print_operation(story, entry->op);
+        text_add(story, "`, which is not the lab's. `lab %s` starts again.", which->name);
+    } else {
         text_add(story, "This run does not %s.", which->rubric.items[0].name);
+    }
     algorithm_report_free(&result);
+    recording_free(part);
     return met;
 }

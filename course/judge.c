@@ -17,7 +17,10 @@
 #include "engine/fiber/fiber.h"
 #include "engine/registry.h"
 #include "engine/replay/notation.h"
+#include "engine/replay/replay.h"
 #include "frontend/user_file.h"
+#include "spec/spec.h"
+#include "traces/reader.h"
 
 enum { LONGEST_MESSAGES = 8000 };
 
@@ -101,37 +104,88 @@ static void judge_code(const lab *of, grade *result, const char *scratch,
     }
 }
 
-/* In the scratch folder, so that a script's `save` leaves nothing behind. */
-static bool run_handed_in(const lab *of, const char *path, const char *scratch,
-                          const grading_options *options, recording **run, problem *why) {
-    if (!has_ending(path, ".cset"))
-        return options->replay(NULL, path, run, why);
+static bool begin_lab(const lab *of, const grading_options *options, recording **begun,
+                      problem *why) {
     text commands = {0};
     add_starting_commands(&commands, of);
-    text_add_string(&commands, "\n");
-    bool ran = read_text_file(path, &commands, why) &&
-               (chdir(scratch) == 0 || FAIL(why, "cannot enter %s", scratch)) &&
-               options->replay(text_string(&commands), NULL, run, why);
+    bool ran = options->replay(text_string(&commands), NULL, begun, why);
     text_free(&commands);
     return ran;
 }
 
+/* `save` begins with a `use` of the lab's file, by its path on the student's machine. */
+static void add_script(text *to, const lab *of, const char *script) {
+    const char *name = base_name(of->algorithm), *found = strstr(script, name);
+    if (is_user_path(of->algorithm) && starts_with(script, "use ") && found &&
+        found < script + strcspn(script, ";\n")) {
+        text_add_string(to, "use ");
+        script_add_word(to, of->algorithm);
+        script = found + strlen(name);
+        script += *script == '"';
+    }
+    text_add_string(to, script);
+}
+
+/* In the scratch folder, so that a script's `save` leaves nothing behind. */
+static bool run_script(const lab *of, const char *path, const char *scratch,
+                       const grading_options *options, recording **run, problem *why) {
+    text script = {0}, commands = {0};
+    bool ran = read_text_file(path, &script, why);
+    add_starting_commands(&commands, of);
+    text_add_string(&commands, "\n");
+    add_script(&commands, of, text_string(&script));
+    ran = ran && (chdir(scratch) == 0 || FAIL(why, "cannot enter %s", scratch)) &&
+          options->replay(text_string(&commands), NULL, run, why);
+    text_free(&commands);
+    text_free(&script);
+    return ran;
+}
+
+/* On the lab's own code, wherever the student had that. A trace of other code gives no run. */
+static bool run_trace(const char *path, const recording *begun, recording **run, problem *why) {
+    const cset_algorithm *algorithm = machine_setup(recording_machine(begun))->algorithm;
+    trace_header header;
+    event_list events = {0};
+    if (!trace_load(path, &header, &events, why))
+        return false;
+    bool is_other = strcmp(header.algorithm, algorithm->name) != 0;
+    bool ran = is_other || ((is_replayable(&header) || FAIL(why, "it has no run to play")) &&
+                            (*run = replay_trace(algorithm, &header, &events, why)));
+    trace_header_free(&header);
+    event_list_free(&events);
+    return ran;
+}
+
+/* A trace may have been saved under a script's name. */
+static bool is_script(const char *path) {
+    text content = {0};
+    bool is = has_ending(path, ".cset") && read_text_file(path, &content, &(problem){{0}}) &&
+              *text_string(&content) != '{';
+    text_free(&content);
+    return is;
+}
+
 static void judge_schedule(const lab *of, grade *result, const char *scratch,
                            const grading_options *options) {
-    recording *run = NULL;
+    recording *begun = NULL, *run = NULL;
     problem why;
-    if (run_handed_in(of, result->path, scratch, options, &run, &why)) {
-        text story = {0}, messages = {0};
+    if (!begin_lab(of, options, &begun, &why)) {
+        grade_reject(result, GRADE_NOT_GRADED, "%s", why.message);
+    } else if (is_script(result->path) ? run_script(of, result->path, scratch, options, &run, &why)
+                                       : run_trace(result->path, begun, &run, &why)) {
+        text story = {0};
         result->status = GRADE_JUDGED;
-        result->items.items[0].passed = goal_is_met(of, run, &story, &messages);
-        text_free(&messages);
+        result->items.items[0].passed = goal_is_met(of, begun, run, &story);
         add_lines(&result->items.items[0].feedback, text_string(&story));
         if (!result->items.items[0].passed)
             text_add_safe(&result->remark, text_string(&story));
         text_free(&story);
     } else {
-        grade_reject(result, GRADE_REFUSED, "%s", why.message);
+        grade_reject(result, GRADE_REFUSED,
+                     "%s\nSolve it in `cset lab %s`, and hand in what `save` writes.", why.message,
+                     of->name);
     }
+    recording_free(begun);
     recording_free(run);
 }
 
@@ -145,9 +199,14 @@ void judge_submission(const lab *of, grade *result, const char *scratch,
         judge_schedule(of, result, scratch, options);
 }
 
-static bool check_operation(const char *words, problem *why) {
+/* Any algorithm with the lab's operations can tell. */
+static bool check_operation(const lab *of, const char *words, problem *why) {
+    const spec *named = of->spec ? spec_named(of->spec) : &set_spec;
+    const cset_algorithm *model = of->spec ? NULL : algorithm_named("seq");
+    for (size_t i = 0; named && !model && i < algorithm_count(); i++)
+        model = spec_of_algorithm(algorithm_at(i)) == named ? algorithm_at(i) : NULL;
     program operations = {0};
-    bool fine = !words || parse_program(algorithm_named("seq"), words, &operations, why);
+    bool fine = !words || !model || parse_program(model, words, &operations, why);
     ARRAY_FREE(&operations);
     return fine;
 }
@@ -158,13 +217,11 @@ bool check_gradable(const lab *of, const grading_options *options, problem *why)
         !of->spec || !is_user_path(of->spec) || load_user_algorithm(of->spec, &messages, why);
     text_free(&messages);
     ARRAY_EACH(item, &of->rubric)
-        fine = fine && check_operation(item->stopped, why) && check_operation(item->passes, why);
+        fine = fine && check_operation(of, item->stopped, why) &&
+               check_operation(of, item->passes, why);
     if (of->kind == LAB_SCHEDULE) {
         recording *trial = NULL;
-        text commands = {0};
-        add_starting_commands(&commands, of);
-        fine = options->replay(text_string(&commands), NULL, &trial, why);
-        text_free(&commands);
+        fine = begin_lab(of, options, &trial, why);
         recording_free(trial);
     }
     return fine || FAIL(why, "%s/lab.json: %s", of->folder, why->message);

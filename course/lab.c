@@ -7,12 +7,12 @@
 #include "base/json.h"
 #include "base/suggest.h"
 #include "engine/replay/notation.h"
-#include "explore/search/search.h"
+#include "explore/verify.h"
 #include "report/property_list.h"
 #include "spec/spec.h"
 
 enum { USUAL_ORDER = 1000, USUAL_POINTS = 10, MAX_POINTS = 1000000 };
-enum { USUAL_STEPS = 200000000, USUAL_RUNS = 300 };
+enum { USUAL_STEPS = 200000000, MAX_FOLLOW_UP = 1000 };
 
 /* A mistyped member must not change a grade in silence. */
 static bool check_members(const cJSON *object, const char *known, problem *why) {
@@ -80,24 +80,56 @@ static bool read_bounds(const cJSON *object, search_bounds *bounds, problem *why
            FAIL(why, "\"bounds\": %s", why->message);
 }
 
-static bool read_item(const cJSON *object, rubric_item *item, problem *why) {
-    symbol holds = NULL;
-    if (!check_members(object, "name points required holds bounds stopped passes", why) ||
-        !read_string(object, "name", &item->name, why) ||
-        !read_points(object, &item->points, why) ||
-        !read_switch(object, "required", &item->required, why) ||
-        !read_string(object, "holds", &holds, why) || !read_bounds(object, &item->bounds, why) ||
-        !read_string(object, "stopped", &item->stopped, why) ||
-        !read_string(object, "passes", &item->passes, why) ||
-        (holds && !properties_parse(holds, TRACE_PROPERTIES, &item->holds, why)))
+/* Members that "bounds" leaves out are those of the smallest search that says much. */
+static bool read_setting(const cJSON *object, search_setting *setting, problem *why) {
+    symbol scheme = NULL, model = NULL;
+    if (json_member(object, "bounds") && !setting->has_bounds) {
+        setting->bounds.operations = 1;
+        setting->has_bounds = true;
+    }
+    if (!read_bounds(object, &setting->bounds, why) ||
+        !read_string(object, "reclaim", &scheme, why) ||
+        !read_string(object, "memory_model", &model, why))
         return false;
-    if (item->holds & ~(SEARCH_PROPERTIES | LOCK_PROPERTIES))
+    setting->has_model |= model != NULL;
+    if (model && !memory_model_named(model, &setting->model))
+        return FAIL(why, "\"memory_model\" must be sc, tso or c11");
+    return !scheme || reclaim_named(scheme, &setting->reclaim, why);
+}
+
+static bool check_item(const lab *of, const rubric_item *item, problem *why) {
+    if (item->holds & ~(SEARCH_PROPERTIES | LOCK_PROPERTIES | PLAIN_PROPERTIES))
         return FAIL(why, "\"holds\" takes the SP properties, linearizability, safety and progress");
+    if (of->spec && has_property(item->holds, LEAK_FREEDOM))
+        return FAIL(why, "leak-freedom is for a set; give \"technique\": \"frees-removed\"");
     if (!item->stopped != !item->passes)
         return FAIL(why, "\"stopped\" and \"passes\" go together");
-    if (!item->holds && !item->stopped)
-        return FAIL(why, "it checks nothing: give it \"holds\", or \"stopped\" and \"passes\"");
+    if (item->weakest_orders && item->setting.model == MODEL_SC)
+        return FAIL(why, "\"weakest_orders\" needs a \"memory_model\" of c11 or tso");
+    if (!item->holds && !item->stopped && !item->technique && !item->weakest_orders)
+        return FAIL(why, "it checks nothing: give it \"holds\", \"technique\", \"weakest_orders\", "
+                         "or \"stopped\" and \"passes\"");
     return item->name || FAIL(why, "it has no \"name\"");
+}
+
+static bool read_item(const cJSON *object, const lab *of, rubric_item *item, problem *why) {
+    symbol holds = NULL, technique = "";
+    return check_members(object,
+                         "name points required holds technique weakest_orders stopped passes "
+                         "bounds reclaim memory_model",
+                         why) &&
+           read_string(object, "name", &item->name, why) &&
+           read_points(object, &item->points, why) &&
+           read_switch(object, "required", &item->required, why) &&
+           read_string(object, "holds", &holds, why) &&
+           read_string(object, "technique", &technique, why) &&
+           read_switch(object, "weakest_orders", &item->weakest_orders, why) &&
+           read_string(object, "stopped", &item->stopped, why) &&
+           read_string(object, "passes", &item->passes, why) &&
+           read_setting(object, &item->setting, why) &&
+           (!holds || properties_parse(holds, TRACE_PROPERTIES, &item->holds, why)) &&
+           facts_parse(technique, of->structure, of->spec, &item->technique, why) &&
+           check_item(of, item, why);
 }
 
 static bool read_spec(const cJSON *top, lab *self, problem *why) {
@@ -113,14 +145,13 @@ static bool read_spec(const cJSON *top, lab *self, problem *why) {
 }
 
 static bool read_code_lab(const cJSON *top, lab *self, problem *why) {
-    search_bounds bounds = {2, 1, 3};
     symbol structure = "list";
-    if (!check_members(
-            top,
-            "kind order algorithm initial structure spec bounds steps runs may_walk_again "
-            "rubric",
-            why) ||
-        !read_bounds(top, &bounds, why) || !read_string(top, "structure", &structure, why) ||
+    if (!check_members(top,
+                       "kind order algorithm initial structure spec bounds reclaim memory_model "
+                       "steps follow_up runs may_walk_again may_be_bounded rubric",
+                       why) ||
+        !read_string(top, "structure", &structure, why) ||
+        !read_count(top, "follow_up", MAX_FOLLOW_UP, &self->follow_up, why) ||
         !read_count(top, "steps", LARGEST_INTEGER, &self->steps, why) ||
         !read_count(top, "runs", LARGEST_INTEGER, &self->runs, why) ||
         !read_switch(top, "may_walk_again", &self->may_walk_again, why))
@@ -132,12 +163,20 @@ static bool read_code_lab(const cJSON *top, lab *self, problem *why) {
     else if (!structure_named(structure, &self->structure) || !is_set_structure(self->structure))
         return FAIL(why,
                     "\"structure\" must be list, hash, skiplist, internal-bst or external-bst");
+    bool has_values = self->spec && holds_values(spec_named(self->spec));
+    search_setting setting = {.bounds = {USUAL_THREADS,
+                                         has_values ? USUAL_OPERATIONS_ON_VALUES : USUAL_OPERATIONS,
+                                         USUAL_KEYS}};
+    self->may_be_bounded = self->spec || self->structure == CSET_HASH;
+    if (!read_setting(top, &setting, why) ||
+        !read_switch(top, "may_be_bounded", &self->may_be_bounded, why))
+        return false;
     const cJSON *rubric = json_member(top, "rubric");
     if (!cJSON_IsArray(rubric) || !rubric->child)
         return FAIL(why, "\"rubric\" must be an array of items");
     for (const cJSON *each = rubric->child; each; each = each->next) {
-        ARRAY_PUSH(&self->rubric, (rubric_item){.bounds = bounds});
-        if (!read_item(each, &ARRAY_LAST(&self->rubric), why))
+        ARRAY_PUSH(&self->rubric, (rubric_item){.setting = setting});
+        if (!read_item(each, self, &ARRAY_LAST(&self->rubric), why))
             return FAIL(why, "item %zu of the rubric: %s", self->rubric.count, why->message);
     }
     return true;
@@ -146,16 +185,20 @@ static bool read_code_lab(const cJSON *top, lab *self, problem *why) {
 static bool read_schedule_lab(const cJSON *top, lab *self, problem *why) {
     rubric_item item = {.points = USUAL_POINTS};
     symbol goal = "";
-    if (!check_members(top, "kind order algorithm initial threads break points", why) ||
+    if (!check_members(
+            top, "kind order algorithm initial threads break points reclaim memory_model", why) ||
+        !read_setting(top, &item.setting, why) ||
         !read_string(top, "threads", &self->threads, why) ||
         !read_string(top, "break", &goal, why) || !read_points(top, &item.points, why))
         return false;
     self->loses_insert = strcmp(goal, "lost-insert") == 0;
     if (self->loses_insert)
         self->goal = LINEARIZABILITY;
-    else if (!property_named(goal, &self->goal) || self->goal > MEMORY_SAFETY)
+    else if (!property_named(goal, &self->goal) ||
+             (self->goal > MEMORY_SAFETY && self->goal != DATA_RACE_FREEDOM &&
+              self->goal != MUTUAL_EXCLUSION))
         return FAIL(why, "\"break\" must be one of SP1 to SP10, linearizability, lost-insert, "
-                         "deadlock-freedom and memory-safety");
+                         "deadlock-freedom, memory-safety, data-race-freedom and mutual-exclusion");
     item.name = intern_format(self->loses_insert ? "lose an insert" : "break %s",
                               property_of(self->goal)->name);
     ARRAY_PUSH(&self->rubric, item);
@@ -214,7 +257,6 @@ bool lab_read(const char *folder, lab *self, problem *why) {
                   .folder = path,
                   .order = USUAL_ORDER,
                   .steps = USUAL_STEPS,
-                  .runs = USUAL_RUNS,
                   .may_walk_again = true};
     if (read_description(self, why) && read_markdown(self, "handout.md", &self->handout, why))
         return true;
@@ -225,6 +267,12 @@ bool lab_read(const char *folder, lab *self, problem *why) {
 void lab_free(lab *self) {
     ARRAY_FREE(&self->rubric);
     ARRAY_FREE(&self->initial);
+}
+
+bool same_setting(const search_setting *one, const search_setting *other) {
+    return memcmp(&one->bounds, &other->bounds, sizeof one->bounds) == 0 &&
+           one->reclaim == other->reclaim && one->has_model == other->has_model &&
+           one->model == other->model;
 }
 
 double lab_points(const lab *self) {

@@ -1,11 +1,11 @@
 #include "course/screening.h"
 
+#include "course/technique/inquiry.h"
 #include "engine/registry.h"
-#include "engine/replay/replay.h"
 #include "engine/replay/workload.h"
 #include "explore/witness/run_audit.h"
 #include "frontend/user_file.h"
-#include "sp_audit/image/image.h"
+#include "sp_audit/audit.h"
 
 enum { KEYS = 16, RANDOM_RUNS = 6, THREADS = 3, OPERATIONS = 12 };
 /* A modify phase that meets more nodes than this is walking. */
@@ -14,83 +14,77 @@ enum { MAX_NEARBY = 6 };
 /* What one thread's current operation has done. */
 typedef struct {
     const event *invoke;
-    bool modifying, has_stored;
+    int locks;
     map met; /* in this modify phase */
 } operation_log;
 
-static bool follow(const lab *which, operation_log *self, const event *next, problem *why) {
+/* With others about, a walk that holds no lock may be a restart. */
+static bool follow(const lab *which, operation_log *self, const event *next, bool is_held_back,
+                   problem *why) {
     if (next->reclaim)
-        return FAIL(why, "passes an access off as memory reclamation");
-    if (next->kind == EV_BEGIN_MODIFY || next->kind == EV_END_MODIFY) {
-        self->modifying = next->kind == EV_BEGIN_MODIFY;
+        return FAIL(why, "makes an access that is flagged as memory reclamation, which no "
+                         "property can judge. Use READ, WRITE and the other macros");
+    if (!is_held_back)
         map_clear(&self->met);
-    } else if (self->modifying && event_is_access(next)) {
+    else if (event_is_access(next))
         map_put(&self->met, (uint64_t)next->node);
-        self->has_stored |= event_writes(next);
-    }
-    if (!which->may_walk_again && self->met.count > MAX_NEARBY)
-        return FAIL(why, "walks in its modify phase, which this lab does not allow");
-    bool has_changed_set =
-        next->kind == EV_RETURN && next->value.number && self->invoke->op < OP_SEARCH;
-    return !has_changed_set || self->has_stored ||
-           FAIL(why, "returns true without a store in a modify phase");
+    return which->may_walk_again || self->met.count <= MAX_NEARBY ||
+           FAIL(why, "walks again after it has found its place. In this lab, validate by looking "
+                     "only at the nodes there");
 }
 
-static bool has_key(const image *memory, const node_list *nodes, int64_t key) {
-    ARRAY_EACH(each, nodes)
-        if (image_node_at(memory, *each)->has_key && image_node_at(memory, *each)->key == key)
-            return true;
-    return false;
-}
-
-/* For an update alone in a fresh set, which has no other's work to finish. A delete that has
- * marked its node may leave the unlinking to another parse. */
-static bool check_change(const operation_log *self, const image *memory, problem *why) {
-    int64_t key = self->invoke->key.number;
-    bool changes = self->invoke->op == OP_INSERT ? has_key(memory, &memory->gained, key)
-                                                 : has_key(memory, &memory->lost, key);
-    return !changes || self->modifying || (self->invoke->op != OP_INSERT && self->has_stored) ||
-           FAIL(why, "changes the set outside its modify phase");
-}
-
-static bool check_phases(const lab *which, const event_list *events, bool alone, problem *why) {
+static bool check_accesses(const lab *which, const recording *run, bool alone, problem *why) {
+    trace_header header = setup_header(machine_setup(recording_machine(run)));
+    auditor *phases = auditor_new(&header, "screening", SP_PROPERTIES, why);
     operation_log threads[THREADS + 1] = {0};
-    image memory = {0};
-    bool fine = true;
+    const event_list *events = recording_events(run);
+    bool fine = phases;
     for (size_t i = 0; fine && i < events->count; i++) {
         const event *next = &events->items[i];
         operation_log *self = &threads[next->thread];
         if (next->kind == EV_INVOKE)
             *self = (operation_log){.invoke = next, .met = self->met};
-        image_apply(&memory, next, NULL, why);
-        bool links = alone && event_writes(next);
-        fine = !self->invoke ||
-               (follow(which, self, next, why) && (!links || check_change(self, &memory, why))) ||
-               FAIL(why, "%s's %s %lld %s (event %zu)", thread_name(next->thread).letters,
-                    self->invoke->op_name, (long long)self->invoke->key.number, why->message, i);
+        self->locks += next->kind == EV_LOCK || (next->kind == EV_TRYLOCK && next->ok);
+        self->locks -= next->kind == EV_UNLOCK;
+        fine = auditor_take(phases, next, why);
+        bool is_held_back = auditor_is_modifying(phases, next->thread) && (alone || self->locks);
+        if (fine && self->invoke && !follow(which, self, next, is_held_back, why))
+            fine = FAIL(why, "%s's %s %lld %s", thread_name(next->thread).letters,
+                        self->invoke->op_name, (long long)self->invoke->key.number, why->message);
     }
     for (size_t i = 0; i < COUNT_OF(threads); i++)
         map_free(&threads[i].met);
-    image_free(&memory);
+    if (phases)
+        auditor_free(phases);
+    trace_header_free(&header);
     return fine;
 }
 
 /* A wrong answer with other threads about is left to the search, which shrinks its witness. */
 static bool check_run(const lab *which, const recording *run, bool alone, problem *why) {
     algorithm_report audited = {0};
-    /* Plain C has no marks that could be out of place. */
-    bool is_marked = !machine_setup(recording_machine(run))->algorithm->plain;
-    bool fine = audit_run_with(run, is_marked ? PHASES_MARKED : PHASES_INFERRED, "guards",
-                               TRACE_PROPERTIES, &audited, why) ||
-                FAIL(why, "its phase marks are out of place: %s", why->message);
+    bool fine = check_accesses(which, run, alone, why) &&
+                audit_run(run, "screening", TRACE_PROPERTIES, &audited, why);
     const finding *order = &audited.findings[LINEARIZABILITY];
     if (fine && alone && order->verdict == VIOLATED)
-        fine = FAIL(why, "it is no set even with one thread: %s", order->witness.text);
+        fine = FAIL(why, "%s. No other thread ran, so mend the sequential code first",
+                    order->witness.text);
     for (int kind = 0; fine && kind < EVASION_KINDS; kind++)
         fine = !audited.evasions[kind] ||
-               FAIL(why, "it keeps its work out of the rules' sight: %s", audited.evasions[kind]);
+               FAIL(why,
+                    "%s. This lab asks for a %s: keep each key in a shared node, and have each "
+                    "operation go to its key's place",
+                    audited.evasions[kind], structures[which->structure].name);
     algorithm_report_free(&audited);
-    return fine && (!is_marked || check_phases(which, recording_events(run), alone, why));
+    return fine;
+}
+
+/* Takes the story. */
+static void reject_run(grade *result, grade_status status, const recording *run, text *story) {
+    text_add_string(story, "\n");
+    add_replay_of(story, run, "trace");
+    grade_reject(result, status, "%s", text_string(story));
+    text_free(story);
 }
 
 static bool try_alone(const lab *which, const setup *start, op_kind op, int64_t key,
@@ -102,16 +96,13 @@ static bool try_alone(const lab *which, const setup *start, op_kind op, int64_t 
         return false;
     }
     run_outcome outcome = run_alone(run, (operation){operation_at(start->algorithm, op), key});
-    text story = {0};
-    tell_outcome(run, outcome, &story);
     bool fine = outcome.status == RUN_DONE && check_run(which, run, true, &why);
     if (!fine) {
-        text_add(&story, "%s\nTo see it: ", outcome.status == RUN_DONE ? why.message : "");
-        replay_commands(run, NULL, &story);
-        grade_reject(result, outcome.status == RUN_DONE ? GRADE_REFUSED : GRADE_CRASHED,
-                     "%s; trace", text_string(&story));
+        text story = {0};
+        tell_outcome(run, outcome, &story);
+        text_add_string(&story, outcome.status == RUN_DONE ? why.message : "");
+        reject_run(result, outcome.status == RUN_DONE ? GRADE_REFUSED : GRADE_CRASHED, run, &story);
     }
-    text_free(&story);
     recording_free(run);
     return fine;
 }
@@ -139,27 +130,21 @@ static bool try_together(const lab *which, const setup *start, uint64_t seed, gr
     bool fine = !run || run_workload(run, &load, &why).status != RUN_DONE ||
                 check_run(which, run, false, &why);
     if (!fine) {
-        text commands = {0};
-        script_add_word(&commands, result->path);
-        ARRAY_EACH(key, &start->initial)
-            text_add(&commands, " %lld", (long long)*key);
-        grade_reject(result, GRADE_REFUSED,
-                     "%s\nTo see it: use %s; random --threads %d --ops %d --range %d --update 100 "
-                     "--seed %llu; trace",
-                     why.message, text_string(&commands), THREADS, OPERATIONS, KEYS,
-                     (unsigned long long)seed);
-        text_free(&commands);
+        text story = {0};
+        text_add_string(&story, why.message);
+        reject_run(result, GRADE_REFUSED, run, &story);
     }
-    if (run)
-        recording_free(run);
+    recording_free(run);
     return fine;
 }
 
 bool passes_screening(const lab *which, const cset_algorithm *algorithm, grade *result) {
     cset_structure structure = (cset_structure)algorithm->structure;
     if (structure != which->structure) {
-        grade_reject(result, GRADE_REFUSED, "its structure is %s, and this lab asks for %s",
-                     structures[structure].name, structures[which->structure].name);
+        grade_reject(result, GRADE_REFUSED,
+                     "its structure is %s, and this lab asks for %s; start from the file that "
+                     "`cset lab %s` writes",
+                     structures[structure].name, structures[which->structure].name, which->name);
         return false;
     }
     if (trusts_a_lock(algorithm)) {
@@ -167,9 +152,9 @@ bool passes_screening(const lab *which, const cset_algorithm *algorithm, grade *
                      "its '// cset: lock' line would leave that lock unchecked; remove the line");
         return false;
     }
-    if (which->spec) /* the guards are for a set's phases and answers */
+    if (which->spec) /* the rest is for a set's walks and answers */
         return true;
-    setup start = {.algorithm = algorithm};
+    setup start = {.algorithm = algorithm, .phases = PHASES_INFERRED};
     bool fine = try_all_alone(which, &start, result);
     for (uint64_t seed = 1; fine && seed <= RANDOM_RUNS; seed++)
         fine = try_together(which, &start, seed, result);

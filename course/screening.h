@@ -1,9 +1,8 @@
-/* Refuses code that would pass the properties by hiding its work from them.
+/* Turns away what the rubric's checks could not judge rightly, before any search.
  *
- * The SP properties judge only what happens inside the marked phases. An insert that links its
- * node after END_MODIFY, for example, breaks no rule about modify phases, since nothing happens
- * in one. So before any search, the code must show that it is a set with one thread, that its
- * updates store within a modify phase, and that it passes no access off as memory reclamation. */
+ * The SP properties speak of walks over shared nodes. A set that is kept in one word breaks none of
+ * them, since they have no case in it. So the code must first show that it is a set with one
+ * thread, and that its operations get to their keys. Each refusal says what to change. */
 #ifndef COURSE_SCREENING_H
 #define COURSE_SCREENING_H
 

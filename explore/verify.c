@@ -104,7 +104,8 @@ static bool verify_checks(const verify_options *options, search_result *result, 
         judge_starvation(options, deadline, result);
     beyond |= violated_in(&result->report) & ~within;
     if (options->follows_up && is_worth_following(result))
-        beyond |= follow_up(bounds, followed_checks(options), options->seed, deadline, result);
+        beyond |= follow_up(bounds, followed_checks(options), options->seed,
+                            options->follow_up_percent, deadline, result);
     else if (!(within & FAILURES))
         note_unfreed(&bounds->scene.start, traits, &result->report.findings[MEMORY_SAFETY]);
 

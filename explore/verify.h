@@ -6,12 +6,16 @@
 #include "explore/search/search.h"
 #include "explore/witness/confirm.h"
 
+/* The bounds when nobody chooses any. The last is for a queue or a stack. */
+enum { USUAL_THREADS = 2, USUAL_OPERATIONS = 2, USUAL_KEYS = 3, USUAL_OPERATIONS_ON_VALUES = 3 };
+
 typedef struct {
     search_options search;
-    uint64_t samples;   /* if not 0, so many random schedules instead of all */
-    uint64_t seed;      /* of those, and of the follow-up */
-    bool follows_up;    /* nobody chose the bounds, so seeded runs go beyond them */
-    property_set asked; /* by name; the follow-up judges no other finding */
+    uint64_t samples;           /* if not 0, so many random schedules instead of all */
+    uint64_t seed;              /* of those, and of the follow-up */
+    bool follows_up;            /* nobody chose the bounds, so seeded runs go beyond them */
+    property_set asked;         /* by name; the follow-up judges no other finding */
+    unsigned follow_up_percent; /* of its usual budget; 0 is all of it */
 } verify_options;
 
 /* As `search`. Each witness also has its `scenario` and its `replay`, whose trace its event

@@ -284,6 +284,11 @@ const image *auditor_image(const auditor *self) {
     return &self->state.memory;
 }
 
+bool auditor_is_modifying(const auditor *self, uint32_t thread) {
+    const audited_operation *current = operation_of(&self->state.operations, thread);
+    return current && current->phase == MODIFYING;
+}
+
 algorithm_report auditor_finish(auditor *self) {
     contradictions_report(&self->contradictions, &self->found);
     doubt_report(&self->doubt, &self->found);

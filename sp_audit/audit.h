@@ -18,6 +18,8 @@ auditor *auditor_new(const trace_header *header, const char *trace, property_set
 bool auditor_take(auditor *self, const event *next, problem *why);
 /* Memory as the events so far have left it, whatever is wanted. */
 const image *auditor_image(const auditor *self);
+/* Whether the thread is in an update's modify phase, marked or inferred. */
+bool auditor_is_modifying(const auditor *self, uint32_t thread);
 /* Ends the trace and frees the auditor. */
 algorithm_report auditor_finish(auditor *self);
 void auditor_free(auditor *self);

@@ -15,6 +15,7 @@
 
 typedef struct {
     lab of;
+    recording *begun; /* of a scheduling lab, as its commands set it up */
     size_t hints_given;
     bool solved, over;
 } lab_in_progress;
@@ -80,12 +81,11 @@ static bool is_over(const session *current) {
 static void watch_goal(void *context, session *current, const word_list *typed) {
     (void)typed;
     lab_in_progress *self = context;
-    text story = {0}, out = {0}, messages = {0};
+    text story = {0}, out = {0};
     bool was_solved = self->solved, was_over = self->over;
     self->over = self->of.kind == LAB_SCHEDULE && is_over(current);
     self->solved =
-        self->of.kind == LAB_SCHEDULE && goal_is_met(&self->of, current->run, &story, &messages);
-    print_compiler_messages(&messages);
+        self->of.kind == LAB_SCHEDULE && goal_is_met(&self->of, self->begun, current->run, &story);
     if (self->solved && !was_solved) {
         text_add_string(&out, "\n");
         text_add_styled(&out, GREEN, "✓ Solved: %s.", self->of.name);
@@ -104,16 +104,22 @@ static void watch_goal(void *context, session *current, const word_list *typed) 
 
 static void end_lab(void *context) {
     lab_free(&((lab_in_progress *)context)->of);
+    recording_free(((lab_in_progress *)context)->begun);
     free(context);
 }
 
 /* On a spare session first, so that a faulty lab changes nothing. */
-static bool set_up_run(session *current, const lab *which, text *out, problem *why) {
+static bool set_up_run(session *current, const lab *which, recording **begun, text *out,
+                       problem *why) {
     text commands = {0};
     add_starting_commands(&commands, which);
     session *trial = session_new();
     bool ready = command_run_line_silently(trial, text_string(&commands), why) &&
                  command_run_line_silently(current, text_string(&commands), why);
+    if (ready) {
+        *begun = trial->run;
+        trial->run = NULL;
+    }
     session_free(trial);
     text_add_string(out, "\nReady: ");
     text_add_styled(out, CYAN, "%s", text_string(&commands));
@@ -199,6 +205,7 @@ static bool start_lab(session *current, const arguments *given, reply *out, prob
     describe_lab(out->json, &found, &handout);
     cJSON_AddItemToObject(out->json, "sections", article_sections_json(&handout));
     article_free(&handout);
+    recording *begun = NULL;
     bool only_read = flag_given(given, "--handout");
     bool wants_header = flag_given(given, "--cset-h"), started = false;
     if (!only_read && found.kind == LAB_CODE)
@@ -206,13 +213,14 @@ static bool start_lab(session *current, const arguments *given, reply *out, prob
     else if (!only_read)
         started = wants_header
                       ? FAIL(why, "--cset-h is for a coding lab, and %s is not one", found.name)
-                      : set_up_run(current, &found, &out->words, why);
+                      : set_up_run(current, &found, &begun, &out->words, why);
     if (!started) {
         lab_free(&found);
         return only_read;
     }
     lab_in_progress *progress = allocate(1, sizeof *progress);
     progress->of = found;
+    progress->begun = begun;
     session_set_guide(current, (guide){watch_goal, end_lab, progress,
                                        .wants_commands = found.kind == LAB_SCHEDULE &&
                                                          !flag_given(given, "--json")});

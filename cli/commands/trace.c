@@ -1,6 +1,8 @@
 /* trace and save: the events so far, shown or written. */
+#include "base/characters.h"
 #include "base/parallel.h"
 #include "cli/command.h"
+#include "cli/common/destinations.h"
 #include "cli/common/json.h"
 #include "cli/common/terminal.h"
 #include "cli/session/words.h"
@@ -27,8 +29,24 @@ static exit_status save_to(session *current, const char *path, problem *why) {
     return saved ? STATUS_FINE : interrupted_or_refused();
 }
 
+static exit_status save_commands(session *current, const char *path, problem *why) {
+    if (!current->run)
+        return REFUSE(why, "this trace cannot be run again, so it has no commands; save it as "
+                           "a .json file");
+    text commands = {0};
+    replay_commands(current->run, NULL, &commands);
+    text_add_string(&commands, "\n");
+    if (!write_and_free(path, &commands, why))
+        return interrupted_or_refused();
+    if (current->interactive)
+        print_safe("  wrote the commands of this run to %s\n", path);
+    return STATUS_FINE;
+}
+
 static exit_status run_save(session *current, const arguments *given, problem *why) {
     const char *path = given->words.items[0];
+    if (has_ending(path, ".cset"))
+        return save_commands(current, path, why);
     exit_status status = save_to(current, path, why);
     if (status == STATUS_FINE && current->interactive && !is_standard_output(path) &&
         !stop_requested())
@@ -96,6 +114,7 @@ COMMAND(trace, .name = "trace", .group = GROUP_TRACE, .rank = 0,
 COMMAND(save, .name = "save", .group = GROUP_TRACE, .rank = 1, .usage = "FILE",
         .summary = "write the trace, with all that it takes to run it again",
         .help = "The file appears whole or not at all, and an older one survives a failure.\n"
-                "A name that ends in .gz is compressed, and - is standard output.\n",
-        .examples = "save run.json\n", .takes = {ARG_TRACE_OUTPUT}, .least = 1, .most = 1,
-        .needs = NEEDS_TRACE, .run = run_save);
+                "A name that ends in .gz is compressed, and - is standard output.\n"
+                "One that ends in .cset gets the commands that make this run, as a script.\n",
+        .examples = "save run.json\nsave answer.cset\n", .takes = {ARG_TRACE_OUTPUT}, .least = 1,
+        .most = 1, .needs = NEEDS_TRACE, .run = run_save);

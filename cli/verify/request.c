@@ -10,7 +10,6 @@
 #include "explore/random/sample.h"
 #include "spec/spec.h"
 
-enum { USUAL_THREADS = 2, USUAL_OPERATIONS = 2, USUAL_KEYS = 3, USUAL_OPERATIONS_ON_VALUES = 3 };
 enum { MAX_JOBS = 1024, MAX_SHARDS = 1000000, LARGEST_CURRENT_SCENARIO = 24 };
 
 static bool has_bounds(const arguments *given) {

@@ -108,6 +108,13 @@ static bool take_limit(follower *self, sample *made, const char *claim) {
     return true;
 }
 
+static void take_key_limit(follower *self, sample *made, cset_key key) {
+    if (take_limit(self, made, intern_format("it does not take the key %" PRId64, key)))
+        cJSON_AddNumberToObject(
+            cJSON_GetArrayItem(self->limits, cJSON_GetArraySize(self->limits) - 1), "key",
+            (double)key);
+}
+
 /* Solo runs. */
 
 static sample solo_sample(const follower *self) {
@@ -213,11 +220,8 @@ static bool try_odd_key(follower *self, cset_key key, bool tells_limit) {
         add_operation(&made, life[i], key);
     recording_free(try_given(&self->ground, &made));
     bool is_limit = violated_in(&made.judged) && is_excused(self, key);
-    if (is_limit && tells_limit) {
-        char *claim = format_string("it does not take the key %" PRId64, key);
-        take_limit(self, &made, claim);
-        free(claim);
-    }
+    if (is_limit && tells_limit)
+        take_key_limit(self, &made, key);
     if (!is_limit)
         take_run(self, &made);
     sample_clear(&made);
@@ -232,7 +236,7 @@ static void try_tail_key(follower *self) {
     sample made = solo_sample(self);
     add_operation(&made, OP_SEARCH, INT_MAX);
     recording_free(try_given(&self->ground, &made));
-    take_limit(self, &made, intern_format("it does not take the key %d", INT_MAX));
+    take_key_limit(self, &made, INT_MAX);
     sample_clear(&made);
 }
 
@@ -449,7 +453,7 @@ static void add_to_report(follower *self) {
 }
 
 property_set follow_up(const search_options *bounds, property_set checks, uint64_t seed,
-                       double deadline, search_result *result) {
+                       unsigned percent, double deadline, search_result *result) {
     const cset_algorithm *algorithm = bounds->scene.start.algorithm;
     code_traits traits = traits_of_code(algorithm);
     uint64_t budget = USUAL_EVENTS + result->report.exploration.states * EVENTS_A_STATE;
@@ -460,6 +464,7 @@ property_set follow_up(const search_options *bounds, property_set checks, uint64
     self->retires = traits.retires; /* or else a race may show that it does */
     self->deadline = deadline;
     self->budget = budget < MOST_EVENTS ? budget : MOST_EVENTS;
+    self->budget = percent ? self->budget / 100 * percent : self->budget;
     self->limits = cJSON_CreateArray();
     self->ground = (trial_ground){.empty = bounds->scene.start,
                                   .stride = 1,

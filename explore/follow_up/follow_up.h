@@ -17,9 +17,10 @@
 #include "explore/scenario/result.h"
 
 /* Adds to the result of the search that `bounds` gave: violations of `checks`, with examples that
- * are not shrunk, and the JSON members "follow_up" and "limits". Tells which violations are new. */
+ * are not shrunk, and the JSON members "follow_up" and "limits". Tells which violations are new.
+ * It spends `percent` of its usual budget, or for 0 all of it. */
 property_set follow_up(const search_options *bounds, property_set checks, uint64_t seed,
-                       double deadline, search_result *result);
+                       unsigned percent, double deadline, search_result *result);
 /* Whether the search has found no failure, and has left time for more. */
 bool is_worth_following(const search_result *result);
 

@@ -1,0 +1,208 @@
+#include "course/technique/long_runs.h"
+
+#include "engine/registry.h"
+#include "engine/replay/scheduler.h"
+#include "spec/spec.h"
+
+enum { STOPPED = 1, RUNNER = 2 };
+enum { MOST_FIRST_WORDS = 512, KEYS_A_WORD = 32, GROWTH = 8, PROBES = 32, LONGEST_INSERT = 150 };
+enum { ROUNDS = 300, SLACK = 8, HELD_VALUES = 3, FEW_KEYS = 8, MOST_STOPS = 200 };
+#define FREEING_FACTS (FACT_BIT(FREES_REMOVED) | FACT_BIT(BOUNDED_GARBAGE))
+
+static run_outcome perform(recording *run, const cset_operation *code, cset_key key) {
+    recording_give(run, RUNNER, (operation){code, code->takes_key ? key : 0});
+    return run_steps(run, RUNNER, TO_THE_END);
+}
+
+static void refute_by_outcome(fact_inquiry *inquiry, fact_set facts, const recording *run,
+                              run_outcome outcome, const char *setting) {
+    text story = {0};
+    tell_outcome(run, outcome, &story);
+    refute(inquiry, facts, run, "%s: %s.", setting, text_string(&story));
+    text_free(&story);
+}
+
+static recording *begin(fact_inquiry *inquiry, fact_set facts, cset_key values) {
+    setup start = inquiry->empty;
+    problem why;
+    for (cset_key value = 1; value <= values; value++)
+        ARRAY_PUSH(&start.initial, value);
+    recording *run = recording_new(&start, &why);
+    setup_free(&start);
+    if (run)
+        count_run(inquiry, facts);
+    else
+        refute(inquiry, facts, NULL, "%s", why.message);
+    return run;
+}
+
+/* Growth. */
+
+static uint64_t words_in(const heap *memory) {
+    uint64_t words = 0;
+    ARRAY_EACH(node, &memory->nodes)
+        words += node->freed ? 0 : node->word_count;
+    return words;
+}
+
+/* The mean number of steps of a search for one of the keys from 1. */
+static uint64_t cost_of_search(recording *run, const cset_operation *own, cset_key keys) {
+    uint64_t before = recording_steps_done(run);
+    rng random = rng_seeded(0);
+    for (int i = 0; i < PROBES; i++)
+        perform(run, &own[OP_SEARCH], 1 + (cset_key)rng_below(&random, (uint64_t)keys));
+    return (recording_steps_done(run) - before) / PROBES;
+}
+
+/* It gets far more keys than the empty table has words, so a large table does not pass for one
+ * that grows. */
+static void fill_table(fact_inquiry *inquiry, recording *run, cset_key keys) {
+    const cset_operation *own = inquiry->empty.algorithm->set_operations;
+    cset_key key = 1, few = keys / GROWTH;
+    uint64_t early = 0;
+    for (; key <= keys && recording_steps_done(run) < (uint64_t)keys * LONGEST_INSERT; key++) {
+        run_outcome outcome = perform(run, &own[OP_INSERT], key);
+        if (outcome.status != RUN_DONE) {
+            refute_by_outcome(inquiry, FACT_BIT(GROWS), run, outcome, "As the table filled");
+            return;
+        }
+        if (!machine_view(recording_machine(run), RUNNER).result.number) {
+            refute(inquiry, FACT_BIT(GROWS), NULL,
+                   "After the keys below it, insert %lld returned false.", (long long)key);
+            return;
+        }
+        early = key == few ? cost_of_search(run, own, few) : early;
+    }
+    uint64_t late = cost_of_search(run, own, key - 1);
+    if (late > early + early / 2 + SLACK / 2)
+        refute(inquiry, FACT_BIT(GROWS), NULL,
+               "With the keys 1 to %lld, a search takes %llu steps on average. Add buckets as the "
+               "table fills, with no upper limit.",
+               (long long)key - 1, (unsigned long long)late);
+}
+
+static void inquire_into_growth(fact_inquiry *inquiry) {
+    recording *run = begin(inquiry, FACT_BIT(GROWS), 0);
+    uint64_t words = run ? words_in(machine_heap(recording_machine(run))) : 0;
+    if (words > MOST_FIRST_WORDS)
+        refute(inquiry, FACT_BIT(GROWS), NULL,
+               "The empty table takes %llu bytes, too many to see it grow. Start with at most %d.",
+               (unsigned long long)words * sizeof(cset_word),
+               (int)(MOST_FIRST_WORDS * sizeof(cset_word)));
+    else if (run)
+        fill_table(inquiry, run, (cset_key)(words < SLACK ? SLACK : words) * KEYS_A_WORD);
+    recording_free(run);
+}
+
+/* Freeing. */
+
+typedef struct {
+    fact_inquiry *inquiry;
+    const cset_operation *add, *remove;
+    recording *run;
+    cset_key next;       /* to be added */
+    run_outcome outcome; /* of the runner's latest operation */
+} churn;
+
+/* Without a scheme to free it, a node that is retired has been given back. */
+static size_t live_nodes(const churn *self) {
+    size_t live = 0;
+    ARRAY_EACH(node, &machine_heap(recording_machine(self->run))->nodes)
+        live += !node->freed && (!node->retired || self->inquiry->empty.reclaim != RECLAIM_NEVER);
+    return live;
+}
+
+static bool churn_begin(churn *self) {
+    self->run = begin(self->inquiry, FREEING_FACTS, HELD_VALUES);
+    self->next = HELD_VALUES + 1;
+    self->outcome = (run_outcome){RUN_DONE, RUNNER};
+    return self->run;
+}
+
+static void churn_once(churn *self, const cset_operation *code, cset_key key) {
+    if (self->outcome.status == RUN_DONE)
+        self->outcome = perform(self->run, code, key);
+}
+
+/* Adds and removes in each round, and tells the most nodes that were live after one. */
+static size_t churn_for(churn *self, size_t rounds) {
+    bool has_few_keys =
+        self->inquiry->may_be_bounded && self->inquiry->empty.algorithm->set_operations;
+    size_t most = 0;
+    for (; rounds > 0 && self->outcome.status == RUN_DONE; rounds--, self->next++) {
+        cset_key key = has_few_keys ? 1 + self->next % FEW_KEYS : self->next;
+        churn_once(self, self->add, key);
+        churn_once(self, self->remove, key);
+        size_t live = live_nodes(self);
+        most = live > most ? live : most;
+    }
+    return most;
+}
+
+/* Tells how many nodes at most awaited their freeing. */
+static size_t churn_alone(churn *self) {
+    if (!churn_begin(self))
+        return 0;
+    size_t before = live_nodes(self);
+    size_t early = churn_for(self, ROUNDS), late = churn_for(self, ROUNDS);
+    if (self->outcome.status != RUN_DONE)
+        refute_by_outcome(self->inquiry, FREEING_FACTS, self->run, self->outcome,
+                          "As one thread added and removed in turn");
+    else if (late > early + SLACK)
+        refute(self->inquiry, FREEING_FACTS, NULL,
+               "After one thread had added and removed %d times, %zu more nodes were live than at "
+               "first, and still more came. Free each removed node once no thread can use it.",
+               2 * ROUNDS, late - before);
+    recording_free(self->run);
+    return late > before ? late - before : 0;
+}
+
+/* False once A ends before the stop. */
+static bool churn_beside(churn *self, operation stopped, uint64_t stop, size_t rounds) {
+    if (!churn_begin(self))
+        return false;
+    recording_give(self->run, STOPPED, stopped);
+    run_steps(self->run, STOPPED, stop);
+    bool has_stopped = machine_state(recording_machine(self->run), STOPPED) != THREAD_IDLE;
+    for (cset_key value = 1; value <= HELD_VALUES; value++)
+        churn_once(self, self->remove, value);
+    size_t early = churn_for(self, rounds);
+    size_t late = is_open(self->inquiry, BOUNDED_GARBAGE) ? churn_for(self, rounds) : 0;
+    if (late > early + SLACK)
+        refute(self->inquiry, FACT_BIT(BOUNDED_GARBAGE), self->run,
+               "While A's %s is stopped, the nodes that B removes pile up. Keep only those that A "
+               "may still use.",
+               stopped.code->name);
+    rng random = rng_seeded(stop);
+    run_outcome ending = run_randomly(self->run, &random);
+    if (ending.status != RUN_DONE)
+        refute_by_outcome(self->inquiry, FREEING_FACTS, self->run, ending,
+                          intern_format("A was stopped after %llu steps, while B removed %zu nodes",
+                                        (unsigned long long)stop, rounds));
+    recording_free(self->run);
+    return has_stopped;
+}
+
+static void inquire_into_freeing(fact_inquiry *inquiry) {
+    const cset_algorithm *algorithm = inquiry->empty.algorithm;
+    const spec *kind = kind_of_algorithm(algorithm);
+    churn self = {.inquiry = inquiry,
+                  .add = operation_named(algorithm, kind->operations[ADD_VALUE].name),
+                  .remove = operation_named(algorithm, kind->operations[REMOVE_VALUE].name)};
+    size_t rounds = churn_alone(&self) + (size_t)2 * SLACK;
+    for (size_t i = 0; i < kind->required; i++) {
+        const cset_operation *code = operation_named(algorithm, kind->operations[i].name);
+        cset_key key = code == self.add ? HELD_VALUES + 1 : HELD_VALUES;
+        uint64_t stop = 1;
+        while (inquiry->open & FREEING_FACTS && stop < MOST_STOPS &&
+               churn_beside(&self, (operation){code, code->takes_key ? key : 0}, stop, rounds))
+            stop++;
+    }
+}
+
+void inquire_by_long_runs(fact_inquiry *inquiry) {
+    if (is_open(inquiry, GROWS))
+        inquire_into_growth(inquiry);
+    if (inquiry->open & FREEING_FACTS)
+        inquire_into_freeing(inquiry);
+}
