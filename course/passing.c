@@ -69,6 +69,7 @@ static bool gets_past(recording *run, const rubric_item *item, text *feedback) {
         return true;
     text_add(feedback, "While A's %s is stopped, B's %s cannot finish.\n", item->stopped,
              item->passes);
+    text_add_string(feedback, "  ");
     tell_outcome(run, outcome, feedback);
     text_add_string(feedback, "\n");
     add_replay_of(feedback, run, "show");

@@ -119,11 +119,16 @@ static void tell_follow_up(text *to, property_set held, const algorithm_report *
     if (!cJSON_IsTrue(json_member(done, "complete")) || !json_count(done, "runs", &runs))
         return;
     if (followed) {
+        /* Only failures are looked for in every run. */
         text_add(to, "Beyond those bounds, %s showed no violation of ",
-                 counted(runs, "seeded run", "seeded runs").letters);
+                 followed & ~FAILURES ? "seeded runs"
+                                      : counted(runs, "seeded run", "seeded runs").letters);
         add_names(to, followed);
         text_add_string(to, ".\n");
     }
+    ARRAY_EACH(warning, &judged->warnings)
+        if (held & FAILURES)
+            add_lines(to, intern_format("Note: %s", *warning));
     if (held & PROGRESS_PROPERTIES && json_count(done, "unfinished", &unfinished) && unfinished)
         text_add(to, "%s beyond them did not end, which may be a livelock.\n",
                  counted(unfinished, "run", "runs").letters);

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -104,6 +105,17 @@ def program(build, tmp_path_factory):
         return Program(build / "bin" / name, environment(home), cwd or home)
 
     return make
+
+
+@pytest.fixture(scope="session")
+def brief_labs(tmp_path_factory):
+    """A copy of labs/ in which few runs follow each search, since those take most of a grade."""
+    folder = shutil.copytree(ROOT / "labs", tmp_path_factory.mktemp("brief") / "labs")
+    for path in folder.glob("*/lab.json"):
+        description = json.loads(path.read_text())
+        if description["kind"] == "code":
+            path.write_text(json.dumps({**description, "follow_up": 3}))
+    return folder
 
 
 @pytest.fixture

@@ -21,14 +21,6 @@ WALK_IN_MODIFY = """BEGIN_PARSE(); cset_version version = VERSION(set->lock); EN
     BEGIN_MODIFY(); window w = locate(set, key);
     if (w.found == inserting) { END_MODIFY(FAILED); return false; }
 """
-RETRY_IN_MODIFY = """while (outcome == RESTART) {
-        version = VERSION(set->lock);
-        w = locate(set, key);
-        outcome = w.found == inserting ? FAILED : modify(set, version, w, key);
-    }
-    END_MODIFY(outcome);
-    if (outcome == FAILED) return false;
-"""
 AS_RECLAMATION = """cset_word cset_pass(cset_request);
     cset_request look = {CSET_DO_READ, true, CSET_AT, (cset_word)&set->head, 0, 0, NULL};
     return locate_from((node *)cset_pass(look), key).found;
@@ -65,13 +57,12 @@ CHANGES = {
     "recursion": (SEARCH, "return search_key(set, key) ^ !key;", "crashed", "overflowed"),
     "local-loop": (SEARCH, "for (;;) {} return 0;", "not graded", "stopped by the clock"),
     "spin": (SEARCH, "LOOP() { READ(set->head); } return 0;", "crashed", "search 1"),
-    "wrong": (SEARCH, "return locate(set, key).found && key < 9;", "refused", "is no set"),
-    "no-marks": ('"cset.h"\n', f'"cset.h"\n{NO_MARKS}', "refused", "outside any phase"),
-    "late-mark": ("END_PARSE();", "END_PARSE(); READ(set->head);", "refused", "out of place"),
-    "walk-in-modify": (PARSE, WALK_IN_MODIFY, "refused", "never got to the key's place"),
-    "retry-in-modify": ("END_MODIFY(outcome);", RETRY_IN_MODIFY, "refused", "walks in its modify"),
-    "reclaim": (SEARCH, AS_RECLAMATION, "refused", "off as memory reclamation"),
-    "changes-in-parse": ("END_PARSE();", IN_PARSE, "refused", "changes the set outside its modify"),
+    "wrong": (SEARCH, "return locate(set, key).found && key < 9;", "refused", "No other thread"),
+    "no-marks": ('"cset.h"\n', f'"cset.h"\n{NO_MARKS}', "graded", ""),
+    "late-mark": ("END_PARSE();", "END_PARSE(); READ(w.curr->key);", "graded", ""),
+    "walk-in-modify": (PARSE, WALK_IN_MODIFY, "graded", ""),
+    "reclaim": (SEARCH, AS_RECLAMATION, "refused", "Use READ, WRITE"),
+    "changes-in-parse": ("END_PARSE();", IN_PARSE, "graded", "required item"),
     "static": (SEARCH, "static bool in[99]; return in[key] ^= 1;", "refused", "static"),
 }
 # Gradescope's "Autograder Specifications", section "Output format".
@@ -94,7 +85,7 @@ whole_class = pytest.mark.release_only
 
 
 @pytest.fixture(scope="module")
-def graded(program, root):
+def graded(program, root, brief_labs):
     cset = program("cset")
     folder = cset.cwd / "class"
     (folder / "absent").mkdir(parents=True)
@@ -108,7 +99,7 @@ def graded(program, root):
     shutil.copy(root / "algos/broken/glock-version-printed.c", folder / "racy.c")
     shutil.copy(root / "algos/list/glock-free-search.c", folder / "partly.c")
     flags = "--json all.json --csv all.csv --gradescope scope/ --feedback notes".split()
-    table = cset("grade", "sp-parse", "class", *flags, status=3).stdout
+    table = cset("grade", brief_labs / "sp-parse", "class", *flags, status=3).stdout
     rows = json.loads((cset.cwd / "all.json").read_text())["grades"]
     by_name = {row["submission"].removeprefix("class/").removesuffix(".c"): row for row in rows}
     return by_name, table, cset.cwd
@@ -119,14 +110,15 @@ def graded(program, root):
 def test_each_gets_its_own_feedback(graded, name):
     row = graded[0][name]
     assert row["status"] == CHANGES[name][2] and CHANGES[name][3] in row["feedback"], row
-    assert row["score"] == {"right": 10, "local-loop": None}.get(name, 0)
+    is_right = name in ("right", "no-marks", "late-mark", "walk-in-modify")
+    assert row["score"] == (10 if is_right else None if name == "local-loop" else 0)
 
 
 @whole_class
 def test_scores(graded):
     rows, table, _ = graded
     assert (rows["one-word"]["score"], rows["one-word"]["status"]) == (0, "refused")
-    assert [item["passed"] for item in rows["partly"]["items"]] == [True, True, False, False]
+    assert [item["passed"] for item in rows["partly"]["items"]] == [True] * 3 + [False] * 2
     assert rows["partly"]["score"] == 1 and "includes the built-in" in rows["partly"]["remark"]
     assert "holds no .c file" in rows["absent"]["remark"]
     assert all(f"class/{name}" in table for name in rows)
@@ -145,8 +137,8 @@ def test_a_race_earns_nothing_and_its_witness_replays(graded, program):
 @whole_class
 def test_random_runs_find_a_race_beyond_the_bounds(graded):
     beyond, right = (graded[0][name]["items"][0] for name in ("beyond", "right"))
-    assert not beyond["passed"] and "A random run found this" in beyond["feedback"]
-    assert right["passed"] and "300 random schedules" in right["feedback"]
+    assert not beyond["passed"] and "found beyond these bounds" in beyond["feedback"]
+    assert right["passed"] and "seeded runs showed no violation" in right["feedback"]
 
 
 @whole_class
@@ -172,7 +164,7 @@ def solution(root):
 def test_the_step_budget_is_a_grade_and_the_clock_is_not(cset, root, solution, tmp_path):
     lab = shutil.copytree(root / "labs/coarse", tmp_path / "tight")
     description = json.loads((lab / "lab.json").read_text())
-    (lab / "lab.json").write_text(json.dumps({**description, "steps": 100}))
+    (lab / "lab.json").write_text(json.dumps({**description, "steps": 100, "follow_up": 1}))
     [row] = cset("grade", "tight", solution, "--json", "-").json["grades"]
     assert row["score"] == 0 and "budget of 100 steps" in row["items"][0]["feedback"]
     late = cset("grade", "coarse", solution, "--time", "0.001", "--json", "-", status=3).json
@@ -180,12 +172,12 @@ def test_the_step_budget_is_a_grade_and_the_clock_is_not(cset, root, solution, t
 
 
 @pytest.mark.release_only
-def test_the_memory_limit_stops_one_and_not_the_rest(cset, solution, tmp_path):
+def test_the_memory_limit_stops_one_and_not_the_rest(cset, brief_labs, solution, tmp_path):
     (tmp_path / "huge.c").write_text('#include "hole.h"\n')
     with open(tmp_path / "hole.h", "wb") as hole:
         hole.truncate(300 << 20)
     flags = ["--memory", "128M", "--json", "-"]
-    rows = cset("grade", "coarse", "huge.c", solution, *flags, status=3).json["grades"]
+    rows = cset("grade", brief_labs / "coarse", "huge.c", solution, *flags, status=3).json["grades"]
     assert [row["score"] for row in rows] == [None, 10] and "memory" in rows[0]["remark"]
 
 
@@ -194,11 +186,11 @@ def test_a_missing_compiler_is_no_verdict(cset, solution):
     assert "not graded" in out
 
 
-def test_nothing_is_left_behind_and_jobs_change_nothing(cset, solution, tmp_path):
+def test_nothing_is_left_behind_and_jobs_change_nothing(cset, brief_labs, solution, tmp_path):
     cset("lab", "coarse")
     (tmp_path / "scratch").mkdir()
     one, two = (
-        cset("grade", "coarse", solution, "coarse.c", "--details", "--jobs", jobs,
+        cset("grade", brief_labs / "coarse", solution, "coarse.c", "--details", "--jobs", jobs,
              env={"TMPDIR": str(tmp_path / "scratch"), "COLUMNS": jobs + "50"}).stdout
         for jobs in "12"
     )

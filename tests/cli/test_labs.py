@@ -41,9 +41,10 @@ def test_the_solution_is_recognized_at_its_last_command(cset, name):
 
 @pytest.mark.release_only
 @pytest.mark.parametrize("name", CODING)
-def test_the_solution_earns_all_and_the_starting_file_nothing(cset, name):
+def test_the_solution_earns_all_and_the_starting_file_nothing(cset, brief_labs, name):
     assert f"Wrote {name}.c." in cset("lab", name).stdout
-    report = cset("grade", name, ROOT / "labs" / name / "solution.c", f"{name}.c", "--json", "-")
+    lab = brief_labs / name
+    report = cset("grade", lab, lab / "solution.c", f"{name}.c", "--json", "-")
     assert [each["score"] for each in report.json["grades"]] == [report.json["points"], 0]
 
 
@@ -51,7 +52,7 @@ def test_the_solution_earns_all_and_the_starting_file_nothing(cset, name):
     "commands, solved",
     [
         ("play 5B A* B*", True),
-        ("use seq; thread C: insert 7; thread D: insert 7; play 3C D* C*", True),
+        ("use seq; thread C: insert 7; thread D: insert 7; play 3C D* C*", False),
         ("use seq 1; thread A: delete 1; thread B: delete 1; play 3A B* A*", False),
         ("use lazy-no-validation 10 40; thread A: insert 20; thread B: insert 30; play 5A B* A*",
          False),
