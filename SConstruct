@@ -80,11 +80,15 @@ fiber_env.Append(CCFLAGS=["-fno-sanitize=address"])
 commands += objects("frontend/plain_c/run", using=fiber_env)
 
 
+# macOS has wide characters in its one library.
+CURSES = ["ncurses"] if env["PLATFORM"] == "darwin" else ["ncursesw", "tinfo"]
+
+
 def with_commands(program, first, using=env):
     return using.Program(
         f"{out}/{program}",
         first + commands + algorithms + views + engine + auditor,
-        LIBS=env["LIBS"] + ["readline", "yaml"],
+        LIBS=env["LIBS"] + ["readline", "yaml", *CURSES],
         LINKFLAGS=using["LINKFLAGS"] + ["-rdynamic"],
     )
 

@@ -244,44 +244,53 @@ exit_status command_run_line(session *current, const char *line, problem *why) {
     return status;
 }
 
-typedef struct {
-    int kept[2]; /* standard output and error */
-    bool was_stopped;
-} saved_streams;
-
-/* An earlier Ctrl-C stopped the search whose findings these commands now replay. */
-static saved_streams discard_output(void) {
-    saved_streams before = {{-1, -1}, stop_requested()};
-    request_stop(false);
+saved_streams divert_output(int to) {
+    saved_streams before = {{-1, -1}};
     fflush(NULL);
-    int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
-    for (int i = 0; i < 2 && nowhere >= 0; i++) {
+    for (int i = 0; i < 2 && to >= 0; i++) {
         before.kept[i] = fcntl(STDOUT_FILENO + i, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
         if (before.kept[i] >= 0)
-            dup2(nowhere, STDOUT_FILENO + i);
+            dup2(to, STDOUT_FILENO + i);
     }
-    if (nowhere >= 0)
-        close(nowhere);
     return before;
 }
 
-static bool restore_output(saved_streams before, exit_status status) {
+void restore_output(saved_streams before) {
     fflush(NULL);
     for (int i = 0; i < 2; i++)
         if (before.kept[i] >= 0) {
             dup2(before.kept[i], STDOUT_FILENO + i);
             close(before.kept[i]);
         }
+}
+
+typedef struct {
+    saved_streams streams;
+    bool was_stopped;
+} silence;
+
+/* An earlier Ctrl-C stopped the search whose findings these commands now replay. */
+static silence begin_silence(void) {
+    int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
+    silence before = {divert_output(nowhere), stop_requested()};
+    request_stop(false);
+    if (nowhere >= 0)
+        close(nowhere);
+    return before;
+}
+
+static bool end_silence(silence before, exit_status status) {
+    restore_output(before.streams);
     request_stop(before.was_stopped || stop_requested());
     return status != STATUS_BAD_INPUT;
 }
 
 bool command_run_line_silently(session *current, const char *line, problem *why) {
-    saved_streams before = discard_output();
-    return restore_output(before, command_run_line(current, line, why));
+    silence before = begin_silence();
+    return end_silence(before, command_run_line(current, line, why));
 }
 
 bool command_run_silently(session *current, size_t count, char *const *words, problem *why) {
-    saved_streams before = discard_output();
-    return restore_output(before, command_run(current, count, words, why));
+    silence before = begin_silence();
+    return end_silence(before, command_run(current, count, words, why));
 }

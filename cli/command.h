@@ -91,6 +91,13 @@ exit_status command_run_line(session *current, const char *line, problem *why);
 bool command_run_silently(session *current, size_t count, char *const *words, problem *why);
 bool command_run_line_silently(session *current, const char *line, problem *why);
 
+typedef struct {
+    int kept[2];
+} saved_streams;
+/* Sends standard output and error to the file descriptor, unless that is negative. */
+saved_streams divert_output(int to);
+void restore_output(saved_streams before);
+
 /* A script in which any command has `--json -` must put nothing else on standard output, so there
  * `stdout` is sent to standard error except while that command runs. Handlers just print. */
 

@@ -21,9 +21,15 @@ bool is_terminal(FILE *stream) {
     return isatty(fileno(stream)) && !(kind && strcmp(kind, "dumb") == 0);
 }
 
-static bool has_colour(FILE *stream) {
+static size_t pretended_width;
+
+void pretend_terminal(size_t width) {
+    pretended_width = width;
+}
+
+bool has_colour(FILE *stream) {
     const char *refusal = getenv("NO_COLOR");
-    return !(refusal && *refusal) && is_terminal(stream);
+    return !(refusal && *refusal) && (pretended_width || is_terminal(stream));
 }
 
 size_t terminal_width(void) {
@@ -32,6 +38,8 @@ size_t terminal_width(void) {
     long width = columns ? strtol(columns, NULL, 10) : 0;
     if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0)
         width = window.ws_col;
+    if (pretended_width)
+        width = (long)pretended_width;
     if (width <= 0 || width > WIDEST)
         return USUAL_WIDTH;
     return width < NARROWEST ? NARROWEST : (size_t)width;

@@ -378,7 +378,8 @@ static bool fail_to_find(const expression_reader *self, const suggestion *name) 
     return FAIL(self->why, "no node or variable is called '%.80s'%s", name->typed,
                 !from->running   ? "; a trace has no variables"
                 : !from->probe   ? "; a thread has variables only during an operation"
-                : is_plain(from) ? " here; 'locals' lists those in scope"
+                : is_plain(from) ? " here; 'locals' lists those in scope, and a global is kept "
+                                   "only if an operation uses it"
                                  : "; with cset.h, only those that a LOOP names are kept");
 }
 

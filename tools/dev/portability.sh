@@ -15,7 +15,8 @@ fetch_libraries() {
     mkdir -p "$work/lists/partial"
     "${apt[@]}" update
     (cd "$work" && "${apt[@]}" download libcjson{1,-dev} libcmocka{0,-dev} libxxhash-dev \
-        zlib1g{,-dev} libreadline{8,-dev} libtinfo6 libck-dev libarchive-dev libyaml-{0-2,dev})
+        zlib1g{,-dev} libreadline{8,-dev} libtinfo6 libck-dev libarchive-dev libyaml-{0-2,dev} \
+        libncursesw6 libncurses-dev)
     for package in "$work"/*.deb; do dpkg-deb --extract "$package" "$sysroot.part"; done
     ln -sf ../../../lib/aarch64-linux-gnu/libreadline.so.8 "$sysroot.part/$lib/libreadline.so"
     rm -rf "$sysroot"
@@ -39,7 +40,7 @@ check() {
 }
 
 check_aarch64() {
-    if [ ! -f "$sysroot/usr/include/yaml.h" ]; then fetch_libraries; fi
+    if [ ! -f "$sysroot/usr/include/curses.h" ]; then fetch_libraries; fi
     local libraries=$sysroot/usr/lib/aarch64-linux-gnu:$sysroot/lib/aarch64-linux-gnu
     CPPFLAGS="-isystem '$sysroot/usr/include'" \
         LDFLAGS="-L'${libraries%:*}' -Wl,-rpath-link,'$libraries'" \
