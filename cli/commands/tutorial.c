@@ -126,6 +126,9 @@ static size_t start_of_part(const tutorial *self, int64_t number) {
 /* Makes the run what the text from `first` on expects, and says so if it was not. */
 static void catch_up(const tutorial *self, session *current, size_t first) {
     symbol was = run_so_far(current);
+    if (current->debugging.points.count)
+        print_safe("  (The tour has removed your breakpoints, watchpoints and displays.)\n");
+    current->debugging.points.count = 0;
     for (size_t block = 0; block < first; block++)
         run_silently(self, block, current);
     if (run_so_far(current) != was)

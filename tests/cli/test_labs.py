@@ -231,6 +231,11 @@ def test_the_tutorial_tells_only_what_happened(cset, detour):
         assert "search 30 → false" in out and "You have lost a key" in out
 
 
+def test_a_breakpoint_does_not_hold_the_tutorial_up(cset):
+    out = cset("-e", "use seq; break seq.c:32; tutorial 3; tutorial next", status=1).stdout
+    assert "has removed your breakpoints" in out and out.endswith("Try: back 2\n")
+
+
 def test_the_tutorial_takes_another_way_to_the_same_run(cset):
     out = cset("tutorial", stdin="\n".join([*TOUR[:3], "play 3A"])).stdout
     assert STRAYED not in out and out.endswith("Try: until A end-parse\n")

@@ -116,3 +116,10 @@ def test_unsequenced_accesses_get_a_warning_and_the_file_runs(cset, compiler):
         range(len(UNSEQUENCED))
     )
     assert any("`READ(prev->key)` and `READ(curr->key)` in either order" in line for line in told)
+
+
+def test_every_macro_that_takes_a_field_or_a_lock_is_known(root):
+    header = (root / "algos/cset.h").read_text()
+    macros = re.findall(r"^#define (\w+)\((?:slot, )?(?:field|lock)\b", header, re.MULTILINE)
+    known = re.findall(r"\w+", (root / "frontend/cset_h/macros.h").read_text())
+    assert len(macros) > 20 and set(macros) <= set(known)
