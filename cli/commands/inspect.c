@@ -16,8 +16,9 @@ static exit_status run_print(session *current, const arguments *given, problem *
     uint32_t thread;
     bool is_named;
     evaluation found = {0};
+    word_list pending = {0};
     if (!read_expression(current, &given->words, &expression, &thread, &is_named, why) ||
-        !evaluate_now(current, &thread, expression, &found, why))
+        !evaluate_now(current, &thread, expression, &found, &pending, why))
         return STATUS_BAD_INPUT;
     reply out = reply_new();
     json_add_string(out.json, "expression", expression);
@@ -30,6 +31,12 @@ static exit_status run_print(session *current, const arguments *given, problem *
     if (found.remark)
         text_add_styled(&out.words, DIM, "  (%s)", found.remark);
     text_add_string(&out.words, "\n");
+    cJSON *sentences = pending.count ? cJSON_AddArrayToObject(out.json, "pending") : NULL;
+    ARRAY_EACH(each, &pending) {
+        json_append_string(sentences, *each);
+        text_add_line(&out.words, YELLOW, "    %s", *each);
+    }
+    word_list_free(&pending);
     text_free(&found.value);
     return reply_send(&out, given, why);
 }
@@ -99,7 +106,7 @@ static void describe_stack(cJSON *document, const session *current, uint32_t thr
     code_place place = place_of_thread(current, thread);
     if (probe->inspection)
         add_calls(frames, &from);
-    else
+    else if (place.line)
         add_frame(frames, function_around(current, place), place);
     add_rounds(loops, current, &from);
     scene_free(&now);
@@ -213,7 +220,10 @@ COMMAND(
             "events call #7 is node#7 here, since # starts a comment.\n"
             "\n"
             "Variables are the current thread's, as 'locals' lists them, and plain C's\n"
-            "globals. FUNCTION::NAME is a variable of that call.\n",
+            "globals. FUNCTION::NAME is a variable of that call.\n"
+            "\n"
+            "Under tso and c11 it shows what memory holds, and then any store to the same\n"
+            "place that is still in a buffer, or any older value that can still be read.\n",
     .examples = "print 20\nprint 20.next\nprint B: prev->key\n", .flags = FLAGS(JSON_FLAG),
     .takes = {ARG_TEXT}, .least = 1, .most = ANY_NUMBER, .needs = NEEDS_TRACE, .run = run_print);
 

@@ -68,9 +68,9 @@ static exit_status run_watch(session *current, const arguments *given, problem *
                          why))
         return STATUS_BAD_INPUT;
     evaluation now = {0};
-    bool sound = !point.one_thread && evaluate_now(current, NULL, point.what, &now, why);
+    bool sound = !point.one_thread && evaluate_now(current, NULL, point.what, &now, NULL, why);
     if (!sound) {
-        sound = evaluate_now(current, &point.thread, point.what, &now, why);
+        sound = evaluate_now(current, &point.thread, point.what, &now, NULL, why);
         point.one_thread = now.is_local;
     }
     if (sound)

@@ -18,6 +18,7 @@ enum { LEAST_WIDTH_FOR_LOCALS = 80, LEAST_WIDTH_FOR_TWO_COLUMNS = 140, EVENTS_WI
 #define KEYS_HELP                                                                                  \
     "  Space, Enter   step the current thread\n"                                                   \
     "  A to Z         step that thread\n"                                                          \
+    "  1 to 9         under tso and c11, step in a way that the last row offers\n"                 \
     "  Tab, Up, Down  choose the current thread\n"                                                 \
     "  Left, Right    undo a step; redo one, or else step\n"                                       \
     "  c, f           continue; finish the current thread\n"                                       \
@@ -85,16 +86,25 @@ static int rows_of(const char *lines, int width, bool wraps) {
     return canvas_write((canvas_box){.width = width}, lines, 0, wraps);
 }
 
-/* `show` ends with the threads and any trouble, which have other places here. */
-static void draw_structure(const full_screen *self, canvas_box *room, int most, int left_out) {
+/* `show` is the picture and then what `threads` says: a row for each thread, store buffers or older
+ * values, and any trouble. Only the picture and the weak memory belong here. */
+static void draw_structure(const full_screen *self, canvas_box *room, int most,
+                           const cJSON *state) {
     char *picture = printed_by(self, room->width, "show");
-    int rows = rows_of(picture, room->width, false) - left_out;
+    char *rest = printed_by(self, room->width, "threads");
+    int rest_rows = rows_of(rest, room->width, false) - 1; /* less the current thread's name */
+    int thread_rows = cJSON_GetArraySize(json_member(state, "threads"));
+    int weak_rows = rest_rows - thread_rows - (json_symbol(state, "trouble") != NULL);
+    int rows = rows_of(picture, room->width, false) - rest_rows;
     most = most < LEAST_PICTURE_ROWS ? LEAST_PICTURE_ROWS : most;
     char *title = format_string("%s%s", session_header(self->current)->algorithm,
-                                rows > most ? " (v shows the rest)" : "");
-    canvas_write(canvas_title(cut_top(room, least_of(rows, most) + 1), title, false), picture, 0,
-                 false);
+                                rows + weak_rows > most ? " (v shows the rest)" : "");
+    weak_rows = least_of(weak_rows, rows < most / 2 ? most - rows : most / 2);
+    canvas_write(canvas_title(cut_top(room, least_of(rows, most - weak_rows) + 1), title, false),
+                 picture, 0, false);
+    canvas_write(cut_top(room, weak_rows), rest, thread_rows, false);
     free(title);
+    free(rest);
     free(picture);
 }
 
@@ -188,8 +198,7 @@ static void draw_panes(const full_screen *self, canvas_box room, const cJSON *st
     const cJSON *threads = json_member(state, "threads");
     bool is_wide = room.width >= LEAST_WIDTH_FOR_TWO_COLUMNS, has_locals = self->current->run;
     int below = least_of(rows_for_threads(threads, 1), room.height / 3) + LEAST_EVENT_ROWS;
-    draw_structure(self, &room, room.height - below - 1,
-                   cJSON_GetArraySize(threads) + (json_symbol(state, "trouble") != NULL));
+    draw_structure(self, &room, room.height - below - 1, state);
     if (is_wide) {
         canvas_box side = cut_right(&room, EVENTS_WIDTH);
         draw_threads(self, &room, room.height, state);
@@ -344,8 +353,24 @@ static const char *breakpoint_toggle(const session *current) {
     return "break";
 }
 
+/* The ways, beside the usual one, in which the current thread can take its next step: "A:flush". */
+static word_list weak_turns(const session *current) {
+    word_list turns = {0};
+    uint32_t thread;
+    if (!current->run || !current_thread(current, &thread, &(problem){0}))
+        return turns;
+    choice_list choices = machine_choices(session_machine(current), thread);
+    ARRAY_EACH(choice, &choices) {
+        text words = {0};
+        print_turn(&words, (turn){thread, 1, *choice});
+        ARRAY_PUSH(&turns, text_release(&words));
+    }
+    ARRAY_FREE(&choices);
+    return turns;
+}
+
 /* NULL if the key runs no command. */
-static const char *command_for(const session *current, int key) {
+static const char *command_for(const session *current, const word_list *turns, int key) {
     static const struct {
         int key;
         const char *line;
@@ -359,15 +384,24 @@ static const char *command_for(const session *current, int key) {
         return current->record || recording_steps_undone(current->run) ? "forward" : "step";
     if (key >= 'A' && key <= 'Z')
         return intern_format("step %c", key);
+    if (key >= '1' && key <= '9' && (size_t)(key - '1') < turns->count)
+        return intern_format("play %s", turns->items[key - '1']);
     return key == 'b' ? breakpoint_toggle(current) : NULL;
 }
 
 /* False to leave. */
 static bool take_key(full_screen *self) {
-    draw_all(self, DIM,
-             "Space step  ←→ undo/redo  Tab thread  c continue  : command  ? keys  q quit");
+    word_list turns = weak_turns(self->current);
+    text keys = {0};
+    for (size_t i = 0; i < turns.count && i < '9' - '0'; i++)
+        text_add(&keys, "%zu %s  ", i + 1, turns.items[i]);
+    text_add(&keys, "Space step  %sTab thread  c continue  : command  ? keys  q quit",
+             turns.count ? "" : "←→ undo/redo  ");
+    draw_all(self, turns.count ? YELLOW : DIM, text_string(&keys));
     int key = canvas_key();
-    const char *line = command_for(self->current, key);
+    const char *line = command_for(self->current, &turns, key);
+    word_list_free(&turns);
+    text_free(&keys);
     if (line)
         run_typed(self, line);
     else if (key == ':')

@@ -42,13 +42,15 @@ void word_point(text *to, const debug_point *point) {
 }
 
 bool evaluate_now(const session *current, const uint32_t *thread, const char *expression,
-                  evaluation *result, problem *why) {
+                  evaluation *result, word_list *pending, problem *why) {
     const machine *running = session_machine(current);
     const event_list *events = session_events(current);
     scene now = scene_after(session_header(current), events, events->count);
     thread_probe *probe = running && thread ? probe_thread(running, *thread) : NULL;
-    bool sound =
-        evaluate(&(viewpoint){&now.memory, running, .probe = probe}, expression, result, why);
+    viewpoint from = {&now.memory, running, .probe = probe};
+    bool sound = evaluate(&from, expression, result, why);
+    if (sound && pending)
+        tell_pending(&from, result, pending);
     probe_free(probe);
     scene_free(&now);
     return sound;
@@ -117,7 +119,10 @@ static void tell_breakpoint(move *made, const debug_point *point, uint32_t threa
     const thread_label name = thread_name(thread);
     if (made->current->record || !place.line)
         move_remark(made, STATUS_FINE, "breakpoint %u: %s has passed %s%s", point->number,
-                    name.letters, point->what, made->current->record ? "" : ", and has returned");
+                    name.letters, point->what,
+                    made->current->record || machine_request(session_machine(made->current), thread)
+                        ? ""
+                        : ", and has returned");
     else if (place_name(place) == point->what)
         move_remark(made, STATUS_FINE, "breakpoint %u: %s is at %s", point->number, name.letters,
                     point->what);

@@ -24,8 +24,9 @@ void remove_point(session *current, debug_point *point);
 /* "breakpoint 1 at lazy.c:31". */
 void word_point(text *to, const debug_point *point);
 
-/* As things stand now. `thread` may be NULL, for no thread's variables. */
+/* As things stand now. `thread` may be NULL, for no thread's variables. `pending`, unless it is
+ * NULL, gets what tell_pending says. */
 bool evaluate_now(const session *current, const uint32_t *thread, const char *expression,
-                  evaluation *result, problem *why);
+                  evaluation *result, word_list *pending, problem *why);
 
 #endif

@@ -122,6 +122,8 @@ void word_thread_operation(text *to, const machine *running, uint32_t thread) {
                                     : " has no operation left");
     if (view.operation_count)
         print_operation(to, view.operations[0]);
+    if (view.started && machine_request(running, thread)->action == CSET_DO_RETURN)
+        text_add_string(to, ", about to return");
 }
 
 const char *word_given_at(const arguments *given, size_t position) {

@@ -8,7 +8,8 @@
 #include "frontend/plain_c/program.h"
 #include "frontend/plain_c/run/compute.h"
 
-enum { WORD = sizeof(uint64_t), MOST_ELEMENTS_SHOWN = 16, LONGEST_STRING = 60 };
+enum { WORD = sizeof(uint64_t), LONGEST_STRING = 60 };
+enum { MOST_ELEMENTS = 256, MOST_SHOWN = 16, LEAST_REPEATS = 4 };
 
 static const char NOT_KEPT[] = "not kept", UNSET[] = "uninitialized", FREED[] = "freed",
                   OUT_OF_BOUNDS[] = "out of bounds";
@@ -343,6 +344,11 @@ bool object_number(const viewpoint *from, c_object self, int64_t *number, proble
     return !found.lack || FAIL(why, "is %s", found.lack);
 }
 
+uint64_t object_extent(const viewpoint *from, c_object self, uint64_t *size) {
+    *size = self.is_root ? 0 : type_of(from, self.type)->size;
+    return address_of_byte(self, 0);
+}
+
 /* Wording. */
 
 static void word_block_address(text *to, const viewpoint *from, uint64_t address, uint32_t tag) {
@@ -351,15 +357,18 @@ static void word_block_address(text *to, const viewpoint *from, uint64_t address
     const heap_node *block = heap_node_at(memory, node_at((cset_word)address));
     uint32_t past = offset_at((cset_word)address) - (part->id ? part->offset : 0);
     const ir_note *local = note_of_address(from, address);
+    const c_thread thread = thread_of(from);
+    global_home home = block->id == 1 ? IN_ROOT : IN_THREAD;
     const uint32_t *global =
-        block->id == 1 ? c_image_global_at(image_of(from), IN_ROOT, offset_at((cset_word)address))
-                       : NULL;
+        block_start(address) == thread.blocks[home]
+            ? c_image_global_at(thread.image, home, offset_at((cset_word)address))
+            : NULL;
     const ir_code *code = &image_of(from)->code;
     if (local && !tag) {
         text_add(to, "&%s", ir_text(code, code->variables.items[local->subject].name));
         return;
     }
-    if (global && part->id <= 1) {
+    if (global && (part == block->parts.items || !part->id)) {
         text_add(to, "&%s", ir_text(code, code->globals.items[*global].name));
         past = offset_at((cset_word)address) - image_of(from)->places[*global].offset + tag;
     } else {
@@ -438,24 +447,43 @@ static void word_scalar(text *to, const viewpoint *from, c_object self) {
                  found.bits);
 }
 
-/* An array that ends a block may be shorter than its type says, or have no length. */
-static void word_elements(text *to, const viewpoint *from, c_object self) {
+/* An array that ends a block may be shorter than its type says, or have no length. Adds the words
+ * of its elements, and tells whether that is all of them. */
+static bool list_elements(const viewpoint *from, c_object self, word_list *elements) {
     const ir_type *type = type_of(from, self.type);
-    uint64_t size = type_of(from, type->target)->size;
-    text_add_string(to, "{");
-    self.type = type->target;
-    for (uint64_t i = 0; i < type->count || !type->count; i++, self.address += size) {
+    uint64_t size = type_of(from, self.type = type->target)->size;
+    for (; elements->count < type->count || !type->count; self.address += size) {
         const char *lack = byte_of_object(from, self, 0).lack;
         if (lack == OUT_OF_BOUNDS)
             break;
-        text_add_string(to, i ? ", " : "");
-        if (!size || (i == MOST_ELEMENTS_SHOWN && !from->with_ids) || (lack && !type->count)) {
-            text_add_string(to, lack && size && !type->count ? lack : "…");
-            break;
-        }
-        word_object(to, from, self);
+        if (!size || (lack && !type->count) ||
+            (elements->count == MOST_ELEMENTS && !from->with_ids))
+            return false;
+        text words = {0};
+        word_object(&words, from, self);
+        ARRAY_PUSH(elements, text_release(&words));
     }
-    text_add_string(to, "}");
+    return true;
+}
+
+static void word_elements(text *to, const viewpoint *from, c_object self) {
+    word_list elements = {0};
+    bool is_whole = list_elements(from, self, &elements);
+    size_t next = 0;
+    text_add_string(to, "{");
+    for (size_t shown = 0; next < elements.count && (shown < MOST_SHOWN || from->with_ids);
+         shown++) {
+        size_t equal = 1;
+        while (next + equal < elements.count &&
+               strcmp(elements.items[next], elements.items[next + equal]) == 0)
+            equal++;
+        text_add(to, "%s%s", next ? ", " : "", elements.items[next]);
+        if (equal >= LEAST_REPEATS)
+            text_add(to, " (%zu times)", equal);
+        next += equal >= LEAST_REPEATS ? equal : 1;
+    }
+    text_add_string(to, is_whole && next == elements.count ? "}" : next ? ", …}" : "…}");
+    word_list_free(&elements);
 }
 
 static void word_members(text *to, const viewpoint *from, c_object self) {

@@ -35,6 +35,8 @@ bool object_follow_if_pointer(const viewpoint *from, c_object *self, problem *wh
 bool object_follow(const viewpoint *from, c_object *self, problem *why);
 bool object_element(const viewpoint *from, c_object *self, int64_t index, problem *why);
 bool object_number(const viewpoint *from, c_object self, int64_t *number, problem *why);
+/* Its address, or 0 if it has none. A size of 0 reaches to the end of its block. */
+uint64_t object_extent(const viewpoint *from, c_object self, uint64_t *size);
 
 /* "7", "node 20", "not kept", "{key = 20, next = null}". */
 void word_object(text *to, const viewpoint *from, c_object self);

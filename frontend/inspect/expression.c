@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "base/suggest.h"
+#include "engine/replay/notation.h"
 #include "frontend/inspect/c_object.h"
 #include "frontend/plain_c/program.h"
 #include "sp_audit/image/wording.h"
@@ -17,7 +18,8 @@ enum { DEEPEST_NESTING = 32, MOST_WORDS_SHOWN = 64, TYPE_BITS = 7 };
 typedef struct {
     const char *path; /* what is left of ".next[2]" */
     trace_value value;
-    symbol words; /* in place of the value, or NULL */
+    symbol words;      /* in place of the value, or NULL */
+    cset_word address; /* or 0 */
 } named_word;
 
 typedef struct {
@@ -76,11 +78,11 @@ static void add_heap_fields(const viewpoint *from, uint32_t place, inspected_ter
         const cset_field *field = layout_field(node->layout, i);
         named_word made = word_of_heap(from, intern_format(".%s", field_name(field, i)),
                                        field->type, node->words[i]);
+        made.address = address_of(place) + (cset_word)(i * sizeof(cset_word));
         if (node->freed && !(field->type & CSET_FIELD_STABLE))
             made = (named_word){made.path, .words = "freed"};
         else if ((field->type & TYPE_BITS) >= CSET_FIELD_LOCK)
-            made.words = state_of_lock(from, address_of(place) + (cset_word)(i * sizeof(cset_word)),
-                                       field->type & TYPE_BITS, node->words[i]);
+            made.words = state_of_lock(from, made.address, field->type & TYPE_BITS, node->words[i]);
         ARRAY_PUSH(&term->words, made);
     }
 }
@@ -470,12 +472,25 @@ static bool read_term(expression_reader *self, inspected_term *term) {
     return sound;
 }
 
+static void note_extent(const expression_reader *self, const inspected_term *term) {
+    evaluation *result = self->result;
+    if (term->is_object) {
+        result->address = object_extent(self->from, term->object, &result->size);
+        result->size = result->size ? result->size : MAX_BLOCK_BYTES;
+    } else if (term->words.count) {
+        result->address = (uint64_t)term->words.items->address;
+        result->size = term->words.count * sizeof(cset_word);
+    }
+}
+
 static bool read_whole(expression_reader *self) {
     inspected_term term = {0};
     *self->result = (evaluation){0};
     bool sound = read_term(self, &term) && (!*self->next || fail_to_read(self));
-    if (sound)
+    if (sound) {
         word_term(&self->result->value, self->from, &term);
+        note_extent(self, &term);
+    }
     ARRAY_FREE(&term.words);
     return sound;
 }
@@ -496,4 +511,36 @@ bool evaluate(const viewpoint *from, const char *expression, evaluation *result,
         }
     }
     return false;
+}
+
+static bool concerns(const viewpoint *from, const evaluation *result, const event *access) {
+    evaluation field;
+    char *expression = format_string("node#%" PRId64 ".%s", access->node, access->field);
+    bool found = evaluate(from, expression, &field, &(problem){0});
+    free(expression);
+    text_free(&field.value);
+    return found && field.address && field.address - result->address < result->size &&
+           node_at((cset_word)field.address) == node_at((cset_word)result->address);
+}
+
+void tell_pending(const viewpoint *from, const evaluation *result, word_list *sentences) {
+    for (uint32_t thread = 0; from->running && thread < machine_threads(from->running); thread++) {
+        pending_list pending = machine_pending(from->running, thread);
+        ARRAY_EACH(each, &pending) {
+            if (!concerns(from, result, &each->what))
+                continue;
+            text words = {0};
+            text_add(&words, each->age ? "%s may still read " : "%s's buffer holds ",
+                     thread_name(thread).letters);
+            word_location(&words, from->names, each->what.node, each->what.field);
+            text_add_string(&words, " = ");
+            word_inspected(&words, from, each->what.value);
+            if (each->age) {
+                text_add_string(&words, ", by ");
+                print_turn(&words, (turn){thread, 1, (step_choice)each->age});
+            }
+            ARRAY_PUSH(sentences, text_release(&words));
+        }
+        ARRAY_FREE(&pending);
+    }
 }

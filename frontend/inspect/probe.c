@@ -73,6 +73,10 @@ void probe_follow(thread_probe *self, const machine *running) {
         take_request(self, runner_answer(self->code, answers[self->answered++]));
     if (!self->inspection)
         return;
+    if (runner_request(self->code)->action == CSET_DO_RETURN) { /* so its stack is gone */
+        self->inspection->thread = NULL;
+        self->inspection->calls.count = 0;
+    }
     ARRAY_EACH(line, &self->inspection->started)
         note_line(self, ir_text(&self->inspection->program->image.code, *line));
     self->inspection->started.count = 0;

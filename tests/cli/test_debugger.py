@@ -191,3 +191,30 @@ def test_the_screen_is_driven_by_keys(cset):
     assert child.wait() == 0
     saved = json.loads((cset.cwd / "t.json").read_text())["events"]
     assert saved == events(cset, f"{RACE}; play 2A 2B; b remove_curr; c A")
+
+
+@pytest.mark.parametrize("model, sentence", [
+    ("tso", "A's buffer holds root.turn = 1"),
+    ("c11", "B may still read root.turn = 0, by B:old"),
+])
+def test_print_and_the_screen_show_weak_memory(cset, model, sentence):
+    (cset.cwd / "own.c").write_text("""#include "cset.h"
+        typedef struct { SHARED(long) turn; SHARED(long) other; } box;
+        DESCRIBE(box, turn, other);
+        static box *create(void) { return NEW(box); }
+        static cset_result go(void *root, cset_key key) {
+            box *b = root;
+            if (key) WRITE_EXPLICIT(b->turn, 1, relaxed);
+            return INTEGER_RESULT(READ_EXPLICIT(b->turn, relaxed));
+        }
+        OBJECT_ALGORITHM(box, create, .operations = OPERATIONS({"go", go, true, false}));""")
+    start = f"use own.c --memory-model {model}; thread A: go 1; thread B: go 0; play B 2A"
+    out = cset("-e", f"{start}; p root.other; p root.turn").stdout
+    assert re.search(rf"root.other = 0\n  root.turn = \d\n    {sentence}\n", out)
+    choice = "A:flush" if model == "tso" else "B:old"
+    child = spawn(cset, "-e", f"{start}; thread {choice[0]}; screen; save t.json")
+    child.expect_exact(f"1 {choice}")
+    child.send("1q")
+    child.expect(pexpect.EOF)
+    saved = json.loads((cset.cwd / "t.json").read_text())["events"]
+    assert saved == events(cset, f"{start}; play {choice}")

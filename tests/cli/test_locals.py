@@ -177,3 +177,9 @@ def test_a_breakpoint_on_a_line_with_no_access_and_in_a_call(cset, root):
     assert "breakpoint 1: A came to lazy_list.c:20; its next access is at lazy_list.c:53" in out
     assert "#0 list_insert(key = 2) at lazy_list.c:53\n  A" in out  # and no hidden adapter
     assert out.count("hit 1 time\n") == 3
+
+
+def test_a_thread_that_is_about_to_return_has_no_calls(cset, root):
+    script = (f"use {root}/examples/plain/lazy_list.c --memory-model tso; thread A: search 1;"
+              "step 4; locals; print head->next")
+    assert "about to return\n  head->next = tail\n" in cset("-e", script).stdout

@@ -28,7 +28,7 @@ typedef struct {
 
 typedef struct c_inspection {
     const c_runnable *program;
-    const c_thread *thread;      /* NULL until its first instruction */
+    const c_thread *thread;      /* NULL before its first instruction, and after its last */
     ARRAY(inspected_call) calls; /* the outermost first */
     ARRAY(passed_note) passed;
     ARRAY(ir_name) started; /* the lines that it has come to; whoever reads these empties them */
