@@ -47,7 +47,7 @@ static char *end_catching(const full_screen *self, saved_streams before) {
     int file = fileno(self->caught);
     off_t size = lseek(file, 0, SEEK_CUR);
     char *printed = allocate(size > 0 ? (size_t)size + 1 : 1, 1);
-    if (size > 0 && (pread(file, printed, (size_t)size, 0) < 0 || ftruncate(file, 0) != 0))
+    if (size > 0 && pread(file, printed, (size_t)size, 0) < 0)
         *printed = '\0';
     lseek(file, 0, SEEK_SET);
     return printed;
@@ -187,8 +187,8 @@ static void draw_locals(const full_screen *self, canvas_box box) {
             }
         }
     bool fits = rows_of(text_string(&lines), box.width, false) < box.height;
-    canvas_write(canvas_title(box, fits ? "locals" : "locals (l shows the rest)", false),
-                 text_string(&lines), 0, false);
+    canvas_write(canvas_title(box, fits ? "locals" : "locals (l: all)", false), text_string(&lines),
+                 0, false);
     text_free(&lines);
     cJSON_Delete(stack);
     free(printed);
@@ -219,9 +219,11 @@ static void draw_panes(const full_screen *self, canvas_box room, const cJSON *st
 static void draw_last_row(const full_screen *self, style look, const char *words) {
     text line = {0};
     text_add_styled(&line, look, "%s", words);
-    int rows = rows_of(text_string(&line), self->whole.width, true);
-    canvas_write((canvas_box){self->whole.height - 1, 0, 1, self->whole.width}, text_string(&line),
-                 look == PLAIN && rows > 1 ? rows - 1 : 0, look == PLAIN);
+    canvas_box box = {self->whole.height - 1, 0, 1, self->whole.width};
+    bool is_typed = look == PLAIN; /* so its end is what matters */
+    canvas_write(box, intern_format("%*s", box.width, ""), 0, false);
+    canvas_write(box, text_string(&line),
+                 is_typed ? rows_of(text_string(&line), box.width, true) - 1 : 0, is_typed);
     text_free(&line);
 }
 
@@ -279,8 +281,8 @@ static bool is_shown_by_panes(const char *line) {
 
 static void run_typed(full_screen *self, const char *line) {
     uint64_t moment = session_moment(self->current);
-    if (strcmp(line, "step") != 0 && strcmp(line, "back") != 0) {
-        draw_last_row(self, DIM, intern_format("%-*s", self->whole.width, "Ctrl-C interrupts"));
+    if (!starts_with(line, "step") && !starts_with(line, "back")) {
+        draw_last_row(self, DIM, "Ctrl-C interrupts");
         canvas_show();
     }
     saved_streams before = begin_catching(self, self->whole.width);
@@ -317,7 +319,10 @@ static void type_command(full_screen *self) {
             line.bytes[line.length] = '\0';
         }
         char *row = format_string(":%s▏", text_string(&line));
-        draw_all(self, PLAIN, row);
+        if (key == PRESSED_NOTHING)
+            draw_all(self, PLAIN, row);
+        else
+            draw_last_row(self, PLAIN, row);
         free(row);
     }
     if (line.length)

@@ -26,7 +26,7 @@ static bool open_source(const session *current, const char *word, source_file *f
     return algorithm && open_algorithm(algorithm, file, why);
 }
 
-static void add_code(text *out, const char *line) {
+static char *without_tabs(const char *line) {
     text spaced = {0};
     for (; *line; line++) {
         if (*line == '\t')
@@ -34,8 +34,25 @@ static void add_code(text *out, const char *line) {
         else
             text_add_bytes(&spaced, line, 1);
     }
-    text_add_safe(out, text_string(&spaced));
-    text_free(&spaced);
+    return text_release(&spaced);
+}
+
+static void add_code(text *out, const char *line, size_t margin) {
+    char *spaced = without_tabs(line);
+    text_add_safe(out, spaced + (strspn(spaced, " ") < margin ? strspn(spaced, " ") : margin));
+    free(spaced);
+}
+
+/* The indentation that the lines share. */
+static size_t margin_of(const source_file *file, size_t first, size_t last) {
+    size_t margin = SIZE_MAX;
+    for (size_t line = first; line <= last && line <= file->lines.count; line++) {
+        char *spaced = without_tabs(file->lines.items[line - 1]);
+        size_t indent = strspn(spaced, " ");
+        margin = spaced[indent] && indent < margin ? indent : margin;
+        free(spaced);
+    }
+    return margin;
 }
 
 static void add_marks(text *out, const session *current, symbol path, size_t line) {
@@ -52,11 +69,12 @@ static void add_marks(text *out, const session *current, symbol path, size_t lin
     }
 }
 
-/* All of the file if `centre` is 0. */
+/* All of the file if `centre` is 0. A short excerpt loses its margin. */
 static void list_lines(reply *out, const source_file *file, size_t centre, size_t around,
                        const session *current) {
     size_t first = centre > around ? centre - around : 1;
     size_t last = centre ? centre + around : file->lines.count;
+    size_t margin = around < LINES_AROUND ? margin_of(file, first, last) : 0;
     text plain = {0};
     for (size_t line = first; line <= last && line <= file->lines.count; line++) {
         const char *code = file->lines.items[line - 1];
@@ -64,7 +82,7 @@ static void list_lines(reply *out, const source_file *file, size_t centre, size_
                         line == centre ? "▶ "
                         : *code        ? "  "
                                        : "");
-        add_code(&out->words, code);
+        add_code(&out->words, code, margin);
         add_marks(&out->words, current, file->path, line);
         text_add_string(&out->words, "\n");
         text_add(&plain, "%s\n", code);
