@@ -93,6 +93,14 @@ static const char *take_colour(const char *codes) {
     }
 }
 
+/* Whether the word that starts here would fit on a row of its own, but not on this one. */
+static bool needs_new_row(const char *word, int column, int width) {
+    char *letters = format_string("%.*s", (int)strcspn(word, " \n"), word);
+    int needed = (int)display_width(letters);
+    free(letters);
+    return needed < width && column + needed > width;
+}
+
 int canvas_write(canvas_box box, const char *lines, int skipped, bool wraps) {
     int row = -skipped, column = 0;
     while (*lines) {
@@ -104,7 +112,8 @@ int canvas_write(canvas_box box, const char *lines, int skipped, bool wraps) {
         memcpy(letter, lines, character_at(lines).length);
         lines += strlen(letter);
         int width = *letter == '\n' ? 0 : (int)display_width(letter);
-        if (*letter == '\n' || (wraps && column && column + width > box.width)) {
+        bool breaks = wraps && *letter == ' ' && needs_new_row(lines, column + 1, box.width);
+        if (*letter == '\n' || breaks || (wraps && column && column + width > box.width)) {
             row++;
             column = 0;
         }

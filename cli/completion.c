@@ -29,9 +29,18 @@ static void offer_operations(const request *to) {
         offer(to, usual[i]);
 }
 
+/* "thr" is to become "thread ", with no stop for "threads". */
+static bool is_plural_of_command(const request *to, const char *name) {
+    size_t length = strlen(name) - 1;
+    const command *singular = command_named(intern_bytes(name, length));
+    return name[length] == 's' && singular && strlen(singular->name) == length && *to->start &&
+           strlen(to->start) <= length;
+}
+
 static void offer_command_names(const request *to) {
     for (size_t i = 0; command_at(i); i++)
-        offer(to, command_at(i)->name);
+        if (!is_plural_of_command(to, command_at(i)->name))
+            offer(to, command_at(i)->name);
     offer_operations(to);
     for (size_t i = 0; !to->found->count && command_at(i); i++)
         for (size_t j = 0; j < MAX_SYNONYMS && command_at(i)->synonyms[j]; j++)

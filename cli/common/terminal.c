@@ -16,20 +16,21 @@
 
 enum { USUAL_WIDTH = 100, NARROWEST = 40, WIDEST = 1000 };
 
-bool is_terminal(FILE *stream) {
-    const char *kind = getenv("TERM");
-    return isatty(fileno(stream)) && !(kind && strcmp(kind, "dumb") == 0);
-}
-
 static size_t pretended_width;
 
 void pretend_terminal(size_t width) {
     pretended_width = width;
 }
 
+bool is_terminal(FILE *stream) {
+    const char *kind = getenv("TERM");
+    return (pretended_width && stream == stdout) ||
+           (isatty(fileno(stream)) && !(kind && strcmp(kind, "dumb") == 0));
+}
+
 bool has_colour(FILE *stream) {
     const char *refusal = getenv("NO_COLOR");
-    return !(refusal && *refusal) && (pretended_width || is_terminal(stream));
+    return !(refusal && *refusal) && is_terminal(stream);
 }
 
 size_t terminal_width(void) {

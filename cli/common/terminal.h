@@ -12,7 +12,7 @@ typedef enum { PLAIN, BOLD, DIM, RED, GREEN, YELLOW, CYAN } style;
 bool is_terminal(FILE *stream);
 /* Such a one, unless NO_COLOR is set. */
 bool has_colour(FILE *stream);
-/* For output that is caught on its way to a terminal: it has colours, and this width. 0 ends that.
+/* For output that is caught on its way to a terminal: it counts as one, of this width. 0 ends that.
  */
 void pretend_terminal(size_t width);
 /* Of standard output: the terminal's, else COLUMNS, else 100. */

@@ -82,8 +82,9 @@ static void forget_value(watched_value *value) {
 static bool has_changed(point_watch *self, const debug_point *point, watched_value *before,
                         uint32_t thread) {
     watched_value now = value_now(self, point);
-    bool same = now.words && before->words ? strcmp(now.identity, before->identity) == 0
-                                           : !now.words && (!before->words || point->one_thread);
+    bool same = now.identity && before->identity
+                    ? strcmp(now.identity, before->identity) == 0
+                    : !now.words && (!before->words || point->one_thread);
     if (same) {
         forget_value(&now);
         return false;

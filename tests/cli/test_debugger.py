@@ -27,7 +27,7 @@ def line(root):
     return lambda text: next(number for number, each in enumerate(lines, 1) if text in each)
 
 
-@pytest.mark.parametrize("command", ["continue", "c A", "finish", "step 99", "until A return", "run"])
+@pytest.mark.parametrize("command", ["c", "c A", "finish", "step 99", "until A return", "run"])
 def test_a_breakpoint_stops_just_before_its_line(cset, line, command):
     place = f"lazy.c:{line('LOCK(w.curr->lock)')}"
     made = moved(cset, f"cancel B; break {place}; {command}")
@@ -71,7 +71,8 @@ def test_continue_keeps_the_schedule_that_was_undone(cset):
 
 
 def test_continue_ends_at_a_deadlock_and_at_an_endless_spin(cset):
-    leak = "use lazy-leaked-lock; thread A: insert 1; thread B: insert 2; thread C: insert 0; step B 3; c A; c"
+    leak = ("use lazy-leaked-lock; thread A: insert 1; thread B: insert 2; thread C: insert 0;"
+            "step B 3; c A; c")
     assert "deadlock" in cset("-e", leak, status=1).stdout
     spin = "use ttas; thread A: acquire; thread B: acquire; continue"
     assert "B waits" in cset("-e", spin).stdout
@@ -161,6 +162,11 @@ def test_a_script_or_an_operation_keeps_a_debuggers_name(cset, root):
         static cset_result clear(void *root, cset_key key) { return INTEGER_RESULT(42); }
         OBJECT_ALGORITHM(box, create, .operations = OPERATIONS({"clear", clear, false, false}));""")
     assert "clear → 42" in cset("-e", "use own.c; clear").stdout
+
+
+def test_tab_completes_thread_past_threads(cset):
+    assert cset("--complete", "", "thr").stdout == "thread\n"
+    assert cset("--complete", "", "threads").stdout == "threads\n"
 
 
 def spawn(cset, *arguments):

@@ -1,4 +1,4 @@
-"""What `locals`, `print` and `backtrace` show of plain C: never a value that the real program lacks."""
+"""`locals`, `print` and `backtrace` on plain C: never a value that the real program lacks."""
 
 import os
 import random
