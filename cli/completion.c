@@ -7,6 +7,7 @@
 #include "cli/common/script.h"
 #include "course/catalog.h"
 #include "engine/registry.h"
+#include "engine/replay/notation.h"
 #include "report/properties.h"
 
 typedef struct {
@@ -54,6 +55,25 @@ static void offer_threads(const request *to) {
             offer(to, thread_name(thread).letters);
 }
 
+/* After "A:", of which `typed` is the start. */
+static void offer_choices(const request *to, const char *typed) {
+    const machine *running = session_machine(to->current);
+    typed += strspn(typed, "0123456789");
+    uint32_t thread;
+    if (!running || !thread_named(intern_bytes(typed, strcspn(typed, ":")), &thread))
+        return;
+    choice_list choices = machine_choices(running, thread);
+    size_t before = (size_t)(strrchr(typed, ':') + 1 - typed);
+    ARRAY_EACH(choice, &choices) {
+        text step = {0};
+        print_turn(&step, (turn){thread, 1, *choice});
+        if (strncasecmp(text_string(&step), typed, before) == 0)
+            offer(to, text_string(&step) + before);
+        text_free(&step);
+    }
+    ARRAY_FREE(&choices);
+}
+
 static void offer_labs(const request *to) {
     word_list folders = lab_folders();
     ARRAY_EACH(folder, &folders)
@@ -62,6 +82,8 @@ static void offer_labs(const request *to) {
 }
 
 static void offer_kind(const request *to, argument_kind kind) {
+    for (int i = 0; kind == ARG_MODEL && i < MEMORY_MODELS; i++)
+        offer(to, memory_model_name((memory_model)i));
     if (kind == ARG_COMMAND)
         offer_command_names(to);
     if (kind == ARG_LAB)
@@ -135,7 +157,10 @@ argument_kind find_completions(const session *current, const char *line, size_t 
     if (row && kind == ARG_NONE)
         for (const flag *each = row->flags; each && each->name; each++)
             offer(&to, each->name);
-    offer_kind(&to, kind);
+    if (kind == ARG_THREAD && strchr(ARRAY_LAST(&words), ':'))
+        offer_choices(&to, ARRAY_LAST(&words));
+    else
+        offer_kind(&to, kind);
     word_list_free(&words);
     return kind;
 }

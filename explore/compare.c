@@ -97,6 +97,26 @@ static void search_subject(const comparison *asked, size_t subject, property_set
     search_result_free(&result);
 }
 
+/* SP1-SP10 are defined for sc. So a weak model gets a second run of the workload, for the rest. */
+static random_run_ending audit_workload(setup start, workload load, algorithm_report *found,
+                                        problem *why) {
+    setup under_sc = start;
+    under_sc.model = MODEL_SC;
+    random_run_ending ending = audit_random_run(under_sc, load, found, why);
+    if (start.model == MODEL_SC || ending != RANDOM_RUN_AUDITED)
+        return ending;
+    algorithm_report weak = {0};
+    ending = audit_random_run(start, load, &weak, why);
+    PROPERTY_EACH(id, SP_PROPERTIES) {
+        finding_free(&weak.findings[id]);
+        weak.findings[id] = (finding){0};
+    }
+    weak.traces = 0;
+    note_judged_under_sc(&weak);
+    algorithm_report_merge(found, &weak);
+    return ending;
+}
+
 /* An endless run costs as much as hundreds of others, so it ends its batch. */
 static void run_batch(const comparison *asked, const cset_algorithm *algorithm, uint64_t first,
                       comparison_task *mine) {
@@ -105,8 +125,8 @@ static void run_batch(const comparison *asked, const cset_algorithm *algorithm, 
     for (uint64_t run = first; run < first + RUNS_IN_BATCH && run < asked->runs; run++) {
         if (stop_requested() || ending != RANDOM_RUN_AUDITED)
             break;
-        ending = audit_random_run(empty_setup(asked, algorithm), workload_of(asked, run),
-                                  &mine->found, &why);
+        ending = audit_workload(empty_setup(asked, algorithm), workload_of(asked, run),
+                                &mine->found, &why);
         mine->last_run = run;
     }
     if (ending == RANDOM_RUN_REFUSED)

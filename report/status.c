@@ -26,10 +26,11 @@ property_set unmet_requirements(const algorithm_report *judged, property_set req
 
 exit_status algorithm_status(const algorithm_report *judged, property_set required,
                              property_set unasked, bool broken_on_purpose) {
-    if (with_verdict(judged, VIOLATED) & failures_of(judged) && !broken_on_purpose)
+    bool fails = with_verdict(judged, VIOLATED) & failures_of(judged);
+    if ((fails && !broken_on_purpose) || unmet_requirements(judged, required))
         return STATUS_FAILED;
-    if (unmet_requirements(judged, required))
-        return STATUS_FAILED;
+    if (fails && !(with_verdict(judged, UNKNOWN) & required)) /* as expected: the rest is moot */
+        return STATUS_FINE;
     return with_verdict(judged, UNKNOWN) & (failures_of(judged) | required | ~unasked)
                ? STATUS_NO_ANSWER
                : STATUS_FINE;

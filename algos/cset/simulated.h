@@ -54,8 +54,14 @@ typedef CSET_LOCK_FIELD(CSET_FIELD_VERSION_LOCK) cset_version_lock;
 #define CSET_MINE(type) ((type *)CSET_LOCALLY(CSET_DO_MINE, 0, NULL))
 #define CSET_THREAD_ID() ((int)CSET_LOCALLY(CSET_DO_THREAD_ID, 0, NULL))
 
-#define CSET_READ(field) CSET_AS(field, CSET_ON(CSET_DO_READ, field, 0, 0))
-#define CSET_PROTECT(slot, field) CSET_AS(field, CSET_ON(CSET_DO_PROTECT, field, slot, 0))
+/* On real threads a FIXED field is read with a plain load, which orders nothing. */
+CSET_MAYBE_UNUSED static const cset_access cset_fixed_read_ = {.size = sizeof(cset_word),
+                                                               .order = CSET_RELAXED};
+#define CSET_LOAD(action, field, slot)                                                             \
+    CSET_AS(field,                                                                                 \
+            CSET_ON_AS(action, field, slot, 0, CSET_IS_FIXED(field) ? &cset_fixed_read_ : NULL))
+#define CSET_READ(field) CSET_LOAD(CSET_DO_READ, field, 0)
+#define CSET_PROTECT(slot, field) CSET_LOAD(CSET_DO_PROTECT, field, slot)
 #define CSET_WRITE(field, value) ((void)CSET_ON(CSET_DO_WRITE, field, CSET_WORD(field, value), 0))
 #define CSET_INIT(field, value) ((void)CSET_ON(CSET_DO_INIT, field, CSET_WORD(field, value), 0))
 #define CSET_CAS(field, expect, value)                                                             \

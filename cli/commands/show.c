@@ -5,6 +5,7 @@
 #include "cli/common/destinations.h"
 #include "cli/common/reply.h"
 #include "cli/view/picture/object.h"
+#include "cli/view/weak_memory.h"
 #include "sp_audit/image/wording.h"
 
 enum { MAX_QUEUED_SHOWN = 3 };
@@ -177,7 +178,7 @@ static void report_lock(cJSON *document, const scene *now) {
     }
 }
 
-static reply describe(const picture *drawn, const machine *running) {
+static reply describe(const picture *drawn, const event_list *events, const machine *running) {
     const scene *now = drawn->of;
     reply out = reply_new();
     json_add_string(out.json, "algorithm", now->header.algorithm);
@@ -190,20 +191,21 @@ static reply describe(const picture *drawn, const machine *running) {
     view_picture(&out.words, drawn);
     thread_table table = list_threads(now, running);
     report_threads(&out, &table);
+    view_weak_memory(&out, now, events, running);
     if (running)
         report_trouble(&out, running);
     return out;
 }
 
-static exit_status present(const picture *drawn, const machine *running, const arguments *given,
-                           problem *why) {
+static exit_status present(const picture *drawn, const event_list *events, const machine *running,
+                           const arguments *given, problem *why) {
     const char *dot = flag_value(given, "--dot");
     text graph = {0};
     if (dot)
         view_graphviz(&graph, drawn);
     if (!write_and_free(dot, &graph, why))
         return STATUS_BAD_INPUT;
-    reply out = describe(drawn, running);
+    reply out = describe(drawn, events, running);
     if (is_standard_output(dot))
         text_clear(&out.words);
     return reply_send(&out, given, why);
@@ -230,7 +232,7 @@ static exit_status show(session *current, const arguments *given, problem *why) 
     if (running)
         look_ahead(&now, running);
     picture drawn = picture_take(&now, MAX_NODES_DRAWN);
-    exit_status status = present(&drawn, running, given, why);
+    exit_status status = present(&drawn, events, running, given, why);
     picture_free(&drawn);
     scene_free(&now);
     return status;
@@ -242,6 +244,7 @@ static exit_status show_threads(session *current, const arguments *given, proble
     thread_table table = list_threads(&now, session_machine(current));
     reply out = reply_new();
     report_threads(&out, &table);
+    view_weak_memory(&out, &now, events, session_machine(current));
     if (current->run)
         report_trouble(&out, session_machine(current));
     uint32_t thread;
@@ -266,7 +269,10 @@ COMMAND(show, .name = "show", .group = GROUP_STRUCTURE, .rank = 90,
                 "for as long as a running operation holds it.\n"
                 "\n"
                 "A stack is drawn from its top, a queue with its head and tail, an array as its\n"
-                "slots, and a lock with its holder and those that wait.\n",
+                "slots, and a lock with its holder and those that wait.\n"
+                "\n"
+                "Under tso it also lists each thread's store buffer, and under c11 the old values\n"
+                "that it may still read. Then come the choices that its next step has.\n",
         .examples = "show\nshow --at 8\nshow --dot set.dot\n",
         .flags = FLAGS(FLAG("--at", "EVENT", ARG_NUMBER, "as it was just after this event"),
                        FLAG("--dot", "FILE", ARG_OUTPUT,

@@ -38,10 +38,14 @@ static exit_status run_thread(session *current, const arguments *given, problem 
     return sound ? STATUS_FINE : STATUS_BAD_INPUT;
 }
 
+static command_handler run_play;
+
 static exit_status run_step(session *current, const arguments *given, problem *why) {
     uint32_t thread;
     int64_t steps = 1;
     const char *first = word_given_at(given, 0);
+    if (given->words.count == 1 && strchr(first, ':'))
+        return run_play(current, given, why);
     bool only_counts = given->words.count == 1 && first[strspn(first, "0123456789")] == '\0';
     const char *count = word_given_at(given, !only_counts);
     if (!read_thread(current, only_counts ? NULL : first, &thread, why) ||
@@ -134,15 +138,16 @@ COMMAND(step, .name = "step", .synonyms = {"s", "n"}, .group = GROUP_SCHEDULE, .
         .help = "An invoke, phase marks, allocation and writes to a node not yet published go\n"
                 "along with a neighbouring step. A thread that meets a held lock stops there,\n"
                 "and says who holds it. A deadlock or a fault makes the exit status 1.\n"
-                "Without THREAD, the last thread steps again. In the REPL, so does Enter.\n",
+                "Without THREAD, the last thread steps again. In the REPL, so does Enter.\n"
+                "Under tso and c11, 'step A:old' and the like make a choice; see 'help play'.\n",
         .examples = "step A\nstep B 3\n", .flags = FLAGS(JSON_FLAG),
         .takes = {ARG_THREAD, ARG_NUMBER}, .most = 2, .needs = NEEDS_TRACE, .run = run_step);
 
 COMMAND(until, .name = "until", .group = GROUP_SCHEDULE, .rank = 2, .repeats = true,
         .usage = "THREAD EVENT", .summary = "step a thread until it has made an event of this kind",
         .help = "The kinds are invoke, return, begin-parse, end-parse, begin-modify, end-modify,\n"
-                "alloc, read, write, cas, rmw, lock, unlock, trylock, wait, retire, free and\n"
-                "contents.\n",
+                "alloc, read, write, cas, rmw, lock, unlock, trylock, wait, fence, flush,\n"
+                "retire, free and contents.\n",
         .examples = "until A cas\nuntil B end-parse\n", .flags = FLAGS(JSON_FLAG),
         .takes = {ARG_THREAD, ARG_EVENT}, .least = 2, .most = 2, .needs = NEEDS_TRACE,
         .run = run_until_event);
@@ -155,7 +160,12 @@ COMMAND(finish, .name = "finish", .group = GROUP_SCHEDULE, .rank = 3, .usage = "
 COMMAND(play, .name = "play", .group = GROUP_SCHEDULE, .rank = 6, .usage = "SCHEDULE",
         .summary = "follow a whole schedule, as witnesses print them",
         .help = "3A is three steps of A, A is one, and A* runs A to its end. A thread that has\n"
-                "to wait says so and loses the rest of its turn.\n",
+                "to wait says so and loses the rest of its turn.\n"
+                "\n"
+                "Under tso and c11 a step may have choices, which 'show' lists. A:flush lets the\n"
+                "oldest store out of A's buffer. A:old reads the value before the newest, and\n"
+                "A:old2 the one before that; a store goes right behind that value. A:fail makes a\n"
+                "weak CAS fail. Plain A reads the newest value, and leaves its buffer as it is.\n",
         .examples = "play 3A 2B A\nplay 2A B* A*\n", .flags = FLAGS(JSON_FLAG),
         .takes = {ARG_THREAD}, .least = 1, .most = ANY_NUMBER, .needs = NEEDS_TRACE,
         .run = run_play);

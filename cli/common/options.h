@@ -26,6 +26,7 @@ typedef enum {
     ARG_ALGORITHM,
     ARG_COMMAND,
     ARG_THREAD,
+    ARG_MODEL,
     ARG_EVENT,
     ARG_PROPERTY, /* as a flag's value, a list of them */
     ARG_OPERATION,

@@ -178,5 +178,7 @@ exit_status move_end(move *self, const arguments *given, problem *why) {
     ARRAY_EACH(said, &self->remarks)
         free(said->words);
     ARRAY_FREE(&self->remarks);
+    if (written && self->ending == RUN_NO_CHOICE)
+        problem_set(why, "that step has no such choice; 'show' lists those that it has");
     return written ? self->status : STATUS_BAD_INPUT;
 }

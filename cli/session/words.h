@@ -29,7 +29,7 @@ void word_thread_operation(text *to, const machine *running, uint32_t thread);
 const char *word_given_at(const arguments *given, size_t position);
 
 #define MODEL_FLAG                                                                                 \
-    FLAG("--memory-model", "MODEL", ARG_TEXT, "sc, tso or c11 (sc; c11 if it names a weak order)")
+    FLAG("--memory-model", "MODEL", ARG_MODEL, "sc, tso or c11 (sc; c11 if it names a weak order)")
 /* Leaves `model` as it is if the flag was not given. */
 bool read_model(const arguments *given, memory_model *model, problem *why);
 

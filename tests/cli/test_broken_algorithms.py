@@ -67,15 +67,22 @@ FLAWS = {
         "split-ordered", "1,2 | search 1 | search 1", LIN, "search 1 returned false, but 1 was",
     ),
 }  # fmt: skip
+# Each has one order too weak, so it fails under c11 alone.
+TOO_WEAK = {
+    "lazy-relaxed-link": ("lazy-ra", "| insert 1 | search 2", MEMORY, "the old null from 1.next"),
+    "harris-relaxed-walk": ("harris-ra", "| insert 1 | search 2", MEMORY, "old null from 1.next"),
+    "treiber-relaxed-push": ("treiber-ra", "| push 1 | pop", LIN, "lost.*the old 0 from 1.key"),
+    "ticket-relaxed-release": ("ticket-ra", ROUNDS, MEMORY, "the old true from root.in_use"),
+}
 # Of two threads with one ticket, the later may also have missed its turn.
 ALSO_BROKEN = {"ticket-split-draw": {DEADLOCK}}
 
 
-def findings(cset, algorithm, scenario, status):
+def findings(cset, algorithm, scenario, status, *flags):
     initial, *programs = (part.strip() for part in scenario.split("|"))
     threads = [word for program in programs for word in ("--thread", program)]
     safety = EXCLUSION if "acquire" in scenario else LIN
-    checks = ["--check", f"{safety},{LIVELOCK}", "--jobs", 1, "--json", "-"]
+    checks = ["--check", f"{safety},{LIVELOCK}", "--jobs", 1, "--json", "-", *flags]
     result = cset("verify", algorithm, "--initial", initial, *threads, *checks, status=status)
     return result.json["algorithms"][0]["properties"]
 
@@ -90,7 +97,16 @@ def test_fails_for_its_own_reason(cset, name):
     assert {each["verdict"] for each in findings(cset, parent, scenario, 0).values()} == {"held"}
 
 
+@pytest.mark.parametrize("name", TOO_WEAK)
+def test_an_order_too_weak_fails_only_under_c11(cset, name):
+    parent, scenario, broken, sentence = TOO_WEAK[name]
+    assert re.search(sentence, findings(cset, name, scenario, 1)[broken]["witness"]["text"])
+    for algorithm, model in (parent, "c11"), (name, "sc"), (name, "tso"):
+        found = findings(cset, algorithm, scenario, 0, "--memory-model", model)
+        assert {each["verdict"] for each in found.values()} == {"held"}
+
+
 def test_each_is_tested_here_and_listed_as_incorrect(cset, root):
-    assert {path.stem for path in (root / "algos/broken").glob("*.c")} == set(FLAWS)
+    assert {path.stem for path in (root / "algos/broken").glob("*.c")} == {*FLAWS, *TOO_WEAK}
     listed = cset("algorithms", "--json", "-").json["algorithms"]
-    assert set(FLAWS) <= {each["name"] for each in listed if not each["correct"]}
+    assert {*FLAWS, *TOO_WEAK} <= {each["name"] for each in listed if not each["correct"]}

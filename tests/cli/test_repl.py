@@ -46,6 +46,11 @@ def test_completes_commands_algorithms_flags_events_and_files(repl, cset):
     assert "run again" in repl.type("load a\t\r", "michael")
 
 
+def test_completes_a_model_and_a_steps_choice(repl):
+    repl.type("use lazy-ra --memory-model t\t; thread A: insert 5; step A 9\r", "lazy-ra")
+    assert "flush   head.next" in repl.type("play A:\t\r", "lazy-ra")
+
+
 def test_history_outlives_the_run(repl, cset):
     repl.type("use lazy; insert 4\r", "lazy")
     repl.type("insert 5\r", "lazy")

@@ -98,7 +98,10 @@ def test_all_leaves_nothing_untested(cset):
     assert {row["name"] for row in rows} == set(sets)
     for row in rows:
         verdicts = {key: finding["verdict"] for key, finding in row["properties"].items()}
-        assert set(verdicts.values()) <= {"held", "violated"}, row["name"]
+        # C11 gives a run no meaning after a memory fault.
+        undefined = row.get("memory_model") == "c11" and verdicts["memory-safety"] == "violated"
+        answered = {verdicts[key] for key in (SP if undefined else verdicts)}
+        assert answered <= {"held", "violated"}, row["name"]
         safe = all(verdict == "held" for key, verdict in verdicts.items() if key not in SP)
         assert safe == sets[row["name"]], row["name"]
 
