@@ -16,6 +16,48 @@ static void add_coming_steps(const machine *simulator, coming_steps *to) {
     }
 }
 
+/* A run done once more, since its machine knows what the threads may read only at its end. */
+typedef struct {
+    const recording *run;
+    machine *again; /* NULL unless the model is c11 */
+    size_t position;
+} rerun;
+
+static rerun rerun_of(const recording *run) {
+    const setup *start = run ? machine_setup(recording_machine(run)) : NULL;
+    problem ignored;
+    bool has_older_values = start && start->model == MODEL_C11;
+    return (rerun){run, .again = has_older_values ? machine_new(start, (event_sink){0}, &ignored)
+                                                  : NULL};
+}
+
+/* Goes on to the end of the step that makes the event, unless it is there already. */
+static void tell_older_values(rerun *self, uint64_t index, run_request wanted, void *context) {
+    if (!self->again || machine_events(self->again) > index)
+        return;
+    while (machine_events(self->again) <= index && self->position < recording_position(self->run)) {
+        const log_entry *next = recording_entry(self->run, self->position++);
+        problem ignored;
+        if (next->kind == ENTRY_GIVE)
+            machine_give(self->again, next->thread, next->op);
+        else if (next->kind == ENTRY_STEP)
+            machine_step_with(self->again, next->thread, next->choice);
+        else
+            machine_contents(self->again, &ignored);
+    }
+    event_list values = {0};
+    for (uint32_t thread = 0; thread < machine_threads(self->again); thread++) {
+        pending_list own = machine_pending(self->again, thread);
+        ARRAY_EACH(each, &own) {
+            each->what.thread = thread;
+            ARRAY_PUSH(&values, each->what);
+        }
+        ARRAY_FREE(&own);
+    }
+    wanted.note_older(context, &values);
+    ARRAY_FREE(&values);
+}
+
 static bool send_session(void *context, run_request wanted, const trace_consumer *to,
                          problem *why) {
     const session *current = context;
@@ -23,8 +65,13 @@ static bool send_session(void *context, run_request wanted, const trace_consumer
         (wanted.shown && wanted.shown->event > session_events(current)->count))
         return FAIL(why, "its replay line does not get that far");
     bool sent = to->begin(to->context, session_header(current), why);
-    ARRAY_EACH(next, session_events(current))
-        sent = sent && to->take(to->context, next, why);
+    const event_list *events = session_events(current);
+    rerun beside = rerun_of(current->run);
+    for (size_t i = 0; sent && i < events->count; i++) {
+        tell_older_values(&beside, i, wanted, to->context);
+        sent = to->take(to->context, &events->items[i], why);
+    }
+    machine_free(beside.again);
     add_coming_steps(session_machine(current), wanted.coming);
     return sent;
 }

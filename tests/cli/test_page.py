@@ -21,6 +21,17 @@ long cset_increment(void) {
 }
 long cset_get(void) { return cset_increment(); }
 """
+# A lock that works under sc alone: each thread raises its flag, and then looks at the other's.
+FLAGS = """#include <stdatomic.h>
+static atomic_int up[2];
+static _Thread_local int me;
+void cset_thread(int id) { me = id % 2; }
+void cset_acquire(void) {
+    atomic_store_explicit(&up[me], 1, memory_order_release);
+    while (atomic_load_explicit(&up[1 - me], memory_order_acquire)) {}
+}
+void cset_release(void) { atomic_store(&up[me], 0); }
+"""
 in_browser = pytest.mark.release_only
 
 
@@ -216,27 +227,57 @@ def test_it_opens_on_the_failure_and_marks_its_causes(page):
     assert shown.texts(".node:not(.linked) .label") == ["1✗", "2"]
     assert re.match("● a cause .* read head.next", shown.press("c"))
     shown.run("location.hash = '#lazy-no-marks/SP6'")
-    assert shown.causes() == [] and not shown.all("#waits")[0].is_displayed()
+    assert shown.causes() == []
+    assert not any(strip.is_displayed() for strip in shown.all("#waits, #memory"))
 
 
 @in_browser
 @pytest.mark.parametrize("name, line, waits, cause", [
     ("lazy-lock-order", "LOCK(w.prev->lock)",
-     "A waits for head.lock, held by B waits for tail.lock, held by AA cycle",
+     "A waits for head.lock, held by BB waits for tail.lock, held by AA cycle",
      "B: lock head.lock — A waits for this lock"),
     ("lazy-early-free", "READ(curr->key)", "", "B: free 1 — A goes on to use it"),
     ("lazy-back-off", "LOCK(", "B keeps trying", "B fails to get this lock"),
-    ("ttas-no-swap", "", "", "overwrites"),
     ("plain.c", "pthread_mutex_lock(&lock)", "A waits for root.lock, held by A", "waits for this"),
-])
+], ids=["deadlock", "fault", "livelock", "plain C"])
 def test_waits_and_faults_are_marked_on_their_own_line(page, tmp_path, name, line, waits, cause):
     (tmp_path / "plain.c").write_text(LOCK_KEPT)
     shown = page(f"verify {name} {SMALL.replace('--keys 2', '--keys 1' * ('lazy' in name))}")
-    assert not line or line in shown.texts("#source .current.offending")[0]
+    assert line in shown.texts("#source .current.offending")[0]
     assert shown.texts("#waits")[0].startswith(waits)
     assert any(cause in each for each in shown.causes())
     shown.run("data.showings = [gravest(data.showings)]")
     assert faults_of(shown.browser, 10_000) == []
+
+
+@in_browser
+@pytest.mark.parametrize("model, steps, unseen, cause", [
+    ("tso", "3A 3B A:flush A* B*", "A's store buffer, oldest first:root.up[0] ⇒ 1",
+     "still in the buffer"),
+    ("c11", "3A 2B B:old A* B*", "B may still read:root.up[0] = 0", "B does not see this"),
+])
+def test_weak_steps_and_what_each_thread_has_not_seen(page, tmp_path, model, steps, unseen, cause):
+    (tmp_path / "flags.c").write_text(FLAGS)
+    shown = page(f"use flags.c --memory-model {model} --threads 2; thread A: acquire;"
+                 f"thread B: acquire; play {steps}; audit")
+    assert shown.texts("#heading")[0].endswith(f"holds it) under {model}")
+    assert cause in shown.causes()[0]
+    signs = "".join(shown.texts("#timeline .weak"))
+    assert "o" in signs and ("w" in signs) == ("↓" in signs) == (model == "tso")
+    shown.run("seekFrame(player.frames.find((frame) => frame.stale))")
+    assert "the old 0" in shown.texts("#step")[0] and unseen in shown.texts("#memory div")
+    shown.press(Keys.HOME)
+    assert shown.texts("#memory code") == []
+    assert faults_of(shown.browser, 10_000) == []
+
+
+def test_a_weak_witness_is_replayed_with_its_choices(cset, tmp_path):
+    (tmp_path / "flags.c").write_text(FLAGS)
+    result = cset("verify", "flags.c", "--ops", 1, "--jobs", 1, "--html", "-", status=1)
+    [(witness, frames)] = [each for each in offending_frames(data_of(result.stdout))
+                           if "still held" in each[0]["text"]]
+    assert ":old" in witness["replay"] and "warning" not in result.stderr
+    assert sum("stale" in frame for frame in frames.values()) == 1
 
 
 @in_browser

@@ -40,17 +40,20 @@ const effectsOf = (store) =>
 function caseOf(run, witness, offences) {
   const offence = offences[0];
   const past = run.frames.slice(0, run.frames.indexOf(offence) + 1)
-    .filter((frame) => !frame.pending && !frame.reclaim || frame.ev === "free");
+    .filter((frame) => !frame.pending && (!frame.reclaim || frame.ev === "free"));
   const ends = new Map();
   past.forEach((frame) => (frame.running || []).forEach((part) =>
     ends.set(run.parts[part], frame.index)));
   const remarks = new Map();
   const fillsIn = (frame) => frame.ev === "write" &&
     ["new", "record"].includes(touchedBy(run, frame).state);
+  const gaps = run.frames.filter((frame) => frame.skipped).map((frame) => frame.index);
   return {
     run, witness, offence, past, remarks, ends,
     isEndless: offence.text.endsWith("on for ever)"),
     stores: past.filter((frame) => frame.writes && !fillsIn(frame)),
+    /* Of events that a long run leaves out, nothing can be said. */
+    isKept: (from, to) => !gaps.some((index) => from < index && index <= to),
     overlap: (one, other) => one && other && one !== other &&
       one.invoked <= ends.get(other) && other.invoked <= ends.get(one),
     remark: (frame, ...words) => frame && !offences.includes(frame) &&
@@ -60,7 +63,7 @@ function caseOf(run, witness, offences) {
 
 /* Where calls met ones that overlap them: one saw the other's store, overwrote it, or missed it. A
  * store that came only after the reader had returned is told if no other was missed. */
-function remarkOnMeetings({run, past, stores, ends, isEndless, overlap, remark}, calls) {
+function remarkOnMeetings({run, past, stores, ends, isEndless, isKept, overlap, remark}, calls) {
   const missed = [];
   for (const call of calls) {
     const own = past.filter((frame) => frame.node !== undefined && callOf(run, frame) === call);
@@ -71,13 +74,18 @@ function remarkOnMeetings({run, past, stores, ends, isEndless, overlap, remark},
       const here = stores.filter((store) => samePlace(store, access));
       const before = lastOf(here, (store) => store.index < access.index);
       const after = here.find((store) => store.index > access.index);
-      if (isRival(before) && !seen.has(before)) {
+      const [buffered, flushed] = [(frame) => frame.buffered, (frame) => frame.ev === "flush"].map(
+        (test) => own.filter((f) => test(f) && f.index < access.index && samePlace(f, access)));
+      const meetsMemory = !access.stale && (access.writes || buffered.length === flushed.length);
+      if (isRival(before) && meetsMemory && !seen.has(before) &&
+          isKept(before.index, access.index)) {
         const verb = reads.includes(access) ? "sees" : "overwrites";
         seen.add(before);
         remark(before, `${call.thread} ${verb} this at event ${access.index}`);
         remark(access, `${verb} ${before.thread}'s store`);
       }
-      if (isRival(after) && !isEndless && access.ev === "read" &&
+      if (isRival(after) && !isEndless && access.ev === "read" && !access.stale &&
+          isKept(access.index, Math.max(after.index, ends.get(call))) &&
           access === lastOf(reads, (read) => samePlace(read, access))) {
         const next = own.find((frame) => frame.index > after.index && stores.includes(frame));
         missed.push({access, after, next, inTime: after.index < ends.get(call)});
@@ -162,9 +170,38 @@ function remarkOnPending(facts, stuck) {
   }
 }
 
+/* Each access that sequential consistency would not allow, and the store that it passes by. */
+function remarkOnStale({past, remark}) {
+  return past.filter((frame) => frame.stale).slice(-MOST_CAUSES / 2).flatMap((access) => {
+    const newer = lastOf(past, (frame) =>
+      (frame.buffered || frame.writes) && frame.ev !== "flush" &&
+      frame.index < access.index && frame.thread !== access.thread && samePlace(frame, access));
+    remark(access, newer ? `does not see event ${newer.index}` : "does not see the newest store");
+    remark(newer, newer && newer.buffered ? `still in the buffer at event ${access.index}` :
+      `${access.thread} does not see this at event ${access.index}`);
+    return [access, newer];
+  });
+}
+
+/* Each write that stayed in its buffer while its own thread read on, and another thread ran. */
+function remarkOnBuffered({past, remark}) {
+  const delayed = past.filter((frame) => frame.buffered).flatMap((write) => {
+    const later = past.slice(past.indexOf(write) + 1);
+    const end = later.findIndex((frame) =>
+      frame.ev === "flush" && frame.thread === write.thread && samePlace(frame, write));
+    const meanwhile = end < 0 ? later : later.slice(0, end);
+    const read = meanwhile.find((frame) => frame.thread === write.thread && frame.ev === "read");
+    return read && meanwhile.some((frame) => frame.thread !== write.thread) ? [[write, read]] : [];
+  });
+  return delayed.slice(-MOST_CAUSES / 2).map(([write, read]) => {
+    remark(write, `still in the buffer when ${write.thread} reads at event ${read.index}`);
+    return write;
+  });
+}
+
 function remarkOnRace({past, offence, witness, remark}) {
   remark(lastOf(past, (frame) => frame.thread !== offence.thread && samePlace(frame, offence) &&
-    (frame.writes || offence.writes) && witness.text.includes(`(${frame.at})`)),
+    [frame, offence].some((each) => each.ev !== "read") && witness.text.includes(`(${frame.at})`)),
   "the other access of the race");
 }
 
@@ -187,6 +224,7 @@ function remarkOnRule(facts, property) {
 /* A map from frames, in order, to their remarks. */
 function findCauses(run, witness, property, offences) {
   const facts = caseOf(run, witness, offences);
+  const weak = new Set([...remarkOnStale(facts), ...remarkOnBuffered(facts)]);
   if (facts.offence.pending) {
     offences.forEach((stuck) => remarkOnPending(facts, stuck));
   } else if (property === "data-race-freedom") {
@@ -197,6 +235,7 @@ function findCauses(run, witness, property, offences) {
     remarkOnCalls(facts);
   }
   const most = facts.isEndless ? MOST_CAUSES / 2 : MOST_CAUSES;
-  return new Map(facts.past.filter((frame) => facts.remarks.has(frame)).slice(-most)
+  return new Map(facts.past.filter((frame) => facts.remarks.has(frame))
+    .filter((frame, at, all) => weak.has(frame) || at >= all.length - most)
     .map((frame) => [frame, [...facts.remarks.get(frame)].slice(0, 3).join("; ")]));
 }

@@ -14,7 +14,7 @@ function addressOf({row, property}) {
 
 function detailOf(finding) {
   if (finding.witness) {
-    return finding.witness.text;
+    return [finding.witness.text, finding.note].filter(Boolean).join("; ");
   }
   const cases = `${finding.cases.toLocaleString("en")} case${finding.cases === 1 ? "" : "s"}`;
   return finding.note || (finding.needs ? `needs ${finding.needs}` : cases);
@@ -41,7 +41,8 @@ const spelledOut = (property) => [property.name, " ", html("small", {}, property
 
 /* What fails the run comes first. */
 function listOfOne(algorithm) {
-  const fails = (property) => property.fails && "witness" in algorithm.properties[property.name];
+  const fails = (property) =>
+    data.showings.some((each) => each.fails && each.property === property.name);
   const ordered = [...data.properties.filter(fails), ...data.properties.filter((p) => !fails(p))];
   return [
     html("thead", {}, html("tr", {}, html("th", {colspan: 3}, nameOf(algorithm, 0)))),
@@ -94,7 +95,8 @@ function remarks(algorithms) {
       "only the report has. `cset explain table4` has the reasons.");
   }
   for (const each of algorithms) {
-    for (const caveat of [each.sampled, each.assumptions].filter(Boolean)) {
+    const model = each.memory_model && `the memory model is ${each.memory_model}`;
+    for (const caveat of [model, each.under_sc, each.sampled, each.assumptions].filter(Boolean)) {
       lines.push(`For ${each.name}, ${caveat}.`);
     }
     if (each.exploration && !each.exploration.complete) {

@@ -4,7 +4,7 @@
 "use strict";
 
 const PLAY_INTERVAL_MS = 700;
-const STORES = new Set(["write", "cas", "rmw", "lock", "trylock", "unlock"]);
+const STORES = new Set(["write", "flush", "cas", "rmw", "lock", "trylock", "unlock"]);
 
 const player = {
   run: null, witness: null, offences: [], causes: new Map(),
@@ -135,13 +135,16 @@ function listCauses() {
   byId("causes-pane").hidden = !player.causes.size;
 }
 
+const isWeak = () => ["tso", "c11"].includes(player.run.model);
+
 function explain(showing) {
   const algorithm = data.report.algorithms[showing.row];
   const property = data.properties.find((each) => each.name === showing.property);
   const witness = player.witness;
+  const model = isWeak() ? ` under ${player.run.model}` : "";
   byId("heading").textContent = property ?
-    `${algorithm.name} violates ${property.name} (${property.title})` :
-    `A run of ${algorithm.name}`;
+    `${algorithm.name} violates ${property.name} (${property.title})${model}` :
+    `A run of ${algorithm.name}${model}`;
   byId("explanation").textContent = witness ? witness.text : "";
   byId("rule").textContent = property && property.rule ? `The rule: ${property.rule}` : "";
   byId("replay").textContent = !witness ? "" :
@@ -153,6 +156,7 @@ function arrangePanes() {
   byId("player").hidden = false;
   byId("stage").className = player.isHistory() ? "history" : "";
   byId("structure-pane").hidden = byId("signs").hidden = player.isHistory();
+  byId("weak-signs").hidden = !isWeak();
   byId("source-pane").hidden = !player.run.frames.some((frame) => "source" in frame);
   byId("side").hidden = byId("source-pane").hidden && !player.causes.size;
   byId("offence").hidden = !player.offences.length;
@@ -232,10 +236,8 @@ function followAddress() {
   return goToPlayer();
 }
 
-const failsRun = (showing) =>
-  data.properties.some((each) => each.name === showing.property && each.fails);
 const gravest = (showings) =>
-  showings.find(failsRun) || showings.find((each) => each.property) || showings[0];
+  showings.find((each) => each.fails) || showings.find((each) => each.property) || showings[0];
 
 /* Controls. */
 
@@ -263,7 +265,8 @@ function perform(action) {
  * picture that has the focus and can be panned. Space presses a button or a link that has it. */
 function onKey(event) {
   const action = ACTIONS.find((each) => each.key.toLowerCase() === event.key.toLowerCase());
-  const inView = player.run && byId("player").getBoundingClientRect().top < innerHeight * 0.7;
+  const {top, bottom} = byId("player").getBoundingClientRect();
+  const inView = player.run && (top < innerHeight * 0.7 || bottom <= innerHeight + 1);
   const pressed = event.key === " " && event.target.closest("a, button");
   const pans = event.key.startsWith("Arrow") && event.target.matches(".overflows:focus-visible");
   if (event.altKey || event.ctrlKey || event.metaKey || pans) {
@@ -310,7 +313,7 @@ function start() {
     followAddress();
   } else if (first) {
     openShowing(first);
-    if (!location.hash && failsRun(first) && data.report.algorithms.length === 1) {
+    if (!location.hash && first.fails && data.report.algorithms.length === 1) {
       goToPlayer();
     }
   }

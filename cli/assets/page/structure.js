@@ -1,10 +1,11 @@
 /* The structure as cards and arrows. Each node's column and row come with the data, and a sheet
  * turns those into places. Text is never too small to read: what does not fit can be panned. */
-/* global byId, drawArrows, drawCard, drawWaits, findWaits, measureCard, reveal, svg */
+/* global byId, drawArrows, drawCard, drawMemory, drawWaits, findWaits, measureCard, reveal, svg */
 /* exported drawStructure, panByDragging */
 "use strict";
 
-const SHEET = {margin: 22, gap: 28, step: 32, smallest: 0.8, largest: 1.6, roomy: 500};
+const SHEET = {margin: 22, gap: 28, step: 32, roomy: 500};
+const SCALE = {smallest: 0.8, steady: 0.95, largest: 1.6};
 const sheetsOfRuns = new WeakMap();
 
 /* A stack is a chain turned upright. */
@@ -17,7 +18,7 @@ function cardsOf(run, frame, beside) {
     entries.push({node, column, row});
   }
   const step = {
-    frame, beside, layout: run.layout, waits: frame.pending ? findWaits(run) : [],
+    frame, beside, layout: run.layout, waits: findWaits(run, frame),
     entries: new Map(entries.map((each) => [each.node.id, each])),
   };
   return entries.map((each) => ({...each, ...measureCard(each.node, step)}));
@@ -72,7 +73,8 @@ function place(card, sheet, layout) {
   };
 }
 
-/* One sheet for the whole run keeps the nodes in their places from step to step. */
+/* One sheet for the whole run keeps the nodes in their places from step to step. It is used if it
+ * fits at nearly full size. */
 function sheetOfRun(run, beside) {
   const known = sheetsOfRuns.get(run) || sheetsOfRuns.set(run, new Map()).get(run);
   if (!known.has(beside)) {
@@ -128,16 +130,17 @@ function drawStructure(run, frame, whole) {
   const pane = byId("sheet");
   const beside = run.layout === "tree" && pane.offsetWidth > SHEET.roomy;
   const measured = cardsOf(run, frame, beside);
-  drawWaits(frame.pending ? findWaits(run) : []);
+  drawWaits(findWaits(run, frame));
+  drawMemory(run, frame);
   byId("legend").textContent = legendOf(run, frame);
   const room = roomIn(pane);
   const zoom = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
   const fit = (sheet) => Math.min(room.width / sheet.width, room.height / sheet.height);
   const steady = sheetOfRun(run, beside);
-  const sheet = fit(steady) >= SHEET.smallest * zoom ? steady :
+  const sheet = fit(steady) >= SCALE.steady * zoom ? steady :
     sheetFor(measured, run.layout !== "stack");
-  const largest = zoom * (sheet === steady ? SHEET.largest : 1);
-  const scale = Math.max(whole ? 0 : SHEET.smallest * zoom, Math.min(largest, fit(sheet)));
+  const largest = zoom * (sheet === steady ? SCALE.largest : 1);
+  const scale = Math.max(whole ? 0 : SCALE.smallest * zoom, Math.min(largest, fit(sheet)));
   const cards = measured.map((card) => place(card, sheet, run.layout));
   const picture = byId("structure");
   picture.setAttribute("viewBox", `0 0 ${sheet.width} ${sheet.height}`);

@@ -9,8 +9,11 @@
 const EVENT_SIGNS = {
   invoke: "[", return: "]", "begin-parse": "‹", "end-parse": "›", "begin-modify": "«",
   "end-modify": "»", alloc: "+", read: "r", write: "W", cas: "C", rmw: "M", lock: "L",
-  unlock: "U", trylock: "T", wait: "…", retire: "−", free: "F", contents: "=",
+  unlock: "U", trylock: "T", wait: "…", retire: "−", free: "F", contents: "=", flush: "↓",
+  fence: "‖",
 };
+
+const signOf = (frame) => (frame.stale ? "o" : frame.buffered ? "w" : EVENT_SIGNS[frame.ev] || "?");
 
 function lanesOf(frames) {
   const rank = (name) => (name === "main" ? "" : name.padStart(24));
@@ -61,8 +64,9 @@ function drawTimeline(player, seek) {
   }
   frames.forEach((frame, place) => {
     const kind = offences.includes(frame) ? "offending" : causes.has(frame) ? "cause" : "";
-    const sign = html("div", {class: `sign ${kind}`, title: player.words(frame)},
-      kind === "offending" ? "✗" : EVENT_SIGNS[frame.ev] || "?");
+    const weak = frame.stale || frame.buffered || frame.ev === "flush" ? "weak" : "";
+    const sign = html("div", {class: `sign ${kind} ${weak}`, title: player.words(frame)},
+      kind === "offending" ? "✗" : signOf(frame));
     sign.addEventListener("click", () => seek(place));
     parts.push(inGrid(sign, rowOf(frame.thread) + 1, 1, columns[place], 1));
   });

@@ -1,4 +1,4 @@
-/* Who waits for whom once a run has ended: for a lock's holder, or for a field's last writer. */
+/* Who waits for whom: for a lock's holder, or for a field's last writer. */
 /* global byId, html, lastOf, samePlace */
 /* exported drawWaits, findWaits */
 "use strict";
@@ -6,15 +6,16 @@
 const SPIN_STEPS = 32;
 const placeOf = (frame) => frame.text.split(" ")[1];
 
+const changeByOther = (past, access) => lastOf(past, (frame) =>
+  (frame.writes || frame.acquires) && frame.thread !== access.thread && samePlace(frame, access));
+
 /* Of the fields that a thread keeps coming back to, the latest that another has changed. */
-function spinOf(run, stuck) {
-  const past = run.frames.filter((frame) => !frame.pending);
+function spinOf(past, stuck) {
   const own = [...past.filter((frame) => frame.thread === stuck.thread), stuck]
     .slice(-SPIN_STEPS).filter((frame) => frame.field).reverse();
   const tried = own.filter((frame) => frame === stuck || (!frame.writes && frame.ev !== "unlock" &&
     own.some((other) => other !== frame && other.at === frame.at && samePlace(other, frame))));
-  const changeOf = (access) => lastOf(past, (frame) =>
-    (frame.writes || frame.acquires) && frame.thread !== stuck.thread && samePlace(frame, access));
+  const changeOf = (access) => changeByOther(past, access);
   const access = tried.find(changeOf) || tried[0];
   if (!access) {
     return null;
@@ -24,13 +25,28 @@ function spinOf(run, stuck) {
   return {thread: stuck.thread, other, node: access.node, words, verb: "retries"};
 }
 
-function findWaits(run) {
+/* A `wait` names no thread, so the field that was read just before it has to tell. */
+function pauseOf(past, thread) {
+  const access = lastOf(past, (frame) => frame.thread === thread && frame.field);
+  const change = access && changeByOther(past, access);
+  const words = change && `waits at ${placeOf(access)}, last changed by`;
+  return change ? [{thread, other: change.thread, node: access.node, words, verb: "waits"}] : [];
+}
+
+function findWaits(run, now) {
+  if (!now.pending && now.ev !== "wait") {
+    return [];
+  }
+  const past = run.frames.filter((frame) => frame.index < now.index);
+  if (!now.pending) {
+    return pauseOf(past, now.thread);
+  }
   return run.frames.filter((frame) => frame.pending).map((frame) => {
     if (frame.holder) {
       const words = `waits for ${placeOf(frame)}, held by`;
       return {thread: frame.thread, other: frame.holder, node: frame.node, words, verb: "waits"};
     }
-    return frame.text.endsWith("for ever)") ? spinOf(run, frame) : null;
+    return frame.text.endsWith("for ever)") ? spinOf(past, frame) : null;
   }).filter(Boolean);
 }
 
@@ -45,8 +61,7 @@ function drawWaits(waits) {
       chain.push(wait);
     }
     rows.push(html("div", {}, ...chain.map((wait) => html("span", {class: "wait"},
-      ...(wait === first ? [html("b", {}, wait.thread)] : []),
-      html("span", {class: "edge"}, ` ${wait.words} `),
+      html("b", {}, wait.thread), html("span", {class: "edge"}, ` ${wait.words} `),
       html("b", {}, wait.other || "no other thread")))));
     const last = chain[chain.length - 1];
     if (chain.slice(0, -1).some((wait) => wait.thread === last.other) &&

@@ -79,7 +79,8 @@ bool witness_focus_take(witness_focus *self, const scene *now, const event *late
     if (latest->kind == EV_INVOKE && latest->key.kind == VALUE_INTEGER && is_cited(shown, index))
         ARRAY_PUSH(&self->keys, latest->key.number);
     const scene_thread *who = scene_thread_of(now, latest->thread);
-    node_ref node = event_writes(latest) ? image_find_node(&now->memory, latest->node) : 0;
+    bool stores = event_writes(latest) || latest->buffered;
+    node_ref node = stores || latest->stale ? image_find_node(&now->memory, latest->node) : 0;
     if (!node || !who || latest->reclaim || !now->histories.items[node - 1].published)
         return false;
     if (runs_cited_call(shown, who) || has_cited_key(self, now, &now->memory.gained) ||

@@ -19,7 +19,8 @@ typedef struct {
 
 witness_focus witness_focus_new(property_id broken, const witness *shown);
 /* The scene has just taken the event. True if it tells enough to deserve a frame in a long run: a
- * cited call stores, a node with its key is linked or unlinked, or one that it holds is unlinked.
+ * cited call stores or reads an old value, a node with its key is linked or unlinked, or one that
+ * it holds is unlinked.
  */
 bool witness_focus_take(witness_focus *self, const scene *now, const event *latest);
 void witness_focus_free(witness_focus *self);

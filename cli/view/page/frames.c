@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "cli/view/page/focus.h"
+#include "cli/view/page/unseen.h"
 #include "report/excerpt_json.h"
 #include "sp_audit/image/wording.h"
 #include "traces/legend.h"
@@ -23,6 +24,7 @@ struct frame_builder {
 
     scene now;
     history_legend legend;
+    unseen_stores unseen;
     uint64_t skipped; /* events since the latest frame */
     bool past_set_up, is_long;
     event_list held; /* until it is known whether the run is short */
@@ -61,8 +63,8 @@ static void add_number(cJSON *array, double number) {
     cJSON_AddItemToArray(array, cJSON_CreateNumber(number));
 }
 
-/* Takes the part, and adds its place to the array. */
-static void add_part(frame_builder *self, cJSON *array, cJSON *part) {
+/* Takes the part. */
+static double place_of_part(frame_builder *self, cJSON *part) {
     text words = {0};
     text_add_json(&words, part);
     map_entry *entry = map_put(&self->part_places, hash_bytes(words.bytes, words.length));
@@ -73,7 +75,7 @@ static void add_part(frame_builder *self, cJSON *array, cJSON *part) {
         cJSON_AddItemToArray(self->parts, part);
         entry->number = self->part_places.count;
     }
-    add_number(array, (double)(entry->number - 1));
+    return (double)(entry->number - 1);
 }
 
 /* Words. A Jepsen history has its own names for threads, keys and events. */
@@ -132,7 +134,7 @@ static void add_picture(frame_builder *self, cJSON *frame, const picture_focus *
     picture drawn = picture_take_around(&self->now, MAX_NODES, focus);
     cJSON *array = cJSON_AddArrayToObject(frame, "nodes");
     ARRAY_EACH(node, &drawn.nodes) {
-        add_part(self, array, picture_box_json(&drawn, node));
+        add_number(array, place_of_part(self, picture_box_json(&drawn, node)));
         add_number(array, (double)node->column);
         add_number(array, (double)node->row);
     }
@@ -175,6 +177,10 @@ static void add_first_node(const scene *now, cJSON *frame, const char *member,
 static void add_effects(const scene *now, cJSON *frame, const event *step) {
     if (step->value.kind == VALUE_REFERENCE)
         cJSON_AddNumberToObject(frame, "referent", (double)step->value.number);
+    if (step->buffered)
+        cJSON_AddTrueToObject(frame, "buffered");
+    if (step->stale)
+        cJSON_AddTrueToObject(frame, "stale");
     if (step->reclaim)
         cJSON_AddTrueToObject(frame, "reclaim");
     if (step->kind == EV_LOCK || (step->kind == EV_TRYLOCK && step->ok))
@@ -184,6 +190,14 @@ static void add_effects(const scene *now, cJSON *frame, const event *step) {
     cJSON_AddTrueToObject(frame, "writes");
     add_first_node(now, frame, "links", &now->memory.gained);
     add_first_node(now, frame, "unlinks", &now->memory.lost);
+}
+
+static cJSON *call_json(symbol thread, const char *operation, uint64_t invoked) {
+    cJSON *call = cJSON_CreateObject();
+    json_add_string(call, "thread", thread);
+    json_add_string(call, "operation", operation);
+    json_add_count(call, "invoked", invoked);
+    return call;
 }
 
 static void add_running(frame_builder *self, cJSON *frame, uint32_t latest) {
@@ -198,23 +212,20 @@ static void add_running(frame_builder *self, cJSON *frame, uint32_t latest) {
             continue;
         text words = {0};
         word_call(&words, &self->legend, &who->invoke);
-        cJSON *part = cJSON_CreateObject();
-        json_add_string(part, "thread", name_of_thread(self->legend.is_from_jepsen, who->thread));
-        json_add_string(part, "operation", text_string(&words));
-        json_add_count(part, "invoked", who->invoke_index);
-        add_part(self, array, part);
+        cJSON *part = call_json(name_of_thread(self->legend.is_from_jepsen, who->thread),
+                                text_string(&words), who->invoke_index);
+        add_number(array, place_of_part(self, part));
         text_free(&words);
     }
 }
 
 static cJSON *add_frame(cJSON *frames, const excerpt_line *line, bool is_from_jepsen,
-                        listings *sources, bool pending) {
+                        listings *sources, bool any_line) {
     cJSON *frame = json_append_excerpt_line(frames, line);
     cJSON_SetValuestring(cJSON_GetObjectItem(frame, "thread"),
                          name_of_thread(is_from_jepsen, line->thread));
-    listings_locate(sources, line->at, pending ? EVENT_KINDS : line->kind, frame);
-    if (pending)
-        cJSON_AddTrueToObject(frame, "pending");
+    json_add_string(frame, "text", line->words ? NULL : event_kind_name(line->kind));
+    listings_locate(sources, line->at, any_line ? EVENT_KINDS : line->kind, frame);
     return frame;
 }
 
@@ -231,25 +242,31 @@ static void add_scene(frame_builder *self, cJSON *frame, const event *step,
     add_picture(self, frame, &focus);
     ARRAY_FREE(&focus.nodes);
     add_running(self, frame, step->thread);
+    if (trace_header_model(&self->now.header) != MODEL_SC) {
+        cJSON *unseen = unseen_json(&self->unseen, self->now.events - 1, &self->now.memory);
+        cJSON_AddNumberToObject(frame, "unseen", place_of_part(self, unseen));
+    }
 }
 
-/* The scene has just taken the event. */
+/* The scene has just taken the event. A return has no line, but its witness may name one. */
 static void add_current_frame(frame_builder *self, const event *latest) {
     uint64_t index = self->now.events - 1;
-    symbol entry = legend_cite(&self->legend, index);
+    const witness_focus *revealed = NULL;
+    symbol blamed = NULL, at = legend_cite(&self->legend, index);
+    ARRAY_EACH(each, &self->witnesses)
+        if (each->shown->event == index && !each->endless && !each->shown->pending.count) {
+            revealed = each;
+            blamed = blamed ? blamed : each->shown->at;
+        }
+    at = at ? at : latest->at;
     text words = {0};
     word_step(&words, self, latest);
-    excerpt_line line = {index, latest->thread, latest->kind, entry ? entry : latest->at,
-                         words.bytes};
-    cJSON *frame =
-        add_frame(self->frames, &line, self->legend.is_from_jepsen, self->sources, false);
+    excerpt_line line = {index, latest->thread, latest->kind, at ? at : blamed, words.bytes};
+    cJSON *frame = add_frame(self->frames, &line, self->legend.is_from_jepsen, self->sources, !at);
     text_free(&words);
     if (self->skipped)
         json_add_count(frame, "skipped", self->skipped);
     self->skipped = 0;
-    const witness_focus *revealed = NULL;
-    ARRAY_EACH(each, &self->witnesses)
-        revealed = each->shown->event == index ? each : revealed;
     add_effects(&self->now, frame, latest);
     add_scene(self, frame, latest, revealed);
 }
@@ -271,6 +288,7 @@ static void add_pending_frame(frame_builder *self, const excerpt_line *line,
     if (has_pending_frame(self, line->thread))
         return;
     cJSON *frame = add_frame(self->frames, line, false, self->sources, true);
+    cJSON_AddTrueToObject(frame, "pending");
     event step = {.kind = EV_OTHER, .thread = line->thread};
     ARRAY_EACH(each, coming) {
         if (each->next.thread != line->thread)
@@ -315,9 +333,20 @@ static void add_pending_frames(frame_builder *self, const coming_steps *coming) 
 
 /* The stream of events. */
 
+static bool is_done(const frame_builder *self) {
+    return self->is_long && self->now.events > self->last_wanted;
+}
+
+void frames_note_older(void *builder, const event_list *values) {
+    frame_builder *self = builder;
+    if (!is_done(self))
+        unseen_note_older(&self->unseen, self->now.events + self->held.count, values);
+}
+
 static void advance(frame_builder *self, const event *next) {
-    if (self->is_long && self->now.events > self->last_wanted)
+    if (is_done(self))
         return;
+    unseen_take(&self->unseen, self->now.events, next);
     scene_take(&self->now, next);
     bool wanted = is_wanted(self, self->now.events - 1);
     ARRAY_EACH(each, &self->witnesses)
@@ -358,6 +387,7 @@ static bool take(void *context, const event *next, problem *why) {
 static void start_over(frame_builder *self) {
     scene_free(&self->now);
     legend_free(&self->legend);
+    unseen_free(&self->unseen);
     event_list_free(&self->held);
     cJSON_Delete(self->frames);
     cJSON_Delete(self->parts);
@@ -404,6 +434,7 @@ cJSON *frames_finish(frame_builder *self, const coming_steps *coming) {
         add_pending_frames(self, coming);
     if (self->frames && self->frames->child) {
         run = run_json(layout_of(&self->now), self->parts, self->frames);
+        json_add_string(run, "model", memory_model_name(trace_header_model(&self->now.header)));
         self->parts = self->frames = NULL;
     }
     start_over(self);
@@ -415,18 +446,37 @@ cJSON *frames_finish(frame_builder *self, const coming_steps *coming) {
     return run;
 }
 
+/* The calls among the lines that are running at one of them. Each invoke has a part. */
+static void add_cited_calls(const excerpt *lines, const excerpt_line *now, cJSON *frame) {
+    cJSON *running = cJSON_AddArrayToObject(frame, "running");
+    size_t part = 0;
+    for (const excerpt_line *call = lines->items; call <= now; part += call++->kind == EV_INVOKE) {
+        bool runs = call->kind == EV_INVOKE;
+        for (const excerpt_line *later = call + 1; runs && later <= now; later++)
+            runs = later->thread != call->thread ||
+                   (later->kind != EV_INVOKE && (later->kind != EV_RETURN || later == now));
+        if (runs)
+            add_number(running, (double)part);
+    }
+}
+
 cJSON *frames_of_excerpt(const witness *shown, listings *sources) {
-    cJSON *frames = cJSON_CreateArray();
+    cJSON *frames = cJSON_CreateArray(), *parts = cJSON_CreateArray();
     bool is_from_jepsen = false;
     ARRAY_EACH(line, &shown->nearby)
         is_from_jepsen |=
             line->kind == EV_INVOKE && line->words && strstr(line->words, "(process ");
     ARRAY_EACH(line, &shown->nearby) {
         cJSON *frame = add_frame(frames, line, is_from_jepsen, sources, false);
+        const char *operation = line->words ? strchr(line->words, ' ') : NULL;
+        if (line->kind == EV_INVOKE)
+            cJSON_AddItemToArray(parts, call_json(name_of_thread(is_from_jepsen, line->thread),
+                                                  operation ? operation + 1 : "", line->index));
+        add_cited_calls(&shown->nearby, line, frame);
         if (line != shown->nearby.items && line->index > line[-1].index + 1)
             json_add_count(frame, "skipped", line->index - line[-1].index - 1);
     }
     ARRAY_EACH(line, &shown->pending)
-        add_frame(frames, line, false, sources, true);
-    return run_json("none", cJSON_CreateArray(), frames);
+        cJSON_AddTrueToObject(add_frame(frames, line, false, sources, true), "pending");
+    return run_json("none", parts, frames);
 }

@@ -19,7 +19,8 @@ frame_builder *frames_new(listings *sources);
 /* Before any event; the witness is borrowed. With none, a builder keeps the opening of the run. */
 void frames_keep_around(frame_builder *self, property_id broken, const witness *shown);
 trace_consumer frames_consumer(frame_builder *self);
-/* Frees the builder, and gives {"layout", "parts", "frames"}; NULL if it has no frame. */
+void frames_note_older(void *builder, const event_list *values);
+/* Frees the builder, and gives {"layout", "model", "parts", "frames"}; NULL if it has no frame. */
 cJSON *frames_finish(frame_builder *self, const coming_steps *coming);
 
 /* The same object, with no structure to draw, from the events that a witness kept. */

@@ -9,6 +9,7 @@
 #include "cli/common/terminal.h"
 #include "cli/view/page/frames.h"
 #include "report/properties.h"
+#include "report/status.h"
 
 /* The page's HTML, with its style, its scripts and its data put inside. */
 
@@ -78,7 +79,6 @@ static void add_properties(cJSON *array, const report *shown) {
     PROPERTY_EACH(id, checked_in(shown)) {
         cJSON *object = json_append_object(array);
         json_add_string(object, "name", property_of(id)->name);
-        cJSON_AddBoolToObject(object, "fails", property_of(id)->fails_run);
         json_add_string(object, "title", property_of(id)->title);
         add_rule(object, property_of(id)->name);
     }
@@ -92,8 +92,10 @@ static cJSON *add_showing(page *self, size_t row) {
     return showing;
 }
 
-static void add_witness(page *self, size_t row, property_id id) {
-    json_add_string(add_showing(self, row), "property", property_of(id)->name);
+static void add_witness(page *self, const algorithm_report *of, size_t row, property_id id) {
+    cJSON *showing = add_showing(self, row);
+    json_add_string(showing, "property", property_of(id)->name);
+    cJSON_AddBoolToObject(showing, "fails", has_property(failures_of(of), id));
 }
 
 static cJSON *frames_of_run(page *self, const algorithm_report *of, size_t row,
@@ -107,7 +109,7 @@ static cJSON *frames_of_run(page *self, const algorithm_report *of, size_t row,
     trace_consumer to = frames_consumer(builder);
     problem_set(why, "it has no events");
     coming_steps coming = {0};
-    run_request wanted = {row, of, shown, &coming};
+    run_request wanted = {row, of, shown, &coming, frames_note_older};
     bool whole = self->source.read && self->source.read(self->source.context, wanted, &to, why);
     cJSON *run = frames_finish(builder, &coming);
     ARRAY_FREE(&coming);
@@ -130,7 +132,7 @@ static void add_shared_run(page *self, const algorithm_report *of, size_t row,
             cJSON_AddItemToArray(self->runs,
                                  frames_of_excerpt(&of->findings[id].witness, &self->sources));
         }
-        add_witness(self, row, id);
+        add_witness(self, of, row, id);
     }
 }
 

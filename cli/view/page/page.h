@@ -18,6 +18,9 @@ typedef struct {
     const algorithm_report *of;
     const witness *shown; /* if NULL, any run of the algorithm will do */
     coming_steps *coming; /* after the last event; a source that knows them adds them */
+    /* Under c11, such a source also tells which older values the threads may read from the next
+     * event on (unseen.h). It passes the consumer's context. */
+    void (*note_older)(void *context, const event_list *values);
 } run_request;
 
 /* Where the events come from, since a report does not keep them. */
