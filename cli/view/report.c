@@ -102,11 +102,14 @@ static void add_heading(text *out, const algorithm_report *shown) {
 }
 
 static void add_assumptions(text *out, const algorithm_report *shown) {
-    symbol assumed = json_symbol(shown->more, "assumptions");
-    if (!assumed)
-        return;
-    text_add_string(out, "  ");
-    text_add_paragraph(out, MARGIN, "For %s, %s.", shown->name, assumed);
+    static const char *const caveats[] = {"assumptions", "under_sc"};
+    for (size_t i = 0; i < COUNT_OF(caveats); i++) {
+        symbol words = json_symbol(shown->more, caveats[i]);
+        if (!words)
+            continue;
+        text_add_string(out, "  ");
+        text_add_paragraph(out, MARGIN, "For %s, %s.", shown->name, words);
+    }
 }
 
 void view_verdicts(text *out, const algorithm_report *shown) {

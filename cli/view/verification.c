@@ -13,13 +13,14 @@ static const struct {
     {MUTUAL_EXCLUSION, "mutually exclusive", "lets two threads in at once"},
     {DEADLOCK_FREEDOM, "deadlock-free", "can deadlock"},
     {LIVELOCK_FREEDOM, "livelock-free", "can livelock"},
+    {DATA_RACE_FREEDOM, "free of data races", "has a data race"},
 };
 
 /* "a, b and c". Tells which properties it named. */
 static property_set list_failures(text *sentence, const algorithm_report *judged, verdict wanted) {
     property_set listed = 0;
     for (size_t i = 0; i < COUNT_OF(failures); i++)
-        listed |= with_verdict(judged, wanted) & PROPERTY_BIT(failures[i].id);
+        listed |= with_verdict(judged, wanted) & failures_of(judged) & PROPERTY_BIT(failures[i].id);
     int left = __builtin_popcountll(listed);
     for (size_t i = 0; i < COUNT_OF(failures); i++) {
         if (!has_property(listed, failures[i].id))

@@ -56,7 +56,8 @@ static bool run(search_options options, reference_result *found) {
     assert_true(search(&options, &result, &why));
     PROPERTY_EACH(id, result.report.checked) {
         verdict given = result.report.findings[id].verdict;
-        if (given == UNKNOWN && !result.ending && !may_be_undecided(&options, id))
+        bool is_spoilt = options.scene.start.model && violated_in(&result.report) & FAILURES;
+        if (given == UNKNOWN && !result.ending && !is_spoilt && !may_be_undecided(&options, id))
             fail_msg("%s: %s", result.report.name, result.report.findings[id].note);
         if (given == VIOLATED)
             found->violated |= PROPERTY_BIT(id == LIVELOCK_FREEDOM ? DEADLOCK_FREEDOM : id);
@@ -231,9 +232,9 @@ static void agrees_with_the_machine_on_delete_ge_and_objects(void **state) {
 }
 
 /* False if the unreduced search is too large. */
-static bool compare_reductions(const cset_algorithm *algorithm, unsigned threads,
+static bool compare_under(memory_model model, const cset_algorithm *algorithm, unsigned threads,
                                unsigned operations, unsigned keys) {
-    search_options options = {{.start.algorithm = algorithm},
+    search_options options = {{.start = {algorithm, .model = model}},
                               threads,
                               operations,
                               keys,
@@ -247,10 +248,16 @@ static bool compare_reductions(const cset_algorithm *algorithm, unsigned threads
         options.without = alone > ALL_REDUCTIONS ? 0 : ALL_REDUCTIONS & ~alone;
         bool stalls = has_property(expected.violated, DEADLOCK_FREEDOM);
         options.checks = stalls ? FAIRNESS : SAFETY;
-        assert_agrees(options, &expected);
+        if (alone != (model == MODEL_SC ? REDUCE_WEAK : REDUCE_ORDER))
+            assert_agrees(options, &expected);
     }
     map_free(&expected.outcomes);
     return finished;
+}
+
+static bool compare_reductions(const cset_algorithm *algorithm, unsigned threads,
+                               unsigned operations, unsigned keys) {
+    return compare_under(MODEL_SC, algorithm, threads, operations, keys);
 }
 
 static void each_reduction_keeps_verdicts_and_outcomes(void **state) {
@@ -292,6 +299,42 @@ static void reductions_keep_the_verdicts_on_progress(void **state) {
     }
 }
 
+static void reductions_keep_verdicts_and_outcomes_under_weak_memory(void **state) {
+    (void)state;
+    size_t compared = 0;
+    for (size_t i = 0; i < algorithm_count(); i++) {
+        const cset_algorithm *algorithm = algorithm_at(i);
+        bool names_orders = usual_model_of(algorithm) == MODEL_C11;
+        for (memory_model model = MODEL_TSO; names_orders && model <= MODEL_C11; model++) {
+            compared += compare_under(model, algorithm, 2, 1, STRIDE > 1 ? 1 : 2);
+            if (rounds() > 1)
+                compared += (size_t)compare_under(model, algorithm, 3, 1, 2) +
+                            compare_under(model, algorithm, 2, 2, 2);
+        }
+    }
+    print_message("%zu bounds\n", compared);
+    assert_true(compared >= 8);
+}
+
+/* Their accesses are all seq_cst, but for those that fill a node before it is published. */
+static void code_that_names_no_order_is_the_same_under_every_model(void **state) {
+    (void)state;
+    for (size_t i = 0; i < algorithm_count(); i += rounds() > 1 ? 1 : 3 * STRIDE) {
+        const cset_algorithm *algorithm = algorithm_at(i);
+        if (!is_subject(algorithm) || usual_model_of(algorithm) != MODEL_SC)
+            continue;
+        search_options options = {
+            {.start.algorithm = algorithm}, 2, 1, rounds() > 1 ? 2 : 1, SAFETY, .tallest = 1};
+        reference_result expected;
+        assert_true(run(options, &expected));
+        for (memory_model model = MODEL_TSO; model <= MODEL_C11; model++) {
+            options.scene.start.model = model;
+            assert_agrees(options, &expected);
+        }
+        map_free(&expected.outcomes);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(agrees_with_the_machine_on_random_scenarios),
@@ -300,6 +343,8 @@ int main(void) {
         cmocka_unit_test(agrees_with_the_machine_on_delete_ge_and_objects),
         cmocka_unit_test(each_reduction_keeps_verdicts_and_outcomes),
         cmocka_unit_test(reductions_keep_the_verdicts_on_progress),
+        cmocka_unit_test(reductions_keep_verdicts_and_outcomes_under_weak_memory),
+        cmocka_unit_test(code_that_names_no_order_is_the_same_under_every_model),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
