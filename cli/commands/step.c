@@ -23,11 +23,12 @@ static exit_status run_thread(session *current, const arguments *given, problem 
     char *name = join_words(&given->words, 0);
     size_t length = strcspn(name, ": ");
     const char *words = name + length + strspn(name + length, ": ");
+    bool has_colon = name[length] == ':';
     name[length] = '\0';
     uint32_t thread;
     program operations = {0};
     problem ignored;
-    bool sound = (!parse_operation_name(session_algorithm(current), name, &ignored) ||
+    bool sound = (has_colon || !parse_operation_name(session_algorithm(current), name, &ignored) ||
                   FAIL(why, "name the thread first, as in 'thread A: insert 2'")) &&
                  parse_thread(name, &thread, why) &&
                  read_program_for(current, thread, words, &operations, why);

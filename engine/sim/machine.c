@@ -713,7 +713,7 @@ const data_race *machine_race(const machine *self) {
 }
 
 bool machine_may_miss_race(const machine *self) {
-    return self->weak && self->weak->state.views.forgot;
+    return self->start.model == MODEL_C11 ? self->weak->state.views.forgot : !self->races;
 }
 
 const char *machine_leak(const machine *self) {

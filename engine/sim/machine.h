@@ -99,7 +99,7 @@ const fault *machine_fault(const machine *self); /* or NULL */
 uint64_t machine_events(const machine *self);    /* how many it has sent */
 /* Of plain C, or NULL: its first data race. */
 const data_race *machine_race(const machine *self);
-/* Whether so many accesses were unordered at once that it forgot some, and may miss a race. */
+/* Under c11 it forgets accesses if too many are unordered at once. Otherwise a copy forgets all. */
 bool machine_may_miss_race(const machine *self);
 /* Of plain C, or NULL: a sentence on a block that `contents` found leaked. */
 const char *machine_leak(const machine *self);

@@ -274,7 +274,7 @@ static char *replay_of(const recording *run, const counterexample *example, prop
     size_t position = recording_position(run);
     if (example->contents && position && recording_entry(run, position - 1)->kind != ENTRY_CONTENTS)
         text_add_string(&commands, "; contents");
-    if (has_property(HISTORY_PROPERTIES, broken))
+    if (has_property(HISTORY_PROPERTIES | PLAIN_PROPERTIES, broken))
         text_add(&commands, "; audit --check %s", property_of(broken)->name);
     else if (!has_property(ENDLESS_RUN_PROPERTIES, broken))
         text_add(&commands, "; audit%s", phases_notation(example->scene.start.phases));

@@ -119,7 +119,7 @@ static void judge_plain(const recording *run, const char *trace, property_set wa
         found->verdict = found->witness.text ? VIOLATED : found->cases ? HELD : UNTESTED;
         result->checked |= PROPERTY_BIT(id);
         if (id == DATA_RACE_FREEDOM && found->verdict == HELD && machine_may_miss_race(simulator))
-            withdraw(found, UNKNOWN, "more accesses were unordered at once than cset keeps");
+            withdraw(found, UNKNOWN, "the run is so long that cset has forgotten some accesses");
     }
 }
 

@@ -26,7 +26,7 @@ def play(cset, root, name, model, schedule, then="", status=0):
 
 
 def returned(output):
-    return re.findall(r"return (\d+)", output)
+    return re.findall(r"return +(\d+)", output)
 
 
 def verdicts(result):
@@ -231,7 +231,7 @@ long cset_b(void) { return LOAD(word.whole, relaxed); }
 
 @pytest.mark.parametrize("model, choice", [("tso", ":flush"), ("c11", ":old")])
 def test_random_runs_take_weak_steps_and_replay(cset, cset_audit, tmp_path, model, choice):
-    script = f"use lazy-ra 1 2 --memory-model {model}; random --ops 60 --keys 3 --seed 1"
+    script = f"use lazy-ra 1 2 --memory-model {model}; random --ops 60 --range 3 --seed 1"
     cset("-e", f"{script}; save run.json")
     assert choice in (tmp_path / "run.json").read_text()
     assert "record" not in cset("-e", "load run.json; back").stdout
