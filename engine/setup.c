@@ -68,6 +68,14 @@ memory_model usual_model_of(const cset_algorithm *algorithm) {
     return model;
 }
 
+bool setup_has_races(const setup *start) {
+    return start->algorithm->plain || (start->model == MODEL_C11 && is_lock(start->algorithm));
+}
+
+bool is_lock_operation(const cset_algorithm *algorithm, operation op, size_t row) {
+    return is_lock(algorithm) && strcmp(op.code->name, lock_spec.operations[row].name) == 0;
+}
+
 ordering setup_ordering(const setup *start, const cset_request *request) {
     return start->changed_orders ? changed_ordering(start->changed_orders, request)
                                  : written_ordering(request);

@@ -47,6 +47,11 @@ const cset_operation *own_check_of(const cset_algorithm *algorithm);
 phase_source setup_phases(const setup *start);
 /* What it runs under unless a model is chosen: c11 for plain C that names a weak order. */
 memory_model usual_model_of(const cset_algorithm *algorithm);
+/* Whether data races are judged: among plain C's accesses, and under c11 between the critical
+ * sections of a lock. */
+bool setup_has_races(const setup *start);
+/* Whether it is that operation, ACQUIRE_LOCK or RELEASE_LOCK, of a lock. */
+bool is_lock_operation(const cset_algorithm *algorithm, operation op, size_t row);
 /* The orders of an access or a fence: as the code has them, unless the setup changes them. */
 ordering setup_ordering(const setup *start, const cset_request *request);
 /* The caller frees it. */

@@ -150,7 +150,9 @@ bool verify(const verify_options *options, search_result *result, problem *why) 
         ~(is_lock(algorithm) ? PROPERTY_BIT(MUTUAL_EXCLUSION) : LOCK_PROPERTIES);
     chosen.search.checks |= excludes ? PROPERTY_BIT(LINEARIZABILITY) : 0;
     chosen.search.checks |=
-        algorithm->plain ? failures_under(options->search.scene.start.model) & PLAIN_PROPERTIES : 0;
+        setup_has_races(&options->search.scene.start)
+            ? failures_under(options->search.scene.start.model) & PLAIN_PROPERTIES
+            : 0;
     if (algorithm->max_threads &&
         (chosen.search.scene.programs.count ? chosen.search.scene.programs.count
                                             : chosen.search.threads) > algorithm->max_threads)

@@ -14,7 +14,8 @@ static void suggest_workload(const algorithm_report *shown) {
         }
 }
 
-#define AUDITED (TRACE_PROPERTIES | HISTORY_PROPERTIES | PLAIN_PROPERTIES | PROPERTY_BIT(MUTUAL_EXCLUSION))
+#define AUDITED                                                                                    \
+    (TRACE_PROPERTIES | HISTORY_PROPERTIES | PLAIN_PROPERTIES | PROPERTY_BIT(MUTUAL_EXCLUSION))
 
 /* The ten properties say nothing of what is not a set. */
 static property_set usual_checks(const session *current) {
@@ -29,8 +30,10 @@ static property_set usual_checks(const session *current) {
 }
 
 /* Only the machine can tell a race, so a record has no such verdict. */
-static property_set checks_of_plain_c(const session *current) {
-    return current->run && session_algorithm(current)->plain ? PROPERTY_BIT(DATA_RACE_FREEDOM) : 0;
+static property_set race_check(const session *current) {
+    return current->run && setup_has_races(machine_setup(recording_machine(current->run)))
+               ? PROPERTY_BIT(DATA_RACE_FREEDOM)
+               : 0;
 }
 
 static bool judge_session(const session *current, property_set wanted, phase_source phases,
@@ -51,7 +54,7 @@ static exit_status run_audit(session *current, const arguments *given, problem *
     if (!flag_properties(given, "--check", AUDITED, &checks, why) ||
         !read_phases(given, &phases, why))
         return STATUS_BAD_INPUT;
-    checks = checks ? checks : usual_checks(current) | checks_of_plain_c(current);
+    checks = checks ? checks : usual_checks(current) | race_check(current);
     if (!report_options_read(given, checks, &options, why))
         return STATUS_BAD_INPUT;
     if (!judge_session(current, checks | (options.required & AUDITED), phases, &result, why))

@@ -524,6 +524,14 @@ void views_free(view_memory *self, weak_access *job) {
     drop_records(self, gone);
 }
 
+void views_use_guarded(view_memory *self, weak_access *job, bool stores) {
+    if (stores)
+        record_access(self, job, RECORD_PLAIN_STORE);
+    else
+        find_race(self, job, RECORD_PLAIN_LOAD);
+    make_room(self);
+}
+
 void views_invoke(view_memory *self, uint32_t thread) {
     if (self->threads.count <= thread)
         ARRAY_RESIZE(&self->threads, thread + 1);

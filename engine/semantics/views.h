@@ -93,6 +93,7 @@ void views_lock(view_memory *self, weak_access *job);
 void views_fence(view_memory *self, const weak_access *job);
 void views_allocate(view_memory *self, weak_access *job);
 void views_free(view_memory *self, weak_access *job);
+void views_use_guarded(view_memory *self, weak_access *job, bool stores);
 void views_invoke(view_memory *self, uint32_t thread);
 void views_return(view_memory *self, uint32_t thread);
 

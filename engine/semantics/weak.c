@@ -58,6 +58,14 @@ void weak_return(weak_memory *self, uint32_t thread) {
         views_return(&self->views, thread);
 }
 
+weak_access weak_use_guarded(weak_memory *self, uint32_t thread, bool stores) {
+    cset_word past_any_field = address_of(2) - 1;
+    weak_access job = {.thread = thread, .address = past_any_field, .size = 1};
+    if (self->model == MODEL_C11)
+        views_use_guarded(&self->views, &job, stores);
+    return job;
+}
+
 weak_memory weak_memory_copy(const weak_memory *self) {
     weak_memory copy = *self;
     ARRAY_COPY(&copy.buffers, &self->buffers);

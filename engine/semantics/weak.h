@@ -36,6 +36,9 @@ void weak_end(weak_memory *self, weak_access *job, bool stored);
 void weak_note(weak_memory *self, weak_access *job);
 void weak_invoke(weak_memory *self, uint32_t thread);
 void weak_return(weak_memory *self, uint32_t thread);
+/* A lock guards data, which no run has. So it is as if each holder made a plain store just after it
+ * invokes its release, and a plain load just before its acquire returns. Gives that access. */
+weak_access weak_use_guarded(weak_memory *self, uint32_t thread, bool stores);
 
 weak_memory weak_memory_copy(const weak_memory *self);
 void weak_memory_free(weak_memory *self);

@@ -101,11 +101,11 @@ static bool fail(machine *self, const simulated_thread *thread, fault_kind kind,
 }
 
 bool machine_owes_release(const machine *self, uint32_t thread) {
-    if (!is_lock(self->start.algorithm) || thread >= self->threads.count)
+    if (thread >= self->threads.count)
         return false;
     const program *given = &self->threads.items[thread].operations;
-    return given->count && strcmp(given->items[given->count - 1].code->name,
-                                  lock_spec.operations[ACQUIRE_LOCK].name) == 0;
+    return given->count &&
+           is_lock_operation(self->start.algorithm, ARRAY_LAST(given), ACQUIRE_LOCK);
 }
 
 /* An idle thread that rightly holds the lock under test, for want of a release; or NULL. */
@@ -434,7 +434,8 @@ static bool finish_operation(machine *self, simulated_thread *thread) {
     if (!read_result(thread->request, &result))
         return fail(self, thread, FAULT_CRASH, "returned a result that a trace cannot hold");
     if (self->weak)
-        weak_layer_return(self->weak, thread->number);
+        weak_layer_return(self->weak, &self->start, thread->number,
+                          thread->operations.items[thread->finished], self->events);
     send_event(self, thread->number, return_event(thread->result = result));
     runner_free(thread->runner);
     thread->runner = NULL;
@@ -472,7 +473,7 @@ static bool invoke(machine *self, simulated_thread *thread) {
     }
     operation op = thread->operations.items[thread->finished];
     if (self->weak)
-        weak_invoke(&self->weak->state, thread->number);
+        weak_layer_invoke(self->weak, &self->start, thread->number, op, self->events);
     provide_own_node(self, thread);
     send_event(self, thread->number, invoke_event(op.code, op.key));
     thread->request = runner_start(thread->runner, &self->start, self->root, op);

@@ -72,7 +72,7 @@ static void check_and_keep(race_detector *self, location_history *word, const ve
         if (!is_ordered && (other->stores || made.stores) && !self->has_found &&
             may_race(other->access, other->offset, made.access, made.offset)) {
             self->has_found = true;
-            self->found = (data_race){*other, made};
+            self->found = (data_race){*other, made, false};
         }
     }
     if (own)

@@ -24,6 +24,7 @@ typedef struct {
 
 typedef struct {
     racing_access first, second;
+    bool is_of_sections; /* of a lock: the two are a release and the next acquire */
 } data_race;
 
 typedef struct race_detector race_detector;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "engine/sim/block_nodes.h"
+#include "spec/spec.h"
 
 static bool names_field(const heap *nodes, const cset_request *request) {
     if (!nodes->plain)
@@ -109,6 +110,16 @@ static event older_value_read(heap *nodes, const memory_request *job, const even
     return read;
 }
 
+static void follow_races(weak_layer *self, const weak_access *access, racing_access racer) {
+    if (access->racing_record && !self->has_race) {
+        self->has_race = true;
+        self->race = (data_race){origin_of(self, access->racing_record)->access, racer,
+                                 .is_of_sections = !access->request};
+    }
+    if (access->access_record)
+        origin_of(self, access->access_record)->access = racer;
+}
+
 void weak_layer_follow(weak_layer *self, heap *nodes, const memory_request *job,
                        const weak_access *access, event *made, uint64_t index) {
     made->stale = access->stale;
@@ -122,19 +133,29 @@ void weak_layer_follow(weak_layer *self, heap *nodes, const memory_request *job,
                            job->changes || made->kind == EV_ALLOC,
                            offset_at(access->address),
                            access_of(job->request)};
-    if (access->racing_record && !self->has_race) {
-        self->has_race = true;
-        self->race = (data_race){origin_of(self, access->racing_record)->access, racer};
-    }
-    if (access->access_record)
-        origin_of(self, access->access_record)->access = racer;
+    follow_races(self, access, racer);
     if (access->older_record)
         origin_of(self, access->older_record)->value.what = older_value_read(nodes, job, made);
     if (self->state.views.records.count && made->kind != NO_EVENT)
         views_collect(&self->state.views, true);
 }
 
-void weak_layer_return(weak_layer *self, uint32_t thread) {
+static void use_guarded(weak_layer *self, uint32_t thread, bool stores, uint64_t index) {
+    weak_access access = weak_use_guarded(&self->state, thread, stores);
+    follow_races(self, &access, (racing_access){thread, index, .stores = stores});
+}
+
+void weak_layer_invoke(weak_layer *self, const setup *start, uint32_t thread, operation op,
+                       uint64_t index) {
+    weak_invoke(&self->state, thread);
+    if (is_lock_operation(start->algorithm, op, RELEASE_LOCK))
+        use_guarded(self, thread, true, index);
+}
+
+void weak_layer_return(weak_layer *self, const setup *start, uint32_t thread, operation op,
+                       uint64_t index) {
+    if (is_lock_operation(start->algorithm, op, ACQUIRE_LOCK))
+        use_guarded(self, thread, false, index);
     weak_return(&self->state, thread);
     views_collect(&self->state.views, true);
 }

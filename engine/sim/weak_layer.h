@@ -39,7 +39,11 @@ bool weak_layer_serve(weak_layer *self, shared_memory *memory, memory_request *j
 /* Once that request has its event, which is to be number `index` of the trace. */
 void weak_layer_follow(weak_layer *self, heap *nodes, const memory_request *job,
                        const weak_access *access, event *made, uint64_t index);
-void weak_layer_return(weak_layer *self, uint32_t thread);
+/* Just before those events, which are to be number `index`. */
+void weak_layer_invoke(weak_layer *self, const setup *start, uint32_t thread, operation op,
+                       uint64_t index);
+void weak_layer_return(weak_layer *self, const setup *start, uint32_t thread, operation op,
+                       uint64_t index);
 /* Moves the thread's oldest buffered store to memory. False if its node has been freed. */
 bool weak_layer_flush(weak_layer *self, heap *nodes, uint32_t thread, event *made);
 

@@ -31,7 +31,6 @@ retrial retry_with_orders(const verify_options *options, const order_changes *ch
     start->changed_orders = changes;
     again.asked = 0;
     again.search.checks &= failures;
-    again.search.checks |= start->algorithm->plain ? failures & PLAIN_PROPERTIES : 0;
     again.search.first_failure = true;
     again.search.tolerated = ~failures;
     again.search.seconds = seconds_until(deadline);

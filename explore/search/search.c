@@ -435,7 +435,7 @@ static bool run_passes(search_run *self, problem *why) {
     context->tracks_history = has_property(self->checks, LINEARIZABILITY);
     context->tracks_results = options->outcome;
     context->tracks_races =
-        has_property(self->checks, DATA_RACE_FREEDOM) && context->start.algorithm->plain;
+        has_property(self->checks, DATA_RACE_FREEDOM) && setup_has_races(&context->start);
     if (!run_pass(self, passes ? 0.3 : 1, why))
         return false;
     context->may_cas = automaton_has(context->code, CSET_DO_CAS) || options->shards > 1 ||

@@ -221,7 +221,7 @@ static move_result finish(mover *self) {
         note_result(in, thread, self->watched);
     serve_return(in, thread);
     if (self->is_weak)
-        weak_return(&in->weak, in->access.thread);
+        serve_weak_return(in, in->access.thread);
     thread->head.at = NULL;
     thread->head.register_count = 0;
     thread->head.status = status_of(plan_in(thread->head.status), 0);
@@ -402,7 +402,7 @@ static move_result end_weak_move(search_state *self, move_result result) {
  * would acquire more. */
 static move_result invoke_weakly(mover *self, const transition *beginning) {
     search_state *in = self->job.in;
-    weak_invoke(&in->weak, (uint32_t)(self->job.thread - in->threads));
+    serve_weak_invoke(in, (unsigned)(self->job.thread - in->threads));
     in->effects.steps++;
     step_class first = in->weak.model == MODEL_TSO ? COMMUTES : VISIBLE;
     return end_weak_move(in, coalesce_after(self, first, begin(self, beginning)));

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "spec/spec.h"
+
 /* A packed view is one word. */
 enum { MAX_PACKED_RECORDS = 64, MAX_PACKED_RELEASES = 256 };
 
@@ -270,7 +272,7 @@ weak_access weak_access_in(const state_request *job, const cset_request *request
                                         (uint32_t)(job->thread - job->in->threads));
     access.uses = context->omits_unused ? uses_assumed(&context->types, located ? job->type : NULL)
                                         : ALL_USES;
-    access.seeks_races = context->tracks_races;
+    access.seeks_races = context->tracks_races && context->start.algorithm->plain;
     access.is_joined = is_joined;
     access.is_pooled = is_pooled(job->in);
     if (!located)
@@ -350,6 +352,25 @@ bool serve_weakly(state_request *job, weak_access *access) {
     if (access->racing_record)
         job->in->effects.violated |= PROPERTY_BIT(DATA_RACE_FREEDOM);
     return true;
+}
+
+static bool runs_lock_operation(const search_state *self, unsigned thread, size_t row) {
+    const search_context *context = self->context;
+    operation op = context->menu.items[running_in(self->threads[thread].head.status) - 1];
+    return context->tracks_races && is_lock_operation(context->start.algorithm, op, row);
+}
+
+void serve_weak_invoke(search_state *self, unsigned thread) {
+    weak_invoke(&self->weak, thread);
+    if (runs_lock_operation(self, thread, RELEASE_LOCK))
+        weak_use_guarded(&self->weak, thread, true);
+}
+
+void serve_weak_return(search_state *self, unsigned thread) {
+    if (runs_lock_operation(self, thread, ACQUIRE_LOCK) &&
+        weak_use_guarded(&self->weak, thread, false).racing_record)
+        self->effects.violated |= PROPERTY_BIT(DATA_RACE_FREEDOM);
+    weak_return(&self->weak, thread);
 }
 
 bool serve_flush(search_state *self, unsigned thread) {

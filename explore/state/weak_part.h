@@ -30,6 +30,8 @@ weak_access weak_access_in(const state_request *job, const cset_request *request
                            bool is_joined);
 /* As serve_field and serve_other. */
 bool serve_weakly(state_request *job, weak_access *access);
+void serve_weak_invoke(search_state *self, unsigned thread);
+void serve_weak_return(search_state *self, unsigned thread);
 /* Moves the thread's oldest buffered store to memory. False on a fault. */
 bool serve_flush(search_state *self, unsigned thread);
 

@@ -38,9 +38,24 @@ static void tell_access(text *story, const image *memory, const event_list *even
     text_add(story, " (%s)", made->at);
 }
 
+static witness tell_unordered_sections(const recording *run, const data_race *race) {
+    const thread_label first = thread_name(race->first.thread);
+    const thread_label second = thread_name(race->second.thread);
+    return (witness){
+        .event = race->second.event,
+        .text = format_string("%s gets the lock after %s, but need not see what %s wrote while it "
+                              "held it: %s's acquire reads nothing, with acquire order, that %s's "
+                              "release stored with release order",
+                              second.letters, first.letters, first.letters, second.letters,
+                              first.letters),
+        .nearby = last_rows(run, race->second.event + 1, race->second.event, EVENTS_SHOWN)};
+}
+
 static witness tell_race(const recording *run, const data_race *race) {
     event_list so_far = *recording_events(run);
     so_far.count = race->second.event + 1;
+    if (race->is_of_sections)
+        return tell_unordered_sections(run, race);
     image memory = {0};
     problem ignored;
     ARRAY_EACH(next, &so_far)
@@ -98,12 +113,13 @@ void note_assumptions(const setup *start, algorithm_report *result) {
                                         : of_model);
 }
 
-static void judge_plain(const recording *run, const char *trace, property_set wanted,
-                        algorithm_report *result) {
+static void judge_races_and_leaks(const recording *run, const char *trace, property_set wanted,
+                                  algorithm_report *result) {
     const machine *simulator = recording_machine(run);
     const cset_plain *plain = machine_setup(simulator)->algorithm->plain;
     note_assumptions(machine_setup(simulator), result);
-    PROPERTY_EACH(id, wanted & needing_shape(plain))
+    wanted &= plain ? wanted : PROPERTY_BIT(DATA_RACE_FREEDOM);
+    PROPERTY_EACH(id, plain ? wanted & needing_shape(plain) : 0)
         withdraw(&result->findings[id], UNTESTED, plain->missing_shape);
     PROPERTY_EACH(id, wanted & PLAIN_PROPERTIES) {
         finding *found = &result->findings[id];
@@ -193,8 +209,8 @@ bool audit_run_with(const recording *run, phase_source phases, const char *trace
     trace_header_free(&header);
     if (audited && rerun)
         check_recording(run, trace, rerun, result);
-    if (audited && machine_setup(recording_machine(run))->algorithm->plain)
-        judge_plain(run, trace, wanted, result);
+    if (audited && setup_has_races(machine_setup(recording_machine(run))))
+        judge_races_and_leaks(run, trace, wanted, result);
     if (!audited)
         return false;
     PROPERTY_EACH(id, of_sc)

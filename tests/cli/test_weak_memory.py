@@ -238,3 +238,18 @@ def test_random_runs_take_weak_steps_and_replay(cset, cset_audit, tmp_path, mode
     audited = cset_audit("run.json", "--json", "-", status=None).json["algorithms"][0]
     assert audited["properties"]["linearizability"]["verdict"] == "held"
     assert not audited.get("warnings")
+
+
+SPIN_LOCK = """static atomic_int taken;
+void cset_acquire(void) { while (atomic_exchange_explicit(&taken, 1, memory_order_%s)) continue; }
+void cset_release(void) { STORE(taken, 0, %s); }
+"""
+
+
+@pytest.mark.parametrize("orders", [("relaxed", "release"), ("acquire", "relaxed")])
+def test_a_lock_must_order_its_critical_sections(cset, tmp_path, orders):
+    flags = [write(tmp_path, SPIN_LOCK % orders), "--check", "mutual-exclusion", "--ops", 1]
+    told = witness(cset("verify", *flags, "--json", "-", status=1), "data-race-freedom")
+    assert "B gets the lock after A, but need not see what A wrote" in told["text"]
+    assert "B gets the lock after A" in cset("-e", told["replay"], status=1).stdout
+    cset("verify", *flags, "--memory-model", "tso")

@@ -233,7 +233,7 @@ static void agrees_with_the_machine_on_delete_ge_and_objects(void **state) {
 
 /* False if the unreduced search is too large. */
 static bool compare_under(memory_model model, const cset_algorithm *algorithm, unsigned threads,
-                               unsigned operations, unsigned keys) {
+                          unsigned operations, unsigned keys) {
     search_options options = {{.start = {algorithm, .model = model}},
                               threads,
                               operations,
@@ -319,12 +319,12 @@ static void reductions_keep_verdicts_and_outcomes_under_weak_memory(void **state
 /* Their accesses are all seq_cst, but for those that fill a node before it is published. */
 static void code_that_names_no_order_is_the_same_under_every_model(void **state) {
     (void)state;
-    for (size_t i = 0; i < algorithm_count(); i += rounds() > 1 ? 1 : 3 * STRIDE) {
+    for (size_t i = 0; i<algorithm_count(); i += rounds()> 1 ? 1 : 3 * STRIDE) {
         const cset_algorithm *algorithm = algorithm_at(i);
         if (!is_subject(algorithm) || usual_model_of(algorithm) != MODEL_SC)
             continue;
-        search_options options = {
-            {.start.algorithm = algorithm}, 2, 1, rounds() > 1 ? 2 : 1, SAFETY, .tallest = 1};
+        search_options options = {{.start.algorithm = algorithm}, 2,      1,
+                                  rounds() > 1 ? 2 : 1,           SAFETY, .tallest = 1};
         reference_result expected;
         assert_true(run(options, &expected));
         for (memory_model model = MODEL_TSO; model <= MODEL_C11; model++) {
