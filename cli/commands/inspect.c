@@ -17,6 +17,9 @@ static exit_status run_print(session *current, const arguments *given, problem *
     bool is_named;
     evaluation found = {0};
     word_list pending = {0};
+    if (!given->words.count)
+        return REFUSE(
+            why, "name a value, such as 20.next; write #7 as node#7, since # starts a comment");
     if (!read_expression(current, &given->words, &expression, &thread, &is_named, why) ||
         !evaluate_now(current, &thread, expression, &found, &pending, why))
         return STATUS_BAD_INPUT;
@@ -212,10 +215,10 @@ static exit_status run_info(session *current, const arguments *given, problem *w
 
 #define INSPECT_ROW .group = GROUP_DEBUG, .gives_way = true
 
-COMMAND(
-    print, INSPECT_ROW, .name = "print", .synonyms = {"p"}, .rank = 10,
-    .usage = "[THREAD:] EXPRESSION", .summary = "show a node, a field or a variable",
-    .help = "An expression starts with a node or a variable, and goes on with .field, ->field,\n"
+COMMAND(print, INSPECT_ROW, .name = "print", .synonyms = {"p"}, .rank = 10,
+        .usage = "[THREAD:] EXPRESSION", .summary = "show a node, a field or a variable",
+        .help =
+            "An expression starts with a node or a variable, and goes on with .field, ->field,\n"
             "[index] and *. A node is named by its key, or is head, tail or root. One that\n"
             "events call #7 is node#7 here, since # starts a comment.\n"
             "\n"
@@ -224,8 +227,8 @@ COMMAND(
             "\n"
             "Under tso and c11 it shows what memory holds, and then any store to the same\n"
             "place that is still in a buffer, or any older value that can still be read.\n",
-    .examples = "print 20\nprint 20.next\nprint B: prev->key\n", .flags = FLAGS(JSON_FLAG),
-    .takes = {ARG_TEXT}, .least = 1, .most = ANY_NUMBER, .needs = NEEDS_TRACE, .run = run_print);
+        .examples = "print 20\nprint 20.next\nprint B: prev->key\n", .flags = FLAGS(JSON_FLAG),
+        .takes = {ARG_TEXT}, .most = ANY_NUMBER, .needs = NEEDS_TRACE, .run = run_print);
 
 COMMAND(locals, INSPECT_ROW, .name = "locals", .rank = 12, .usage = "[THREAD]",
         .summary = "show a thread's variables",

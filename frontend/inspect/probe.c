@@ -73,7 +73,10 @@ void probe_follow(thread_probe *self, const machine *running) {
         take_request(self, runner_answer(self->code, answers[self->answered++]));
     if (!self->inspection)
         return;
-    if (runner_request(self->code)->action == CSET_DO_RETURN) { /* so its stack is gone */
+    /* After its return the stack is gone. And being slower, it alone may have run out of time. */
+    const cset_request *real = machine_request(running, self->thread);
+    if (!real || real->action == CSET_DO_RETURN ||
+        real->action != runner_request(self->code)->action) {
         self->inspection->thread = NULL;
         self->inspection->calls.count = 0;
     }

@@ -102,6 +102,7 @@ def test_print(cset, expression, value):
 
 @pytest.mark.parametrize("command, cause", [
     ("print 15", "no node has the key 15"),
+    ("print #3", "write #7 as node#7"),
     ("print 20.nxt", "20 has no field 'nxt'; it has key, next, marked, lock"),
     ("print tail.next.key", "tail.next is null"),
     ("print 20.key + 1", "cannot read '+ 1'"),
