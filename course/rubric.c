@@ -313,7 +313,7 @@ static void tell_facts(const fact_inquiry *inquiry, fact_set asked, item_grade *
     FACT_EACH(id, asked) {
         const fact *each = fact_of(id);
         if (is_open(inquiry, id)) {
-            text_add(&earned->feedback, "In each of %s, %s.\n",
+            text_add(&earned->feedback, "In %s, %s.\n",
                      counted(inquiry->runs[id], "run", "runs").letters, each->claim);
             continue;
         }

@@ -45,13 +45,13 @@ static uint64_t words_in(const heap *memory) {
     return words;
 }
 
-/* The mean number of steps of a search for one of the keys from 1. */
+/* The mean number of steps of a search for one of the keys from 1. Its gift is an entry too. */
 static uint64_t cost_of_search(recording *run, const cset_operation *own, cset_key keys) {
-    uint64_t before = recording_steps_done(run);
+    uint64_t before = recording_position(run);
     rng random = rng_seeded(0);
     for (int i = 0; i < PROBES; i++)
         perform(run, &own[OP_SEARCH], 1 + (cset_key)rng_below(&random, (uint64_t)keys));
-    return (recording_steps_done(run) - before) / PROBES;
+    return (recording_position(run) - before) / PROBES - 1;
 }
 
 /* It gets far more keys than the empty table has words, so a large table does not pass for one
@@ -60,7 +60,7 @@ static void fill_table(fact_inquiry *inquiry, recording *run, cset_key keys) {
     const cset_operation *own = inquiry->empty.algorithm->set_operations;
     cset_key key = 1, few = keys / GROWTH;
     uint64_t early = 0;
-    for (; key <= keys && recording_steps_done(run) < (uint64_t)keys * LONGEST_INSERT; key++) {
+    for (; key <= keys && recording_position(run) < (uint64_t)keys * LONGEST_INSERT; key++) {
         run_outcome outcome = perform(run, &own[OP_INSERT], key);
         if (outcome.status != RUN_DONE) {
             refute_by_outcome(inquiry, FACT_BIT(GROWS), run, outcome, "As the table filled");
