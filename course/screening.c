@@ -72,9 +72,9 @@ static bool check_run(const lab *which, const recording *run, bool alone, proble
     for (int kind = 0; fine && kind < EVASION_KINDS; kind++)
         fine = !audited.evasions[kind] ||
                FAIL(why,
-                    "%s. This lab asks for a %s: keep each key in a shared node, and have each "
+                    "%s. This lab asks for a %s%s: keep each key in a shared node, and have each "
                     "operation go to its key's place",
-                    audited.evasions[kind], structures[which->structure].name);
+                    audited.evasions[kind], structures[which->structure].name, which->structure == CSET_LIST ? " in rising order" : "");
     algorithm_report_free(&audited);
     return fine;
 }

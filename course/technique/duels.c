@@ -9,7 +9,7 @@ enum { HARRIER = 0, STOPPED = 1, RIVAL = 2 };
 /* A thread that has not ended in so many steps of its own is waiting. Only where that alone fails
  * an item is it worth being patient. */
 enum { SHORT_TURN = 300, LONG_TURN = 20000, STEPS_A_KEY = 16, MOST_LAPS = 100 };
-enum { KEY_GAP = 10, USUAL_KEYS = 10, LONG_SIEGE = 150, SEEDED_DUELS = 40, MOST_KEYS = 48 };
+enum { KEY_GAP = 10, USUAL_KEYS = 10, LONG_SIEGE = 100, SEEDED_DUELS = 40, MOST_KEYS = 48 };
 enum { LOCK_RUNS = 150, LOCK_THREADS = 3, LOCK_ROUNDS = 3, LOCK_TURNS = 400, BURST_BITS = 8 };
 #define DUEL_FACTS (~LONG_RUN_FACTS)
 #define NEVER UINT64_MAX
@@ -210,6 +210,7 @@ static void duel_on_usual_keys(duel *self) {
         play_every_stop(self, i ? behind : updates[i], 1);
         play_every_stop(self, i ? updates[i] : behind, 4);
         play_long_siege(self, updates[i]);
+        play_long_siege(self, i ? behind : set_operation(self, OP_INSERT, BESIDE));
     }
     for (size_t i = 0; i < COUNT_OF(others); i++) {
         play_alone(self, others[i]);

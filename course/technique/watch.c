@@ -15,7 +15,7 @@ typedef struct {
     node_ref node; /* whose link it touched last, or 0 */
     int rank, furthest;
     unsigned walks;
-    uint32_t intruder, updater;   /* have touched a link since it did; the second is an update */
+    uint32_t intruder; /* has changed a link since it touched one */
     uint32_t follower, overtaker; /* has come to `node` since, and has gone on past it */
     map first_values;             /* of the fields that it wrote, in a run of one */
 
@@ -112,14 +112,14 @@ static bool is_link(const watched_run *self, const event *access, image_place pl
 static void check_exclusion(watched_run *self, const progress *me, const event *access) {
     if (me->intruder)
         REFUTE(self, FACT_BIT(ONE_LOCK),
-               "%s got into the list before %s went on to %s. Hold the one lock from before the "
+               "%s changed the list before %s went on to %s. Hold the one lock from before the "
                "walk until after the last link is read or written.",
                say(&self->threads[me->intruder - 1]), say(me), say_place(self, access));
-    if (me->updater && me->invoke.op != OP_SEARCH)
+    if (me->intruder && me->invoke.op != OP_SEARCH)
         REFUTE(self, FACT_BIT(ONE_UPDATE_LOCK),
-               "%s got into the list before %s went on to %s. An update holds the one lock from "
+               "%s changed the list before %s went on to %s. An update holds the one lock from "
                "before its walk until after its store.",
-               say(&self->threads[me->updater - 1]), say(me), say_place(self, access));
+               say(&self->threads[me->intruder - 1]), say(me), say_place(self, access));
     if (me->overtaker)
         REFUTE(self, FACT_BIT(LOCK_COUPLING),
                "%s overtook %s before that went on to %s. Take each node's lock before you let go "
@@ -173,14 +173,13 @@ static void take_change(watched_run *self, progress *me, const event *store, fie
 }
 
 /* Two searches may share a lock. */
-static void disturb_others(watched_run *self, const progress *me) {
+static void disturb_others(watched_run *self, const progress *me, bool changes) {
     uint32_t name = number_of(self, me) + 1;
     THREAD_EACH(other, self) {
         if (other == me || !other->running || !other->node ||
             (me->invoke.op == OP_SEARCH && other->invoke.op == OP_SEARCH))
             continue;
-        other->intruder = name;
-        other->updater = me->invoke.op == OP_SEARCH ? other->updater : name;
+        other->intruder = changes ? name : other->intruder;
         if (me->node == other->node)
             other->follower = name;
         if (other->follower == name && me->rank >= other->rank + 2)
@@ -204,12 +203,12 @@ static void take_link(watched_run *self, progress *me, const event *access, imag
     me->walks += !me->node || (from_front && me->rank > 1);
     if (redirects(self, access))
         take_change(self, me, access, place.field);
-    me->intruder = me->updater = me->follower = me->overtaker = 0;
+    me->intruder = me->follower = me->overtaker = 0;
     me->node = place.node;
     me->rank = rank;
     me->furthest = rank > me->furthest ? rank : me->furthest;
     self->known->has_seen_links |= rank > NEARBY;
-    disturb_others(self, me);
+    disturb_others(self, me, redirects(self, access) && event_writes(access));
 }
 
 /* Marks. A delete leaves one in its node, and inserts look at it. They look at a lock's counters
@@ -248,6 +247,18 @@ static void check_marks(watched_run *self, const progress *me) {
 
 /* Locks and waits. */
 
+/* An atomic update of a node's field that is no link is taken for a lock of its own. */
+static void check_lock_on_way(watched_run *self, const progress *me, const event *access,
+                              image_place place) {
+    const image_node *node = image_node_at(&self->memory, place.node);
+    bool is_own_lock = is_element(self, node) && (access->kind == EV_RMW || access->kind == EV_CAS);
+    if ((is_own_lock || access->kind == EV_LOCK || access->kind == EV_TRYLOCK) &&
+        is_walking(self, me, is_element(self, node) ? rank_of(self, node->key) : me->rank))
+        REFUTE(self, FACT_BIT(UNLOCKED_WALK),
+               "%s takes the lock %s on its way. Walk to the key's place first, and lock there.",
+               say(me), say_place(self, access));
+}
+
 static void check_primitive(watched_run *self, const progress *me, const event *access) {
     if (access->kind == EV_CAS || access->kind == EV_RMW)
         REFUTE(self, FACT_BIT(LOADS_AND_STORES),
@@ -260,10 +271,6 @@ static void check_primitive(watched_run *self, const progress *me, const event *
     REFUTE(self, FACT_BIT(NO_LIBRARY_LOCK) | FACT_BIT(LOADS_AND_STORES),
            "%s takes the ready-made lock %s. Build the lock yourself.", say(me),
            say_place(self, access));
-    if (self->follows_links && is_walking(self, me, me->rank))
-        REFUTE(self, FACT_BIT(UNLOCKED_WALK),
-               "%s takes the lock %s on its way. Walk to the key's place first, and lock there.",
-               say(me), say_place(self, access));
 }
 
 /* After its change an update may wait for what it likes, such as a list of nodes to free. */
@@ -338,6 +345,8 @@ static void take_event(watched_run *self, const event *next) {
         note_field(self, me, next, place);
     if (self->follows_links && is_link(self, next, place))
         take_link(self, me, next, place);
+    else if (self->follows_links && next->value.kind != VALUE_REFERENCE)
+        check_lock_on_way(self, me, next, place);
 }
 
 static void take_new_events(watched_run *self) {

@@ -42,6 +42,9 @@ PLAIN_LISTS = {
         "/* after */", "if (tries > 20) drop(&big);")), LOCK_FREE - {"no-lock"}),
     "lazy-with-an-idle-walk": (plain_list("lazy", "mutex", (
         "bool valid =", "bool valid = reaches(prev) &&")), OPTIMISTIC - {"no-marks"}),
+    "locks-on-its-way-in-a-retry": (plain_list("optimistic", "tas", ("for (;;) {", LOOP + """
+        for (node *n = head; tries > 9 && n->key < key; n = n->next) take(&n->lock), drop(&n->lock);
+        """)), OPTIMISTIC - {"unlocked-walk"}),
     "coupled-only-for-small-keys": (plain_list("hand-over-hand", "mutex", (
         "node *prev = head;\n", "if (key > 500) take(&big);\nnode *prev = head;\n"), (
         "return result;", "if (key > 500) drop(&big);\nreturn result;")), {"no-marks"}),
