@@ -74,7 +74,8 @@ static bool check_run(const lab *which, const recording *run, bool alone, proble
                FAIL(why,
                     "%s. This lab asks for a %s%s: keep each key in a shared node, and have each "
                     "operation go to its key's place",
-                    audited.evasions[kind], structures[which->structure].name, which->structure == CSET_LIST ? " in rising order" : "");
+                    audited.evasions[kind], structures[which->structure].name,
+                    which->structure == CSET_LIST ? " in rising order" : "");
     algorithm_report_free(&audited);
     return fine;
 }

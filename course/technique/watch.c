@@ -4,6 +4,8 @@
 #include "sp_audit/image/wording.h"
 #include "spec/spec.h"
 
+/* A walk may begin as late as this: at the first key, if there is no sentinel, or at the second. */
+enum { FRONT = 2 };
 enum { KEY_MARGIN = 9, STEPS_A_NODE = 8, LONGEST_DOORWAY = 64, STOPPED = 1 };
 
 /* A thread's current operation. Threads are named by one more than their number, so 0 is none. */
@@ -15,7 +17,7 @@ typedef struct {
     node_ref node; /* whose link it touched last, or 0 */
     int rank, furthest;
     unsigned walks;
-    uint32_t intruder; /* has changed a link since it touched one */
+    uint32_t intruder;            /* has changed a link since it touched one */
     uint32_t follower, overtaker; /* has come to `node` since, and has gone on past it */
     map first_values;             /* of the fields that it wrote, in a run of one */
 
@@ -197,10 +199,10 @@ static bool redirects(const watched_run *self, const event *access) {
 static void take_link(watched_run *self, progress *me, const event *access, image_place place) {
     const image_node *node = image_node_at(&self->memory, place.node);
     int rank = is_element(self, node) ? rank_of(self, node->key) : 0;
-    bool from_front = access->kind == EV_READ && rank <= 1 && rank <= me->rank;
+    bool from_front = access->kind == EV_READ && rank <= FRONT && rank <= me->rank;
     if (!from_front)
         check_exclusion(self, me, access);
-    me->walks += !me->node || (from_front && me->rank > 1);
+    me->walks += !me->node || (from_front && me->rank > FRONT);
     if (redirects(self, access))
         take_change(self, me, access, place.field);
     me->intruder = me->follower = me->overtaker = 0;
