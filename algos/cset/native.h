@@ -93,12 +93,14 @@ static inline bool cset_tally_cas(bool stored) {
 #define CSET_WRITE_AS(field, value, order) CSET_STORE(field, CSET_WORD(field, value), order)
 #define CSET_CAS_WORDS(field, expect, word, is_weak, success, failure)                             \
     CSET_IF(CSET_IS_COUNTED(field), cset_counted_cas(&(field), expect, word),                      \
-            __atomic_compare_exchange_n(                                                           \
-                &(field).cset_plain, &(__typeof__((field).cset_plain)){expect}, word, is_weak,     \
-                CSET_C11(CSET_COVERING(success, failure)), CSET_C11(failure)))
-#define CSET_CAS_AS(field, expect, value, ...)                                                     \
+            __atomic_compare_exchange_n(&(field).cset_plain,                                       \
+                                        &(__typeof__((field).cset_plain)){expect}, word, is_weak,  \
+                                        CSET_C11(success), CSET_C11(failure)))
+#define CSET_CAS_VALUES(field, expect, value, ...)                                                 \
     cset_tally_cas(                                                                                \
         CSET_CAS_WORDS(field, CSET_WORD(field, expect), CSET_WORD(field, value), __VA_ARGS__))
+#define CSET_CAS_AS(field, expect, value, is_weak, success, failure)                               \
+    CSET_CAS_VALUES(field, expect, value, is_weak, CSET_COVERING(success, failure), failure)
 #define CSET_MODIFY(field, counted, plain, word, order)                                            \
     CSET_AS(field, CSET_IF(CSET_IS_COUNTED(field), counted(&(field), word),                        \
                            plain(&(field).cset_atomic, word, CSET_C11(order))))
@@ -114,7 +116,7 @@ static inline bool cset_tally_cas(bool stored) {
 #define CSET_WRITE(field, value) CSET_WRITE_AS(field, value, CSET_SEQ_CST)
 #define CSET_INIT(field, value) CSET_WRITE_AS(field, value, CSET_RELAXED)
 #define CSET_CAS(field, expect, value)                                                             \
-    CSET_CAS_AS(field, expect, value, false, CSET_SEQ_CST, CSET_SEQ_CST)
+    CSET_CAS_VALUES(field, expect, value, false, CSET_SEQ_CST, CSET_SEQ_CST)
 #define CSET_SWAP(field, value) CSET_SWAP_AS(field, value, CSET_SEQ_CST)
 #define CSET_FETCH_OR(field, bits) CSET_FETCH_OR_AS(field, bits, CSET_SEQ_CST)
 #define CSET_FETCH_ADD(field, amount) CSET_FETCH_ADD_AS(field, amount, CSET_SEQ_CST)

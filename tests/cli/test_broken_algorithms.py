@@ -6,7 +6,7 @@ import pytest
 
 LIN, DEADLOCK = "linearizability", "deadlock-freedom"
 MEMORY, LIVELOCK = "memory-safety", "livelock-freedom"
-EXCLUSION = "mutual-exclusion"
+EXCLUSION, RACE = "mutual-exclusion", "data-race-freedom"
 ROUNDS, BOTH_IN = "| acquire, release | acquire, release", "acquired the lock while . still held it"
 DROPPED = r"enqueued \d and nobody dequeued it, yet it is lost"
 LOST = r"insert (\d) returned true, nothing deleted \1 in between, and yet the contents lack \1"
@@ -72,7 +72,7 @@ TOO_WEAK = {
     "lazy-relaxed-link": ("lazy-ra", "| insert 1 | search 2", MEMORY, "the old null from 1.next"),
     "harris-relaxed-walk": ("harris-ra", "| insert 1 | search 2", MEMORY, "old null from 1.next"),
     "treiber-relaxed-push": ("treiber-ra", "| push 1 | pop", LIN, "lost.*the old 0 from 1.key"),
-    "ticket-relaxed-release": ("ticket-ra", ROUNDS, MEMORY, "the old true from root.in_use"),
+    "ticket-relaxed-release": ("ticket-ra", ROUNDS, RACE, "need not see what . wrote"),
 }
 # Of two threads with one ticket, the later may also have missed its turn.
 ALSO_BROKEN = {"ticket-split-draw": {DEADLOCK}}

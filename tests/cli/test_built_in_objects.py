@@ -65,6 +65,7 @@ def test_each_is_safe(cset):
     for name, kind in kinds.items():
         check = EXCLUSION if kind == "lock" else LIN
         found = verdicts(cset("verify", name, "--ops", 2, "--check", check, "--json", "-"))[name]
+        assert found.pop("data-race-freedom", "held") == "held", name  # of a lock under c11
         assert found == dict.fromkeys([check, "deadlock-freedom", "memory-safety"], "held"), name
 
 

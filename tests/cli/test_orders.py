@@ -52,7 +52,7 @@ def test_under_sc_they_are_the_plain_accesses(cset, tmp_path):
 def test_real_threads_get_the_same_orders(root):
     command = ["clang", "-xc", "-", "-S", "-emit-llvm", "-o-", "-DCSET_NATIVE", f"-I{root}/algos"]
     code = subprocess.run(command, input=ALL, text=True, capture_output=True, check=True).stdout
-    body = re.search(r"@acquire\(.*?\n}", code[code.index("\ndefine") :], re.DOTALL)[0]
+    body = re.search(r"@acquire\(.*?\n}", code.split("\ndefine", 1)[1], re.DOTALL)[0]
     orders = "monotonic|acquire|release|acq_rel|seq_cst"
     atomics = [line for line in body.splitlines()[1:] if re.search(rf" ({orders})\b", line)]
     words = rf"\b(load|store|fence|cmpxchg|weak|atomicrmw|{orders})\b"
