@@ -11,14 +11,25 @@ static const cset_scheme no_scheme;
 static const struct {
     const char *name;
     const cset_scheme *code;
-} schemes[RECLAIM_SCHEMES] = {
+} schemes[] = {
     [RECLAIM_NEVER] = {"never", &no_scheme},
     [RECLAIM_EPOCH] = {"epoch", &cset_epochs},
     [RECLAIM_HAZARD] = {"hazard", &cset_hazard_pointers},
     [RECLAIM_REFCOUNT] = {"refcount", &cset_reference_counts},
     [RECLAIM_IMMEDIATE] = {"immediate", &cset_at_once},
     [RECLAIM_REUSE] = {"reuse", &cset_at_once},
+    [RECLAIM_EPOCH_CONTRACT] = {"epoch", &cset_epoch_contract},
+    [RECLAIM_HAZARD_CONTRACT] = {"hazard", &cset_hazard_contract},
 };
+
+/* A thread's own node has no header, and late helpers need more than the contract gives. */
+reclaim_scheme contract_of(reclaim_scheme scheme, const cset_algorithm *algorithm) {
+    if (algorithm->thread_state || algorithm->late_helpers)
+        return scheme;
+    return scheme == RECLAIM_EPOCH    ? RECLAIM_EPOCH_CONTRACT
+           : scheme == RECLAIM_HAZARD ? RECLAIM_HAZARD_CONTRACT
+                                      : scheme;
+}
 
 const char *reclaim_name(reclaim_scheme scheme) {
     return schemes[scheme].name;

@@ -13,7 +13,16 @@ typedef enum {
     RECLAIM_IMMEDIATE,
     RECLAIM_REUSE, /* immediate, into a pool: freed memory stays readable and comes back */
     RECLAIM_SCHEMES,
+    /* No user chooses these. The search tries them in a scheme's place. */
+    RECLAIM_EPOCH_CONTRACT = RECLAIM_SCHEMES,
+    RECLAIM_HAZARD_CONTRACT,
 } reclaim_scheme;
+
+static inline bool is_contract(reclaim_scheme scheme) {
+    return scheme >= RECLAIM_SCHEMES;
+}
+/* What the scheme promises that algorithm; or the scheme itself, if no contract says so. */
+reclaim_scheme contract_of(reclaim_scheme scheme, const cset_algorithm *algorithm);
 
 const char *reclaim_name(reclaim_scheme scheme);
 /* In any letter case. `why` lists the names. */

@@ -5,6 +5,9 @@ Each gets `verify FILE --first`. A survivor is then searched at far larger bound
 real threads: it is either harmless or missed. It is missed only if the unchanged algorithm passes
 the same run, and then the exit status is 1. That each passes a plain verify is for `./dev verify`.
 
+With --without, it tests the search's reductions instead. Each mutant is verified with and without
+them, and the exit status is 1 if a verdict differs.
+
 Every result is kept in build/mutants/, for that build of cset, so a second run goes on from where
 the first was stopped.
 """
@@ -75,6 +78,7 @@ class Runner:
             "command": command,
             "status": done.returncode,
             "followed": "follow_up" in row,
+            "verdicts": {name: each["verdict"] for name, each in row.get("properties", {}).items()},
             "seconds": cpu_seconds() - began,
         }
 
@@ -157,6 +161,35 @@ def try_harder(runner: Runner, subject: Subject, limits: str, quick: bool) -> st
     return fate
 
 
+def differences(runner: Runner, subject: Subject, command: str, without: str) -> list[str] | None:
+    """None for what does not compile. A search that is cut short says unknown, which fits all."""
+    reduced = runner.on_mutant(subject, command)
+    if reduced["status"] == BAD_INPUT:
+        return None
+    unreduced = runner.on_mutant(subject, f"{command} --without {without}")
+    pairs = {name: (found, unreduced["verdicts"].get(name))
+             for name, found in reduced["verdicts"].items()}
+    return [f"{name} is {one}, but {other} without them" for name, (one, other) in pairs.items()
+            if one != other and "unknown" not in (one, other)]
+
+
+def compare_reductions(runner: Runner, subjects: list[Subject], given: argparse.Namespace) -> int:
+    jobs = f" --jobs {given.jobs}" if given.jobs else ""
+    compared = differing = 0
+    for each in subjects:
+        found = differences(runner, each, f"verify {given.flags}{jobs}", given.without)
+        if found is None:
+            continue
+        compared += 1
+        differing += bool(found)
+        print(f"{compared}. {'; '.join(found) or 'The same'}: {each}", flush=True)
+        if compared == given.count:
+            break
+    print(f"\n{differing} of {compared} mutants differ, in "
+          f"{sum(runner.seconds.values()):.0f} CPU seconds")
+    return int(differing > 0)
+
+
 def print_table(subjects: list[Subject]) -> None:
     fates = [SEARCH, FOLLOW_UP, NO_ANSWER, SURVIVED, HARMLESS, MISSED]
     fates = [fate for fate in fates if any(each.fate == fate for each in subjects)]
@@ -179,6 +212,9 @@ def read_arguments() -> argparse.Namespace:
     parser.add_argument("--survivors", type=int, help="try only so many harder (all)")
     parser.add_argument("--quick", action="store_true", help="less for each survivor")
     parser.add_argument("--failures-only", action="store_true", help="skip the slow findings")
+    parser.add_argument("--without", metavar="LIST", help="compare with no such reductions, or all")
+    parser.add_argument("--flags", default="--keys 2 --time 20s",
+                        help="of each verify that --without compares (%(default)s)")
     parser.add_argument("--jobs", type=int, help="cores for each verify (all)")
     parser.add_argument("--cset", type=Path, default=Path("build/bin/cset"))
     parser.add_argument("--cache", type=Path, default=Path("build/mutants"))
@@ -188,10 +224,13 @@ def read_arguments() -> argparse.Namespace:
 def main() -> int:
     given = read_arguments()
     runner = Runner(given.cset, given.cache)
+    mutants = candidates(runner.cset, given.algorithms, given.seed)
+    if given.without:
+        return compare_reductions(runner, mutants, given)
     jobs = f" --jobs {given.jobs}" if given.jobs else ""
     checks = " --check linearizability,livelock-freedom" if given.failures_only else ""
     subjects: list[Subject] = []
-    for each in candidates(runner.cset, given.algorithms, given.seed):
+    for each in mutants:
         if len(subjects) == given.count:
             break
         each.fate = try_plainly(runner, each, f"verify --first{checks}{jobs}")

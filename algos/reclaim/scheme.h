@@ -25,9 +25,12 @@ typedef struct {
 } cset_scheme;
 
 extern const cset_scheme cset_epochs, cset_hazard_pointers, cset_reference_counts, cset_at_once;
+extern const cset_scheme cset_epoch_contract, cset_hazard_contract;
 
 /* Makes the request in the algorithm's name. PROTECT becomes READ, and KEEP does nothing. */
 cset_word cset_pass(cset_request asked);
 bool cset_is_reference(cset_word word);
+/* The node that has this field, or NULL. Only for a contract. */
+void *cset_node_of(cset_word field);
 
 #endif

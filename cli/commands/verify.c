@@ -31,7 +31,7 @@ static symbol job_of(const verify_options *options, const char *whole) {
     uint64_t parts[] = {hash_bytes(words, strlen(words)),
                         hash_bytes(start->heights, sizeof start->heights),
                         algorithm_fingerprint(start->algorithm), search->checks,
-                        search->tallest + ((uint64_t)start->phases << 32)};
+                        search->tallest + (search->without << 8) + ((uint64_t)start->phases << 32)};
     return intern_format("%016" PRIx64, hash_bytes(parts, sizeof parts));
 }
 

@@ -1,6 +1,7 @@
 #include "cli/verify/request.h"
 
 #include <string.h>
+#include <strings.h>
 
 #include "cli/common/terminal.h"
 #include "cli/session/scenario.h"
@@ -114,6 +115,31 @@ static bool read_shard(const char *word, search_options *search, problem *why) {
     return sound;
 }
 
+static bool read_without(const char *list, unsigned *without, problem *why) {
+    static const struct {
+        const char *name;
+        reduction which;
+    } names[] = {{"symmetry", REDUCE_SYMMETRY}, {"reads", REDUCE_READS},
+                 {"locks", REDUCE_LOCKS},       {"strides", REDUCE_ORDER},
+                 {"subsumption", REDUCE_WORK},  {"overestimates", REDUCE_NOTES},
+                 {"contract", REDUCE_SCHEME},   {"weak", REDUCE_WEAK},
+                 {"all", ALL_REDUCTIONS}};
+    for (const char *word = list; word; word = strchr(word, ',') ? strchr(word, ',') + 1 : NULL) {
+        symbol name = intern_format("%.*s", (int)strcspn(word, ","), word);
+        size_t place = 0;
+        while (place < COUNT_OF(names) && strcasecmp(name, names[place].name) != 0)
+            place++;
+        if (place == COUNT_OF(names)) {
+            problem_set(why, "'%.80s' is no reduction; choose", name);
+            for (size_t i = 0; i < COUNT_OF(names); i++)
+                problem_set(why, "%s%s %s", why->message, i ? "," : "", names[i].name);
+            return false;
+        }
+        *without |= names[place].which;
+    }
+    return true;
+}
+
 static bool read_checks(const arguments *given, verify_request *request, problem *why) {
     property_set all =
         SEARCH_PROPERTIES |
@@ -145,6 +171,7 @@ static bool read_effort(const arguments *given, verify_options *options, problem
                  flag_bytes(given, "--memory", &search->bytes, why) &&
                  flag_count(given, "--jobs", MAX_JOBS, &search->jobs, why) &&
                  flag_count(given, "--tallest", CSET_MAX_HEIGHT, &search->tallest, why) &&
+                 read_without(flag_value(given, "--without"), &search->without, why) &&
                  read_shard(flag_value(given, "--shard"), search, why);
     options->samples = (uint64_t)samples;
     return sound;

@@ -27,6 +27,7 @@ typedef struct {
         FLAG("--jobs", "J", ARG_NUMBER, "cores to use (all)"),                                     \
         FLAG("--shard", "I/N", ARG_TEXT, "do part I of N, for 'merge' to join"),                   \
         FLAG("--tallest", "H", ARG_NUMBER, "a skip list's towers get each height up to H (2)"),    \
+        FLAG("--without", "LIST", ARG_TEXT, "search without these reductions, or 'all'"),          \
         SWITCH("--outcomes", "list every combination of results of one scenario"),                 \
         SWITCH("--weaken", "list the memory orders that could each be weaker"), SETUP_FLAGS
 

@@ -81,6 +81,12 @@ bool cset_is_reference(cset_word word) {
     return is_address(word);
 }
 
+/* When the search moves the nodes to test the code, it shifts a contract's all alike. */
+ON_FIBER void *cset_node_of(cset_word field) {
+    cset_word shift = offset_at((cset_word)running->client.root);
+    return is_address(field) ? (void *)(address_of(node_at(field)) + shift) : NULL;
+}
+
 ON_FIBER cset_word cset_pass(cset_request asked) {
     if (asked.action == CSET_DO_KEEP)
         return 0;

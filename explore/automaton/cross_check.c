@@ -72,9 +72,15 @@ static uint32_t choose_forgotten(random_walk *self, const transition *by) {
     if (!lot || !meets_new_node(self, by) || !cset_accesses_field(self->at->action))
         return 0;
     uint64_t skipped = rng_below(&self->random, lot == 1 ? seen : RECENTLY_FORGOTTEN);
-    for (uint32_t stand_in = seen; stand_in > 1; stand_in--)
-        if (!cursor_register_of(&self->now, address_of(stand_in)) && !skipped--)
-            return stand_in;
+    /* From the latest down, those that a register holds are not counted. */
+    for (uint64_t held = 0; skipped + held + 1 < seen;) {
+        uint64_t stand_in = seen - skipped - held, passed = 0;
+        for (uint32_t number = 1; number <= self->now.register_count; number++)
+            passed += self->now.stand_ins[number] >= stand_in;
+        if (passed == held)
+            return (uint32_t)stand_in;
+        held = passed;
+    }
     return 0;
 }
 

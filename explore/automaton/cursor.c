@@ -50,7 +50,7 @@ cset_word cursor_as_seen(const code_cursor *self, cset_word word) {
         return word ^ (cset_word)INT32_MAX << NODE_SHIFT;
     uint64_t node = ~(uint64_t)node_at(word), shift = UINT64_MAX;
     if (self->placement != MIRRORED) {
-        shift = hash_more(self->placement, node);
+        shift = hash_more(self->placement, is_contract(self->of->start->reclaim) ? 0 : node);
         node = node * (self->placement | 1) + (self->placement >> 32);
     }
     shift &= (1U << (NODE_SHIFT - 1)) - sizeof word;

@@ -25,6 +25,8 @@ void judge_contents(partition_searcher *self, uint32_t state) {
     state_load(self->now, state_at(&self->states, state));
     if (context->outcomes && !self->current->key.statuses[0])
         results_collect(self->now);
+    if (state_links_retired(self->now))
+        note_candidate(self, MEMORY_SAFETY, state);
     spec_state contents = {0};
     move_result result = read_contents(context, self->now, &contents);
     bool allowed = !history || !has_contents(context->start.algorithm) ||

@@ -7,6 +7,8 @@
 
 /* About how many times more states there are when a thread runs a given operation than when not. */
 enum { STATES_PER_OPERATION = 6 };
+/* Unlike a partition, the states that may subsume others are never forgotten. */
+enum { SUBSUMER_BYTES = 256 << 20, SHARE_OF_MEMORY = 8 };
 
 typedef struct {
     ARRAY(partition) partitions;
@@ -18,6 +20,7 @@ struct layers {
     ARRAY(partition_searcher) searchers;
     layer current, next;
     size_t depth;
+    subsumer_table subsumers;
     ARRAY(partition_paths *) paths;
     ARRAY(double) shares; /* of the search's work, in each layer */
 };
@@ -129,6 +132,24 @@ layers *layers_new(bfs_pass *pass, const start_list *starts, unsigned jobs, doub
     return self;
 }
 
+void layers_subsume(layers *self) {
+    self->pass->subsumers = &self->subsumers;
+}
+
+static bool has_room_for_subsumers(const layers *self) {
+    uint64_t limit = self->pass->limits->options->bytes;
+    size_t bytes = subsumers_bytes(&self->subsumers);
+    return bytes < SUBSUMER_BYTES && (!limit || bytes < limit / SHARE_OF_MEMORY);
+}
+
+static void keep_subsumers(layers *self, partition *done) {
+    size_t before = subsumers_bytes(&self->subsumers);
+    if (done->searched.work.count && has_room_for_subsumers(self))
+        subsumers_add(&self->subsumers, self->pass->context, &done->searched);
+    subsumer_list_free(&done->searched);
+    self->pass->limits->bytes += (int64_t)(subsumers_bytes(&self->subsumers) - before);
+}
+
 static void search_partition(void *context, size_t index, unsigned job) {
     layers *self = context;
     partition_searcher *searcher = &self->searchers.items[job];
@@ -143,6 +164,7 @@ static void gather(partition *done, layer_findings *found) {
     found->states += done->states;
     found->has_closed_livelock |= done->has_closed_livelock;
     found->needs_single_moves |= done->needs_single_moves;
+    found->may_deadlock |= done->may_deadlock;
     found->suspects |= done->suspects;
     if (!found->cutoff)
         found->cutoff = done->cutoff;
@@ -182,14 +204,22 @@ bool layers_next(layers *self, layer_findings *found) {
     assert(self->depth < self->shares.count); /* work is only ever used up */
     self->current = self->next;
     self->next = (layer){0};
+    /* A shard goes on from only some of the initial states. */
+    self->pass->wants_subsumers =
+        has_room_for_subsumers(self) && (self->depth > 0 || self->pass->shards == 1);
     parallel_for(self->current.partitions.count, jobs_for(self), search_partition, self);
     ARRAY_EACH(done, &self->current.partitions) {
         route(self, done);
+        keep_subsumers(self, done);
         gather(done, found);
     }
     layer_free(&self->current);
     self->depth++;
     return true;
+}
+
+bool layers_are_early(const layers *self) {
+    return 2 * self->depth < self->shares.count;
 }
 
 uint64_t layers_cases(const layers *self, property_id id) {
@@ -214,6 +244,8 @@ void layers_free(layers *self) {
     ARRAY_EACH(searcher, &self->searchers)
         partition_searcher_free(searcher);
     ARRAY_FREE(&self->searchers);
+    self->pass->limits->bytes -= (int64_t)subsumers_bytes(&self->subsumers);
+    subsumers_free(&self->subsumers);
     ARRAY_FREE(&self->shares);
     free(self);
 }

@@ -18,18 +18,22 @@ typedef struct layers layers;
 
 /* Borrows all that it is given. The pass is `share` of the search's work. */
 layers *layers_new(bfs_pass *pass, const start_list *starts, unsigned jobs, double share);
+/* From here on it leaves out the states that others subsume. */
+void layers_subsume(layers *self);
 void layers_free(layers *self);
 
 typedef struct {
     uint64_t states;
     candidate candidates[CANDIDATE_KINDS]; /* the shortest of each kind; the caller frees them */
     const char *cutoff;                    /* this and the rest are as for a partition */
-    bool has_closed_livelock, needs_single_moves;
+    bool has_closed_livelock, needs_single_moves, may_deadlock;
     property_set suspects;
 } layer_findings;
 
 /* Searches the next layer. False if there is none. */
 bool layers_next(layers *self, layer_findings *found);
+/* Whether fewer than half of the layers, and so few of the states, have been searched. */
+bool layers_are_early(const layers *self);
 /* How many cases of the property it has met. */
 uint64_t layers_cases(const layers *self, property_id id);
 

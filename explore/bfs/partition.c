@@ -213,8 +213,12 @@ static void expand_by_strides(partition_searcher *self, uint32_t state) {
     }
     self->steps = steps + strides_steps(self->strides);
     self->waiting |= strides_waiting(self->strides);
-    if (strides_stall(self->strides) && !can_invoke(&self->current->key) && self->pass->judge_graph)
+    if (!strides_stall(self->strides) || !self->pass->judge_graph)
+        return;
+    if (!can_invoke(&self->current->key))
         self->current->needs_single_moves = true;
+    else if (self->pass->subsumers)
+        self->current->may_deadlock = true;
 }
 
 /* Gives the state its edges, all of which leave, until it is expanded. */
@@ -279,6 +283,15 @@ static bool has_sampled_enough(const partition_searcher *self) {
            self->current->states >= STATES_AFTER_CUTOFF;
 }
 
+static bool leave_if_subsumed(partition_searcher *self, uint32_t state) {
+    const bfs_pass *pass = self->pass;
+    if (!pass->subsumers || !is_subsumed(pass->subsumers, self->now, state_at(&self->states, state),
+                                         pass->wants_subsumers ? &self->current->searched : NULL))
+        return false;
+    ARRAY_PUSH(&self->subsumed, state);
+    return true;
+}
+
 static bool expand_all(partition_searcher *self) {
     size_t depth = 0;
     size_t next_exit = 0;
@@ -292,8 +305,8 @@ static bool expand_all(partition_searcher *self) {
         }
         bool leaves = next_exit < self->exits.count && self->exits.items[next_exit] == state;
         next_exit += leaves;
-        bool skipped =
-            leaves || depth >= max_depth(self->pass->context) || has_sampled_enough(self);
+        bool skipped = leaves || depth >= max_depth(self->pass->context) ||
+                       has_sampled_enough(self) || leave_if_subsumed(self, state);
         expand(self, state, skipped);
         if (self->current->needs_single_moves)
             return false;
@@ -321,11 +334,15 @@ partition_key partition_key_of(const search_context *context, const pool_id *par
  * those, from 1. */
 static void keep_paths(partition_searcher *self, bool all, number_list *places) {
     ARRAY_RESIZE(places, self->parents.count);
+    for (size_t state = 0; all && state < self->parents.count; state++)
+        places->items[state] = 1;
+    ARRAY_EACH(left_out, &self->subsumed)
+        places->items[*left_out] = 0;
     ARRAY_EACH(exit_state, &self->exits)
         places->items[*exit_state] = 1;
     size_t count = 0;
     for (size_t state = self->parents.count; state-- > 0;) {
-        count += places->items[state] |= all;
+        count += places->items[state];
         if (places->items[state] && !self->parents.items[state].input)
             places->items[self->parents.items[state].parent] = 1;
     }
@@ -377,7 +394,7 @@ void write_output(partition_searcher *self) {
             into = output_for(current, &after);
             exit_state++;
         }
-        if (into)
+        if (into && places.items[state])
             batch_add(into, &self->states, state, places.items[state] - 1);
     }
     ARRAY_EACH(filled, &current->output) {
@@ -411,7 +428,7 @@ void partition_search(partition_searcher *self, partition *next) {
     self->current = next;
     next->paths->watched = self->pass->context->watched;
     states_clear(&self->states, width, goes_on ? 2 * largest_input(next) : 0);
-    self->parents.count = self->exits.count = self->moves.edges.count = 0;
+    self->parents.count = self->exits.count = self->subsumed.count = self->moves.edges.count = 0;
     self->moves.width = self->pass->context->threads;
     self->edge_ends.count = self->joined.count = self->waiting = 0;
     self->may_cycle = false;
@@ -439,5 +456,6 @@ void partition_searcher_free(partition_searcher *self) {
     states_free(&self->states);
     ARRAY_FREE(&self->parents);
     ARRAY_FREE(&self->exits);
+    ARRAY_FREE(&self->subsumed);
     graph_free(&self->moves);
 }

@@ -23,7 +23,7 @@
 #include "explore/bfs/candidate.h"
 #include "explore/bfs/graph.h"
 #include "explore/state/stride.h"
-#include "explore/state/table.h"
+#include "explore/state/subsumption.h"
 
 /* The threads' statuses, in falling order as in a packed state. */
 typedef struct {
@@ -80,6 +80,8 @@ typedef struct {
      * cycle, a deadlock or a cutoff, on which they can judge nothing. */
     property_set suspects;
     bool needs_single_moves;
+    bool may_deadlock; /* its threads all wait, for others that may have no work left elsewhere */
+    subsumer_list searched;
 } partition;
 
 typedef struct partition_searcher partition_searcher;
@@ -94,6 +96,9 @@ typedef struct {
     unsigned shard, shards; /* from 0; the whole search is shard 0 of 1 */
     bool splits_early;      /* by the first invoke and not the last */
     bool endless;           /* the states are known not to end, so only some are looked at */
+    /* NULL, or the states of earlier layers that may subsume others, and whether it wants more. */
+    subsumer_table *subsumers;
+    bool wants_subsumers;
 } bfs_pass;
 
 /* One system thread's tables, which serve partition after partition. Zeroed at first, but for the
@@ -105,6 +110,7 @@ struct partition_searcher {
     state_table states;
     ARRAY(back_pointer) parents; /* of each state */
     number_list exits;           /* the states that follow a return, in rising order */
+    number_list subsumed;        /* those left out for that, likewise */
     graph moves;                 /* an edge for each thread, from each state expanded so far */
     strider *strides;            /* once needed */
     ARRAY(uint8_t) joined;       /* of the states that the inputs gave: see strides_begin */

@@ -15,7 +15,10 @@ typedef enum {
     REDUCE_LOCKS = 4,    /* nor does taking or releasing a lock that nobody tries or looks at */
     REDUCE_ORDER = 8,    /* moves that do not conflict are made in one order only */
     REDUCE_WEAK = 16,    /* weak loads come late and weak stores early; unused views are dropped */
-    ALL_REDUCTIONS = 31,
+    REDUCE_WORK = 32,    /* a state is left out if the same one was searched with more work left */
+    REDUCE_NOTES = 64,   /* a monitor first notes less than it needs to be exact */
+    REDUCE_SCHEME = 128, /* a scheme's contract stands in for its code */
+    ALL_REDUCTIONS = 255,
 } reduction;
 
 typedef struct {
@@ -56,8 +59,8 @@ typedef struct {
 
     /* Called a few times a second, on any one of the search's threads at a time. */
     void (*progress)(void *context, search_progress now);
-    /* For tests. `outcome` gets a hash of each way to end: see outcome_hash. It needs one job. */
     unsigned without; /* reductions */
+    /* For tests. `outcome` gets a hash of each way to end: see outcome_hash. It needs one job. */
     void (*outcome)(void *context, uint64_t hash);
     void *context;
 } search_options;

@@ -26,6 +26,7 @@
 #include <string.h>
 
 #include "base/parallel.h"
+#include "engine/object_programs.h"
 #include "explore/bfs/layers.h"
 #include "explore/liveness/cycles.h"
 #include "explore/liveness/starvation.h"
@@ -33,6 +34,7 @@
 #include "explore/monitors/sp/monitor.h"
 #include "explore/scenario/scope.h"
 #include "explore/search/conformance.h"
+#include "explore/search/contract.h"
 #include "explore/search/executions.h"
 #include "report/properties.h"
 #include "report/status.h"
@@ -52,16 +54,19 @@ static const monitor *const monitors[] = {&sp_monitor};
 typedef struct {
     const search_options *options;
     search_result *result;
+    const contract_proof *proof;
     search_context context;
     budget limits;
     unsigned jobs;
     property_set checks, violated;
-    property_set monitored;   /* those that some monitor judges */
-    property_set settled;     /* a pass has looked at every state for these */
-    property_set unconfirmed; /* the machine did not bear out a candidate for these */
-    property_set may_starve;  /* wait-freedoms for which starvation was not ruled out */
-    property_set suspects;    /* while single moves step in for strides: what they are to decide */
+    property_set monitored;    /* those that some monitor judges */
+    property_set settled;      /* a pass has looked at every state for these */
+    property_set unconfirmed;  /* the machine did not bear out a candidate for these */
+    property_set false_alarms; /* nor for these, which a monitor had overestimated */
+    property_set may_starve;   /* wait-freedoms for which starvation was not ruled out */
+    property_set suspects;     /* while single moves step in for strides: what they are to decide */
     bool needs_single_moves;
+    bool may_deadlock;  /* so it matters which threads have finished */
     unsigned revisions; /* of the assumptions */
     uint64_t states;
     uint64_t cases[PROPERTY_COUNT];
@@ -91,6 +96,10 @@ static void choose_reductions(search_run *self) {
     property_set progress =
         context->watcher || context->takes_strides ? 0 : self->checks & PROGRESS_PROPERTIES;
     context->sorts_symmetric = reduces(self, REDUCE_SYMMETRY) && !progress;
+    bool overestimates = reduces(self, REDUCE_NOTES) && context->watcher && !self->suspects &&
+                         self->options->shards < 2;
+    context->overestimated =
+        overestimates ? context->watcher->overestimates & ~self->false_alarms : 0;
     context->coalesces_reads = reduces(self, REDUCE_READS);
     context->omits_unused = reduces(self, REDUCE_WEAK) && is_weak(context);
     context->moves_weak_accesses = context->omits_unused && !progress && !context->weak_budget;
@@ -100,6 +109,16 @@ static void choose_reductions(search_run *self) {
 
 static bool is_bounded(const search_run *self) {
     return !self->options->scene.programs.count;
+}
+
+/* Single moves that judge progress need each partition's whole graph. */
+static bool can_subsume(const search_run *self) {
+    const search_context *context = &self->context;
+    const cset_algorithm *algorithm = context->start.algorithm;
+    return reduces(self, REDUCE_WORK) && is_bounded(self) && self->options->operations > 1 &&
+           has_contents(algorithm) && !has_program_rules(algorithm) && !context->tracks_results &&
+           !is_weak(context) &&
+           (context->watcher || (context->takes_strides && !self->may_deadlock));
 }
 
 /* The SP monitor may see more than the auditor, which says nothing against the model. */
@@ -132,6 +151,8 @@ static void take_candidates(search_run *self, const start_list *starts, layer_fi
         if (next->found && !has_property(self->violated, id)) {
             if (confirm_candidate(self, next, kind, &starts->setups.items[next->start], id))
                 self->violated |= PROPERTY_BIT(id);
+            else if (has_property(self->context.overestimated, id))
+                self->false_alarms |= PROPERTY_BIT(id);
             else if (kind != RUNAWAY)
                 note_unconfirmed(self, id);
         }
@@ -160,6 +181,10 @@ static pass_status after_layer(search_run *self, const layer_findings *found, ui
         self->needs_single_moves = true;
         return PASS_AGAIN;
     }
+    if (found->may_deadlock) {
+        self->may_deadlock = true;
+        return PASS_AGAIN;
+    }
     if (!self->cutoff)
         self->cutoff = found->cutoff;
     /* It is as grave as a deadlock, so it is reported even if it was not asked for. */
@@ -175,8 +200,8 @@ static pass_status after_layer(search_run *self, const layer_findings *found, ui
 static property_set sought_by_pass(const search_run *self) {
     if (self->suspects)
         return self->suspects;
-    return self->context.watcher ? self->checks & self->context.watcher->judges
-                                 : self->checks & ~self->monitored;
+    property_set open = self->checks & ~self->proof->proved;
+    return self->context.watcher ? open & self->context.watcher->judges : open & ~self->monitored;
 }
 
 static pass_status search_layers(search_run *self, const start_list *starts, double share);
@@ -237,15 +262,23 @@ static pass_status take_layer(search_run *self, const start_list *starts, layer_
     take_candidates(self, starts, found);
     property_set fresh = self->violated & ~known;
     pass_status status = after_layer(self, found, states);
+    if (status == PASS_GOES_ON && self->false_alarms & self->context.overestimated)
+        status = PASS_AGAIN;
     if (!self->context.takes_strides || self->limits.ending || self->needs_one_job)
         return status;
     property_set suspects = found->suspects & self->checks & ~self->violated & ~*decided;
     *decided |= suspects;
-    if (fresh && states <= FEW_STATES) {
+    if (fresh && states <= FEW_STATES && !is_contract(self->context.start.reclaim)) {
         pass_status shortened = find_shortest(self, starts, fresh);
         status = status == PASS_GOES_ON ? shortened : status;
     }
     return status == PASS_GOES_ON && suspects ? decide_suspects(self, starts, suspects) : status;
+}
+
+/* The notes for a property stay in the states after it is violated, and keep them apart. */
+static bool should_shed_notes(const search_run *self, property_set sought, const layers *so_far) {
+    return self->context.watcher && sought & self->violated && !self->suspects && !self->splits &&
+           sought_by_pass(self) & ~self->violated && layers_are_early(so_far);
 }
 
 static pass_status search_layers(search_run *self, const start_list *starts, double share) {
@@ -259,6 +292,8 @@ static pass_status search_layers(search_run *self, const start_list *starts, dou
                      .shards = self->splits ? self->options->shards : 1,
                      .splits_early = self->options->operations > 1};
     layers *partitions = layers_new(&pass, starts, self->jobs, share);
+    if (can_subsume(self))
+        layers_subsume(partitions);
     pass_status status = PASS_GOES_ON;
     uint64_t states = 0;
     property_set decided = 0;
@@ -273,6 +308,8 @@ static pass_status search_layers(search_run *self, const start_list *starts, dou
         }
         states += found.states;
         status = take_layer(self, starts, &found, states, &decided);
+        if (status == PASS_GOES_ON && should_shed_notes(self, pass.sought, partitions))
+            status = PASS_AGAIN;
     }
     property_set judged = status == PASS_AGAIN ? 0 : sought_by_pass(self);
     PROPERTY_EACH(id, judged)
@@ -337,6 +374,7 @@ static pass_status search_until_sound(search_run *self, const start_list *starts
 /* A shard cannot say what the others hold. */
 static void check_model(search_run *self, const start_list *starts, uint64_t steps) {
     property_set held = sought_by_pass(self) & ~self->violated & ~self->unconfirmed;
+    self->context.overestimated = 0;
     if (held && !self->cutoff && !self->mismatch.message[0] && !self->options->violations_only)
         check_conformance(&self->context, starts, self->options->shards > 1 ? 0 : held, steps,
                           &self->mismatch);
@@ -410,7 +448,7 @@ static bool test_marks(search_run *self, problem *why) {
         context->watcher != &sp_monitor || !(self->settled & SP_PROPERTIES) ||
         !automaton_has(context->code, CSET_DO_BEGIN_PARSE))
         return true;
-    self->settled &= ~SP_PROPERTIES;
+    self->settled &= ~SP_PROPERTIES | self->proof->proved;
     if (!goes_on(self))
         return true;
     uint64_t cases[PROPERTY_COUNT];
@@ -439,9 +477,11 @@ static bool run_passes(search_run *self, problem *why) {
     if (!run_pass(self, passes ? 0.3 : 1, why))
         return false;
     context->may_cas = automaton_has(context->code, CSET_DO_CAS) || options->shards > 1 ||
+                       self->proof->proved ||
                        !has_property(self->settled & ~self->violated, MEMORY_SAFETY);
     self->has_rivals = is_bounded(self) && options->threads > 1 &&
-                       !is_lock(context->start.algorithm) && !is_weak(context);
+                       !is_lock(context->start.algorithm) && !is_weak(context) &&
+                       !is_contract(context->start.reclaim);
     self->may_starve = self->has_rivals ? WAIT_FREEDOMS : 0;
     if (self->has_rivals && !options->violations_only && goes_on(self))
         look_for_starvation(self);
@@ -529,6 +569,9 @@ static void give_verdict(const search_run *self, property_id id) {
         const char *own = own_specification_note(self->context.start.algorithm);
         if (id == LINEARIZABILITY && own && found->cases)
             found->note = copy_string(own);
+        if (id == MEMORY_SAFETY && self->proof->proved)
+            found->note =
+                copy_string("by what the scheme promises; --without contract runs its code");
         if (has_property(WAIT_FREEDOMS, id) && !self->has_rivals)
             found->note = copy_string("within these bounds only: starvation by a rival whose "
                                       "operations never run out was not ruled out");
@@ -554,7 +597,8 @@ static void give_verdicts(search_run *self) {
     result->report.name = intern(self->context.start.algorithm->name);
     result->report.checked = self->checks;
     result->report.inferred_phases =
-        self->context.watcher && sp_monitor_infers(&self->context.start);
+        self->proof->inferred_phases ||
+        (self->context.watcher && sp_monitor_infers(&self->context.start));
     result->report.coverage = coverage_of(self);
     result->report.exploration =
         (exploration_summary){.searched = true,
@@ -562,14 +606,19 @@ static void give_verdicts(search_run *self) {
                               .states = self->states};
 }
 
-static bool run_search(const search_options *options, double deadline, unsigned jobs,
-                       bool *needs_one_job, search_result *result, problem *why) {
+static bool run_search(const search_options *options, const contract_proof *proof, double deadline,
+                       unsigned jobs, bool *needs_one_job, search_result *result, problem *why) {
     search_run self = {
-        options, result,
+        options,
+        result,
+        proof,
+        .settled = proof->proved,
+        .states = proof->states,
         .limits = {options, deadline, .next_report = clock_seconds() + REPORT_SECONDS},
         .jobs = jobs < MAX_JOBS ? jobs : MAX_JOBS,
         .checks = (options->checks & (SEARCH_PROPERTIES | PROPERTY_BIT(DATA_RACE_FREEDOM))) |
                   ALWAYS_CHECKED};
+    memcpy(self.cases, proof->cases, sizeof self.cases);
     *result = (search_result){0};
     bool searched = search_context_init(&self.context, options, why) && run_passes(&self, why);
     if (searched)
@@ -588,12 +637,13 @@ bool search_passes(const search_options *options, search_result *result, problem
         return FAIL(why, "a skip list's nodes are at most %d high", CSET_MAX_HEIGHT);
     double deadline = deadline_of(options);
     unsigned jobs = options->jobs ? options->jobs : core_count();
+    contract_proof proof = prove_by_contract(options);
     bool again;
-    if (!run_search(options, deadline, jobs, &again, result, why))
+    if (!run_search(options, &proof, deadline, jobs, &again, result, why))
         return false;
     if (again) {
         search_result second;
-        if (!run_search(options, deadline, 1, &again, &second, why)) {
+        if (!run_search(options, &proof, deadline, 1, &again, &second, why)) {
             search_result_free(result);
             return false;
         }

@@ -54,8 +54,8 @@ typedef struct {
     bool tracks_history, tracks_results, tracks_races;
     struct outcome_list *outcomes; /* or NULL; see results.h */
     bool may_cas;
-    const monitor *watcher; /* or NULL */
-    property_set watched;
+    const monitor *watcher;              /* or NULL */
+    property_set watched, overestimated; /* see `observation` */
 
     const char *_Atomic unjudged; /* why linearizability cannot be judged after all, or NULL */
     automaton *code;

@@ -6,7 +6,7 @@
 
 /* No operation on a small structure takes so many moves alone. */
 enum { MOVES_ALONE = 400, MOVES_PER_KEY = 40 };
-enum { CACHE_BYTES = 1 << 20 };
+enum { CACHE_BYTES = 2 << 20 };
 enum { KEY_LINKED, KEY_LOOSE, KEY_THREAD, KEY_NOTES, KEY_OWN_NOTES, KEY_LOCK_HOLDERS };
 
 void lone_runs_free(lone_runs *self) {
@@ -54,12 +54,32 @@ static bool is_back_at(const landmark *mark, const state_thread *thread) {
            memcmp(mark->registers, thread->registers, register_bytes(mark->at)) == 0;
 }
 
-static void note_shortcut(lone_move *self, const search_state *state, const state_thread *thread) {
+static const noted_moves *keep_notes(lone_runs *self, unsigned thread) {
+    const search_state *state = self->state;
+    size_t bytes = sizeof(noted_moves);
+    ARRAY_EACH(each, &state->notes)
+        bytes += each->key.thread == thread + 1 ? sizeof *each : 0;
+    noted_moves *noted = arena_take(&self->memory, bytes);
+    self->bytes += bytes;
+    noted->count = 0;
+    ARRAY_EACH(each, &state->notes)
+        if (each->key.thread == thread + 1)
+            noted->notes[noted->count++] = *each;
+    for (size_t id = 0; id < PROPERTY_COUNT; id++)
+        noted->cases[id] = (uint16_t)state->cases[id];
+    return noted;
+}
+
+static void note_shortcut(lone_runs *self, unsigned number, lone_move *move) {
+    const search_state *state = self->state;
+    const state_thread *thread = &state->threads[number];
     if (state->effects.edits || thread->head.register_count >= SHORTCUT_REGISTERS)
         return;
-    self->at = thread->head.at;
-    self->steps = state->effects.steps;
-    memcpy(self->registers, thread->registers, sizeof self->registers);
+    move->at = thread->head.at;
+    move->steps = state->effects.steps;
+    memcpy(move->registers, thread->registers, sizeof move->registers);
+    if (state->context->watcher)
+        move->noted = keep_notes(self, number);
 }
 
 /* A data race depends on where the others are. It is found when the move is repeated. */
@@ -95,7 +115,7 @@ static lone_run run_alone(lone_runs *self, unsigned number) {
         }
         footprint_add(&run.all, &move->touches);
         if (!writes) /* even a store that changes nothing may race */
-            note_shortcut(move, state, thread);
+            note_shortcut(self, number, move);
         if (!(run.count & (run.count - 1))) {
             mark.at = thread->head.at;
             mark.edits = edits_in(state);
@@ -110,6 +130,7 @@ static lone_run run_alone(lone_runs *self, unsigned number) {
 static const lone_run *add_run(lone_runs *self, const pool_id *parts, unsigned thread) {
     uint64_t cases[PROPERTY_COUNT];
     memcpy(cases, self->state->cases, sizeof cases);
+    memset(self->state->cases, 0, sizeof cases);
     state_load(self->state, parts);
     lone_run run = run_alone(self, thread);
     memcpy(self->state->cases, cases, sizeof cases);
@@ -160,25 +181,6 @@ static bool make_moves(search_state *state, unsigned thread, uint32_t moves) {
     return result == MOVE_MADE;
 }
 
-static const noted_moves *make_and_note(lone_runs *self, unsigned thread, uint32_t moves) {
-    search_state *state = self->state;
-    uint64_t cases[PROPERTY_COUNT];
-    memcpy(cases, state->cases, sizeof cases);
-    make_moves(state, thread, moves);
-    size_t bytes = sizeof(noted_moves);
-    ARRAY_EACH(each, &state->notes)
-        bytes += each->key.thread == thread + 1 ? sizeof *each : 0;
-    noted_moves *noted = arena_take(&self->memory, bytes);
-    self->bytes += bytes;
-    noted->count = 0;
-    ARRAY_EACH(each, &state->notes)
-        if (each->key.thread == thread + 1)
-            noted->notes[noted->count++] = *each;
-    for (size_t id = 0; id < PROPERTY_COUNT; id++)
-        noted->cases[id] = (uint16_t)(state->cases[id] - cases[id]);
-    return noted;
-}
-
 static void restore_notes(search_state *state, unsigned thread, const noted_moves *noted) {
     size_t count = 0;
     ARRAY_RESERVE(&state->notes, state->notes.count + noted->count);
@@ -202,13 +204,9 @@ bool lone_run_repeat(lone_runs *self, const lone_run *run, unsigned thread, uint
     uint32_t made = watched && state->loaded_notes[thread + 1] == NOT_LOADED ? 0 : moves;
     while (made && !run->moves[made - 1].at)
         made--;
-    lone_move *last = made ? (lone_move *)&run->moves[made - 1] : NULL;
-    if (last && watched && !last->noted) {
-        last->noted = make_and_note(self, thread, made);
-    } else if (last) {
-        take_shortcut(state, thread, last);
-        if (watched)
-            restore_notes(state, thread, last->noted);
-    }
+    if (made)
+        take_shortcut(state, thread, &run->moves[made - 1]);
+    if (made && watched)
+        restore_notes(state, thread, run->moves[made - 1].noted);
     return make_moves(state, thread, moves - made);
 }

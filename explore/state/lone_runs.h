@@ -9,7 +9,7 @@
 #include "explore/state/footprint.h"
 #include "explore/state/table.h"
 
-enum { SHORTCUT_REGISTERS = 16 };
+enum { SHORTCUT_REGISTERS = 24 };
 
 /* A thread's notes after some moves, and the cases that the monitor counted on the way. */
 typedef struct {
@@ -25,7 +25,7 @@ typedef struct {
     const position *at;
     uint32_t steps;
     uint16_t registers[SHORTCUT_REGISTERS];
-    const noted_moves *noted; /* under a monitor, once the moves have been repeated */
+    const noted_moves *noted; /* under a monitor */
 } lone_move;
 
 /* It ends with the first move that cannot be deferred whatever the others do: one that returns,

@@ -68,6 +68,9 @@ typedef struct {
     /* Still undecided. Keeping no notes for the others saves states; but notes that were made
      * earlier may still be there. */
     property_set wanted;
+    /* For these it may keep fewer notes, and so see a violation where there is none; but it must
+     * see each that there is. The set is the same all along a run. */
+    property_set overestimated;
     property_set cases, violated; /* the monitor adds to these */
     /* The monitor sets it if the event commutes with every event of another thread, but for those
      * that touch the same word when one of the two is a store. */
@@ -84,6 +87,7 @@ typedef struct {
     void *(*open)(const setup *start);
     void (*take)(void *scratch, search_state *now, observation *seen);
     void (*close)(void *scratch);
+    property_set overestimates; /* if it is allowed to */
 } monitor;
 
 #endif

@@ -44,6 +44,7 @@ typedef struct {
 static void show(search_state *self, const state_thread *thread, observation *seen) {
     seen->what.thread = (uint32_t)(thread - self->threads) + 1;
     seen->wanted = self->context->watched;
+    seen->overestimated = self->context->overestimated;
     self->context->watcher->take(self->scratch, self, seen);
     self->effects.violated |= seen->violated & seen->wanted;
     if (self->touches)

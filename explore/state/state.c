@@ -246,6 +246,13 @@ cset_request state_request_of(const search_state *self, unsigned thread) {
     return request_of(&(state_request){.thread = asking, .at = asking->head.at});
 }
 
+bool state_links_retired(const search_state *self) {
+    for (uint32_t node = 1; node <= self->linked_nodes; node++)
+        if (is_stamped_retired(self, node))
+            return true;
+    return false;
+}
+
 cset_result state_result(const search_state *self) {
     return self->result;
 }
@@ -469,7 +476,8 @@ static pool_id pack_notes(const packer *self, unsigned keeper) {
 
 static bool drops_unfreed(const packer *self) {
     for (uint32_t node = self->kept + 1; node <= self->of->node_count; node++)
-        if (!self->of->names[node] && !(node_in(self->of, node)->flags & NODE_FREED))
+        if (!self->of->names[node] && !(node_in(self->of, node)->flags & NODE_FREED) &&
+            !is_stamped_retired(self->of, node))
             return true;
     return false;
 }

@@ -96,6 +96,9 @@ static inline unsigned thread_in_label(unsigned label) {
  * it waits or spins. */
 move_result state_run_alone(search_state *self, operation op, cset_result *result);
 
+/* Whether the root leads to a node that was retired under a contract. Its scheme would have freed
+ * that, and so might have leaked what lies behind it. */
+bool state_links_retired(const search_state *self);
 /* What a running thread asks for next. */
 cset_request state_request_of(const search_state *self, unsigned thread);
 /* After MOVE_RETURNED. */

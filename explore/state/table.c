@@ -49,19 +49,31 @@ static bool is_state(const state_table *self, uint32_t number, const pool_id *pa
     return !differences;
 }
 
-uint32_t states_add(state_table *self, const pool_id *parts) {
+/* The slot that has the state, or the empty one where it belongs. */
+static inline uint64_t *slot_for(const state_table *self, uint32_t hash, const pool_id *parts) {
     assert(self->count <= self->slots.count / 2); /* so every probe ends */
+    for (size_t place = hash;; place++) {
+        uint64_t *slot = &self->slots.items[place & (self->slots.count - 1)];
+        if (!*slot || (*slot >> NUMBER_BITS == hash && is_state(self, (uint32_t)*slot - 1, parts)))
+            return slot;
+    }
+}
+
+uint32_t states_find(const state_table *self, const pool_id *parts) {
+    uint64_t slot = *slot_for(self, hash_of(parts, self->width), parts);
+    return slot ? (uint32_t)slot - 1 : self->count;
+}
+
+uint32_t states_add(state_table *self, const pool_id *parts) {
     uint32_t hash = hash_of(parts, self->width);
-    size_t mask = self->slots.count - 1;
-    size_t place = hash;
-    for (uint64_t slot; (slot = self->slots.items[place & mask]); place++)
-        if (slot >> NUMBER_BITS == hash && is_state(self, (uint32_t)slot - 1, parts))
-            return (uint32_t)slot - 1;
+    uint64_t *slot = slot_for(self, hash, parts);
+    if (*slot)
+        return (uint32_t)*slot - 1;
     size_t end = (size_t)self->count * self->width;
     ARRAY_RESERVE(&self->parts, end + self->width);
     memcpy(self->parts.items + end, parts, self->width * sizeof *parts);
-    self->slots.items[place & mask] = (uint64_t)hash << NUMBER_BITS | ++self->count;
-    if (self->count > mask / 2)
+    *slot = (uint64_t)hash << NUMBER_BITS | ++self->count;
+    if (self->count >= self->slots.count / 2)
         grow(self);
     return self->count - 1;
 }

@@ -16,6 +16,8 @@ void states_clear(state_table *self, unsigned width, size_t expected);
 void states_free(state_table *self);
 /* Gives its number, old or new. */
 uint32_t states_add(state_table *self, const pool_id *parts);
+/* Its number, or the table's count if it is not there. */
+uint32_t states_find(const state_table *self, const pool_id *parts);
 
 /* Holds until the next state is added. */
 static inline const pool_id *state_at(const state_table *self, uint32_t number) {

@@ -122,6 +122,11 @@ static inline bool is_pooled(const search_state *self) {
     return self->context->start.reclaim == RECLAIM_REUSE;
 }
 
+/* A contract frees no node, but stamps its first word. The root is the contract's own. */
+static inline bool is_stamped_retired(const search_state *self, uint32_t node) {
+    return is_contract(self->context->start.reclaim) && node > 1 && node_in(self, node)->words[0];
+}
+
 /* A forgotten field holds FORGOTTEN plus its place at the time, or BEYOND_HORIZON; see state.c. */
 #define FORGOTTEN (HEAP_BASE - 8)
 #define BEYOND_HORIZON (FORGOTTEN + FIELD_PLACES)

@@ -116,14 +116,15 @@ static bool is_own(const sp_step *step, int64_t node) {
     return node && state_note(step->now, own_note(step, NOTE_OWN, (uint32_t)node));
 }
 
-static void follow_inference(sp_step *step, operation_state mine) {
+/* Tells whether the phase has changed. */
+static bool follow_inference(sp_step *step, operation_state mine) {
     const event *next = step->what;
     if (mine.kind == OP_SEARCH || next->reclaim)
-        return;
+        return false;
     phase_inference inference = inference_of(step);
     if (!is_inferred(step->scratch->phases, inference, mine.phase) ||
         (event_is_access(next) && is_own(step, step->node)))
-        return;
+        return false;
     inference_facts facts = {.baseline = step->scratch->baseline,
                              .op = operation_at(step, step->thread, mine),
                              .phase = mine.phase,
@@ -139,6 +140,7 @@ static void follow_inference(sp_step *step, operation_state mine) {
     state_set_note(step->now, own_note(step, NOTE_INFERENCE, 0), inference.word);
     for (unsigned i = 0; i < change.steps; i++)
         enter_next_phase(step, (trace_value){.kind = VALUE_RESTART}, change.keeps_rivals);
+    return change.steps;
 }
 
 /* SP8 and SP10. */
@@ -209,7 +211,7 @@ static void forget_node(sp_step *step) {
             state_set_note(step->now, each->key, 0);
 }
 
-static void take_memory_event(sp_step *step) {
+static void take_memory_event(sp_step *step, operation_state mine) {
     state_node node = step->node ? state_node_at(step->now, step->node) : (state_node){0};
     if (step->what->kind == EV_ALLOC)
         forget_node(step);
@@ -218,12 +220,12 @@ static void take_memory_event(sp_step *step) {
     if (event_writes(step->what) && node.published) {
         rivals_follow(step);
         deletion_follow(step);
+        mine = operation_state_of(step, step->thread);
     }
-    operation_state mine = operation_state_of(step, step->thread);
-    if (mine.running) {
-        follow_inference(step, mine);
-        take_in_operation(step, operation_state_of(step, step->thread));
-    }
+    if (mine.running && follow_inference(step, mine))
+        mine = operation_state_of(step, step->thread);
+    if (mine.running)
+        take_in_operation(step, mine);
     if (event_is_store(step->what))
         traversal_take_store(step);
 }
@@ -266,14 +268,15 @@ static void take(void *scratch, search_state *now, observation *seen) {
     else if (is_phase_mark(what))
         take_mark(&step);
     else if (may_be_counted(what))
-        take_memory_event(&step);
+        take_memory_event(&step, before);
     seen->commutes = commutes(&step, before);
     seen->cases &= ~step.scratch->unjudged;
     seen->violated &= ~step.scratch->unjudged;
 }
 
-const monitor sp_monitor = {SP_PROPERTIES, open_scratch, take, close_scratch};
-const monitor markless_sp_monitor = {SP_PROPERTIES, open_markless, take, close_scratch};
+const monitor sp_monitor = {SP_PROPERTIES, open_scratch, take, close_scratch, OVERESTIMATED_RULES};
+const monitor markless_sp_monitor = {SP_PROPERTIES, open_markless, take, close_scratch,
+                                     OVERESTIMATED_RULES};
 
 /* Each update succeeds once and fails once. */
 bool sp_monitor_infers(const setup *start) {

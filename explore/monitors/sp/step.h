@@ -74,6 +74,9 @@ typedef struct {
 static inline bool wants(const sp_step *step, property_set any) {
     return step->seen->wanted & any;
 }
+static inline bool wants_exactly(const sp_step *step, property_set any) {
+    return step->seen->wanted & ~step->seen->overestimated & any;
+}
 static inline void violate_if(sp_step *step, property_id id, bool violated) {
     step->seen->violated |= violated ? PROPERTY_BIT(id) : 0;
 }

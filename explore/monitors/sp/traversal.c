@@ -11,8 +11,6 @@ typedef union {
     };
 } word_visit;
 
-#define CARE_ABOUT_CLEANING (PROPERTY_BIT(SP3) | PROPERTY_BIT(SP5) | PROPERTY_BIT(SP8))
-
 static note_key seen_note(note_key visited) {
     visited.kind = NOTE_SEEN;
     return visited;
@@ -58,10 +56,18 @@ static void update_visits(sp_step *step, void (*change)(sp_step *, note_key, wor
     }
 }
 
-static void forget_traversal(sp_step *step, note_key key, word_visit *visited) {
+static void forget_looks(sp_step *step, note_key key, word_visit *visited) {
     if (visited->saw == SAW_NOTED)
         state_set_note(step->now, seen_note(key), 0);
-    visited->presence = visited->saw = visited->looks = visited->is_level = 0;
+    visited->saw = visited->looks = 0;
+    visited->is_level &= visited->presence != NOT_BEEN;
+}
+
+static void forget_traversal(sp_step *step, note_key key, word_visit *visited) {
+    visited->presence = NOT_BEEN;
+    forget_looks(step, key, visited);
+    if (!wants_exactly(step, CARE_ABOUT_CLEANING))
+        visited->was_read = visited->overwritten = false;
 }
 
 static void forget_level(sp_step *step, note_key key, word_visit *visited) {
@@ -89,8 +95,9 @@ static void take_look(sp_step *step, note_key key, word_visit *visited) {
     unsigned saw = look->kind != EV_TRYLOCK ? SAW_IT_AS_IS
                    : look->ok               ? SAW_LOCK_FREE
                                             : SAW_LOCK_BUSY;
+    bool exact = wants_exactly(step, PROPERTY_BIT(SP2));
     if (visited->saw != SAW_NOTHING && visited->saw != saw) {
-        update_visits(step, reset_looks);
+        update_visits(step, exact ? reset_looks : forget_looks);
         state_set_note(step->now, seen_note(key), 0);
         visited->looks = 0;
     }
@@ -122,7 +129,8 @@ static void take_access(sp_step *step, operation_state *mine, bool traversing) {
     bool is_level = traversing && follow_levels(step, mine);
     word_visit visited = {state_note(step->now, key)};
 
-    visited.was_read |= kind == EV_READ && may_meet_cas(step);
+    visited.was_read |= kind == EV_READ && may_meet_cas(step) &&
+                        (traversing || wants_exactly(step, CARE_ABOUT_CLEANING));
     step->cleans_up |= kind == EV_CAS && !step->what->ok && visited.overwritten;
     if (traversing && wants(step, PROPERTY_BIT(SP2)) && is_look(step->what))
         take_look(step, key, &visited);

@@ -5,11 +5,18 @@
  * an access to a word that is MOVED_ON violates SP3.
  *
  * For spinning, the note counts looks. It does not hold the value seen, which would tell states
- * apart for nothing, unless another store has changed the word since. */
+ * apart for nothing, unless another store has changed the word since.
+ *
+ * These notes tell paths apart that would otherwise meet, so a rule may be overestimated with
+ * fewer. For SP2, a look that sees a change forgets all earlier ones. For the others, a failed CAS
+ * cleans up only if its word was read in the same traversal. Each can only add violations. */
 #ifndef EXPLORE_MONITORS_SP_TRAVERSAL_H
 #define EXPLORE_MONITORS_SP_TRAVERSAL_H
 
 #include "explore/monitors/sp/step.h"
+
+#define CARE_ABOUT_CLEANING (PROPERTY_BIT(SP3) | PROPERTY_BIT(SP5) | PROPERTY_BIT(SP8))
+#define OVERESTIMATED_RULES (PROPERTY_BIT(SP2) | CARE_ABOUT_CLEANING)
 
 /* Each counted event of one of the set's operations, in any phase. */
 void traversal_take(sp_step *step, operation_state *mine);
