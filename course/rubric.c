@@ -4,7 +4,6 @@
 #include <limits.h>
 #include <string.h>
 
-#include "algos/cset/plain.h"
 #include "base/characters.h"
 #include "course/passing.h"
 #include "course/technique/duels.h"
@@ -16,8 +15,8 @@
 #include "spec/spec.h"
 
 enum { SEED = 1, RANDOM_THREADS = 3, RANDOM_OPERATIONS = 6, RANDOM_KEYS = 10 };
-/* A plain C run costs about twice as much. */
-enum { PLAIN_FOLLOW_UP = 50 };
+/* In percent. A run of plain C costs about three times as much. */
+enum { PLAIN_FOLLOW_UP = 35 };
 /* Keys this near the ends of an `int` are often kept for sentinels. */
 enum { LARGEST_DUE_KEY = INT_MAX - 16 };
 
@@ -49,13 +48,14 @@ static setup setup_for(const item_judge *self, const rubric_item *item) {
 /* After a deadlock or a fault the rest of that run was never seen, and under c11 a data race leaves
  * it undefined. */
 static property_set implied_by(const setup *start) {
-    bool may_race = start->algorithm->plain && start->model == MODEL_C11;
+    bool may_race = start->model == MODEL_C11 && setup_has_races(start);
     return ALWAYS_CHECKED | (may_race ? PROPERTY_BIT(DATA_RACE_FREEDOM) : 0);
 }
 
-/* cset.h has no way to write a race, and its leaks are a matter for FREES_REMOVED. */
+/* A cset.h file seldom has a way to race, and its leaks are a matter for FREES_REMOVED. */
 static property_set asked_by(const item_judge *self, const rubric_item *item) {
-    return item->holds & ~(self->algorithm->plain ? 0 : PLAIN_PROPERTIES);
+    setup start = setup_for(self, item);
+    return item->holds & ~(self->algorithm->plain ? 0 : PLAIN_PROPERTIES & ~implied_by(&start));
 }
 
 static verify_options options_for(const item_judge *self, const rubric_item *item) {
@@ -83,32 +83,23 @@ static void add_names(text *to, property_set ids) {
     }
 }
 
-/* Those with the same note share a sentence. */
-static void tell_held(const item_judge *self, text *to, property_set held,
-                      const verify_options *asked, const algorithm_report *judged) {
-    const setup *start = &asked->search.scene.start;
-    property_set sampled = self->algorithm->plain ? SP_PROPERTIES | PROPERTY_BIT(LEAK_FREEDOM) : 0;
+/* Those with the same note share a sentence. `scope` says where they held, unless the note does. */
+static void tell_held(text *to, property_set held, const char *scope,
+                      const algorithm_report *judged) {
     while (held) {
-        property_id first = next_property(held, 0);
-        const char *note = judged->findings[first].note;
+        const char *note = judged->findings[next_property(held, 0)].note;
         property_set alike = 0;
         PROPERTY_EACH(id, held) {
             const char *other = judged->findings[id].note;
-            alike |=
-                (note && other ? strcmp(note, other) == 0 : note == other) ? PROPERTY_BIT(id) : 0;
+            if (note && other ? strcmp(note, other) == 0 : note == other)
+                alike |= PROPERTY_BIT(id);
         }
         held &= ~alike;
         add_names(to, alike);
-        if (has_property(sampled, first) && note) {
-            text_add(to, " held %s.\n", note);
-            continue;
-        }
-        text_add(to, " held in %s", judged->coverage);
-        if (start->reclaim != RECLAIM_NEVER && !strstr(judged->coverage, "reclaim"))
-            text_add(to, ", with --reclaim %s", reclaim_name(start->reclaim));
-        if (start->model != MODEL_SC && !strstr(judged->coverage, memory_model_name(start->model)))
-            text_add(to, ", under %s", memory_model_name(start->model));
-        text_add(to, note ? " (%s).\n" : ".\n", note);
+        if (scope)
+            text_add(to, note ? " held in %s (%s).\n" : " held in %s.\n", scope, note);
+        else
+            text_add(to, " held %s.\n", note ? note : "in random schedules, not in all");
     }
 }
 
@@ -205,9 +196,19 @@ static void judge_properties(const item_judge *self, size_t place, const verify_
                      (!has_property(holds, LINEARIZABILITY) || tell_limits(self, to, judged));
     if (!earned->passed)
         return;
-    tell_held(self, to, holds, asked, judged);
-    tell_follow_up(to, holds, judged);
-    if (!self->algorithm->plain && has_property(item_at(self, place)->holds, DATA_RACE_FREEDOM))
+    const setup *start = &asked->search.scene.start;
+    property_set sampled = self->algorithm->plain ? SP_PROPERTIES | PROPERTY_BIT(LEAK_FREEDOM) : 0;
+    property_set only_sc = start->model == MODEL_SC ? 0 : holds & SP_PROPERTIES;
+    symbol scope = start->reclaim == RECLAIM_NEVER || strstr(judged->coverage, "reclaim")
+                       ? judged->coverage
+                       : intern_format("%s, with --reclaim %s", judged->coverage,
+                                       reclaim_name(start->reclaim));
+    tell_held(to, holds & ~sampled, scope, judged);
+    tell_held(to, holds & sampled, NULL, judged);
+    if (only_sc)
+        text_add_string(to, "SP was judged under sc only.\n");
+    tell_follow_up(to, holds & ~only_sc, judged);
+    if (has_property(item_at(self, place)->holds & ~holds, DATA_RACE_FREEDOM))
         text_add_string(to, "Every access that cset.h allows is atomic, so none can race.\n");
 }
 
