@@ -3,8 +3,6 @@
 #include <pthread.h>
 #include <string.h>
 
-#include "engine/semantics/action.h"
-
 ordering written_ordering(const cset_request *request) {
     if (request->action == CSET_DO_FENCE)
         return (ordering){(cset_order)request->value, (cset_order)request->value};
@@ -20,28 +18,34 @@ static bool is_joined_read(const cset_request *request) {
     return request->action == CSET_DO_READ && access && access->joins_next;
 }
 
-static site_kind kind_of_request(const cset_request *request) {
-    switch (traits_of(request->action)->event) {
-    case EV_FENCE:
-        return SITE_FENCE;
-    case EV_WRITE:
-        return SITE_STORE;
-    case EV_RMW:
-        return SITE_UPDATE;
-    case EV_CAS:
-        return SITE_CAS;
+static bool kind_of_action(cset_action action, site_kind *kind) {
+    switch (action) {
+    case CSET_DO_READ:
+        *kind = SITE_LOAD;
+        return true;
+    case CSET_DO_WRITE:
+        *kind = SITE_STORE;
+        return true;
+    case CSET_DO_CAS:
+        *kind = SITE_CAS;
+        return true;
+    case CSET_DO_FENCE:
+        *kind = SITE_FENCE;
+        return true;
     default:
-        return SITE_LOAD;
+        *kind = SITE_UPDATE;
+        return action == CSET_DO_SWAP || action == CSET_DO_ADD || action == CSET_DO_OR ||
+               action == CSET_DO_AND || action == CSET_DO_XOR;
     }
 }
 
 /* False for a request whose order is not the code's to choose, such as a lock's. */
 static bool site_of_request(const cset_request *request, order_site *site) {
-    bool is_access = traits_of(request->action)->target == CSET_ON_DATA &&
-                     request->action != CSET_DO_INIT && !is_joined_read(request);
-    if ((!is_access && request->action != CSET_DO_FENCE) || request->reclaim || !request->at)
+    if (!kind_of_action(request->action, &site->kind) || is_joined_read(request) ||
+        request->reclaim || !request->at)
         return false;
-    *site = (order_site){request->at, kind_of_request(request), written_ordering(request)};
+    site->at = request->at;
+    site->written = written_ordering(request);
     if (site->kind != SITE_CAS)
         site->written.failure_order = site->written.order;
     return true;
@@ -61,7 +65,8 @@ static ordering changed_joined_read(const order_changes *changes, const cset_req
     ordering written = written_ordering(request);
     ARRAY_EACH(change, &changes->list) {
         const order_site *site = &change->site;
-        if (site->kind == SITE_STORE || site->kind == SITE_FENCE || strcmp(site->at, request->at))
+        if (site->kind == SITE_STORE || site->kind == SITE_FENCE ||
+            strcmp(site->at, request->at) != 0)
             continue;
         if (site->written.order == written.order)
             return change->instead;

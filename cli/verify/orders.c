@@ -5,8 +5,9 @@
 #include "cli/common/terminal.h"
 #include "explore/orders/advice.h"
 #include "explore/orders/weaken.h"
+#include "spec/spec.h"
 
-enum { ADVICE_SECONDS = 30, MARGIN = 2 };
+enum { ADVICE_SECONDS = 30, ADVICE_SEARCHES = 1000, MARGIN = 2 };
 
 static const char *const order_names[] = {
     [CSET_NOT_ATOMIC] = "plain", [CSET_VOLATILE] = "volatile", [CSET_RELAXED] = "relaxed",
@@ -67,6 +68,23 @@ static void view_changes(text *out, const order_change_list *changes) {
     }
 }
 
+static void warn_of_seq_cst(text *out, memory_model model) {
+    if (model == MODEL_C11)
+        text_add_paragraph(
+            out, 0,
+            "Where seq_cst and weaker orders mix, C11 allows some runs that cset does not try.");
+}
+
+static const char *tell_size(const order_advice *advice) {
+    if (advice->changes.count == 1)
+        return "No weaker order would do.";
+    if (!advice->smallest)
+        return "None can be left out or weaker, but some other, smaller set may do.";
+    return advice->avoids_seq_cst
+               ? "Short of seq_cst, no fewer changes would do, nor a weaker order in any."
+               : "No fewer changes would do, nor a weaker order in any.";
+}
+
 static void view_advice(text *out, const order_advice *advice, memory_model model) {
     size_t count = advice->changes.count;
     text_add_string(out, "\n");
@@ -80,10 +98,7 @@ static void view_advice(text *out, const order_advice *advice, memory_model mode
     view_changes(out, &advice->changes);
     if (model == MODEL_TSO)
         text_add_paragraph(out, 0, "On x86, a seq_cst store is a store and then a fence.");
-    const char *size = count == 1         ? "No weaker order would do."
-                       : advice->smallest ? "No fewer changes would do, nor a weaker order in any."
-                                          : "None can be left out or weaker, but some other, "
-                                            "smaller set may do.";
+    const char *size = tell_size(advice);
     if (advice->confirmed)
         text_add_paragraph(out, 0, "Searched again with %s, it has no failure in these bounds. %s",
                            count == 1 ? "that" : "those", size);
@@ -92,12 +107,14 @@ static void view_advice(text *out, const order_advice *advice, memory_model mode
                            "That mends the scenarios seen to fail, but the whole search has not "
                            "confirmed it, since %s. %s",
                            advice->note.message, size);
+    if (!advice->avoids_seq_cst)
+        warn_of_seq_cst(out, model);
 }
 
 void add_advice(const verify_options *options, double deadline, search_result *result, text *out) {
     order_advice advice;
-    if (!advise_orders(options, result, deadline ? seconds_until(deadline) : ADVICE_SECONDS,
-                       &advice))
+    advice_budget budget = {deadline ? seconds_until(deadline) : ADVICE_SECONDS, ADVICE_SEARCHES};
+    if (!advise_orders(options, result, budget, &advice))
         return;
     cJSON *object = cJSON_AddObjectToObject(more_members(&result->report), "advice");
     describe_changes(object, "strengthen", &advice.changes);
@@ -108,13 +125,16 @@ void add_advice(const verify_options *options, double deadline, search_result *r
     order_advice_free(&advice);
 }
 
-static void view_weakening(text *out, const weakening *found, memory_model model) {
+static void view_weakening(text *out, const weakening *found, const setup *start) {
+    memory_model model = start->model;
     size_t tried = found->weaker.count + found->undecided.count + found->needed;
     if (!tried)
         text_add_paragraph(out, 0, "No access that ran has an order that %s lets be weaker.",
                            memory_model_name(model));
     else if (orders_are_weakest(found) == HELD)
-        text_add_paragraph(out, 0, "No order can be weakened (%zu tried): a failure shows.", tried);
+        text_add_paragraph(out, 0,
+                           "No order can be weakened under %s: of %zu tried, each is needed.",
+                           memory_model_name(model), tried);
     if (found->weaker.count) {
         text_add_paragraph(
             out, 0, "Within these bounds, %zu of %s can be weakened under %s:", found->weaker.count,
@@ -125,6 +145,12 @@ static void view_weakening(text *out, const weakening *found, memory_model model
             "Each was tried alone, so make one change and verify again. Two together "
             "may fail, and so may one at larger bounds%s.",
             model == MODEL_TSO ? " or on another processor than x86" : "");
+        if (is_lock(start->algorithm))
+            text_add_paragraph(out, 0,
+                               "A lock's orders also guard its callers' data, which this search "
+                               "sees only if acquire and release use some.");
+        if (found->needs_seq_cst)
+            warn_of_seq_cst(out, model);
     }
     if (found->undecided.count) {
         text_add_paragraph(out, 0, "There is no answer on these, since %s:", found->cause.message);
@@ -152,7 +178,7 @@ exit_status add_weakening(const verify_options *options, double deadline, search
     describe_changes(object, "weaker", &found.weaker);
     describe_changes(object, "undecided", &found.undecided);
     json_add_count(object, "needed", found.needed);
-    view_weakening(out, &found, options->search.scene.start.model);
+    view_weakening(out, &found, &options->search.scene.start);
     weakening_free(&found);
     return complete ? STATUS_FINE : STATUS_NO_ANSWER;
 }

@@ -61,6 +61,16 @@ static inline const cset_access *access_of(const cset_request *request) {
     return cset_accesses_field(request->action) ? request->detail : NULL;
 }
 
+/* The code chooses no order for a FIXED field, which on real threads is a plain one, nor for a
+ * lock's version. */
+static inline ordering ordering_of(const setup *start, const cset_request *request,
+                                   unsigned field_type) {
+    if (field_type & CSET_FIELD_FIXED)
+        return (ordering){CSET_RELAXED, CSET_RELAXED};
+    return field_type == CSET_FIELD_VERSION_LOCK ? (ordering){CSET_SEQ_CST, CSET_SEQ_CST}
+                                                 : setup_ordering(start, request);
+}
+
 static inline weak_access weak_access_of(const cset_request *request, ordering orders,
                                          uint32_t thread) {
     const cset_access *access = access_of(request);
@@ -70,13 +80,6 @@ static inline weak_access weak_access_of(const cset_request *request, ordering o
                          orders.failure_order,
                          .address = request->address,
                          .size = access ? access->size : sizeof(cset_word)};
-}
-
-/* A FIXED field takes no order: on real threads it is a plain one. */
-static inline void place_access(weak_access *job, stored_word place, unsigned field_type) {
-    job->place = place;
-    if (field_type & CSET_FIELD_FIXED)
-        job->order = CSET_RELAXED;
 }
 
 /* For an allocation or a free. */

@@ -25,16 +25,18 @@ static unsigned type_at(const heap *nodes, cset_word address) {
 weak_access weak_access_on(const shared_memory *memory, const setup *start,
                            const cset_request *request, uint32_t thread, bool is_joined) {
     const heap *nodes = &memory->heap;
-    weak_access access = weak_access_of(request, setup_ordering(start, request), thread);
+    bool is_held = cset_accesses_field(request->action) && heap_holds(nodes, request->address);
+    bool is_data = is_held && traits_of(request->action)->target == CSET_ON_DATA &&
+                   names_field(nodes, request);
+    unsigned field_type = is_data ? type_at(nodes, request->address) : 0;
+    weak_access access = weak_access_of(request, ordering_of(start, request, field_type), thread);
     access.uses = ALL_USES;
     access.seeks_races = access.names_races = nodes->plain;
     access.is_joined = is_joined;
     access.is_pooled = nodes->pooled;
-    if (!cset_accesses_field(request->action) || !heap_holds(nodes, request->address))
-        return access;
-    access.is_published = heap_node_at(nodes, node_at(request->address))->published;
-    if (traits_of(request->action)->target == CSET_ON_DATA && names_field(nodes, request))
-        place_access(&access, place_in(nodes, request->address), type_at(nodes, request->address));
+    access.is_published = is_held && heap_node_at(nodes, node_at(request->address))->published;
+    if (is_data)
+        access.place = place_in(nodes, request->address);
     return access;
 }
 

@@ -1,10 +1,13 @@
 /* Finds a smallest set of sites to strengthen, by learning from failures.
  *
  * A stronger order only ever takes runs away. So if a scenario still fails with all sites but a few
- * at seq_cst, every remedy must change one of those few, which are called a core. A smallest set
- * that has a site of each known core is proposed. If a known scenario fails with it, that gives one
- * more core. If none does, each of its orders is lowered as far as those scenarios allow, and the
- * whole search is made again. It passes, or else it gives one more scenario.
+ * at their strongest, every remedy must change one of those few, which are called a core. A
+ * smallest set that has a site of each known core is proposed. If a known scenario fails with it,
+ * that gives one more core. If none does, each of its orders is lowered as far as those scenarios
+ * allow, and the whole search is made again. It passes, or else it gives one more scenario.
+ *
+ * Under c11 it first goes no further than release and acquire. The engine is exact for those, while
+ * a remedy with seq_cst might rest on what the engine orders and C11 does not.
  *
  * Scenarios are shrunk, so searching one costs little. That the set is smallest and its orders
  * weakest rests only on failures, which the machine has borne out. If cores take too long, all
@@ -15,7 +18,7 @@
 #include "explore/orders/strength.h"
 #include "report/properties.h"
 
-enum { MAX_CORE_SEARCHES = 1000, MAX_COVER_STEPS = 1000000 };
+enum { MAX_COVER_STEPS = 1000000 };
 
 typedef ARRAY(size_t) site_numbers;
 
@@ -26,7 +29,7 @@ typedef struct {
     site_log sites;
     ARRAY(verify_options) cases; /* each has failed with some orders; they own their scenes */
     ARRAY(site_numbers) cores;
-    unsigned searches, cover_steps;
+    unsigned searches, most_searches, cover_steps;
     order_advice *advice;
 } adviser;
 
@@ -70,9 +73,17 @@ static bool add_case(adviser *self, const scenario *failing, const order_change_
     return !fails(self, &known, &(order_change_list){0});
 }
 
+static ordering_list remedies_at(const adviser *self, const order_site *site) {
+    ordering_list stronger = stronger_orderings(site, self->model);
+    while (self->advice->avoids_seq_cst && stronger.count &&
+           ARRAY_LAST(&stronger).order == CSET_SEQ_CST)
+        stronger.count--;
+    return stronger;
+}
+
 static void add_strongest(const adviser *self, size_t number, order_change_list *changes) {
     const order_site *site = &self->sites.items[number];
-    ordering_list stronger = stronger_orderings(site, self->model);
+    ordering_list stronger = remedies_at(self, site);
     ARRAY_EACH(change, changes)
         if (same_site(&change->site, site))
             return;
@@ -114,7 +125,8 @@ static bool shares_a_site(const site_numbers *one, const site_numbers *other) {
     return false;
 }
 
-/* Adds up to `room` sites, so that each core has one of the chosen. */
+/* Adds up to `room` sites, so that each core has one of the chosen. It tries atomic accesses before
+ * plain ones, which are mostly the data that those were meant to guard. */
 // NOLINTNEXTLINE(misc-no-recursion): as deep as `room`
 static bool cover_cores(adviser *self, size_t room, site_numbers *chosen) {
     const site_numbers *open = NULL;
@@ -123,12 +135,15 @@ static bool cover_cores(adviser *self, size_t room, site_numbers *chosen) {
             open = core;
     if (!open || !room || ++self->cover_steps > MAX_COVER_STEPS)
         return !open;
-    ARRAY_EACH(number, open) {
-        ARRAY_PUSH(chosen, *number);
-        if (cover_cores(self, room - 1, chosen))
-            return true;
-        chosen->count--;
-    }
+    for (int plain = 0; plain <= 1; plain++)
+        ARRAY_EACH(number, open) {
+            if (plain != (self->sites.items[*number].written.order == CSET_NOT_ATOMIC))
+                continue;
+            ARRAY_PUSH(chosen, *number);
+            if (cover_cores(self, room - 1, chosen))
+                return true;
+            chosen->count--;
+        }
     return false;
 }
 
@@ -136,13 +151,19 @@ static void propose(adviser *self) {
     order_advice *advice = self->advice;
     site_numbers chosen = {0};
     advice->smallest &=
-        self->searches < MAX_CORE_SEARCHES && clock_seconds() < self->deadline_of_cores;
+        self->searches < self->most_searches && clock_seconds() < self->deadline_of_cores;
     for (size_t room = 0; advice->smallest && !cover_cores(self, room, &chosen); room++)
         advice->smallest = self->cover_steps <= MAX_COVER_STEPS;
     advice->changes.count = 0;
     for (size_t i = 0; i < (advice->smallest ? chosen.count : self->sites.count); i++)
         add_strongest(self, advice->smallest ? chosen.items[i] : i, &advice->changes);
     ARRAY_FREE(&chosen);
+}
+
+static void forget_cores(adviser *self) {
+    ARRAY_EACH(core, &self->cores)
+        ARRAY_FREE(core);
+    ARRAY_FREE(&self->cores);
 }
 
 /* Proposes until every case passes. False if no orders can bring that about. */
@@ -153,9 +174,13 @@ static bool mend_cases(adviser *self) {
         const verify_options *known = failing_case(self, &self->advice->changes);
         if (!known)
             return true;
-        if (self->advice->smallest ? !add_core(self, known, &self->advice->changes)
-                                   : self->sites.count == met)
+        if (self->advice->smallest ? add_core(self, known, &self->advice->changes)
+                                   : self->sites.count > met)
+            continue;
+        if (!self->advice->avoids_seq_cst)
             return false;
+        self->advice->avoids_seq_cst = false;
+        forget_cores(self);
     }
 }
 
@@ -170,7 +195,7 @@ static void drop_needless(adviser *self, order_change_list *changes) {
 
 static void lower_orders(adviser *self, order_change_list *changes) {
     ARRAY_EACH(change, changes) {
-        ordering_list stronger = stronger_orderings(&change->site, self->model);
+        ordering_list stronger = remedies_at(self, &change->site);
         size_t tried = 0;
         do
             change->instead = stronger.items[tried++];
@@ -220,17 +245,18 @@ static void advise(adviser *self) {
     } while (confirm(self));
 }
 
-bool advise_orders(const verify_options *options, const search_result *failed, double seconds,
+bool advise_orders(const verify_options *options, const search_result *failed, advice_budget budget,
                    order_advice *advice) {
     memory_model model = options->search.scene.start.model;
     if (model == MODEL_SC || !failures_found(failed, model))
         return false;
-    *advice = (order_advice){.smallest = true};
+    *advice = (order_advice){.smallest = true, .avoids_seq_cst = model == MODEL_C11};
     adviser *self = allocate(1, sizeof *self);
     self->whole = options;
     self->model = model;
-    self->deadline = clock_seconds() + seconds;
-    self->deadline_of_cores = self->deadline - seconds / 2;
+    self->deadline = clock_seconds() + budget.seconds;
+    self->most_searches = budget.searches;
+    self->deadline_of_cores = self->deadline - budget.seconds / 2;
     self->advice = advice;
     bool is_weak = true;
     PROPERTY_EACH(id, failures_found(failed, model))
@@ -239,14 +265,12 @@ bool advise_orders(const verify_options *options, const search_result *failed, d
         advise(self);
     else
         give_up(advice, "it fails under sc too");
-    advice->smallest &= advice->changes.count > 0;
+    advice->smallest = advice->changes.count > 1 ? advice->smallest : advice->changes.count;
     sort_order_changes(&advice->changes);
     ARRAY_EACH(known, &self->cases)
         scenario_free(&known->search.scene);
-    ARRAY_EACH(core, &self->cores)
-        ARRAY_FREE(core);
     ARRAY_FREE(&self->cases);
-    ARRAY_FREE(&self->cores);
+    forget_cores(self);
     free(self);
     return true;
 }

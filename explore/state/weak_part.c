@@ -268,8 +268,9 @@ static stored_word place_in(const search_state *self, cset_word address) {
 weak_access weak_access_in(const state_request *job, const cset_request *request, bool located,
                            bool is_joined) {
     const search_context *context = job->in->context;
-    weak_access access = weak_access_of(request, setup_ordering(&context->start, request),
-                                        (uint32_t)(job->thread - job->in->threads));
+    ordering orders = ordering_of(&context->start, request, located ? job->type->type : 0);
+    weak_access access =
+        weak_access_of(request, orders, (uint32_t)(job->thread - job->in->threads));
     access.uses = context->omits_unused ? uses_assumed(&context->types, located ? job->type : NULL)
                                         : ALL_USES;
     access.seeks_races = context->tracks_races && context->start.algorithm->plain;
@@ -279,7 +280,7 @@ weak_access weak_access_in(const state_request *job, const cset_request *request
         return access;
     access.is_published = node_in(job->in, job->node)->flags & NODE_PUBLISHED;
     if (traits_of(request->action)->target == CSET_ON_DATA)
-        place_access(&access, place_in(job->in, request->address), job->type->type);
+        access.place = place_in(job->in, request->address);
     return access;
 }
 
