@@ -42,7 +42,7 @@ static key_list find_stops(recording *run, const rubric_item *item) {
     bool has_phases = op_kind_named(first.items[0].code->name) < OP_SEARCH;
     ARRAY_FREE(&first);
     trace_header header = setup_header(start);
-    auditor *phases = has_phases && start->algorithm->set_operations
+    auditor *phases = has_phases && is_set_structure((cset_structure)start->algorithm->structure)
                           ? auditor_new(&header, "stopped", SP_PROPERTIES, &ignored)
                           : NULL;
     key_list stops = {0};

@@ -139,9 +139,18 @@ static bool try_together(const lab *which, const setup *start, uint64_t seed, gr
     return fine;
 }
 
+/* Such a table has no fixed shape to recognize, and no fixed place for a key. */
+static bool asks_for_growth(const lab *which) {
+    ARRAY_EACH(item, &which->rubric)
+        if (item->technique & (FACT_BIT(GROWS) | FACT_BIT(GROWS_SAFELY)))
+            return true;
+    return false;
+}
+
 bool passes_screening(const lab *which, const cset_algorithm *algorithm, grade *result) {
     cset_structure structure = (cset_structure)algorithm->structure;
-    if (structure != which->structure) {
+    bool may_grow = asks_for_growth(which) && algorithm->set_operations;
+    if (structure != which->structure && !may_grow) {
         grade_reject(result, GRADE_REFUSED,
                      "its structure is %s, and this lab asks for %s; start from the file that "
                      "`cset lab %s` writes",
@@ -153,7 +162,7 @@ bool passes_screening(const lab *which, const cset_algorithm *algorithm, grade *
                      "its '// cset: lock' line would leave that lock unchecked; remove the line");
         return false;
     }
-    if (which->spec) /* the rest is for a set's walks and answers */
+    if (which->spec || may_grow) /* the rest is for the walks of a set with a shape */
         return true;
     setup start = {.algorithm = algorithm, .phases = PHASES_INFERRED};
     bool fine = try_all_alone(which, &start, result);

@@ -31,10 +31,12 @@ typedef enum { ON_ANYTHING, ON_LISTS, ON_HASHES, ON_LOCKS, ON_NO_LOCKS, ON_CONTA
     ROW(FIRST_COME_FIRST_SERVED, "first-come-first-served", ON_LOCKS,                              \
         "no later acquire gets past one that waits")                                               \
     ROW(GROWS, "grows", ON_HASHES, "searches stay short as the table fills")                       \
+    ROW(GROWS_SAFELY, "grows-safely", ON_HASHES, "the table stays correct while it grows")         \
     ROW(FREES_REMOVED, "frees-removed", ON_CONTAINERS,                                             \
         "removed nodes are given back, and none while it is in use")                               \
     ROW(BOUNDED_GARBAGE, "bounded-garbage", ON_CONTAINERS,                                         \
-        "removed nodes are given back even while a thread is stopped")
+        "removed nodes are given back even while a thread is stopped")                             \
+    ROW(RETURNS_MEMORY, "returns-memory", ON_CONTAINERS, "its memory is freed as it is emptied")
 
 #define FACT_CONSTANT(id, ...) id,
 typedef enum { FACT_ROWS(FACT_CONSTANT) FACT_COUNT } fact_id;
@@ -45,7 +47,9 @@ typedef uint32_t fact_set;
     for (fact_id id = 0; (id) < FACT_COUNT; (id)++)                                                \
         if ((set)&FACT_BIT(id))
 /* Those that long runs decide (long_runs.h). All others are watched in duels (duels.h). */
-#define LONG_RUN_FACTS (FACT_BIT(GROWS) | FACT_BIT(FREES_REMOVED) | FACT_BIT(BOUNDED_GARBAGE))
+#define LONG_RUN_FACTS                                                                             \
+    (FACT_BIT(GROWS) | FACT_BIT(GROWS_SAFELY) | FACT_BIT(FREES_REMOVED) |                          \
+     FACT_BIT(BOUNDED_GARBAGE) | FACT_BIT(RETURNS_MEMORY))
 
 typedef struct {
     const char *name;
@@ -55,7 +59,7 @@ typedef struct {
 
 const fact *fact_of(fact_id id);
 /* Adds the names in a list such as "unlocked-walk, node-locks". `spec_name` is NULL for a set. */
-bool facts_parse(const char *list, cset_structure structure, const char *spec_name, fact_set *chosen,
-                 problem *why);
+bool facts_parse(const char *list, cset_structure structure, const char *spec_name,
+                 fact_set *chosen, problem *why);
 
 #endif

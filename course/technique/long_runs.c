@@ -1,5 +1,6 @@
 #include "course/technique/long_runs.h"
 
+#include "course/technique/resizing.h"
 #include "engine/registry.h"
 #include "engine/replay/scheduler.h"
 #include "spec/spec.h"
@@ -7,6 +8,7 @@
 enum { STOPPED = 1, RUNNER = 2 };
 enum { MOST_FIRST_WORDS = 512, KEYS_A_WORD = 32, GROWTH = 8, PROBES = 32, LONGEST_INSERT = 150 };
 enum { ROUNDS = 300, SLACK = 8, HELD_VALUES = 3, FEW_KEYS = 8, MOST_STOPS = 200 };
+enum { RACED_GROWTHS = 2, DRAINED_VALUES = 64 };
 #define FREEING_FACTS (FACT_BIT(FREES_REMOVED) | FACT_BIT(BOUNDED_GARBAGE))
 
 static run_outcome perform(recording *run, const cset_operation *code, cset_key key) {
@@ -81,6 +83,10 @@ static void fill_table(fact_inquiry *inquiry, recording *run, cset_key keys) {
                (long long)key - 1, (unsigned long long)late);
 }
 
+static cset_key keys_to_fill(uint64_t words) {
+    return (cset_key)(words < SLACK ? SLACK : words) * KEYS_A_WORD;
+}
+
 static void inquire_into_growth(fact_inquiry *inquiry) {
     recording *run = begin(inquiry, FACT_BIT(GROWS), 0);
     uint64_t words = run ? words_in(machine_heap(recording_machine(run))) : 0;
@@ -90,7 +96,33 @@ static void inquire_into_growth(fact_inquiry *inquiry) {
                (unsigned long long)words * sizeof(cset_word),
                (int)(MOST_FIRST_WORDS * sizeof(cset_word)));
     else if (run)
-        fill_table(inquiry, run, (cset_key)(words < SLACK ? SLACK : words) * KEYS_A_WORD);
+        fill_table(inquiry, run, keys_to_fill(words));
+    recording_free(run);
+}
+
+static void inquire_into_resizing(fact_inquiry *inquiry) {
+    recording *run = begin(inquiry, FACT_BIT(GROWS_SAFELY), 0);
+    if (!run)
+        return;
+    const heap *memory = machine_heap(recording_machine(run));
+    uint64_t words = words_in(memory);
+    cset_key keys = keys_to_fill(words < MOST_FIRST_WORDS ? words : MOST_FIRST_WORDS);
+    size_t last_allocated = SIZE_MAX, growths = 0;
+    for (cset_key key = 1; key <= keys && growths < RACED_GROWTHS; key++) {
+        uint64_t before = recording_steps_done(run);
+        size_t nodes = memory->nodes.count;
+        if (before > (uint64_t)keys * LONGEST_INSERT ||
+            perform(run, &inquiry->empty.algorithm->set_operations[OP_INSERT], key).status !=
+                RUN_DONE)
+            break;
+        size_t allocated = memory->nodes.count - nodes;
+        if (allocated > last_allocated) {
+            race_with_growth(inquiry,
+                             (growing_insert){key, recording_steps_done(run) - before, before});
+            growths++;
+        }
+        last_allocated = allocated;
+    }
     recording_free(run);
 }
 
@@ -183,6 +215,28 @@ static bool churn_beside(churn *self, operation stopped, uint64_t stop, size_t r
     return has_stopped;
 }
 
+/* At most `awaiting` nodes wait to be freed, so it is given more values than that. */
+static void fill_and_drain(churn *self, size_t awaiting) {
+    if (!(self->run = begin(self->inquiry, FACT_BIT(RETURNS_MEMORY), 0)))
+        return;
+    cset_key values = (cset_key)awaiting + DRAINED_VALUES;
+    self->outcome = (run_outcome){RUN_DONE, RUNNER};
+    for (cset_key value = values; value > 0; value--)
+        churn_once(self, self->add, value);
+    size_t full = live_nodes(self);
+    for (cset_key value = 1; value <= values; value++)
+        churn_once(self, self->remove, value);
+    if (self->outcome.status != RUN_DONE)
+        refute_by_outcome(self->inquiry, FACT_BIT(RETURNS_MEMORY), self->run, self->outcome,
+                          "As one thread filled it and emptied it");
+    else if (live_nodes(self) + DRAINED_VALUES / 2 > full)
+        refute(self->inquiry, FACT_BIT(RETURNS_MEMORY), NULL,
+               "With %lld values it had %zu live nodes, and after it was emptied it still had %zu. "
+               "Free removed nodes, rather than keep them for later.",
+               (long long)values, full, live_nodes(self));
+    recording_free(self->run);
+}
+
 static void inquire_into_freeing(fact_inquiry *inquiry) {
     const cset_algorithm *algorithm = inquiry->empty.algorithm;
     const spec *kind = kind_of_algorithm(algorithm);
@@ -190,6 +244,8 @@ static void inquire_into_freeing(fact_inquiry *inquiry) {
                   .add = operation_named(algorithm, kind->operations[ADD_VALUE].name),
                   .remove = operation_named(algorithm, kind->operations[REMOVE_VALUE].name)};
     size_t rounds = churn_alone(&self) + (size_t)2 * SLACK;
+    if (is_open(inquiry, RETURNS_MEMORY))
+        fill_and_drain(&self, rounds);
     for (size_t i = 0; i < kind->required; i++) {
         const cset_operation *code = operation_named(algorithm, kind->operations[i].name);
         cset_key key = code == self.add ? HELD_VALUES + 1 : HELD_VALUES;
@@ -203,6 +259,8 @@ static void inquire_into_freeing(fact_inquiry *inquiry) {
 void inquire_by_long_runs(fact_inquiry *inquiry) {
     if (is_open(inquiry, GROWS))
         inquire_into_growth(inquiry);
-    if (inquiry->open & FREEING_FACTS)
+    if (is_open(inquiry, GROWS_SAFELY))
+        inquire_into_resizing(inquiry);
+    if (inquiry->open & FREEING_FACTS || is_open(inquiry, RETURNS_MEMORY))
         inquire_into_freeing(inquiry);
 }
