@@ -249,3 +249,11 @@ def test_the_tutorial_opens_the_repl(cset):
     assert "Draw it" in repl.before
     repl.sendeof()
     repl.expect(pexpect.EOF)
+
+
+def test_the_term_has_every_lab_and_only_real_topics():
+    page = (ROOT / "docs/teaching.md").read_text()
+    weeks = re.findall(r"^\| \d+ \|.*\|(.*)\|(.*)\|$", page, re.MULTILINE)
+    labs, topics = (re.findall(r"`([\w-]+)`(†?)", "".join(column)) for column in zip(*weeks))
+    assert sorted(labs) == [(name, "†" * (name in SCHEDULING)) for name in sorted(LABS)]
+    assert all((ROOT / f"cli/assets/explain/{topic}.md").exists() for topic, _ in topics)
