@@ -34,9 +34,9 @@ typedef struct {
     unsigned jobs;
     double seconds; /* of each submission */
     uint64_t bytes; /* of each submission; a search may take half */
-    /* In a fresh session and in silence, runs REPL commands or, if they are NULL, loads a saved
-     * trace. The caller frees `*run`, which is NULL if no algorithm runs in the end. */
-    bool (*replay)(const char *commands, const char *trace, recording **run, problem *why);
+    /* In a fresh session and in silence, runs REPL commands. The caller frees `*run`, which is NULL
+     * if no algorithm runs in the end. */
+    bool (*replay)(const char *commands, recording **run, problem *why);
     void (*render_witness)(text *to, property_id broken, const witness *shown);
     void (*show_progress)(double done);
 } grading_options;

@@ -108,7 +108,7 @@ static bool begin_lab(const lab *of, const grading_options *options, recording *
                       problem *why) {
     text commands = {0};
     add_starting_commands(&commands, of);
-    bool ran = options->replay(text_string(&commands), NULL, begun, why);
+    bool ran = options->replay(text_string(&commands), begun, why);
     text_free(&commands);
     return ran;
 }
@@ -135,7 +135,7 @@ static bool run_script(const lab *of, const char *path, const char *scratch,
     text_add_string(&commands, "\n");
     add_script(&commands, of, text_string(&script));
     ran = ran && (chdir(scratch) == 0 || FAIL(why, "cannot enter %s", scratch)) &&
-          options->replay(text_string(&commands), NULL, run, why);
+          options->replay(text_string(&commands), run, why);
     text_free(&commands);
     text_free(&script);
     return ran;

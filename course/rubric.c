@@ -1,6 +1,5 @@
 #include "course/rubric.h"
 
-#include <inttypes.h>
 #include <limits.h>
 #include <string.h>
 
@@ -106,8 +105,9 @@ static void tell_held(text *to, property_set held, const char *scope,
 static void tell_follow_up(text *to, property_set held, const algorithm_report *judged) {
     const cJSON *done = json_member(judged->more, "follow_up");
     property_set followed = held & ~PROGRESS_PROPERTIES & ~PROPERTY_BIT(STARVATION_FREEDOM);
-    uint64_t runs = 0, unfinished = 0;
-    if (!cJSON_IsTrue(json_member(done, "complete")) || !json_count(done, "runs", &runs))
+    uint64_t runs = 0, threads = 0, unfinished = 0;
+    if (!cJSON_IsTrue(json_member(done, "complete")) || !json_count(done, "runs", &runs) ||
+        !json_count(done, "threads", &threads))
         return;
     if (followed) {
         /* Only failures are looked for in every run. */
@@ -115,7 +115,7 @@ static void tell_follow_up(text *to, property_set held, const algorithm_report *
                  followed & ~FAILURES ? "seeded runs"
                                       : counted(runs, "seeded run", "seeded runs").letters);
         add_names(to, followed);
-        text_add_string(to, ".\n");
+        text_add(to, ", with up to %s.\n", counted(threads, "thread", "threads").letters);
     }
     ARRAY_EACH(warning, &judged->warnings)
         if (held & FAILURES)
@@ -128,7 +128,9 @@ static void tell_follow_up(text *to, property_set held, const algorithm_report *
 /* What `verify` excuses as a limit is a wrong answer where the lab asks for a set of any keys. */
 static bool tell_limits(const item_judge *self, text *to, const algorithm_report *judged) {
     const cJSON *limit;
-    bool fine = true;
+    bool fine = self->of->may_be_bounded || !self->algorithm->capacity;
+    if (!fine)
+        text_add_string(to, "This lab asks for room for any number of values; remove .capacity.\n");
     cJSON_ArrayForEach(limit, json_member(judged->more, "limits")) {
         const cJSON *key = json_member(limit, "key");
         if (self->of->may_be_bounded ||

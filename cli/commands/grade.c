@@ -128,11 +128,9 @@ static void print_grades(const lab *of, const roster *class, const arguments *gi
     print_text(&out);
 }
 
-static bool replay(const char *commands, const char *trace, recording **run, problem *why) {
+static bool replay(const char *commands, recording **run, problem *why) {
     session *scratch = session_new();
-    char *load[] = {"load", "--", (char *)trace};
-    bool ran = commands ? command_run_line_silently(scratch, commands, why)
-                        : command_run_silently(scratch, COUNT_OF(load), load, why);
+    bool ran = command_run_line_silently(scratch, commands, why);
     *run = scratch->run;
     scratch->run = NULL;
     session_free(scratch);

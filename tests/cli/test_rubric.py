@@ -254,9 +254,17 @@ def test_an_item_names_a_scheme_and_claims_only_what_it_checked(cset, root):
 @costly
 def test_a_limit_on_keys_fails_a_list_unless_the_lab_allows_it(cset):
     files = {"small": plain_list("coarse", "mutex", ("INT_MAX", "100"))}
-    lab = {"bounds": {"keys": 1}, "rubric": [{"name": "a", "points": 1, "holds": "linearizability"}]}
+    item = {"name": "a", "points": 1, "holds": "linearizability"}
+    lab = {"bounds": {"keys": 1}, "rubric": [item]}
     assert "any ints between" in feedback(grade(cset, lab, files)["small"], "a")
     assert grade(cset, {**lab, "may_be_bounded": True}, files)["small"]["score"] == 1
+
+
+def test_a_second_walk_is_refused_with_the_fix_if_the_lab_says_so(cset, root):
+    lab = {"may_walk_again": False, "rubric": items_for(["no-lock"])}
+    rows = grade(cset, lab, built_ins(root, "list/optimistic", "list/lazy"))
+    assert (rows["optimistic"]["status"], rows["lazy"]["status"]) == ("refused", "graded")
+    assert "validate by looking only at the nodes there" in rows["optimistic"]["feedback"]
 
 
 @pytest.mark.parametrize(
@@ -305,3 +313,23 @@ def test_a_schedule_counts_wherever_the_student_had_the_labs_file(cset, root):
     (cset.cwd / "at home").rename(cset.cwd / "office")
     rows = cset("grade", "office/race", "a.json", "b.cset", "--json", "-").json["grades"]
     assert [row["score"] for row in rows] == [10, 10], rows
+
+
+@costly
+def test_a_schedule_may_break_exclusion_under_a_model(cset):
+    (cset.cwd / "handout.md").write_text("# a lab\n")
+    (cset.cwd / "flags.c").write_text(HEADERS + """static atomic_int wants[3];
+        static __thread int me;
+        void cset_thread(int id) { me = id; }
+        void cset_acquire(void) {
+            atomic_store_explicit(&wants[me], 1, memory_order_release);
+            while (wants[!me]) {}
+        }
+        void cset_release(void) { wants[me] = 0; }""")
+    (cset.cwd / "lab.json").write_text(json.dumps({
+        "kind": "schedule", "algorithm": "flags.c", "memory_model": "tso",
+        "threads": "thread A: acquire; thread B: acquire", "break": "mutual-exclusion"}))
+    cset("-e", "lab ./; play 3A A:flush; save early.cset; back 1; play 3B A* B*; "
+         "thread A: release; save both.cset")
+    rows = cset("grade", "./", "both.cset", "early.cset", "--json", "-").json["grades"]
+    assert [row["score"] for row in rows] == [10, 0], rows
