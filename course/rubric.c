@@ -190,13 +190,13 @@ static void judge_properties(const item_judge *self, size_t place, const verify_
     const algorithm_report *judged = &found->report;
     property_set holds = asked_by(self, item_at(self, place));
     property_set unsettled = holds & ~with_verdict(judged, HELD);
-    earned->passed =
-        tell_violations(self, to, holds | implied_by(&asked->search.scene.start), judged);
-    if (earned->passed && unsettled)
+    bool passed = tell_violations(self, to, holds | implied_by(&asked->search.scene.start), judged);
+    if (passed && unsettled)
         tell_unsettled(self, to, unsettled, found);
-    earned->passed = earned->passed && !unsettled &&
-                     (!has_property(holds, LINEARIZABILITY) || tell_limits(self, to, judged));
-    if (!earned->passed)
+    passed = passed && !unsettled &&
+             (!has_property(holds, LINEARIZABILITY) || tell_limits(self, to, judged));
+    earned->passed &= passed; /* its technique may have been judged with an earlier item's */
+    if (!passed)
         return;
     const setup *start = &asked->search.scene.start;
     property_set sampled = self->algorithm->plain ? SP_PROPERTIES | PROPERTY_BIT(LEAK_FREEDOM) : 0;

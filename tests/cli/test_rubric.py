@@ -246,7 +246,7 @@ def test_an_item_names_a_scheme_and_claims_only_what_it_checked(cset, root):
                "reclaim": scheme} for scheme in ("epoch", "immediate")]
     [row] = grade(cset, {"bounds": {"keys": 2}, "rubric": rubric},
                   built_ins(root, "list/harris")).values()
-    within, beyond = feedback(row, "epoch").splitlines()
+    *_, within, beyond = feedback(row, "epoch").splitlines()
     assert passed(row) == {"epoch"} and "lock-freedom" in within and "epoch" in within
     assert "memory-safety" in beyond and "lock-freedom" not in beyond
 
@@ -260,6 +260,16 @@ def test_a_limit_on_keys_fails_a_list_unless_the_lab_allows_it(cset):
     assert grade(cset, {**lab, "may_be_bounded": True}, files)["small"]["score"] == 1
 
 
+@costly
+def test_an_item_needs_all_its_parts_whatever_it_shares(cset, root):
+    rubric = [*items_for(["unlocked-walk"]),
+              {"name": "both", "points": 1, "technique": "no-lock", "holds": "memory-safety"}]
+    [row] = grade(cset, {"bounds": {"keys": 1}, "rubric": rubric},
+                  built_ins(root, "list/lazy")).values()
+    assert passed(row) == {"unlocked-walk"}
+
+
+@costly
 def test_a_second_walk_is_refused_with_the_fix_if_the_lab_says_so(cset, root):
     lab = {"may_walk_again": False, "rubric": items_for(["no-lock"])}
     rows = grade(cset, lab, built_ins(root, "list/optimistic", "list/lazy"))
