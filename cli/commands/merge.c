@@ -46,8 +46,9 @@ static exit_status present_whole(shard_list *shards, cJSON *unreached, const arg
     property_set usual =
         PROPERTY_BIT(LINEARIZABILITY) | PROPERTY_BIT(LOCK_FREEDOM) | PROPERTY_BIT(WAIT_FREEDOM);
     options.unasked = named ? ~named : usual & ~checked ? 0 : checked;
-    exit_status status =
-        present_verification(&shown, options, named, cut.length ? cut.bytes : NULL, why);
+    const char *cause = cut.length ? cut.bytes : NULL;
+    print_verification(&shown.items[0], &options, named, cause);
+    exit_status status = conclude_verification(&shown, options, cause, why);
     if (status != STATUS_BAD_INPUT && !is_standard_output(options.json) &&
         !is_standard_output(options.html))
         print_untried(whole);

@@ -61,8 +61,27 @@ static void load_failure(session *current, recording *run, const report_options 
         print_safe("\nThis run is loaded, at its end: try 'show', 'back' and 'forward'.\n");
 }
 
+/* The searches that follow the one for the verdicts, which the user can read meanwhile. */
+static exit_status search_further(const verify_request *request, double deadline, bool prints,
+                                  search_result *result) {
+    const verify_options *options = &request->options;
+    exit_status status = STATUS_FINE;
+    text out = {0};
+    fflush(stdout);
+    if (request->lists_outcomes)
+        status = add_outcomes(&options->search, deadline, &result->report, &out);
+    if (request->weakens)
+        status = add_weakening(options, deadline, result, &out);
+    add_advice(options, deadline, result, &out);
+    progress_end();
+    if (prints)
+        print_text(&out);
+    text_free(&out);
+    return status;
+}
+
 static exit_status present(session *current, const verify_request *request, search_result *result,
-                           const text *further, report_options options, problem *why) {
+                           double deadline, report_options options, problem *why) {
     bool ended = result->ending == SEARCH_FINISHED || result->ending == SEARCH_FAILURE_FOUND;
     if (request->options.search.shards)
         shard_label_add(&result->report,
@@ -71,13 +90,13 @@ static exit_status present(session *current, const verify_request *request, sear
     options.runs = replayed_runs(&word);
     report shown = {&result->report, 1, 1};
     property_set named = request->named;
-    exit_status status =
-        present_verification(&shown, options, named, ended ? NULL : result->cause.message, why);
-    if (status != STATUS_BAD_INPUT && !is_standard_output(options.json) &&
-        !is_standard_output(options.html)) {
+    const char *cut = ended ? NULL : result->cause.message;
+    bool prints = !is_standard_output(options.json) && !is_standard_output(options.html);
+    print_verification(&result->report, &options, named, cut);
+    if (prints)
         print_untried(&result->report);
-        fputs(text_string(further), stdout);
-    }
+    exit_status status = search_further(request, deadline, prints, result);
+    status = worse_status(conclude_verification(&shown, options, cut, why), status);
     property_id broken = main_violation(&result->report, named | options.required);
     recording *run = status != STATUS_BAD_INPUT && broken != PROPERTY_COUNT
                          ? counterexample_confirm(&result->examples[broken], broken, NULL)
@@ -87,19 +106,6 @@ static exit_status present(session *current, const verify_request *request, sear
     else if (request->from_session && current->interactive && !options.json)
         print_safe(
             "That was the threads' scenario alone; name the algorithm to verify them all.\n");
-    return status;
-}
-
-/* The searches that follow the one for the verdicts. */
-static exit_status search_further(const verify_request *request, double deadline,
-                                  search_result *result, text *out) {
-    const verify_options *options = &request->options;
-    exit_status status = STATUS_FINE;
-    if (request->lists_outcomes)
-        status = add_outcomes(&options->search, deadline, &result->report, out);
-    if (request->weakens)
-        status = add_weakening(options, deadline, result, out);
-    add_advice(options, deadline, result, out);
     return status;
 }
 
@@ -129,14 +135,10 @@ static exit_status search_and_present(session *current, verify_request *request,
     bool searched = verify(&request->options, &result, why);
     if (watched)
         add_unreached(algorithm, searched ? &result.report : NULL);
-    text further = {0};
-    exit_status status =
-        searched ? search_further(request, deadline, &result, &further) : STATUS_BAD_INPUT;
     progress_end();
     if (!searched)
-        return status;
-    status = worse_status(present(current, request, &result, &further, options, why), status);
-    text_free(&further);
+        return STATUS_BAD_INPUT;
+    exit_status status = present(current, request, &result, deadline, options, why);
     search_result_free(&result);
     return status;
 }

@@ -164,15 +164,19 @@ static void view_verification(text *out, const algorithm_report *judged, propert
     view_witnesses(out, judged, violated & ~untold);
 }
 
-exit_status present_verification(const report *shown, report_options options, property_set named,
-                                 const char *cut, problem *why) {
-    if (!is_standard_output(options.json)) {
+void print_verification(const algorithm_report *judged, const report_options *options,
+                        property_set named, const char *cut) {
+    if (!is_standard_output(options->json)) {
         text out = {0};
-        view_verification(&out, &shown->items[0], named | options.required, cut);
+        view_verification(&out, judged, named | options->required, cut);
         print_text(&out);
     } else if (cut) {
         print_warning("the search was cut short, since %s", cut);
     }
+}
+
+exit_status conclude_verification(const report *shown, report_options options, const char *cut,
+                                  problem *why) {
     options.layout = LAYOUT_NOTHING;
     options.cut_short = cut != NULL;
     return present_report(shown, &options, why);

@@ -4,9 +4,12 @@
 
 #include "cli/view/report.h"
 
-/* As present_report, for a report of one algorithm. Only violations that fail the run, or are
- * `named`, are told in full. `cut` is why the search did not finish, or NULL. */
-exit_status present_verification(const report *shown, report_options options, property_set named,
-                                 const char *cut, problem *why);
+/* Only violations that fail the run, or are `named`, are told in full. `cut` is why the search did
+ * not finish, or NULL. */
+void print_verification(const algorithm_report *judged, const report_options *options,
+                        property_set named, const char *cut);
+/* The rest of present_report, after that: the files and the status. */
+exit_status conclude_verification(const report *shown, report_options options, const char *cut,
+                                  problem *why);
 
 #endif
