@@ -180,8 +180,10 @@ static bool write_starting_file(session *current, const lab *which, bool wants_h
     if (wants_header && exists)
         text_add_line(out, PLAIN, "To start again from cset.h, first move %s away.", path);
     else if (!exists && !is_plain_start(from))
-        text_add_line(out, PLAIN,
-                      "`cset source cset.h` lists the macros for fields, locks and CAS.");
+        text_add_paragraph(
+            out, 0,
+            "This file uses cset.h, where a mutex is a cset_lock, an atomic field is "
+            "SHARED, and free is RETIRE. `cset source cset.h` lists the macros.");
     return true;
 }
 

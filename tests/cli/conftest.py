@@ -113,8 +113,9 @@ def brief_labs(tmp_path_factory):
     folder = shutil.copytree(ROOT / "labs", tmp_path_factory.mktemp("brief") / "labs")
     for path in folder.glob("*/lab.json"):
         description = json.loads(path.read_text())
+        fewer = {"runs": 30} if "runs" in description else {}
         if description["kind"] == "code":
-            path.write_text(json.dumps({**description, "follow_up": 3}))
+            path.write_text(json.dumps({**description, "follow_up": 3, **fewer}))
     return folder
 
 

@@ -124,6 +124,8 @@ ANSWERS = [
     answer("hazard-pointers", "frees in batches", 10, "", FREES_IN_BATCHES),
     answer("hazard-pointers", "batches hide the fault", 0, "after it was freed",
            FREES_IN_BATCHES, NO_SECOND_LOOK),
+    answer("hazard-pointers", "looks at two threads", 0, "after it was freed",
+           ("i < THREADS", "i < 2")),
     answer("hazard-pointers", "leaks", 0, "more nodes were live", ("retire(node);", "")),
     answer("hazard-pointers", "any announcement holds all back", 5, "pile up",
            ("hazards[i] == node", "hazards[i]")),
