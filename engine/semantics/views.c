@@ -123,9 +123,17 @@ static bool is_older_value_of(const view_record *record, const weak_access *job)
 
 static view_record *chosen_value(const view_memory *self, const weak_access *job) {
     ARRAY_EACH(record, &self->records)
-        if (is_older_value_of(record, job) && record->age == (job->choice & CHOICE_AGE))
+        if (is_older_value_of(record, job) && record->age == job->age)
             return record;
     return NULL;
+}
+
+unsigned values_since(const view_memory *self, const view_record *older) {
+    unsigned count = 0;
+    ARRAY_EACH(record, &self->records)
+        count += record->kind == RECORD_OLDER_VALUE && record->address == older->address &&
+                 record->size == older->size && record->age <= older->age && !record->was_repeated;
+    return count;
 }
 
 static record_view older_values(const view_memory *self) {
@@ -209,17 +217,41 @@ static bool is_expected(const weak_access *job, cset_word value) {
            job->request->expect;
 }
 
+static bool would_store(const weak_access *job, cset_word found) {
+    return is_cas(job) ? is_expected(job, found)
+                       : traits_of(job->request->action)->update != UPDATE_NONE;
+}
+
 static void add_choices_of(const view_memory *self, const weak_access *job,
                            const view_record *older, choice_list *choices) {
     size_t record = place_of(self, older);
-    bool stores = is_cas(job) ? is_expected(job, older->value)
-                              : traits_of(job->request->action)->update != UPDATE_NONE;
+    bool stores = would_store(job, older->value);
     cset_order order = is_cas(job) && !stores ? job->failure_order : job->order;
     if (may_read(self, job->thread, record, order) && !(stores && older->was_updated))
-        ARRAY_PUSH(choices, older->age);
+        ARRAY_PUSH(choices, (step_choice)values_since(self, older));
     if (is_cas(job) && stores && access_of(job->request) && access_of(job->request)->may_fail &&
         may_read(self, job->thread, record, job->failure_order))
-        ARRAY_PUSH(choices, older->age | CHOICE_FAILS);
+        ARRAY_PUSH(choices, (step_choice)values_since(self, older) | CHOICE_FAILS);
+}
+
+/* Of the stores with the chosen value, a load takes the earliest and a store follows the latest. */
+static unsigned chosen_age(const view_memory *self, const weak_access *job) {
+    unsigned wanted = job->choice & CHOICE_AGE, age = 0;
+    ARRAY_EACH(record, &self->records)
+        if (wanted && is_older_value_of(record, job) && !record->was_repeated &&
+            values_since(self, record) == wanted)
+            age = record->age;
+    assert(age || !wanted);
+    ARRAY_EACH(record, &self->records) {
+        bool stores = record->was_repeated && would_store(job, record->value) &&
+                      !(job->choice & CHOICE_FAILS);
+        if (record->was_repeated && !stores && is_older_value_of(record, job) &&
+            record->age > age && values_since(self, record) == wanted &&
+            may_read(self, job->thread, place_of(self, record),
+                     is_cas(job) ? job->failure_order : job->order))
+            age = record->age;
+    }
+    return age;
 }
 
 /* They are sorted, so that the search numbers them alike however its records lie. */
@@ -230,7 +262,7 @@ void views_choices(const view_memory *self, const weak_access *coming, choice_li
         return;
     size_t first = choices->count;
     ARRAY_EACH(record, &self->records)
-        if (is_older_value_of(record, coming))
+        if (is_older_value_of(record, coming) && !record->was_repeated)
             add_choices_of(self, coming, record, choices);
     if (is_cas(coming) && access && access->may_fail &&
         is_expected(coming, value_at(coming->place, coming->address, coming->size)))
@@ -327,12 +359,11 @@ static void check_and_record(view_memory *self, weak_access *job, record_kind ki
 /* Accesses. */
 
 void views_begin(const view_memory *self, weak_access *job) {
-    const view_record *older = job->choice & CHOICE_AGE ? chosen_value(self, job) : NULL;
-    assert(older || !(job->choice & CHOICE_AGE));
-    if (older)
-        put_value_at(job->place, job->address, job->size, older->value);
+    job->age = chosen_age(self, job);
+    job->stale = job->choice & CHOICE_AGE;
+    if (job->stale)
+        put_value_at(job->place, job->address, job->size, chosen_value(self, job)->value);
     job->found = value_at(job->place, job->address, job->size);
-    job->stale = older;
     job->is_weak = job->choice && !is_look_of_cas(job->request);
     cset_order weakest = is_cas(job) ? job->failure_order : job->order;
     ARRAY_EACH(record, &self->records)
@@ -342,7 +373,7 @@ void views_begin(const view_memory *self, weak_access *job) {
 }
 
 static record_view view_of_found(const view_memory *self, const weak_access *job) {
-    return job->stale ? chosen_value(self, job)->released : released_by(self, job, BY_NEWEST_STORE);
+    return job->age ? chosen_value(self, job)->released : released_by(self, job, BY_NEWEST_STORE);
 }
 
 static void load(view_memory *self, const weak_access *job, cset_order order) {
@@ -377,19 +408,15 @@ static void grow_older(view_memory *self, const weak_access *job, unsigned from_
         record->age += is_older_value_of(record, job) && record->age >= from_age;
 }
 
-/* An update that changes nothing, as when a spin lock is found taken, needs no record. Nor does a
+/* An update that changes neither the value nor its view needs no record. Nor does a
  * seq_cst store if all loads of the field are seq_cst. */
 static void store_newest(view_memory *self, weak_access *job, const record_view *released,
                          bool updates) {
-    view_record before = {job->address,
-                          job->size,
-                          RECORD_OLDER_VALUE,
-                          updates,
-                          1,
-                          job->found,
-                          .released = view_of_found(self, job)};
-    if (updates && job->found == value_at(job->place, job->address, job->size) &&
-        is_within(released, &before.released))
+    bool repeats = updates && job->found == value_at(job->place, job->address, job->size);
+    view_record before = {
+        job->address, job->size, RECORD_OLDER_VALUE, updates,
+        repeats,      1,         job->found,         .released = view_of_found(self, job)};
+    if (repeats && is_within(released, &before.released))
         return;
     set_released(self, job, BY_NEWEST_STORE, released);
     grow_older(self, job, 1);
@@ -419,6 +446,7 @@ static void store_behind(view_memory *self, weak_access *job, const record_view 
                          .released = *released};
     record_pair pair = {.before = place_of(self, before)};
     before->was_updated = updates;
+    before->was_repeated = updates && fresh.value == before->value;
     grow_older(self, job, fresh.age);
     pair.fresh = add_record(self, &fresh);
     visit_views(self, add_if_past, &pair);
@@ -447,7 +475,7 @@ static void end_atomic(view_memory *self, weak_access *job, bool stored) {
     check_and_record(self, job, stored ? RECORD_ATOMIC_STORE : RECORD_ATOMIC_LOAD);
     if (stored)
         store_atomic(self, job, loads);
-    record_view passed = older_than(self, job, job->choice & CHOICE_AGE);
+    record_view passed = older_than(self, job, job->age);
     join(&self->threads.items[job->thread].now, &passed);
     if (stored && job->order == CSET_SEQ_CST)
         join(&self->seq_cst, &passed);

@@ -16,6 +16,10 @@
  * A return releases into a view that every invoke acquires. seq_cst events are ordered as they
  * run, through one more view, which holds older values only and so excuses no race.
  *
+ * An update may leave the value as it is, as when a spin lock is found taken. A schedule counts the
+ * two stores as one value. A load of that value reads the earliest of them that it may: that gives
+ * it the smallest view, with which it can do all that it could with a larger one.
+ *
  * A record that every thread has says nothing, and is dropped. So when no operation runs there are
  * none. Invariant: a view that has a value's record has those of all older values of that field. */
 #ifndef ENGINE_SEMANTICS_VIEWS_H
@@ -44,8 +48,9 @@ typedef struct {
     uint32_t size;
     uint8_t kind;
     /* The rest is for an older value. */
-    bool was_updated; /* the next store was an update of it, so none can go between the two */
-    uint16_t age;     /* 1 if the newest value came right after it */
+    bool was_updated;  /* the next store was an update of it, so none can go between the two */
+    bool was_repeated; /* and that update stored the same value */
+    uint16_t age;      /* 1 if the newest store came right after it */
     cset_word value;
     record_view released;
 } view_record;
@@ -80,6 +85,9 @@ typedef struct {
 static inline bool view_has(const record_view *self, size_t record) {
     return self->limbs[record / 64] >> record % 64 & 1;
 }
+
+/* What a step_choice names an older value by: how many other values came after it. */
+unsigned values_since(const view_memory *self, const view_record *older);
 
 /* The uses that an access or a fence is an instance of. */
 unsigned uses_of(const weak_access *job);

@@ -201,9 +201,10 @@ void weak_layer_pending(const weak_layer *self, uint32_t thread, pending_list *f
         return;
     for (size_t i = 0; i < views->records.count; i++)
         if (views->records.items[i].kind == RECORD_OLDER_VALUE &&
+            !views->records.items[i].was_repeated &&
             !view_has(&views->threads.items[thread].now, i))
             ARRAY_PUSH(found, (pending_value){self->origins.items[i].value.what,
-                                              views->records.items[i].age});
+                                              values_since(views, &views->records.items[i])});
     ARRAY_SORT(found, by_field_and_age);
 }
 

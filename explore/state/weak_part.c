@@ -14,8 +14,7 @@ typedef struct __attribute__((may_alias)) {
 typedef struct __attribute__((may_alias)) {
     cset_word address;
     uint32_t size;
-    uint8_t kind, was_updated;
-    uint16_t age;
+    uint8_t kind, was_updated, was_repeated, age;
     cset_word value;
     uint64_t released;
 } packed_record;
@@ -48,6 +47,7 @@ static void load_views(view_memory *views, const weak_header *header, const uint
                                                   record->size,
                                                   record->kind,
                                                   record->was_updated,
+                                                  record->was_repeated,
                                                   record->age,
                                                   record->value,
                                                   {{record->released}}});
@@ -229,6 +229,7 @@ static uint64_t *pack_views(const search_state *self, packing_names names, weak_
                                                 record->size,
                                                 record->kind,
                                                 record->was_updated,
+                                                record->was_repeated,
                                                 record->age,
                                                 renamed(self, names, record->value),
                                                 packed_view(&order, &record->released)};

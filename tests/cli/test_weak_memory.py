@@ -253,3 +253,14 @@ def test_a_lock_must_order_its_critical_sections(cset, tmp_path, orders):
     assert "B gets the lock after A, but need not see what A wrote" in told["text"]
     assert "B gets the lock after A" in cset("-e", told["replay"], status=1).stdout
     cset("verify", *flags, "--memory-model", "tso")
+
+
+def test_an_update_that_stores_what_it_found_is_no_value_of_its_own(cset, tmp_path):
+    file = write(
+        tmp_path,
+        """static atomic_int taken;
+void cset_acquire(void) { while (LOAD(taken, relaxed) || atomic_exchange(&taken, 1)) continue; }
+void cset_release(void) { STORE(taken, 0, release); }
+""",
+    )
+    cset("verify", file, "--threads", 3, "--ops", 1, "--check", "mutual-exclusion")
