@@ -49,7 +49,7 @@ typedef struct {
 
     /* The rest is filled in. */
     cset_word kept_word, kept_flags, found;
-    unsigned age;  /* of the store that it found, under c11 */
+    unsigned age; /* of the store that it found, under c11 */
     bool buffered; /* the store has only entered the buffer */
     bool stale;    /* it did not find the newest value, or went behind it */
     bool is_weak;  /* no step under sc is like it */

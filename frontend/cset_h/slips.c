@@ -145,7 +145,7 @@ static symbol type_to_share(const declared_member *member) {
     for (const c_token *each = first; each < end && !c_token_is(each + 1, ", ["); each++) {
         const char *word = c_token_is(each, "_Bool") ? "bool" : each->spelling;
         if (!c_token_is(each, "volatile _Atomic const"))
-            text_add(&type, "%s%s", type.length && !has_ending(type.bytes, "*") ? " " : "",
+            text_add(&type, "%s%s", type.length && type.bytes[type.length - 1] != '*' ? " " : "",
                      word + (starts_with(word, "atomic_") ? strlen("atomic_") : 0));
     }
     symbol whole = intern(text_string(&type));
