@@ -65,6 +65,32 @@ def test_report_fits_its_schema(root, report):
     assert not schema.is_valid(report | {"algorithms": [witnessless]})
 
 
+@pytest.mark.release_only
+@pytest.mark.parametrize(
+    "command, member, status",
+    [
+        ("verify ticket-relaxed-release --ops 1", "advice", 1),
+        ("verify treiber --ops 1 --weaken", "weaken", 0),
+        ("verify lazy-ra --thread 'insert 1' --thread 'search 1' --outcomes", "under_sc", 0),
+        ("verify lazy --ops 1 --keys 1 --shard 1/2", "shard", 0),
+        ("stress lazy --rounds 1 --ops 10", "stress", 0),
+    ],
+)
+def test_schema_has_every_member_of_a_report(root, cset, command, member, status):
+    schema = validator(root, "report")
+    report = cset("-e", f"{command} --json -", status=status).json
+    schema.validate(report)
+    known = schema.schema["definitions"]["algorithm"]["properties"]
+    assert member in report["algorithms"][0] and set(report["algorithms"][0]) <= set(known)
+
+
+def test_manual_lists_every_member_of_the_schema(root):
+    kinds = validator(root, "report").schema["definitions"]
+    lines = (root / "man/cset-audit.1").read_text().splitlines()
+    listed = {word for line in lines if line.startswith(".It Ic") for word in line.split()}
+    assert {*kinds["algorithm"]["properties"], *kinds["witness"]["properties"]} <= listed
+
+
 def test_examples_fit_the_schema(root):
     examples = sorted((root / "traces/examples").glob("*.json"))
     assert examples
