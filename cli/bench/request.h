@@ -25,7 +25,7 @@ bool read_list(const arguments *given, const char *name, const char *usual, int6
 
 #define TRIAL_FLAGS                                                                                \
     FLAG("--reclaim", "LIST", ARG_LIST, "never, epoch (the default), hazard or refcount"),         \
-        FLAG("--seed", "S", ARG_NUMBER, "of the keys and operations (1)"),                         \
+        FLAG("--seed", "S", ARG_NUMBER, "picks the keys and operations (1)"),                      \
         FLAG("--timeout", "S", ARG_NUMBER, "give up when no operation ends for so long (10)"),     \
         SWITCH("--no-pin", "let the system move threads between cores")
 /* Reads all but the first into a trial that is otherwise zero. */

@@ -73,17 +73,22 @@ static exit_status run_audit(session *current, const arguments *given, problem *
 
 COMMAND(audit, .name = "audit", .group = GROUP_JUDGE, .rank = 0,
         .summary = "judge the trace so far: SP1 to SP10 and linearizability",
-        .help = "Each property is violated, held or untested. A violation comes with a witness:\n"
-                "a sentence, the source line, and the events around it in a column a thread.\n"
-                "Held means that no case in this trace breaks the rule, which is evidence and\n"
-                "not proof. For an untested one the report says what would test it.\n"
+        .help = "Each property is violated, held, untested or unknown. A violation comes with a\n"
+                "witness: a sentence, the source line, and the events around it, with a column\n"
+                "for each thread. Held means that nothing in this trace breaks the rule, which\n"
+                "is evidence and not proof. Untested means that the rule never applied, and the\n"
+                "report says what would test it.\n"
                 "\n"
-                "--check chooses other properties: 'serializability' and 'base-points' stand for\n"
-                "two families, which 'explain' teaches. They run the code again, so they are\n"
-                "untested on another recorder's trace. An object with no spec gets the second.\n"
+                "A live run of plain C is also judged for data-race-freedom.\n"
+                "\n"
+                "--check chooses other properties, such as the two families 'serializability'\n"
+                "and 'base-points', which 'explain' teaches. Those run the code again, so they\n"
+                "are untested on another recorder's trace. An object with no spec gets\n"
+                "base-points by default.\n"
                 "\n"
                 "The exit status is 1 if the trace is not linearizable, if the run has\n"
-                "deadlocked or faulted, or if a required property is violated or untested.\n",
+                "deadlocked or faulted, or if a required property is violated or untested. Under\n"
+                "c11, a data race makes it 1 too.\n",
         .examples = "audit\n"
                     "audit --require SP1,SP6\n"
                     "audit --check base-points\n"

@@ -228,8 +228,8 @@ COMMAND(bench, .name = "bench", .group = GROUP_JUDGE, .rank = 60, .usage = "[ALG
         .summary = "measure throughput and latency on real threads",
         .help =
             "The very file that the simulator runs, built in or your own, is compiled here\n"
-            "with C11 atomics and real locks. Each run fills half the range, warms up, is\n"
-            "timed, and has its contents checked. The algorithms take turns, and each is\n"
+            "with C11 atomics and real locks. Each run inserts half of the keys, warms up,\n"
+            "is timed, and has its contents checked. The algorithms take turns, and each is\n"
             "compared with its structure's sequential code on one thread. Without a name it\n"
             "takes the algorithm in use, or else the five lists of the SP report's Fig. 7.2.\n"
             "\n"
@@ -254,7 +254,7 @@ COMMAND(bench, .name = "bench", .group = GROUP_JUDGE, .rank = 60, .usage = "[ALG
                        FLAG("--update", "LIST", ARG_LIST, "percent of inserts and deletes (20)"),
                        FLAG("--seconds", "S", ARG_NUMBER, "the length of a run (0.2)"),
                        FLAG("--repeat", "N", ARG_NUMBER, "runs to take the median of (3)"),
-                       FLAG("--warmup", "S", ARG_NUMBER, "before each run (a quarter of it)"),
+                       FLAG("--warmup", "S", ARG_NUMBER, "seconds of warm-up (a quarter of a run)"),
                        FLAG("--preset", "NAME", ARG_TEXT, "sp-7.2, harris-6, harris-7 or vbl"),
                        SWITCH("--latency", "show and plot each kind of operation's latency"),
                        FLAG("--sample", "N", ARG_NUMBER, "time one operation in N (64)"),

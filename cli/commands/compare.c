@@ -204,15 +204,17 @@ static exit_status compare(session *current, const arguments *given, problem *wh
 
 COMMAND(compare, .name = "compare", .group = GROUP_JUDGE, .rank = 20, .usage = "[ALG...]",
         .summary = "the matrix of algorithms against properties",
-        .help = "Searches all schedules of 2 threads with 1 operation each on 3 keys, and audits\n"
-                "larger, seeded random runs for the rare paths. Without a name it takes the\n"
-                "fifteen classic lists; ALG may be the path of your own file. The last column is\n"
-                "the verdict of the SP report, with a star where we infer it. An algorithm that\n"
-                "is broken on purpose does not fail the run.\n"
+        .help = "Without a name it takes the fifteen classic lists; ALG may be the path of your\n"
+                "own file. It searches all schedules of 2 threads with 1 operation each on 3\n"
+                "keys. Larger random runs then reach the rare paths. An algorithm that is broken\n"
+                "on purpose does not make the exit status 1.\n"
+                "\n"
+                "The last column lists what each violates according to the SP report, which is\n"
+                "the paper that defines SP1 to SP10. A star marks what we infer from its text.\n"
                 "\n"
                 "A queue, a stack, a counter, a lock or a set that grows gets the columns that\n"
-                "apply to it, from a search of 2 threads with 2 operations each and seeded runs\n"
-                "beyond that, as in 'verify'.\n",
+                "apply to it. It is searched with 2 threads of 2 operations each, and larger\n"
+                "runs follow, as in 'verify'.\n",
         .examples = "compare\n"
                     "compare lazy lazy-sp --witnesses\n"
                     "compare ttas ticket mcs peterson\n"

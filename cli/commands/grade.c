@@ -200,12 +200,15 @@ COMMAND(grade, .name = "grade", .group = GROUP_LEARN, .rank = 40,
         .help = "An answer is a .c file or, for a scheduling lab, a saved trace or a .cset\n"
                 "script. A directory or a zip may hold a class, as Canvas, Moodle, Gradescope or\n"
                 "GitHub Classroom exports it. Each student gets a row, and each file that plays\n"
-                "no part is named. Budgets count steps, so a grade is the same on every machine.\n"
-                "What --time or --memory stops, or what cannot be read, is not graded, and makes\n"
-                "the exit status 3; a low score does not change the status.\n"
+                "no part is named.\n"
                 "\n"
-                "Each runs in a process of its own, but this is NO SANDBOX: hostile code can do\n"
-                "whatever you can. Grade strangers' files in a container or a virtual machine.\n",
+                "A search's budget counts steps, not seconds, so a grade is the same on every\n"
+                "machine. An answer is not graded if it cannot be read, or if --time or --memory\n"
+                "stops it. That makes the exit status 3; a low score does not change the status.\n"
+                "\n"
+                "Each answer runs in a process of its own, but this is NO SANDBOX: hostile code\n"
+                "can do whatever you can. Grade strangers' files in a container or a virtual\n"
+                "machine.\n",
         .examples = "grade sp-search sp-search.c\n"
                     "grade sp-all submissions.zip --csv grades.csv --feedback feedback/\n",
         .flags = FLAGS(FLAG("--csv", "FILE", ARG_OUTPUT, "write the table for a spreadsheet"),

@@ -217,36 +217,36 @@ static exit_status run_info(session *current, const arguments *given, problem *w
 
 COMMAND(print, INSPECT_ROW, .name = "print", .synonyms = {"p"}, .rank = 10,
         .usage = "[THREAD:] EXPRESSION", .summary = "show a node, a field or a variable",
-        .help =
-            "An expression starts with a node or a variable, and goes on with .field, ->field,\n"
-            "[index] and *. A node is named by its key, or is head, tail or root. One that\n"
-            "events call #7 is node#7 here, since # starts a comment.\n"
-            "\n"
-            "Variables are the current thread's, as 'locals' lists them, and plain C's\n"
-            "globals. FUNCTION::NAME is a variable of that call.\n"
-            "\n"
-            "Under tso and c11 it shows what memory holds, and then any store to the same\n"
-            "place that is still in a buffer, or any older value that can still be read.\n",
+        .help = "An expression starts with a node or a variable, and goes on with .field,\n"
+                "->field, [index] and *. A node is named by its key, or is head, tail or root.\n"
+                "For the node that events call #7, type node#7, since # starts a comment.\n"
+                "\n"
+                "Variables are the current thread's, as 'locals' lists them, and plain C's\n"
+                "globals. FUNCTION::NAME is a variable of that call.\n"
+                "\n"
+                "Under tso and c11 it shows what memory holds, and then any store to the same\n"
+                "place that is still in a buffer, or any older value that can still be read.\n",
         .examples = "print 20\nprint 20.next\nprint B: prev->key\n", .flags = FLAGS(JSON_FLAG),
         .takes = {ARG_TEXT}, .most = ANY_NUMBER, .needs = NEEDS_TRACE, .run = run_print);
 
 COMMAND(locals, INSPECT_ROW, .name = "locals", .rank = 12, .usage = "[THREAD]",
         .summary = "show a thread's variables",
-        .help = "In plain C, those of every call, innermost first. cset does not work out a value\n"
-                "that no result or other thread depends on, such as a count of retries, and says\n"
-                "'not kept' for it.\n"
+        .help = "In plain C, it shows those of every call, innermost first. A variable is 'not\n"
+                "kept' if no result or other thread depends on it, as with a count of retries.\n"
                 "\n"
-                "With cset.h, those that each LOOP names, as they were when its latest round\n"
-                "began. The loop may have ended since. An array or a struct is shown as words.\n",
+                "With cset.h, it shows those that each LOOP names, as they were when its latest\n"
+                "round began. The loop may have ended since. An array or a struct is shown as\n"
+                "words.\n",
         .examples = "locals\nlocals B\n", .flags = FLAGS(JSON_FLAG), .takes = {ARG_THREAD},
         .most = 1, .needs = NEEDS_RUN, .run = run_locals);
 
 COMMAND(backtrace, INSPECT_ROW, .name = "backtrace", .synonyms = {"bt", "where"}, .rank = 13,
         .usage = "[THREAD]", .summary = "show the calls that a thread is in",
-        .help =
-            "In plain C, every call with its arguments; one that a function ends by calling\n"
-            "itself takes its caller's place. With cset.h, the function that the thread is in,\n"
-            "and the loops that it has been through. After a fault, it shows where that was.\n",
+        .help = "In plain C, it shows every call with its arguments. If a function ends by\n"
+                "calling itself, only the newer call is shown.\n"
+                "\n"
+                "With cset.h, it shows the function that the thread is in, and the loops that it\n"
+                "has been through. After a fault, it shows where that was.\n",
         .examples = "backtrace\nbacktrace B\n", .flags = FLAGS(JSON_FLAG), .takes = {ARG_THREAD},
         .most = 1, .needs = NEEDS_RUN, .run = run_backtrace);
 

@@ -303,9 +303,11 @@ static exit_status run_hint(session *current, const arguments *given, problem *w
 
 COMMAND(lab, .name = "lab", .synonyms = {"labs"}, .group = GROUP_LEARN, .rank = 20,
         .usage = "[LAB]", .summary = "list the exercises, or start one",
-        .help = "A scheduling lab sets up a run, and says so when the auditor finds its goal met.\n"
-                "A coding lab writes LAB.c to edit, unless it exists; 'grade' judges it.\n"
-                "The file is plain C, unless --cset-h is given or the lab has no plain start.\n"
+        .help = "A scheduling lab sets up a run for you to step, and tells you when you have met\n"
+                "its goal. A coding lab writes LAB.c for you to edit, unless it exists; 'grade'\n"
+                "judges it. The file is plain C, unless you give --cset-h or the lab has only a\n"
+                "cset.h version.\n"
+                "\n"
                 "LAB is a name or the path of a lab's folder. Names are looked up in the folders\n"
                 "of CSET_LABS, then in ./labs, then among the labs that came with cset.\n",
         .examples = "lab\nlab lose-insert\nlab lazy --handout\n",

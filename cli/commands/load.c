@@ -154,10 +154,11 @@ static exit_status run_load(session *current, const arguments *given, problem *w
 
 COMMAND(load, .name = "load", .group = GROUP_TRACE, .rank = 2, .usage = "FILE",
         .summary = "reopen a trace, ours or another recorder's",
-        .help = "A trace from 'save' is run again and its events compared, so that you can go on\n"
-                "from its end, or go back and schedule it differently. Any other trace, and one\n"
-                "whose algorithm has changed since, can be shown, audited and stepped through in\n"
-                "the order recorded.\n"
+        .help = "A trace from 'save' is run again, and must give the same events. You can then\n"
+                "go on from its end, or go back and schedule it differently.\n"
+                "\n"
+                "You can show, audit and step through any other trace, but only in the order\n"
+                "recorded. The same goes for one whose algorithm has changed since.\n"
                 "\n"
                 "A trace of a user's own .c file names that file, and loading it compiles and\n"
                 "runs the code. Give --as-recorded for a trace that you do not trust.\n",

@@ -76,9 +76,9 @@ static exit_status run_merge(session *current, const arguments *given, problem *
 
 COMMAND(merge, .name = "merge", .group = GROUP_JUDGE, .rank = 31, .usage = "REPORT...",
         .summary = "join the reports of a search's shards",
-        .help = "Each comes from 'verify --shard I/N --json FILE'. All N must be there, once\n"
-                "each, from the same code, bounds and checks. The result is complete only if\n"
-                "every shard ran to its end.\n"
+        .help = "Each comes from 'verify --shard I/N --json FILE'. Give each of the N exactly\n"
+                "once. They must be from the same code, bounds and checks. The result is\n"
+                "complete only if every shard ran to its end.\n"
                 "\n"
                 "--html plays each witness again, which compiles and runs any .c file it names.\n",
         .examples = "merge 1.json 2.json 3.json\n", .flags = FLAGS(REPORT_FLAGS),

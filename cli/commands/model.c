@@ -79,16 +79,18 @@ COMMAND(model, .name = "model", .synonyms = {"coherence"}, .group = GROUP_JUDGE,
         .usage = "[ALG...]",
         .summary = "model cache-line transfers and lock waits on up to 128 cores",
         .help = "A model, not a measurement. The simulator runs the workload of 'bench' with a\n"
-                "core, a cache and a clock for each thread. A node is a cache line, which is\n"
-                "transferred when another core has written it, or holds it and this one stores.\n"
+                "core, a cache and a clock for each thread. A node is a cache line. The line is\n"
+                "transferred to read what another core has written, or to store to what another\n"
+                "core holds.\n"
+                "\n"
                 "Without a name it takes the algorithm in use, or else the lists of the SP\n"
-                "report's Fig. 7.2, and says whether it ranks them as the report does.\n"
-                "Simulated hash tables have 2 buckets, and skip lists 4 levels.\n",
+                "report's Fig. 7.2, and says whether it ranks them as the report does. Simulated\n"
+                "hash tables have 2 buckets, and skip lists 4 levels.\n",
         .examples = "model\n"
                     "model lazy lazy-sp --update 100 --svg sp6.svg\n",
         .flags = FLAGS(FLAG("--threads", "LIST", ARG_LIST, "numbers of threads (1, 2, 4... 128)"),
                        FLAG("--range", "R", ARG_NUMBER, "keys are 1 to this (128)"),
-                       FLAG("--update", "PERCENT", ARG_NUMBER, "of inserts and deletes (20)"),
+                       FLAG("--update", "PERCENT", ARG_NUMBER, "inserts and deletes (20)"),
                        FLAG("--ops", "N", ARG_NUMBER, "operations of all threads together (4000)"),
                        FLAG("--transfer", "NS", ARG_NUMBER, "nanoseconds for a transfer (60)"),
                        SEED_FLAG, OUTPUT_FLAGS),

@@ -145,10 +145,12 @@ static exit_status run_new(session *current, const arguments *given, problem *wh
 
 COMMAND(new, .name = "new", .group = GROUP_STRUCTURE, .rank = 95, .usage = "FILE",
         .summary = "write a .c file to start your own algorithm from",
-        .help = "It is a working copy of a built-in algorithm, and never replaces a file. Its\n"
-                "path then serves wherever ALG does. cset(3) describes the header.\n"
-                "With --for it is an adapter instead, for ordinary C whose functions cset cannot\n"
-                "bind by their names. cset-plain(7) describes adapters.\n",
+        .help = "The file is a working copy of a built-in algorithm. Give its path wherever a\n"
+                "command takes ALG. cset(3) describes its macros. 'new' never replaces a file.\n"
+                "\n"
+                "With --for it writes an adapter instead: a few lines that call your plain C.\n"
+                "You need one if cset cannot tell your functions by their names; see\n"
+                "cset-plain(7).\n",
         .examples = "new mylist.c\nnew mylist.c --from lazy\nnew adapter.c --for list.c\n",
         .flags = FLAGS(FLAG("--from", "ALG", ARG_ALGORITHM, "the algorithm to copy (glock)"),
                        FLAG("--for", "FILE", ARG_FILE, "draft an adapter for this plain C file")),

@@ -168,8 +168,8 @@ static exit_status run_contents(session *current, const arguments *given, proble
 }
 
 #define SOLO_HELP                                                                                  \
-    "The thread main runs it to its end while all others stand still. One that would\n"            \
-    "have to wait for a lock, or that faults, says so and is undone.\n"
+    "The thread main runs it to its end while all others stand still. If it would\n"               \
+    "have to wait for a lock, or if it faults, it says so and is undone.\n"
 #define SOLO_ROW                                                                                   \
     .group = GROUP_STRUCTURE, .help = SOLO_HELP, .flags = FLAGS(JSON_FLAG), .least = 1,            \
     .most = ANY_NUMBER, .needs = NEEDS_RUN
@@ -192,11 +192,14 @@ COMMAND(any, SOLO_ROW, .name = "do", .rank = 13, .usage = "OPERATIONS",
 
 COMMAND(contents, .name = "contents", .group = GROUP_STRUCTURE, .rank = 20,
         .summary = "find the keys that the set holds, and put that in the trace",
-        .help = "It searches a copy of the structure for every key that the run has named. The\n"
-                "auditor must then explain these contents too, which exposes a lost update.\n"
-                "A queue or a stack is drained instead, and its values are listed oldest first.\n"
-                "No operation may be running.\n"
+        .help = "It searches a copy of the structure for every key that the run has named. A\n"
+                "queue or a stack is drained instead, and its values are listed oldest first. No\n"
+                "operation may be running.\n"
                 "\n"
-                "In a list of thousands it deletes each key from the copy once it is found, to\n"
-                "shorten the next search. If any answer is a surprise, it starts over without.\n",
+                "'audit' then checks the contents against the operations' results. That is how a\n"
+                "lost update shows.\n"
+                "\n"
+                "In a list of thousands, it deletes each key from the copy once it is found, to\n"
+                "shorten the next search. If any answer is unexpected, it starts again and\n"
+                "deletes nothing.\n",
         .flags = FLAGS(JSON_FLAG), .needs = NEEDS_RUN, .run = run_contents);

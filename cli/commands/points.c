@@ -253,17 +253,19 @@ COMMAND(watch, POINT_ROW, .name = "watch", .rank = 1, .usage = "[THREAD:] EXPRES
 
 COMMAND(continue, POINT_ROW, .name = "continue", .synonyms = {"c", "cont"}, .rank = 2,
         .repeats = true, .usage = "[THREAD]", .summary = "run on to a breakpoint or a watchpoint",
-        .help = "With THREAD, only that thread runs, until it ends or has to wait. Without, the\n"
-                "steps that 'back' has undone are redone first, so a failure keeps its schedule.\n"
-                "Then all threads run to their ends, one after another, from the current one.\n"
+        .help = "With THREAD, only that thread runs, until it ends or has to wait. Without\n"
+                "THREAD, it first redoes the steps that 'back' has undone, so a failure keeps\n"
+                "its schedule. Then all threads run to their ends, one after another, starting\n"
+                "with the current one.\n"
+                "\n"
                 "It also stops at a deadlock, a fault, an endless spin and Ctrl-C.\n",
         .examples = "continue\ncontinue B\n", .flags = FLAGS(JSON_FLAG), .takes = {ARG_THREAD},
         .most = 1, .needs = NEEDS_TRACE, .run = run_continue);
 
 COMMAND(clear, POINT_ROW, .name = "clear", .synonyms = {"d", "unbreak", "unwatch"}, .rank = 3,
         .usage = "NUMBER|PLACE|all...", .summary = "remove breakpoints and watchpoints",
-        .help = "'info breakpoints' shows their numbers. 'delete breakpoints' does the same, but\n"
-                "'delete 1' deletes the key 1 from the set.\n",
+        .help = "'info breakpoints' shows their numbers. 'delete breakpoints' also removes them,\n"
+                "but 'delete 1' deletes the key 1 from the set.\n",
         .examples = "clear 1\nclear lazy.c:34\nclear all\n", .takes = {ARG_TEXT}, .least = 1,
         .most = ANY_NUMBER, .run = run_clear);
 

@@ -157,16 +157,16 @@ static exit_status run_random(session *current, const arguments *given, problem 
 
 COMMAND(run, .name = "run", .group = GROUP_SCHEDULE, .rank = 7,
         .summary = "finish all threads under a random schedule",
-        .help = "Without --seed it takes 1, or the one after this run's latest, so that\n"
+        .help = "Without --seed, the first seed is 1, and each later 'run' takes the next. So\n"
                 "'back all; run' tries another schedule each time.\n",
         .examples = "run\nrun --seed 7\n", .flags = FLAGS(SEED_FLAG, JSON_FLAG),
         .needs = NEEDS_TRACE, .run = run_run);
 
 COMMAND(random, .name = "random", .group = GROUP_SCHEDULE, .rank = 8,
         .summary = "run a random workload, to audit or to save",
-        .help = "It first finishes any threads. Then comes a solo round in which each operation\n"
-                "succeeds once and fails once, then the threads under a random schedule, and\n"
-                "last a contents event.\n",
+        .help = "It first finishes any threads. Then each operation runs alone, once to succeed\n"
+                "and once to fail. Then the threads run under a random schedule, and at the end\n"
+                "it records the contents.\n",
         .examples = "random\nrandom --threads 3 --ops 100 --range 16 --update 80 --seed 7\n",
         .flags = FLAGS(FLAG("--threads", "T", ARG_NUMBER, "how many threads (4)"),
                        FLAG("--ops", "N", ARG_NUMBER, "operations of each thread (25)"),

@@ -45,6 +45,7 @@ static exit_status run_reload(session *current, const arguments *given, problem 
 
 COMMAND(reload, .name = "reload", .group = GROUP_STRUCTURE, .rank = 96,
         .summary = "compile your file again, and repeat the run on it",
-        .help = "The keys, the threads' operations and the schedule so far stay the same, as far\n"
-                "as the new code can follow it. If the file does not compile, nothing changes.\n",
+        .help = "The keys and the threads' operations stay the same. The schedule so far is\n"
+                "played again, as far as the new code can follow it. If the file does not\n"
+                "compile, nothing changes.\n",
         .needs = NEEDS_RUN, .run = run_reload);

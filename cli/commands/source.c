@@ -220,8 +220,9 @@ COMMAND(list, .name = "list", .synonyms = {"l"}, .group = GROUP_DEBUG, .gives_wa
 
 COMMAND(source, .name = "source", .group = GROUP_LOOK_UP, .rank = 30, .usage = "[ALG|FILE[:LINE]]",
         .summary = "show an algorithm's code",
-        .help = "By default, that of the algorithm in use, with the line that each thread is\n"
-                "about to run. A position from an event, such as lazy.c:63, shows the lines\n"
-                "around it. A variant holds only what differs, and names the rest of its family.\n",
+        .help = "With no argument it shows the algorithm in use, and marks the line that each\n"
+                "thread is about to run. A position from an event, such as lazy.c:63, shows the\n"
+                "lines around it. The file of a variant holds only what differs, so its related\n"
+                "files are named too.\n",
         .examples = "source harris\nsource lazy.c:63\nsource cset.h\n", .flags = FLAGS(JSON_FLAG),
         .takes = {ARG_ALGORITHM}, .most = 1, .run = show_source);

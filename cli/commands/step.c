@@ -136,11 +136,13 @@ COMMAND(thread, .name = "thread", .group = GROUP_SCHEDULE, .rank = 0,
 COMMAND(step, .name = "step", .synonyms = {"s", "n"}, .group = GROUP_SCHEDULE, .rank = 1,
         .repeats = true, .usage = "[THREAD] [N]",
         .summary = "let a thread make one shared access, or N",
-        .help = "An invoke, phase marks, allocation and writes to a node not yet published go\n"
-                "along with a neighbouring step. A thread that meets a held lock stops there,\n"
-                "and says who holds it. A deadlock or a fault makes the exit status 1.\n"
-                "Without THREAD, the last thread steps again. In the REPL, so does Enter.\n"
-                "Under tso and c11, 'step A:old' and the like make a choice; see 'help play'.\n",
+        .help = "Without THREAD, the last thread steps again. In the REPL, so does Enter. A\n"
+                "thread that meets a held lock stops there, and says who holds it. A deadlock or\n"
+                "a fault makes the exit status 1.\n"
+                "\n"
+                "What no other thread can see, such as filling in a new node, takes no step of\n"
+                "its own. Under tso and c11, 'step A:old' and the like make a choice; see 'help\n"
+                "play'.\n",
         .examples = "step A\nstep B 3\n", .flags = FLAGS(JSON_FLAG),
         .takes = {ARG_THREAD, ARG_NUMBER}, .most = 2, .needs = NEEDS_TRACE, .run = run_step);
 
@@ -165,8 +167,9 @@ COMMAND(play, .name = "play", .group = GROUP_SCHEDULE, .rank = 6, .usage = "SCHE
                 "\n"
                 "Under tso and c11 a step may have choices, which 'show' lists. A:flush lets the\n"
                 "oldest store out of A's buffer. A:old reads the value before the newest, and\n"
-                "A:old2 the one before that; a store goes right behind that value. A:fail makes a\n"
-                "weak CAS fail. Plain A reads the newest value, and leaves its buffer as it is.\n",
+                "A:old2 the one before that. If the step is a store, it counts as made just\n"
+                "after that old value. A:fail makes a weak CAS fail. Plain A reads the newest\n"
+                "value, and leaves its buffer as it is.\n",
         .examples = "play 3A 2B A\nplay 2A B* A*\n", .flags = FLAGS(JSON_FLAG),
         .takes = {ARG_THREAD}, .least = 1, .most = ANY_NUMBER, .needs = NEEDS_TRACE,
         .run = run_play);

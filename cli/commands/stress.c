@@ -119,11 +119,11 @@ static exit_status stress(session *current, const arguments *given, problem *why
 
 COMMAND(stress, .name = "stress", .group = GROUP_JUDGE, .rank = 62, .usage = "[ALG...]",
         .summary = "run on real threads, and check the history for linearizability",
-        .help = "Runs rounds on a fresh set, queue, stack, counter or lock, records every invoke\n"
-                "and return in their real order, and checks each history with the final contents.\n"
-                "A lock is checked for mutual exclusion. Threads give up their core at random\n"
-                "inside updates, so that they collide even on one core. Without a name it takes\n"
-                "the algorithm in use, or else every correct one.\n"
+        .help = "Each round starts with a fresh set, queue, stack, counter or lock. It records\n"
+                "every call and return in their real order, and checks that history together\n"
+                "with the final contents. A lock is checked for mutual exclusion. Threads give\n"
+                "up their core at random inside updates, so that they collide even on one core.\n"
+                "Without a name it takes the algorithm in use, or else every correct one.\n"
                 "\n"
                 "The exit status is 1 if a history is not linearizable or a run crashes or\n"
                 "deadlocks. Real threads do not repeat a run, so use --save to keep the history,\n"
@@ -136,8 +136,8 @@ COMMAND(stress, .name = "stress", .group = GROUP_JUDGE, .rank = 62, .usage = "[A
                        FLAG("--threads", "T", ARG_NUMBER, "real threads (4)"),
                        FLAG("--ops", "N", ARG_NUMBER, "operations a thread in each round (5000)"),
                        FLAG("--range", "R", ARG_NUMBER, "keys, or values held (8, 3, 48 in turn)"),
-                       FLAG("--update", "PERCENT", ARG_NUMBER, "of inserts and deletes (70)"),
-                       FLAG("--seconds", "S", ARG_NUMBER, "for each algorithm (1; 0.1 among all)"),
+                       FLAG("--update", "PERCENT", ARG_NUMBER, "inserts and deletes (70)"),
+                       FLAG("--seconds", "S", ARG_NUMBER, "for each algorithm (1; 0.1 if all run)"),
                        FLAG("--rounds", "N", ARG_NUMBER, "so many rounds, however long they take"),
                        FLAG("--save", "FILE", ARG_TRACE_OUTPUT, "write the last round as a trace"),
                        TRIAL_FLAGS, JSON_FLAG),

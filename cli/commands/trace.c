@@ -113,8 +113,8 @@ COMMAND(trace, .name = "trace", .group = GROUP_TRACE, .rank = 0,
 
 COMMAND(save, .name = "save", .group = GROUP_TRACE, .rank = 1, .usage = "FILE",
         .summary = "write the trace, with all that it takes to run it again",
-        .help = "The file appears whole or not at all, and an older one survives a failure.\n"
-                "A name that ends in .gz is compressed, and - is standard output.\n"
-                "One that ends in .cset gets the commands that make this run, as a script.\n",
+        .help = "The file appears whole or not at all, and an older one survives a failure. A\n"
+                "name that ends in .gz is compressed, and - is standard output. If the name ends\n"
+                "in .cset, it writes no trace, but a script of commands that repeat the run.\n",
         .examples = "save run.json\nsave answer.cset\n", .takes = {ARG_TRACE_OUTPUT}, .least = 1,
         .most = 1, .needs = NEEDS_TRACE, .run = run_save);

@@ -29,12 +29,14 @@ static exit_status run_use(session *current, const arguments *given, problem *wh
 
 COMMAND(use, .name = "use", .group = GROUP_STRUCTURE, .rank = 0, .usage = "ALG [KEY...]",
         .summary = "start afresh, with a structure that holds these keys",
-        .help = "The keys are inserted in the order given, as set-up that is not judged. All\n"
-                "threads and the trace so far are dropped. 'algorithms' lists the names; ALG\n"
-                "may also be the path of your own .c file, which 'new' starts.\n"
-                "More than 2,000 keys go in in a quicker order, if theirs would be slow.\n",
+        .help = "'algorithms' lists the names. ALG may also be the path of your own .c file:\n"
+                "plain C, or one that 'new' has started. All threads and the trace so far are\n"
+                "dropped.\n"
+                "\n"
+                "The keys are inserted in the order given, and those inserts are not judged. If\n"
+                "there are over 2,000 and that order would be slow, cset picks a quicker one.\n",
         .examples = "use lazy\nuse harris 10 20 30\n",
         .flags = FLAGS(SETUP_FLAGS,
                        FLAG("--threads", "T", ARG_NUMBER,
-                            "the id that cset_thread gets in main, after A's 0 and B's 1 (2)")),
+                            "how many threads plain C is to expect; main gets the id T (2)")),
         .takes = {ARG_ALGORITHM, ARG_NUMBER}, .least = 1, .most = ANY_NUMBER, .run = run_use);

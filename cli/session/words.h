@@ -35,7 +35,7 @@ bool read_model(const arguments *given, memory_model *model, problem *why);
 
 /* The flags that choose the rest of a setup, for use within FLAGS(...). */
 #define SETUP_FLAGS                                                                                \
-    FLAG("--heights", "LIST", ARG_LIST, "of a skip list's towers for the keys 1, 2, ..."),         \
+    FLAG("--heights", "LIST", ARG_LIST, "in a skip list, the heights of the keys 1, 2..."),        \
         FLAG("--reclaim", "SCHEME", ARG_TEXT,                                                      \
              "never, epoch, hazard, refcount, immediate or reuse"),                                \
         FLAG("--spec", "NAME", ARG_TEXT,                                                           \

@@ -18,8 +18,8 @@ typedef struct {
              "operations of each thread, or a lock's rounds (2; queue, stack: 3)"),                \
         FLAG("--keys", "K", ARG_NUMBER, "keys are 1 to K (3)"),                                    \
         FLAG("--initial", "KEYS", ARG_LIST, "start from this set only"),                           \
-        REPEATED_FLAG("--thread", "OPS", ARG_OPERATION, "a thread's operations; once a thread"),   \
-        REPEATED_FLAG("--check", "LIST", ARG_PROPERTY, "only these, deadlock and memory safety"),  \
+        REPEATED_FLAG("--thread", "OPS", ARG_OPERATION, "one thread's operations; repeat it"),     \
+        REPEATED_FLAG("--check", "LIST", ARG_PROPERTY, "these, plus deadlock and memory safety"),  \
         FLAG("--random", "N", ARG_NUMBER, "sample N schedules instead of trying all"), SEED_FLAG,  \
         FLAG("--time", "LIMIT", ARG_TEXT, "give up after this long: 90, 5m, 2h"),                  \
         FLAG("--memory", "LIMIT", ARG_TEXT, "give up at this size: 512M, 2G"),                     \
@@ -27,7 +27,7 @@ typedef struct {
         FLAG("--jobs", "J", ARG_NUMBER, "cores to use (all)"),                                     \
         FLAG("--shard", "I/N", ARG_TEXT, "do part I of N, for 'merge' to join"),                   \
         FLAG("--tallest", "H", ARG_NUMBER, "a skip list's towers get each height up to H (2)"),    \
-        FLAG("--without", "LIST", ARG_TEXT, "search without these reductions, or 'all'"),          \
+        FLAG("--without", "LIST", ARG_TEXT, "turn off these speed-ups, or 'all'"),                 \
         SWITCH("--outcomes", "list every combination of results of one scenario"),                 \
         SWITCH("--weaken", "list the memory orders that could each be weaker"), SETUP_FLAGS
 
