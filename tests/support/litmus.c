@@ -13,7 +13,7 @@ enum { FEWEST_ACCESSES = 4, MOST_ACCESSES = 8, DATA = LITMUS_LOCATIONS - 1 };
 typedef struct {
     rng random;
     bool for_plain_c;
-    unsigned ordered, seq_cst, updates, fences, data, breaks;
+    unsigned ordered, seq_cst, updates, fences, data, breaks, repeats;
     int stored[LITMUS_LOCATIONS];
 } drawing;
 
@@ -53,8 +53,9 @@ static litmus_instruction draw_access(drawing *self, int location, bool has_read
         if (made.failure_order == ORDER_VOLATILE)
             made.failure_order = ORDER_RELAXED;
     }
-    if (made.kind != LITMUS_LOAD)
-        made.value = ++self->stored[location];
+    if (made.kind != LITMUS_LOAD) /* a repeat may store what it finds, as a spin lock does */
+        made.value =
+            happens(self, self->repeats) ? made.kind != LITMUS_ADD : ++self->stored[location];
     return made;
 }
 
@@ -89,6 +90,7 @@ litmus litmus_draw(uint64_t seed, bool for_plain_c) {
     self.fences = one_of(&self, 0, 2, 7);
     self.data = one_of(&self, 0, 0, 5);
     self.breaks = one_of(&self, 0, 0, 5);
+    self.repeats = one_of(&self, 0, 0, 6);
     litmus made = {.count = one_of(&self, 2, 3, 2 + rng_below(&self.random, 3))};
     made.is_narrow = happens(&self, 5);
     size_t accesses[LITMUS_THREADS] = {0};
