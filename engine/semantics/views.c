@@ -121,11 +121,15 @@ static bool is_older_value_of(const view_record *record, const weak_access *job)
            record->size == job->size;
 }
 
-static view_record *chosen_value(const view_memory *self, const weak_access *job) {
+static view_record *value_of_age(const view_memory *self, const weak_access *job, unsigned age) {
     ARRAY_EACH(record, &self->records)
-        if (is_older_value_of(record, job) && record->age == job->age)
+        if (is_older_value_of(record, job) && record->age == age)
             return record;
     return NULL;
+}
+
+static view_record *chosen_value(const view_memory *self, const weak_access *job) {
+    return value_of_age(self, job, job->age);
 }
 
 unsigned values_since(const view_memory *self, const view_record *older) {
@@ -368,7 +372,8 @@ void views_begin(const view_memory *self, weak_access *job) {
     cset_order weakest = is_cas(job) ? job->failure_order : job->order;
     ARRAY_EACH(record, &self->records)
         job->overlaps |= record->kind == RECORD_OLDER_VALUE && job->order != CSET_NOT_ATOMIC &&
-                         touches(record, job) && !is_older_value_of(record, job) &&
+                         !record->was_repeated && touches(record, job) &&
+                         !is_older_value_of(record, job) &&
                          may_read(self, job->thread, place_of(self, record), weakest);
 }
 
@@ -461,6 +466,25 @@ static void store_atomic(view_memory *self, weak_access *job, bool updates) {
         store_newest(self, job, &released, updates);
 }
 
+/* A store says nothing if the one that repeats it releases no more. So a spin piles none up. */
+static void drop_repeated(view_memory *self, const weak_access *job) {
+    for (size_t place = 0; place < self->records.count; place++) {
+        const view_record *older = &self->records.items[place];
+        if (!older->was_repeated || !is_older_value_of(older, job))
+            continue;
+        unsigned age = older->age;
+        const view_record *next = value_of_age(self, job, age - 1);
+        record_view later = next ? next->released : released_by(self, job, BY_NEWEST_STORE);
+        if (!is_within(&later, &older->released))
+            continue;
+        record_view gone = {0};
+        add_to(&gone, place);
+        drop_records(self, gone);
+        ARRAY_EACH(record, &self->records)
+            record->age -= is_older_value_of(record, job) && record->age > age;
+    }
+}
+
 /* Whoever could still read an older value would race with this store. */
 static void store_plain(view_memory *self, weak_access *job) {
     check_and_record(self, job, RECORD_PLAIN_STORE);
@@ -479,6 +503,8 @@ static void end_atomic(view_memory *self, weak_access *job, bool stored) {
     join(&self->threads.items[job->thread].now, &passed);
     if (stored && job->order == CSET_SEQ_CST)
         join(&self->seq_cst, &passed);
+    if (stored && loads)
+        drop_repeated(self, job);
     if (stored && self->oldest_kept) {
         record_view too_old = older_than(self, job, self->oldest_kept);
         self->met_age_limit |= !is_empty(&too_old);
@@ -506,21 +532,23 @@ void views_lock(view_memory *self, weak_access *job) {
         find_race(self, job, RECORD_ATOMIC_STORE);
     record_view by_writer = released_by(self, job, BY_NEWEST_STORE);
     record_view by_readers = released_by(self, job, BY_READERS);
-    if (traits->gives_up == HOLD_SHARED) {
-        join(&by_readers, now);
-        set_released(self, job, BY_READERS, &by_readers);
-    } else if (traits->gives_up) {
-        set_released(self, job, BY_NEWEST_STORE, now);
-    }
     if (traits->takes)
         join(now, &by_writer);
-    if (traits->takes != HOLD_EXCLUSIVE)
-        return;
-    join(now, &by_readers);
-    set_released(self, job, BY_READERS, &(record_view){0});
+    if (traits->takes == HOLD_EXCLUSIVE) {
+        join(now, &by_readers);
+        set_released(self, job, BY_READERS, &(record_view){0});
+    }
+    if (job->seeks_races)
+        record_access(self, job, RECORD_ATOMIC_STORE);
+    if (traits->gives_up == HOLD_SHARED && !traits->takes) {
+        by_readers = released_by(self, job, BY_READERS);
+        join(&by_readers, now);
+        set_released(self, job, BY_READERS, &by_readers);
+    }
     /* A sealed lock is never released, so its version has to tell what came before. */
-    if (traits->seals)
+    if (traits->gives_up == HOLD_EXCLUSIVE || traits->seals)
         set_released(self, job, BY_NEWEST_STORE, now);
+    make_room(self);
 }
 
 void views_fence(view_memory *self, const weak_access *job) {

@@ -96,7 +96,7 @@ bool search(const search_options *options, search_result *result, problem *why) 
     double deadline = deadline_of(options);
     search_options failures = *options, under_sc = *options;
     failures.checks &= ~(OF_SC_ONLY | PROGRESS_PROPERTIES);
-    if (start->model == MODEL_C11 && setup_has_races(start))
+    if (start->model == MODEL_C11 && setup_has_races(start) && !options->weak_budget)
         failures.checks |= PROPERTY_BIT(DATA_RACE_FREEDOM);
     if (!search_passes(&failures, result, why))
         return false;

@@ -153,7 +153,8 @@ static void take_candidates(search_run *self, const start_list *starts, layer_fi
                 self->violated |= PROPERTY_BIT(id);
             else if (has_property(self->context.overestimated, id))
                 self->false_alarms |= PROPERTY_BIT(id);
-            else if (kind != RUNAWAY)
+            else if (kind != RUNAWAY &&
+                     !(self->context.omits_unused && types_met_new_uses(&self->context.types)))
                 note_unconfirmed(self, id);
         }
         candidate_free(next);
@@ -166,6 +167,9 @@ static bool has_seen_enough(search_run *self, uint64_t states) {
                                    ? has_first_failure(self->options, self->violated)
                                    : (long_search || self->cutoff) &&
                                          self->violated & failures_under(self->context.start.model);
+    /* One with a weak budget only serves to shrink what it is asked for. */
+    self->stopped_at_failure |= self->options->weak_budget && self->options->checks &&
+                                !(self->options->checks & ~self->violated);
     return self->stopped_at_failure || (long_search && self->cutoff);
 }
 

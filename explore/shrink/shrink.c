@@ -136,6 +136,10 @@ static bool keeps_rules(const shrinker *self, const scenario *scene) {
                                    self->broken == LIVELOCK_FREEDOM);
 }
 
+static bool may_replace_best(const shrinker *self, const scenario *scene) {
+    return keeps_rules(self, scene) || !keeps_rules(self, &self->best->scene);
+}
+
 static symbol site_of(const recording *run) {
     const fault *faulted = run ? machine_fault(recording_machine(run)) : NULL;
     return faulted ? faulted->at : NULL;
@@ -143,7 +147,7 @@ static symbol site_of(const recording *run) {
 
 /* If so, its steps become just those that were taken. */
 static bool still_fails(shrinker *self, counterexample *trial) {
-    if (keeps_rules(self, &self->best->scene) && !keeps_rules(self, &trial->scene))
+    if (!may_replace_best(self, &trial->scene))
         return false;
     example_size size = size_of_example(trial);
     recording *run = counterexample_confirm(trial, self->broken, NULL);
@@ -312,6 +316,7 @@ static bool offer_draft(shrinker *self, scenario_draft *made) {
             drop_idle_thread(made, index);
     bool can_follow = !has_property(PROGRESS_PROPERTIES, self->broken);
     bool taken = made->scene.programs.count && can_go_on(self) &&
+                 may_replace_best(self, &made->scene) &&
                  ((can_follow && offer_followed(self, &made->scene, &made->steps)) ||
                   offer_searched(self, &made->scene));
     draft_free(made);
@@ -432,6 +437,12 @@ static void rename_key(scenario *scene, cset_key from, cset_key to) {
     }
 }
 
+/* Code that is no set may need the user's arguments to differ, and fail for another reason. */
+static bool may_merge_keys(const shrinker *self) {
+    const cset_algorithm *algorithm = self->best->scene.start.algorithm;
+    return !has_program_rules(algorithm) && (algorithm->set_operations || !self->keeps_keys);
+}
+
 static bool merge_neighbouring_keys(shrinker *self) {
     key_list keys = keys_of(&self->best->scene);
     bool shrunk = false;
@@ -467,7 +478,7 @@ static void shrink_scenario(shrinker *self) {
             shrunk |= drop_initial_keys(self, most);
         if (is_lock(self->best->scene.start.algorithm))
             shrunk |= drop_stretches(self, 2);
-        if (!has_program_rules(self->best->scene.start.algorithm))
+        if (may_merge_keys(self))
             shrunk |= merge_neighbouring_keys(self);
         shrunk |= number_keys_from_one(self);
     }

@@ -343,9 +343,25 @@ static bool may_coalesce(const search_state *self) {
             (context->moves_weak_accesses && context->start.reclaim != RECLAIM_REFCOUNT));
 }
 
+/* Where a move has been. It is taken anew after 1, 2, 4, ... steps, so that any spin returns to it.
+ */
+typedef struct {
+    const position *at;
+    cset_word address;
+} spin_mark;
+
+static bool has_come_round(const mover *self, spin_mark *mark, unsigned coalesced) {
+    spin_mark now = {self->job.at, self->job.in->pending.address};
+    bool is_same = now.at == mark->at && now.address == mark->address;
+    if (!(coalesced & (coalesced + 1)))
+        *mark = now;
+    return is_same;
+}
+
 static move_result coalesce_after(mover *self, step_class so_far, move_result result) {
     const search_context *context = self->job.in->context;
     bool coalesces = may_coalesce(self->job.in);
+    spin_mark mark = {0};
     for (unsigned coalesced = 0;
          coalesces && result == MOVE_MADE && coalesced < MAX_COALESCED_STEPS; coalesced++) {
         step_class next = class_of(self);
@@ -353,6 +369,8 @@ static move_result coalesce_after(mover *self, step_class so_far, move_result re
             so_far = VISIBLE; /* a free went along with the step */
         if (self->watched ? !context->coalesces_reads || !is_bare_fixed_read(self)
                           : !may_follow(self, next, so_far))
+            break;
+        if (self->is_weak && has_come_round(self, &mark, coalesced))
             break;
         so_far = next > so_far ? next : so_far;
         result = step(self);

@@ -45,15 +45,24 @@ unsigned type_number(type_table *self, const cset_layout *layout) {
     return number;
 }
 
+bool types_met_new_uses(const type_table *self) {
+    bool met = self->assumed_uses != self->uses;
+    for (unsigned number = 0; number < self->count; number++) {
+        const node_type *type = self->types[number];
+        for (uint32_t word = 0; word <= type->fixed_words; word++)
+            met |= type->words[word].assumed_uses != type->words[word].uses;
+    }
+    return met;
+}
+
 bool types_revise(type_table *self) {
-    bool revised = self->assumes_no_free && self->saw_free;
-    revised |= self->assumed_uses != self->uses;
+    bool revised = (self->assumes_no_free && self->saw_free) || types_met_new_uses(self);
     self->assumed_uses = self->uses;
     self->assumes_no_free = !self->saw_free;
     for (unsigned number = 0; number < self->count; number++) {
         node_type *type = self->types[number];
         for (word_type *word = type->words; word <= type->words + type->fixed_words; word++) {
-            revised |= word->assumed != word->kept || word->assumed_uses != word->uses;
+            revised |= word->assumed != word->kept;
             word->assumed_uses = word->uses;
             word->assumed = word->kept;
         }

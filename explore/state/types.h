@@ -61,6 +61,8 @@ void types_init(type_table *self);
 void types_free(type_table *self);
 /* MAX_TYPES if there are too many. Any thread may call it. */
 unsigned type_number(type_table *self, const cset_layout *layout);
+/* If so, views have lacked what such a use needs, and the search may have made impossible runs. */
+bool types_met_new_uses(const type_table *self);
 /* Drops the assumptions that were broken, and tells whether there were any. */
 bool types_revise(type_table *self);
 

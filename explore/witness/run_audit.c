@@ -20,20 +20,20 @@ witness witness_at_end(const recording *run, symbol at, text *story) {
 }
 
 static void tell_access(text *story, const image *memory, const event_list *events,
-                        const racing_access *made) {
+                        const racing_access *made, bool is_free) {
     static const char *const kinds[] = {[CSET_NOT_ATOMIC] = "plain", [CSET_VOLATILE] = "volatile"};
     if (!made->access) {
         text_add(story, "%s's %s of that block (%s)", thread_name(made->thread).letters,
-                 made->event + 1 == events->count && ARRAY_LAST(events).kind == EV_FREE
-                     ? "free"
-                     : "allocation",
-                 made->at);
+                 is_free ? "free" : "allocation", made->at);
         return;
     }
     const event *what = &events->items[made->event];
-    text_add(story, "%s's %s %s of ", thread_name(made->thread).letters,
-             made->access->order < CSET_RELAXED ? kinds[made->access->order] : "atomic",
-             made->stores ? "write" : "read");
+    if (what->kind == EV_LOCK || what->kind == EV_TRYLOCK || what->kind == EV_UNLOCK)
+        text_add(story, "%s's use of the lock ", thread_name(made->thread).letters);
+    else
+        text_add(story, "%s's %s %s of ", thread_name(made->thread).letters,
+                 made->access->order < CSET_RELAXED ? kinds[made->access->order] : "atomic",
+                 made->stores ? "write" : "read");
     word_location(story, memory, what->node, what->field);
     text_add(story, " (%s)", made->at);
 }
@@ -62,9 +62,9 @@ static witness tell_race(const recording *run, const data_race *race) {
         image_apply(&memory, next, NULL, &ignored);
     text story = {0};
     bool frees = !race->second.access;
-    tell_access(&story, &memory, &so_far, frees ? &race->first : &race->second);
+    tell_access(&story, &memory, &so_far, frees ? &race->first : &race->second, false);
     text_add_string(&story, " races with ");
-    tell_access(&story, &memory, &so_far, frees ? &race->second : &race->first);
+    tell_access(&story, &memory, &so_far, frees ? &race->second : &race->first, frees);
     text_add_string(&story, machine_setup(recording_machine(run))->model == MODEL_C11
                                 ? ": no lock, and no release that is acquired, orders them"
                                 : ": no lock or atomic access orders them");

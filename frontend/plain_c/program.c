@@ -111,15 +111,32 @@ static bool is_weak(cset_order order) {
     return order >= CSET_RELAXED && order < CSET_SEQ_CST;
 }
 
+/* The prelude's atomics for a pair of words hold every order, and a last argument chooses one. */
+static bool takes_an_order(const ir_code *code, const ir_function *function) {
+    return starts_with(ir_text(code, function->name), "__atomic_");
+}
+
+static bool passes_weak_order(const ir_code *code, const ir_instruction *step) {
+    if (step->opcode != IR_CALL || !step->operand_count ||
+        !takes_an_order(code, &code->functions.items[step->target]))
+        return false;
+    ir_operand order = ir_operands(code, step)[step->operand_count - 1];
+    return order >= 0 || ir_constant_of(code, order)->number != __ATOMIC_SEQ_CST;
+}
+
 /* __sync_lock_release is a release too, but names no order. */
 static bool names_weak_order(const c_program *self) {
+    const ir_code *code = &self->runnable.image.code;
     bool releases = false;
-    ARRAY_EACH(step, &self->runnable.image.code.instructions) {
-        if (step->opcode == IR_STORE && step->order == CSET_RELEASE)
-            releases = true;
-        else if (is_weak(step->order) || is_weak(step->failure_order))
-            return true;
-    }
+    ARRAY_EACH(function, &code->functions)
+        for (uint32_t i = takes_an_order(code, function) ? 0 : function->count; i-- > 0;) {
+            const ir_instruction *step = &code->instructions.items[function->first + i];
+            if (step->opcode == IR_STORE && step->order == CSET_RELEASE)
+                releases = true;
+            else if (is_weak(step->order) || is_weak(step->failure_order) ||
+                     passes_weak_order(code, step))
+                return true;
+        }
     ARRAY_EACH(path, &self->files)
         if (releases &&
             (file_mentions(*path, "order_release") || file_mentions(*path, "ATOMIC_RELEASE")))

@@ -255,12 +255,86 @@ def test_a_lock_must_order_its_critical_sections(cset, tmp_path, orders):
     cset("verify", *flags, "--memory-model", "tso")
 
 
+ORDERED_BY = {
+    "the-last-reference": (
+        """static struct { atomic_int count; long data[2]; } *shared;
+void cset_create(void) { shared = calloc(1, sizeof *shared); shared->count = 2; }
+static void drop(int own) {
+    shared->data[own] = 1;
+    if (atomic_fetch_sub_explicit(&shared->count, 1, memory_order_%s) == 1) {
+        FENCE(acquire);
+        free(shared);
+        shared = malloc(1);
+    }
+}
+void cset_a(void) { drop(0); }
+void cset_b(void) { drop(1); }
+""",
+        "'s free of that block",
+    ),
+    "a-freed-mutex": (
+        """static pthread_mutex_t *m;
+static atomic_int done;
+void cset_create(void) { m = calloc(1, sizeof *m); }
+void cset_a(void) { pthread_mutex_lock(m); pthread_mutex_unlock(m); STORE(done, 1, %s); }
+void cset_b(void) { if (LOAD(done, acquire)) free(m); }
+""",
+        "A's use of the lock",
+    ),
+    "an-unaligned-pair": (
+        """static struct pair { long low, high; } both, raised = {1, 1};
+static int data;
+void cset_a(void) { data = 1; __atomic_store(&both, &raised, memory_order_%s); }
+long cset_b(void) {
+    struct pair seen;
+    __atomic_load(&both, &seen, memory_order_seq_cst);
+    return seen.low ? data : 0;
+}
+""",
+        "root.data",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", ORDERED_BY)
+def test_a_release_is_needed_and_is_enough(cset, tmp_path, name):
+    code, told = ORDERED_BY[name]
+    result = search(cset, write(tmp_path, code % "relaxed"), status=1)
+    assert told in witness(result, "data-race-freedom")["text"]
+    result = search(cset, write(tmp_path, code % "release"), status=0)
+    assert verdicts(result)["data-race-freedom"] == "held"
+
+
+UNCHANGED = """static atomic_int x, flag;
+static int data;
+void cset_a(void) { data = 1; atomic_fetch_add(&x, 0); STORE(flag, 1, relaxed); }
+long cset_b(void) { if (!LOAD(flag, relaxed)) return 0; %s; return data; }
+"""
+
+
+def test_a_load_may_miss_an_update_that_changes_nothing(cset, tmp_path):
+    search(cset, write(tmp_path, UNCHANGED % "LOAD(x, acquire)"), status=1)
+    search(cset, write(tmp_path, UNCHANGED % "atomic_fetch_add(&x, 0)"), status=0)
+
+
 def test_an_update_that_stores_what_it_found_is_no_value_of_its_own(cset, tmp_path):
-    file = write(
-        tmp_path,
-        """static atomic_int taken;
+    code = """static atomic_int taken;
 void cset_acquire(void) { while (LOAD(taken, relaxed) || atomic_exchange(&taken, 1)) continue; }
 void cset_release(void) { STORE(taken, 0, release); }
-""",
-    )
-    cset("verify", file, "--threads", 3, "--ops", 1, "--check", "mutual-exclusion")
+"""
+    flags = ["--check", "mutual-exclusion", "--threads", 3, "--ops", 1, "--json", "-"]
+    result = cset("verify", write(tmp_path, code), *flags)
+    assert verdicts(result)["mutual-exclusion"] == "held"
+    assert "older values" not in result.json["algorithms"][0]["coverage"]
+
+
+def test_a_witness_keeps_the_arguments_that_it_was_given(cset, tmp_path):
+    code = """#include <assert.h>
+static atomic_int seen[3], count;
+void cset_add(long key) {
+    assert(!atomic_exchange(&seen[key], 1) && (LOAD(count, relaxed) == 0 || key == 1));
+    STORE(count, 1, relaxed);
+}
+"""
+    result = search(cset, write(tmp_path, code), status=1, threads=["add 1, add 2"])
+    assert "add 1, add 2" in witness(result, "memory-safety")["scenario"]

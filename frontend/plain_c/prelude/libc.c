@@ -288,26 +288,28 @@ static void put_pair(size_t size, void *to, pair value) {
     ((libc_word *)to)[1] = (libc_word)(value >> 64);
 }
 
-void load_pair(size_t size, pair *at, void *result) __asm__("__atomic_load");
-void load_pair(size_t size, pair *at, void *result) {
-    put_pair(size, result, __atomic_load_n(at, __ATOMIC_SEQ_CST));
+void load_pair(size_t size, pair *at, void *result, int order) __asm__("__atomic_load");
+void load_pair(size_t size, pair *at, void *result, int order) {
+    put_pair(size, result, __atomic_load_n(at, order));
 }
 
-void store_pair(size_t size, pair *at, void *value) __asm__("__atomic_store");
-void store_pair(size_t size, pair *at, void *value) {
-    __atomic_store_n(at, pair_at(size, value), __ATOMIC_SEQ_CST);
+void store_pair(size_t size, pair *at, void *value, int order) __asm__("__atomic_store");
+void store_pair(size_t size, pair *at, void *value, int order) {
+    __atomic_store_n(at, pair_at(size, value), order);
 }
 
-void swap_pair(size_t size, pair *at, void *value, void *result) __asm__("__atomic_exchange");
-void swap_pair(size_t size, pair *at, void *value, void *result) {
-    put_pair(size, result, __atomic_exchange_n(at, pair_at(size, value), __ATOMIC_SEQ_CST));
+void swap_pair(size_t size, pair *at, void *value, void *result,
+               int order) __asm__("__atomic_exchange");
+void swap_pair(size_t size, pair *at, void *value, void *result, int order) {
+    put_pair(size, result, __atomic_exchange_n(at, pair_at(size, value), order));
 }
 
-_Bool cas_pair(size_t size, pair *at, void *old, void *next) __asm__("__atomic_compare_exchange");
-_Bool cas_pair(size_t size, pair *at, void *old, void *next) {
+_Bool cas_pair(size_t size, pair *at, void *old, void *next, int order,
+               int failure_order) __asm__("__atomic_compare_exchange");
+_Bool cas_pair(size_t size, pair *at, void *old, void *next, int order, int failure_order) {
     pair found = pair_at(size, old);
-    _Bool stored = __atomic_compare_exchange_n(at, &found, pair_at(size, next), 0, __ATOMIC_SEQ_CST,
-                                               __ATOMIC_SEQ_CST);
+    _Bool stored =
+        __atomic_compare_exchange_n(at, &found, pair_at(size, next), 0, order, failure_order);
     put_pair(size, old, found);
     return stored;
 }
