@@ -268,6 +268,8 @@ static step_class weak_class_of(const mover *self) {
     const weak_access *access = &self->job.in->access;
     bool is_tso = context->start.model == MODEL_TSO, frees = !context->types.assumes_no_free;
     event_kind kind = traits_of(self->job.at->action)->event;
+    if (!context->omits_unused)
+        return frees ? VISIBLE : class_under_sc(self);
     if (self->job.at->action == CSET_DO_RETURN)
         return is_tso ? RELEASES : VISIBLE;
     if (kind == EV_FENCE)
@@ -423,7 +425,8 @@ static move_result invoke_weakly(mover *self, const transition *beginning) {
     search_state *in = self->job.in;
     serve_weak_invoke(in, (unsigned)(self->job.thread - in->threads));
     in->effects.steps++;
-    step_class first = in->weak.model == MODEL_TSO ? COMMUTES : VISIBLE;
+    step_class first =
+        in->weak.model == MODEL_TSO && in->context->omits_unused ? COMMUTES : VISIBLE;
     return end_weak_move(in, coalesce_after(self, first, begin(self, beginning)));
 }
 
