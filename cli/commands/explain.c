@@ -97,7 +97,7 @@ static exit_status explain(session *current, const arguments *given, problem *wh
 
 COMMAND(explain, .name = "explain", .group = GROUP_LOOK_UP, .rank = 20, .usage = "[TOPIC]",
         .summary = "teach a property: the rule, why it matters, who keeps and breaks it",
-        .help = "Each topic ends with commands to paste, which show an algorithm keeping the\n"
-                "rule and another breaking it. With no TOPIC, lists the topics.\n",
+        .help = "A topic has a plain claim, examples and the exact rule. The examples are\n"
+                "commands to paste. With no TOPIC, lists the topics.\n",
         .examples = "explain SP6\nexplain linearizability\n", .flags = FLAGS(JSON_FLAG),
         .takes = {ARG_PROPERTY}, .most = 1, .run = explain);

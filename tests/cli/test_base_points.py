@@ -231,7 +231,7 @@ def test_the_commands_show_what_the_topic_claims(cset, name):
 
 @pytest.mark.release_only
 def test_the_exercise_on_base_conditions(cset):
-    cset("-e", *sections(cset, "base-conditions")[-1]["commands"])
+    cset("-e", *sections(cset, "base-conditions")[2]["commands"])
     file = cset.cwd / "mine.c"
     file.write_text(file.read_text().replace(" && READ(values->v[slot]) == value", ""))
     done = cset("verify", "mine.c", "--check", "base-conditions", "--json", "-")

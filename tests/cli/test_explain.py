@@ -15,14 +15,31 @@ def sections(cset, topic):
 
 @pytest.mark.parametrize("name", PROPERTIES)
 def test_the_commands_show_what_the_topic_claims(cset, name):
-    rule, reason, kept, broken = sections(cset, name)
-    assert (rule["heading"], reason["heading"]) == ("The rule", "Why it matters")
+    _, kept, broken, reason, rule, *_ = sections(cset, name)
+    assert (reason["heading"], rule["heading"]) == ("Why it matters", "The exact rule")
     for section, opening, verdict in (kept, "Kept", "held"), (broken, "Broken", "violated"):
         algorithm = re.fullmatch(rf"{opening} by (\S+)", section["heading"])[1]
         [command] = section["commands"]
         assert command.startswith(f"use {algorithm} ")
         [judged] = cset("-e", f"{command} --json -", status=None).json["algorithms"]
         assert judged["properties"][name]["verdict"] == verdict
+
+
+@pytest.mark.release_only
+@pytest.mark.parametrize("name", ["data-race-freedom", "leak-freedom"])
+def test_the_commands_of_plain_cs_topics(cset, root, build, name):
+    if not (build / "bin/cset-llvm").exists():
+        pytest.skip("built without LLVM")
+    _, kept, broken, *_ = sections(cset, name)
+    for section, verdict in (kept, "held"), (broken, "violated"):
+        [command] = section["commands"]
+        [judged] = cset("-e", f"{command} --json -", cwd=root, status=None).json["algorithms"]
+        assert judged["properties"][name]["verdict"] == verdict
+
+
+def test_every_topic_opens_with_its_plain_claim():
+    for path in TOPICS.glob("*.md"):
+        assert path.read_text().splitlines()[2] == "## In short", path.name
 
 
 def test_every_file_is_a_topic_with_a_title(cset):

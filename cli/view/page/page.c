@@ -65,7 +65,7 @@ typedef struct {
     cJSON *showings; /* what the player can open: a run, and the witness in it if there is one */
 } page;
 
-/* The first paragraph of the property's topic. */
+/* The first paragraph of the property's topic, which is its plain claim. */
 static void add_rule(cJSON *object, const char *name) {
     const embedded_file *topic = embedded_find(intern_format("cli/assets/explain/%s.md", name));
     article parsed = article_parse(topic ? topic->bytes : "");
