@@ -32,6 +32,12 @@ void weak_choices(const weak_memory *self, const weak_access *coming, choice_lis
 /* Around an access to data. After a fault, weak_end is not called. */
 request_fault weak_begin(const weak_memory *self, weak_access *job);
 void weak_end(weak_memory *self, weak_access *job, bool stored);
+/* After weak_end. An older value may lead to a node that memory no longer does, and that is then
+ * published. Not so in a pool, where it may be a new node that its thread is still filling. */
+static inline bool weak_publishes_found(const weak_access *job) {
+    return job->stale && !job->is_pooled && is_address(job->found) &&
+           traits_of(job->request->action)->event != EV_WRITE;
+}
 /* After any other request, unless it is a lock operation that failed. */
 void weak_note(weak_memory *self, weak_access *job);
 void weak_invoke(weak_memory *self, uint32_t thread);

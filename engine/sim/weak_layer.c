@@ -40,23 +40,6 @@ weak_access weak_access_on(const shared_memory *memory, const setup *start,
     return access;
 }
 
-static bool is_published(const heap *nodes, cset_word address) {
-    return heap_node_at(nodes, node_at(address))->published;
-}
-
-/* What a published field once referred to can still be reached. */
-static void publish_older_values(const weak_layer *self, heap *nodes) {
-    for (bool more = true; more;) {
-        more = false;
-        ARRAY_EACH(record, &self->state.views.records)
-            if (heap_holds(nodes, record->value) && !is_published(nodes, record->value) &&
-                is_published(nodes, record->address)) {
-                heap_publish(nodes, record->value);
-                more = true;
-            }
-    }
-}
-
 static bool serve_data(weak_layer *self, shared_memory *memory, memory_request *job,
                        weak_access *access) {
     job->kind = weak_begin(&self->state, access);
@@ -73,8 +56,8 @@ static bool serve_data(weak_layer *self, shared_memory *memory, memory_request *
         return false;
     job->served.answer = is_made_to_fail(access) ? false : job->served.answer;
     weak_end(&self->state, access, job->changes);
-    if (job->changes)
-        publish_older_values(self, &memory->heap);
+    if (weak_publishes_found(access))
+        heap_publish(&memory->heap, access->found);
     return true;
 }
 

@@ -285,23 +285,6 @@ weak_access weak_access_in(const state_request *job, const cset_request *request
     return access;
 }
 
-static bool is_published(const search_state *self, cset_word address) {
-    return node_in(self, node_at(address))->flags & NODE_PUBLISHED;
-}
-
-/* What a published field once referred to can still be reached. */
-static void publish_older_values(search_state *self) {
-    for (bool more = true; more;) {
-        more = false;
-        ARRAY_EACH(record, &self->weak.views.records)
-            if (is_address(record->value) && !is_published(self, record->value) &&
-                is_published(self, record->address)) {
-                state_publish(self, record->value);
-                more = true;
-            }
-    }
-}
-
 static bool is_within_budget(search_state *self, const weak_access *access) {
     unsigned budget = self->context->weak_budget;
     self->weak_steps += budget && access->is_weak;
@@ -324,8 +307,8 @@ static bool serve_data(state_request *job, weak_access *access) {
     }
     job->answer = is_made_to_fail(access) ? false : job->answer;
     weak_end(&job->in->weak, access, job->has_stored);
-    if (job->has_stored)
-        publish_older_values(job->in);
+    if (weak_publishes_found(access))
+        state_publish(job->in, access->found);
     return true;
 }
 

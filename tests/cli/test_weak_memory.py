@@ -338,3 +338,29 @@ void cset_add(long key) {
 """
     result = search(cset, write(tmp_path, code), status=1, threads=["add 1, add 2"])
     assert "add 1, add 2" in witness(result, "memory-safety")["scenario"]
+
+
+def test_an_older_value_does_not_publish_a_node_that_is_used_again(cset):
+    threads = ["insert 1", "delete 1, insert 1"]
+    flags = ["--reclaim", "reuse", "--check", "memory-safety"]
+    result = search(cset, "lazy-ra", *flags, status=0, threads=threads)
+    assert verdicts(result)["memory-safety"] == "held"
+
+
+REPLACED = """static struct node { _Atomic(struct node *) next; atomic_int value; } *_Atomic top;
+long cset_a(void) {
+    struct node *first = calloc(1, sizeof *first), *outer = calloc(1, sizeof *outer);
+    outer->next = first;
+    outer->next = NULL;
+    top = outer;
+    first->value = 1;
+    return first->value;
+}
+long cset_b(void) { struct node *seen = top; return seen && seen->next; }
+"""
+
+
+def test_a_node_stays_private_if_only_an_unread_value_leads_to_it(cset, tmp_path):
+    flags = ["--memory-model", "c11", "--check", "memory-safety"]
+    found = verdicts(search(cset, write(tmp_path, REPLACED), *flags, status=0))
+    assert set(found.values()) == {"held"}
