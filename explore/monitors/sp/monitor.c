@@ -194,7 +194,7 @@ static void take_in_operation(sp_step *step, operation_state mine) {
     if (step->what->kind == EV_ALLOC)
         state_set_note(step->now, own_note(step, NOTE_OWN, step->node), 1);
     bool at_own = is_own(step, step->node);
-    if (step->node && structure_of(step)->has_levels)
+    if (step->node && structure_of(step)->has_levels && wants(step, NEED_REGIONS))
         learn_height(step, &mine, at_own);
     if (!step->what->reclaim && !(at_own && event_is_access(step->what)))
         take_counted(step, &mine);
