@@ -21,7 +21,7 @@ UNIT = ("harris", "--threads", "3", "--keys", "2", *LINEARIZABILITY)
 THREADS = ("insert 2, delete 3", "delete 1, search 2", "delete 3, insert 1", "insert 2, delete 2")
 SCENARIO = ("harris", "--initial=1,3", *LINEARIZABILITY, *(f"--thread={each}" for each in THREADS))
 RECLAIMING = [("michael", "--reclaim", "hazard"), ("harris", "--reclaim", "epoch")]
-HARDEST = ["fraser-skiplist", "bronson-bst", "howley-bst", "valois"]
+HARDEST = ["valois", "bronson-bst", "fraser-skiplist", "ellen-bst", "optik-skiplist", "howley-bst"]
 UNFINISHED = 3
 
 
@@ -57,9 +57,9 @@ def within(arguments: Arguments, units: int, unit: float, patience: float) -> bo
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev bench hard", description=__doc__)
     add_release_arguments(parser)
-    parser.add_argument("--patience", type=float, default=2, help="that multiple (2)")
+    parser.add_argument("--patience", type=float, default=5, help="that multiple (5)")
     parser.add_argument("--algorithms", nargs="*", default=HARDEST, metavar="ALG",
-                        help="to verify with no flags (the hardest four)")
+                        help="to verify with no flags (the hardest six)")
     options = parser.parse_args()
     os.chdir(os.environ.get("CALLER", "."))
     earlier = chosen_release(options) / "build/bin"

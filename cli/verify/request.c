@@ -268,6 +268,8 @@ static bool check_effects(const arguments *given, verify_request *request, probl
                           !options->search.scene.programs.count;
     if (flag_given(given, "--tallest") && !check_tallest(given, &options->search, why))
         return false;
+    if (flag_given(given, "--without") && options->samples)
+        return FAIL(why, "--random uses no reduction, so --without would do nothing");
     if (!check_object(given, &options->search.scene, why))
         return false;
     if (flag_given(given, "--keys") && !takes_any_key(algorithm))

@@ -16,6 +16,9 @@
  * doubt, and ends as soon as it has found them violated. If strides meet a cycle, a deadlock or a
  * cutoff, the pass starts again with single moves.
  *
+ * It also starts again if subsumption (state/subsumption.h) might hide a deadlock, or a monitor's
+ * overestimate gives a false alarm. What a scheme's contract has proved (contract.h) is not sought.
+ *
  * Two rules make the verdicts sound. `violated` needs a candidate counterexample that the
  * machine has borne out. `held` needs the property to be settled: some pass has looked for it in
  * every state, with no cutoff and no limit met. All else is `unknown`, with the reason. If the

@@ -155,9 +155,8 @@ def test_given_bounds_mean_just_those(cset):
     row = verified(cset, file, *LIN, *SMALL)
     assert "follow_up" not in row
     assert row["properties"]["memory-safety"]["note"] == "retired nodes were not freed"
-    assert "note" not in verified(cset, "lazy", *LIN, *SMALL, "--reclaim", "epoch")["properties"][
-        "memory-safety"
-    ]
+    freeing = verified(cset, "lazy", *LIN, *SMALL, "--reclaim", "epoch", "--without", "contract")
+    assert "note" not in freeing["properties"]["memory-safety"]
 
 
 @pytest.mark.release_only

@@ -1,4 +1,4 @@
-"""Data races that a search in strides could step over. tests/unit/test_strides.c has the rest."""
+"""Data races that strides could step over, and --without. tests/unit/ has the rest."""
 
 import pytest
 
@@ -25,3 +25,21 @@ def test_a_race_in_the_middle_of_deferred_moves(cset, tmp_path, store, load, ver
     threads = ["--thread", "insert 1", "--thread", "search 2"]
     done = cset("verify", "mine.c", *threads, "--check=data-race-freedom", "--json=-", status=None)
     assert done.json["algorithms"][0]["properties"]["data-race-freedom"]["verdict"] == verdict
+
+
+def test_a_reduction_can_be_turned_off(cset):
+    def search(*flags):
+        command = ["verify", "harris", "--reclaim=epoch", "--ops=1", "--keys=1", "--json=-"]
+        row = cset(*command, "--check=linearizability", *flags).json["algorithms"][0]
+        return row["exploration"]["states"], row["properties"]["memory-safety"].get("note", "")
+
+    (reduced, note), (unreduced, no_note) = search(), search("--without=contract,strides")
+    assert reduced < unreduced and "promises" in note and not no_note
+
+
+@pytest.mark.parametrize(
+    "flags, words",
+    [(["--without=luck"], "'luck' is no reduction"), (["--without=all", "--random=5"], "nothing")],
+)
+def test_without_is_refused_where_it_means_nothing(cset, flags, words):
+    assert words in cset("verify", "lazy", *flags, status=2).stderr
