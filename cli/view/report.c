@@ -291,9 +291,6 @@ void view_coverage(text *out, const report *shown) {
         if (row->coverage && is_shared_by_most(shown, row))
             add_coverage(out, shown, row, out->length > before ? "The other" : "The", false);
     ARRAY_EACH(row, shown) {
-        if (json_symbol(row->more, "under_sc"))
-            text_add_paragraph(out, 0, "For %s, %s.", row->name,
-                               json_symbol(row->more, "under_sc"));
         if (json_symbol(row->more, "sampled"))
             text_add_paragraph(out, 0, "For %s, %s.", row->name, json_symbol(row->more, "sampled"));
         add_assumptions(out, row);

@@ -2,6 +2,8 @@
 
 #include "engine/semantics/partial.h"
 
+enum { MANY_RECORDS = 32 };
+
 /* Views. */
 
 static void add_to(record_view *self, size_t record) {
@@ -319,26 +321,44 @@ static void count_if_has(record_view *each, void *context) {
     count->views += view_has(each, count->record);
 }
 
+static bool is_seen_only_by(view_memory *self, const view_record *record, uint32_t thread) {
+    view_count count = {place_of(self, record), 0};
+    if (!view_has(&self->threads.items[thread].now, count.record))
+        return false;
+    visit_views(self, count_if_has, &count);
+    return count.views == 1;
+}
+
 /* A plain store that no release has come after, such as a node's allocation, races with all that
  * its thread's later accesses to those bytes would. */
 static bool is_covered(view_memory *self, const weak_access *job) {
-    ARRAY_EACH(record, &self->records) {
-        view_count count = {place_of(self, record), 0};
-        if (record->kind != RECORD_PLAIN_STORE || record->address > job->address ||
-            record->address + record->size < job->address + job->size ||
-            !view_has(&self->threads.items[job->thread].now, count.record))
-            continue;
-        visit_views(self, count_if_has, &count);
-        if (count.views == 1)
+    ARRAY_EACH(record, &self->records)
+        if (record->kind == RECORD_PLAIN_STORE && record->address <= job->address &&
+            record->address + record->size >= job->address + job->size &&
+            is_seen_only_by(self, record, job->thread))
             return true;
-    }
+    return false;
+}
+
+/* When records get many, a walk along an array makes one that grows. */
+static bool extends_record(view_memory *self, const weak_access *job, record_kind kind) {
+    if (self->records.count < MANY_RECORDS)
+        return false;
+    ARRAY_EACH(record, &self->records)
+        if (record->kind == kind && record->address + record->size == job->address &&
+            node_at(record->address) == node_at(job->address) &&
+            is_seen_only_by(self, record, job->thread)) {
+            record->size += job->size;
+            return true;
+        }
     return false;
 }
 
 /* It stands in for the like accesses before it: whoever has not seen those has not seen it. */
 static void record_access(view_memory *self, weak_access *job, record_kind kind) {
     record_view *now = &self->threads.items[job->thread].now;
-    if (!may_conflict_later(kind, job->uses) || (!job->names_races && is_covered(self, job)))
+    if (!may_conflict_later(kind, job->uses) ||
+        (!job->names_races && (is_covered(self, job) || extends_record(self, job, kind))))
         return;
     record_view replaced = {0};
     ARRAY_EACH(record, &self->records)

@@ -102,7 +102,8 @@ bool weak_part_collect(search_state *self) {
     if (!views->forgot && records <= MAX_PACKED_RECORDS &&
         views->releases.count <= MAX_PACKED_RELEASES)
         return true;
-    self->cutoff = "more accesses are unordered at once than a search under c11 can keep";
+    self->cutoff = "a search under c11 has met its limit: more than 64 accesses and older values "
+                   "are unordered at once";
     return false;
 }
 

@@ -364,3 +364,22 @@ def test_a_node_stays_private_if_only_an_unread_value_leads_to_it(cset, tmp_path
     flags = ["--memory-model", "c11", "--check", "memory-safety"]
     found = verdicts(search(cset, write(tmp_path, REPLACED), *flags, status=0))
     assert set(found.values()) == {"held"}
+
+
+@pytest.mark.parametrize("barrier, status", [("", 1), ("__sync_fetch_and_add(&own, 0)", 0)])
+def test_under_tso_an_update_of_a_local_variable_is_a_fence(cset, tmp_path, barrier, status):
+    code = STORE_BUFFERING.replace("release);", f"release); int own = 0; {barrier};")
+    flags = ["--memory-model", "tso", "--check", "memory-safety"]
+    search(cset, write(tmp_path, code), *flags, status=status)
+
+
+TABLE = """static long table[100];
+static atomic_int flag;
+void cset_a(void) { for (int i = 0; i < 100; i++) table[i] = 1; STORE(flag, 1, %s); }
+long cset_b(void) { return LOAD(flag, acquire) ? table[90] : 0; }
+"""
+
+
+@pytest.mark.parametrize("order, status", [("relaxed", 1), ("release", 0)])
+def test_filling_a_table_stays_within_the_limit_of_a_search(cset, tmp_path, order, status):
+    search(cset, write(tmp_path, TABLE % order), status=status)

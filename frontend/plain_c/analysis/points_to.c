@@ -98,6 +98,9 @@ static void follow_access(points_to *self, uint32_t function, const ir_instructi
     const ir_operand *operands = ir_operands(self->code, access);
     const uint64_t *address = targets_of(self, function, operands[0]);
     bool is_wide = access->bits >= 64;
+    /* On x86 an atomic update of any variable is a fence, so the engine must see it. */
+    if (access->opcode == IR_UPDATE || access->opcode == IR_CAS)
+        add_all(self, self->escaped, address);
     uint32_t values = access->result_count - (access->opcode == IR_CAS);
     for (uint32_t i = 0; i < values && is_wide; i++)
         load(self, targets_of(self, function, (ir_operand)(access->result + i)), address);
