@@ -149,6 +149,8 @@ static void invoke(partition_searcher *self, const pool_id *parts, const partiti
                    back_pointer from) {
     state_move_label next = input->invoke;
     const search_context *context = self->pass->context;
+    if (thread_with_turn(context, parts) != MAX_SEARCH_THREADS)
+        return;
     if (!context->takes_strides) {
         state_load(self->now, parts);
         add_successor(self, make_move(self->now, next), from);
@@ -247,11 +249,13 @@ static uint32_t expand_thread(partition_searcher *self, uint32_t state, unsigned
 
 static void expand_by_moves(partition_searcher *self, uint32_t state, uint32_t *edges) {
     const thread_status *statuses = self->current->key.statuses;
+    unsigned only = thread_with_turn(self->pass->context, state_at(&self->states, state));
     bool stuck = true;
     for (unsigned thread = 0; thread < self->moves.width; thread++) {
         uint32_t edge = plan_in(statuses[thread]) ? EDGE_LEAVES : EDGE_NONE;
         if (running_in(statuses[thread]))
-            edge = expand_thread(self, state, thread);
+            edge = only == thread || only == MAX_SEARCH_THREADS ? expand_thread(self, state, thread)
+                                                                : EDGE_LEAVES;
         stuck &= edge == EDGE_BLOCKED || edge == EDGE_NONE;
         self->may_cycle |= edge_target(edge) <= state;
         edges[thread] = edge;

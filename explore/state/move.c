@@ -21,7 +21,8 @@
  * older value. Such a store can be brought forward, since others may still read the value before
  * it, or go behind it. Under tso a store can be brought forward into its buffer. Those runs have
  * more stale reads than they need, so this is not for judging progress or counting weak steps. A
- * step that has a choice always begins a move. */
+ * CAS that fails is such a load. A step that has a choice always begins a move; if only such loads
+ * came before it, their thread keeps the turn. */
 #include "algos/cset/plain.h"
 #include "explore/state/results.h"
 #include "explore/state/tracing.h"
@@ -39,6 +40,7 @@ typedef struct {
     bool is_joined;     /* its next access belongs to the step of the last */
     bool is_weak;       /* it runs under tso or c11, which a thread that runs alone does not */
     step_choice choice; /* for its next access */
+    bool only_loaded;   /* its latest step was a CAS that failed, with an order below seq_cst */
 } mover;
 
 static void show(search_state *self, const state_thread *thread, observation *seen) {
@@ -168,7 +170,13 @@ static bool serve_pending(mover *self) {
         return is_access ? serve_field(&self->job) : serve_other(&self->job);
     self->job.in->access.choice = self->choice;
     self->choice = is_look_of_cas(&self->job.in->pending) ? self->choice : 0;
-    return serve_weakly(&self->job, &self->job.in->access);
+    const weak_access *access = &self->job.in->access;
+    if (!serve_weakly(&self->job, &self->job.in->access))
+        return false;
+    if (self->job.at->action == CSET_DO_CAS && access->is_published)
+        self->only_loaded = !self->job.has_stored && access->failure_order != CSET_SEQ_CST &&
+                            !(access->uses & USE_NEWEST_ONLY);
+    return true;
 }
 
 static bool serve_one(mover *self) {
@@ -241,6 +249,7 @@ static move_result serve_local_requests(mover *self) {
 
 static move_result step(mover *self) {
     self->job.in->effects.steps++;
+    self->only_loaded = false;
     if (self->is_weak && self->job.at->action == CSET_DO_RETURN)
         return finish(self);
     return serve_one(self) ? serve_local_requests(self) : failure(self);
@@ -263,6 +272,16 @@ static step_class class_under_sc(const mover *self) {
     return kind == EV_LOCK ? ACQUIRES : kind == EV_UNLOCK ? RELEASES : VISIBLE;
 }
 
+/* Under c11, when a thread returns matters only to the invokes of others. */
+static bool others_may_invoke(const mover *self) {
+    const search_state *in = self->job.in;
+    for (const state_thread *other = in->threads; other < in->threads + in->context->threads;
+         other++)
+        if (other != self->job.thread && (plan_in(other->head.status) || has_yet_to_invoke(other)))
+            return true;
+    return false;
+}
+
 static step_class weak_class_of(const mover *self) {
     const search_context *context = self->job.in->context;
     const weak_access *access = &self->job.in->access;
@@ -271,7 +290,8 @@ static step_class weak_class_of(const mover *self) {
     if (!context->omits_unused)
         return frees ? VISIBLE : class_under_sc(self);
     if (self->job.at->action == CSET_DO_RETURN)
-        return is_tso ? RELEASES : VISIBLE;
+        return is_tso || (context->moves_weak_accesses && !others_may_invoke(self)) ? RELEASES
+                                                                                    : VISIBLE;
     if (kind == EV_FENCE)
         return is_tso || access->order != CSET_SEQ_CST ? COMMUTES : VISIBLE;
     step_class usual = frees ? VISIBLE : class_under_sc(self);
@@ -360,6 +380,16 @@ static bool has_come_round(const mover *self, spin_mark *mark, unsigned coalesce
     return is_same;
 }
 
+static bool defers_loads(const search_context *context) {
+    return context->moves_weak_accesses && context->start.model == MODEL_C11;
+}
+
+/* Takes a step of that class, and gives the class that it turns out to have. */
+static step_class take_classed(mover *self, step_class expected, move_result *result) {
+    *result = step(self);
+    return self->only_loaded && defers_loads(self->job.in->context) ? CAN_WAIT : expected;
+}
+
 static move_result coalesce_after(mover *self, step_class so_far, move_result result) {
     const search_context *context = self->job.in->context;
     bool coalesces = may_coalesce(self->job.in);
@@ -370,24 +400,29 @@ static move_result coalesce_after(mover *self, step_class so_far, move_result re
         if (!context->types.assumes_no_free && self->job.in->effects.changed)
             so_far = VISIBLE; /* a free went along with the step */
         if (self->watched ? !context->coalesces_reads || !is_bare_fixed_read(self)
-                          : !may_follow(self, next, so_far))
+                          : !may_follow(self, next, so_far)) {
+            self->job.thread->head.has_turn =
+                defers_loads(context) && so_far <= CAN_WAIT && !has_one_way_on(self->job.in);
             break;
+        }
         if (self->is_weak && has_come_round(self, &mark, coalesced))
             break;
+        next = take_classed(self, next, &result);
         so_far = next > so_far ? next : so_far;
-        result = step(self);
     }
     return end_move(self, result);
 }
 
 static move_result coalesce_steps(mover *self) {
-    step_class first = class_of(self);
-    return coalesce_after(self, first, step(self));
+    move_result result;
+    step_class first = take_classed(self, class_of(self), &result);
+    return coalesce_after(self, first, result);
 }
 
 static mover mover_of(search_state *self, unsigned thread) {
     self->loaded[PART_THREADS + thread] = NOT_LOADED;
     self->cutoff = NULL;
+    self->threads[thread].head.has_turn = false;
     return (mover){.job = {.in = self, .thread = &self->threads[thread]},
                    .watched = self->scratch && thread < self->context->threads,
                    .is_weak = is_weak(self->context) && thread < self->context->threads};

@@ -241,6 +241,14 @@ thread_status packed_status(const search_context *context, pool_id thread) {
     return ((const thread_head *)pool_words(&context->parts, thread))->status;
 }
 
+unsigned thread_with_turn(const search_context *context, const pool_id *parts) {
+    for (unsigned thread = 0; context->moves_weak_accesses && thread < context->threads; thread++)
+        if (((const thread_head *)pool_words(&context->parts, parts[PART_THREADS + thread]))
+                ->has_turn)
+            return thread;
+    return MAX_SEARCH_THREADS;
+}
+
 cset_request state_request_of(const search_state *self, unsigned thread) {
     state_thread *asking = (state_thread *)&self->threads[thread];
     return request_of(&(state_request){.thread = asking, .at = asking->head.at});

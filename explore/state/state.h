@@ -73,6 +73,9 @@ void state_load_idle(search_state *self, pool_id linked);
 /* `order` may be NULL. */
 void state_pack(search_state *self, pool_id *parts, thread_order *order);
 thread_status packed_status(const search_context *context, pool_id thread);
+/* The thread whose move stopped only for a choice, so that no other needs to move before it goes
+ * on; or MAX_SEARCH_THREADS. */
+unsigned thread_with_turn(const search_context *context, const pool_id *parts);
 
 /* A zeroed node; or 0, with a cutoff, if there is no room. */
 uint32_t state_allocate(search_state *self, const cset_layout *layout, uint64_t word_count);

@@ -35,7 +35,8 @@ typedef struct {
 typedef struct __attribute__((may_alias)) {
     const position *at; /* NULL between operations */
     uint64_t results : 56;
-    uint64_t id : 8; /* only if the code asks for it */
+    uint64_t id : 7;       /* only if the code asks for it */
+    uint64_t has_turn : 1; /* see thread_with_turn */
     thread_status status;
     uint16_t own_node;
     uint8_t register_count, held_count;
