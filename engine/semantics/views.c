@@ -80,19 +80,19 @@ static void drop_records(view_memory *self, record_view gone) {
     drop_empty_releases(self);
 }
 
-/* An access makes at most two records. Loads of atomics go first, since they seldom race, and then
- * the oldest values. Forgetting takes behaviours away, and adds none. */
+/* An access makes at most three records. Loads of atomics go first, since they seldom race, and
+ * then the oldest values. Forgetting takes behaviours away, and adds none. */
 static void make_room(view_memory *self) {
     size_t used = 0;
     uint16_t oldest = 0;
     bool has_atomic_loads = false;
-    for (size_t i = 0; self->records.count + 2 > MAX_RECORDS && i < self->records.count; i++) {
+    for (size_t i = 0; self->records.count + 3 > MAX_RECORDS && i < self->records.count; i++) {
         const view_record *record = &self->records.items[i];
         used += record->kind != RECORD_UNUSED;
         oldest = record->age > oldest ? record->age : oldest;
         has_atomic_loads |= record->kind == RECORD_ATOMIC_LOAD;
     }
-    if (used + 2 <= MAX_RECORDS)
+    if (used + 3 <= MAX_RECORDS)
         return;
     record_view gone = {0};
     ARRAY_EACH(record, &self->records)
@@ -142,10 +142,10 @@ unsigned values_since(const view_memory *self, const view_record *older) {
     return count;
 }
 
-static record_view older_values(const view_memory *self) {
+static record_view records_of_kind(const view_memory *self, record_kind kind) {
     record_view all = {0};
     ARRAY_EACH(record, &self->records)
-        if (record->kind == RECORD_OLDER_VALUE)
+        if (record->kind == kind)
             add_to(&all, place_of(self, record));
     return all;
 }
@@ -211,9 +211,114 @@ unsigned uses_of(const weak_access *job) {
            (joins && !is_look_of_cas(job->request) ? USE_NEWEST_ONLY : 0);
 }
 
-static bool may_read(const view_memory *self, uint32_t thread, size_t record, cset_order order) {
-    return !view_has(&self->threads.items[thread].now, record) &&
-           !(order == CSET_SEQ_CST && view_has(&self->seq_cst, record));
+/* The order of seq_cst accesses. */
+
+static bool is_seq_cst_store_at(const view_record *record, cset_word address) {
+    return record->kind == RECORD_SEQ_CST_STORE && record->address == address;
+}
+
+/* The seq_cst stores that came after the value of that age. */
+static record_view seq_cst_stores_after(const view_memory *self, cset_word address, unsigned age) {
+    record_view later = {0};
+    ARRAY_EACH(record, &self->records)
+        if (is_seq_cst_store_at(record, address) && record->age < age)
+            add_to(&later, place_of(self, record));
+    return later;
+}
+
+static bool was_overwritten_by_seq_cst(const view_memory *self, const view_record *older) {
+    record_view later = seq_cst_stores_after(self, older->address, older->age);
+    return !is_empty(&later);
+}
+
+static bool may_read(const view_memory *self, const weak_access *job, const view_record *older,
+                     cset_order order) {
+    record_view known = self->threads.items[job->thread].now;
+    if (view_has(&known, place_of(self, older)))
+        return false;
+    if (order != CSET_SEQ_CST)
+        return true;
+    record_view later = seq_cst_stores_after(self, older->address, older->age);
+    if (traits_of(job->request->action)->event != EV_WRITE)
+        join(&known, &older->released);
+    keep_within(&later, &known);
+    return is_empty(&later) && !view_has(&self->seq_cst, place_of(self, older));
+}
+
+typedef struct {
+    record_view later, earlier;
+} seq_cst_edge;
+
+static void follow_edge(record_view *each, void *context) {
+    const seq_cst_edge *edge = context;
+    record_view met = *each;
+    keep_within(&met, &edge->later);
+    if (!is_empty(&met))
+        join(each, &edge->earlier);
+}
+
+/* Puts the access after those to earlier values if it stores, and before the stores of later ones.
+ * A store's own record has no size until it has its place among the values. */
+static void order_before_later_stores(view_memory *self, const weak_access *job, bool stores,
+                                      bool repeats) {
+    record_view *now = &self->threads.items[job->thread].now;
+    bool has_record = false;
+    ARRAY_EACH(release, &self->releases)
+        if (stores && release->address == job->address && release->by >= BY_SEQ_CST + job->age)
+            join(now, &release->view);
+    ARRAY_EACH(record, &self->records)
+        has_record |=
+            repeats && is_seq_cst_store_at(record, job->address) && record->age == job->age;
+    if (stores && !has_record)
+        add_to(now, add_record(self, &(view_record){.kind = RECORD_SEQ_CST_STORE}));
+    seq_cst_edge edge = {seq_cst_stores_after(self, job->address, job->age),
+                         records_of_kind(self, RECORD_SEQ_CST_STORE)};
+    keep_within(&edge.earlier, now);
+    if (!is_empty(&edge.later))
+        visit_views(self, follow_edge, &edge);
+}
+
+/* Once a store has its place, it has the age of the value that it went behind. */
+static void order_before_future_stores(view_memory *self, const weak_access *job) {
+    ARRAY_EACH(record, &self->records)
+        if (record->kind == RECORD_SEQ_CST_STORE && !record->size)
+            *record =
+                (view_record){job->address, job->size, record->kind, .age = (uint16_t)job->age};
+    record_view earlier = records_of_kind(self, RECORD_SEQ_CST_STORE);
+    keep_within(&earlier, &self->threads.items[job->thread].now);
+    record_view known = released_by(self, job, BY_SEQ_CST + job->age);
+    join(&earlier, &known);
+    set_released(self, job, BY_SEQ_CST + job->age, &earlier);
+}
+
+static unsigned greatest_age(const view_memory *self, cset_word address) {
+    unsigned age = 0;
+    ARRAY_EACH(record, &self->records)
+        if (record->kind == RECORD_OLDER_VALUE && record->address == address && record->age > age)
+            age = record->age;
+    return age;
+}
+
+/* No store can go between values that are gone, so their accesses count as the oldest one's. */
+static void collect_seq_cst_order(view_memory *self) {
+    record_view gone = {0};
+    ARRAY_EACH(record, &self->records)
+        if (record->kind == RECORD_SEQ_CST_STORE &&
+            record->age >= greatest_age(self, record->address))
+            add_to(&gone, place_of(self, record));
+    drop_records(self, gone);
+    ARRAY_EACH(release, &self->releases) {
+        if (release->by < BY_SEQ_CST)
+            continue;
+        uint32_t oldest = BY_SEQ_CST + greatest_age(self, release->address);
+        release->by = release->by < oldest ? release->by : oldest;
+        for (released_view *same = self->releases.items; same != release; same++)
+            if (same->address == release->address && same->by == release->by) {
+                join(&release->view, &same->view);
+                same->view = (record_view){0};
+            }
+    }
+    drop_empty_releases(self);
 }
 
 /* Choices. */
@@ -230,17 +335,17 @@ static bool would_store(const weak_access *job, cset_word found) {
 
 static void add_choices_of(const view_memory *self, const weak_access *job,
                            const view_record *older, choice_list *choices) {
-    size_t record = place_of(self, older);
     bool stores = would_store(job, older->value);
     cset_order order = is_cas(job) && !stores ? job->failure_order : job->order;
-    if (may_read(self, job->thread, record, order) && !(stores && older->was_updated))
+    if (may_read(self, job, older, order) && !(stores && older->was_updated))
         ARRAY_PUSH(choices, (step_choice)values_since(self, older));
     if (is_cas(job) && stores && access_of(job->request) && access_of(job->request)->may_fail &&
-        may_read(self, job->thread, record, job->failure_order))
+        may_read(self, job, older, job->failure_order))
         ARRAY_PUSH(choices, (step_choice)values_since(self, older) | CHOICE_FAILS);
 }
 
-/* Of the stores with the chosen value, a load takes the earliest and a store follows the latest. */
+/* Of the stores with the chosen value, a weak load takes the earliest, and all others the latest.
+ */
 static unsigned chosen_age(const view_memory *self, const weak_access *job) {
     unsigned wanted = job->choice & CHOICE_AGE, age = 0;
     ARRAY_EACH(record, &self->records)
@@ -248,13 +353,15 @@ static unsigned chosen_age(const view_memory *self, const weak_access *job) {
             values_since(self, record) == wanted)
             age = record->age;
     assert(age || !wanted);
+    cset_order order = is_cas(job) ? job->failure_order : job->order;
+    if (order == CSET_SEQ_CST)
+        return age;
     ARRAY_EACH(record, &self->records) {
         bool stores = record->was_repeated && would_store(job, record->value) &&
                       !(job->choice & CHOICE_FAILS);
         if (record->was_repeated && !stores && is_older_value_of(record, job) &&
             record->age > age && values_since(self, record) == wanted &&
-            may_read(self, job->thread, place_of(self, record),
-                     is_cas(job) ? job->failure_order : job->order))
+            may_read(self, job, record, order))
             age = record->age;
     }
     return age;
@@ -393,8 +500,8 @@ void views_begin(const view_memory *self, weak_access *job) {
     ARRAY_EACH(record, &self->records)
         job->overlaps |= record->kind == RECORD_OLDER_VALUE && job->order != CSET_NOT_ATOMIC &&
                          !record->was_repeated && touches(record, job) &&
-                         !is_older_value_of(record, job) &&
-                         may_read(self, job->thread, place_of(self, record), weakest);
+                         !is_older_value_of(record, job) && may_read(self, job, record, weakest) &&
+                         !(weakest == CSET_SEQ_CST && was_overwritten_by_seq_cst(self, record));
 }
 
 static record_view view_of_found(const view_memory *self, const weak_access *job) {
@@ -428,13 +535,19 @@ static record_view view_to_release(view_memory *self, const weak_access *job, bo
     return view;
 }
 
-static void grow_older(view_memory *self, const weak_access *job, unsigned from_age) {
+/* For the stores from that age on, when a later one comes or goes. */
+static void shift_ages(view_memory *self, const weak_access *job, unsigned from_age, int by) {
     ARRAY_EACH(record, &self->records)
-        record->age += is_older_value_of(record, job) && record->age >= from_age;
+        if ((is_older_value_of(record, job) || is_seq_cst_store_at(record, job->address)) &&
+            record->age >= from_age)
+            record->age = (uint16_t)(record->age + by);
+    ARRAY_EACH(release, &self->releases)
+        if (release->address == job->address && release->by >= BY_SEQ_CST + from_age)
+            release->by += (uint32_t)by;
 }
 
 /* An update that changes neither the value nor its view needs no record. Nor does a
- * seq_cst store if all loads of the field are seq_cst. */
+ * seq_cst store if no access is weaker. */
 static void store_newest(view_memory *self, weak_access *job, const record_view *released,
                          bool updates) {
     bool repeats = updates && job->found == value_at(job->place, job->address, job->size);
@@ -444,7 +557,7 @@ static void store_newest(view_memory *self, weak_access *job, const record_view 
     if (repeats && is_within(released, &before.released))
         return;
     set_released(self, job, BY_NEWEST_STORE, released);
-    grow_older(self, job, 1);
+    shift_ages(self, job, 0, 1);
     if (job->order != CSET_SEQ_CST || job->uses & USE_WEAK_ORDER)
         job->older_record = (uint32_t)add_record(self, &before) + 1;
 }
@@ -472,7 +585,7 @@ static void store_behind(view_memory *self, weak_access *job, const record_view 
     record_pair pair = {.before = place_of(self, before)};
     before->was_updated = updates;
     before->was_repeated = updates && fresh.value == before->value;
-    grow_older(self, job, fresh.age);
+    shift_ages(self, job, fresh.age, 1);
     pair.fresh = add_record(self, &fresh);
     visit_views(self, add_if_past, &pair);
     job->older_record = (uint32_t)pair.fresh + 1;
@@ -500,8 +613,7 @@ static void drop_repeated(view_memory *self, const weak_access *job) {
         record_view gone = {0};
         add_to(&gone, place);
         drop_records(self, gone);
-        ARRAY_EACH(record, &self->records)
-            record->age -= is_older_value_of(record, job) && record->age > age;
+        shift_ages(self, job, age, -1);
     }
 }
 
@@ -514,14 +626,22 @@ static void store_plain(view_memory *self, weak_access *job) {
 
 static void end_atomic(view_memory *self, weak_access *job, bool stored) {
     bool loads = traits_of(job->request->action)->event != EV_WRITE;
+    cset_order order = is_cas(job) && !stored ? job->failure_order : job->order;
+    bool is_ordered_lazily = order == CSET_SEQ_CST && job->uses & USE_WEAK_ORDER;
     if (loads)
-        load(self, job, is_cas(job) && !stored ? job->failure_order : job->order);
+        load(self, job, order);
+    if (is_ordered_lazily)
+        order_before_later_stores(self, job, stored,
+                                  loads &&
+                                      job->found == value_at(job->place, job->address, job->size));
     check_and_record(self, job, stored ? RECORD_ATOMIC_STORE : RECORD_ATOMIC_LOAD);
     if (stored)
         store_atomic(self, job, loads);
     record_view passed = older_than(self, job, job->age);
     join(&self->threads.items[job->thread].now, &passed);
-    if (stored && job->order == CSET_SEQ_CST)
+    if (is_ordered_lazily)
+        order_before_future_stores(self, job);
+    else if (stored && order == CSET_SEQ_CST)
         join(&self->seq_cst, &passed);
     if (stored && loads)
         drop_repeated(self, job);
@@ -576,7 +696,11 @@ void views_fence(view_memory *self, const weak_access *job) {
     if (acquires(job->order))
         join(&thread->now, &thread->acquirable);
     if (job->order == CSET_SEQ_CST) {
-        record_view values = older_values(self);
+        record_view values = records_of_kind(self, RECORD_OLDER_VALUE);
+        ARRAY_EACH(record, &self->records)
+            if (record->kind == RECORD_OLDER_VALUE && was_overwritten_by_seq_cst(self, record))
+                add_to(&thread->now, place_of(self, record));
+        drop_records(self, records_of_kind(self, RECORD_SEQ_CST_STORE));
         join(&thread->now, &self->seq_cst);
         self->seq_cst = thread->now;
         keep_within(&self->seq_cst, &values);
@@ -626,7 +750,7 @@ void views_return(view_memory *self, uint32_t thread) {
 void views_collect(view_memory *self, bool may_invoke) {
     record_view known = {0};
     ARRAY_EACH(record, &self->records)
-        if (record->kind)
+        if (record->kind >= RECORD_OLDER_VALUE)
             add_to(&known, place_of(self, record));
     if (may_invoke)
         keep_within(&known, &self->returned);
@@ -636,4 +760,5 @@ void views_collect(view_memory *self, bool may_invoke) {
         take_out(&thread->acquirable, &thread->now);
     }
     drop_records(self, known);
+    collect_seq_cst_order(self);
 }

@@ -13,8 +13,15 @@
  * Data races use the same views. An access gets a record too, and a later one that conflicts with
  * it must have that record in its view.
  *
- * A return releases into a view that every invoke acquires. seq_cst events are ordered as they
- * run, through one more view, which holds older values only and so excuses no race.
+ * A return releases into a view that every invoke acquires.
+ *
+ * seq_cst accesses must fit one order, which need not be that in which they run. So a seq_cst store
+ * gets a record of its own, and a view that has it says "that store comes before my next seq_cst
+ * access", which then cannot take an older value. Say a seq_cst load does take a value from before
+ * such a store. Then the load comes before that store, and so does all that came before the load:
+ * each view that has the store's record gets those too. A seq_cst fence comes after all that has
+ * run, and before all that has not. It works through one more view, `seq_cst`, which holds older
+ * values only and so excuses no race. If no access is weaker, each can be ordered as it runs.
  *
  * An update may leave the value as it is, as when a spin lock is found taken. A schedule counts the
  * two stores as one value. A load of that value reads the earliest of them that it may: that gives
@@ -36,6 +43,7 @@ typedef struct {
 
 typedef enum {
     RECORD_UNUSED,
+    RECORD_SEQ_CST_STORE,
     RECORD_OLDER_VALUE,
     RECORD_ATOMIC_LOAD,
     RECORD_ATOMIC_STORE,
@@ -47,7 +55,7 @@ typedef struct {
     cset_word address;
     uint32_t size;
     uint8_t kind;
-    /* The rest is for an older value. */
+    /* The rest is for an older value. A seq_cst store has the age of the value that it stored. */
     bool was_updated;  /* the next store was an update of it, so none can go between the two */
     bool was_repeated; /* and that update stored the same value */
     uint16_t age;      /* 1 if the newest store came right after it */
@@ -55,8 +63,9 @@ typedef struct {
     record_view released;
 } view_record;
 
-/* Whose a released view is, if not that of a thread's latest release store to the field. */
-enum { BY_NEWEST_STORE = UINT16_MAX, BY_READERS = UINT16_MAX - 1 };
+/* Whose a released view is, if not that of a thread's latest release store to the field. With an
+ * age added to the last, it is what comes before the seq_cst accesses to that value. */
+enum { BY_READERS = UINT16_MAX - 1, BY_NEWEST_STORE, BY_SEQ_CST };
 
 typedef struct {
     cset_word address;

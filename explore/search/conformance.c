@@ -104,7 +104,10 @@ static move_result move_model(paired_run *self, unsigned place, thread_status st
 }
 
 static bool has_the_same_choices(paired_run *self, unsigned place) {
-    if (self->context->start.model != MODEL_C11 || self->context->met_weak_limit)
+    const search_context *context = self->context;
+    bool orders_as_run =
+        context->omits_unused && !(uses_assumed(&context->types, NULL) & USE_WEAK_ORDER);
+    if (context->start.model != MODEL_C11 || context->met_weak_limit || orders_as_run)
         return true;
     state_load(self->model, self->state.parts);
     choice_list real = machine_choices(self->real, self->names[place]);

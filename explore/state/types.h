@@ -82,7 +82,7 @@ static inline unsigned uses_assumed(const type_table *self, const word_type *wor
 }
 
 static inline void note_uses(type_table *self, word_type *word, unsigned uses) {
-    unsigned of_all = uses & (USE_FENCE | USE_NEWEST_ONLY);
+    unsigned of_all = uses & (USE_WEAK_ORDER | USE_FENCE | USE_NEWEST_ONLY);
     if (of_all & ~atomic_load_explicit(&self->uses, memory_order_relaxed))
         self->uses |= of_all;
     if (word && uses & ~atomic_load_explicit(&word->uses, memory_order_relaxed))

@@ -317,7 +317,8 @@ bool serve_weakly(state_request *job, weak_access *access) {
     type_table *types = &job->in->context->types;
     const action_traits *traits = traits_of(job->at->action);
     if (access->place.word) {
-        if (access->is_published && job->in->weak.model == MODEL_C11)
+        if (access->is_published && job->in->weak.model == MODEL_C11 &&
+            !(job->type->type & CSET_FIELD_FIXED))
             note_uses(types, job->type, uses_of(access));
         if (!serve_data(job, access))
             return false;
