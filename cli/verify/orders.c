@@ -5,7 +5,6 @@
 #include "cli/common/terminal.h"
 #include "explore/orders/advice.h"
 #include "explore/orders/weaken.h"
-#include "spec/spec.h"
 
 enum { ADVICE_SECONDS = 30, ADVICE_SEARCHES = 1000, MARGIN = 2 };
 
@@ -68,13 +67,6 @@ static void view_changes(text *out, const order_change_list *changes) {
     }
 }
 
-static void warn_of_seq_cst(text *out, memory_model model) {
-    if (model == MODEL_C11)
-        text_add_paragraph(
-            out, 0,
-            "Where seq_cst and weaker orders mix, C11 allows some runs that cset does not try.");
-}
-
 static const char *tell_size(const order_advice *advice) {
     if (advice->changes.count == 1)
         return "No weaker order would do.";
@@ -107,8 +99,6 @@ static void view_advice(text *out, const order_advice *advice, memory_model mode
                            "That mends the scenarios seen to fail, but the whole search has not "
                            "confirmed it, since %s. %s",
                            advice->note.message, size);
-    if (!advice->avoids_seq_cst)
-        warn_of_seq_cst(out, model);
 }
 
 void add_advice(const verify_options *options, double deadline, search_result *result, text *out) {
@@ -125,8 +115,7 @@ void add_advice(const verify_options *options, double deadline, search_result *r
     order_advice_free(&advice);
 }
 
-static void view_weakening(text *out, const weakening *found, const setup *start) {
-    memory_model model = start->model;
+static void view_weakening(text *out, const weakening *found, memory_model model) {
     size_t tried = found->weaker.count + found->undecided.count + found->needed;
     if (!tried)
         text_add_paragraph(out, 0, "No access that ran has an order that %s lets be weaker.",
@@ -145,12 +134,6 @@ static void view_weakening(text *out, const weakening *found, const setup *start
             "Each was tried alone, so make one change and verify again. Two together "
             "may fail, and so may one at larger bounds%s.",
             model == MODEL_TSO ? " or on another processor than x86" : "");
-        if (is_lock(start->algorithm))
-            text_add_paragraph(out, 0,
-                               "A lock's orders also guard its callers' data, which this search "
-                               "sees only if acquire and release use some.");
-        if (found->needs_seq_cst)
-            warn_of_seq_cst(out, model);
     }
     if (found->undecided.count) {
         text_add_paragraph(out, 0, "There is no answer on these, since %s:", found->cause.message);
@@ -178,7 +161,7 @@ exit_status add_weakening(const verify_options *options, double deadline, search
     describe_changes(object, "weaker", &found.weaker);
     describe_changes(object, "undecided", &found.undecided);
     json_add_count(object, "needed", found.needed);
-    view_weakening(out, &found, &options->search.scene.start);
+    view_weakening(out, &found, options->search.scene.start.model);
     weakening_free(&found);
     return complete ? STATUS_FINE : STATUS_NO_ANSWER;
 }

@@ -6,8 +6,7 @@
  * that gives one more core. If none does, each of its orders is lowered as far as those scenarios
  * allow, and the whole search is made again. It passes, or else it gives one more scenario.
  *
- * Under c11 it first goes no further than release and acquire. The engine is exact for those, while
- * a remedy with seq_cst might rest on what the engine orders and C11 does not.
+ * Under c11 it first goes no further than release and acquire, which cost less than seq_cst.
  *
  * Scenarios are shrunk, so searching one costs little. That the set is smallest and its orders
  * weakest rests only on failures, which the machine has borne out. If cores take too long, all

@@ -22,49 +22,14 @@ static bool find_sites(const verify_options *options, double deadline, order_cha
     return passes;
 }
 
-static bool has_seq_cst(ordering orders) {
-    return orders.order == CSET_SEQ_CST || orders.failure_order == CSET_SEQ_CST;
-}
-
-/* Adds the changes that take every seq_cst away. False, with none added, unless it passes so. */
-static bool lower_seq_cst(const verify_options *options, double deadline,
-                          const order_change_list *sites, order_change_list *lowered) {
-    ARRAY_EACH(each, sites) {
-        if (!has_seq_cst(each->site.written))
-            continue;
-        ordering_list weaker = weaker_orderings(&each->site, MODEL_C11);
-        while (has_seq_cst(ARRAY_LAST(&weaker)))
-            weaker.count--;
-        ARRAY_PUSH(lowered, (order_change){each->site, ARRAY_LAST(&weaker)});
-    }
-    if (!lowered->count)
-        return true;
-    retrial tried = retry_with_orders(options, &(order_changes){.list = *lowered}, deadline);
-    scenario_free(&tried.failing);
-    if (tried.verdict != HELD)
-        ARRAY_FREE(lowered);
-    return tried.verdict == HELD;
-}
-
-static retrial retry_with(const verify_options *options, double deadline, order_change change,
-                          const order_change_list *lowered) {
-    order_changes all = {0};
-    ARRAY_PUSH(&all.list, change);
-    ARRAY_EACH(other, lowered)
-        if (!same_site(&other->site, &change.site))
-            ARRAY_PUSH(&all.list, *other);
-    retrial tried = retry_with_orders(options, &all, deadline);
-    scenario_free(&tried.failing);
-    ARRAY_FREE(&all.list);
-    return tried;
-}
-
 static void weaken_site(const verify_options *options, double deadline, order_change change,
-                        const order_change_list *lowered, weakening *found) {
+                        weakening *found) {
     ordering_list weaker = weaker_orderings(&change.site, options->search.scene.start.model);
     for (size_t i = 0; i < weaker.count; i++) {
         change.instead = weaker.items[i];
-        retrial tried = retry_with(options, deadline, change, lowered);
+        retrial tried =
+            retry_with_orders(options, &(order_changes){.list = {&change, 1, 1}}, deadline);
+        scenario_free(&tried.failing);
         if (tried.verdict == VIOLATED)
             continue;
         if (tried.verdict == UNKNOWN && !found->undecided.count)
@@ -79,15 +44,12 @@ bool weaken_orders(const verify_options *options, weakening *found, problem *why
     assert(options->search.scene.start.model != MODEL_SC);
     assert(!options->samples && !options->search.shards);
     double deadline = deadline_of(&options->search);
-    order_change_list sites = {0}, lowered = {0};
+    order_change_list sites = {0};
     *found = (weakening){0};
     if (!find_sites(options, deadline, &sites, why))
         return false;
-    found->needs_seq_cst = options->search.scene.start.model == MODEL_C11 &&
-                           !lower_seq_cst(options, deadline, &sites, &lowered);
     ARRAY_EACH(each, &sites)
-        weaken_site(options, deadline, *each, &lowered, found);
-    ARRAY_FREE(&lowered);
+        weaken_site(options, deadline, *each, found);
     ARRAY_FREE(&sites);
     return true;
 }

@@ -1,12 +1,7 @@
 /* Which memory orders are stronger than they need be, within the bounds of a `verify`.
  *
  * Each site that a run reaches is given each weaker order in turn, the weakest first, while all
- * others stay as written. So two of the changes found need not be safe together.
- *
- * The engine orders seq_cst accesses more than C11 does, so beside them a change may pass that C11
- * lets fail. If the code passes with all of them lowered to release and acquire, for which the
- * engine is exact, each change is therefore tried on that. What passes there passes in the code as
- * well. */
+ * others stay as written. So two of the changes found need not be safe together. */
 #ifndef EXPLORE_ORDERS_WEAKEN_H
 #define EXPLORE_ORDERS_WEAKEN_H
 
@@ -17,7 +12,6 @@ typedef struct {
     order_change_list weaker;    /* by line, each to the weakest order that passed */
     order_change_list undecided; /* each with the first weaker order that got no answer */
     size_t needed;               /* how many sites fail with every weaker order */
-    bool needs_seq_cst;          /* under c11, so the changes were tried beside seq_cst accesses */
     problem cause;               /* of the first that got no answer */
 } weakening;
 

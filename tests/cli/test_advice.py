@@ -131,7 +131,6 @@ def test_orders_that_can_each_be_weakened_need_not_be_so_together(cset, tmp_path
 def test_weaken_finds_the_orders_of_the_release_acquire_stack(cset):
     shown = cset("verify", "treiber", "--ops", 2, "--weaken", "--jobs", 1).stdout
     assert "can be weakened under c11" in shown and "Each was tried alone" in shown
-    # Relaxed would pass beside cset's seq_cst, though not beside that of C11.
     assert "linked.h:14   CAS: seq_cst → release (relaxed on failure)" in shown
     assert "->key" not in shown  # a FIXED field has no order
     found = verified(cset, "treiber-ra", "--ops", 2, "--weaken", status=0)["weaken"]
@@ -148,10 +147,6 @@ def test_what_weaken_refuses(cset, flags):
     assert "--weaken" in cset("verify", "lazy", "--weaken", *flags.split(), status=2).stderr
 
 
-def test_weaken_warns_of_what_it_cannot_see(cset):
-    def shown(lock):
-        return " ".join(cset("verify", lock, "--ops", 1, "--weaken", "--jobs", 1).stdout.split())
-
-    peterson, ticket = shown("peterson"), shown("ticket")
-    assert "its callers' data" in ticket
-    assert "Where seq_cst and weaker orders mix" in peterson and "seq_cst and weaker" not in ticket
+def test_weaken_leaves_a_lock_its_release_and_acquire(cset):
+    found = verified(cset, "ticket", "--ops", 1, "--weaken", status=0)["weaken"]
+    assert {"acquire", "release"} <= {change["to"] for change in found["weaker"]}

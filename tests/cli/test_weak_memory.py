@@ -383,3 +383,14 @@ long cset_b(void) { return LOAD(flag, acquire) ? table[90] : 0; }
 @pytest.mark.parametrize("order, status", [("relaxed", 1), ("release", 0)])
 def test_filling_a_table_stays_within_the_limit_of_a_search(cset, tmp_path, order, status):
     search(cset, write(tmp_path, TABLE % order), status=status)
+
+
+def test_seq_cst_accesses_need_not_be_ordered_as_they_run(cset, tmp_path):
+    file = write(
+        tmp_path,
+        """static atomic_int data, flag;
+long cset_a(void) { data = 1; STORE(flag, 1, relaxed); return 0; }
+long cset_b(void) { return flag ? data : -1; }
+""",
+    )
+    assert [[0], [0]] in search(cset, file, "--outcomes", status=0).json["algorithms"][0]["outcomes"]
