@@ -10,6 +10,7 @@
 #include "base/rng.h"
 #include "engine/registry.h"
 #include "report/properties.h"
+#include "report/status.h"
 #include "spec/spec.h"
 #include "tests/support/reference.h"
 
@@ -56,7 +57,8 @@ static bool run(search_options options, reference_result *found) {
     assert_true(search(&options, &result, &why));
     PROPERTY_EACH(id, result.report.checked) {
         verdict given = result.report.findings[id].verdict;
-        bool is_spoilt = options.scene.start.model && violated_in(&result.report) & FAILURES;
+        bool is_spoilt = options.scene.start.model &&
+                         violated_in(&result.report) & failures_under(options.scene.start.model);
         if (given == UNKNOWN && !result.ending && !is_spoilt && !may_be_undecided(&options, id))
             fail_msg("%s: %s", result.report.name, result.report.findings[id].note);
         if (given == VIOLATED)
