@@ -62,10 +62,17 @@ ordering_list weaker_orderings(const order_site *site, memory_model model) {
     return orderings_beside(site, model, false);
 }
 
+/* By file, and then by line: of two numbers, the shorter is the smaller. */
+static int compare_positions(const char *one, const char *other) {
+    int by_file = strncmp(one, other, strcspn(one, ":") + 1);
+    int by_length = (strlen(one) > strlen(other)) - (strlen(one) < strlen(other));
+    return by_file ? by_file : by_length ? by_length : strcmp(one, other);
+}
+
 static int compare_changes(const void *left, const void *right) {
     const order_site *one = &((const order_change *)left)->site;
     const order_site *other = &((const order_change *)right)->site;
-    int order = strverscmp(one->at, other->at);
+    int order = compare_positions(one->at, other->at);
     order = order ? order : (int)one->kind - (int)other->kind;
     order = order ? order : (int)one->written.order - (int)other->written.order;
     return order ? order : (int)one->written.failure_order - (int)other->written.failure_order;
