@@ -5,7 +5,7 @@
 #define ENGINE_REPLAY_NOTATION_H
 
 #include "base/text.h"
-#include "engine/semantics/weak_access.h"
+#include "engine/weak/weak_access.h"
 
 #define TO_THE_END UINT64_MAX
 

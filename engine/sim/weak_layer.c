@@ -160,6 +160,8 @@ bool weak_layer_flush(weak_layer *self, heap *nodes, uint32_t thread, event *mad
     size_t later = --self->buffered.count - (size_t)(oldest - self->buffered.items);
     memmove(oldest, oldest + 1, later * sizeof *oldest);
     buffered_store store = buffers_take(&self->state.buffers, thread);
+    if (!store.size)
+        return true;
     bool freed = heap_node_at(nodes, node_at(store.address))->freed;
     if (check_lifetime(type_at(nodes, store.address), freed, nodes->pooled))
         return false;

@@ -1,12 +1,12 @@
-/* Weak memory on the machine. It serves requests through engine/semantics/weak.h, and remembers the
+/* Weak memory on the machine. It serves requests through engine/weak/weak.h, and remembers the
  * event behind each buffered store and each record, so that they can be shown. */
 #ifndef ENGINE_SIM_WEAK_LAYER_H
 #define ENGINE_SIM_WEAK_LAYER_H
 
-#include "engine/semantics/weak.h"
 #include "engine/setup.h"
 #include "engine/sim/memory.h"
 #include "engine/sim/races.h"
+#include "engine/weak/weak.h"
 
 /* Under tso, a write that is in its thread's buffer. Under c11, an older value, as the stale read
  * that would find it; its `thread` and `at` are of the store that made it old. */

@@ -14,7 +14,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "engine/semantics/weak_access.h"
+#include "engine/weak/weak_access.h"
 
 /* Of a field of published nodes. Each bit but the first names a lock that every writer holds. */
 typedef uint64_t lockset;

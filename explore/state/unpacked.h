@@ -5,7 +5,7 @@
 #ifndef EXPLORE_STATE_UNPACKED_H
 #define EXPLORE_STATE_UNPACKED_H
 
-#include "engine/semantics/weak.h"
+#include "engine/weak/weak.h"
 #include "explore/state/footprint.h"
 #include "explore/state/state.h"
 

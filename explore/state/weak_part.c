@@ -362,6 +362,8 @@ void serve_weak_return(search_state *self, unsigned thread) {
 
 bool serve_flush(search_state *self, unsigned thread) {
     buffered_store store = buffers_take(&self->weak.buffers, thread);
+    if (!store.size)
+        return true;
     flat_node *node = change_node(self, node_at(store.address));
     unsigned type =
         type_of_word(self->context->types.types[node->type], word_at(store.address))->type;

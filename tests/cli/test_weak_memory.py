@@ -44,6 +44,10 @@ def search(cset, file, *flags, status, threads=("a", "b")):
     return cset("verify", file, *scenario, *flags, "--jobs", 1, "--json", "-", status=status)
 
 
+def outcomes(cset, file, *flags):
+    return search(cset, file, "--outcomes", *flags, status=0).json["algorithms"][0]["outcomes"]
+
+
 def test_a_store_stays_in_its_buffer_until_a_flush(cset, root):
     assert returned(play(cset, root, "sb-relaxed.c", "tso", "2A 3B A* B*")) == ["0", "0"]
     assert returned(play(cset, root, "sb-relaxed.c", "tso", "2A A:flush 3B A* B*")) == ["0", "1"]
@@ -393,4 +397,23 @@ long cset_a(void) { data = 1; STORE(flag, 1, relaxed); return 0; }
 long cset_b(void) { return flag ? data : -1; }
 """,
     )
-    assert [[0], [0]] in search(cset, file, "--outcomes", status=0).json["algorithms"][0]["outcomes"]
+    assert [[0], [0]] in outcomes(cset, file)
+
+
+def test_under_tso_a_free_is_no_fence(cset, tmp_path):
+    file = write(
+        tmp_path,
+        """static atomic_int x, y, *cell;
+void cset_create(void) { cell = malloc(sizeof *cell); }
+long cset_a(void) {
+    STORE(x, 1, relaxed);
+    STORE(*cell, 1, relaxed);
+    free(cell);
+    return LOAD(y, relaxed);
+}
+long cset_b(void) { y = 1; return x; }
+""",
+    )
+    assert [[0], [0]] in outcomes(cset, file, "--memory-model", "tso")
+    shown = cset("-e", f"use t.c --memory-model tso; {BOTH}; play A*; audit")
+    assert "flush" in shown.stdout and "warning" not in shown.stdout + shown.stderr

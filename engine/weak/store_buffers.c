@@ -1,4 +1,4 @@
-#include "engine/semantics/store_buffers.h"
+#include "engine/weak/store_buffers.h"
 
 #include <string.h>
 
@@ -20,18 +20,16 @@ static bool drains(const weak_access *job) {
             (traits->event == EV_WRITE && job->order == CSET_SEQ_CST));
 }
 
-/* A free takes effect at once, so the thread's stores to that node must not come after it. Nor must
- * any, if another thread can get the node from a pool. */
+/* Another thread can get a freed node from a pool at once, so no store to it may come later. */
 bool buffers_hold_back(const store_buffers *self, const weak_access *coming) {
-    bool frees = coming->request->action == CSET_DO_FREE;
-    if (!self->count || (!frees && !drains(coming)))
-        return false;
+    bool pools = coming->request->action == CSET_DO_FREE && coming->is_pooled;
+    return self->count && (pools || drains(coming)) && buffered_count(self, coming->thread);
+}
+
+void buffers_free(store_buffers *self, const weak_access *job) {
     ARRAY_EACH(store, self)
-        if (store->thread == coming->thread &&
-            (!frees || coming->is_pooled ||
-             node_at(store->address) == node_at(coming->request->address)))
-            return true;
-    return false;
+        if (store->thread == job->thread && node_at(store->address) == node_at(job->address))
+            store->value = store->size = 0;
 }
 
 buffered_store buffers_take(store_buffers *self, uint32_t thread) {
@@ -54,8 +52,8 @@ void buffers_begin(const store_buffers *self, weak_access *job) {
         }
         overtakes = true;
         is_forwarded |= overlaps;
-        if (store->address / (cset_word)sizeof(cset_word) ==
-            job->address / (cset_word)sizeof(cset_word))
+        if (store->size && store->address / (cset_word)sizeof(cset_word) ==
+                               job->address / (cset_word)sizeof(cset_word))
             put_value_at(job->place, store->address, store->size, store->value);
     }
     bool loads = traits_of(job->request->action)->event == EV_READ && !drains(job);

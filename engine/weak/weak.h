@@ -9,11 +9,11 @@
  * in force.
  *
  * What the model leaves open, a step_choice decides. Choice 0 is always possible. */
-#ifndef ENGINE_SEMANTICS_WEAK_H
-#define ENGINE_SEMANTICS_WEAK_H
+#ifndef ENGINE_WEAK_WEAK_H
+#define ENGINE_WEAK_WEAK_H
 
-#include "engine/semantics/store_buffers.h"
-#include "engine/semantics/views.h"
+#include "engine/weak/store_buffers.h"
+#include "engine/weak/views.h"
 
 /* Zeroed but for the model, it is empty. */
 typedef struct {

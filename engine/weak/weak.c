@@ -1,4 +1,4 @@
-#include "engine/semantics/weak.h"
+#include "engine/weak/weak.h"
 
 bool weak_must_flush(const weak_memory *self, const weak_access *coming) {
     return buffers_hold_back(&self->buffers, coming);
@@ -35,6 +35,8 @@ void weak_end(weak_memory *self, weak_access *job, bool stored) {
 
 void weak_note(weak_memory *self, weak_access *job) {
     const action_traits *traits = traits_of(job->request->action);
+    if (traits->event == EV_FREE)
+        buffers_free(&self->buffers, job);
     if (self->model != MODEL_C11)
         return;
     if (traits->target == CSET_ON_A_LOCK)

@@ -7,14 +7,15 @@
  *
  * A store to a private node goes straight to memory. Nobody could tell: the store that publishes
  * the node comes later, and stores leave a buffer in order. */
-#ifndef ENGINE_SEMANTICS_STORE_BUFFERS_H
-#define ENGINE_SEMANTICS_STORE_BUFFERS_H
+#ifndef ENGINE_WEAK_STORE_BUFFERS_H
+#define ENGINE_WEAK_STORE_BUFFERS_H
 
-#include "engine/semantics/weak_access.h"
+#include "engine/weak/weak_access.h"
 
 typedef struct {
     cset_word address, value;
-    uint32_t size, thread;
+    uint32_t size; /* 0 if its own thread has freed the node since, so that it stores nothing */
+    uint32_t thread;
 } buffered_store;
 
 /* Of all threads, the oldest first. */
@@ -25,6 +26,8 @@ size_t buffered_count(const store_buffers *self, uint32_t thread);
 bool buffers_hold_back(const store_buffers *self, const weak_access *coming);
 /* Takes out the thread's oldest store, for the caller to put into memory. There must be one. */
 buffered_store buffers_take(store_buffers *self, uint32_t thread);
+
+void buffers_free(store_buffers *self, const weak_access *job);
 
 /* Lays the thread's own stores over the word. */
 void buffers_begin(const store_buffers *self, weak_access *job);

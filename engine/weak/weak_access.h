@@ -1,6 +1,6 @@
 /* A request as the memory models see it, and the choices that they leave to a schedule. */
-#ifndef ENGINE_SEMANTICS_WEAK_ACCESS_H
-#define ENGINE_SEMANTICS_WEAK_ACCESS_H
+#ifndef ENGINE_WEAK_WEAK_ACCESS_H
+#define ENGINE_WEAK_WEAK_ACCESS_H
 
 #include "engine/semantics/block.h"
 #include "engine/setup.h"
@@ -49,7 +49,7 @@ typedef struct {
 
     /* The rest is filled in. */
     cset_word kept_word, kept_flags, found;
-    unsigned age; /* of the store that it found, under c11 */
+    unsigned age;  /* of the store that it found, under c11 */
     bool buffered; /* the store has only entered the buffer */
     bool stale;    /* it did not find the newest value, or went behind it */
     bool is_weak;  /* no step under sc is like it */
@@ -125,6 +125,7 @@ static inline void put_value_at(stored_word place, cset_word address, uint32_t s
 /* `layout` is NULL but for a block. */
 static inline stored_word place_of_word(cset_word *words, const cset_layout *layout,
                                         cset_word address) {
+    assert(words);
     return (stored_word){&words[word_at(address)],
                          layout ? &words[block_flags_at(layout, offset_at(address))] : NULL};
 }
