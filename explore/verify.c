@@ -56,13 +56,18 @@ static void warn_if_unreliable(const search_options *bounds, algorithm_report *j
     search_result_free(&probed);
 }
 
+/* The failures after which a run does not go on, or means nothing. */
+static property_set meaningless_after(memory_model model) {
+    return PROPERTY_BIT(MEMORY_SAFETY) | (failures_under(model) & PROPERTY_BIT(DATA_RACE_FREEDOM));
+}
+
 static void judge_starvation(const verify_options *options, double deadline,
                              search_result *result) {
     const search_options *bounds = &options->search;
     finding *found = &result->report.findings[STARVATION_FREEDOM];
     if (options->samples || bounds->scene.programs.count) {
         found->note = copy_string("needs endless rounds: verify without --random and --thread");
-    } else if (violated_in(&result->report) & PROPERTY_BIT(MEMORY_SAFETY) ||
+    } else if (violated_in(&result->report) & meaningless_after(bounds->scene.start.model) ||
                (result->ending && result->ending != SEARCH_UNBOUNDED)) {
         found->verdict = UNKNOWN;
         found->note =

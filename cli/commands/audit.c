@@ -24,8 +24,9 @@ static property_set usual_checks(const session *current) {
         return PROPERTY_BIT(MUTUAL_EXCLUSION);
     if (algorithm && !algorithm->set_operations && spec_of_algorithm(algorithm))
         return PROPERTY_BIT(LINEARIZABILITY);
+    bool has_base_points = trace_header_model(session_header(current)) == MODEL_SC;
     return algorithm && !is_set_structure(algorithm->structure)
-               ? BASE_POINT_PROPERTIES | PROPERTY_BIT(LINEARIZABILITY)
+               ? (has_base_points ? BASE_POINT_PROPERTIES : 0) | PROPERTY_BIT(LINEARIZABILITY)
                : TRACE_PROPERTIES;
 }
 

@@ -259,6 +259,11 @@ def test_a_lock_must_order_its_critical_sections(cset, tmp_path, orders):
     cset("verify", *flags, "--memory-model", "tso")
 
 
+def test_nothing_holds_of_a_lock_that_guards_nothing(cset):
+    result = cset("verify", "ticket-relaxed-release", "--ops", 1, "--json", "-", status=1)
+    assert "held" not in verdicts(result).values()
+
+
 ORDERED_BY = {
     "the-last-reference": (
         """static struct { atomic_int count; long data[2]; } *shared;
