@@ -198,6 +198,28 @@ static bool is_worth_repeating(const char *line) {
     return repeats;
 }
 
+/* Handouts and witnesses give lines for a shell, `cset COMMAND` and `cset -e 'COMMANDS'`. This
+ * takes such a line, and returns its commands. Any other comes back as it is. */
+static char *without_program_name(char *line) {
+    script rest = script_of(line, strlen(line));
+    statement first;
+    problem ignored;
+    if (script_next(&rest, &first, &ignored) != SCRIPT_COMMAND)
+        return line;
+    const word_list *words = &first.words;
+    const char *start = line + strspn(line, " \t");
+    char *commands = NULL;
+    if (starts_with(start, "cset ") && words->count == 3 && strcmp(words->items[1], "-e") == 0)
+        commands = format_string("%s\n%s", words->items[2], rest.next);
+    else if (starts_with(start, "cset ") && words->count > 1)
+        commands = copy_string(start + strlen("cset "));
+    word_list_free(&first.words);
+    if (!commands)
+        return line;
+    free(line);
+    return commands;
+}
+
 /* Takes the line. An empty one runs `last` again, unless Ctrl-C has emptied it. */
 static void run_line(session *current, char *line, char **last) {
     if (!line[strspn(line, " \t")] && !stop_requested()) {
@@ -228,7 +250,7 @@ exit_status run_repl(session *current) {
             break;
         }
         remember(line, history);
-        run_line(current, line, &last);
+        run_line(current, without_program_name(line), &last);
     }
     free(last);
     word_list_free(&candidates);

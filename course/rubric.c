@@ -364,14 +364,14 @@ static bool judge_orders(const item_judge *self, const rubric_item *item, text *
     }
     bool passed = orders_are_weakest(&found) == HELD;
     ARRAY_EACH(change, &found.weaker)
-        add_lines(to, intern_format("An order at %s can be weaker, and no failure shows under %s.",
+        add_lines(to, intern_format("An order at %s can be weaker: the code still passes under %s.",
                                     source_position(change->site.at), model));
     if (found.undecided.count)
         add_lines(to,
                   intern_format("A weaker order got no answer, since %s.", found.cause.message));
     if (passed)
-        text_add(to, "Of %s that could be weaker, each then shows a failure under %s.\n",
-                 counted(found.needed, "order", "orders").letters, model);
+        text_add(to, "Under %s, the code fails with any weaker order (tried for %s).\n", model,
+                 counted(found.needed, "order", "orders").letters);
     weakening_free(&found);
     return passed;
 }

@@ -60,15 +60,21 @@ static bool check_accesses(const lab *which, const recording *run, bool alone, p
     return fine;
 }
 
-/* A wrong answer with other threads about is left to the search, which shrinks its witness. */
-static bool check_run(const lab *which, const recording *run, bool alone, problem *why) {
+static bool check_answers(const recording *run, problem *why) {
+    algorithm_report audited = {0};
+    const finding *order = &audited.findings[LINEARIZABILITY];
+    bool fine = audit_run(run, "screening", PROPERTY_BIT(LINEARIZABILITY), &audited, why) &&
+                (order->verdict != VIOLATED ||
+                 FAIL(why, "%s. No other thread ran, so mend the sequential code first",
+                      order->witness.text));
+    algorithm_report_free(&audited);
+    return fine;
+}
+
+static bool check_walks(const lab *which, const recording *run, bool alone, problem *why) {
     algorithm_report audited = {0};
     bool fine = check_accesses(which, run, alone, why) &&
                 audit_run(run, "screening", TRACE_PROPERTIES, &audited, why);
-    const finding *order = &audited.findings[LINEARIZABILITY];
-    if (fine && alone && order->verdict == VIOLATED)
-        fine = FAIL(why, "%s. No other thread ran, so mend the sequential code first",
-                    order->witness.text);
     for (int kind = 0; fine && kind < EVASION_KINDS; kind++)
         fine = !audited.evasions[kind] ||
                FAIL(why,
@@ -88,8 +94,10 @@ static void reject_run(grade *result, grade_status status, const recording *run,
     text_free(story);
 }
 
-static bool try_alone(const lab *which, const setup *start, op_kind op, int64_t key,
-                      grade *result) {
+typedef enum { CHECK_ANSWERS, CHECK_WALKS } solo_check;
+
+static bool try_alone(const lab *which, const setup *start, solo_check check, op_kind op,
+                      int64_t key, grade *result) {
     problem why;
     recording *run = recording_new(start, &why);
     if (!run) {
@@ -97,7 +105,9 @@ static bool try_alone(const lab *which, const setup *start, op_kind op, int64_t 
         return false;
     }
     run_outcome outcome = run_alone(run, (operation){operation_at(start->algorithm, op), key});
-    bool fine = outcome.status == RUN_DONE && check_run(which, run, true, &why);
+    bool fine =
+        outcome.status == RUN_DONE &&
+        (check == CHECK_ANSWERS ? check_answers(run, &why) : check_walks(which, run, true, &why));
     if (!fine) {
         text story = {0};
         tell_outcome(run, outcome, &story);
@@ -109,27 +119,29 @@ static bool try_alone(const lab *which, const setup *start, op_kind op, int64_t 
 }
 
 /* Each operation succeeds and fails on each key, in sets from empty to full. */
-static bool try_all_alone(const lab *which, setup *start, grade *result) {
+static bool try_all_alone(const lab *which, setup *start, solo_check check, grade *result) {
     enum { STRIDE = 7 }; /* shares no factor with KEYS, so it visits each key, out of order */
     bool fine = true;
+    start->initial.count = 0;
     for (int round = 0; fine && round < KEYS; round++) {
         int64_t key = round * STRIDE % KEYS + 1;
         for (int op = OP_INSERT; fine && op <= OP_SEARCH; op++)
-            fine = try_alone(which, start, (op_kind)op, key, result);
+            fine = try_alone(which, start, check, (op_kind)op, key, result);
         ARRAY_PUSH(&start->initial, key);
         for (int op = OP_INSERT; fine && op <= OP_SEARCH; op++)
-            fine = try_alone(which, start, (op_kind)op, key, result);
+            fine = try_alone(which, start, check, (op_kind)op, key, result);
     }
     return fine;
 }
 
-/* For the paths that only a conflict leads to. */
+/* For the paths that only a conflict leads to. A wrong answer here is left to the search, which
+ * shrinks its witness. */
 static bool try_together(const lab *which, const setup *start, uint64_t seed, grade *result) {
     problem why;
     recording *run = recording_new(start, &why);
     workload load = {THREADS, OPERATIONS, KEYS, .update_percent = 100, .seed = seed};
     bool fine = !run || run_workload(run, &load, &why).status != RUN_DONE ||
-                check_run(which, run, false, &why);
+                check_walks(which, run, false, &why);
     if (!fine) {
         text story = {0};
         text_add_string(&story, why.message);
@@ -165,7 +177,9 @@ bool passes_screening(const lab *which, const cset_algorithm *algorithm, grade *
     if (which->spec || may_grow) /* the rest is for the walks of a set with a shape */
         return true;
     setup start = {.algorithm = algorithm, .phases = PHASES_INFERRED};
-    bool fine = try_all_alone(which, &start, result);
+    /* Plain C that fails alone has no known shape, so its walks would be blamed for that. */
+    bool fine = try_all_alone(which, &start, CHECK_ANSWERS, result) &&
+                try_all_alone(which, &start, CHECK_WALKS, result);
     for (uint64_t seed = 1; fine && seed <= RANDOM_RUNS; seed++)
         fine = try_together(which, &start, seed, result);
     setup_free(&start);

@@ -18,6 +18,7 @@ typedef struct {
     size_t awaited; /* the block of the command that comes next, or past the last */
     session *rehearsal;
     symbol before, after; /* the run on either side of that command, as run_so_far gives it */
+    symbol reminder;      /* the latest since the text went on, which is not said again */
 } tutorial;
 
 static article whole_script(void) {
@@ -61,6 +62,7 @@ static void tell_from(tutorial *self, size_t first) {
     while (words_at(self, end) && !is_kind(self, end, BLOCK_COMMAND))
         end++;
     self->awaited = end;
+    self->reminder = NULL;
     self->before = run_so_far(self->rehearsal);
     run_silently(self, end, self->rehearsal);
     self->after = run_so_far(self->rehearsal);
@@ -92,14 +94,18 @@ static bool has_strayed(const tutorial *self, const session *current) {
 /* `obeyed`: the command that has just run is the awaited one. */
 static void react(tutorial *self, const session *current, bool obeyed) {
     bool as_rehearsed = run_so_far(current) == self->after;
-    if (self->before != self->after ? as_rehearsed : obeyed && !has_strayed(self, current))
+    if (self->before != self->after ? as_rehearsed : obeyed && !has_strayed(self, current)) {
         tell_from(self, self->awaited + 1);
-    else if (obeyed || has_strayed(self, current))
-        print_safe(
-            "  (You have left the tour's run. Explore, and type 'tutorial' to go back to it.)\n");
-    else
-        print_safe("  (The tutorial waits for: %s. See 'help tutorial'.)\n",
-                   words_at(self, self->awaited));
+        return;
+    }
+    symbol reminder =
+        obeyed || has_strayed(self, current)
+            ? intern("You have left the tour's run. Explore, and type 'tutorial' to go back to it.")
+            : intern_format("The tutorial waits for: %s. See 'help tutorial'.",
+                            words_at(self, self->awaited));
+    if (obeyed || reminder != self->reminder)
+        print_safe("  (%s)\n", reminder);
+    self->reminder = reminder;
 }
 
 static void follow(void *context, session *current, const word_list *typed) {

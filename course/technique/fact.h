@@ -30,6 +30,7 @@ typedef enum { ON_ANYTHING, ON_LISTS, ON_HASHES, ON_LOCKS, ON_NO_LOCKS, ON_CONTA
     ROW(LOADS_AND_STORES, "loads-and-stores", ON_ANYTHING, "there are only loads and stores")      \
     ROW(FIRST_COME_FIRST_SERVED, "first-come-first-served", ON_LOCKS,                              \
         "no later acquire gets past one that waits")                                               \
+    ROW(MANY_THREADS, "many-threads", ON_LOCKS, "one thread at a time gets in, of very many")      \
     ROW(GROWS, "grows", ON_HASHES, "searches stay short as the table fills")                       \
     ROW(GROWS_SAFELY, "grows-safely", ON_HASHES, "the table stays correct while it grows")         \
     ROW(FREES_REMOVED, "frees-removed", ON_CONTAINERS,                                             \
@@ -49,7 +50,7 @@ typedef uint32_t fact_set;
 /* Those that long runs decide (long_runs.h). All others are watched in duels (duels.h). */
 #define LONG_RUN_FACTS                                                                             \
     (FACT_BIT(GROWS) | FACT_BIT(GROWS_SAFELY) | FACT_BIT(FREES_REMOVED) |                          \
-     FACT_BIT(BOUNDED_GARBAGE) | FACT_BIT(RETURNS_MEMORY))
+     FACT_BIT(BOUNDED_GARBAGE) | FACT_BIT(RETURNS_MEMORY) | FACT_BIT(MANY_THREADS))
 
 typedef struct {
     const char *name;

@@ -2,13 +2,15 @@
 
 #include "course/technique/resizing.h"
 #include "engine/registry.h"
+#include "engine/replay/notation.h"
 #include "engine/replay/scheduler.h"
 #include "spec/spec.h"
 
 enum { STOPPED = 1, RUNNER = 2 };
 enum { MOST_FIRST_WORDS = 512, KEYS_A_WORD = 32, GROWTH = 8, PROBES = 32, LONGEST_INSERT = 150 };
 enum { ROUNDS = 300, SLACK = 8, HELD_VALUES = 3, FEW_KEYS = 8, MOST_STOPS = 200 };
-enum { RACED_GROWTHS = 2, DRAINED_VALUES = 64 };
+enum { RACED_GROWTHS = 2, DRAINED_VALUES = 64, CONTESTED_STOPS = 12 };
+enum { CROWD = 130, ARRIVAL_STEPS = 60, HANDOVER_STEPS = 20 };
 #define FREEING_FACTS (FACT_BIT(FREES_REMOVED) | FACT_BIT(BOUNDED_GARBAGE))
 
 static run_outcome perform(recording *run, const cset_operation *code, cset_key key) {
@@ -237,15 +239,54 @@ static void fill_and_drain(churn *self, size_t awaiting) {
     recording_free(self->run);
 }
 
+/* In each round A's removal is stopped, B removes the same value, and both finish. Tells the most
+ * nodes that were live after one. */
+static size_t contest_removals(churn *self, rng *random) {
+    size_t most = 0;
+    for (uint64_t round = 0; round < ROUNDS && self->outcome.status == RUN_DONE; round++) {
+        operation removal = {self->remove, self->remove->takes_key ? 1 : 0};
+        churn_once(self, self->add, 1);
+        if (self->outcome.status != RUN_DONE)
+            break;
+        recording_give(self->run, STOPPED, removal);
+        run_steps(self->run, STOPPED, 1 + round % CONTESTED_STOPS);
+        perform(self->run, self->remove, 1);
+        self->outcome = run_randomly(self->run, random);
+        size_t live = live_nodes(self);
+        most = live > most ? live : most;
+    }
+    return most;
+}
+
+/* Either thread may have `awaiting` nodes still to free. */
+static void look_for_dropped_nodes(churn *self, size_t awaiting) {
+    if (!(self->run = begin(self->inquiry, FACT_BIT(RETURNS_MEMORY), 0)))
+        return;
+    self->outcome = (run_outcome){RUN_DONE, RUNNER};
+    rng random = rng_seeded(0);
+    size_t early = contest_removals(self, &random), late = contest_removals(self, &random);
+    if (self->outcome.status != RUN_DONE)
+        refute_by_outcome(self->inquiry, FACT_BIT(RETURNS_MEMORY), self->run, self->outcome,
+                          "As two threads removed the same value");
+    else if (late > early + 2 * awaiting + SLACK)
+        refute(self->inquiry, FACT_BIT(RETURNS_MEMORY), NULL,
+               "After two threads had raced to remove a value %d times, %zu nodes were live, and "
+               "still more came. Keep a node that cannot be freed yet, and try it again later.",
+               2 * ROUNDS, late);
+    recording_free(self->run);
+}
+
 static void inquire_into_freeing(fact_inquiry *inquiry) {
     const cset_algorithm *algorithm = inquiry->empty.algorithm;
     const spec *kind = kind_of_algorithm(algorithm);
     churn self = {.inquiry = inquiry,
                   .add = operation_named(algorithm, kind->operations[ADD_VALUE].name),
                   .remove = operation_named(algorithm, kind->operations[REMOVE_VALUE].name)};
-    size_t rounds = churn_alone(&self) + (size_t)2 * SLACK;
+    size_t awaiting = churn_alone(&self), rounds = awaiting + (size_t)2 * SLACK;
     if (is_open(inquiry, RETURNS_MEMORY))
         fill_and_drain(&self, rounds);
+    if (is_open(inquiry, RETURNS_MEMORY))
+        look_for_dropped_nodes(&self, awaiting);
     for (size_t i = 0; i < kind->required; i++) {
         const cset_operation *code = operation_named(algorithm, kind->operations[i].name);
         cset_key key = code == self.add ? HELD_VALUES + 1 : HELD_VALUES;
@@ -256,7 +297,70 @@ static void inquire_into_freeing(fact_inquiry *inquiry) {
     }
 }
 
+/* Many threads at one lock. */
+
+typedef struct {
+    fact_inquiry *inquiry;
+    recording *run;
+    uint32_t threads; /* that have come so far */
+    uint32_t holder;  /* or 0 */
+} crowd;
+
+static void give_lock_operation(const crowd *self, uint32_t thread, size_t row) {
+    const cset_operation *code =
+        operation_named(self->inquiry->empty.algorithm, lock_spec.operations[row].name);
+    recording_give(self->run, thread, (operation){code, 0});
+}
+
+/* Lets a thread that is in its acquire go on. */
+static void advance_acquire(crowd *self, uint32_t thread, uint64_t steps) {
+    const machine *now = recording_machine(self->run);
+    if (!is_open(self->inquiry, MANY_THREADS) || machine_state(now, thread) == THREAD_IDLE)
+        return;
+    run_outcome outcome = run_steps(self->run, thread, steps);
+    outcome.status = status_after(self->run, outcome);
+    bool entered = machine_state(recording_machine(self->run), thread) == THREAD_IDLE;
+    if (outcome.status == RUN_FAULTED)
+        refute_by_outcome(self->inquiry, FACT_BIT(MANY_THREADS), self->run, outcome,
+                          intern_format("With %u threads", self->threads));
+    else if (entered && self->holder)
+        refute(self->inquiry, FACT_BIT(MANY_THREADS), self->run,
+               "With %u threads, %s got the lock while %s held it. Put no limit on their number.",
+               self->threads, thread_name(thread).letters, thread_name(self->holder).letters);
+    else if (entered)
+        self->holder = thread;
+}
+
+/* All come while the first holds the lock. After its release they step in turn, so that two who
+ * wait on one slot both see it open. */
+static void inquire_into_crowd(fact_inquiry *inquiry) {
+    enum { ACQUIRE, RELEASE };
+    unsigned room = inquiry->empty.algorithm->max_threads;
+    if (room && room < CROWD) {
+        refute(inquiry, FACT_BIT(MANY_THREADS), NULL,
+               "It has room for %u threads. Put no limit on their number.", room);
+        return;
+    }
+    crowd self = {.inquiry = inquiry, .run = begin(inquiry, FACT_BIT(MANY_THREADS), 0)};
+    if (!self.run)
+        return;
+    while (self.threads < CROWD && is_open(inquiry, MANY_THREADS)) {
+        give_lock_operation(&self, ++self.threads, ACQUIRE);
+        advance_acquire(&self, self.threads, self.threads == 1 ? TO_THE_END : ARRIVAL_STEPS);
+    }
+    if (self.holder && is_open(inquiry, MANY_THREADS)) {
+        give_lock_operation(&self, self.holder, RELEASE);
+        bool released = run_steps(self.run, self.holder, TO_THE_END).status == RUN_DONE;
+        self.holder = 0;
+        for (uint32_t turns = 0; released && turns < CROWD * HANDOVER_STEPS; turns++)
+            advance_acquire(&self, 1 + turns % CROWD, 1);
+    }
+    recording_free(self.run);
+}
+
 void inquire_by_long_runs(fact_inquiry *inquiry) {
+    if (is_open(inquiry, MANY_THREADS))
+        inquire_into_crowd(inquiry);
     if (is_open(inquiry, GROWS))
         inquire_into_growth(inquiry);
     if (is_open(inquiry, GROWS_SAFELY))

@@ -1,4 +1,5 @@
-/* The facts that show only after hundreds of operations: a table grows, and memory is given back.
+/* The facts that show only after hundreds of operations: a table grows, memory is given back, and
+ * a lock has room for many threads.
  *
  * Freeing may be put off, so what counts is that the number of live nodes stops rising. Putting it
  * off also hides a node that is freed too soon from every short run. So the same operations are

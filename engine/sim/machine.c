@@ -974,18 +974,17 @@ static bool check_for_leaks(machine *self) {
     if (!leaked)
         return true;
     text name = {0};
+    memory_name_node(&self->memory.heap, address_of(leaked), &name);
     if (self->memory.heap.plain) { /* many programs never free, and are right for all that */
-        block_name(&self->memory.heap, address_of(leaked), NULL, &name);
         self->leak =
-            intern_format("node %s is leaked: nothing leads to it any more, and it was never freed",
+            intern_format("%s is leaked: nothing leads to it any more, and it was never freed",
                           text_string(&name));
         text_free(&name);
         return true;
     }
-    heap_name_node(&self->memory.heap, leaked, &name);
     self->faulted = true;
     self->fault = (fault){.kind = FAULT_MEMORY};
-    problem_set(&self->fault.why, "node %s is leaked: nothing leads to it any more, and %s",
+    problem_set(&self->fault.why, "%s is leaked: nothing leads to it any more, and %s",
                 text_string(&name),
                 self->start.reclaim == RECLAIM_REFCOUNT
                     ? "a circle of dead nodes keeps its count above zero"

@@ -1,5 +1,7 @@
 #include "engine/sim/memory.h"
 
+#include <string.h>
+
 #include "engine/sim/block_nodes.h"
 
 typedef enum { NAMES_NOTHING, NAMES_NODE, NAMES_FIELD } fault_subject;
@@ -45,11 +47,15 @@ static const fault_sentence plain_words[COUNT_OF(fault_words) + 1] = {
     [UNINITIALIZED] = {"used ", NAMES_FIELD, ", which was never initialized, or was destroyed"},
 };
 
-static void name_node_at(const heap *nodes, cset_word address, text *name) {
+void memory_name_node(const heap *nodes, cset_word address, text *name) {
+    text own = {0};
     if (nodes->plain)
-        block_name(nodes, address, NULL, name);
+        block_name(nodes, address, NULL, &own);
     else
-        heap_name_node(nodes, node_at(address), name);
+        heap_name_node(nodes, node_at(address), &own);
+    /* A name such as node#4 has its noun already. */
+    text_add(name, "%s%s", strchr(text_string(&own), '#') ? "" : "node ", text_string(&own));
+    text_free(&own);
 }
 
 void memory_name(const shared_memory *self, const cset_request *request, text *name) {
@@ -76,8 +82,7 @@ static bool passes(const shared_memory *self, memory_request *job, request_fault
                                  : kind == EV_TRYLOCK ? "upgraded "
                                                       : "freed ");
     if (words->subject == NAMES_NODE) {
-        text_add_string(&job->fault, "node ");
-        name_node_at(&self->heap, job->request->address, &job->fault);
+        memory_name_node(&self->heap, job->request->address, &job->fault);
     } else if (words->subject == NAMES_FIELD) {
         memory_name(self, job->request, &job->fault);
     }
@@ -147,9 +152,9 @@ static bool falls_for_aba(const shared_memory *self, memory_request *job) {
     memory_name(self, cas, &job->fault);
     text_add(&job->fault,
              " finds the address that it read there, but %s was freed, and that memory is now a "
-             "new node ",
+             "new ",
              new_value ? "that node" : "the node with the field");
-    name_node_at(nodes, new_value ? cas->expect : cas->address, &job->fault);
+    memory_name_node(nodes, new_value ? cas->expect : cas->address, &job->fault);
     return true;
 }
 

@@ -38,6 +38,8 @@ bool memory_serve(shared_memory *self, memory_request *job);
 
 /* "10.next", for a request to a field. */
 void memory_name(const shared_memory *self, const cset_request *request, text *name);
+/* For a sentence: "node 20", or "cell#4" if it has no key. */
+void memory_name_node(const heap *nodes, cset_word address, text *name);
 
 shared_memory memory_copy(const shared_memory *self);
 void memory_free(shared_memory *self);

@@ -29,6 +29,7 @@ static const char *const FLAGS[] = {"-c",
                                     "-fcommon",
                                     "-pthread",
                                     "-Wno-atomic-alignment",
+                                    "-Werror=atomic-memory-ordering", /* clang drops the access */
                                     "-Wno-error=implicit-function-declaration",
                                     "-Wno-error=implicit-int",
                                     "-Wno-error=int-conversion",

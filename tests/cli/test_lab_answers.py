@@ -54,6 +54,10 @@ ANSWERS = [
     answer("coarse", "one way out keeps the lock", 0, "deadlock",
            ("    pthread_mutex_unlock(&lock);\n    return !found;",
             "    if (found) return false;\n    pthread_mutex_unlock(&lock);\n    return true;")),
+    answer("hand-over-hand", "keeps the locks behind it", 0, "waits for",
+           ("        pthread_mutex_unlock(&prev->lock);\n", ""), quick=True),
+    answer("lazy", "plain marks", 0, "races", ("atomic_bool", "bool"),
+           ("atomic_init(&node->marked, false)", "node->marked = false"), quick=True),
     answer("optimistic", "frees a node", 0, "after it was freed",
            ("at.prev->next = at.curr->next;\n    unlock_both(at);",
             "at.prev->next = at.curr->next;\n    unlock_both(at);\n    if (found) free(at.curr);")),
@@ -83,6 +87,8 @@ ANSWERS = [
     answer("fair-lock", "a mutex", 0, "lock",
            *with_mutex(("    unsigned mine", "pthread_mutex_lock(&m); return; unsigned mine"),
                        ("serving = serving + 1;", "pthread_mutex_unlock(&m);"))),
+    answer("fair-lock", "room for 64", 0, "With 65 threads",
+           ("serving != mine", "(serving - mine) % 64"), quick=True),
     answer("fair-lock", "room for two", 0, "", of="labs/mutual-exclusion/solution.c"),
 
     answer("data-race", "only the count", 0, "races",
@@ -120,12 +126,14 @@ ANSWERS = [
     answer("growing-hash", "never grows", 4, "on average", ("if (crowded)", "if (0)")),
     answer("growing-hash", "one stripe", 6, "cannot finish", ("STRIPES = 2", "STRIPES = 1")),
 
-    answer("hazard-pointers", "no second look", 0, "after it was freed", NO_SECOND_LOOK),
+    answer("hazard-pointers", "no second look", 0, "pop used node#", NO_SECOND_LOOK, quick=True),
     answer("hazard-pointers", "frees in batches", 10, "", FREES_IN_BATCHES),
     answer("hazard-pointers", "batches hide the fault", 0, "after it was freed",
            FREES_IN_BATCHES, NO_SECOND_LOOK),
     answer("hazard-pointers", "looks at two threads", 0, "after it was freed",
            ("i < THREADS", "i < 2")),
+    answer("hazard-pointers", "forgets an announced node", 0, "try it again later",
+           ("link = &old->next_retired;", "*link = old->next_retired;"), quick=True),
     answer("hazard-pointers", "leaks", 0, "more nodes were live", ("retire(node);", "")),
     answer("hazard-pointers", "any announcement holds all back", 5, "pile up",
            ("hazards[i] == node", "hazards[i]")),
@@ -149,6 +157,12 @@ ANSWERS = [
                        ("memory_order_release", "memory_order_relaxed"),
                        ("memory_order_acquire", "memory_order_relaxed"))),
 ]
+
+
+def test_an_order_that_a_load_cannot_have_is_an_error(cset):
+    code = (ROOT / "labs/weakest-orders/solution.c").read_text()
+    (cset.cwd / "answer.c").write_text(code.replace("order_acquire", "order_release"))
+    assert "error: memory order argument" in cset("verify", "answer.c", status=2).stderr
 
 
 @pytest.mark.parametrize("lab, path, edits, score, feedback", ANSWERS)

@@ -220,6 +220,11 @@ def test_the_tutorial_waits_and_puts_things_back(cset):
     assert "head → 10 → 40 → tail" in out and out.endswith("Try: step A 3\n")
 
 
+def test_the_tutorial_reminds_once_a_step(cset):
+    out = cset("-e", "tutorial 2; show; show; thread A: insert 20; show; insert 5; show").stdout
+    assert out.count("waits for:") == 2 and out.count(STRAYED) == 1
+
+
 @pytest.mark.parametrize("detour", ["finish A", "insert 30", "use lazy 10 40; thread A: insert 20"])
 def test_the_tutorial_tells_only_what_happened(cset, detour):
     strayed = [*TOUR[:5], detour, *TOUR[5:7]]

@@ -61,6 +61,12 @@ def test_history_outlives_the_run(repl, cset):
     assert later.leave("quit\r") == 0
 
 
+def test_a_line_for_the_shell_works_at_the_prompt(repl):
+    repl.type("cset use lazy 10\r", "lazy")
+    assert "true" in repl.type("  cset -e 'use harris 7; search 7'\r", "harris")
+    assert "unknown command 'cset'" in repl.type("cset\r", "harris")
+
+
 def test_ctrl_c_drops_the_line(repl):
     repl.type("use lazy\r", "lazy")
     repl.child.send("insert 1")

@@ -185,15 +185,16 @@ def test_a_refutation_names_the_fix_and_replays(lists):
 
 
 def test_the_facts_of_a_lock(cset, root):
-    facts = ["no-library-lock", "loads-and-stores", "first-come-first-served"]
+    facts = ["no-library-lock", "loads-and-stores", "first-come-first-served", "many-threads"]
     files = built_ins(root, "lock/ttas", "lock/mcs", "lock/bakery", "lock/filter")
     files["mutex"] = HEADERS + """static pthread_mutex_t m = PTHREAD_MUTEX_INITIALIZER;
         void cset_acquire(void) { pthread_mutex_lock(&m); }
         void cset_release(void) { pthread_mutex_unlock(&m); }"""
     rows = grade(cset, {"spec": "lock", "rubric": items_for(facts)}, files)
     assert {name: [fact in passed(row) for fact in facts] for name, row in rows.items()} == {
-        "ttas": [True, False, False], "mcs": [True, False, True], "bakery": [True, True, True],
-        "filter": [True, True, False], "mutex": [False, False, False]}
+        "ttas": [True, False, False, True], "mcs": [True, False, True, True],
+        "bakery": [True, True, True, False], "filter": [True, True, False, False],
+        "mutex": [False, False, False, True]}
 
 
 @costly
