@@ -21,6 +21,10 @@ typedef enum {
 static inline bool is_contract(reclaim_scheme scheme) {
     return scheme >= RECLAIM_SCHEMES;
 }
+/* A contract keeps to itself what its scheme would store where all can see it. */
+static inline bool stores_in_public(reclaim_scheme scheme, const cset_request *request) {
+    return request->reclaim && is_contract(scheme);
+}
 /* What the scheme promises that algorithm; or the scheme itself, if no contract says so. */
 reclaim_scheme contract_of(reclaim_scheme scheme, const cset_algorithm *algorithm);
 

@@ -72,6 +72,10 @@ bool setup_has_races(const setup *start) {
     return start->algorithm->plain || (start->model == MODEL_C11 && is_lock(start->algorithm));
 }
 
+bool setup_forbids_leaks(const setup *start) {
+    return start->reclaim != RECLAIM_NEVER && !start->algorithm->plain;
+}
+
 bool is_lock_operation(const cset_algorithm *algorithm, operation op, size_t row) {
     return is_lock(algorithm) && strcmp(op.code->name, lock_spec.operations[row].name) == 0;
 }

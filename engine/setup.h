@@ -50,6 +50,8 @@ memory_model usual_model_of(const cset_algorithm *algorithm);
 /* Whether data races are judged: among plain C's accesses, and under c11 between the critical
  * sections of a lock. */
 bool setup_has_races(const setup *start);
+/* Whether a node that is lost without being retired or freed is a memory fault. */
+bool setup_forbids_leaks(const setup *start);
 /* Whether it is that operation, ACQUIRE_LOCK or RELEASE_LOCK, of a lock. */
 bool is_lock_operation(const cset_algorithm *algorithm, operation op, size_t row);
 /* The orders of an access or a fence: as the code has them, unless the setup changes them. */

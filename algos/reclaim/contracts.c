@@ -7,7 +7,9 @@
  * crash proves nothing: the search then turns to the scheme itself.
  *
  * Wherever the scheme takes a step, so does its contract, so that the algorithm's invokes, marks
- * and returns can lie as far from its accesses.
+ * and returns can lie as far from its accesses. Whatever the scheme stores, its contract stores
+ * too. The engine takes that to publish a node, as the scheme's store does, so a later INIT is a
+ * fault.
  */
 #include "cset.h"
 #include "reclaim/scheme.h"
@@ -27,8 +29,9 @@ DESCRIBE(domain, structure, clock);
 typedef struct {
     SHARED(cset_word) since;
     SHARED(header *) slots[CSET_PROTECT_SLOTS]; /* only nodes that were announced in time */
+    SHARED(header *) retiring;
 } claims;
-DESCRIBE(claims, since, slots);
+DESCRIBE(claims, since, slots, retiring);
 
 static header *node_in(cset_word value) {
     return cset_is_reference(value) ? UNTAGGED((header *)value) : NULL;
@@ -61,7 +64,7 @@ static void leave(const cset_client *client) {
 /* Its scheme would free a retired node once more. */
 static cset_word pass_on(cset_request asked) {
     if (cset_accesses_field(asked.action))
-        asked.address += (cset_word)sizeof(header);
+        asked.address = cset_behind_header(asked.address);
     if (asked.action == CSET_DO_FREE && node_in(asked.address)) {
         cset_word retired = READ(node_in(asked.address)->retired);
         ASSERT(!retired);
@@ -69,7 +72,9 @@ static cset_word pass_on(cset_request asked) {
     return cset_pass(asked);
 }
 
-static void retire(cset_word node, cset_word when) {
+static void retire(claims *own, cset_word node, cset_word when) {
+    WRITE(own->retiring, node_in(node));
+    WRITE(own->retiring, NULL);
     cset_word retired = SWAP(node_in(node)->retired, when);
     ASSERT(!retired);
 }
@@ -109,7 +114,7 @@ static cset_word check_epoch(const cset_client *client, cset_request asked) {
     domain *all = client->root;
     cset_word answer = pass_on(asked);
     if (asked.action == CSET_DO_RETIRE)
-        retire(asked.address, FETCH_ADD(all->clock, 1));
+        retire(client->own, asked.address, FETCH_ADD(all->clock, 1));
     if (cset_accesses_field(asked.action))
         check_age(client->own, node_in(answer));
     return answer;
@@ -143,20 +148,23 @@ static void check_guard(claims *own, cset_word field) {
     }
 }
 
-static void announce(const cset_client *client, cset_word slot, header *node) {
+static void announce(const cset_client *client, cset_word slot, cset_word value) {
     claims *own = client->own;
+    header *node = UNTAGGED((header *)value);
     ASSERT(slot >= 0 && slot < CSET_PROTECT_SLOTS);
     bool is_known = !node || is_guarded(own, node, slot);
+    WRITE(own->slots[slot], node);
     if (is_known)
         take_a_step(client);
-    WRITE(own->slots[slot], is_known || !READ(node->retired) ? node : NULL);
+    else if (READ(node->retired))
+        WRITE(own->slots[slot], NULL);
 }
 
 static cset_word protect(const cset_client *client, cset_request asked) {
-    SHARED(cset_word) *field = (void *)(asked.address + (cset_word)sizeof(header));
+    SHARED(cset_word) *field = (void *)cset_behind_header(asked.address);
     cset_word value = pass_on(asked);
     LOOP(value) {
-        announce(client, asked.value, node_in(value));
+        announce(client, asked.value, value);
         check_guard(client->own, asked.address);
         cset_word again = READ(*field);
         if (again == value)
@@ -172,9 +180,9 @@ static cset_word check_hazard(const cset_client *client, cset_request asked) {
         return protect(client, asked);
     cset_word answer = pass_on(asked);
     if (asked.action == CSET_DO_KEEP)
-        announce(client, asked.value, node_in(asked.address));
+        announce(client, asked.value, asked.address);
     if (asked.action == CSET_DO_RETIRE)
-        retire(asked.address, 1);
+        retire(client->own, asked.address, 1);
     return answer;
 }
 

@@ -134,7 +134,7 @@ static cset_word set_bits(held *first, cset_request asked) {
 
 static cset_word serve(const cset_client *client, cset_request asked) {
     if (cset_accesses_field(asked.action))
-        asked.address += (cset_word)sizeof(header);
+        asked.address = cset_behind_header(asked.address);
     switch (asked.action) {
     case CSET_DO_READ:
     case CSET_DO_PROTECT:

@@ -30,6 +30,8 @@ extern const cset_scheme cset_epoch_contract, cset_hazard_contract;
 /* Makes the request in the algorithm's name. PROTECT becomes READ, and KEEP does nothing. */
 cset_word cset_pass(cset_request asked);
 bool cset_is_reference(cset_word word);
+/* Where a field of the algorithm's lies, once the scheme's header is in front of it. */
+cset_word cset_behind_header(cset_word field);
 /* The node that has this field, or NULL. Only for a contract. */
 void *cset_node_of(cset_word field);
 

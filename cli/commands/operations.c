@@ -156,14 +156,18 @@ static void tell_contents(move *made) {
 }
 
 static exit_status run_contents(session *current, const arguments *given, problem *why) {
-    if (!contents_are_settled(current) && !recording_contents(current->run, why))
-        return STATUS_BAD_INPUT;
+    bool is_settled = contents_are_settled(current);
+    bool was_sound = !machine_fault(session_machine(current));
     move made = move_begin(current);
     made.most_shown = 0;
-    if (recording_contents(current->run, why))
+    if (recording_contents(current->run, why)) {
         tell_contents(&made);
-    else
+    } else if (is_settled || (was_sound && machine_fault(session_machine(current)))) {
         move_note_lost_contents(&made, why->message);
+    } else {
+        cJSON_Delete(made.json);
+        return STATUS_BAD_INPUT;
+    }
     return move_end(&made, given, why);
 }
 

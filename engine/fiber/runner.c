@@ -81,6 +81,12 @@ bool cset_is_reference(cset_word word) {
     return is_address(word);
 }
 
+/* An address just before a node, as of `items[-1]`, must stay a fault and not name the header. */
+ON_FIBER cset_word cset_behind_header(cset_word field) {
+    cset_word moved = field + (cset_word)running->scheme->header->size;
+    return node_at(moved) == node_at(field) ? moved : field;
+}
+
 /* When the search moves the nodes to test the code, it shifts a contract's all alike. */
 ON_FIBER void *cset_node_of(cset_word field) {
     cset_word shift = offset_at((cset_word)running->client.root);

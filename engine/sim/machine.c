@@ -383,6 +383,8 @@ static bool serve_one(machine *self, simulated_thread *thread) {
         return false;
     if (job.changes)
         note_change(self, thread, &job.served);
+    if (job.changes && stores_in_public(self->start.reclaim, request))
+        heap_publish(&self->memory.heap, job.served.after);
     event made = event_of(self, thread, &job, self->weak ? &access : NULL);
     /* A scheme's looks at its own private notes would only bury the algorithm's events. */
     if (made.kind != NO_EVENT && !(made.kind == EV_READ && made.reclaim &&
@@ -1043,9 +1045,14 @@ static bool read_a_copy(machine *self, const key_list *keys, spec_state *content
     return sound;
 }
 
+static bool refuse_contents(const machine *self, problem *why) {
+    return FAIL(why, "%s has no contents that cset can read", self->start.algorithm->name);
+}
+
 bool machine_contents(machine *self, problem *why) {
-    if (!has_contents(self->start.algorithm) && !own_check_of(self->start.algorithm))
-        return FAIL(why, "%s has no contents that cset can read", self->start.algorithm->name);
+    bool is_readable = has_contents(self->start.algorithm) || own_check_of(self->start.algorithm);
+    if (!is_readable && !setup_forbids_leaks(&self->start))
+        return refuse_contents(self, why);
     if (self->faulted)
         return FAIL(why, "%s", self->fault.why.message);
     ARRAY_EACH(thread, &self->threads)
@@ -1054,6 +1061,8 @@ bool machine_contents(machine *self, problem *why) {
                         thread_name(thread->number).letters);
     if (!check_for_leaks(self))
         return FAIL(why, "%s", self->fault.why.message);
+    if (!is_readable)
+        return refuse_contents(self, why);
     key_list keys = {0};
     MAP_EACH(named, &self->named_keys)
         ARRAY_PUSH(&keys, (cset_key)named->key);

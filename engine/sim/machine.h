@@ -88,7 +88,7 @@ uint64_t machine_weak_steps(const machine *self);
 
 /* Sends a `contents` event, found by searching a copy of the heap for every key that the run has
  * named. False, with no event, if an operation is running or it is no set; or after a fault or a
- * held lock in such a search, and `why` says so. */
+ * held lock in such a search, and `why` says so. A leak is such a fault, in any object. */
 bool machine_contents(machine *self, problem *why);
 
 /* One more than the highest thread that was given anything. */

@@ -149,8 +149,9 @@ static void judge_as_one_more_search(sample *made) {
 void sample_judge(sample *made, recording *run, property_set checks) {
     const machine *simulator = recording_machine(run);
     const cset_algorithm *algorithm = machine_setup(simulator)->algorithm;
-    made->played.contents = has_contents(algorithm) && made->state == SAMPLE_JUDGED &&
-                            !machine_fault(simulator) && !machine_stuck(simulator, NULL);
+    bool looks = has_contents(algorithm) || setup_forbids_leaks(machine_setup(simulator));
+    made->played.contents = looks && made->state == SAMPLE_JUDGED && !machine_fault(simulator) &&
+                            !machine_stuck(simulator, NULL);
     bool lost = made->played.contents && !recording_contents(run, &made->why);
     if (!audit_run(run, "sample", checks, &made->judged, &made->why)) {
         made->state = SAMPLE_REFUSED;
@@ -159,7 +160,7 @@ void sample_judge(sample *made, recording *run, property_set checks) {
     PROPERTY_EACH(id, ALWAYS_CHECKED)
         if (made->judged.findings[id].verdict == UNTESTED)
             made->judged.findings[id] = (finding){.verdict = HELD, .cases = 1};
-    if (lost && !machine_fault(simulator))
+    if (lost && has_contents(algorithm) && !machine_fault(simulator))
         judge_as_one_more_search(made);
 }
 

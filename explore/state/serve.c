@@ -168,6 +168,8 @@ static bool serve_data(state_request *job) {
         keep_only(job->type, guards_held(job, false));
         job->in->effects.changed |= effect.after != job->before;
         state_publish(job->in, effect.after);
+    } else if (effect.changes && stores_in_public(job->in->context->start.reclaim, &request)) {
+        state_publish(job->in, effect.after);
     }
     return true;
 }

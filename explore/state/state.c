@@ -521,8 +521,8 @@ void state_pack(search_state *self, pool_id *parts, thread_order *order) {
     }
     if (is_weak(self->context))
         parts[PART_THREADS + self->context->threads] = weak_part_pack(self, names_so_far(&job));
-    self->effects.leaked = drops && self->context->start.reclaim != RECLAIM_NEVER &&
-                           !self->context->start.algorithm->plain && drops_unfreed(&job);
+    self->effects.leaked =
+        drops && setup_forbids_leaks(&self->context->start) && drops_unfreed(&job);
     if (order)
         *order = job.order;
 }

@@ -29,6 +29,11 @@ static cell *with_inner(void) {
     return outer;
 }
 
+static void read_before(cell *at) {
+    cset_word first = (cset_word)&at->inner;
+    (void)READ(*(SHARED(cset_word) *)(first - (cset_word)sizeof(cset_word)));
+}
+
 #define OPERATION(name, ...)                                                                       \
     static cset_result name(void *structure, cset_key key) {                                       \
         holder *self = structure;                                                                  \
@@ -52,6 +57,10 @@ OPERATION(keep_late, cell *at = READ(self->current); KEEP(0, at); (void)READ(at-
 OPERATION(keep_up, cell *at = PROTECT(0, self->current); KEEP(1, at); (void)PROTECT(0, self->nothing); (void)READ(at->inner))
 OPERATION(keep_down, cell *at = PROTECT(1, self->current); KEEP(0, at); (void)PROTECT(1, self->nothing); (void)READ(at->inner))
 OPERATION(same_slot, cell *at = PROTECT(0, self->current); (void)PROTECT(0, at->inner))
+OPERATION(keep_then_init, cell *fresh = NEW(cell); KEEP(0, fresh); INIT(fresh->inner, NULL); RETIRE(SWAP(self->current, fresh)))
+OPERATION(retire_then_init, (void)self; cell *fresh = NEW(cell); RETIRE(fresh); INIT(fresh->inner, NULL))
+OPERATION(keep_wild, (void)self; KEEP(0, (cell *)64))
+OPERATION(before_node, read_before(PROTECT(0, self->current)))
 // clang-format on
 // NOLINTEND
 
@@ -64,4 +73,5 @@ OBJECT_ALGORITHM(holder, create, .name = "test-retiring", .summary = "exercises 
                                           ROW(retire_and_free), ROW(retire_linked),
                                           ROW(retire_outer), ROW(use_retired), ROW(bare),
                                           ROW(guarded), ROW(keep_late), ROW(keep_up),
-                                          ROW(keep_down), ROW(same_slot)));
+                                          ROW(keep_down), ROW(same_slot), ROW(keep_then_init),
+                                          ROW(retire_then_init), ROW(keep_wild), ROW(before_node)));

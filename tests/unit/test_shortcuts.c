@@ -127,7 +127,7 @@ static void check_fate(reclaim_scheme scheme, const char *programs, contract_fat
     search_options options = retiring(scheme, programs);
     verdict safety = summarize(options, REDUCE_SCHEME).verdicts[MEMORY_SAFETY];
     bool proved = has_property(prove_by_contract(&options).proved, MEMORY_SAFETY);
-    if ((safety == HELD) == (expected == UNSAFE) || proved != (expected == PROVED) ||
+    if (safety != (expected == UNSAFE ? VIOLATED : HELD) || proved != (expected == PROVED) ||
         summarize(options, 0).verdicts[MEMORY_SAFETY] != safety)
         fail_msg("%s with %s: %s, and %s", programs, reclaim_name(scheme), verdict_name(safety),
                  proved ? "proved" : "not proved");
@@ -146,11 +146,21 @@ static void a_contract_proves_only_what_its_scheme_keeps(void **state) {
         {"use_retired", PROVED, SAFE},         {"lose", UNSAFE, UNSAFE},
         {"retire_twice", UNSAFE, UNSAFE},      {"retire_and_free", UNSAFE, UNSAFE},
         {"retire_outer", UNSAFE, UNSAFE},      {"retire_linked|guarded", UNSAFE, UNSAFE},
+        {"keep_then_init", PROVED, UNSAFE},    {"retire_then_init", UNSAFE, UNSAFE},
+        {"keep_wild", PROVED, UNSAFE},         {"before_node", UNSAFE, UNSAFE},
     };
     for (size_t i = 0; i<COUNT_OF(cases); i += EVERY> 1 ? 4 : 1) {
         check_fate(RECLAIM_EPOCH, cases[i].programs, cases[i].epoch);
         check_fate(RECLAIM_HAZARD, cases[i].programs, cases[i].hazard);
     }
+}
+
+static void a_count_is_no_field_of_its_node(void **state) {
+    (void)state;
+    search_options options = retiring(RECLAIM_REFCOUNT, "before_node");
+    assert_int_not_equal(summarize(options, 0).verdicts[MEMORY_SAFETY], HELD);
+    scenario_free(&options.scene);
+    check_fate(RECLAIM_REFCOUNT, "guarded", SAFE);
 }
 
 static bool agree_on_scheme(const cset_algorithm *algorithm, reclaim_scheme scheme,
@@ -177,6 +187,7 @@ int main(void) {
         cmocka_unit_test(subsumption_halves_the_states),
         cmocka_unit_test(a_false_alarm_is_judged_again),
         cmocka_unit_test(a_contract_proves_only_what_its_scheme_keeps),
+        cmocka_unit_test(a_count_is_no_field_of_its_node),
         cmocka_unit_test(contracts_change_no_verdict),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
