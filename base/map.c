@@ -87,6 +87,8 @@ map_entry *map_next(const map *table, const map_entry *previous) {
 }
 
 map map_copy(const map *table) {
+    if (!table->capacity)
+        return (map){0};
     map copy = *table;
     copy.entries = copy_bytes(table->entries, table->capacity * sizeof *table->entries);
     copy.used = copy_bytes(table->used, table->capacity * sizeof *table->used);

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { EXIT_NO_ANSWER = 3, SMALLEST_CAPACITY = 8 };
+enum { EXIT_NO_ANSWER = 3, SMALLEST_CAPACITY = 8, SMALL_BLOCK = 1024 };
 
 void out_of_memory(void) {
     fputs("out of memory\n", stderr);
@@ -12,6 +12,9 @@ void out_of_memory(void) {
 }
 
 void *allocate(size_t count, size_t size) {
+    /* glibc's calloc passes by the thread's cache of small blocks. */
+    if (count <= SMALL_BLOCK && size <= SMALL_BLOCK && count * size <= SMALL_BLOCK)
+        return memset(reallocate(NULL, count, size), 0, count * size);
     void *block = calloc(count ? count : 1, size ? size : 1);
     if (!block)
         out_of_memory();

@@ -58,10 +58,17 @@ static condition_result evaluate(const traced_machine *state, const call *reader
 
 static condition_result try_state(execution_checker *self, uint32_t state, const call *reader,
                                   const local_state *local) {
+    uint64_t asked = hash_more(hash_more(hash_operation(reader->op), local->hash), state);
+    const map_entry *known = map_find(&self->conditions, asked);
+    if (known)
+        return (condition_result)known->number;
     condition_result found = evaluate(sequential_machine(self->post_states, state), reader, local);
     const solo_run *alone =
         found == CONDITION_TRUE ? sequential_run(self->post_states, state, reader->op, 0) : NULL;
-    return alone && !call_reaches(&alone->done, local->hash) ? CONDITION_TOO_WEAK : found;
+    if (alone && !call_reaches(&alone->done, local->hash))
+        found = CONDITION_TOO_WEAK;
+    map_put(&self->conditions, asked)->number = found;
+    return found;
 }
 
 typedef struct {

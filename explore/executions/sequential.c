@@ -11,7 +11,7 @@ enum { MAX_KEPT = 500000 };
 struct sequential {
     bool exact, over_budget;
     ARRAY(traced_machine *) states;
-    map by_shape, runs;
+    map by_hash, runs;
     program updates;
     size_t tried; /* by sequential_reaches: of each state, each update */
     size_t kept;
@@ -37,19 +37,29 @@ void add_spare_keys(key_list *keys, size_t count) {
     }
 }
 
+/* What is not in the heap, a held lock or whose variables a node has, must not differ. */
+static bool is_told_by_heap(const machine *simulator) {
+    const shared_memory *memory = machine_memory(simulator);
+    const cset_algorithm *algorithm = machine_setup(simulator)->algorithm;
+    return !memory->writers.count && !memory->readers.count && !algorithm->thread_state &&
+           !algorithm->plain;
+}
+
 /* Takes the machine, and gives the number of its state. */
 static uint32_t intern_state(sequential *self, traced_machine *reached) {
     const machine *simulator = reached->simulator;
-    if (!self->exact) {
-        map_entry *known = map_put(
-            &self->by_shape, hash_heap_shape(machine_heap(simulator), machine_root(simulator)));
+    const heap *memory = machine_heap(simulator);
+    if (!self->exact || is_told_by_heap(simulator)) {
+        map_entry *known =
+            map_put(&self->by_hash, self->exact ? hash_named_heap(&reached->names, memory)
+                                                : hash_heap_shape(memory, machine_root(simulator)));
         if (known->number) {
             traced_free(reached);
             return (uint32_t)known->number - 1;
         }
         known->number = self->states.count + 1;
     }
-    self->kept += machine_heap(simulator)->nodes.count;
+    self->kept += memory->nodes.count;
     ARRAY_PUSH(&self->states, reached);
     return (uint32_t)self->states.count - 1;
 }
@@ -78,7 +88,7 @@ void sequential_free(sequential *self) {
         free(entry->pointer);
     }
     map_free(&self->runs);
-    map_free(&self->by_shape);
+    map_free(&self->by_hash);
     ARRAY_FREE(&self->updates);
     free(self);
 }

@@ -2,8 +2,9 @@
  *
  * State 0 is the setup's. Running an update alone from a state leads to a state, and each such
  * run is kept, so asking again costs one look-up. Usually states whose heaps have the same shape
- * are one: from {1}, "insert 2, delete 2" leads back to state 0. Exact states are never merged,
- * which lets a local state there be compared, node by node, with one of a concurrent execution. */
+ * are one: from {1}, "insert 2, delete 2" leads back to state 0. Exact states are one only if
+ * their nodes have the same names too, as after an update that fails. That lets a local state there
+ * be compared, node by node, with one of a concurrent execution. */
 #ifndef EXPLORE_EXECUTIONS_SEQUENTIAL_H
 #define EXPLORE_EXECUTIONS_SEQUENTIAL_H
 

@@ -75,21 +75,26 @@ bool locals_note(locals *self, const cset_request *request, cset_word answer, ui
     }
 }
 
+/* In the shape, nodes are numbered in the order in which the values meet them. */
 local_state locals_state(const locals *self, const name_table *names, uint64_t place) {
+    enum { FEW_NODES = 64 };
     local_state state = {.hash = place, .shape = place};
-    map seen = {0};
+    uint32_t few[FEW_NODES], met = 0;
+    uint32_t *numbers = names->count > FEW_NODES ? allocate(names->count, sizeof *numbers)
+                                                 : memset(few, 0, names->count * sizeof *few);
     ARRAY_EACH(value, &self->values) {
         named_value named = name_word(names, value->word);
         state.hash = hash_more(state.hash + (uintptr_t)value->at, hash_value(named));
         if (named.node.kind != NODE_NONE) {
-            map_entry *entry = map_put(&seen, node_at(value->word));
-            entry->number = entry->number ? entry->number : seen.count;
-            named.node.creator = (uint32_t)entry->number;
+            uint32_t *number = &numbers[node_at(value->word) - 1];
+            *number = *number ? *number : ++met;
+            named.node.creator = *number;
             named.node.rank = 0;
         }
         state.shape = hash_more(state.shape + (uintptr_t)value->at, hash_value(named));
     }
-    map_free(&seen);
+    if (numbers != few)
+        free(numbers);
     return state;
 }
 

@@ -9,6 +9,7 @@
 
 #include "engine/registry.h"
 #include "explore/executions/enumerate.h"
+#include "explore/executions/sequential.h"
 #include "explore/scenario/space.h"
 #include "report/properties.h"
 
@@ -137,10 +138,28 @@ static void the_shortcuts_change_no_verdict(void **state) {
     }
 }
 
+static uint32_t state_after(sequential *runs, uint32_t state, const char *name, uint32_t creator) {
+    operation op = {operation_named(algorithm_named("gc-list"), name), 1};
+    return sequential_run(runs, state, op, creator)->target;
+}
+
+static void post_states_are_one_only_if_their_nodes_have_the_same_names(void **state) {
+    (void)state;
+    enum { BY_A = CREATORS_PER_THREAD + 1, BY_B = 2 * CREATORS_PER_THREAD + 1 };
+    sequential *runs = sequential_new(&(setup){.algorithm = algorithm_named("gc-list")}, NULL);
+    uint32_t inserted = state_after(runs, 0, "insert-last", BY_A);
+    assert_int_equal(state_after(runs, 0, "remove", BY_B), 0);
+    assert_int_equal(state_after(runs, inserted, "insert-last", BY_B), inserted);
+    assert_int_not_equal(inserted, 0);
+    assert_int_not_equal(state_after(runs, 0, "insert-last", BY_B), inserted);
+    sequential_free(runs);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_four_theorems_hold_and_none_is_vacuous),
         cmocka_unit_test(the_shortcuts_change_no_verdict),
+        cmocka_unit_test(post_states_are_one_only_if_their_nodes_have_the_same_names),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
