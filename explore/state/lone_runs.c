@@ -132,7 +132,9 @@ static const lone_run *add_run(lone_runs *self, const pool_id *parts, unsigned t
     memcpy(cases, self->state->cases, sizeof cases);
     memset(self->state->cases, 0, sizeof cases);
     state_load(self->state, parts);
+    self->state->is_trial = true;
     lone_run run = run_alone(self, thread);
+    self->state->is_trial = false;
     memcpy(self->state->cases, cases, sizeof cases);
     size_t move_bytes = run.count * sizeof(lone_move);
     lone_run *kept = arena_take(&self->memory, sizeof run + move_bytes);

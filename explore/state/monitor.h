@@ -62,7 +62,7 @@ void state_forget(search_state *self, uint32_t thread, uint64_t kinds);
 
 /* An event as the machine would send it, but for `at`, just after it took effect. */
 typedef struct {
-    event what;
+    const event *what;
     uint32_t word;    /* of an access: its place in the node */
     cset_word before; /* and what that held */
     /* Still undecided. Keeping no notes for the others saves states; but notes that were made
@@ -71,6 +71,8 @@ typedef struct {
     /* For these it may keep fewer notes, and so see a violation where there is none; but it must
      * see each that there is. The set is the same all along a run. */
     property_set overestimated;
+    /* Unless the event commutes the state is thrown away, so only then need it be taken. */
+    bool is_trial;
     property_set cases, violated; /* the monitor adds to these */
     /* The monitor sets it if the event commutes with every event of another thread, but for those
      * that touch the same word when one of the two is a store. */

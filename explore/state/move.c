@@ -23,6 +23,8 @@
  * more stale reads than they need, so this is not for judging progress or counting weak steps. A
  * CAS that fails is such a load. A step that has a choice always begins a move; if only such loads
  * came before it, their thread keeps the turn. */
+#include <string.h>
+
 #include "algos/cset/plain.h"
 #include "explore/state/results.h"
 #include "explore/state/tracing.h"
@@ -43,8 +45,12 @@ typedef struct {
     bool only_loaded;   /* its latest step was a CAS that failed, with an order below seq_cst */
 } mover;
 
-static void show(search_state *self, const state_thread *thread, observation *seen) {
-    seen->what.thread = (uint32_t)(thread - self->threads) + 1;
+static void show(search_state *self, const state_thread *thread, event *what, observation *seen) {
+    if (self->is_trial && self->touches->is_ordered)
+        return;
+    seen->is_trial = self->is_trial;
+    what->thread = (uint32_t)(thread - self->threads) + 1;
+    seen->what = what;
     seen->wanted = self->context->watched;
     seen->overestimated = self->context->overestimated;
     self->context->watcher->take(self->scratch, self, seen);
@@ -56,7 +62,7 @@ static void show(search_state *self, const state_thread *thread, observation *se
 }
 
 static void watch_event(search_state *self, const state_thread *thread, event what) {
-    show(self, thread, &(observation){.what = what});
+    show(self, thread, &what, &(observation){0});
 }
 
 static symbol name_of_field(const state_request *job) {
@@ -76,9 +82,9 @@ static void watch_request(const state_request *job) {
         served.before = seen.before = job->before;
         served.after = node_in(job->in, job->node)->words[seen.word = job->word];
     }
-    seen.what = request_event(&request, &served);
-    if (seen.what.kind != NO_EVENT)
-        show(job->in, job->thread, &seen);
+    event what = request_event(&request, &served);
+    if (what.kind != NO_EVENT)
+        show(job->in, job->thread, &what, &seen);
 }
 
 static void arrive(state_thread *thread, const transition *by) {
@@ -342,7 +348,11 @@ static bool is_bare_fixed_read(const mover *self) {
     const state_request *job = &self->job;
     if (!self->located || job->at->action != CSET_DO_READ || !(job->type->type & CSET_FIELD_FIXED))
         return false;
-    state_thread after = *job->thread;
+    state_thread after;
+    after.head = job->thread->head;
+    memcpy(after.registers, job->thread->registers,
+           (after.head.register_count + 1U) * sizeof *after.registers);
+    memcpy(after.held, job->thread->held, after.head.held_count * sizeof *after.held);
     mover ahead = {.job = {.in = job->in, .thread = &after}};
     if (!advance(job->in, &after, job->before))
         return false;

@@ -68,6 +68,7 @@ struct search_state {
     choice_list choices;
     move_effects effects;
     move_footprint *touches; /* NULL, or where the move notes what it touches */
+    bool is_trial;           /* a lone run: it ends with the first move that is ordered */
     uint32_t loaded_nodes;   /* later ones are new */
     cset_result result;
     const char *cutoff;

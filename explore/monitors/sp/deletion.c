@@ -18,13 +18,13 @@ static bool mark_deleted(sp_step *step, uint32_t node) {
     if (!node || state_marks(step->now, node))
         return false;
     bool linked = image_node_at(view_now(step).memory, node)->linked;
-    state_set_marks(step->now, node, DELETED | (linked ? STILL_LINKED : 0));
+    set_marks(step, node, DELETED | (linked ? STILL_LINKED : 0));
     return true;
 }
 
 static void revive(sp_step *step, uint32_t node, uint32_t heir) {
     rivals_release(step, node, mark_deleted(step, heir) ? heir : 0);
-    state_set_marks(step->now, node, 0);
+    set_marks(step, node, 0);
 }
 
 /* If a helper moved the key before any delete had touched the node, it is a running delete's
@@ -48,7 +48,7 @@ void deletion_follow(sp_step *step) {
         unsigned marks = state_marks(step->now, node);
         bool linked = image_node_at(view.memory, node)->linked;
         if (marks)
-            state_set_marks(step->now, node, DELETED | (linked ? STILL_LINKED : 0));
+            set_marks(step, node, DELETED | (linked ? STILL_LINKED : 0));
         if (marks & STILL_LINKED && !linked) {
             step->cleans_up = true;
             rivals_release(step, node, 0);

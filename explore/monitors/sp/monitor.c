@@ -173,7 +173,7 @@ static void take_counted(sp_step *step, operation_state *mine) {
 /* A FIXED height is read without a view of the structure, so that the event may commute. */
 static uint32_t height_of(sp_step *step, state_node node) {
     for (uint32_t word = 0; word < node.word_count; word++)
-        if (snapshot_meaning(&step->scratch->cache, node.layout, word).role == ROLE_HEIGHT &&
+        if (snapshot_word(&step->scratch->cache, node.layout, word)->meaning.role == ROLE_HEIGHT &&
             layout_field(node.layout, word)->type & CSET_FIELD_FIXED && node.words[word] > 0 &&
             node.words[word] <= CSET_MAX_HEIGHT)
             return (uint32_t)node.words[word];
@@ -204,20 +204,22 @@ static void take_in_operation(sp_step *step, operation_state mine) {
 
 /* A scheme may hand a freed node out again; to the rules it is a new one. */
 static void forget_node(sp_step *step) {
-    state_set_marks(step->now, step->node, 0);
+    set_marks(step, step->node, 0);
     gather_notes(step, NOTE_BIT(NOTE_RIVAL) - 1);
     ARRAY_EACH(each, &step->scratch->notes)
         if (each->key.node == step->node)
             state_set_note(step->now, each->key, 0);
 }
 
-static void take_memory_event(sp_step *step, operation_state mine) {
-    state_node node = step->node ? state_node_at(step->now, step->node) : (state_node){0};
+static void take_memory_event(sp_step *step, const cset_layout *layout, operation_state mine) {
     if (step->what->kind == EV_ALLOC)
         forget_node(step);
-    if (event_is_access(step->what))
-        step->field = snapshot_meaning(&step->scratch->cache, node.layout, step->seen->word);
-    if (event_writes(step->what) && node.published) {
+    if (event_is_access(step->what)) {
+        const word_facts *facts = snapshot_word(&step->scratch->cache, layout, step->seen->word);
+        step->field = facts->meaning;
+        step->declared = facts->field;
+    }
+    if (event_writes(step->what) && step->is_published) {
         rivals_follow(step);
         deletion_follow(step);
         mine = operation_state_of(step, step->thread);
@@ -230,6 +232,17 @@ static void take_memory_event(sp_step *step, operation_state mine) {
         traversal_take_store(step);
 }
 
+/* As far as the event itself tells, before it is taken. */
+static bool may_commute(const sp_step *step) {
+    const event *what = step->what;
+    if (what->kind == EV_INVOKE)
+        return what->op == OP_SEARCH;
+    bool only_looks = what->kind == EV_READ || (what->kind == EV_CAS && !what->ok &&
+                                                !step->scratch->baseline->helps_to_unlink);
+    return only_looks || what->kind == EV_END_PARSE || what->kind == EV_BEGIN_MODIFY ||
+           event_is_locking(what) || what->kind == EV_WAIT || (step->node && !step->is_published);
+}
+
 /* Of an operation's state, other threads look only at its size, and at whether it has a phase,
  * and at nothing of a search's. These events change nothing that others look at. Unless they view
  * the structure, they depend on nothing that others change, but for the word that they touch. */
@@ -239,25 +252,24 @@ static bool commutes(const sp_step *step, operation_state before) {
     if (step->built || after.size != before.size ||
         (step->field.role == ROLE_BUCKET && kind != EV_READ))
         return false;
-    if (kind == EV_INVOKE)
-        return after.kind == OP_SEARCH;
     if (kind == EV_END_PARSE || kind == EV_BEGIN_MODIFY)
         return before.phase != UNMARKED;
-    bool is_private = step->node && !state_node_at(step->now, step->node).published;
-    bool only_looks = kind == EV_READ || (kind == EV_CAS && !step->what->ok &&
-                                          !step->scratch->baseline->helps_to_unlink);
-    return (only_looks || event_is_locking(step->what) || kind == EV_WAIT || is_private) &&
-           after.phase == before.phase;
+    return kind == EV_INVOKE || after.phase == before.phase;
 }
 
 static void take(void *scratch, search_state *now, observation *seen) {
-    const event *what = &seen->what;
+    const event *what = seen->what;
     sp_step step = {.scratch = scratch,
                     .now = now,
                     .seen = seen,
                     .what = what,
                     .thread = (uint8_t)what->thread,
                     .node = event_names_node(what) ? (uint16_t)what->node : 0};
+    state_node node = step.node ? state_node_at(now, step.node) : (state_node){0};
+    step.is_published = node.published;
+    seen->commutes = may_commute(&step);
+    if (seen->is_trial && !seen->commutes)
+        return;
     operation_state before = operation_state_of(&step, step.thread);
     if (what->kind == EV_RETURN && inference_of(&step).begun)
         enter_next_phase(&step, what->value, false);
@@ -268,8 +280,8 @@ static void take(void *scratch, search_state *now, observation *seen) {
     else if (is_phase_mark(what))
         take_mark(&step);
     else if (may_be_counted(what))
-        take_memory_event(&step, before);
-    seen->commutes = commutes(&step, before);
+        take_memory_event(&step, node.layout, before);
+    seen->commutes = seen->commutes && commutes(&step, before);
     seen->cases &= ~step.scratch->unjudged;
     seen->violated &= ~step.scratch->unjudged;
 }

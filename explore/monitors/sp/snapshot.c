@@ -2,15 +2,13 @@
 
 enum { MAX_KEPT = 4096 };
 
-typedef struct {
-    const cset_field *field;
-    symbol name;
-    field_meaning meaning;
-} word_facts;
 typedef ARRAY(word_facts) layout_facts;
 
 static const word_facts *words_of(snapshot_cache *cache, const cset_layout *layout,
                                   uint32_t count) {
+    recent_layout *recent = &cache->recent[(uintptr_t)layout / sizeof *layout % RECENT_LAYOUTS];
+    if (recent->layout == layout && recent->count >= count)
+        return recent->words;
     map_entry *entry = map_find(&cache->layouts, (uintptr_t)layout);
     if (!entry) {
         entry = map_put(&cache->layouts, (uintptr_t)layout);
@@ -22,28 +20,33 @@ static const word_facts *words_of(snapshot_cache *cache, const cset_layout *layo
         symbol name = field_name(field, word);
         ARRAY_PUSH(known, (word_facts){field, name, shape_field(&cache->form, name)});
     }
+    *recent = (recent_layout){layout, known->items, known->count};
     return known->items;
 }
 
-field_meaning snapshot_meaning(snapshot_cache *cache, const cset_layout *layout, uint32_t word) {
-    return words_of(cache, layout, word + 1)[word].meaning;
+const word_facts *snapshot_word(snapshot_cache *cache, const cset_layout *layout, uint32_t word) {
+    return &words_of(cache, layout, word + 1)[word];
 }
 
 static bool matters(const word_facts *facts, cset_word word) {
     return facts->meaning.role != ROLE_NONE || is_address(word);
 }
 
+/* A sum over nodes and words, each hashed with its place, so that no hash waits for another. */
 static uint64_t fingerprint(snapshot_cache *cache, const search_state *now) {
-    uint64_t hash = state_structure(now);
-    for (uint32_t number = 1; number <= state_node_count(now); number++) {
+    uint64_t sum = state_structure(now);
+    for (uint32_t number = 1, count = state_node_count(now); number <= count; number++) {
         state_node node = state_node_at(now, number);
         const word_facts *facts = words_of(cache, node.layout, node.word_count);
-        hash = hash_more(hash ^ (uintptr_t)node.layout, node.has_key ? (uint64_t)node.key : hash);
-        for (uint32_t word = 0; word < node.word_count; word++)
+        uint64_t place = hash_word(((uint64_t)number << 48) + (uintptr_t)node.layout);
+        sum += node.has_key ? hash_word(place ^ (uint64_t)node.key) : place;
+        for (uint32_t word = 0; word < node.word_count; word++) {
+            place += 0x9e3779b97f4a7c15U;
             if (matters(&facts[word], node.words[word]))
-                hash = hash_more(hash + word, (uint64_t)node.words[word]);
+                sum += hash_word(place ^ (uint64_t)node.words[word]);
+        }
     }
-    return hash;
+    return sum;
 }
 
 static void apply(snapshot *self, const event *next) {
@@ -74,15 +77,18 @@ static snapshot *build(snapshot_cache *cache, const search_state *now) {
                              .root = number == state_structure(now),
                              .key = {node.has_key ? VALUE_INTEGER : VALUE_ABSENT, 0, node.key}});
     }
+    event write = {.kind = EV_WRITE};
     for (uint32_t number = 1; number <= state_node_count(now); number++) {
         state_node node = state_node_at(now, number);
         const word_facts *facts = words_of(cache, node.layout, node.word_count);
-        for (uint32_t word = 0; word < node.word_count; word++)
-            if (matters(&facts[word], node.words[word]))
-                apply(self, &(event){.kind = EV_WRITE,
-                                     .node = number,
-                                     .field = facts[word].name,
-                                     .value = field_value(facts[word].field, node.words[word])});
+        write.node = number;
+        for (uint32_t word = 0; word < node.word_count; word++) {
+            if (!matters(&facts[word], node.words[word]))
+                continue;
+            write.field = facts[word].name;
+            write.value = field_value(facts[word].field, node.words[word]);
+            apply(self, &write);
+        }
     }
     return self;
 }

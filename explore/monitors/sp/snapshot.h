@@ -12,8 +12,22 @@ typedef struct {
 } snapshot;
 
 typedef struct {
+    const cset_field *field;
+    symbol name;
+    field_meaning meaning;
+} word_facts;
+
+enum { RECENT_LAYOUTS = 16 };
+typedef struct {
+    const cset_layout *layout;
+    const word_facts *words;
+    size_t count;
+} recent_layout;
+
+typedef struct {
     shape form;
-    map layouts; /* to the name and meaning of each word */
+    map layouts;                          /* to the name and meaning of each word */
+    recent_layout recent[RECENT_LAYOUTS]; /* a shortcut to some of those */
     map built;
 } snapshot_cache;
 
@@ -21,8 +35,8 @@ typedef struct {
 enum { NO_PLACE = 0xffff };
 uint32_t place_of_key(const search_state *now, int64_t key);
 
-field_meaning snapshot_meaning(snapshot_cache *cache, const cset_layout *layout, uint32_t word);
-/* Holds until the next call. */
+/* Each holds until the next call of either. */
+const word_facts *snapshot_word(snapshot_cache *cache, const cset_layout *layout, uint32_t word);
 snapshot *snapshot_of(snapshot_cache *cache, const search_state *now);
 void snapshot_cache_free(snapshot_cache *cache);
 

@@ -8,11 +8,18 @@ structure_view view_now(sp_step *step) {
                                   ? scratch->baseline->missing(&step->built->memory)
                                   : (missing_shape){0};
         scratch->unjudged |= found.note ? found.untestable : 0;
+        step->marks_are_stale = true;
     }
     image *memory = &step->built->memory;
-    for (uint32_t node = 1; node <= memory->nodes.count; node++)
+    for (uint32_t node = 1; step->marks_are_stale && node <= memory->nodes.count; node++)
         image_node_at(memory, node)->deleted = state_marks(step->now, node) & DELETED;
+    step->marks_are_stale = false;
     return (structure_view){memory, &step->built->keys};
+}
+
+void set_marks(sp_step *step, uint32_t node, unsigned marks) {
+    step->marks_are_stale |= (state_marks(step->now, node) ^ marks) & DELETED;
+    state_set_marks(step->now, node, marks);
 }
 
 store_facts store_now(const sp_step *step) {
@@ -25,8 +32,12 @@ store_facts store_now(const sp_step *step) {
 void gather_notes(sp_step *step, uint64_t kinds) {
     size_t total = 0;
     const note *all = state_notes(step->now, &total);
-    step->scratch->notes.count = 0;
-    for (size_t i = 0; i < total; i++)
-        if (kinds & NOTE_BIT(all[i].key.kind))
-            ARRAY_PUSH(&step->scratch->notes, all[i]);
+    ARRAY_RESERVE(&step->scratch->notes, total);
+    note *gathered = step->scratch->notes.items;
+    size_t count = 0;
+    for (size_t i = 0; i < total; i++) { /* with no branch to mispredict */
+        gathered[count] = all[i];
+        count += kinds >> all[i].key.kind & 1;
+    }
+    step->scratch->notes.count = count;
 }

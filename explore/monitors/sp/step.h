@@ -66,9 +66,12 @@ typedef struct {
     const event *what;
     uint8_t thread;
     uint16_t node;
+    bool is_published;          /* the node */
+    const cset_field *declared; /* the field of an access */
     field_meaning field;
     bool cleans_up;
-    snapshot *built; /* once needed */
+    bool marks_are_stale; /* in `built` */
+    snapshot *built;      /* once needed */
 } sp_step;
 
 static inline bool wants(const sp_step *step, property_set any) {
@@ -103,6 +106,7 @@ static inline uint32_t saturate(uint32_t number) {
 
 /* The state's memory, for a baseline to read. */
 structure_view view_now(sp_step *step);
+void set_marks(sp_step *step, uint32_t node, unsigned marks);
 store_facts store_now(const sp_step *step);
 /* Fills the scratch's `notes` with a copy of those of some kinds, which changes leave alone. */
 void gather_notes(sp_step *step, uint64_t kinds);

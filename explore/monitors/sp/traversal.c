@@ -118,9 +118,8 @@ static bool follow_levels(sp_step *step, operation_state *mine) {
 }
 
 static bool may_meet_cas(const sp_step *step) {
-    const cset_layout *layout = state_node_at(step->now, step->node).layout;
-    return state_may_cas(step->now) && wants(step, CARE_ABOUT_CLEANING) &&
-           !(layout_field(layout, step->seen->word)->type & CSET_FIELD_FIXED);
+    return !(step->declared->type & CSET_FIELD_FIXED) && wants(step, CARE_ABOUT_CLEANING) &&
+           state_may_cas(step->now);
 }
 
 static void take_access(sp_step *step, operation_state *mine, bool traversing) {
@@ -128,6 +127,7 @@ static void take_access(sp_step *step, operation_state *mine, bool traversing) {
     note_key key = {step->thread, NOTE_VISIT, step->node, step->seen->word};
     bool is_level = traversing && follow_levels(step, mine);
     word_visit visited = {state_note(step->now, key)};
+    bool is_noted = visited.word;
 
     visited.was_read |= kind == EV_READ && may_meet_cas(step) &&
                         (traversing || wants_exactly(step, CARE_ABOUT_CLEANING));
@@ -141,7 +141,8 @@ static void take_access(sp_step *step, operation_state *mine, bool traversing) {
         visited.presence = HERE;
     }
     visited.is_level |= is_level;
-    state_set_note(step->now, key, visited.word);
+    if (is_noted || visited.word)
+        state_set_note(step->now, key, visited.word);
 }
 
 void traversal_take(sp_step *step, operation_state *mine) {
