@@ -119,8 +119,9 @@ static void judge_races_and_leaks(const recording *run, const char *trace, prope
     const cset_plain *plain = machine_setup(simulator)->algorithm->plain;
     note_assumptions(machine_setup(simulator), result);
     wanted &= plain ? wanted : PROPERTY_BIT(DATA_RACE_FREEDOM);
-    PROPERTY_EACH(id, plain ? wanted & needing_shape(plain) : 0)
-        withdraw(&result->findings[id], UNTESTED, plain->missing_shape);
+    if (plain)
+        PROPERTY_EACH(id, wanted & needing_shape(plain))
+            withdraw(&result->findings[id], UNTESTED, plain->missing_shape);
     PROPERTY_EACH(id, wanted & PLAIN_PROPERTIES) {
         finding *found = &result->findings[id];
         text leak = {0};
