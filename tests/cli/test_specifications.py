@@ -143,7 +143,7 @@ def replays(cset, found, name):
 @pytest.mark.parametrize("name, broken, words", [
     ("counter-lost-update", {"linearizability"}, "increment returned 0, and so did"),
     ("queue-lost-link", {"linearizability"}, "nobody dequeued it, yet it is lost"),
-    ("peterson-release-acquire", set(), ""),
+    ("peterson-release-acquire", {"mutual-exclusion"}, "B acquired the lock while A"),
     ("test-and-set-lock", set(), ""),
     ("treiber-stack", set(), ""),
 ])
@@ -151,7 +151,8 @@ def test_plain_objects_get_their_verdicts_with_no_flags(cset, root, name, broken
     found = verify(cset, root / f"tests/objects/{name}.c", status=len(broken))
     assert failures(found) == broken
     assert "SP1" not in found
-    assert not [each for each in FAILURES & set(found) if found[each]["verdict"] == "unknown"]
+    unknown = {each for each in FAILURES & set(found) if found[each]["verdict"] == "unknown"}
+    assert unknown == ({"livelock-freedom"} if name.startswith("peterson") else set())
     for each in broken:
         assert words in replays(cset, found, each)
     if name.endswith("lock"):
@@ -188,7 +189,7 @@ def test_locks(cset, write, source, broken, starvation):
 @pytest.mark.release_only
 def test_the_relaxed_list_is_right_under_sequential_consistency(cset, root):
     found = verify(cset, root / "tests/objects/list-relaxed-insert.c", "--keys", 2, "--check",
-                   "linearizability,data-race-freedom", status=0)
+                   "linearizability,data-race-freedom", "--memory-model", "sc", status=0)
     assert {each["verdict"] for each in found.values()} == {"held"}
 
 
