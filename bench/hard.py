@@ -21,7 +21,8 @@ UNIT = ("harris", "--threads", "3", "--keys", "2", *LINEARIZABILITY)
 THREADS = ("insert 2, delete 3", "delete 1, search 2", "delete 3, insert 1", "insert 2, delete 2")
 SCENARIO = ("harris", "--initial=1,3", *LINEARIZABILITY, *(f"--thread={each}" for each in THREADS))
 RECLAIMING = [("michael", "--reclaim", "hazard"), ("harris", "--reclaim", "epoch")]
-HARDEST = ["valois", "bronson-bst", "fraser-skiplist", "ellen-bst", "optik-skiplist", "howley-bst"]
+HARDEST = ["valois", "bronson-bst", "gc-list", "rcu-list", "tm-skiplist", "hoh-list",
+           "fraser-skiplist", "ellen-bst", "optik-skiplist", "howley-bst"]
 UNFINISHED = 3
 
 
@@ -59,7 +60,7 @@ def main() -> int:
     add_release_arguments(parser)
     parser.add_argument("--patience", type=float, default=5, help="that multiple (5)")
     parser.add_argument("--algorithms", nargs="*", default=HARDEST, metavar="ALG",
-                        help="to verify with no flags (the hardest six)")
+                        help="to verify with no flags (the hardest ten)")
     options = parser.parse_args()
     os.chdir(os.environ.get("CALLER", "."))
     earlier = chosen_release(options) / "build/bin"
