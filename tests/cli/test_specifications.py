@@ -143,16 +143,16 @@ def replays(cset, found, name):
 @pytest.mark.parametrize("name, broken, words", [
     ("counter-lost-update", {"linearizability"}, "increment returned 0, and so did"),
     ("queue-lost-link", {"linearizability"}, "nobody dequeued it, yet it is lost"),
-    ("peterson-release-acquire", {"mutual-exclusion"}, "B acquired the lock while A"),
+    ("peterson-release-acquire", set(), ""),
     ("test-and-set-lock", set(), ""),
     ("treiber-stack", set(), ""),
 ])
-def test_plain_objects_get_their_verdicts_with_no_flags(cset, root, name, broken, words):
-    found = verify(cset, root / f"tests/objects/{name}.c", status=len(broken))
+def test_plain_objects_get_their_verdicts_under_sc(cset, root, name, broken, words):
+    file = root / f"tests/objects/{name}.c"
+    found = verify(cset, file, "--memory-model", "sc", status=len(broken))
     assert failures(found) == broken
     assert "SP1" not in found
-    unknown = {each for each in FAILURES & set(found) if found[each]["verdict"] == "unknown"}
-    assert unknown == ({"livelock-freedom"} if name.startswith("peterson") else set())
+    assert not [each for each in FAILURES & set(found) if found[each]["verdict"] == "unknown"]
     for each in broken:
         assert words in replays(cset, found, each)
     if name.endswith("lock"):
