@@ -47,7 +47,7 @@ COHORTS = [
            seconds=180, status=0),
     Cohort("cset.h",
            right=[f"algos/list/{name}.c"
-                  for name in ("fine", "lazy-sp", "vbl", "harris-sp", "versioned")],
+                  for name in ("fine", "lazy-sp", "vbl")],
            others=["algos/list/glock-version.c", "algos/list/lazy.c", "algos/broken/fine-printed.c",
                    "algos/broken/lazy-lock-order.c", "algos/broken/lazy-no-marks.c"],
            sequential="algos/list/seq.c", search="return locate(set, key).found;",

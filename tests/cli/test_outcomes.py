@@ -95,6 +95,7 @@ def test_a_run_keeps_its_model(cset, tmp_path):
     assert "give --memory-model to 'use'" in cset("-e", late, status=2).stderr
 
 
+@pytest.mark.release_only
 def test_compare_takes_each_algorithms_own_model_unless_one_is_chosen(cset):
     def models(*flags):
         found = cset("compare", "treiber", "treiber-ra", "--runs", 1, *flags, "--json", "-").json

@@ -113,7 +113,7 @@ def test_the_replay_lines_of_a_report_show_its_violations(cset):
     assert replayed == ["SP6", "linearizability"]
 
 
-@pytest.mark.parametrize("lab", ["repair", "race"])
+@pytest.mark.parametrize("lab", [pytest.param("repair", marks=pytest.mark.release_only), "race"])
 def test_a_lab_gives_its_recorded_grades(cset, lab):
     recorded = report(f"grade-{lab}")
     submissions = [grade["submission"] for grade in recorded["grades"]]
