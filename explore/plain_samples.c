@@ -16,20 +16,14 @@ static property_set take_sampled(search_result *result, search_result *sampled,
                                  property_set wanted) {
     property_set violated = 0;
     PROPERTY_EACH(id, wanted) {
-        finding *found = &result->report.findings[id], *other = &sampled->report.findings[id];
-        if (has_property(result->report.checked, id) && other->verdict <= found->verdict)
+        finding *found = &result->report.findings[id];
+        if (!search_result_take(result, sampled, id))
             continue;
-        finding_free(found);
-        *found = *other;
-        result->examples[id] = sampled->examples[id];
-        *other = (finding){0};
-        sampled->examples[id] = (counterexample){0};
         violated |= found->verdict == VIOLATED ? PROPERTY_BIT(id) : 0;
         if (found->verdict == HELD && !found->note)
             found->note = format_string("in %" PRIu64 " random schedules, not in all",
                                         sampled->report.traces);
     }
-    result->report.checked |= wanted;
     if (!result->ending && sampled->ending == SEARCH_OUT_OF_TIME)
         search_result_end(result, sampled->ending);
     search_result_free(sampled);

@@ -16,6 +16,19 @@ void search_result_end(search_result *self, search_ending ending) {
         problem_set(&self->cause, "%s", causes[ending]);
 }
 
+bool search_result_take(search_result *self, search_result *other, property_id id) {
+    finding *found = &self->report.findings[id], *fresh = &other->report.findings[id];
+    if (has_property(self->report.checked, id) && fresh->verdict <= found->verdict)
+        return false;
+    finding_free(found);
+    *found = *fresh;
+    self->examples[id] = other->examples[id];
+    self->report.checked |= PROPERTY_BIT(id);
+    *fresh = (finding){0};
+    other->examples[id] = (counterexample){0};
+    return true;
+}
+
 void search_result_free(search_result *self) {
     algorithm_report_free(&self->report);
     for (size_t id = 0; id < PROPERTY_COUNT; id++)

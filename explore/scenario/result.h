@@ -27,6 +27,9 @@ typedef struct {
 
 /* Sets the ending, and its cause unless that needs a diagnosis. */
 void search_result_end(search_result *self, search_ending ending);
+/* Moves the other's finding and example here, if its verdict is worse or this has none yet. Tells
+ * whether it did. */
+bool search_result_take(search_result *self, search_result *other, property_id id);
 void search_result_free(search_result *self);
 
 property_set violated_in(const algorithm_report *judged);

@@ -15,26 +15,11 @@
 
 #define OF_SC_ONLY (SP_PROPERTIES | HISTORY_PROPERTIES)
 
-static void set_note(finding *found, char *note) {
-    free(found->note);
-    found->note = note;
-}
-
 /* Gives the result those of another search's verdicts that are worse, or that it has none for. */
 static void take_verdicts(search_result *result, search_result *other, property_set wanted) {
-    PROPERTY_EACH(id, other->report.checked) {
-        finding *found = &result->report.findings[id], *fresh = &other->report.findings[id];
-        bool is_new = !has_property(result->report.checked, id);
-        if ((!has_property(wanted, id) && fresh->verdict != VIOLATED) ||
-            (!is_new && fresh->verdict <= found->verdict))
-            continue;
-        finding_free(found);
-        *found = *fresh;
-        result->examples[id] = other->examples[id];
-        *fresh = (finding){0};
-        other->examples[id] = (counterexample){0};
-        result->report.checked |= PROPERTY_BIT(id);
-    }
+    wanted = (wanted & other->report.checked) | violated_in(&other->report);
+    PROPERTY_EACH(id, wanted)
+        search_result_take(result, other, id);
     if (!result->ending && other->ending) {
         result->ending = other->ending;
         result->cause = other->cause;
@@ -48,8 +33,10 @@ static void take_verdicts(search_result *result, search_result *other, property_
 
 static void leave_open(search_result *result, property_set open, const char *why) {
     PROPERTY_EACH(id, open & ~violated_in(&result->report)) {
-        result->report.findings[id].verdict = UNKNOWN;
-        set_note(&result->report.findings[id], copy_string(why));
+        finding *found = &result->report.findings[id];
+        found->verdict = UNKNOWN;
+        free(found->note);
+        found->note = copy_string(why);
     }
     result->report.checked |= open;
 }
