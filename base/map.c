@@ -18,7 +18,7 @@ static size_t home_of(const map *table, uint64_t key) {
 }
 
 /* Where the key is, or else where it would go. */
-static size_t slot_of(const map *table, uint64_t key) {
+static inline size_t slot_of(const map *table, uint64_t key) {
     size_t slot = home_of(table, key);
     while (table->used[slot] && table->entries[slot].key != key)
         slot = (slot + 1) & (table->capacity - 1);
@@ -32,10 +32,10 @@ map_entry *map_find(const map *table, uint64_t key) {
     return table->used[slot] ? &table->entries[slot] : NULL;
 }
 
-static void grow(map *table) {
+static void grow(map *table, size_t capacity) {
     map old = *table;
-    table->capacity = old.capacity ? old.capacity * 2 : FIRST_CAPACITY;
-    table->entries = allocate(table->capacity, sizeof *table->entries);
+    table->capacity = capacity;
+    table->entries = reallocate(NULL, table->capacity, sizeof *table->entries);
     table->used = allocate(table->capacity, sizeof *table->used);
     for (size_t i = 0; i < old.capacity; i++) {
         if (!old.used[i])
@@ -47,9 +47,21 @@ static void grow(map *table) {
     map_free(&old);
 }
 
+static bool has_room(size_t capacity, size_t count) {
+    return count * 3 <= capacity * 2;
+}
+
+void map_reserve(map *table, size_t count) {
+    size_t capacity = table->capacity ? table->capacity : FIRST_CAPACITY;
+    while (!has_room(capacity, count))
+        capacity *= 2;
+    if (capacity != table->capacity)
+        grow(table, capacity);
+}
+
 map_entry *map_put(map *table, uint64_t key) {
-    if ((table->count + 1) * 3 > table->capacity * 2)
-        grow(table);
+    if (!has_room(table->capacity, table->count + 1))
+        map_reserve(table, table->count + 1);
     size_t slot = slot_of(table, key);
     if (!table->used[slot]) {
         table->used[slot] = true;
@@ -93,6 +105,17 @@ map map_copy(const map *table) {
     copy.entries = copy_bytes(table->entries, table->capacity * sizeof *table->entries);
     copy.used = copy_bytes(table->used, table->capacity * sizeof *table->used);
     return copy;
+}
+
+void map_assign(map *table, const map *from) {
+    if (table->capacity != from->capacity) {
+        map_free(table);
+        *table = map_copy(from);
+    } else if (table->count || from->count) {
+        memcpy(table->entries, from->entries, from->capacity * sizeof *from->entries);
+        memcpy(table->used, from->used, from->capacity * sizeof *from->used);
+        table->count = from->count;
+    }
 }
 
 /* Keeps a small table for reuse; wiping a large one each time would cost more than regrowing. */

@@ -24,10 +24,14 @@ typedef struct {
 map_entry *map_find(const map *table, uint64_t key);
 /* Finds the entry, or adds one whose value is 0. */
 map_entry *map_put(map *table, uint64_t key) __attribute__((returns_nonnull));
+/* Makes room for so many entries in all. */
+void map_reserve(map *table, size_t count);
 bool map_remove(map *table, uint64_t key);
 /* The entry after `previous` (NULL to start), in no particular order. */
 map_entry *map_next(const map *table, const map_entry *previous);
 map map_copy(const map *table);
+/* Makes `table` a copy, in its own room if that fits. */
+void map_assign(map *table, const map *from);
 void map_clear(map *table);
 void map_free(map *table);
 

@@ -25,7 +25,8 @@ void *reallocate(void *block, size_t count, size_t size) {
     size_t bytes = 0;
     if (__builtin_mul_overflow(count, size, &bytes))
         out_of_memory();
-    void *moved = realloc(block, bytes ? bytes : 1);
+    bytes += !bytes;
+    void *moved = block ? realloc(block, bytes) : malloc(bytes);
     if (!moved)
         out_of_memory();
     return moved;

@@ -4,7 +4,9 @@
 
 #include <stddef.h>
 #include <stdlib.h>
+#include <string.h>
 
+#define ALWAYS_INLINE inline __attribute__((always_inline))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
 _Noreturn void out_of_memory(void);
@@ -37,6 +39,10 @@ char *copy_string(const char *string) __attribute__((returns_nonnull));
 #define ARRAY_COPY(array, from)                                                                    \
     ((array)->items = copy_bytes((from)->items, (from)->count * ARRAY_ITEM_SIZE(from)),            \
      (array)->count = (array)->capacity = (from)->count)
+/* The same for an array that is in use, whose room serves again. */
+#define ARRAY_ASSIGN(array, from)                                                                  \
+    ((array)->items = array_assigned((array)->items, &(array)->capacity, (from)->items,            \
+                                     (array)->count = (from)->count, ARRAY_ITEM_SIZE(array)))
 #define ARRAY_FREE(array)                                                                          \
     (free((array)->items), (array)->items = NULL, (array)->count = (array)->capacity = 0)
 #define ARRAY_SORT(array, compare)                                                                 \
@@ -55,6 +61,15 @@ void *array_resized(void *items, size_t *count, size_t *capacity, size_t wanted,
 
 static inline void *array_room(void *items, size_t *capacity, size_t wanted, size_t size) {
     return items && wanted <= *capacity ? items : array_grown(items, capacity, wanted, size);
+}
+
+static inline void *array_assigned(void *items, size_t *capacity, const void *from, size_t count,
+                                   size_t size) {
+    if (!count)
+        return items;
+    if (count > *capacity)
+        items = reallocate(items, *capacity = count, size);
+    return memcpy(items, from, count * size);
 }
 
 #endif

@@ -10,7 +10,7 @@ cJSON *more_members(algorithm_report *of) {
     return of->more;
 }
 
-void witness_free(witness *of) {
+static void free_parts(witness *of) {
     ARRAY_EACH(line, &of->nearby)
         free(line->words);
     ARRAY_FREE(&of->nearby);
@@ -20,18 +20,31 @@ void witness_free(witness *of) {
     free(of->text);
     free(of->scenario);
     free(of->replay);
+}
+
+void witness_free(witness *of) {
+    free_parts(of);
     *of = (witness){0};
 }
 
+static bool owns_memory(const finding *of) {
+    const witness *shown = &of->witness;
+    return of->note || shown->nearby.items || shown->pending.items || shown->text ||
+           shown->scenario || shown->replay;
+}
+
 void finding_free(finding *of) {
-    witness_free(&of->witness);
-    free(of->note);
+    if (owns_memory(of)) {
+        free_parts(&of->witness);
+        free(of->note);
+    }
     *of = (finding){0};
 }
 
 void algorithm_report_free(algorithm_report *of) {
     for (size_t id = 0; id < PROPERTY_COUNT; id++)
-        finding_free(&of->findings[id]);
+        if (owns_memory(&of->findings[id]))
+            finding_free(&of->findings[id]);
     ARRAY_EACH(warning, &of->warnings)
         free(*warning);
     ARRAY_FREE(&of->warnings);

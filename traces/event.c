@@ -150,9 +150,10 @@ void trace_header_free(trace_header *header) {
 }
 
 void event_list_add(event_list *events, const event *next) {
-    event kept = *next;
-    kept.keys = next->key_count ? copy_bytes(next->keys, next->key_count * sizeof(int64_t)) : NULL;
-    ARRAY_PUSH(events, kept);
+    event *kept = ARRAY_RESERVE(events, events->count + 1) + events->count;
+    events->count++;
+    *kept = *next;
+    kept->keys = next->key_count ? copy_bytes(next->keys, next->key_count * sizeof(int64_t)) : NULL;
 }
 
 static void add_to_list(void *events, const event *next) {
@@ -164,8 +165,9 @@ event_sink event_list_sink(event_list *events) {
 }
 
 void event_list_truncate(event_list *events, size_t count) {
-    while (events->count > count)
-        free((void *)events->items[--events->count].keys);
+    for (; events->count > count; events->count--)
+        if (ARRAY_LAST(events).keys)
+            free((void *)ARRAY_LAST(events).keys);
 }
 
 void event_list_free(event_list *events) {

@@ -82,5 +82,8 @@ static void leave(const cset_client *client) {
     sweep_and_vacate(client, try_free);
 }
 
-const cset_scheme cset_epochs = {
-    .adopt = adopt, .enter = enter_and_fence, .serve = serve, .leave = leave};
+const cset_scheme cset_epochs = {.adopt = adopt,
+                                 .enter = enter_and_fence,
+                                 .serve = serve,
+                                 .serves_only = ACTION_BIT(CSET_DO_RETIRE),
+                                 .leave = leave};

@@ -93,5 +93,10 @@ static void leave(const cset_client *client) {
     sweep_and_vacate(client, try_free);
 }
 
-const cset_scheme cset_hazard_pointers = {
-    .adopt = adopt, .enter = enter, .serve = serve, .leave = leave};
+const cset_scheme cset_hazard_pointers = {.adopt = adopt,
+                                          .enter = enter,
+                                          .serve = serve,
+                                          .serves_only = ACTION_BIT(CSET_DO_PROTECT) |
+                                                         ACTION_BIT(CSET_DO_KEEP) |
+                                                         ACTION_BIT(CSET_DO_RETIRE),
+                                          .leave = leave};

@@ -14,12 +14,16 @@ typedef struct {
     void *own;       /* the scheme's node for this operation; NULL while the structure is created */
 } cset_client;
 
+#define ACTION_BIT(action) (1ULL << (action))
+
 /* Any of the functions may be NULL. */
 typedef struct {
     void *(*adopt)(void *structure);
     void (*enter)(cset_client *client);
     /* Answers a request of the algorithm, usually by passing it on. */
     cset_word (*serve)(const cset_client *client, cset_request asked);
+    /* Unless 0, the ACTION_BITs of the requests that it needs to see. The others are passed on. */
+    unsigned long long serves_only;
     void (*leave)(const cset_client *client);
     const cset_layout *header; /* fields that go in front of those of every node */
 } cset_scheme;

@@ -22,6 +22,7 @@ __asm__(SWITCH_LABEL "push %rbp\n push %rbx\n push %r12\n push %r13\n push %r14\
                      "mov %rsp, (%rdi)\n"
                      "mov %rsi, %rsp\n"
                      "pop %r15\n pop %r14\n pop %r13\n pop %r12\n pop %rbx\n pop %rbp\n"
+                     "mov %rdx, %rax\n"
                      "pop %rcx\n"
                      "jmp *%rcx\n");
 
@@ -44,6 +45,7 @@ __asm__(SWITCH_LABEL "sub sp, sp, #160\n"
                      "ldp d8, d9, [sp, #96]\n ldp d10, d11, [sp, #112]\n"
                      "ldp d12, d13, [sp, #128]\n ldp d14, d15, [sp, #144]\n"
                      "add sp, sp, #160\n"
+                     "mov x0, x2\n"
                      "ret\n");
 
 #else

@@ -110,17 +110,20 @@ bool fiber_ran_out_of_time(const fiber *self) {
     return self->ticks > self->patience;
 }
 
-const char *fiber_resume(fiber *self) {
+void fiber_resume(fiber *self, int64_t answer) {
     self->ticks = 0;
     running = self;
-    context_switch(&self->resumer, self->stack_pointer);
+    context_switch(&self->resumer, self->stack_pointer, answer);
+}
+
+const char *fiber_outcome(const fiber *self) {
     running = NULL;
     return self->death;
 }
 
-ON_FIBER void fiber_yield(void) {
+ON_FIBER int64_t fiber_yield(void) {
     fiber *self = running;
-    context_switch(&self->stack_pointer, self->resumer);
+    return context_switch(&self->stack_pointer, self->resumer, 0);
 }
 
 const void *fiber_stack(const fiber *self, size_t *size) {

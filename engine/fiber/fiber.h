@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 /* Fibers are abandoned in mid-call, which would leave AddressSanitizer's marks on the stack. */
 #define ON_FIBER __attribute__((no_sanitize("address")))
@@ -18,9 +19,13 @@ void fiber_free(fiber *self);
 /* Drops whatever was running. `entry` must end by yielding, not by returning. It has a second of
  * processor time between yields if `patient`, and otherwise about a hundredth. */
 void fiber_prepare(fiber *self, void (*entry)(void), bool patient);
-/* Runs it until it yields. Returns NULL, or how it died: "overflowed its stack". */
-const char *fiber_resume(fiber *self);
-void fiber_yield(void);
+/* Runs it until it yields. fiber_outcome must follow at once; see context.h for why they are two.
+ */
+void fiber_resume(fiber *self, int64_t answer);
+/* NULL, or how it died: "overflowed its stack". */
+const char *fiber_outcome(const fiber *self);
+/* Returns the answer with which it is resumed. */
+int64_t fiber_yield(void);
 /* Of one that has died. The instruction may be NULL. */
 const void *fiber_place_of_death(const fiber *self);
 bool fiber_ran_out_of_time(const fiber *self);

@@ -7,14 +7,19 @@
 #include "engine/semantics/address.h"
 #include "spec/spec.h"
 
+enum { LONGEST_SCRIPT = 64 };
+
 struct runner {
     fiber *fiber;
     operation op; /* without code, the runner creates the structure */
     const cset_scheme *scheme;
+    uint64_t for_scheme; /* the ACTION_BITs of the requests that it serves */
     cset_client client;
     bool in_scheme; /* so requests are the scheme's own */
     cset_request request;
     cset_word answer;
+    bool has_ended;                       /* it had crashed before that answer */
+    const cset_word *script, *script_end; /* answers that it takes without yielding */
     const cset_variable *listed;
     ARRAY(cset_word) variables;
     runner *shadow; /* runs the twin, unless it is NULL or at rest */
@@ -32,8 +37,9 @@ runner *runner_new(void) {
     return allocate(1, sizeof(runner));
 }
 
-runner *runner_copy(const runner *self) {
-    runner *copy = runner_new();
+runner *runner_copy(runner *spare, const runner *self) {
+    runner *copy = spare ? spare : runner_new();
+    runner_rest(copy);
     copy->request = self->request;
     return copy;
 }
@@ -93,27 +99,45 @@ ON_FIBER void *cset_node_of(cset_word field) {
     return is_address(field) ? (void *)(address_of(node_at(field)) + shift) : NULL;
 }
 
-ON_FIBER cset_word cset_pass(cset_request asked) {
+/* Every request comes here, by tail calls if it can; see context.h. */
+ON_FIBER static inline cset_word hand_over(runner *self, cset_request asked) {
     if (asked.action == CSET_DO_KEEP)
         return 0;
-    if (asked.action == CSET_DO_PROTECT) {
-        asked.action = CSET_DO_READ;
-        asked.value = 0;
-    }
-    running->request = asked;
-    fiber_yield();
-    return running->answer;
+    bool protects = asked.action == CSET_DO_PROTECT;
+    self->request.action = protects ? CSET_DO_READ : asked.action;
+    self->request.reclaim = asked.reclaim;
+    self->request.at = asked.at;
+    self->request.address = asked.address;
+    self->request.value = protects ? 0 : asked.value;
+    self->request.expect = asked.expect;
+    self->request.detail = asked.detail;
+    if (self->script == self->script_end || asked.action == CSET_DO_CRASH)
+        return fiber_yield();
+    return *self->script++;
+}
+
+ON_FIBER cset_word cset_pass(cset_request asked) {
+    return hand_over(running, asked);
+}
+
+ON_FIBER __attribute__((noinline)) static cset_word ask_scheme(cset_action action, const char *at,
+                                                               cset_word address, cset_word value,
+                                                               cset_word expect,
+                                                               const void *detail) {
+    running->in_scheme = true;
+    cset_word answer = running->scheme->serve(
+        &running->client, (cset_request){action, false, at, address, value, expect, detail});
+    running->in_scheme = false;
+    return answer;
 }
 
 ON_FIBER cset_word cset_ask(cset_action action, const char *at, cset_word address, cset_word value,
                             cset_word expect, const void *detail) {
-    cset_request asked = {action, running->in_scheme, at, address, value, expect, detail};
-    if (running->in_scheme || !running->scheme->serve)
-        return cset_pass(asked);
-    running->in_scheme = true;
-    cset_word answer = running->scheme->serve(&running->client, asked);
-    running->in_scheme = false;
-    return answer;
+    runner *self = running;
+    if (self->for_scheme & ACTION_BIT(action) && !self->in_scheme)
+        return ask_scheme(action, at, address, value, expect, detail);
+    return hand_over(self,
+                     (cset_request){action, self->in_scheme, at, address, value, expect, detail});
 }
 
 ON_FIBER void cset_round(const char *at, cset_word loop, const cset_variable *variables) {
@@ -162,38 +186,50 @@ ON_FIBER static void run_to_end(void) {
         cset_pass((cset_request){CSET_DO_RETURN, .value = result.number, .expect = result.kind});
 }
 
-static bool needs_header(const runner *self) {
-    cset_action action = self->request.action;
-    return self->scheme->header && !self->request.reclaim &&
-           (action == CSET_DO_NEW || action == CSET_DO_NEW_KEYED);
-}
-
 /* Each variable starts a new word, so that a reference is always a whole one. */
 static void gather_variables(runner *self) {
     self->variables.count = 0;
     self->listed = self->request.detail;
     for (const cset_variable *named = self->listed; named->start; named++) {
         size_t first = self->variables.count;
-        size_t words = (named->size + sizeof(cset_word) - 1) / sizeof(cset_word);
-        ARRAY_RESIZE(&self->variables, first + words);
-        memcpy(self->variables.items + first, named->start, named->size);
+        self->variables.count += (named->size + sizeof(cset_word) - 1) / sizeof(cset_word);
+        cset_word *words = ARRAY_RESERVE(&self->variables, self->variables.count) + first;
+        if (named->size == sizeof *words) {
+            memcpy(words, named->start, sizeof *words);
+        } else if (named->size) {
+            ARRAY_LAST(&self->variables) = 0;
+            memcpy(words, named->start, named->size);
+        }
     }
     self->request.detail = self->variables.items;
     self->request.value = (cset_word)self->variables.count;
 }
 
-static void resume(runner *self, cset_word answer) {
-    self->answer = answer;
-    running = self;
-    const char *death = fiber_resume(self->fiber);
-    if (death && fiber_ran_out_of_time(self->fiber))
+static void note_death(runner *self, const char *death) {
+    if (fiber_ran_out_of_time(self->fiber))
         known_to_loop = self->client.algorithm;
-    if (death) /* The last line that is known to have run stands in for the place. */
-        self->request =
-            (cset_request){.action = CSET_DO_CRASH, .at = self->request.at, .detail = death};
-    else if (self->request.action == CSET_DO_ROUND)
+    /* The last line that is known to have run stands in for the place. */
+    self->request =
+        (cset_request){.action = CSET_DO_CRASH, .at = self->request.at, .detail = death};
+}
+
+void runner_resume(runner *self, cset_word answer) {
+    self->answer = answer;
+    self->has_ended = self->request.action == CSET_DO_CRASH;
+    running = self;
+    if (!self->has_ended)
+        fiber_resume(self->fiber, answer);
+}
+
+static inline void complete_request(runner *self) {
+    const char *death = fiber_outcome(self->fiber);
+    cset_action asked = self->request.action;
+    if (death)
+        note_death(self, death);
+    else if (asked == CSET_DO_ROUND)
         gather_variables(self);
-    else if (needs_header(self))
+    else if ((asked == CSET_DO_NEW || asked == CSET_DO_NEW_KEYED) && self->scheme->header &&
+             !self->request.reclaim)
         self->request.detail = layout_with_header(self->scheme->header, self->request.detail);
 }
 
@@ -202,7 +238,8 @@ static void resume_shadow(runner *self, cset_word answer) {
     bool crashed = self->request.action == CSET_DO_CRASH;
     if (crashed && self->client.algorithm == known_to_loop)
         return;
-    resume(self->shadow, answer);
+    runner_resume(self->shadow, answer);
+    complete_request(self->shadow);
     if (self->shadow->request.action == self->request.action)
         return;
     runner_rest(self->shadow);
@@ -210,17 +247,32 @@ static void resume_shadow(runner *self, cset_word answer) {
         shadow_strayed = true;
 }
 
-const cset_request *runner_answer(runner *self, cset_word answer) {
-    if (self->request.action == CSET_DO_CRASH)
+const cset_request *runner_next_request(runner *self) {
+    if (self->has_ended)
         return &self->request;
-    resume(self, answer);
+    complete_request(self);
     if (self->shadow && self->shadow->fiber && self->client.algorithm == shadowed)
-        resume_shadow(self, answer);
+        resume_shadow(self, self->answer);
+    return &self->request;
+}
+
+/* The fiber's patience is for the time between two yields, so a script is short. */
+const cset_request *runner_answer_all(runner *self, const cset_word *answers, size_t count) {
+    size_t most = self->shadow ? 1 : LONGEST_SCRIPT;
+    for (size_t done = 0; done < count; done += most) {
+        self->script = answers + done + 1;
+        self->script_end = answers + (count - done < most ? count : done + most);
+        runner_answer(self, answers[done]);
+        self->script = self->script_end = NULL;
+    }
     return &self->request;
 }
 
 static void prepare(runner *self, const setup *start, cset_word root, operation op) {
     self->scheme = reclaim_code(start->reclaim);
+    self->for_scheme = !self->scheme->serve        ? 0
+                       : self->scheme->serves_only ? self->scheme->serves_only
+                                                   : UINT64_MAX;
     self->client = (cset_client){start->algorithm, (void *)root, (void *)root, NULL};
     self->in_scheme = false;
     self->op = op;

@@ -18,17 +18,26 @@ void runner_free(runner *self);
  * CSET_DO_CRASH, which also stands for a signal, a full stack or a loop without requests. */
 const cset_request *runner_start(runner *self, const setup *start, cset_word root, operation op);
 const cset_request *runner_start_create(runner *self, const setup *start);
-const cset_request *runner_answer(runner *self, cset_word answer);
+/* The two halves of runner_answer, for nobody else; see context.h. */
+void runner_resume(runner *self, cset_word answer);
+const cset_request *runner_next_request(runner *self);
+static inline const cset_request *runner_answer(runner *self, cset_word answer) {
+    runner_resume(self, answer);
+    return runner_next_request(self);
+}
+/* One answer after the other, for whoever need not see the requests in between. */
+const cset_request *runner_answer_all(runner *self, const cset_word *answers, size_t count);
 
 /* For code on a fiber that serves several algorithms, as an interpreter does. */
 const cset_algorithm *runner_current_algorithm(void);
 const cset_operation *runner_current_operation(void);
 
 /* A runner at rest has given up its stack and knows only its request, of which `detail` is void.
- * To go on, start it again and give it the same answers. A copy is at rest. */
+ * To go on, start it again and give it the same answers. A copy is at rest, and is made in
+ * `spare` unless that is NULL. */
 void runner_rest(runner *self);
 bool runner_is_resting(const runner *self);
-runner *runner_copy(const runner *self);
+runner *runner_copy(runner *spare, const runner *self);
 const cset_request *runner_request(const runner *self);
 
 /* The variables of a request that is CSET_DO_ROUND, as LOOP has listed them. */

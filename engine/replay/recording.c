@@ -10,6 +10,7 @@
 #include "engine/replay/room.h"
 
 enum { MAX_CHECKPOINTS = 8, LEAST_GAP = 8192, GAPS_IN_A_RUN = 16, RUN_UP = 1024 };
+enum { USUAL_LENGTH = 512 }; /* of a random run, which would spend a twentieth on growing */
 /* From so many nodes on, the set-up or the contents take longer than a copy. */
 enum { LARGE_HEAP = 256, ROOM_FOR_A_NODE = 1024 };
 
@@ -91,6 +92,8 @@ recording *recording_new(const setup *start, problem *why) {
     recording *self = allocate(1, sizeof *self);
     self->sink = event_list_sink(&self->events);
     self->keeps_events = true;
+    ARRAY_RESERVE(&self->events, USUAL_LENGTH);
+    ARRAY_RESERVE(&self->log, USUAL_LENGTH);
     return started(self, start, why);
 }
 
@@ -134,37 +137,44 @@ const log_entry *recording_entry(const recording *self, size_t position) {
     return &self->log.items[position];
 }
 
-/* Doing just what was undone keeps the rest ready to be redone. */
-static void note(recording *self, log_entry done) {
+/* Gives the entry. Doing just what was undone keeps the rest ready to be redone. */
+static inline log_entry *note(recording *self, entry_kind kind, uint32_t thread, operation op,
+                              step_choice choice) {
     const log_entry *undone =
         self->position < self->log.count ? &self->log.items[self->position] : NULL;
-    if (undone && undone->kind == done.kind && undone->thread == done.thread &&
-        undone->op.code == done.op.code && undone->op.key == done.op.key &&
-        undone->choice == done.choice) {
-        self->log.items[self->position++] = done;
-        return;
+    if (!undone || undone->kind != kind || undone->thread != thread || undone->op.code != op.code ||
+        undone->op.key != op.key || undone->choice != choice) {
+        ARRAY_RESERVE(&self->log, self->position + 1);
+        self->log.count = self->position + 1;
     }
-    self->log.count = self->position++;
-    ARRAY_PUSH(&self->log, done);
+    log_entry *entry = &self->log.items[self->position++];
+    *entry = (log_entry){.kind = kind, .thread = thread, .op = op, .choice = choice};
+    return entry;
 }
 
 void recording_give(recording *self, uint32_t thread, operation op) {
     machine_give(self->simulator, thread, op);
-    note(self, (log_entry){.kind = ENTRY_GIVE, .thread = thread, .op = op});
+    note(self, ENTRY_GIVE, thread, op, 0);
 }
 
-step_result recording_step_with(recording *self, uint32_t thread, step_choice choice) {
+static ALWAYS_INLINE step_result step_and_note(recording *self, uint32_t thread,
+                                               step_choice choice) {
     if (machine_fault(self->simulator))
         return STEP_FAULTED;
-    log_entry step = {.kind = ENTRY_STEP, .thread = thread, .choice = choice};
-    step.before = machine_state(self->simulator, thread);
+    thread_state before = machine_state(self->simulator, thread);
     step_result result = machine_step_with(self->simulator, thread, choice);
-    step.after = machine_state(self->simulator, thread);
-    if (result != STEP_REFUSED)
-        note(self, step);
+    if (result == STEP_REFUSED)
+        return result;
+    log_entry *step = note(self, ENTRY_STEP, thread, (operation){0}, choice);
+    step->before = before;
+    step->after = machine_state(self->simulator, thread);
     if (result == STEP_TAKEN && self->position >= self->checkpoint_due)
         take_checkpoint(self);
     return result;
+}
+
+step_result recording_step_with(recording *self, uint32_t thread, step_choice choice) {
+    return step_and_note(self, thread, choice);
 }
 
 step_result recording_step(recording *self, uint32_t thread) {
@@ -173,7 +183,7 @@ step_result recording_step(recording *self, uint32_t thread) {
 
 step_result recording_step_fairly(recording *self, uint32_t thread, rng *random, schedule *taken) {
     step_choice choice = machine_fair_choice(self->simulator, thread, random);
-    step_result result = recording_step_with(self, thread, choice);
+    step_result result = step_and_note(self, thread, choice);
     if (taken && result != STEP_REFUSED)
         schedule_add(taken, (turn){thread, 1, choice});
     return result;
@@ -183,7 +193,7 @@ bool recording_contents(recording *self, problem *why) {
     bool was_sound = !machine_fault(self->simulator);
     bool found = machine_contents(self->simulator, why);
     if (found || (was_sound && machine_fault(self->simulator)))
-        note(self, (log_entry){.kind = ENTRY_CONTENTS});
+        note(self, ENTRY_CONTENTS, 0, (operation){0}, 0);
     if (found && heap_size(self) > LARGE_HEAP)
         take_checkpoint(self);
     return found;

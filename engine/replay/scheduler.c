@@ -15,7 +15,7 @@ static thread_state state_of(const recording *run, uint32_t thread) {
 }
 
 static size_t work_left(const recording *run, uint32_t thread) {
-    return machine_view(recording_machine(run), thread).operation_count;
+    return machine_work_left(recording_machine(run), thread);
 }
 
 static run_status waiting(const recording *run) {

@@ -5,6 +5,8 @@
 
 #include "spec/spec.h"
 
+const event blank_event;
+
 symbol field_name(const cset_field *field, uint32_t word) {
     enum { LONGEST_NAME = 100, ROOM_FOR_INDEX = 24 };
     if (field->count == 1)
@@ -20,18 +22,6 @@ symbol field_name(const cset_field *field, uint32_t word) {
     return intern(name);
 }
 
-trace_value field_value(const cset_field *field, cset_word word) {
-    unsigned type = field->type & ~(unsigned)CSET_FIELD_FIXED;
-    if (is_address(word))
-        return (trace_value){VALUE_REFERENCE, offset_at(word), node_at(word)};
-    if (type == CSET_FIELD_REFERENCE && word == 0)
-        return (trace_value){.kind = VALUE_NULL};
-    /* A trace has a tagged null as the integer that it is. Only its wording uses the tag. */
-    if (type == CSET_FIELD_REFERENCE && (uint64_t)word <= CSET_TAG_BITS)
-        return (trace_value){VALUE_INTEGER, (uint32_t)word, word};
-    return (trace_value){type == CSET_FIELD_BOOLEAN ? VALUE_BOOLEAN : VALUE_INTEGER, 0, word};
-}
-
 static trace_value value_in_event(const cset_request *request, const served_request *served) {
     const action_traits *traits = traits_of(request->action);
     if (served->field && traits->target == CSET_ON_DATA)
@@ -42,8 +32,7 @@ static trace_value value_in_event(const cset_request *request, const served_requ
                                      : (trace_value){VALUE_BOOLEAN, 0, request->value == DONE};
 }
 
-/* Every step comes here. Setting each member once takes a third of the time of clearing them all
- * and then setting some. */
+/* Setting each member once takes a third of the time of clearing them all and then setting some. */
 event request_event(const cset_request *request, const served_request *served) {
     const action_traits *traits = traits_of(request->action);
     const trace_value absent = {0};

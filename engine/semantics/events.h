@@ -20,6 +20,31 @@ event return_event(cset_result result);
 
 /* "next", or "next[2]". */
 symbol field_name(const cset_field *field, uint32_t word);
-trace_value field_value(const cset_field *field, cset_word word);
+
+static inline trace_value field_value(const cset_field *field, cset_word word) {
+    unsigned type = field->type & ~(unsigned)CSET_FIELD_FIXED;
+    if (is_address(word))
+        return (trace_value){VALUE_REFERENCE, offset_at(word), node_at(word)};
+    if (type == CSET_FIELD_REFERENCE && word == 0)
+        return (trace_value){.kind = VALUE_NULL};
+    /* A trace has a tagged null as the integer that it is. Only its wording uses the tag. */
+    if (type == CSET_FIELD_REFERENCE && (uint64_t)word <= CSET_TAG_BITS)
+        return (trace_value){VALUE_INTEGER, (uint32_t)word, word};
+    return (trace_value){type == CSET_FIELD_BOOLEAN ? VALUE_BOOLEAN : VALUE_INTEGER, 0, word};
+}
+
+/* All zeros. Copying it is quicker than the string instruction with which a compiler clears one. */
+extern const event blank_event;
+
+/* The same as request_event, for a read of a field, which most events are. */
+static inline void make_read_event(event *made, const served_request *served, bool reclaim) {
+    memcpy(made, &blank_event, sizeof *made);
+    made->kind = EV_READ;
+    made->has_node = true;
+    made->reclaim = reclaim;
+    made->node = served->node;
+    made->field = served->name;
+    made->value = field_value(served->field, served->after);
+}
 
 #endif

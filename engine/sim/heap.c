@@ -28,17 +28,6 @@ void heap_release(heap *memory, uint32_t node) {
         ARRAY_PUSH(&memory->unused, node);
 }
 
-request_fault heap_find(const heap *memory, cset_word address, heap_place *place) {
-    request_fault fault = check_reference(address, memory->nodes.count);
-    if (fault)
-        return fault;
-    const heap_node *node = heap_node_at(memory, node_at(address));
-    *place = (heap_place){node_at(address), word_at(address),
-                          layout_field(node->layout, word_at(address))};
-    fault = check_offset(address, node->word_count);
-    return fault ? fault : check_lifetime(place->field->type, node->freed, memory->pooled);
-}
-
 void heap_publish(heap *memory, cset_word word) {
     if (!is_address(word) || heap_node_at(memory, node_at(word))->published)
         return;
@@ -78,23 +67,38 @@ uint32_t heap_find_leak(const heap *memory, const key_list *roots) {
     return leaked;
 }
 
-heap heap_copy(const heap *memory) {
-    heap copy = *memory;
-    ARRAY_COPY(&copy.unused, &memory->unused);
-    ARRAY_COPY(&copy.nodes, &memory->nodes);
-    ARRAY_EACH(node, &copy.nodes) {
-        node->words = copy_bytes(node->words, node->word_count * sizeof(cset_word));
-        if (memory->plain)
-            ARRAY_COPY(&node->parts, &memory->nodes.items[node - copy.nodes.items].parts);
+static void drop_nodes_after(heap *memory, size_t count) {
+    for (; memory->nodes.count > count; memory->nodes.count--) {
+        free(ARRAY_LAST(&memory->nodes).words);
+        ARRAY_FREE(&ARRAY_LAST(&memory->nodes).parts);
     }
-    return copy;
+}
+
+static void assign_node(heap_node *node, const heap_node *from) {
+    heap_node old = *node;
+    *node = *from;
+    node->words = old.words && old.word_count >= from->word_count
+                      ? old.words
+                      : reallocate(old.words, from->word_count, sizeof(cset_word));
+    memcpy(node->words, from->words, from->word_count * sizeof(cset_word));
+    node->parts = old.parts;
+    ARRAY_ASSIGN(&node->parts, &from->parts);
+}
+
+void heap_assign(heap *memory, const heap *from) {
+    drop_nodes_after(memory, from->nodes.count);
+    heap old = *memory;
+    *memory = *from;
+    memory->nodes = old.nodes;
+    memory->unused = old.unused;
+    ARRAY_ASSIGN(&memory->unused, &from->unused);
+    ARRAY_RESIZE(&memory->nodes, from->nodes.count);
+    for (size_t i = 0; i < from->nodes.count; i++)
+        assign_node(&memory->nodes.items[i], &from->nodes.items[i]);
 }
 
 void heap_free(heap *memory) {
-    ARRAY_EACH(node, &memory->nodes) {
-        free(node->words);
-        ARRAY_FREE(&node->parts);
-    }
+    drop_nodes_after(memory, 0);
     ARRAY_FREE(&memory->nodes);
     ARRAY_FREE(&memory->unused);
 }

@@ -51,15 +51,26 @@ static inline bool heap_holds(const heap *memory, cset_word address) {
     return is_allocated(address, memory->nodes.count);
 }
 
+static inline request_fault heap_find(const heap *memory, cset_word address, heap_place *place) {
+    request_fault fault = check_reference(address, memory->nodes.count);
+    if (fault)
+        return fault;
+    const heap_node *node = heap_node_at(memory, node_at(address));
+    *place = (heap_place){node_at(address), word_at(address),
+                          layout_field(node->layout, word_at(address))};
+    fault = check_offset(address, node->word_count);
+    return fault ? fault : check_lifetime(place->field->type, node->freed, memory->pooled);
+}
+
 /* With `reuses`, it takes the place of the latest freed node of the same type, if there is one. */
 uint32_t heap_allocate(heap *memory, const cset_layout *layout, uint32_t word_count, bool reuses);
 void heap_release(heap *memory, uint32_t node);
-request_fault heap_find(const heap *memory, cset_word address, heap_place *place);
 /* Marks what `word` refers to as published, and all that can be reached from there. */
 void heap_publish(heap *memory, cset_word word);
 /* A node that is not freed and that none of the roots leads to, or 0. */
 uint32_t heap_find_leak(const heap *memory, const key_list *roots);
-heap heap_copy(const heap *memory);
+/* Makes `memory` a copy, using its room again. */
+void heap_assign(heap *memory, const heap *from);
 void heap_free(heap *memory);
 
 /* Inside the machine an event names nodes by their places, and in a trace by their ids. */

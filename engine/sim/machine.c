@@ -30,7 +30,7 @@ enum { MAX_SOLO_STEPS = 100000, ALLOWANCE_PER_NODE = 32 };
 /* Work that no trace shows heeds Ctrl-C only once it is long, since a witness is still replayed. */
 enum { LONG_SOLO_WORK = 1 << 20 };
 enum { STEPS_PER_CHOICE = 3 }; /* on average, in a random run */
-enum { CACHED_NAMES = 64, SHORT_LIST = 64 };
+enum { SHORT_LIST = 64, NAME_CACHE_BITS = 10 };
 
 typedef struct {
     uint32_t number;
@@ -49,11 +49,6 @@ typedef struct {
     size_t nodes_when_disturbed;
     uint64_t changes_seen; /* the machine's count as of this thread's last step */
 } simulated_thread;
-
-typedef struct {
-    const void *source;
-    symbol name;
-} cached_name;
 
 struct machine {
     setup start;
@@ -74,7 +69,7 @@ struct machine {
     symbol leak;
     bool faulted;
     fault fault;
-    cached_name names[CACHED_NAMES];
+    uint64_t code_number; /* see cached_position */
 };
 
 /* Diagnostics. */
@@ -192,15 +187,27 @@ bool machine_deadlocked(const machine *self, text *story) {
 
 /* Requests. */
 
-static void send_event(machine *self, uint32_t thread, event next) {
+/* For an event that has its thread. */
+static inline void pass_to_sink(machine *self, const event *next) {
+    self->events++;
+    if (self->sink.take)
+        self->sink.take(self->sink.context, next);
+}
+
+static void send_made(machine *self, const event *next) {
     if (self->silent)
         return;
-    self->events++;
+    if (self->memory.heap.pooled && !self->memory.heap.plain) {
+        event renumbered = with_trace_ids(&self->memory.heap, *next);
+        pass_to_sink(self, &renumbered);
+    } else {
+        pass_to_sink(self, next);
+    }
+}
+
+static void send_event(machine *self, uint32_t thread, event next) {
     next.thread = thread;
-    if (self->memory.heap.pooled && !self->memory.heap.plain)
-        next = with_trace_ids(&self->memory.heap, next);
-    if (self->sink.take)
-        self->sink.take(self->sink.context, &next);
+    send_made(self, &next);
 }
 
 typedef struct {
@@ -216,23 +223,32 @@ static void send_for(void *context, const event *next) {
     send_event(sender->from, sender->thread, placed);
 }
 
-static cached_name *cache_slot(machine *self, const void *source) {
-    return &self->names[hash_word((uintptr_t)source) % CACHED_NAMES];
+/* Every event needs its line's and its field's symbol, which take longer to make than a step. */
+typedef struct {
+    const void *source;
+    uint64_t number;
+    symbol name;
+} cached_name;
+
+static inline cached_name *cache_slot(const void *source, uint64_t number) {
+    static _Thread_local cached_name names[1 << NAME_CACHE_BITS];
+    return &names[((uintptr_t)source + number) * 0x9e3779b97f4a7c15U >> (64 - NAME_CACHE_BITS)];
 }
 
-static symbol cached_position(machine *self, const char *at) {
-    cached_name *slot = cache_slot(self, at);
-    if (slot->source != at)
-        *slot = (cached_name){at, source_position(at)};
+/* Compiled code is never unloaded, and has the number 0. A program of plain C may be freed, and its
+ * addresses used again, so each machine that is made for one has a number of its own. */
+static inline symbol cached_position(const machine *self, const char *at) {
+    cached_name *slot = cache_slot(at, self->code_number);
+    if (slot->source != at || slot->number != self->code_number)
+        *slot = (cached_name){at, self->code_number, source_position(at)};
     return slot->name;
 }
 
-static symbol cached_field_name(machine *self, const cset_field *field, uint32_t word) {
-    if (field->count != 1)
-        return field_name(field, word);
-    cached_name *slot = cache_slot(self, field);
-    if (slot->source != field)
-        *slot = (cached_name){field, field_name(field, word)};
+/* Of compiled code. */
+static inline symbol cached_field_name(const cset_field *field, uint32_t word) {
+    cached_name *slot = cache_slot(field, word);
+    if (slot->source != field || slot->number != word)
+        *slot = (cached_name){field, word, field_name(field, word)};
     return slot->name;
 }
 
@@ -352,11 +368,18 @@ static weak_access coming_access(const machine *self, const simulated_thread *th
     return coming;
 }
 
-/* `access` is NULL under sc. */
-static event event_of(machine *self, simulated_thread *thread, memory_request *job,
-                      const weak_access *access) {
+/* A scheme's looks at its own private notes would only bury the algorithm's events. */
+static bool is_traced(const machine *self, const event *made, uint32_t node) {
+    return made->kind != NO_EVENT && !(made->kind == EV_READ && made->reclaim &&
+                                       !heap_node_at(&self->memory.heap, node)->published);
+}
+
+/* Makes the event of a request that has been served, for all who follow the run. `access` is NULL
+ * under sc. */
+static void tell_request(machine *self, simulated_thread *thread, memory_request *job,
+                         const weak_access *access) {
     if (job->served.field && !self->memory.heap.plain)
-        job->served.name = cached_field_name(self, job->served.field, job->word);
+        job->served.name = cached_field_name(job->served.field, job->word);
     event made = request_event(job->request, &job->served);
     if (made.kind == EV_FENCE && !access)
         made.kind = NO_EVENT;
@@ -366,12 +389,23 @@ static event event_of(machine *self, simulated_thread *thread, memory_request *j
         follow_plain(self, thread, job, &made);
     if (access)
         weak_layer_follow(self->weak, &self->memory.heap, job, access, &made, self->events);
-    return made;
+    if (is_traced(self, &made, job->served.node))
+        send_made(self, &made);
+    if (self->listener)
+        self->listener(self->sink.context, job->request, &made, job->served.answer);
 }
 
-static bool serve_one(machine *self, simulated_thread *thread) {
+static inline void keep_answer(simulated_thread *thread, cset_word answer) {
+    ARRAY_PUSH(&thread->answers, answer);
+    spin_note_answer(&thread->watch, answer);
+}
+
+static bool serve_in_full(machine *self, simulated_thread *thread) {
     const cset_request *request = thread->request;
-    memory_request job = {request, thread->number, .sightings = &thread->sightings};
+    memory_request job = blank_memory_request;
+    job.request = request;
+    job.thread = thread->number;
+    job.sightings = &thread->sightings;
     weak_access access;
     if (self->weak)
         access = coming_access(self, thread);
@@ -385,33 +419,89 @@ static bool serve_one(machine *self, simulated_thread *thread) {
         note_change(self, thread, &job.served);
     if (job.changes && stores_in_public(self->start.reclaim, request))
         heap_publish(&self->memory.heap, job.served.after);
-    event made = event_of(self, thread, &job, self->weak ? &access : NULL);
-    /* A scheme's looks at its own private notes would only bury the algorithm's events. */
-    if (made.kind != NO_EVENT && !(made.kind == EV_READ && made.reclaim &&
-                                   !heap_node_at(&self->memory.heap, job.served.node)->published))
-        send_event(self, thread->number, made);
-    if (self->listener)
-        self->listener(self->sink.context, request, &made, job.served.answer);
-    spin_note_answer(&thread->watch, request, made.at, job.served.answer);
-    ARRAY_PUSH(&thread->answers, job.served.answer);
-    thread->request = runner_answer(thread->runner, job.served.answer);
+    if (!self->silent || self->memory.heap.plain)
+        tell_request(self, thread, &job, self->weak ? &access : NULL);
+    keep_answer(thread, job.served.answer);
+    if (!cset_accesses_field(request->action))
+        spin_note_mark(&thread->watch, request, cached_position(self, request->at),
+                       job.served.answer);
     return true;
 }
 
-/* Steps. */
+static void serve_read(machine *self, simulated_thread *thread, heap_place place) {
+    const cset_request *request = thread->request;
+    cset_word word = heap_node_at(&self->memory.heap, place.node)->words[place.word];
+    if (!self->silent) {
+        served_request served = {
+            place.node, place.field, cached_field_name(place.field, place.word), word, word, word};
+        event made;
+        make_read_event(&made, &served, request->reclaim);
+        made.thread = thread->number;
+        made.at = cached_position(self, request->at);
+        if (is_traced(self, &made, place.node))
+            pass_to_sink(self, &made);
+        if (self->listener)
+            self->listener(self->sink.context, request, &made, word);
+    }
+    keep_answer(thread, word);
+}
+
+static void serve_annotation(machine *self, simulated_thread *thread) {
+    const cset_request *request = thread->request;
+    cset_word answer =
+        request->action == CSET_DO_ENTER_LOOP ? runner_loop_frame(thread->runner) : 0;
+    symbol at = cached_position(self, request->at);
+    if (self->listener) {
+        event made = blank_event;
+        made.kind = NO_EVENT;
+        made.thread = thread->number;
+        made.reclaim = request->reclaim;
+        made.at = at;
+        self->listener(self->sink.context, request, &made, answer);
+    }
+    keep_answer(thread, answer);
+    spin_note_mark(&thread->watch, request, at, answer);
+}
+
+/* Five requests in six are reads or annotations. Those concern only their own thread, unless memory
+ * is weak, made of blocks or pooled, and so they can leave out most of serve_in_full. */
+static bool find_answer(machine *self, simulated_thread *thread) {
+    const cset_request *request = thread->request;
+    const heap *nodes = &self->memory.heap;
+    heap_place place;
+    if (self->weak || nodes->plain || nodes->pooled)
+        return serve_in_full(self, thread);
+    if (request->action == CSET_DO_READ && !heap_find(nodes, request->address, &place))
+        serve_read(self, thread, place);
+    else if (traits_of(request->action)->target == CSET_ANNOTATES)
+        serve_annotation(self, thread);
+    else
+        return serve_in_full(self, thread);
+    return true;
+}
+
+/* Steps. Those functions that resume a fiber are inline; see engine/fiber/context.h. */
+
+static ALWAYS_INLINE bool serve_one(machine *self, simulated_thread *thread) {
+    if (!find_answer(self, thread))
+        return false;
+    thread->request = runner_answer(thread->runner, ARRAY_LAST(&thread->answers));
+    return true;
+}
 
 static uint64_t allowance(uint64_t base, size_t nodes) {
     return base + (uint64_t)ALLOWANCE_PER_NODE * nodes;
 }
 
-static bool is_blocked(const machine *self, const simulated_thread *thread) {
-    uint32_t holder = 0;
-    return thread->runner && memory_blocks(&self->memory, thread->request, &holder) &&
+static inline bool is_blocked(const machine *self, const simulated_thread *thread) {
+    uint32_t holder;
+    return thread->runner && may_wait(thread->request->action) &&
+           memory_blocks(&self->memory, thread->request, &holder) &&
            !heap_node_at(&self->memory.heap, node_at(thread->request->address))->freed;
 }
 
 /* A bad address counts as shared, so that the user sees the access coming before it faults. */
-static bool takes_a_step(const machine *self, const simulated_thread *thread) {
+static ALWAYS_INLINE bool takes_a_step(const machine *self, const simulated_thread *thread) {
     cset_word address = thread->request->address;
     if (self->weak) {
         weak_access coming = coming_access(self, thread);
@@ -438,7 +528,9 @@ static bool finish_operation(machine *self, simulated_thread *thread) {
     if (self->weak)
         weak_layer_return(self->weak, &self->start, thread->number,
                           thread->operations.items[thread->finished], self->events);
-    send_event(self, thread->number, return_event(thread->result = result));
+    thread->result = result;
+    if (!self->silent)
+        send_event(self, thread->number, return_event(result));
     runner_free(thread->runner);
     thread->runner = NULL;
     thread->phase = PHASE_NONE;
@@ -449,7 +541,7 @@ static bool finish_operation(machine *self, simulated_thread *thread) {
 }
 
 /* Serves all that goes along with a step, up to the next shared access or the return. */
-static bool serve_local_requests(machine *self, simulated_thread *thread) {
+static ALWAYS_INLINE bool serve_local_requests(machine *self, simulated_thread *thread) {
     uint64_t left = allowance(MAX_LOCAL_REQUESTS, self->memory.heap.nodes.count);
     for (; !takes_a_step(self, thread); left--) {
         if (thread->request->action == CSET_DO_RETURN)
@@ -477,7 +569,8 @@ static bool invoke(machine *self, simulated_thread *thread) {
     if (self->weak)
         weak_layer_invoke(self->weak, &self->start, thread->number, op, self->events);
     provide_own_node(self, thread);
-    send_event(self, thread->number, invoke_event(op.code, op.key));
+    if (!self->silent)
+        send_event(self, thread->number, invoke_event(op.code, op.key));
     thread->request = runner_start(thread->runner, &self->start, self->root, op);
     return serve_local_requests(self, thread);
 }
@@ -490,8 +583,7 @@ static bool wake(machine *self, simulated_thread *thread) {
     cset_request before = *thread->request;
     thread->request = runner_start(thread->runner, &self->start, self->root,
                                    thread->operations.items[thread->finished]);
-    ARRAY_EACH(answer, &thread->answers)
-        thread->request = runner_answer(thread->runner, *answer);
+    runner_answer_all(thread->runner, thread->answers.items, thread->answers.count);
     if (thread->request->action == before.action && thread->request->address == before.address &&
         thread->request->value == before.value)
         return true;
@@ -501,7 +593,8 @@ static bool wake(machine *self, simulated_thread *thread) {
 }
 
 static bool check_progress(machine *self, simulated_thread *thread) {
-    spin_note_step(&thread->watch, thread->request, runner_stack(thread->runner));
+    if (spin_note_step(&thread->watch))
+        spin_note_stack(&thread->watch, thread->request, runner_stack(thread->runner));
     uint64_t most = allowance(MAX_SOLO_STEPS, thread->nodes_when_disturbed);
     if (thread->watch.spinning || thread->watch.steps <= most)
         return true;
@@ -534,7 +627,7 @@ static bool drain(machine *self, simulated_thread *thread) {
     return true;
 }
 
-static bool serve_step(machine *self, simulated_thread *thread) {
+static ALWAYS_INLINE bool serve_step(machine *self, simulated_thread *thread) {
     if (self->weak && !drain(self, thread))
         return false;
     if (thread->request->action == CSET_DO_RETURN)
@@ -543,7 +636,7 @@ static bool serve_step(machine *self, simulated_thread *thread) {
            (serve_one(self, thread) && serve_local_requests(self, thread));
 }
 
-static bool take_step(machine *self, simulated_thread *thread) {
+static ALWAYS_INLINE bool take_step(machine *self, simulated_thread *thread) {
     if (thread->changes_seen != self->changes) {
         spin_disturb(&thread->watch);
         thread->nodes_when_disturbed = self->memory.heap.nodes.count;
@@ -558,7 +651,7 @@ static bool take_step(machine *self, simulated_thread *thread) {
     return sound && (!thread->runner || check_progress(self, thread));
 }
 
-static thread_state state_of(const machine *self, const simulated_thread *thread) {
+static inline thread_state state_of(const machine *self, const simulated_thread *thread) {
     if (!thread->runner)
         return thread->finished < thread->operations.count ? THREAD_READY : THREAD_IDLE;
     if (is_blocked(self, thread))
@@ -569,9 +662,10 @@ static thread_state state_of(const machine *self, const simulated_thread *thread
 
 /* Runs the thread's last operation, or else `create`, alone and to its end. */
 static bool run_alone(machine *self, simulated_thread *thread, problem *why) {
-    bool sound = take_step(self, thread);
-    for (; sound && thread->runner && state_of(self, thread) == THREAD_READY; self->solo_steps++)
-        sound = take_step(self, thread);
+    bool sound;
+    while ((sound = take_step(self, thread)) && thread->runner &&
+           state_of(self, thread) == THREAD_READY)
+        self->solo_steps++;
     if (!sound)
         return FAIL(why, "%s%s%s%s", self->fault.why.message, self->fault.at ? " (" : "",
                     self->fault.at ? self->fault.at : "", self->fault.at ? ")" : "");
@@ -631,6 +725,8 @@ step_result machine_step_with(machine *self, uint32_t thread, step_choice choice
 }
 
 step_choice machine_fair_choice(const machine *self, uint32_t thread, rng *random) {
+    if (!self->weak)
+        return 0;
     choice_list choices = machine_choices(self, thread);
     bool flushes = choices.count && choices.items[0] == CHOICE_FLUSH;
     step_choice chosen = 0;
@@ -700,6 +796,12 @@ thread_view machine_view(const machine *self, uint32_t thread) {
         memory_blocks(&self->memory, viewed->request, &view.holder);
     }
     return view;
+}
+
+size_t machine_work_left(const machine *self, uint32_t thread) {
+    if (thread >= self->threads.count)
+        return 0;
+    return self->threads.items[thread].operations.count - self->threads.items[thread].finished;
 }
 
 uint32_t machine_threads(const machine *self) {
@@ -808,29 +910,50 @@ void machine_free(machine *self) {
     free(self);
 }
 
-static void copy_thread(simulated_thread *copy, const simulated_thread *from) {
-    *copy = *from;
-    ARRAY_COPY(&copy->operations, &from->operations);
-    ARRAY_COPY(&copy->answers, &from->answers);
-    ARRAY_COPY(&copy->watch.loops, &from->watch.loops);
-    copy->sightings = map_copy(&from->sightings);
+static void assign_thread(simulated_thread *thread, const simulated_thread *from) {
+    simulated_thread old = *thread;
+    *thread = *from;
+    thread->operations = old.operations;
+    thread->answers = old.answers;
+    thread->watch.loops = old.watch.loops;
+    thread->sightings = old.sightings;
+    ARRAY_ASSIGN(&thread->operations, &from->operations);
+    ARRAY_ASSIGN(&thread->answers, &from->answers);
+    ARRAY_ASSIGN(&thread->watch.loops, &from->watch.loops);
+    map_assign(&thread->sightings, &from->sightings);
     if (from->runner) {
-        copy->runner = runner_copy(from->runner);
-        copy->request = runner_request(copy->runner);
+        thread->runner = runner_copy(old.runner, from->runner);
+        thread->request = runner_request(thread->runner);
+    } else {
+        runner_free(old.runner);
     }
 }
 
+void machine_assign(machine *self, const machine *from) {
+    while (self->threads.count > from->threads.count)
+        simulated_thread_free(&self->threads.items[--self->threads.count]);
+    race_detector_free(self->races);
+    weak_layer_free(self->weak);
+    machine old = *self;
+    *self = *from;
+    self->races = NULL;
+    self->weak = weak_layer_copy(from->weak);
+    self->start.initial = old.start.initial;
+    self->memory = old.memory;
+    self->named_keys = old.named_keys;
+    self->threads = old.threads;
+    ARRAY_ASSIGN(&self->start.initial, &from->start.initial);
+    memory_assign(&self->memory, &from->memory);
+    map_assign(&self->named_keys, &from->named_keys);
+    ARRAY_RESIZE(&self->threads, from->threads.count);
+    for (size_t i = 0; i < from->threads.count; i++)
+        assign_thread(&self->threads.items[i], &from->threads.items[i]);
+    machine_listen(self, (event_sink){0}, NULL);
+}
+
 machine *machine_copy(const machine *self) {
-    machine *copy = copy_bytes(self, sizeof *self);
-    copy->races = NULL;
-    copy->weak = weak_layer_copy(self->weak);
-    copy->start = setup_copy(&self->start);
-    copy->memory = memory_copy(&self->memory);
-    copy->named_keys = map_copy(&self->named_keys);
-    ARRAY_COPY(&copy->threads, &self->threads);
-    for (size_t i = 0; i < self->threads.count; i++)
-        copy_thread(&copy->threads.items[i], &self->threads.items[i]);
-    machine_listen(copy, (event_sink){0}, NULL);
+    machine *copy = allocate(1, sizeof *copy);
+    machine_assign(copy, self);
     return copy;
 }
 
@@ -936,8 +1059,10 @@ static void send_image(machine *self) {
 }
 
 machine *machine_new(const setup *start, event_sink sink, problem *why) {
+    static _Atomic uint64_t made_for_plain;
     machine *self = allocate(1, sizeof *self);
     self->start = setup_copy(start);
+    self->code_number = start->algorithm->plain ? ++made_for_plain : 0;
     self->sink = sink;
     self->silent = true;
     map written = {0};
@@ -1009,12 +1134,19 @@ static bool gives_answer(void *helper, op_kind op, int64_t key, bool expected) {
            (self->thread.result.number != 0) == expected;
 }
 
+/* With memory of its own, which the caller frees, and no threads. */
+static machine silent_copy(const machine *self) {
+    machine copy = {
+        .start = self->start, .root = self->root, .silent = true, .code_number = self->code_number};
+    memory_assign(&copy.memory, &self->memory);
+    return copy;
+}
+
 /* Whatever goes wrong here is left for read_a_copy to find and to tell. */
 static bool sweep_a_copy(const machine *self, const key_list *keys, spec_state *contents) {
     if (!self->start.algorithm->set_operations || !is_worth_sampling(keys))
         return false;
-    machine copy = {.start = self->start, .root = self->root, .silent = true};
-    copy.memory = memory_copy(&self->memory);
+    machine copy = silent_copy(self);
     problem ignored;
     unrecorded_thread helper = {&copy, .why = &ignored};
     const cset_operation *check = own_check_of(self->start.algorithm);
@@ -1028,8 +1160,7 @@ static bool sweep_a_copy(const machine *self, const key_list *keys, spec_state *
 
 /* A search may lock, or unlink what it passes, so it gets a copy of everything. */
 static bool read_a_copy(machine *self, const key_list *keys, spec_state *contents, problem *why) {
-    machine copy = {.start = self->start, .root = self->root, .silent = true};
-    copy.memory = memory_copy(&self->memory);
+    machine copy = silent_copy(self);
     unrecorded_thread helper = {&copy, .why = why};
     const cset_operation *check = own_check_of(self->start.algorithm);
     const spec *named = spec_of_algorithm(self->start.algorithm);

@@ -64,6 +64,8 @@ void machine_free(machine *self);
 /* The copy sends its events nowhere. It starts at rest: a thread has no stack until it steps, so
  * that a search can keep many machines and hand them to other system threads. */
 machine *machine_copy(const machine *self);
+/* Makes `self` such a copy. It uses its own room again, which is much quicker. */
+void machine_assign(machine *self, const machine *from);
 void machine_rest(machine *self);
 
 /* Hears of each request once it is served, with the sink's context. `made` has the thread and the
@@ -94,6 +96,8 @@ bool machine_contents(machine *self, problem *why);
 /* One more than the highest thread that was given anything. */
 uint32_t machine_threads(const machine *self);
 thread_state machine_state(const machine *self, uint32_t thread);
+/* Its operations that are not finished. */
+size_t machine_work_left(const machine *self, uint32_t thread);
 thread_view machine_view(const machine *self, uint32_t thread);
 const fault *machine_fault(const machine *self); /* or NULL */
 uint64_t machine_events(const machine *self);    /* how many it has sent */

@@ -4,6 +4,8 @@
 
 #include "engine/sim/block_nodes.h"
 
+const memory_request blank_memory_request;
+
 typedef enum { NAMES_NOTHING, NAMES_NODE, NAMES_FIELD } fault_subject;
 
 /* A fault reads: its verb, the node or field, and the rest. Without a verb it takes the action's.
@@ -173,7 +175,7 @@ static bool note_sighting(const shared_memory *self, memory_request *job,
 
 static bool serve_access(shared_memory *self, memory_request *job) {
     const cset_request *request = job->request;
-    heap_place place;
+    heap_place place = {0};
     if (!passes(self, job, heap_find(&self->heap, request->address, &place)))
         return false;
     heap_node *node = heap_node_at(&self->heap, place.node);
@@ -186,7 +188,8 @@ static bool serve_access(shared_memory *self, memory_request *job) {
     if ((!is_lock && self->heap.pooled && !note_sighting(self, job, &effect)) ||
         !passes(self, job, effect.fault))
         return false;
-    change_holders(self, (lock_reader){request->address, job->thread}, &effect);
+    if (is_lock)
+        change_holders(self, (lock_reader){request->address, job->thread}, &effect);
     node->words[place.word] = effect.after;
     if (effect.changes && node->published)
         heap_publish(&self->heap, effect.after);
@@ -294,10 +297,10 @@ bool memory_serve(shared_memory *self, memory_request *job) {
     return target != CSET_ON_A_NODE || serve_disposal(self, job);
 }
 
-shared_memory memory_copy(const shared_memory *self) {
-    shared_memory copy = {.heap = heap_copy(&self->heap), .writers = map_copy(&self->writers)};
-    ARRAY_COPY(&copy.readers, &self->readers);
-    return copy;
+void memory_assign(shared_memory *self, const shared_memory *from) {
+    heap_assign(&self->heap, &from->heap);
+    map_assign(&self->writers, &from->writers);
+    ARRAY_ASSIGN(&self->readers, &from->readers);
 }
 
 void memory_free(shared_memory *self) {

@@ -30,6 +30,7 @@ typedef struct {
     request_fault kind; /* of the fault; REQUEST_OK for ABA */
     text fault;         /* the end of a sentence about the operation; the caller frees it */
 } memory_request;
+extern const memory_request blank_memory_request; /* see blank_event */
 
 /* Whether the request has to wait for a lock, and if so for whom. */
 bool memory_blocks(const shared_memory *self, const cset_request *request, uint32_t *holder);
@@ -41,7 +42,8 @@ void memory_name(const shared_memory *self, const cset_request *request, text *n
 /* For a sentence: "node 20", or "cell#4" if it has no key. */
 void memory_name_node(const heap *nodes, cset_word address, text *name);
 
-shared_memory memory_copy(const shared_memory *self);
+/* Makes `self` a copy, using its room again. */
+void memory_assign(shared_memory *self, const shared_memory *from);
 void memory_free(shared_memory *self);
 
 #endif

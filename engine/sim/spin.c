@@ -1,13 +1,7 @@
 #include "engine/sim/spin.h"
 
-#include "base/map.h"
-
-enum {
-    /* SP2 knows a spin without WAIT by its ninth look, so the trace must show that many. */
-    LAPS_WITHOUT_WAIT = 9,
-    /* When a stack repeats depends on the compiler, so LOOP gets ample time to tell first. */
-    STEPS_BEFORE_STACKS = 256,
-};
+/* SP2 knows a spin without WAIT by its ninth look, so the trace must show that many. */
+enum { LAPS_WITHOUT_WAIT = 9 };
 
 void spin_disturb(spin_watch *watch) {
     watch->by_rounds = watch->by_stack = (cycle_finder){0};
@@ -42,8 +36,7 @@ static uint64_t *entry_state(spin_watch *watch, symbol at, cset_word depth) {
     return &ARRAY_LAST(&watch->loops).state;
 }
 
-void spin_note_answer(spin_watch *watch, const cset_request *request, symbol at, cset_word answer) {
-    watch->local = hash_word(watch->local + (uint64_t)answer) + 1;
+void spin_note_mark(spin_watch *watch, const cset_request *request, symbol at, cset_word answer) {
     if (request->action == CSET_DO_WAIT) {
         watch->by_rounds.waited = watch->by_stack.waited = true;
     } else if (request->action == CSET_DO_ENTER_LOOP) {
@@ -52,7 +45,7 @@ void spin_note_answer(spin_watch *watch, const cset_request *request, symbol at,
         const cset_word *variables = request->detail;
         watch->local = *entry_state(watch, at, request->expect);
         for (cset_word i = 0; i < request->value; i++)
-            watch->local = hash_word(watch->local + (uint64_t)variables[i]) + 1;
+            spin_note_answer(watch, variables[i]);
         look_for_cycle(watch, &watch->by_rounds, watch->local);
     }
 }
@@ -62,9 +55,7 @@ void spin_note_store(spin_watch *watch, cset_word address, cset_word before, cse
                      hash_more((uint64_t)address, (uint64_t)after);
 }
 
-void spin_note_step(spin_watch *watch, const cset_request *next, cset_variable stack) {
-    if (++watch->steps <= STEPS_BEFORE_STACKS || watch->spinning)
-        return;
+void spin_note_stack(spin_watch *watch, const cset_request *next, cset_variable stack) {
     cset_word asked[] = {next->action, next->address, next->value, next->expect};
     uint64_t local =
         hash_more(hash_bytes(asked, sizeof asked), hash_bytes(stack.start, stack.size));

@@ -5,7 +5,11 @@
 
 #include "algos/cset/request.h"
 #include "base/intern.h"
+#include "base/map.h"
 #include "base/memory.h"
+
+/* When a stack repeats depends on the compiler, so LOOP gets ample time to tell first. */
+enum { STEPS_BEFORE_STACKS = 256 };
 
 /* Brent's cycle finding: one remembered state, replaced at doubling intervals. */
 typedef struct {
@@ -35,10 +39,17 @@ typedef struct {
 void spin_begin_operation(spin_watch *watch);
 /* Another thread has changed memory, so all that was noticed is void. */
 void spin_disturb(spin_watch *watch);
-void spin_note_answer(spin_watch *watch, const cset_request *request, symbol at, cset_word answer);
+static inline void spin_note_answer(spin_watch *watch, cset_word answer) {
+    watch->local = hash_word(watch->local + (uint64_t)answer) + 1;
+}
+/* After that, for WAIT and the requests of a LOOP. It ignores any other. */
+void spin_note_mark(spin_watch *watch, const cset_request *request, symbol at, cset_word answer);
 void spin_note_store(spin_watch *watch, cset_word address, cset_word before, cset_word after);
-/* After each step. The stack is what shows a loop that is not written with LOOP. */
-void spin_note_step(spin_watch *watch, const cset_request *next, cset_variable stack);
+/* After each step. True if it wants the stack, which shows a loop that is not written with LOOP. */
+static inline bool spin_note_step(spin_watch *watch) {
+    return ++watch->steps > STEPS_BEFORE_STACKS && !watch->spinning;
+}
+void spin_note_stack(spin_watch *watch, const cset_request *next, cset_variable stack);
 void spin_free(spin_watch *watch);
 
 #endif

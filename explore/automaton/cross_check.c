@@ -35,7 +35,7 @@ static bool meets_new_node(const random_walk *self, const transition *by) {
 }
 
 /* A node that no register holds gets the stand-in, or a new one if that is 0. */
-static bool follow(random_walk *self, const transition *by, uint32_t stand_in) {
+static ALWAYS_INLINE bool follow(random_walk *self, const transition *by, uint32_t stand_in) {
     code_cursor *now = &self->now;
     if (meets_new_node(self, by))
         now->stand_ins[++now->register_count] = stand_in =
@@ -56,11 +56,18 @@ static bool follow(random_walk *self, const transition *by, uint32_t stand_in) {
 /* By lot, whatever the order in which they were learnt. A long walk keeps to `allowed`. */
 static const transition *choose(random_walk *self, const map *allowed) {
     uint64_t lot = rng_next(&self->random);
-    const transition *best = NULL;
-    for (const transition *next = self->at->transitions; next; next = next->next)
-        if ((!allowed || map_find(allowed, next->target->identity)) &&
-            (!best || hash_word(lot + next->answer) < hash_word(lot + best->answer)))
+    const transition *best = self->at->transitions;
+    if (!allowed && (!best || !best->next))
+        return best;
+    best = NULL;
+    uint64_t lowest = 0;
+    for (const transition *next = self->at->transitions; next; next = next->next) {
+        uint64_t drawn = hash_word(lot + next->answer);
+        if ((!best || drawn < lowest) && (!allowed || map_find(allowed, next->target->identity))) {
             best = next;
+            lowest = drawn;
+        }
+    }
     return best;
 }
 

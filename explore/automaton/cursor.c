@@ -30,16 +30,6 @@ cset_word cursor_stand_in(code_cursor *self, cset_word answer) {
     return address_of(self->stand_ins[node_at(answer)]) + offset_at(answer);
 }
 
-bool is_passed_over(const learnt_code *self, cset_action asked) {
-    cset_target target = traits_of(asked)->target;
-    return target == CSET_ANNOTATES || (asked == CSET_DO_FENCE && self->start->model == MODEL_SC) ||
-           (target == CSET_MARKS && !self->marks);
-}
-
-cset_word passing_answer(const code_cursor *self) {
-    return self->request->action == CSET_DO_ENTER_LOOP ? runner_loop_frame(self->code) : 0;
-}
-
 /* No two nodes get the same number. They stay aligned as they are on real threads: to a word.
  * Plain C's are only mirrored: its interpreter knows what depends on an address, and relies on
  * where in a block one lies. */
@@ -63,18 +53,6 @@ void cursor_start(code_cursor *self, operation op) {
         runner_start(self->code, self->of->start, cursor_as_seen(self, address_of(1)), op);
 }
 
-void cursor_pass_over(code_cursor *self) {
-    bool enters = false;
-    for (size_t passed = 0; is_passed_over(self->of, self->request->action); passed++) {
-        if (self->request->action == CSET_DO_ROUND && !enters)
-            self->loop_at = self->request->at;
-        enters = self->request->action == CSET_DO_ENTER_LOOP;
-        self->request = passed < MAX_LOCAL_REQUESTS
-                            ? runner_answer(self->code, passing_answer(self))
-                            : &runaway_request;
-    }
-}
-
 uint32_t cursor_register_of(const code_cursor *self, cset_word address) {
     for (uint32_t number = self->register_count; number > 0; number--)
         if (self->stand_ins[number] == node_at(address))
@@ -82,11 +60,11 @@ uint32_t cursor_register_of(const code_cursor *self, cset_word address) {
     return 0;
 }
 
-static bool is_operand(const code_cursor *self, operand expected, cset_word word) {
-    return word ==
-           expected.rest + (expected.base
-                                ? cursor_as_seen(self, address_of(self->stand_ins[expected.base]))
-                                : 0);
+static inline bool is_operand(const code_cursor *self, operand expected, cset_word word) {
+    if (!expected.base)
+        return word == expected.rest;
+    cset_word node = address_of(self->stand_ins[expected.base]);
+    return word == expected.rest + (self->placement ? cursor_as_seen(self, node) : node);
 }
 
 bool cursor_is_at(const code_cursor *self, const position *expected) {
@@ -119,6 +97,7 @@ static void fail_replay(const code_cursor *self, const position *at) {
 
 bool cursor_replay(code_cursor *self, const position *to, cursor_visitor *visit, void *context) {
     position_list path = {0};
+    ARRAY_RESERVE(&path, to->origin->depth + 1);
     cursor_start(self, to->origin->op);
     for (const position *at = to; at; at = at->origin->parent)
         ARRAY_PUSH(&path, at);

@@ -42,14 +42,31 @@ typedef struct {
 
 /* Stands for the request after MAX_LOCAL_REQUESTS that were passed over. */
 extern const cset_request runaway_request;
-bool is_passed_over(const learnt_code *self, cset_action action);
+static inline bool is_passed_over(const learnt_code *self, cset_action asked) {
+    cset_target target = traits_of(asked)->target;
+    return target == CSET_ANNOTATES || (asked == CSET_DO_FENCE && self->start->model == MODEL_SC) ||
+           (target == CSET_MARKS && !self->marks);
+}
 /* What the code is told for a request that is passed over. */
-cset_word passing_answer(const code_cursor *self);
+static inline cset_word passing_answer(const code_cursor *self) {
+    return self->request->action == CSET_DO_ENTER_LOOP ? runner_loop_frame(self->code) : 0;
+}
 /* The word with its node moved to the cursor's placement. */
 cset_word cursor_as_seen(const code_cursor *self, cset_word word);
 void cursor_start(code_cursor *self, operation op);
-/* Goes on to the next request that has a position. */
-void cursor_pass_over(code_cursor *self);
+/* Goes on to the next request that has a position. For why it is inline, see
+ * engine/fiber/context.h. */
+static ALWAYS_INLINE void cursor_pass_over(code_cursor *self) {
+    bool enters = false;
+    for (size_t passed = 0; is_passed_over(self->of, self->request->action); passed++) {
+        if (self->request->action == CSET_DO_ROUND && !enters)
+            self->loop_at = self->request->at;
+        enters = self->request->action == CSET_DO_ENTER_LOOP;
+        self->request = passed < MAX_LOCAL_REQUESTS
+                            ? runner_answer(self->code, passing_answer(self))
+                            : &runaway_request;
+    }
+}
 /* Turns an answer in registers into one in stand-ins, with a new one for a node not held. */
 cset_word cursor_stand_in(code_cursor *self, cset_word answer);
 /* 0 if no register holds it. */

@@ -45,7 +45,7 @@ recording *scenario_begin(const scenario *self, problem *why);
 
 /* The thread's unfinished operations. */
 static inline size_t work_left(const recording *run, uint32_t thread) {
-    return machine_view(recording_machine(run), thread).operation_count;
+    return machine_work_left(recording_machine(run), thread);
 }
 
 counterexample counterexample_copy(const counterexample *from);
