@@ -210,7 +210,7 @@ static bool is_history(const event *next) {
 }
 
 static void take_history(auditor *self, const event *next) {
-    if (self->awaits_prefill) {
+    if (self->history && self->awaits_prefill) {
         key_list present = {0};
         key_list unsure = {0};
         find_prefill(&self->state.memory, next, &present, &unsure);
@@ -219,7 +219,10 @@ static void take_history(auditor *self, const event *next) {
         ARRAY_FREE(&unsure);
         self->awaits_prefill = false;
     }
-    history_checker_take(self->history, next, self->state.now);
+    if (self->history)
+        history_checker_take(self->history, next, self->state.now);
+    if (self->exclusion)
+        history_checker_take(self->exclusion, next, self->state.now);
 }
 
 /* Until a weak step shows otherwise, a buffered write has reached memory at once, so that the rules
@@ -269,13 +272,27 @@ bool auditor_take(auditor *self, const event *next, problem *why) {
     else if (next->kind == EV_READ)
         contradictions_check(&self->contradictions, state, next, place.field,
                              image_field_at(&state->memory, place.field)->value);
-    if (self->history && is_history(next))
+    if (is_history(next))
         take_history(self, next);
-    if (self->exclusion && is_history(next))
-        history_checker_take(self->exclusion, next, state->now);
     findings_remember(&self->found, next);
     if (judged->kind == next->kind)
         route(self, current, judged, place);
+    state->now++;
+    return true;
+}
+
+/* Takes only what decides whether the trace is well formed, and its history. */
+static bool take_for_history(auditor *self, const event *next, problem *why) {
+    sp_tracker *state = &self->state;
+    audited_operation *current = operation_of(&state->operations, next->thread);
+    if (self->phases != PHASES_INFERRED || !is_phase_mark(next)) {
+        if (!operation_admits(current, next, why) || !image_admits(&state->memory, next, why))
+            return false;
+        if (is_history(next))
+            take_history(self, next);
+        if (is_history(next) || is_phase_mark(next))
+            route(self, current, next, (image_place){0});
+    }
     state->now++;
     return true;
 }
@@ -331,23 +348,31 @@ void auditor_free(auditor *self) {
     free(self);
 }
 
-static bool audit_once(const trace_header *header, const event_list *events, const char *trace,
-                       property_set wanted, algorithm_report *result, bool *has_marks,
-                       problem *why) {
-    auditor *self = auditor_new(header, trace, wanted, why);
-    if (!self)
-        return false;
+typedef bool event_taker(auditor *self, const event *next, problem *why);
+
+/* Frees the auditor if it fails. */
+static inline bool take_all(auditor *self, event_taker *take, const event_list *events,
+                            problem *why) {
     for (size_t i = 0; i < events->count; i++) {
         if (i > LONG_RUN && stop_requested()) {
             auditor_free(self);
             return FAIL(why, "interrupted");
         }
-        if (!auditor_take(self, &events->items[i], why)) {
+        if (!take(self, &events->items[i], why)) {
             auditor_free(self);
             symbol at = events->items[i].at;
             return FAIL(why, "event %zu%s%s: %s", i, at ? ", at " : "", at ? at : "", why->message);
         }
     }
+    return true;
+}
+
+static bool audit_once(const trace_header *header, const event_list *events, const char *trace,
+                       property_set wanted, algorithm_report *result, bool *has_marks,
+                       problem *why) {
+    auditor *self = auditor_new(header, trace, wanted, why);
+    if (!self || !take_all(self, auditor_take, events, why))
+        return false;
     *has_marks = self->has_marks;
     *result = auditor_finish(self);
     return true;
@@ -381,5 +406,20 @@ bool audit_events(const trace_header *header, const event_list *events, const ch
         PROPERTY_EACH(id, with_verdict(&second, VIOLATED))
             overrule_marks(&result->findings[id], &second.findings[id]);
     algorithm_report_free(&second);
+    return true;
+}
+
+/* Only the SP rules, the warnings and a prefilled set need the image's fields. */
+bool audit_verdicts(const trace_header *header, const event_list *events, const char *trace,
+                    property_set wanted, algorithm_report *result, problem *why) {
+    if (wanted & SP_PROPERTIES || is_prefilled(header))
+        return audit_events(header, events, trace, wanted, result, why);
+    auditor *self = auditor_new(header, trace, wanted, why);
+    if (!self)
+        return false;
+    self->state.baseline = NULL;
+    if (!take_all(self, take_for_history, events, why))
+        return false;
+    *result = auditor_finish(self);
     return true;
 }

@@ -28,6 +28,10 @@ void auditor_free(auditor *self);
  * marks (PHASES_MARKED_AND_TESTED), since that takes a second pass. */
 bool audit_events(const trace_header *header, const event_list *events, const char *trace,
                   property_set wanted, algorithm_report *result, problem *why);
+/* The same for whoever needs no warnings and no evasions. It is several times as fast if no SP rule
+ * is wanted. */
+bool audit_verdicts(const trace_header *header, const event_list *events, const char *trace,
+                    property_set wanted, algorithm_report *result, problem *why);
 
 /* For the report on an object that is no set. */
 void say_sp_is_left_out(algorithm_report *result);

@@ -1,6 +1,6 @@
 #include "explore/follow_up/rarity.h"
 
-enum { FOLLOWED_THREADS = 8, CONTESTANTS = 6, EVENTS_AFTER = 100 };
+enum { FOLLOWED_THREADS = 8, CONTESTANTS = 6, EVENTS_AFTER = 100, AMPLE_BRANCHES = 300 };
 
 typedef struct {
     uint64_t last; /* the name of its latest access */
@@ -12,7 +12,10 @@ branch_list branches_of(const recording *run, size_t ground) {
     const event_list *events = recording_events(run);
     thread_trail trails[FOLLOWED_THREADS] = {0};
     map seen = {0}, rounds = {0};
+    map_reserve(&seen, AMPLE_BRANCHES);
+    map_reserve(&rounds, events->count);
     branch_list taken = {0};
+    ARRAY_RESERVE(&taken, AMPLE_BRANCHES);
     for (size_t i = 0; i < events->count; i++) {
         const event *next = &events->items[i];
         thread_trail *trail = &trails[next->thread % FOLLOWED_THREADS];

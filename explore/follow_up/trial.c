@@ -100,7 +100,7 @@ static recording *finish(growing_run *self) {
     self->made->state = !ending                  ? SAMPLE_JUDGED
                         : has_stalled(self->run) ? SAMPLE_ENDLESS
                                                  : SAMPLE_NOT_RUN;
-    sample_judge(self->made, self->run, self->ground->checks);
+    sample_judge(self->made, self->run, self->ground->checks, false);
     return self->run;
 }
 

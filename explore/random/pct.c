@@ -7,7 +7,7 @@
 enum { MAX_STEPS_UNYIELDING = 2000, FEW_CHANGES = 3, STEPS_PER_CHECK = 1024 };
 
 typedef struct {
-    recording *run;
+    const machine *simulator;
     rng *random;
     uint32_t threads;
     uint32_t by_priority[MAX_THREADS]; /* the highest first */
@@ -26,19 +26,28 @@ static void shuffle_priorities(pct_scheduler *self) {
     }
 }
 
-static uint32_t first_in_state(const pct_scheduler *self, thread_state wanted) {
-    uint32_t place = 0;
-    while (place < self->threads &&
-           machine_state(recording_machine(self->run), self->by_priority[place]) != wanted)
-        place++;
-    return place;
-}
-
 static void demote(pct_scheduler *self, uint32_t place) {
     uint32_t thread = self->by_priority[place];
     for (; place + 1 < self->threads; place++)
         self->by_priority[place] = self->by_priority[place + 1];
     self->by_priority[place] = thread;
+}
+
+/* It drops the idle threads that it meets, since none is given more work. */
+static uint32_t first_in_state(pct_scheduler *self, thread_state wanted) {
+    uint32_t place = 0;
+    while (place < self->threads) {
+        thread_state state = machine_state(self->simulator, self->by_priority[place]);
+        if (state == wanted)
+            break;
+        if (state == THREAD_IDLE) {
+            demote(self, place);
+            self->threads--;
+        } else {
+            place++;
+        }
+    }
+    return place;
 }
 
 static search_ending limit_met(const recording *run, const pct_options *options) {
@@ -51,7 +60,8 @@ static search_ending limit_met(const recording *run, const pct_options *options)
 }
 
 search_ending run_pct(recording *run, pct_options options, rng *random, schedule *taken) {
-    pct_scheduler self = {run, random, machine_threads(recording_machine(run)), {0}};
+    const machine *simulator = recording_machine(run);
+    pct_scheduler self = {simulator, random, machine_threads(simulator), {0}};
     shuffle_priorities(&self);
     for (uint64_t step = 0, since_return = 0; since_return < STEP_BUDGET; step++) {
         search_ending limit = step % STEPS_PER_CHECK ? SEARCH_FINISHED : limit_met(run, &options);
@@ -61,12 +71,12 @@ search_ending run_pct(recording *run, pct_options options, rng *random, schedule
         bool spins = place == self.threads;
         if (spins)
             place = first_in_state(&self, THREAD_SPINNING);
-        if (spins && (place == self.threads || machine_stuck(recording_machine(run), NULL)))
+        if (spins && (place == self.threads || machine_stuck(simulator, NULL)))
             return SEARCH_FINISHED;
         uint32_t thread = self.by_priority[place];
         if (recording_step_fairly(run, thread, random, taken) == STEP_FAULTED)
             return SEARCH_FINISHED;
-        since_return = machine_request(recording_machine(run), thread) ? since_return + 1 : 0;
+        since_return = machine_request(simulator, thread) ? since_return + 1 : 0;
         /* Selection sampling: every choice of `changes` steps is equally likely. */
         bool change =
             step < options.length && rng_below(random, options.length - step) < options.changes;

@@ -146,14 +146,15 @@ static void judge_as_one_more_search(sample *made) {
     recording_free(again);
 }
 
-void sample_judge(sample *made, recording *run, property_set checks) {
+void sample_judge(sample *made, recording *run, property_set checks, bool warns) {
     const machine *simulator = recording_machine(run);
     const cset_algorithm *algorithm = machine_setup(simulator)->algorithm;
     bool looks = has_contents(algorithm) || setup_forbids_leaks(machine_setup(simulator));
     made->played.contents = looks && made->state == SAMPLE_JUDGED && !machine_fault(simulator) &&
                             !machine_stuck(simulator, NULL);
     bool lost = made->played.contents && !recording_contents(run, &made->why);
-    if (!audit_run(run, "sample", checks, &made->judged, &made->why)) {
+    if (!(warns ? audit_run : audit_run_verdicts)(run, "sample", checks, &made->judged,
+                                                  &made->why)) {
         made->state = SAMPLE_REFUSED;
         return;
     }
@@ -173,7 +174,7 @@ static void take_sample(void *context, size_t index, unsigned worker) {
     uint64_t mine = self->first + index;
     recording *run = play_sample(self, mine * self->stride + self->offset, made);
     if (run && made->state != SAMPLE_NOT_RUN)
-        sample_judge(made, run, self->checks);
+        sample_judge(made, run, self->checks, true);
     recording_free(run);
     if (worker == 0 && bounds->progress)
         bounds->progress(bounds->context, (search_progress){mine, (double)(mine * self->stride) /

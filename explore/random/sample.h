@@ -36,8 +36,9 @@ scenario random_scenario(const search_options *bounds, rng *random);
 /* A run of the sample's scenario, or NULL. If keys that were drawn cannot even be inserted, those
  * inserts become the scenario, to show why. */
 recording *sample_begin(sample *made, bool drew_keys);
-/* Looks at the contents, if the state is SAMPLE_JUDGED, and audits the run. */
-void sample_judge(sample *made, recording *run, property_set checks);
+/* Looks at the contents, if the state is SAMPLE_JUDGED, and audits the run. Unless it `warns`, the
+ * report may lack warnings and evasions. */
+void sample_judge(sample *made, recording *run, property_set checks, bool warns);
 void sample_clear(sample *made);
 
 /* Takes each key from 1 to `keys` with a chance of so many eighths, in a random order, since that

@@ -190,13 +190,9 @@ void note_object(const cset_algorithm *algorithm, algorithm_report *result) {
         say_sp_is_left_out(result);
 }
 
-bool audit_run(const recording *run, const char *trace, property_set wanted,
-               algorithm_report *result, problem *why) {
-    return audit_run_with(run, PHASES_UNCHOSEN, trace, wanted, result, why);
-}
-
-bool audit_run_with(const recording *run, phase_source phases, const char *trace,
-                    property_set wanted, algorithm_report *result, problem *why) {
+static bool audit_by(__typeof__(audit_events) *audit, const recording *run, phase_source phases,
+                     const char *trace, property_set wanted, algorithm_report *result,
+                     problem *why) {
     trace_header header = setup_header(machine_setup(recording_machine(run)));
     header.phases = phases ? phases : header.phases;
     memory_model model = machine_setup(recording_machine(run))->model;
@@ -205,8 +201,7 @@ bool audit_run_with(const recording *run, phase_source phases, const char *trace
     property_set rerun = wanted & HISTORY_PROPERTIES;
     if (!spec_of_algorithm(machine_setup(recording_machine(run))->algorithm)) /* but its code */
         rerun |= wanted & PROPERTY_BIT(LINEARIZABILITY);
-    bool audited =
-        audit_events(&header, recording_events(run), trace, wanted & ~rerun, result, why);
+    bool audited = audit(&header, recording_events(run), trace, wanted & ~rerun, result, why);
     trace_header_free(&header);
     if (audited && rerun)
         check_recording(run, trace, rerun, result);
@@ -221,4 +216,19 @@ bool audit_run_with(const recording *run, phase_source phases, const char *trace
         note_model(result, model);
     add_ending(run, trace, result);
     return true;
+}
+
+bool audit_run(const recording *run, const char *trace, property_set wanted,
+               algorithm_report *result, problem *why) {
+    return audit_by(audit_events, run, PHASES_UNCHOSEN, trace, wanted, result, why);
+}
+
+bool audit_run_with(const recording *run, phase_source phases, const char *trace,
+                    property_set wanted, algorithm_report *result, problem *why) {
+    return audit_by(audit_events, run, phases, trace, wanted, result, why);
+}
+
+bool audit_run_verdicts(const recording *run, const char *trace, property_set wanted,
+                        algorithm_report *result, problem *why) {
+    return audit_by(audit_verdicts, run, PHASES_UNCHOSEN, trace, wanted, result, why);
 }

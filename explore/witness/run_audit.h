@@ -8,13 +8,16 @@
 /* The auditor's verdicts on the `wanted` properties and, if the run is now deadlocked or has
  * faulted, a violation of deadlock-freedom or memory-safety. `trace` is the name that witnesses
  * give. False if the algorithm recorded what no trace may hold. */
+bool audit_run(const recording *run, const char *trace, property_set wanted,
+               algorithm_report *result, problem *why);
 /* The same with its phases chosen anew, unless that is PHASES_UNCHOSEN. */
 bool audit_run_with(const recording *run, phase_source phases, const char *trace,
                     property_set wanted, algorithm_report *result, problem *why);
+/* The same as audit_run, but sooner, since it may leave out warnings and evasions. */
+bool audit_run_verdicts(const recording *run, const char *trace, property_set wanted,
+                        algorithm_report *result, problem *why);
 /* What `audit` needs after it to choose these: " --phases marked", or "". */
 const char *phases_notation(phase_source phases);
-bool audit_run(const recording *run, const char *trace, property_set wanted,
-               algorithm_report *result, problem *why);
 /* Gives the report the member "assumptions", if the algorithm's verdicts rest on any. */
 void note_assumptions(const setup *start, algorithm_report *result);
 

@@ -151,14 +151,14 @@ static node_ref add_node(image *self, const event *alloc) {
     return node;
 }
 
-static bool check_reference(const image *self, trace_value value, problem *why) {
+static inline bool check_reference(const image *self, trace_value value, problem *why) {
     if (value.kind == VALUE_REFERENCE && !image_find_node(self, value.number))
         return FAIL(why, "\"@%" PRId64 "\" refers to a node that was never allocated",
                     value.number);
     return true;
 }
 
-static bool check_references(const image *self, const event *next, problem *why) {
+static inline bool check_references(const image *self, const event *next, problem *why) {
     return check_reference(self, next->value, why) &&
            (next->kind != EV_CAS ||
             (check_reference(self, next->expect, why) && check_reference(self, next->seen, why)));
@@ -231,17 +231,27 @@ static void take_late_key(image *self, image_node *node, const event *write) {
     node->has_key &= !has_child;
 }
 
-static bool apply_to_node(image *self, const event *next, image_place *place, problem *why) {
-    place->node = image_find_node(self, next->node);
+/* Finds the event's node, or adds the one that it allocates. */
+static inline bool admit_nodes(image *self, const event *next, node_ref *node, problem *why) {
+    *node = image_find_node(self, next->node);
     if (next->kind == EV_ALLOC) {
-        if (place->node)
+        if (*node)
             return FAIL(why, "node %" PRId64 " is allocated twice", next->node);
-        place->node = add_node(self, next);
+        *node = add_node(self, next);
         return true;
     }
-    if (!place->node)
+    if (!*node)
         return FAIL(why, "node %" PRId64 " was never allocated", next->node);
-    if (!check_references(self, next, why))
+    return check_references(self, next, why);
+}
+
+bool image_admits(image *self, const event *next, problem *why) {
+    node_ref node;
+    return !event_names_node(next) || admit_nodes(self, next, &node, why);
+}
+
+static bool apply_to_node(image *self, const event *next, image_place *place, problem *why) {
+    if (!admit_nodes(self, next, &place->node, why))
         return false;
     if (event_is_access(next) || next->kind == EV_FLUSH)
         place->field = access_field(self, place->node, next);

@@ -96,6 +96,8 @@ typedef struct {
 /* False if the event names a node that was never allocated, or allocates one twice; the image is
  * then unchanged. `place` may be NULL. */
 bool image_apply(image *self, const event *next, image_place *place, problem *why);
+/* Refuses the same events, for an image that is to keep nothing but which nodes there are. */
+bool image_admits(image *self, const event *next, problem *why);
 void image_free(image *self);
 
 static inline image_node *image_node_at(const image *self, node_ref node) {

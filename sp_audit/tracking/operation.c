@@ -5,9 +5,14 @@
 
 #include "traces/legend.h"
 
-audited_operation *operation_of(const operation_table *table, uint32_t thread) {
-    const map_entry *entry = map_find(&table->of_thread, thread);
-    return entry ? entry->pointer : NULL;
+/* `running` may be NULL. */
+static void set_running(operation_table *table, uint32_t thread, audited_operation *running) {
+    if (thread < FIRST_THREADS)
+        table->of_first[thread] = running;
+    else if (running)
+        map_put(&table->of_thread, thread)->pointer = running;
+    else
+        map_remove(&table->of_thread, thread);
 }
 
 static bool admits_result(const audited_operation *current, trace_value result, problem *why) {
@@ -25,11 +30,10 @@ static bool admits_result(const audited_operation *current, trace_value result, 
 }
 
 bool operation_admits(const audited_operation *current, const event *next, problem *why) {
-    const char *name = event_kind_name(next->kind);
     if (!current)
         return (next->kind != EV_RETURN && !is_phase_mark(next)) ||
-               FAIL(why, "%s outside an operation: thread %" PRIu32 " has none running", name,
-                    next->thread);
+               FAIL(why, "%s outside an operation: thread %" PRIu32 " has none running",
+                    event_kind_name(next->kind), next->thread);
     if (next->kind == EV_INVOKE)
         return FAIL(why,
                     "invoke inside an operation: the one that thread %" PRIu32
@@ -39,14 +43,15 @@ bool operation_admits(const audited_operation *current, const event *next, probl
         return admits_result(current, next->value, why);
     operation_phase due = next_phase(current->inference.begun ? UNMARKED : current->phase);
     if (is_phase_mark(next) && phase_begun_by(next) != due)
-        return FAIL(why, "%s where %s is due: phases must alternate parse, modify, parse", name,
-                    event_kind_name(mark_that_begins(due)));
+        return FAIL(why, "%s where %s is due: phases must alternate parse, modify, parse",
+                    event_kind_name(next->kind), event_kind_name(mark_that_begins(due)));
     bool between = current->phase == AFTER_PARSE || current->phase == AFTER_MODIFY;
     if (between && is_update(current) && event_is_access(next) && !next->reclaim)
         return FAIL(why,
                     "%s between phases: after %s, an update may access memory only in its "
                     "next phase, or for reclamation",
-                    name, current->phase == AFTER_PARSE ? "end-parse" : "end-modify");
+                    event_kind_name(next->kind),
+                    current->phase == AFTER_PARSE ? "end-parse" : "end-modify");
     return true;
 }
 
@@ -69,7 +74,7 @@ audited_operation *operation_start(operation_table *table, const event *invoke, 
     map_clear(&self->footprint);
     self->walk = (traversal){.began = index};
     self->region.count = self->victims.count = self->past_rivals.count = 0;
-    map_put(&table->of_thread, invoke->thread)->pointer = self;
+    set_running(table, invoke->thread, self);
     return self;
 }
 
@@ -77,7 +82,7 @@ void operation_return(operation_table *table, audited_operation *done) {
     done->running = false;
     done->visits.count = 0;
     map_clear(&done->visit_of_field);
-    map_remove(&table->of_thread, done->invoke.what.thread);
+    set_running(table, done->invoke.what.thread, NULL);
 }
 
 void operation_forget(operation_table *table, audited_operation *done) {

@@ -75,15 +75,23 @@ typedef struct {
     size_t place_in_active;
 } audited_operation;
 
+enum { FIRST_THREADS = 16 };
+
 /* A zeroed table is empty. Operations keep their addresses. */
 typedef struct {
     ARRAY(audited_operation *) all;
     ARRAY(audited_operation *) spare;
-    map of_thread;
+    audited_operation *of_first[FIRST_THREADS]; /* most traces need no map */
+    map of_thread;                              /* for the other threads */
 } operation_table;
 
 /* The thread's running operation, or NULL. */
-audited_operation *operation_of(const operation_table *table, uint32_t thread);
+static inline audited_operation *operation_of(const operation_table *table, uint32_t thread) {
+    if (thread < FIRST_THREADS)
+        return table->of_first[thread];
+    const map_entry *entry = map_find(&table->of_thread, thread);
+    return entry ? entry->pointer : NULL;
+}
 /* False if the event does not fit the thread's operation, which may be NULL, and its phase. */
 bool operation_admits(const audited_operation *current, const event *next, problem *why);
 audited_operation *operation_start(operation_table *table, const event *invoke, uint64_t index);
