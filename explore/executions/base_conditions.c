@@ -49,8 +49,11 @@ static condition_result evaluate(const traced_machine *state, const call *reader
     const machine *simulator = state->simulator;
     runner *code = runner_new();
     runner_start(code, machine_setup(simulator), machine_root(simulator), reader->op);
+    cset_word *answers = allocate(local->answers, sizeof *answers);
     for (size_t i = 0; i < local->answers; i++)
-        runner_answer(code, word_named(&state->names, reader->answers.items[i]));
+        answers[i] = word_named(&state->names, reader->answers.items[i]);
+    runner_answer_all(code, answers, local->answers);
+    free(answers);
     condition_result found = answer_predicate(code, machine_heap(simulator));
     runner_free(code);
     return found;

@@ -18,10 +18,10 @@ static map collect_fields(const setup *start, bool by_location) {
     for (uint32_t number = 1; number <= names->count; number++) {
         const heap_node *node = heap_node_at(machine_heap(fresh->simulator), number);
         for (uint32_t word = 0; word < node->word_count; word++) {
-            action place = {.node = names->items[number - 1],
+            action place = {.node = names->items[number - 1].name,
                             .field = field_name(layout_field(node->layout, word), word)};
             map_put(&found, by_location ? hash_location(&place) : (uintptr_t)place.field)->number =
-                hash_value(name_word(names, node->words[word]));
+                hash_named_word(names, node->words[word]);
         }
     }
     traced_free(fresh);
@@ -72,6 +72,7 @@ void execution_checker_free(execution_checker *self) {
     sequential_free(self->with_more_keys);
     ARRAY_FREE(&self->more_keys);
     sequential_free(self->post_states);
+    traced_pool_free(&self->spares);
     arena_free(&self->pool);
     map_free(&self->memo);
     map_free(&self->conditions);

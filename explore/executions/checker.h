@@ -34,9 +34,10 @@ typedef struct {
     bool validity_without_base_points; /* to test the theorem that they imply it */
     sequential *specification;         /* of a set, the sequential list's; otherwise `reachable` */
     sequential *post_states;           /* exact: the states after an execution's updates */
-    map memo;       /* by a hash of the question, which starts from the property's id */
-    arena pool;     /* for the answers in `memo` that are more than a verdict */
-    map conditions; /* a memo for base conditions, valid as long as `post_states` */
+    map memo;           /* by a hash of the question, which starts from the property's id */
+    arena pool;         /* for the answers in `memo` that are more than a verdict */
+    map conditions;     /* a memo for base conditions, valid as long as `post_states` */
+    traced_pool spares; /* for the searches of interleavings */
     symbol_list *mutation_points; /* unless NULL, gets each one met: "remove at gc-list.c:66" */
 } execution_checker;
 

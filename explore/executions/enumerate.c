@@ -3,13 +3,15 @@
 #include "base/parallel.h"
 
 enum { STATES_PER_CLOCK_CHECK = 1024, MAX_PATH_LENGTH = 20000 };
+/* Further down a path, a machine that waits for its turn gives up its stacks. */
+enum { STEPS_WITH_STACKS = 100 };
 
 typedef struct {
     execution_checker *checker;
     const scenario *scene;
     enumeration *total;
-    traced_machine *start;
     ARRAY(uint32_t) path; /* the thread of each step */
+    call_list calls;      /* what they did */
     map visited;
     /* Set if only base-point properties are wanted: they are untested where updates overlap. */
     bool one_update_at_a_time;
@@ -32,14 +34,9 @@ static void keep_example(const execution_dfs *self, counterexample *example) {
 
 static void check_path(const execution_dfs *self) {
     enumeration *total = self->total;
-    call_list calls = {0};
-    traced_machine *again = traced_copy(self->start);
-    again->calls = &calls;
-    ARRAY_EACH(thread, &self->path)
-        traced_step(again, *thread);
     finding findings[PROPERTY_COUNT] = {0};
     property_set checked = total->wanted;
-    check_execution(self->checker, &calls, checked, findings);
+    check_execution(self->checker, &self->calls, checked, findings);
     total->executions++;
     if (total->each)
         total->each(total->context, findings);
@@ -53,8 +50,6 @@ static void check_path(const execution_dfs *self) {
         total->cases[id] += findings[id].cases;
         finding_free(&findings[id]);
     }
-    traced_free(again);
-    call_list_free(&calls);
 }
 
 static bool must_stop(const execution_dfs *self) {
@@ -93,6 +88,8 @@ static void visit(execution_dfs *self, traced_machine *at, real_time_order time)
 static bool follow(execution_dfs *self, traced_machine *at, real_time_order time, uint32_t thread) {
     bool updating = is_updating(at, thread);
     uint64_t before = at->threads.items[thread].history;
+    at->calls = &self->calls;
+    call_mark mark = traced_mark(at, thread);
     step_result result = traced_macro_step(at, thread, updating && self->one_update_at_a_time);
     const step_summary *taken = &at->latest;
     if (taken->invoked)
@@ -103,15 +100,16 @@ static bool follow(execution_dfs *self, traced_machine *at, real_time_order time
     self->total->restarts_cut |= cut;
     if (result == STEP_REFUSED || cut ||
         map_put(&self->visited, hash_more(traced_hash(at) + result, time.overlaps))->number++) {
-        traced_free(at);
-        return result != STEP_REFUSED;
+        traced_pool_put(&self->checker->spares, at);
+    } else {
+        size_t length = self->path.count;
+        for (unsigned step = 0; step < taken->steps; step++)
+            ARRAY_PUSH(&self->path, thread);
+        visit(self, at, time);
+        self->path.count = length;
     }
-    size_t length = self->path.count;
-    for (unsigned step = 0; step < taken->steps; step++)
-        ARRAY_PUSH(&self->path, thread);
-    visit(self, at, time);
-    self->path.count = length;
-    return true;
+    call_list_rewind(&self->calls, mark);
+    return result != STEP_REFUSED;
 }
 
 /* Takes the machine. An execution ends where no thread can step, which may be at a fault. */
@@ -123,31 +121,33 @@ static void visit(execution_dfs *self, traced_machine *at, real_time_order time)
     bool moved = false;
     for (uint32_t thread = 1; thread < threads && !must_stop(self); thread++)
         if (may_step(self, at, time, thread)) {
-            machine_rest(at->simulator);
-            moved |= follow(self, traced_copy(at), time, thread);
+            if (self->path.count > STEPS_WITH_STACKS)
+                machine_rest(at->simulator);
+            moved |= follow(self, traced_pool_copy(&self->checker->spares, at), time, thread);
         }
     if (threads && !must_stop(self))
         moved |= follow(self, at, time, threads);
     else
-        traced_free(at);
+        traced_pool_put(&self->checker->spares, at);
     if (!moved && !must_stop(self))
         check_path(self);
 }
 
 void enumerate_executions(execution_checker *checker, const scenario *scene, enumeration *total) {
-    problem ignored;
-    execution_dfs self = {checker, scene, total, .start = traced_new(&scene->start, &ignored)};
-    if (!self.start)
+    if (!checker->post_states) /* it cannot be set up */
         return;
+    execution_dfs self = {checker, scene, .total = total};
+    traced_machine *start =
+        traced_pool_copy(&checker->spares, sequential_machine(checker->post_states, 0));
     self.one_update_at_a_time = !(total->wanted & ~BASE_POINT_PROPERTIES);
     self.one_thread_at_a_time = self.one_update_at_a_time && total->all_scenarios;
     for (uint32_t thread = 0; thread < scene->programs.count; thread++)
         ARRAY_EACH(op, &scene->programs.items[thread]) {
-            traced_give(self.start, thread + 1, *op);
+            traced_give(start, thread + 1, *op);
             self.one_thread_at_a_time &= !op->code->read_only;
         }
-    visit(&self, traced_copy(self.start), (real_time_order){0});
-    traced_free(self.start);
+    visit(&self, start, (real_time_order){0});
+    call_list_free(&self.calls);
     ARRAY_FREE(&self.path);
     map_free(&self.visited);
 }

@@ -6,8 +6,8 @@
  * returned when each began. Two threads that only read reach the same prefix in either order,
  * for example.
  *
- * The search itself records nothing. Where no thread can step, the path is played again with
- * recording on, and the calls go to the checker. */
+ * One list of calls grows and shrinks with the path. Where no thread can step, it goes to the
+ * checker. */
 #ifndef EXPLORE_EXECUTIONS_ENUMERATE_H
 #define EXPLORE_EXECUTIONS_ENUMERATE_H
 

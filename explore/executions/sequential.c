@@ -12,6 +12,7 @@ struct sequential {
     bool exact, over_budget;
     ARRAY(traced_machine *) states;
     map by_hash, runs;
+    traced_pool spares;
     program updates;
     size_t tried; /* by sequential_reaches: of each state, each update */
     size_t kept;
@@ -54,7 +55,7 @@ static uint32_t intern_state(sequential *self, traced_machine *reached) {
             map_put(&self->by_hash, self->exact ? hash_named_heap(&reached->names, memory)
                                                 : hash_heap_shape(memory, machine_root(simulator)));
         if (known->number) {
-            traced_free(reached);
+            traced_pool_put(&self->spares, reached);
             return (uint32_t)known->number - 1;
         }
         known->number = self->states.count + 1;
@@ -87,6 +88,7 @@ void sequential_free(sequential *self) {
         call_free(&((solo_run *)entry->pointer)->done);
         free(entry->pointer);
     }
+    traced_pool_free(&self->spares);
     map_free(&self->runs);
     map_free(&self->by_hash);
     ARRAY_FREE(&self->updates);
@@ -105,12 +107,12 @@ const solo_run *sequential_run(sequential *self, uint32_t state, operation op, u
     if (self->over_budget)
         return NULL;
     solo_run *run = allocate(1, sizeof *run);
-    traced_machine *alone = traced_copy(self->states.items[state]);
+    traced_machine *alone = traced_pool_copy(&self->spares, self->states.items[state]);
     run->target = state;
     if (traced_call(alone, op, creator, &run->done) && !op.code->read_only)
         run->target = intern_state(self, alone);
     else
-        traced_free(alone);
+        traced_pool_put(&self->spares, alone);
     self->kept += run->done.actions.count + 1;
     map_put(&self->runs, key)->pointer = run;
     return run;

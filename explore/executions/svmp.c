@@ -33,6 +33,7 @@ typedef ARRAY(traced_machine *) traced_list;
 
 /* The interleavings with one reader. */
 typedef struct {
+    traced_pool *spares;
     map states, readings;
     bool has_new_reading; /* a reading has turned up that no shorter part of the update allows */
 } interleavings;
@@ -43,11 +44,11 @@ static const traced_machine *add_successor(interleavings *self, traced_list *lay
     thread_state state = machine_state(from->simulator, thread);
     if (state != THREAD_READY || machine_fault(from->simulator))
         return NULL;
-    traced_machine *next = traced_copy(from);
+    traced_machine *next = traced_pool_copy(self->spares, from);
     step_result result = traced_macro_step(next, thread, false);
     if (result == STEP_REFUSED || next->threads.items[thread].restarts > MAX_RESTARTS ||
         map_put(&self->states, traced_hash(next) + result)->number++) {
-        traced_free(next);
+        traced_pool_put(self->spares, next);
         return NULL;
     }
     if (thread == READER)
@@ -73,7 +74,7 @@ static traced_list after_update_step(interleavings *self, traced_list *layer, ac
         const traced_machine *after = add_successor(self, &next, *state, UPDATER);
         if (after && next.count == 1)
             *access = shared_access_of(&after->latest);
-        traced_free(*state);
+        traced_pool_put(self->spares, *state);
     }
     ARRAY_FREE(layer);
     return next;
@@ -87,11 +88,11 @@ static void add_point(point_list *found, mutation_point point) {
 }
 
 /* False if there were too many interleavings to try them all. */
-static bool try_reader(point_list *found, const traced_machine *before, operation update,
-                       operation reader) {
-    interleavings self = {0};
+static bool try_reader(traced_pool *spares, point_list *found, const traced_machine *before,
+                       operation update, operation reader) {
+    interleavings self = {.spares = spares};
     traced_list layer = {0};
-    ARRAY_PUSH(&layer, traced_copy(before));
+    ARRAY_PUSH(&layer, traced_pool_copy(spares, before));
     traced_give(layer.items[0], UPDATER, update);
     traced_give(layer.items[0], READER, reader);
     for (mutation_point point = {.seen_by = reader}; layer.count; point.step++) {
@@ -121,7 +122,7 @@ static const visibility *visibility_of(execution_checker *self, const program *r
     point_list points = {0};
     bool whole = true;
     ARRAY_EACH(reader, readers)
-        whole &= try_reader(&points, before, update, *reader);
+        whole &= try_reader(&self->spares, &points, before, update, *reader);
     for (size_t i = 0; self->mutation_points && i < points.count; i++)
         ARRAY_PUSH(self->mutation_points,
                    intern_format("%s at %s", update.code->name, points.items[i].access.at));

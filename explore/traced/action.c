@@ -1,18 +1,6 @@
 #include "explore/traced/action.h"
 
-#include "base/map.h"
 #include "report/wording.h"
-
-enum { KIND_SHIFT = 32, RANK_SHIFT = 40 };
-
-uint64_t hash_node(node_name node) {
-    return hash_word(hash_word((uint64_t)node.key) + node.creator +
-                     ((uint64_t)node.kind << KIND_SHIFT) + ((uint64_t)node.rank << RANK_SHIFT));
-}
-
-uint64_t hash_value(named_value value) {
-    return (value.node.kind ? hash_node(value.node) : 0) + (uint64_t)value.number;
-}
 
 uint64_t hash_location(const action *of) {
     return hash_more(hash_node(of->node), (uintptr_t)of->field);

@@ -6,6 +6,7 @@
 #ifndef EXPLORE_TRACED_ACTION_H
 #define EXPLORE_TRACED_ACTION_H
 
+#include "base/map.h"
 #include "base/text.h"
 #include "engine/setup.h"
 
@@ -79,8 +80,14 @@ static inline bool is_shared(const action *of) {
     return of->published && !of->fixed;
 }
 
-uint64_t hash_node(node_name node);
-uint64_t hash_value(named_value value);
+static inline uint64_t hash_node(node_name node) {
+    enum { KIND_SHIFT = 32, RANK_SHIFT = 40 };
+    return hash_word(hash_word((uint64_t)node.key) + node.creator +
+                     ((uint64_t)node.kind << KIND_SHIFT) + ((uint64_t)node.rank << RANK_SHIFT));
+}
+static inline uint64_t hash_value(named_value value) {
+    return (value.node.kind ? hash_node(value.node) : 0) + (uint64_t)value.number;
+}
 uint64_t hash_location(const action *of);
 
 /* "3", "head", "tail", "root", "<3>" for a router, or "a node". */

@@ -16,6 +16,27 @@ void word_call(text *to, const call *of) {
     print_operation(to, of->op);
 }
 
+call_mark call_list_mark(const call_list *calls, size_t running) {
+    if (running == calls->count)
+        return (call_mark){running, .running = running};
+    const call *own = &calls->items[running];
+    return (call_mark){calls->count, running, own->actions.count, own->states.count,
+                       own->answers.count};
+}
+
+void call_list_rewind(call_list *calls, call_mark to) {
+    while (calls->count > to.calls)
+        call_free(&calls->items[--calls->count]);
+    if (to.running == to.calls)
+        return;
+    call *own = &calls->items[to.running];
+    own->actions.count = to.actions;
+    own->states.count = to.states;
+    own->answers.count = to.answers;
+    own->end = NOT_YET;
+    own->result = (cset_result){0};
+}
+
 void call_free(call *self) {
     ARRAY_FREE(&self->actions);
     ARRAY_FREE(&self->states);

@@ -42,6 +42,17 @@ bool *aborted_actions(const call *of, size_t count);
 /* "A's insert 2". */
 void word_call(text *to, const call *of);
 
+/* How far a list of calls had got, as far as one thread's steps can add to it. */
+typedef struct {
+    size_t calls;
+    size_t running; /* the place of the thread's call; `calls` if it was between two */
+    size_t actions, states, answers;
+} call_mark;
+
+call_mark call_list_mark(const call_list *calls, size_t running);
+/* Takes back the thread's steps since then. No other thread's may be left. */
+void call_list_rewind(call_list *calls, call_mark to);
+
 void call_free(call *self);
 void call_list_free(call_list *calls);
 

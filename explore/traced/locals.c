@@ -11,7 +11,9 @@ static uint64_t hash_so_far(const locals *self) {
 
 static void keep(locals *self, const char *at, cset_word word, bool starts_loop) {
     uint64_t hash = hash_word(hash_word(hash_so_far(self) + (uintptr_t)at) + (uint64_t)word);
-    ARRAY_PUSH(&self->values, (local_value){at, word, hash, starts_loop});
+    if (self->described > self->values.count)
+        self->described = self->values.count;
+    ARRAY_PUSH(&self->values, (local_value){at, word, hash, starts_loop, 0, 0, 0, 0});
 }
 
 static bool starts_loop_at(const local_value *value, const char *at) {
@@ -76,33 +78,42 @@ bool locals_note(locals *self, const cset_request *request, cset_word answer, ui
 }
 
 /* In the shape, nodes are numbered in the order in which the values meet them. */
-local_state locals_state(const locals *self, const name_table *names, uint64_t place) {
-    enum { FEW_NODES = 64 };
-    local_state state = {.hash = place, .shape = place};
-    uint32_t few[FEW_NODES], met = 0;
-    uint32_t *numbers = names->count > FEW_NODES ? allocate(names->count, sizeof *numbers)
-                                                 : memset(few, 0, names->count * sizeof *few);
-    ARRAY_EACH(value, &self->values) {
-        named_value named = name_word(names, value->word);
-        state.hash = hash_more(state.hash + (uintptr_t)value->at, hash_value(named));
-        if (named.node.kind != NODE_NONE) {
-            uint32_t *number = &numbers[node_at(value->word) - 1];
-            *number = *number ? *number : ++met;
-            named.node.creator = *number;
-            named.node.rank = 0;
-        }
-        state.shape = hash_more(state.shape + (uintptr_t)value->at, hash_value(named));
+static void describe(local_value *values, size_t place, const name_table *names) {
+    static const local_value none;
+    local_value *next = &values[place];
+    const local_value *last = place ? next - 1 : &none;
+    named_value named = name_word(names, next->word);
+    next->node = 0;
+    next->nodes = last->nodes;
+    if (named.node.kind != NODE_NONE) {
+        for (size_t i = place; !next->node && i-- > 0;)
+            if (node_at(values[i].word) == node_at(next->word))
+                next->node = values[i].node;
+        named.node.creator = next->node = next->node ? next->node : ++next->nodes;
+        named.node.rank = 0;
     }
-    if (numbers != few)
-        free(numbers);
-    return state;
+    next->named_hash =
+        hash_more(last->named_hash + (uintptr_t)next->at, hash_named_word(names, next->word));
+    next->shape = hash_more(last->shape + (uintptr_t)next->at, hash_value(named));
 }
 
-locals locals_copy(const locals *self) {
-    locals copy;
-    ARRAY_COPY(&copy.values, &self->values);
-    ARRAY_COPY(&copy.rounds, &self->rounds);
-    return copy;
+local_state locals_state(locals *self, const name_table *names, uint64_t place) {
+    if (!self->values.count)
+        return (local_state){.hash = place, .shape = place};
+    for (size_t i = self->described; i < self->values.count; i++) {
+        cset_word word = self->values.items[i].word;
+        describe(self->values.items, i, names);
+        /* A node gets its name only at the end of the step that makes it. */
+        self->described += self->described == i && (!is_address(word) || is_named(names, word));
+    }
+    const local_value *last = &ARRAY_LAST(&self->values);
+    return (local_state){.hash = last->named_hash + place, .shape = last->shape + place};
+}
+
+void locals_assign(locals *self, const locals *from) {
+    ARRAY_ASSIGN(&self->values, &from->values);
+    ARRAY_ASSIGN(&self->rounds, &from->rounds);
+    self->described = from->described;
 }
 
 void locals_clear(locals *self) {

@@ -16,6 +16,9 @@ typedef struct {
     cset_word word;
     uint64_t hash; /* of the values up to this one */
     bool starts_loop;
+    /* What locals_state has made of the values up to this one. */
+    uint64_t named_hash, shape;
+    uint32_t node, nodes; /* its node's number in the shape, or 0; and the highest so far */
 } local_value;
 
 typedef struct {
@@ -26,6 +29,7 @@ typedef struct {
 typedef struct {
     ARRAY(local_value) values;
     ARRAY(loop_round) rounds; /* of this attempt */
+    size_t described;         /* so many values have their `named_hash` and `shape` for good */
 } locals;
 
 /* Takes in a request and its answer, after `*actions` actions. True if the operation has thereby
@@ -34,9 +38,10 @@ typedef struct {
 bool locals_note(locals *self, const cset_request *request, cset_word answer, uint64_t *actions);
 
 /* With only its `hash` and `shape`. `place` stands for where in the code the operation is. */
-local_state locals_state(const locals *self, const name_table *names, uint64_t place);
+local_state locals_state(locals *self, const name_table *names, uint64_t place);
 
-locals locals_copy(const locals *self);
+/* Makes `self` a copy, using its room again. */
+void locals_assign(locals *self, const locals *from);
 void locals_clear(locals *self);
 void locals_free(locals *self);
 

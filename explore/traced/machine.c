@@ -20,7 +20,7 @@ static call *call_of(const traced_machine *self, uint32_t thread) {
 static void note_state(traced_machine *self, uint32_t thread, uint64_t place, symbol at,
                        const char *condition) {
     call *current = call_of(self, thread);
-    const traced_thread *own = &self->threads.items[thread];
+    traced_thread *own = &self->threads.items[thread];
     local_state state = locals_state(&own->state, &self->names, hash_word(place));
     ARRAY_PUSH(&current->states,
                (local_state){state.hash, state.shape, machine_events(self->simulator) - 1, at,
@@ -145,7 +145,7 @@ static void finish_step(traced_machine *self, uint32_t thread, size_t first) {
         done->onward = name_word(&self->names, done->onward.number);
     }
     ARRAY_EACH(answer, &self->answers)
-        own->history = hash_word(own->history + hash_value(name_word(&self->names, *answer)) + 1);
+        own->history = hash_word(own->history + hash_named_word(&self->names, *answer) + 1);
     if (self->calls)
         extend_call(self, thread, first);
     self->answers.count = 0;
@@ -166,15 +166,34 @@ traced_machine *traced_new(const setup *start, problem *why) {
     return self;
 }
 
+static void clear_summary(traced_machine *self) {
+    self->latest = (step_summary){.actions = self->latest.actions};
+    self->latest.actions.count = 0;
+}
+
+/* All but the simulator, which is a copy already. */
+static traced_machine *assign_tracing(traced_machine *self, const traced_machine *from) {
+    ARRAY_ASSIGN(&self->names, &from->names);
+    while (self->threads.count > from->threads.count)
+        locals_free(&self->threads.items[--self->threads.count].state);
+    ARRAY_RESIZE(&self->threads, from->threads.count);
+    for (size_t i = 0; i < from->threads.count; i++) {
+        traced_thread *thread = &self->threads.items[i];
+        locals room = thread->state;
+        *thread = from->threads.items[i];
+        locals_assign(&room, &thread->state);
+        thread->state = room;
+    }
+    clear_summary(self);
+    self->calls = NULL;
+    machine_listen(self->simulator, (event_sink){see_event, self}, see_request);
+    return self;
+}
+
 traced_machine *traced_copy(const traced_machine *self) {
     traced_machine *copy = allocate(1, sizeof *copy);
     copy->simulator = machine_copy(self->simulator);
-    ARRAY_COPY(&copy->names, &self->names);
-    ARRAY_COPY(&copy->threads, &self->threads);
-    ARRAY_EACH(thread, &copy->threads)
-        thread->state = locals_copy(&thread->state);
-    machine_listen(copy->simulator, (event_sink){see_event, copy}, see_request);
-    return copy;
+    return assign_tracing(copy, self);
 }
 
 void traced_free(traced_machine *self) {
@@ -190,6 +209,25 @@ void traced_free(traced_machine *self) {
     free(self);
 }
 
+traced_machine *traced_pool_copy(traced_pool *pool, const traced_machine *from) {
+    if (!pool->count)
+        return traced_copy(from);
+    traced_machine *copy = pool->items[--pool->count];
+    machine_assign(copy->simulator, from->simulator);
+    return assign_tracing(copy, from);
+}
+
+void traced_pool_put(traced_pool *pool, traced_machine *used) {
+    machine_rest(used->simulator);
+    ARRAY_PUSH(pool, used);
+}
+
+void traced_pool_free(traced_pool *pool) {
+    ARRAY_EACH(spare, pool)
+        traced_free(*spare);
+    ARRAY_FREE(pool);
+}
+
 void traced_give(traced_machine *self, uint32_t thread, operation op) {
     while (self->threads.count <= thread)
         ARRAY_PUSH(
@@ -198,12 +236,8 @@ void traced_give(traced_machine *self, uint32_t thread, operation op) {
     machine_give(self->simulator, thread, op);
 }
 
-static void clear_summary(traced_machine *self) {
-    self->latest = (step_summary){.actions = self->latest.actions};
-    self->latest.actions.count = 0;
-}
-
-static step_result take_step(traced_machine *self, uint32_t thread, step_choice choice) {
+static ALWAYS_INLINE step_result take_step(traced_machine *self, uint32_t thread,
+                                           step_choice choice) {
     size_t first = self->latest.actions.count;
     if (machine_fault(self->simulator))
         return STEP_FAULTED;
@@ -258,6 +292,12 @@ step_result traced_macro_step(traced_machine *self, uint32_t thread, bool only_w
     return result;
 }
 
+call_mark traced_mark(const traced_machine *self, uint32_t thread) {
+    return call_list_mark(self->calls, machine_request(self->simulator, thread)
+                                           ? self->threads.items[thread].call
+                                           : self->calls->count);
+}
+
 bool traced_contents(traced_machine *self, key_list *keys) {
     problem ignored;
     self->contents = keys;
@@ -284,7 +324,7 @@ action traced_pending(const traced_machine *self, uint32_t thread) {
     heap_place place;
     if (!locate_pending(self, thread, &place))
         return (action){0};
-    return (action){.node = self->names.items[place.node - 1],
+    return (action){.node = self->names.items[place.node - 1].name,
                     .at = source_position(machine_request(self->simulator, thread)->at)};
 }
 

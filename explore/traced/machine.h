@@ -51,8 +51,14 @@ typedef struct {
 traced_machine *traced_new(const setup *start, problem *why);
 /* The copy records no calls. */
 traced_machine *traced_copy(const traced_machine *self);
-
 void traced_free(traced_machine *self);
+
+/* Machines that are done with. A copy into one of them needs hardly any memory of its own, and
+ * takes a quarter of the time. Zeroed, it is empty. */
+typedef ARRAY(traced_machine *) traced_pool;
+traced_machine *traced_pool_copy(traced_pool *pool, const traced_machine *from);
+void traced_pool_put(traced_pool *pool, traced_machine *used);
+void traced_pool_free(traced_pool *pool);
 
 void traced_give(traced_machine *self, uint32_t thread, operation op);
 step_result traced_step(traced_machine *self, uint32_t thread);
@@ -61,6 +67,8 @@ step_result traced_step_with(traced_machine *self, uint32_t thread, step_choice 
  * around it. If the thread is the `only_writer`, all its reads of data are merged too. Unless the
  * result is STEP_TAKEN, the machine may be left in the middle of it. */
 step_result traced_macro_step(traced_machine *self, uint32_t thread, bool only_writer);
+/* Of its `calls`, to take back the steps that the thread is about to make. */
+call_mark traced_mark(const traced_machine *self, uint32_t thread);
 /* As machine_contents. `keys` may be NULL. */
 bool traced_contents(traced_machine *self, key_list *keys);
 

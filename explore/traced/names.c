@@ -59,7 +59,7 @@ name_table names_of_setup(const heap *memory, cset_word root) {
     ARRAY_EACH(number, &order) {
         node_name name = unranked_name(memory, *number, MADE_IN_SETUP);
         name.rank = (uint16_t)map_put(&ranks, hash_node(name))->number++;
-        names.items[*number - 1] = name;
+        names.items[*number - 1] = (hashed_name){name, hash_node(name)};
     }
     map_free(&ranks);
     ARRAY_FREE(&order);
@@ -71,22 +71,16 @@ void names_extend(name_table *names, const heap *memory, uint32_t creator) {
     while (names->count < memory->nodes.count) {
         node_name name = unranked_name(memory, (uint32_t)names->count + 1, creator);
         ARRAY_EACH(earlier, names)
-            name.rank += same_node(*earlier, name);
-        ARRAY_PUSH(names, name);
+            name.rank += same_node(earlier->name, name);
+        ARRAY_PUSH(names, (hashed_name){name, hash_node(name)});
     }
-}
-
-named_value name_word(const name_table *names, cset_word word) {
-    if (!is_address(word) || node_at(word) == 0 || node_at(word) > names->count)
-        return (named_value){.number = word};
-    return (named_value){names->items[node_at(word) - 1], offset_at(word)};
 }
 
 cset_word word_named(const name_table *names, named_value value) {
     if (value.node.kind == NODE_NONE)
         return value.number;
     for (uint32_t number = 1; number <= names->count; number++)
-        if (same_node(names->items[number - 1], value.node))
+        if (same_node(names->items[number - 1].name, value.node))
             return address_of(number) + value.number;
     return address_of(ABSENT_NODES + (uint32_t)(hash_node(value.node) % ABSENT_NODES)) +
            value.number;
@@ -97,9 +91,9 @@ uint64_t hash_named_heap(const name_table *names, const heap *memory) {
     uint64_t sum = 0;
     for (uint32_t number = 1; number <= names->count; number++) {
         const heap_node *node = heap_node_at(memory, number);
-        uint64_t hash = hash_node(names->items[number - 1]) + node->freed;
+        uint64_t hash = names->items[number - 1].hash + node->freed;
         for (uint32_t word = 0; word < node->word_count; word++)
-            hash = hash_word(hash + hash_value(name_word(names, node->words[word])));
+            hash = hash_word(hash + hash_named_word(names, node->words[word]));
         sum += hash;
     }
     return sum;
