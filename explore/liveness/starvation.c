@@ -1,5 +1,8 @@
 #include "explore/liveness/starvation.h"
 
+#include <limits.h>
+#include <string.h>
+
 #include "explore/bfs/starts.h"
 #include "explore/liveness/cycles.h"
 #include "explore/liveness/steady_rival.h"
@@ -35,6 +38,7 @@ typedef struct {
      * the plainest, in few states, but cannot rule it out. */
     bool whole_updates;
     start_list starts;
+    map horizons; /* by victim: the one that its latest search needed */
 } starvation_run;
 
 typedef struct {
@@ -56,12 +60,21 @@ typedef struct {
     bool victim_writes; /* and so the rival's reads no longer commute with its steps */
     bool starts_again, left_some_out, wrapped_version;
     map version_lookers; /* the states in which the victim's move looks at a version */
+    /* See harmless_slots. */
+    bool may_skip_harmless;
+    state_table rival_views;
+    ARRAY(uint64_t) harmless;
     victim_findings *found;
 } starvation_search;
 
 static bool runs(const starvation_search *self, uint32_t state, unsigned thread) {
     return running_in(
         packed_status(self->context, state_at(&self->states, state)[PART_THREADS + thread]));
+}
+
+/* `--without reads` turns off those of harmless_slots and is_cleared_at too. */
+static bool takes_shortcuts(const search_context *context) {
+    return context->coalesces_reads;
 }
 
 static bool rival_pauses(const starvation_search *self) {
@@ -125,6 +138,7 @@ static uint32_t add_successor(starvation_search *self, move_result result, starv
     self->wrapped_version |= effects->wrapped_version;
     if (by_victim && effects->saw_version)
         map_put(&self->version_lookers, from.parent);
+    self->may_skip_harmless &= !(by_victim && effects->changed);
     if (by_victim && effects->changed && !self->victim_writes && !self->run->whole_updates)
         self->victim_writes = self->starts_again = true;
     if (result == MOVE_FAULTED && !self->run->knows_fault)
@@ -139,20 +153,48 @@ static uint32_t add_successor(starvation_search *self, move_result result, starv
     return number;
 }
 
-static bool has_slot(const starvation_search *self, uint32_t state, unsigned slot) {
-    if (slot == VICTIM_SLOT || runs(self, state, RIVAL))
+static bool has_slot(const starvation_search *self, bool rival_runs, unsigned slot) {
+    if (slot == VICTIM_SLOT || rival_runs)
         return slot <= RIVAL_SLOT;
     return !self->run->whole_updates || !self->context->menu.items[slot - 1].code->read_only;
 }
 
+/* A bit for each operation that an idle rival is known to run from here without changing anything,
+ * as most do. Such a run reads only what the root leads to. So it is the same wherever the victim
+ * is, and whichever loose nodes that keeps, as long as it has not written or locked anything. */
+static uint64_t *harmless_slots(starvation_search *self, uint32_t state) {
+    packed_state view;
+    memcpy(view.parts, state_at(&self->states, state), self->states.width * sizeof *view.parts);
+    view.parts[PART_LOOSE] = view.parts[PART_THREADS + VICTIM] = 0;
+    uint32_t number = states_add(&self->rival_views, view.parts);
+    if (number == self->harmless.count)
+        ARRAY_PUSH(&self->harmless, 0);
+    return &self->harmless.items[number];
+}
+
+/* `harmless` may be NULL. */
+static uint32_t edge_of_slot(starvation_search *self, starvation_parent from, uint64_t *harmless) {
+    uint64_t bit = harmless && from.slot < CHAR_BIT * sizeof bit ? (uint64_t)1 << from.slot : 0;
+    if (bit && *harmless & bit)
+        return from.parent;
+    move_result result = take_slot(self, from.parent, from.slot, NULL);
+    const move_effects *effects = state_effects(self->now);
+    bool only_read = result == MOVE_RETURNED && !effects->changed && !effects->edits;
+    uint32_t edge = add_successor(self, result, from);
+    if (bit && only_read && edge == from.parent)
+        *harmless |= bit;
+    return edge;
+}
+
 static void expand(starvation_search *self, uint32_t state) {
-    for (unsigned slot = 0; slot < self->moves.width; slot++) {
-        uint32_t edge = has_slot(self, state, slot)
-                            ? add_successor(self, take_slot(self, state, slot, NULL),
-                                            (starvation_parent){state, slot})
-                            : EDGE_NONE;
-        ARRAY_PUSH(&self->moves.edges, edge);
-    }
+    bool rival_runs = runs(self, state, RIVAL);
+    uint64_t *harmless =
+        self->may_skip_harmless && !rival_runs ? harmless_slots(self, state) : NULL;
+    for (unsigned slot = 0; slot < self->moves.width; slot++)
+        ARRAY_PUSH(&self->moves.edges, has_slot(self, rival_runs, slot)
+                                           ? edge_of_slot(self, (starvation_parent){state, slot},
+                                                          slot == VICTIM_SLOT ? NULL : harmless)
+                                           : EDGE_NONE);
     self->starts_again |= self->context->forgot_too_much;
     self->starts_again |= types_revise(&self->context->types) && self->context->coalesces_reads;
     if (!self->starts_again && edge_at(&self->moves, state, VICTIM_SLOT) == EDGE_BLOCKED)
@@ -218,7 +260,11 @@ static bool spend(starvation_search *self) {
 static void begin(starvation_search *self) {
     const state_table *starts = &self->run->starts.states;
     states_clear(&self->states, starts->width, 0);
-    self->parents.count = self->moves.edges.count = 0;
+    states_clear(&self->rival_views, starts->width, 0);
+    self->parents.count = self->moves.edges.count = self->harmless.count = 0;
+    /* A thread's own node and the older values of weak memory may be loose. */
+    self->may_skip_harmless = takes_shortcuts(self->context) && !is_weak(self->context) &&
+                              !self->context->start.algorithm->thread_state;
     self->starts_again = self->left_some_out = self->wrapped_version = false;
     map_clear(&self->version_lookers);
     candidate_free(&self->found->faulted);
@@ -279,17 +325,41 @@ static bool looks_at_two_versions(const starvation_search *self) {
     return twice;
 }
 
-/* Widens the horizon for as long as that may show more. True if it saw every state. */
-static bool search_victim(const starvation_run *run, search_context *context, unsigned victim,
+/* Widens the horizon for as long as that may show more. False if a limit ended it. */
+static bool search_ever_wider(starvation_search *self) {
+    search_context *context = self->context;
+    remember_nothing(context);
+    context->horizon = NEAREST_HORIZON;
+    bool whole;
+    while ((whole = search_until_sound(self)) && !self->found->starved.found &&
+           context->met_horizon && context->horizon < FARTHEST_HORIZON)
+        context->horizon += (context->horizon + 1) / 2;
+    return whole;
+}
+
+/* A victim tends to need the same horizon from every start, and a search that sees every state and
+ * finds nothing makes the narrower ones needless. Anything else is left for those to find, since
+ * their witnesses are plainer. */
+static bool is_cleared_at(starvation_search *self, unsigned horizon) {
+    remember_nothing(self->context);
+    self->context->horizon = horizon;
+    bool cleared = search_until_sound(self) && !self->found->starved.found && !self->left_some_out;
+    candidate_free(&self->found->starved);
+    self->victim_writes &= cleared;
+    return cleared;
+}
+
+/* True if it saw every state. */
+static bool search_victim(starvation_run *run, search_context *context, unsigned victim,
                           victim_findings *found) {
     starvation_search job = {run, context, victim, state_new(context), .found = found};
     job.moves.width = (unsigned)context->menu.count + 1;
-    remember_nothing(context);
-    bool whole;
-    context->horizon = NEAREST_HORIZON;
-    while ((whole = search_until_sound(&job)) && !found->starved.found && context->met_horizon &&
-           context->horizon < FARTHEST_HORIZON)
-        context->horizon += (context->horizon + 1) / 2;
+    operation op = context->menu.items[victim];
+    map_entry *needed = map_put(&run->horizons, hash_more((uintptr_t)op.code, (uint64_t)op.key));
+    bool whole = (takes_shortcuts(context) && needed->number > NEAREST_HORIZON &&
+                  is_cleared_at(&job, (unsigned)needed->number)) ||
+                 search_ever_wider(&job);
+    needed->number = whole && !job.left_some_out ? context->horizon : 0;
     context->horizon = 0;
     found->may_be_misled = job.wrapped_version && looks_at_two_versions(&job);
     map_free(&job.version_lookers);
@@ -297,6 +367,8 @@ static bool search_victim(const starvation_run *run, search_context *context, un
     run->limits->bytes -= (int64_t)job.bytes;
     state_free(job.now);
     states_free(&job.states);
+    states_free(&job.rival_views);
+    ARRAY_FREE(&job.harmless);
     ARRAY_FREE(&job.parents);
     graph_free(&job.moves);
     return !found->starved.found && whole && !job.left_some_out && !found->may_be_misled;
@@ -408,5 +480,6 @@ starvation_findings search_starvation(budget *limits, property_set sought, uint6
         for (unsigned keys = 1; keys <= limits->options->keys && still_open(&self); keys++)
             search_on_keys(&self, keys);
     }
+    map_free(&self.horizons);
     return self.findings;
 }
