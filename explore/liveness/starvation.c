@@ -1,6 +1,5 @@
 #include "explore/liveness/starvation.h"
 
-#include <limits.h>
 #include <string.h>
 
 #include "explore/bfs/starts.h"
@@ -46,6 +45,16 @@ typedef struct {
     bool may_be_misled; /* by comparing versions, of which one has wrapped */
 } victim_findings;
 
+/* The moves with which an idle rival begins an operation, for as long as it only reads. It reads
+ * what the root leads to. So they are the same wherever the victim is, and whichever loose nodes
+ * that keeps, as long as it has not written or locked anything. */
+typedef struct {
+    bool is_known;
+    bool is_whole; /* they end the operation, and leave the state as it was */
+    unsigned moves;
+    pool_id rival; /* its part after them */
+} rival_lead_in;
+
 /* The search for one victim. */
 typedef struct {
     const starvation_run *run;
@@ -60,10 +69,9 @@ typedef struct {
     bool victim_writes; /* and so the rival's reads no longer commute with its steps */
     bool starts_again, left_some_out, wrapped_version;
     map version_lookers; /* the states in which the victim's move looks at a version */
-    /* See harmless_slots. */
-    bool may_skip_harmless;
-    state_table rival_views;
-    ARRAY(uint64_t) harmless;
+    bool uses_lead_ins;
+    state_table rival_views;       /* states without the victim and the loose nodes */
+    ARRAY(rival_lead_in) lead_ins; /* for each of those, one for each slot */
     victim_findings *found;
 } starvation_search;
 
@@ -72,7 +80,7 @@ static bool runs(const starvation_search *self, uint32_t state, unsigned thread)
         packed_status(self->context, state_at(&self->states, state)[PART_THREADS + thread]));
 }
 
-/* `--without reads` turns off those of harmless_slots and is_cleared_at too. */
+/* `--without reads` turns off those of rival_lead_in and is_cleared_at too. */
 static bool takes_shortcuts(const search_context *context) {
     return context->coalesces_reads;
 }
@@ -87,6 +95,18 @@ static move_result make(starvation_search *self, state_move_label next, move_lis
     return make_move(self->now, next);
 }
 
+/* From the rival's move `next`, which has so many before it, until the rival pauses. */
+static move_result move_rival(starvation_search *self, state_move_label next, unsigned before,
+                              move_list *made) {
+    move_result result = make(self, next, made);
+    for (; result == MOVE_MADE && !rival_pauses(self); before++) {
+        if (before == MAX_RIVAL_MOVES)
+            return self->run->whole_updates ? MOVE_BLOCKED : MOVE_MADE;
+        result = make(self, (state_move_label){RIVAL, 0}, made);
+    }
+    return result;
+}
+
 /* Adds the moves to `made`, unless that is NULL. */
 static move_result take_slot(starvation_search *self, uint32_t state, unsigned slot,
                              move_list *made) {
@@ -96,15 +116,7 @@ static move_result take_slot(starvation_search *self, uint32_t state, unsigned s
                                  : (state_move_label){RIVAL, (uint16_t)slot};
     if (runs(self, state, first.thread))
         first.invokes = 0;
-    move_result result = make(self, first, made);
-    if (slot == VICTIM_SLOT)
-        return result;
-    for (unsigned left = MAX_RIVAL_MOVES; result == MOVE_MADE && !rival_pauses(self); left--) {
-        if (!left)
-            return self->run->whole_updates ? MOVE_BLOCKED : MOVE_MADE;
-        result = make(self, (state_move_label){RIVAL, 0}, made);
-    }
-    return result;
+    return slot == VICTIM_SLOT ? make(self, first, made) : move_rival(self, first, 0, made);
 }
 
 static void add_path_to(starvation_search *self, uint32_t state, candidate *found) {
@@ -138,7 +150,7 @@ static uint32_t add_successor(starvation_search *self, move_result result, starv
     self->wrapped_version |= effects->wrapped_version;
     if (by_victim && effects->saw_version)
         map_put(&self->version_lookers, from.parent);
-    self->may_skip_harmless &= !(by_victim && effects->changed);
+    self->uses_lead_ins &= !(by_victim && effects->changed);
     if (by_victim && effects->changed && !self->victim_writes && !self->run->whole_updates)
         self->victim_writes = self->starts_again = true;
     if (result == MOVE_FAULTED && !self->run->knows_fault)
@@ -159,42 +171,79 @@ static bool has_slot(const starvation_search *self, bool rival_runs, unsigned sl
     return !self->run->whole_updates || !self->context->menu.items[slot - 1].code->read_only;
 }
 
-/* A bit for each operation that an idle rival is known to run from here without changing anything,
- * as most do. Such a run reads only what the root leads to. So it is the same wherever the victim
- * is, and whichever loose nodes that keeps, as long as it has not written or locked anything. */
-static uint64_t *harmless_slots(starvation_search *self, uint32_t state) {
-    packed_state view;
-    memcpy(view.parts, state_at(&self->states, state), self->states.width * sizeof *view.parts);
-    view.parts[PART_LOOSE] = view.parts[PART_THREADS + VICTIM] = 0;
-    uint32_t number = states_add(&self->rival_views, view.parts);
-    if (number == self->harmless.count)
-        ARRAY_PUSH(&self->harmless, 0);
-    return &self->harmless.items[number];
+static packed_state copy_of_state(const starvation_search *self, uint32_t state) {
+    packed_state copy = {0};
+    memcpy(copy.parts, state_at(&self->states, state), self->states.width * sizeof *copy.parts);
+    return copy;
 }
 
-/* `harmless` may be NULL. */
-static uint32_t edge_of_slot(starvation_search *self, starvation_parent from, uint64_t *harmless) {
-    uint64_t bit = harmless && from.slot < CHAR_BIT * sizeof bit ? (uint64_t)1 << from.slot : 0;
-    if (bit && *harmless & bit)
-        return from.parent;
-    move_result result = take_slot(self, from.parent, from.slot, NULL);
+/* Makes up to `most` moves of the operation, and tells how many of them only read. */
+static unsigned read_on(starvation_search *self, starvation_parent from, unsigned most,
+                        move_result *result) {
     const move_effects *effects = state_effects(self->now);
-    bool only_read = result == MOVE_RETURNED && !effects->changed && !effects->edits;
-    uint32_t edge = add_successor(self, result, from);
-    if (bit && only_read && edge == from.parent)
-        *harmless |= bit;
-    return edge;
+    state_load(self->now, state_at(&self->states, from.parent));
+    unsigned moves = 0;
+    for (*result = MOVE_MADE; *result == MOVE_MADE && moves < most; moves++) {
+        *result = make_move(self->now, (state_move_label){RIVAL, moves ? 0 : (uint16_t)from.slot});
+        if ((*result != MOVE_MADE && *result != MOVE_RETURNED) || effects->changed ||
+            effects->edits)
+            return moves;
+    }
+    return moves;
+}
+
+static rival_lead_in find_lead_in(starvation_search *self, starvation_parent from) {
+    rival_lead_in none = {.is_known = true};
+    move_result result;
+    unsigned moves = read_on(self, from, MAX_RIVAL_MOVES, &result);
+    if (!moves || read_on(self, from, moves, &result) != moves)
+        return none;
+    packed_state before = copy_of_state(self, from.parent), after = {0};
+    state_pack(self->now, after.parts, NULL);
+    pool_id rival = after.parts[PART_THREADS + RIVAL];
+    if (result == MOVE_MADE)
+        before.parts[PART_THREADS + RIVAL] = rival;
+    return memcmp(&before, &after, sizeof after) == 0
+               ? (rival_lead_in){true, result == MOVE_RETURNED, moves, rival}
+               : none;
+}
+
+/* By slot. */
+static rival_lead_in *lead_ins_from(starvation_search *self, uint32_t state) {
+    packed_state view = copy_of_state(self, state);
+    view.parts[PART_LOOSE] = view.parts[PART_THREADS + VICTIM] = 0;
+    size_t first = (size_t)states_add(&self->rival_views, view.parts) * self->moves.width;
+    if (first == self->lead_ins.count)
+        ARRAY_RESIZE(&self->lead_ins, first + self->moves.width);
+    return &self->lead_ins.items[first];
+}
+
+/* `lead_in` may be NULL. */
+static uint32_t edge_of_slot(starvation_search *self, starvation_parent from,
+                             rival_lead_in *lead_in) {
+    if (lead_in && !lead_in->is_known)
+        *lead_in = find_lead_in(self, from);
+    if (!lead_in || !lead_in->moves)
+        return add_successor(self, take_slot(self, from.parent, from.slot, NULL), from);
+    if (lead_in->is_whole)
+        return from.parent;
+    packed_state ahead = copy_of_state(self, from.parent);
+    ahead.parts[PART_THREADS + RIVAL] = lead_in->rival;
+    state_load(self->now, ahead.parts);
+    return add_successor(self, move_rival(self, (state_move_label){RIVAL, 0}, lead_in->moves, NULL),
+                         from);
 }
 
 static void expand(starvation_search *self, uint32_t state) {
     bool rival_runs = runs(self, state, RIVAL);
-    uint64_t *harmless =
-        self->may_skip_harmless && !rival_runs ? harmless_slots(self, state) : NULL;
+    rival_lead_in *lead_ins =
+        self->uses_lead_ins && !rival_runs ? lead_ins_from(self, state) : NULL;
     for (unsigned slot = 0; slot < self->moves.width; slot++)
-        ARRAY_PUSH(&self->moves.edges, has_slot(self, rival_runs, slot)
-                                           ? edge_of_slot(self, (starvation_parent){state, slot},
-                                                          slot == VICTIM_SLOT ? NULL : harmless)
-                                           : EDGE_NONE);
+        ARRAY_PUSH(&self->moves.edges,
+                   has_slot(self, rival_runs, slot)
+                       ? edge_of_slot(self, (starvation_parent){state, slot},
+                                      lead_ins && slot != VICTIM_SLOT ? &lead_ins[slot] : NULL)
+                       : EDGE_NONE);
     self->starts_again |= self->context->forgot_too_much;
     self->starts_again |= types_revise(&self->context->types) && self->context->coalesces_reads;
     if (!self->starts_again && edge_at(&self->moves, state, VICTIM_SLOT) == EDGE_BLOCKED)
@@ -261,10 +310,10 @@ static void begin(starvation_search *self) {
     const state_table *starts = &self->run->starts.states;
     states_clear(&self->states, starts->width, 0);
     states_clear(&self->rival_views, starts->width, 0);
-    self->parents.count = self->moves.edges.count = self->harmless.count = 0;
+    self->parents.count = self->moves.edges.count = self->lead_ins.count = 0;
     /* A thread's own node and the older values of weak memory may be loose. */
-    self->may_skip_harmless = takes_shortcuts(self->context) && !is_weak(self->context) &&
-                              !self->context->start.algorithm->thread_state;
+    self->uses_lead_ins = takes_shortcuts(self->context) && !self->victim_writes &&
+                          !is_weak(self->context) && !self->context->start.algorithm->thread_state;
     self->starts_again = self->left_some_out = self->wrapped_version = false;
     map_clear(&self->version_lookers);
     candidate_free(&self->found->faulted);
@@ -368,7 +417,7 @@ static bool search_victim(starvation_run *run, search_context *context, unsigned
     state_free(job.now);
     states_free(&job.states);
     states_free(&job.rival_views);
-    ARRAY_FREE(&job.harmless);
+    ARRAY_FREE(&job.lead_ins);
     ARRAY_FREE(&job.parents);
     graph_free(&job.moves);
     return !found->starved.found && whole && !job.left_some_out && !found->may_be_misled;
