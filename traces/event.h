@@ -151,6 +151,7 @@ void trace_header_free(trace_header *header);
 
 /* Events kept in memory, with their own copies of any keys. */
 typedef ARRAY(event) event_list;
+/* `next` must not lie in the list. */
 void event_list_add(event_list *events, const event *next);
 event_sink event_list_sink(event_list *events);
 void event_list_truncate(event_list *events, size_t count);

@@ -15,6 +15,7 @@ typedef struct {
 } cset_client;
 
 #define ACTION_BIT(action) (1ULL << (action))
+_Static_assert(CSET_DO_UNMODELLED < 64, "the last action must have a bit");
 
 /* Any of the functions may be NULL. */
 typedef struct {

@@ -126,6 +126,10 @@ ON_FIBER int64_t fiber_yield(void) {
     return context_switch(&self->stack_pointer, self->resumer, 0);
 }
 
+ON_FIBER void fiber_renew_patience(void) {
+    running->ticks = 0;
+}
+
 const void *fiber_stack(const fiber *self, size_t *size) {
     *size = (size_t)(top_of(self) - (char *)self->stack_pointer);
     return self->stack_pointer;

@@ -19,13 +19,14 @@ void fiber_free(fiber *self);
 /* Drops whatever was running. `entry` must end by yielding, not by returning. It has a second of
  * processor time between yields if `patient`, and otherwise about a hundredth. */
 void fiber_prepare(fiber *self, void (*entry)(void), bool patient);
-/* Runs it until it yields. fiber_outcome must follow at once; see context.h for why they are two.
- */
+/* Runs it until it yields. fiber_outcome must follow at once, for a reason in context.h. */
 void fiber_resume(fiber *self, int64_t answer);
 /* NULL, or how it died: "overflowed its stack". */
 const char *fiber_outcome(const fiber *self);
 /* Returns the answer with which it is resumed. */
 int64_t fiber_yield(void);
+/* For the running fiber, in place of a yield that it is spared: its time begins anew. */
+void fiber_renew_patience(void);
 /* Of one that has died. The instruction may be NULL. */
 const void *fiber_place_of_death(const fiber *self);
 bool fiber_ran_out_of_time(const fiber *self);

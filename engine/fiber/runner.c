@@ -7,8 +7,6 @@
 #include "engine/semantics/address.h"
 #include "spec/spec.h"
 
-enum { LONGEST_SCRIPT = 64 };
-
 struct runner {
     fiber *fiber;
     operation op; /* without code, the runner creates the structure */
@@ -99,6 +97,11 @@ ON_FIBER void *cset_node_of(cset_word field) {
     return is_address(field) ? (void *)(address_of(node_at(field)) + shift) : NULL;
 }
 
+ON_FIBER __attribute__((noinline)) static cset_word take_scripted(runner *self) {
+    fiber_renew_patience();
+    return *self->script++;
+}
+
 /* Every request comes here, by tail calls if it can; see context.h. */
 ON_FIBER static inline cset_word hand_over(runner *self, cset_request asked) {
     if (asked.action == CSET_DO_KEEP)
@@ -113,7 +116,7 @@ ON_FIBER static inline cset_word hand_over(runner *self, cset_request asked) {
     self->request.detail = asked.detail;
     if (self->script == self->script_end || asked.action == CSET_DO_CRASH)
         return fiber_yield();
-    return *self->script++;
+    return take_scripted(self);
 }
 
 ON_FIBER cset_word cset_pass(cset_request asked) {
@@ -256,12 +259,12 @@ const cset_request *runner_next_request(runner *self) {
     return &self->request;
 }
 
-/* The fiber's patience is for the time between two yields, so a script is short. */
+/* A shadow must see each request. */
 const cset_request *runner_answer_all(runner *self, const cset_word *answers, size_t count) {
-    size_t most = self->shadow ? 1 : LONGEST_SCRIPT;
+    size_t most = self->shadow ? 1 : count;
     for (size_t done = 0; done < count; done += most) {
         self->script = answers + done + 1;
-        self->script_end = answers + (count - done < most ? count : done + most);
+        self->script_end = answers + done + most;
         runner_answer(self, answers[done]);
         self->script = self->script_end = NULL;
     }

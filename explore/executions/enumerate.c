@@ -3,8 +3,6 @@
 #include "base/parallel.h"
 
 enum { STATES_PER_CLOCK_CHECK = 1024, MAX_PATH_LENGTH = 20000 };
-/* Further down a path, a machine that waits for its turn gives up its stacks. */
-enum { STEPS_WITH_STACKS = 100 };
 
 typedef struct {
     execution_checker *checker;
@@ -121,7 +119,7 @@ static void visit(execution_dfs *self, traced_machine *at, real_time_order time)
     bool moved = false;
     for (uint32_t thread = 1; thread < threads && !must_stop(self); thread++)
         if (may_step(self, at, time, thread)) {
-            if (self->path.count > STEPS_WITH_STACKS)
+            if (self->path.count >= self->total->steps_with_stacks)
                 machine_rest(at->simulator);
             moved |= follow(self, traced_pool_copy(&self->checker->spares, at), time, thread);
         }

@@ -29,13 +29,15 @@ typedef struct {
     double deadline;     /* by clock_seconds, or 0 */
     uint64_t max_states; /* of one scenario */
     uint64_t budget;     /* of states in all, or 0 */
+    /* Further down a path, a machine that waits for its turn gives up its stacks. */
+    unsigned steps_with_stacks;
     search_ending ending;
     /* For tests: gets each execution's findings, and then nothing leaves `wanted`. */
     void (*each)(void *context, const finding *findings);
     void *context;
 } enumeration;
 
-/* Adds to `total`. The checker must be one for the scenario's setup. */
+/* Adds to `total`. The checker must be one for the scenario's setup, since runs start from its. */
 void enumerate_executions(execution_checker *checker, const scenario *scene, enumeration *total);
 
 #endif

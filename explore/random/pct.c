@@ -33,8 +33,8 @@ static void demote(pct_scheduler *self, uint32_t place) {
     self->by_priority[place] = thread;
 }
 
-/* It drops the idle threads that it meets, since none is given more work. */
-static uint32_t first_in_state(pct_scheduler *self, thread_state wanted) {
+/* Gives the place of the first thread in that state. No idle one is given more work. */
+static uint32_t drop_idle_until(pct_scheduler *self, thread_state wanted) {
     uint32_t place = 0;
     while (place < self->threads) {
         thread_state state = machine_state(self->simulator, self->by_priority[place]);
@@ -67,10 +67,10 @@ search_ending run_pct(recording *run, pct_options options, rng *random, schedule
         search_ending limit = step % STEPS_PER_CHECK ? SEARCH_FINISHED : limit_met(run, &options);
         if (limit)
             return limit;
-        uint32_t place = first_in_state(&self, THREAD_READY);
+        uint32_t place = drop_idle_until(&self, THREAD_READY);
         bool spins = place == self.threads;
         if (spins)
-            place = first_in_state(&self, THREAD_SPINNING);
+            place = drop_idle_until(&self, THREAD_SPINNING);
         if (spins && (place == self.threads || machine_stuck(simulator, NULL)))
             return SEARCH_FINISHED;
         uint32_t thread = self.by_priority[place];

@@ -1,6 +1,8 @@
 #include "explore/search/executions.h"
 
 #include "base/parallel.h"
+#include "engine/fiber/fiber.h"
+#include "engine/replay/room.h"
 #include "explore/executions/enumerate.h"
 #include "explore/scenario/space.h"
 #include "explore/witness/confirm.h"
@@ -100,7 +102,8 @@ static void run_batches(execution_search *self, uint64_t tasks) {
                                            .deadline = total->deadline,
                                            .max_states = total->max_states,
                                            .all_scenarios = !options->scene.programs.count,
-                                           .budget = total->budget};
+                                           .budget = total->budget,
+                                           .steps_with_stacks = total->steps_with_stacks};
         parallel_for(count, (unsigned)self->workers.count, run_task, self);
         for (size_t i = 0; i < count; i++)
             add_part(total, &self->parts[i]);
@@ -146,6 +149,14 @@ static void give_finding(enumeration *total, property_id id, bool whole, search_
     }
 }
 
+/* Keeping them saves running each thread again, but a stack and its fence take address space. */
+static unsigned steps_with_stacks(const search_options *options, size_t jobs) {
+    enum { STEPS = 100 };
+    size_t threads =
+        options->scene.programs.count ? options->scene.programs.count : options->threads;
+    return has_room_for((uint64_t)STEPS * jobs * threads * 2 * FIBER_STACK_SIZE) ? STEPS : 0;
+}
+
 void search_executions(const search_options *options, double deadline, search_result *result) {
     property_set asked = options->checks & HISTORY_PROPERTIES;
     execution_search *self = allocate(1, sizeof *self);
@@ -156,6 +167,7 @@ void search_executions(const search_options *options, double deadline, search_re
                                 .budget = options->steps ? options->steps / STEPS_PER_STATE + 1 : 0,
                                 .max_states = options->bytes ? options->bytes / BYTES_PER_STATE
                                                              : DEFAULT_MAX_STATES};
+    self->total.steps_with_stacks = steps_with_stacks(options, self->workers.count);
     bool whole = result->ending == SEARCH_FINISHED || result->ending == SEARCH_FAILURE_FOUND;
     if (whole && options->scene.start.reclaim == RECLAIM_NEVER && !search_all(self, result))
         result->ending = self->total.ending = SEARCH_OUT_OF_MEMORY;

@@ -48,3 +48,14 @@ def test_the_default_memory_limit_ends_a_search_with_a_report(cset):
     done = subprocess.run(command, env=cset.env, preexec_fn=cap, capture_output=True, text=True)
     assert done.returncode == 3 and "only some schedules" in done.stdout
     assert "it ran out of memory" in " ".join(done.stdout.split())
+
+
+def test_waiting_executions_keep_no_stacks_that_do_not_fit(cset):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (120 << 20, 120 << 20))
+
+    threads = ["--thread", "search 50", "--thread", "search 1", "--jobs", "1"]
+    initial = ",".join(map(str, range(1, 51)))
+    command = [cset.path, "verify", "lazy", "--check", "validity", "--initial", initial, *threads]
+    done = subprocess.run(command, env=cset.env, preexec_fn=cap, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
