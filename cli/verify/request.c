@@ -123,7 +123,7 @@ static bool read_without(const char *list, unsigned *without, problem *why) {
                  {"locks", REDUCE_LOCKS},       {"strides", REDUCE_ORDER},
                  {"subsumption", REDUCE_WORK},  {"overestimates", REDUCE_NOTES},
                  {"contract", REDUCE_SCHEME},   {"weak", REDUCE_WEAK},
-                 {"all", ALL_REDUCTIONS}};
+                 {"memos", REDUCE_REPEATS},     {"all", ALL_REDUCTIONS}};
     for (const char *word = list; word; word = strchr(word, ',') ? strchr(word, ',') + 1 : NULL) {
         symbol name = intern_format("%.*s", (int)strcspn(word, ","), word);
         size_t place = 0;

@@ -14,7 +14,7 @@ enum { MAX_DEPTH = 20000, MAX_ANSWERS = 4096, MANY_ROUNDS = 50 };
 struct automaton {
     learnt_code code;
     pthread_mutex_t learning;
-    arena memory;
+    arena memory, paths; /* what the search follows lies apart from what only learning needs */
     position_graph graph;
     map beginnings; /* by identity */
     atomic_size_t bytes;
@@ -40,6 +40,7 @@ automaton *automaton_new(const setup *start, bool marks) {
 void automaton_free(automaton *self) {
     pthread_mutex_destroy(&self->learning);
     arena_free(&self->memory);
+    arena_free(&self->paths);
     map_free(&self->graph.positions);
     map_free(&self->beginnings);
     ARRAY_FREE(&self->graph.all);
@@ -94,9 +95,14 @@ size_t automaton_bytes(const automaton *self) {
     return self->bytes;
 }
 
-static void *keep(automaton *self, const void *bytes, size_t size, size_t more) {
+static void *keep(automaton *self, const void *bytes, size_t size) {
+    self->bytes += size + sizeof(map_entry);
+    return arena_copy(&self->memory, bytes, size);
+}
+
+static void *keep_path(automaton *self, const void *bytes, size_t size, size_t more) {
     self->bytes += size + more + sizeof(map_entry);
-    return memcpy(arena_take(&self->memory, size + more), bytes, size);
+    return memcpy(arena_take(&self->paths, size + more), bytes, size);
 }
 
 static uint64_t place_of(const cset_request *request) {
@@ -112,7 +118,7 @@ static void enter_loop(pending_transition *self) {
                          passing_answer(&self->now),
                          (uint8_t)self->now.register_count};
     entered.identity = self->identity = hash_more(self->identity, entered.place);
-    self->path.loops = keep(self->of, &entered, sizeof entered, 0);
+    self->path.loops = keep_path(self->of, &entered, sizeof entered, 0);
 }
 
 /* A reference that only dead variables can hold is no part of the state. */
@@ -203,9 +209,9 @@ static position *new_position(pending_transition *self) {
     size_t size = (self->now.register_count + 1) * sizeof(uint32_t);
     position described = describe(self);
     self->path.last_stand_in = self->now.last_stand_in;
-    described.origin = keep(of, &self->path, sizeof self->path, size);
+    described.origin = keep_path(of, &self->path, sizeof self->path, size);
     memcpy(described.origin->stand_ins, self->now.stand_ins, size);
-    return keep(of, &described, sizeof described, 0);
+    return keep(of, &described, sizeof described);
 }
 
 static const position *find_target(pending_transition *self, learner *learning) {
@@ -234,7 +240,7 @@ static const uint8_t *sources_of(automaton *of, const code_cursor *before,
         sources[number] = (uint8_t)cursor_register_of(before, address_of(after->stand_ins[number]));
         moves |= sources[number] != number;
     }
-    return moves ? keep(of, sources, after->register_count + 1, 0) : NULL;
+    return moves ? keep(of, sources, after->register_count + 1) : NULL;
 }
 
 static transition *finish(pending_transition *self, learner *learning, cset_word answer) {
@@ -244,7 +250,7 @@ static transition *finish(pending_transition *self, learner *learning, cset_word
     run_to_position(self);
     transition learnt = {.answer = answer, .target = find_target(self, learning)};
     learnt.sources = sources_of(of, &before, &self->now);
-    transition *kept = keep(of, &learnt, sizeof learnt, 0);
+    transition *kept = keep(of, &learnt, sizeof learnt);
     if (!learning->at && self->path.parent)
         ARRAY_PUSH(&of->graph.junctions, (junction){self->path.parent, kept, self->now.loop_at});
     return kept;

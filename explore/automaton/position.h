@@ -24,9 +24,9 @@ typedef struct {
     cset_action action;
     bool reclaim;
     uint8_t register_count;
+    /* The request's, if that lasts: a layout, an access, what is not modelled. */
+    const void *detail;
     operand address, value, expect;
-    const void
-        *detail; /* the request's, if that lasts: a layout, an access, what is not modelled */
     const char *at;
     uint64_t identity; /* the same in every run */
     struct origin *origin;

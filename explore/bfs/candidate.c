@@ -1,5 +1,7 @@
 #include "explore/bfs/candidate.h"
 
+#include <assert.h>
+
 #include "explore/state/final_state.h"
 #include "explore/state/stride.h"
 #include "explore/witness/confirm.h"
@@ -32,12 +34,11 @@ void candidate_free(candidate *self) {
     *self = (candidate){0};
 }
 
-static void pack(candidate_replay *self) {
-    thread_order order;
+static void arrive_at(candidate_replay *self, const successor *next) {
     candidate_replay before = *self;
-    state_pack(self->now, self->state.parts, &order);
+    self->state = next->state;
     for (unsigned place = 0; place < self->context->threads; place++)
-        self->names[place] = before.names[order.from[place]];
+        self->names[place] = before.names[next->order.from[place]];
 }
 
 static uint32_t name_at(candidate_replay *self, unsigned place) {
@@ -51,6 +52,7 @@ static uint32_t name_at(candidate_replay *self, unsigned place) {
 static void add_turn(candidate_replay *self, stride_turn taken, step_choice first,
                      schedule *steps) {
     uint32_t thread = name_at(self, taken.thread);
+    assert(thread <= self->made.scene.programs.count && self->made.scene.programs.items);
     if (taken.invokes)
         ARRAY_PUSH(&self->made.scene.programs.items[thread - 1],
                    self->context->menu.items[taken.invokes - 1]);
@@ -58,44 +60,45 @@ static void add_turn(candidate_replay *self, stride_turn taken, step_choice firs
         schedule_add(steps, (turn){thread, 1, i ? 0 : first});
 }
 
-static move_result follow_move(candidate_replay *self, state_move_label next, schedule *steps) {
+static void follow_move(candidate_replay *self, state_move_label next, schedule *steps,
+                        successor *after) {
     state_load(self->now, self->state.parts);
     move_result result = make_move(self->now, next);
     const move_effects *effects = state_effects(self->now);
     add_turn(self, (stride_turn){thread_in_label(next.thread), effects->steps, next.invokes},
              effects->choice, steps);
-    return result;
+    state_pack_successor(self->now, result, after);
 }
 
-static move_result follow_stride(candidate_replay *self, state_move_label next, schedule *steps) {
-    move_result result = MOVE_ABANDONED;
+static void follow_stride(candidate_replay *self, state_move_label next, schedule *steps,
+                          successor *after) {
+    assert(self->watched); /* each move has one */
     self->context->watched = *--self->watched;
     if (next.invokes) {
-        result = stride_invoke(self->now, self->state.parts, next.thread, next.invokes - 1U);
-        uint32_t taken = state_effects(self->now)->steps;
-        if (taken || result != MOVE_MADE)
+        stride_invoke(self->now, self->state.parts, next.thread, next.invokes - 1U, after);
+        uint32_t taken = after->effects.steps;
+        if (taken || after->result != MOVE_MADE)
             add_turn(self, (stride_turn){next.thread, taken, next.invokes}, 0, steps);
-        return result;
+        return;
     }
     strider *strides = strider_new(self->now);
     strides_begin(strides, self->state.parts, 0);
-    for (unsigned number; strides_next(strides, &result, &number) && number != next.thread;)
+    for (unsigned number; strides_next(strides, after, &number) && number != next.thread;)
         continue;
     size_t count = 0;
     const stride_turn *turns = stride_turns(strides, &count);
     for (size_t i = 0; i < count; i++)
         add_turn(self, turns[i], 0, steps);
     strider_free(strides);
-    return result;
 }
 
 static void follow(candidate_replay *self, const move_list *moves, schedule *steps) {
     ARRAY_EACH(next, moves) {
-        move_result result = self->context->takes_strides ? follow_stride(self, *next, steps)
-                                                          : follow_move(self, *next, steps);
-        if (result != MOVE_MADE && result != MOVE_RETURNED)
+        successor after = {.result = MOVE_ABANDONED};
+        (self->context->takes_strides ? follow_stride : follow_move)(self, *next, steps, &after);
+        if (!gives_a_state(after.result))
             return;
-        pack(self);
+        arrive_at(self, &after);
     }
 }
 
@@ -109,6 +112,7 @@ static void add_ending(candidate_replay *self, const candidate *from) {
     }
     if (from->ending == THEN_READING) {
         final_reading reading = read_final_state(self->context, self->now, self->state.parts);
+        assert(made->scene.programs.count); /* a final state follows some operation */
         while (reading.times--)
             ARRAY_PUSH(&made->scene.programs.items[0], reading.op);
         made->thread = 1;
@@ -132,7 +136,9 @@ bool candidate_confirm(const candidate *self, search_context *context, const set
     problem ignored;
     machine *built = machine_new(start, (event_sink){0}, &ignored);
     if (built && state_import(job.now, built)) {
-        pack(&job);
+        successor first = {0};
+        state_pack_successor(job.now, MOVE_MADE, &first);
+        arrive_at(&job, &first);
         follow(&job, &self->moves, &job.made.steps);
         add_ending(&job, self);
     }

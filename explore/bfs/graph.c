@@ -22,6 +22,7 @@ typedef struct {
 
 void graph_free(graph *self) {
     ARRAY_FREE(&self->edges);
+    ARRAY_FREE(&self->ends);
     ARRAY_FREE(&self->group);
     ARRAY_FREE(&self->rank);
 }
@@ -33,7 +34,7 @@ static void enter(tarjan *self, uint32_t state) {
 }
 
 static bool leads_to_itself(const graph *self, uint32_t state) {
-    for (unsigned slot = 0; slot < self->width; slot++)
+    for (unsigned slot = 0; slot < edge_count(self, state); slot++)
         if (edge_target(edge_at(self, state, slot)) == state)
             return true;
     return false;
@@ -56,7 +57,7 @@ static void search_from(tarjan *self, uint32_t state) {
     const graph *of = self->of;
     for (enter(self, state); self->path.count;) {
         tarjan_frame *top = &ARRAY_LAST(&self->path);
-        if (top->slot < of->width) {
+        if (top->slot < edge_count(of, top->state)) {
             uint32_t target = edge_target(edge_at(of, top->state, top->slot++));
             if (target >= EDGE_NONE || of->group.items[target] != self->group)
                 continue;
@@ -75,7 +76,9 @@ static void search_from(tarjan *self, uint32_t state) {
 }
 
 void graph_components(graph *self, const number_list *among, component_taker *take, void *context) {
-    size_t count = among ? among->count : self->edges.count / self->width;
+    size_t count = among         ? among->count
+                   : self->width ? self->edges.count / self->width
+                                 : self->ends.count;
     if (!among) {
         ARRAY_RESERVE(&self->group, count);
         ARRAY_RESERVE(&self->rank, count);
@@ -95,7 +98,8 @@ void graph_components(graph *self, const number_list *among, component_taker *ta
 }
 
 /* Kahn's algorithm: takes away the states that no edge enters, and sees whether any is left. */
-bool has_cycle(const number_list *edges, const number_list *ends) {
+bool has_cycle(const graph *self) {
+    const number_list *edges = &self->edges, *ends = &self->ends;
     uint32_t *entering = allocate(ends->count + 1, sizeof *entering);
     number_list free_states = {0};
     ARRAY_EACH(target, edges)

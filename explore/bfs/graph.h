@@ -25,18 +25,25 @@
 
 typedef ARRAY(uint32_t) number_list;
 
-/* Each state has `width` edges: one for each thread, say. */
+/* Each state has `width` edges: one for each thread, say. With a width of 0, states differ in their
+ * number of edges, and those of state i end at `ends[i]`. */
 typedef struct {
     unsigned width;
-    number_list edges;
+    number_list edges, ends;
     number_list group, rank; /* of each state; see graph_components */
     uint32_t groups;
 } graph;
 
 void graph_free(graph *self);
 
+static inline size_t first_edge(const graph *self, uint32_t state) {
+    return self->width || !state ? (size_t)state * self->width : self->ends.items[state - 1];
+}
+static inline unsigned edge_count(const graph *self, uint32_t state) {
+    return (unsigned)(first_edge(self, state + 1) - first_edge(self, state));
+}
 static inline uint32_t edge_at(const graph *self, uint32_t state, unsigned slot) {
-    return self->edges.items[(size_t)state * self->width + slot];
+    return self->edges.items[first_edge(self, state) + slot];
 }
 static inline uint32_t edge_target(uint32_t edge) {
     return edge & ~EDGE_CHANGES;
@@ -52,8 +59,8 @@ static inline bool edge_stays(const graph *self, uint32_t state, unsigned slot) 
 typedef void component_taker(void *context, const number_list *members);
 void graph_components(graph *self, const number_list *among, component_taker *take, void *context);
 
-/* For states that differ in their number of edges: those of state i end at `ends[i]`. */
-bool has_cycle(const number_list *edges, const number_list *ends);
+/* Quicker than looking for components. The width must be 0, and every edge a state's number. */
+bool has_cycle(const graph *self);
 
 /* Adds to `slots` a cycle within the state's group, from that state and back, with an edge of each
  * slot whose bit is set. The group must be strongly connected, and have such edges. */

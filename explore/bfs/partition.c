@@ -7,7 +7,8 @@
 #include "report/properties.h"
 
 enum {
-    STATES_PER_CHECK = 256,
+    QUEUED_INPUTS = 8,
+    STATES_PER_CHECK = 32 * QUEUED_INPUTS,
     STEPS_PER_CHECK = 20000,
     STATES_AFTER_CUTOFF = 10000,
     /* No operation on a small structure takes so many moves, even with its retries. */
@@ -96,9 +97,9 @@ static void cut_off_at(partition_searcher *self, back_pointer from, const char *
             candidate_end_with(note_candidate(self, RUNAWAY, from.parent), THEN_ALONE, thread);
 }
 
-static uint32_t add_state(partition_searcher *self, const pool_id *parts, back_pointer from,
-                          bool leaves) {
-    uint32_t number = states_add(&self->states, parts);
+static uint32_t add_state(partition_searcher *self, const pool_id *parts, uint32_t hash,
+                          back_pointer from, bool leaves) {
+    uint32_t number = states_add_expected(&self->states, parts, hash);
     if (number == self->parents.count) {
         ARRAY_PUSH(&self->parents, from);
         if (leaves)
@@ -108,8 +109,10 @@ static uint32_t add_state(partition_searcher *self, const pool_id *parts, back_p
 }
 
 /* Adds the state that a move has made, notes what the move violated, and gives its edge. */
-static uint32_t add_successor(partition_searcher *self, move_result result, back_pointer from) {
-    const move_effects *effects = state_effects(self->now);
+static uint32_t add_successor(partition_searcher *self, const queued_successor *queued) {
+    back_pointer from = queued->from;
+    move_result result = queued->next.result;
+    const move_effects *effects = &queued->next.effects;
     self->steps += effects->steps;
     if (result == MOVE_UNWANTED)
         return EDGE_LEAVES;
@@ -122,14 +125,31 @@ static uint32_t add_successor(partition_searcher *self, move_result result, back
         note_candidate_at(self, MEMORY_SAFETY, from);
     if (result == MOVE_ABANDONED)
         cut_off_at(self, from, state_cutoff(self->now));
-    if (result != MOVE_MADE && result != MOVE_RETURNED)
+    if (!gives_a_state(result))
         return EDGE_LEAVES;
-    packed_state after;
-    state_pack(self->now, after.parts, &self->order);
     if (effects->leaked)
         candidate_end_with(note_candidate_at(self, MEMORY_SAFETY, from), THEN_CONTENTS, 0);
-    uint32_t number = add_state(self, after.parts, from, result == MOVE_RETURNED);
+    uint32_t number =
+        add_state(self, queued->next.state.parts, queued->hash, from, result == MOVE_RETURNED);
     return result == MOVE_RETURNED ? EDGE_LEAVES : number | (effects->changed ? EDGE_CHANGES : 0);
+}
+
+static void expect(const partition_searcher *self, queued_successor *queued, back_pointer from) {
+    queued->from = from;
+    if (gives_a_state(queued->next.result))
+        queued->hash = states_expect(&self->states, queued->next.state.parts);
+}
+
+static uint32_t add_move(partition_searcher *self, move_result result, back_pointer from) {
+    queued_successor queued;
+    state_pack_successor(self->now, result, &queued.next);
+    expect(self, &queued, from);
+    return add_successor(self, &queued);
+}
+
+/* Room after the queue's last, for the caller to fill and count. */
+static queued_successor *queue_end(partition_searcher *self) {
+    return ARRAY_RESERVE(&self->queue, self->queue.count + 1) + self->queue.count;
 }
 
 static bool has_notes(const search_context *context, const pool_id *parts) {
@@ -145,43 +165,58 @@ static bool is_symmetric(const search_context *context, const pool_id *parts, un
            context->sorts_symmetric && !has_notes(context, parts);
 }
 
-static void invoke(partition_searcher *self, const pool_id *parts, const partition_input *input,
+static void invoke(partition_searcher *self, const pool_id *parts, state_move_label next,
                    back_pointer from) {
-    state_move_label next = input->invoke;
     const search_context *context = self->pass->context;
     if (thread_with_turn(context, parts) != MAX_SEARCH_THREADS)
         return;
     if (!context->takes_strides) {
         state_load(self->now, parts);
-        add_successor(self, make_move(self->now, next), from);
+        add_move(self, make_move(self->now, next), from);
         return;
     }
-    move_result result = stride_invoke(self->now, parts, next.thread, next.invokes - 1U);
-    uint32_t state = edge_target(add_successor(self, result, from));
-    /* Strides depend on what is watched, so the source's must have been made alike. */
-    if (state >= EDGE_NONE || state_effects(self->now)->steps ||
-        input->source->watched != context->watched)
-        return;
-    if (state >= self->joined.count)
-        ARRAY_RESIZE(&self->joined, state + 1);
-    for (unsigned place = 0; place < context->threads; place++)
-        self->joined.items[state] |= (unsigned)(self->order.from[place] == next.thread) << place;
+    queued_successor *chosen = queue_end(self);
+    stride_invoke(self->now, parts, next.thread, next.invokes - 1U, &chosen->next);
+    expect(self, chosen, from);
+    self->queue.count++;
+}
+
+static void add_queued_invokes(partition_searcher *self, const partition_input *input) {
+    const search_context *context = self->pass->context;
+    ARRAY_EACH(chosen, &self->queue) {
+        uint32_t state = edge_target(add_successor(self, chosen));
+        /* Strides depend on what is watched, so the source's must have been made alike. */
+        if (state >= EDGE_NONE || chosen->next.effects.steps ||
+            input->source->watched != context->watched)
+            continue;
+        if (state >= self->joined.count)
+            ARRAY_RESIZE(&self->joined, state + QUEUED_INPUTS);
+        for (unsigned place = 0; place < context->threads; place++)
+            self->joined.items[state] |=
+                (unsigned)(chosen->next.order.from[place] == input->invoke.thread) << place;
+    }
+    self->queue.count = 0;
 }
 
 static bool take_input(partition_searcher *self, const partition_input *input, uint32_t number) {
-    unsigned width = self->states.width;
+    size_t width = self->states.width;
     const state_batch *source = input->batch;
     for (size_t i = input->first, taken = 1; i < source->count; i += input->skips + 1, taken++) {
         const pool_id *parts = source->items.items + i * (width + 1);
         back_pointer from = {.parent = parts[width], .input = number};
         if (!input->invoke.invokes) {
-            add_state(self, parts, from, false);
+            if (i + QUEUED_INPUTS < source->count)
+                states_expect(&self->states, parts + QUEUED_INPUTS * (width + 1));
+            add_state(self, parts, states_expect(&self->states, parts), from, false);
         } else if (!is_symmetric(self->pass->context, parts, input->invoke.thread)) {
-            invoke(self, parts, input, from);
+            invoke(self, parts, input->invoke, from);
         }
+        if (taken % QUEUED_INPUTS == 0)
+            add_queued_invokes(self, input);
         if (taken % STATES_PER_CHECK == 0 && !spend(self))
             return false;
     }
+    add_queued_invokes(self, input);
     return true;
 }
 
@@ -205,14 +240,15 @@ static void expand_by_strides(partition_searcher *self, uint32_t state) {
     strides_begin(self->strides, state_at(&self->states, state),
                   state < self->joined.count ? self->joined.items[state] : 0);
     uint64_t steps = self->steps;
-    move_result result;
-    for (unsigned number; strides_next(self->strides, &result, &number);) {
-        back_pointer from = {state, 0, number};
-        uint32_t target = edge_target(add_successor(self, result, from));
+    for (unsigned number; strides_next(self->strides, &queue_end(self)->next, &number);)
+        expect(self, &self->queue.items[self->queue.count++], (back_pointer){state, 0, number});
+    ARRAY_EACH(queued, &self->queue) {
+        uint32_t target = edge_target(add_successor(self, queued));
         if (target < EDGE_NONE && self->pass->judge_graph)
             ARRAY_PUSH(&self->moves.edges, target);
         self->may_cycle |= target <= state;
     }
+    self->queue.count = 0;
     self->steps = steps + strides_steps(self->strides);
     self->waiting |= strides_waiting(self->strides);
     if (!strides_stall(self->strides) || !self->pass->judge_graph)
@@ -237,12 +273,11 @@ static uint32_t *add_edges(partition_searcher *self) {
 static uint32_t expand_thread(partition_searcher *self, uint32_t state, unsigned thread) {
     state_load(self->now, state_at(&self->states, state));
     unsigned moves = state_moves_of(self->now, thread);
-    uint32_t edge =
-        add_successor(self, state_move(self->now, thread), (back_pointer){state, 0, thread});
+    uint32_t edge = add_move(self, state_move(self->now, thread), (back_pointer){state, 0, thread});
     for (unsigned move = 1; move < moves; move++) {
         unsigned label = label_of_move(thread, move);
         state_load(self->now, state_at(&self->states, state));
-        add_successor(self, state_move(self->now, label), (back_pointer){state, 0, label});
+        add_move(self, state_move(self->now, label), (back_pointer){state, 0, label});
     }
     return edge;
 }
@@ -275,7 +310,7 @@ static void expand(partition_searcher *self, uint32_t state, bool skipped) {
     else if (!skipped)
         expand_by_moves(self, state, edges);
     if (takes_strides && self->pass->judge_graph)
-        ARRAY_PUSH(&self->edge_ends, (uint32_t)self->moves.edges.count);
+        ARRAY_PUSH(&self->moves.ends, (uint32_t)self->moves.edges.count);
 }
 
 static size_t max_depth(const search_context *context) {
@@ -289,6 +324,8 @@ static bool has_sampled_enough(const partition_searcher *self) {
 
 static bool leave_if_subsumed(partition_searcher *self, uint32_t state) {
     const bfs_pass *pass = self->pass;
+    if (pass->subsumers && state + 1 < self->states.count)
+        subsumers_expect(pass->subsumers, state_at(&self->states, state + 1));
     if (!pass->subsumers || !is_subsumed(pass->subsumers, self->now, state_at(&self->states, state),
                                          pass->wants_subsumers ? &self->current->searched : NULL))
         return false;
@@ -321,7 +358,7 @@ static bool expand_all(partition_searcher *self) {
             !spend(self))
             return false;
         if (self->states.count > EDGE_NONE / 2 ||
-            (self->edge_ends.count && self->moves.edges.count > EDGE_NONE))
+            (self->moves.ends.count && self->moves.edges.count > EDGE_NONE))
             self->pass->limits->ending = SEARCH_OUT_OF_MEMORY;
     }
     return true;
@@ -433,8 +470,8 @@ void partition_search(partition_searcher *self, partition *next) {
     next->paths->watched = self->pass->context->watched;
     states_clear(&self->states, width, goes_on ? 2 * largest_input(next) : 0);
     self->parents.count = self->exits.count = self->subsumed.count = self->moves.edges.count = 0;
-    self->moves.width = self->pass->context->threads;
-    self->edge_ends.count = self->joined.count = self->waiting = 0;
+    self->moves.width = self->pass->context->takes_strides ? 0 : self->pass->context->threads;
+    self->moves.ends.count = self->joined.count = self->waiting = 0;
     self->may_cycle = false;
     ARRAY_EACH(from, &next->paths->inputs) {
         goes_on =
@@ -454,8 +491,8 @@ void partition_search(partition_searcher *self, partition *next) {
 void partition_searcher_free(partition_searcher *self) {
     self->pass->limits->bytes -= (int64_t)self->bytes;
     strider_free(self->strides);
-    ARRAY_FREE(&self->edge_ends);
     ARRAY_FREE(&self->joined);
+    ARRAY_FREE(&self->queue);
     state_free(self->now);
     states_free(&self->states);
     ARRAY_FREE(&self->parents);

@@ -75,14 +75,21 @@ typedef struct {
     uint64_t states;
     candidate *candidates; /* NULL, or CANDIDATE_KINDS of them */
     const char *cutoff;    /* why some states were left out; "" if the automaton has the reason */
-    bool has_closed_livelock; /* a cycle with no way out, met while symmetric threads were sorted */
+    bool has_closed_livelock; /* a cycle with no way out */
     /* In strides: the progress properties that they cannot show to hold, and whether they met a
-     * cycle, a deadlock or a cutoff, on which they can judge nothing. */
+     * cycle that may be fair, a deadlock or a cutoff, on which they can judge nothing. */
     property_set suspects;
     bool needs_single_moves;
     bool may_deadlock; /* its threads all wait, for others that may have no work left elsewhere */
     subsumer_list searched;
 } partition;
+
+/* A successor that waits to be added, while its place in the table is being fetched. */
+typedef struct {
+    successor next;
+    back_pointer from;
+    uint32_t hash;
+} queued_successor;
 
 typedef struct partition_searcher partition_searcher;
 
@@ -111,15 +118,14 @@ struct partition_searcher {
     ARRAY(back_pointer) parents; /* of each state */
     number_list exits;           /* the states that follow a return, in rising order */
     number_list subsumed;        /* those left out for that, likewise */
-    graph moves;                 /* an edge for each thread, from each state expanded so far */
+    graph moves;                 /* an edge for each thread or stride, from each state so far */
     strider *strides;            /* once needed */
-    ARRAY(uint8_t) joined;       /* of the states that the inputs gave: see strides_begin */
-    thread_order order;          /* of the state last added */
-    number_list edge_ends;       /* in strides, a state has any number of edges: see has_cycle */
-    unsigned waiting;            /* see strides_waiting */
-    bool may_cycle;              /* some edge does not lead to a later state */
-    uint64_t steps, unreported;  /* steps and states that the budget has yet to hear of */
-    size_t bytes;                /* that it has heard of */
+    ARRAY(queued_successor) queue;
+    ARRAY(uint8_t) joined;      /* of the states that the inputs gave: see strides_begin */
+    unsigned waiting;           /* see strides_waiting */
+    bool may_cycle;             /* some edge does not lead to a later state */
+    uint64_t steps, unreported; /* steps and states that the budget has yet to hear of */
+    size_t bytes;               /* that it has heard of */
 };
 
 void partition_search(partition_searcher *self, partition *next);

@@ -133,11 +133,10 @@ static void judge_component(void *context, const number_list *members) {
     component_summary found = describe(&self->moves, members);
     if (is_deadlock(&found))
         note_candidate(self, DEADLOCK_FREEDOM, found.first);
+    self->current->has_closed_livelock |= !found.has_exit && !is_deadlock(&found);
     /* Sorting mixes the threads up, so a cycle does not say who steps. */
-    if (self->pass->context->sorts_symmetric) {
-        self->current->has_closed_livelock |= !found.has_exit && !is_deadlock(&found);
+    if (self->pass->context->sorts_symmetric)
         return;
-    }
     note_cycle(self, LOCK_FREEDOM, found.first, found.stepping & -found.stepping);
     for (unsigned thread = 0; thread < self->moves.width; thread++) {
         if (!(found.stepping >> thread & 1))

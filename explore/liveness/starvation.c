@@ -53,7 +53,7 @@ typedef struct {
     bool is_whole; /* they end the operation, and leave the state as it was */
     unsigned moves;
     pool_id rival; /* its part after them */
-} rival_lead_in;
+} rival_opening;
 
 /* The search for one victim. */
 typedef struct {
@@ -69,20 +69,15 @@ typedef struct {
     bool victim_writes; /* and so the rival's reads no longer commute with its steps */
     bool starts_again, left_some_out, wrapped_version;
     map version_lookers; /* the states in which the victim's move looks at a version */
-    bool uses_lead_ins;
+    bool uses_openings;
     state_table rival_views;       /* states without the victim and the loose nodes */
-    ARRAY(rival_lead_in) lead_ins; /* for each of those, one for each slot */
+    ARRAY(rival_opening) openings; /* for each of those, one for each slot */
     victim_findings *found;
 } starvation_search;
 
 static bool runs(const starvation_search *self, uint32_t state, unsigned thread) {
     return running_in(
         packed_status(self->context, state_at(&self->states, state)[PART_THREADS + thread]));
-}
-
-/* `--without reads` turns off those of rival_lead_in and is_cleared_at too. */
-static bool takes_shortcuts(const search_context *context) {
-    return context->coalesces_reads;
 }
 
 static bool rival_pauses(const starvation_search *self) {
@@ -150,7 +145,7 @@ static uint32_t add_successor(starvation_search *self, move_result result, starv
     self->wrapped_version |= effects->wrapped_version;
     if (by_victim && effects->saw_version)
         map_put(&self->version_lookers, from.parent);
-    self->uses_lead_ins &= !(by_victim && effects->changed);
+    self->uses_openings &= !(by_victim && effects->changed);
     if (by_victim && effects->changed && !self->victim_writes && !self->run->whole_updates)
         self->victim_writes = self->starts_again = true;
     if (result == MOVE_FAULTED && !self->run->knows_fault)
@@ -192,10 +187,11 @@ static unsigned read_on(starvation_search *self, starvation_parent from, unsigne
     return moves;
 }
 
-static rival_lead_in find_lead_in(starvation_search *self, starvation_parent from) {
-    rival_lead_in none = {.is_known = true};
+static rival_opening find_opening(starvation_search *self, starvation_parent from) {
+    rival_opening none = {.is_known = true};
     move_result result;
     unsigned moves = read_on(self, from, MAX_RIVAL_MOVES, &result);
+    /* The first run went one move too far. */
     if (!moves || read_on(self, from, moves, &result) != moves)
         return none;
     packed_state before = copy_of_state(self, from.parent), after = {0};
@@ -204,45 +200,45 @@ static rival_lead_in find_lead_in(starvation_search *self, starvation_parent fro
     if (result == MOVE_MADE)
         before.parts[PART_THREADS + RIVAL] = rival;
     return memcmp(&before, &after, sizeof after) == 0
-               ? (rival_lead_in){true, result == MOVE_RETURNED, moves, rival}
+               ? (rival_opening){true, result == MOVE_RETURNED, moves, rival}
                : none;
 }
 
 /* By slot. */
-static rival_lead_in *lead_ins_from(starvation_search *self, uint32_t state) {
+static rival_opening *openings_from(starvation_search *self, uint32_t state) {
     packed_state view = copy_of_state(self, state);
     view.parts[PART_LOOSE] = view.parts[PART_THREADS + VICTIM] = 0;
     size_t first = (size_t)states_add(&self->rival_views, view.parts) * self->moves.width;
-    if (first == self->lead_ins.count)
-        ARRAY_RESIZE(&self->lead_ins, first + self->moves.width);
-    return &self->lead_ins.items[first];
+    if (first == self->openings.count)
+        ARRAY_RESIZE(&self->openings, first + self->moves.width);
+    return &self->openings.items[first];
 }
 
-/* `lead_in` may be NULL. */
+/* `opening` may be NULL. */
 static uint32_t edge_of_slot(starvation_search *self, starvation_parent from,
-                             rival_lead_in *lead_in) {
-    if (lead_in && !lead_in->is_known)
-        *lead_in = find_lead_in(self, from);
-    if (!lead_in || !lead_in->moves)
+                             rival_opening *opening) {
+    if (opening && !opening->is_known)
+        *opening = find_opening(self, from);
+    if (!opening || !opening->moves)
         return add_successor(self, take_slot(self, from.parent, from.slot, NULL), from);
-    if (lead_in->is_whole)
+    if (opening->is_whole)
         return from.parent;
     packed_state ahead = copy_of_state(self, from.parent);
-    ahead.parts[PART_THREADS + RIVAL] = lead_in->rival;
+    ahead.parts[PART_THREADS + RIVAL] = opening->rival;
     state_load(self->now, ahead.parts);
-    return add_successor(self, move_rival(self, (state_move_label){RIVAL, 0}, lead_in->moves, NULL),
+    return add_successor(self, move_rival(self, (state_move_label){RIVAL, 0}, opening->moves, NULL),
                          from);
 }
 
 static void expand(starvation_search *self, uint32_t state) {
     bool rival_runs = runs(self, state, RIVAL);
-    rival_lead_in *lead_ins =
-        self->uses_lead_ins && !rival_runs ? lead_ins_from(self, state) : NULL;
+    rival_opening *openings =
+        self->uses_openings && !rival_runs ? openings_from(self, state) : NULL;
     for (unsigned slot = 0; slot < self->moves.width; slot++)
         ARRAY_PUSH(&self->moves.edges,
                    has_slot(self, rival_runs, slot)
                        ? edge_of_slot(self, (starvation_parent){state, slot},
-                                      lead_ins && slot != VICTIM_SLOT ? &lead_ins[slot] : NULL)
+                                      openings && slot != VICTIM_SLOT ? &openings[slot] : NULL)
                        : EDGE_NONE);
     self->starts_again |= self->context->forgot_too_much;
     self->starts_again |= types_revise(&self->context->types) && self->context->coalesces_reads;
@@ -296,7 +292,8 @@ static void look_for_cycle(starvation_search *self) {
 
 static bool spend(starvation_search *self) {
     budget *limits = self->run->limits;
-    size_t bytes = states_bytes(&self->states) +
+    size_t bytes = states_bytes(&self->states) + states_bytes(&self->rival_views) +
+                   self->openings.capacity * sizeof(rival_opening) +
                    2 * self->parents.capacity * sizeof(starvation_parent) +
                    self->moves.edges.capacity * sizeof(uint32_t);
     limits->bytes += (int64_t)bytes - (int64_t)self->bytes;
@@ -310,9 +307,9 @@ static void begin(starvation_search *self) {
     const state_table *starts = &self->run->starts.states;
     states_clear(&self->states, starts->width, 0);
     states_clear(&self->rival_views, starts->width, 0);
-    self->parents.count = self->moves.edges.count = self->lead_ins.count = 0;
+    self->parents.count = self->moves.edges.count = self->openings.count = 0;
     /* A thread's own node and the older values of weak memory may be loose. */
-    self->uses_lead_ins = takes_shortcuts(self->context) && !self->victim_writes &&
+    self->uses_openings = self->context->memoizes && !self->victim_writes &&
                           !is_weak(self->context) && !self->context->start.algorithm->thread_state;
     self->starts_again = self->left_some_out = self->wrapped_version = false;
     map_clear(&self->version_lookers);
@@ -405,7 +402,7 @@ static bool search_victim(starvation_run *run, search_context *context, unsigned
     job.moves.width = (unsigned)context->menu.count + 1;
     operation op = context->menu.items[victim];
     map_entry *needed = map_put(&run->horizons, hash_more((uintptr_t)op.code, (uint64_t)op.key));
-    bool whole = (takes_shortcuts(context) && needed->number > NEAREST_HORIZON &&
+    bool whole = (context->memoizes && needed->number > NEAREST_HORIZON &&
                   is_cleared_at(&job, (unsigned)needed->number)) ||
                  search_ever_wider(&job);
     needed->number = whole && !job.left_some_out ? context->horizon : 0;
@@ -417,7 +414,7 @@ static bool search_victim(starvation_run *run, search_context *context, unsigned
     state_free(job.now);
     states_free(&job.states);
     states_free(&job.rival_views);
-    ARRAY_FREE(&job.lead_ins);
+    ARRAY_FREE(&job.openings);
     ARRAY_FREE(&job.parents);
     graph_free(&job.moves);
     return !found->starved.found && whole && !job.left_some_out && !found->may_be_misled;
@@ -506,6 +503,7 @@ static void search_on_keys(starvation_run *self, unsigned keys) {
     problem ignored;
     if (search_context_init(&context, &pair, &ignored)) {
         add_rival(&context);
+        context.memoizes = !(pair.without & REDUCE_REPEATS);
         context.coalesces_reads = !(pair.without & REDUCE_READS);
         context.code = automaton_new(&context.start, false);
         search_each_start(self, &context, keys);

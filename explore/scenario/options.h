@@ -10,15 +10,16 @@ enum { MAX_BUFFERED_STORES = 8, MAX_OLDER_VALUES = 8 }; /* of a thread; of a fie
 enum { MAX_SEARCH_THREADS = 8, MAX_SEARCH_OPERATIONS = 64, MAX_SEARCH_KEYS = 16 };
 
 typedef enum {
-    REDUCE_SYMMETRY = 1, /* threads with the same work left are interchangeable */
-    REDUCE_READS = 2,    /* a read that no other thread can affect needs no step of its own */
-    REDUCE_LOCKS = 4,    /* nor does taking or releasing a lock that nobody tries or looks at */
-    REDUCE_ORDER = 8,    /* moves that do not conflict are made in one order only */
-    REDUCE_WEAK = 16,    /* weak loads come late and weak stores early; unused views are dropped */
-    REDUCE_WORK = 32,    /* a state is left out if the same one was searched with more work left */
-    REDUCE_NOTES = 64,   /* a monitor first notes less than it needs to be exact */
-    REDUCE_SCHEME = 128, /* a scheme's contract stands in for its code */
-    ALL_REDUCTIONS = 255,
+    REDUCE_SYMMETRY = 1,  /* threads with the same work left are interchangeable */
+    REDUCE_READS = 2,     /* a read that no other thread can affect needs no step of its own */
+    REDUCE_LOCKS = 4,     /* nor does taking or releasing a lock that nobody tries or looks at */
+    REDUCE_ORDER = 8,     /* moves that do not conflict are made in one order only */
+    REDUCE_WEAK = 16,     /* weak loads come late and weak stores early; unused views are dropped */
+    REDUCE_WORK = 32,     /* a state is left out if the same one was searched with more work left */
+    REDUCE_NOTES = 64,    /* a monitor first notes less than it needs to be exact */
+    REDUCE_SCHEME = 128,  /* a scheme's contract stands in for its code */
+    REDUCE_REPEATS = 256, /* a thread's moves on a heap are made once, and then looked up */
+    ALL_REDUCTIONS = 511,
 } reduction;
 
 typedef struct {

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/rng.h"
+#include "explore/state/observed.h"
 #include "report/properties.h"
 
 enum { MAX_MOVES_IN_RUN = 2000, STEPS_PER_BUILT_NODE = 4 };

@@ -13,8 +13,8 @@
  *
  * A pass takes strides (state/stride.h), which show that operations end but not how they fail to.
  * So where an operation locks or spins, a pass of single moves steps in for just the properties in
- * doubt, and ends as soon as it has found them violated. If strides meet a cycle, a deadlock or a
- * cutoff, the pass starts again with single moves.
+ * doubt, and ends as soon as it has found them violated. If strides meet a cycle that may be fair,
+ * a deadlock or a cutoff, the pass starts again with single moves.
  *
  * It also starts again if subsumption (state/subsumption.h) might hide a deadlock, or a monitor's
  * overestimate gives a false alarm. What a scheme's contract has proved (contract.h) is not sought.
@@ -103,6 +103,7 @@ static void choose_reductions(search_run *self) {
                          self->options->shards < 2;
     context->overestimated =
         overestimates ? context->watcher->overestimates & ~self->false_alarms : 0;
+    context->memoizes = reduces(self, REDUCE_REPEATS);
     context->coalesces_reads = reduces(self, REDUCE_READS);
     context->omits_unused = reduces(self, REDUCE_WEAK) && is_weak(context);
     context->moves_weak_accesses = context->omits_unused && !progress && !context->weak_budget;
@@ -195,11 +196,11 @@ static pass_status after_layer(search_run *self, const layer_findings *found, ui
     if (!self->cutoff)
         self->cutoff = found->cutoff;
     /* It is as grave as a deadlock, so it is reported even if it was not asked for. */
-    if (found->has_closed_livelock)
+    bool widens = found->has_closed_livelock && !has_property(self->checks, LIVELOCK_FREEDOM);
+    if (widens)
         self->checks |= PROPERTY_BIT(LIVELOCK_FREEDOM);
-    if (found->has_closed_livelock ||
-        (revised && (self->context.coalesces_reads || self->context.coalesces_locks ||
-                     self->context.omits_unused)))
+    if (widens || (revised && (self->context.coalesces_reads || self->context.coalesces_locks ||
+                               self->context.omits_unused)))
         return PASS_AGAIN;
     return has_seen_enough(self, states) ? PASS_CUT : PASS_GOES_ON;
 }

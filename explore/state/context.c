@@ -116,6 +116,7 @@ static bool gather_keys(search_context *self, problem *why) {
 bool search_context_init(search_context *self, const search_options *options, problem *why) {
     *self = (search_context){.start = setup_copy(&options->scene.start),
                              .outcomes = options->outcomes,
+                             .memory_limit = options->bytes,
                              .weak_budget = options->weak_budget};
     pool_init(&self->parts);
     types_init(&self->types);

@@ -41,7 +41,9 @@ typedef struct {
 
     bool sorts_symmetric; /* threads of equal status change places; cycles then mix them up */
     bool coalesces_reads, coalesces_locks;
-    bool takes_strides; /* see stride.h */
+    bool takes_strides;  /* see stride.h */
+    bool memoizes;       /* see packing.h, and the starvation search */
+    bool has_left_locks; /* some initial state has a lock that is held for good */
     /* If not 0, packing forgets fields not known to be read, and references that lead farther than
      * this from a thread, or much farther from the root. Only for one system thread. */
     unsigned horizon;
@@ -54,6 +56,7 @@ typedef struct {
     bool tracks_history, tracks_results, tracks_races;
     struct outcome_list *outcomes; /* or NULL; see results.h */
     bool may_cas;
+    uint64_t memory_limit;               /* `bytes` of search_options */
     const monitor *watcher;              /* or NULL */
     property_set watched, overestimated; /* see `observation` */
 

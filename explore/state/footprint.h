@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
     word_set touched, written;
-    bool writes;
+    bool writes;       /* true if `written` has any, and also for a new node */
     bool synchronizes; /* it writes by a lock or an atomic update */
     bool touches_new;  /* a node made since the state was loaded, whose place is not fixed */
     bool may_wait;     /* it came to a LOCK, free or not */
@@ -29,6 +29,7 @@ static inline void word_set_add(word_set *self, uint32_t place) {
 }
 
 static inline void word_set_join(word_set *restrict self, const word_set *restrict more) {
+#pragma GCC unroll 4
     for (unsigned limb = 0; limb < WORD_SET_LIMBS; limb++)
         self->limbs[limb] |= more->limbs[limb];
 }
@@ -36,10 +37,14 @@ static inline void word_set_join(word_set *restrict self, const word_set *restri
 static inline void footprint_add(move_footprint *self, const move_footprint *more) {
     word_set_join(&self->touched, &more->touched);
     word_set_join(&self->written, &more->written);
+    self->writes |= more->writes;
 }
 
 static inline bool overwrites(const move_footprint *self, const move_footprint *other) {
+    if (!self->writes)
+        return false;
     uint64_t common = 0;
+#pragma GCC unroll 4
     for (unsigned limb = 0; limb < WORD_SET_LIMBS; limb++)
         common |= self->written.limbs[limb] & other->touched.limbs[limb];
     return common;

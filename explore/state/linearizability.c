@@ -3,12 +3,13 @@
 #include <assert.h>
 #include <string.h>
 
+#include "explore/state/memo.h"
 #include "explore/state/specification.h"
 
 /* In the pool: a word for each thread, with its operation in the low bits and a digest above, and
  * then the sorted configurations. Each is the pool's id of the specification's state, and a result
  * for each thread. */
-enum { OPERATION_BITS = 16, FEWEST_CACHED = 1 << 8, MAX_CACHED = 1 << 16, SMALL_RESULT = 1 << 20 };
+enum { OPERATION_BITS = 16, SMALL_RESULT = 1 << 20 };
 #define NO_EFFECT_YET ((uint64_t)1 << 60)
 
 typedef struct {
@@ -17,11 +18,6 @@ typedef struct {
 } configuration;
 
 typedef enum { ON_INVOKE, ON_RETURN, ON_REORDER } transition_kind;
-
-typedef struct {
-    uint64_t key;
-    uint64_t number; /* one more than the history that it leads to, or 0 until that is known */
-} cached_transition;
 
 /* What an operation of the menu does to a state of the specification. */
 typedef struct {
@@ -35,8 +31,7 @@ struct linearizability_monitor {
     own_code_spec own;
     map step_places; /* by state and operation: one more than a place in `steps` */
     ARRAY(spec_step) steps;
-    ARRAY(cached_transition) transitions; /* a cache, which grows as it is missed */
-    size_t misses;
+    memo transitions;
     /* The history that is being changed: */
     unsigned running[MAX_SEARCH_THREADS]; /* places in the menu, from 1 */
     ARRAY(configuration) configurations;
@@ -47,7 +42,6 @@ linearizability_monitor *linearizability_monitor_new(search_context *context) {
     linearizability_monitor *self = allocate(1, sizeof *self);
     self->context = context;
     own_code_init(&self->own, context);
-    ARRAY_RESIZE(&self->transitions, FEWEST_CACHED);
     return self;
 }
 
@@ -60,7 +54,7 @@ void linearizability_monitor_free(linearizability_monitor *self) {
     state_free(self->own.scratch);
     map_free(&self->step_places);
     ARRAY_FREE(&self->steps);
-    ARRAY_FREE(&self->transitions);
+    memo_free(&self->transitions);
     ARRAY_FREE(&self->configurations);
     ARRAY_FREE(&self->words);
     free(self);
@@ -187,32 +181,21 @@ pool_id history_begin(linearizability_monitor *self, const setup *start, pool_id
     return pack(self);
 }
 
-static cached_transition *cached(linearizability_monitor *self, pool_id history,
-                                 transition_kind kind, uint32_t detail) {
-    uint64_t key = (uint64_t)history << 32 | detail << 2 | kind;
-    if (self->misses > self->transitions.count && self->transitions.count < MAX_CACHED)
-        ARRAY_RESIZE(&self->transitions, 4 * self->transitions.count);
-    cached_transition *known =
-        &self->transitions.items[hash_fold(key, 0) & (self->transitions.count - 1)];
-    if (known->key != key) {
-        *known = (cached_transition){key, 0};
-        self->misses++;
-    }
-    return known;
+static memo_key transition_key(pool_id history, transition_kind kind, uint32_t detail) {
+    return (memo_key){(uint64_t)history << 2 | kind, detail};
 }
 
 pool_id history_invoke(linearizability_monitor *self, pool_id history, unsigned thread,
                        unsigned menu_place) {
-    cached_transition *after =
-        cached(self, history, ON_INVOKE, menu_place * MAX_SEARCH_THREADS + thread);
-    if (!after->number) {
-        unpack(self, history);
-        assert(!self->running[thread]);
-        self->running[thread] = menu_place + 1;
-        let_take_effect(self, thread);
-        after->number = pack(self) + (uint64_t)1;
-    }
-    return (pool_id)(after->number - 1);
+    memo_key key = transition_key(history, ON_INVOKE, menu_place * MAX_SEARCH_THREADS + thread);
+    pool_id after;
+    if (memo_get(&self->transitions, key, &after))
+        return after;
+    unpack(self, history);
+    assert(!self->running[thread]);
+    self->running[thread] = menu_place + 1;
+    let_take_effect(self, thread);
+    return memo_put(&self->transitions, key, pack(self));
 }
 
 static pool_id keep_result(linearizability_monitor *self, pool_id history, unsigned thread,
@@ -237,10 +220,11 @@ pool_id history_return(linearizability_monitor *self, pool_id history, unsigned 
     if ((uint64_t)result.number >= SMALL_RESULT)
         return keep_result(self, history, thread, result);
     uint32_t detail = (uint32_t)(result.number << 2 | result.kind) * MAX_SEARCH_THREADS + thread;
-    cached_transition *after = cached(self, history, ON_RETURN, detail);
-    if (!after->number)
-        after->number = keep_result(self, history, thread, result) + (uint64_t)1;
-    return (pool_id)(after->number - 1);
+    memo_key key = transition_key(history, ON_RETURN, detail);
+    pool_id after;
+    return memo_get(&self->transitions, key, &after)
+               ? after
+               : memo_put(&self->transitions, key, keep_result(self, history, thread, result));
 }
 
 static pool_id reorder(linearizability_monitor *self, pool_id history, const uint8_t *from) {
@@ -259,13 +243,11 @@ static pool_id reorder(linearizability_monitor *self, pool_id history, const uin
 pool_id history_reorder(linearizability_monitor *self, pool_id history, const uint8_t *from) {
     if (!history)
         return 0;
-    uint32_t detail = 0;
-    for (unsigned thread = 0; thread < self->context->threads; thread++)
-        detail = detail * MAX_SEARCH_THREADS + from[thread];
-    cached_transition *after = cached(self, history, ON_REORDER, detail);
-    if (!after->number)
-        after->number = reorder(self, history, from) + (uint64_t)1;
-    return (pool_id)(after->number - 1);
+    memo_key key = transition_key(history, ON_REORDER, order_number(from, self->context->threads));
+    pool_id after;
+    return memo_get(&self->transitions, key, &after)
+               ? after
+               : memo_put(&self->transitions, key, reorder(self, history, from));
 }
 
 bool history_state(const search_context *context, pool_id history, size_t number,

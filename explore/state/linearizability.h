@@ -31,6 +31,13 @@ pool_id history_invoke(linearizability_monitor *self, pool_id history, unsigned 
                        unsigned menu_place);
 pool_id history_return(linearizability_monitor *self, pool_id history, unsigned thread,
                        cset_result result);
+/* A number that no other order of as many threads has. */
+static inline uint32_t order_number(const uint8_t *from, unsigned threads) {
+    uint32_t number = 0;
+    for (unsigned thread = 0; thread < threads; thread++)
+        number = number * MAX_SEARCH_THREADS + from[thread];
+    return number;
+}
 /* Thread `from[i]` becomes thread i. */
 pool_id history_reorder(linearizability_monitor *self, pool_id history, const uint8_t *from);
 /* Whether a configuration has this state. No operation is running. */

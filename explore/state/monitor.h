@@ -2,7 +2,7 @@
  *
  * The search visits each state once, in no order that a monitor can rely on, and renumbers nodes
  * and threads between steps. So all that a monitor remembers goes into the state: in a node's
- * marks, or in notes. The less it remembers, the fewer states there are. */
+ * marks, or in notes. The less it remembers, the fewer states there are. See observed.h. */
 #ifndef EXPLORE_STATE_MONITOR_H
 #define EXPLORE_STATE_MONITOR_H
 
@@ -14,30 +14,6 @@
  * engine/semantics/address.h. A node is dropped once neither the root nor a thread's variables lead
  * to it. */
 typedef struct search_state search_state;
-
-typedef struct {
-    const cset_layout *layout;
-    const cset_word *words;
-    uint32_t word_count;
-    bool has_key, published, freed;
-    cset_key key;
-} state_node;
-
-uint32_t state_node_count(const search_state *self);
-state_node state_node_at(const search_state *self, uint32_t node);
-/* The structure's own root: 1, unless a reclamation scheme has put a node of its own before it. */
-uint32_t state_structure(const search_state *self);
-uint32_t state_thread_count(const search_state *self);
-/* From its invoke event to its return event, both included; otherwise the code is NULL. */
-operation state_operation(const search_state *self, uint32_t thread);
-const setup *state_setup(const search_state *self); /* for the algorithm and the heights */
-const key_list *
-state_keys(const search_state *self);         /* sorted: every key that the search can name */
-bool state_may_cas(const search_state *self); /* false only if no execution has a cas */
-
-/* Sixteen bits on each node, zero at first. */
-unsigned state_marks(const search_state *self, uint32_t node);
-void state_set_marks(search_state *self, uint32_t node, unsigned marks);
 
 /* Notes are a map in which 0 means absent. A note goes when its node is dropped. A value that is
  * an address is renumbered too, and becomes DROPPED_NODE when that node is dropped. */
@@ -53,18 +29,12 @@ typedef struct {
 } note;
 #define DROPPED_NODE (HEAP_BASE - 1)
 
-cset_word state_note(const search_state *self, note_key key);
-void state_set_note(search_state *self, note_key key, cset_word value);
-/* In no order. They hold until the next change. */
-const note *state_notes(const search_state *self, size_t *count);
-/* Removes the thread's notes of each kind (below 64) whose bit is set. */
-void state_forget(search_state *self, uint32_t thread, uint64_t kinds);
-
 /* An event as the machine would send it, but for `at`, just after it took effect. */
 typedef struct {
-    const event *what;
-    uint32_t word;    /* of an access: its place in the node */
-    cset_word before; /* and what that held */
+    const event *what; /* NULL with an outline */
+    uint32_t word;     /* of an access: its place in the node */
+    cset_word before;  /* and what that held */
+    event_kind then;   /* of an access: the thread's next request, or NO_EVENT if that is unknown */
     /* Still undecided. Keeping no notes for the others saves states; but notes that were made
      * earlier may still be there. */
     property_set wanted;
@@ -79,6 +49,13 @@ typedef struct {
     bool commutes;
 } observation;
 
+typedef struct {
+    event_kind kind;
+    uint8_t thread;
+    bool reclaim;
+    uint16_t node;
+} access_outline;
+
 /* A read of a FIXED field may be moved past other threads' events, and so may what the monitor says
  * commutes; nothing else is. A violation counts only if the auditor finds it too when the run is
  * played on the machine. */
@@ -88,8 +65,15 @@ typedef struct {
      * cannot judge this algorithm, which leaves its properties untested. */
     void *(*open)(const setup *start);
     void (*take)(void *scratch, search_state *now, observation *seen);
+    /* Is offered each access first, since most need less than it takes to make an event. If it
+     * declines, it must have changed nothing. */
+    bool (*take_outline)(void *scratch, search_state *now, access_outline access,
+                         observation *seen);
     void (*close)(void *scratch);
     property_set overestimates; /* if it is allowed to */
+    /* A bit for each kind of note that is packed with its thread. An event that commutes depends on
+     * no notes but those of its own thread, and changes no others unless it is a store. */
+    uint64_t own_kinds;
 } monitor;
 
 #endif

@@ -45,49 +45,86 @@ typedef struct {
     bool only_loaded;   /* its latest step was a CAS that failed, with an order below seq_cst */
 } mover;
 
-static void show(search_state *self, const state_thread *thread, event *what, observation *seen) {
-    if (self->is_trial && self->touches->is_ordered)
-        return;
-    seen->is_trial = self->is_trial;
-    what->thread = (uint32_t)(thread - self->threads) + 1;
-    seen->what = what;
-    seen->wanted = self->context->watched;
-    seen->overestimated = self->context->overestimated;
-    self->context->watcher->take(self->scratch, self, seen);
+static inline observation observation_in(const search_state *self) {
+    return (observation){.wanted = self->context->watched,
+                         .overestimated = self->context->overestimated,
+                         .is_trial = self->is_trial};
+}
+
+static inline void take_judgement(search_state *self, const observation *seen) {
     self->effects.violated |= seen->violated & seen->wanted;
     if (self->touches)
         self->touches->is_ordered |= !seen->commutes;
-    for (property_set rest = seen->cases & seen->wanted; rest; rest &= rest - 1)
+    for (property_set rest = seen->cases & seen->wanted; rest; rest &= rest - 1) {
         self->cases[__builtin_ctzll(rest)]++;
+        self->effects.cases++;
+    }
+}
+
+static bool is_thrown_away(const search_state *self) {
+    return self->is_trial && self->touches->is_ordered;
+}
+
+static uint8_t number_for_monitor(const search_state *self, const state_thread *thread) {
+    return (uint8_t)(thread - self->threads + 1);
+}
+
+static void show(search_state *self, const state_thread *thread, event *what, observation *seen) {
+    what->thread = number_for_monitor(self, thread);
+    seen->what = what;
+    self->context->watcher->take(self->scratch, self, seen);
+    take_judgement(self, seen);
 }
 
 static void watch_event(search_state *self, const state_thread *thread, event what) {
-    show(self, thread, &what, &(observation){0});
+    observation seen = observation_in(self);
+    if (!is_thrown_away(self))
+        show(self, thread, &what, &seen);
 }
 
 static symbol name_of_field(const state_request *job) {
+    if (job->type->name)
+        return job->type->name;
     map_entry *known = map_put(&job->in->symbols, (uintptr_t)job->type << 15 ^ job->word);
     if (!known->pointer)
         known->pointer = (void *)field_name(job->type->field, job->word);
     return known->pointer;
 }
 
-static void watch_request(const state_request *job) {
+static void show_request(const state_request *job, observation *seen) {
     cset_request request = request_of(job);
     served_request served = {job->node, .answer = job->answer};
-    observation seen = {0};
     if (cset_accesses_field(request.action)) {
         served.field = job->type->field;
         served.name = name_of_field(job);
-        served.before = seen.before = job->before;
-        served.after = node_in(job->in, job->node)->words[seen.word = job->word];
+        served.before = job->before;
+        served.after = node_in(job->in, job->node)->words[job->word];
     }
     event what = request_event(&request, &served);
-    if (what.kind != NO_EVENT)
-        show(job->in, job->thread, &what, &seen);
+    show(job->in, job->thread, &what, seen);
 }
 
-static void arrive(state_thread *thread, const transition *by) {
+static void watch_request(const state_request *job, event_kind then) {
+    search_state *in = job->in;
+    event_kind kind = traits_of(job->at->action)->event;
+    if (kind == NO_EVENT || is_thrown_away(in))
+        return;
+    observation seen = observation_in(in);
+    if (cset_accesses_field(job->at->action)) {
+        seen.word = job->word;
+        seen.before = job->before;
+        seen.then = then;
+        access_outline access = {kind, number_for_monitor(in, job->thread), job->at->reclaim,
+                                 (uint16_t)job->node};
+        if (in->context->watcher->take_outline(in->scratch, in, access, &seen)) {
+            take_judgement(in, &seen);
+            return;
+        }
+    }
+    show_request(job, &seen);
+}
+
+static inline void arrive(state_thread *thread, const transition *by) {
     unsigned count = by->target->register_count;
     if (by->sources) {
         uint16_t moved[MAX_REGISTERS + 2];
@@ -96,11 +133,14 @@ static void arrive(state_thread *thread, const transition *by) {
         for (unsigned number = 1; number <= count; number++)
             thread->registers[number] = moved[number];
     }
+    __builtin_prefetch(atomic_load_explicit(&by->target->transitions, memory_order_relaxed));
     thread->head.at = by->target;
     thread->head.register_count = (uint8_t)count;
 }
 
-static bool advance(search_state *self, state_thread *thread, cset_word answer) {
+/* NULL, with a cutoff, after a learning error. */
+static inline const transition *transition_on(search_state *self, state_thread *thread,
+                                              cset_word answer) {
     if (is_address(answer)) {
         unsigned number = 1;
         thread->registers[thread->head.register_count + 1] = (uint16_t)node_at(answer);
@@ -109,35 +149,36 @@ static bool advance(search_state *self, state_thread *thread, cset_word answer) 
         answer = address_of(number) + offset_at(answer);
     }
     const transition *by = known_transition(thread->head.at, answer);
-    if (!by)
-        by = automaton_learn(self->context->code, &self->learner, thread->head.at, answer);
-    if (by)
-        arrive(thread, by);
-    else
+    if (!by &&
+        !(by = automaton_learn(self->context->code, &self->learner, thread->head.at, answer)))
         self->cutoff = "";
     return by;
 }
 
-static void look_ahead(mover *self) {
-    self->job.at = self->job.thread->head.at;
-    self->located = cset_accesses_field(self->job.at->action) && locate_field(&self->job);
-    if (!self->is_weak)
-        return;
+static void look_ahead_weakly(const mover *self) {
     search_state *in = self->job.in;
     in->pending = request_of(&self->job);
     in->access = weak_access_in(&self->job, &in->pending, self->located, self->is_joined);
 }
 
-static bool is_blocked(const mover *self) {
-    if (self->located && self->job.in->touches && may_wait(self->job.at->action)) {
+static inline void look_ahead(mover *self) {
+    self->job.at = self->job.thread->head.at;
+    self->located = cset_accesses_field(self->job.at->action) && locate_field(&self->job);
+    if (self->is_weak)
+        look_ahead_weakly(self);
+}
+
+static inline bool is_blocked(const mover *self) {
+    if (!self->located || !may_wait(self->job.at->action))
+        return false;
+    if (self->job.in->touches) {
         self->job.in->touches->may_wait = true;
         trace_field(&self->job, false);
     }
-    return self->located && must_wait(&self->job) &&
-           !(node_in(self->job.in, self->job.node)->flags & NODE_FREED);
+    return must_wait(&self->job) && !(node_in(self->job.in, self->job.node)->flags & NODE_FREED);
 }
 
-static bool takes_a_step(const mover *self) {
+static inline bool takes_a_step(const mover *self) {
     const state_request *job = &self->job;
     if (self->is_weak && weak_takes_step(&job->in->weak, &job->in->access))
         return true;
@@ -185,7 +226,7 @@ static bool serve_pending(mover *self) {
     return true;
 }
 
-static bool serve_one(mover *self) {
+static bool serve_traced(mover *self) {
     state_request *job = &self->job;
     if (!serve_pending(self)) {
         if (self->located && job->in->touches)
@@ -199,10 +240,23 @@ static bool serve_one(mover *self) {
         if (seeks_pending_races(job->in->context) && races_with_pending(job))
             job->in->effects.violated |= PROPERTY_BIT(DATA_RACE_FREEDOM);
     }
-    if (self->watched)
-        watch_request(job);
-    if (!advance(job->in, job->thread, job->answer))
+    return true;
+}
+
+static bool serve_one(mover *self) {
+    state_request *job = &self->job;
+    if (self->located && !self->is_weak && serve_simple_read(job)) {
+        if (job->in->touches)
+            trace_field(job, false);
+    } else if (!serve_traced(self)) {
         return false;
+    }
+    const transition *by = transition_on(job->in, job->thread, job->answer);
+    if (self->watched)
+        watch_request(job, by ? traits_of(by->target->action)->event : NO_EVENT);
+    if (!by)
+        return false;
+    arrive(job->thread, by);
     look_ahead(self);
     return true;
 }
@@ -217,13 +271,7 @@ static void note_result(search_state *self, state_thread *thread, bool watched) 
                          context->menu.items[running_in(thread->head.status) - 1], self->result);
     if (context->outcomes)
         results_add(self, (unsigned)(thread - self->threads));
-    if (!self->history)
-        return;
-    self->cases[LINEARIZABILITY]++;
-    self->history = history_return(self->linearizability, self->history,
-                                   (unsigned)(thread - self->threads), self->result);
-    if (!self->history)
-        self->effects.violated |= PROPERTY_BIT(LINEARIZABILITY);
+    add_return_to_history(self, (unsigned)(thread - self->threads), self->result);
 }
 
 static move_result finish(mover *self) {
@@ -311,8 +359,8 @@ static step_class weak_class_of(const mover *self) {
                : VISIBLE;
 }
 
-static step_class class_of(const mover *self) {
-    return self->is_weak ? weak_class_of(self) : class_under_sc(self);
+static inline step_class class_of(const mover *self) {
+    return self->watched ? VISIBLE : self->is_weak ? weak_class_of(self) : class_under_sc(self);
 }
 
 /* These three are of the pending request, under a weak model. */
@@ -354,8 +402,10 @@ static bool is_bare_fixed_read(const mover *self) {
            (after.head.register_count + 1U) * sizeof *after.registers);
     memcpy(after.held, job->thread->held, after.head.held_count * sizeof *after.held);
     mover ahead = {.job = {.in = job->in, .thread = &after}};
-    if (!advance(job->in, &after, job->before))
+    const transition *by = transition_on(job->in, &after, job->before);
+    if (!by)
         return false;
+    arrive(&after, by);
     look_ahead(&ahead);
     return takes_a_step(&ahead);
 }
@@ -460,8 +510,7 @@ static move_result begin(mover *self, const transition *beginning) {
 }
 
 static move_result end_weak_move(search_state *self, move_result result) {
-    bool goes_on = result == MOVE_MADE || result == MOVE_RETURNED;
-    return goes_on && !weak_part_collect(self) ? MOVE_ABANDONED : result;
+    return gives_a_state(result) && !weak_part_collect(self) ? MOVE_ABANDONED : result;
 }
 
 /* Under tso an invoke can be put off, which only adds to what linearizability demands. Under c11 it
@@ -484,8 +533,7 @@ static move_result invoke(search_state *self, unsigned thread) {
         *beginning = automaton_begin(self->context->code, &self->learner, op);
     if (!provide_own_node(&next))
         return MOVE_ABANDONED;
-    if (self->history)
-        self->history = history_invoke(self->linearizability, self->history, thread, menu_place);
+    add_invoke_to_history(self, thread, menu_place);
     if (next.watched)
         watch_event(self, next.job.thread, invoke_event(op.code, op.key));
     if (next.is_weak)
@@ -503,8 +551,7 @@ static move_result invoke(search_state *self, unsigned thread) {
 void state_choose(search_state *self, unsigned thread, unsigned menu_place) {
     thread_head *head = &self->threads[thread].head;
     self->loaded[PART_THREADS + thread] = NOT_LOADED;
-    head->status =
-        status_of(self->context->plans.items[plan_in(head->status)].then, menu_place + 1);
+    head->status = status_after_choice(self->context, head->status, menu_place);
 }
 
 move_result state_invoke(search_state *self, unsigned thread, unsigned menu_place) {

@@ -11,7 +11,7 @@
 #include <stdbool.h>
 #include <string.h>
 
-enum { FIRST_SLOTS = 1 << 10, ID_BITS = 32 };
+enum { FIRST_SLOTS = 1 << 10, ID_BITS = 32, FEW_WORDS = 6 };
 
 /* A slot is the top of a hash, then an id. An outgrown index stays, for readers still in it. */
 struct pool_index {
@@ -61,30 +61,32 @@ void pool_free(pool *self) {
     pthread_mutex_destroy(&self->adding);
 }
 
-static uint32_t hash_of(const char *bytes, size_t count) {
+static inline uint64_t word_in(const char *bytes, size_t place) {
+    uint64_t word;
+    memcpy(&word, bytes + place * sizeof word, sizeof word);
+    return word;
+}
+
+/* Two words at a time. If there is an odd one, the last pair begins with the word before it. */
+static inline uint32_t hash_of(const char *bytes, size_t count) {
     uint64_t hash = count;
-    for (size_t i = 0; i < count; i += 2) {
-        uint64_t pair[2] = {0};
-        memcpy(&pair[0], bytes + i * sizeof(uint64_t), sizeof(uint64_t));
-        if (i + 1 < count)
-            memcpy(&pair[1], bytes + (i + 1) * sizeof(uint64_t), sizeof(uint64_t));
-        hash = hash * 0xff51afd7ed558ccdU + hash_fold(pair[0], pair[1]);
-    }
-    return (uint32_t)hash_fold(hash, 0);
+    for (size_t i = 0; i + 2 < count; i += 2)
+        hash = hash * 0xff51afd7ed558ccdU + hash_fold(word_in(bytes, i), word_in(bytes, i + 1));
+    return (uint32_t)hash_fold(hash + word_in(bytes, count - 1),
+                               word_in(bytes, count - 1 - (count > 1)));
 }
 
 /* Most parts are a few words, for which a call of memcmp costs more than the comparing. */
-static bool same_words(const uint64_t *kept, const char *bytes, size_t count) {
+static inline bool same_words(const uint64_t *kept, const char *bytes, size_t count) {
+    if (count > FEW_WORDS)
+        return memcmp(kept, bytes, count * sizeof *kept) == 0;
     uint64_t differences = 0;
-    for (size_t i = 0; i < count; i++) {
-        uint64_t word;
-        memcpy(&word, bytes + i * sizeof word, sizeof word);
-        differences |= word ^ kept[i];
-    }
+    for (size_t i = 0; i < count; i++)
+        differences |= word_in(bytes, i) ^ kept[i];
     return !differences;
 }
 
-static pool_id find(const pool *self, uint32_t hash, const void *words, size_t count) {
+static inline pool_id find(const pool *self, uint32_t hash, const void *words, size_t count) {
     const pool_index *index = atomic_load_explicit(&self->index, memory_order_acquire);
     for (size_t place = hash;; place++) {
         uint64_t slot =

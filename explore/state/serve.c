@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "engine/semantics/block.h"
+#include "explore/state/observed.h"
 
 enum { WRAPPED_VERSIONS = 4 };
 
@@ -23,7 +24,7 @@ static void make_anew(search_state *self, uint32_t number) {
     flat_node *node = change_node(self, number);
     memset(node->words, 0, node->word_count * sizeof(cset_word));
     node->marks = 0;
-    ARRAY_EACH(seen, &self->notes)
+    ARRAY_EACH(seen, &self->notes[0])
         if (seen->key.kind == NOTE_SEEN && seen->value &&
             (seen->value == address_of(number) || seen->key.node == number)) {
             seen->value |= REBORN;
@@ -67,7 +68,7 @@ static const cset_layout *layout_in(const search_state *self, const flat_node *n
 }
 
 static bool is_plain(const state_request *job) {
-    return job->in->context->start.algorithm->plain;
+    return job->in->is_plain;
 }
 
 bool refuse_request(const state_request *job, request_fault wrong) {
@@ -77,7 +78,7 @@ bool refuse_request(const state_request *job, request_fault wrong) {
     return false;
 }
 
-bool locate_field(state_request *job) {
+bool locate_any_field(state_request *job) {
     cset_word address = value_of(job->thread, job->at->address);
     job->node = 0;
     if (check_reference(address, job->in->node_count))

@@ -29,8 +29,34 @@ static inline cset_request request_of(const state_request *job) {
                           at->detail};
 }
 
-/* Finds the field that the request is for. False if there is none, or it may not be used. */
-bool locate_field(state_request *job);
+bool locate_any_field(state_request *job);
+
+/* Finds the field that the request is for. False if there is none, or it may not be used. Most
+ * are for a word of a live node that a register holds. */
+static inline bool locate_field(state_request *job) {
+    operand address = job->at->address;
+    if (!address.base || job->in->is_plain || address.rest % sizeof(cset_word))
+        return locate_any_field(job);
+    const flat_node *node = node_in(job->in, job->node = job->thread->registers[address.base]);
+    job->word = word_at(address.rest);
+    if (job->word >= node->word_count || node->flags & NODE_FREED)
+        return locate_any_field(job);
+    job->type = type_of_word(job->in->context->types.types[node->type], job->word);
+    job->before = node->words[job->word];
+    return true;
+}
+
+/* Serves a located read that leaves nothing to note. False for any other request. */
+static inline bool serve_simple_read(state_request *job) {
+    if (job->at->action != CSET_DO_READ || job->at->detail || job->in->is_plain ||
+        is_pooled(job->in) || job->type->type == CSET_FIELD_VERSION_LOCK ||
+        is_forgotten(job->before))
+        return false;
+    job->answer = job->before;
+    job->has_stored = job->has_changed = false;
+    return true;
+}
+
 /* These three need the field located. The last is false on a fault, or with the state's cutoff. */
 bool must_wait(const state_request *job);
 /* The locks that the thread holds, as guards of a field of the node. */

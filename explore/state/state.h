@@ -47,10 +47,16 @@ typedef enum {
     MOVE_UNWANTED,  /* it would take more weak steps than the budget allows */
 } move_result;
 
+static inline bool gives_a_state(move_result result) {
+    return result == MOVE_MADE || result == MOVE_RETURNED;
+}
+
 /* What has happened since the state was loaded. */
 typedef struct {
     uint32_t steps;             /* as the machine counts them */
     uint32_t edits, note_edits; /* of any node, and in strides of any lock; of any note */
+    uint32_t old_edits;         /* those that were not of a node made since */
+    uint32_t cases;             /* that a monitor counted */
     bool changed;               /* published memory or a lock */
     bool leaked;                /* known once it is packed */
     property_set violated;
@@ -58,6 +64,14 @@ typedef struct {
     step_choice choice;                /* of the first step; all others have 0 */
     bool is_over_budget;
 } move_effects;
+
+/* Where a move or a stride has led. The last two are set only if the result gives a state. */
+typedef struct {
+    move_result result;
+    move_effects effects;
+    thread_order order;
+    packed_state state;
+} successor;
 
 search_state *state_new(search_context *context);
 void state_free(search_state *self);
@@ -72,6 +86,7 @@ void state_load(search_state *self, const pool_id *parts);
 void state_load_idle(search_state *self, pool_id linked);
 /* `order` may be NULL. */
 void state_pack(search_state *self, pool_id *parts, thread_order *order);
+void state_pack_successor(search_state *self, move_result result, successor *next);
 thread_status packed_status(const search_context *context, pool_id thread);
 /* The thread whose move stopped only for a choice, so that no other needs to move before it goes
  * on; or MAX_SEARCH_THREADS. */

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "explore/state/lone_runs.h"
-#include "explore/state/unpacked.h"
+#include "explore/state/tracing.h"
 
 enum { MAX_STRIDES = 4095 }; /* a back pointer must hold the number */
 
@@ -23,17 +23,20 @@ struct strider {
     unsigned threads;
     lone_runs cache;
 
-    packed_state from;
+    state_draft from;
+    bool composes;                            /* strides are put together from packed turns */
     const lone_run *runs[MAX_SEARCH_THREADS]; /* NULL for an idle thread */
     prefix_choice prefixes;
     unsigned needed; /* a bit for each thread that must take part, or the stride is left out */
     unsigned waiting;
-    bool gave_up, stalls;
+    bool gave_up, stalls, may_defer_writes;
     uint64_t steps;
 
     unsigned thread; /* whose strides are being made */
     ARRAY(lead_in) lead_ins;
     size_t lead_ins_done;
+    bool has_all_lead_ins; /* no prefix can change the decisive move, so they were all known at once
+                            */
     unsigned strides;
     stride_turn turns[MAX_SEARCH_THREADS];
     size_t turn_count;
@@ -54,25 +57,37 @@ void strider_free(strider *self) {
     free(self);
 }
 
-move_result stride_invoke(search_state *state, const pool_id *parts, unsigned thread,
-                          unsigned menu_place) {
-    if (state->context->watcher) {
-        move_footprint touches;
-        state_load(state, parts);
-        state_choose(state, thread, menu_place);
-        move_result result = traced_move(state, thread, &touches);
-        if (!touches.writes && touches.is_ordered)
-            return result;
-    }
+static bool invoke_at_once(search_state *state, const pool_id *parts, unsigned thread,
+                           unsigned menu_place, successor *next) {
+    move_footprint touches;
     state_load(state, parts);
     state_choose(state, thread, menu_place);
-    return MOVE_MADE;
+    move_result result = traced_move(state, thread, &touches);
+    if (touches.writes || !touches.is_ordered)
+        return false;
+    state_pack_successor(state, result, next);
+    return true;
+}
+
+void stride_invoke(search_state *state, const pool_id *parts, unsigned thread, unsigned menu_place,
+                   successor *next) {
+    if (state->context->watcher && invoke_at_once(state, parts, thread, menu_place, next))
+        return;
+    state_draft draft;
+    draft_begin(&draft, state->context, parts);
+    draft.statuses[thread] =
+        status_after_choice(state->context, draft.statuses[thread], menu_place);
+    draft_finish(&draft, state, next->state.parts, &next->order);
+    next->result = MOVE_MADE;
+    next->effects = (move_effects){0};
 }
 
 /* Ends each prefix before its first write of a word that another touches. */
 static void cut_at_writes(const strider *self, prefix_choice *choice, bool only_synchronizing) {
     move_footprint others[MAX_SEARCH_THREADS];
     for (unsigned thread = 0; thread < self->threads; thread++) {
+        if (!choice->touches[thread].writes)
+            continue;
         others[thread].touched = (word_set){0};
         for (unsigned other = 0; other < self->threads; other++)
             if (other != thread)
@@ -105,6 +120,8 @@ static void choose_prefixes(const strider *self, unsigned absent, prefix_choice 
         choice->lengths[thread] = run ? deferrable_moves(run) : 0;
         choice->touches[thread] = run ? run->all : (move_footprint){0};
     }
+    if (!self->may_defer_writes)
+        return;
     cut_at_writes(self, choice, true);
     cut_at_writes(self, choice, false);
 }
@@ -118,6 +135,8 @@ static bool changes_no_prefix(const strider *self, unsigned joined) {
             pool_count(parts, self->from.parts[PART_LOOSE]) >
         WORD_SET_BITS)
         return false;
+    if (!self->may_defer_writes)
+        return true;
     prefix_choice without;
     choose_prefixes(self, joined, &without);
     for (unsigned thread = 0; thread < self->threads; thread++)
@@ -126,29 +145,90 @@ static bool changes_no_prefix(const strider *self, unsigned joined) {
     return true;
 }
 
+static void add_lead_in(strider *self, lead_in next) {
+    ARRAY_EACH(known, &self->lead_ins)
+        if (memcmp(known, &next, sizeof next) == 0)
+            return;
+    ARRAY_PUSH(&self->lead_ins, next);
+}
+
+/* The next length after `moves` at which the other thread's lead-in may end, or 0. */
+static inline uint32_t next_lead_in(const strider *self, unsigned other, uint32_t moves,
+                                    const move_footprint *decisive) {
+    bool may_share_new = decisive->touches_new && moves;
+    if (other == self->thread ||
+        !(may_share_new || conflict(decisive, &self->prefixes.touches[other])))
+        return 0;
+    while (moves < self->prefixes.lengths[other]) {
+        const move_footprint *touches = &self->runs[other]->moves[moves++].touches;
+        if (conflict(decisive, touches) || (may_share_new && touches->touches_new))
+            return moves;
+    }
+    return 0;
+}
+
+/* What a decisive move touches may depend on its lead-in, so each is lengthened in its turn. */
+static void add_longer_lead_ins(strider *self, const lead_in *shorter,
+                                const move_footprint *decisive) {
+    for (unsigned other = 0; other < self->threads; other++) {
+        lead_in longer = *shorter;
+        while ((longer.moves[other] =
+                    (uint16_t)next_lead_in(self, other, longer.moves[other], decisive)))
+            add_lead_in(self, longer);
+    }
+}
+
+static const move_footprint *decisive_when_alone(const strider *self) {
+    return &self->runs[self->thread]->moves[self->prefixes.lengths[self->thread]].touches;
+}
+
+/* If the decisive move is always the same, the other threads' lengths combine freely. */
+static void add_all_lead_ins(strider *self) {
+    const move_footprint *decisive = decisive_when_alone(self);
+    for (unsigned other = 0; other < self->threads; other++) {
+        size_t shorter = self->lead_ins.count;
+        for (uint32_t moves = 0; (moves = next_lead_in(self, other, moves, decisive));)
+            for (size_t i = 0; i < shorter && self->lead_ins.count <= MAX_STRIDES; i++) {
+                lead_in longer = self->lead_ins.items[i];
+                longer.moves[other] = (uint16_t)moves;
+                ARRAY_PUSH(&self->lead_ins, longer);
+            }
+    }
+}
+
 static void turn_to(strider *self, unsigned thread) {
     self->thread = thread;
     self->lead_ins.count = self->lead_ins_done = 0;
-    if (thread < self->threads && self->runs[thread] && !self->runs[thread]->spins)
-        ARRAY_PUSH(&self->lead_ins, (lead_in){0});
+    if (thread == self->threads || !self->runs[thread] || self->runs[thread]->spins)
+        return;
+    ARRAY_PUSH(&self->lead_ins, (lead_in){0});
+    self->has_all_lead_ins = true;
+    for (unsigned other = 0; other < self->threads; other++)
+        self->has_all_lead_ins &= other == thread || !overwrites(&self->prefixes.touches[other],
+                                                                 decisive_when_alone(self));
+    if (self->has_all_lead_ins)
+        add_all_lead_ins(self);
 }
 
 void strides_begin(strider *self, const pool_id *parts, unsigned joined) {
     const search_context *context = self->state->context;
-    memcpy(self->from.parts, parts, state_width(context) * sizeof *parts);
+    draft_begin(&self->from, context, parts);
+    /* What a monitor notes and what races depend on the other threads too. */
+    self->composes = context->memoizes && !context->watcher && !seeks_races_in_strides(context);
     self->waiting = self->steps = self->strides = self->needed = 0;
-    self->gave_up = false;
+    self->gave_up = self->may_defer_writes = false;
     self->stalls = true;
     lone_runs_trim(&self->cache);
     for (unsigned thread = 0; thread < self->threads; thread++) {
         self->runs[thread] = NULL;
-        if (!running_in(packed_status(context, parts[PART_THREADS + thread])))
+        if (!running_in(self->from.statuses[thread]))
             continue;
         const lone_run *run = self->runs[thread] = lone_run_from(&self->cache, parts, thread);
         self->steps += run->steps;
         self->waiting |= (unsigned)run->waits << thread;
         self->gave_up |= run->is_endless;
         self->stalls &= run->stalls;
+        self->may_defer_writes |= run->all.writes;
     }
     choose_prefixes(self, MAX_SEARCH_THREADS, &self->prefixes);
     for (unsigned thread = 0; thread < self->threads; thread++)
@@ -188,32 +268,6 @@ static move_result make_stride(strider *self, const lead_in *before, move_footpr
     return result;
 }
 
-static void add_lead_in(strider *self, lead_in next) {
-    ARRAY_EACH(known, &self->lead_ins)
-        if (memcmp(known, &next, sizeof next) == 0)
-            return;
-    ARRAY_PUSH(&self->lead_ins, next);
-}
-
-/* What a decisive move touches may depend on its lead-in, so each is lengthened in its turn. */
-static void add_longer_lead_ins(strider *self, const lead_in *shorter,
-                                const move_footprint *decisive) {
-    for (unsigned other = 0; other < self->threads; other++) {
-        bool may_share_new = decisive->touches_new && shorter->moves[other];
-        if (other == self->thread ||
-            !(may_share_new || conflict(decisive, &self->prefixes.touches[other])))
-            continue;
-        for (uint32_t move = shorter->moves[other]; move < self->prefixes.lengths[other]; move++) {
-            const move_footprint *touches = &self->runs[other]->moves[move].touches;
-            if (!conflict(decisive, touches) && !(may_share_new && touches->touches_new))
-                continue;
-            lead_in longer = *shorter;
-            longer.moves[other] = (uint16_t)(move + 1);
-            add_lead_in(self, longer);
-        }
-    }
-}
-
 static bool is_left_out(const strider *self, const lead_in *before) {
     for (unsigned other = 0; other < self->threads; other++)
         if (self->needed >> other & 1 && other != self->thread && !before->moves[other])
@@ -223,36 +277,106 @@ static bool is_left_out(const strider *self, const lead_in *before) {
 
 /* The decisive move's footprint, if the lead-in cannot make it differ from the lone run's. */
 static const move_footprint *foreseen_move(const strider *self, const lead_in *before) {
-    const move_footprint *alone =
-        &self->runs[self->thread]->moves[self->prefixes.lengths[self->thread]].touches;
-    for (unsigned other = 0; other < self->threads; other++)
+    const move_footprint *alone = decisive_when_alone(self);
+    for (unsigned other = 0; other < self->threads && !self->has_all_lead_ins; other++)
         if (before->moves[other] && overwrites(&self->prefixes.touches[other], alone))
             return NULL;
     return alone;
 }
 
-/* False if it is left out, or cannot be made. */
-static bool try_stride(strider *self, const lead_in *before, move_result *result) {
-    bool left_out = is_left_out(self, before);
-    const move_footprint *foreseen = left_out ? foreseen_move(self, before) : NULL;
-    move_footprint decisive;
-    if (!foreseen)
-        *result = make_stride(self, before, &decisive);
-    add_longer_lead_ins(self, before, foreseen ? foreseen : &decisive);
-    if (left_out || *result != MOVE_BLOCKED)
-        return !left_out || self->gave_up;
-    /* A thread that has written stops where it must wait, so that a deadlock has a state. */
-    const move_footprint *prefix = &self->prefixes.touches[self->thread];
-    *result = MOVE_MADE;
-    return overwrites(prefix, prefix);
+static bool has_same_heap(const state_draft *one, const state_draft *other) {
+    return one->parts[PART_LINKED] == other->parts[PART_LINKED] &&
+           one->parts[PART_LOOSE] == other->parts[PART_LOOSE];
 }
 
-bool strides_next(strider *self, move_result *result, unsigned *number) {
+/* The turns before it have done nothing in conflict, but may have renumbered the nodes. NULL if it
+ * faults or is abandoned. */
+static const packed_turn *add_packed_turn(strider *self, state_draft *draft, bool *is_renamed,
+                                          unsigned thread, uint32_t moves) {
+    const pool_id *parts = *is_renamed ? draft->parts : self->from.parts;
+    const lone_run *run =
+        *is_renamed ? lone_run_from(&self->cache, parts, thread) : self->runs[thread];
+    if (moves > run->count || run->is_endless)
+        return NULL;
+    const packed_turn *made = lone_run_turn(&self->cache, run, parts, thread, moves);
+    if (!made->change.linked)
+        return NULL;
+    bool begins = !pooled_thread(self->state->context, parts[PART_THREADS + thread])->at;
+    self->turns[self->turn_count++] =
+        (stride_turn){thread, made->steps, begins ? running_in(draft->statuses[thread]) : 0};
+    draft_apply(draft, self->state, &made->change, thread);
+    *is_renamed |= made->change.names || !has_same_heap(draft, &self->from);
+    return made;
+}
+
+/* Does what make_stride and packing would, for a stride whose decisive move is foreseen. False if
+ * it is left to them. */
+static bool compose_stride(strider *self, const lead_in *before, successor *next) {
+    search_state *state = self->state;
+    state_draft draft = self->from;
+    move_effects effects = {0};
+    bool is_renamed = false;
+    const packed_turn *made = NULL;
+    self->turn_count = 0;
+    for (unsigned other = 0; other <= self->threads; other++) {
+        unsigned thread = other < self->threads ? other : self->thread;
+        uint32_t moves =
+            other < self->threads ? before->moves[other] : self->prefixes.lengths[thread] + 1;
+        if (!moves)
+            continue;
+        if (!(made = add_packed_turn(self, &draft, &is_renamed, thread, moves)))
+            return false;
+        effects.steps += made->steps;
+        effects.changed |= made->changed;
+    }
+    assert(made);
+    state->effects = effects;
+    state->history = draft.parts[PART_HISTORY];
+    for (const stride_turn *taken = self->turns; taken < self->turns + self->turn_count; taken++)
+        if (taken->invokes)
+            add_invoke_to_history(state, taken->thread, taken->invokes - 1);
+    if (made->result == MOVE_RETURNED)
+        add_return_to_history(state, self->thread, made->returned);
+    draft.parts[PART_HISTORY] = state->history;
+    next->effects = state->effects;
+    next->effects.leaked = draft_finish(&draft, state, next->state.parts, &next->order);
+    next->result = made->result;
+    self->steps += effects.steps;
+    return true;
+}
+
+/* False if it is left out, or cannot be made. */
+static bool try_stride(strider *self, const lead_in *before, successor *next) {
+    bool left_out = is_left_out(self, before);
+    const move_footprint *foreseen =
+        left_out || self->composes ? foreseen_move(self, before) : NULL;
+    if (foreseen && !left_out && !compose_stride(self, before, next))
+        foreseen = NULL;
+    move_footprint decisive;
+    if (!foreseen)
+        next->result = make_stride(self, before, &decisive);
+    if (!self->has_all_lead_ins)
+        add_longer_lead_ins(self, before, foreseen ? foreseen : &decisive);
+    if (left_out)
+        return false;
+    if (next->result == MOVE_BLOCKED) {
+        /* A thread that has written stops where it must wait, so that a deadlock has a state. */
+        const move_footprint *prefix = &self->prefixes.touches[self->thread];
+        if (!overwrites(prefix, prefix))
+            return false;
+        next->result = MOVE_MADE;
+    }
+    if (!foreseen)
+        state_pack_successor(self->state, next->result, next);
+    return true;
+}
+
+bool strides_next(strider *self, successor *next, unsigned *number) {
     while (self->thread < self->threads) {
         *number = self->strides;
         if (self->gave_up || self->strides == MAX_STRIDES) {
             self->thread = self->threads;
-            *result = MOVE_ABANDONED;
+            *next = (successor){.result = MOVE_ABANDONED};
             return true;
         }
         if (self->lead_ins_done == self->lead_ins.count) {
@@ -261,7 +385,7 @@ bool strides_next(strider *self, move_result *result, unsigned *number) {
         }
         lead_in before = self->lead_ins.items[self->lead_ins_done++];
         self->strides++;
-        if (try_stride(self, &before, result))
+        if (try_stride(self, &before, next))
             return true;
     }
     return false;

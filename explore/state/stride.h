@@ -31,15 +31,15 @@ void strider_free(strider *self);
 
 /* Gives an idle thread its next operation. Its invoke is then a move like any other, and may be
  * deferred. If a monitor forbids that, it is made at once, unless it could need a lead-in. */
-move_result stride_invoke(search_state *state, const pool_id *parts, unsigned thread,
-                          unsigned menu_place);
+void stride_invoke(search_state *state, const pool_id *parts, unsigned thread, unsigned menu_place,
+                   successor *next);
 
 /* `joined` has a bit for a thread if the state is one of the search's, but for that thread's having
  * been given its operation. Strides that it takes no part in may then be left to that state. */
 void strides_begin(strider *self, const pool_id *parts, unsigned joined);
 /* Makes the next stride, and gives its number, which does not depend on `joined`. False if there is
  * none left. It is MOVE_ABANDONED if a thread goes on too long or there are too many. */
-bool strides_next(strider *self, move_result *result, unsigned *number);
+bool strides_next(strider *self, successor *next, unsigned *number);
 /* Whether no thread can do more than read: each spins or waits for a lock. */
 bool strides_stall(const strider *self);
 

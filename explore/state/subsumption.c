@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "explore/state/unpacked.h"
+#include "explore/state/packing.h"
 
 _Static_assert(MAX_SEARCH_OPERATIONS < 128 && MAX_SEARCH_THREADS <= sizeof(work_counts),
                "each byte of a work_counts has a bit to spare");
@@ -17,23 +17,19 @@ static work_counts take_apart(search_state *scratch, const pool_id *parts, pool_
     const search_context *context = scratch->context;
     uint16_t lengths[MAX_SEARCH_THREADS];
     bool has_work = false;
+    state_draft draft;
+    draft_begin(&draft, context, parts);
     for (unsigned thread = 0; thread < context->threads; thread++) {
-        thread_status status = packed_status(context, parts[PART_THREADS + thread]);
-        has_work |= lengths[thread] = context->plans.items[plan_in(status)].length;
+        thread_status *status = &draft.statuses[thread];
+        has_work |= lengths[thread] = context->plans.items[plan_in(*status)].length;
+        *status = status_of(0, running_in(*status));
     }
     if (!has_work) {
         memcpy(core, parts, state_width(context) * sizeof *parts);
         return 0;
     }
-    state_load(scratch, parts);
-    for (unsigned thread = 0; thread < context->threads; thread++) {
-        thread_head *head = &scratch->threads[thread].head;
-        head->status = status_of(0, running_in(head->status));
-        if (lengths[thread])
-            scratch->loaded[PART_THREADS + thread] = NOT_LOADED;
-    }
     thread_order order;
-    state_pack(scratch, core, &order);
+    draft_finish(&draft, scratch, core, &order);
     work_counts work = 0;
     for (unsigned place = 0; place < context->threads; place++)
         work = work << 8 | lengths[order.from[place]];
@@ -50,8 +46,10 @@ bool is_subsumed(const subsumer_table *self, search_state *scratch, const pool_i
         if (has_no_less(self->all.items[place - 1].work, work))
             return true;
     if (work && searched) {
-        for (unsigned part = 0; part < state_width(scratch->context); part++)
-            ARRAY_PUSH(&searched->cores, core.parts[part]);
+        size_t width = state_width(scratch->context), end = searched->cores.count;
+        memcpy(ARRAY_RESERVE(&searched->cores, end + width) + end, core.parts,
+               width * sizeof(pool_id));
+        searched->cores.count += width;
         ARRAY_PUSH(&searched->work, work);
     }
     return false;

@@ -39,6 +39,11 @@ typedef struct {
  * `searched`, unless that is NULL. It uses `scratch`. */
 bool is_subsumed(const subsumer_table *self, search_state *scratch, const pool_id *parts,
                  subsumer_list *searched);
+/* Fetches what is_subsumed will need for a state with no work left, as most are. */
+static inline void subsumers_expect(const subsumer_table *self, const pool_id *parts) {
+    if (self->cores.count)
+        states_expect(&self->cores, parts);
+}
 /* Empties the list. */
 void subsumers_add(subsumer_table *self, const search_context *context, subsumer_list *searched);
 size_t subsumers_bytes(const subsumer_table *self);

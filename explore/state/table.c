@@ -20,11 +20,18 @@ void states_free(state_table *self) {
     ARRAY_FREE(&self->slots);
 }
 
-static uint32_t hash_of(const pool_id *parts, unsigned width) {
-    uint64_t hash = 0;
-    for (unsigned part = 0; part < width; part++)
-        hash = (hash + parts[part]) * 0xff51afd7ed558ccdU;
-    return (uint32_t)hash_fold(hash, 0);
+/* Parts are taken two at a time. */
+static inline uint64_t pair_at(const pool_id *parts) {
+    uint64_t pair;
+    memcpy(&pair, parts, sizeof pair);
+    return pair;
+}
+
+static inline uint32_t hash_of(const pool_id *parts, unsigned width) {
+    uint64_t hash = parts[width - 1];
+    for (unsigned part = 0; part + 1 < width; part += 2)
+        hash = hash_fold(hash, pair_at(parts + part));
+    return (uint32_t)hash;
 }
 
 static void grow(state_table *self) {
@@ -43,9 +50,9 @@ static void grow(state_table *self) {
 
 static bool is_state(const state_table *self, uint32_t number, const pool_id *parts) {
     const pool_id *kept = state_at(self, number);
-    pool_id differences = 0;
-    for (unsigned part = 0; part < self->width; part++)
-        differences |= kept[part] ^ parts[part];
+    uint64_t differences = kept[self->width - 1] ^ parts[self->width - 1];
+    for (unsigned part = 0; part + 1 < self->width; part += 2)
+        differences |= pair_at(kept + part) ^ pair_at(parts + part);
     return !differences;
 }
 
@@ -64,8 +71,17 @@ uint32_t states_find(const state_table *self, const pool_id *parts) {
     return slot ? (uint32_t)slot - 1 : self->count;
 }
 
-uint32_t states_add(state_table *self, const pool_id *parts) {
+uint32_t states_expect(const state_table *self, const pool_id *parts) {
     uint32_t hash = hash_of(parts, self->width);
+    __builtin_prefetch(&self->slots.items[hash & (self->slots.count - 1)]);
+    return hash;
+}
+
+uint32_t states_add(state_table *self, const pool_id *parts) {
+    return states_add_expected(self, parts, hash_of(parts, self->width));
+}
+
+uint32_t states_add_expected(state_table *self, const pool_id *parts, uint32_t hash) {
     uint64_t *slot = slot_for(self, hash, parts);
     if (*slot)
         return (uint32_t)*slot - 1;

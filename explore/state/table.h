@@ -16,6 +16,10 @@ void states_clear(state_table *self, unsigned width, size_t expected);
 void states_free(state_table *self);
 /* Gives its number, old or new. */
 uint32_t states_add(state_table *self, const pool_id *parts);
+/* The same in two halves, of which the first gives a hash. Between them, the memory that it needs
+ * is on its way to the cache. */
+uint32_t states_expect(const state_table *self, const pool_id *parts);
+uint32_t states_add_expected(state_table *self, const pool_id *parts, uint32_t hash);
 /* Its number, or the table's count if it is not there. */
 uint32_t states_find(const state_table *self, const pool_id *parts);
 

@@ -42,6 +42,7 @@ static inline void trace_served(const state_request *job, bool watched) {
     if (traits->target == CSET_ON_A_LOCK) {
         writes = traits->event != EV_TRYLOCK || job->answer;
         job->in->effects.edits += writes;
+        job->in->effects.old_edits += writes;
     } else if (traits->target != CSET_ON_DATA) {
         return;
     } else if (traits->event != EV_READ) {

@@ -19,7 +19,8 @@ static node_type *new_type(const cset_layout *layout) {
     for (uint32_t word = 0; word <= fixed; word++) {
         const cset_field *field = layout_field(layout, word);
         type->words[word] =
-            (word_type){field, field->type, .assumed = UINT64_MAX, .kept = UINT64_MAX};
+            (word_type){field, field->type, field->count == 1 ? intern(field->name) : NULL,
+                        .assumed = UINT64_MAX, .kept = UINT64_MAX};
     }
     return type;
 }

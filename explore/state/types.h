@@ -34,6 +34,7 @@ typedef enum { IN_LINKED_NODE, IN_LOOSE_NODE, FIELD_PLACES } field_place;
 typedef struct {
     const cset_field *field;
     unsigned type;
+    symbol name;                /* NULL in an array, whose words each have their own */
     bool is_read[FIELD_PLACES]; /* see `horizon` in context.h */
     lockset assumed;
     _Atomic lockset kept;

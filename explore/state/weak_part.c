@@ -295,7 +295,8 @@ static bool is_within_budget(search_state *self, const weak_access *access) {
 static bool serve_data(state_request *job, weak_access *access) {
     request_fault wrong = weak_begin(&job->in->weak, access);
     const position *at = job->at;
-    position load = {.action = CSET_DO_READ, .address = at->address, .detail = at->detail, at->at};
+    position load = {
+        .action = CSET_DO_READ, .address = at->address, .detail = at->detail, .at = at->at};
     job->at = is_made_to_fail(access) ? &load : at;
     job->before = *access->place.word;
     job->has_stored = false;

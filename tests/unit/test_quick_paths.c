@@ -5,7 +5,10 @@
 #include <stdint.h>
 
 #include <cmocka.h>
+#include <signal.h>
 
+#include "engine/fiber/guard.h"
+#include "engine/fiber/runner.h"
 #include "engine/registry.h"
 #include "explore/liveness/starvation.h"
 #include "explore/random/sample.h"
@@ -180,11 +183,35 @@ static void the_starvation_search_needs_none_of_the_moves_that_it_skips(void **s
     static const char *const subjects[] = {"lazy", "harris", "harris-sp", "pugh"};
     for (size_t i = 0; i < COUNT_OF(subjects); i++) {
         starvation_findings quick = starvation_of(subjects[i], 0);
-        starvation_findings full = starvation_of(subjects[i], REDUCE_READS);
+        starvation_findings full = starvation_of(subjects[i], REDUCE_REPEATS);
         assert_int_equal(quick.violated, full.violated);
         assert_int_equal(quick.undecided, full.undecided);
         assert_int_equal(quick.violated != 0, i % 2);
     }
+}
+
+enum { SLOW_REQUESTS = 8 };
+
+/* It raises the watchdog's ticks itself, for half a second before each request. */
+__attribute__((no_sanitize("address"))) static cset_result dawdle(void *root, cset_key key) {
+    for (int request = 0; request < SLOW_REQUESTS; request++) {
+        for (int tick = 0; tick < GUARD_TICKS_PER_SECOND / 2; tick++)
+            assert_int_equal(raise(SIGVTALRM), 0);
+        cset_ask(CSET_DO_READ, "here", (cset_word)root, 0, 0, NULL);
+    }
+    return (cset_result){CSET_RESULT_INTEGER, key};
+}
+
+static void each_scripted_answer_renews_the_patience(void **state) {
+    (void)state;
+    runner *code = runner_new();
+    setup start = {.algorithm = algorithm_named("lazy")};
+    cset_operation slow = {"dawdle", dawdle, false, true};
+    runner_start(code, &start, 0, (operation){&slow, 0});
+    const cset_request *last =
+        runner_answer_all(code, (cset_word[SLOW_REQUESTS]){0}, SLOW_REQUESTS);
+    assert_int_equal(last->action, CSET_DO_RETURN);
+    runner_free(code);
 }
 
 int main(void) {
@@ -192,6 +219,7 @@ int main(void) {
         cmocka_unit_test(reads_and_loops_are_served_as_in_full),
         cmocka_unit_test(the_verdicts_alone_are_those_of_the_whole_audit),
         cmocka_unit_test(copies_and_steps_taken_back_leave_no_mark),
+        cmocka_unit_test(each_scripted_answer_renews_the_patience),
         cmocka_unit_test(the_starvation_search_needs_none_of_the_moves_that_it_skips),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -8,6 +8,7 @@
 
 #include <cmocka.h>
 
+#include "base/rng.h"
 #include "engine/registry.h"
 #include "engine/replay/replay.h"
 #include "explore/search/contract.h"
@@ -108,6 +109,34 @@ static void a_false_alarm_is_judged_again(void **state) {
     assert_int_equal(found.states, summarize(options, REDUCE_NOTES).states);
 }
 
+/* Mostly at one field, so that it has about as many as SP2 allows. See test-looks.c. */
+static cset_key random_looks(rng *random) {
+    static const cset_key digits[] = {1, 1, 1, 1, 1, 1, 1, 3, 3, 3, 2, 4, 5, 6};
+    cset_key key = 0;
+    for (uint64_t left = 8 + rng_below(random, 8); left > 0; left--)
+        key = 8 * key + digits[rng_below(random, COUNT_OF(digits))];
+    return key;
+}
+
+static void looks_that_are_not_noted_hide_no_spin(void **state) {
+    (void)state;
+    const cset_algorithm *looks = algorithm_named("test-looks");
+    size_t spins = 0, runs = 160 * rounds() / EVERY;
+    for (size_t seed = 0; seed < runs; seed++) {
+        rng random = rng_seeded(seed);
+        search_options options = {
+            {.start.algorithm = looks}, .checks = PROPERTY_BIT(SP2), .violations_only = true};
+        ARRAY_RESIZE(&options.scene.programs, 1);
+        ARRAY_PUSH(&options.scene.programs.items[0],
+                   {&looks->set_operations[OP_SEARCH], random_looks(&random)});
+        verdict exact = summarize(options, REDUCE_NOTES).verdicts[SP2];
+        assert_int_equal(summarize(options, 0).verdicts[SP2], exact);
+        spins += exact == VIOLATED;
+        scenario_free(&options.scene);
+    }
+    assert_in_range(spins, runs / 10, runs - runs / 10);
+}
+
 static search_options retiring(reclaim_scheme scheme, const char *programs) {
     search_options options = {.scene.start = {algorithm_named("test-retiring"), .reclaim = scheme}};
     char *words = copy_string(programs);
@@ -186,6 +215,7 @@ int main(void) {
         cmocka_unit_test(every_set_keeps_its_verdicts),
         cmocka_unit_test(subsumption_halves_the_states),
         cmocka_unit_test(a_false_alarm_is_judged_again),
+        cmocka_unit_test(looks_that_are_not_noted_hide_no_spin),
         cmocka_unit_test(a_contract_proves_only_what_its_scheme_keeps),
         cmocka_unit_test(a_count_is_no_field_of_its_node),
         cmocka_unit_test(contracts_change_no_verdict),

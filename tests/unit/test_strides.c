@@ -9,6 +9,7 @@
 #include <cmocka.h>
 
 #include "engine/registry.h"
+#include "engine/replay/replay.h"
 #include "explore/search/search.h"
 #include "report/properties.h"
 
@@ -73,6 +74,14 @@ static void assert_same(const search_options *options, const search_summary *fou
                  options->threads, options->operations, options->keys, difference);
 }
 
+static void assert_memos_change_nothing(search_options options, const search_summary *found) {
+    options.without = REDUCE_REPEATS;
+    search_summary expected = summarize(options);
+    assert_same(&options, found, &expected);
+    assert_int_equal(found->states, expected.states);
+    map_free(&expected.outcomes);
+}
+
 /* False if single moves take more than so many thousand steps. */
 static bool agree(setup start, unsigned threads, unsigned operations, unsigned keys,
                   property_set checks, uint64_t thousands) {
@@ -88,6 +97,8 @@ static bool agree(setup start, unsigned threads, unsigned operations, unsigned k
         options.without = options.steps = 0;
         search_summary found = summarize(options);
         assert_same(&options, &found, &expected);
+        if (threads > 2 || start.reclaim || rounds() > 1)
+            assert_memos_change_nothing(options, &found);
         map_free(&found.outcomes);
     }
     map_free(&expected.outcomes);
@@ -136,10 +147,77 @@ static void three_threads_without_locks_keep_a_fraction_of_the_states(void **sta
     search_options options = {
         {.start.algorithm = algorithm_named("harris")}, 3, 1, 2, .checks = SAFETY};
     search_summary strides = summarize(options);
+    assert_memos_change_nothing(options, &strides);
     options.without = REDUCE_ORDER;
     search_summary moves = summarize(options);
     assert_same(&options, &strides, &moves);
     assert_true(5 * strides.states < moves.states);
+    map_free(&strides.outcomes);
+    map_free(&moves.outcomes);
+}
+
+/* Two operations of test-search.c, one for each thread. */
+static search_options side_by_side(const char *const *operations) {
+    search_options options = {.scene.start.algorithm = algorithm_named("test-search")};
+    problem why;
+    ARRAY_RESIZE(&options.scene.programs, 2);
+    for (size_t thread = 0; thread < 2; thread++)
+        assert_true(parse_program(options.scene.start.algorithm, operations[thread],
+                                  &options.scene.programs.items[thread], &why));
+    return options;
+}
+
+/* Tells whether there is a livelock. */
+static bool agree_on_progress(const char *const *operations) {
+    search_options options = side_by_side(operations);
+    options.checks = PROGRESS_PROPERTIES | ALWAYS_CHECKED;
+    search_summary strides = summarize(options);
+    options.without = REDUCE_ORDER;
+    search_summary moves = summarize(options);
+    assert_same(&options, &strides, &moves);
+    map_free(&strides.outcomes);
+    map_free(&moves.outcomes);
+    scenario_free(&options.scene);
+    return moves.verdicts[LIVELOCK_FREEDOM] == VIOLATED;
+}
+
+static void a_cycle_is_a_livelock_only_if_it_is_fair(void **state) {
+    (void)state;
+    static const char *const operations[] = {
+        "back_off 0", "back_off 1", "peek 0",    "polite 0", "polite 1", "duel 1",
+        "duel 2",     "tried 0",    "by_hand 0", "touch 0",  "fidget 0", "raise_flag 0"};
+    assert_true(agree_on_progress(operations));
+    assert_false(agree_on_progress(operations + 1));
+    for (size_t one = 0; one < COUNT_OF(operations); one += EVERY)
+        for (size_t other = one; other < COUNT_OF(operations); other++)
+            agree_on_progress((const char *[]){operations[one], operations[other]});
+}
+
+static void a_livelock_with_no_way_out_shows_under_any_reductions(void **state) {
+    (void)state;
+    search_options options = side_by_side((const char *[]){"fidget 0", "fidget 0"});
+    for (int reduced = 0; reduced <= 1; reduced++) {
+        options.without = reduced ? 0 : ALL_REDUCTIONS;
+        search_summary found = summarize(options);
+        assert_int_equal(found.verdicts[LIVELOCK_FREEDOM], VIOLATED);
+        map_free(&found.outcomes);
+    }
+    scenario_free(&options.scene);
+}
+
+/* A delete keeps taking and releasing one lock, while another thread holds the next. */
+static void an_unfair_cycle_needs_no_single_moves(void **state) {
+    (void)state;
+    search_options options = {{.start.algorithm = algorithm_named("optik-skiplist")},
+                              2,
+                              1,
+                              2,
+                              .checks = SAFETY | PROPERTY_BIT(LIVELOCK_FREEDOM)};
+    search_summary strides = summarize(options);
+    options.without = REDUCE_ORDER;
+    search_summary moves = summarize(options);
+    assert_same(&options, &strides, &moves);
+    assert_true(3 * strides.states < moves.states);
     map_free(&strides.outcomes);
     map_free(&moves.outcomes);
 }
@@ -149,6 +227,9 @@ int main(void) {
         cmocka_unit_test(every_algorithm_keeps_its_verdicts_and_outcomes),
         cmocka_unit_test(so_does_every_scheme_of_reclamation),
         cmocka_unit_test(three_threads_without_locks_keep_a_fraction_of_the_states),
+        cmocka_unit_test(a_cycle_is_a_livelock_only_if_it_is_fair),
+        cmocka_unit_test(a_livelock_with_no_way_out_shows_under_any_reductions),
+        cmocka_unit_test(an_unfair_cycle_needs_no_single_moves),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

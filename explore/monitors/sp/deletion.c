@@ -62,6 +62,7 @@ void deletion_follow(sp_step *step) {
 void deletion_take_store(sp_step *step, operation_state mine) {
     const baseline *of = step->scratch->baseline;
     store_facts store = store_now(step);
+    step->sees_others |= of->helps_to_unlink != NULL;
     if (of->helps_to_unlink && has_marks(step, DELETED))
         step->cleans_up |= of->helps_to_unlink(view_now(step).memory, &store);
     if (mine.phase != MODIFYING || mine.kind == OP_INSERT || !event_writes(step->what))

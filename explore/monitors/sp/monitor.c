@@ -66,10 +66,8 @@ static void enter_phase(sp_step *step, operation_phase phase, trace_value result
         return;
     bool may_revive = mine.kind == OP_INSERT && !mine.made_node;
     mine.phase = phase;
-    if (phase == PARSING && !keeps_rivals)
-        mine.has_rival = mine.has_neighbour = false;
-    else if (phase == AFTER_PARSE)
-        mine.is_case = mine.level = 0;
+    if (phase == AFTER_PARSE)
+        mine.is_case = mine.level = mine.owes_looks = 0;
     else if (phase == MODIFYING)
         mine.stored |= mine.solo && wants(step, PROPERTY_BIT(SP6));
     else if (phase == AFTER_MODIFY)
@@ -94,7 +92,7 @@ static void enter_next_phase(sp_step *step, trace_value result, bool keeps_rival
                 keeps_rivals);
 }
 
-static phase_inference inference_of(const sp_step *step) {
+static inline phase_inference inference_of(const sp_step *step) {
     return (phase_inference){(uint32_t)state_note(step->now, own_note(step, NOTE_INFERENCE, 0))};
 }
 
@@ -104,7 +102,8 @@ static void take_mark(sp_step *step) {
         return;
     if (inference_of(step).begun) {
         operation_state mine = operation_state_of(step, step->thread);
-        mine.is_case = mine.level = mine.locks = mine.writes = mine.cleaned = mine.made_node = 0;
+        mine.is_case = mine.level = mine.owes_looks = 0;
+        mine.locks = mine.writes = mine.cleaned = mine.made_node = 0;
         set_operation_state(step, step->thread, mine);
         state_set_note(step->now, own_note(step, NOTE_INFERENCE, 0), 0);
         traversal_end(step);
@@ -112,14 +111,14 @@ static void take_mark(sp_step *step) {
     enter_phase(step, phase_begun_by(step->what), step->what->value, false);
 }
 
-static bool is_own(const sp_step *step, int64_t node) {
+static inline bool is_own(const sp_step *step, int64_t node) {
     return node && state_note(step->now, own_note(step, NOTE_OWN, (uint32_t)node));
 }
 
 /* Tells whether the phase has changed. */
 static bool follow_inference(sp_step *step, operation_state mine) {
     const event *next = step->what;
-    if (mine.kind == OP_SEARCH || next->reclaim)
+    if (mine.kind == OP_SEARCH || next->reclaim || step->scratch->phases < PHASES_INFERRED)
         return false;
     phase_inference inference = inference_of(step);
     if (!is_inferred(step->scratch->phases, inference, mine.phase) ||
@@ -172,10 +171,10 @@ static void take_counted(sp_step *step, operation_state *mine) {
 
 /* A FIXED height is read without a view of the structure, so that the event may commute. */
 static uint32_t height_of(sp_step *step, state_node node) {
+    const word_facts *facts = snapshot_words(&step->scratch->cache, &node);
     for (uint32_t word = 0; word < node.word_count; word++)
-        if (snapshot_word(&step->scratch->cache, node.layout, word)->meaning.role == ROLE_HEIGHT &&
-            layout_field(node.layout, word)->type & CSET_FIELD_FIXED && node.words[word] > 0 &&
-            node.words[word] <= CSET_MAX_HEIGHT)
+        if (facts[word].meaning.role == ROLE_HEIGHT && facts[word].field->type & CSET_FIELD_FIXED &&
+            node.words[word] > 0 && node.words[word] <= CSET_MAX_HEIGHT)
             return (uint32_t)node.words[word];
     return image_node_at(view_now(step).memory, step->node)->height;
 }
@@ -205,21 +204,26 @@ static void take_in_operation(sp_step *step, operation_state mine) {
 /* A scheme may hand a freed node out again; to the rules it is a new one. */
 static void forget_node(sp_step *step) {
     set_marks(step, step->node, 0);
-    gather_notes(step, NOTE_BIT(NOTE_RIVAL) - 1);
-    ARRAY_EACH(each, &step->scratch->notes)
-        if (each->key.node == step->node)
-            state_set_note(step->now, each->key, 0);
+    for (uint32_t keeper = 0; keeper <= state_thread_count(step->now); keeper++) {
+        const note_store *notes = state_notes(step->now, keeper);
+        for (size_t i = notes->count; i-- > 0;)
+            if (notes->items[i].key.node == step->node && notes->items[i].key.kind < NOTE_RIVAL)
+                state_set_note(step->now, notes->items[i].key, 0);
+    }
 }
 
-static void take_memory_event(sp_step *step, const cset_layout *layout, operation_state mine) {
+static inline void find_field(sp_step *step, const state_node *node) {
+    const word_facts *facts = &snapshot_words(&step->scratch->cache, node)[step->seen->word];
+    step->field = facts->meaning;
+    step->declared = facts->field;
+}
+
+static void take_memory_event(sp_step *step, const state_node *node, operation_state mine) {
     if (step->what->kind == EV_ALLOC)
         forget_node(step);
-    if (event_is_access(step->what)) {
-        const word_facts *facts = snapshot_word(&step->scratch->cache, layout, step->seen->word);
-        step->field = facts->meaning;
-        step->declared = facts->field;
-    }
-    if (event_writes(step->what) && step->is_published) {
+    if (event_is_access(step->what))
+        find_field(step, node);
+    if (event_writes(step->what) && step->is_published && may_reshape(step)) {
         rivals_follow(step);
         deletion_follow(step);
         mine = operation_state_of(step, step->thread);
@@ -249,7 +253,7 @@ static bool may_commute(const sp_step *step) {
 static bool commutes(const sp_step *step, operation_state before) {
     operation_state after = operation_state_of(step, step->thread);
     event_kind kind = step->what->kind;
-    if (step->built || after.size != before.size ||
+    if (step->built || step->sees_others || after.size != before.size ||
         (step->field.role == ROLE_BUCKET && kind != EV_READ))
         return false;
     if (kind == EV_END_PARSE || kind == EV_BEGIN_MODIFY)
@@ -280,15 +284,53 @@ static void take(void *scratch, search_state *now, observation *seen) {
     else if (is_phase_mark(what))
         take_mark(&step);
     else if (may_be_counted(what))
-        take_memory_event(&step, node.layout, before);
+        take_memory_event(&step, &node, before);
     seen->commutes = seen->commutes && commutes(&step, before);
     seen->cases &= ~step.scratch->unjudged;
     seen->violated &= ~step.scratch->unjudged;
 }
 
-const monitor sp_monitor = {SP_PROPERTIES, open_scratch, take, close_scratch, OVERESTIMATED_RULES};
-const monitor markless_sp_monitor = {SP_PROPERTIES, open_markless, take, close_scratch,
-                                     OVERESTIMATED_RULES};
+/* Whether take_in_operation would leave the update's size as it is. */
+static bool keeps_size(sp_step *step, const state_node *node, operation_state mine, bool at_own) {
+    if (!structure_of(step)->has_levels || mine.kind == OP_SEARCH || !wants(step, NEED_REGIONS))
+        return true;
+    sp_operation op = operation_at(step, step->thread, mine);
+    return !shows_size(&op, node->key, at_own);
+}
+
+/* It takes a read that can change no phase, and an access to a node that the operation has made and
+ * not yet published. Both commute. The rules ask only the kind of the one, and nothing of the
+ * other. */
+static bool take_outline(void *scratch, search_state *now, access_outline access,
+                         observation *seen) {
+    static const event read = {.kind = EV_READ};
+    state_node node = state_node_at(now, access.node);
+    if (access.reclaim || (node.published && access.kind != EV_READ))
+        return false;
+    sp_step step = {
+        scratch, now, seen, &read, access.thread, access.node, .is_published = node.published};
+    operation_state mine = operation_state_of(&step, step.thread), before = mine;
+    bool at_own = is_own(&step, step.node);
+    find_field(&step, &node);
+    if (!mine.running || !keeps_size(&step, &node, mine, at_own) ||
+        (access.kind != EV_READ && (!at_own || step.field.role == ROLE_BUCKET)) ||
+        (!at_own && mine.kind != OP_SEARCH &&
+         is_inferred(step.scratch->phases, inference_of(&step), mine.phase)))
+        return false;
+    if (!at_own && mine.kind != OP_OTHER)
+        traversal_take(&step, &mine);
+    if (mine.word != before.word)
+        set_operation_state(&step, step.thread, mine);
+    seen->commutes = true;
+    seen->cases &= ~step.scratch->unjudged;
+    seen->violated &= ~step.scratch->unjudged;
+    return true;
+}
+
+const monitor sp_monitor = {SP_PROPERTIES, open_scratch,        take,     take_outline,
+                            close_scratch, OVERESTIMATED_RULES, OWN_NOTES};
+const monitor markless_sp_monitor = {SP_PROPERTIES, open_markless,       take,     take_outline,
+                                     close_scratch, OVERESTIMATED_RULES, OWN_NOTES};
 
 /* Each update succeeds once and fails once. */
 bool sp_monitor_infers(const setup *start) {

@@ -9,6 +9,17 @@ enum { MASK_BITS = 32 };
 enum { SIZE_SHIFT = 16, PLACE_MASK = (1 << SIZE_SHIFT) - 1 };
 #define NOTED ((cset_word)1 << 32)
 
+/* What an update has met since its parse began. After a neighbour, no rival matters. */
+typedef enum { MET_NOBODY, MET_RIVAL, MET_NEIGHBOUR } rivalry;
+
+static rivalry rivalry_of(const sp_step *step, uint32_t thread) {
+    return (rivalry)state_note(step->now, (note_key){(uint8_t)thread, NOTE_RIVALRY, 0, 0});
+}
+
+static void set_rivalry(sp_step *step, uint32_t thread, rivalry met) {
+    state_set_note(step->now, (note_key){(uint8_t)thread, NOTE_RIVALRY, 0, 0}, met);
+}
+
 static key_mask key_bit(uint32_t place) {
     return place < MASK_BITS ? (key_mask)1 << place : 0;
 }
@@ -26,11 +37,17 @@ static active_update update_at(const sp_step *step, note anchor) {
 
 /* Fills the scratch's `active`, and gives the stepping thread's among them, or NULL. */
 static const active_update *gather_active(sp_step *step) {
-    gather_notes(step, NOTE_BIT(NOTE_OPERATION));
+    step->sees_others = true;
     step->scratch->active.count = 0;
-    ARRAY_EACH(anchor, &step->scratch->notes)
-        if ((operation_state){anchor->value}.kind != OP_SEARCH)
+    ARRAY_EACH(anchor, state_notes(step->now, 0))
+        if (anchor->key.kind == NOTE_OPERATION)
             ARRAY_PUSH(&step->scratch->active, update_at(step, *anchor));
+    for (uint32_t thread = 1; thread <= state_thread_count(step->now); thread++) {
+        operation_state state = operation_state_of(step, thread);
+        note anchor = {{(uint8_t)thread, NOTE_OPERATION, 0, 0}, state.word};
+        if (state.running && state.kind != OP_SEARCH)
+            ARRAY_PUSH(&step->scratch->active, update_at(step, anchor));
+    }
     ARRAY_EACH(update, &step->scratch->active)
         if (update->anchor.thread == step->thread)
             return update;
@@ -56,8 +73,9 @@ static key_mask steady_of(const sp_step *step, const active_update *update) {
 
 /* Whether a new rival could still matter to its current modify phase. */
 static bool cares_for_rivals(const sp_step *step, const active_update *update) {
-    operation_state state = {state_note(step->now, update->anchor)};
-    return update->anchor.thread && state.phase != UNMARKED && !state.has_neighbour;
+    uint32_t thread = update->anchor.thread;
+    return thread && operation_state_of(step, thread).phase != UNMARKED &&
+           rivalry_of(step, thread) != MET_NEIGHBOUR;
 }
 
 static bool is_between(int64_t key, int64_t one, int64_t other) {
@@ -94,10 +112,7 @@ static bool is_neighbour(sp_step *step, const sp_operation *mine, const sp_opera
 }
 
 static void note_neighbour(sp_step *step, uint32_t thread) {
-    operation_state state = operation_state_of(step, thread);
-    state.has_neighbour = true;
-    state.has_rival = false;
-    set_operation_state(step, thread, state);
+    set_rivalry(step, thread, MET_NEIGHBOUR);
     state_forget(step->now, thread, NOTE_BIT(NOTE_RIVAL));
 }
 
@@ -113,9 +128,7 @@ static void add_past_rival(sp_step *step, const active_update *update, const act
         note_neighbour(step, thread);
         return;
     }
-    operation_state state = operation_state_of(step, thread);
-    state.has_rival = true;
-    set_operation_state(step, thread, state);
+    set_rivalry(step, thread, MET_RIVAL);
     note_key key = {thread, NOTE_RIVAL, 0, ended->place | ended->op.size << SIZE_SHIFT};
     cset_word earlier = state_note(step->now, key);
     if (!by_bucket)
@@ -129,15 +142,19 @@ static void end_activity(sp_step *step, const active_update *ended) {
             add_past_rival(step, other, ended);
 }
 
+/* Of the scratch's `active`. */
 static void compare_footprints(sp_step *step) {
-    gather_active(step);
-    gather_notes(step, NOTE_BIT(NOTE_FOOTPRINT));
+    if (step->scratch->active.count < 2)
+        return;
     ARRAY_EACH(update, &step->scratch->active) {
+        if (!cares_for_rivals(step, update))
+            continue;
         bool met = false;
+        gather_notes(step, 0, NOTE_BIT(NOTE_FOOTPRINT));
         ARRAY_EACH(other, &step->scratch->notes)
             met = met || (!is_footprint_of(other->key, update->anchor) &&
                           state_note(step->now, footprint_note(update->anchor, other->key.node)));
-        if (met && cares_for_rivals(step, update))
+        if (met)
             note_neighbour(step, update->anchor.thread);
     }
 }
@@ -203,10 +220,9 @@ static void stay_active(sp_step *step, const active_update *update, uint32_t nod
     state.size = update->op.size;
     state_set_note(step->now, anchor, state.word);
     state_set_note(step->now, steady_note(anchor), steady_of(step, update));
-    size_t total = 0;
-    state_notes(step->now, &total);
-    for (size_t i = 0, unwanted; i < total; i++) {
-        note_key key = state_notes(step->now, &unwanted)[i].key;
+    const note_store *notes = state_notes(step->now, 0);
+    for (size_t i = 0, total = notes->count; i < total; i++) {
+        note_key key = notes->items[i].key;
         if (key.kind == NOTE_FOOTPRINT && is_footprint_of(key, update->anchor))
             state_set_note(step->now, footprint_note(anchor, key.node), 1);
     }
@@ -217,7 +233,7 @@ void rivals_return(sp_step *step) {
         return;
     const active_update *mine = gather_active(step);
     bool stays_active = false;
-    gather_notes(step, NOTE_BIT(NOTE_VICTIM));
+    gather_notes(step, 0, NOTE_BIT(NOTE_VICTIM));
     ARRAY_EACH(victim, &step->scratch->notes) {
         if (victim->key.thread == step->thread &&
             state_marks(step->now, victim->key.node) & STILL_LINKED) {
@@ -232,7 +248,7 @@ void rivals_return(sp_step *step) {
 static void forget_returned(sp_step *step, const active_update *ended) {
     state_set_note(step->now, ended->anchor, 0);
     state_set_note(step->now, steady_note(ended->anchor), 0);
-    gather_notes(step, NOTE_BIT(NOTE_OPERATION) | NOTE_BIT(NOTE_FOOTPRINT));
+    gather_notes(step, 0, NOTE_BIT(NOTE_OPERATION) | NOTE_BIT(NOTE_FOOTPRINT));
     ARRAY_EACH(each, &step->scratch->notes)
         if (each->key.kind == NOTE_OPERATION && is_footprint_of(each->key, ended->anchor))
             return;
@@ -260,14 +276,17 @@ void rivals_release(sp_step *step, uint32_t node, uint32_t heir) {
 }
 
 void rivals_begin_parse(sp_step *step, bool keeps_rivals) {
+    step->sees_others = true;
     if (!keeps_rivals)
-        state_forget(step->now, step->thread, NOTE_BIT(NOTE_RIVAL));
-    if (wants(step, PROPERTY_BIT(SP7)) && step->scratch->baseline->has_footprints)
-        compare_footprints(step);
+        state_forget(step->now, step->thread, NOTE_BIT(NOTE_RIVALRY) | NOTE_BIT(NOTE_RIVAL));
+    if (!wants(step, PROPERTY_BIT(SP7)) || !step->scratch->baseline->has_footprints)
+        return;
+    gather_active(step);
+    compare_footprints(step);
 }
 
 static bool had_neighbour(sp_step *step, const active_update *mine) {
-    gather_notes(step, NOTE_BIT(NOTE_RIVAL));
+    gather_notes(step, 0, NOTE_BIT(NOTE_RIVAL));
     ARRAY_EACH(past, &step->scratch->notes) {
         sp_operation other = {OP_INSERT, state_keys(step->now)->items[past->key.index & PLACE_MASK],
                               past->key.index >> SIZE_SHIFT};
@@ -283,11 +302,12 @@ static bool had_neighbour(sp_step *step, const active_update *mine) {
 }
 
 void rivals_end_modify(sp_step *step, bool restarts) {
-    operation_state mine = operation_state_of(step, step->thread);
-    if (!wants(step, PROPERTY_BIT(SP7)) || mine.has_neighbour)
+    step->sees_others = true;
+    rivalry met = rivalry_of(step, step->thread);
+    if (!wants(step, PROPERTY_BIT(SP7)) || met == MET_NEIGHBOUR)
         return;
     const active_update *self = gather_active(step);
-    bool has_rival = mine.has_rival || step->scratch->active.count > 1;
+    bool has_rival = met == MET_RIVAL || step->scratch->active.count > 1;
     if ((restarts || has_rival) && !had_neighbour(step, self)) {
         step->seen->cases |= PROPERTY_BIT(SP7);
         violate_if(step, SP7, restarts);

@@ -2,30 +2,13 @@
 
 enum { MAX_KEPT = 4096 };
 
-typedef ARRAY(word_facts) layout_facts;
-
-static const word_facts *words_of(snapshot_cache *cache, const cset_layout *layout,
-                                  uint32_t count) {
-    recent_layout *recent = &cache->recent[(uintptr_t)layout / sizeof *layout % RECENT_LAYOUTS];
-    if (recent->layout == layout && recent->count >= count)
-        return recent->words;
-    map_entry *entry = map_find(&cache->layouts, (uintptr_t)layout);
-    if (!entry) {
-        entry = map_put(&cache->layouts, (uintptr_t)layout);
-        entry->pointer = allocate(1, sizeof(layout_facts));
-    }
-    layout_facts *known = entry->pointer;
-    for (uint32_t word = (uint32_t)known->count; word < count; word++) {
-        const cset_field *field = layout_field(layout, word);
+void snapshot_learn_words(snapshot_cache *cache, const state_node *node) {
+    layout_facts *known = &cache->layouts[node->type];
+    for (uint32_t word = (uint32_t)known->count; word < node->word_count; word++) {
+        const cset_field *field = layout_field(node->layout, word);
         symbol name = field_name(field, word);
         ARRAY_PUSH(known, (word_facts){field, name, shape_field(&cache->form, name)});
     }
-    *recent = (recent_layout){layout, known->items, known->count};
-    return known->items;
-}
-
-const word_facts *snapshot_word(snapshot_cache *cache, const cset_layout *layout, uint32_t word) {
-    return &words_of(cache, layout, word + 1)[word];
 }
 
 static bool matters(const word_facts *facts, cset_word word) {
@@ -37,7 +20,7 @@ static uint64_t fingerprint(snapshot_cache *cache, const search_state *now) {
     uint64_t sum = state_structure(now);
     for (uint32_t number = 1, count = state_node_count(now); number <= count; number++) {
         state_node node = state_node_at(now, number);
-        const word_facts *facts = words_of(cache, node.layout, node.word_count);
+        const word_facts *facts = snapshot_words(cache, &node);
         uint64_t place = hash_word(((uint64_t)number << 48) + (uintptr_t)node.layout);
         sum += node.has_key ? hash_word(place ^ (uint64_t)node.key) : place;
         for (uint32_t word = 0; word < node.word_count; word++) {
@@ -80,7 +63,7 @@ static snapshot *build(snapshot_cache *cache, const search_state *now) {
     event write = {.kind = EV_WRITE};
     for (uint32_t number = 1; number <= state_node_count(now); number++) {
         state_node node = state_node_at(now, number);
-        const word_facts *facts = words_of(cache, node.layout, node.word_count);
+        const word_facts *facts = snapshot_words(cache, &node);
         write.node = number;
         for (uint32_t word = 0; word < node.word_count; word++) {
             if (!matters(&facts[word], node.words[word]))
@@ -114,10 +97,7 @@ snapshot *snapshot_of(snapshot_cache *cache, const search_state *now) {
 
 void snapshot_cache_free(snapshot_cache *cache) {
     drop_all(cache);
-    MAP_EACH(entry, &cache->layouts) {
-        ARRAY_FREE((layout_facts *)entry->pointer);
-        free(entry->pointer);
-    }
-    map_free(&cache->layouts);
+    for (size_t type = 0; type < COUNT_OF(cache->layouts); type++)
+        ARRAY_FREE(&cache->layouts[type]);
     shape_free(&cache->form);
 }

@@ -3,7 +3,7 @@
 #ifndef EXPLORE_MONITORS_SP_SNAPSHOT_H
 #define EXPLORE_MONITORS_SP_SNAPSHOT_H
 
-#include "explore/state/monitor.h"
+#include "explore/state/observed.h"
 #include "sp_audit/baselines/baseline.h"
 
 typedef struct {
@@ -17,17 +17,12 @@ typedef struct {
     field_meaning meaning;
 } word_facts;
 
-enum { RECENT_LAYOUTS = 16 };
-typedef struct {
-    const cset_layout *layout;
-    const word_facts *words;
-    size_t count;
-} recent_layout;
+typedef ARRAY(word_facts) layout_facts;
 
 typedef struct {
     shape form;
-    map layouts;                          /* to the name and meaning of each word */
-    recent_layout recent[RECENT_LAYOUTS]; /* a shortcut to some of those */
+    layout_facts
+        layouts[MAX_TYPES]; /* the name and meaning of each word, as far as they were needed */
     map built;
 } snapshot_cache;
 
@@ -35,8 +30,14 @@ typedef struct {
 enum { NO_PLACE = 0xffff };
 uint32_t place_of_key(const search_state *now, int64_t key);
 
-/* Each holds until the next call of either. */
-const word_facts *snapshot_word(snapshot_cache *cache, const cset_layout *layout, uint32_t word);
+void snapshot_learn_words(snapshot_cache *cache, const state_node *node);
+
+/* Of each of its words. This and a snapshot hold until the next call of either function. */
+static inline const word_facts *snapshot_words(snapshot_cache *cache, const state_node *node) {
+    if (cache->layouts[node->type].count < node->word_count)
+        snapshot_learn_words(cache, node);
+    return cache->layouts[node->type].items;
+}
 snapshot *snapshot_of(snapshot_cache *cache, const search_state *now);
 void snapshot_cache_free(snapshot_cache *cache);
 

@@ -8,6 +8,7 @@ structure_view view_now(sp_step *step) {
                                   ? scratch->baseline->missing(&step->built->memory)
                                   : (missing_shape){0};
         scratch->unjudged |= found.note ? found.untestable : 0;
+        scratch->knows_links |= step->built->memory.has_links;
         step->marks_are_stale = true;
     }
     image *memory = &step->built->memory;
@@ -23,15 +24,22 @@ void set_marks(sp_step *step, uint32_t node, unsigned marks) {
 }
 
 store_facts store_now(const sp_step *step) {
-    const cset_field *field =
-        layout_field(state_node_at(step->now, step->node).layout, step->seen->word);
     return (store_facts){step->what, step->node, step->field,
-                         field_value(field, step->seen->before)};
+                         field_value(step->declared, step->seen->before)};
 }
 
-void gather_notes(sp_step *step, uint64_t kinds) {
-    size_t total = 0;
-    const note *all = state_notes(step->now, &total);
+bool may_reshape(const sp_step *step) {
+    if (step->field.role != ROLE_NONE)
+        return true;
+    bool names_links = step->scratch->knows_links && step->scratch->cache.form.links.count &&
+                       step->node != state_structure(step->now);
+    return !names_links &&
+           (is_address(step->seen->before) || step->what->value.kind == VALUE_REFERENCE);
+}
+
+void gather_notes(sp_step *step, uint32_t keeper, uint64_t kinds) {
+    size_t total = state_notes(step->now, keeper)->count;
+    const note *all = state_notes(step->now, keeper)->items;
     ARRAY_RESERVE(&step->scratch->notes, total);
     note *gathered = step->scratch->notes.items;
     size_t count = 0;

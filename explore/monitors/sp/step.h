@@ -19,9 +19,11 @@ typedef enum {
     NOTE_VICTIM,    /* it logically deleted the node */
     NOTE_FOOTPRINT, /* the node has been in its region */
     NOTE_STEADY,    /* a key_mask: those steady since its invoke */
+    NOTE_RIVALRY,   /* a rivalry, since its parse began; see restart.c */
     NOTE_RIVAL,     /* one that is no longer active; see restart.c */
 } note_kind;
 #define NOTE_BIT(kind) ((uint64_t)1 << (kind))
+#define OWN_NOTES (NOTE_BIT(NOTE_VICTIM) - 1) /* the rest serve to compare updates */
 
 enum { SIZE_BITS = 6, SATURATED = (1 << SIZE_BITS) - 1 };
 
@@ -30,11 +32,10 @@ typedef union {
     cset_word word;
     struct {
         uint64_t running : 1, kind : 2, phase : 3, size : SIZE_BITS;
-        uint64_t is_case : 1, level : SIZE_BITS;                     /* of a traversal */
+        uint64_t is_case : 1, level : SIZE_BITS, owes_looks : 1;     /* of a traversal */
         uint64_t locks : SIZE_BITS, writes : SIZE_BITS, cleaned : 1; /* of a modify phase */
         uint64_t made_node : 1;
         uint64_t solo : 1, stored : 1, least_size : SIZE_BITS; /* SATURATED for NO_SIZE */
-        uint64_t has_rival : 1, has_neighbour : 1;
     };
 } operation_state;
 
@@ -53,6 +54,7 @@ typedef struct {
     const baseline *baseline;
     phase_source phases;
     property_set unjudged; /* for want of a declared shape */
+    bool knows_links;      /* some view has had a named link */
     region nodes;
     ARRAY(active_update) active;
     ARRAY(note) notes;
@@ -70,6 +72,7 @@ typedef struct {
     const cset_field *declared; /* the field of an access */
     field_meaning field;
     bool cleans_up;
+    bool sees_others;     /* it has looked at other updates, or at what they deleted */
     bool marks_are_stale; /* in `built` */
     snapshot *built;      /* once needed */
 } sp_step;
@@ -108,7 +111,11 @@ static inline uint32_t saturate(uint32_t number) {
 structure_view view_now(sp_step *step);
 void set_marks(sp_step *step, uint32_t node, unsigned marks);
 store_facts store_now(const sp_step *step);
-/* Fills the scratch's `notes` with a copy of those of some kinds, which changes leave alone. */
-void gather_notes(sp_step *step, uint64_t kinds);
+/* Of a write: false only if every baseline sees the same before and after it. To follow such a
+ * write would change nothing, so the answer may depend on what the scratch has seen. */
+bool may_reshape(const sp_step *step);
+/* Fills the scratch's `notes` with a copy of a keeper's that have those kinds, which changes leave
+ * alone. */
+void gather_notes(sp_step *step, uint32_t keeper, uint64_t kinds);
 
 #endif

@@ -1,5 +1,6 @@
 #include "explore/monitors/sp/traversal.h"
 
+enum { OWED_LOOKS = 2 };
 enum { NOT_BEEN, HERE, MOVED_ON };
 enum { SAW_NOTHING, SAW_IT_AS_IS, SAW_NOTED, SAW_OLD_VERSION, SAW_LOCK_BUSY, SAW_LOCK_FREE };
 
@@ -45,12 +46,11 @@ void traversal_take_store(sp_step *step) {
 }
 
 /* Applies `change` to each of the stepping thread's visits. */
-static void update_visits(sp_step *step, void (*change)(sp_step *, note_key, word_visit *)) {
-    gather_notes(step, NOTE_BIT(NOTE_VISIT));
+static inline void update_visits(sp_step *step, void (*change)(sp_step *, note_key, word_visit *)) {
+    gather_notes(step, step->thread, NOTE_BIT(NOTE_VISIT));
     ARRAY_EACH(each, &step->scratch->notes) {
         word_visit visited = {each->value};
-        if (each->key.thread == step->thread)
-            change(step, each->key, &visited);
+        change(step, each->key, &visited);
         if (visited.word != each->value)
             state_set_note(step->now, each->key, visited.word);
     }
@@ -80,9 +80,16 @@ static void reset_looks(sp_step *step, note_key key, word_visit *visited) {
     visited->looks = 0;
 }
 
-static void move_on(sp_step *step, note_key key, word_visit *visited) {
-    if (visited->presence == HERE && key.node != step->node)
-        visited->presence = MOVED_ON;
+/* It adds and removes no note. */
+static void move_on(sp_step *step) {
+    ARRAY_EACH(each, state_notes(step->now, step->thread)) {
+        word_visit visited = {each->value};
+        if (each->key.kind != NOTE_VISIT || visited.presence != HERE ||
+            each->key.node == step->node)
+            continue;
+        visited.presence = MOVED_ON;
+        state_set_note(step->now, each->key, visited.word);
+    }
 }
 
 void traversal_end(sp_step *step) {
@@ -90,20 +97,35 @@ void traversal_end(sp_step *step) {
 }
 
 /* It comes before the event's own write is taken, so "as is" means as the look found it. */
-static void take_look(sp_step *step, note_key key, word_visit *visited) {
+static void take_look(sp_step *step, operation_state *mine, note_key key, word_visit *visited) {
     const event *look = step->what;
     unsigned saw = look->kind != EV_TRYLOCK ? SAW_IT_AS_IS
                    : look->ok               ? SAW_LOCK_FREE
                                             : SAW_LOCK_BUSY;
     bool exact = wants_exactly(step, PROPERTY_BIT(SP2));
-    if (visited->saw != SAW_NOTHING && visited->saw != saw) {
+    bool sees_change = visited->saw != SAW_NOTHING && visited->saw != saw;
+    if (sees_change) {
         update_visits(step, exact ? reset_looks : forget_looks);
         state_set_note(step->now, seen_note(key), 0);
-        visited->looks = 0;
+        visited->saw = visited->looks = mine->owes_looks = 0;
     }
+    if (!exact && (sees_change || !mine->is_case))
+        return;
     visited->saw = saw;
     visited->looks += visited->looks <= MAX_LOOKS;
-    violate_if(step, SP2, visited->looks > MAX_LOOKS);
+    unsigned unnoted = exact ? 0 : 1 + (mine->owes_looks ? OWED_LOOKS : 0);
+    violate_if(step, SP2, visited->looks + unnoted > MAX_LOOKS);
+}
+
+/* A walk that has helped mostly starts again, and is then like one that has only begun. */
+static void trade_looks_for_debt(sp_step *step, operation_state *mine) {
+    if (mine->owes_looks || !(step->seen->wanted & step->seen->overestimated & PROPERTY_BIT(SP2)))
+        return;
+    ARRAY_EACH(each, state_notes(step->now, step->thread))
+        if (each->key.kind == NOTE_VISIT && (word_visit){each->value}.looks > OWED_LOOKS)
+            return;
+    update_visits(step, forget_looks);
+    mine->owes_looks = true;
 }
 
 static bool follow_levels(sp_step *step, operation_state *mine) {
@@ -133,16 +155,18 @@ static void take_access(sp_step *step, operation_state *mine, bool traversing) {
                         (traversing || wants_exactly(step, CARE_ABOUT_CLEANING));
     step->cleans_up |= kind == EV_CAS && !step->what->ok && visited.overwritten;
     if (traversing && wants(step, PROPERTY_BIT(SP2)) && is_look(step->what))
-        take_look(step, key, &visited);
+        take_look(step, mine, key, &visited);
     if (traversing && wants(step, PROPERTY_BIT(SP3)) && !step->cleans_up) {
         violate_if(step, SP3, visited.presence == MOVED_ON);
         if (visited.presence != HERE)
-            update_visits(step, move_on);
+            move_on(step);
         visited.presence = HERE;
     }
     visited.is_level |= is_level;
     if (is_noted || visited.word)
         state_set_note(step->now, key, visited.word);
+    if (traversing && kind == EV_CAS && step->seen->then == EV_READ)
+        trade_looks_for_debt(step, mine);
 }
 
 void traversal_take(sp_step *step, operation_state *mine) {

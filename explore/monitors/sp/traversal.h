@@ -8,8 +8,11 @@
  * apart for nothing, unless another store has changed the word since.
  *
  * These notes tell paths apart that would otherwise meet, so a rule may be overestimated with
- * fewer. For SP2, a look that sees a change forgets all earlier ones. For the others, a failed CAS
- * cleans up only if its word was read in the same traversal. Each can only add violations. */
+ * fewer. For SP2, a look that sees a change forgets all earlier ones. That look is not noted, nor
+ * is a traversal's first, and for it every word is charged one. Until the next change, the looks
+ * are forgotten once more, if a read follows a CAS and no word has had over two; every word is then
+ * charged those two. For the other rules, a failed CAS cleans up only if its word was read in the
+ * same traversal. Each of these can only add violations. */
 #ifndef EXPLORE_MONITORS_SP_TRAVERSAL_H
 #define EXPLORE_MONITORS_SP_TRAVERSAL_H
 
