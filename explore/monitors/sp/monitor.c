@@ -218,11 +218,9 @@ static inline void find_field(sp_step *step, const state_node *node) {
     step->declared = facts->field;
 }
 
-static void take_memory_event(sp_step *step, const state_node *node, operation_state mine) {
+static void take_memory_event(sp_step *step, operation_state mine) {
     if (step->what->kind == EV_ALLOC)
         forget_node(step);
-    if (event_is_access(step->what))
-        find_field(step, node);
     if (event_writes(step->what) && step->is_published && may_reshape(step)) {
         rivals_follow(step);
         deletion_follow(step);
@@ -274,6 +272,8 @@ static void take(void *scratch, search_state *now, observation *seen) {
     seen->commutes = may_commute(&step);
     if (seen->is_trial && !seen->commutes)
         return;
+    if (event_is_access(what))
+        find_field(&step, &node);
     operation_state before = operation_state_of(&step, step.thread);
     if (what->kind == EV_RETURN && inference_of(&step).begun)
         enter_next_phase(&step, what->value, false);
@@ -284,7 +284,7 @@ static void take(void *scratch, search_state *now, observation *seen) {
     else if (is_phase_mark(what))
         take_mark(&step);
     else if (may_be_counted(what))
-        take_memory_event(&step, &node, before);
+        take_memory_event(&step, before);
     seen->commutes = seen->commutes && commutes(&step, before);
     seen->cases &= ~step.scratch->unjudged;
     seen->violated &= ~step.scratch->unjudged;

@@ -8,7 +8,6 @@ structure_view view_now(sp_step *step) {
                                   ? scratch->baseline->missing(&step->built->memory)
                                   : (missing_shape){0};
         scratch->unjudged |= found.note ? found.untestable : 0;
-        scratch->knows_links |= step->built->memory.has_links;
         step->marks_are_stale = true;
     }
     image *memory = &step->built->memory;
@@ -28,13 +27,20 @@ store_facts store_now(const sp_step *step) {
                          field_value(step->declared, step->seen->before)};
 }
 
+/* Where links have names, a node that has one leads nowhere by its other fields. */
+static bool has_named_link(const sp_step *step) {
+    snapshot_cache *cache = &step->scratch->cache;
+    state_node node = state_node_at(step->now, step->node);
+    const word_facts *facts = snapshot_words(cache, &node);
+    for (uint32_t word = 0; cache->form.links.count && word < node.word_count; word++)
+        if (facts[word].meaning.role == ROLE_LINK)
+            return step->node != state_structure(step->now);
+    return false;
+}
+
 bool may_reshape(const sp_step *step) {
-    if (step->field.role != ROLE_NONE)
-        return true;
-    bool names_links = step->scratch->knows_links && step->scratch->cache.form.links.count &&
-                       step->node != state_structure(step->now);
-    return !names_links &&
-           (is_address(step->seen->before) || step->what->value.kind == VALUE_REFERENCE);
+    bool refers = is_address(step->seen->before) || step->what->value.kind == VALUE_REFERENCE;
+    return step->field.role != ROLE_NONE || (refers && !has_named_link(step));
 }
 
 void gather_notes(sp_step *step, uint32_t keeper, uint64_t kinds) {

@@ -54,7 +54,6 @@ typedef struct {
     const baseline *baseline;
     phase_source phases;
     property_set unjudged; /* for want of a declared shape */
-    bool knows_links;      /* some view has had a named link */
     region nodes;
     ARRAY(active_update) active;
     ARRAY(note) notes;
@@ -93,6 +92,9 @@ static inline note_key own_note(const sp_step *step, note_kind kind, uint32_t no
     return (note_key){step->thread, (uint8_t)kind, (uint16_t)node, 0};
 }
 static inline operation_state operation_state_of(const sp_step *step, uint32_t thread) {
+    const note_store *own = state_notes(step->now, thread);
+    if (own->count && own->items[0].key.kind == NOTE_OPERATION) /* as it nearly always is */
+        return (operation_state){own->items[0].value};
     return (operation_state){
         state_note(step->now, (note_key){(uint8_t)thread, NOTE_OPERATION, 0, 0})};
 }
@@ -111,8 +113,7 @@ static inline uint32_t saturate(uint32_t number) {
 structure_view view_now(sp_step *step);
 void set_marks(sp_step *step, uint32_t node, unsigned marks);
 store_facts store_now(const sp_step *step);
-/* Of a write: false only if every baseline sees the same before and after it. To follow such a
- * write would change nothing, so the answer may depend on what the scratch has seen. */
+/* Of a write: false only if every baseline sees the same before and after it. */
 bool may_reshape(const sp_step *step);
 /* Fills the scratch's `notes` with a copy of a keeper's that have those kinds, which changes leave
  * alone. */

@@ -93,7 +93,10 @@ static void move_on(sp_step *step) {
 }
 
 void traversal_end(sp_step *step) {
-    update_visits(step, forget_traversal);
+    if (wants_exactly(step, CARE_ABOUT_CLEANING))
+        update_visits(step, forget_traversal);
+    else
+        state_forget(step->now, step->thread, NOTE_BIT(NOTE_VISIT) | NOTE_BIT(NOTE_SEEN));
 }
 
 /* It comes before the event's own write is taken, so "as is" means as the look found it. */
