@@ -15,6 +15,7 @@
 #include "explore/state/state.h"
 #include "report/properties.h"
 #include "sp_audit/audit.h"
+#include "sp_audit/baselines/baseline.h"
 
 enum { THREADS = 3, OPERATIONS = 3, KEYS = 7, MAX_MOVES = 400, USUAL_RUNS = 20 };
 
@@ -108,8 +109,8 @@ static void compare(twin_run *self, const setup *start, uint64_t seed) {
 static void run_once(search_context *context, uint64_t seed) {
     rng chance = rng_seeded(seed);
     setup start = setup_copy(&context->start);
-    for (uint64_t keys = rng_below(&chance, (uint64_t)KEYS * 2); keys; keys--)
-        ARRAY_PUSH(&start.initial, 1 + (int64_t)rng_below(&chance, KEYS));
+    for (uint64_t keys = rng_below(&chance, context->keys.count * 2); keys; keys--)
+        ARRAY_PUSH(&start.initial, 1 + (int64_t)rng_below(&chance, context->keys.count));
     context->watched = SP_PROPERTIES;
     twin_run self = {.context = context, .now = state_new(context), .place_of = {0, 1, 2}};
     problem why;
@@ -124,11 +125,12 @@ static void run_once(search_context *context, uint64_t seed) {
     setup_free(&start);
 }
 
-static void run_algorithm(const cset_algorithm *algorithm, phase_source phases, uint64_t runs) {
+static void run_on_keys(const cset_algorithm *algorithm, phase_source phases, unsigned keys,
+                        uint64_t runs) {
     search_options bounds = {.scene.start = {.algorithm = algorithm, .phases = phases},
                              .threads = THREADS,
                              .operations = OPERATIONS,
-                             .keys = KEYS};
+                             .keys = keys};
     search_context context;
     problem why;
     assert_true(search_context_init(&context, &bounds, &why));
@@ -138,6 +140,14 @@ static void run_algorithm(const cset_algorithm *algorithm, phase_source phases, 
     for (uint64_t seed = 0; seed < runs; seed++)
         run_once(&context, seed);
     search_context_free(&context);
+}
+
+/* Of three keys the middle one is next to all, so an update on it keeps no footprint. */
+static void run_algorithm(const cset_algorithm *algorithm, phase_source phases, uint64_t runs) {
+    run_on_keys(algorithm, phases, KEYS, runs);
+    const baseline *sequential = baseline_for(algorithm->structure);
+    if (sequential && sequential->has_footprints)
+        run_on_keys(algorithm, phases, 3, runs);
 }
 
 static void run_all(phase_source phases) {

@@ -142,6 +142,18 @@ static void end_activity(sp_step *step, const active_update *ended) {
             add_past_rival(step, other, ended);
 }
 
+/* No key can separate updates on these, so they are neighbours whatever their footprints. */
+static bool are_adjacent(int64_t one, int64_t other) {
+    return (uint64_t)one - (uint64_t)other + 1 <= 2;
+}
+
+static bool needs_footprint(const sp_step *step, const active_update *update) {
+    const key_list *keys = state_keys(step->now);
+    return wants(step, PROPERTY_BIT(SP7)) && keys->count &&
+           !(are_adjacent(update->op.key, keys->items[0]) &&
+             are_adjacent(update->op.key, ARRAY_LAST(keys)));
+}
+
 /* Of the scratch's `active`. */
 static void compare_footprints(sp_step *step) {
     if (step->scratch->active.count < 2)
@@ -150,6 +162,8 @@ static void compare_footprints(sp_step *step) {
         if (!cares_for_rivals(step, update))
             continue;
         bool met = false;
+        ARRAY_EACH(other, &step->scratch->active)
+            met = met || (other != update && are_adjacent(update->op.key, other->op.key));
         gather_notes(step, 0, NOTE_BIT(NOTE_FOOTPRINT));
         ARRAY_EACH(other, &step->scratch->notes)
             met = met || (!is_footprint_of(other->key, update->anchor) &&
@@ -166,7 +180,7 @@ static void widen_footprint(sp_step *step, active_update *update) {
     operation_state state = operation_state_of(step, update->anchor.thread);
     state.size = update->op.size;
     set_operation_state(step, update->anchor.thread, state);
-    if (wants(step, PROPERTY_BIT(SP7)))
+    if (needs_footprint(step, update))
         ARRAY_EACH(member, &scratch->nodes)
             state_set_note(step->now, footprint_note(update->anchor, member->node), 1);
 }

@@ -5,6 +5,9 @@
  * {20}; if a delete 20 is then invoked, its set becomes empty, and every rival beyond 20 is a
  * neighbour. Only keys that an operation can name are in the set: any other is steady if linked.
  *
+ * In a tree, an update also notes its footprint, unless no key of the search is farther from its
+ * own than the next.
+ *
  * An update that has returned but is still active keeps its notes under thread 0, on the deleted
  * node that keeps it active. When it stops being active, each update that it was a rival of notes
  * either that it had a neighbour, after which no rival matters, or the keys that may separate the
