@@ -3,6 +3,7 @@
 
 Times are in U: the earlier build's CPU time on Harris's list with 3 threads and 2 keys. A search is
 given up at a multiple of its target. The earlier build runs only the two that a target refers to.
+Each figure is the cheapest of several runs, since one slow run of U would flatter every row.
 """
 
 import argparse
@@ -26,11 +27,11 @@ HARDEST = ["valois", "bronson-bst", "gc-list", "rcu-list", "tm-skiplist", "hoh-l
 UNFINISHED = 3
 
 
-def search(programs: Path, arguments: Arguments, seconds: float = 0) -> Cost | None:
+def search(programs: Path, arguments: Arguments, repeat: int, seconds: float = 0) -> Cost | None:
     """On one core, so that `seconds` limits CPU time. None if it did not finish."""
     limit = (f"--time={max(round(seconds), 1)}s",) if seconds else ()
     command = (programs / "cset", "verify", *arguments, *limit, "--jobs=1", "--json=-")
-    cost = measure_once(command, 0, UNFINISHED)
+    cost = min(measure_once(command, 0, UNFINISHED) for _ in range(repeat))
     found = json.loads(cost.output)["algorithms"][0]["exploration"]
     who = "this" if programs == PROGRAMS else "earlier"
     ending = "" if found["complete"] else ", unfinished"
@@ -38,9 +39,11 @@ def search(programs: Path, arguments: Arguments, seconds: float = 0) -> Cost | N
     return cost if found["complete"] else None
 
 
-def in_pair(earlier: Path, arguments: Arguments, memory_too: bool) -> tuple[Cost, bool]:
+def in_pair(
+    earlier: Path, arguments: Arguments, repeat: int, memory_too: bool
+) -> tuple[Cost, bool]:
     print(" ".join(arguments))
-    theirs, ours = search(earlier, arguments), search(PROGRAMS, arguments)
+    theirs, ours = search(earlier, arguments, repeat), search(PROGRAMS, arguments, repeat)
     if not theirs or not ours:
         sys.exit("that search has no limit, and must finish")
     met = target("times the time", ours.cpu / theirs.cpu, most=0.1)
@@ -49,9 +52,9 @@ def in_pair(earlier: Path, arguments: Arguments, memory_too: bool) -> tuple[Cost
     return theirs, met
 
 
-def within(arguments: Arguments, units: int, unit: float, patience: float) -> bool:
+def within(arguments: Arguments, units: int, unit: float, options: argparse.Namespace) -> bool:
     print(" ".join(arguments))
-    cost = search(PROGRAMS, arguments, patience * units * unit)
+    cost = search(PROGRAMS, arguments, options.repeat, options.patience * units * unit)
     return target("U", cost.cpu / unit if cost else float("inf"), most=units)
 
 
@@ -59,17 +62,18 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev bench hard", description=__doc__)
     add_release_arguments(parser)
     parser.add_argument("--patience", type=float, default=5, help="that multiple (5)")
+    parser.add_argument("--repeat", type=int, default=3, help="runs of each search (3)")
     parser.add_argument("--algorithms", nargs="*", default=HARDEST, metavar="ALG",
                         help="to verify with no flags (the hardest ten)")
     options = parser.parse_args()
     os.chdir(os.environ.get("CALLER", "."))
     earlier = chosen_release(options) / "build/bin"
 
-    unit, unit_met = in_pair(earlier, UNIT, memory_too=False)
+    unit, unit_met = in_pair(earlier, UNIT, options.repeat, memory_too=False)
     cases: list[tuple[Arguments, int]] = [((*each, *LINEARIZABILITY), 1) for each in RECLAIMING]
     cases += [((name,), 2) for name in options.algorithms] + [(("lazy", "--threads", "3"), 2)]
-    met = [within(arguments, units, unit.cpu, options.patience) for arguments, units in cases]
-    _, scenario_met = in_pair(earlier, SCENARIO, memory_too=True)
+    met = [within(arguments, units, unit.cpu, options) for arguments, units in cases]
+    _, scenario_met = in_pair(earlier, SCENARIO, options.repeat, memory_too=True)
     return 0 if all([unit_met, scenario_met, *met]) else 1
 
 
