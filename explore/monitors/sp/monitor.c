@@ -241,7 +241,9 @@ static bool may_commute(const sp_step *step) {
         return what->op == OP_SEARCH;
     bool only_looks = what->kind == EV_READ || (what->kind == EV_CAS && !what->ok &&
                                                 !step->scratch->baseline->helps_to_unlink);
-    return only_looks || what->kind == EV_END_PARSE || what->kind == EV_BEGIN_MODIFY ||
+    /* A CAS could be deferred too, but others nearly always read its word. */
+    bool sets_flag = what->kind == EV_WRITE && !may_reshape(step);
+    return only_looks || sets_flag || what->kind == EV_END_PARSE || what->kind == EV_BEGIN_MODIFY ||
            event_is_locking(what) || what->kind == EV_WAIT || (step->node && !step->is_published);
 }
 
@@ -269,11 +271,11 @@ static void take(void *scratch, search_state *now, observation *seen) {
                     .node = event_names_node(what) ? (uint16_t)what->node : 0};
     state_node node = step.node ? state_node_at(now, step.node) : (state_node){0};
     step.is_published = node.published;
+    if (event_is_access(what))
+        find_field(&step, &node);
     seen->commutes = may_commute(&step);
     if (seen->is_trial && !seen->commutes)
         return;
-    if (event_is_access(what))
-        find_field(&step, &node);
     operation_state before = operation_state_of(&step, step.thread);
     if (what->kind == EV_RETURN && inference_of(&step).begun)
         enter_next_phase(&step, what->value, false);
