@@ -121,7 +121,7 @@ static cset_key random_looks(rng *random) {
 static void looks_that_are_not_noted_hide_no_spin(void **state) {
     (void)state;
     const cset_algorithm *looks = algorithm_named("test-looks");
-    size_t spins = 0, runs = 160 * rounds() / EVERY;
+    size_t spins = 0, runs = (EVERY > 1 ? 60 : 160) * rounds();
     for (size_t seed = 0; seed < runs; seed++) {
         rng random = rng_seeded(seed);
         search_options options = {
