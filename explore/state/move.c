@@ -29,6 +29,7 @@
 #include "explore/state/results.h"
 #include "explore/state/tracing.h"
 #include "explore/state/weak_part.h"
+#include "report/properties.h"
 
 enum { MAX_COALESCED_STEPS = 64 };
 enum { MAX_SOLO_STEPS = 5000, STEPS_PER_NODE = 32 };
@@ -450,6 +451,15 @@ static step_class take_classed(mover *self, step_class expected, move_result *re
     return self->only_loaded && defers_loads(self->job.in->context) ? CAN_WAIT : expected;
 }
 
+/* The move ends in no state, so nobody would be seen to wait for a lock that it took. Where that is
+ * sought, the fault ends all coalescing, as a free does. */
+static void note_coalesced_fault(const mover *self) {
+    search_context *context = self->job.in->context;
+    if (self->job.thread->head.held_count && !context->takes_strides &&
+        context->watched & PROGRESS_PROPERTIES)
+        context->types.saw_free = true;
+}
+
 static move_result coalesce_after(mover *self, step_class so_far, move_result result) {
     const search_context *context = self->job.in->context;
     bool coalesces = may_coalesce(self->job.in);
@@ -468,6 +478,8 @@ static move_result coalesce_after(mover *self, step_class so_far, move_result re
         if (self->is_weak && has_come_round(self, &mark, coalesced))
             break;
         next = take_classed(self, next, &result);
+        if (result == MOVE_FAULTED)
+            note_coalesced_fault(self);
         so_far = next > so_far ? next : so_far;
     }
     return end_move(self, result);

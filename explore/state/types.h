@@ -52,8 +52,8 @@ typedef struct {
     node_type *types[MAX_TYPES];
     atomic_uint count;
     pthread_mutex_t adding;
-    bool assumes_no_free; /* of a published node, which would disturb every field at once */
-    atomic_bool saw_free;
+    bool assumes_no_free;  /* of a published node, which would disturb every field at once */
+    atomic_bool saw_free;  /* or a fault that coalescing would let hide a wait */
     unsigned assumed_uses; /* those that concern every field */
     atomic_uint uses;
 } type_table;

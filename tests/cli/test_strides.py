@@ -1,5 +1,7 @@
 """Data races that strides could step over, and --without. tests/unit/ has the rest."""
 
+from pathlib import Path
+
 import pytest
 
 LIST = """
@@ -43,3 +45,12 @@ def test_a_reduction_can_be_turned_off(cset):
 )
 def test_without_is_refused_where_it_means_nothing(cset, flags, words):
     assert words in cset("verify", "lazy", *flags, status=2).stderr
+
+
+def test_a_lock_that_is_taken_just_before_a_fault_is_waited_for(cset, tmp_path):
+    source = (Path(__file__).parents[2] / "algos/hash/clht.c").read_text()
+    rescan = "i < SLOTS; i++) {\n            cset_key seen"
+    (tmp_path / "mine.c").write_text(source.replace(rescan, rescan.replace("<", "<=")))
+    done = cset("verify", "mine.c", "--ops=1", "--keys=1", "--json=-", status=1)
+    found = done.json["algorithms"][0]["properties"]
+    assert {found[name]["verdict"] for name in ("memory-safety", "lock-freedom")} == {"violated"}
