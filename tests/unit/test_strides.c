@@ -142,18 +142,24 @@ static void so_does_every_scheme_of_reclamation(void **state) {
     assert_true(compared >= RECLAIM_SCHEMES - 1);
 }
 
+/* Compares it with single moves, and gives their summary. Neither keeps its outcomes. */
+static search_summary single_moves_beside(search_options options, search_summary *strides) {
+    options.without = REDUCE_ORDER;
+    search_summary moves = summarize(options);
+    assert_same(&options, strides, &moves);
+    map_free(&strides->outcomes);
+    map_free(&moves.outcomes);
+    return moves;
+}
+
 static void three_threads_without_locks_keep_a_fraction_of_the_states(void **state) {
     (void)state;
     search_options options = {
         {.start.algorithm = algorithm_named("harris")}, 3, 1, 2, .checks = SAFETY};
     search_summary strides = summarize(options);
     assert_memos_change_nothing(options, &strides);
-    options.without = REDUCE_ORDER;
-    search_summary moves = summarize(options);
-    assert_same(&options, &strides, &moves);
+    search_summary moves = single_moves_beside(options, &strides);
     assert_true(5 * strides.states < moves.states);
-    map_free(&strides.outcomes);
-    map_free(&moves.outcomes);
 }
 
 /* Two operations of test-search.c, one for each thread. */
@@ -172,11 +178,7 @@ static bool agree_on_progress(const char *const *operations) {
     search_options options = side_by_side(operations);
     options.checks = PROGRESS_PROPERTIES | ALWAYS_CHECKED;
     search_summary strides = summarize(options);
-    options.without = REDUCE_ORDER;
-    search_summary moves = summarize(options);
-    assert_same(&options, &strides, &moves);
-    map_free(&strides.outcomes);
-    map_free(&moves.outcomes);
+    search_summary moves = single_moves_beside(options, &strides);
     scenario_free(&options.scene);
     return moves.verdicts[LIVELOCK_FREEDOM] == VIOLATED;
 }
@@ -214,12 +216,8 @@ static void an_unfair_cycle_needs_no_single_moves(void **state) {
                               2,
                               .checks = SAFETY | PROPERTY_BIT(LIVELOCK_FREEDOM)};
     search_summary strides = summarize(options);
-    options.without = REDUCE_ORDER;
-    search_summary moves = summarize(options);
-    assert_same(&options, &strides, &moves);
+    search_summary moves = single_moves_beside(options, &strides);
     assert_true(3 * strides.states < moves.states);
-    map_free(&strides.outcomes);
-    map_free(&moves.outcomes);
 }
 
 int main(void) {
